@@ -1,0 +1,5 @@
+"""`python -m ncdtree`."""
+
+from ncdtree.cli import main
+
+main()

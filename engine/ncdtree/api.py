@@ -1,0 +1,178 @@
+"""The Python API. It runs the job's own stages in this process, with no MPI and no result file."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ncdtree.arrays import Floats, Ints
+from ncdtree.config.load import load_settings
+from ncdtree.errors import InputError
+from ncdtree.inputs.encodings import encode_bytes
+from ncdtree.inputs.find import Found, Source, find_sources
+from ncdtree.inputs.matrices.read import checked, table_of
+from ncdtree.inputs.text import as_label
+from ncdtree.parallel.team import Team
+from ncdtree.pipeline.bounds import find_bounds
+from ncdtree.pipeline.context import Run
+from ncdtree.pipeline.distances import fill_matrix
+from ncdtree.pipeline.items import encode_items, files_record, measured, pack
+from ncdtree.pipeline.search import search
+from ncdtree.store.atomic import write_bytes
+from ncdtree.store.read import read_record
+from ncdtree.store.record import Record
+from ncdtree.tree.topology import from_edges, to_edges
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Distances:
+    """A distance matrix with the label and group of each row."""
+
+    labels: list[str]
+    groups: list[str]
+    matrix: Floats
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Tree:
+    """An unrooted quartet tree."""
+
+    newick: str
+    score: float  # S(T), without any penalty
+    optimal: bool  # proven to be the best
+    labels: list[str] = field(repr=False)
+    groups: list[str] = field(repr=False)
+    edges: Ints = field(repr=False)  # (2n-3) x 2; nodes below n are items
+    repeatability: Floats | None = field(repr=False)  # of each edge
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """A result file, read whole."""
+
+    status: str
+    distances: Distances  # NaN where not yet computed
+    tree: Tree | None
+    warnings: list[str]
+    config: str = field(repr=False)  # the job, as YAML
+
+
+def distance_matrix(
+    items: PathLike | Iterable[PathLike] | Iterable[bytes] | Mapping[str, bytes],
+    *,
+    encoding: str = "piano-roll",
+    compressor: str | None = None,
+    level: int | None = None,
+) -> Distances:
+    """Return the NCDs of files, folders and globs, or of files' contents, alone or by label.
+
+    Contents keep their order; files are ordered by group and label, as in a job.
+    """
+    settings = load_settings({"input": {"encoding": encoding}, "distance": {"compressor": compressor, "level": level}})
+    run = Run(Team(), settings)
+    named = dict(items) if isinstance(items, Mapping) else {str(k + 1): item for k, item in enumerate(_listed(items))}
+    paths = [Path(item).expanduser().absolute() for item in named.values() if isinstance(item, str | os.PathLike)]
+    if paths and (len(paths) < len(named) or isinstance(items, Mapping)):
+        raise InputError("give a list of paths, a list of bytes, or a mapping from labels to bytes")
+    if paths:
+        found = find_sources(paths, settings.encoding().suffixes)
+        encoded = encode_items(run, found.sources)
+    else:
+        found = Found([Source(as_label(str(label)), "", Path(), ()) for label in named])
+        contents = (encode_bytes(settings.encoding(), label, bytes(data)) for label, data in named.items())  # type: ignore[arg-type]
+        encoded = [measured(content, settings.compressor()) for content in contents]
+    run.record = files_record(run, found, encoded)
+    fill_matrix(run, pack(run, encoded))
+    _pass_on(run.record.warnings)
+    return _distances(run.record)
+
+
+def build_tree(
+    distances: Distances | ArrayLike,
+    *,
+    labels: Sequence[str] | None = None,
+    strategy: str = "fast",
+    seed: int = 0,
+    orphan_penalty: float = 0.0,
+    patience: int | None = None,
+    max_rounds: int | None = None,
+    time_limit: float | None = None,
+) -> Tree:
+    """Return the tree that a job with these settings finds. `time_limit` is in seconds."""
+    options = {"strategy": strategy, "seed": seed, "orphan_penalty": orphan_penalty, "patience": patience}
+    options |= {"max_rounds": max_rounds, "time_limit": None if time_limit is None else f"{time_limit}s"}
+    run = Run(Team(), load_settings({"search": options}))
+    table = table_of(np.asarray(distances.matrix if isinstance(distances, Distances) else distances))
+    if isinstance(distances, Distances):
+        table.labels, table.groups = distances.labels, distances.groups
+    if labels is not None:
+        table.labels = [str(label) for label in labels]
+    given = checked(table)
+    _pass_on(given.warnings)
+    run.record = Record(given.labels, given.groups, given.matrix)
+    search(run, given.matrix, find_bounds(run, given.matrix))
+    tree = _tree(run.record)
+    assert tree
+    return tree
+
+
+def open_result(path: PathLike) -> Result:
+    """Read a result file at any stage. The job that is writing it, if there is one, comes to no harm."""
+    record = read_record(Path(path))
+    return Result(
+        status=record.status,
+        distances=_distances(record),
+        tree=_tree(record),
+        warnings=record.warnings,
+        config=record.config,
+    )
+
+
+def draw(tree: Tree | Result, path: PathLike | None = None) -> "Figure":
+    """Return a tree as a matplotlib figure, and save it if given a path that ends in .svg, .pdf or .png."""
+    from ncdtree.report.figure import draw_tree, figure_bytes
+
+    drawn = tree.tree if isinstance(tree, Result) else tree
+    if drawn is None:
+        raise InputError("this result has no tree yet")
+    figure = draw_tree(from_edges(drawn.edges), drawn.labels, drawn.groups, drawn.repeatability, drawn.score)
+    if path is not None:
+        write_bytes(Path(path), figure_bytes(figure, Path(path)), InputError)
+    return figure
+
+
+def _listed(items: PathLike | Iterable[PathLike] | Iterable[bytes]) -> list[PathLike | bytes]:
+    return [items] if isinstance(items, str | bytes | os.PathLike) else list(items)
+
+
+def _distances(record: Record) -> Distances:
+    return Distances(labels=record.labels, groups=record.groups, matrix=record.matrix)
+
+
+def _tree(record: Record) -> Tree | None:
+    if (best := record.tree) is None:
+        return None
+    return Tree(
+        newick=best.newick,
+        score=best.score,
+        optimal=best.optimal,
+        labels=record.labels,
+        groups=record.groups,
+        edges=to_edges(best.joins),
+        repeatability=best.repeatability,
+    )
+
+
+def _pass_on(messages: list[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)

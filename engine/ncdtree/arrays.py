@@ -1,0 +1,18 @@
+"""Names for the array types that pass between modules."""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Bytes = NDArray[np.uint8]
+Keys = NDArray[np.uint64]
+Flags = NDArray[np.bool_]
+
+# Casts for kernels. numba compiles a helper once for each type that it is called with, and an unsigned index
+# spares it the test for a negative one. To a type checker, all of these are plain integers.
+signed = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint64)

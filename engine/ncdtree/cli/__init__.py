@@ -1,0 +1,27 @@
+"""The `ncdtree` command."""
+
+import contextlib
+import io
+import os
+import sys
+import time
+
+from ncdtree.errors import NcdtreeError
+
+
+def main() -> None:
+    """Run a command and exit: 0 done, 2 a fault in the job or its input, 75 resumable, 1 anything else."""
+    started = time.monotonic()
+    # No stage uses BLAS, whose idle threads would spin on cores that belong to other ranks.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    from ncdtree.cli.commands import ncdtree
+
+    try:
+        ncdtree(obj=started, prog_name="ncdtree")
+    except NcdtreeError as error:
+        with contextlib.suppress(OSError):
+            print(f"ncdtree: error: {error}", file=sys.stderr)
+        sys.exit(error.status)

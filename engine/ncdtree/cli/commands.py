@@ -1,0 +1,235 @@
+"""The commands and their options. Each loads what it needs when it runs, so that --help is quick."""
+
+import json
+import sys
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+
+from ncdtree.errors import InputError
+from ncdtree.examples import EXAMPLES
+from ncdtree.version import __version__
+
+_PATH = click.Path(path_type=Path, readable=False)
+_SET = click.option(
+    "--set", "overrides", multiple=True, metavar="KEY.PATH=VALUE", help="Override a job key; repeatable."
+)
+_JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+_RESULT = click.argument("result", type=_PATH, metavar="RESULT.h5")
+_JOB = click.argument("job", type=_PATH, metavar="JOB.yaml")
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, message="%(prog)s %(version)s")
+def ncdtree() -> None:
+    """Cluster music, or any files, by compression.
+
+    \b
+    A first run:
+      ncdtree example tagged-files try
+      mpiexec -n 4 ncdtree run try/job.yaml
+
+    Exit status: 0 done; 2 a fault in the job or its input; 75 stopped early and can be resumed; 1 anything else.
+    """
+
+
+@ncdtree.command()
+@_JOB
+@_SET
+@click.option("--restart", is_flag=True, help="Set any result at the output aside, and begin again.")
+@click.option(
+    "--progress",
+    type=click.Choice(["auto", "bar", "lines"]),
+    default="auto",
+    help="A bar, or timed lines. By default a bar on a terminal, which most launchers hide.",
+)
+@click.pass_obj
+def run(started: float, job: Path, overrides: tuple[str, ...], restart: bool, progress: str) -> None:
+    """Run a job, alone or under mpiexec, mpirun or srun. An unfinished one goes on."""
+    from ncdtree.parallel.signals import Signals
+
+    signals = Signals()  # first, since loading the rest takes seconds on a shared disk
+    from ncdtree.log import Log
+    from ncdtree.parallel.launch import run_on_ranks
+    from ncdtree.parallel.team import Team
+    from ncdtree.pipeline.run import run_job
+
+    def on_each_rank(team: Team) -> None:
+        log = Log()
+        if team.is_root:
+            from ncdtree.report.terminal import Bar, Lines
+
+            log = (Bar if progress == "bar" or (progress == "auto" and sys.stderr.isatty()) else Lines)(started)
+        try:
+            run_job(team, job, overrides, restart, log, started)
+        finally:
+            log.close()
+
+    sys.exit(run_on_ranks(on_each_rank, signals))
+
+
+@ncdtree.command()
+@_JOB
+@_SET
+@_JSON
+@click.pass_obj
+def check(started: float, job: Path, overrides: tuple[str, ...], as_json: bool) -> None:
+    """Validate a job and its inputs, and estimate time, memory and ranks. Nothing is written."""
+    from ncdtree.config.load import load_job
+    from ncdtree.pipeline.check import estimate
+    from ncdtree.report.advice import estimate_text
+    from ncdtree.report.terminal import Lines
+
+    found = estimate(load_job(job, overrides), Lines(started))
+    click.echo(json.dumps(found, indent=2) if as_json else estimate_text(found))
+
+
+@ncdtree.command()
+@_RESULT
+@_JSON
+def show(result: Path, as_json: bool) -> None:
+    """Print a result's status, scores, groups and tree."""
+    from ncdtree.report.text import describe, facts
+    from ncdtree.store.read import read_record
+
+    record = read_record(result)
+    click.echo(json.dumps(facts(record), indent=2) if as_json else describe(record))
+
+
+@ncdtree.command()
+@_RESULT
+@click.option(
+    "--format",
+    "name",
+    required=True,
+    type=click.Choice(["newick", "nexus", "dot", "phylip", "csv", "complearn"], case_sensitive=False),
+    help="The first three give the tree, the others the matrix.",
+)
+@click.option("-o", "--output", type=_PATH, help="A file, instead of standard output.")
+def export(result: Path, name: str, output: Path | None) -> None:
+    """Write the tree or the matrix for other tools."""
+    from ncdtree.report import exports
+    from ncdtree.store.read import read_record
+
+    record = read_record(result)
+    try:
+        lines, note = exports.export(record, name)
+    except InputError as error:
+        raise InputError(f"{result}: {error}") from error
+    _write(output, (line.encode() for line in lines), result)
+    if note:
+        click.echo(f"ncdtree: note: {note}", err=True)
+
+
+@ncdtree.command()
+@_RESULT
+@click.option("-o", "--output", type=_PATH, help="A .html, .svg, .pdf or .png file. By default RESULT.html.")
+def report(result: Path, output: Path | None) -> None:
+    """Write a result's HTML page, or its tree as a figure."""
+    from ncdtree.config.schema import beside
+    from ncdtree.store.read import read_record
+
+    record, output = read_record(result), output or beside(result, ".html")
+    if output.suffix.lower() in (".html", ".htm"):
+        from ncdtree.report.page import html_page
+
+        data = html_page(record, result.stem).encode()
+    else:
+        from ncdtree.report.figure import FORMATS, draw_tree, figure_bytes
+
+        if output.suffix.lower() not in FORMATS:
+            raise InputError(f"{output}: the extension must be one of .html, {', '.join(FORMATS)}")
+        if (tree := record.tree) is None:
+            raise InputError(f"{result}: it has no tree yet; its .html page shows what there is")
+        with warnings.catch_warnings(record=True) as caught:
+            data = figure_bytes(
+                draw_tree(tree.joins, record.labels, record.groups, tree.repeatability, tree.score), output
+            )
+        if any("Glyph" in str(warning.message) for warning in caught) and output.suffix.lower() != ".svg":
+            click.echo("ncdtree: note: the font lacks some labels' letters; .svg and .html use your system's", err=True)
+    _write(output, [data], result)
+    click.echo(f"wrote {output}")
+
+
+@ncdtree.command()
+@click.argument("file", type=_PATH)
+@click.option("-o", "--output", required=True, type=_PATH, help="Where the bytes go; - for standard output.")
+@click.option("--encoding", help="piano-roll (the default), style, raw or fasta.")
+@click.option("--view", help="One view of the style encoding, instead of all in turn.")
+@_SET
+def encode(file: Path, output: Path, encoding: str | None, view: str | None, overrides: tuple[str, ...]) -> None:
+    """Write the bytes that the compressor sees of a file."""
+    from ncdtree.config.load import load_settings
+    from ncdtree.inputs.encodings import encode_files
+
+    chosen = load_settings({"input": {"encoding": encoding}}, overrides).encoding()
+    if view not in (None, *chosen.views):
+        raise InputError(f"--view {view}: the views of {chosen.name} are {', '.join(chosen.views)}")
+    encoded = encode_files(chosen, [file])
+    if encoded.faults:
+        raise InputError(encoded.faults[0])
+    for warning in encoded.warnings:
+        click.echo(f"ncdtree: warning: {warning}", err=True)
+    _write(output, [data for name, data in zip(chosen.views, encoded.views, strict=True) if view in (None, name)], file)
+
+
+@ncdtree.command()
+@click.argument("matrix", type=_PATH)
+@click.argument("tree", type=_PATH, metavar="TREE.nwk")
+@click.option("--exact", is_flag=True, help="Sum the bounds exactly above 1,500 items too.")
+@_JSON
+def score(matrix: Path, tree: Path, exact: bool, as_json: bool) -> None:
+    """Print S(T) of a Newick tree on a distance matrix, or on a result's."""
+    from ncdtree.pipeline.score import score_files
+
+    found = score_files(matrix, tree, exact)
+    for warning in found["warnings"]:
+        click.echo(f"ncdtree: warning: {warning}", err=True)
+    error = "" if found["bounds_exact"] else f" ± {found['score_standard_error']:.7f} (estimated bounds; see --exact)"
+    click.echo(json.dumps(found, indent=2) if as_json else f"S(T) = {found['score']:.7f}{error}")
+
+
+@ncdtree.command()
+@_RESULT
+@click.argument("files", nargs=-1, required=True, type=_PATH, metavar="FILE...")
+@click.option(
+    "--known", multiple=True, type=_PATH, metavar="FOLDER", help="Where the result's own files have moved to."
+)
+@_JSON
+def place(result: Path, files: tuple[Path, ...], known: tuple[Path, ...], as_json: bool) -> None:
+    """Say where new pieces fall among a result's."""
+    from ncdtree.pipeline import place as placing
+    from ncdtree.report.advice import placements_text
+
+    found = placing.place(result, files, known)
+    click.echo(json.dumps(found, indent=2) if as_json else placements_text(found))
+
+
+@ncdtree.command(epilog="\b\n" + "\n".join(f"{name:<14}{about}" for name, about in EXAMPLES.items()))
+@click.argument("name", type=click.Choice(list(EXAMPLES)), metavar="NAME")
+@click.argument("folder", type=_PATH, metavar="DIR")
+@click.option("--seed", type=click.IntRange(min=0), default=0, help="Of the inputs that are made up.")
+def example(name: str, folder: Path, seed: int) -> None:
+    """Write inputs and a job.yaml that runs as it is."""
+    import shlex
+
+    from ncdtree.examples.write import write_example
+
+    job = write_example(name, folder, seed)
+    click.echo(f"wrote {job}; next:\n  mpiexec -n 4 ncdtree run {shlex.quote(str(job))}")
+
+
+def _write(output: Path | None, parts: Iterable[bytes], source: Path) -> None:
+    """Write to a file, whole or not at all, or to standard output."""
+    from ncdtree.store.atomic import replacing
+
+    if output is None or str(output) in ("-", "/dev/stdout"):
+        sys.stdout.buffer.writelines(parts)
+        sys.stdout.buffer.flush()
+        return
+    if output.exists() and output.samefile(source):
+        raise InputError(f"{output}: that is the input, which would be overwritten")
+    with replacing(output, InputError) as partial, partial.open("wb") as file:
+        file.writelines(parts)

@@ -1,0 +1,193 @@
+"""The keys of a job, their defaults and their limits."""
+
+import os
+import re
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import yaml
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, ValidationInfo, model_validator
+
+from ncdtree.config.durations import parse_duration
+from ncdtree.distance.compressors import COMPRESSORS, Compressor
+from ncdtree.inputs.encodings import Encoding
+from ncdtree.inputs.piano_roll import RollOptions
+
+_ALIASES = {"pianoroll": "piano-roll", "bz2": "bzip2", "zlib": "gzip", "lzma": "xz", "zstandard": "zstd"}
+
+
+def _word(value: object) -> object:
+    word = re.sub("[ _]", "-", str(value).strip().lower())
+    return _ALIASES.get(word, word)
+
+
+def _whole(value: object) -> object:
+    """Accept 1e6 and 1_000 as whole numbers."""
+    try:
+        number = Decimal(str(value))
+    except InvalidOperation:
+        raise ValueError(f"{value!r} is not a whole number") from None
+    if not number.is_finite() or number.adjusted() > 30 or number != number.to_integral_value():
+        raise ValueError(f"{value!r} is not a whole number in range")
+    return int(number)
+
+
+def _unless(*words: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: None if _word(value) in ("none", *words) else value)
+
+
+def _path(value: object, info: ValidationInfo) -> Path:
+    """Resolve a path against the folder that the context gives for its key. A name that exists is literal."""
+    if not isinstance(value, str | Path) or not str(value) or "\0" in str(value):
+        raise ValueError("a path is needed here")
+    if info.context is None:
+        return Path(value)
+    folder, text = Path(info.context(info.field_name)), str(value)
+    if not os.path.lexists(folder / text):
+        names = re.findall(r"\$\{?([A-Za-z_]\w*)", text)
+        if unset := [name for name in names if name not in os.environ]:
+            raise ValueError(f"the environment variable {unset[0]} is not set")
+        text = os.path.expanduser(os.path.expandvars(text))  # never raises
+    path = folder / text
+    if ".." in path.parts:  # what lies above a link is not what lies above its name
+        last = len(path.parts) - path.parts[::-1].index("..")
+        return Path(os.path.realpath(Path(*path.parts[:last])), *path.parts[last:])
+    return path
+
+
+Word = BeforeValidator(_word)
+Whole = Annotated[int, BeforeValidator(_whole)]
+Duration = Annotated[float, BeforeValidator(parse_duration), PlainSerializer(lambda seconds: f"{seconds:.12g}s")]
+Location = Annotated[Path, BeforeValidator(_path), PlainSerializer(str)]
+Count = Annotated[Annotated[Whole, Field(ge=1)] | None, _unless("auto")]
+Limit = Annotated[Annotated[Duration, Field(gt=0)] | None, _unless("unlimited", "infinite")]
+
+
+class Section(BaseModel):
+    """A mapping of the job file."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class PianoRoll(Section):
+    """`input.piano_roll`."""
+
+    step: Annotated[Duration, Field(ge=0.001, le=60)] = 0.05
+    tempo: Annotated[Literal["constant", "map"], Word] = "constant"
+    drums: bool = True
+    pitch: Annotated[Literal["modal", "absolute"], Word] = "modal"
+
+
+class Input(Section):
+    """`input`."""
+
+    paths: Annotated[list[Location], BeforeValidator(lambda v: v if isinstance(v, list) else [v])] = []
+    manifest: Location | None = None
+    matrix: Location | None = None
+    encoding: Annotated[Literal["piano-roll", "style", "raw", "fasta"], Word] = "piano-roll"
+    piano_roll: PianoRoll = PianoRoll()
+    unit: Annotated[Literal["file", "folder"], Word] = "file"
+    on_error: Annotated[Literal["stop", "skip"], Word] = "stop"
+
+
+class Distance(Section):
+    """`distance`."""
+
+    compressor: Annotated[
+        Annotated[Literal["bzip2", "gzip", "xz", "zstd", "ppmd", "phrases"], Word] | None, _unless("auto")
+    ] = None
+    level: Annotated[Whole | None, _unless("auto")] = None
+    engine: Annotated[Literal["auto", "library"], Word] = "auto"
+    reuse: Location | None = None
+
+
+class Search(Section):
+    """`search`."""
+
+    strategy: Annotated[Literal["fast", "paper"], Word] = "fast"
+    seed: Annotated[Whole, Field(ge=0, lt=1 << 63)] = 0
+    chains: Annotated[Annotated[Whole, Field(ge=1, le=65_536)] | None, _unless("auto")] = None
+    orphan_penalty: Annotated[float, Field(ge=0, le=1)] = 0.0
+    start: Location | None = None
+    prove: Annotated[Literal["auto", "always", "never"], Word] = "auto"
+    bounds: Annotated[Literal["auto", "exact", "estimate"], Word] = "auto"
+    patience: Count = None
+    max_rounds: Count = None
+    time_limit: Limit = None
+
+
+class Settings(Section):
+    """What decides a result, wherever its items come from and wherever it goes."""
+
+    input: Input = Input()
+    distance: Distance = Field(default_factory=Distance)
+    search: Search = Search()
+
+    @model_validator(mode="after")
+    def _choose_compressor(self) -> Self:
+        distance, by_style = self.distance, self.input.encoding == "style"
+        distance.compressor = distance.compressor or ("phrases" if by_style else "bzip2")
+        kind = COMPRESSORS[str(distance.compressor)]
+        if distance.level is None:
+            distance.level = kind.default_level
+        if distance.level not in kind.levels:
+            raise ValueError(f"distance.level: {kind.name} has levels {kind.levels[0]} to {kind.levels[-1]}")
+        return self
+
+    def encoding(self) -> Encoding:
+        """Return the encoding, with its options."""
+        roll = self.input.piano_roll
+        options = RollOptions(round(roll.step * 1e6), roll.tempo == "map", roll.drums, roll.pitch == "modal")
+        return Encoding(self.input.encoding, options)
+
+    def compressor(self) -> Compressor:
+        """Return a new compressor."""
+        return COMPRESSORS[str(self.distance.compressor)](self.distance.level)
+
+
+class Job(Settings):
+    """A whole job file."""
+
+    walltime: Limit = None
+    checkpoint_every: Annotated[Duration, Field(ge=0)] = 60.0
+    output: Location
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        given = [key for key in ("paths", "manifest", "matrix") if getattr(self.input, key)]
+        if len(given) != 1:
+            found = f"it has {' and '.join(given)}" if given else "it has none"
+            raise ValueError(f"input needs one of paths, manifest and matrix, and {found}")
+        if self.input.unit == "folder" and not self.input.paths:
+            raise ValueError("input.unit: folder goes with input.paths")
+        if self.output.suffix.lower() in (".nwk", ".html"):
+            raise ValueError("output names the HDF5 file; the .nwk and .html files appear beside it")
+        for path in filter(None, (self.input.matrix, self.input.manifest, self.search.start)):
+            if os.path.realpath(path) in map(os.path.realpath, self.outputs):
+                raise ValueError(f"{path} is an input, and this job's output would overwrite it")
+        return self
+
+    @property
+    def outputs(self) -> tuple[Path, Path, Path]:
+        """The result file, and the Newick file and the page beside it."""
+        return self.output, beside(self.output, ".nwk"), beside(self.output, ".html")
+
+    def as_yaml(self) -> str:
+        """Return the job with every default filled in and every path absolute. It runs as it is."""
+        values: dict[str, Any] = self.model_dump()
+        for key in ("chains", "patience"):
+            values["search"][key] = values["search"][key] or "auto"
+        return yaml.safe_dump(values, sort_keys=False, allow_unicode=True, width=1_000)
+
+
+def stored_settings(config: str) -> Settings:
+    """Return the settings of the job that a result file records."""
+    values = yaml.safe_load(config)
+    return Settings.model_validate({key: values[key] for key in Settings.model_fields})
+
+
+def beside(result: Path, suffix: str) -> Path:
+    """Return the file of this kind that goes with a result."""
+    stem = result.stem if result.suffix.lower() in (".h5", ".hdf5", ".hdf") else result.name
+    return result.parent / f"{stem}{suffix}"

@@ -1,0 +1,1 @@
+"""Compressors, and the normalized compression distance."""

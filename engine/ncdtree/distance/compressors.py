@@ -1,0 +1,224 @@
+"""The compressors, each as a function from bytes to a length.
+
+Only bzip2's length includes a container, because the paper's did. The others count the coded stream alone.
+"""
+
+import bz2
+import ctypes
+import importlib
+import lzma
+import sys
+import zlib
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import pyppmd
+import zstandard
+
+from ncdtree.distance.bzip2.item import block_bytes
+from ncdtree.distance.bzip2.pairs import PairLengths
+from ncdtree.distance.phrases import across, phrases, union_size
+from ncdtree.distance.recent import Recent
+from ncdtree.version import __version__
+
+
+class Compressor(ABC):
+    """A compressor at one level."""
+
+    name: ClassVar[str]
+    levels: ClassVar[range]
+    default_level: ClassVar[int]
+    speed: ClassVar[float]  # rough bytes a second, which only sizes the tiles
+
+    def __init__(self, level: int | None = None) -> None:
+        self.level = self.default_level if level is None else level
+
+    @abstractmethod
+    def size(self, data: bytes) -> int:
+        """Return C(data), by the library."""
+
+    def shortcut(self, x: bytes, y: bytes) -> int | None:
+        """Return C(x + y) by a quicker way that is just as exact, or None if there is none for this pair."""
+        return None
+
+    def warm_up(self) -> None:
+        """Compile whatever `shortcut` needs."""
+        self.shortcut(b"compress once, reuse", b"for every pair after")
+
+    @property
+    @abstractmethod
+    def window(self) -> int:
+        """The longest pair, in bytes, whose end can still draw on its start."""
+
+    def extent(self, data: bytes) -> int:
+        """Return how much of the window an item takes."""
+        return len(data)
+
+    @property
+    @abstractmethod
+    def version(self) -> str:
+        """The library and its version."""
+
+
+class Bzip2(Compressor):
+    """`bz2.compress`. The level is the block size, in 100 kB."""
+
+    name, levels, default_level, speed = "bzip2", range(1, 10), 9, 60e6
+
+    def __init__(self, level: int | None = None) -> None:
+        super().__init__(level)
+        self._pairs = PairLengths(self.window)
+
+    def size(self, data: bytes) -> int:
+        return len(bz2.compress(data, self.level))
+
+    def shortcut(self, x: bytes, y: bytes) -> int | None:
+        return self._pairs(x, y)
+
+    @property
+    def window(self) -> int:
+        return 100_000 * self.level - 19  # libbz2 starts another block here
+
+    def extent(self, data: bytes) -> int:
+        return len(block_bytes(data))
+
+    @property
+    def version(self) -> str:
+        return "libbz2 " + _linked_version("_bz2", "BZ2_bzlibVersion")
+
+
+class Gzip(Compressor):
+    """Raw deflate. The state after a pair's first item is copied for the pairs that share it."""
+
+    name, levels, default_level, speed = "gzip", range(1, 10), 9, 5e6
+    _STATE = 20_000  # a state takes 270 kB, as much as the index of an item this long
+
+    def __init__(self, level: int | None = None) -> None:
+        super().__init__(level)
+        self._primed = Recent(self._prime, self._STATE)
+
+    def size(self, data: bytes) -> int:
+        return len(zlib.compress(data, self.level, wbits=-15))
+
+    def _prime(self, data: bytes) -> tuple[int, "zlib._Compress"]:
+        stream = zlib.compressobj(self.level, wbits=-15)
+        return len(stream.compress(data)), stream
+
+    def shortcut(self, x: bytes, y: bytes) -> int | None:
+        written, primed = self._primed(x)
+        stream = primed.copy()
+        return written + len(stream.compress(y)) + len(stream.flush())
+
+    @property
+    def window(self) -> int:
+        return 32_768
+
+    @property
+    def version(self) -> str:
+        return f"zlib {zlib.ZLIB_RUNTIME_VERSION}"
+
+
+class Xz(Compressor):
+    """Raw LZMA2, with a dictionary just large enough: setting up a larger one takes longer than a short pair."""
+
+    name, levels, default_level, speed = "xz", range(10), 6, 3e6
+
+    def size(self, data: bytes) -> int:
+        dictionary = min(max(1 << len(data).bit_length(), 4096), self.window)
+        options = {"id": lzma.FILTER_LZMA2, "preset": self.level, "dict_size": dictionary}
+        return len(lzma.compress(data, lzma.FORMAT_RAW, filters=[options])) - 7  # a chunk's header, the end mark
+
+    @property
+    def window(self) -> int:
+        return 64 << 20
+
+    @property
+    def version(self) -> str:
+        return "liblzma " + _linked_version("_lzma", "lzma_version_string")
+
+
+class Zstd(Compressor):
+    """A Zstandard frame's blocks, from one context that is used again and again."""
+
+    name, levels, default_level, speed = "zstd", range(1, 23), 19, 2e6
+
+    def __init__(self, level: int | None = None) -> None:
+        super().__init__(level)
+        self._context = zstandard.ZstdCompressor(self.level)
+
+    def size(self, data: bytes) -> int:
+        frame = self._context.compress(data)
+        return len(frame) - zstandard.frame_header_size(frame) - 3  # and the first block's header
+
+    @property
+    def window(self) -> int:
+        return 1 << zstandard.ZstdCompressionParameters.from_level(self.level).window_log
+
+    @property
+    def version(self) -> str:
+        return "libzstd " + ".".join(map(str, zstandard.ZSTD_VERSION))
+
+
+class Ppmd(Compressor):
+    """PPMd variant H, as in 7-Zip. The level is the model's order, and its memory is sized to the pair."""
+
+    name, levels, default_level, speed = "ppmd", range(2, 17), 6, 15e6
+    _MEMORY = 1 << 30
+
+    def size(self, data: bytes) -> int:
+        encoder = pyppmd.Ppmd7Encoder(self.level, min((1 << 20) + len(data) * self._growth, self._MEMORY))
+        return len(encoder.encode(data)) + len(encoder.flush()) - 5  # the range coder's first and last bytes
+
+    @property
+    def _growth(self) -> int:
+        """The most memory that a byte adds to the model: a full one would start again from nothing."""
+        return 24 * self.level
+
+    @property
+    def window(self) -> int:
+        return self._MEMORY // self._growth
+
+    @property
+    def version(self) -> str:
+        return f"pyppmd {pyppmd.__version__}"
+
+
+class Phrases(Compressor):
+    """The size of an ideal dictionary: the number of distinct phrases of `level` bytes, and of one less.
+
+    It counts what a dictionary coder has to learn and nothing of what it repeats, so a piece's own refrains do
+    not drown what it shares with others. It is a measure only: no stream is written that could be decoded.
+    """
+
+    name, levels, default_level, speed = "phrases", range(2, 8), 4, 200e6
+
+    def __init__(self, level: int | None = None) -> None:
+        super().__init__(level)
+        self._dictionary = Recent(lambda data: phrases(data, self.level))
+
+    def size(self, data: bytes) -> int:
+        return len(phrases(data, self.level))
+
+    def shortcut(self, x: bytes, y: bytes) -> int | None:
+        return union_size(self._dictionary(x), self._dictionary(y), across(x, y, self.level))
+
+    @property
+    def window(self) -> int:
+        return sys.maxsize
+
+    @property
+    def version(self) -> str:
+        return f"ncdtree {__version__}"
+
+
+def _linked_version(module: str, function: str) -> str:
+    """Ask the C library behind a standard module for its version, which Python does not pass on."""
+    try:
+        ask = getattr(ctypes.CDLL(getattr(importlib.import_module(module), "__file__", None)), function)
+    except (OSError, AttributeError):
+        return "of unknown version"
+    ask.restype = ctypes.c_char_p
+    return str(ask().decode().partition(",")[0])
+
+
+COMPRESSORS: dict[str, type[Compressor]] = {kind.name: kind for kind in (Bzip2, Gzip, Xz, Zstd, Ppmd, Phrases)}

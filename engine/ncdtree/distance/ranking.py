@@ -1,0 +1,71 @@
+"""Rank known items and groups by their nearness to a new item.
+
+An item's length moves all its NCDs together, so each distance is first corrected by both items' mean distances.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ncdtree.arrays import Floats
+
+_VOTERS = 3  # a group is as near as its nearest few members are
+_FAR = 0.95  # nothing is close if this share of the known items have a nearer neighbour
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Where a new item falls. Corrected distances are in standard deviations from a typical pair's."""
+
+    corrected: Floats  # to each known item
+    groups: list[tuple[str, float]]  # nearest first
+    close: bool
+
+
+class Ranker:
+    """The known items, measured once for any number of new ones."""
+
+    def __init__(self, matrix: Floats, groups: Sequence[str]) -> None:
+        n = len(matrix)
+        self._matrix, self._groups = matrix, np.array(groups)
+        self._means = matrix.sum(axis=1) / (n - 1)
+        self._spread = 1.0
+        squares, nearest = 0.0, []
+        for item in range(n):
+            others = np.arange(n) != item
+            corrected = self._corrected(matrix[item, others], self._means[others])
+            squares += float(corrected @ corrected)
+            nearest.append((matrix[item, others].min(), corrected.min()))
+        self._spread = (squares / (n * (n - 1))) ** 0.5 or 1.0
+        self._far_raw, far = np.quantile(nearest, _FAR, axis=0)
+        self._far_corrected = far / self._spread
+
+    def rank(self, distances: Floats) -> Ranking:
+        """Rank by a new item's distance to each known one."""
+        corrected = self._corrected(distances, self._means)
+        close = distances.min() <= self._far_raw and corrected.min() <= self._far_corrected
+        return Ranking(corrected, _ranked_groups(corrected, self._groups), bool(close))
+
+    def leave_one_out(self, correct: bool = True) -> float:
+        """Return the share of known items whose own group comes first when each is placed among the rest."""
+        n, hits = len(self._matrix), []
+        for item in np.flatnonzero(self._groups != ""):
+            others = np.arange(n) != item
+            distances = self._matrix[item, others]
+            if correct:
+                distances = self._corrected(distances, (self._means[others] * (n - 1) - distances) / (n - 2))
+            hits.append(_ranked_groups(distances, self._groups[others])[0][0] == self._groups[item])
+        return float(np.mean(hits))
+
+    def _corrected(self, distances: Floats, means: Floats) -> Floats:
+        return np.asarray((distances - distances.mean() - means + means.mean()) / self._spread)
+
+
+def _ranked_groups(distances: Floats, groups: np.ndarray) -> list[tuple[str, float]]:
+    nearest: dict[str, list[float]] = {}
+    order = np.argsort(distances, kind="stable")
+    for group, distance in zip(groups[order].tolist(), distances[order].tolist(), strict=True):
+        if group and len(nearest.setdefault(group, [])) < _VOTERS:
+            nearest[group].append(distance)
+    return sorted(((group, sum(near) / len(near)) for group, near in nearest.items()), key=lambda pair: pair[1])

@@ -1,0 +1,41 @@
+"""Real music, converted on the user's machine from the corpus that comes with music21."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from ncdtree.errors import InputError
+
+_PIECES = 6  # of each collection
+_COLLECTIONS = {"bach": "Bach", "palestrina": "Palestrina", "ryansMammoth": "Fiddle tunes", "trecento": "Trecento"}
+_JOB = """\
+# Bach chorales, Palestrina mass movements, fiddle tunes from Ryan's Mammoth Collection, and music of
+# 14th-century Italy, from the corpus of music21 (Michael Scott Asato Cuthbert and contributors).
+# The encodings belong to their makers: see corpus/license.txt in that package before passing them on.
+input:
+  paths: [music/]
+output: results/music.h5
+"""
+
+
+def music(_: np.random.Generator) -> tuple[str, dict[str, bytes]]:
+    """Return the job and its files: pieces at even steps through each collection's sorted list."""
+    try:
+        from music21 import converter, corpus, midi
+    except ImportError as error:
+        raise InputError("the music example needs music21: pip install music21, or ncdtree's demo extra") from error
+    files = {}
+    for collection, group in _COLLECTIONS.items():
+        scores = sorted(path for path in map(Path, corpus.getComposer(collection)) if path.suffix != ".rntxt")
+        for step in range(_PIECES):
+            for path in scores[(2 * step + 1) * len(scores) // (2 * _PIECES) :]:
+                with warnings.catch_warnings(action="ignore"):
+                    score = converter.parse(path, forceSource=True, storePickle=False)
+                    try:
+                        data = midi.translate.music21ObjectToMidiFile(score).writestr()
+                    except midi.translate.exceptions21.Music21Exception:  # repeats that it cannot expand
+                        continue
+                files[f"music/{group}/{path.stem}.mid"] = data
+                break
+    return _JOB, files

@@ -1,0 +1,71 @@
+"""Read text as editors and spreadsheets save it, and make names safe to store and print."""
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+
+from ncdtree.errors import InputError, reason
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(name: object) -> str:
+    r"""Return a name with control characters, and bytes that are not UTF-8, spelt as \xNN."""
+
+    def spelt(match: re.Match[str]) -> str:
+        code = ord(match[0]) - (0xDC00 if _UNDECODED.match(match[0]) else 0)
+        return f"\\x{code:02x}" if code < 0x100 else f"\\u{code:04x}"
+
+    return _UNPRINTABLE.sub(spelt, str(name))
+
+
+def as_label(name: str) -> str:
+    """Return a name as a label: printable, and with accents in one form whichever the system used."""
+    return unicodedata.normalize("NFC", printable(name))
+
+
+def encoding_of(head: bytes) -> str:
+    """Return the encoding that a file's first bytes show: by its mark, by the zeros of UTF-16, else UTF-8."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    for encoding, zeros in (("utf-16-le", head[1::2]), ("utf-16-be", head[0::2])):
+        if zeros.count(0) > len(zeros) // 2:
+            return encoding
+    return "utf-8-sig"
+
+
+def read_lines(path: Path, warnings: list[str]) -> Iterator[tuple[int, str]]:
+    """Yield each line with its number. Bytes that are not UTF-8 are taken as Windows-1252, with a warning."""
+    legacy = f"{printable(path)}: not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8"
+    try:
+        with path.open("rb") as raw:
+            head = raw.read(4096)
+        encoding = encoding_of(head)
+        if head.startswith(b"PK\x03\x04"):
+            raise InputError(f"{printable(path)}: a workbook or zip archive, not text; save the sheet as CSV")
+        with path.open(encoding=encoding, errors="surrogateescape") as file:
+            for number, line in enumerate(file, 1):
+                if not line.isascii() and _UNDECODED.search(line):
+                    line = line.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+                    warnings += [] if legacy in warnings else [legacy]
+                line = line.rstrip("\n\x00\x1a").lstrip("\ufeff")
+                if "\x00" in line:
+                    raise InputError(f"{printable(path)}: not a text file (line {number} has a zero byte)")
+                yield number, line
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"{printable(path)}: cannot be read: {reason(error)}") from error
+
+
+def read_text(path: Path, warnings: list[str] | None = None) -> str:
+    """Return a whole text file."""
+    return "".join(line + "\n" for _, line in read_lines(path, [] if warnings is None else warnings))

@@ -1,0 +1,1 @@
+"""Ranks: starting them, sharing out work, exchanging results and stopping together."""

@@ -1,0 +1,87 @@
+"""Start MPI, and notice a launcher that it does not understand."""
+
+import os
+import sys
+import time
+import traceback
+from collections.abc import Callable, Mapping
+
+from ncdtree.errors import InputError, NcdtreeError
+from ncdtree.parallel.link import Link, SoloLink
+from ncdtree.parallel.signals import Signals
+from ncdtree.parallel.team import Team
+
+# The launcher nearest to the process comes first: mpirun itself may run inside a step of srun's.
+# SLURM_NTASKS does not count, since a serial command in a batch script has it too.
+_LAUNCHERS = (
+    ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK", "Open MPI's mpirun"),
+    ("PMI_SIZE", "PMI_RANK", "a PMI launcher (MPICH's mpiexec, or srun --mpi=pmi2)"),
+    ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID", "srun"),
+)
+
+
+def launched(environment: Mapping[str, str]) -> tuple[int, int, str]:
+    """Return how many processes the launcher says it started, which one this is, and the launcher's name."""
+    for size, rank, name in _LAUNCHERS:
+        if environment.get(size, "").isdecimal():
+            number = environment.get(rank, "")
+            return int(environment[size]), int(number) if number.isdecimal() else 0, name
+    return 1, 0, "no launcher"
+
+
+def run_on_ranks(job: Callable[[Team], None], signals: Signals) -> int:
+    """Run a job on every rank and return the exit status. A failure on one rank ends them all."""
+    count, number, launcher = launched(os.environ)
+    try:
+        link = _connect(count, launcher)
+    except NcdtreeError as error:
+        if number == 0:
+            _say(f"error: {error}")
+        else:
+            time.sleep(2)  # some launchers end all processes at the first exit, perhaps before one has spoken
+        return error.status
+    signals.listen()
+    team = Team(link, lambda: signals.received)
+    status = 0
+    try:
+        try:
+            job(team)
+        except NcdtreeError as error:
+            if not team.shares(error):
+                raise
+            status = error.status
+            if team.is_root:
+                _say(f"{'stopped' if status == 75 else 'error'}: {error}")
+        team.close()
+    except BaseException as error:
+        known = isinstance(error, NcdtreeError)
+        _say(f"error on rank {link.rank}: " + (str(error) if known else f"\n{traceback.format_exc()}"))
+        status = error.status if isinstance(error, NcdtreeError) else 1
+        link.abort(status)
+    signals.ignore()
+    return status
+
+
+def _connect(count: int, launcher: str) -> Link:
+    try:
+        from ncdtree.parallel.mpi import MpiLink
+    except (ImportError, RuntimeError, OSError) as error:
+        if count == 1:
+            return SoloLink()
+        raise InputError(
+            f"{launcher} started {count} processes, but mpi4py finds no MPI library ({str(error).splitlines()[0]}). "
+            "Load your site's MPI module, or install ncdtree with its mpich extra."
+        ) from error
+    link = MpiLink()
+    if link.size == 1 and count > 1:
+        raise InputError(
+            f"{launcher} started {count} processes, but each believes that it is alone: this launcher does not "
+            f"speak to {link.version}. Use the mpiexec that came with that MPI, or tell srun how to reach it "
+            "(--mpi=pmi2 for MPICH, --mpi=pmix for Open MPI; `srun --mpi=list` shows what it has). "
+            "Nothing was written."
+        )
+    return link
+
+
+def _say(message: str) -> None:
+    print(f"ncdtree: {message}", file=sys.stderr, flush=True)

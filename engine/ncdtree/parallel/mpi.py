@@ -1,0 +1,90 @@
+"""The transport over MPI. Importing this module starts MPI."""
+
+import shutil
+import sys
+import time
+from collections import defaultdict, deque
+from typing import Any
+
+import numpy as np
+from mpi4py import MPI
+
+from ncdtree.parallel.link import Wait
+
+_SHARE_FROM = 8 << 20  # bytes; smaller arrays are copied, which asks nothing of /dev/shm
+_PIECE = 256 << 20  # MPI counts in 32 bits
+
+
+class MpiLink:
+    """Non-blocking messages between the ranks of a communicator."""
+
+    def __init__(self, comm: MPI.Intracomm = MPI.COMM_WORLD) -> None:
+        self._comm = comm
+        self.rank, self.size = comm.rank, comm.size
+        self.version = " ".join(MPI.Get_library_version().strip("\0").splitlines()[0].split(",")[0].split()).replace(
+            " Version:", ""
+        )
+        self._node = MPI.Intracomm(comm.Split_type(MPI.COMM_TYPE_SHARED, key=comm.rank))
+        self.node_leader = self._node.rank == 0
+        self._leaders = comm.Split(0 if self.node_leader else MPI.UNDEFINED, comm.rank)
+        self._sending: deque[MPI.Request] = deque()
+        self._arriving: defaultdict[int, deque[tuple[int, MPI.Request]]] = defaultdict(deque)
+        self._windows: list[MPI.Win] = []
+
+    def send(self, rank: int, tag: int, message: Any) -> None:
+        self._sending.append(self._comm.isend(message, rank, tag))
+
+    def receive(self, tag: int) -> tuple[int, Any] | None:
+        self._sent()
+        status, arriving = MPI.Status(), self._arriving[tag]
+        while found := self._comm.improbe(MPI.ANY_SOURCE, tag, status):
+            arriving.append((status.source, found.irecv()))
+        if not arriving:
+            return None
+        done, message = arriving[0][1].test()
+        return (arriving.popleft()[0], message) if done else None
+
+    def share(self, array: np.ndarray | None, wait: Wait) -> np.ndarray:
+        wait(self._comm.Ibarrier().Test)  # from here on every rank is at hand, so blocking calls are brief
+        shape, dtype = self._comm.bcast(None if array is None else (array.shape, array.dtype))
+        nbytes = int(np.prod(shape)) * dtype.itemsize
+        shared = self._node.size > 1 and nbytes >= _SHARE_FROM and self._node.bcast(_has_room(nbytes))
+        if shared:
+            self._windows.append(MPI.Win.Allocate_shared(nbytes * self.node_leader, comm=self._node))
+            copy = np.asarray(self._windows[-1].Shared_query(0)[0]).view(np.uint8)[:nbytes]
+            if array is not None:
+                copy[:] = array.reshape(-1).view(np.uint8)
+        else:
+            copy = np.empty(nbytes, np.uint8) if array is None else array.reshape(-1).view(np.uint8)
+        for start in range(0, nbytes, _PIECE):
+            if self.node_leader:
+                self._leaders.Bcast(copy[start : start + _PIECE])
+            if not shared:
+                self._node.Bcast(copy[start : start + _PIECE])
+        wait(self._node.Ibarrier().Test)
+        return np.ndarray(shape, dtype, copy)
+
+    def close(self, wait: Wait) -> None:
+        wait(self._sent)
+        wait(self._comm.Ibarrier().Test)
+        while self._windows:
+            self._windows.pop().Free()
+
+    def abort(self, status: int) -> None:
+        if self.size > 1:
+            sys.stderr.flush()
+            time.sleep(0.3)  # lets the launcher pass on the last words
+            self._comm.Abort(status)
+
+    def _sent(self) -> bool:
+        while self._sending and self._sending[0].Test():
+            self._sending.popleft()
+        return not self._sending
+
+
+def _has_room(nbytes: int) -> bool:
+    """Tell whether shared memory can hold an array: overfilling it, as in a container, ends in SIGBUS."""
+    try:
+        return shutil.disk_usage("/dev/shm").free > nbytes + (32 << 20)
+    except OSError:
+        return True

@@ -1,0 +1,89 @@
+"""Share out tasks as ranks fall free. Rank 0 hands them out, collects the results, and works in between."""
+
+import time
+from collections.abc import Callable, Iterable
+from typing import Generic, TypeVar
+
+from ncdtree.parallel.team import RESULT, TASK, Team
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+_AHEAD = 2  # tasks that a rank holds, so that it never waits for rank 0 to look at its mail
+
+
+def share_out(
+    team: Team,
+    tasks: Callable[[], Iterable[Task]],
+    work: Callable[[Task], Outcome],
+    collect: Callable[[Task, Outcome], None],
+    busy: Callable[[int, float], None] = lambda rank, seconds: None,
+) -> None:
+    """Do the tasks on all ranks, until there are none or the team is stopping.
+
+    Only rank 0 calls `tasks`, `collect`, and `busy`, which learns each task's rank and time. No task may be None.
+    """
+
+    def timed(task: Task) -> tuple[Outcome, int, float]:
+        started = time.monotonic()
+        return work(task), team.rank, time.monotonic() - started
+
+    def book(task: Task, done: tuple[Outcome, int, float]) -> None:
+        busy(done[1], done[2])
+        collect(task, done[0])
+
+    if team.is_root:
+        _Dispatcher(team, tasks(), book).run(timed)
+        return
+    letters: list[tuple[int, Task | None]] = []
+
+    def arrived() -> bool:
+        if letter := team.link.receive(TASK):
+            letters.append(letter)
+        return bool(letters)
+
+    while True:
+        team.wait(arrived)
+        task = letters.pop()[1]
+        if task is None:
+            return
+        team.link.send(0, RESULT, [] if team.stopping() else [timed(task)])
+
+
+class _Dispatcher(Generic[Task, Outcome]):
+    def __init__(self, team: Team, tasks: Iterable[Task], collect: Callable[[Task, Outcome], None]) -> None:
+        self._team, self._tasks, self._collect = team, iter(tasks), collect
+        self._held: dict[int, list[Task]] = {rank: [] for rank in range(1, team.size)}
+        self._outstanding = 0
+
+    def run(self, work: Callable[[Task], Outcome]) -> None:
+        team = self._team
+        task = self._next()
+        for rank in list(self._held) * _AHEAD:
+            self._hand_out(rank)
+        team.chore = self._take_results
+        while task is not None and not team.stopping():
+            self._collect(task, work(task))
+            task = self._next()
+        team.wait(lambda: not self._outstanding)
+        team.chore = lambda: None
+        for rank in self._held:
+            team.link.send(rank, TASK, None)
+
+    def _next(self) -> Task | None:
+        return None if self._team.stop_reason else next(self._tasks, None)
+
+    def _hand_out(self, rank: int) -> None:
+        if (task := self._next()) is not None:
+            self._held[rank].append(task)
+            self._outstanding += 1
+            self._team.link.send(rank, TASK, task)
+
+    def _take_results(self) -> None:
+        while letter := self._team.link.receive(RESULT):
+            rank, outcomes = letter
+            task = self._held[rank].pop(0)
+            self._outstanding -= 1
+            self._hand_out(rank)
+            for outcome in outcomes:
+                self._collect(task, outcome)

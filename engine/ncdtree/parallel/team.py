@@ -1,0 +1,169 @@
+"""The ranks of a job, acting together. One rank is a team too.
+
+MPI's own collectives spin while they wait, which steals the processor from a working rank on the same core.
+These sleep instead, and while they sleep they still pass on a request to stop.
+"""
+
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from ncdtree.errors import NcdtreeError
+from ncdtree.parallel.link import Link, SoloLink
+
+T = TypeVar("T")
+
+TASK, RESULT, _NOTICE, _UP, _DOWN = range(5)
+FAN = 8  # each rank hears from, and speaks to, at most this many in a level of a collective
+
+_LOOK_EVERY = 0.002  # seconds between two looks at the mail while working
+
+
+class Team:
+    """Every rank must call the same collective methods in the same order."""
+
+    def __init__(self, link: Link | None = None, signal: Callable[[], str | None] = lambda: None) -> None:
+        self.link = link or SoloLink()
+        self.rank, self.size = self.link.rank, self.link.size
+        self.is_root = self.rank == 0
+        self.stop_reason: str | None = None  # why the launch is ending, as far as this rank has heard
+        self.time_is_up = False  # of the search
+        self.walltime_at: float | None = None  # on rank 0's clock, which decides for all
+        self.time_limit_at: float | None = None
+        self.chore: Callable[[], None] = lambda: None  # done now and then, whether working or waiting
+        self.waited = 0.0
+        self._signal = signal
+        self._next_look = 0.0
+        self._notices = [0, 0]  # sent, received
+        self._turn = 0  # counts collectives, so that one's messages are never taken for another's
+        self._early: dict[tuple[int, int, Any], Any] = {}
+        self._shared_error: BaseException | None = None
+
+    def stopping(self) -> bool:
+        """Tell whether to drop the work in hand. Call it often: it also keeps messages moving."""
+        now = time.monotonic()
+        if now >= self._next_look:
+            self._next_look = now + _LOOK_EVERY
+            self._look(now)
+        return self.stop_reason is not None or self.time_is_up
+
+    def request_stop(self, reason: str) -> None:
+        """Ask all ranks to stop."""
+        if self.stop_reason is None:
+            self.stop_reason = reason
+            self._notify(reason)
+
+    def wait(self, done: Callable[[], bool]) -> None:
+        """Sleep until `done()`, looking less often the longer it takes."""
+        started = time.monotonic()
+        while not done():
+            now = time.monotonic()
+            self._look(now)
+            time.sleep(min(0.00002 + (now - started) / 20, 0.01))
+        self.waited += time.monotonic() - started
+
+    def broadcast(self, value: T | None) -> T:
+        """Return rank 0's value."""
+        self._turn += 1
+        if not self.is_root:
+            value = self._take(_DOWN, None)
+        for child in range(self.rank * FAN + 1, min(self.size, self.rank * FAN + FAN + 1)):
+            self.link.send(child, _DOWN, (self._turn, None, value))
+        return cast(T, value)
+
+    def reduce(self, values: dict[int, T], count: int, combine: Callable[[list[T]], T]) -> T | None:
+        """Combine values 0 to count-1, where rank k % size holds value k, and return the result on rank 0.
+
+        They are combined FAN at a time in a tree that depends on `count` alone, never on the ranks.
+        """
+        self._turn += 1
+        values, stride = dict(values), 1
+        while stride < count:
+            for key in [key for key in values if key % (stride * FAN)]:
+                self.link.send((key - key % (stride * FAN)) % self.size, _UP, (self._turn, key, values.pop(key)))
+            for key in values:
+                others = range(key + stride, min(count, key + stride * FAN), stride)
+                values[key] = combine([values[key], *(self._take(_UP, other) for other in others)])
+            stride *= FAN
+        return values.get(0)
+
+    def gather(self, value: T) -> list[T]:
+        """Return every rank's value on rank 0, and nothing on the others."""
+        return self.reduce({self.rank: [value]}, self.size, lambda lists: [v for part in lists for v in part]) or []
+
+    def on_root(self, work: Callable[[], T]) -> T:
+        """Do something on rank 0, and return its result, or raise its NcdtreeError, on every rank."""
+        outcome: T | NcdtreeError | None = None
+        if self.is_root:
+            try:
+                outcome = work()
+            except NcdtreeError as error:
+                outcome = error
+        outcome = self.broadcast(outcome)
+        if isinstance(outcome, NcdtreeError):
+            self._shared_error = outcome
+            raise outcome
+        return outcome
+
+    def shares(self, error: BaseException) -> bool:
+        """Tell whether every rank has raised this error."""
+        return self.size == 1 or error is self._shared_error
+
+    def share(self, array: np.ndarray | None) -> np.ndarray:
+        """Return rank 0's array on every rank, held once on each node if it is large."""
+        return self.link.share(array, self.wait)
+
+    def in_turns(self, work: Callable[[], None]) -> None:
+        """Do something on rank 0, then on one rank of each other node, then on the rest."""
+        for turn in (self.is_root, self.link.node_leader and not self.is_root):
+            if turn:
+                work()
+            self.broadcast(self.gather(None))
+        if not self.link.node_leader:
+            work()
+
+    def close(self) -> None:
+        """Leave no message under way, as MPI demands before it ends."""
+        self.stop_reason, self.time_is_up = self.stop_reason or "the end", True  # no more notices are sent
+        while True:
+            counts = np.sum(self.gather(tuple(self._notices)), axis=0)
+            if self.broadcast(self.is_root and counts[0] == counts[1]):
+                break
+            self._look(time.monotonic())
+        self.link.close(self.wait)
+
+    def _look(self, now: float) -> None:
+        while notice := self.link.receive(_NOTICE):
+            self._notices[1] += 1
+            if notice[1] is None:
+                self.time_is_up = True
+            elif self.is_root:
+                self.request_stop(notice[1])
+            else:
+                self.stop_reason = self.stop_reason or notice[1]
+        if signal := self._signal():
+            self.request_stop(signal)
+        if self.walltime_at is not None and now >= self.walltime_at:
+            self.request_stop("walltime")
+        if self.time_limit_at is not None and now >= self.time_limit_at and not self.time_is_up:
+            self.time_is_up = True
+            self._notify(None)
+        self.chore()
+
+    def _notify(self, reason: str | None) -> None:
+        """Tell rank 0, or from there tell all. No reason means that the search's time is up."""
+        for rank in range(1, self.size) if self.is_root else [0]:
+            self.link.send(rank, _NOTICE, reason)
+            self._notices[0] += 1
+
+    def _take(self, tag: int, key: int | None) -> Any:
+        def arrived() -> bool:
+            while letter := self.link.receive(tag):
+                turn, sent_key, value = letter[1]
+                self._early[tag, turn, sent_key] = value
+            return (tag, self._turn, key) in self._early
+
+        self.wait(arrived)
+        return self._early.pop((tag, self._turn, key))

@@ -1,0 +1,103 @@
+"""What every stage is handed: the ranks, the settings, the log, and the record with its saving."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+from ncdtree.config.schema import Settings
+from ncdtree.errors import NcdtreeError, Stopped
+from ncdtree.jit import compile_by
+from ncdtree.log import Log
+from ncdtree.parallel.team import Team
+from ncdtree.store.record import Record
+
+
+class Keeper:
+    """Where a record is saved. This one keeps nothing, as in a notebook."""
+
+    def due(self, milestone: bool = False) -> bool:
+        """Tell whether it is time to save. A milestone is worth saving early."""
+        return False
+
+    def save(self, record: Record) -> None:
+        """Save, or raise an NcdtreeError."""
+
+    def whereabouts(self) -> str:
+        """Tell a user whose job has stopped what is saved."""
+        return ""
+
+
+@dataclass
+class Run:
+    """One launch of a job. Only rank 0 has the record."""
+
+    team: Team
+    settings: Settings
+    log: Log = field(default_factory=Log)
+    keeper: Keeper = field(default_factory=Keeper)
+    _record: Record | None = None
+    _failure: NcdtreeError | None = None
+
+    @property
+    def record(self) -> Record:
+        """The result so far."""
+        assert self._record is not None
+        return self._record
+
+    @record.setter
+    def record(self, record: Record) -> None:
+        self._record = record
+
+    def warn(self, text: str) -> None:
+        """Log a warning and record it, once."""
+        if text not in self.record.warnings:
+            self.record.warnings.append(text)
+            self.log.warning(text)
+
+    def busy(self, stage: str) -> Callable[[int, float], None]:
+        """Return the function that books a rank's time in a stage."""
+        return partial(self.record.add_busy, stage) if self.team.is_root else lambda rank, seconds: None
+
+    def checkpoint(self, milestone: bool = False) -> None:
+        """Save on rank 0 if it is time. A failure stops the job, at the next `halt_if_asked`."""
+        if self.team.is_root and not self.team.stop_reason and self.keeper.due(milestone):
+            self.save()
+
+    def save(self) -> None:
+        """Save on rank 0 now."""
+        try:
+            self.keeper.save(self.record)
+        except NcdtreeError as error:
+            self._failure = error
+            self.team.request_stop("a failed save")
+
+    def halt_if_asked(self, unless_complete: bool = False) -> None:
+        """On every rank: if any has been asked to stop, save and raise."""
+        team = self.team
+        team.stopping()
+        reasons = team.gather(team.stop_reason)
+
+        def halt() -> None:
+            if unless_complete and self.record.status == "complete" and not self._failure:
+                return
+            if reason := next(filter(None, reasons), self._failure):
+                if self._record and not self._failure:
+                    self.save()
+                raise self._failure or Stopped(f"by {reason}. {self.keeper.whereabouts()}")
+
+        team.on_root(halt)
+
+    def compile(self, purpose: str, rehearsal: Callable[[], object]) -> None:
+        """Make kernels ready on every rank. Rank 0 compiles them, and the others load them from its cache."""
+        told = False
+
+        def stopping() -> bool:
+            nonlocal told
+            if not told:
+                self.log.line(f"compiling the kernels for {purpose}; later runs load them from the cache")
+                told = True
+            return self.team.stopping()
+
+        self.team.in_turns(lambda: compile_by(rehearsal, stopping))
+        self.halt_if_asked()
+        self.log.begin()

@@ -1,0 +1,142 @@
+"""A job's output: claiming it, saving to it, and the files that appear beside it. Only rank 0 acts here."""
+
+import contextlib
+import time
+from typing import Self
+
+from ncdtree.config.durations import format_duration
+from ncdtree.config.schema import Job
+from ncdtree.errors import InputError, NcdtreeError, reason
+from ncdtree.inputs.text import printable
+from ncdtree.log import Log
+from ncdtree.pipeline.context import Keeper
+from ncdtree.pipeline.judge import budget_of, verdict
+from ncdtree.pipeline.resume import check_settings
+from ncdtree.store.atomic import remove_partials, write_bytes
+from ncdtree.store.claim import Claim
+from ncdtree.store.read import DamagedError, read_record
+from ncdtree.store.record import Record
+from ncdtree.store.write import write_record
+
+_WORK_PER_SAVE = 40  # a save waits for this many times its own length of work, whatever the job asks
+_BYTES_A_SECOND = 200e6  # of a disk, until a save has been timed
+
+
+class Output(Keeper):
+    """The result file of one launch."""
+
+    def __init__(self, job: Job, restart: bool, log: Log) -> None:
+        self.job = job
+        self.previous: Record | None = None
+        self._restart, self._log = restart, log
+        self._name = printable(job.output)
+        self._claim: Claim | None = None
+        self._replaces = False  # an old result, which is set aside at the first save
+        self._saves, self._saving = 0, 0.0
+        self._saved_at, self._save_takes = time.monotonic(), 0.0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._claim:
+            self._claim.release()
+
+    def open(self) -> None:
+        """Claim the output, and read the result that is there if it is this job's."""
+        path = self.job.output
+        if path.is_dir():
+            raise InputError(f"{self._name}: output is a folder; name a file in it, such as result.h5")
+        self._claim = Claim(path, self._log.line)
+        for output in self.job.outputs:
+            remove_partials(output)
+        if not path.exists():
+            return
+        try:
+            record = read_record(path)
+        except DamagedError as error:
+            if not self._restart:
+                raise InputError(f"{error}. Run with --restart to set it aside and begin again.") from error
+        except InputError as error:
+            raise InputError(f"{error}. It is left as it is: choose another output.") from error
+        else:
+            if not self._restart:
+                check_settings(self.job, record)
+                self.previous = record
+        self._replaces = self._restart
+
+    def expect(self, record: Record) -> None:
+        """Guess how long a save will take, so that a short job with a large matrix saves only at its end."""
+        self._save_takes = record.matrix.nbytes * max(1, len(record.views)) / _BYTES_A_SECOND
+
+    def is_finished(self, record: Record) -> bool:
+        """Tell whether an earlier launch has done all that this job asks."""
+        if record.status != "complete" or record.progress is None or record.tree is None:
+            return False
+        budget = budget_of(self.job.search, len(record.labels), len(record.progress.chains))
+        if not verdict(record.progress, budget):
+            return False
+        self._log.line(f"{self._name} is already complete: nothing to do")
+        return True
+
+    def due(self, milestone: bool = False) -> bool:
+        wait = max(0.0 if milestone else self.job.checkpoint_every, _WORK_PER_SAVE * self._save_takes)
+        return time.monotonic() - self._saved_at >= wait
+
+    def save(self, record: Record) -> None:
+        assert self._claim
+        started = time.monotonic()
+        self._claim.verify()
+        try:
+            self._set_old_aside()
+            write_record(self.job.output, record)
+        except NcdtreeError as error:
+            kept = " The last good file is kept." if self.job.output.exists() else ""
+            tree = f"\nThe best tree, S(T) = {record.tree.score:.7f}:\n{record.tree.newick}" if record.tree else ""
+            raise NcdtreeError(f"{error}.{kept}{tree}") from error
+        self._saved_at = time.monotonic()
+        self._save_takes = self._saved_at - started
+        self._saves, self._saving = self._saves + 1, self._saving + self._save_takes
+
+    def whereabouts(self) -> str:
+        if self._saves:
+            return f"The work is saved in {self._name}; the same command{' without --restart' * self._restart} goes on."
+        return "This launch had no new work to save yet; run the same command again."
+
+    def publish(self, record: Record, seconds: float) -> None:
+        """Write the Newick file and the page, and sum up. A failure to draw never costs the result."""
+        assert record.tree
+        result, newick, page = self.job.outputs
+        if self._saves or not newick.exists() or newick.stat().st_mtime < result.stat().st_mtime:
+            write_bytes(newick, f"{record.tree.newick}\n".encode())
+        try:
+            if self._saves or not page.exists() or page.stat().st_mtime < result.stat().st_mtime:
+                from ncdtree.report.page import html_page
+
+                write_bytes(page, html_page(record, result.stem).encode())
+        except Exception as error:
+            self._log.warning(f"the page was not written ({reason(error)}); `ncdtree report` can try again")
+            with contextlib.suppress(OSError):
+                page.unlink()  # of an earlier tree
+        lines = [
+            f"{word:<12}{printable(path)}"
+            for word, path in zip(("Result", "Tree", "Page"), self.job.outputs, strict=True)
+            if path.is_file()
+        ]
+        saves = f", of which {self._saving:.2f} s in {self._saves} save{'s' * (self._saves > 1)}" * (self._saves > 0)
+        self._log.summary(record, "\n".join([f"{'Time':<12}{format_duration(seconds)}{saves}", *lines]))
+
+    def _set_old_aside(self) -> None:
+        if not self._replaces:
+            return
+        result, *beside = self.job.outputs
+        real = result.resolve()
+        aside = real.with_name(f"{real.name}.previous")
+        try:
+            real.replace(aside)
+            for path in beside:
+                path.unlink(missing_ok=True)
+        except OSError as error:
+            raise NcdtreeError(f"{self._name}: cannot be set aside: {reason(error)}") from error
+        self._replaces = False
+        self._log.line(f"the old result is kept as {printable(aside)}")

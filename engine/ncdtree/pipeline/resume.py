@@ -1,0 +1,100 @@
+"""Decide whether saved work belongs to this job. Work of other settings or inputs is never mixed in."""
+
+from collections.abc import Mapping
+from typing import Any, NoReturn
+
+import numpy as np
+
+from ncdtree.config.schema import Job, Settings, stored_settings
+from ncdtree.errors import InputError, listing
+from ncdtree.inputs.text import printable
+from ncdtree.store.record import Record
+
+Identity = Mapping[str, tuple[str, str]]  # each label's group and hash, in order
+
+
+def distance_settings(settings: Settings) -> dict[str, Any]:
+    """Return the settings that decide the matrix."""
+    source = settings.input
+    if source.matrix:
+        return {"input": "a matrix"}
+    roll = source.piano_roll.model_dump() if source.encoding == "piano-roll" else {}
+    return {
+        "input": "files",
+        "input.encoding": source.encoding,
+        "input.unit": source.unit,
+        **{f"input.piano_roll.{key}": value for key, value in roll.items()},
+        "distance.compressor": settings.distance.compressor,
+        "distance.level": settings.distance.level,
+    }
+
+
+def _search_settings(settings: Settings) -> dict[str, Any]:
+    keys = ("strategy", "seed", "orphan_penalty", "bounds", "prove")
+    return {f"search.{key}": getattr(settings.search, key) for key in keys}
+
+
+def _changes(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
+    return [f"{key} was {old[key]} and is now {new[key]}" for key in old if key in new and old[key] != new[key]]
+
+
+def check_settings(job: Job, record: Record) -> None:
+    """Refuse a result of other settings. The search's budget, and how the job is run, are free to change."""
+    old = stored_settings(record.config)
+    of_matrix = _changes(distance_settings(old), distance_settings(job))
+    of_search = _changes(_search_settings(old), _search_settings(job))
+    if record.progress and job.search.chains not in (None, len(record.progress.chains)):
+        of_search.append(f"search.chains was {len(record.progress.chains)} and is now {job.search.chains}")
+    if of_matrix or of_search:
+        refuse(job, of_matrix + of_search, reusable=not of_matrix)
+
+
+def identity_of(record: Record) -> Identity:
+    """Return what a record was made from, the inputs that it skipped included."""
+    hashes = record.files.sha256 if record.files else [""] * len(record.labels)
+    kept = {label: (group, sha) for label, group, sha in zip(record.labels, record.groups, hashes, strict=True)}
+    return kept | {row.label: (row.group, row.sha256) for row in record.skipped if row.label not in kept and row.label}
+
+
+def check_items(job: Job, record: Record, now: Identity) -> None:
+    """Refuse a result of other items. Files may move, as long as labels, groups and contents stay."""
+    before = identity_of(record)
+    both = [label for label in now if label in before]
+    kinds = {
+        "new items": [label for label in now if label not in before],
+        "items no longer there": [label for label in before if label not in now],
+        "items whose content changed": [label for label in both if before[label][1] != now[label][1]],
+        "items whose group changed": [label for label in both if before[label][0] != now[label][0]],
+    }
+    changes = [f"{kind}: {listing(labels)}" for kind, labels in kinds.items() if labels]
+    kept = set(record.labels)
+    if not changes and [label for label in now if label in kept] != record.labels:
+        changes = ["the items are in another order"]
+    if changes:
+        refuse(job, changes, reusable=True)
+
+
+def check_same(job: Job, old: Record, new: Record) -> None:
+    """Refuse a result whose numbers this launch would not repeat."""
+    if new.files is None and not np.array_equal(old.matrix, new.matrix):
+        refuse(job, [f"the distances in {printable(job.input.matrix)} changed"], reusable=False)
+    if old.files and new.files and old.files.encoded_sha256 != new.files.encoded_sha256:
+        refuse(job, ["this version of ncdtree encodes the files differently"], reusable=True)
+    if any(
+        not np.array_equal(view.compressed_size, old.views[name].compressed_size) for name, view in new.views.items()
+    ):
+        versions = f"{old.versions['compressor']} then, {new.versions['compressor']} now"
+        refuse(job, [f"the compressor gives other lengths ({versions})"], reusable=False)
+
+
+def refuse(job: Job, changes: list[str], reusable: bool) -> NoReturn:
+    """Raise the error that names what changed, and the ways on."""
+    name = printable(job.output)
+    reuse = f" With `--set distance.reuse={name}` as well, known distances are kept." * (
+        reusable and not job.input.matrix
+    )
+    raise InputError(
+        f"{name} holds the work of a different job:\n"
+        + "".join(f"  {change}\n" for change in changes)
+        + f"Choose another output, or run with --restart to set that file aside and begin again.{reuse}"
+    )

@@ -1,0 +1,33 @@
+"""The main job."""
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from ncdtree.config.load import load_job
+from ncdtree.log import Log
+from ncdtree.parallel.team import Team
+from ncdtree.pipeline.bounds import find_bounds
+from ncdtree.pipeline.context import Run
+from ncdtree.pipeline.distances import fill_matrix
+from ncdtree.pipeline.intake import read_items
+from ncdtree.pipeline.output import Output
+from ncdtree.pipeline.search import search
+from ncdtree.version import __version__
+
+
+def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool, log: Log, started: float) -> None:
+    """Take a job from wherever it stands to its end. Every rank calls this; `started` is monotonic time."""
+    job = team.on_root(lambda: load_job(job_file, overrides))
+    log.line(f"ncdtree {__version__} on {team.size} rank{'s' * (team.size > 1)} ({team.link.version})")
+    if team.is_root and job.walltime:
+        team.walltime_at = started + job.walltime
+    with Output(job, restart, log) as output:
+        team.on_root(output.open)
+        run = Run(team, job, log, output)
+        items = read_items(run, output)
+        if not team.on_root(lambda: output.is_finished(run.record)):
+            matrix = fill_matrix(run, items)
+            del items
+            search(run, matrix, find_bounds(run, matrix))
+        team.on_root(lambda: output.publish(run.record, time.monotonic() - started))

@@ -1,0 +1,29 @@
+"""`ncdtree score`: S(T) of any tree."""
+
+from pathlib import Path
+from typing import Any
+
+from ncdtree.inputs.text import printable, read_text
+from ncdtree.pipeline.intake import read_distances
+from ncdtree.tree.bounds import EXACT_UP_TO, bounds_of
+from ncdtree.tree.newick import from_newick
+from ncdtree.tree.score import tree_cost
+from ncdtree.tree.topology import orphans
+
+
+def score_files(matrix: Path, tree: Path, exact: bool) -> dict[str, Any]:
+    """Return the score of a Newick file on a matrix file, with what it is made of."""
+    given = read_distances(matrix)
+    joins = from_newick(read_text(tree, given.warnings), given.labels, printable(tree))
+    bounds = bounds_of(given.matrix, exact or len(given.labels) <= EXACT_UP_TO)
+    cost = tree_cost(given.matrix, joins)
+    return {
+        "score": bounds.score(cost),
+        "cost": cost,
+        "min_cost": bounds.min_cost,
+        "max_cost": bounds.max_cost,
+        "bounds_exact": bounds.exact,
+        "score_standard_error": bounds.standard_error(bounds.score(cost)),
+        "orphans": orphans(joins),
+        "warnings": given.warnings,
+    }

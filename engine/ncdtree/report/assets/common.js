@@ -1,0 +1,43 @@
+// What the page's parts share, and its plain text. Users' text is only ever set as textContent.
+const data = JSON.parse(document.getElementById("data").textContent);
+const byId = (id) => document.getElementById(id);
+const marks = new Map(data.marks.map(([name, colour, shape]) => [name, { colour, shape }]));
+const markOf = (group) => marks.get(group) ?? { colour: data.neutral, shape: "circle" };
+const SHAPES = {
+  circle: "M-1 0a1 1 0 1 0 2 0a1 1 0 1 0-2 0",
+  square: "M-.9-.9h1.8v1.8h-1.8z",
+  triangle: "M0-1.1 1.1 .9h-2.2z",
+  diamond: "M0-1.2 1.2 0 0 1.2-1.2 0z",
+  down: "M0 1.1 1.1-.9h-2.2z",
+  cross: "M-.4-1.1h.8v.7h.7v.8h-.7v.7h-.8v-.7h-.7v-.8h.7z",
+};
+
+function fill(element, parent, attributes, text) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  if (text !== undefined) element.textContent = text;
+  return parent.appendChild(element);
+}
+const add = (parent, tag, attributes = {}, text) => fill(document.createElement(tag), parent, attributes, text);
+const draw = (parent, tag, attributes = {}, text) =>
+  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), parent, attributes, text);
+
+function drawMark(parent, group, transform) {
+  const { colour, shape } = markOf(group);
+  return draw(parent, "path", { d: SHAPES[shape], fill: colour, transform });
+}
+const swatch = (parent) => draw(parent, "svg", { viewBox: "-11 -6 22 12" });
+
+function replaceWithHint(element, text) {
+  add(element.parentNode, "p", { class: "hint" }, text);
+  element.remove();
+}
+
+for (const [heading, text] of data.overview) {
+  add(byId("overview"), "dt", {}, heading);
+  const entry = add(byId("overview"), "dd", {}, text);
+  if (heading === "S(T)") add(entry, "span", { class: "hint" }, ` — ${data.howToRead}`);
+}
+byId("warnings").hidden = !data.warnings.length;
+for (const warning of data.warnings) add(byId("warnings").lastChild, "li", {}, warning);
+byId("config").textContent = data.config;
+byId("versions").textContent = Object.entries(data.versions).map(([name, version]) => `${name}: ${version}`).join(" · ");

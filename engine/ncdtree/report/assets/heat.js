@@ -1,0 +1,83 @@
+// The matrix as a heat map, in tree order, with each item's group along the edges.
+{
+  const { block, low, high, dark, light, levels } = data.heat;
+  const bytes = new DataView(Uint8Array.from(atob(data.heat.cells), (letter) => letter.charCodeAt(0)).buffer);
+  const cells = Math.ceil(data.order.length / block);
+  const valueAt = (row, column) => {
+    const [long, short] = row > column ? [row, column] : [column, row];
+    const level = bytes.getUint16(long * (long + 1) + 2 * short, true);
+    return level > levels ? null : low + ((high - low) * level) / levels;
+  };
+  const RAMP = [[8, 29, 88], [34, 94, 168], [65, 182, 196], [199, 233, 180], [255, 255, 217]]; // ColorBrewer's YlGnBu
+  const colourOf = (value) => {
+    if (value === null) return [200, 200, 200];
+    const place = Math.min(Math.max((value - dark) / (light - dark || 1), 0), 0.9999) * (RAMP.length - 1);
+    const step = Math.floor(place);
+    return RAMP[step].map((part, k) => part + (RAMP[step + 1][k] - part) * (place - step));
+  };
+  const image = new ImageData(cells, cells);
+  image.data.fill(255);
+  for (let row = 0; row < cells; row++) {
+    for (let column = 0; column <= row; column++) {
+      const colour = colourOf(valueAt(row, column));
+      image.data.set(colour, 4 * (row * cells + column));
+      image.data.set(colour, 4 * (column * cells + row));
+    }
+  }
+  const small = Object.assign(document.createElement("canvas"), { width: cells, height: cells });
+  small.getContext("2d").putImageData(image, 0, 0);
+
+  const SIZE = 1400;
+  const named = data.order.length <= 45;
+  const margin = named ? 290 : 26;
+  const pitch = (SIZE - margin) / data.order.length;
+  const canvas = Object.assign(byId("heat"), { width: SIZE, height: SIZE });
+  const pen = canvas.getContext("2d");
+  pen.imageSmoothingEnabled = false;
+  pen.drawImage(small, margin, margin, pitch * block * cells, pitch * block * cells);
+  pen.font = `${Math.min(28, pitch)}px system-ui, sans-serif`;
+  pen.textBaseline = "middle";
+  data.order.forEach((item, place) => {
+    const along = margin + place * pitch;
+    pen.fillStyle = markOf(data.groups[item]).colour;
+    if (marks.size) pen.fillRect(margin - 24, along, 18, pitch + 0.5), pen.fillRect(along, margin - 24, pitch + 0.5, 18);
+    if (!named) return;
+    const label = data.labels[item].length > 18 ? `…${data.labels[item].slice(-17)}` : data.labels[item];
+    pen.fillStyle = "#1a1a1a";
+    pen.textAlign = "right";
+    pen.fillText(label, margin - 32, along + pitch / 2, margin - 34);
+    pen.setTransform(0, -1, 1, 0, along + pitch / 2, margin - 32);
+    pen.textAlign = "left";
+    pen.fillText(label, 0, 0, margin - 34);
+    pen.resetTransform();
+  });
+
+  byId("dark").textContent = `near: ${dark.toPrecision(3)}`;
+  byId("light").textContent = `far: ${light.toPrecision(3)}`;
+  byId("ramp").style.background = `linear-gradient(to right, ${RAMP.map((colour) => `rgb(${colour})`)})`;
+  const hint = [
+    data.tree ? "In tree order." : "Grey is not yet computed.",
+    block > 1 ? `A cell is the mean of ${block} × ${block} distances.` : "",
+    "Point at a cell for its value; click to choose its row.",
+  ].join(" ");
+  const placesAt = (event) => {
+    const places = [event.offsetY, event.offsetX].map((offset) => Math.floor(((offset * SIZE) / canvas.clientWidth - margin) / pitch));
+    return places.every((place) => place >= 0 && place < data.order.length) ? places : null;
+  };
+  canvas.onpointerleave = () => (byId("cell").textContent = hint);
+  canvas.onpointerleave();
+  canvas.onpointermove = (event) => {
+    const places = placesAt(event);
+    if (!places) return canvas.onpointerleave();
+    const value = valueAt(...places.map((place) => Math.floor(place / block)));
+    const text = value !== null ? `${block > 1 ? "around them, " : ""}${value.toPrecision(4)}` : places[0] === places[1] ? "0" : "not yet computed";
+    byId("cell").textContent = `${places.map((place) => data.labels[data.order[place]]).join(" and ")}: ${text}`;
+  };
+  canvas.onclick = (event) => {
+    const item = data.order[placesAt(event)?.[0]];
+    if (item === undefined) return;
+    choose(item);
+    showLeaf(item);
+    byId("selection").scrollIntoView({ block: "center" });
+  };
+}

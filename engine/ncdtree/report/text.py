@@ -1,0 +1,152 @@
+"""A result as text, and as plain data."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from ncdtree.config.schema import stored_settings
+from ncdtree.errors import listing
+from ncdtree.store.record import BestTree, Record
+from ncdtree.tree.groups import agreement, has_groups, nearest_leaves, strays
+from ncdtree.tree.rooted import from_centre
+
+HOW_TO_READ = (
+    "1 is a perfect fit to the distances and a random tree gets about 0.4; a good fit does not make the clusters right."
+)
+_ENDINGS = {
+    "perfect": "reached S(T) = 1",
+    "proven": "proved this tree the best",
+    "patience": "ended when no better tree turned up",
+    "max_rounds": "ended at max_rounds",
+    "time_limit": "ended at time_limit",
+}
+_DEEPEST = 40  # levels of indentation; deeper ones are counted instead
+
+
+def facts(record: Record) -> dict[str, Any]:
+    """Return what `show --json` prints."""
+    n, tree, progress = len(record.labels), record.tree, record.progress
+    matrices = [view.matrix for view in record.views.values()] or [record.matrix]
+    unknown = sum(int(np.isnan(matrix).sum()) for matrix in matrices) // 2
+    pairs = len(matrices) * n * (n - 1) // 2
+    data: dict[str, Any] = {
+        "status": record.status,
+        "items": n,
+        "labels": record.labels,
+        "groups": dict(Counter(group for group in record.groups if group)),
+        "pairs": pairs,
+        "pairs_done": pairs - unknown,
+        "warnings": record.warnings,
+        "skipped": [row.path for row in record.skipped],
+        "versions": record.versions,
+        "agreement": None,
+        "strays": [],
+    }
+    for key in ("score", "penalized_score", "cost", "optimal", "descents", "newick"):
+        data[key] = tree and getattr(tree, key)
+    data |= {
+        "min_cost": tree and tree.bounds.min_cost,
+        "max_cost": tree and tree.bounds.max_cost,
+        "bounds_exact": tree and tree.bounds.exact,
+        "score_standard_error": tree and tree.bounds.standard_error(tree.score),
+        "seed": progress and progress.seed,
+        "chains": progress and len(progress.chains),
+        "ranks": progress and progress.ranks,
+        "rounds": progress and len(progress.history),
+        "trees_examined": progress and sum(chain.examined for chain in progress.chains),
+        "stop_reason": progress and progress.stop_reason,
+    }
+    if tree and has_groups(record.groups):
+        nearest = nearest_leaves(tree.joins)
+        data["agreement"] = agreement(nearest, record.groups)
+        data["strays"] = [
+            {"label": record.labels[leaf], "group": record.groups[leaf], "among": among}
+            for leaf, among in strays(nearest, record.groups).items()
+        ]
+    return data
+
+
+def overview(record: Record, data: dict[str, Any]) -> list[tuple[str, str]]:
+    """Return the main facts as (heading, sentence)."""
+    settings = stored_settings(record.config)
+    made = f"{settings.input.encoding}, {settings.distance.compressor}" if record.files else "from a ready matrix"
+    status = record.status + f", {data['pairs_done']:,} of {data['pairs']:,} pairs done" * (
+        record.status == "distances"
+    )
+    rows = [
+        ("Status", status),
+        ("Items", f"{data['items']} ({made})" + f", {len(record.skipped)} skipped" * bool(record.skipped)),
+    ]
+    if record.tree:
+        rows.append(("S(T)", _score(record.tree)))
+    if record.progress:
+        ending = _ENDINGS.get(data["stop_reason"]) or (
+            f"stopped by {data['stop_reason']}" if data["stop_reason"] else "not finished"
+        )
+        rounds = f"{data['rounds']:,} round{'s' * (data['rounds'] != 1)}"
+        effort = f"{rounds} of {data['chains']} chains, {data['trees_examined']:,} trees, seed {data['seed']}"
+        rows.append(("Search", f"{settings.search.strategy}: {ending} ({effort})"))
+    if record.tree and record.tree.repeatability is not None:
+        splits = record.tree.repeatability[data["items"] - 1 : -1]
+        firm = f"{int((splits >= 0.5).sum())} of {len(splits)} splits"
+        rows.append(("Repeatable", f"{firm} came up in at least half of {record.tree.descents} independent descents"))
+    if len(data["groups"]) > 1:
+        rows.append(("Groups", listing([f"{group} ({count})" for group, count in data["groups"].items()], 12)))
+    if data["agreement"] is not None:
+        rows.append(("Agreement", f"{data['agreement']:.2f} of an item's nearest leaves are in its own group"))
+    return rows
+
+
+def headline(record: Record) -> list[str]:
+    """Return the lines that close a run."""
+    rows = overview(record, facts(record))
+    rows += [("Warnings", f"{len(record.warnings)}; `ncdtree show` lists them")] * bool(record.warnings)
+    return [f"{heading:<12}{text}" for heading, text in rows]
+
+
+def describe(record: Record) -> str:
+    """Return what `show` prints."""
+    data, lines = facts(record), []
+    for heading, text in overview(record, data):
+        lines += [f"{heading:<12}{text}", *[f"{'':<12}{HOW_TO_READ}"] * (heading == "S(T)")]
+    if data["strays"]:
+        lines += ["", "Items that sit among another group:"]
+        lines += [
+            f"  {stray['label']} ({stray['group']}) among {', '.join(stray['among'])}" for stray in data["strays"]
+        ]
+    if record.warnings:
+        lines += ["", "Warnings:", *(f"  {warning}" for warning in record.warnings)]
+    if record.tree:
+        numbers = "; numbers are repeatability" * (record.tree.repeatability is not None)
+        lines += ["", f"The tree (unrooted, drawn from its centre{numbers}):", *_tree_lines(record, record.tree)]
+    return "\n".join(lines)
+
+
+def _score(tree: BestTree) -> str:
+    text = f"{tree.score:.7f}"
+    if not tree.bounds.exact:
+        text += f" ± {tree.bounds.standard_error(tree.score):.7f} (standard error: the bounds are estimated)"
+    if tree.penalized_score != tree.score:
+        text += f", and {tree.penalized_score:.7f} with the orphan penalty"
+    return text + ", proven optimal" * tree.optimal
+
+
+def _tree_lines(record: Record, tree: BestTree) -> list[str]:
+    rooted, grouped = from_centre(tree.joins), len(set(record.groups)) > 1
+    lines, margins = ["┐"], list[str]()
+    for node, entering in rooted.tour():
+        if node == rooted.root:
+            continue
+        if not entering:
+            margins.pop()
+            continue
+        last = node == rooted.children[rooted.parent[node]][-1]
+        if rooted.children[node]:
+            text = "┐" + ("" if tree.repeatability is None else f" {tree.repeatability[rooted.edge[node]]:.2f}")
+        else:
+            text = f" {record.labels[node]}" + f"  [{record.groups[node]}]" * bool(grouped and record.groups[node])
+        hidden = len(margins) // _DEEPEST * _DEEPEST
+        lines.append(f"(+{hidden}) " * bool(hidden) + "".join(margins[hidden:]) + ("└─" if last else "├─") + text)
+        margins.append("  " if last else "│ ")
+    return lines

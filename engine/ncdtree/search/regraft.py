@@ -1,0 +1,257 @@
+"""Prune a subtree, price every place for it in O(1) each, and regraft it at the best one.
+
+The tree hangs from leaf 0, whose `left` is the top node. S is the pruned subtree.
+"""
+
+from typing import NamedTuple
+
+from ncdtree.arrays import Flags, Floats, Ints, signed, unsigned
+from ncdtree.jit import helper, vector_helper
+from ncdtree.tree.score import Problem
+
+
+class Live(NamedTuple):
+    """A tree that changes in place. All but `order`, `below` and `rows` are indexed by node."""
+
+    left: Ints
+    right: Ints
+    parent: Ints
+    order: Ints  # the internal nodes, parents first
+    below: Ints  # scratch: a list of nodes
+    size: Floats
+    cut: Floats
+    rows: Floats  # for internal node n+k, row k holds D(its cluster, each leaf)
+    stale: Flags  # the row is out of date, and is summed again when it is needed
+    reach: Floats  # D(S, the node's cluster)
+    gain: Floats  # the least change of cost in carrying S from the node's edge to any below it; at most 0
+
+
+class Pruned(NamedTuple):
+    """The subtree that is looking for a place."""
+
+    size: float
+    cut: float
+    others: float  # the number of items outside it
+    penalty: float
+
+
+@vector_helper
+def turns(
+    s: Pruned, c: float, d: float, cut_c: float, cut_d: float, cut_both: float, to_c: float, to_d: float
+) -> tuple[float, float]:
+    """Price carrying S across a node, from side B onto side C and onto side D.
+
+    Turning SB|CD into SC|BD changes the cost by b d D(S,C) + s c D(B,D) - c d D(S,B) - s b D(C,D), and the
+    number of orphans by 2 ([s=1] - [d=1]) ([b=1] - [c=1]). `to_c` and `to_d` are D(S,C) and D(S,D).
+    """
+    b = s.others - c - d
+    between = 0.5 * (cut_c + cut_d - cut_both)
+    shared = c * d * (s.cut - to_c - to_d) + s.size * b * between
+    onto_c = b * d * to_c + s.size * c * (cut_d - to_d - between) - shared
+    onto_d = b * c * to_d + s.size * d * (cut_c - to_c - between) - shared
+    if s.penalty != 0:
+        lone_s, lone_b, lone_c, lone_d = int(s.size == 1), int(b == 1), int(c == 1), int(d == 1)
+        onto_c += 2 * s.penalty * (lone_s - lone_d) * (lone_b - lone_c)
+        onto_d += 2 * s.penalty * (lone_s - lone_c) * (lone_b - lone_d)
+    return onto_c, onto_d
+
+
+@vector_helper
+def _best_below(tree: Live, s: Pruned, node: int) -> tuple[float, float]:
+    """Return the least change of cost in carrying S from a node's edge into its left, and right, child."""
+    c, d = tree.left[node], tree.right[node]
+    onto_c, onto_d = turns(
+        s, tree.size[c], tree.size[d], tree.cut[c], tree.cut[d], tree.cut[node], tree.reach[c], tree.reach[d]
+    )
+    return onto_c + tree.gain[c], onto_d + tree.gain[d]
+
+
+@vector_helper
+def _price_downward(tree: Live, s: Pruned, nodes: Ints, count: int) -> None:
+    """Fill `reach` and `gain` for internal nodes listed parents first, given the leaves' `reach`."""
+    for place in range(count - 1, -1, -1):
+        node = nodes[unsigned(place)]
+        into_left, into_right = _best_below(tree, s, node)
+        tree.reach[node] = tree.reach[tree.left[node]] + tree.reach[tree.right[node]]
+        tree.gain[node] = min(0.0, min(into_left, into_right))
+
+
+@helper
+def _best_edge(tree: Live, s: Pruned, node: int) -> int:
+    """Follow `gain` down to the edge that it comes from."""
+    while tree.gain[node] < 0:
+        into_left, into_right = _best_below(tree, s, node)
+        node = signed(tree.left[node] if into_left <= into_right else tree.right[node])
+    return node
+
+
+@helper
+def list_below(tree: Live, top: int, nodes: Ints) -> int:
+    """List the internal nodes from `top` down, parents first, and return their number."""
+    n = len(tree.rows) + 2
+    nodes[0] = top
+    count, done = unsigned(1), unsigned(0)
+    while done < count:
+        left, right = tree.left[nodes[done]], tree.right[nodes[done]]
+        done += unsigned(1)
+        nodes[count] = left
+        count += unsigned(left >= n)
+        nodes[count] = right
+        count += unsigned(right >= n)
+    return signed(count)
+
+
+@helper
+def _stored_row(problem: Problem, tree: Live, node: int) -> Floats:
+    n = len(problem.weight)
+    row: Floats = problem.matrix[node] if node < n else tree.rows[node - n]
+    return row
+
+
+@helper
+def _row(problem: Problem, tree: Live, wanted: int) -> Floats:
+    """Return D(a node's cluster, each leaf), first summing the stale rows that it rests on."""
+    node = wanted
+    while tree.stale[wanted]:
+        left, right = signed(tree.left[node]), signed(tree.right[node])
+        if tree.stale[left] or tree.stale[right]:
+            node = left if tree.stale[left] else right
+            continue
+        row, first, second = (
+            _stored_row(problem, tree, node),
+            _stored_row(problem, tree, left),
+            _stored_row(problem, tree, right),
+        )
+        for leaf in range(len(row)):
+            row[leaf] = first[leaf] + second[leaf]
+        tree.stale[node] = False
+        node = signed(tree.parent[node])
+    return _stored_row(problem, tree, wanted)
+
+
+@helper
+def _sibling(tree: Live, node: int) -> int:
+    parent = tree.parent[node]
+    return signed(tree.left[parent]) + signed(tree.right[parent]) - node
+
+
+@helper
+def _replace_child(tree: Live, parent: int, old: int, new: int) -> None:
+    if tree.left[parent] == old:
+        tree.left[parent] = new
+    else:
+        tree.right[parent] = new
+    tree.parent[new] = parent
+
+
+@helper
+def price_cluster(problem: Problem, tree: Live, node: int) -> tuple[float, int, int]:
+    """Find the best place for the cluster below `node`.
+
+    Return the change of cost, the node whose edge is that place, and the highest node that the way crosses.
+    """
+    n = len(problem.weight)
+    items = tree.size[0] + tree.size[tree.left[0]]
+    s = Pruned(tree.size[node], tree.cut[node], items - tree.size[node], problem.penalty)
+    row = _row(problem, tree, node)
+    for leaf in range(n):
+        tree.reach[leaf] = row[leaf]
+    _price_downward(tree, s, tree.order, n - 2)
+
+    # The figures of S's own ancestors count S itself, so the way up is priced apart.
+    path, entry = signed(tree.parent[node]), _sibling(tree, node)
+    best, summit, inward = tree.gain[entry], path, True
+    climbed, behind = 0.0, tree.reach[entry]
+    while tree.parent[path] != 0:
+        above, aside = signed(tree.parent[path]), _sibling(tree, path)
+        to_aside = tree.reach[aside]
+        onto_aside, onto_above = turns(
+            s,
+            tree.size[aside],
+            items - tree.size[above],
+            tree.cut[aside],
+            tree.cut[above],
+            tree.cut[path],
+            to_aside,
+            s.cut - behind - to_aside,
+        )
+        if climbed + onto_aside + tree.gain[aside] < best:
+            best, entry, summit, inward = climbed + onto_aside + tree.gain[aside], aside, above, True
+        climbed += onto_above
+        if climbed < best:
+            best, entry, summit, inward = climbed, above, above, False
+        behind += to_aside
+        path = above
+    return best, _best_edge(tree, s, entry) if inward else entry, summit
+
+
+@helper
+def move_cluster(tree: Live, node: int, target: int, summit: int) -> None:
+    """Make the move that `price_cluster` has just found. Only the nodes on the way change."""
+    joint, sibling = signed(tree.parent[node]), _sibling(tree, node)
+    size, cut = tree.size[node], tree.cut[node]
+    within = tree.reach[node]  # D(S,S), which the reach of every ancestor includes
+    _replace_child(tree, signed(tree.parent[joint]), joint, sibling)
+
+    path = signed(tree.parent[sibling])
+    last = signed(tree.parent[summit]) if target == summit else summit
+    while summit != joint and path != last:
+        tree.reach[path] -= within
+        tree.size[path] -= size
+        tree.cut[path] += 2 * tree.reach[path] - cut
+        tree.stale[path] = True
+        path = signed(tree.parent[path])
+
+    _replace_child(tree, signed(tree.parent[target]), target, joint)
+    tree.left[joint], tree.right[joint] = node, target
+    tree.parent[target] = joint
+    tree.size[joint], tree.cut[joint], tree.reach[joint] = (tree.size[target], tree.cut[target], tree.reach[target])
+    if summit == joint:
+        last = signed(tree.parent[sibling])
+    path = joint
+    while path != last:
+        tree.size[path] += size
+        tree.cut[path] += cut - 2 * tree.reach[path]
+        tree.stale[path] = True
+        path = signed(tree.parent[path])
+    list_below(tree, signed(tree.left[0]), tree.order)
+
+
+@helper
+def price_rest(problem: Problem, tree: Live, node: int) -> tuple[float, int, int]:
+    """Find the best place inside the cluster of an internal node for all the rest of the tree.
+
+    Return the change of cost, the node whose edge is that place, and the number of nodes priced.
+    """
+    n = len(problem.weight)
+    items = tree.size[0] + tree.size[tree.left[0]]
+    s = Pruned(items - tree.size[node], tree.cut[node], tree.size[node], problem.penalty)
+    row = _row(problem, tree, node)
+    count = list_below(tree, node, tree.below)
+    for place in range(count):
+        for child in (tree.left[tree.below[place]], tree.right[tree.below[place]]):
+            if child < n:
+                tree.reach[child] = problem.total[child] - row[child]
+    _price_downward(tree, s, tree.below, count)
+    left, right = signed(tree.left[node]), signed(tree.right[node])
+    entry = left if tree.gain[left] <= tree.gain[right] else right
+    return tree.gain[entry], _best_edge(tree, s, entry), count
+
+
+@helper
+def move_rest(tree: Live, node: int, target: int) -> None:
+    """Make the move that `price_rest` has just found: turn the cluster until it hangs by `target`'s edge."""
+    depth, path = 0, target
+    while path != node:
+        tree.below[depth] = path
+        depth += 1
+        path = signed(tree.parent[path])
+    for step in range(depth - 1, 0, -1):
+        crossed, ahead = signed(tree.below[step]), signed(tree.below[step - 1])
+        behind = _sibling(tree, crossed)
+        _replace_child(tree, crossed, ahead, behind)
+        _replace_child(tree, node, behind, ahead)
+        tree.size[crossed] = tree.size[node] - tree.size[ahead]
+        tree.cut[crossed] = tree.cut[node] + tree.cut[ahead] - 2 * tree.reach[ahead]
+        tree.stale[crossed] = True
+    list_below(tree, signed(tree.left[0]), tree.order)

@@ -1,0 +1,132 @@
+"""Read a result file of any stage, without locking it."""
+
+import dataclasses
+from pathlib import Path
+
+import h5py
+import numpy as np
+import yaml
+
+from ncdtree.errors import InputError, reason
+from ncdtree.inputs.text import printable
+from ncdtree.search.chain import Chain
+from ncdtree.search.progress import Progress, Round
+from ncdtree.store.record import FORMAT, FORMAT_VERSION, BestTree, Files, Pairs, Record, Skipped, View
+from ncdtree.tree.bounds import Bounds
+from ncdtree.tree.topology import from_edges
+
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+
+class DamagedError(InputError):
+    """An HDF5 file, perhaps once a result, that cannot be read whole."""
+
+
+def is_hdf5(path: Path) -> bool:
+    """Tell whether a file begins as HDF5 does."""
+    try:
+        with path.open("rb") as file:
+            return file.read(len(_SIGNATURE)) == _SIGNATURE
+    except OSError as error:
+        raise InputError(f"{printable(path)}: cannot be read: {reason(error)}") from error
+
+
+def read_record(path: Path) -> Record:
+    """Return all that a result file holds."""
+    name = printable(path)
+    if not is_hdf5(path):
+        if not path.stat().st_size:
+            raise DamagedError(f"{name}: the file is empty")
+        raise InputError(f"{name}: not an ncdtree result (it is not an HDF5 file)")
+    try:
+        # Through a Python file, HDF5 takes no lock and does not mind that the user has the file open too.
+        with path.open("rb") as source, h5py.File(source, "r") as file:
+            if "format" not in file.attrs or str(file.attrs["format"]) != FORMAT:
+                raise InputError(f"{name}: not an ncdtree result (it is some other HDF5 file)")
+            if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+                raise InputError(
+                    f"{name}: it has format version {version}, and this ncdtree reads up to {FORMAT_VERSION}; "
+                    "install a newer ncdtree"
+                )
+            return _record(file)
+    except InputError:
+        raise
+    except (OSError, LookupError, ValueError, TypeError, RuntimeError, OverflowError, yaml.YAMLError) as error:
+        raise DamagedError(f"{name}: the file is damaged ({reason(error).splitlines()[0]})") from error
+
+
+def _record(file: h5py.File) -> Record:
+    attrs = file.attrs
+    record = Record(_texts(file["items/label"]), _texts(file["items/group"]), file["distance/matrix"][...])
+    n = len(record.labels)
+    if record.matrix.shape != (n, n) or len(record.groups) != n:
+        raise ValueError("its items and its matrix differ in size")
+    record.config, record.status, record.warnings = attrs["config"], attrs["status"], _texts(file["warnings"])
+    record.versions = {
+        key.removesuffix("_version"): attrs[key]
+        for key in attrs
+        if key.endswith("_version") and key != "format_version"
+    }
+    record.pairs = Pairs(*(file["distance"].attrs[f"pairs_{key.name}"].item() for key in dataclasses.fields(Pairs)))
+    if "items/path" in file:
+        record.files = Files(*(_texts(file["items"][key.name]) for key in dataclasses.fields(Files)))
+        views = file.get("distance/views") or {yaml.safe_load(record.config)["input"]["encoding"]: file["items"]}
+        for name, view in views.items():
+            matrix = view["matrix"][...] if "matrix" in view else record.matrix
+            record.views[name] = View(view["encoded_size"][...], view["compressed_size"][...], matrix)
+    if "skipped" in file:
+        columns = (_texts(file["skipped"][name]) for name in Skipped._fields)
+        record.skipped = [Skipped(*row) for row in zip(*columns, strict=True)]
+    record.busy = {stage: seconds[...].tolist() for stage, seconds in file.get("work", {}).items()}
+    record.bound_parts = file["resume/bounds"][...] if "resume/bounds" in file else None
+    record.start = file["search/start"][...] if "search/start" in file else None
+    if "search/history" in file or record.status == "complete":
+        record.progress = _progress(file)
+    if "tree" in file or record.status == "complete":
+        record.tree = _tree(file["tree"], n)
+    return record
+
+
+def _tree(group: h5py.Group, n: int) -> BestTree:
+    attrs, edges = group.attrs, group["edges"][...]
+    if edges.shape != (2 * n - 3, 2) or np.bincount(edges.ravel()).tolist() != [1] * n + [3] * (n - 2):
+        raise ValueError("its edges are not a tree of its items")
+    if edges[:, 0].tolist() != list(range(1, 2 * n - 2)) or not (edges[:-1, 1] > edges[:-1, 0]).all():
+        raise ValueError("its edges are not in their order")
+    covariance = None if attrs["bounds_exact"] else tuple(attrs["bounds_covariance"].tolist())
+    return BestTree(
+        from_edges(edges),
+        group["newick"].asstr()[()],
+        score=float(attrs["score"]),
+        penalized_score=float(attrs["penalized_score"]),
+        cost=float(attrs["cost"]),
+        bounds=Bounds(float(attrs["min_cost"]), float(attrs["max_cost"]), covariance),
+        optimal=bool(attrs["optimal"]),
+        descents=int(attrs["descents"]),
+        repeatability=group["repeatability"][...] if "repeatability" in group else None,
+    )
+
+
+def _progress(file: h5py.File) -> Progress:
+    attrs, resume = file["search"].attrs, file["resume"]
+    trees, descents = list(resume["trees"][...]), list(resume["descents"][...])
+    chains = [
+        Chain(
+            number, rounds, examined, trees.pop(0) if rounds else None, lag, tuple(descents.pop(0) for _ in range(kept))
+        )
+        for number, (rounds, examined, lag, kept) in enumerate(resume["chains"][...].tolist())
+    ]
+    return Progress(
+        seed=int(attrs["seed"]),
+        chains=chains,
+        ranks=int(attrs["ranks"]),
+        best=next(iter(resume["best"][...]), None),
+        history=[Round(*row) for row in file["search/history"][...].tolist()],
+        seconds=float(attrs["seconds"]),
+        optimal=bool(resume.attrs["optimal"]),
+        stop_reason=attrs["stop_reason"],
+    )
+
+
+def _texts(dataset: h5py.Dataset) -> list[str]:
+    return list(dataset.asstr()[...])

@@ -1,0 +1,1 @@
+"""Unrooted ternary trees: topology, quartet score, bounds and Newick text."""

@@ -1,0 +1,48 @@
+"""Grade a tree: against groups known beforehand, and against other descents."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ncdtree.arrays import Floats, Ints
+from ncdtree.tree.topology import cluster_keys, leaf_count, neighbours_of, steps_from, to_edges
+
+
+def nearest_leaves(joins: Ints) -> list[list[int]]:
+    """Return, for each leaf, the other leaves that are fewest edges away."""
+    n = leaf_count(joins)
+    neighbours = neighbours_of(to_edges(joins))
+    nearest = []
+    for leaf in range(n):
+        steps = steps_from(neighbours, leaf)[:n]
+        steps[leaf] = 2 * n
+        nearest.append(np.flatnonzero(steps == steps.min()).tolist())
+    return nearest
+
+
+def has_groups(groups: Sequence[str]) -> bool:
+    """Tell whether the groups can grade a tree: there are several, and one has several items."""
+    named = [group for group in groups if group]
+    return 1 < len(set(named)) < len(named)
+
+
+def agreement(nearest: list[list[int]], groups: Sequence[str]) -> float:
+    """Return the share of a leaf's nearest leaves that are in its group, averaged over leaves that have one."""
+    shares = [
+        np.mean([groups[other] == group for other in others])
+        for group, others in zip(groups, nearest, strict=True)
+        if group
+    ]
+    return float(np.mean(shares))
+
+
+def strays(nearest: list[list[int]], groups: Sequence[str]) -> dict[int, list[str]]:
+    """Return the leaves with no nearest leaf in their own group, each with the groups that it sits among."""
+    among = {leaf: {groups[other] for other in others} - {""} for leaf, others in enumerate(nearest)}
+    return {leaf: sorted(near) for leaf, near in among.items() if groups[leaf] and near and groups[leaf] not in near}
+
+
+def repeatability(joins: Ints, descents: Sequence[Ints]) -> Floats:
+    """Return, for each row of `to_edges`, the share of `descents` that have the same split."""
+    splits = cluster_keys(joins)[1:]
+    return np.asarray(np.mean([np.isin(splits, cluster_keys(tree)) for tree in descents], axis=0))

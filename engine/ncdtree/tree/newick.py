@@ -1,0 +1,121 @@
+"""Write and read Newick text. Neither recurses, so a tree of any depth will do."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from ncdtree.arrays import Floats, Ints
+from ncdtree.errors import InputError, listing
+from ncdtree.tree.rooted import from_centre
+from ncdtree.tree.topology import from_edges
+
+_TOKEN = re.compile(r"\s+|\[[^\]]*\]|('(?:[^']|'')*'|[(),;:]|[^\s(),;:\[\]'][^\s(),;:\[\]]*)|(.)", re.DOTALL)
+
+
+def quoted(label: str) -> str:
+    """Return a label as Newick and NEXUS need it. An underscore is quoted too: bare, it stands for a blank."""
+    plain = re.fullmatch(r"[A-Za-z][A-Za-z0-9.]*", label)
+    return label if plain else "'" + label.replace("'", "''") + "'"
+
+
+def unquoted(token: str) -> str:
+    """Undo `quoted`."""
+    return token[1:-1].replace("''", "'") if token.startswith("'") else token
+
+
+def to_newick(joins: Ints, labels: Sequence[str], support: Floats | None = None) -> str:
+    """Return an unrooted tree's text; `support` has a value for each row of `to_edges`."""
+    tree = from_centre(joins)
+    text = []
+    for node, entering in tree.tour():
+        if entering:
+            if node != tree.root and node != tree.children[tree.parent[node]][0]:
+                text.append(",")
+            text.append("(" if tree.children[node] else quoted(labels[node]))
+        elif tree.children[node]:
+            text.append(")" if support is None or node == tree.root else f"){support[tree.edge[node]]:.2f}")
+    return "".join(text) + ";"
+
+
+def from_newick(text: str, labels: Sequence[str], source: str, resolve: bool = False) -> Ints:
+    """Return the joins of a tree over exactly these labels. Its root, lengths and supports are dropped.
+
+    A node with more than three neighbours is an error, or with `resolve` is split up in the text's order.
+    """
+    parent, names = _parse(text, source)
+    leaf = dict(zip(names, _match(list(names.values()), labels, source), strict=True))
+    n = len(labels)
+    below: list[list[int]] = [[] for _ in parent]
+    joins: list[tuple[int, int]] = []
+    for node in reversed(range(len(parent))):
+        parts = [leaf[node]] if node in leaf else below[node]
+        if len(parts) > 2 + (len(joins) + len(parts) - 1 == n - 1) and not resolve:
+            raise InputError(
+                f"{source}: a node joins {len(parts)} subtrees; S(T) is defined for fully resolved trees only"
+            )
+        while len(parts) > 1:
+            joins.append((parts.pop(), parts.pop()))
+            parts.append(n + len(joins) - 1)
+        if node:
+            below[parent[node]].append(parts[0])
+    edges = [(child, n + row) for row, pair in enumerate(joins[:-1]) for child in pair]
+    return from_edges(np.array([*edges, joins[-1]]))
+
+
+def _parse(text: str, source: str) -> tuple[list[int], dict[int, str]]:
+    """Return each node's parent, parents first, and each leaf's token."""
+    parent: list[int] = []
+    names: dict[int, str] = {}
+    open_node, previous, ended = -1, ",", False
+    for match in _TOKEN.finditer(text):
+        token = match[1] or match[2]
+        if token is None:
+            continue
+        wants_node, is_name = previous in "(,", token not in "(),;:"
+        fault = None
+        if ended:
+            fault = "text after the end of the tree; give one tree a file"
+        elif match[2]:
+            fault = f"an unmatched {token}"
+        elif wants_node and (token == "(" or (is_name and parent)):
+            parent.append(open_node)
+            if is_name:
+                names[len(parent) - 1] = token
+            else:
+                open_node = len(parent) - 1
+        elif wants_node:
+            fault = "a leaf with no label" if parent else "no opening bracket"
+        elif token == "(" or (is_name and previous not in "):"):
+            fault = f"{token} where a comma belongs (a label with blanks needs 'quotes')"
+        elif token in ",)" and open_node < 0:
+            fault = f"a {token} outside the brackets"
+        elif token == ")":
+            open_node = parent[open_node]
+        if fault:
+            raise InputError(f"{source}: not a Newick tree: at character {match.start() + 1}, {fault}")
+        previous, ended = "name" if is_name else token, token == ";"
+    if open_node >= 0 or not parent:
+        raise InputError(f"{source}: not a Newick tree: " + ("a bracket is never closed" if parent else "it is empty"))
+    return parent, names
+
+
+def _match(tokens: list[str], labels: Sequence[str], source: str) -> list[int]:
+    """Return the item that each leaf names."""
+    place = {label: number for number, label in enumerate(labels)}
+    names = [unicodedata.normalize("NFC", unquoted(token)) for token in tokens]
+    names = [
+        name if name in place else name.replace("_", " ") if name.replace("_", " ") in place else name for name in names
+    ]
+    faults = {
+        "leaves that are not items": [name for name in names if name not in place],
+        "items that are not in the tree": sorted(set(place) - set(names)),
+        "leaves that appear twice": [name for name, count in Counter(names).items() if count > 1],
+    }
+    if any(faults.values()):
+        raise InputError(
+            f"{source}: " + "; ".join(f"{kind}: {listing(found)}" for kind, found in faults.items() if found)
+        )
+    return [place[name] for name in names]

@@ -1,0 +1,59 @@
+"""A tree hung from its centre, for whatever writes or draws it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ncdtree.arrays import Ints
+from ncdtree.tree.topology import leaf_count, neighbours_of, spans, to_edges
+
+
+@dataclass(frozen=True)
+class Rooted:
+    """Nodes keep the numbers that the joins give them. The root has three children."""
+
+    root: int
+    order: list[int]  # depth first, parents before children
+    parent: list[int]  # -1 at the root
+    children: list[list[int]]
+    size: list[int]  # leaves below each node
+    edge: list[int]  # for the edge above each node, its row in `to_edges`; -1 at the root
+
+    @property
+    def leaves(self) -> list[int]:
+        """The leaves in tree order."""
+        return [node for node in self.order if not self.children[node]]
+
+    def tour(self) -> Iterator[tuple[int, bool]]:
+        """Yield (node, True) on entering each node, and (node, False) on leaving it."""
+        stack = [(self.root, True)]
+        while stack:
+            node, entering = stack.pop()
+            yield node, entering
+            if entering:
+                stack.append((node, False))
+                stack.extend((child, True) for child in reversed(self.children[node]))
+
+
+def from_centre(joins: Ints) -> Rooted:
+    """Hang a tree from the node whose largest side is smallest, the smaller subtrees first."""
+    n = leaf_count(joins)
+    edges, below = to_edges(joins), spans(joins)[2]
+    root = n + int(np.argmin(np.maximum(below[joins].max(axis=1), n - below[n:])))
+    neighbours, above = neighbours_of(edges).tolist(), [-1, *edges[:, 1].tolist()]
+    parent, edge, size = [-1] * len(above), [-1] * len(above), [n] * len(above)
+    children: list[list[int]] = [[] for _ in above]
+    order, stack = [], [root]
+    while stack:
+        node = stack.pop()
+        order.append(node)
+        for child in neighbours[node]:
+            if child not in (-1, parent[node]):
+                downward = above[child] == node
+                parent[child], edge[child] = node, (child if downward else node) - 1
+                size[child] = int(below[child] if downward else n - below[node])
+                children[node].append(child)
+        children[node].sort(key=lambda child: (size[child], child))
+        stack.extend(reversed(children[node]))
+    return Rooted(root, order, parent, children, size, edge)

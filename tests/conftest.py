@@ -1,0 +1,37 @@
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+from ncdtree.cli import main
+from tests import make
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of other people's files, which the project does not ship."""
+    if not os.environ.get("NCDTREE_DATA"):
+        pytest.skip("NCDTREE_DATA is not set, so the reference data is out of reach")
+    return Path(os.environ["NCDTREE_DATA"]).resolve()
+
+
+@pytest.fixture
+def music_job(tmp_path):
+    make.collection(tmp_path / "music")
+    return make.job(tmp_path, {"paths": ["music"]})
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    """Run a command other than `run` in this process; return its standard output and error."""
+
+    def invoke(*arguments, status=0):
+        monkeypatch.setattr(sys, "argv", ["ncdtree", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        printed = capsys.readouterr()
+        assert stop.value.code == status, printed
+        return printed
+
+    return invoke

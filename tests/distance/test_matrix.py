@@ -1,0 +1,128 @@
+import shutil
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import ncdtree
+from ncdtree.distance.compressors import COMPRESSORS, Bzip2, Gzip
+from ncdtree.distance.tiles import pair_work, tiles, work_of
+from ncdtree.inputs.matrices.read import read_matrix
+from tests import make, slow
+from tests.running import Heard, run_here
+
+
+def contents(folder):
+    return [path.read_bytes() for path in sorted(folder.glob("*/*"))]
+
+
+@pytest.fixture
+def text_job(tmp_path):
+    make.texts(tmp_path / "texts", 9, 3_000)
+    return make.job(tmp_path, {"paths": "texts", "encoding": "raw"})
+
+
+@pytest.mark.parametrize("name", COMPRESSORS)
+def test_the_matrix_follows_the_definition(text_job, name):
+    items = contents(text_job.parent / "texts")
+    record = run_here(text_job, f"distance.compressor={name}")
+    assert np.array_equal(record.matrix, slow.ncd_matrix(items, COMPRESSORS[name]().size))
+    assert (record.pairs.checked > 0) == (COMPRESSORS[name]().shortcut(*items[:2]) is not None)
+    assert record.matrix[0, 1] < record.matrix[0, 8]  # its own dialect, and the farthest
+
+
+@pytest.mark.parametrize("name", COMPRESSORS)
+def test_levels_count_and_no_header_does(text_job, name):
+    kind, text = COMPRESSORS[name], b"".join(contents(text_job.parent / "texts")) * 5
+    assert kind(kind.levels[0]).size(text) != kind(kind.levels[-1]).size(text)
+    assert name == "bzip2" or 0 <= kind().size(b"abc") <= 5
+
+
+@pytest.mark.parametrize("level", [1, 6, 9])
+def test_a_copied_deflate_state_gives_the_librarys_length(level):
+    rng, compressor = np.random.default_rng(level), Gzip(level)
+    items = [
+        rng.integers(letters, size=size, dtype=np.uint8).tobytes()
+        for letters in (20, 256)
+        for size in (0, 1, 300, 32_768, 65_274, 70_000)
+    ]
+    assert all(compressor.shortcut(x, y) == compressor.size(x + y) for x in items for y in items)
+
+
+def test_names_and_order_never_move_a_distance(text_job):
+    items = contents(text_job.parent / "texts")
+    forward, backward = (ncdtree.distance_matrix(order, encoding="raw").matrix for order in (items, items[::-1]))
+    assert np.array_equal(forward, backward[::-1, ::-1])
+
+
+def test_the_12_piece_set(data):
+    found = ncdtree.distance_matrix([data / "piano/*" / name for name in ("BachWTK2*", "ChopPrel*", "DebusBerg*")])
+    expected = read_matrix(data / "matrices/piano12.txt")
+    assert found.labels == expected.labels
+    assert np.abs(found.matrix - expected.matrix).max() < 1e-12
+    tree = ncdtree.build_tree(found)
+    assert tree.optimal and 0.9568644 <= tree.score < 0.9568645
+
+
+def test_tiles_hold_each_missing_pair_once_and_are_even():
+    rng = np.random.default_rng(0)
+    lengths = (1_000 * 100 ** rng.random(300)).astype(int)
+    missing = make.random_matrix(300, 0) > 0.1
+    limit, seen, works = work_of(lengths, missing) / 200, Counter(), []
+    for tile in tiles(lengths, missing, limit):
+        rows, columns = (side[places] for side, places in zip(tile[:2], np.nonzero(tile.wanted), strict=True))
+        assert (lengths[rows] >= lengths[columns]).all()
+        seen.update(map(frozenset, zip(rows.tolist(), columns.tolist(), strict=True)))
+        works.append(pair_work(lengths[rows], lengths[columns]))
+    assert seen == dict.fromkeys(map(frozenset, np.argwhere(missing).tolist()), 1)
+    assert max(works) <= limit and sum(works) == work_of(lengths, missing)
+
+
+def test_a_wrong_shortcut_is_caught_and_the_library_takes_over(text_job, monkeypatch):
+    monkeypatch.setattr(Bzip2, "shortcut", lambda self, x, y: self.size(x + y) + 1)
+    record = run_here(text_job)
+    assert np.array_equal(record.matrix, slow.ncd_matrix(contents(text_job.parent / "texts")))
+    assert record.pairs.library_only and "computed again with the library" in record.warnings[0]
+
+
+def test_the_library_can_be_forced(text_job, monkeypatch):
+    monkeypatch.setattr(Bzip2, "shortcut", None)
+    assert np.array_equal(
+        run_here(text_job, "distance.engine=library").matrix, slow.ncd_matrix(contents(text_job.parent / "texts"))
+    )
+
+
+def test_reuse_computes_only_the_new_pairs(text_job, tmp_path):
+    run_here(text_job)
+    old = shutil.copy(tmp_path / "out/result.h5", tmp_path / "old.h5")
+    (tmp_path / "texts/dialect0/text0000").rename(tmp_path / "texts/dialect2/renamed")
+    shutil.copy(tmp_path / "texts/dialect1/text0001", tmp_path / "texts/dialect1/twin")
+    (tmp_path / "texts/dialect0/new").write_bytes(b"quite another text " * 90)
+    record = run_here(text_job, f"distance.reuse={tmp_path}/out/result.h5", restart=True)
+    assert (record.pairs.computed, record.pairs.reused) == (10 + 1, 44)  # the new item's, and the twins' own
+    assert np.array_equal(record.matrix, slow.ncd_matrix(contents(tmp_path / "texts")))
+
+    record = run_here(text_job, f"distance.reuse={old}", "distance.level=1", restart=True)
+    assert record.pairs.reused == 0 and "none of its distances are reused" in record.warnings[-1]
+
+
+def test_warnings_name_long_tiny_and_duplicate_items_once(text_job, tmp_path):
+    folder, log = tmp_path / "texts/dialect0", Heard()
+    (folder / "long").write_bytes(np.random.default_rng(0).bytes(40_000))
+    (folder / "tiny").write_bytes(b"a few words")
+    shutil.copy(folder / "text0000", folder / "twin")
+    record = run_here(text_job, "distance.compressor=gzip", log=log)
+    window, tiny, twins = record.warnings
+    assert "32,768" in window and "xz" in window and window.endswith(": long")
+    assert tiny.endswith(": tiny") and twins.endswith("text0000 = twin")
+    assert [log.lines.count(warning) for warning in record.warnings] == [1, 1, 1]
+    assert record.files.warnings[record.labels.index("long")] == window
+    assert record.status == "complete"
+
+
+def test_bzip2s_block_is_counted_after_its_runs_are_shortened():
+    rng = np.random.default_rng(0)
+    items = [rng.bytes(200) + bytes(60_000) for _ in range(4)]
+    ncdtree.distance_matrix(items, encoding="raw", level=1)  # a warning would be an error
+    with pytest.warns(UserWarning, match="outgrow the 99,981"):
+        ncdtree.distance_matrix([*items, rng.bytes(99_000)], encoding="raw", level=1)

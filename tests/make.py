@@ -1,0 +1,115 @@
+"""Made-up inputs."""
+
+import struct
+
+import numpy as np
+import yaml
+
+END = b"\x00\xff\x2f\x00"
+AWKWARD = [
+    "it's (live), no:1",
+    "a b",
+    "a_b",
+    "Dvořák",
+    "<b>",
+    "$5",
+    "=1+1",
+    'say "x" & \\N',
+    "</script>$x$",
+    "50%25",
+    "3",
+    "[;]",
+]
+
+
+def random_matrix(n, seed):
+    upper = np.triu(np.random.default_rng(seed).random((n, n)), 1)
+    return upper + upper.T
+
+
+def point_matrix(n, seed, dimensions=6):
+    points = np.random.default_rng(seed).normal(size=(n, dimensions))
+    return np.sqrt(sum((axis[:, None] - axis) ** 2 for axis in points.T))
+
+
+def quantity(value):
+    groups = [value & 0x7F]
+    while value := value >> 7:
+        groups.append(value & 0x7F | 0x80)
+    return bytes(reversed(groups))
+
+
+def tempo(microseconds):
+    return b"\xff\x51\x03" + microseconds.to_bytes(3)
+
+
+def events(notes, extra=()):
+    """Return a track's bytes. A note is (start, end, pitch, velocity, channel); an extra is (tick, bytes)."""
+    timed = [(tick, 1, event) for tick, event in extra]
+    for start, end, pitch, *rest in notes:
+        velocity, channel = (*rest, *(64, 0)[len(rest) :])
+        timed.append((start, 2, bytes((0x90 | channel, pitch, velocity))))
+        if end is not None:
+            timed.append((end, 0 if end > start else 3, bytes((0x80 | channel, pitch, 0))))
+    timed.sort(key=lambda entry: entry[:2])
+    ticks = [0, *(tick for tick, _, _ in timed)]
+    return b"".join(quantity(tick - before) + event for (tick, _, event), before in zip(timed, ticks, strict=False))
+
+
+def chunk(body, name=b"MTrk", length=None):
+    return name + struct.pack(">I", len(body) if length is None else length) + body
+
+
+def header(tracks, division=100, kind=1):
+    return chunk(struct.pack(">HHH", kind, tracks, division), b"MThd")
+
+
+def midi(*tracks, division=100, kind=1):
+    """Return a file of tracks, each a list of notes or ready events. By default a step is 10 ticks."""
+    bodies = [track if isinstance(track, bytes) else events(track) for track in tracks]
+    return header(len(tracks), division, kind) + b"".join(chunk(body + END) for body in bodies)
+
+
+def tune(seed, steps=(-2, -1, 1, 2), length=200, chord=(0,)):
+    """Return the notes of a random walk."""
+    rng, notes, tick, pitch = np.random.default_rng(seed), [], 0, 60
+    for _ in range(length):
+        pitch, ticks = int(np.clip(pitch + rng.choice(steps), 40, 85)), int(rng.choice((24, 48, 48, 96)))
+        notes += [(tick, tick + ticks, pitch + above, int(rng.integers(50, 90))) for above in chord]
+        tick += ticks
+    return notes
+
+
+STYLES = {"steps": {}, "leaps": {"steps": (-7, -4, 3, 9)}, "chords": {"steps": (-5, 0, 5), "chord": (0, 4, 7)}}
+
+
+def collection(folder, each=3):
+    """Write pieces in three styles, a folder each."""
+    for number, (style, options) in enumerate(STYLES.items()):
+        (folder / style).mkdir(parents=True)
+        for k in range(each):
+            notes = tune(100 * number + k, length=200 + 20 * k, **options)
+            (folder / style / f"{style}{k}.mid").write_bytes(midi(notes))
+    return folder
+
+
+def texts(folder, count, size, seed=0):
+    """Write files of words, in three dialects."""
+    rng = np.random.default_rng(seed)
+    words = [bytes(rng.integers(97, 123, rng.integers(2, 9), np.uint8)) for _ in range(900)]
+    for k in range(count):
+        path = folder / f"dialect{k % 3}" / f"text{k:04}"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        chosen = rng.integers(200 * (k % 3), 200 * (k % 3) + 500, int(size * rng.uniform(0.5, 1.5)) // 6)
+        path.write_bytes(b" ".join(words[word] for word in chosen))
+    return folder
+
+
+def job(folder, source, output="out/result.h5", **sections):
+    """Write a job file. `source` is its input section, or a matrix to save."""
+    folder.mkdir(parents=True, exist_ok=True)
+    if isinstance(source, np.ndarray):
+        np.save(folder / "matrix.npy", source)
+        source = {"matrix": "matrix.npy"}
+    (folder / "job.yaml").write_text(yaml.safe_dump({"input": source, "output": output, **sections}))
+    return folder / "job.yaml"

@@ -1,0 +1,124 @@
+"""Run the command: in this process where that is enough, and under a real launcher where it is not."""
+
+import contextlib
+import os
+import shlex
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import h5py
+
+from ncdtree.log import Log
+from ncdtree.parallel.team import Team
+from ncdtree.pipeline.run import run_job
+from ncdtree.store.read import read_record
+
+BIN = Path(sys.executable).parent
+NCDTREE = str(BIN / "ncdtree")
+MPIEXEC = shlex.split(
+    os.environ.get("NCDTREE_MPIEXEC") or (str(BIN / "mpiexec") if (BIN / "mpiexec").exists() else "mpiexec")
+)
+PATIENCE = 300  # seconds after which a command counts as hung
+
+
+class Heard(Log):
+    def __init__(self):
+        self.lines = []
+
+    def line(self, text):
+        self.lines.append(text)
+
+    warning = line
+
+    def __contains__(self, text):
+        return any(text in line for line in self.lines)
+
+
+def run_here(job, *overrides, restart=False, log=None, stop=lambda: None):
+    """Run a job on one rank with no MPI, and return the record at its default output."""
+    run_job(Team(signal=stop), job, overrides, restart, log or Log(), time.monotonic())
+    path = job.parent / "out/result.h5"
+    return read_record(path) if path.exists() else None
+
+
+@contextlib.contextmanager
+def started(*arguments, ranks=None, program=(NCDTREE,), env=None, **options):
+    """Start the command, and end whatever is left of it afterwards."""
+    launcher = [*MPIEXEC, "-n", str(ranks)] if ranks else []
+    options = {
+        "stdout": subprocess.PIPE,
+        "stderr": subprocess.PIPE,
+        "stdin": subprocess.DEVNULL,
+        "text": True,
+    } | options
+    with subprocess.Popen(
+        [*launcher, *program, *map(str, arguments)], env=os.environ | (env or {}), **options
+    ) as process:
+        try:
+            yield process
+        finally:
+            if process.poll() is None:
+                kill([*descendants(process.pid), process.pid])
+
+
+def command(*arguments, status=0, **options):
+    """Run the command to its end, check its exit status, and return what it printed."""
+    with started(*arguments, **options) as process:
+        return finished(process, status)
+
+
+def finished(process, status=0):
+    out, err = process.communicate(timeout=PATIENCE)
+    assert status in (None, process.returncode), f"status {process.returncode}\n{out}\n{err}"
+    assert status not in (0, 2, 75) or "Traceback" not in (err or ""), err
+    return subprocess.CompletedProcess(process.args, process.returncode, out, err)
+
+
+def descendants(pid):
+    parents = {}
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with contextlib.suppress(OSError):
+            parents[int(stat.parent.name)] = int(stat.read_text().rpartition(")")[2].split()[1])
+    family = [pid]
+    for member in family:
+        family += [child for child, parent in parents.items() if parent == member]
+    return family[1:]
+
+
+def rank_pids(process):
+    """Return the process of each rank that a launcher has started."""
+    pids = {}
+    for pid in descendants(process.pid):
+        with contextlib.suppress(OSError):
+            for entry in Path(f"/proc/{pid}/environ").read_bytes().split(b"\0"):
+                if entry.startswith((b"PMI_RANK=", b"OMPI_COMM_WORLD_RANK=")):
+                    pids.setdefault(int(entry.partition(b"=")[2]), pid)
+    return pids
+
+
+def kill(pids):
+    for pid in pids:
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(pid, signal.SIGKILL)
+
+
+def until(condition, process=None):
+    deadline = time.monotonic() + PATIENCE
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        assert process is None or process.poll() is None or condition(), process.communicate()
+        time.sleep(0.02)
+    return value
+
+
+def stage_of(path):
+    """Return how far the result at `path` has come, reading it as a user would."""
+    if not path.exists():
+        return None
+    with h5py.File(path) as file:
+        if file.attrs["status"] != "searching":
+            return file.attrs["status"]
+        return "search" if "tree" in file else "bounds"
