@@ -126,3 +126,12 @@ def test_bzip2s_block_is_counted_after_its_runs_are_shortened():
     ncdtree.distance_matrix(items, encoding="raw", level=1)  # a warning would be an error
     with pytest.warns(UserWarning, match="outgrow the 99,981"):
         ncdtree.distance_matrix([*items, rng.bytes(99_000)], encoding="raw", level=1)
+
+
+@pytest.mark.parametrize("level", [2, 4, 7])
+def test_phrases_counts_distinct_substrings(level):
+    rng, compressor = np.random.default_rng(level), COMPRESSORS["phrases"](level)
+    items = [(255 * rng.integers(2, size=size, dtype=np.uint8)).tobytes() for size in (0, 1, 2, 3, 5, 8, 13, 90)]
+    for both, quick in [(x + y, compressor.shortcut(x, y)) for x in items for y in items]:
+        distinct = {both[k : k + size] for size in (level - 1, level) for k in range(len(both) - size + 1)}
+        assert quick == compressor.size(both) == len(distinct)

@@ -99,7 +99,7 @@ def _override(values: dict[str, Any], override: str, origins: dict[Key, str]) ->
         if not isinstance(values.get(word), dict):
             values[word], origins[key[:depth]] = {}, _SET
         values = values[word]
-    is_yaml = text[:1] in "[{'\"" or text.lower() == "null"
+    is_yaml = text.startswith(("[", "{", "'", '"')) or text.lower() == "null"
     values[key[-1]], origins[key] = _parse(text, _SET, key, origins) if is_yaml else text, _SET
 
 

@@ -31,7 +31,7 @@ class Chords(NamedTuple):
 class Sounding(NamedTuple):
     """What is heard at each chord's onset, held notes included."""
 
-    count: Ints
+    voices: Ints
     lowest: Ints
     highest: Ints
     classes: Ints  # a bit for each pitch class
@@ -49,7 +49,7 @@ class Score(NamedTuple):
 def intervals(score: Score) -> Ints:
     """The interval from each note to the next, over all tracks, and whether a new chord begins."""
     whole = score.whole
-    return _held(np.diff(whole.notes.pitch), 48) + 128 * np.diff(whole.chord)
+    return np.asarray(_held(np.diff(whole.notes.pitch), 48) + 128 * np.diff(whole.chord))
 
 
 def figures(score: Score) -> Ints:
@@ -58,7 +58,7 @@ def figures(score: Score) -> Ints:
     def of(part: Chords) -> Ints:
         wait = np.diff(part.onset[part.chord])
         length = np.where(wait > 0, 1 + _doublings(np.maximum(wait, 1) / score.pulse, 1, -1, 2), 0)
-        return _held(np.diff(part.notes.pitch), 20) + 41 * length
+        return np.asarray(_held(np.diff(part.notes.pitch), 20) + 41 * length)
 
     return _by_track(score, of)
 
@@ -92,7 +92,7 @@ def scales(score: Score) -> Ints:
 
 def texture(score: Score) -> Ints:
     """How many notes sound at each onset, and how many of them are new."""
-    return np.asarray(9 * np.minimum(score.sounding.count, 8) + np.minimum(score.whole.size, 8))
+    return np.asarray(9 * np.minimum(score.sounding.voices, 8) + np.minimum(score.whole.size, 8))
 
 
 def rhythm(score: Score) -> Ints:
@@ -145,7 +145,7 @@ def _sounding(chords: Chords, pulse: float) -> Sounding:
         own = chords.notes.pitch == pitch
         changes = np.bincount(chords.chord[own], minlength=count + 1) - np.bincount(stop[own], minlength=count + 1)
         heard = np.flatnonzero(np.cumsum(changes))
-        sounding.count[heard] += 1
+        sounding.voices[heard] += 1
         sounding.lowest[heard] = np.minimum(sounding.lowest[heard], pitch)
         sounding.highest[heard] = pitch
         sounding.classes[heard] |= 1 << pitch % 12

@@ -36,7 +36,7 @@ class Link(Protocol):
 class SoloLink:
     """One rank with no MPI, for notebooks and for the commands other than `run`."""
 
-    rank, size, version, node_leader = 0, 1, "none", True
+    rank, size, version, node_leader = 0, 1, "no MPI", True
 
     def __init__(self) -> None:
         self._queues: defaultdict[int, deque[Any]] = defaultdict(deque)

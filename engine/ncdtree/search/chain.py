@@ -49,7 +49,7 @@ class Strategy(Protocol):
 
 def stream(seed: int, chain: int, round_number: int) -> np.random.Generator:
     """Return a chain's random numbers for a round. They belong to no rank, and no state needs saving."""
-    return np.random.default_rng([seed, chain, round_number])
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(chain, round_number)))
 
 
 def better(tree: Scored, than: Scored | None) -> bool:

@@ -27,7 +27,7 @@ def _sort(text: Ints, symbols: int) -> Ints:
 
 
 @kernel
-def _classify(text: Ints) -> tuple[Flags, Ints, signed]:
+def _classify(text: Ints) -> tuple[Flags, Ints]:
     n = len(text)
     rises, valleys = np.ones(n, np.bool_), np.empty(n // 2 + 2, np.int32)
     for i in range(n - 2, -1, -1):

@@ -123,8 +123,10 @@ def _arrange(rows: list[_Row], blanks: bool) -> Table:
     named = sum(not is_value(row.first) for row in body)
     labelled = 2 * named > len(body) or (width == len(body) + 1 and (named > 0 or _looks_labelled(body)))
     n = width - labelled
+    blank_diagonal = bool(np.isnan(body[0].values[int(labelled) :][:1]).all())  # then the last row ends early
     for place, row in enumerate(body, 1):
-        if len(row.values) != width and row.filled > labelled and not (place == n == len(row.values) - labelled + 1):
+        ends_early = blank_diagonal and place == n and len(row.values) in (width - 1, labelled)
+        if len(row.values) != width and not ends_early:
             name = f" ({row.first})" if labelled else ""
             count = len(row.values) - labelled
             raise InputError(
@@ -139,7 +141,9 @@ def _arrange(rows: list[_Row], blanks: bool) -> Table:
 
 
 def _looks_labelled(rows: list[_Row]) -> bool:
-    """Tell whether a first column of numbers holds labels: if so, each row is nearest to itself."""
+    """Tell whether a first column of numbers holds labels: they are whole, and each row is nearest to itself."""
+    if not all(row.first.isdecimal() for row in rows):
+        return False
     return all(
         len(row.values) > k + 1 and not row.values[k + 1] > np.fmin.reduce(row.values[1:]) for k, row in enumerate(rows)
     )
@@ -149,6 +153,8 @@ def _is_header(first: _Row, others: list[_Row]) -> bool:
     """Tell whether a first row of numbers names the columns, as those of pandas and R do."""
     names = [cell.strip() for cell in first.cells]
     if not others or len(names) - len(others) not in (0, 1):
+        return False
+    if len(names) > len(others) and is_number(names[0]):  # a symmetric matrix's first row is its first column too
         return False
     if sorted(names[-len(others) :]) == sorted(row.first for row in others) and len(set(names[1:])) == len(names) - 1:
         return True

@@ -1,0 +1,72 @@
+# MPI=mpich brings an MPI in a wheel. MPI=site uses the one on the PATH, as after `module load`.
+# The choice is remembered until another is given.
+VENV   ?= .venv
+MPI    ?= $(or $(shell cat $(VENV)/mpi 2>/dev/null),mpich)
+PYTHON ?= python3
+RANKS  ?= 4
+
+BIN   := $(VENV)/bin
+STAMP := $(VENV)/installed-$(MPI)
+ifeq ($(MPI),mpich)
+  EXTRAS  := demo,mpich
+  MPIEXEC ?= $(BIN)/mpiexec
+else ifeq ($(MPI),site)
+  EXTRAS  := demo
+  MPIEXEC ?= mpiexec
+else
+  $(error MPI is mpich or site)
+endif
+
+.PHONY: help install run test lint test-cluster bench bench-search bench-distances bench-quality paper clean
+
+help:  ## list the targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 18
+
+install: $(STAMP)  ## build .venv
+
+$(STAMP): pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ncdtree needs Python 3.11 or later: set PYTHON")'
+	$(PYTHON) -m venv $(VENV)
+	$(if $(filter site,$(MPI)),$(BIN)/pip uninstall --quiet --yes mpich)
+	$(BIN)/pip install --quiet --editable '.[$(EXTRAS)]'
+	@rm -f $(VENV)/installed-* && echo $(MPI) > $(VENV)/mpi && touch $@
+
+$(VENV)/test-tools: pyproject.toml | $(STAMP)
+	$(BIN)/pip install --quiet --editable '.[test]'
+	@touch $@
+
+demo/job.yaml: | $(STAMP)
+	$(BIN)/ncdtree example music demo
+
+run: $(STAMP) demo/job.yaml  ## cluster 24 real pieces on 4 ranks
+	$(MPIEXEC) -n $(RANKS) $(BIN)/ncdtree run demo/job.yaml --progress $$([ -t 2 ] && echo bar || echo lines)
+	$(BIN)/ncdtree report demo/results/music.h5 -o demo/results/music.svg
+
+lint: $(VENV)/test-tools  ## ruff on all code, mypy on the source
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test: lint  ## lint, then the tests, with real mpiexec runs
+	$(BIN)/pytest --numprocesses 2
+
+test-cluster: $(VENV)/test-tools  ## a private SLURM, Open MPI and 50 kills; needs root on Debian
+	VENV=$(VENV) PYTHON=$(PYTHON) tests/cluster/run.sh
+
+bench: $(VENV)/test-tools  ## each stage's time, and trees a second, on 1 and 2 ranks
+	$(BIN)/python -m benchmarks.stages $(PARTS)
+
+bench-search: $(VENV)/test-tools  ## scores and times against the peers; MAKETREE=path adds that one
+	$(BIN)/python -m benchmarks.search $(PARTS)
+
+bench-distances: $(VENV)/test-tools  ## the matrix against a plain loop
+	$(BIN)/python -m benchmarks.distances $(PARTS)
+
+bench-quality: $(VENV)/test-tools  ## encodings against compressors
+	$(BIN)/python -m benchmarks.quality $(PARTS)
+
+paper: $(VENV)/test-tools  ## the paper's experiments, as far as the data at hand allows
+	$(BIN)/python -m benchmarks.paper
+
+clean:  ## remove environments and caches, but no result
+	rm -rf $(VENV) $(VENV)-openmpi build engine/*.egg-info .mypy_cache .pytest_cache .ruff_cache

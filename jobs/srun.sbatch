@@ -1,0 +1,40 @@
+#!/bin/bash
+# Run a job under srun, and requeue it until it is done:
+#
+#     sbatch [--nodes=4 --time=12:00:00 ...] jobs/srun.sbatch JOB.yaml [--set key.path=value]...
+#
+# Load your MPI module and activate ncdtree's environment first: sbatch hands both on.
+# pmi2 suits MPICH. For Open MPI, export SLURM_MPI_TYPE=pmix.
+# SLURM runs a copy of this file, so it stands alone: copy it anywhere.
+#SBATCH --job-name=ncdtree
+#SBATCH --nodes=2
+#SBATCH --ntasks-per-node=2
+#SBATCH --time=01:00:00
+#SBATCH --signal=B:USR1@120
+#SBATCH --requeue
+#SBATCH --open-mode=append
+
+launch=(srun --mpi="${SLURM_MPI_TYPE:-pmi2}" ncdtree run)
+
+# --restart holds for the first launch only: after a requeue it would set the saved work aside.
+for argument in "$@"; do
+    [[ $argument == --restart && ${SLURM_RESTART_COUNT:-0} -gt 0 ]] || launch+=("$argument")
+done
+
+# The warning reaches this shell alone. USR1 is the one signal that every launcher passes on to its ranks.
+trap 'warned=yes; kill -USR1 "$launcher" 2>/dev/null' USR1
+"${launch[@]}" &
+launcher=$!
+while kill -0 "$launcher" 2>/dev/null; do wait "$launcher"; done  # a signal cuts a wait short
+wait "$launcher"
+status=$?
+
+# 75 means saved and resumable. A warning that comes before the ranks are listening ends them with another status.
+if [[ $status -eq 75 || ($warned && $status -ne 0 && $status -ne 2) ]]; then
+    if [[ ${SLURM_RESTART_COUNT:-0} -lt ${NCDTREE_MAX_REQUEUES:-50} ]]; then
+        scontrol requeue "${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}"
+    else
+        echo "not requeued again after $SLURM_RESTART_COUNT times; submit the same job to go on" >&2
+    fi
+fi
+exit "$status"

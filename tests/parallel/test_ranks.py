@@ -1,0 +1,156 @@
+import os
+import re
+import shutil
+import sys
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import ncdtree
+from ncdtree.parallel.launch import launched
+from ncdtree.store.read import read_record
+from tests import make
+from tests.running import command, run_here
+
+pytestmark = pytest.mark.mpi
+APART = {"MPIR_CVAR_NUM_CLIQUES": "2", "OMPI_MCA_btl": "self,tcp"}  # as if the ranks were on several nodes
+
+
+def on_ranks(job, ranks, *arguments, **options):
+    output = job.parent / f"on{ranks}.h5"
+    done = command("run", job, "--set", f"output={output}", *arguments, ranks=ranks, **options)
+    return read_record(output), done
+
+
+def patched(code):
+    """Return the command, with some Python run first."""
+    return (sys.executable, "-c", f"{code}\nfrom ncdtree.cli import main\nmain()")
+
+
+def test_one_seed_gives_one_result_on_any_number_of_ranks(tmp_path):
+    make.texts(tmp_path / "texts", 40, 6_000)
+    job = make.job(tmp_path, {"paths": "texts", "encoding": "raw"}, search={"seed": 5})
+    alone = run_here(job)
+    for ranks in (1, 3, 4):
+        record, done = on_ranks(job, ranks, env=APART if ranks == 4 else None)
+        assert np.array_equal(record.matrix, alone.matrix)
+        assert (job.parent / f"on{ranks}.nwk").read_text() == f"{alone.tree.newick}\n"
+        assert [row[2:] for row in record.progress.history] == [row[2:] for row in alone.progress.history]
+        assert all(
+            len(record.busy[stage]) == ranks and min(record.busy[stage]) > 0 for stage in ("distances", "search")
+        )
+        assert done.stdout.count("S(T)") == 1 and "\x1b" not in done.stderr
+
+
+def test_more_ranks_than_items_or_chains(tmp_path):
+    make.collection(tmp_path / "music", each=2)
+    job = make.job(tmp_path, {"paths": ["music/steps", "music/leaps"], "encoding": "style"}, search={"chains": 2})
+    (record, _), alone = on_ranks(job, 5), run_here(job)
+    assert np.array_equal(record.matrix, alone.matrix) and record.tree.newick == alone.tree.newick
+
+
+@pytest.mark.parametrize("strategy", ["fast", "paper"])
+def test_exchanges_of_several_levels(tmp_path, strategy):
+    job = make.job(tmp_path, make.random_matrix(45, 1), search={"strategy": strategy, "chains": 67, "max_rounds": 3})
+    assert on_ranks(job, 3)[0].tree.newick == run_here(job).tree.newick
+
+
+def test_beyond_8_ranks_each_has_a_chain(tmp_path):
+    job = make.job(tmp_path, make.random_matrix(30, 1), search={"max_rounds": 2})
+    record, _ = on_ranks(job, 10)
+    assert record.tree.newick == run_here(job, "search.chains=10").tree.newick
+    run_here(job, f"output={tmp_path}/on10.h5", "search.max_rounds=3")
+    assert [chain.rounds for chain in read_record(tmp_path / "on10.h5").progress.chains] == [3] * 10
+
+
+@pytest.mark.parametrize("nodes", [1, 2])
+def test_a_node_holds_a_large_array_once(nodes):
+    code = """
+import numpy as np
+from ncdtree.parallel.mpi import MpiLink
+from ncdtree.parallel.team import Team
+team = Team(MpiLink())
+array = team.share(np.arange(2e6).reshape(1000, 2000) if team.is_root else None)
+assert np.array_equal(array.ravel(), np.arange(2e6))
+team.broadcast(team.gather(None))
+if team.link.node_leader:
+    array[0, 0] = 1 + team.rank
+team.broadcast(team.gather(None))
+seen = team.gather((array[0, 0], team.link.node_leader))
+if team.is_root:
+    print(len({value for value, _ in seen}), sum(leader for _, leader in seen), min(seen)[0])
+team.close()
+"""
+    copies, leaders, least = command(
+        ranks=4, program=(sys.executable, "-c", code), env=APART if nodes == 2 else None
+    ).stdout.split()
+    assert (copies, least) == (leaders, "1.0")
+    assert int(copies) == (1 if "NCDTREE_MPIEXEC" in os.environ else nodes)
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ("input.paths=gone", "no such file or folder"),
+        ("search.sede=1", "unknown key search.sede"),
+        ("input.paths=music/steps", "at least 4 items, and there are 3"),
+        ("input={matrix: nan.npy}", "nan.npy: row 1 (1), column 2 (2): the value is missing or NaN"),
+        ("output=job.yaml/r.h5", "its folder cannot be written"),
+    ],
+)
+def test_a_fault_is_told_once_with_status_2(music_job, override, message):
+    np.save(music_job.parent / "nan.npy", np.where(np.eye(5, k=1), np.nan, 1))
+    done = command("run", music_job, "--set", override, ranks=3, status=2, cwd=music_job.parent)
+    assert done.stderr.count(message) == done.stderr.count("ncdtree: error") == 1
+
+
+@pytest.mark.parametrize(("rank", "target"), [(1, "pipeline.distances.measure"), (0, "pipeline.search.stream")])
+def test_an_error_on_one_rank_ends_all(tmp_path, rank, target):
+    make.texts(tmp_path / "texts", 12, 20_000)
+    code = f"""
+import ncdtree.{target.rpartition(".")[0]}
+from mpi4py import MPI
+if MPI.COMM_WORLD.rank == {rank}:
+    ncdtree.{target} = lambda *_: 1 / 0
+"""
+    done = command(
+        "run", make.job(tmp_path, {"paths": "texts", "encoding": "raw"}), ranks=3, status=1, program=patched(code)
+    )
+    assert f"error on rank {rank}" in done.stderr and "ZeroDivisionError" in done.stderr
+
+
+def test_processes_that_each_believe_they_are_alone_write_nothing(music_job):
+    done = command("run", music_job, status=2, env={"SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0"})
+    assert "each believes that it is alone" in done.stderr and not (music_job.parent / "out").exists()
+    assert launched({"SLURM_NTASKS": "4"})[0] == launched({"PMI_SIZE": "1", "SLURM_STEP_NUM_TASKS": "2"})[0] == 1
+
+
+def test_a_machine_with_no_mpi_runs_one_rank(music_job):
+    done = command("run", music_job, env={"MPI4PY_LIBMPI": "/no/such/libmpi.so"})
+    assert "on 1 rank (no MPI)" in done.stderr and "complete" in done.stdout
+
+
+def test_only_rank_0_draws_or_compiles_and_the_install_is_never_written(tmp_path):
+    installed = shutil.copytree(
+        Path(ncdtree.__file__).parent, tmp_path / "site/ncdtree", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    before = set(installed.rglob("*"))
+    code = """
+import atexit, os, sys
+import ncdtree.jit
+from mpi4py import MPI
+from numba.core import event
+rank, recorder = MPI.COMM_WORLD.rank, event.RecordingListener()
+event.register("numba:compile", recorder)
+heavy = lambda: any(name in sys.modules for name in ("rich", "matplotlib"))
+atexit.register(lambda: os.write(1, f"<{rank} compiled={bool(recorder.buffer)} draws={heavy()}>".encode()))
+"""
+    make.collection(tmp_path / "music")
+    env = {"PYTHONPATH": str(installed.parent), "PYTHONDONTWRITEBYTECODE": "1", "TMPDIR": str(tmp_path)}
+    env |= dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NCDTREE_CACHE", "NUMBA_CACHE_DIR"), "/proc/nowhere")
+    done = command("run", make.job(tmp_path, {"paths": "music"}), ranks=3, program=patched(code), env=env)
+    told = Counter(re.findall(r"<(\d) compiled=(\w+) draws=(\w+)>", done.stdout))
+    assert set(told) == {("0", "True", "True"), ("1", "False", "False"), ("2", "False", "False")}
+    assert set(installed.rglob("*")) == before and list(tmp_path.glob("ncdtree-*/*/*/*.nbc"))
