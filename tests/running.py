@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import time
 from pathlib import Path
 
 import h5py
+import pytest
 
 from ncdtree.log import Log
 from ncdtree.parallel.team import Team
@@ -122,3 +124,11 @@ def stage_of(path):
         if file.attrs["status"] != "searching":
             return file.attrs["status"]
         return "search" if "tree" in file else "bounds"
+
+
+def tool(name):
+    """Return a program's path, or skip the test. In CI a missing one is a failure."""
+    if not (path := shutil.which(name)):
+        assert not os.environ.get("CI"), f"{name} is not installed"
+        pytest.skip(f"{name} is not installed")
+    return path

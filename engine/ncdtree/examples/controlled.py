@@ -64,7 +64,7 @@ def file_types(rng: np.random.Generator) -> Example:
     for number, part in enumerate(rng.choice(len(prose) // 16_000, 4, replace=False), 1):
         files[f"files/prose/manual-{number}.txt"] = prose[part * 16_000 : (part + 1) * 16_000]
     for number in range(1, 5):
-        files[f"files/midi/tune-{number}.mid"] = _tune(rng, chords=number > 2)
+        files[f"files/midi/tune-{number}.mid"] = _tune(rng, 0.2 * number)
     for name in ("pcg64", "sfc64"):
         library = inspect.getfile(importlib.import_module(f"numpy.random._{name}"))
         files[f"files/machine-code/{name}.bin"] = Path(library).read_bytes()
@@ -86,13 +86,16 @@ def _mutated(genome: np.ndarray, share: float, rng: np.random.Generator) -> np.n
     return np.where(rng.random(len(genome)) < share, rng.permutation(genome), genome)
 
 
-def _tune(rng: np.random.Generator, chords: bool) -> bytes:
-    """A random walk along a major scale, alone or in triads."""
+def _tune(rng: np.random.Generator, triads: float) -> bytes:
+    """A random walk along a major scale, with this share of its notes as triads."""
     scale = [pitch for pitch in range(48, 90) if pitch % 12 in (0, 2, 4, 5, 7, 9, 11)]
     track, degree = mido.MidiTrack(), 10
     for _ in range(1_500):
         degree = int(np.clip(degree + rng.integers(-2, 3), 0, len(scale) - 5))
-        pitches, length = scale[degree : degree + 1 + 4 * chords : 2], 120 * int(rng.choice((1, 2, 2, 4)))
+        pitches, length = (
+            scale[degree : degree + 1 + 4 * (rng.random() < triads) : 2],
+            120 * int(rng.choice((1, 2, 2, 4))),
+        )
         track.extend(mido.Message("note_on", note=pitch, velocity=80) for pitch in pitches)
         track.extend(mido.Message("note_off", note=pitch, time=length * (pitch == pitches[0])) for pitch in pitches)
     data = io.BytesIO()

@@ -1,10 +1,12 @@
 """Start MPI, and notice a launcher that it does not understand."""
 
+import contextlib
 import os
 import sys
 import time
 import traceback
 from collections.abc import Callable, Mapping
+from importlib import metadata
 
 from ncdtree.errors import InputError, NcdtreeError
 from ncdtree.parallel.link import Link, SoloLink
@@ -62,7 +64,16 @@ def run_on_ranks(job: Callable[[Team], None], signals: Signals) -> int:
     return status
 
 
+def _avoid_ucx_under_srun() -> None:
+    """Have the mpich wheel use libfabric if srun started it: its UCX addresses may overflow SLURM's PMI messages."""
+    if "SLURM_STEP_NUM_TASKS" in os.environ and "MPI_LOCALNRANKS" not in os.environ:  # MPICH's mpiexec sets the latter
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            metadata.version("mpich")
+            os.environ.setdefault("MPIR_CVAR_CH4_NETMOD", "ofi")
+
+
 def _connect(count: int, launcher: str) -> Link:
+    _avoid_ucx_under_srun()
     try:
         from ncdtree.parallel.mpi import MpiLink
     except (ImportError, RuntimeError, OSError) as error:

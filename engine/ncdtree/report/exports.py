@@ -32,8 +32,8 @@ def export(record: Record, name: str) -> tuple[Iterator[str], str | None]:
 
 
 def _as_word(label: str) -> str:
-    """Escape blanks, and what would break the Newick text that a tree program makes of the name."""
-    return re.sub(r"""[\s%#"'(),:;\[\]|]""", lambda match: quote(match[0], safe=""), label)
+    """Escape blanks, and the punctuation that would break the Newick text that a tree program makes of the name."""
+    return re.sub(r"\s|[^\w./\x80-\U0010ffff-]", lambda match: quote(match[0], safe=""), label)
 
 
 def _as_cell(label: str) -> str:

@@ -72,7 +72,7 @@ class Fast:
     @staticmethod
     def patience(n: int, chains: int) -> int:
         """Return the default patience: little where one descent is enough, or where rounds are long."""
-        return max(6, min(n // 2, 50, 20_000 // n))
+        return max(6, min(n // 2, 30, 20_000 // n))
 
     def _own_tree(self, chain: Chain, best: Scored | None, life: int) -> Scored | None:
         """Return the tree that an independent chain goes on from, or None if its lineage has run its course."""

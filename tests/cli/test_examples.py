@@ -1,0 +1,108 @@
+"""The paper's controlled experiments, and the examples in the docs."""
+
+import re
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import ncdtree
+from benchmarks.paper import CLADES, is_clade
+from ncdtree.store.read import read_record
+from ncdtree.tree.newick import from_newick
+from ncdtree.tree.topology import path_lengths
+from tests import make
+from tests.running import run_here
+
+ROOT = Path(__file__).parents[2]
+
+
+def example(cli, folder, name, seed, *overrides):
+    cli("example", name, folder, "--seed", seed)
+    run_here(folder / "job.yaml", *overrides)
+    return read_record(folder / f"results/{name}.h5")
+
+
+def groups_are_subtrees(record):
+    members = {
+        group: [label for label, own in zip(record.labels, record.groups, strict=True) if own == group]
+        for group in record.groups
+    }
+    return len(members) == 5 and all(is_clade(record, labels) for labels in members.values())
+
+
+@pytest.mark.parametrize("strategy", ["fast", "paper"])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_random_tree_is_rebuilt(cli, tmp_path, strategy, seed):
+    record = example(cli, tmp_path, "random-tree", seed, f"search.strategy={strategy}")
+    assert (len(record.labels), record.tree.score, record.progress.stop_reason) == (18, 1, "perfect")
+    assert np.array_equal(record.tree.joins, from_newick((tmp_path / "true-tree.nwk").read_text(), record.labels, ""))
+
+
+def test_files_that_share_tags_sit_together(cli, tmp_path):
+    record = example(cli, tmp_path, "tagged-files", 0)
+    assert groups_are_subtrees(record) and {path.stat().st_size for path in tmp_path.glob("files/*/*")} == {81_920}
+    steps, by_shared = path_lengths(record.tree.joins), {}
+    for (i, first), (j, second) in combinations(enumerate(record.labels), 2):
+        by_shared.setdefault(len(set(first) & set(second)), []).append(steps[i, j])
+    means = [np.mean(by_shared[count]) for count in range(4)]
+    assert means == sorted(means, reverse=True)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_each_file_type_is_a_subtree(cli, tmp_path, seed):
+    assert groups_are_subtrees(example(cli, tmp_path, "file-types", seed))
+
+
+def test_the_music_example_is_real_and_clusters(cli, tmp_path):
+    pytest.importorskip("music21")
+    record = example(cli, tmp_path, "music", 0)
+    assert len(record.labels) == 24 and not record.warnings
+    assert is_clade(
+        record, [label for label, group in zip(record.labels, record.groups, strict=True) if group == "Palestrina"]
+    )
+
+
+def test_an_example_overwrites_nothing(cli, tmp_path):
+    (tmp_path / "job.yaml").write_text("mine")
+    assert "job.yaml" in cli("example", "random-tree", tmp_path, status=2).err
+    assert [path.name for path in tmp_path.iterdir()] == ["job.yaml"]
+
+
+def test_the_mammals_fall_into_their_clades(data, tmp_path):
+    run_here(ROOT / "configs/genomes.yaml", f"output={tmp_path}/r.h5")
+    record = read_record(tmp_path / "r.h5")
+    assert [name for name, members in CLADES.items() if not is_clade(record, members)] == []
+
+
+@pytest.mark.parametrize("page", ["python.md", "result-file.md"])
+def test_the_docs_examples_run(tmp_path, monkeypatch, capsys, page):
+    make.collection(tmp_path / "music")
+    run_here(make.job(tmp_path, {"paths": "music"}, output="results/music.h5"))
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S):
+        exec(code, names)
+    assert "chords0" in capsys.readouterr().out
+
+
+def test_the_api_is_small_and_gives_the_jobs_result(music_job):
+    assert set(ncdtree.__all__) == {
+        "Distances",
+        "InputError",
+        "Result",
+        "Tree",
+        "__version__",
+        "build_tree",
+        "distance_matrix",
+        "draw",
+        "open_result",
+    }
+    record, distances = run_here(music_job, "search.seed=3"), ncdtree.distance_matrix(music_job.parent / "music")
+    assert np.array_equal(distances.matrix, record.matrix)
+    assert ncdtree.build_tree(distances, seed=3).newick == record.tree.newick
+    with pytest.raises(ncdtree.InputError, match="at least 4"):
+        ncdtree.distance_matrix([])
+    with pytest.raises(ncdtree.InputError, match="strategy"):
+        ncdtree.build_tree(distances, strategy="slow")

@@ -1,0 +1,19 @@
+import pytest
+
+from tests import make
+from tests.running import run_here
+
+
+@pytest.fixture(scope="session")
+def awkward(tmp_path_factory):
+    """A result whose labels and groups would upset any format that took them for more than text."""
+    folder = tmp_path_factory.mktemp("awkward")
+    files, groups = sorted(make.collection(folder / "music", each=4).glob("*/*")), ("<i>", "$a$", "_c")
+    cells = [
+        (file, label.replace('"', '""'), groups[k // 4])
+        for k, (file, label) in enumerate(zip(files, make.AWKWARD, strict=True))
+    ]
+    (folder / "m.csv").write_text("path,label,group\n" + "".join('{},"{}",{}\n'.format(*row) for row in cells))
+    record = run_here(make.job(folder, {"manifest": "m.csv"}))
+    assert record.labels == make.AWKWARD
+    return folder / "out/result.h5", record

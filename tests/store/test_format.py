@@ -1,0 +1,80 @@
+"""The result file's promises. The fixtures were written by format version 1, and are never made again."""
+
+import shutil
+import subprocess
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+import yaml
+
+import ncdtree
+from ncdtree.store.read import read_record
+from ncdtree.store.write import write_record
+from tests import make, slow
+from tests.running import run_here, tool
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+STAGES = ["distances", "searching", "complete"]
+
+
+def contents(path):
+    with h5py.File(path) as file:
+        found = {"/": dict(file.attrs)}
+        file.visititems(
+            lambda name, node: found.update({name: (dict(node.attrs), node[()] if hasattr(node, "shape") else None)})
+        )
+    return found
+
+
+def test_the_file_is_as_documented(music_job):
+    run_here(music_job)
+    page = (Path(__file__).parents[2] / "docs/result-file.md").read_text()
+    with h5py.File(music_job.parent / "out/result.h5") as file:
+        assert (file.attrs["format"], file.attrs["format_version"], file.attrs["status"]) == ("ncdtree", 1, "complete")
+        assert yaml.safe_load(file.attrs["config"])["distance"]["compressor"] == "bzip2"
+        assert file["search/history"].dtype.names[:4] == ("round", "seconds", "trees_examined", "score")
+        assert file["tree/newick"].shape == () and file["items/label"].asstr()[0] == "chords0"
+        matrix, edges, tree = file["distance/matrix"][...], file["tree/edges"][...], file["tree"].attrs
+        assert slow.is_tree(edges, 9) and tree["cost"] == pytest.approx(slow.cost(matrix, edges))
+        assert (tree["min_cost"], tree["max_cost"]) == pytest.approx(slow.bounds(matrix))
+    for name, entry in contents(music_job.parent / "out/result.h5").items():
+        attrs, value = (entry, None) if name == "/" else entry
+        assert value is None or (attrs["description"] and name.rpartition("/")[2] in page), name
+        assert [key for key in attrs if f"`{key}`" not in page] == []
+
+
+def test_h5dump_reads_it(music_job):
+    record = run_here(music_job)
+    dump = subprocess.check_output([tool("h5dump"), music_job.parent / "out/result.h5"], text=True)
+    assert record.tree.newick in dump and "H5T_CSET_UTF8" in dump and "OPAQUE" not in dump
+
+
+@pytest.mark.parametrize("status", STAGES)
+def test_format_1_opens_whole(status, cli, tmp_path):
+    path = FIXTURES / f"format1-{status}.h5"
+    result = ncdtree.open_result(path)
+    assert (result.status, len(result.distances.labels)) == (status, 24)
+    assert np.isnan(result.distances.matrix).any() == (result.tree is None) == (status == "distances")
+    assert status in cli("show", path).out
+    write_record(tmp_path / "again.h5", read_record(path))
+    np.testing.assert_equal(contents(tmp_path / "again.h5"), contents(path))
+
+
+@pytest.mark.parametrize("status", STAGES)
+def test_format_1_goes_on(status, tmp_path):
+    shutil.copytree(FIXTURES / "music", tmp_path / "music")
+    (tmp_path / "out").mkdir()
+    shutil.copy(FIXTURES / f"format1-{status}.h5", tmp_path / "out/result.h5")
+    record, finished = run_here(make.job(tmp_path, {"paths": "music"})), read_record(FIXTURES / "format1-complete.h5")
+    assert np.array_equal(record.matrix, finished.matrix) and record.pairs.computed == 276
+    assert record.tree.score == pytest.approx(finished.tree.score)
+
+
+def test_a_result_serves_as_a_matrix(tmp_path):
+    finished = read_record(FIXTURES / "format1-complete.h5")
+    record = run_here(make.job(tmp_path, {"matrix": str(FIXTURES / "format1-complete.h5")}))
+    assert record.groups == finished.groups and np.array_equal(record.matrix, finished.matrix)
+    with pytest.raises(ncdtree.InputError, match="not complete"):
+        run_here(make.job(tmp_path, {"matrix": str(FIXTURES / "format1-distances.h5")}), restart=True)
