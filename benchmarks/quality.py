@@ -1,0 +1,60 @@
+"""`make bench-quality`: how well each encoding and compressor puts a composer's pieces together."""
+
+import sys
+from collections.abc import Iterator
+
+import numpy as np
+
+import ncdtree
+from benchmarks.common import data_folder, launch, run_parts, table
+from ncdtree.distance.compressors import COMPRESSORS
+from ncdtree.distance.ranking import Ranker
+from ncdtree.store.record import Record
+from ncdtree.tree.groups import agreement, nearest_leaves
+from ncdtree.tree.topology import from_edges
+
+_SUBSETS, _SHARE = 20, 0.85
+_LEVELS = {"zstd": 9, "xz": 2}  # at their defaults these two alone would take ten minutes
+
+
+def _resampled(record: Record) -> str:
+    rng, groups, values = np.random.default_rng(0), np.array(record.groups), []
+    for _ in range(_SUBSETS):
+        kept = np.sort(rng.choice(len(groups), int(_SHARE * len(groups)), replace=False))
+        tree = ncdtree.build_tree(record.matrix[np.ix_(kept, kept)], max_rounds=1)
+        values.append(agreement(nearest_leaves(from_edges(tree.edges)), groups[kept]))
+    return f"{np.mean(values):.2f} ± {np.std(values):.2f}"
+
+
+def _rows(name: str, compressors: list[str]) -> Iterator[list[object]]:
+    for encoding in ("piano-roll", "style"):
+        for compressor in compressors:
+            level = _LEVELS.get(compressor, COMPRESSORS[compressor].default_level)
+            source = {"paths": str(data_folder() / name), "encoding": encoding}
+            done = launch(source, 2, f"distance.compressor={compressor}", f"distance.level={level}")
+            record, ranker = done.record, Ranker(done.record.matrix, done.record.groups)
+            whole = agreement(nearest_leaves(record.tree.joins), record.groups)
+            placing = f"{ranker.leave_one_out():.2f} ({ranker.leave_one_out(correct=False):.2f})"
+            yield [
+                encoding,
+                f"{compressor} {level}",
+                f"{whole:.2f}",
+                _resampled(record),
+                placing,
+                f"{sum(record.busy['distances']):.0f}",
+            ]
+
+
+def _table(name: str, compressors: list[str]) -> None:
+    headings = ["encoding", "compressor", "agreement", "on subsets", "`place` is right (uncorrected)", "core-seconds"]
+    table(
+        f"{name}; {_SUBSETS} subsets of {_SHARE:.0%}, mean and standard deviation", headings, _rows(name, compressors)
+    )
+
+
+if __name__ == "__main__":
+    parts = {
+        "composers": lambda: _table("composers", list(COMPRESSORS)),
+        "piano": lambda: _table("piano", ["bzip2", "phrases"]),
+    }
+    run_parts(parts, sys.argv[1:])
