@@ -161,8 +161,9 @@ def model() -> None:
     scoring = timeit.timeit(lambda: scored(problem, best.joins), number=20) / 20
     up, down = len(pickle.dumps(best)), len(pickle.dumps(best.joins))
     print(
-        f"\nMeasured at 1,000 items: a chain's round {np.mean(times):.2f} s (longest {max(times):.2f}), fusing {FAN} trees "
-        f"{fusing * 1e3:.1f} ms, scoring one {scoring * 1e3:.1f} ms, {up:,} bytes up and {down:,} down."
+        f"\nMeasured at 1,000 items: a chain's round {np.mean(times):.2f} s (longest {max(times):.2f}), "
+        f"fusing {FAN} trees {fusing * 1e3:.1f} ms, scoring one {scoring * 1e3:.1f} ms, "
+        f"{up:,} bytes up and {down:,} down."
     )
 
     def rows() -> Iterator[list[object]]:

@@ -23,14 +23,9 @@ set -- "$job" --set "$key=$value" --set "output=$folder/${key##*.}-$value.h5"
 
 launch=(mpirun -n "$SLURM_NTASKS" ncdtree run)
 
-# --restart holds for the first launch only: after a requeue it would set the saved work aside.
-for argument in "$@"; do
-    [[ $argument == --restart && ${SLURM_RESTART_COUNT:-0} -gt 0 ]] || launch+=("$argument")
-done
-
 # The warning reaches this shell alone. USR1 is the one signal that every launcher passes on to its ranks.
 trap 'warned=yes; kill -USR1 "$launcher" 2>/dev/null' USR1
-"${launch[@]}" &
+"${launch[@]}" "$@" &
 launcher=$!
 while kill -0 "$launcher" 2>/dev/null; do wait "$launcher"; done  # a signal cuts a wait short
 wait "$launcher"

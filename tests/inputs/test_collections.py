@@ -130,6 +130,8 @@ def test_a_manifest_names_the_items_exactly(tmp_path, encoding, delimiter):
         ("a.mid,a\n", "begins with a header"),
         ("path,label\na.mid,x\nb.mid,x\n", "line 3: the label x is on line 2"),
         ("path,label\na.mid,x\n./a.mid,y\n", "line 3: the file"),
+        ('path,label\na.mid,"x\nb.mid,y\n', "line 2: .* not closed"),
+        ("path,label,\na.mid,x, y\n", "line 2: more cells"),
         ("path,label\n,x\n", "line 2: no path"),
         ("path,label\na.mid,x, y\n", "line 2: more cells"),
     ],

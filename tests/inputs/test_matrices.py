@@ -76,6 +76,22 @@ SAME = {
         + "".join(f"{WORDS[r]}{',' * (r + 2)}{','.join(map(str, MATRIX[r, r + 1 :]))}\n" for r in range(6)),
         WORDS,
     ),
+    "CSV, lower padded with NA": (
+        ","
+        + ",".join(WORDS)
+        + "\n"
+        + "".join(line + ",NA" * (6 - k) + "\n" for k, line in enumerate(rows(WORDS, ",", below).splitlines())),
+        WORDS,
+    ),
+    "CSV, lower, numbers as names": (table(NUMBERS, keep=below), NUMBERS),
+    "CSV, decimals as names": (table([f"{k}.1" for k in NUMBERS]), [f"{k}.1" for k in NUMBERS]),
+    "CSV, names on the columns only": ("," + ",".join(WORDS) + "\n" + rows(NUMBERS, ","), WORDS),
+    "numpy's header, after many comments": ("# a note\n" * 20 + "# " + ",".join(WORDS) + "\n" + rows(None, ","), WORDS),
+    "a year as title, and a footer": ("2024\n" + rows() + "Computed in 12 s\n", WORDS),
+    "lower, with NCD's diagonal": (rows(keep=to_diagonal).replace("0.0000", "0.0001"), WORDS),
+    "upper, not padded": (rows(keep=lambda row, column: column > row), WORDS),
+    "PHYLIP, lower with NCD's diagonal": ("6\n" + rows(keep=to_diagonal).replace("0.0000", "0.0001"), WORDS),
+    "PHYLIP, no names": ("6\n" + rows(None), NUMBERS),
     "TSV": (table(SPACED, "\t"), SPACED),
     "semicolons and decimal commas": ("sep=;\n" + table(SPACED, ";").replace(".", ","), SPACED),
     "blanks and decimal commas": (rows().replace(".", ","), WORDS),
@@ -177,11 +193,17 @@ CELL = f"{MATRIX[1, 3]:.4f}"
         ("a 0 1 2\nb 1 0 2\nc 2 2 0\n", "at least 4 items, and there are 3"),
         ("20001\na 0", "limit of 20,000"),
         ("a" + " 0" * 25_000, "25,000 items are more than the limit"),
+        (table(keep=below).rsplit("\n", 2)[0], "a-rather-long-name has a column but no row"),
+        (table(keep=lambda row, column: max(row, column) < 5), "row 6 .* no values"),
+        (table() + "Total,1,2,3,4,5,6\n", "Total has a row but no column"),
+        (",".join(WORDS) + "\n" + rows(None, ",", below), "a row and a column for every item"),
+        (table().replace("\nb,", '\n"b\nb",'), "line 3: .* not closed"),
+        ("a b 0.1\na c 0.2\nb c 0.3\n", "list of pairs"),
         ("", "empty"),
         ("just some words\n", "no numbers"),
         (b"PK\x03\x04...", "save the sheet as CSV"),
     ],
-    ids=range(24),
+    ids=lambda value: "",
 )
 def test_faults_name_the_file_row_and_column(tmp_path, text, cause):
     with pytest.raises(InputError, match=f"^{tmp_path}/d.txt: .*{cause}"):
@@ -198,6 +220,16 @@ def test_asymmetry_is_averaged_and_similarities_are_warned_of(tmp_path):
     assert slight.matrix == pytest.approx(MATRIX) and not slight.warnings
     assert "strongly asymmetric" in checked(MATRIX + tilt).warnings[0]
     assert "similarities" in checked(1 - MATRIX).warnings[0]
+
+
+def test_thousands_marks_and_code_pages(tmp_path):
+    assert (
+        "thousands"
+        in read(tmp_path, "a;0;1.784;695;300\nb;1.784;0;800;2.100\nc;695;800;0;90\nd;300;2.100;90;0").warnings[0]
+    )
+    read(tmp_path, rows(["Глинка", *WORDS[1:]]).encode("cp1251"))
+    found = read_matrix(tmp_path / "d.txt", code_page="cp1251")
+    assert (found.labels[0], found.warnings) == ("Глинка", [])
 
 
 def test_mangled_text_gives_a_matrix_or_a_reason(tmp_path):

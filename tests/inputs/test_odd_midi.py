@@ -36,6 +36,7 @@ HARMLESS = {
     "long header": chunk(CLEAN[8:14] + b"\0\0", b"MThd") + CLEAN[14:],
     "header length wrong": chunk(CLEAN[8:14], b"MThd", 0) + CLEAN[14:],
     "too few tracks counted": header(1) + CLEAN[14:],
+    "track's name in other case": header(2) + chunk(FIRST) + chunk(SECOND, b"Mtrk"),
     "format 2": midi(UPPER, LOWER, kind=2),
     "format 7": midi(UPPER, LOWER, kind=7),
     "format 0": midi(UPPER + LOWER, kind=0),
@@ -81,6 +82,8 @@ WARNED = {
     "second MIDI file": CLEAN + midi(tune(0)),
     "after its end-of-track": midi(events(UPPER, [(40, END[1:])]), LOWER),
     "no status byte": midi(b"\0\x3c\x40" + FIRST[:-4], LOWER),
+    "cut short": header(2) + chunk(FIRST) + chunk(SECOND[:-4] + bytes(30)),
+    "runs past its own end": with_event(b"\xf0\x05\x41\xf7\x00\xc0\x01"),
     "above pitch 127": with_event(b"\x90\xc8\x40"),
 }
 

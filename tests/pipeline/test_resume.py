@@ -42,6 +42,7 @@ def test_stops_at_any_point_end_in_the_unbroken_result(tmp_path, monkeypatch, n,
         if (tmp_path / "out/result.h5").exists():
             saved = read_record(tmp_path / "out/result.h5")
             stages.add(saved.status)
+            assert len(saved.progress.chains) == 8
             assert not saved.tree or saved.tree.penalized_score >= best
             best = saved.tree.penalized_score if saved.tree else 0
     assert stages == {"distances", "searching"}
@@ -88,6 +89,18 @@ def test_other_settings_are_refused_by_name_until_a_restart(music_job, monkeypat
     assert (music_job.parent / "out/result.h5").read_bytes() == before
     assert run_here(music_job, override, restart=True).status == "complete"
     assert (music_job.parent / "out/result.h5.previous").read_bytes() == before
+
+
+def test_a_requeued_job_restarts_once(music_job, monkeypatch):
+    run_here(music_job)
+    monkeypatch.setenv("SLURM_JOB_ID", "7")
+    with pytest.raises(Stopped, match="no new work"):
+        run_here(music_job, "search.seed=5", restart=True, stop=lambda: "SIGUSR1")
+    monkeypatch.setenv("SLURM_RESTART_COUNT", "1")
+    assert run_here(music_job, "search.seed=5", restart=True).progress.seed == 5
+    log = Heard()
+    run_here(music_job, "search.seed=5", restart=True, log=log)
+    assert "already complete" in log
 
 
 def test_files_may_move_but_not_change(music_job):
@@ -140,6 +153,18 @@ def flipped_bit(path):
         (foreign_hdf5, "some other HDF5 file", False),
         (newer, "format version 2", False),
         (lambda path: os.truncate(path, 3_000), "damaged", True),
+        (
+            lambda path: path.write_bytes(path.read_bytes().replace(b"strategy: fast", b"strategy: fist")),
+            "damaged",
+            True,
+        ),
+        (
+            lambda path: path.write_bytes(
+                path.read_bytes().replace(b"steps1,", b"steps2,").replace(b"steps1)", b"steps2)")
+            ),
+            "damaged",
+            True,
+        ),
         (flipped_bit, "damaged", True),
     ],
 )

@@ -56,5 +56,5 @@ def test_each_format_is_written_and_labels_stay_text(cli, awkward, tmp_path):
     assert "extension" in cli("report", awkward[0], "-o", tmp_path / "t.gif", status=2).err
 
 
-def test_42_groups_get_42_marks():
-    assert len(set(group_marks([f"g{k}" for k in range(42)] * 2).values())) == 42
+def test_66_groups_get_66_marks():
+    assert len(set(group_marks([f"g{k}" for k in range(66)] * 2).values())) == 66

@@ -50,7 +50,7 @@ def test_zoom_find_and_click(browser, awkward):
 
         page.locator('.leaf[data-item="4"] path').click()
         assert page.inner_text("#selection h3") == "<b>"
-        nearest = np.argsort(record.matrix[4], kind="stable")[1:11]
+        nearest = np.argsort(record.matrix[4], kind="stable")[1:5]
         assert page.locator("#selection button").all_text_contents() == [record.labels[k] for k in nearest]
 
         page.fill("#find", "DVORAK")

@@ -21,7 +21,7 @@ def main() -> None:
 
     try:
         ncdtree(obj=started, prog_name="ncdtree")
-    except NcdtreeError as error:
+    except (NcdtreeError, OSError) as error:  # the latter, such as a full disk behind standard output
         with contextlib.suppress(OSError):
             print(f"ncdtree: error: {error}", file=sys.stderr)
-        sys.exit(error.status)
+        sys.exit(error.status if isinstance(error, NcdtreeError) else 1)

@@ -1,6 +1,7 @@
 """The commands and their options. Each loads what it needs when it runs, so that --help is quick."""
 
 import json
+import os
 import sys
 import warnings
 from collections.abc import Iterable
@@ -229,7 +230,7 @@ def _write(output: Path | None, parts: Iterable[bytes], source: Path) -> None:
         sys.stdout.buffer.writelines(parts)
         sys.stdout.buffer.flush()
         return
-    if output.exists() and output.samefile(source):
+    if os.path.exists(output) and output.samefile(source):
         raise InputError(f"{output}: that is the input, which would be overwritten")
     with replacing(output, InputError) as partial, partial.open("wb") as file:
         file.writelines(parts)

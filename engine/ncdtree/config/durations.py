@@ -19,7 +19,7 @@ def parse_duration(value: object) -> float:
     text = str(value).strip().lower()
     if re.fullmatch(_NUMBER, text):
         raise ValueError(f"{text} needs a unit, since SLURM would take it as minutes: write {text}s or {text}m")
-    if clock := re.fullmatch(r"(?:(\d+)-)?(\d+(?::\d+){0,2})", text):
+    if clock := re.fullmatch(r"(?:(\d{1,9})-)?(\d{1,9}(?::\d{1,9}){0,2})", text):
         parts = [int(part) for part in clock[2].split(":")]
         units = (3_600, 60, 1) if clock[1] or len(parts) == 3 else (60, 1)
         return float(int(clock[1] or 0) * 86_400 + sum(part * unit for part, unit in zip(parts, units, strict=False)))

@@ -56,8 +56,8 @@ def _validated(
 
 def _parse(text: str, name: str, key: Key, origins: dict[Key, str]) -> Any:
     try:
-        node = yaml.compose(text, yaml.SafeLoader)
-    except (yaml.YAMLError, RecursionError) as error:
+        node = yaml.compose(text.replace(":\xa0", ": "), yaml.SafeLoader)
+    except (yaml.YAMLError, RecursionError, OverflowError, ValueError) as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None) or "unreadable"
         hint = ""
         if "'\\t'" in problem:

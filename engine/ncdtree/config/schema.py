@@ -1,5 +1,7 @@
 """The keys of a job, their defaults and their limits."""
 
+import codecs
+import contextlib
 import os
 import re
 from decimal import Decimal, InvalidOperation
@@ -7,7 +9,16 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import yaml
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, ValidationInfo, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidationInfo,
+    model_validator,
+)
 
 from ncdtree.config.durations import parse_duration
 from ncdtree.distance.compressors import COMPRESSORS, Compressor
@@ -33,6 +44,13 @@ def _whole(value: object) -> object:
     return int(number)
 
 
+def _codec(name: str) -> str:
+    with contextlib.suppress(LookupError):
+        if "a".encode(name) == b"a":
+            return codecs.lookup(name).name
+    raise ValueError(f"{name} is not a code page such as cp1250, cp1251, gbk or cp932")
+
+
 def _unless(*words: str) -> BeforeValidator:
     return BeforeValidator(lambda value: None if _word(value) in ("none", *words) else value)
 
@@ -46,9 +64,11 @@ def _path(value: object, info: ValidationInfo) -> Path:
     folder, text = Path(info.context(info.field_name)), str(value)
     if not os.path.lexists(folder / text):
         names = re.findall(r"\$\{?([A-Za-z_]\w*)", text)
-        if unset := [name for name in names if name not in os.environ]:
+        if unset := [name for name in names if not os.environ.get(name)]:
             raise ValueError(f"the environment variable {unset[0]} is not set")
         text = os.path.expanduser(os.path.expandvars(text))  # never raises
+        if "${" in text or text.startswith("~"):
+            raise ValueError(f"{text} cannot be expanded; only ~, ~user, $NAME and ${{NAME}} are")
     path = folder / text
     if ".." in path.parts:  # what lies above a link is not what lies above its name
         last = len(path.parts) - path.parts[::-1].index("..")
@@ -87,6 +107,7 @@ class Input(Section):
     matrix: Location | None = None
     encoding: Annotated[Literal["piano-roll", "style", "raw", "fasta"], Word] = "piano-roll"
     piano_roll: PianoRoll = PianoRoll()
+    code_page: Annotated[str, AfterValidator(_codec)] | None = None
     unit: Annotated[Literal["file", "folder"], Word] = "file"
     on_error: Annotated[Literal["stop", "skip"], Word] = "stop"
 

@@ -1,6 +1,5 @@
 """The normalized compression distance of the pairs in a tile."""
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ from ncdtree.arrays import Floats, Ints
 from ncdtree.distance.compressors import Compressor
 from ncdtree.distance.tiles import Tile
 
-_CHECK_ONE_IN = 400  # pairs, and at least one in each tile
+_CHECK_ONE_IN, _CHECK_AT_LEAST = 400, 2
 
 
 class Measured(NamedTuple):
@@ -19,6 +18,19 @@ class Measured(NamedTuple):
     distances: Floats  # rows x columns; NaN where not wanted, or not reached before a stop
     checked: int  # pairs whose shortcut was held against the library
     differed: bool
+
+
+class Checks:
+    """One rank's choice of the pairs to check against the library."""
+
+    def __init__(self, seed: int) -> None:
+        self._seed, self.made = seed, 0
+
+    def sample(self, tile: Tile, pairs: int) -> set[int]:
+        """Draw a small share of a tile's pairs, and one at least until this rank has checked a few."""
+        draws = np.random.default_rng([self._seed, tile.rows[0], tile.columns[0]]).random(pairs)
+        least = draws.min() if self.made < _CHECK_AT_LEAST else 0.0
+        return set(np.flatnonzero(draws <= max(1 / _CHECK_ONE_IN, least)).tolist())
 
 
 def ncd(both: float, x: float, y: float) -> float:
@@ -32,21 +44,18 @@ def measure(
     item: Callable[[int], bytes],
     sizes: Ints,
     shortcuts: bool,
-    seed: int | None,
+    checks: Checks | None,
     stopping: Callable[[], bool],
 ) -> Measured:
     """Compute a tile, given each item's bytes and C(x). The bytewise smaller item comes first in a pair.
 
-    With a seed, a sample of the shortcuts is checked against the library.
+    With `checks`, a sample of the shortcuts is checked against the library.
     """
     rows, columns = ([item(k) for k in side.tolist()] for side in (tile.rows, tile.columns))
     row_sizes, column_sizes = sizes[tile.rows].tolist(), sizes[tile.columns].tolist()
     pairs = np.argwhere(tile.wanted).tolist()
-    sample = set()
-    if seed is not None:
-        rng = np.random.default_rng([seed, tile.rows[0], tile.columns[0]])
-        sample = set(rng.choice(len(pairs), math.ceil(len(pairs) / _CHECK_ONE_IN), replace=False).tolist())
     distances, checked, due = np.full(tile.wanted.shape, np.nan), 0, False
+    sample = checks.sample(tile, len(pairs)) if checks else ()
     for number, (row, column) in enumerate(pairs):
         if stopping():
             break

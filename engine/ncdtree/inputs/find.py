@@ -47,7 +47,7 @@ def find_sources(
     for path in paths:
         named = os.path.lexists(path)
         for match in [path] if named else _matches(path):
-            for file in _walk(match, walked, found) if match.is_dir() else [match]:
+            for file in _walk(match, walked, found) if os.path.isdir(match) else [match]:
                 if is_output(file):
                     continue
                 if suffixes and file.suffix.lower() not in suffixes and not (named and file == path):
@@ -107,7 +107,7 @@ def numbered(labels: Sequence[str]) -> list[str]:
 
 def _matches(pattern: Path) -> list[Path]:
     """Expand a glob. The part of it that exists is taken literally, brackets and all."""
-    base = next(folder for folder in pattern.parents if folder.exists())
+    base = next(folder for folder in pattern.parents if os.path.exists(folder))
     parts = pattern.relative_to(base).parts
     matches = [base]
     for part in parts:
@@ -126,7 +126,7 @@ def _walk(top: Path, walked: set[str], found: Found) -> Iterator[Path]:
 
 def _folders(top: Path, walked: set[str], found: Found) -> Iterator[tuple[Path, list[Path]]]:
     """Yield each folder with its files, once, even through links. Real folders come before linked ones."""
-    pending = [top] if top.is_dir() else []
+    pending = [top] if os.path.isdir(top) else []
     while pending:
         folder = pending.pop()
         if (real := os.path.realpath(folder)) in walked:

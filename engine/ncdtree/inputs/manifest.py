@@ -5,7 +5,7 @@ import os
 import unicodedata
 from pathlib import Path
 
-from ncdtree.errors import InputError
+from ncdtree.errors import InputError, listing
 from ncdtree.inputs.find import Found, Source, unique_labels
 from ncdtree.inputs.text import as_label, printable, read_lines
 
@@ -13,18 +13,26 @@ _COLUMNS = ("path", "label", "group")
 _DELIMITERS = ",;\t|"
 
 
-def read_manifest(manifest: Path) -> Found:
+def read_manifest(manifest: Path, code_page: str | None = None) -> Found:
     """Return the items in the manifest's order. Relative paths start at its folder."""
     found = Found()
     name = printable(manifest)
-    lines = [line + "\n" for _, line in read_lines(manifest, found.warnings)]
+    lines = [line + "\n" for _, line in read_lines(manifest, found.warnings, code_page)]
     start, delimiter, columns = _header(lines, name)
+    unused = [column for column in columns if column and column not in _COLUMNS]
+    if unused and not set(_COLUMNS) <= set(columns):
+        found.warnings.append(
+            f"{name}: its columns {listing(unused)} are not used; those read are {', '.join(_COLUMNS)}"
+        )
     reader = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True)
     rows = {}
     try:
         for cells in reader:
             row = {column: cell.strip() for column, cell in zip(columns, cells, strict=False)}
             line = start + reader.line_num
+            if any("\n" in cell for cell in cells):
+                first = line - sum(cell.rstrip().count("\n") for cell in cells)
+                raise InputError(f'{name}, line {first}: a " is not closed on its line')
             if any(cell.strip() for cell in cells[len(columns) :]):
                 raise InputError(
                     f'{name}, line {line}: more cells than the header has; put "quotes" round a {delimiter!r}'
@@ -52,7 +60,9 @@ def _header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
     """Return the number of lines up to and including the header, its delimiter, and its columns."""
     for number, line in enumerate(lines[:20], 1):
         for delimiter in _DELIMITERS:
-            columns = [cell.strip().strip('"').strip().lower() for cell in line.split(delimiter)]
+            columns = [
+                cell.strip().strip('"').strip().lower() for cell in line.rstrip(f"{delimiter} \n").split(delimiter)
+            ]
             if "path" in columns:
                 if repeated := [column for column in _COLUMNS if columns.count(column) > 1]:
                     raise InputError(f"{name}, line {number}: two columns are called {repeated[0]}")

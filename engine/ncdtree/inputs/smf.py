@@ -15,6 +15,7 @@ MAX_EVENTS = 1_000_000  # note-ons, note-offs and tempo changes
 MAX_TRACKS = 4_096
 
 _CHUNK_NAME = re.compile(rb"[A-Za-z][A-Za-z0-9 _]{3}")
+_MISSPELT_TRACK = re.compile(rb"(?<=\xff\x2f\x00)mtrk(?=\x00)", re.IGNORECASE)
 _STATUS = re.compile(rb"[\x80-\xff]")
 _SYSTEM_DATA = {0xF1: 1, 0xF2: 2, 0xF3: 1}  # these belong on the wire, but are found in files
 _NO_EVENTS = b"\x00\xff\x2f\x00"
@@ -53,6 +54,7 @@ def repaired(data: bytes) -> tuple[bytes, list[str]]:
     if header is None:
         raise InputError("not a MIDI file (it has no MThd header)")
     position = header.start() + 14
+    data = data[:position] + _MISSPELT_TRACK.sub(b"MTrk", data[position:])
     if position > len(data):
         raise InputError("the file ends inside its header")
     file_format, declared, division = struct.unpack_from(">HH2s", data, position - 6)
@@ -117,7 +119,7 @@ def _read_chunk(data: bytes, chunk: int) -> _Track:
             return within
     if track.ended and track.position < min(limit, declared):
         track = _past_early_end(data, track, min(limit, declared))
-    if not track.ended and not believed:
+    if not track.ended and (not believed or data.endswith(bytes(6), start, limit)):
         track.fault("is cut short")
     if track.high_data and track.position != declared:
         track.fault("has bytes missing or added, so some notes may be wrong")
@@ -187,6 +189,8 @@ def _read_system(data: bytes, track: _Track, status: int, position: int, limit: 
     length, position = _read_quantity(data, position + (status == 0xFF), limit)
     if position + length > limit:
         raise IndexError
+    if status == 0xF0 and 0 <= data.find(b"\xf7", position, position + length - 1) < position + length - 3:
+        track.fault("has a system-exclusive event that runs past its own end, and may have swallowed notes")
     tempo = data[position : position + 3]
     if kind == 0x51 and length >= 3 and any(tempo):
         track.keep(b"\xff\x51\x03" + tempo)

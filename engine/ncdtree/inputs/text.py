@@ -44,20 +44,22 @@ def encoding_of(head: bytes) -> str:
     return "utf-8-sig"
 
 
-def read_lines(path: Path, warnings: list[str]) -> Iterator[tuple[int, str]]:
-    """Yield each line with its number. Bytes that are not UTF-8 are taken as Windows-1252, with a warning."""
-    legacy = f"{printable(path)}: not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8"
+def read_lines(path: Path, warnings: list[str], code_page: str | None = None) -> Iterator[tuple[int, str]]:
+    """Yield each line with its number. What is not Unicode is in `code_page`, or with a warning in Windows-1252."""
+    legacy = f"{printable(path)}: not UTF-8, so read as Windows-1252; if names look wrong, set input.code_page"
     try:
         with path.open("rb") as raw:
             head = raw.read(4096)
         encoding = encoding_of(head)
         if head.startswith(b"PK\x03\x04"):
-            raise InputError(f"{printable(path)}: a workbook or zip archive, not text; save the sheet as CSV")
+            raise InputError(
+                f"{printable(path)}: a workbook or .npz archive, not text; save the sheet as CSV, or the array as .npy"
+            )
         with path.open(encoding=encoding, errors="surrogateescape") as file:
             for number, line in enumerate(file, 1):
-                if not line.isascii() and _UNDECODED.search(line):
-                    line = line.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
-                    warnings += [] if legacy in warnings else [legacy]
+                if not line.isascii() and (_UNDECODED.search(line) or (code_page and encoding == "utf-8-sig")):
+                    line = line.encode("utf-8", "surrogateescape").decode(code_page or "cp1252", "replace")
+                    warnings += [] if code_page or legacy in warnings else [legacy]
                 line = line.rstrip("\n\x00\x1a").lstrip("\ufeff")
                 if "\x00" in line:
                     raise InputError(f"{printable(path)}: not a text file (line {number} has a zero byte)")

@@ -87,8 +87,8 @@ def estimate(job: Job, log: Log) -> dict[str, Any]:
 
 
 def _check_writable(job: Job) -> None:
-    folder = next(parent for parent in job.output.parents if parent.exists())
-    if job.output.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK | os.X_OK):
+    folder = next(parent for parent in job.output.parents if os.path.exists(parent))
+    if os.path.isdir(job.output) or not folder.is_dir() or not os.access(folder, os.W_OK | os.X_OK):
         raise InputError(f"{printable(job.output)}: this output cannot be written")
 
 

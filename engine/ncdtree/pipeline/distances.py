@@ -7,7 +7,7 @@ import numpy as np
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import stored_settings
 from ncdtree.distance.blend import blend
-from ncdtree.distance.ncd import Measured, measure
+from ncdtree.distance.ncd import Checks, Measured, measure
 from ncdtree.distance.tiles import Tile, pair_work, tiles, work_of
 from ncdtree.inputs.text import printable
 from ncdtree.parallel.pool import share_out
@@ -82,12 +82,14 @@ def _compress_pairs(run: Run, items: Packed) -> bool:
     shortcuts = team.on_root(lambda: settings.distance.engine == "auto" and not run.record.pairs.library_only)
     if shortcuts:
         run.compile("distances", compressor.warm_up)
-    ledger = _Ledger(run, compressor.speed)
+    ledger, checks = _Ledger(run, compressor.speed), Checks(settings.search.seed)
 
     def work(task: Task) -> Measured:
         view, tile = task
         sizes = items.compressed[view]
-        return measure(compressor, tile, items.view(view), sizes, shortcuts, settings.search.seed, team.stopping)
+        measured = measure(compressor, tile, items.view(view), sizes, shortcuts, checks, team.stopping)
+        checks.made += measured.checked
+        return measured
 
     share_out(team, ledger.tasks, work, ledger.book, run.busy("distances"))
     run.halt_if_asked()

@@ -13,7 +13,7 @@ from ncdtree.inputs.text import printable, read_text
 from ncdtree.pipeline import resume
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.items import Packed, encode_items, files_record, find_items, pack
-from ncdtree.pipeline.judge import check_provable
+from ncdtree.pipeline.judge import check_provable, new_progress
 from ncdtree.pipeline.output import Output
 from ncdtree.store.read import is_hdf5, read_record
 from ncdtree.store.record import Record
@@ -44,10 +44,10 @@ def read_items(run: Run, output: Output) -> Packed | None:
     return None if hash_only else pack(run, items)
 
 
-def read_distances(path: Path, tick: Callable[[], object] = lambda: None) -> Distances:
+def read_distances(path: Path, tick: Callable[[], object] = lambda: None, code_page: str | None = None) -> Distances:
     """Read a matrix in any format, a result file's included."""
     if not is_hdf5(path):
-        return read_matrix(path, tick)
+        return read_matrix(path, tick, code_page)
     record = read_record(path)
     if record.status == "distances":
         raise InputError(f"{printable(path)}: its matrix is not complete; run its job to the end first")
@@ -62,7 +62,7 @@ def matrix_record(run: Run, job: Job) -> Record:
             raise Stopped(f"by {run.team.stop_reason}. {run.keeper.whereabouts()}")
 
     assert job.input.matrix
-    given = read_distances(job.input.matrix, tick)
+    given = read_distances(job.input.matrix, tick, job.input.code_page)
     run.log.line(f"read the distances of {len(given.labels)} items")
     versions = {"compressor": "none"}
     return Record(
@@ -92,6 +92,8 @@ def _adopt(run: Run, output: Output, fresh: Record) -> None:
     for warning in record.warnings:
         run.log.warning(warning)
     record.start, record.config = start, job.as_yaml()
+    # The first launch settles the number of chains, even if it never reaches the search.
+    record.progress = record.progress or new_progress(job.search, run.team.size, start)
     record.versions |= {"ncdtree": __version__, "mpi": run.team.link.version}
     run.record, output.previous = record, None
     output.expect(record)

@@ -48,7 +48,7 @@ def find_items(run: Run, job: Job) -> Found:
     """Return the job's files, and log what was passed over."""
     outputs = {os.path.realpath(path) for path in job.outputs} | {f"{os.path.realpath(job.output)}.previous"}
     if job.input.manifest:
-        found = read_manifest(job.input.manifest)
+        found = read_manifest(job.input.manifest, job.input.code_page)
     else:
         by_folder = job.input.unit == "folder"
         found = find_sources(

@@ -41,6 +41,12 @@ class Ruling(NamedTuple):
     over: bool
 
 
+def new_progress(settings: Search, ranks: int, start: Ints | None) -> Progress:
+    """Return a search that has not begun."""
+    count = settings.chains or max(LEAST_CHAINS, ranks)
+    return Progress(settings.seed, [Chain(number) for number in range(count)], ranks, start)
+
+
 def budget_of(settings: Search, n: int, chains: int) -> Budget:
     """Return a search's limits, with `auto` settled."""
     patience = settings.patience or STRATEGIES[settings.strategy].patience(n, chains)
@@ -83,10 +89,7 @@ class Judge:
     def begin(self) -> list[Chain]:
         """Start the search or take it up, and return its chains."""
         record, team, settings = self._run.record, self._run.team, self._settings
-        if record.progress is None:
-            count = settings.chains or max(LEAST_CHAINS, team.size)
-            record.progress = Progress(settings.seed, [Chain(number) for number in range(count)], best=record.start)
-        progress = record.progress
+        progress = record.progress = record.progress or new_progress(settings, team.size, record.start)
         record.status, progress.ranks = "searching", team.size
         self._shown = None if progress.best is None else scored(self._problem, progress.best)
         self._clock_at_zero = time.monotonic() - progress.seconds

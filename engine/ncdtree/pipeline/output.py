@@ -1,6 +1,7 @@
 """A job's output: claiming it, saving to it, and the files that appear beside it. Only rank 0 acts here."""
 
 import contextlib
+import os
 import time
 from typing import Self
 
@@ -45,7 +46,7 @@ class Output(Keeper):
     def open(self) -> None:
         """Claim the output, and read the result that is there if it is this job's."""
         path = self.job.output
-        if path.is_dir():
+        if os.path.isdir(path):
             raise InputError(f"{self._name}: output is a folder; name a file in it, such as result.h5")
         self._claim = Claim(path, self._log.line)
         for output in self.job.outputs:
@@ -60,6 +61,9 @@ class Output(Keeper):
         except InputError as error:
             raise InputError(f"{error}. It is left as it is: choose another output.") from error
         else:
+            # A requeued job repeats its command, --restart included, but has already restarted.
+            if record.slurm_job == os.environ.get("SLURM_JOB_ID") and os.environ.get("SLURM_RESTART_COUNT", "0") != "0":
+                self._restart = False
             if not self._restart:
                 check_settings(self.job, record)
                 self.previous = record
@@ -87,6 +91,7 @@ class Output(Keeper):
         assert self._claim
         started = time.monotonic()
         self._claim.verify()
+        record.slurm_job = os.environ.get("SLURM_JOB_ID", "")
         try:
             self._set_old_aside()
             write_record(self.job.output, record)

@@ -21,7 +21,7 @@ FORMATS = (".svg", ".pdf", ".png")
 
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "down": "v", "cross": "P"}
 _FONT, _PITCH, _LEAST_RADIUS, _GAP = 8.0, 10.5, 110.0, 7.0  # points
-_LEGEND_ROW, _MOST_GROUPS = 13.0, 42
+_LEGEND_ROW, _MOST_GROUPS = 13.0, 66
 _DASHED = (0, (2.0, 1.5))
 _MOST_PIXELS = 10_000
 

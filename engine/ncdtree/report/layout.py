@@ -14,6 +14,20 @@ from ncdtree.tree.rooted import Rooted, from_centre
 
 # Okabe and Ito's palette for colour-blind readers, less its yellow, which vanishes on white.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
+# For more groups: Paul Tol's muted scheme, made for the same readers, and two of the above.
+MORE_COLOURS = (
+    "#332288",
+    "#CC6677",
+    "#117733",
+    "#88CCEE",
+    "#882255",
+    "#DDCC77",
+    "#44AA99",
+    "#AA4499",
+    "#999933",
+    "#000000",
+    "#D55E00",
+)
 SHAPES = ("circle", "square", "triangle", "diamond", "down", "cross")
 NEUTRAL = "#7A7A7A"
 
@@ -57,8 +71,9 @@ def lay_out(joins: Ints, groups: Sequence[str]) -> Layout:
 
 
 def group_marks(groups: Sequence[str]) -> dict[str, tuple[str, str]]:
-    """Give each group a colour and a shape. The pairs repeat only after 42 groups."""
+    """Give each group a colour and a shape. The pairs repeat only after 66 groups."""
     names = sorted(set(groups) - {""})
     if len(names) < 2 or len(names) == len(groups):
         return {}
-    return {name: (COLOURS[k % len(COLOURS)], SHAPES[k % len(SHAPES)]) for k, name in enumerate(names)}
+    colours = COLOURS if len(names) <= len(COLOURS) else MORE_COLOURS
+    return {name: (colours[k % len(colours)], SHAPES[k % len(SHAPES)]) for k, name in enumerate(names)}

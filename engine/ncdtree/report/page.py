@@ -14,6 +14,7 @@ from ncdtree.inputs.text import printable
 from ncdtree.report.layout import NEUTRAL, group_marks, lay_out
 from ncdtree.report.text import HOW_TO_READ, facts, overview
 from ncdtree.store.record import Record
+from ncdtree.tree.bounds import random_tree_cost
 
 _MOST_CELLS = 1_200  # along a side of the heat map; beyond it a cell is the mean of a block
 _NEIGHBOURS, _MOST_POINTS = 10, 1_000
@@ -34,6 +35,7 @@ def html_page(record: Record, title: str) -> str:
         "tree": None,
         "nearest": [_nearest(record.matrix, item) for item in range(n)],
         "history": _history(record),
+        "historyNote": _history_note(record),
         "busy": record.busy,
         "warnings": record.warnings,
         "config": record.config,
@@ -64,7 +66,7 @@ def html_page(record: Record, title: str) -> str:
 def _nearest(matrix: Floats, item: int) -> list[tuple[int, float]]:
     row = matrix[item].copy()
     row[item] = np.nan
-    count = min(_NEIGHBOURS, len(row) - 1)
+    count = min(_NEIGHBOURS, max(3, len(row) // 3))
     nearest = sorted(np.argpartition(row, count - 1)[:count].tolist(), key=lambda k: (np.isnan(row[k]), row[k], k))
     return [(other, float(f"{row[other]:.5g}")) for other in nearest if not np.isnan(row[other])]
 
@@ -74,6 +76,14 @@ def _history(record: Record) -> list[tuple[int, float]]:
     rows = record.progress.history if record.progress else []
     steps = [row for k, row in enumerate(rows[:-1]) if k == 0 or row.score != rows[k - 1].score]
     return [(row.trees_examined, row.score) for row in steps[:: len(steps) // _MOST_POINTS + 1] + rows[-1:]]
+
+
+def _history_note(record: Record) -> str:
+    if not (record.tree and record.progress and record.progress.history):
+        return ""
+    rows, random = record.progress.history, record.tree.bounds.score(random_tree_cost(record.matrix))
+    first = next(row.round for row in rows if row.penalized_score == rows[-1].penalized_score)
+    return f"Random trees score {random:.2f} on average. The best tree turned up in round {first} of {len(rows)}."
 
 
 def _heat(matrix: Floats, order: list[int]) -> dict[str, Any]:

@@ -80,7 +80,7 @@ def overview(record: Record, data: dict[str, Any]) -> list[tuple[str, str]]:
     ]
     if record.tree:
         rows.append(("S(T)", _score(record.tree)))
-    if record.progress:
+    if record.progress and record.status != "distances":
         ending = _ENDINGS.get(data["stop_reason"]) or (
             f"stopped by {data['stop_reason']}" if data["stop_reason"] else "not finished"
         )

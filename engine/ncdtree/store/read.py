@@ -7,12 +7,14 @@ import h5py
 import numpy as np
 import yaml
 
+from ncdtree.config.schema import stored_settings
 from ncdtree.errors import InputError, reason
 from ncdtree.inputs.text import printable
 from ncdtree.search.chain import Chain
 from ncdtree.search.progress import Progress, Round
 from ncdtree.store.record import FORMAT, FORMAT_VERSION, BestTree, Files, Pairs, Record, Skipped, View
 from ncdtree.tree.bounds import Bounds
+from ncdtree.tree.newick import from_newick
 from ncdtree.tree.topology import from_edges
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -62,6 +64,7 @@ def _record(file: h5py.File) -> Record:
     if record.matrix.shape != (n, n) or len(record.groups) != n:
         raise ValueError("its items and its matrix differ in size")
     record.config, record.status, record.warnings = attrs["config"], attrs["status"], _texts(file["warnings"])
+    record.slurm_job, settings = attrs["slurm_job"], stored_settings(record.config)
     record.versions = {
         key.removesuffix("_version"): attrs[key]
         for key in attrs
@@ -70,7 +73,7 @@ def _record(file: h5py.File) -> Record:
     record.pairs = Pairs(*(file["distance"].attrs[f"pairs_{key.name}"].item() for key in dataclasses.fields(Pairs)))
     if "items/path" in file:
         record.files = Files(*(_texts(file["items"][key.name]) for key in dataclasses.fields(Files)))
-        views = file.get("distance/views") or {yaml.safe_load(record.config)["input"]["encoding"]: file["items"]}
+        views = file.get("distance/views") or {settings.input.encoding: file["items"]}
         for name, view in views.items():
             matrix = view["matrix"][...] if "matrix" in view else record.matrix
             record.views[name] = View(view["encoded_size"][...], view["compressed_size"][...], matrix)
@@ -84,6 +87,8 @@ def _record(file: h5py.File) -> Record:
         record.progress = _progress(file)
     if "tree" in file or record.status == "complete":
         record.tree = _tree(file["tree"], n)
+        if not _same_tree(record.tree, record.labels):
+            raise ValueError("its Newick text is not the tree of its edges and labels")
     return record
 
 
@@ -105,6 +110,14 @@ def _tree(group: h5py.Group, n: int) -> BestTree:
         descents=int(attrs["descents"]),
         repeatability=group["repeatability"][...] if "repeatability" in group else None,
     )
+
+
+def _same_tree(tree: BestTree, labels: list[str]) -> bool:
+    """HDF5 keeps no checksum of text, so the text is held against the numbers."""
+    try:
+        return np.array_equal(from_newick(tree.newick, labels, ""), tree.joins)
+    except InputError:
+        return False
 
 
 def _progress(file: h5py.File) -> Progress:

@@ -73,6 +73,7 @@ class Record:
     matrix: Floats
     config: str = ""
     status: str = "distances"
+    slurm_job: str = ""  # that saved it last
     versions: dict[str, str] = field(default_factory=dict)
     files: Files | None = None
     views: dict[str, View] = field(default_factory=dict)

@@ -56,6 +56,7 @@ def write_record(path: Path, record: Record) -> None:
 def _fill(file: h5py.File, record: Record) -> None:
     file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, status=record.status, config=record.config)
     file.attrs.update({f"{name}_version": version for name, version in record.versions.items()})
+    file.attrs["slurm_job"] = record.slurm_job
     _texts(file, "warnings", record.warnings, "what the job warned of")
     _items(file, record)
     _numbers(file, "distance/matrix", record.matrix, "distances between the items; NaN where not yet computed")

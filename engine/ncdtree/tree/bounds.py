@@ -61,7 +61,7 @@ class Slices:
     """The pieces of work that make up the bounds of n items; each gives a (low, high) pair."""
 
     def __init__(self, n: int, exact: bool) -> None:
-        self.n, self.exact = n, exact
+        self.exact = exact
         # An exact slice is a run of blocks: a top item j, and some values of the second highest, k.
         blocks = -(-np.arange(n) // _BLOCK) * exact
         self._top = np.repeat(np.arange(n), blocks)
@@ -86,10 +86,14 @@ class Slices:
         if self.exact:
             return Bounds(math.fsum(parts[:, 0]), math.fsum(parts[:, 1]))
         # The mean of the three pairings is known exactly, which takes most of the variance out of the sample.
-        average = float(matrix.sum()) * math.comb(self.n - 2, 2) / 6
-        low, high = average + parts.mean(axis=0)
+        low, high = random_tree_cost(matrix) + parts.mean(axis=0)
         spread = np.cov(parts.T) / len(parts)
         return Bounds(float(low), float(high), (float(spread[0, 0]), float(spread[0, 1]), float(spread[1, 1])))
+
+
+def random_tree_cost(matrix: Floats) -> float:
+    """Return the mean cost of all trees, in which each pairing of a quartet comes up one time in three."""
+    return float(matrix.sum()) * math.comb(len(matrix) - 2, 2) / 6
 
 
 def bounds_of(matrix: Floats, exact: bool = True) -> Bounds:

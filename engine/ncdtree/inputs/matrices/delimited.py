@@ -1,201 +1,144 @@
 """Matrices as rows of cells: CompLearn's text, CSV and TSV, with or without labels."""
 
-import csv
-import itertools
 import re
 from collections import Counter
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ncdtree.arrays import Floats
-from ncdtree.errors import InputError
-from ncdtree.inputs.matrices.cells import MAX_ITEMS, Lines, Table, check_count, is_number, is_value, numbers
-
-_WORD = re.compile(r'"(?:[^"]|"")*"(?!\S)|\S+')
-_PEEK = 12  # lines from which the delimiter is chosen, and in which a header is looked for
+from ncdtree.errors import InputError, listing
+from ncdtree.inputs.matrices.cells import MIN_ITEMS, Lines, Table, check_count, is_number, is_value
+from ncdtree.inputs.matrices.rows import PEEK, Row, read_rows
 
 
-@dataclass
-class _Row:
-    """A line's cells. The text of the numbers is dropped: for a large matrix it would not fit in memory."""
+class _Parts(NamedTuple):
+    """A table without its titles and footers."""
 
-    line: int
-    first: str
-    values: Floats  # of every cell, the first included
-    words: dict[int, str]  # the cells that are neither numbers nor empty
-    cells: list[str]  # kept for the first lines only
-
-    @property
-    def filled(self) -> int:
-        return int((~np.isnan(self.values)).sum()) + len(self.words)
+    names: list[str] | None  # the header's cells
+    body: list[Row]
+    labelled: bool  # the body's first column holds labels
 
 
 def read_delimited(lines: Lines) -> Table:
     """Read a table, passing over titles, comments and empty rows and columns."""
-    rest = iter(lines)
-    head = list(itertools.islice(rest, _PEEK))
-    delimiter = _delimiter([line for _, line in head])
-    rows: list[_Row] = []
-    for number, line in itertools.chain(head, rest):
-        cells = _split(line, delimiter)
-        if len(cells) > MAX_ITEMS + 2:
-            check_count(len(cells) - (not is_number(cells[0])))
-        values = numbers(cells[1:])
-        values = np.concatenate([numbers(cells[:1]), values])
-        words = {int(k): cells[k].strip() for k in np.flatnonzero(np.isnan(values)) if cells[k].strip()}
-        row = _Row(number, cells[0].strip() if cells else "", values, words, cells if len(rows) < _PEEK else [])
-        if row.filled and not (row.first.startswith("#") and len(words) > min(1, row.filled - 1)):
-            rows.append(row)
-    if not any(row.filled > len(row.words) for row in rows):
+    warnings: list[str] = []
+    rows, blanks = read_rows(lines, warnings)
+    if not any(row.numbers for row in rows):
         raise InputError("no numbers in it, so it is not a distance matrix")
-    _drop_empty_columns(rows)
-    return _arrange(rows, delimiter is None)
-
-
-def _delimiter(lines: list[str]) -> str | None:
-    """Return the delimiter that parts the lines into most numbers, or None for blanks."""
-
-    def found(delimiter: str | None) -> int:
-        return sum(is_number(cell) for line in lines for cell in _split(line[:2000], delimiter))
-
-    best = max("\t;,|", key=found)
-    return best if 2 * found(best) >= found(None) and found(best) else None
-
-
-def _split(line: str, delimiter: str | None) -> list[str]:
-    """Return a line's cells, less the empty ones at its end."""
-    if delimiter is None and '"' not in line:
-        return line.split()
-    if delimiter is None:
-        return [word[1:-1].replace('""', '"') if word[0] == word[-1] == '"' else word for word in _WORD.findall(line)]
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        return [line]
-    while cells and not cells[-1].strip():
-        cells.pop()
-    return cells
-
-
-def _drop_empty_columns(rows: list[_Row]) -> None:
-    """Drop the columns that a spreadsheet left empty at the table's left."""
-    while not any(row.first for row in rows if row.filled > 1) and any(row.filled > 1 for row in rows):
-        for row in rows:
-            row.values, row.cells = row.values[1:], row.cells[1:]
-            row.words = {k - 1: word for k, word in row.words.items() if k}
-            number = f"{row.values[0]:.15g}" if len(row.values) and not np.isnan(row.values[0]) else ""
-            row.first = row.words.get(0, number)
-
-
-def _join_label(row: _Row) -> None:
-    """Where blanks part the cells, take the words before the first number as one label."""
-    count = next(k for k in itertools.count(1) if k not in row.words or is_value(row.words[k]))
-    if 1 < count < len(row.values):
-        row.first = " ".join([row.first, *(row.words[k] for k in range(1, count))])
-        row.values = row.values[count - 1 :]
-        row.words = {k - count + 1: word for k, word in row.words.items() if k >= count - 1}
-
-
-def _arrange(rows: list[_Row], blanks: bool) -> Table:
-    """Tell titles, header, labels and values apart."""
-
-    def has_values(row: _Row) -> bool:
-        count = row.filled - len(row.words)
-        return count >= 2 and 2 * count >= row.filled - 1 and (count > 2 or len(row.words) < 2)
-
-    start = next((k for k, row in enumerate(rows) if has_values(row)), 0)
-    stop = len(rows) - next((k for k, row in enumerate(reversed(rows)) if row.filled > len(row.words)), 0)
-    if blanks:
-        for row in rows[start:stop]:
-            _join_label(row)
-    widths = [len(row.values) for row in rows[start:stop]]
-    if len(widths) > 1 and widths[1:] == list(range(widths[1], widths[1] + len(widths) - 1)) and widths[-1] > widths[0]:
-        return _lower_triangle(rows[:stop])
-    width = Counter(widths).most_common(1)[0][0]
-    if stop < len(rows) and stop - start == width - 2:  # an upper triangle's last row is a label alone
-        stop += 1
-    body, header = rows[start:stop], rows[start - 1] if start else None
-    if _is_header(body[0], body[1:]):
-        header, body = body[0], body[1:]
-        width = Counter(len(row.values) for row in body).most_common(1)[0][0]
-
-    named = sum(not is_value(row.first) for row in body)
-    labelled = 2 * named > len(body) or (width == len(body) + 1 and (named > 0 or _looks_labelled(body)))
-    n = width - labelled
-    blank_diagonal = bool(np.isnan(body[0].values[int(labelled) :][:1]).all())  # then the last row ends early
-    for place, row in enumerate(body, 1):
-        ends_early = blank_diagonal and place == n and len(row.values) in (width - 1, labelled)
-        if len(row.values) != width and not ends_early:
-            name = f" ({row.first})" if labelled else ""
-            count = len(row.values) - labelled
-            raise InputError(
-                f"line {row.line}, row {place}{name} has {count} values where most rows have {n}, "
-                f"so column {min(count, n) + 1} is {'missing' if count < n else 'extra'}"
-            )
-    if len(body) != n:
-        raise InputError(
-            f"{len(body)} rows of {n} values (lines {body[0].line} to {body[-1].line}): a distance matrix is square"
-        )
-    return _table(body, header, labelled)
-
-
-def _looks_labelled(rows: list[_Row]) -> bool:
-    """Tell whether a first column of numbers holds labels: they are whole, and each row is nearest to itself."""
-    if not all(row.first.isdecimal() for row in rows):
-        return False
-    return all(
-        len(row.values) > k + 1 and not row.values[k + 1] > np.fmin.reduce(row.values[1:]) for k, row in enumerate(rows)
-    )
-
-
-def _is_header(first: _Row, others: list[_Row]) -> bool:
-    """Tell whether a first row of numbers names the columns, as those of pandas and R do."""
-    names = [cell.strip() for cell in first.cells]
-    if not others or len(names) - len(others) not in (0, 1):
-        return False
-    if len(names) > len(others) and is_number(names[0]):  # a symmetric matrix's first row is its first column too
-        return False
-    if sorted(names[-len(others) :]) == sorted(row.first for row in others) and len(set(names[1:])) == len(names) - 1:
-        return True
-    return names[-len(others) :] in ([str(k + base) for k in range(len(others))] for base in (0, 1))
-
-
-def _lower_triangle(rows: list[_Row]) -> Table:
-    """Read rows that grow by one, from the last up to the shortest."""
-    count = next(
-        k for k in itertools.count(1) if k == len(rows) or len(rows[-k - 1].values) != len(rows[-k].values) - 1
-    )
-    body, header = rows[-count:], rows[-count - 1] if count < len(rows) else None
-    labelled = (
-        not is_number(body[-1].first)
-        or len(body[0].values) == 2
-        or (len(body[0].values) == 1 and body[0].values[0] != 0 and header is not None)
-    )
-    if len(body[0].values) - labelled > 1 or (len(body[0].values) > labelled and body[-1].values[-1] != 0):
-        raise InputError(f"line {body[0].line}: a lower triangle needs a row for every item, the first one too")
-    return _table(body, header, labelled)
-
-
-def _table(body: list[_Row], header: _Row | None, labelled: bool) -> Table:
+    names, body, labelled = _by_header(rows) or _by_shape(rows, blanks)
     n = len(body)
+    words = {(k, c - labelled): word for k, row in enumerate(body) for c, word in row.words.items() if c >= labelled}
+    labels = [row.first for row in body] if labelled else None
+    table = Table(labels, _values(body, labelled), lines=[row.line for row in body], words=words, warnings=warnings)
+    if names and len(names) - n in (0, 1):
+        _use_header(table, names[-n:])
+    return table
+
+
+def _by_header(rows: list[Row]) -> _Parts | None:
+    """Find a header whose names are those of the rows below it: that settles where the table is."""
+    for place, header in enumerate(rows[:PEEK]):
+        # A symmetric matrix's first row is its first column too, so a number in the corner is no header's.
+        for names in (header.cells, [] if is_number(header.first) else header.cells[1:]):
+            body, after = rows[place + 1 : place + 1 + len(names)], rows[place + 1 + len(names) :]
+            firsts = {row.first for row in body}
+            if len(names) < MIN_ITEMS or len(set(names)) < len(names):
+                continue
+            if firsts == set(names):
+                if extra := [row for row in after if _has_values(row)]:
+                    raise InputError(f"line {extra[0].line}: {extra[0].first} has a row but no column")
+                return _Parts(names, body, True)
+            absent = [name for name in names if name not in firsts]
+            if names is not header.cells and 2 * len(absent) < len(names) and not any(map(is_number, absent)):
+                shared = sum(row.first in names for row in rows[place + 1 :])
+                if sum(map(_has_values, rows[place + 1 :])) <= shared:
+                    raise InputError(f"line {header.line}: {listing(absent)} has a column but no row")
+    return None
+
+
+def _has_values(row: Row) -> bool:
+    return row.numbers >= 2 and row.numbers > row.prose
+
+
+def _by_shape(rows: list[Row], blanks: bool) -> _Parts:
+    """Take the block of rows that hold numbers, and judge from its shape whether it has labels."""
+    for row in rows if blanks else ():
+        row.join_label()
+    start = next((k for k, row in enumerate(rows) if _has_values(row)), 0)
+    stop = len(rows) - next((k for k, row in enumerate(reversed(rows)) if _has_values(row)), 0)
+    if not _has_values(rows[start]):
+        raise InputError("no rows of numbers in it; a list of pairs must first be made into a square matrix")
+    if len(rows[start].cells) > 3 and _is_numbering(rows[start].cells[-(stop - start - 1) :]):
+        start += start + 1 < stop
+    # A triangle's shortest rows hold too few numbers to have counted so far. A last row may be a label alone.
+    square = stop - start + 1 == len(rows[start].values) == len(rows[stop - 1].values)
+    while stop < len(rows) and not rows[stop].prose and stop - start < len(rows[start].values):
+        if square and not rows[stop].numbers and not np.isnan(rows[start].values[1]):
+            break
+        stop += 1
+    if stop - start > 1 and len(rows[start].values) + 1 == len(rows[start + 1].values) < len(rows[stop - 1].values):
+        while start and len(rows[start - 1].values) + 1 == len(rows[start].values):
+            start -= 1
+    body, names = rows[start:stop], rows[start - 1].cells if start else None
+    named = sum(not is_value(row.first) for row in body)
+    width = max(len(row.values) for row in body)
+    return _Parts(
+        names, body, 2 * named > len(body) or (width == len(body) + 1 and (named > 0 or _looks_labelled(body)))
+    )
+
+
+def _is_numbering(cells: list[str]) -> bool:
+    return len(cells) >= MIN_ITEMS and any(cells == [str(k + base) for k in range(len(cells))] for base in (0, 1))
+
+
+def _looks_labelled(rows: list[Row]) -> bool:
+    """Tell whether a first column of numbers holds labels: they are whole, and each row is nearest to itself."""
+    return all(
+        row.first.isdecimal() and len(row.values) > k + 1 and not row.values[k + 1] > np.fmin.reduce(row.values[1:])
+        for k, row in enumerate(rows)
+    )
+
+
+def _values(body: list[Row], labelled: bool) -> Floats:
+    """Lay the rows into a square, with NaN for what a triangle leaves out."""
+    n, lengths = len(body), [len(row.values) - labelled for row in body]
+    lower = any(lengths == [k + diagonal for k in range(n)] for diagonal in (0, 1))
+    upper = any(lengths == [n - k - 1 + diagonal for k in range(n)] for diagonal in (0, 1))
+    if not lower and not upper:
+        usual = Counter(lengths).most_common(1)[0][0]
+        blank_diagonal = bool(np.isnan(body[0].values[int(labelled) :][:1]).all())  # then the last row ends early
+        for place, (row, length) in enumerate(zip(body, lengths, strict=True), 1):
+            if length != usual and not (place == n and (length == 0 or (blank_diagonal and length == usual - 1))):
+                name = f" ({row.first})" * labelled
+                raise InputError(
+                    f"line {row.line}, row {place}{name} has {length} values where most rows have {usual}, "
+                    f"so column {min(length, usual) + 1} is {'missing' if length < usual else 'extra'}"
+                )
+        if usual == n - 1 and lengths[-1] == 0:
+            raise InputError(f"line {body[-1].line}, row {n} ({body[-1].first}) and column {n} have no values")
+        if usual != n:
+            raise InputError(
+                f"{n} rows of {usual} values (lines {body[0].line} to {body[-1].line}): a distance matrix is square"
+            )
     check_count(n)
     values = np.full((n, n), np.nan)
-    for place, row in enumerate(body):
-        cells = row.values[int(labelled) :]
-        values[place, : len(cells)] = cells
-    words = {(k, c - labelled): word for k, row in enumerate(body) for c, word in row.words.items() if c >= labelled}
-    names = [cell.strip() for cell in header.cells[-n:]] if header and len(header.cells) - n in (0, 1) else None
-    table = Table(
-        [row.first for row in body] if labelled else names, values, lines=[row.line for row in body], words=words
-    )
-    if names and table.labels and names != table.labels:
-        if sorted(names) == sorted(table.labels) and len(set(names)) == n:
+    for place, (row, length) in enumerate(zip(body, lengths, strict=True)):
+        values[place, slice(n - length, n) if upper else slice(length)] = row.values[int(labelled) :]
+    return values
+
+
+def _use_header(table: Table, names: list[str]) -> None:
+    if table.labels and sorted(names) == sorted(table.labels):
+        if names != table.labels:
             column = {name: place for place, name in enumerate(names)}
-            table.values = values[:, [column[label] for label in table.labels]]
-        elif set(names) & set(table.labels) and list(map(_letters, names)) != list(map(_letters, table.labels)):
-            table.warnings.append("its columns' labels differ from its rows'; they were taken to be in the same order")
-    return table
+            table.values = table.values[:, [column[label] for label in table.labels]]
+    elif not table.labels or (
+        _is_numbering(table.labels) and not all(re.fullmatch(r"[VX]\d+", name) for name in names)
+    ):
+        table.labels = names
+    elif set(names) & set(table.labels) and list(map(_letters, names)) != list(map(_letters, table.labels)):
+        table.warnings.append("its columns' labels differ from its rows'; they were taken to be in the same order")
 
 
 def _letters(label: str) -> str:

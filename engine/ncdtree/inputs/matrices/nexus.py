@@ -29,7 +29,7 @@ def read_nexus(lines: Lines) -> Table:
         elif word == "taxlabels":
             taxa = [unquoted(token) for token in tokens]
         elif word in ("dimensions", "format") and block in ("taxa", "distances"):
-            options |= re.findall(r"(\w+)(?: = (\S+))?", " ".join(tokens).lower())
+            options |= re.findall(r"(\w+)(?: = ['\"]?(\w+))?", " ".join(tokens).lower())
     raise InputError("a NEXUS file with no complete DISTANCES block")
 
 
@@ -64,7 +64,9 @@ def _matrix(lines: Command, taxa: list[str], options: dict[str, str]) -> Table:
     count = options.get("ntax", "")
     n = int(count) if count.isdecimal() else len(taxa)
     check_count(n)
-    shape = {"both": "square", "upper": "upper"}.get(options.get("triangle", ""), "lower")
+    triangle = next((value for key, value in options.items() if key.startswith("tri")), "lower")
+    if (shape := {"both": "square", "upper": "upper", "lower": "lower"}.get(triangle)) is None:
+        raise InputError(f"TRIANGLE={triangle} is none of LOWER, UPPER and BOTH")
     if shape != "square" and chosen("diagonal", True):
         shape += " diagonal"
     labelled = chosen("labels", True)

@@ -1,6 +1,7 @@
 """PHYLIP distance matrices: square or triangular, wrapped or not, with names of ten columns or any length."""
 
 import itertools
+import re
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -27,7 +28,7 @@ def _one_word(line: str, _: int) -> tuple[str, list[str]]:
 
 
 def _ten_columns(line: str, _: int) -> tuple[str, list[str]]:
-    if line[9:11].replace(".", "0").isdigit() and " " in line[:10].strip() and line[10] == ".":
+    if any(number.start() < 10 < number.end() for number in re.finditer(r"(?<!\S)[\d.]*\.[\d.]*", line[:40])):
         return "", []  # the tenth column falls inside a number
     return line[:10].strip(), line[10:].split()
 
@@ -40,7 +41,12 @@ def _up_to_a_number(line: str, _: int) -> tuple[str, list[str]]:
 
 def _all_but_the_row(line: str, length: int) -> tuple[str, list[str]]:
     name, *cells = line.strip().rsplit(None, length)
-    return (name, cells) if "." not in name.split()[-1] or not is_value(name.split()[-1]) else ("", [])
+    return name, cells
+
+
+def _ends_in_a_decimal(name: str) -> bool:
+    """Such a name has swallowed a value."""
+    return bool(re.search(r"(^|\s)\d*\.\d*(e[+-]?\d+)?$", name, re.IGNORECASE))
 
 
 def read_phylip(open_lines: Callable[[], Lines], n: int) -> Table:
@@ -52,6 +58,8 @@ def read_phylip(open_lines: Callable[[], Lines], n: int) -> Table:
                 table = _read_as(itertools.islice(open_lines(), 1, None), n, shape, naming)
             except _Misfit as misfit:
                 misfits.append(misfit)
+                continue
+            if naming is not _one_word and any(map(_ends_in_a_decimal, table.labels or ())):
                 continue
             if len(set(table.labels or ())) == n:
                 return table
@@ -78,8 +86,8 @@ def _read_as(lines: Iterator[tuple[int, str]], n: int, shape: str, naming: Namin
         for place in np.flatnonzero(np.isnan(values)):
             if not is_value(cells[place]):
                 raise _Misfit(row, f"{where}, column {columns[place] + 1}: {cells[place]!r} is not a number")
-        if shape.endswith("diagonal") and values[columns.index(row)] != 0:
-            raise _Misfit(row - 1, f"{where} has one value too many, or a diagonal that is not 0")
+        if shape.endswith("diagonal") and values[columns.index(row)] > min(0.5, np.fmin.reduce(values)):
+            raise _Misfit(row - 1, f"{where} has one value too many, or is not nearest to itself")
         labels.append(name)
         rows.append(values)
         starts.append(number)

@@ -1,21 +1,24 @@
 """Recognise a matrix file by its content, and check what it holds."""
 
+import contextlib
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from tokenize import TokenError
 
 import numpy as np
 
 from ncdtree.arrays import Floats
 from ncdtree.errors import InputError, reason
-from ncdtree.inputs.matrices.cells import Table, check_count
+from ncdtree.inputs.matrices.cells import Table, check_count, is_number
 from ncdtree.inputs.matrices.delimited import read_delimited
 from ncdtree.inputs.matrices.nexus import read_nexus
 from ncdtree.inputs.matrices.phylip import read_phylip
 from ncdtree.inputs.text import as_label, printable, read_lines
 
 _STRONG_ASYMMETRY = 0.1  # of the mean distance
+_ROUNDING = 1e-12  # as in 1 - cosine, which can come out just below 0
 _LARGEST = 1e100  # sums over n⁴ quartets, and their squares, must stay finite
 
 
@@ -29,12 +32,12 @@ class Distances:
     warnings: list[str]
 
 
-def read_matrix(path: Path, tick: Callable[[], object] = lambda: None) -> Distances:
+def read_matrix(path: Path, tick: Callable[[], object] = lambda: None, code_page: str | None = None) -> Distances:
     """Read a text or .npy matrix. `tick` is called at each line, and may raise to give up."""
     name, warnings = printable(path), list[str]()
 
     def lines() -> Iterator[tuple[int, str]]:
-        for number, line in read_lines(path, warnings):
+        for number, line in read_lines(path, warnings, code_page):
             tick()
             if line.strip():
                 yield number, line
@@ -54,9 +57,20 @@ def _read_text(lines: Callable[[], Iterator[tuple[int, str]]]) -> Table:
         raise InputError("the file is empty")
     if first.lower().startswith("#nexus"):
         return read_nexus(lines())
+    if first.lower().startswith("#mega"):
+        raise InputError("MEGA's own format is not read; export the matrix from MEGA as CSV")
     if count := re.fullmatch(r"([1-9]\d{0,8})(\s+\1)?", first):
-        check_count(int(count[1]))
-        return read_phylip(lines, int(count[1]))
+        check_count(n := int(count[1]))
+        try:
+            table = read_phylip(lines, n)
+            if not all("." in label and is_number(label) for label in table.labels or ()):
+                return table
+        except InputError as error:
+            with contextlib.suppress(InputError):  # the number may be a title, or the rows may have no names
+                table = read_delimited(lines())
+                if len(table.values) == n or (2 * len(table.values) < n):
+                    return table
+            raise error
     return read_delimited(lines())
 
 
@@ -66,7 +80,7 @@ def _read_npy(path: Path) -> Table | None:
             if file.read(6) != b"\x93NUMPY":
                 return None
         return table_of(np.load(path, mmap_mode="r", allow_pickle=False))
-    except (OSError, ValueError, EOFError) as error:
+    except (OSError, ValueError, EOFError, SyntaxError, TokenError) as error:
         raise (error if isinstance(error, InputError) else InputError(f"cannot be read: {reason(error)}")) from error
 
 
@@ -92,7 +106,8 @@ def checked(table: Table) -> Distances:
     _check_labels(labels, n)
     diagonal = values.diagonal().copy()
     np.fill_diagonal(values, 0.0)
-    _mirror_triangle(values)
+    mirrored = _mirror_triangle(values)
+    values[(values < 0) & (values > -_ROUNDING)] = 0.0
     for row, column in np.argwhere(~((values >= 0) & (values <= _LARGEST)))[:1].tolist():
         value, word = values[row, column], table.words.get((row, column))
         what = f"{value:g} is negative" if value < 0 else f"{value:g} is infinite or too large"
@@ -103,6 +118,11 @@ def checked(table: Table) -> Distances:
 
     if values.any() and (diagonal >= values.max(axis=1)).mean() > 0.9:
         warnings.append("each item is farthest from itself, so this looks like similarities, not distances")
+    elif np.mean([diagonal[row] > np.partition(values[row], 1)[1] for row in range(n)]) > 0.5:
+        shifted = "its diagonal is not the least of each row, so its rows may be shifted against its columns"
+        if mirrored:
+            raise InputError(f"{shifted}; a triangle needs a row and a column for every item")
+        warnings.append(shifted)
     worst = (0.0, 0, 0)
     for row in range(1, n):
         gap = np.abs(values[row, :row] - values[:row, row])
@@ -127,9 +147,11 @@ def _check_labels(labels: list[str], n: int) -> None:
             raise InputError(f"rows {seen[label]} and {row} have the same label, {label}")
 
 
-def _mirror_triangle(values: Floats) -> None:
-    """Fill a half that is wholly empty from the other."""
+def _mirror_triangle(values: Floats) -> bool:
+    """Fill a half that is wholly empty from the other, and tell whether there was one."""
     for side in (values, values.T):
         if all(np.isnan(side[row, :row]).all() for row in range(1, len(side))):
             for row in range(1, len(side)):
                 side[row, :row] = side[:row, row]
+            return True
+    return False

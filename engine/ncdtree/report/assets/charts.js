@@ -68,6 +68,7 @@
     });
   }
 
+  byId("history-note").textContent = data.historyNote;
   if (data.history.length) drawProgress(byId("progress"));
   else replaceWithHint(byId("progress"), "The search has not finished a round yet.");
   if (Object.keys(data.busy).length) drawRanks(byId("ranks"));
