@@ -94,8 +94,8 @@ def large() -> None:
         for name, (score, seconds) in PUBLISHED.items():
             done = launch(reference_matrix(name), 2, "search.bounds=exact", "search.time_limit=60s")
             yield [name, f"{score} at {seconds} s", f"{_reached(done, score):.1f}", *ending(done)]
-        done = launch(clustered_points(5_000), 2, "search.max_rounds=1")
-        yield ["5,000 clustered points, one round", "", "", *ending(done)]
+        done = launch(clustered_points(5_000), 2, "search.max_rounds=2")
+        yield ["5,000 clustered points, two rounds", "", "", *ending(done)]
 
     def ending(done: Launch) -> list[str]:
         tree, progress = done.record.tree, done.record.progress
@@ -137,7 +137,7 @@ def ranks() -> None:
     """Compare the rate of pricing on 1 and 2 ranks."""
 
     def rows() -> Iterator[list[object]]:
-        for name, rounds in (("languages100", 60), ("digits300", 15), ("digits1000", 3)):
+        for name, rounds in (("languages100", 60), ("digits300", 15), ("digits1000", 4)):
             matrix = reference_matrix(name)
             settings = f"search.max_rounds={rounds}", f"search.patience={rounds}", "search.bounds=estimate"
             one, two = (launch(matrix, count, *settings).trees_a_second for count in (1, 2))
@@ -149,7 +149,7 @@ def ranks() -> None:
 def model() -> None:
     """Model a round with one chain a rank, from one core's measurements. No such cluster is run."""
     problem, latency, bandwidth, rng = problem_of(reference_matrix("digits1000")), 1e-3, 1e9, np.random.default_rng(0)
-    strategy, chains, best, times = Fast(problem, 8), [Chain(number) for number in range(FAN)], None, []
+    strategy, chains, best, times = Fast(problem, 8), [Chain(number, rounds=1) for number in range(FAN)], None, []
     for round_number in range(4):
         for chain in chains:
             started = time.monotonic()

@@ -92,8 +92,8 @@ def helper(function: Function) -> Function:
 
 
 def vector_helper(function: Function) -> Function:
-    """Compile a helper whose arithmetic may be reordered."""
-    return cast(Function, numba.njit(error_model="numpy", fastmath=_VECTOR_MATH)(function))
+    """Compile a tight helper whose arithmetic may be reordered."""
+    return cast(Function, numba.njit(error_model="numpy", _nrt=False, fastmath=_VECTOR_MATH)(function))
 
 
 def tight_helper(function: Function) -> Function:

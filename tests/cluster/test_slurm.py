@@ -37,7 +37,7 @@ def log(folder):
 @pytest.mark.parametrize("script", ["mpirun.sbatch", "srun.sbatch"])
 def test_a_warned_job_saves_requeues_and_ends_in_the_unbroken_tree(slurm, tmp_path, script):
     folder = tmp_path / "a folder's $name"
-    job = make.job(folder, make.random_matrix(200, 0), search={"max_rounds": 40, "patience": 40}, checkpoint_every="0s")
+    job = make.job(folder, make.random_matrix(200, 0), search={"max_rounds": 90, "patience": 90}, checkpoint_every="0s")
     unbroken, output = run_here(job), folder / "queued.h5"
     number = submit(slurm, folder, JOBS / script, job, "--set", "output=queued.h5", "--restart")
     until(lambda: stage_of(output) == "search" or "error" in log(folder))

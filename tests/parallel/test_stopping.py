@@ -29,7 +29,7 @@ def long_job(tmp_path_factory):
     """A job whose every stage takes a while, and its unbroken result."""
     folder = tmp_path_factory.mktemp("long")
     make.texts(folder / "texts", 90, 5_000)
-    search = {"bounds": "estimate", "max_rounds": 50, "patience": 50}
+    search = {"bounds": "estimate", "max_rounds": 120, "patience": 120}
     job = make.job(folder, {"paths": "texts", "encoding": "raw"}, search=search, checkpoint_every="0s")
     return job, run_here(job)
 

@@ -81,7 +81,8 @@ def test_followers_take_up_the_exchanged_tree_and_the_others_never_do():
     followers = 0
     for number in range(8):
         one, other = (
-            strategy.advance(Chain(number), best, stream(0, number, 1), lambda: False) for best in (cheap, poor)
+            strategy.advance(Chain(number, rounds=1), best, stream(0, number, 1), lambda: False)
+            for best in (cheap, poor)
         )
         if one.descents:  # it started afresh, so the exchanged tree cannot have mattered
             assert np.array_equal(one.joins, other.joins)

@@ -138,7 +138,7 @@ def _search_seconds(job: Job, n: int, chains: int) -> float:
     """Time one chain's round, and suppose that the best tree turns up after as many rounds as the patience."""
     problem, rng = problem_of(_model_matrix(n)), np.random.default_rng(0)
     strategy, model = STRATEGIES[job.search.strategy](problem, chains), len(problem.weight)
-    one = min(_timed(lambda: strategy.advance(Chain(0), None, rng, lambda: False)) for _ in range(2))
+    one = min(_timed(lambda: strategy.advance(Chain(0, rounds=1), None, rng, lambda: False)) for _ in range(2))
     one *= round_work(n) / round_work(model) if job.search.strategy == "fast" else (n / model) ** 2
     rounds = 1 if wants_proof(job.search, n) else 2 * budget_of(job.search, n, chains).patience
     return one * chains * min(rounds, job.search.max_rounds or rounds)

@@ -59,5 +59,5 @@ def _rehearse(settings: Search) -> None:
     strategy = STRATEGIES[settings.strategy](problem, 1)
     start = scored(problem, random_tree(8, rng))
     for best in (None, start):
-        strategy.advance(Chain(0), best, rng, lambda: False)
+        strategy.advance(Chain(0, rounds=1), best, rng, lambda: False)
     strategy.combine([start, start])

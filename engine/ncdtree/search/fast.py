@@ -44,7 +44,8 @@ class Fast:
         life = _LIVES[chain.number % len(_LIVES)]
         start = best if life is None else self._own_tree(chain, best, life)
         work = _Work(self._rows, rng, stopping)
-        budget = round_work(self._n)
+        # The first round is descents alone, and few, so that a tree is there early.
+        budget = round_work(self._n) if chain.rounds else _ROUND_AT_LEAST
         found = [] if start is None else [start]
         tree = start
         descents: tuple[Ints, ...] = ()
@@ -56,7 +57,7 @@ class Fast:
             else:
                 found.append(work.descend(self._problem, _mutated(tree.joins, rng)))
             tree = fuse(self._problem, found)
-        while work.under(budget):
+        while chain.rounds and work.under(budget):
             tree = self._improve_sector(tree, work)
 
         lag = 0

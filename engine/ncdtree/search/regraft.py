@@ -6,7 +6,7 @@ The tree hangs from leaf 0, whose `left` is the top node. S is the pruned subtre
 from typing import NamedTuple
 
 from ncdtree.arrays import Flags, Floats, Ints, signed, unsigned
-from ncdtree.jit import helper, vector_helper
+from ncdtree.jit import tight_helper, vector_helper
 from ncdtree.tree.score import Problem
 
 
@@ -76,7 +76,7 @@ def _price_downward(tree: Live, s: Pruned, nodes: Ints, count: int) -> None:
         tree.gain[node] = min(0.0, min(into_left, into_right))
 
 
-@helper
+@tight_helper
 def _best_edge(tree: Live, s: Pruned, node: int) -> int:
     """Follow `gain` down to the edge that it comes from."""
     while tree.gain[node] < 0:
@@ -85,7 +85,7 @@ def _best_edge(tree: Live, s: Pruned, node: int) -> int:
     return node
 
 
-@helper
+@tight_helper
 def list_below(tree: Live, top: int, nodes: Ints) -> int:
     """List the internal nodes from `top` down, parents first, and return their number."""
     n = len(tree.rows) + 2
@@ -101,41 +101,31 @@ def list_below(tree: Live, top: int, nodes: Ints) -> int:
     return signed(count)
 
 
-@helper
-def _stored_row(problem: Problem, tree: Live, node: int) -> Floats:
-    n = len(problem.weight)
-    row: Floats = problem.matrix[node] if node < n else tree.rows[node - n]
-    return row
-
-
-@helper
-def _row(problem: Problem, tree: Live, wanted: int) -> Floats:
-    """Return D(a node's cluster, each leaf), first summing the stale rows that it rests on."""
-    node = wanted
+@tight_helper
+def _refresh_row(problem: Problem, tree: Live, wanted: int) -> None:
+    """Bring a node's row up to date, first summing the stale rows that it rests on."""
+    n, node = len(problem.weight), wanted
     while tree.stale[wanted]:
         left, right = signed(tree.left[node]), signed(tree.right[node])
         if tree.stale[left] or tree.stale[right]:
             node = left if tree.stale[left] else right
             continue
-        row, first, second = (
-            _stored_row(problem, tree, node),
-            _stored_row(problem, tree, left),
-            _stored_row(problem, tree, right),
-        )
-        for leaf in range(len(row)):
+        first = problem.matrix[left] if left < n else tree.rows[left - n]
+        second = problem.matrix[right] if right < n else tree.rows[right - n]
+        row = tree.rows[node - n]
+        for leaf in range(n):
             row[leaf] = first[leaf] + second[leaf]
         tree.stale[node] = False
         node = signed(tree.parent[node])
-    return _stored_row(problem, tree, wanted)
 
 
-@helper
+@tight_helper
 def _sibling(tree: Live, node: int) -> int:
     parent = tree.parent[node]
     return signed(tree.left[parent]) + signed(tree.right[parent]) - node
 
 
-@helper
+@tight_helper
 def _replace_child(tree: Live, parent: int, old: int, new: int) -> None:
     if tree.left[parent] == old:
         tree.left[parent] = new
@@ -144,7 +134,7 @@ def _replace_child(tree: Live, parent: int, old: int, new: int) -> None:
     tree.parent[new] = parent
 
 
-@helper
+@tight_helper
 def price_cluster(problem: Problem, tree: Live, node: int) -> tuple[float, int, int]:
     """Find the best place for the cluster below `node`.
 
@@ -153,7 +143,8 @@ def price_cluster(problem: Problem, tree: Live, node: int) -> tuple[float, int, 
     n = len(problem.weight)
     items = tree.size[0] + tree.size[tree.left[0]]
     s = Pruned(tree.size[node], tree.cut[node], items - tree.size[node], problem.penalty)
-    row = _row(problem, tree, node)
+    _refresh_row(problem, tree, node)
+    row = problem.matrix[node] if node < n else tree.rows[node - n]
     for leaf in range(n):
         tree.reach[leaf] = row[leaf]
     _price_downward(tree, s, tree.order, n - 2)
@@ -185,7 +176,7 @@ def price_cluster(problem: Problem, tree: Live, node: int) -> tuple[float, int, 
     return best, _best_edge(tree, s, entry) if inward else entry, summit
 
 
-@helper
+@tight_helper
 def move_cluster(tree: Live, node: int, target: int, summit: int) -> None:
     """Make the move that `price_cluster` has just found. Only the nodes on the way change."""
     joint, sibling = signed(tree.parent[node]), _sibling(tree, node)
@@ -217,7 +208,7 @@ def move_cluster(tree: Live, node: int, target: int, summit: int) -> None:
     list_below(tree, signed(tree.left[0]), tree.order)
 
 
-@helper
+@tight_helper
 def price_rest(problem: Problem, tree: Live, node: int) -> tuple[float, int, int]:
     """Find the best place inside the cluster of an internal node for all the rest of the tree.
 
@@ -226,7 +217,8 @@ def price_rest(problem: Problem, tree: Live, node: int) -> tuple[float, int, int
     n = len(problem.weight)
     items = tree.size[0] + tree.size[tree.left[0]]
     s = Pruned(items - tree.size[node], tree.cut[node], tree.size[node], problem.penalty)
-    row = _row(problem, tree, node)
+    _refresh_row(problem, tree, node)
+    row = tree.rows[node - n]
     count = list_below(tree, node, tree.below)
     for place in range(count):
         for child in (tree.left[tree.below[place]], tree.right[tree.below[place]]):
@@ -238,7 +230,7 @@ def price_rest(problem: Problem, tree: Live, node: int) -> tuple[float, int, int
     return tree.gain[entry], _best_edge(tree, s, entry), count
 
 
-@helper
+@tight_helper
 def move_rest(tree: Live, node: int, target: int) -> None:
     """Make the move that `price_rest` has just found: turn the cluster until it hangs by `target`'s edge."""
     depth, path = 0, target
