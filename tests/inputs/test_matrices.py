@@ -222,6 +222,11 @@ def test_asymmetry_is_averaged_and_similarities_are_warned_of(tmp_path):
     assert "similarities" in checked(1 - MATRIX).warnings[0]
 
 
+def test_whole_numbers_are_not_taken_for_labels(tmp_path):
+    line = np.abs(np.subtract.outer(range(6), range(6)))
+    assert np.array_equal(read(tmp_path, "\n".join(",".join(map(str, row)) for row in line)).matrix, line)
+
+
 def test_thousands_marks_and_code_pages(tmp_path):
     assert (
         "thousands"

@@ -69,8 +69,9 @@ def _by_shape(rows: list[Row], blanks: bool) -> _Parts:
     stop = len(rows) - next((k for k, row in enumerate(reversed(rows)) if _has_values(row)), 0)
     if not _has_values(rows[start]):
         raise InputError("no rows of numbers in it; a list of pairs must first be made into a square matrix")
-    if len(rows[start].cells) > 3 and _is_numbering(rows[start].cells[-(stop - start - 1) :]):
-        start += start + 1 < stop
+    # A header may number the columns. With a 0 in the corner as well, it is the first row of points on a line.
+    numbering = rows[start].cells[not is_number(rows[start].first) :]
+    start += len(numbering) == stop - start - 1 and _is_numbering(numbering)
     # A triangle's shortest rows hold too few numbers to have counted so far. A last row may be a label alone.
     square = stop - start + 1 == len(rows[start].values) == len(rows[stop - 1].values)
     while stop < len(rows) and not rows[stop].prose and stop - start < len(rows[start].values):
