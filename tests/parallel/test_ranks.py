@@ -106,6 +106,10 @@ def test_a_fault_is_told_once_with_status_2(music_job, override, message):
     assert done.stderr.count(message) == done.stderr.count("ncdtree: error") == 1
 
 
+def test_a_wrong_flag_is_told_once(music_job):
+    assert command("run", music_job, "--restrat", ranks=3, status=2).stderr.count("No such option") == 1
+
+
 @pytest.mark.parametrize(("rank", "target"), [(1, "pipeline.distances.measure"), (0, "pipeline.search.stream")])
 def test_an_error_on_one_rank_ends_all(tmp_path, rank, target):
     make.texts(tmp_path / "texts", 12, 20_000)

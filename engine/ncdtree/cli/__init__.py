@@ -6,6 +6,8 @@ import os
 import sys
 import time
 
+import click
+
 from ncdtree.errors import NcdtreeError
 
 
@@ -20,7 +22,14 @@ def main() -> None:
     from ncdtree.cli.commands import ncdtree
 
     try:
-        ncdtree(obj=started, prog_name="ncdtree")
+        sys.exit(ncdtree(obj=started, prog_name="ncdtree", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        from ncdtree.parallel.launch import tell_once
+
+        tell_once(error.show)
+        sys.exit(error.exit_code)
+    except click.Abort:
+        sys.exit(1)
     except (NcdtreeError, OSError) as error:  # the latter, such as a full disk behind standard output
         with contextlib.suppress(OSError):
             print(f"ncdtree: error: {error}", file=sys.stderr)

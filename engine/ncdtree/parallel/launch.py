@@ -6,6 +6,7 @@ import sys
 import time
 import traceback
 from collections.abc import Callable, Mapping
+from functools import partial
 from importlib import metadata
 
 from ncdtree.errors import InputError, NcdtreeError
@@ -31,16 +32,21 @@ def launched(environment: Mapping[str, str]) -> tuple[int, int, str]:
     return 1, 0, "no launcher"
 
 
+def tell_once(tell: Callable[[], None]) -> None:
+    """Let the launcher's first process speak for all, where there is no MPI to agree through."""
+    if launched(os.environ)[1] == 0:
+        tell()
+    else:
+        time.sleep(2)  # some launchers end all processes at the first exit, perhaps before one has spoken
+
+
 def run_on_ranks(job: Callable[[Team], None], signals: Signals) -> int:
     """Run a job on every rank and return the exit status. A failure on one rank ends them all."""
-    count, number, launcher = launched(os.environ)
+    count, _, launcher = launched(os.environ)
     try:
         link = _connect(count, launcher)
     except NcdtreeError as error:
-        if number == 0:
-            _say(f"error: {error}")
-        else:
-            time.sleep(2)  # some launchers end all processes at the first exit, perhaps before one has spoken
+        tell_once(partial(_say, f"error: {error}"))
         return error.status
     signals.listen()
     team = Team(link, lambda: signals.received)
