@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import pty
@@ -107,9 +108,14 @@ def test_a_terminal_gets_a_bar_with_the_time_left(tmp_path):
     job = make.job(tmp_path, make.random_matrix(40, 0), search={"max_rounds": 30, "patience": 30})
     screen, terminal = pty.openpty()
     with started("run", job, stderr=terminal, env={"TERM": "xterm", "COLUMNS": "120"}) as process:
+        os.close(terminal)
+        shown = b""
+        with contextlib.suppress(OSError):  # how a terminal says that its program has ended
+            while part := os.read(screen, 1 << 16):
+                shown += part
+        os.close(screen)
         finished(process)
-    shown = os.read(screen, 1 << 16).decode(errors="replace")
-    assert "━" in shown and " left" in shown
+    assert "━".encode() in shown and b" left" in shown
 
 
 @pytest.mark.parametrize("encoding", ["piano-roll", "style"])

@@ -18,10 +18,13 @@ import ncdtree.pipeline.output, ncdtree.tree.bounds as bounds, time
 ncdtree.pipeline.output._WORK_PER_SAVE = 2
 compute = bounds.Slices.compute
 bounds.Slices.compute = lambda *arguments: (time.sleep(0.04), compute(*arguments))[1]
+from ncdtree.pipeline import distances
+measure = distances.measure
+distances.measure = lambda *arguments: (time.sleep(0.03), measure(*arguments))[1]
 from ncdtree.cli import main
 main()
 """
-PROGRAM = (sys.executable, "-c", EAGER)  # saves often, and lingers in the bounds
+PROGRAM = (sys.executable, "-c", EAGER)  # saves often, and lingers in the distances and the bounds
 
 
 @pytest.fixture(scope="module")
