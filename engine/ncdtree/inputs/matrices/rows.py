@@ -44,13 +44,11 @@ class Row:
         count = next(k for k in itertools.count(1) if k not in self.words or is_value(self.words[k]))
         if 1 < count < len(self.values):
             self.first = " ".join([self.first, *(self.words[k] for k in range(1, count))])
-            cells = self.cells  # a header's stay as they are
             self.drop(count - 1)
-            self.cells = cells
 
     def drop(self, count: int) -> None:
-        """Drop cells from the left."""
-        self.values, self.cells = self.values[count:], self.cells[count:]
+        """Drop values from the left. The kept text stays, as the row may be a header."""
+        self.values = self.values[count:]
         self.words = {place - count: word for place, word in self.words.items() if place >= count}
 
 
@@ -124,6 +122,7 @@ def _drop_empty_columns(rows: list[Row]) -> None:
     while wide and not any(row.first for row in wide):
         for row in rows:
             row.drop(1)
+            row.cells = row.cells[1:]
             number = f"{row.values[0]:.15g}" if len(row.values) and not np.isnan(row.values[0]) else ""
             row.first = row.words.get(0, number)
 
