@@ -235,6 +235,8 @@ def test_thousands_marks_and_code_pages(tmp_path):
     read(tmp_path, rows(["Глинка", *WORDS[1:]]).encode("cp1251"))
     found = read_matrix(tmp_path / "d.txt", code_page="cp1251")
     assert (found.labels[0], found.warnings) == ("Глинка", [])
+    read(tmp_path, rows(["Глинка", *WORDS[1:]]).encode("utf-8-sig"))
+    assert read_matrix(tmp_path / "d.txt", code_page="cp1251").labels[0] == "Глинка"
 
 
 def test_mangled_text_gives_a_matrix_or_a_reason(tmp_path):

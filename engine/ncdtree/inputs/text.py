@@ -51,13 +51,15 @@ def read_lines(path: Path, warnings: list[str], code_page: str | None = None) ->
         with path.open("rb") as raw:
             head = raw.read(4096)
         encoding = encoding_of(head)
+        # A line of a code page can be valid UTF-8 by chance, so a named one holds unless the file marks its own.
+        in_code_page = code_page and encoding == "utf-8-sig" and not head.startswith(codecs.BOM_UTF8)
         if head.startswith(b"PK\x03\x04"):
             raise InputError(
                 f"{printable(path)}: a workbook or .npz archive, not text; save the sheet as CSV, or the array as .npy"
             )
         with path.open(encoding=encoding, errors="surrogateescape") as file:
             for number, line in enumerate(file, 1):
-                if not line.isascii() and (_UNDECODED.search(line) or (code_page and encoding == "utf-8-sig")):
+                if not line.isascii() and (_UNDECODED.search(line) or in_code_page):
                     line = line.encode("utf-8", "surrogateescape").decode(code_page or "cp1252", "replace")
                     warnings += [] if code_page or legacy in warnings else [legacy]
                 line = line.rstrip("\n\x00\x1a").lstrip("\ufeff")
