@@ -1,0 +1,201 @@
+"""Describe what a program may rely on, a fact a line, so that a release's facts can be looked for in a later one.
+
+To pin a release, run this file with that release installed, and give it the folder of its fixtures.
+"""
+
+import contextlib
+import dataclasses
+import inspect
+import io
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import click
+import h5py
+import numpy as np
+import yaml
+
+import ncdtree
+from ncdtree.cli.commands import ncdtree as command_line
+from ncdtree.config.load import load_job
+
+MUSIC = Path(__file__).parents[1] / "fixtures/music"
+ENCODINGS = ("piano-roll", "style")
+EXPORTS = ("newick", "nexus", "dot", "phylip", "csv", "complearn")
+NEW_PIECE = "music/leaps/leaps3.mid"
+
+_WORDS = {
+    "input.encoding": "piano-roll pianoroll style raw fasta",
+    "input.unit": "file folder",
+    "input.on_error": "stop skip",
+    "input.code_page": "cp1251",
+    "input.piano_roll.step": "25ms",
+    "input.piano_roll.tempo": "constant map",
+    "input.piano_roll.drums": "true false",
+    "input.piano_roll.pitch": "modal absolute",
+    "distance.compressor": "auto bzip2 bz2 gzip zlib xz lzma zstd zstandard ppmd phrases",
+    "distance.level": "auto 1",
+    "distance.engine": "auto library",
+    "search.strategy": "fast paper",
+    "search.chains": "auto 3",
+    "search.prove": "auto always never",
+    "search.bounds": "auto exact estimate",
+    "search.patience": "auto 5",
+    "search.max_rounds": "none 1e6",
+    "search.time_limit": "unlimited 1:30:00",
+    "walltime": "none 2-00",
+    "checkpoint_every": "0s",
+}
+# Between them, these jobs write every HDF5 path and fill every list of the JSON.
+_JOBS = {
+    "piano-roll": [],
+    "style": ["input.encoding=style"],
+    "skipping": ["input.paths=[music, junk.mid]", "input.on_error=skip", "search.bounds=estimate"],
+    "started": ["input={manifest: shuffled.csv}", "search.start=piano-roll.nwk"],
+    "matrix": ["input={matrix: piano-roll.h5}"],
+}
+_KEYED_BY_DATA = ("show.groups",)
+
+
+def printed(*arguments):
+    """Run a command in this process, and return its standard output."""
+    with contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO(), "utf-8")) as out:
+        command_line([str(word) for word in arguments], obj=time.monotonic(), standalone_mode=False)
+        out.flush()
+        return out.buffer.getvalue().decode()
+
+
+def command_facts(group=command_line):
+    for name, command in {"ncdtree": group, **group.commands}.items():
+        required = [param.opts[-1] for param in command.params if param.required]
+        yield f"command {name} requires {required}"
+        arguments = [param for param in command.params if isinstance(param, click.Argument)]
+        for param in command.params:
+            info = param.to_info_dict()
+            names = [f"argument {arguments.index(param)}"] if param in arguments else param.opts + param.secondary_opts
+            default = info["default"] if isinstance(info["default"], str | int) else None
+            for flag in names:
+                takes = 0 if info.get("is_flag") else param.nargs
+                yield f"command {name} {flag} takes {takes}, repeats {param.multiple}, default {default or None}"
+                yield from (f"command {name} {flag} accepts {word}" for word in info["type"].get("choices", ()))
+
+
+def api_facts():
+    for name in ncdtree.__all__:
+        thing = getattr(ncdtree, name)
+        yield f"api {name}"
+        if isinstance(thing, type) and issubclass(thing, Exception):
+            yield from (f"api {name} is a {base.__name__}" for base in thing.__mro__ if base.__module__ == "builtins")
+        elif callable(thing):
+            params = list(inspect.signature(thing).parameters.values())
+            yield f"api {name} requires {[param.name for param in params if param.default is param.empty]}"
+            for place, param in enumerate(params):
+                where = "by keyword" if param.kind is param.KEYWORD_ONLY else f"at {place}"
+                default = "" if param.default is param.empty else f", default {param.default!r}"
+                yield f"api {name} takes {param.name} {where}{default}"
+        if dataclasses.is_dataclass(thing):
+            yield from (f"api {name} has {field.name}" for field in dataclasses.fields(thing))
+
+
+def _flat(values, prefix=""):
+    for key, value in values.items():
+        if isinstance(value, dict):
+            yield from _flat(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def job_facts():
+    def resolved(*overrides):
+        text = load_job(Path("job.yaml"), overrides).as_yaml()
+        return dict(_flat(yaml.safe_load(text.replace(f"{Path.cwd()}/", ""))))
+
+    defaults = resolved()
+    yield from (f"job {key} defaults to {value}" for key, value in defaults.items())
+    for key, words in _WORDS.items():
+        for word in words.split():
+            for other, value in resolved(f"{key}={word}").items():
+                if other == key or (other in defaults and value != defaults[other]):
+                    yield f"job {key}={word} gives {other} {value}"
+
+
+def _json_keys(value, path):
+    if isinstance(value, dict) and path not in _KEYED_BY_DATA:
+        for key, inner in value.items():
+            yield from _json_keys(inner, f"{path}.{key}")
+    elif isinstance(value, list):
+        yield f"json {path} is a list"
+        for inner in value:
+            yield from _json_keys(inner, f"{path}[]")
+    else:
+        yield f"json {path} is {'a number' if type(value) in (int, float) else type(value).__name__}"
+
+
+def _hdf5_facts(job):
+    facts = []
+
+    def note(name, node):
+        if name.startswith("resume"):
+            return
+        if isinstance(node, h5py.Dataset):
+            columns = node.dtype.names or [node.dtype.str]
+            facts.extend(f"hdf5 {job} /{name} has {node.ndim} axes of {column}" for column in columns)
+        facts.extend(
+            f"hdf5 {job} /{name} attribute {key} is {np.asarray(value).dtype.kind}" for key, value in node.attrs.items()
+        )
+
+    with h5py.File(f"{job}.h5") as file:
+        note("", file)
+        file.visititems(note)
+    return facts
+
+
+def result_facts(run):
+    """`run` takes a job file and overrides."""
+    Path("junk.mid").write_bytes(b"junk")
+    files = sorted(Path("music").glob("*/*"))
+    Path("shuffled.csv").write_text("path,group\n" + "".join(f"{path},{k % 5}\n" for k, path in enumerate(files)))
+    for job, overrides in _JOBS.items():
+        run(Path("job.yaml"), *overrides, f"output={job}.h5")
+        yield from _hdf5_facts(job)
+        yield from _json_keys(json.loads(printed("show", f"{job}.h5", "--json")), "show")
+    for name, *arguments in (
+        ("check", "job.yaml"),
+        ("score", "style.h5", "style.nwk"),
+        ("place", "style.h5", files[0]),
+    ):
+        yield from _json_keys(json.loads(printed(name, *arguments, "--json")), name)
+
+
+def facts(run):
+    """Return the whole surface. The current folder must be empty, and is written to."""
+    shutil.copytree(MUSIC, "music")
+    Path("job.yaml").write_text("input: {paths: [music]}\noutput: result.h5\n")
+    return {*command_facts(), *api_facts(), *job_facts(), *result_facts(run)}
+
+
+def answers(result):
+    """Return what the commands say of a finished result, from a folder that holds its music."""
+    placed = json.loads(printed("place", result, NEW_PIECE, "--json"))
+    trees = {name: printed("export", result, "--format", name) for name in ("newick", "nexus")}
+    return {"show": json.loads(printed("show", result, "--json")), "place": placed, "export": trees}
+
+
+def _pin(fixtures):
+    def run(job, *overrides):
+        settings = [word for override in overrides for word in ("--set", override)]
+        subprocess.run([sys.executable, "-m", "ncdtree", "run", job, *settings], check=True, capture_output=True)
+
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        (fixtures / "surface.txt").write_text("".join(f"{fact}\n" for fact in sorted(facts(run))))
+        said = {encoding: answers(fixtures / f"{encoding}-complete.h5") for encoding in ENCODINGS}
+        (fixtures / "answers.json").write_text(json.dumps(said, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    _pin(Path(sys.argv[1]).absolute())
