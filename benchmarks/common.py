@@ -17,7 +17,7 @@ import yaml
 from scipy.spatial.distance import pdist, squareform
 
 from ncdtree.arrays import Floats
-from ncdtree.inputs.matrices.read import read_matrix
+from ncdtree.formats.matrices.read import read_matrix
 from ncdtree.store.read import read_record
 from ncdtree.store.record import Record
 

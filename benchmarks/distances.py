@@ -13,13 +13,14 @@ import numpy as np
 import ncdtree
 from benchmarks.common import data_folder, launch, run_parts, table
 from ncdtree.distance.compressors import COMPRESSORS
-from ncdtree.inputs.encodings import Encoding, encode_files
+from ncdtree.encodings.files import encode_files
+from ncdtree.encodings.table import ENCODINGS
 from tests.slow import ncd_matrix
 
 
 def _rolls() -> list[bytes]:
     return [
-        encode_files(Encoding("piano-roll"), [path]).views[0] for path in sorted(data_folder().glob("composers/*/*"))
+        encode_files(ENCODINGS["piano-roll"], [path]).views[0] for path in sorted(data_folder().glob("composers/*/*"))
     ]
 
 

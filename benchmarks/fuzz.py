@@ -9,8 +9,8 @@ from collections import Counter
 import numpy as np
 
 from benchmarks.common import data_folder
+from ncdtree.encodings.table import ENCODINGS
 from ncdtree.errors import InputError
-from ncdtree.inputs.encodings import Encoding
 
 _SECONDS, _BYTES = 10, 2 << 30
 _NASTY = (
@@ -42,7 +42,7 @@ def fuzz(seeds: list[bytes], cases: int, rng: np.random.Generator, capped: bool 
             signal.alarm(_SECONDS)
         try:
             for name in ("piano-roll", "style"):
-                Encoding(name).encode(data)
+                ENCODINGS[name].encode(data)
             outcomes["read"] += 1
         except InputError:
             outcomes["refused"] += 1

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from benchmarks.common import launch, table
+from ncdtree.collection.folders import find_sources
 from ncdtree.config.load import load_job
 from ncdtree.errors import InputError
 from ncdtree.examples.write import write_example
-from ncdtree.inputs.find import find_sources
 from ncdtree.report.text import facts
 from ncdtree.store.record import Record
 from ncdtree.tree.topology import spans

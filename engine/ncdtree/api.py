@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ncdtree.arrays import Floats, Ints
+from ncdtree.collection.folders import find_sources
+from ncdtree.collection.sources import Found, Source
 from ncdtree.config.load import load_settings
+from ncdtree.encodings.files import encode_bytes
 from ncdtree.errors import InputError
-from ncdtree.inputs.encodings import encode_bytes
-from ncdtree.inputs.find import Found, Source, find_sources
-from ncdtree.inputs.matrices.read import checked, table_of
-from ncdtree.inputs.text import as_label
+from ncdtree.formats.matrices.read import checked, table_of
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline.bounds import find_bounds
 from ncdtree.pipeline.context import Run
@@ -27,6 +27,7 @@ from ncdtree.store.atomic import write_bytes
 from ncdtree.store.read import read_record
 from ncdtree.store.record import Record
 from ncdtree.tree.topology import from_edges, to_edges
+from ncdtree.words import as_label
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

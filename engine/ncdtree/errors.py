@@ -22,9 +22,3 @@ class Stopped(NcdtreeError):
 def reason(error: BaseException) -> str:
     """Return an error's cause in words, without the path and number that OSError adds."""
     return getattr(error, "strerror", None) or str(error) or type(error).__name__
-
-
-def listing(names: list[str], most: int = 8) -> str:
-    """Join names for a message, counting those beyond `most`."""
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more

@@ -13,7 +13,7 @@ import pytest
 
 import ncdtree
 from ncdtree.distance.ranking import Ranker
-from ncdtree.inputs.encodings import Encoding
+from ncdtree.encodings.table import ENCODINGS
 from ncdtree.pipeline import place
 from tests import make
 from tests.running import command, finished, run_here, started
@@ -87,10 +87,10 @@ def test_encode(cli, tmp_path):
         cli("encode", tmp_path / "a.mid", "-o", tmp_path / "out", *options)
         return (tmp_path / "out").read_bytes()
 
-    assert encoded() == Encoding("piano-roll").encode(data)[0][0]
+    assert encoded() == ENCODINGS["piano-roll"].encode(data)[0][0]
     assert len(encoded("--set", "input.piano_roll.step=25ms")) > 1.9 * len(encoded())
     assert encoded("--encoding", "raw") == data
-    assert encoded("--encoding", "style", "--view", "figures") == Encoding("style").encode(data)[0][1]
+    assert encoded("--encoding", "style", "--view", "figures") == ENCODINGS["style"].encode(data)[0][1]
 
 
 def test_check_reports_and_writes_nothing(cli, music_job):

@@ -8,7 +8,7 @@ import pytest
 from ncdtree.distance.bzip2.item import block_bytes
 from ncdtree.distance.bzip2.suffixes import suffix_array
 from ncdtree.distance.compressors import Bzip2
-from ncdtree.inputs.encodings import Encoding
+from ncdtree.encodings.table import ENCODINGS
 
 
 def noise(rng, size, letters=256):
@@ -116,6 +116,8 @@ def test_suffixes_are_sorted(seed):
 
 
 def test_real_piano_rolls_and_genomes(data):
-    rolls = [Encoding("piano-roll").encode(path.read_bytes())[0][0] for path in sorted(data.glob("piano/*/*.mid"))[::5]]
+    rolls = [
+        ENCODINGS["piano-roll"].encode(path.read_bytes())[0][0] for path in sorted(data.glob("piano/*/*.mid"))[::5]
+    ]
     items, compressor = rolls + [path.read_bytes() for path in sorted(data.glob("mammals/*"))[:3]], Bzip2()
     assert all(taken(compressor, x, y) == 2 for k, x in enumerate(items) for y in items[:k])

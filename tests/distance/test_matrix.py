@@ -7,7 +7,7 @@ import pytest
 import ncdtree
 from ncdtree.distance.compressors import COMPRESSORS, Bzip2, Gzip
 from ncdtree.distance.tiles import pair_work, tiles, work_of
-from ncdtree.inputs.matrices.read import read_matrix
+from ncdtree.formats.matrices.read import read_matrix
 from tests import make, slow
 from tests.running import Heard, run_here
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import ncdtree
-from ncdtree.inputs.matrices.read import read_matrix
+from ncdtree.formats.matrices.read import read_matrix
 from tests import make
 from tests.release import surface
 from tests.running import run_here

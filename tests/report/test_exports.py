@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import skbio
 
-from ncdtree.inputs.matrices.read import read_matrix
+from ncdtree.formats.matrices.read import read_matrix
 from ncdtree.tree.topology import to_edges
 from tests import make, slow
 from tests.running import tool

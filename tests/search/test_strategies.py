@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import ncdtree
-from ncdtree.inputs.matrices.read import read_matrix
+from ncdtree.formats.matrices.read import read_matrix
 from ncdtree.search.chain import Chain, stream
 from ncdtree.search.exact import optimum
 from ncdtree.search.fast import Fast

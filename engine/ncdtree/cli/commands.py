@@ -157,13 +157,13 @@ def report(result: Path, output: Path | None) -> None:
 @ncdtree.command()
 @click.argument("file", type=_PATH)
 @click.option("-o", "--output", required=True, type=_PATH, help="Where the bytes go; - for standard output.")
-@click.option("--encoding", help="piano-roll (the default), style, raw or fasta.")
-@click.option("--view", help="One view of the style encoding, instead of all in turn.")
+@click.option("--encoding", help="As input.encoding in a job: piano-roll (the default), style and others.")
+@click.option("--view", help="One view of an encoding that has several, instead of all in turn.")
 @_SET
 def encode(file: Path, output: Path, encoding: str | None, view: str | None, overrides: tuple[str, ...]) -> None:
     """Write the bytes that the compressor sees of a file."""
     from ncdtree.config.load import load_settings
-    from ncdtree.inputs.encodings import encode_files
+    from ncdtree.encodings.files import encode_files
 
     chosen = load_settings({"input": {"encoding": encoding}}, overrides).encoding()
     if view not in (None, *chosen.views):

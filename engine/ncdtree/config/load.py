@@ -10,7 +10,8 @@ from pydantic import ValidationError
 
 from ncdtree.config.schema import Job, Section, Settings
 from ncdtree.errors import InputError
-from ncdtree.inputs.text import printable, read_text
+from ncdtree.formats.text import read_text
+from ncdtree.words import printable
 
 Model = TypeVar("Model", bound=Settings)
 Key = tuple[str, ...]

@@ -2,8 +2,10 @@
 
 import codecs
 import contextlib
+import dataclasses
 import os
 import re
+from collections.abc import Collection
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -22,8 +24,8 @@ from pydantic import (
 
 from ncdtree.config.durations import parse_duration
 from ncdtree.distance.compressors import COMPRESSORS, Compressor
-from ncdtree.inputs.encodings import Encoding
-from ncdtree.inputs.piano_roll import RollOptions
+from ncdtree.encodings.encoding import Encoding
+from ncdtree.encodings.table import ENCODINGS
 
 _ALIASES = {"pianoroll": "piano-roll", "bz2": "bzip2", "zlib": "gzip", "lzma": "xz", "zstandard": "zstd"}
 
@@ -53,6 +55,16 @@ def _codec(name: str) -> str:
 
 def _unless(*words: str) -> BeforeValidator:
     return BeforeValidator(lambda value: None if _word(value) in ("none", *words) else value)
+
+
+def _one_of(table: Collection[str]) -> AfterValidator:
+    def known(word: str) -> str:
+        if word not in table:
+            *others, last = map(repr, table)
+            raise ValueError(f"it should be {', '.join(others)} or {last}, not {word!r}")
+        return word
+
+    return AfterValidator(known)
 
 
 def _path(value: object, info: ValidationInfo) -> Path:
@@ -105,7 +117,7 @@ class Input(Section):
     paths: Annotated[list[Location], BeforeValidator(lambda v: v if isinstance(v, list) else [v])] = []
     manifest: Location | None = None
     matrix: Location | None = None
-    encoding: Annotated[Literal["piano-roll", "style", "raw", "fasta"], Word] = "piano-roll"
+    encoding: Annotated[str, _one_of(ENCODINGS), Word] = "piano-roll"
     piano_roll: PianoRoll = PianoRoll()
     code_page: Annotated[str, AfterValidator(_codec)] | None = None
     unit: Annotated[Literal["file", "folder"], Word] = "file"
@@ -115,9 +127,7 @@ class Input(Section):
 class Distance(Section):
     """`distance`."""
 
-    compressor: Annotated[
-        Annotated[Literal["bzip2", "gzip", "xz", "zstd", "ppmd", "phrases"], Word] | None, _unless("auto")
-    ] = None
+    compressor: Annotated[Annotated[str, _one_of(COMPRESSORS), Word] | None, _unless("auto")] = None
     level: Annotated[Whole | None, _unless("auto")] = None
     engine: Annotated[Literal["auto", "library"], Word] = "auto"
     reuse: Location | None = None
@@ -147,9 +157,9 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _choose_compressor(self) -> Self:
-        distance, by_style = self.distance, self.input.encoding == "style"
-        distance.compressor = distance.compressor or ("phrases" if by_style else "bzip2")
-        kind = COMPRESSORS[str(distance.compressor)]
+        distance = self.distance
+        distance.compressor = distance.compressor or ENCODINGS[self.input.encoding].compressor
+        kind = COMPRESSORS[distance.compressor]
         if distance.level is None:
             distance.level = kind.default_level
         if distance.level not in kind.levels:
@@ -158,9 +168,9 @@ class Settings(Section):
 
     def encoding(self) -> Encoding:
         """Return the encoding, with its options."""
-        roll = self.input.piano_roll
-        options = RollOptions(round(roll.step * 1e6), roll.tempo == "map", roll.drums, roll.pitch == "modal")
-        return Encoding(self.input.encoding, options)
+        encoding = ENCODINGS[self.input.encoding]
+        options = dict(getattr(self.input, encoding.section)) if encoding.section else {}
+        return dataclasses.replace(encoding, options=options)
 
     def compressor(self) -> Compressor:
         """Return a new compressor."""

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ncdtree.distance.compressors import Compressor, Xz
-from ncdtree.errors import listing
+from ncdtree.words import listing
 
 TINY_BYTES = 128
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ncdtree.errors import InputError, listing, reason
+from ncdtree.errors import InputError, reason
 from ncdtree.examples import controlled, music
-from ncdtree.inputs.text import printable
+from ncdtree.words import listing, printable
 
 _MAKERS = {
     "music": music.music,

@@ -12,7 +12,6 @@ from ncdtree.config.schema import Job
 from ncdtree.distance.ncd import measure
 from ncdtree.distance.tiles import Tile, pair_work, work_of
 from ncdtree.errors import InputError
-from ncdtree.inputs.text import printable
 from ncdtree.log import Log
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline import resume
@@ -27,6 +26,7 @@ from ncdtree.search.fast import round_work
 from ncdtree.store.read import read_record
 from ncdtree.tree.bounds import bounds_of
 from ncdtree.tree.score import problem_of
+from ncdtree.words import printable
 
 _SAMPLE_ITEMS, _SAMPLE_SECONDS = 20, 2.0
 _MODEL_ITEMS = 300  # the search and the bounds are timed at no more than this, and scaled

@@ -9,11 +9,11 @@ from ncdtree.config.schema import stored_settings
 from ncdtree.distance.blend import blend
 from ncdtree.distance.ncd import Checks, Measured, measure
 from ncdtree.distance.tiles import Tile, pair_work, tiles, work_of
-from ncdtree.inputs.text import printable
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.items import Packed
 from ncdtree.store.read import read_record
+from ncdtree.words import printable
 
 _TILE_SECONDS = 0.5  # at most, roughly: the work that a kill can cost a rank beyond the last save
 _TILES_A_RANK = 40  # at least, so that all ranks finish together

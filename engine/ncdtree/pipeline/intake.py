@@ -8,8 +8,8 @@ import numpy as np
 from ncdtree.arrays import Ints
 from ncdtree.config.schema import Job
 from ncdtree.errors import InputError, Stopped
-from ncdtree.inputs.matrices.read import Distances, read_matrix
-from ncdtree.inputs.text import printable, read_text
+from ncdtree.formats.matrices.read import Distances, read_matrix
+from ncdtree.formats.text import read_text
 from ncdtree.pipeline import resume
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.items import Packed, encode_items, files_record, find_items, pack
@@ -19,6 +19,7 @@ from ncdtree.store.read import is_hdf5, read_record
 from ncdtree.store.record import Record
 from ncdtree.tree.newick import from_newick
 from ncdtree.version import __version__
+from ncdtree.words import printable
 
 
 def read_items(run: Run, output: Output) -> Packed | None:

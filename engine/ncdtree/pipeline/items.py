@@ -9,18 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.arrays import Bytes, Ints
+from ncdtree.collection.folders import find_sources
+from ncdtree.collection.manifest import read_manifest
+from ncdtree.collection.sources import Found, Source
 from ncdtree.config.schema import Job
 from ncdtree.distance.cautions import cautions
 from ncdtree.distance.compressors import Compressor
+from ncdtree.encodings.files import Encoded, encode_files
 from ncdtree.errors import InputError
-from ncdtree.inputs.encodings import Encoded, encode_files
-from ncdtree.inputs.find import Found, Source, find_sources
-from ncdtree.inputs.manifest import read_manifest
-from ncdtree.inputs.matrices.cells import check_count
-from ncdtree.inputs.text import printable
+from ncdtree.limits import check_count
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 from ncdtree.store.record import Files, Record, Skipped, View
+from ncdtree.words import printable
 
 
 class Item(NamedTuple):

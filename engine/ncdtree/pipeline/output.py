@@ -8,7 +8,6 @@ from typing import Self
 from ncdtree.config.durations import format_duration
 from ncdtree.config.schema import Job
 from ncdtree.errors import InputError, NcdtreeError, reason
-from ncdtree.inputs.text import printable
 from ncdtree.log import Log
 from ncdtree.pipeline.context import Keeper
 from ncdtree.pipeline.judge import budget_of, verdict
@@ -18,6 +17,7 @@ from ncdtree.store.claim import Claim
 from ncdtree.store.read import DamagedError, read_record
 from ncdtree.store.record import Record
 from ncdtree.store.write import write_record
+from ncdtree.words import printable
 
 _WORK_PER_SAVE = 40  # a save waits for this many times its own length of work, whatever the job asks
 _BYTES_A_SECOND = 200e6  # of a disk, until a save has been timed

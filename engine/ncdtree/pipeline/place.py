@@ -9,20 +9,20 @@ from typing import Any
 import numpy as np
 
 from ncdtree.arrays import Floats
+from ncdtree.collection.folders import find_sources
 from ncdtree.config.schema import Settings, stored_settings
 from ncdtree.distance.blend import blend
 from ncdtree.distance.ncd import measure
 from ncdtree.distance.ranking import Ranker
 from ncdtree.distance.tiles import Tile
+from ncdtree.encodings.files import Encoded, encode_files
 from ncdtree.errors import InputError
-from ncdtree.inputs.encodings import Encoded, encode_files
-from ncdtree.inputs.find import find_sources
-from ncdtree.inputs.text import printable
 from ncdtree.search.insertion import best_edge
 from ncdtree.store.read import read_record
 from ncdtree.store.record import Record
 from ncdtree.tree.groups import has_groups
 from ncdtree.tree.topology import spans, to_edges
+from ncdtree.words import printable
 
 _NEAREST = 5
 

@@ -6,9 +6,9 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ncdtree.config.schema import Job, Settings, stored_settings
-from ncdtree.errors import InputError, listing
-from ncdtree.inputs.text import printable
+from ncdtree.errors import InputError
 from ncdtree.store.record import Record
+from ncdtree.words import listing, printable
 
 Identity = Mapping[str, tuple[str, str]]  # each label's group and hash, in order
 
@@ -18,12 +18,13 @@ def distance_settings(settings: Settings) -> dict[str, Any]:
     source = settings.input
     if source.matrix:
         return {"input": "a matrix"}
-    roll = source.piano_roll.model_dump() if source.encoding == "piano-roll" else {}
+    section = settings.encoding().section
+    options = getattr(source, section).model_dump() if section else {}
     return {
         "input": "files",
         "input.encoding": source.encoding,
         "input.unit": source.unit,
-        **{f"input.piano_roll.{key}": value for key, value in roll.items()},
+        **{f"input.{section}.{key}": value for key, value in options.items()},
         "distance.compressor": settings.distance.compressor,
         "distance.level": settings.distance.level,
     }

@@ -3,12 +3,13 @@
 from pathlib import Path
 from typing import Any
 
-from ncdtree.inputs.text import printable, read_text
+from ncdtree.formats.text import read_text
 from ncdtree.pipeline.intake import read_distances
 from ncdtree.tree.bounds import EXACT_UP_TO, bounds_of
 from ncdtree.tree.newick import from_newick
 from ncdtree.tree.score import tree_cost
 from ncdtree.tree.topology import orphans
+from ncdtree.words import printable
 
 
 def score_files(matrix: Path, tree: Path, exact: bool) -> dict[str, Any]:

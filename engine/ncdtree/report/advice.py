@@ -3,7 +3,7 @@
 from typing import Any
 
 from ncdtree.config.durations import format_duration
-from ncdtree.errors import listing
+from ncdtree.words import listing
 
 
 def estimate_text(found: dict[str, Any]) -> str:

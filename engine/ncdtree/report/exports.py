@@ -6,10 +6,11 @@ import re
 from collections.abc import Callable, Iterator
 from urllib.parse import quote
 
-from ncdtree.errors import InputError, listing
+from ncdtree.errors import InputError
 from ncdtree.store.record import BestTree, Record
 from ncdtree.tree.newick import quoted, to_newick
 from ncdtree.tree.topology import to_edges
+from ncdtree.words import listing
 
 _PERCENT = "written with %XX escapes, which urllib.parse.unquote or R's URLdecode undoes"
 _APOSTROPHE = "given a leading apostrophe so that spreadsheets keep them as text; drop it to get them back"

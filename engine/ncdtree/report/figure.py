@@ -14,8 +14,8 @@ from matplotlib.textpath import text_to_path
 
 from ncdtree.arrays import Floats, Ints
 from ncdtree.errors import InputError
-from ncdtree.inputs.text import printable
 from ncdtree.report.layout import NEUTRAL, Layout, lay_out
+from ncdtree.words import printable
 
 FORMATS = (".svg", ".pdf", ".png")
 

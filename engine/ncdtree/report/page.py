@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from ncdtree.arrays import Floats
-from ncdtree.inputs.text import printable
 from ncdtree.report.layout import NEUTRAL, group_marks, lay_out
 from ncdtree.report.text import HOW_TO_READ, facts, overview
 from ncdtree.store.record import Record
 from ncdtree.tree.bounds import random_tree_cost
+from ncdtree.words import printable
 
 _MOST_CELLS = 1_200  # along a side of the heat map; beyond it a cell is the mean of a block
 _NEIGHBOURS, _MOST_POINTS = 10, 1_000

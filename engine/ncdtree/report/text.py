@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ncdtree.config.schema import stored_settings
-from ncdtree.errors import listing
 from ncdtree.store.record import BestTree, Record
 from ncdtree.tree.groups import agreement, has_groups, nearest_leaves, strays
 from ncdtree.tree.rooted import from_centre
+from ncdtree.words import listing
 
 HOW_TO_READ = (
     "1 is a perfect fit to the distances and a random tree gets about 0.4; a good fit does not make the clusters right."

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ncdtree.errors import NcdtreeError, reason
-from ncdtree.inputs.text import printable
+from ncdtree.words import printable
 
 _PARTIAL = ".partial"
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from ncdtree.errors import InputError, NcdtreeError, reason
-from ncdtree.inputs.text import printable
+from ncdtree.words import printable
 
 _BEAT, _WATCH, _SETTLE = 1.0, 10.0, 0.3  # seconds
 

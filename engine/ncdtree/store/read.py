@@ -9,13 +9,13 @@ import yaml
 
 from ncdtree.config.schema import stored_settings
 from ncdtree.errors import InputError, reason
-from ncdtree.inputs.text import printable
 from ncdtree.search.chain import Chain
 from ncdtree.search.progress import Progress, Round
 from ncdtree.store.record import FORMAT, FORMAT_VERSION, BestTree, Files, Pairs, Record, Skipped, View
 from ncdtree.tree.bounds import Bounds
 from ncdtree.tree.newick import from_newick
 from ncdtree.tree.topology import from_edges
+from ncdtree.words import printable
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 

@@ -8,9 +8,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ncdtree.arrays import Floats, Ints
-from ncdtree.errors import InputError, listing
+from ncdtree.errors import InputError
 from ncdtree.tree.rooted import from_centre
 from ncdtree.tree.topology import from_edges
+from ncdtree.words import listing
 
 _TOKEN = re.compile(r"\s+|\[[^\]]*\]|('(?:[^']|'')*'|[(),;:]|[^\s(),;:\[\]'][^\s(),;:\[\]]*)|(.)", re.DOTALL)
 

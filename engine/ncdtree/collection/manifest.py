@@ -1,0 +1,79 @@
+"""A manifest: a CSV file that names each item's path, and perhaps its label and group."""
+
+import csv
+import os
+import unicodedata
+from pathlib import Path
+
+from ncdtree.collection.labels import unique_labels
+from ncdtree.collection.sources import Found, Source
+from ncdtree.errors import InputError
+from ncdtree.formats.text import read_lines
+from ncdtree.words import as_label, listing, printable
+
+_COLUMNS = ("path", "label", "group")
+_DELIMITERS = ",;\t|"
+
+
+def read_manifest(manifest: Path, code_page: str | None = None) -> Found:
+    """Return the items in the manifest's order. Relative paths start at its folder."""
+    found = Found()
+    name = printable(manifest)
+    lines = [line + "\n" for _, line in read_lines(manifest, found.warnings, code_page)]
+    start, delimiter, columns = _header(lines, name)
+    unused = [column for column in columns if column and column not in _COLUMNS]
+    if unused and not set(_COLUMNS) <= set(columns):
+        found.warnings.append(
+            f"{name}: its columns {listing(unused)} are not used; those read are {', '.join(_COLUMNS)}"
+        )
+    reader = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True)
+    rows = {}
+    try:
+        for cells in reader:
+            row = {column: cell.strip() for column, cell in zip(columns, cells, strict=False)}
+            line = start + reader.line_num
+            if any("\n" in cell for cell in cells):
+                first = line - sum(cell.rstrip().count("\n") for cell in cells)
+                raise InputError(f'{name}, line {first}: a " is not closed on its line')
+            if any(cell.strip() for cell in cells[len(columns) :]):
+                raise InputError(
+                    f'{name}, line {line}: more cells than the header has; put "quotes" round a {delimiter!r}'
+                )
+            if any(row.values()) and not row.get("path"):
+                raise InputError(f"{name}, line {line}: no path")
+            if any(row.values()):
+                rows[line] = row
+    except csv.Error as error:
+        raise InputError(f"{name}, line {start + reader.line_num}: {error}") from error
+
+    paths = [_locate(manifest.parent, row["path"]) for row in rows.values()]
+    seen: dict[tuple[str, str], int] = {}
+    for (line, row), path, default in zip(rows.items(), paths, unique_labels(paths), strict=True):
+        label = as_label(row.get("label") or default)
+        for kind, value in (("file", printable(os.path.realpath(path))), ("label", label)):
+            if seen.setdefault((kind, value), line) != line:
+                raise InputError(f"{name}, line {line}: the {kind} {value} is on line {seen[kind, value]} too")
+        group = row.get("group", "") if "group" in columns else path.parent.name
+        found.sources.append(Source(label, as_label(group), path, (path,)))
+    return found
+
+
+def _header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
+    """Return the number of lines up to and including the header, its delimiter, and its columns."""
+    for number, line in enumerate(lines[:20], 1):
+        for delimiter in _DELIMITERS:
+            columns = [
+                cell.strip().strip('"').strip().lower() for cell in line.rstrip(f"{delimiter} \n").split(delimiter)
+            ]
+            if "path" in columns:
+                if repeated := [column for column in _COLUMNS if columns.count(column) > 1]:
+                    raise InputError(f"{name}, line {number}: two columns are called {repeated[0]}")
+                return number, delimiter, columns
+    raise InputError(f"{name}: a manifest begins with a header such as {','.join(_COLUMNS)}")
+
+
+def _locate(folder: Path, text: str) -> Path:
+    """Return the file meant, also where the manifest has Windows' separators or accents in the other form."""
+    spellings = [text] + [unicodedata.normalize(form, text).replace("\\", "/") for form in ("NFC", "NFD")]
+    paths = [Path(os.path.abspath(folder / os.path.expanduser(spelling))) for spelling in spellings]
+    return next((path for path in paths if os.path.lexists(path)), paths[0])

@@ -1,0 +1,1 @@
+"""From a file's content to the bytes that the compressor sees. `table.py` lists the encodings."""

@@ -1,0 +1,1 @@
+"""From bytes to notes, sequences or matrices: a module for each format. `table.py` lists those of items."""

@@ -1,0 +1,34 @@
+"""What a module has to say about a format of item files."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, Protocol, TypeVar
+
+MAX_ITEM_BYTES = 512 << 20
+
+
+class Warned(Protocol):
+    """What a reader returns: the file's content, with what was amiss in it."""
+
+    @property
+    def warnings(self) -> list[str]: ...
+
+
+Content = TypeVar("Content", bound=Warned)
+
+
+class Symbols(NamedTuple):
+    """Content that is bytes already."""
+
+    data: bytes
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Format(Generic[Content]):
+    """A format, and its reader, which raises an InputError for what it cannot use."""
+
+    suffixes: tuple[str, ...] | None  # of the files that a folder yields; None for all
+    recognises: Callable[[bytes], bool]  # a quick look, to choose among formats of one kind of content
+    read: Callable[[bytes], Content]
+    max_bytes: int = MAX_ITEM_BYTES

@@ -1,0 +1,1 @@
+"""Standard MIDI Files, as found in the wild."""

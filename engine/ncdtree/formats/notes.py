@@ -1,0 +1,42 @@
+"""A piece of music as every format gives it, and as every music encoding takes it."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from ncdtree.arrays import Ints
+
+DEFAULT_TEMPO = 500_000  # microseconds a beat
+DRUM_CHANNEL = 9
+
+
+class Notes(NamedTuple):
+    """A track's notes, in the order in which they begin. Times are ticks."""
+
+    start: Ints
+    end: Ints
+    pitch: Ints
+    velocity: Ints
+    channel: Ints
+
+    def where(self, chosen: np.ndarray) -> "Notes":
+        """Return some of the notes."""
+        return Notes(*(column[chosen] for column in self))
+
+
+@dataclass(frozen=True)
+class Piece:
+    """All that an encoding may see of a file: no text, names or programs."""
+
+    tracks: list[Notes]  # none is empty
+    ticks_per_beat: int | None  # None with SMPTE time
+    ticks_per_second: Fraction | None  # with SMPTE time only
+    tempos: dict[int, int]  # microseconds a beat from each tick on, by rising tick, from tick 0
+    warnings: list[str]
+
+    def without_drums(self) -> list[Notes]:
+        """Return the tracks' pitched notes."""
+        pitched = (track.where(track.channel != DRUM_CHANNEL) for track in self.tracks)
+        return [track for track in pitched if len(track.start)]

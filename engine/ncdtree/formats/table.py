@@ -1,0 +1,14 @@
+"""The formats of item files, by the content that they give. A new format is a module and an entry here.
+
+A file that none of its kind recognises goes to the first, whose reader says what is wrong with it.
+"""
+
+from ncdtree.formats.fasta import FASTA
+from ncdtree.formats.format import Format, Symbols
+from ncdtree.formats.midi.read import MIDI
+from ncdtree.formats.notes import Piece
+from ncdtree.formats.raw import RAW
+
+MUSIC: list[Format[Piece]] = [MIDI]
+SEQUENCES: list[Format[Symbols]] = [FASTA]
+ANYTHING: list[Format[Symbols]] = [RAW]

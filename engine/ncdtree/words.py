@@ -1,0 +1,33 @@
+"""Names and counts as they appear in labels and messages."""
+
+import re
+import unicodedata
+
+UNDECODED = re.compile("[\udc80-\udcff]")  # bytes that were not UTF-8
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(name: object) -> str:
+    r"""Return a name with control characters, and bytes that are not UTF-8, spelt as \xNN."""
+
+    def spelt(match: re.Match[str]) -> str:
+        code = ord(match[0]) - (0xDC00 if UNDECODED.match(match[0]) else 0)
+        return f"\\x{code:02x}" if code < 0x100 else f"\\u{code:04x}"
+
+    return _UNPRINTABLE.sub(spelt, str(name))
+
+
+def as_label(name: str) -> str:
+    """Return a name as a label: printable, and with accents in one form whichever the system used."""
+    return unicodedata.normalize("NFC", printable(name))
+
+
+def listing(names: list[str], most: int = 8) -> str:
+    """Join names for a message, counting those beyond `most`."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, such as "1 rank" or "2,048 ranks"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+
+import ncdtree
+from ncdtree.encodings.style import VIEWS
+from ncdtree.encodings.table import ENCODINGS
+from ncdtree.tree.groups import agreement, nearest_leaves
+from ncdtree.tree.topology import from_edges
+from tests import make
+from tests.running import run_here
+
+PARTS = [make.tune(1, chord=(0, 3, 7)), make.tune(2)]
+
+
+def views(parts=PARTS, shift=0, stretch=1, extra=(), **options):
+    moved = [
+        [(int(s * stretch), int(e * stretch), pitch + shift, *rest) for s, e, pitch, *rest in part] for part in parts
+    ]
+    tracks = [make.events(part, extra) for part in moved]
+    return dict(zip(VIEWS, ENCODINGS["style"].encode(make.midi(*tracks, **options))[0], strict=True))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"shift": 5},
+        {"shift": -13},
+        {"extra": [(0, make.tempo(123_456)), (500, make.tempo(999_999))]},
+        {"stretch": 2},
+        {"stretch": 5, "division": 500},
+        {"stretch": 0.25, "division": 25},
+        {"division": 0xE728},
+        {"extra": [(0, b"\xff\x03\x06Chopin"), (9, b"\xc0\x28")]},
+        {"parts": [*PARTS, [(0, 10, 36, 100, 9), (50, 60, 38, 100, 9)]]},
+    ],
+    ids=["up", "down", "tempo", "note values", "finer ticks", "coarser ticks", "SMPTE", "text and programs", "drums"],
+)
+def test_what_is_not_style_moves_nothing(change):
+    assert views(**change) == views()
+
+
+def test_each_view_sees_the_notes():
+    other = views([make.tune(3, chord=(0, 4)), make.tune(4)])
+    assert all(len(set(view)) > 2 and view != other[name] for name, view in views().items())
+
+
+def test_a_short_phrase_by_hand():
+    found = views([[(0, 96, 48, 60), (0, 48, 64, 60), (48, 96, 67, 70), (96, 192, 72, 80), (192, 240, 71, 80)]])
+    assert list(found["intervals"]) == [48 + 16, 128 + 48 + 3, 128 + 48 + 5, 128 + 48 - 1]
+    assert list(found["texture"]) == [9 * 2 + 2, 9 * 2 + 1, 9 + 1, 9 + 1]
+    assert list(found["harmony"]) == [1 + (1 << 4), 1 + (1 << 7), 1, 1]
+    assert list(found["rhythm"]) == [12, 12 + 3]
+
+
+def test_flat_velocities_several_instruments_and_a_single_note():
+    pieces, groups = [], []
+    for number, (style, options) in enumerate(make.STYLES.items()):
+        for k in range(4):
+            parts = [
+                [(*note[:3], 64, channel) for note in make.tune(100 * number + 10 * k + channel, **options)]
+                for channel in range(3)
+            ]
+            pieces.append(make.midi(*parts))
+            groups.append(style)
+    with pytest.warns(UserWarning, match="too small"):
+        distances = ncdtree.distance_matrix([*pieces, make.midi([(0, 0, 60)])], encoding="style")
+    assert (distances.matrix >= 0).all() and (distances.matrix <= 1).all()
+    assert np.array_equal(distances.matrix, distances.matrix.T)
+    tree = ncdtree.build_tree(distances.matrix[:-1, :-1])
+    assert agreement(nearest_leaves(from_edges(tree.edges)), groups) == 1
+
+
+def test_each_views_matrix_is_in_the_result(music_job):
+    record = run_here(music_job, "input.encoding=style")
+    assert tuple(record.views) == VIEWS
+    assert all(np.isfinite(view.matrix).all() and view.matrix.any() for view in record.views.values())
+    assert "compressor: phrases" in record.config
