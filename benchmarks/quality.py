@@ -7,10 +7,10 @@ import numpy as np
 
 import ncdtree
 from benchmarks.common import data_folder, launch, run_parts, table
+from ncdtree.analysis.agreement import agreement, nearest_leaves
+from ncdtree.analysis.ranking import Ranker
 from ncdtree.distance.compressors import COMPRESSORS
-from ncdtree.distance.ranking import Ranker
 from ncdtree.store.record import Record
-from ncdtree.tree.groups import agreement, nearest_leaves
 from ncdtree.tree.topology import from_edges
 
 _SUBSETS, _SHARE = 20, 0.85

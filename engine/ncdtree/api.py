@@ -21,7 +21,9 @@ from ncdtree.parallel.team import Team
 from ncdtree.pipeline.bounds import find_bounds
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.distances import fill_matrix
-from ncdtree.pipeline.items import encode_items, files_record, measured, pack
+from ncdtree.pipeline.encoded_items import pack, sized
+from ncdtree.pipeline.new_record import files_record
+from ncdtree.pipeline.reading import encode_items
 from ncdtree.pipeline.search import search
 from ncdtree.store.atomic import write_bytes
 from ncdtree.store.read import read_record
@@ -91,7 +93,7 @@ def distance_matrix(
     else:
         found = Found([Source(as_label(str(label)), "", Path(), ()) for label in named])
         contents = (encode_bytes(settings.encoding(), label, bytes(data)) for label, data in named.items())  # type: ignore[arg-type]
-        encoded = [measured(content, settings.compressor()) for content in contents]
+        encoded = [sized(content, settings.compressor()) for content in contents]
     run.record = files_record(run, found, encoded)
     fill_matrix(run, pack(run, encoded))
     _pass_on(run.record.warnings)

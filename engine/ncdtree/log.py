@@ -1,7 +1,5 @@
 """Where a job tells of itself."""
 
-from ncdtree.store.record import Record
-
 
 class Log:
     """The silent log, of ranks other than 0 and of the Python API."""
@@ -18,7 +16,7 @@ class Log:
     def progress(self, stage: str, share: float, detail: str = "") -> None:
         """Tell how far a stage has come."""
 
-    def summary(self, record: Record, footer: str) -> None:
+    def summary(self, lines: list[str]) -> None:
         """Tell what was found."""
 
     def close(self) -> None:

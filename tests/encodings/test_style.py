@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import ncdtree
+from ncdtree.analysis.agreement import agreement, nearest_leaves
 from ncdtree.encodings.style import VIEWS
 from ncdtree.encodings.table import ENCODINGS
-from ncdtree.tree.groups import agreement, nearest_leaves
 from ncdtree.tree.topology import from_edges
 from tests import make
 from tests.running import run_here

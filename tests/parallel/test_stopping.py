@@ -14,8 +14,8 @@ from tests.running import command, finished, kill, rank_pids, run_here, stage_of
 
 pytestmark = pytest.mark.mpi
 EAGER = """
-import ncdtree.pipeline.output, ncdtree.tree.bounds as bounds, time
-ncdtree.pipeline.output._WORK_PER_SAVE = 2
+import ncdtree.pipeline.result_file, ncdtree.tree.bounds as bounds, time
+ncdtree.pipeline.result_file._WORK_PER_SAVE = 2
 compute = bounds.Slices.compute
 bounds.Slices.compute = lambda *arguments: (time.sleep(0.04), compute(*arguments))[1]
 from ncdtree.pipeline import distances

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 import ncdtree
+from ncdtree.analysis.repeatability import repeatability
 from ncdtree.formats.matrices.read import read_matrix
 from ncdtree.search.chain import Chain, stream
 from ncdtree.search.exact import optimum
 from ncdtree.search.fast import Fast
-from ncdtree.tree.groups import repeatability
 from ncdtree.tree.newick import to_newick
 from ncdtree.tree.score import problem_of, scored
 from ncdtree.tree.topology import from_edges, path_lengths, random_tree, to_edges

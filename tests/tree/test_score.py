@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
+from ncdtree.analysis.agreement import agreement, nearest_leaves, strays
+from ncdtree.analysis.repeatability import repeatability
 from ncdtree.tree import bounds as bounds_module
 from ncdtree.tree.bounds import Slices, bounds_of
-from ncdtree.tree.groups import agreement, nearest_leaves, repeatability, strays
 from ncdtree.tree.newick import from_newick
 from ncdtree.tree.score import problem_of, scored, tree_cost
 from ncdtree.tree.topology import canonical, from_edges, orphans, path_lengths, random_tree, to_edges

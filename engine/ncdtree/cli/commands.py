@@ -78,8 +78,8 @@ def run(started: float, job: Path, overrides: tuple[str, ...], restart: bool, pr
 @click.pass_obj
 def check(started: float, job: Path, overrides: tuple[str, ...], as_json: bool) -> None:
     """Validate a job and its inputs, and estimate time, memory and ranks. Nothing is written."""
+    from ncdtree.commands.check import estimate
     from ncdtree.config.load import load_job
-    from ncdtree.pipeline.check import estimate
     from ncdtree.report.advice import estimate_text
     from ncdtree.report.terminal import Lines
 
@@ -183,7 +183,7 @@ def encode(file: Path, output: Path, encoding: str | None, view: str | None, ove
 @_JSON
 def score(matrix: Path, tree: Path, exact: bool, as_json: bool) -> None:
     """Print S(T) of a Newick tree on a distance matrix, or on a result's."""
-    from ncdtree.pipeline.score import score_files
+    from ncdtree.commands.score import score_files
 
     found = score_files(matrix, tree, exact)
     for warning in found["warnings"]:
@@ -201,7 +201,7 @@ def score(matrix: Path, tree: Path, exact: bool, as_json: bool) -> None:
 @_JSON
 def place(result: Path, files: tuple[Path, ...], known: tuple[Path, ...], as_json: bool) -> None:
     """Say where new pieces fall among a result's."""
-    from ncdtree.pipeline import place as placing
+    from ncdtree.commands import place as placing
     from ncdtree.report.advice import placements_text
 
     found = placing.place(result, files, known)

@@ -1,1 +1,1 @@
-"""The stages of a job, in order, and the commands that are built from them."""
+"""The job. `run.py` takes it through its stages: `reading`, `distances`, `bounds` and `search`."""

@@ -12,8 +12,8 @@ from ncdtree.parallel.team import Team
 from ncdtree.store.record import Record
 
 
-class Keeper:
-    """Where a record is saved. This one keeps nothing, as in a notebook."""
+class Checkpoints:
+    """When and where a record is saved. This class saves nothing, as in a notebook."""
 
     def due(self, milestone: bool = False) -> bool:
         """Tell whether it is time to save. A milestone is worth saving early."""
@@ -34,7 +34,7 @@ class Run:
     team: Team
     settings: Settings
     log: Log = field(default_factory=Log)
-    keeper: Keeper = field(default_factory=Keeper)
+    checkpoints: Checkpoints = field(default_factory=Checkpoints)
     _record: Record | None = None
     _failure: NcdtreeError | None = None
 
@@ -60,13 +60,13 @@ class Run:
 
     def checkpoint(self, milestone: bool = False) -> None:
         """Save on rank 0 if it is time. A failure stops the job, at the next `halt_if_asked`."""
-        if self.team.is_root and not self.team.stop_reason and self.keeper.due(milestone):
+        if self.team.is_root and not self.team.stop_reason and self.checkpoints.due(milestone):
             self.save()
 
     def save(self) -> None:
         """Save on rank 0 now."""
         try:
-            self.keeper.save(self.record)
+            self.checkpoints.save(self.record)
         except NcdtreeError as error:
             self._failure = error
             self.team.request_stop("a failed save")
@@ -83,7 +83,7 @@ class Run:
             if reason := next(filter(None, reasons), self._failure):
                 if self._record and not self._failure:
                     self.save()
-                raise self._failure or Stopped(f"by {reason}. {self.keeper.whereabouts()}")
+                raise self._failure or Stopped(f"by {reason}. {self.checkpoints.whereabouts()}")
 
         team.on_root(halt)
 

@@ -11,7 +11,7 @@ from ncdtree.distance.ncd import Checks, Measured, measure
 from ncdtree.distance.tiles import Tile, pair_work, tiles, work_of
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.items import Packed
+from ncdtree.pipeline.encoded_items import EncodedItems
 from ncdtree.store.read import read_record
 from ncdtree.words import printable
 
@@ -22,7 +22,7 @@ _LEAST_TILE = 200_000  # bytes; below this the messages cost more than the work
 Task = tuple[int, Tile]  # a view and a tile
 
 
-def fill_matrix(run: Run, items: Packed | None) -> Floats:
+def fill_matrix(run: Run, items: EncodedItems | None) -> Floats:
     """Compute the distances that the record lacks, and return the whole matrix on every rank."""
     team = run.team
     if items is not None:
@@ -75,14 +75,14 @@ def reuse(run: Run) -> None:
     run.log.line(f"reused {reused // 2:,} distances from {printable(path)}")
 
 
-def _compress_pairs(run: Run, items: Packed) -> bool:
+def _compress_pairs(run: Run, items: EncodedItems) -> bool:
     """Compute every missing pair; return True if a check failed, so that all must be done again."""
     team, settings = run.team, run.settings
     compressor = settings.compressor()
     shortcuts = team.on_root(lambda: settings.distance.engine == "auto" and not run.record.pairs.library_only)
     if shortcuts:
         run.compile("distances", compressor.warm_up)
-    ledger, checks = _Ledger(run, compressor.speed), Checks(settings.search.seed)
+    collector, checks = _TileCollector(run, compressor.speed), Checks(settings.search.seed)
 
     def work(task: Task) -> Measured:
         view, tile = task
@@ -91,12 +91,12 @@ def _compress_pairs(run: Run, items: Packed) -> bool:
         checks.made += measured.checked
         return measured
 
-    share_out(team, ledger.tasks, work, ledger.book, run.busy("distances"))
+    share_out(team, collector.tasks, work, collector.book, run.busy("distances"))
     run.halt_if_asked()
-    return team.broadcast(ledger.differed)
+    return team.broadcast(collector.differed)
 
 
-class _Ledger:
+class _TileCollector:
     """Rank 0's account of the tiles."""
 
     def __init__(self, run: Run, speed: float) -> None:

@@ -10,8 +10,8 @@ from ncdtree.parallel.team import Team
 from ncdtree.pipeline.bounds import find_bounds
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.distances import fill_matrix
-from ncdtree.pipeline.intake import read_items
-from ncdtree.pipeline.output import Output
+from ncdtree.pipeline.reading import read_items
+from ncdtree.pipeline.result_file import ResultFile
 from ncdtree.pipeline.search import search
 from ncdtree.version import __version__
 
@@ -22,7 +22,7 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
     log.line(f"ncdtree {__version__} on {team.size} rank{'s' * (team.size > 1)} ({team.link.version})")
     if team.is_root and job.walltime:
         team.walltime_at = started + job.walltime
-    with Output(job, restart, log) as output:
+    with ResultFile(job, restart, log) as output:
         team.on_root(output.open)
         run = Run(team, job, log, output)
         items = read_items(run, output)

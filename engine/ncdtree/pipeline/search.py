@@ -8,7 +8,8 @@ import numpy as np
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import Search
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.judge import STRATEGIES, Judge, Offer
+from ncdtree.pipeline.exchange import ChainsBest, Exchange
+from ncdtree.pipeline.search_budget import STRATEGIES
 from ncdtree.search.chain import Chain, stream
 from ncdtree.tree.bounds import Bounds
 from ncdtree.tree.score import problem_of, scored
@@ -20,36 +21,36 @@ def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
     team, settings = run.team, run.settings.search
     run.compile("the search", lambda: _rehearse(settings))
     problem = problem_of(matrix, bounds.penalty_cost(settings.orphan_penalty))
-    judge = Judge(run, problem, bounds)
-    saved = team.on_root(judge.begin)
+    exchange = Exchange(run, problem, bounds)
+    saved = team.on_root(exchange.begin)
     strategy = STRATEGIES[settings.strategy](problem, len(saved))
     chains = {chain.number: chain for chain in saved[team.rank :: team.size]}
 
-    def combine(offers: list[Offer]) -> Offer:
-        trees = [offer.tree for offer in offers if offer.tree]
+    def combine(bests: list[ChainsBest]) -> ChainsBest:
+        trees = [found.tree for found in bests if found.tree]
         tree = strategy.combine(trees) if len(trees) > 1 else next(iter(trees), None)
-        return Offer(tree, sum(offer.examined for offer in offers), all(offer.whole for offer in offers))
+        return ChainsBest(tree, sum(found.examined for found in bests), all(found.whole for found in bests))
 
-    ruling, busy = team.on_root(judge.rule), 0.0
+    plan, busy = team.on_root(exchange.decide), 0.0
     while True:
-        if ruling.save:
-            judge.take_stock(team.gather((list(chains.values()), busy)), ruling.over)
+        if plan.save:
+            exchange.save_chains(team.gather((list(chains.values()), busy)), plan.over)
             busy = 0.0
-        if ruling.over:
+        if plan.over:
             break
-        started, offers = time.monotonic(), {}
-        best = None if ruling.best is None else scored(problem, ruling.best)
+        started, bests = time.monotonic(), {}
+        best = None if plan.best is None else scored(problem, plan.best)
         for number, chain in chains.items():
             # Once time is up the round ends as it stands, but the first must yield a tree.
-            if chain.rounds <= ruling.rounds and (not team.stopping() or (best is None and number == 0)):
-                moved = strategy.advance(chain, best, stream(settings.seed, number, ruling.rounds), team.stopping)
+            if chain.rounds <= plan.rounds and (not team.stopping() or (best is None and number == 0)):
+                moved = strategy.advance(chain, best, stream(settings.seed, number, plan.rounds), team.stopping)
                 # A round that a stop cut short is dropped, and the resumed run repeats it.
-                chain = chains[number] = chain if team.stop_reason else replace(moved, rounds=ruling.rounds + 1)
-            tree = scored(problem, chain.joins) if chain.rounds > ruling.rounds and chain.joins is not None else None
-            offers[number] = Offer(tree, chain.examined, tree is not None or not team.stop_reason)
+                chain = chains[number] = chain if team.stop_reason else replace(moved, rounds=plan.rounds + 1)
+            tree = scored(problem, chain.joins) if chain.rounds > plan.rounds and chain.joins is not None else None
+            bests[number] = ChainsBest(tree, chain.examined, tree is not None or not team.stop_reason)
         busy += time.monotonic() - started
-        offer = team.reduce(offers, len(saved), combine)
-        ruling = team.broadcast(judge.rule(offer) if team.is_root else None)
+        found = team.reduce(bests, len(saved), combine)
+        plan = team.broadcast(exchange.decide(found) if team.is_root else None)
     run.halt_if_asked(unless_complete=True)
 
 

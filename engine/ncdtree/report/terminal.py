@@ -8,8 +8,6 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 from ncdtree.config.durations import format_duration
 from ncdtree.log import Log
-from ncdtree.report.text import headline
-from ncdtree.store.record import Record
 
 _FIRST_LINE, _LONGEST_SILENCE = 2.0, 60.0  # seconds; a stage's lines grow rarer as it goes on
 
@@ -45,9 +43,9 @@ class Lines(Log):
             left = f", about {format_duration(spent * (1 - share) / share)} left" if share > 0 else ""
             self._show(stage, share, f"{detail}{left}", now)
 
-    def summary(self, record: Record, footer: str) -> None:
+    def summary(self, lines: list[str]) -> None:
         self.close()
-        print("\n".join(["", *headline(record), footer]), flush=True)
+        print("\n".join(["", *lines]), flush=True)
 
     def _show(self, stage: str, share: float, text: str, now: float) -> None:
         if now >= self._next_line:

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ncdtree.analysis.agreement import agreement, has_groups, nearest_leaves, strays
 from ncdtree.config.schema import stored_settings
 from ncdtree.store.record import BestTree, Record
-from ncdtree.tree.groups import agreement, has_groups, nearest_leaves, strays
 from ncdtree.tree.rooted import from_centre
 from ncdtree.words import listing
 

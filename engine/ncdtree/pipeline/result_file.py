@@ -9,21 +9,22 @@ from ncdtree.config.durations import format_duration
 from ncdtree.config.schema import Job
 from ncdtree.errors import InputError, NcdtreeError, reason
 from ncdtree.log import Log
-from ncdtree.pipeline.context import Keeper
-from ncdtree.pipeline.judge import budget_of, verdict
+from ncdtree.pipeline.context import Checkpoints
 from ncdtree.pipeline.resume import check_settings
+from ncdtree.pipeline.search_budget import budget_of, why_over
+from ncdtree.report.text import headline
 from ncdtree.store.atomic import remove_partials, write_bytes
 from ncdtree.store.claim import Claim
 from ncdtree.store.read import DamagedError, read_record
 from ncdtree.store.record import Record
 from ncdtree.store.write import write_record
-from ncdtree.words import printable
+from ncdtree.words import counted, printable
 
 _WORK_PER_SAVE = 40  # a save waits for this many times its own length of work, whatever the job asks
 _BYTES_A_SECOND = 200e6  # of a disk, until a save has been timed
 
 
-class Output(Keeper):
+class ResultFile(Checkpoints):
     """The result file of one launch."""
 
     def __init__(self, job: Job, restart: bool, log: Log) -> None:
@@ -78,7 +79,7 @@ class Output(Keeper):
         if record.status != "complete" or record.progress is None or record.tree is None:
             return False
         budget = budget_of(self.job.search, len(record.labels), len(record.progress.chains))
-        if not verdict(record.progress, budget):
+        if not why_over(record.progress, budget):
             return False
         self._log.line(f"{self._name} is already complete: nothing to do")
         return True
@@ -128,8 +129,10 @@ class Output(Keeper):
             for word, path in zip(("Result", "Tree", "Page"), self.job.outputs, strict=True)
             if path.is_file()
         ]
-        saves = f", of which {self._saving:.2f} s in {self._saves} save{'s' * (self._saves > 1)}" * (self._saves > 0)
-        self._log.summary(record, "\n".join([f"{'Time':<12}{format_duration(seconds)}{saves}", *lines]))
+        took = format_duration(seconds)
+        if self._saves:
+            took += f", of which {self._saving:.2f} s in {counted(self._saves, 'save')}"
+        self._log.summary([*headline(record), f"{'Time':<12}{took}", *lines])
 
     def _set_old_aside(self) -> None:
         if not self._replaces:

@@ -1,11 +1,11 @@
-"""Grade a tree: against groups known beforehand, and against other descents."""
+"""Grade a tree against groups known beforehand."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from ncdtree.arrays import Floats, Ints
-from ncdtree.tree.topology import cluster_keys, leaf_count, neighbours_of, steps_from, to_edges
+from ncdtree.arrays import Ints
+from ncdtree.tree.topology import leaf_count, neighbours_of, steps_from, to_edges
 
 
 def nearest_leaves(joins: Ints) -> list[list[int]]:
@@ -40,9 +40,3 @@ def strays(nearest: list[list[int]], groups: Sequence[str]) -> dict[int, list[st
     """Return the leaves with no nearest leaf in their own group, each with the groups that it sits among."""
     among = {leaf: {groups[other] for other in others} - {""} for leaf, others in enumerate(nearest)}
     return {leaf: sorted(near) for leaf, near in among.items() if groups[leaf] and near and groups[leaf] not in near}
-
-
-def repeatability(joins: Ints, descents: Sequence[Ints]) -> Floats:
-    """Return, for each row of `to_edges`, the share of `descents` that have the same split."""
-    splits = cluster_keys(joins)[1:]
-    return np.asarray(np.mean([np.isin(splits, cluster_keys(tree)) for tree in descents], axis=0))

@@ -1,38 +1,31 @@
-"""Rank 0's part of the search: it keeps the best tree and the history, and rules whether to go on."""
+"""Rank 0's part of the search: after each round it takes in the chains' best tree, and decides whether to go on."""
 
 import time
 from typing import NamedTuple
 
+from ncdtree.analysis.repeatability import repeatability
 from ncdtree.arrays import Ints
-from ncdtree.config.schema import Search
-from ncdtree.errors import InputError
 from ncdtree.pipeline.context import Run
-from ncdtree.search.chain import Chain, Strategy, better
-from ncdtree.search.exact import PROVEN_AT_MOST, PROVEN_UNASKED, optimum
-from ncdtree.search.fast import Fast
-from ncdtree.search.paper import Paper
-from ncdtree.search.progress import Budget, Progress, Round
+from ncdtree.pipeline.search_budget import budget_of, new_progress, wants_proof, why_over
+from ncdtree.search.chain import Chain, better
+from ncdtree.search.exact import optimum
+from ncdtree.search.progress import Progress, Round
 from ncdtree.store.record import BestTree
 from ncdtree.tree.bounds import Bounds
-from ncdtree.tree.groups import repeatability
 from ncdtree.tree.newick import to_newick
 from ncdtree.tree.score import Problem, Scored, cost_from_cuts, scored
 from ncdtree.tree.topology import orphans
 
-STRATEGIES: dict[str, type[Strategy]] = {"fast": Fast, "paper": Paper}
-LEAST_CHAINS = 8
-_PLATEAU = 1e-9  # of S(T) for each item: with the default patience, smaller gains do not keep a search going
 
-
-class Offer(NamedTuple):
-    """What some chains bring to an exchange."""
+class ChainsBest(NamedTuple):
+    """The best tree of some chains after a round."""
 
     tree: Scored | None
     examined: int
     whole: bool  # all of them finished the round
 
 
-class Ruling(NamedTuple):
+class NextRound(NamedTuple):
     """What rank 0 tells all ranks after an exchange."""
 
     best: Ints | None
@@ -41,44 +34,13 @@ class Ruling(NamedTuple):
     over: bool
 
 
-def new_progress(settings: Search, ranks: int, start: Ints | None) -> Progress:
-    """Return a search that has not begun."""
-    count = settings.chains or max(LEAST_CHAINS, ranks)
-    return Progress(settings.seed, [Chain(number) for number in range(count)], ranks, start)
-
-
-def budget_of(settings: Search, n: int, chains: int) -> Budget:
-    """Return a search's limits, with `auto` settled."""
-    patience = settings.patience or STRATEGIES[settings.strategy].patience(n, chains)
-    least_gain = _PLATEAU * n if settings.patience is None and settings.strategy == "fast" else 0.0
-    return Budget(patience, least_gain, settings.max_rounds, settings.time_limit)
-
-
-def verdict(progress: Progress, budget: Budget) -> str:
-    """Return why a search is over, or nothing if it should go on."""
-    return progress.stop_reason if progress.optimal else progress.spent(budget)
-
-
-def wants_proof(settings: Search, n: int) -> bool:
-    """Tell whether a search ends in a proven optimum."""
-    return settings.prove == "always" or (
-        settings.prove == "auto" and settings.strategy == "fast" and n <= PROVEN_UNASKED
-    )
-
-
-def check_provable(settings: Search, n: int) -> None:
-    """Refuse a proof that would not end."""
-    if settings.prove == "always" and n > PROVEN_AT_MOST:
-        raise InputError(f"search.prove: always is for up to {PROVEN_AT_MOST} items, and there are {n}")
-
-
-class Judge:
-    """Holds the search's part of the record. Its methods act on rank 0 alone."""
+class Exchange:
+    """Keeps the search's part of the record. Its methods act on rank 0 alone."""
 
     def __init__(self, run: Run, problem: Problem, bounds: Bounds) -> None:
         self._run, self._problem, self._bounds = run, problem, bounds
         self._settings, self._n = run.settings.search, len(problem.weight)
-        self._shown: Scored | None = None  # the best tree, or after a stop a better one from the unfinished round
+        self._best: Scored | None = None  # the best tree, or after a stop a better one from the unfinished round
         self._clock_at_zero = 0.0
 
     @property
@@ -91,26 +53,26 @@ class Judge:
         record, team, settings = self._run.record, self._run.team, self._settings
         progress = record.progress = record.progress or new_progress(settings, team.size, record.start)
         record.status, progress.ranks = "searching", team.size
-        self._shown = None if progress.best is None else scored(self._problem, progress.best)
+        self._best = None if progress.best is None else scored(self._problem, progress.best)
         self._clock_at_zero = time.monotonic() - progress.seconds
         if settings.time_limit is not None:
             team.time_limit_at = self._clock_at_zero + settings.time_limit
         return progress.chains
 
-    def rule(self, offer: Offer | None = None) -> Ruling:
+    def decide(self, found: ChainsBest | None = None) -> NextRound:
         """Take in an exchange, if there was one, and decide what all ranks do next."""
         progress, team = self._progress, self._run.team
         budget = budget_of(self._settings, self._n, len(progress.chains))
-        if offer and offer.tree:
-            self._consider(offer.tree)
-        if offer and offer.whole:
-            self._write_round(len(progress.history) + 1, offer.examined)
-        if progress.history and not progress.optimal and (offer is None or offer.whole):
+        if found and found.tree:
+            self._consider(found.tree)
+        if found and found.whole:
+            self._write_round(len(progress.history) + 1, found.examined)
+        if progress.history and not progress.optimal and (found is None or found.whole):
             self._try_to_prove()
         progress.seconds = time.monotonic() - self._clock_at_zero
-        cut_short = (offer and not offer.whole) or (team.stop_reason and wants_proof(self._settings, self._n))
-        ending = "" if cut_short and not progress.optimal else verdict(progress, budget)
-        if offer and not offer.whole:
+        cut_short = (found and not found.whole) or (team.stop_reason and wants_proof(self._settings, self._n))
+        ending = "" if cut_short and not progress.optimal else why_over(progress, budget)
+        if found and not found.whole:
             team.request_stop("another rank")
         progress.stop_reason = ending or team.stop_reason or ""
         if ending:
@@ -119,10 +81,10 @@ class Judge:
             detail = f"round {len(progress.history)}, S(T) = {progress.history[-1].score:.7f}"
             self._run.log.progress("search", 1.0 if ending else min(progress.share_done(budget), 0.99), detail)
         over = bool(progress.stop_reason)
-        save = over or (offer is not None and self._run.keeper.due(milestone=len(progress.history) == 1))
-        return Ruling(progress.best, len(progress.history), save, over)
+        save = over or (found is not None and self._run.checkpoints.due(milestone=len(progress.history) == 1))
+        return NextRound(progress.best, len(progress.history), save, over)
 
-    def take_stock(self, ranks: list[tuple[list[Chain], float]], over: bool) -> None:
+    def save_chains(self, ranks: list[tuple[list[Chain], float]], over: bool) -> None:
         """Bring the record up to date with every rank's chains and working time, and save it."""
         if not ranks:
             return
@@ -132,13 +94,13 @@ class Judge:
             for chain in chains:
                 progress.chains[chain.number] = chain
         # A stop in mid-round may have saved a better tree than this launch has yet come back to.
-        behind = record.tree and self._shown and self._grades(self._shown)[2] < record.tree.penalized_score
-        if self._shown and (record.status == "complete" or not behind):
-            joins = self._shown.joins
+        behind = record.tree and self._best and self._grades(self._best)[2] < record.tree.penalized_score
+        if self._best and (record.status == "complete" or not behind):
+            joins = self._best.joins
             descents = [tree for chain in progress.chains for tree in chain.descents]
             support = repeatability(joins, descents) if descents else None
             newick = to_newick(joins, record.labels, support)
-            cost, score, penalized = self._grades(self._shown)
+            cost, score, penalized = self._grades(self._best)
             record.tree = BestTree(
                 joins, newick, score, penalized, cost, self._bounds, progress.optimal, len(descents), support
             )
@@ -146,8 +108,8 @@ class Judge:
             self._run.save()
 
     def _consider(self, tree: Scored) -> None:
-        if better(tree, self._shown):
-            self._shown = scored(self._problem, tree.joins)  # as a resumed run would score it
+        if better(tree, self._best):
+            self._best = scored(self._problem, tree.joins)  # as a resumed run would score it
 
     def _grades(self, tree: Scored) -> tuple[float, float, float]:
         """Return a tree's cost without the penalty, its S(T), and its penalized score."""
@@ -156,15 +118,15 @@ class Judge:
         return cost, score, score - self._settings.orphan_penalty * orphans(tree.joins)
 
     def _write_round(self, number: int, examined: int) -> None:
-        assert self._shown
-        self._progress.best = self._shown.joins
-        row = Round(number, time.monotonic() - self._clock_at_zero, examined, *self._grades(self._shown)[1:])
+        assert self._best
+        self._progress.best = self._best.joins
+        row = Round(number, time.monotonic() - self._clock_at_zero, examined, *self._grades(self._best)[1:])
         self._progress.history[number - 1 :] = [row]
 
     def _try_to_prove(self) -> None:
-        assert self._shown
+        assert self._best
         progress, last = self._progress, self._progress.history[-1]
-        fewest_orphans = self._settings.orphan_penalty == 0 or orphans(self._shown.joins) == self._n % 2
+        fewest_orphans = self._settings.orphan_penalty == 0 or orphans(self._best.joins) == self._n % 2
         if last.score == 1 and fewest_orphans and self._bounds.exact:
             progress.optimal, progress.stop_reason = True, "perfect"
         elif wants_proof(self._settings, self._n) and (tree := optimum(self._problem, self._run.team.stopping)):

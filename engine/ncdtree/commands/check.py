@@ -18,9 +18,10 @@ from ncdtree.pipeline import resume
 from ncdtree.pipeline.bounds import slices_of
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.distances import reuse
-from ncdtree.pipeline.intake import matrix_record, start_tree
-from ncdtree.pipeline.items import Packed, encode_items, files_record, find_items, pack
-from ncdtree.pipeline.judge import LEAST_CHAINS, STRATEGIES, budget_of, check_provable, wants_proof
+from ncdtree.pipeline.encoded_items import EncodedItems, pack
+from ncdtree.pipeline.new_record import files_record, matrix_record
+from ncdtree.pipeline.reading import encode_items, find_items, start_tree
+from ncdtree.pipeline.search_budget import LEAST_CHAINS, STRATEGIES, budget_of, check_provable, wants_proof
 from ncdtree.search.chain import Chain
 from ncdtree.search.fast import round_work
 from ncdtree.store.read import read_record
@@ -98,7 +99,7 @@ def _timed(work: Callable[[], object]) -> float:
     return time.monotonic() - started
 
 
-def _matrix_seconds(run: Run, items: Packed) -> float:
+def _matrix_seconds(run: Run, items: EncodedItems) -> float:
     """Time the pairs of items spread evenly over the range of lengths, and scale by the bytes to be done."""
     compressor, shortcuts = run.settings.compressor(), run.settings.distance.engine == "auto"
     if shortcuts:

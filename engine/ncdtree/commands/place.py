@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
+from ncdtree.analysis.agreement import has_groups
+from ncdtree.analysis.ranking import Ranker
 from ncdtree.arrays import Floats
 from ncdtree.collection.folders import find_sources
 from ncdtree.config.schema import Settings, stored_settings
 from ncdtree.distance.blend import blend
 from ncdtree.distance.ncd import measure
-from ncdtree.distance.ranking import Ranker
 from ncdtree.distance.tiles import Tile
 from ncdtree.encodings.files import Encoded, encode_files
 from ncdtree.errors import InputError
 from ncdtree.search.insertion import best_edge
 from ncdtree.store.read import read_record
 from ncdtree.store.record import Record
-from ncdtree.tree.groups import has_groups
 from ncdtree.tree.topology import spans, to_edges
 from ncdtree.words import printable
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ncdtree.formats.text import read_text
-from ncdtree.pipeline.intake import read_distances
+from ncdtree.store.matrix_input import read_distances
 from ncdtree.tree.bounds import EXACT_UP_TO, bounds_of
 from ncdtree.tree.newick import from_newick
 from ncdtree.tree.score import tree_cost

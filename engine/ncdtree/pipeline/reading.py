@@ -1,28 +1,33 @@
-"""The first stage: read the job's input, and settle on the record to work on, a saved one or a new one."""
+"""The reading stage: all ranks encode the files, and rank 0 settles on a record, the saved one or a new one."""
 
-from collections.abc import Callable, Sequence
-from pathlib import Path
+import os
+from collections.abc import Sequence
 
 import numpy as np
 
 from ncdtree.arrays import Ints
+from ncdtree.collection.folders import find_sources
+from ncdtree.collection.manifest import read_manifest
+from ncdtree.collection.sources import Found, Source
 from ncdtree.config.schema import Job
-from ncdtree.errors import InputError, Stopped
-from ncdtree.formats.matrices.read import Distances, read_matrix
+from ncdtree.encodings.files import encode_files
+from ncdtree.errors import InputError
 from ncdtree.formats.text import read_text
+from ncdtree.limits import check_count
+from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline import resume
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.items import Packed, encode_items, files_record, find_items, pack
-from ncdtree.pipeline.judge import check_provable, new_progress
-from ncdtree.pipeline.output import Output
-from ncdtree.store.read import is_hdf5, read_record
+from ncdtree.pipeline.encoded_items import EncodedItems, SizedItem, pack, sized
+from ncdtree.pipeline.new_record import files_record, matrix_record
+from ncdtree.pipeline.result_file import ResultFile
+from ncdtree.pipeline.search_budget import check_provable, new_progress
 from ncdtree.store.record import Record
 from ncdtree.tree.newick import from_newick
 from ncdtree.version import __version__
 from ncdtree.words import printable
 
 
-def read_items(run: Run, output: Output) -> Packed | None:
+def read_items(run: Run, output: ResultFile) -> EncodedItems | None:
     """Set the run's record, the saved one if it fits; return the items' bytes if pairs are still to be done."""
     team, job, previous = run.team, output.job, output.previous
     if job.input.matrix:
@@ -45,30 +50,47 @@ def read_items(run: Run, output: Output) -> Packed | None:
     return None if hash_only else pack(run, items)
 
 
-def read_distances(path: Path, tick: Callable[[], object] = lambda: None, code_page: str | None = None) -> Distances:
-    """Read a matrix in any format, a result file's included."""
-    if not is_hdf5(path):
-        return read_matrix(path, tick, code_page)
-    record = read_record(path)
-    if record.status == "distances":
-        raise InputError(f"{printable(path)}: its matrix is not complete; run its job to the end first")
-    return Distances(record.labels, record.groups, record.matrix, [])
+def find_items(run: Run, job: Job) -> Found:
+    """Return the job's files, and log what was passed over."""
+    outputs = {os.path.realpath(path) for path in job.outputs} | {f"{os.path.realpath(job.output)}.previous"}
+    if job.input.manifest:
+        found = read_manifest(job.input.manifest, job.input.code_page)
+    else:
+        by_folder = job.input.unit == "folder"
+        found = find_sources(
+            job.input.paths, job.encoding().suffixes, by_folder, lambda p: os.path.realpath(p) in outputs
+        )
+    passed = ", ".join(f"{count} {why}" for why, count in found.passed_over.items())
+    run.log.line(f"found {len(found.sources)} items" + f"; passed over {passed}" * bool(passed))
+    try:
+        check_count(len(found.sources))
+    except InputError as error:
+        where = printable(job.input.manifest or ", ".join(map(str, job.input.paths[:5])))
+        others = found.passed_over["of other kinds"]
+        hint = f" ({others} files of other kinds were passed over; input.encoding: raw takes any file)" * bool(others)
+        raise InputError("\n".join([f"{where}: {error}{hint}", *found.faults])) from error
+    return found
 
 
-def matrix_record(run: Run, job: Job) -> Record:
-    """Return the record of a job whose input is a matrix."""
+def encode_items(run: Run, sources: Sequence[Source], hash_only: bool = False) -> list[SizedItem]:
+    """Read the files over all ranks, and return the items on rank 0."""
+    encoding, compressor = run.settings.encoding(), run.settings.compressor()
+    if not hash_only:
+        run.compile("reading", lambda: compressor.extent(b"rehearsal"))
+    items: dict[int, SizedItem] = {}
 
-    def tick() -> None:
-        if run.team.stopping():
-            raise Stopped(f"by {run.team.stop_reason}. {run.keeper.whereabouts()}")
+    def collect(number: int, item: SizedItem) -> None:
+        items[number] = item
+        run.log.progress("checking" if hash_only else "reading", len(items) / len(sources), f"{len(items)} items")
 
-    assert job.input.matrix
-    given = read_distances(job.input.matrix, tick, job.input.code_page)
-    run.log.line(f"read the distances of {len(given.labels)} items")
-    versions = {"compressor": "none"}
-    return Record(
-        given.labels, given.groups, given.matrix, status="searching", versions=versions, warnings=given.warnings
+    share_out(
+        run.team,
+        lambda: range(len(sources)),
+        lambda number: sized(encode_files(encoding, sources[number].files, hash_only), compressor),
+        collect,
     )
+    run.halt_if_asked()
+    return [items[number] for number in sorted(items)]
 
 
 def start_tree(job: Job, labels: Sequence[str]) -> Ints | None:
@@ -77,7 +99,7 @@ def start_tree(job: Job, labels: Sequence[str]) -> Ints | None:
     return None if path is None else from_newick(read_text(path), labels, printable(path), resolve=True)
 
 
-def _adopt(run: Run, output: Output, fresh: Record) -> None:
+def _adopt(run: Run, output: ResultFile, fresh: Record) -> None:
     """Go on with the saved record if there is one, having checked it against what this launch has read."""
     job, record = output.job, output.previous or fresh
     check_provable(job.search, len(fresh.labels))

@@ -1,0 +1,53 @@
+"""The bytes that the compressor sees of a job's items, within every rank's reach."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ncdtree.arrays import Bytes, Ints
+from ncdtree.distance.compressors import Compressor
+from ncdtree.encodings.files import Encoded
+from ncdtree.pipeline.context import Run
+
+
+class SizedItem(NamedTuple):
+    """An encoded item, with the compressed size of each view, and how much of the compressor's window it takes."""
+
+    encoded: Encoded
+    compressed: list[int]
+    extents: list[int]
+
+
+@dataclass(frozen=True)
+class EncodedItems:
+    """All items' bytes in one array, which a node holds once."""
+
+    data: Bytes
+    starts: Ints  # views x (n+1)
+    compressed: Ints  # views x n
+
+    def view(self, number: int) -> Callable[[int], bytes]:
+        """Return the function from an item to its bytes in one view."""
+        return lambda item: self.data[self.starts[number, item] : self.starts[number, item + 1]].tobytes()
+
+
+def sized(encoded: Encoded, compressor: Compressor) -> SizedItem:
+    """Add an item's own compressed lengths."""
+    return SizedItem(
+        encoded, [compressor.size(v) for v in encoded.views], [compressor.extent(v) for v in encoded.views]
+    )
+
+
+def pack(run: Run, items: list[SizedItem]) -> EncodedItems:
+    """Bring rank 0's items to every rank."""
+    data = starts = compressed = None
+    if run.team.is_root:
+        kept = [item for item in items if item.encoded.views]
+        views = list(zip(*(item.encoded.views for item in kept), strict=True))
+        data = np.frombuffer(bytearray().join(part for view in views for part in view), np.uint8)
+        ends = np.cumsum([0, *(len(part) for view in views for part in view)])
+        starts = np.array([ends[k * len(kept) : (k + 1) * len(kept) + 1] for k in range(len(views))])
+        compressed = np.array([item.compressed for item in kept]).T
+    return EncodedItems(run.team.share(data), run.team.broadcast(starts), run.team.broadcast(compressed))

@@ -1,0 +1,82 @@
+"""The record of a job that has read its input, and has done nothing else yet."""
+
+import hashlib
+from collections.abc import Sequence
+
+import numpy as np
+
+from ncdtree.collection.sources import Found
+from ncdtree.config.schema import Job
+from ncdtree.distance.cautions import cautions
+from ncdtree.errors import InputError, Stopped
+from ncdtree.limits import check_count
+from ncdtree.pipeline.context import Run
+from ncdtree.pipeline.encoded_items import SizedItem
+from ncdtree.store.matrix_input import read_distances
+from ncdtree.store.record import Files, Record, Skipped, View
+from ncdtree.words import printable
+
+
+def files_record(run: Run, found: Found, items: Sequence[SizedItem]) -> Record:
+    """Return a record with no distances yet, or raise one error that lists every unusable file."""
+    faults = found.faults + [fault for item in items for fault in item.encoded.faults]
+    if faults and run.settings.input.on_error == "stop":
+        raise InputError(
+            f"{len(faults)} input{'s' * (len(faults) > 1)} cannot be used (input.on_error: skip goes on without):\n  "
+            + "\n  ".join(faults)
+        )
+    pairs = list(zip(found.sources, items, strict=True))
+    sources, kept = ([source for source, item in pairs if item.encoded.views], [i for i in items if i.encoded.views])
+    try:
+        check_count(len(kept))
+    except InputError as error:
+        raise InputError("\n  ".join([f"{error}" + ", after skipping:" * bool(faults), *faults])) from error
+
+    n, names, compressor = len(kept), run.settings.encoding().views, run.settings.compressor()
+    lengths = np.array([[len(view) for view in item.encoded.views] for item in kept])
+    views = {
+        name: View(lengths[:, k].copy(), np.array([item.compressed[k] for item in kept]), _unknown(n))
+        for k, name in enumerate(names)
+    }
+    matrix = _unknown(n) if len(views) > 1 else views[names[0]].matrix
+    record = Record([source.label for source in sources], [source.group for source in sources], matrix, views=views)
+    record.versions["compressor"] = compressor.version
+    record.skipped = [
+        Skipped(printable(source.path), source.label, source.group, item.encoded.sha256, "\n".join(item.encoded.faults))
+        for source, item in pairs
+        if not item.encoded.views
+    ]
+    notes = [item.encoded.warnings + [f"skipped {fault}" for fault in item.encoded.faults] for item in kept]
+    record.warnings = found.warnings + [f"skipped {fault}" for fault in faults]
+    record.warnings += [note for item in kept for note in item.encoded.warnings]
+    hashes = [hashlib.sha256(b"".join(item.encoded.views)).hexdigest() for item in kept]
+    extents = [max(item.extents) for item in kept]
+    for text, about in cautions(compressor, record.labels, lengths.sum(axis=1).tolist(), extents, hashes):
+        record.warnings.append(text)
+        for item in about:
+            notes[item].append(text)
+    paths = [printable(source.path) for source in sources]
+    record.files = Files(paths, [item.encoded.sha256 for item in kept], hashes, ["\n".join(note) for note in notes])
+    return record
+
+
+def matrix_record(run: Run, job: Job) -> Record:
+    """Return the record of a job whose input is a matrix."""
+
+    def tick() -> None:
+        if run.team.stopping():
+            raise Stopped(f"by {run.team.stop_reason}. {run.checkpoints.whereabouts()}")
+
+    assert job.input.matrix
+    given = read_distances(job.input.matrix, tick, job.input.code_page)
+    run.log.line(f"read the distances of {len(given.labels)} items")
+    versions = {"compressor": "none"}
+    return Record(
+        given.labels, given.groups, given.matrix, status="searching", versions=versions, warnings=given.warnings
+    )
+
+
+def _unknown(n: int) -> np.ndarray:
+    matrix = np.full((n, n), np.nan)
+    np.fill_diagonal(matrix, 0.0)
+    return matrix

@@ -1,0 +1,75 @@
+"""Imports point one way, and each library has one home."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+import ncdtree
+
+PACKAGE = Path(ncdtree.__file__).parent
+# A module imports from its own package, and from the layers below. Those in one layer know nothing of each other.
+LAYERS = [
+    "version errors arrays log words",
+    "jit limits",
+    "tree parallel",
+    "formats distance search",
+    "collection encodings analysis",
+    "config",
+    "store",
+    "report",
+    "pipeline",
+    "commands examples",
+    "api cli",
+    "__init__ __main__",
+]
+HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer.split()}
+HOMES = {
+    "mpi4py": {"parallel"},
+    "h5py": {"store"},
+    "rich": {"report"},
+    "click": {"cli"},
+    "pydantic": {"config"},
+    "mido": {"formats", "examples"},
+    "ncdtree.parallel": {"parallel", "pipeline", "commands", "api", "cli"},
+}
+
+
+def imports(source):
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, "imports are absolute"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def against_the_layers(own, source):
+    for name in imports(source):
+        top, inner, *_ = [*name.split("."), ""]
+        upward = top == "ncdtree" and inner != own and HEIGHT.get(inner, len(LAYERS)) >= HEIGHT[own]
+        if upward or own not in HOMES.get(top, HOMES.get(f"{top}.{inner}", {own})):
+            yield name
+
+
+def test_no_import_runs_against_the_layers():
+    found = {
+        str(path.relative_to(PACKAGE)): names
+        for path in PACKAGE.rglob("*.py")
+        if (names := list(against_the_layers(path.relative_to(PACKAGE).parts[0].removesuffix(".py"), path.read_text())))
+    }
+    assert found == {}
+
+
+@pytest.mark.parametrize(
+    ("own", "source"),
+    [
+        ("log", "from ncdtree.store.record import Record"),
+        ("pipeline", "def later():\n    from ncdtree import commands"),
+        ("distance", "import ncdtree.search.fast"),
+        ("search", "from ncdtree.parallel.team import Team"),
+        ("report", "import h5py"),
+    ],
+)
+def test_such_an_import_would_be_found(own, source):
+    assert len(list(against_the_layers(own, source))) == 1
