@@ -19,6 +19,8 @@ from ncdtree.formats.text import read_lines
 from ncdtree.limits import check_count
 from ncdtree.words import as_label, printable
 
+OpenLines = Callable[[], Iterator[tuple[int, str]]]  # starts at the top of the file each time
+
 _STRONG_ASYMMETRY = 0.1  # of the mean distance
 _ROUNDING = 1e-12  # as in 1 - cosine, which can come out just below 0
 _LARGEST = 1e100  # sums over n⁴ quartets, and their squares, must stay finite
@@ -53,27 +55,39 @@ def read_matrix(path: Path, tick: Callable[[], object] = lambda: None, code_page
     return distances
 
 
-def _read_text(lines: Callable[[], Iterator[tuple[int, str]]]) -> Table:
+def _read_text(lines: OpenLines) -> Table:
     first = next(lines(), (0, ""))[1].strip()
     if not first:
         raise InputError("the file is empty")
-    if first.lower().startswith("#nexus"):
-        return read_nexus(lines())
-    if first.lower().startswith("#mega"):
-        raise InputError("MEGA's own format is not read; export the matrix from MEGA as CSV")
-    if count := re.fullmatch(r"([1-9]\d{0,8})(\s+\1)?", first):
-        check_count(n := int(count[1]))
-        try:
-            table = read_phylip(lines, n)
-            if not all("." in label and is_number(label) for label in table.labels or ()):
+    return next(read for opening, read in _TEXT_FORMATS if re.fullmatch(opening, first, re.IGNORECASE))(lines)
+
+
+def _refuse_mega(_: OpenLines) -> Table:
+    raise InputError("MEGA's own format is not read; export the matrix from MEGA as CSV")
+
+
+def _read_counted(lines: OpenLines) -> Table:
+    """Read a file that begins with a count. That is PHYLIP, unless the count is a title or the rows have no names."""
+    check_count(n := int(next(lines())[1].split()[0]))
+    try:
+        table = read_phylip(lines, n)
+    except InputError:
+        with contextlib.suppress(InputError):
+            table = read_delimited(lines())
+            if len(table.values) == n or 2 * len(table.values) < n:
                 return table
-        except InputError as error:
-            with contextlib.suppress(InputError):  # the number may be a title, or the rows may have no names
-                table = read_delimited(lines())
-                if len(table.values) == n or (2 * len(table.values) < n):
-                    return table
-            raise error
-    return read_delimited(lines())
+        raise
+    names_are_values = all("." in label and is_number(label) for label in table.labels or ())
+    return read_delimited(lines()) if names_are_values else table
+
+
+# Each format's first line, and its reader.
+_TEXT_FORMATS: tuple[tuple[str, Callable[[OpenLines], Table]], ...] = (
+    ("#nexus.*", lambda lines: read_nexus(lines())),
+    ("#mega.*", _refuse_mega),
+    (r"([1-9]\d{0,8})(\s+\1)?", _read_counted),
+    (".*", lambda lines: read_delimited(lines())),
+)
 
 
 def _read_npy(path: Path) -> Table | None:
