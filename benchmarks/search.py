@@ -154,7 +154,8 @@ def model() -> None:
         for chain in chains:
             started = time.monotonic()
             chains[chain.number] = strategy.advance(chain, best, stream(0, chain.number, round_number), lambda: False)
-            times += [time.monotonic() - started] * (round_number > 0)
+            if round_number:
+                times.append(time.monotonic() - started)
         trees = [scored(problem, chain.joins) for chain in chains]
         best = strategy.combine(trees)
     fusing = timeit.timeit(lambda: strategy.combine(trees), number=20) / 20

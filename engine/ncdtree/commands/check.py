@@ -64,13 +64,13 @@ def estimate(job: Job, log: Log) -> dict[str, Any]:
     seconds["bounds"], seconds["search"] = _bounds_seconds(job, n), _search_seconds(job, n, chains)
 
     # Ranks beyond the chains make the search broader, not shorter; a matrix file is read by rank 0 alone.
-    serial = seconds["reading"] * bool(job.input.matrix)
+    serial = seconds["reading"] if job.input.matrix else 0.0
     shared = sum(seconds.values()) - seconds["search"] - serial
     wanted = max(shared / _WORTH_A_RANK, min(chains, (shared + seconds["search"]) / _WORTH_A_RANK), 1)
     ranks = min(2 ** int(math.log2(wanted)), 1_024)
     searching = min(seconds["search"] * math.ceil(chains / ranks) / chains, job.search.time_limit or math.inf)
-    rows = 8 * n * n * (job.search.strategy == "fast")
-    matrices = 8 * n * n * (1 + len(run.record.views) * (len(run.record.views) > 1))
+    rows = 8 * n * n if job.search.strategy == "fast" else 0
+    matrices = 8 * n * n * (1 + len(run.record.views) if len(run.record.views) > 1 else 1)
     on_node = matrices + (items.data.nbytes if items else 0)
     return {
         "items": n,

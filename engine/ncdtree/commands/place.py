@@ -97,7 +97,7 @@ def _known_items(record: Record, settings: Settings, known_at: Sequence[Path]) -
             faults.append(f"{name}: {'has changed' if path.exists() else 'is no longer there'}")
         located.append(files)
     if faults:
-        more = [f"and {len(faults) - 20} more"] * (len(faults) > 20)
+        more = [f"and {len(faults) - 20} more"] if len(faults) > 20 else []
         raise InputError(
             "\n  ".join(["placing needs the files that the result was made from, but:", *faults[:20], *more])
             + "\nIf they have moved, say where with --known FOLDER. If they have changed, run the job again."

@@ -135,7 +135,8 @@ def _explained(model: type[Section], fault: Any, origins: dict[Key, str], name: 
 
         def likeness(known: str) -> float:
             *section, word = known.split(".")
-            return difflib.SequenceMatcher(None, key[-1].lower(), word).ratio() + 0.2 * (tuple(section) == key[:-1])
+            alike = difflib.SequenceMatcher(None, key[-1].lower(), word).ratio()
+            return alike + 0.2 if tuple(section) == key[:-1] else alike
 
         nearest = dotted if dotted in all_keys(model) else max(all_keys(model), key=likeness)
         advice = "write each part of it on a line of its own" if nearest == dotted else f"the nearest is {nearest}"

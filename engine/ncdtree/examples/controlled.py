@@ -92,12 +92,11 @@ def _tune(rng: np.random.Generator, triads: float) -> bytes:
     track, degree = mido.MidiTrack(), 10
     for _ in range(1_500):
         degree = int(np.clip(degree + rng.integers(-2, 3), 0, len(scale) - 5))
-        pitches, length = (
-            scale[degree : degree + 1 + 4 * (rng.random() < triads) : 2],
-            120 * int(rng.choice((1, 2, 2, 4))),
-        )
+        pitches = scale[degree : degree + 5 : 2] if rng.random() < triads else [scale[degree]]
+        length = 120 * int(rng.choice((1, 2, 2, 4)))
         track.extend(mido.Message("note_on", note=pitch, velocity=80) for pitch in pitches)
-        track.extend(mido.Message("note_off", note=pitch, time=length * (pitch == pitches[0])) for pitch in pitches)
+        track.append(mido.Message("note_off", note=pitches[0], time=length))
+        track.extend(mido.Message("note_off", note=pitch) for pitch in pitches[1:])
     data = io.BytesIO()
     mido.MidiFile(tracks=[track]).save(file=data)
     return data.getvalue()

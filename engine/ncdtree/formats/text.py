@@ -43,7 +43,8 @@ def read_lines(path: Path, warnings: list[str], code_page: str | None = None) ->
             for number, line in enumerate(file, 1):
                 if not line.isascii() and (UNDECODED.search(line) or in_code_page):
                     line = line.encode("utf-8", "surrogateescape").decode(code_page or "cp1252", "replace")
-                    warnings += [] if code_page or legacy in warnings else [legacy]
+                    if not code_page and legacy not in warnings:
+                        warnings.append(legacy)
                 line = line.rstrip("\n\x00\x1a").lstrip("\ufeff")
                 if "\x00" in line:
                     raise InputError(f"{printable(path)}: not a text file (line {number} has a zero byte)")

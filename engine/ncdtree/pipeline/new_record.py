@@ -14,7 +14,7 @@ from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.encoded_items import SizedItem
 from ncdtree.store.matrix_input import read_distances
 from ncdtree.store.record import Files, Record, Skipped, View
-from ncdtree.words import printable
+from ncdtree.words import counted, printable
 
 
 def files_record(run: Run, found: Found, items: Sequence[SizedItem]) -> Record:
@@ -22,7 +22,7 @@ def files_record(run: Run, found: Found, items: Sequence[SizedItem]) -> Record:
     faults = found.faults + [fault for item in items for fault in item.encoded.faults]
     if faults and run.settings.input.on_error == "stop":
         raise InputError(
-            f"{len(faults)} input{'s' * (len(faults) > 1)} cannot be used (input.on_error: skip goes on without):\n  "
+            f"{counted(len(faults), 'input')} cannot be used (input.on_error: skip goes on without):\n  "
             + "\n  ".join(faults)
         )
     pairs = list(zip(found.sources, items, strict=True))
@@ -30,7 +30,7 @@ def files_record(run: Run, found: Found, items: Sequence[SizedItem]) -> Record:
     try:
         check_count(len(kept))
     except InputError as error:
-        raise InputError("\n  ".join([f"{error}" + ", after skipping:" * bool(faults), *faults])) from error
+        raise InputError("\n  ".join([f"{error}, after skipping:" if faults else str(error), *faults])) from error
 
     n, names, compressor = len(kept), run.settings.encoding().views, run.settings.compressor()
     lengths = np.array([[len(view) for view in item.encoded.views] for item in kept])

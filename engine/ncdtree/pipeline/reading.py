@@ -61,13 +61,16 @@ def find_items(run: Run, job: Job) -> Found:
             job.input.paths, job.encoding().suffixes, by_folder, lambda p: os.path.realpath(p) in outputs
         )
     passed = ", ".join(f"{count} {why}" for why, count in found.passed_over.items())
-    run.log.line(f"found {len(found.sources)} items" + f"; passed over {passed}" * bool(passed))
+    count = f"found {len(found.sources)} items"
+    run.log.line(f"{count}; passed over {passed}" if passed else count)
     try:
         check_count(len(found.sources))
     except InputError as error:
         where = printable(job.input.manifest or ", ".join(map(str, job.input.paths[:5])))
         others = found.passed_over["of other kinds"]
-        hint = f" ({others} files of other kinds were passed over; input.encoding: raw takes any file)" * bool(others)
+        hint = (
+            f" ({others} files of other kinds were passed over; input.encoding: raw takes any file)" if others else ""
+        )
         raise InputError("\n".join([f"{where}: {error}{hint}", *found.faults])) from error
     return found
 

@@ -106,7 +106,8 @@ class ResultFile(Checkpoints):
 
     def whereabouts(self) -> str:
         if self._saves:
-            return f"The work is saved in {self._name}; the same command{' without --restart' * self._restart} goes on."
+            command = "the same command without --restart" if self._restart else "the same command"
+            return f"The work is saved in {self._name}; {command} goes on."
         return "This launch had no new work to save yet; run the same command again."
 
     def publish(self, record: Record, seconds: float) -> None:

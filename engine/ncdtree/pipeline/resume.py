@@ -91,9 +91,9 @@ def check_same(job: Job, old: Record, new: Record) -> None:
 def refuse(job: Job, changes: list[str], reusable: bool) -> NoReturn:
     """Raise the error that names what changed, and the ways on."""
     name = printable(job.output)
-    reuse = f" With `--set distance.reuse={name}` as well, known distances are kept." * (
-        reusable and not job.input.matrix
-    )
+    reuse = ""
+    if reusable and not job.input.matrix:
+        reuse = f" With `--set distance.reuse={name}` as well, known distances are kept."
     raise InputError(
         f"{name} holds the work of a different job:\n"
         + "".join(f"  {change}\n" for change in changes)

@@ -14,12 +14,13 @@ from ncdtree.pipeline.reading import read_items
 from ncdtree.pipeline.result_file import ResultFile
 from ncdtree.pipeline.search import search
 from ncdtree.version import __version__
+from ncdtree.words import counted
 
 
 def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool, log: Log, started: float) -> None:
     """Take a job from wherever it stands to its end. Every rank calls this; `started` is monotonic time."""
     job = team.on_root(lambda: load_job(job_file, overrides))
-    log.line(f"ncdtree {__version__} on {team.size} rank{'s' * (team.size > 1)} ({team.link.version})")
+    log.line(f"ncdtree {__version__} on {counted(team.size, 'rank')} ({team.link.version})")
     if team.is_root and job.walltime:
         team.walltime_at = started + job.walltime
     with ResultFile(job, restart, log) as output:

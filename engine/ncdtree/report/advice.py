@@ -11,7 +11,9 @@ def estimate_text(found: dict[str, Any]) -> str:
     items = f"{found['items']} in {found['groups']} groups" if found["groups"] > 1 else str(found["items"])
     if found["encoded_bytes"]:
         items += f", {_size(found['encoded_bytes'])} after encoding"
-    rows = [("Items", items + f"; {found['skipped']} skipped" * bool(found["skipped"]))]
+    if found["skipped"]:
+        items += f"; {found['skipped']} skipped"
+    rows = [("Items", items)]
     rows += [("Warning", warning) for warning in found["warnings"]]
     if found["saved_status"]:
         rows.append(("Saved", f"the output holds this job's work, with status {found['saved_status']}"))
@@ -38,7 +40,7 @@ def placements_text(found: dict[str, Any]) -> str:
         lines.append(f"  Best edge: beside {listing(placed['beside'])}")
         lines.append("  Nearest (distance, corrected):")
         for near in placed["nearest"]:
-            group = f"  [{near['group']}]" * bool(near["group"])
+            group = f"  [{near['group']}]" if near["group"] else ""
             lines.append(f"    {near['distance']:.4f} {near['corrected']:+6.2f}  {near['label']}{group}")
         if groups := placed["groups"]:
             lines.append(f"  Groups: {groups[0]['group']}, by a margin of {placed['margin']:.2f}")

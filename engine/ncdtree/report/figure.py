@@ -65,7 +65,7 @@ def draw_tree(
             x,
             y,
             label,
-            rotation=math.degrees(math.atan2(y, x)) + 180 * (x < 0),
+            rotation=math.degrees(math.atan2(y, x)) + (180 if x < 0 else 0),
             rotation_mode="anchor",
             ha="right" if x < 0 else "left",
             va="center",

@@ -9,7 +9,7 @@ from ncdtree.analysis.agreement import agreement, has_groups, nearest_leaves, st
 from ncdtree.config.schema import stored_settings
 from ncdtree.store.record import BestTree, Record
 from ncdtree.tree.rooted import from_centre
-from ncdtree.words import listing
+from ncdtree.words import counted, listing
 
 HOW_TO_READ = (
     "1 is a perfect fit to the distances and a random tree gets about 0.4; a good fit does not make the clusters right."
@@ -71,20 +71,19 @@ def overview(record: Record, data: dict[str, Any]) -> list[tuple[str, str]]:
     """Return the main facts as (heading, sentence)."""
     settings = stored_settings(record.config)
     made = f"{settings.input.encoding}, {settings.distance.compressor}" if record.files else "from a ready matrix"
-    status = record.status + f", {data['pairs_done']:,} of {data['pairs']:,} pairs done" * (
-        record.status == "distances"
-    )
-    rows = [
-        ("Status", status),
-        ("Items", f"{data['items']} ({made})" + f", {len(record.skipped)} skipped" * bool(record.skipped)),
-    ]
+    status, items = record.status, f"{data['items']} ({made})"
+    if record.status == "distances":
+        status += f", {data['pairs_done']:,} of {data['pairs']:,} pairs done"
+    if record.skipped:
+        items += f", {len(record.skipped)} skipped"
+    rows = [("Status", status), ("Items", items)]
     if record.tree:
         rows.append(("S(T)", _score(record.tree)))
     if record.progress and record.status != "distances":
         ending = _ENDINGS.get(data["stop_reason"]) or (
             f"stopped by {data['stop_reason']}" if data["stop_reason"] else "not finished"
         )
-        rounds = f"{data['rounds']:,} round{'s' * (data['rounds'] != 1)}"
+        rounds = counted(data["rounds"], "round")
         effort = f"{rounds} of {data['chains']} chains, {data['trees_examined']:,} trees, seed {data['seed']}"
         rows.append(("Search", f"{settings.search.strategy}: {ending} ({effort})"))
     if record.tree and record.tree.repeatability is not None:
@@ -101,7 +100,8 @@ def overview(record: Record, data: dict[str, Any]) -> list[tuple[str, str]]:
 def headline(record: Record) -> list[str]:
     """Return the lines that close a run."""
     rows = overview(record, facts(record))
-    rows += [("Warnings", f"{len(record.warnings)}; `ncdtree show` lists them")] * bool(record.warnings)
+    if record.warnings:
+        rows.append(("Warnings", f"{len(record.warnings)}; `ncdtree show` lists them"))
     return [f"{heading:<12}{text}" for heading, text in rows]
 
 
@@ -109,7 +109,9 @@ def describe(record: Record) -> str:
     """Return what `show` prints."""
     data, lines = facts(record), []
     for heading, text in overview(record, data):
-        lines += [f"{heading:<12}{text}", *[f"{'':<12}{HOW_TO_READ}"] * (heading == "S(T)")]
+        lines.append(f"{heading:<12}{text}")
+        if heading == "S(T)":
+            lines.append(f"{'':<12}{HOW_TO_READ}")
     if data["strays"]:
         lines += ["", "Items that sit among another group:"]
         lines += [
@@ -118,7 +120,7 @@ def describe(record: Record) -> str:
     if record.warnings:
         lines += ["", "Warnings:", *(f"  {warning}" for warning in record.warnings)]
     if record.tree:
-        numbers = "; numbers are repeatability" * (record.tree.repeatability is not None)
+        numbers = "" if record.tree.repeatability is None else "; numbers are repeatability"
         lines += ["", f"The tree (unrooted, drawn from its centre{numbers}):", *_tree_lines(record, record.tree)]
     return "\n".join(lines)
 
@@ -129,7 +131,7 @@ def _score(tree: BestTree) -> str:
         text += f" ± {tree.bounds.standard_error(tree.score):.7f} (standard error: the bounds are estimated)"
     if tree.penalized_score != tree.score:
         text += f", and {tree.penalized_score:.7f} with the orphan penalty"
-    return text + ", proven optimal" * tree.optimal
+    return f"{text}, proven optimal" if tree.optimal else text
 
 
 def _tree_lines(record: Record, tree: BestTree) -> list[str]:
@@ -145,8 +147,11 @@ def _tree_lines(record: Record, tree: BestTree) -> list[str]:
         if rooted.children[node]:
             text = "┐" + ("" if tree.repeatability is None else f" {tree.repeatability[rooted.edge[node]]:.2f}")
         else:
-            text = f" {record.labels[node]}" + f"  [{record.groups[node]}]" * bool(grouped and record.groups[node])
+            text = f" {record.labels[node]}"
+            if grouped and record.groups[node]:
+                text += f"  [{record.groups[node]}]"
         hidden = len(margins) // _DEEPEST * _DEEPEST
-        lines.append(f"(+{hidden}) " * bool(hidden) + "".join(margins[hidden:]) + ("└─" if last else "├─") + text)
+        depth = f"(+{hidden}) " if hidden else ""
+        lines.append(depth + "".join(margins[hidden:]) + ("└─" if last else "├─") + text)
         margins.append("  " if last else "│ ")
     return lines

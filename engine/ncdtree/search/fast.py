@@ -63,7 +63,7 @@ class Fast:
         lag = 0
         if start is not None and best is not None:
             closing = tree.cost - best.cost < _CATCHING_UP * (start.cost - best.cost)
-            lag = chain.lag + (not closing)
+            lag = chain.lag if closing else chain.lag + 1
         return chain.after_round(tree.joins, work.priced, lag, descents)
 
     def combine(self, trees: Sequence[Scored]) -> Scored:

@@ -12,10 +12,11 @@ from ncdtree.tree.score import Problem, problem_of
 def best_edge(matrix: Floats, joins: Ints, penalty: float = 0.0) -> int:
     """Return the node of `joins` whose edge is the cheapest place for the matrix's last item."""
     n = len(joins) + 2
-    grown = np.vstack([joins + (joins >= n), [[2 * n - 2, n]]]).astype(np.int32)  # the new leaf, beside leaf 0
+    renumbered = np.where(joins >= n, joins + 1, joins)
+    grown = np.vstack([renumbered, [[2 * n - 2, n]]]).astype(np.int32)  # the new leaf, beside leaf 0
     problem = problem_of(matrix, penalty)
     target = _best_place(problem, enliven(problem, grown, np.empty((n - 1, n + 1))), n)
-    return target - (target > n)
+    return target - 1 if target > n else target
 
 
 @kernel

@@ -63,7 +63,7 @@ class Slices:
     def __init__(self, n: int, exact: bool) -> None:
         self.exact = exact
         # An exact slice is a run of blocks: a top item j, and some values of the second highest, k.
-        blocks = -(-np.arange(n) // _BLOCK) * exact
+        blocks = -(-np.arange(n) // _BLOCK) if exact else np.zeros(n, np.int64)
         self._top = np.repeat(np.arange(n), blocks)
         self._first = _BLOCK * (np.arange(blocks.sum()) - np.repeat(blocks.cumsum() - blocks, blocks))
         stop = np.minimum(self._first + _BLOCK, self._top)

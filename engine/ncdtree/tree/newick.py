@@ -53,7 +53,8 @@ def from_newick(text: str, labels: Sequence[str], source: str, resolve: bool = F
     joins: list[tuple[int, int]] = []
     for node in reversed(range(len(parent))):
         parts = [leaf[node]] if node in leaf else below[node]
-        if len(parts) > 2 + (len(joins) + len(parts) - 1 == n - 1) and not resolve:
+        is_top = len(joins) + len(parts) == n  # where an unrooted tree has three subtrees
+        if len(parts) > (3 if is_top else 2) and not resolve:
             raise InputError(
                 f"{source}: a node joins {len(parts)} subtrees; S(T) is defined for fully resolved trees only"
             )

@@ -50,10 +50,13 @@ def numbers(cells: Sequence[str]) -> Floats:
 
 def columns_of(shape: str, row: int, n: int) -> range:
     """Return the columns that a row has. A shape is square, lower or upper, the last two perhaps + diagonal."""
-    diagonal = shape.endswith("diagonal")
-    if shape.startswith("lower"):
-        return range(row + diagonal)
-    return range(row + 1 - diagonal, n) if shape.startswith("upper") else range(n)
+    return {
+        "square": range(n),
+        "lower": range(row),
+        "lower diagonal": range(row + 1),
+        "upper": range(row + 1, n),
+        "upper diagonal": range(row, n),
+    }[shape]
 
 
 def square(shape: str, rows: Sequence[Floats]) -> Floats:

@@ -92,8 +92,8 @@ def _rows(lines: Command, lengths: list[int], labelled: bool, interleaved: bool)
     labels, rows, position = [], [], 0
     for row, length in enumerate(lengths, 1):
         label = unquoted(tokens[position]) if labelled and position < len(tokens) else str(row)
-        cells = tokens[position + labelled : position + labelled + length]
-        position += labelled + length
+        start = position + 1 if labelled else position
+        cells, position = tokens[start : start + length], start + length
         values = numbers(cells)
         words = [place for place in np.flatnonzero(np.isnan(values)) if not is_value(cells[place])]
         if words or position > len(tokens):

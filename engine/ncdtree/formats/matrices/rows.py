@@ -61,7 +61,7 @@ def read_rows(lines: Lines, warnings: list[str]) -> tuple[list[Row], bool]:
     for number, line in itertools.chain(head, rest):
         cells = _split(line, delimiter)
         if len(cells) > MAX_ITEMS + 2:
-            check_count(len(cells) - (not is_number(cells[0])))
+            check_count(len(cells) if is_number(cells[0]) else len(cells) - 1)
         values = np.concatenate([numbers(cells[:1]), numbers(cells[1:])])
         words = {int(k): cells[k].strip() for k in np.flatnonzero(np.isnan(values)) if cells[k].strip()}
         kept = [cell.strip() for cell in cells] if len(rows) < PEEK else []

@@ -156,8 +156,9 @@ def _read_events(data: bytes, track: _Track, limit: int) -> _Track:
             if position >= limit:
                 raise IndexError
             track.waited += delta
-            status = data[position] if data[position] >= 0x80 else running
-            position += data[position] >= 0x80
+            status = running
+            if data[position] >= 0x80:
+                status, position = data[position], position + 1
             if status >= 0xF0:
                 position = _read_system(data, track, status, position, limit)
                 continue
@@ -169,7 +170,8 @@ def _read_events(data: bytes, track: _Track, limit: int) -> _Track:
                 track.fault("has notes above pitch 127, which were left out")
             elif status < 0xA0:
                 track.keep(bytes((status, data[position], min(data[position + 1], 127))))
-                track.notes += status >= 0x90 and data[position + 1] > 0
+                if status >= 0x90 and data[position + 1] > 0:
+                    track.notes += 1
             position = end
     except IndexError:
         track.fault("is cut short")
@@ -185,8 +187,9 @@ def _read_system(data: bytes, track: _Track, status: int, position: int, limit: 
     kind = data[position] if status == 0xFF else None
     if kind == 0x2F:  # whatever length it claims, and even if its length byte is missing
         track.ended = True
-        return min(position + 1 + (data[position + 1 : position + 2] != b"M"), limit)
-    length, position = _read_quantity(data, position + (status == 0xFF), limit)
+        next_chunk_begins = data[position + 1 : position + 2] == b"M"
+        return min(position + 1 if next_chunk_begins else position + 2, limit)
+    length, position = _read_quantity(data, position + 1 if status == 0xFF else position, limit)
     if position + length > limit:
         raise IndexError
     if status == 0xF0 and 0 <= data.find(b"\xf7", position, position + length - 1) < position + length - 3:
