@@ -75,3 +75,20 @@ def test_each_views_matrix_is_in_the_result(music_job):
     assert tuple(record.views) == VIEWS
     assert all(np.isfinite(view.matrix).all() and view.matrix.any() for view in record.views.values())
     assert "compressor: phrases" in record.config
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_what_sounds_at_each_onset_against_a_look_at_every_note(seed):
+    rng = np.random.default_rng(seed)
+    starts = 48 * rng.integers(40, size=90)
+    notes = [(int(s), int(s + 48 * rng.integers(1, 6)), int(rng.integers(55, 70))) for s in starts]
+    heard = [{pitch for start, end, pitch in notes if start <= onset < end} for onset in np.unique(starts)]
+    found = views([[note] for note in notes])
+    assert [symbol // 9 for symbol in found["texture"]] == [min(len(pitches), 8) for pitches in heard]
+    assert [symbol - 24 for symbol in found["skyline"]] == np.diff([max(pitches) for pitches in heard]).tolist()
+    assert list(found["harmony"]) == [sum({1 << (p - min(pitches)) % 12 for p in pitches}) % 251 for pitches in heard]
+
+
+def test_no_step_leads_from_one_track_into_the_next():
+    found = views([[(0, 48, 60), (48, 96, 62)], [(0, 48, 40), (48, 96, 35)]])
+    assert list(found["bass"]) == [24 + 2, 24 - 5]

@@ -12,7 +12,8 @@ def phrases(data: bytes, length: int) -> Ints:
     shorter = longer = np.ones(len(data) + 1, np.int64)
     for offset in range(length):
         shorter, longer = longer, longer[:-1] << 8 | symbols[offset:]
-    return np.unique(np.concatenate([shorter, longer]))
+    found = np.sort(np.concatenate([shorter, longer]))
+    return np.asarray(found[np.diff(found, prepend=0) > 0])
 
 
 def across(x: bytes, y: bytes, length: int) -> Ints:

@@ -1,18 +1,17 @@
 """The paper's player-piano encoding."""
 
-import bisect
-import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
-from ncdtree.arrays import Ints
+from ncdtree.arrays import Bytes, Ints
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.errors import InputError
 from ncdtree.formats.notes import Notes, Piece
 from ncdtree.formats.table import MUSIC
+from ncdtree.jit import kernel
 
 END_OF_STEP, END_OF_TRACK = 0x7F, 0x80
 MAX_HOURS = 24
@@ -36,13 +35,13 @@ def piano_roll(piece: Piece, options: RollOptions) -> bytes:
         raise InputError("it has no notes but drums, which this job leaves out")
     clock = _clock(piece, min(int(track.start[0]) for track in tracks), options.follow_tempo)
     last = max(int(track.end.max()) for track in tracks)
-    hours = clock([last], 1)[0] / 3.6e9
+    hours = clock(np.array([last], object), 1)[0] / 3.6e9  # in Python's numbers, which cannot overflow
     if hours > MAX_HOURS:
         raise InputError(f"it claims to last {hours:,.0f} hours, and the limit is {MAX_HOURS}")
 
     spans = []
     for track in sorted(tracks, key=mean_velocity, reverse=True):  # stable, so file order settles ties
-        start, end = (np.array(clock(ticks.tolist(), options.step_microseconds)) for ticks in track[:2])
+        start, end = (clock(ticks, options.step_microseconds) for ticks in (track.start, track.end))
         reference = modal_note(track) if options.modal else 0
         spans.append((reference, *_sounding(track.pitch, start, np.maximum(end, start + 1))))
     size = sum(int((end - start).sum() + end.max()) + 1 for _, _, start, end in spans)
@@ -61,7 +60,7 @@ def mean_velocity(track: Notes) -> Fraction:
     return Fraction(int(track.velocity.sum()), len(track.velocity))
 
 
-def _clock(piece: Piece, first_note: int, follow_tempo: bool) -> Callable[[list[int], int], list[int]]:
+def _clock(piece: Piece, first_note: int, follow_tempo: bool) -> Callable[[Ints, int], Ints]:
     """Return the function from ticks to steps of so many microseconds, in whole numbers throughout."""
     if rate := piece.ticks_per_second:
         tempos, per_beat = {0: 1_000_000 * rate.denominator}, rate.numerator
@@ -69,15 +68,12 @@ def _clock(piece: Piece, first_note: int, follow_tempo: bool) -> Callable[[list[
         tempos, per_beat = piece.tempos, piece.ticks_per_beat or 1
     if not follow_tempo:
         tempos = {0: tempos[max(tick for tick in tempos if tick <= first_note)]}
-    changes = list(tempos)
-    elapsed = [0, *itertools.accumulate((b - a) * tempos[a] for a, b in itertools.pairwise(changes))]
+    changes, tempo = np.array(list(tempos)), np.array(list(tempos.values()))
+    elapsed = np.concatenate([[0], np.cumsum(np.diff(changes) * tempo[:-1])])
 
-    def steps(ticks: list[int], microseconds: int) -> list[int]:
-        places = (bisect.bisect_right(changes, tick) - 1 for tick in ticks)
-        return [
-            (elapsed[k] + (tick - changes[k]) * tempos[changes[k]]) // (per_beat * microseconds)
-            for tick, k in zip(ticks, places, strict=True)
-        ]
+    def steps(ticks: Ints, microseconds: int) -> Ints:
+        last = np.searchsorted(changes, ticks, "right") - 1
+        return np.asarray((elapsed[last] + (ticks - changes[last]) * tempo[last]) // (per_beat * microseconds))
 
     return steps
 
@@ -101,10 +97,17 @@ def _track_bytes(reference: int, pitch: Ints, start: Ints, end: Ints) -> bytes:
     roll = np.full(cursor[-1], END_OF_STEP, np.uint8)
     roll[-1] = END_OF_TRACK
     cursor -= width
-    for note, first, stop in zip(pitch.tolist(), start.tolist(), end.tolist(), strict=True):
-        roll[cursor[first:stop]] = max(-126, min(126, note - reference)) & 0xFF
-        cursor[first:stop] += 1
+    _write_notes(np.clip(pitch - reference, -126, 126) & 0xFF, start, end, cursor, roll)
     return roll.tobytes()
+
+
+@kernel
+def _write_notes(symbol: Ints, start: Ints, end: Ints, cursor: Ints, roll: Bytes) -> None:
+    """Append each note to the steps that it sounds in; `cursor` is where each step goes on."""
+    for note in range(len(symbol)):
+        for step in range(start[note], end[note]):
+            roll[cursor[step]] = symbol[note]
+            cursor[step] += 1
 
 
 def _views(

@@ -4,7 +4,6 @@ Pitches enter only as intervals, and times only as ratios to the piece's own pul
 transposition, by tempo, and by the ticks per beat.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from ncdtree.arrays import Ints
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.formats.notes import Notes, Piece
 from ncdtree.formats.table import MUSIC
+from ncdtree.jit import kernel
 
 _TOGETHER = 8  # notes that begin within 1/8 of the pulse are one chord
 _FOLD = 251  # a prime that folds a set of pitch classes into a byte
@@ -20,7 +20,7 @@ _CLASSES = 0xFFF
 
 
 class Chords(NamedTuple):
-    """Notes gathered by onset."""
+    """Notes gathered by onset: those of the whole piece, or of one track after another."""
 
     notes: Notes  # chord by chord, each from its lowest note up
     chord: Ints  # of each note
@@ -28,6 +28,7 @@ class Chords(NamedTuple):
     size: Ints
     lowest: Ints
     highest: Ints
+    part: Ints  # the number of its track
 
 
 class Sounding(NamedTuple):
@@ -44,7 +45,7 @@ class Score(NamedTuple):
 
     pulse: float  # the usual time between onsets, in ticks
     whole: Chords
-    parts: list[Chords]  # a track each
+    parts: Chords
     sounding: Sounding
 
 
@@ -56,23 +57,21 @@ def intervals(score: Score) -> Ints:
 
 def figures(score: Score) -> Ints:
     """Within each track, the interval from each note to the next, and the time between them."""
-
-    def of(part: Chords) -> Ints:
-        wait = np.diff(part.onset[part.chord])
-        length = np.where(wait > 0, 1 + _doublings(np.maximum(wait, 1) / score.pulse, 1, -1, 2), 0)
-        return np.asarray(_held(np.diff(part.notes.pitch), 20) + 41 * length)
-
-    return _by_track(score, of)
+    parts = score.parts
+    wait = np.diff(parts.onset[parts.chord])
+    length = np.where(wait > 0, 1 + _doublings(np.maximum(wait, 1) / score.pulse, 1, -1, 2), 0)
+    return _within(parts.part[parts.chord], _held(np.diff(parts.notes.pitch), 20) + 41 * length)
 
 
 def melody(score: Score) -> Ints:
     """Within each track, the step of each chord's top note, and the chord's size."""
-    return _by_track(score, lambda part: 4 * _held(np.diff(part.highest), 13) + np.minimum(part.size[1:], 4) - 1)
+    parts = score.parts
+    return _within(parts.part, 4 * _held(np.diff(parts.highest), 13) + np.minimum(parts.size[1:], 4) - 1)
 
 
 def bass(score: Score) -> Ints:
     """Within each track, the step of each chord's lowest note."""
-    return _by_track(score, lambda part: _held(np.diff(part.lowest), 24))
+    return _within(score.parts.part, _held(np.diff(score.parts.lowest), 24))
 
 
 def skyline(score: Score) -> Ints:
@@ -88,8 +87,7 @@ def harmony(score: Score) -> Ints:
 def scales(score: Score) -> Ints:
     """The pitch classes of each three chords in a row, whatever their key."""
     classes = score.sounding.classes
-    heard = classes[2:] | classes[1:-1] | classes[:-2]
-    return np.asarray(np.min([_rotated(heard, key) for key in range(12)], axis=0) % _FOLD)
+    return np.asarray(_KEYLESS[classes[2:] | classes[1:-1] | classes[:-2]] % _FOLD)
 
 
 def texture(score: Score) -> Ints:
@@ -116,51 +114,59 @@ VIEWS = tuple(view.__name__ for view in _VIEWS)
 def views(piece: Piece) -> tuple[bytes, ...]:
     """Return a piece's views. Drums are left out, unless there is nothing else."""
     tracks = piece.without_drums() or piece.tracks
-    notes = Notes(*np.concatenate(tracks, axis=1))
-    pulse = _pulse(notes)
-    whole = _chords(notes, pulse)
-    score = Score(pulse, whole, [_chords(track, pulse) for track in tracks], _sounding(whole, pulse))
+    notes = Notes(*(np.concatenate(column) for column in zip(*tracks, strict=True)))
+    in_time = notes.where(np.argsort(notes.start, kind="stable"))
+    pulse = _pulse(in_time)
+    whole = _chords(in_time, np.zeros_like(notes.start), pulse)
+    parts = _chords(notes, np.repeat(np.arange(len(tracks)), [len(track.start) for track in tracks]), pulse)
+    score = Score(pulse, whole, parts, _sounding(whole, pulse))
     return tuple(view(score).astype(np.uint8).tobytes() for view in _VIEWS)
 
 
 def _pulse(notes: Notes) -> float:
     """Return the median time between onsets, leaving out the small ones within a chord played by hand."""
-    waits = np.diff(np.unique(notes.start))
+    waits = np.diff(notes.start)
     waits = waits[waits * _TOGETHER * 2 > np.median(notes.end - notes.start)]
     return float(np.median(waits)) if len(waits) else 1.0
 
 
-def _chords(notes: Notes, pulse: float) -> Chords:
-    notes = notes.where(np.argsort(notes.start, kind="stable"))
-    begins = np.concatenate([[True], np.diff(notes.start) * _TOGETHER > pulse])
+def _chords(notes: Notes, part: Ints, pulse: float) -> Chords:
+    """Gather notes that come part by part, and within each in the order in which they begin."""
+    begins = np.concatenate([[True], (np.diff(notes.start) * _TOGETHER > pulse) | (part[1:] != part[:-1])])
     first, chord = np.flatnonzero(begins), np.cumsum(begins) - 1
     onset, size = notes.start[first], np.bincount(chord)
-    notes = notes.where(np.lexsort((notes.velocity, notes.pitch, chord)))
-    return Chords(notes, chord, onset, size, notes.pitch[first], notes.pitch[first + size - 1])
+    notes = notes.where(np.argsort(chord << 14 | notes.pitch << 7 | notes.velocity))
+    return Chords(notes, chord, onset, size, notes.pitch[first], notes.pitch[first + size - 1], part[first])
 
 
 def _sounding(chords: Chords, pulse: float) -> Sounding:
-    count = len(chords.onset)
-    sounding = Sounding(*(np.full(count, start) for start in (0, 127, 0, 0)))
+    sounding = Sounding(*(np.full(len(chords.onset), start) for start in (0, 127, 0, 0)))
     stop = np.maximum(np.searchsorted(chords.onset, chords.notes.end - pulse / _TOGETHER), chords.chord + 1)
-    for pitch in np.unique(chords.notes.pitch).tolist():
-        own = chords.notes.pitch == pitch
-        changes = np.bincount(chords.chord[own], minlength=count + 1) - np.bincount(stop[own], minlength=count + 1)
-        heard = np.flatnonzero(np.cumsum(changes))
-        sounding.voices[heard] += 1
-        sounding.lowest[heard] = np.minimum(sounding.lowest[heard], pitch)
-        sounding.highest[heard] = pitch
-        sounding.classes[heard] |= 1 << pitch % 12
+    _hear(chords.notes.pitch, chords.chord, stop, sounding, np.zeros(128, np.int64))
     return sounding
 
 
-def _by_track(score: Score, view: Callable[[Chords], Ints]) -> Ints:
-    return np.concatenate([view(part) for part in score.parts])
+@kernel
+def _hear(pitches: Ints, chord: Ints, stop: Ints, sounding: Sounding, heard_until: Ints) -> None:
+    """Let each note sound from its chord until before `stop`. A pitch that is sounding already counts once."""
+    for note in range(len(pitches)):
+        pitch = pitches[note]
+        for onset in range(max(chord[note], heard_until[pitch]), stop[note]):
+            sounding.voices[onset] += 1
+            sounding.lowest[onset] = min(sounding.lowest[onset], pitch)
+            sounding.highest[onset] = max(sounding.highest[onset], pitch)
+            sounding.classes[onset] |= 1 << pitch % 12
+        heard_until[pitch] = max(heard_until[pitch], stop[note])
+
+
+def _within(part: Ints, steps: Ints) -> Ints:
+    """Leave out the steps that lead from one part into the next."""
+    return np.asarray(steps[part[1:] == part[:-1]])
 
 
 def _held(values: Ints, limit: int) -> Ints:
     """Hold values to ±limit, and count them from 0."""
-    return np.clip(values, -limit, limit) + limit
+    return np.minimum(np.maximum(values, -limit), limit) + limit
 
 
 def _doublings(ratios: np.ndarray, steps: int, low: int, high: int) -> Ints:
@@ -171,5 +177,8 @@ def _doublings(ratios: np.ndarray, steps: int, low: int, high: int) -> Ints:
 def _rotated(classes: Ints, key: Ints | int) -> Ints:
     return (classes >> key | classes << 12 - key) & _CLASSES
 
+
+# Each set of pitch classes, in its least rotation.
+_KEYLESS: Ints = np.min([_rotated(np.arange(_CLASSES + 1), key) for key in range(12)], axis=0)
 
 STYLE = Encoding("style", VIEWS, MUSIC, views, compressor="phrases")
