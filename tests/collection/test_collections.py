@@ -6,7 +6,7 @@ import pytest
 from ncdtree.collection.folders import find_sources
 from ncdtree.collection.manifest import read_manifest
 from ncdtree.errors import InputError
-from ncdtree.formats.midi.read import MIDI
+from ncdtree.formats.midi import MIDI
 from tests import make
 from tests.running import Heard, run_here
 

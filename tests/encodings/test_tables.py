@@ -6,7 +6,8 @@ from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.table import ENCODINGS
 from ncdtree.formats import table
 from ncdtree.formats.format import Format
-from ncdtree.formats.midi.read import MIDI, read_piece
+from ncdtree.formats.midi import MIDI
+from ncdtree.formats.midi.read import read_piece
 from tests.running import run_here
 
 

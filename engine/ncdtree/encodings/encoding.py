@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ncdtree.errors import InputError
 from ncdtree.formats.format import Format
 
 
@@ -32,7 +33,17 @@ class Encoding:
         return max(kind.max_bytes for kind in self.formats)
 
     def encode(self, data: bytes) -> tuple[tuple[bytes, ...], list[str]]:
-        """Return the views of one file's bytes, and warnings."""
-        kind = next((kind for kind in self.formats if kind.recognises(data)), self.formats[0])
-        content = kind.read(data)
+        """Return the views of one file's bytes, and warnings, by its format's reader of record."""
+        content = self._format_of(data).read(data)
         return self.make_views(content, **self.options), content.warnings
+
+    def shortcut(self, data: bytes) -> tuple[tuple[bytes, ...], list[str]] | None:
+        """Return the same by a quicker reader, or None if there is none for this file. It never refuses a file."""
+        try:
+            content = self._format_of(data).shortcut(data)
+            return None if content is None else (self.make_views(content, **self.options), content.warnings)
+        except InputError:
+            return None
+
+    def _format_of(self, data: bytes) -> Format[Any]:
+        return next((kind for kind in self.formats if kind.recognises(data)), self.formats[0])

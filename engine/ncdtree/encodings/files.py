@@ -3,7 +3,7 @@
 import hashlib
 import stat
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ncdtree.encodings.encoding import Encoding
@@ -19,9 +19,12 @@ class Encoded:
     views: tuple[bytes, ...]
     warnings: list[str]
     faults: list[str]  # of files that were left out; with no views, the whole item is lost
+    quick: bool = field(default=False, compare=False)  # a shortcut read some of it
 
 
-def encode_files(encoding: Encoding, files: Sequence[Path], hash_only: bool = False) -> Encoded:
+def encode_files(
+    encoding: Encoding, files: Sequence[Path], hash_only: bool = False, shortcuts: bool = False
+) -> Encoded:
     """Read an item's files and join their encodings, in the order of their hashes so that names play no part."""
     parts = []
     for path in files:
@@ -30,8 +33,10 @@ def encode_files(encoding: Encoding, files: Sequence[Path], hash_only: bool = Fa
         except InputError as error:
             parts.append(Encoded("", (), [], [f"{printable(path)}: {error}"]))
             continue
-        hashed = Encoded(hashlib.sha256(data).hexdigest(), (), [], [])
-        parts.append(hashed if hash_only else encode_bytes(encoding, str(path), data))
+        if hash_only:
+            parts.append(Encoded(hashlib.sha256(data).hexdigest(), (), [], []))
+        else:
+            parts.append(encode_bytes(encoding, str(path), data, shortcuts))
     if len(parts) == 1:
         return parts[0]
     parts.sort(key=lambda part: part.sha256)
@@ -40,17 +45,19 @@ def encode_files(encoding: Encoding, files: Sequence[Path], hash_only: bool = Fa
         tuple(b"".join(view) for view in zip(*(part.views for part in parts if part.views), strict=True)),
         [warning for part in parts for warning in part.warnings],
         [fault for part in parts for fault in part.faults],
+        any(part.quick for part in parts),
     )
 
 
-def encode_bytes(encoding: Encoding, name: str, data: bytes) -> Encoded:
+def encode_bytes(encoding: Encoding, name: str, data: bytes, shortcuts: bool = False) -> Encoded:
     """Encode one file's content, naming it in every message."""
     sha256 = hashlib.sha256(data).hexdigest()
+    quick = encoding.shortcut(data) if shortcuts else None
     try:
-        views, notes = encoding.encode(data)
+        views, notes = quick or encoding.encode(data)
     except InputError as error:
         return Encoded(sha256, (), [], [f"{printable(name)}: {error}"])
-    return Encoded(sha256, views, [f"{printable(name)}: {note}" for note in notes], [])
+    return Encoded(sha256, views, [f"{printable(name)}: {note}" for note in notes], [], quick is not None)
 
 
 def _read(path: Path, limit: int) -> bytes:

@@ -31,4 +31,5 @@ class Format(Generic[Content]):
     suffixes: tuple[str, ...] | None  # of the files that a folder yields; None for all
     recognises: Callable[[bytes], bool]  # a quick look, to choose among formats of one kind of content
     read: Callable[[bytes], Content]
+    shortcut: Callable[[bytes], Content | None] = lambda data: None  # quicker than `read`, for the files that it takes
     max_bytes: int = MAX_ITEM_BYTES

@@ -5,7 +5,7 @@ A file that none of its kind recognises goes to the first, whose reader says wha
 
 from ncdtree.formats.fasta import FASTA
 from ncdtree.formats.format import Format, Symbols
-from ncdtree.formats.midi.read import MIDI
+from ncdtree.formats.midi import MIDI
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.raw import RAW
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from itertools import takewhile
 
 import numpy as np
 
@@ -25,6 +26,9 @@ from ncdtree.store.record import Record
 from ncdtree.tree.newick import from_newick
 from ncdtree.version import __version__
 from ncdtree.words import printable
+
+_BATCH, _BATCHES_A_RANK = 16, 20  # files in a message at most; messages at least, so that all ranks finish together
+_CHECK_ONE_IN, _CHECK_AT_LEAST = 400, 2
 
 
 def read_items(run: Run, output: ResultFile) -> EncodedItems | None:
@@ -76,22 +80,51 @@ def find_items(run: Run, job: Job) -> Found:
 
 
 def encode_items(run: Run, sources: Sequence[Source], hash_only: bool = False) -> list[SizedItem]:
-    """Read the files over all ranks, and return the items on rank 0."""
-    encoding, compressor = run.settings.encoding(), run.settings.compressor()
-    if not hash_only:
-        run.compile("reading", lambda: compressor.extent(b"rehearsal"))
+    """Read the files over all ranks, and return the items on rank 0. A sample of the shortcuts is checked."""
+    if hash_only:
+        return _read(run, sources, "checking", hash_only=True)
+    run.compile("reading", lambda: run.settings.compressor().extent(b"rehearsal"))
+    items = _read(run, sources, "reading", shortcuts=run.settings.distance.engine == "auto")
+    sample = run.team.on_root(lambda: _sample(items, run.settings.search.seed))
+    again = _read(run, [sources[number] for number in sample], None)
+
+    def differing() -> list[int]:
+        return [number for number, item in zip(sample, again, strict=True) if item != items[number]]
+
+    if misread := run.team.on_root(differing):
+        items = _read(run, sources, "reading")
+        if run.team.is_root:
+            items[misread[0]].encoded.warnings.append(
+                f"{printable(sources[misread[0]].path)}: the quick reader and mido differed, so mido read all files"
+            )
+    return items
+
+
+def _sample(items: Sequence[SizedItem], seed: int) -> list[int]:
+    """Draw the items that the reader of record is to read too."""
+    quick = [number for number, item in enumerate(items) if item.encoded.quick]
+    count = max(_CHECK_AT_LEAST, len(quick) // _CHECK_ONE_IN)
+    return [quick[place] for place in np.random.default_rng(seed).permutation(len(quick))[:count]]
+
+
+def _read(
+    run: Run, sources: Sequence[Source], stage: str | None, hash_only: bool = False, shortcuts: bool = False
+) -> list[SizedItem]:
+    """Read each file once, in batches, and show progress if `stage` names it."""
+    team, encoding, compressor = run.team, run.settings.encoding(), run.settings.compressor()
+    size = min(_BATCH, 1 + len(sources) // (_BATCHES_A_RANK * team.size))
     items: dict[int, SizedItem] = {}
 
-    def collect(number: int, item: SizedItem) -> None:
-        items[number] = item
-        run.log.progress("checking" if hash_only else "reading", len(items) / len(sources), f"{len(items)} items")
+    def work(first: int) -> list[SizedItem]:
+        batch = takewhile(lambda _: not team.stopping(), sources[first : first + size])
+        return [sized(encode_files(encoding, source.files, hash_only, shortcuts), compressor) for source in batch]
 
-    share_out(
-        run.team,
-        lambda: range(len(sources)),
-        lambda number: sized(encode_files(encoding, sources[number].files, hash_only), compressor),
-        collect,
-    )
+    def collect(first: int, batch: list[SizedItem]) -> None:
+        items.update(enumerate(batch, first))
+        if stage:
+            run.log.progress(stage, len(items) / len(sources), f"{len(items)} items")
+
+    share_out(team, lambda: range(0, len(sources), size), work, collect)
     run.halt_if_asked()
     return [items[number] for number in sorted(items)]
 

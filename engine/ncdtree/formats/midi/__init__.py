@@ -1,1 +1,14 @@
 """Standard MIDI Files, as found in the wild."""
+
+from ncdtree.formats.format import Format
+from ncdtree.formats.midi.quick import read_well_formed
+from ncdtree.formats.midi.read import read_piece
+from ncdtree.formats.midi.repair import MAX_FILE_BYTES
+
+MIDI = Format(
+    suffixes=(".mid", ".midi", ".kar", ".rmi", ".smf"),
+    recognises=lambda data: b"MThd" in data,
+    read=read_piece,
+    shortcut=read_well_formed,
+    max_bytes=MAX_FILE_BYTES,
+)
