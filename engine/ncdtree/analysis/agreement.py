@@ -5,18 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from ncdtree.arrays import Ints
-from ncdtree.tree.topology import leaf_count, neighbours_of, steps_from, to_edges
+from ncdtree.tree.topology import leaf_count, neighbours_of, to_edges
 
 
 def nearest_leaves(joins: Ints) -> list[list[int]]:
     """Return, for each leaf, the other leaves that are fewest edges away."""
     n = leaf_count(joins)
-    neighbours = neighbours_of(to_edges(joins))
-    nearest = []
+    neighbours, nearest = neighbours_of(to_edges(joins)).tolist(), []
     for leaf in range(n):
-        steps = steps_from(neighbours, leaf)[:n]
-        steps[leaf] = 2 * n
-        nearest.append(np.flatnonzero(steps == steps.min()).tolist())
+        steps = [(leaf, neighbours[leaf][0])]  # outward from the leaf, as (from, to)
+        while not (leaves := [node for _, node in steps if node < n]):
+            steps = [(node, ahead) for behind, node in steps for ahead in neighbours[node] if ahead != behind]
+        nearest.append(sorted(leaves))
     return nearest
 
 
