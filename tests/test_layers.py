@@ -10,7 +10,7 @@ import ncdtree
 PACKAGE = Path(ncdtree.__file__).parent
 # A module imports from its own package, and from the layers below. Those in one layer know nothing of each other.
 LAYERS = [
-    "version errors arrays log words",
+    "version errors arrays log words kernel_cache",
     "jit limits",
     "tree parallel",
     "formats distance search",

@@ -19,12 +19,13 @@ from ncdtree.errors import InputError
 from ncdtree.formats.matrices.read import checked, table_of
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline.bounds import find_bounds
+from ncdtree.pipeline.compiling import compile_kernels
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.distances import fill_matrix
 from ncdtree.pipeline.encoded_items import pack, sized
 from ncdtree.pipeline.new_record import files_record
 from ncdtree.pipeline.reading import encode_items
-from ncdtree.pipeline.search import search
+from ncdtree.pipeline.search import search, search_rehearsals
 from ncdtree.store.atomic import write_bytes
 from ncdtree.store.read import read_record
 from ncdtree.store.record import Record
@@ -123,6 +124,7 @@ def build_tree(
     given = checked(table)
     _pass_on(given.warnings)
     run.record = Record(given.labels, given.groups, given.matrix)
+    compile_kernels(run, "the search", search_rehearsals(run.settings.search, len(given.labels)))  # off its clock
     search(run, given.matrix, find_bounds(run, given.matrix))
     tree = _tree(run.record)
     assert tree

@@ -136,7 +136,7 @@ def test_a_machine_with_no_mpi_runs_one_rank(music_job):
     assert "on 1 rank (no MPI)" in done.stderr and "complete" in done.stdout
 
 
-def test_only_rank_0_draws_or_compiles_and_the_install_is_never_written(tmp_path):
+def test_ranks_share_the_compiling_and_only_rank_0_draws_and_the_install_is_never_written(tmp_path):
     installed = shutil.copytree(
         Path(ncdtree.__file__).parent, tmp_path / "site/ncdtree", ignore=shutil.ignore_patterns("__pycache__")
     )
@@ -146,15 +146,23 @@ import atexit, os, sys
 import ncdtree.jit
 from mpi4py import MPI
 from numba.core import event
+from ncdtree.pipeline import run
 rank, recorder = MPI.COMM_WORLD.rank, event.RecordingListener()
 event.register("numba:compile", recorder)
+fill_matrix, early = run.fill_matrix, []
+run.fill_matrix = lambda *arguments: (early.extend(recorder.buffer), fill_matrix(*arguments))[1]
+names = lambda: ",".join({told.data["dispatcher"].py_func.__name__ for _, told in early})
 heavy = lambda: any(name in sys.modules for name in ("rich", "matplotlib"))
-atexit.register(lambda: os.write(1, f"<{rank} compiled={bool(recorder.buffer)} draws={heavy()}>".encode()))
+late = lambda: len(recorder.buffer) - len(early)
+atexit.register(lambda: os.write(1, f"<{rank} compiled={names()} late={late()} draws={heavy()}>".encode()))
 """
     make.collection(tmp_path / "music")
     env = {"PYTHONPATH": str(installed.parent), "PYTHONDONTWRITEBYTECODE": "1", "TMPDIR": str(tmp_path)}
     env |= dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NCDTREE_CACHE", "NUMBA_CACHE_DIR"), "/proc/nowhere")
-    done = command("run", make.job(tmp_path, {"paths": "music"}), ranks=3, program=patched(code), env=env)
-    told = Counter(re.findall(r"<(\d) compiled=(\w+) draws=(\w+)>", done.stdout))
-    assert set(told) == {("0", "True", "True"), ("1", "False", "False"), ("2", "False", "False")}
-    assert set(installed.rglob("*")) == before and list(tmp_path.glob("ncdtree-*/*/*/*.nbc"))
+    job = make.job(tmp_path, {"paths": "music"}, search={"prove": "never", "max_rounds": 3})
+    done = command("run", job, ranks=3, program=patched(code), env=env)
+    told = sorted(re.findall(r"<(\d) compiled=(\S*) late=(\d+) draws=(\w+)>", done.stdout))
+    assert [(late, draws) for _, _, late, draws in told] == [("0", "True"), ("0", "False"), ("0", "False")]
+    compiled = Counter(name for _, names, _, _ in told for name in names.split(","))
+    assert [compiled[name] for name in ("_read_track", "last_column", "sweep", "_best_parts", "")] == [1, 1, 1, 1, 0]
+    assert set(installed.rglob("*")) == before and list(tmp_path.glob("ncdtree-*/*/*.nbc"))

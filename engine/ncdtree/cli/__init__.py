@@ -1,6 +1,7 @@
 """The `ncdtree` command."""
 
 import contextlib
+import gc
 import io
 import os
 import sys
@@ -16,6 +17,8 @@ def main() -> None:
     started = time.monotonic()
     # No stage uses BLAS, whose idle threads would spin on cores that belong to other ranks.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing and compiling make millions of objects, and looking them over so often takes a fifth of the time.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

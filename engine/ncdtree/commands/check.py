@@ -12,6 +12,7 @@ from ncdtree.config.schema import Job
 from ncdtree.distance.ncd import measure
 from ncdtree.distance.tiles import Tile, pair_work, work_of
 from ncdtree.errors import InputError
+from ncdtree.jit import compile_by
 from ncdtree.log import Log
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline import resume
@@ -103,7 +104,7 @@ def _matrix_seconds(run: Run, items: EncodedItems) -> float:
     """Time the pairs of items spread evenly over the range of lengths, and scale by the bytes to be done."""
     compressor, shortcuts = run.settings.compressor(), run.settings.distance.engine == "auto"
     if shortcuts:
-        compressor.warm_up()
+        compile_by(compressor.rehearsals(), lambda: False)
     total = 0.0
     for number, view in enumerate(run.record.views.values()):
         order = np.argsort(-view.encoded_size, kind="stable")

@@ -19,6 +19,7 @@ from ncdtree.distance.bzip2.item import block_bytes
 from ncdtree.distance.bzip2.pairs import PairLengths
 from ncdtree.distance.phrases import across, phrases, union_size
 from ncdtree.distance.recent import Recent
+from ncdtree.jit import Rehearsal
 from ncdtree.version import __version__
 
 
@@ -41,9 +42,9 @@ class Compressor(ABC):
         """Return C(x + y) by a quicker way that is just as exact, or None if there is none for this pair."""
         return None
 
-    def warm_up(self) -> None:
-        """Compile whatever `shortcut` needs."""
-        self.shortcut(b"compress once, reuse", b"for every pair after")
+    def rehearsals(self) -> list[Rehearsal]:
+        """Return the calls that reach the kernels of its shortcut."""
+        return []
 
     @property
     @abstractmethod
@@ -74,6 +75,9 @@ class Bzip2(Compressor):
 
     def shortcut(self, x: bytes, y: bytes) -> int | None:
         return self._pairs(x, y)
+
+    def rehearsals(self) -> list[Rehearsal]:
+        return [Rehearsal(lambda: self.shortcut(b"compress once, reuse", b"for every pair after"), 13)]
 
     @property
     def window(self) -> int:
@@ -201,6 +205,9 @@ class Phrases(Compressor):
 
     def shortcut(self, x: bytes, y: bytes) -> int | None:
         return union_size(self._dictionary(x), self._dictionary(y), across(x, y, self.level))
+
+    def rehearsals(self) -> list[Rehearsal]:
+        return [Rehearsal(lambda: self.shortcut(b"x", b"y"), 1)]
 
     @property
     def window(self) -> int:

@@ -32,4 +32,5 @@ class Format(Generic[Content]):
     recognises: Callable[[bytes], bool]  # a quick look, to choose among formats of one kind of content
     read: Callable[[bytes], Content]
     shortcut: Callable[[bytes], Content | None] = lambda data: None  # quicker than `read`, for the files that it takes
+    specimen: bytes = b""  # a small file that the shortcut takes, by which kernels are compiled
     max_bytes: int = MAX_ITEM_BYTES

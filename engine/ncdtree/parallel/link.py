@@ -15,7 +15,9 @@ class Link(Protocol):
     rank: int
     size: int
     version: str
-    node_leader: bool  # the lowest rank on its node
+    node_rank: int  # its place among the ranks of its node
+    node_size: int
+    on_first_node: bool  # that of rank 0
 
     def send(self, rank: int, tag: int, message: Any) -> None:
         """Start sending a message."""
@@ -36,7 +38,8 @@ class Link(Protocol):
 class SoloLink:
     """One rank with no MPI, for notebooks and for the commands other than `run`."""
 
-    rank, size, version, node_leader = 0, 1, "no MPI", True
+    rank, size, version = 0, 1, "no MPI"
+    node_rank, node_size, on_first_node = 0, 1, True
 
     def __init__(self) -> None:
         self._queues: defaultdict[int, deque[Any]] = defaultdict(deque)

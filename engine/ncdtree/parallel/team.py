@@ -115,14 +115,12 @@ class Team:
         """Return rank 0's array on every rank, held once on each node if it is large."""
         return self.link.share(array, self.wait)
 
-    def in_turns(self, work: Callable[[], None]) -> None:
-        """Do something on rank 0, then on one rank of each other node, then on the rest."""
-        for turn in (self.is_root, self.link.node_leader and not self.is_root):
-            if turn:
+    def node_by_node(self, work: Callable[[], object]) -> None:
+        """Do something on the ranks of rank 0's node, and once they are done on all the others."""
+        for turn in (True, False):
+            if self.link.on_first_node == turn:
                 work()
             self.broadcast(self.gather(None))
-        if not self.link.node_leader:
-            work()
 
     def close(self) -> None:
         """Leave no message under way, as MPI demands before it ends."""

@@ -4,9 +4,12 @@ import numpy as np
 
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import Search
+from ncdtree.jit import Rehearsal
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 from ncdtree.tree.bounds import EXACT_UP_TO, Bounds, Slices, bounds_of
+
+BOUNDS_REHEARSAL = Rehearsal(lambda: bounds_of(np.ones((4, 4))), 1.5)
 
 
 def slices_of(settings: Search, n: int) -> Slices:
@@ -17,7 +20,7 @@ def slices_of(settings: Search, n: int) -> Slices:
 def find_bounds(run: Run, matrix: Floats) -> Bounds:
     """Compute the slices that the record lacks, and return the bounds on every rank."""
     slices = slices_of(run.settings.search, len(matrix))
-    run.compile("bounds", lambda: bounds_of(np.ones((4, 4))))
+    run.log.begin()
     parts = np.full((len(slices), 2), np.nan)
     if run.team.is_root:
         parts = run.record.bound_parts = parts if run.record.bound_parts is None else run.record.bound_parts

@@ -6,7 +6,6 @@ from functools import partial
 
 from ncdtree.config.schema import Settings
 from ncdtree.errors import NcdtreeError, Stopped
-from ncdtree.jit import compile_by
 from ncdtree.log import Log
 from ncdtree.parallel.team import Team
 from ncdtree.store.record import Record
@@ -86,18 +85,3 @@ class Run:
                 raise self._failure or Stopped(f"by {reason}. {self.checkpoints.whereabouts()}")
 
         team.on_root(halt)
-
-    def compile(self, purpose: str, rehearsal: Callable[[], object]) -> None:
-        """Make kernels ready on every rank. Rank 0 compiles them, and the others load them from its cache."""
-        told = False
-
-        def stopping() -> bool:
-            nonlocal told
-            if not told:
-                self.log.line(f"compiling the kernels for {purpose}; later runs load them from the cache")
-                told = True
-            return self.team.stopping()
-
-        self.team.in_turns(lambda: compile_by(rehearsal, stopping))
-        self.halt_if_asked()
-        self.log.begin()

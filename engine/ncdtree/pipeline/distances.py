@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ncdtree.arrays import Floats
-from ncdtree.config.schema import stored_settings
+from ncdtree.config.schema import Settings, stored_settings
 from ncdtree.distance.blend import blend
 from ncdtree.distance.ncd import Checks, Measured, measure
 from ncdtree.distance.tiles import Tile, pair_work, tiles, work_of
+from ncdtree.jit import Rehearsal
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.encoded_items import EncodedItems
@@ -20,6 +21,11 @@ _TILES_A_RANK = 40  # at least, so that all ranks finish together
 _LEAST_TILE = 200_000  # bytes; below this the messages cost more than the work
 
 Task = tuple[int, Tile]  # a view and a tile
+
+
+def distance_rehearsals(settings: Settings) -> list[Rehearsal]:
+    """Return the calls that reach the stage's kernels."""
+    return settings.compressor().rehearsals() if settings.distance.engine == "auto" else []
 
 
 def fill_matrix(run: Run, items: EncodedItems | None) -> Floats:
@@ -80,8 +86,6 @@ def _compress_pairs(run: Run, items: EncodedItems) -> bool:
     team, settings = run.team, run.settings
     compressor = settings.compressor()
     shortcuts = team.on_root(lambda: settings.distance.engine == "auto" and not run.record.pairs.library_only)
-    if shortcuts:
-        run.compile("distances", compressor.warm_up)
     collector, checks = _TileCollector(run, compressor.speed), Checks(settings.search.seed)
 
     def work(task: Task) -> Measured:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from functools import partial
 from itertools import takewhile
 
 import numpy as np
@@ -10,13 +11,15 @@ from ncdtree.arrays import Ints
 from ncdtree.collection.folders import find_sources
 from ncdtree.collection.manifest import read_manifest
 from ncdtree.collection.sources import Found, Source
-from ncdtree.config.schema import Job
+from ncdtree.config.schema import Job, Settings
 from ncdtree.encodings.files import encode_files
 from ncdtree.errors import InputError
 from ncdtree.formats.text import read_text
+from ncdtree.jit import Rehearsal
 from ncdtree.limits import check_count
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline import resume
+from ncdtree.pipeline.compiling import compile_kernels
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.encoded_items import EncodedItems, SizedItem, pack, sized
 from ncdtree.pipeline.new_record import files_record, matrix_record
@@ -79,11 +82,18 @@ def find_items(run: Run, job: Job) -> Found:
     return found
 
 
+def reading_rehearsals(settings: Settings) -> list[Rehearsal]:
+    """Return the calls that reach the stage's kernels."""
+    encoding = settings.encoding()
+    readers = [Rehearsal(partial(encoding.shortcut, kind.specimen), 3) for kind in encoding.formats if kind.specimen]
+    return [*readers, Rehearsal(lambda: settings.compressor().extent(b"rehearsal"), 1)]
+
+
 def encode_items(run: Run, sources: Sequence[Source], hash_only: bool = False) -> list[SizedItem]:
     """Read the files over all ranks, and return the items on rank 0. A sample of the shortcuts is checked."""
     if hash_only:
         return _read(run, sources, "checking", hash_only=True)
-    run.compile("reading", lambda: run.settings.compressor().extent(b"rehearsal"))
+    compile_kernels(run, "reading", reading_rehearsals(run.settings))
     items = _read(run, sources, "reading", shortcuts=run.settings.distance.engine == "auto")
     sample = run.team.on_root(lambda: _sample(items, run.settings.search.seed))
     again = _read(run, [sources[number] for number in sample], None)

@@ -7,12 +7,13 @@ from pathlib import Path
 from ncdtree.config.load import load_job
 from ncdtree.log import Log
 from ncdtree.parallel.team import Team
-from ncdtree.pipeline.bounds import find_bounds
+from ncdtree.pipeline.bounds import BOUNDS_REHEARSAL, find_bounds
+from ncdtree.pipeline.compiling import compile_kernels
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.distances import fill_matrix
+from ncdtree.pipeline.distances import distance_rehearsals, fill_matrix
 from ncdtree.pipeline.reading import read_items
 from ncdtree.pipeline.result_file import ResultFile
-from ncdtree.pipeline.search import search
+from ncdtree.pipeline.search import search, search_rehearsals
 from ncdtree.version import __version__
 from ncdtree.words import counted
 
@@ -28,6 +29,9 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
         run = Run(team, job, log, output)
         items = read_items(run, output)
         if not team.on_root(lambda: output.is_finished(run.record)):
+            n = team.on_root(lambda: len(run.record.labels))
+            rehearsals = [*(distance_rehearsals(job) if items else []), BOUNDS_REHEARSAL]
+            compile_kernels(run, "this job", rehearsals + search_rehearsals(job.search, n))
             matrix = fill_matrix(run, items)
             del items
             search(run, matrix, find_bounds(run, matrix))

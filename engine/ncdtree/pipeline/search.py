@@ -7,19 +7,20 @@ import numpy as np
 
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import Search
+from ncdtree.jit import Rehearsal
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.exchange import ChainsBest, Exchange
-from ncdtree.pipeline.search_budget import STRATEGIES
-from ncdtree.search.chain import Chain, stream
+from ncdtree.pipeline.search_budget import STRATEGIES, wants_proof
+from ncdtree.search.chain import stream
+from ncdtree.search.exact import optimum
 from ncdtree.tree.bounds import Bounds
 from ncdtree.tree.score import problem_of, scored
-from ncdtree.tree.topology import random_tree
 
 
 def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
     """Carry the record's search on to its end."""
     team, settings = run.team, run.settings.search
-    run.compile("the search", lambda: _rehearse(settings))
+    run.log.begin()
     problem = problem_of(matrix, bounds.penalty_cost(settings.orphan_penalty))
     exchange = Exchange(run, problem, bounds)
     saved = team.on_root(exchange.begin)
@@ -54,11 +55,8 @@ def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
     run.halt_if_asked(unless_complete=True)
 
 
-def _rehearse(settings: Search) -> None:
-    """Call every kernel of a search, on a problem too small to take any time."""
-    problem, rng = problem_of(1 - np.eye(8)), np.random.default_rng(0)
-    strategy = STRATEGIES[settings.strategy](problem, 1)
-    start = scored(problem, random_tree(8, rng))
-    for best in (None, start):
-        strategy.advance(Chain(0, rounds=1), best, rng, lambda: False)
-    strategy.combine([start, start])
+def search_rehearsals(settings: Search, n: int) -> list[Rehearsal]:
+    """Return the calls that reach the stage's kernels."""
+    problem = problem_of(1 - np.eye(8))
+    proof = [Rehearsal(lambda: optimum(problem, lambda: False), 1.5)] if wants_proof(settings, n) else []
+    return [*STRATEGIES[settings.strategy](problem, 1).rehearsals(), *proof]

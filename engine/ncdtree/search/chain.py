@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from ncdtree.arrays import Ints
+from ncdtree.jit import Rehearsal
 from ncdtree.tree.score import Problem, Scored
 
 Stopping = Callable[[], bool]
@@ -41,6 +42,9 @@ class Strategy(Protocol):
 
     def combine(self, trees: Sequence[Scored]) -> Scored:
         """Return a tree at least as good as each of these."""
+
+    def rehearsals(self) -> list[Rehearsal]:
+        """Return the calls that reach its kernels, given a tiny problem."""
 
     @staticmethod
     def patience(n: int, chains: int) -> int:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ncdtree.arrays import Floats, Ints
+from ncdtree.jit import Rehearsal
 from ncdtree.search.chain import Chain, Stopping, better
 from ncdtree.search.descent import descend
 from ncdtree.search.fusion import fuse
@@ -69,6 +70,16 @@ class Fast:
     def combine(self, trees: Sequence[Scored]) -> Scored:
         """Fuse the trees."""
         return fuse(self._problem, trees)
+
+    def rehearsals(self) -> list[Rehearsal]:
+        """Return the calls that reach the kernels of descent, of fusion and of sectors."""
+        problem, n, rng = self._problem, self._n, np.random.default_rng(0)
+        comb = np.array([(leaf, n + leaf - 3 if leaf > 2 else 1) for leaf in range(2, n)], np.int32)
+        return [
+            Rehearsal(lambda: _Work(self._rows, rng, lambda: False).descend(problem, comb), 8),
+            Rehearsal(lambda: fuse(problem, [Scored(comb, np.zeros(2 * n - 2), 0.0)]), 3),
+            Rehearsal(lambda: contracted(problem, comb, random_sector(random_tree(n, rng), n, True, rng)), 4),
+        ]
 
     @staticmethod
     def patience(n: int, chains: int) -> int:

@@ -1,7 +1,7 @@
 """Standard MIDI Files, as found in the wild."""
 
 from ncdtree.formats.format import Format
-from ncdtree.formats.midi.quick import read_well_formed
+from ncdtree.formats.midi.quick import SPECIMEN, read_well_formed
 from ncdtree.formats.midi.read import read_piece
 from ncdtree.formats.midi.repair import MAX_FILE_BYTES
 
@@ -10,5 +10,6 @@ MIDI = Format(
     recognises=lambda data: b"MThd" in data,
     read=read_piece,
     shortcut=read_well_formed,
+    specimen=SPECIMEN,
     max_bytes=MAX_FILE_BYTES,
 )

@@ -16,6 +16,8 @@ _START, _END, _PITCH, _VELOCITY, _CHANNEL, _NEXT = range(6)
 _NOTES, _TEMPOS, _EVENTS = range(3)
 _KEYS = 16 * 128  # a key is a channel and a pitch
 
+SPECIMEN = _HEADER + b"\0\1\0\1\0\x60MTrk\0\0\0\x08" + b"\0\x90\x3c\x40" + b"\x60" + _END_OF_TRACK  # of one note
+
 
 class _Tables(NamedTuple):
     """What has been read of a file."""

@@ -1,0 +1,27 @@
+import sys
+
+from tests.running import command
+
+CALL = """
+import numpy as np
+from ncdtree.tree.score import sizes
+weights = [np.ones(4, kind) for kind in (float, np.float32)]
+print([sizes(weight, np.array([[2, 3], [1, 4]]))[-1].item() for weight in weights], len(sizes.stats.cache_hits))
+"""
+
+
+def call(cache, before=""):
+    """Return what two forms of a kernel give in a new process, and how many came from the cache."""
+    return command(program=(sys.executable, "-c", before + CALL), env={"NCDTREE_CACHE": str(cache)}).stdout.strip()
+
+
+def test_each_form_is_loaded_and_a_damaged_one_is_compiled_again(tmp_path):
+    assert call(tmp_path) == "[3.0, 3.0] 0"
+    damaged, _ = tmp_path.glob("*/*.nbc")
+    damaged.write_bytes(damaged.read_bytes()[:-100])
+    assert [call(tmp_path), call(tmp_path)] == ["[3.0, 3.0] 1", "[3.0, 3.0] 2"]
+
+
+def test_a_full_disk_only_leaves_the_cache_empty(tmp_path):
+    assert call(tmp_path, "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (2_000, 2_000))") == "[3.0, 3.0] 0"
+    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
