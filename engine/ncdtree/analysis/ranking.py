@@ -8,10 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ncdtree.arrays import Floats
+from ncdtree.arrays import Floats, bands
 
 _VOTERS = 3  # a group is as near as its nearest few members are
 _FAR = 0.95  # nothing is close if this share of the known items have a nearer neighbour
+_CELLS = 1 << 22  # of the matrix, ranked at a time
 
 
 @dataclass(frozen=True)
@@ -49,14 +50,17 @@ class Ranker:
 
     def leave_one_out(self, correct: bool = True) -> float:
         """Return the share of known items whose own group comes first when each is placed among the rest."""
-        n, hits = len(self._matrix), []
-        for item in np.flatnonzero(self._groups != ""):
-            others = np.arange(n) != item
-            distances = self._matrix[item, others]
-            if correct:
-                distances = self._corrected(distances, (self._means[others] * (n - 1) - distances) / (n - 2))
-            hits.append(_ranked_groups(distances, self._groups[others])[0][0] == self._groups[item])
-        return float(np.mean(hits))
+        n, names = len(self._matrix), np.unique(self._groups[self._groups != ""])
+        members, hits = [np.flatnonzero(self._groups == name) for name in names], []
+        for rows in bands(self._matrix, _CELLS):
+            distances = self._matrix[rows].copy()
+            if correct:  # by the others' means without this item; the rest of the correction moves all alike
+                distances -= (self._means * (n - 1) - distances) / (n - 2)
+            np.fill_diagonal(distances[:, rows], np.inf)
+            voters = [np.sort(distances[:, group], axis=1)[:, :_VOTERS] for group in members]
+            first = np.lexsort(([near[:, 0] for near in voters], [_finite_mean(near) for near in voters]), axis=0)[0]
+            hits.append(names[first] == self._groups[rows])
+        return float(np.concatenate(hits)[self._groups != ""].mean())
 
     def _corrected(self, distances: Floats, means: Floats) -> Floats:
         return np.asarray((distances - distances.mean() - means + means.mean()) / self._spread)
@@ -69,3 +73,9 @@ def _ranked_groups(distances: Floats, groups: np.ndarray) -> list[tuple[str, flo
         if group and len(nearest.setdefault(group, [])) < _VOTERS:
             nearest[group].append(distance)
     return sorted(((group, sum(near) / len(near)) for group, near in nearest.items()), key=lambda pair: pair[1])
+
+
+def _finite_mean(values: Floats) -> Floats:
+    """Return the mean of each row's finite values, or infinity if it has none."""
+    finite = np.isfinite(values)
+    return np.where(finite[:, 0], values.sum(axis=1, where=finite) / np.maximum(finite.sum(axis=1), 1), np.inf)
