@@ -82,7 +82,8 @@ def distance_matrix(
 
     Contents keep their order; files are ordered by group and label, as in a job.
     """
-    settings = load_settings({"input": {"encoding": encoding}, "distance": {"compressor": compressor, "level": level}})
+    distance = {"compressor": compressor, "level": level, "keep_views": False}
+    settings = load_settings({"input": {"encoding": encoding}, "distance": distance})
     run = Run(Team(), settings)
     named = dict(items) if isinstance(items, Mapping) else {str(k + 1): item for k, item in enumerate(_listed(items))}
     paths = [Path(item).expanduser().absolute() for item in named.values() if isinstance(item, str | os.PathLike)]
@@ -161,7 +162,9 @@ def _listed(items: PathLike | Iterable[PathLike] | Iterable[bytes]) -> list[Path
 
 
 def _distances(record: Record) -> Distances:
-    return Distances(labels=record.labels, groups=record.groups, matrix=record.matrix)
+    return Distances(
+        labels=record.labels, groups=record.groups, matrix=np.require(record.matrix, requirements=["C", "W"])
+    )
 
 
 def _tree(record: Record) -> Tree | None:

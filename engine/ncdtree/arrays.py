@@ -1,4 +1,4 @@
-"""Names for the array types that pass between modules."""
+"""Names for the array types that pass between modules, and a way through large ones."""
 
 from collections.abc import Callable
 from typing import Any, cast
@@ -16,3 +16,9 @@ Flags = NDArray[np.bool_]
 # spares it the test for a negative one. To a type checker, all of these are plain integers.
 signed = cast(Callable[[Any], int], np.int64)
 unsigned = cast(Callable[[Any], int], np.uint64)
+
+
+def bands(matrix: NDArray[Any], cells: int = 1 << 15) -> list[slice]:
+    """Cut a matrix into bands of rows, by default so small that work on one stays in the processor's cache."""
+    rows = max(1, cells // matrix.shape[1])
+    return [slice(first, first + rows) for first in range(0, len(matrix), rows)]

@@ -31,3 +31,10 @@ def listing(names: list[str], most: int = 8) -> str:
 def counted(count: int, noun: str) -> str:
     """Return a count with its noun, such as "1 rank" or "2,048 ranks"."""
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def in_bytes(count: float) -> str:
+    """Return a size to three digits, such as "1.25 GB"."""
+    units = ((1e12, "TB"), (1e9, "GB"), (1e6, "MB"), (1e3, "kB"))
+    unit, name = next(((unit, name) for unit, name in units if count >= 0.9995 * unit), (1, "bytes"))
+    return f"{count / unit:.3g} {name}"

@@ -1,3 +1,4 @@
+import itertools
 import shutil
 from collections import Counter
 
@@ -5,8 +6,8 @@ import numpy as np
 import pytest
 
 import ncdtree
-from ncdtree.distance.compressors import COMPRESSORS, Bzip2, Gzip
-from ncdtree.distance.tiles import pair_work, tiles, work_of
+from ncdtree.distance.compressors import COMPRESSORS, Bzip2, Gzip, Phrases
+from ncdtree.distance.tiles import blocks, tile_work, tiles, work_of
 from ncdtree.formats.matrices.read import read_matrix
 from tests import make, slow
 from tests.running import Heard, run_here
@@ -27,7 +28,7 @@ def test_the_matrix_follows_the_definition(text_job, name):
     items = contents(text_job.parent / "texts")
     record = run_here(text_job, f"distance.compressor={name}")
     assert np.array_equal(record.matrix, slow.ncd_matrix(items, COMPRESSORS[name]().size))
-    assert (record.pairs.checked > 0) == (COMPRESSORS[name]().shortcut(*items[:2]) is not None)
+    assert (record.pairs.checked > 0) == (name in ("bzip2", "gzip", "phrases"))
     assert record.matrix[0, 1] < record.matrix[0, 8]  # its own dialect, and the farthest
 
 
@@ -68,14 +69,30 @@ def test_tiles_hold_each_missing_pair_once_and_are_even():
     rng = np.random.default_rng(0)
     lengths = (1_000 * 100 ** rng.random(300)).astype(int)
     missing = make.random_matrix(300, 0) > 0.1
-    limit, seen, works = work_of(lengths, missing) / 200, Counter(), []
-    for tile in tiles(lengths, missing, limit):
+    limit, seen, works = work_of(lengths, missing.sum(axis=1)) / 200, Counter(), []
+    for tile in tiles(lengths, np.where(missing, np.nan, 0), limit):
         rows, columns = (side[places] for side, places in zip(tile[:2], np.nonzero(tile.wanted), strict=True))
         assert (lengths[rows] >= lengths[columns]).all()
         seen.update(map(frozenset, zip(rows.tolist(), columns.tolist(), strict=True)))
-        works.append(pair_work(lengths[rows], lengths[columns]))
+        works.append(tile_work(lengths, tile, tile.wanted))
     assert seen == dict.fromkeys(map(frozenset, np.argwhere(missing).tolist()), 1)
-    assert max(works) <= limit and sum(works) == work_of(lengths, missing)
+    assert max(works) <= limit and sum(works) == work_of(lengths, missing.sum(axis=1))
+
+
+def test_blocks_hold_each_missing_pair_once_and_a_bounded_index():
+    sizes, missing, seen = np.array([10] * 70 + [900_000] * 3 + [5_000_000] * 2), make.random_matrix(75, 0) > 0.1, []
+    for tile in blocks(sizes, np.where(missing, np.nan, 0), 30):
+        assert all(len(side) == 1 or (len(side) <= 30 and sizes[side].sum() < 1e6) for side in tile[:2])
+        seen += [[tile.rows[row], tile.columns[column]] for row, column in np.argwhere(tile.wanted)]
+    assert sorted(seen) == np.argwhere(np.triu(missing)).tolist()
+
+
+def test_a_wrong_index_is_caught_in_any_view_and_all_views_are_done_again(music_job, monkeypatch):
+    right, calls = run_here(music_job, "input.encoding=style"), itertools.count()
+    all_pairs = Phrases.all_pairs
+    monkeypatch.setattr(Phrases, "all_pairs", lambda *arguments: all_pairs(*arguments) + (next(calls) == 5))
+    record = run_here(music_job, "input.encoding=style", "distance.keep_views=false", restart=True)
+    assert np.array_equal(record.matrix, right.matrix) and record.pairs.library_only
 
 
 def test_a_wrong_shortcut_is_caught_and_the_library_takes_over(text_job, monkeypatch):
@@ -128,10 +145,13 @@ def test_bzip2s_block_is_counted_after_its_runs_are_shortened():
         ncdtree.distance_matrix([*items, rng.bytes(99_000)], encoding="raw", level=1)
 
 
-@pytest.mark.parametrize("level", [2, 4, 7])
-def test_phrases_counts_distinct_substrings(level):
-    rng, compressor = np.random.default_rng(level), COMPRESSORS["phrases"](level)
-    items = [(255 * rng.integers(2, size=size, dtype=np.uint8)).tobytes() for size in (0, 1, 2, 3, 5, 8, 13, 90)]
-    for both, quick in [(x + y, compressor.shortcut(x, y)) for x in items for y in items]:
-        distinct = {both[k : k + size] for size in (level - 1, level) for k in range(len(both) - size + 1)}
-        assert quick == compressor.size(both) == len(distinct)
+@pytest.mark.parametrize("level", [2, 3, 4, 7])
+@pytest.mark.parametrize("letters", [(0, 255), (1, 2, 3), range(256)], ids=len)
+def test_phrases_counts_distinct_substrings(level, letters):
+    rng, compressor = np.random.default_rng(level), Phrases(level)
+    items = [rng.choice(letters, size).astype(np.uint8).tobytes() for size in (0, 1, 2, 3, 5, 8, 13, 90, 700) * 3]
+    for rows, columns in ((items, items), (items[:7], items[4:])):
+        for (row, column), quick in np.ndenumerate(compressor.all_pairs(rows, columns)):
+            both = b"".join(sorted((rows[row], columns[column])))
+            distinct = {both[k : k + size] for size in (level - 1, level) for k in range(len(both) - size + 1)}
+            assert quick == compressor.size(both) == len(distinct)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ncdtree.config.schema import Job
 from ncdtree.distance.ncd import measure
-from ncdtree.distance.tiles import Tile, pair_work, work_of
+from ncdtree.distance.tiles import Tile, tile_work, work_of
 from ncdtree.errors import InputError
 from ncdtree.jit import compile_by
 from ncdtree.log import Log
@@ -18,10 +18,10 @@ from ncdtree.parallel.team import Team
 from ncdtree.pipeline import resume
 from ncdtree.pipeline.bounds import slices_of
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.distances import reuse
 from ncdtree.pipeline.encoded_items import EncodedItems, pack
 from ncdtree.pipeline.new_record import files_record, matrix_record
 from ncdtree.pipeline.reading import encode_items, find_items, start_tree
+from ncdtree.pipeline.reuse import reuse
 from ncdtree.pipeline.search_budget import LEAST_CHAINS, STRATEGIES, budget_of, check_provable, wants_proof
 from ncdtree.search.chain import Chain
 from ncdtree.search.fast import round_work
@@ -116,10 +116,10 @@ def _matrix_seconds(run: Run, items: EncodedItems) -> float:
             started = time.monotonic()
             measure(compressor, tile, items.view(number), items.compressed[number], shortcuts, None, lambda: False)
             spent += time.monotonic() - started
-            work += pair_work(view.encoded_size[tile.rows], view.encoded_size[tile.columns])
+            work += tile_work(view.encoded_size, tile, tile.wanted)
             if spent > _SAMPLE_SECONDS / len(run.record.views):
                 break
-        total += spent / work * work_of(view.encoded_size, np.isnan(view.matrix))
+        total += spent / work * work_of(view.encoded_size, np.isnan(view.matrix).sum(axis=1))
     return total
 
 

@@ -10,12 +10,13 @@ import numpy as np
 
 from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.ranking import Ranker
-from ncdtree.arrays import Floats
+from ncdtree.arrays import Floats, Ints
 from ncdtree.collection.folders import find_sources
 from ncdtree.config.schema import Settings, stored_settings
-from ncdtree.distance.blend import blend
+from ncdtree.distance.blend import blend, blended_row
+from ncdtree.distance.compressors import Indexed
 from ncdtree.distance.ncd import measure
-from ncdtree.distance.tiles import Tile
+from ncdtree.distance.tiles import Tile, runs_of
 from ncdtree.encodings.files import Encoded, encode_files
 from ncdtree.errors import InputError
 from ncdtree.search.insertion import best_edge
@@ -38,6 +39,8 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
     new = [encode_files(settings.encoding(), _files_of(settings, path.absolute())) for path in files]
     if faults := [fault for item in new for fault in item.faults]:
         raise InputError("\n".join(faults))
+    if any(view.missing for view in record.views.values()):
+        raise InputError(f"{printable(result)}: the folder of its views is not beside it; run its job further first")
     known = _known_items(record, settings, known_at)
 
     ranker, graded = Ranker(record.matrix, record.groups), has_groups(record.groups)
@@ -87,39 +90,60 @@ def _known_items(record: Record, settings: Settings, known_at: Sequence[Path]) -
     encoding, by_folder = settings.encoding(), settings.input.unit == "folder"
     sources = find_sources([path.absolute() for path in known_at], encoding.suffixes, by_folder).sources
     elsewhere = {encode_files(encoding, source.files, hash_only=True).sha256: source.files for source in sources}
-    located, faults = [], []
-    for name, sha256 in zip(record.files.path, record.files.sha256, strict=True):
+    items, faults, otherwise = [], [], False
+    for name, sha256, encoded in zip(record.files.path, record.files.sha256, record.files.encoded_sha256, strict=True):
         path = Path(name)
         if not path.exists() and "\\x" in name:  # a name that is not UTF-8, as `printable` spelt it
             path = Path(os.fsdecode(codecs.escape_decode(name.encode())[0]))
         files = elsewhere.get(sha256) or _files_of(settings, path)
-        if encode_files(encoding, files, hash_only=True).sha256 != sha256:
+        item = encode_files(encoding, files, shortcuts=settings.distance.engine == "auto")
+        if item.quick and item.encoded_sha256 != encoded:
+            item = encode_files(encoding, files)
+        if item.sha256 != sha256:
             faults.append(f"{name}: {'has changed' if path.exists() else 'is no longer there'}")
-        located.append(files)
+        otherwise |= item.encoded_sha256 != encoded
+        items.append(item)
     if faults:
         more = [f"and {len(faults) - 20} more"] if len(faults) > 20 else []
         raise InputError(
             "\n  ".join(["placing needs the files that the result was made from, but:", *faults[:20], *more])
             + "\nIf they have moved, say where with --known FOLDER. If they have changed, run the job again."
         )
-    return [encode_files(encoding, files) for files in located]
+    if otherwise:
+        raise InputError("this version of ncdtree encodes the known files differently; run their job again")
+    return items
 
 
 def _extended(record: Record, settings: Settings, known: Sequence[Encoded], new: Encoded) -> Floats:
     """Return the result's matrix with a last row and column for the new item."""
-    n, compressor, views = len(known), settings.compressor(), []
-    tile = Tile(np.array([n]), np.arange(n), np.ones((1, n), bool))
+    views, rows = list(record.views.values()), _new_rows(record, settings, known, new)
+    if len(views) == 1:
+        return _with_row(record.matrix, rows[0][0])
+    if evenings := [view.evening for view in views if view.evening]:
+        return _with_row(record.matrix, blended_row([(*row, e) for row, e in zip(rows, evenings, strict=True)]))
+    return blend((_with_row(view.matrix, row), sizes) for view, (row, sizes) in zip(views, rows, strict=True))
+
+
+def _new_rows(record: Record, settings: Settings, known: Sequence[Encoded], new: Encoded) -> list[tuple[Floats, Ints]]:
+    """Return for each view the new item's NCDs, and all compressed sizes with its own last."""
+    n, compressor, rows = len(known), settings.compressor(), []
+    # One pair after another is left to the library, which needs no kernels and no checks.
+    shortcuts = isinstance(compressor, Indexed) and settings.distance.engine == "auto"
     for number, view in enumerate(record.views.values()):
         data = [item.views[number] for item in (*known, new)]
-        if [len(part) for part in data[:n]] != view.encoded_size.tolist():
-            raise InputError("this version of ncdtree encodes the known files differently; run their job again")
-        sizes = np.append(view.compressed_size, compressor.size(data[n]))
-        matrix = np.pad(view.matrix, (0, 1))
-        matrix[n, :n] = matrix[:n, n] = measure(
-            compressor, tile, data.__getitem__, sizes, False, None, lambda: False
-        ).distances[0]
-        views.append((matrix, sizes))
-    return blend(views) if len(views) > 1 else views[0][0]
+        sizes, row = np.append(view.compressed_size, compressor.size(data[n])), np.empty(n)
+        for columns in runs_of(view.compressed_size, n):
+            tile = Tile(np.array([n]), columns, np.ones((1, len(columns)), bool))
+            measured = measure(compressor, tile, data.__getitem__, sizes, shortcuts, None, lambda: False)
+            row[columns] = measured.distances[0]
+        rows.append((row, sizes))
+    return rows
+
+
+def _with_row(matrix: Floats, row: Floats) -> Floats:
+    grown = np.pad(matrix, (0, 1))
+    grown[-1, :-1] = grown[:-1, -1] = row
+    return grown
 
 
 def _smaller_side(record: Record, node: int) -> list[str]:

@@ -131,6 +131,7 @@ class Distance(Section):
     level: Annotated[Whole | None, _unless("auto")] = None
     engine: Annotated[Literal["auto", "library"], Word] = "auto"
     reuse: Location | None = None
+    keep_views: bool = True
 
 
 class Search(Section):

@@ -1,45 +1,121 @@
-"""One distance from the NCDs of several views."""
+"""One distance from the NCDs of several views. Each view is evened, added to a sum, and then no longer needed.
 
-from collections.abc import Iterable
+The distances are relative to the collection: adding items moves them a little. All work is done in place, a band of
+rows at a time, since a matrix can take gigabytes.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Floats, Ints
+from ncdtree.arrays import Floats, Ints, bands
 
 # The last step is a logistic curve, on standard deviations from a typical pair. The quartet cost heeds large
 # distances most, and this curve, steep among near pairs and flat among far ones, makes it heed neighbours.
 _SLOPE, _MIDPOINT = 0.4, -6.0
+_SUMMED_AT_ONCE = 1 << 15
+
+
+class Evening(NamedTuple):
+    """What evening a view did to each item's distances, which is enough to do the same for a new item."""
+
+    mean: Floats  # taken off first
+    divisor: Floats
+    remaining_mean: Floats  # taken off last
+
+    def scaled(self, spread: float) -> "Evening":
+        """Return the evening that also divides by a spread. With none, nothing is left."""
+        divisor = self.divisor * spread if spread else np.full_like(self.divisor, np.inf)
+        return Evening(self.mean, divisor, self.remaining_mean / (spread or np.inf))
 
 
 def blend(views: Iterable[tuple[Floats, Ints]]) -> Floats:
-    """Return distances between 0 and 1, given each view's NCDs and compressed sizes.
+    """Return distances between 0 and 1, given each view's NCDs, which are overwritten, and compressed sizes."""
+    total = None
+    for matrix, sizes in views:
+        even(matrix, sizes)
+        total = added(total, matrix)
+    assert total is not None
+    squash(total)
+    return total
 
-    They are relative to the collection: adding items moves them a little.
-    """
-    total = sum(_evened(matrix, sizes) for matrix, sizes in views)
-    distances = 0.5 + 0.5 * np.tanh(_SLOPE / 2 * (_standardised(np.asarray(total)) - _MIDPOINT))
-    np.fill_diagonal(distances, 0.0)
-    return np.asarray(distances)
 
-
-def _evened(matrix: Floats, sizes: Ints) -> Floats:
-    """Return a view's distances with the effect of length evened out.
+def even(matrix: Floats, sizes: Ints) -> Evening:
+    """Even out the effect of length in a view's distances.
 
     1 - NCD is what two items share over the larger one's size; over the sizes' geometric mean, a short piece can
     be near a long one. Then each item's distances are given one mean and a more even spread.
     """
     root = np.sqrt(np.maximum(sizes, 1))
-    distances = _standardised((matrix - 1) * np.maximum.outer(root, root) / np.minimum.outer(root, root))
-    spread = np.maximum((distances**2).mean(axis=1), 1e-6) ** 0.25
-    return _standardised(distances / np.outer(spread, spread))
+    for rows in bands(matrix):
+        matrix[rows] = _over_geometric_mean(matrix[rows], root[rows], root)
+    mean, first_spread = _standardise(matrix)
+    spread = np.concatenate([np.maximum((matrix[rows] ** 2).mean(axis=1), 1e-6) ** 0.25 for rows in bands(matrix)])
+    for rows in bands(matrix):
+        matrix[rows] /= np.outer(spread[rows], spread)
+    remaining_mean, last_spread = _standardise(matrix)
+    return Evening(mean, spread * first_spread**0.5, remaining_mean).scaled(last_spread)
 
 
-def _standardised(matrix: Floats) -> Floats:
-    """Take out each item's mean, which no quartet tree can see, and scale the rest to a spread of 1."""
+def added(total: Floats | None, evened: Floats) -> Floats:
+    """Return the sum with one more view, in the memory of the first."""
+    return evened if total is None else np.add(total, evened, out=total)
+
+
+def squash(total: Floats) -> float:
+    """Turn the sum of the evened views into distances, and return the spread that it had."""
+    spread = _standardise(total)[1]
+    for rows in bands(total):
+        total[rows] = _logistic(total[rows])
+    np.fill_diagonal(total, 0.0)
+    return spread
+
+
+def blended_row(views: Sequence[tuple[Floats, Ints, Evening]]) -> Floats:
+    """Return a new item's distances, as if adding it moved no others.
+
+    Each view gives the item's NCDs, all compressed sizes with its own last, and an evening scaled by `squash`'s spread.
+    """
+    total = np.zeros(len(views[0][0]))
+    for distances, sizes, evening in views:
+        root = np.sqrt(np.maximum(sizes, 1))
+        row = _over_geometric_mean(distances[None], root[-1:], root[:-1])[0] - evening.mean
+        row -= row.mean()
+        row = row / (evening.divisor * max((row**2).mean(), 1e-12) ** 0.25) - evening.remaining_mean
+        total += row - row.mean()
+    return _logistic(total)
+
+
+def _over_geometric_mean(distances: Floats, row_roots: Floats, roots: Floats) -> Floats:
+    return np.asarray((distances - 1) * np.maximum.outer(row_roots, roots) / np.minimum.outer(row_roots, roots))
+
+
+def _logistic(deviations: Floats) -> Floats:
+    return np.asarray(0.5 + 0.5 * np.tanh(_SLOPE / 2 * (deviations - _MIDPOINT)))
+
+
+def _standardise(matrix: Floats) -> tuple[Floats, float]:
+    """Take out each item's mean, which no quartet tree can see, and scale the rest to a spread of 1; return both."""
     n = len(matrix)
     np.fill_diagonal(matrix, 0.0)
     means = matrix.sum(axis=1) / (n - 2)
-    centred = matrix - np.add.outer(means, means) + means.sum() / (n - 1)
-    np.fill_diagonal(centred, 0.0)
-    spread = np.sqrt((centred**2).sum() / (n * (n - 1)))
-    return np.asarray(centred / spread) if spread > 1e-9 else np.zeros((n, n))
+    overall = means.sum() / (n - 1)
+    for rows in bands(matrix):
+        matrix[rows] -= np.add.outer(means[rows], means)
+        matrix[rows] += overall
+    np.fill_diagonal(matrix, 0.0)
+    spread = float(np.sqrt(_sum_of_squares(matrix.reshape(-1)) / (n * (n - 1))))
+    if spread <= 1e-9:
+        matrix[:] = 0.0
+        return means, 0.0
+    matrix /= spread
+    return means, spread
+
+
+def _sum_of_squares(values: Floats) -> float:
+    """Return `(values**2).sum()` to the last bit, by halving where numpy does, with no array of squares."""
+    if len(values) <= _SUMMED_AT_ONCE:
+        return float((values**2).sum())
+    half = len(values) // 16 * 8
+    return _sum_of_squares(values[:half]) + _sum_of_squares(values[half:])

@@ -10,14 +10,17 @@ import lzma
 import sys
 import zlib
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import ClassVar
 
 import pyppmd
 import zstandard
 
+from ncdtree.arrays import Ints
 from ncdtree.distance.bzip2.item import block_bytes
 from ncdtree.distance.bzip2.pairs import PairLengths
-from ncdtree.distance.phrases import across, phrases, union_size
+from ncdtree.distance.phrase_index import pair_sizes
+from ncdtree.distance.phrases import phrases
 from ncdtree.distance.recent import Recent
 from ncdtree.jit import Rehearsal
 from ncdtree.version import __version__
@@ -59,6 +62,14 @@ class Compressor(ABC):
     @abstractmethod
     def version(self) -> str:
         """The library and its version."""
+
+
+class Indexed(Compressor):
+    """A compressor whose shortcut takes many pairs at once."""
+
+    @abstractmethod
+    def all_pairs(self, rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
+        """Return C(x + y) of each row with each column, the bytewise smaller item first."""
 
 
 class Bzip2(Compressor):
@@ -187,27 +198,23 @@ class Ppmd(Compressor):
         return f"pyppmd {pyppmd.__version__}"
 
 
-class Phrases(Compressor):
+class Phrases(Indexed):
     """The size of an ideal dictionary: the number of distinct phrases of `level` bytes, and of one less.
 
     It counts what a dictionary coder has to learn and nothing of what it repeats, so a piece's own refrains do
     not drown what it shares with others. It is a measure only: no stream is written that could be decoded.
     """
 
-    name, levels, default_level, speed = "phrases", range(2, 8), 4, 200e6
-
-    def __init__(self, level: int | None = None) -> None:
-        super().__init__(level)
-        self._dictionary = Recent(lambda data: phrases(data, self.level))
+    name, levels, default_level, speed = "phrases", range(2, 8), 4, 50e6
 
     def size(self, data: bytes) -> int:
         return len(phrases(data, self.level))
 
-    def shortcut(self, x: bytes, y: bytes) -> int | None:
-        return union_size(self._dictionary(x), self._dictionary(y), across(x, y, self.level))
+    def all_pairs(self, rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
+        return pair_sizes(rows, columns, self.level)
 
     def rehearsals(self) -> list[Rehearsal]:
-        return [Rehearsal(lambda: self.shortcut(b"x", b"y"), 1)]
+        return [Rehearsal(lambda: self.all_pairs([b"x"], [b"y"]), 2)]
 
     @property
     def window(self) -> int:

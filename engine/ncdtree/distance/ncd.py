@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Floats, Ints
-from ncdtree.distance.compressors import Compressor
+from ncdtree.arrays import Flags, Floats, Ints
+from ncdtree.distance.compressors import Compressor, Indexed
 from ncdtree.distance.tiles import Tile
 
 _CHECK_ONE_IN, _CHECK_AT_LEAST = 400, 2
+_CHECKS_OF_A_BLOCK = 8  # an index takes a pair so quickly that one in 400 would be most of the work
 
 
 class Measured(NamedTuple):
@@ -32,10 +33,15 @@ class Checks:
         least = draws.min() if self.made < _CHECK_AT_LEAST else 0.0
         return set(np.flatnonzero(draws <= max(1 / _CHECK_ONE_IN, least)).tolist())
 
+    def of_block(self, tile: Tile) -> list[list[int]]:
+        """Draw a few places in a tile whose pairs are all computed at once."""
+        rng = np.random.default_rng([self._seed, tile.rows[0], tile.columns[0]])
+        return list(rng.integers(tile.wanted.shape, size=(min(_CHECKS_OF_A_BLOCK, 1 + tile.wanted.size // 100), 2)))
 
-def ncd(both: float, x: float, y: float) -> float:
+
+def ncd(both: Ints, x: Ints, y: Ints) -> Floats:
     """Return max(0, C(xy) - min(C(x), C(y))) / max(C(x), C(y)), given the three lengths."""
-    return max(0, both - min(x, y)) / max(x, y, 1)
+    return np.asarray(np.maximum(both - np.minimum(x, y), 0) / np.maximum(np.maximum(x, 1), y))
 
 
 def measure(
@@ -52,21 +58,37 @@ def measure(
     With `checks`, a sample of the shortcuts is checked against the library.
     """
     rows, columns = ([item(k) for k in side.tolist()] for side in (tile.rows, tile.columns))
-    row_sizes, column_sizes = sizes[tile.rows].tolist(), sizes[tile.columns].tolist()
-    pairs = np.argwhere(tile.wanted).tolist()
-    distances, checked, due = np.full(tile.wanted.shape, np.nan), 0, False
-    sample = checks.sample(tile, len(pairs)) if checks else ()
-    for number, (row, column) in enumerate(pairs):
+    if shortcuts and isinstance(compressor, Indexed):
+        both, known = compressor.all_pairs(rows, columns), tile.wanted
+        sample = checks.of_block(tile) if checks else []
+    else:
+        drawn = checks.sample(tile, int(tile.wanted.sum())) if checks else set()
+        both, sample = _one_by_one(compressor, rows, columns, tile.wanted, shortcuts, drawn, stopping)
+        known = both >= 0
+    differed = any(both[r, c] != compressor.size(b"".join(sorted((rows[r], columns[c])))) for r, c in sample)
+    distances = np.where(known, ncd(both, sizes[tile.rows, None], sizes[tile.columns]), np.nan)
+    return Measured(distances, len(sample), differed)
+
+
+def _one_by_one(
+    compressor: Compressor,
+    rows: list[bytes],
+    columns: list[bytes],
+    wanted: Flags,
+    shortcuts: bool,
+    drawn: set[int],
+    stopping: Callable[[], bool],
+) -> tuple[Ints, list[list[int]]]:
+    """Return C(xy) of the pairs reached, -1 of the others, and the first shortcut taken from each drawn pair on."""
+    both, sample, due = np.full(wanted.shape, -1), [], False
+    for number, (row, column) in enumerate(np.argwhere(wanted).tolist()):
         if stopping():
             break
         x, y = sorted((rows[row], columns[column]))
-        both = compressor.shortcut(x, y) if shortcuts else None
-        due |= number in sample
-        if both is None:
-            both = compressor.size(x + y)
-        elif due:
-            checked, due = checked + 1, False
-            if both != compressor.size(x + y):
-                return Measured(np.full_like(distances, np.nan), checked, True)
-        distances[row, column] = ncd(both, row_sizes[row], column_sizes[column])
-    return Measured(distances, checked, False)
+        quick = compressor.shortcut(x, y) if shortcuts else None
+        both[row, column] = compressor.size(x + y) if quick is None else quick
+        due |= number in drawn
+        if due and quick is not None:
+            sample.append([row, column])
+            due = False
+    return both, sample

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ncdtree.arrays import Ints
-from ncdtree.jit import kernel
 
 
 def phrases(data: bytes, length: int) -> Ints:
@@ -14,28 +13,3 @@ def phrases(data: bytes, length: int) -> Ints:
         shorter, longer = longer, longer[:-1] << 8 | symbols[offset:]
     found = np.sort(np.concatenate([shorter, longer]))
     return np.asarray(found[np.diff(found, prepend=0) > 0])
-
-
-def across(x: bytes, y: bytes, length: int) -> Ints:
-    """Return the phrases at the seam of x + y; some may be those of x or y too."""
-    seam = x[1 - length :] + y[: length - 1]
-    found = {seam[start : start + size] for size in (length - 1, length) for start in range(len(seam) - size + 1)}
-    return np.array([int.from_bytes(b"\x01" + phrase) for phrase in found], np.int64)
-
-
-@kernel
-def union_size(first: Ints, second: Ints, seam: Ints) -> int:
-    """Count the distinct phrases of two dictionaries and their seam."""
-    i = j = shared = 0
-    while i < len(first) and j < len(second):
-        a, b = first[i], second[j]
-        shared += a == b
-        i, j = i + (a <= b), j + (b <= a)
-    count = len(first) + len(second) - shared
-    for phrase in seam:
-        known = False
-        for dictionary in (first, second):
-            place = np.searchsorted(dictionary, phrase)
-            known |= place < len(dictionary) and dictionary[place] == phrase
-        count += not known
-    return count

@@ -1,30 +1,32 @@
 """Cut the matrix into tiles of about equal work, however much the items differ in size."""
 
 from collections.abc import Iterator
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Flags, Ints
+from ncdtree.arrays import Flags, Floats, Ints
 
 _PAIR_OVERHEAD = 1_000  # what a pair costs however short it is, in bytes
 _TILE_BYTES = 2 << 20  # of a tile's items, so that their indexes all stay at hand
 _TILE_ITEMS = 128
+_BLOCK_SIZE = 1_600_000  # the compressed sizes of a block's rows add up to this at most, which bounds its index
 
 
 class Tile(NamedTuple):
-    """Some pairs. No row is shorter than a column that it is paired with."""
+    """Some pairs."""
 
     rows: Ints
     columns: Ints
     wanted: Flags  # rows x columns
 
 
-def tiles(lengths: Ints, missing: Flags, most_work: float) -> Iterator[Tile]:
-    """Yield tiles that hold each missing pair once, and at most about `most_work` bytes to compress.
+def tiles(lengths: Ints, matrix: Floats, most_work: float) -> Iterator[Tile]:
+    """Yield tiles that hold each pair that is NaN once, and at most about `most_work` bytes to compress.
 
     Items are taken by falling length and the triangle is halved again and again, so that successive tiles
-    share items.
+    share items. No row is shorter than a column that it is paired with.
     """
     order = np.argsort(-lengths, kind="stable")
     before = np.concatenate([[0], np.cumsum(lengths[order] + _PAIR_OVERHEAD // 2)]).tolist()
@@ -36,7 +38,7 @@ def tiles(lengths: Ints, missing: Flags, most_work: float) -> Iterator[Tile]:
         fits = work <= most_work and row_bytes + column_bytes <= _TILE_BYTES and len(rows) + len(columns) <= _TILE_ITEMS
         if fits or len(rows) == len(columns) == 1:
             tile_rows, tile_columns = order[rows.start : rows.stop], order[columns.start : columns.stop]
-            wanted = missing[np.ix_(tile_rows, tile_columns)] & np.less.outer(rows, columns)
+            wanted = np.isnan(matrix[np.ix_(tile_rows, tile_columns)]) & np.less.outer(rows, columns)
             if wanted.any():
                 yield Tile(tile_rows, tile_columns, wanted)
         elif rows == columns:
@@ -48,14 +50,52 @@ def tiles(lengths: Ints, missing: Flags, most_work: float) -> Iterator[Tile]:
             pending += [(rows, half) for half in reversed(_halves(columns))]
 
 
-def work_of(lengths: Ints, missing: Flags) -> float:
-    """Return the bytes that the missing pairs give to compress; `missing` is symmetric."""
-    return float(missing.sum(axis=1) @ (lengths + _PAIR_OVERHEAD / 2))
+def blocks(sizes: Ints, matrix: Floats, width: int) -> Iterator[Tile]:
+    """Yield tiles for an index: each pair that is NaN once, in runs of at most `width` successive items."""
+    for rows, columns in combinations_with_replacement(runs_of(sizes, width), 2):
+        wanted = np.isnan(matrix[_place(rows, columns)]) & np.less.outer(rows, columns)
+        if wanted.any():
+            yield Tile(rows, columns, wanted)
 
 
-def pair_work(first: Ints, second: Ints) -> float:
-    """Return the same for pairs with these two lengths each."""
-    return float(np.sum(first + second + _PAIR_OVERHEAD))
+def runs_of(sizes: Ints, width: int) -> list[Ints]:
+    """Cut the items into runs of at most `width`, each with no more than an index can hold."""
+    runs, first, held = list[Ints](), 0, 0
+    for item, size in enumerate(sizes.tolist()):
+        if item > first and (item - first == width or held + size > _BLOCK_SIZE):
+            runs.append(np.arange(first, item))
+            first, held = item, 0
+        held += size
+    runs.append(np.arange(first, len(sizes)))
+    return runs
+
+
+def enter(matrix: Floats, tile: Tile, distances: Floats) -> None:
+    """Write what is known of a tile into both halves of a matrix."""
+    for place, values in ((_place(tile.rows, tile.columns), distances), (_place(tile.columns, tile.rows), distances.T)):
+        matrix[place] = np.fmax(matrix[place], values)
+
+
+def work_of(lengths: Ints, pairs: Ints) -> float:
+    """Return the bytes that there are to compress, given the number of pairs that each item is in."""
+    return float(pairs @ (lengths + _PAIR_OVERHEAD / 2))
+
+
+def mean_work(lengths: Ints) -> float:
+    """Return the same for one typical pair."""
+    return 2 * float(lengths.mean()) + _PAIR_OVERHEAD
+
+
+def tile_work(lengths: Ints, tile: Tile, pairs: Flags) -> float:
+    """Return the same for some of a tile's pairs."""
+    return work_of(lengths[tile.rows], pairs.sum(axis=1)) + work_of(lengths[tile.columns], pairs.sum(axis=0))
+
+
+def _place(rows: Ints, columns: Ints) -> tuple[slice, slice] | tuple[Ints, ...]:
+    """Return the index of a tile in the matrix: slices, which are much quicker, if its items are successive."""
+    if (np.diff(rows) == 1).all() and (np.diff(columns) == 1).all():
+        return slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
+    return np.ix_(rows, columns)
 
 
 def _halves(span: range) -> tuple[range, range]:

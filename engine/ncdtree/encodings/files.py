@@ -21,6 +21,11 @@ class Encoded:
     faults: list[str]  # of files that were left out; with no views, the whole item is lost
     quick: bool = field(default=False, compare=False)  # a shortcut read some of it
 
+    @property
+    def encoded_sha256(self) -> str:
+        """The hash of all its views in turn."""
+        return hashlib.sha256(b"".join(self.views)).hexdigest()
+
 
 def encode_files(
     encoding: Encoding, files: Sequence[Path], hash_only: bool = False, shortcuts: bool = False

@@ -4,11 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
+from ncdtree.arrays import Floats
 from ncdtree.config.schema import Settings
 from ncdtree.errors import NcdtreeError, Stopped
 from ncdtree.log import Log
 from ncdtree.parallel.team import Team
 from ncdtree.store.record import Record
+from ncdtree.store.stored import Stored
 
 
 class Checkpoints:
@@ -20,6 +22,10 @@ class Checkpoints:
 
     def save(self, record: Record) -> None:
         """Save, or raise an NcdtreeError."""
+
+    def shelve(self, name: str, matrix: Floats) -> Floats | Stored:
+        """Put a large view's matrix where it takes no memory, or raise an NcdtreeError."""
+        return matrix.copy()
 
     def whereabouts(self) -> str:
         """Tell a user whose job has stopped what is saved."""
@@ -69,6 +75,13 @@ class Run:
         except NcdtreeError as error:
             self._failure = error
             self.team.request_stop("a failed save")
+
+    def put_away(self, name: str, matrix: Floats) -> None:
+        """Give a view these distances, in a place of their own so that the caller may overwrite its array."""
+        record = self.record
+        record.views[name].distances = (
+            self.checkpoints.shelve(name, matrix) if record.has_large_views else matrix.copy()
+        )
 
     def halt_if_asked(self, unless_complete: bool = False) -> None:
         """On every rank: if any has been asked to stop, save and raise."""

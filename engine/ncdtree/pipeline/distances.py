@@ -1,26 +1,29 @@
-"""The matrix stage: all ranks compress tiles of pairs, and rank 0 gathers them."""
+"""The distances stage: all ranks compress tiles of pairs, and rank 0 gathers and blends them, a view at a time."""
 
+import math
 from collections.abc import Iterator
+from functools import partial
+from itertools import takewhile
 
 import numpy as np
 
-from ncdtree.arrays import Floats
-from ncdtree.config.schema import Settings, stored_settings
-from ncdtree.distance.blend import blend
+from ncdtree.arrays import Floats, bands
+from ncdtree.config.schema import Settings
+from ncdtree.distance.blend import added, even, squash
+from ncdtree.distance.compressors import Indexed
 from ncdtree.distance.ncd import Checks, Measured, measure
-from ncdtree.distance.tiles import Tile, pair_work, tiles, work_of
+from ncdtree.distance.tiles import Tile, blocks, enter, mean_work, tile_work, tiles, work_of
 from ncdtree.jit import Rehearsal
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.encoded_items import EncodedItems
-from ncdtree.store.read import read_record
-from ncdtree.words import printable
+from ncdtree.pipeline.reuse import reuse
+from ncdtree.store.stored import unknown
 
 _TILE_SECONDS = 0.5  # at most, roughly: the work that a kill can cost a rank beyond the last save
 _TILES_A_RANK = 40  # at least, so that all ranks finish together
 _LEAST_TILE = 200_000  # bytes; below this the messages cost more than the work
-
-Task = tuple[int, Tile]  # a view and a tile
+_BLOCKS_A_RANK, _NARROWEST, _WIDEST = 3, 100, 1_024  # a block's index pays off only over many pairs
 
 
 def distance_rehearsals(settings: Settings) -> list[Rehearsal]:
@@ -28,125 +31,144 @@ def distance_rehearsals(settings: Settings) -> list[Rehearsal]:
     return settings.compressor().rehearsals() if settings.distance.engine == "auto" else []
 
 
+def block_width(n: int, ranks: int) -> int:
+    """Return the number of items along a side of the tiles that an index takes."""
+    runs = max(math.ceil(n / _WIDEST), min(math.ceil(math.sqrt(2 * _BLOCKS_A_RANK * (ranks - 1))), n // _NARROWEST))
+    return math.ceil(n / runs)
+
+
 def fill_matrix(run: Run, items: EncodedItems | None) -> Floats:
     """Compute the distances that the record lacks, and return the whole matrix on every rank."""
     team = run.team
     if items is not None:
         team.on_root(lambda: reuse(run))
-        while _compress_pairs(run, items):
+        while not _fill_views(run, items):
             pass
-        if team.is_root:
-            record = run.record
-            if len(record.views) > 1:
-                record.matrix = blend((view.matrix, view.compressed_size) for view in record.views.values())
-            record.status = "searching"
-            run.checkpoint(milestone=True)
+        team.on_root(lambda: run.checkpoint(milestone=True))
     matrix = team.share(run.record.matrix if team.is_root else None)
     if team.is_root:  # keep the shared copy only
         if len(run.record.views) == 1:
-            next(iter(run.record.views.values())).matrix = matrix
+            next(iter(run.record.views.values())).distances = matrix
         run.record.matrix = matrix
     return matrix
 
 
-def reuse(run: Run) -> None:
-    """Take over the pairs that another result knows: those of the same encoded bytes and the same compressor."""
-    if (path := run.settings.distance.reuse) is None:
-        return
-    old, record = read_record(path), run.record
-    theirs, ours = stored_settings(old.config).distance, run.settings.distance
-    if not (old.files and record.files) or (theirs.compressor, theirs.level) != (ours.compressor, ours.level):
-        made = f"with {theirs.compressor} at level {theirs.level}" if old.files else "from a ready matrix"
-        run.warn(f"{printable(path)} was made {made}, so none of its distances are reused")
-        return
-    known: dict[str, list[int]] = {}
-    for item, digest in enumerate(old.files.encoded_sha256):
-        known.setdefault(digest, []).append(item)
-    here = np.array([item for item, digest in enumerate(record.files.encoded_sha256) if digest in known], int)
-    twins = [known[record.files.encoded_sha256[item]] for item in here]
-    there, other_twin = (np.array([items[end] for items in twins], int) for end in (0, -1))
-    reused = 0
-    for name, view in record.views.items():
-        source = old.views.get(name) or (next(iter(old.views.values())) if len(record.views) == 1 else None)
-        if source is None or not np.array_equal(source.compressed_size[there], view.compressed_size[here]):
-            continue  # another version of the compressor
-        for item, old_item, twin in zip(here, there, other_twin, strict=True):
-            row = source.matrix[old_item, there]
-            # Two copies of one item are not at distance 0: only another pair of copies tells their distance.
-            row[there == old_item] = np.nan if twin == old_item else source.matrix[old_item, twin]
-            new = np.isnan(view.matrix[item, here]) & ~np.isnan(row)
-            view.matrix[item, here[new]] = row[new]
-            reused += int(new.sum())
-    record.pairs.reused += reused // 2
-    run.log.line(f"reused {reused // 2:,} distances from {printable(path)}")
-
-
-def _compress_pairs(run: Run, items: EncodedItems) -> bool:
-    """Compute every missing pair; return True if a check failed, so that all must be done again."""
+def _fill_views(run: Run, items: EncodedItems) -> bool:
+    """Complete each view in turn; return False if a check failed, so that all must be done again."""
     team, settings = run.team, run.settings
-    compressor = settings.compressor()
     shortcuts = team.on_root(lambda: settings.distance.engine == "auto" and not run.record.pairs.library_only)
-    collector, checks = _TileCollector(run, compressor.speed), Checks(settings.search.seed)
+    compressor, checks, collector = settings.compressor(), Checks(settings.search.seed), _Collector(run, shortcuts)
+    for number, name in enumerate(settings.encoding().views):
 
-    def work(task: Task) -> Measured:
-        view, tile = task
-        sizes = items.compressed[view]
-        measured = measure(compressor, tile, items.view(view), sizes, shortcuts, checks, team.stopping)
-        checks.made += measured.checked
-        return measured
+        def work(tile: Tile, number: int = number) -> Measured:
+            sizes = items.compressed[number]
+            measured = measure(compressor, tile, items.view(number), sizes, shortcuts, checks, team.stopping)
+            checks.made += measured.checked
+            return measured
 
-    share_out(team, collector.tasks, work, collector.book, run.busy("distances"))
-    run.halt_if_asked()
-    return team.broadcast(collector.differed)
+        if team.on_root(partial(collector.begin, name)):
+            share_out(team, collector.tasks, work, collector.book, run.busy("distances"))
+            run.halt_if_asked()
+            if team.broadcast(collector.differed):
+                return False
+            team.on_root(collector.finish)
+            run.halt_if_asked()
+    team.on_root(collector.conclude)
+    return True
 
 
-class _TileCollector:
-    """Rank 0's account of the tiles."""
+class _Collector:
+    """Rank 0's part: the one view that it holds, and the sum of those before it."""
 
-    def __init__(self, run: Run, speed: float) -> None:
-        self._run, self._speed = run, speed
-        self._work = self._work_done = 0.0
-        self._pairs = self._pairs_done = 0
+    def __init__(self, run: Run, shortcuts: bool) -> None:
+        self._run, self._compressor = run, run.settings.compressor()
+        self._indexed = shortcuts and isinstance(self._compressor, Indexed)
         self.differed = False
+        self._name, self._matrix = "", np.empty((0, 0))
+        self._sum = run.record.view_sum if run.team.is_root else None
+        views = run.record.views if run.team.is_root else {}
+        self._missing = {name: view.missing for name, view in views.items()}
+        # Progress takes a view's missing pairs for typical ones, until it has looked at them.
+        self._work = {name: mean_work(view.encoded_size) * self._missing[name] for name, view in views.items()}
+        self._work_done, self._pairs_done = 0.0, 0
 
-    def tasks(self) -> Iterator[Task]:
-        views = self._run.record.views.values()
-        for view in views:
-            missing = np.isnan(view.matrix)
-            self._work += work_of(view.encoded_size, missing)
-            self._pairs += int(missing.sum()) // 2
-        even_share = self._work / (self._run.team.size * _TILES_A_RANK)
-        most_work = max(min(self._speed * _TILE_SECONDS, even_share), _LEAST_TILE)
-        for number, view in enumerate(views):
-            for tile in tiles(view.encoded_size, np.isnan(view.matrix), most_work):
-                if self.differed:
-                    return
-                yield number, tile
+    def begin(self, name: str) -> bool:
+        """Take a view into memory, and tell whether there is anything to do with it."""
+        record = self._run.record
+        view = record.views[name]
+        if view.distances is None:
+            return False
+        self._name, self._matrix = name, view.copy()
+        if self._missing[name] or len(record.views) == 1:
+            view.distances = self._matrix
+        if len(record.views) == 1:
+            record.matrix = self._matrix
+        pairs = np.concatenate([np.isnan(self._matrix[rows]).sum(axis=1) for rows in bands(self._matrix)])
+        self._work[name] = work_of(view.encoded_size, pairs)
+        return True
 
-    def book(self, task: Task, measured: Measured) -> None:
-        view, tile, pairs = list(self._run.record.views.values())[task[0]], task[1], self._run.record.pairs
-        pairs.checked += measured.checked
+    def tasks(self) -> Iterator[Tile]:
+        """Yield the tiles of the view's missing pairs."""
+        view, ranks = self._run.record.views[self._name], self._run.team.size
+        if self._indexed:
+            cut = blocks(view.compressed_size, self._matrix, block_width(len(self._matrix), ranks))
+        else:
+            even_share = self._work[self._name] / (ranks * _TILES_A_RANK)
+            most_work = max(min(self._compressor.speed * _TILE_SECONDS, even_share), _LEAST_TILE)
+            cut = tiles(view.encoded_size, self._matrix, most_work)
+        return takewhile(lambda _: not self.differed, cut if self._missing[self._name] else ())
+
+    def book(self, tile: Tile, measured: Measured) -> None:
+        """Take in a tile."""
+        record = self._run.record
+        record.pairs.checked += measured.checked
         if measured.differed and not self.differed:
             self._distrust()
         if self.differed:
             return
-        done = np.nonzero(~np.isnan(measured.distances))
-        values, rows, columns = measured.distances[done], tile.rows[done[0]], tile.columns[done[1]]
-        view.matrix[rows, columns] = view.matrix[columns, rows] = values
-        pairs.computed += len(values)
-        self._pairs_done += len(values)
-        self._work_done += pair_work(view.encoded_size[rows], view.encoded_size[columns])
-        self._run.log.progress(
-            "distances", self._work_done / self._work, f"{self._pairs_done:,} of {self._pairs:,} pairs"
-        )
+        enter(self._matrix, tile, measured.distances)
+        done = ~np.isnan(measured.distances)
+        record.pairs.computed += int(done.sum())
+        self._pairs_done += int(done.sum())
+        self._work_done += tile_work(record.views[self._name].encoded_size, tile, done)
+        self._tell(min(self._work_done / sum(self._work.values()), 0.99))
         self._run.checkpoint()
 
+    def finish(self) -> None:
+        """Add the view, which is now complete, to the sum. Keep its distances elsewhere, or not at all."""
+        record, keep = self._run.record, self._run.settings.distance.keep_views
+        view, matrix = record.views[self._name], self._matrix
+        if len(record.views) == 1:
+            return
+        if keep and view.distances is matrix:
+            self._run.put_away(self._name, matrix)
+        evening = even(matrix, view.compressed_size)
+        self._sum, self._matrix = added(self._sum, matrix), np.empty((0, 0))
+        if not keep:
+            view.distances, view.evening, record.view_sum = None, evening, self._sum
+        self._run.checkpoint()
+
+    def conclude(self) -> None:
+        """Turn the sum into the record's matrix."""
+        record = self._run.record
+        if self._sum is not None:
+            spread = squash(self._sum)
+            record.matrix, record.view_sum = self._sum, None
+            for view in record.views.values():
+                view.evening = view.evening and view.evening.scaled(spread)
+        record.status = "searching"
+        self._tell(1.0)
+
+    def _tell(self, share: float) -> None:
+        self._run.log.progress("distances", share, f"{self._pairs_done:,} of {sum(self._missing.values()):,} pairs")
+
     def _distrust(self) -> None:
-        self.differed = self._run.record.pairs.library_only = True
-        for view in self._run.record.views.values():
-            view.matrix[:] = np.nan
-            np.fill_diagonal(view.matrix, 0.0)
+        record = self._run.record
+        self.differed = record.pairs.library_only = True
+        record.matrix, record.view_sum = unknown(len(record.labels)), None
+        for view in record.views.values():
+            view.forget()
         self._run.warn(
-            f"a checked pair's length differed from that of {self._run.record.versions['compressor']} itself, "
+            f"a checked pair's length differed from that of {record.versions['compressor']} itself, "
             "so all distances are computed again with the library"
         )

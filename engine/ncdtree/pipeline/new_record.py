@@ -1,6 +1,5 @@
 """The record of a job that has read its input, and has done nothing else yet."""
 
-import hashlib
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,6 +13,7 @@ from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.encoded_items import SizedItem
 from ncdtree.store.matrix_input import read_distances
 from ncdtree.store.record import Files, Record, Skipped, View
+from ncdtree.store.stored import unknown
 from ncdtree.words import counted, printable
 
 
@@ -35,11 +35,10 @@ def files_record(run: Run, found: Found, items: Sequence[SizedItem]) -> Record:
     n, names, compressor = len(kept), run.settings.encoding().views, run.settings.compressor()
     lengths = np.array([[len(view) for view in item.encoded.views] for item in kept])
     views = {
-        name: View(lengths[:, k].copy(), np.array([item.compressed[k] for item in kept]), _unknown(n))
+        name: View(lengths[:, k].copy(), np.array([item.compressed[k] for item in kept]), unknown(n))
         for k, name in enumerate(names)
     }
-    matrix = _unknown(n) if len(views) > 1 else views[names[0]].matrix
-    record = Record([source.label for source in sources], [source.group for source in sources], matrix, views=views)
+    record = Record([source.label for source in sources], [source.group for source in sources], unknown(n), views=views)
     record.versions["compressor"] = compressor.version
     record.skipped = [
         Skipped(printable(source.path), source.label, source.group, item.encoded.sha256, "\n".join(item.encoded.faults))
@@ -49,7 +48,7 @@ def files_record(run: Run, found: Found, items: Sequence[SizedItem]) -> Record:
     notes = [item.encoded.warnings + [f"skipped {fault}" for fault in item.encoded.faults] for item in kept]
     record.warnings = found.warnings + [f"skipped {fault}" for fault in faults]
     record.warnings += [note for item in kept for note in item.encoded.warnings]
-    hashes = [hashlib.sha256(b"".join(item.encoded.views)).hexdigest() for item in kept]
+    hashes = [item.encoded.encoded_sha256 for item in kept]
     extents = [max(item.extents) for item in kept]
     for text, about in cautions(compressor, record.labels, lengths.sum(axis=1).tolist(), extents, hashes):
         record.warnings.append(text)
@@ -74,9 +73,3 @@ def matrix_record(run: Run, job: Job) -> Record:
     return Record(
         given.labels, given.groups, given.matrix, status="searching", versions=versions, warnings=given.warnings
     )
-
-
-def _unknown(n: int) -> np.ndarray:
-    matrix = np.full((n, n), np.nan)
-    np.fill_diagonal(matrix, 0.0)
-    return matrix

@@ -1,9 +1,10 @@
 """The reading stage: all ranks encode the files, and rank 0 settles on a record, the saved one or a new one."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import takewhile
+from pathlib import Path
 
 import numpy as np
 
@@ -22,10 +23,12 @@ from ncdtree.pipeline import resume
 from ncdtree.pipeline.compiling import compile_kernels
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.encoded_items import EncodedItems, SizedItem, pack, sized
+from ncdtree.pipeline.footprint import size_warning
 from ncdtree.pipeline.new_record import files_record, matrix_record
 from ncdtree.pipeline.result_file import ResultFile
 from ncdtree.pipeline.search_budget import check_provable, new_progress
 from ncdtree.store.record import Record
+from ncdtree.store.shelf import Shelf
 from ncdtree.tree.newick import from_newick
 from ncdtree.version import __version__
 from ncdtree.words import printable
@@ -39,8 +42,12 @@ def read_items(run: Run, output: ResultFile) -> EncodedItems | None:
     team, job, previous = run.team, output.job, output.previous
     if job.input.matrix:
         team.on_root(lambda: _adopt(run, output, matrix_record(run, job)))
+        if team.is_root and previous is None and (warning := size_warning(job, len(run.record.labels))):
+            run.log.warning(warning)
         return None
     found = team.on_root(lambda: find_items(run, job))
+    if previous is None and (warning := size_warning(job, len(found.sources))):
+        run.log.warning(warning)
     hash_only = team.on_root(lambda: previous is not None and previous.status != "distances")
     items = encode_items(run, found.sources, hash_only)
 
@@ -59,14 +66,11 @@ def read_items(run: Run, output: ResultFile) -> EncodedItems | None:
 
 def find_items(run: Run, job: Job) -> Found:
     """Return the job's files, and log what was passed over."""
-    outputs = {os.path.realpath(path) for path in job.outputs} | {f"{os.path.realpath(job.output)}.previous"}
     if job.input.manifest:
         found = read_manifest(job.input.manifest, job.input.code_page)
     else:
         by_folder = job.input.unit == "folder"
-        found = find_sources(
-            job.input.paths, job.encoding().suffixes, by_folder, lambda p: os.path.realpath(p) in outputs
-        )
+        found = find_sources(job.input.paths, job.encoding().suffixes, by_folder, _output_test(job))
     passed = ", ".join(f"{count} {why}" for why, count in found.passed_over.items())
     count = f"found {len(found.sources)} items"
     run.log.line(f"{count}; passed over {passed}" if passed else count)
@@ -82,10 +86,18 @@ def find_items(run: Run, job: Job) -> Found:
     return found
 
 
+def _output_test(job: Job) -> Callable[[Path], bool]:
+    """Return the test for the files that the job itself writes."""
+    outputs = {os.path.realpath(path) for path in job.outputs} | {f"{os.path.realpath(job.output)}.previous"}
+    shelf = f"{Shelf(job.output).folder}{os.sep}"
+    return lambda path: (real := os.path.realpath(path)) in outputs or real.startswith(shelf)
+
+
 def reading_rehearsals(settings: Settings) -> list[Rehearsal]:
     """Return the calls that reach the stage's kernels."""
     encoding = settings.encoding()
-    readers = [Rehearsal(partial(encoding.shortcut, kind.specimen), 3) for kind in encoding.formats if kind.specimen]
+    encode = encoding.shortcut if settings.distance.engine == "auto" else encoding.encode
+    readers = [Rehearsal(partial(encode, kind.specimen), 3) for kind in encoding.formats if kind.specimen]
     return [*readers, Rehearsal(lambda: settings.compressor().extent(b"rehearsal"), 1)]
 
 

@@ -5,18 +5,21 @@ import os
 import time
 from typing import Self
 
+from ncdtree.arrays import Floats
 from ncdtree.config.durations import format_duration
 from ncdtree.config.schema import Job
 from ncdtree.errors import InputError, NcdtreeError, reason
 from ncdtree.log import Log
 from ncdtree.pipeline.context import Checkpoints
-from ncdtree.pipeline.resume import check_settings
+from ncdtree.pipeline.resume import check_settings, review_views
 from ncdtree.pipeline.search_budget import budget_of, why_over
 from ncdtree.report.text import headline
 from ncdtree.store.atomic import remove_partials, write_bytes
 from ncdtree.store.claim import Claim
-from ncdtree.store.read import DamagedError, read_record
+from ncdtree.store.read import read_record
 from ncdtree.store.record import Record
+from ncdtree.store.shelf import Shelf
+from ncdtree.store.stored import DamagedError, Stored
 from ncdtree.store.write import write_record
 from ncdtree.words import counted, printable
 
@@ -67,12 +70,14 @@ class ResultFile(Checkpoints):
                 self._restart = False
             if not self._restart:
                 check_settings(self.job, record)
+                review_views(self.job, record, self._log)
                 self.previous = record
         self._replaces = self._restart
 
     def expect(self, record: Record) -> None:
         """Guess how long a save will take, so that a short job with a large matrix saves only at its end."""
-        self._save_takes = record.matrix.nbytes * max(1, len(record.views)) / _BYTES_A_SECOND
+        matrices = 2 if record.has_large_views else max(1, len(record.views))
+        self._save_takes = matrices * record.matrix.nbytes / _BYTES_A_SECOND
 
     def is_finished(self, record: Record) -> bool:
         """Tell whether an earlier launch has done all that this job asks."""
@@ -97,12 +102,19 @@ class ResultFile(Checkpoints):
             self._set_old_aside()
             write_record(self.job.output, record)
         except NcdtreeError as error:
-            kept = " The last good file is kept." if self.job.output.exists() else ""
             tree = f"\nThe best tree, S(T) = {record.tree.score:.7f}:\n{record.tree.newick}" if record.tree else ""
-            raise NcdtreeError(f"{error}.{kept}{tree}") from error
+            raise NcdtreeError(f"{error}.{self._kept()}{tree}") from error
         self._saved_at = time.monotonic()
         self._save_takes = self._saved_at - started
         self._saves, self._saving = self._saves + 1, self._saving + self._save_takes
+
+    def shelve(self, name: str, matrix: Floats) -> Stored:
+        assert self._claim
+        self._claim.verify()
+        try:
+            return Shelf(self.job.output).put(name, matrix)
+        except NcdtreeError as error:
+            raise NcdtreeError(f"{error}.{self._kept()}") from error
 
     def whereabouts(self) -> str:
         if self._saves:
@@ -134,6 +146,9 @@ class ResultFile(Checkpoints):
         if self._saves:
             took += f", of which {self._saving:.2f} s in {counted(self._saves, 'save')}"
         self._log.summary([*headline(record), f"{'Time':<12}{took}", *lines])
+
+    def _kept(self) -> str:
+        return " The last good file is kept." if self.job.output.exists() else ""
 
     def _set_old_aside(self) -> None:
         if not self._replaces:

@@ -7,7 +7,9 @@ import numpy as np
 
 from ncdtree.config.schema import Job, Settings, stored_settings
 from ncdtree.errors import InputError
+from ncdtree.log import Log
 from ncdtree.store.record import Record
+from ncdtree.store.stored import DamagedError, Stored
 from ncdtree.words import listing, printable
 
 Identity = Mapping[str, tuple[str, str]]  # each label's group and hash, in order
@@ -46,8 +48,25 @@ def check_settings(job: Job, record: Record) -> None:
     of_search = _changes(_search_settings(old), _search_settings(job))
     if record.progress and job.search.chains not in (None, len(record.progress.chains)):
         of_search.append(f"search.chains was {len(record.progress.chains)} and is now {job.search.chains}")
+    if job.distance.keep_views and any(view.evening for view in record.views.values()):
+        of_matrix.append("distance.keep_views was False and is now True")
     if of_matrix or of_search:
         refuse(job, of_matrix + of_search, reusable=not of_matrix)
+
+
+def review_views(job: Job, record: Record, log: Log) -> None:
+    """Send an unfinished result back to its distances if a view's file is lost, or if views are no longer kept."""
+    if record.status == "complete" or len(record.views) < 2:
+        return
+    for name, view in record.views.items():
+        try:
+            if isinstance(view.distances, Stored):
+                view.distances.verify()
+        except DamagedError as error:
+            log.warning(f"{error}, so the view {name} is computed again")
+            view.forget()
+        if view.missing or not (job.distance.keep_views or view.evening):
+            record.status = "distances"
 
 
 def identity_of(record: Record) -> Identity:

@@ -3,14 +3,14 @@
 from typing import Any
 
 from ncdtree.config.durations import format_duration
-from ncdtree.words import listing
+from ncdtree.words import in_bytes, listing
 
 
 def estimate_text(found: dict[str, Any]) -> str:
     """Return what `check` prints."""
     items = f"{found['items']} in {found['groups']} groups" if found["groups"] > 1 else str(found["items"])
     if found["encoded_bytes"]:
-        items += f", {_size(found['encoded_bytes'])} after encoding"
+        items += f", {in_bytes(found['encoded_bytes'])} after encoding"
     if found["skipped"]:
         items += f"; {found['skipped']} skipped"
     rows = [("Items", items)]
@@ -21,7 +21,10 @@ def estimate_text(found: dict[str, Any]) -> str:
     rows += [
         ("One core", f"{stages} (the search's is a rough guess)"),
         ("Ranks", f"{found['ranks']} would be useful: about {format_duration(found['seconds_on_ranks'])}"),
-        ("Memory", f"{_size(found['bytes_a_rank'])} a rank, and up to {_size(found['bytes_a_node'])} more a node"),
+        (
+            "Memory",
+            f"{in_bytes(found['bytes_a_rank'])} a rank, and up to {in_bytes(found['bytes_a_node'])} more a node",
+        ),
     ]
     return "\n".join(["The job is valid.", *(f"{heading:<10}{text}" for heading, text in rows)])
 
@@ -52,10 +55,3 @@ def placements_text(found: dict[str, Any]) -> str:
             f"Placed among the rest, {found['leave_one_out_accuracy']:.0%} of the known items get their own group."
         )
     return "\n".join(lines)
-
-
-def _size(count: float) -> str:
-    unit, name = next(
-        pair for pair in ((1e9, "GB"), (1e6, "MB"), (1e3, "kB"), (1, "bytes")) if count >= pair[0] or pair[0] == 1
-    )
-    return f"{count / unit:.3g} {name}"

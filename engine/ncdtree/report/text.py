@@ -3,8 +3,6 @@
 from collections import Counter
 from typing import Any
 
-import numpy as np
-
 from ncdtree.analysis.agreement import agreement, has_groups, nearest_leaves, strays
 from ncdtree.config.schema import stored_settings
 from ncdtree.store.record import BestTree, Record
@@ -27,9 +25,8 @@ _DEEPEST = 40  # levels of indentation; deeper ones are counted instead
 def facts(record: Record) -> dict[str, Any]:
     """Return what `show --json` prints."""
     n, tree, progress = len(record.labels), record.tree, record.progress
-    matrices = [view.matrix for view in record.views.values()] or [record.matrix]
-    unknown = sum(int(np.isnan(matrix).sum()) for matrix in matrices) // 2
-    pairs = len(matrices) * n * (n - 1) // 2
+    unknown = sum(view.missing for view in record.views.values()) if record.status == "distances" else 0
+    pairs = max(1, len(record.views)) * n * (n - 1) // 2
     data: dict[str, Any] = {
         "status": record.status,
         "items": n,

@@ -2,26 +2,26 @@
 
 import dataclasses
 from pathlib import Path
+from typing import BinaryIO
 
 import h5py
 import numpy as np
-import yaml
 
+from ncdtree.arrays import Floats
 from ncdtree.config.schema import stored_settings
+from ncdtree.distance.blend import Evening
 from ncdtree.errors import InputError, reason
 from ncdtree.search.chain import Chain
 from ncdtree.search.progress import Progress, Round
-from ncdtree.store.record import FORMAT, FORMAT_VERSION, BestTree, Files, Pairs, Record, Skipped, View
+from ncdtree.store.record import FORMAT, FORMAT_VERSION, BestTree, Files, Pairs, Record, Skipped, View, are_large
+from ncdtree.store.shelf import Shelf
+from ncdtree.store.stored import DamagedError, Stored, reading, unknown
 from ncdtree.tree.bounds import Bounds
 from ncdtree.tree.newick import from_newick
 from ncdtree.tree.topology import from_edges
 from ncdtree.words import printable
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
-
-
-class DamagedError(InputError):
-    """An HDF5 file, perhaps once a result, that cannot be read whole."""
 
 
 def is_hdf5(path: Path) -> bool:
@@ -34,32 +34,35 @@ def is_hdf5(path: Path) -> bool:
 
 
 def read_record(path: Path) -> Record:
-    """Return all that a result file holds."""
+    """Return all that a result file holds. Large views stay in their files until they are asked for."""
     name = printable(path)
     if not is_hdf5(path):
         if not path.stat().st_size:
             raise DamagedError(f"{name}: the file is empty")
         raise InputError(f"{name}: not an ncdtree result (it is not an HDF5 file)")
-    try:
-        # Through a Python file, HDF5 takes no lock and does not mind that the user has the file open too.
-        with path.open("rb") as source, h5py.File(source, "r") as file:
-            if "format" not in file.attrs or str(file.attrs["format"]) != FORMAT:
-                raise InputError(f"{name}: not an ncdtree result (it is some other HDF5 file)")
-            if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
-                raise InputError(
-                    f"{name}: it has format version {version}, and this ncdtree reads up to {FORMAT_VERSION}; "
-                    "install a newer ncdtree"
-                )
-            return _record(file)
-    except InputError:
-        raise
-    except (OSError, LookupError, ValueError, TypeError, RuntimeError, OverflowError, yaml.YAMLError) as error:
-        raise DamagedError(f"{name}: the file is damaged ({reason(error).splitlines()[0]})") from error
+    # Through a Python file, HDF5 takes no lock and does not mind that the user has the file open too.
+    with reading(path), path.open("rb", buffering=0) as source, h5py.File(source, "r") as file:
+        if "format" not in file.attrs or str(file.attrs["format"]) != FORMAT:
+            raise InputError(f"{name}: not an ncdtree result (it is some other HDF5 file)")
+        if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+            raise InputError(
+                f"{name}: it has format version {version}, and this ncdtree reads up to {FORMAT_VERSION}; "
+                "install a newer ncdtree"
+            )
+        record = _record(file)
+        record.views = _views(file, record, path, source) or record.views
+        return record
+
+
+def read_views(path: Path, record: Record) -> dict[str, View]:
+    """Return the views of the result that has just been written from this record."""
+    with reading(path), path.open("rb", buffering=0) as source, h5py.File(source, "r") as file:
+        return _views(file, record, path, source)
 
 
 def _record(file: h5py.File) -> Record:
     attrs = file.attrs
-    record = Record(_texts(file["items/label"]), _texts(file["items/group"]), file["distance/matrix"][...])
+    record = Record(_texts(file["items/label"]), _texts(file["items/group"]), _matrix(file["distance/matrix"]))
     n = len(record.labels)
     if record.matrix.shape != (n, n) or len(record.groups) != n:
         raise ValueError("its items and its matrix differ in size")
@@ -73,10 +76,9 @@ def _record(file: h5py.File) -> Record:
     record.pairs = Pairs(*(file["distance"].attrs[f"pairs_{key.name}"].item() for key in dataclasses.fields(Pairs)))
     if "items/path" in file:
         record.files = Files(*(_texts(file["items"][key.name]) for key in dataclasses.fields(Files)))
-        views = file.get("distance/views") or {settings.input.encoding: file["items"]}
-        for name, view in views.items():
-            matrix = view["matrix"][...] if "matrix" in view else record.matrix
-            record.views[name] = View(view["encoded_size"][...], view["compressed_size"][...], matrix)
+        view = View(file["items/encoded_size"][...], file["items/compressed_size"][...], record.matrix)
+        record.views = {settings.input.encoding: view}
+    record.view_sum = file["resume/view_sum"][...] if "resume/view_sum" in file else None
     if "skipped" in file:
         columns = (_texts(file["skipped"][name]) for name in Skipped._fields)
         record.skipped = [Skipped(*row) for row in zip(*columns, strict=True)]
@@ -90,6 +92,37 @@ def _record(file: h5py.File) -> Record:
         if not _same_tree(record.tree, record.labels):
             raise ValueError("its Newick text is not the tree of its edges and labels")
     return record
+
+
+def _views(file: h5py.File, record: Record, path: Path, source: BinaryIO) -> dict[str, View]:
+    return {name: _view(group, record, path, source) for name, group in file.get("distance/views", {}).items()}
+
+
+def _view(group: h5py.Group, record: Record, path: Path, source: BinaryIO) -> View:
+    """Return one of several views. One whose file on the shelf is gone has unknown distances."""
+    view, n = View(group["encoded_size"][...], group["compressed_size"][...], None), len(record.labels)
+    missing = None if record.status == "distances" else 0
+    if "pairs_missing" in group.attrs:
+        missing = int(group.attrs["pairs_missing"])
+    link = group.get("matrix", getlink=True)
+    if link is None:
+        view.evening = Evening(*group["evening"][...])
+    elif isinstance(link, h5py.ExternalLink):
+        view.distances = Shelf(path).follow(link, n, missing) or unknown(n)
+    elif are_large(len(group.parent), n) and not _is_blank(group["matrix"]):
+        view.distances = Stored(path, source, f"{group.name}/matrix", n, missing)
+    else:
+        view.distances = _matrix(group["matrix"])
+    return view
+
+
+def _matrix(dataset: h5py.Dataset) -> Floats:
+    return unknown(len(dataset)) if _is_blank(dataset) else dataset[...]
+
+
+def _is_blank(dataset: h5py.Dataset) -> bool:
+    """Tell whether a matrix was written as unknown: only those fill with NaN."""
+    return bool(np.isnan(dataset.fillvalue))
 
 
 def _tree(group: h5py.Group, n: int) -> BestTree:

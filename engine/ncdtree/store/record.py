@@ -3,11 +3,16 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from ncdtree.arrays import Floats, Ints
+from ncdtree.distance.blend import Evening
 from ncdtree.search.progress import Progress
+from ncdtree.store.stored import Stored, missing_pairs, unknown
 from ncdtree.tree.bounds import Bounds
 
 FORMAT, FORMAT_VERSION = "ncdtree", 1
+_SMALL_VIEWS = 16 << 20  # bytes; views that fit in this together stay in memory, and are written at every save
 
 
 @dataclass
@@ -22,11 +27,39 @@ class Files:
 
 @dataclass
 class View:
-    """One view of the items, and its distances. An encoding with one view shares its matrix with the record."""
+    """One view of the items, and its distances. An encoding with one view shares its matrix with the record.
+
+    A view that is not kept has no distances once they are in the blend, but has their evening instead.
+    """
 
     encoded_size: Ints
     compressed_size: Ints
-    matrix: Floats
+    distances: Floats | Stored | None
+    evening: Evening | None = None
+
+    @property
+    def matrix(self) -> Floats:
+        """The distances, not to be changed. Those in a file are read each time."""
+        assert self.distances is not None
+        return self.distances.read() if isinstance(self.distances, Stored) else self.distances
+
+    @property
+    def missing(self) -> int:
+        """The number of pairs still to compute."""
+        return 0 if self.distances is None else missing_pairs(self.distances)
+
+    def copy(self) -> Floats:
+        """Return the distances in an array of the caller's own."""
+        return self.matrix if isinstance(self.distances, Stored) else np.array(self.matrix, order="C")
+
+    def forget(self) -> None:
+        """Drop all that is known of the distances."""
+        self.distances, self.evening = unknown(len(self.encoded_size)), None
+
+
+def are_large(views: int, n: int) -> bool:
+    """Tell whether so many views of n items stay in files, to be read one at a time."""
+    return views > 1 and 8 * views * n * n > _SMALL_VIEWS
 
 
 class Skipped(NamedTuple):
@@ -77,6 +110,7 @@ class Record:
     versions: dict[str, str] = field(default_factory=dict)
     files: Files | None = None
     views: dict[str, View] = field(default_factory=dict)
+    view_sum: Floats | None = None  # of the evened views that are not kept, until all are in it
     skipped: list[Skipped] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     pairs: Pairs = field(default_factory=Pairs)
@@ -85,6 +119,11 @@ class Record:
     progress: Progress | None = None
     tree: BestTree | None = None
     busy: dict[str, list[float]] = field(default_factory=dict)  # seconds, by stage and rank
+
+    @property
+    def has_large_views(self) -> bool:
+        """Whether the views stay in files, to be read one at a time."""
+        return are_large(len(self.views), len(self.labels))
 
     def add_busy(self, stage: str, rank: int, seconds: float) -> None:
         """Book a rank's time."""

@@ -1,0 +1,75 @@
+"""The folder beside an unfinished result in which its large views wait, so that each is written once.
+
+The result reaches them by HDF5's external links. A file here is never changed, only removed once nothing links to it.
+"""
+
+import contextlib
+import os
+import re
+import uuid
+from pathlib import Path
+
+import h5py
+
+from ncdtree.arrays import Floats
+from ncdtree.errors import NcdtreeError, reason
+from ncdtree.store.hdf5 import new_file, write_matrix
+from ncdtree.store.stored import DamagedError, Stored, missing_pairs, reading
+from ncdtree.words import printable
+
+VIEW_MATRIX = "this view's NCDs; NaN where not yet computed"
+_OURS = re.compile(r"\.?[\w-]+-[0-9a-f]{12}\.h5(\.[0-9a-f]{8}\.partial)?")
+
+
+class Shelf:
+    """The views of the result at one path."""
+
+    def __init__(self, result: Path) -> None:
+        self._result = Path(os.path.realpath(result))
+        self.folder = self._result.with_name(f"{self._result.name}.views")
+
+    def put(self, name: str, matrix: Floats | Stored) -> Stored:
+        """Write a view's matrix to a file of its own."""
+        path = self.folder / f"{name}-{uuid.uuid4().hex[:12]}.h5"
+        try:
+            self.folder.mkdir(exist_ok=True)
+            with new_file(path) as file:
+                write_matrix(file, "matrix", matrix, VIEW_MATRIX)
+            with path.open("rb") as written:
+                return Stored(path, written, "matrix", matrix.shape[0], missing_pairs(matrix))
+        except OSError as error:
+            raise NcdtreeError(f"{printable(self.folder)}: cannot be written: {reason(error)}") from error
+
+    def holds(self, matrix: Stored) -> bool:
+        """Tell whether a matrix is here."""
+        return matrix.path.parent == self.folder and matrix.path.exists()
+
+    def link(self, matrix: Stored) -> h5py.ExternalLink:
+        """Return the link to a matrix that is here. It still holds if the result and the folder move together."""
+        return h5py.ExternalLink(f"{self.folder.name}/{matrix.path.name}", matrix.name)
+
+    def follow(self, link: h5py.ExternalLink, n: int, missing: int | None) -> Stored | None:
+        """Return the matrix that a link of the result leads to, or None if its file is gone."""
+        path = self._result.parent / link.filename
+        try:
+            with path.open("rb") as file:
+                return Stored(path, file, link.path, n, missing)
+        except OSError:
+            return None
+
+    def tidy(self) -> None:
+        """Remove the views that neither the result nor the one set aside before it links to, and then the folder."""
+        with contextlib.suppress(OSError):
+            ours = {path.name for path in self.folder.iterdir() if _OURS.fullmatch(path.name)}
+            for name in ours - _linked(self._result) - _linked(Path(f"{self._result}.previous")):
+                (self.folder / name).unlink()
+            self.folder.rmdir()
+
+
+def _linked(result: Path) -> set[str]:
+    if not result.exists():
+        return set()
+    with result.open("rb") as source, contextlib.suppress(DamagedError), reading(result), h5py.File(source) as file:
+        links = [view.get("matrix", getlink=True) for view in file.get("distance/views", {}).values()]
+        return {Path(link.filename).name for link in links if isinstance(link, h5py.ExternalLink)}
+    return set()
