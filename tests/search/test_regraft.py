@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ncdtree.search.descent import descend, enliven, freeze
+from ncdtree.search.descent import descend, enliven, freeze, sweep
 from ncdtree.search.exact import optimum
 from ncdtree.search.fusion import fuse
 from ncdtree.search.insertion import best_edge
@@ -59,7 +59,7 @@ def test_each_turn_is_priced_as_the_quartets_say(seed, penalty):
 def test_every_subtree_moves_to_its_best_place_at_the_quoted_price(seed, penalty):
     n = 6 + seed % 5
     problem, joins, rng = setting(n, seed, penalty)
-    tree, moves = enliven(problem, joins, np.empty((n - 2, n))), 0
+    tree, moves = enliven(problem, joins), 0
     for node in rng.permutation(np.arange(1, 2 * n - 2)).tolist():
         for outward in (True, False) if node % 2 else (False, True):
             parent = int(tree.parent[node])
@@ -82,16 +82,16 @@ def test_every_subtree_moves_to_its_best_place_at_the_quoted_price(seed, penalty
 def test_a_descent_ends_where_no_regraft_helps(seed, penalty):
     n = 16
     problem, joins, rng = setting(n, seed, penalty)
-    tree, priced = descend(problem, joins, np.empty(n * n), rng, never)
+    tree, priced = descend(problem, joins, rng, never)
     neighbours = list(slow.all_regrafts(to_edges(tree.joins), n))
     assert tree.cost == pytest.approx(slow_cost(problem, to_edges(tree.joins)))
     assert all(scored(problem, from_edges(edges)).cost > tree.cost - 1e-9 for edges in neighbours)
-    assert descend(problem, tree.joins, np.empty(n * n), rng, never)[1] == len(neighbours) <= priced
+    assert descend(problem, tree.joins, rng, never)[1] == len(neighbours) <= priced
 
 
 def test_a_descent_ends_among_ties():
     problem, rng = problem_of(0.1 * (1 - np.eye(60)), 0.3), np.random.default_rng(0)
-    tree, _ = descend(problem, random_tree(60, rng), np.empty(3_600), rng, never)
+    tree, _ = descend(problem, random_tree(60, rng), rng, never)
     assert slow.orphans(to_edges(tree.joins), 60) == 0
 
 
@@ -123,7 +123,7 @@ def test_a_sector_prices_its_arrangements_as_the_whole_tree_does(seed, penalty):
     sector = random_sector(joins, leaves, seed % 2 == 0, rng)
     part, present = contracted(problem, joins, sector), from_edges(sector.edges)
     assert np.array_equal(replaced(sector, present), joins)
-    other, _ = descend(part, random_tree(leaves, rng), np.empty(n * n), rng, never)
+    other, _ = descend(part, random_tree(leaves, rng), rng, never)
     change = slow_cost(problem, to_edges(replaced(sector, other.joins))) - slow_cost(problem, to_edges(joins))
     assert other.cost - scored(part, present).cost == pytest.approx(change, abs=1e-9)
 
@@ -139,3 +139,27 @@ def test_a_new_leaf_goes_to_the_cheapest_edge(seed, penalty):
         for k, (a, b) in enumerate(edges)
     ]
     assert best_edge(matrix, joins, penalty) - 1 == np.argmin(costs)
+
+
+def test_rows_stay_true_through_moves_and_evictions():
+    n = 90
+    problem, joins, rng = setting(n, 0, 0.0)
+    tree, held = enliven(problem, joins), 0
+    tree = tree._replace(rows=tree.rows[:3], owner=tree.owner[:3])
+    for node in rng.integers(1, 2 * n - 2, 400):
+        sweep(problem, tree, np.array([node]), np.zeros(2 * n - 2, bool))
+        near = slow.adjacency([(other, tree.parent[other]) for other in range(1, 2 * n - 2)])
+        for owner, row in zip(tree.owner.tolist(), tree.rows, strict=True):
+            if owner >= 0:
+                leaves = [leaf for leaf in slow.side(near, owner, int(tree.parent[owner])) if leaf < n]
+                assert row == pytest.approx(problem.matrix[leaves].sum(axis=0))
+                held += 1
+    assert held > 800
+
+
+def test_a_descent_may_end_once_a_sweep_gains_little():
+    problem, joins, _ = setting(120, 0, 0.0)
+    whole, priced = descend(problem, joins, np.random.default_rng(0), never)
+    gain = scored(problem, joins).cost - whole.cost
+    early, fewer = descend(problem, joins, np.random.default_rng(0), never, enough=gain / 20)
+    assert fewer < priced and 0 < early.cost - whole.cost < gain / 5

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ncdtree.arrays import Floats, Ints
+from ncdtree.arrays import Flags, Ints
 from ncdtree.jit import kernel
 from ncdtree.search.regraft import Live, list_below, move_cluster, move_rest, price_cluster, price_rest
 from ncdtree.tree.score import Problem, Scored, cuts, scored, sizes
@@ -14,35 +14,50 @@ from ncdtree.tree.topology import from_neighbours
 _SLICE = 50_000_000
 # A move must gain this share of the largest term in its price, so that rounding cannot make moves cycle.
 _NOISE = 1e-12
+_ROWS = 32  # a sweep with no moves needs log2(n) at most
 
 
 def descend(
-    problem: Problem, joins: Ints, rows: Floats, rng: np.random.Generator, stopping: Callable[[], bool]
+    problem: Problem, joins: Ints, rng: np.random.Generator, stopping: Callable[[], bool], enough: float = 0.0
 ) -> tuple[Scored, int]:
-    """Regraft until nothing improves or `stopping()`; return the tree and the number of trees priced.
-
-    `rows` is scratch for at least n(n-2) numbers.
-    """
+    """Regraft until a sweep gains no more than `enough`, or `stopping()`; return the tree and the trees priced."""
     n = len(problem.weight)
-    tree = enliven(problem, joins, rows[: n * (n - 2)].reshape(n - 2, n))
+    tree = enliven(problem, joins)
     step = max(1, _SLICE // (2 * n))
-    priced, moved = 0, True
-    while moved:
-        # Small subtrees first: they move most, and the rows of large ones are then summed only once.
-        queue = np.argsort(tree.size[1:] + rng.random(2 * n - 3)) + 1
-        moved = False
+    priced, gained = 0, np.inf
+    while gained > enough:
+        queue, gained = _queue(tree, rng.permutation(n - 1) + 1), 0.0
+        carried = np.zeros(2 * n - 2, np.bool_)
         for start in range(0, len(queue), step):
-            moves, places = sweep(problem, tree, queue[start : start + step])
-            priced += places
-            moved |= moves > 0
+            gain, places = sweep(problem, tree, queue[start : start + step], carried)
+            priced, gained = priced + places, gained + gain
             if stopping():
-                moved = False
+                gained = 0.0
                 break
     return scored(problem, freeze(tree)), priced
 
 
 @kernel
-def enliven(problem: Problem, joins: Ints, rows: Floats) -> Live:
+def _queue(tree: Live, leaves: Ints) -> Ints:
+    """List the nodes for a sweep: these leaves, which move most, and then each internal node after all below it."""
+    n = len(leaves) + 1
+    queue = np.empty(2 * n - 3, np.int64)
+    for place in range(n - 1):
+        queue[place] = leaves[place]
+    tree.below[0], waiting = tree.left[0], 1
+    for place in range(2 * n - 4, n - 2, -1):
+        waiting -= 1
+        node = queue[place] = tree.below[waiting]
+        left, right = tree.left[node], tree.right[node]
+        for child in (left, right) if tree.size[left] > tree.size[right] else (right, left):
+            if child >= n:
+                tree.below[waiting] = child
+                waiting += 1
+    return queue
+
+
+@kernel
+def enliven(problem: Problem, joins: Ints) -> Live:
     """Return a tree in the form that regrafting changes."""
     n = len(joins) + 2
     nodes = 2 * n - 2
@@ -54,15 +69,15 @@ def enliven(problem: Problem, joins: Ints, rows: Floats) -> Live:
         np.zeros(nodes, np.uint32),
         sizes(problem.weight, joins),
         cuts(problem, joins),
-        rows,
-        np.zeros(nodes, np.bool_),
+        np.zeros((_ROWS, n)),
+        np.full(_ROWS, -1, np.int32),
+        np.full(nodes, -1, np.int32),
         np.zeros(nodes),
         np.zeros(nodes),
     )
     for row in range(n - 2):
         tree.left[n + row], tree.right[n + row] = joins[row, 0], joins[row, 1]
         tree.parent[joins[row, 0]] = tree.parent[joins[row, 1]] = n + row
-        tree.stale[n + row] = True
     tree.left[0] = nodes - 1
     list_below(tree, nodes - 1, tree.order)
     return tree
@@ -81,13 +96,18 @@ def freeze(tree: Live) -> Ints:
 
 
 @kernel
-def sweep(problem: Problem, tree: Live, queue: Ints) -> tuple[int, int]:
-    """Move both sides of each queued node's edge to their best places; count moves made and trees priced."""
+def sweep(problem: Problem, tree: Live, queue: Ints, carried: Flags) -> tuple[float, int]:
+    """Move both sides of each queued node's edge to their best places; return the gain and the trees priced.
+
+    A node that a move has `carried` elsewhere is out of the queue's order, so it waits for the next sweep.
+    """
     n = len(problem.weight)
     items = tree.size[0] + tree.size[tree.left[0]]
     everything = problem.total.sum()
-    moves, priced = 0, 0
+    gain, priced = 0.0, 0
     for node in queue:
+        if carried[node]:
+            continue
         noise = _NOISE * (everything * tree.size[node] * (items - tree.size[node]) + problem.penalty)
         inside = 0
         if node >= n:
@@ -95,11 +115,12 @@ def sweep(problem: Problem, tree: Live, queue: Ints) -> tuple[int, int]:
             priced += 2 * inside - 2
             if change < -noise:
                 move_rest(tree, node, target)
-                moves += 1
+                gain -= change
         if tree.parent[node] != 0:
             change, target, summit = price_cluster(problem, tree, node)
             priced += 2 * (n - inside - 3)
             if change < -noise:
+                carried[tree.parent[node]] = True
                 move_cluster(tree, node, target, summit)
-                moves += 1
-    return moves, priced
+                gain -= change
+    return gain, priced

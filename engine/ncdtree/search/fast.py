@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ncdtree.arrays import Floats, Ints
+from ncdtree.arrays import Ints
 from ncdtree.jit import Rehearsal
 from ncdtree.search.chain import Chain, Stopping, better
 from ncdtree.search.descent import descend
@@ -32,19 +32,18 @@ def round_work(n: int) -> int:
 
 
 class Fast:
-    """The strategy, with the scratch memory of one rank."""
+    """The strategy."""
 
     def __init__(self, problem: Problem, chains: int) -> None:
         self._problem = problem
-        self._n = n = len(problem.weight)
-        self._rows = np.empty(n * (n - 2))
+        self._n = len(problem.weight)
         self._kept = math.ceil(_DESCENTS_KEPT / chains)
 
     def advance(self, chain: Chain, best: Scored | None, rng: np.random.Generator, stopping: Stopping) -> Chain:
         """Run a chain for one round."""
         life = _LIVES[chain.number % len(_LIVES)]
         start = best if life is None else self._own_tree(chain, best, life)
-        work = _Work(self._rows, rng, stopping)
+        work = _Work(rng, stopping)
         # The first round is descents alone, and few, so that a tree is there early.
         budget = round_work(self._n) if chain.rounds else _ROUND_AT_LEAST
         found = [] if start is None else [start]
@@ -76,7 +75,7 @@ class Fast:
         problem, n, rng = self._problem, self._n, np.random.default_rng(0)
         comb = np.array([(leaf, n + leaf - 3 if leaf > 2 else 1) for leaf in range(2, n)], np.int32)
         return [
-            Rehearsal(lambda: _Work(self._rows, rng, lambda: False).descend(problem, comb), 8),
+            Rehearsal(lambda: _Work(rng, lambda: False).descend(problem, comb), 8),
             Rehearsal(lambda: fuse(problem, [Scored(comb, np.zeros(2 * n - 2), 0.0)]), 3),
             Rehearsal(lambda: contracted(problem, comb, random_sector(random_tree(n, rng), n, True, rng)), 4),
         ]
@@ -112,14 +111,13 @@ class Fast:
 class _Work:
     """One chain's round in progress."""
 
-    rows: Floats
     rng: np.random.Generator
     stopping: Stopping
     priced: int = 0
     spent: int = 0
 
     def descend(self, problem: Problem, joins: Ints) -> Scored:
-        tree, priced = descend(problem, joins, self.rows, self.rng, self.stopping)
+        tree, priced = descend(problem, joins, self.rng, self.stopping)
         self.priced += priced
         self.spent += priced + _STEP
         return tree

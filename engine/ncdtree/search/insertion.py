@@ -15,7 +15,7 @@ def best_edge(matrix: Floats, joins: Ints, penalty: float = 0.0) -> int:
     renumbered = np.where(joins >= n, joins + 1, joins)
     grown = np.vstack([renumbered, [[2 * n - 2, n]]]).astype(np.int32)  # the new leaf, beside leaf 0
     problem = problem_of(matrix, penalty)
-    target = _best_place(problem, enliven(problem, grown, np.empty((n - 1, n + 1))), n)
+    target = _best_place(problem, enliven(problem, grown), n)
     return target - 1 if target > n else target
 
 

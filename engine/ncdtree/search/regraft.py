@@ -5,13 +5,13 @@ The tree hangs from leaf 0, whose `left` is the top node. S is the pruned subtre
 
 from typing import NamedTuple
 
-from ncdtree.arrays import Flags, Floats, Ints, signed, unsigned
+from ncdtree.arrays import Floats, Ints, signed, unsigned
 from ncdtree.jit import tight_helper, vector_helper
 from ncdtree.tree.score import Problem
 
 
 class Live(NamedTuple):
-    """A tree that changes in place. All but `order`, `below` and `rows` are indexed by node."""
+    """A tree that changes in place. All but `order`, `below`, `rows` and `owner` are indexed by node."""
 
     left: Ints
     right: Ints
@@ -20,8 +20,9 @@ class Live(NamedTuple):
     below: Ints  # scratch: a list of nodes
     size: Floats
     cut: Floats
-    rows: Floats  # for internal node n+k, row k holds D(its cluster, each leaf)
-    stale: Flags  # the row is out of date, and is summed again when it is needed
+    rows: Floats  # a few, each D(a node's cluster, each leaf)
+    owner: Ints  # the node of each row, or -1
+    row: Ints  # the node's row, or -1
     reach: Floats  # D(S, the node's cluster)
     gain: Floats  # the least change of cost in carrying S from the node's edge to any below it; at most 0
 
@@ -88,7 +89,7 @@ def _best_edge(tree: Live, s: Pruned, node: int) -> int:
 @tight_helper
 def list_below(tree: Live, top: int, nodes: Ints) -> int:
     """List the internal nodes from `top` down, parents first, and return their number."""
-    n = len(tree.rows) + 2
+    n = tree.rows.shape[1]
     nodes[0] = top
     count, done = unsigned(1), unsigned(0)
     while done < count:
@@ -102,21 +103,55 @@ def list_below(tree: Live, top: int, nodes: Ints) -> int:
 
 
 @tight_helper
-def _refresh_row(problem: Problem, tree: Live, wanted: int) -> None:
-    """Bring a node's row up to date, first summing the stale rows that it rests on."""
-    n, node = len(problem.weight), wanted
-    while tree.stale[wanted]:
-        left, right = signed(tree.left[node]), signed(tree.right[node])
-        if tree.stale[left] or tree.stale[right]:
-            node = left if tree.stale[left] else right
+def _drop_row(tree: Live, node: int) -> None:
+    if tree.row[node] >= 0:
+        tree.owner[tree.row[node]] = -1
+        tree.row[node] = -1
+
+
+@tight_helper
+def _row_of(problem: Problem, tree: Live, top: int) -> int:
+    """Return an internal node's row. A new one is summed from the highest rows below it, and takes their place.
+
+    So a sweep that takes children first reads the matrix once, and needs few rows at a time.
+    """
+    n = len(problem.weight)
+    if tree.row[top] >= 0:
+        return signed(tree.row[top])
+    place = 0  # a free row, or else the smallest cluster's
+    for other in range(len(tree.owner)):
+        if tree.owner[other] < 0:
+            place = other
+            break
+        if tree.size[tree.owner[other]] < tree.size[tree.owner[place]]:
+            place = other
+    if tree.owner[place] >= 0:
+        tree.row[tree.owner[place]] = -1
+    row = tree.rows[place]
+    for leaf in range(n):
+        row[leaf] = 0.0
+    tree.below[0], waiting = top, 1
+    while waiting:
+        node = signed(tree.below[waiting - 1])
+        if node >= n and tree.row[node] < 0:
+            tree.below[waiting - 1], tree.below[waiting] = tree.left[node], tree.right[node]
+            waiting += 1
             continue
-        first = problem.matrix[left] if left < n else tree.rows[left - n]
-        second = problem.matrix[right] if right < n else tree.rows[right - n]
-        row = tree.rows[node - n]
+        part = problem.matrix[node] if node < n else tree.rows[tree.row[node]]
         for leaf in range(n):
-            row[leaf] = first[leaf] + second[leaf]
-        tree.stale[node] = False
-        node = signed(tree.parent[node])
+            row[leaf] += part[leaf]
+        _drop_row(tree, node)
+        waiting -= 1
+    tree.owner[place], tree.row[top] = top, place
+    return place
+
+
+@tight_helper
+def _shift_row(tree: Live, node: int, sign: float) -> None:
+    """Keep a node's row true, if it has one, as S enters or leaves its cluster."""
+    if tree.row[node] >= 0:
+        for leaf in range(tree.rows.shape[1]):
+            tree.rows[tree.row[node], leaf] += sign * tree.reach[leaf]
 
 
 @tight_helper
@@ -143,8 +178,7 @@ def price_cluster(problem: Problem, tree: Live, node: int) -> tuple[float, int, 
     n = len(problem.weight)
     items = tree.size[0] + tree.size[tree.left[0]]
     s = Pruned(tree.size[node], tree.cut[node], items - tree.size[node], problem.penalty)
-    _refresh_row(problem, tree, node)
-    row = problem.matrix[node] if node < n else tree.rows[node - n]
+    row = problem.matrix[node] if node < n else tree.rows[_row_of(problem, tree, node)]
     for leaf in range(n):
         tree.reach[leaf] = row[leaf]
     _price_downward(tree, s, tree.order, n - 2)
@@ -190,12 +224,13 @@ def move_cluster(tree: Live, node: int, target: int, summit: int) -> None:
         tree.reach[path] -= within
         tree.size[path] -= size
         tree.cut[path] += 2 * tree.reach[path] - cut
-        tree.stale[path] = True
+        _shift_row(tree, path, -1.0)
         path = signed(tree.parent[path])
 
     _replace_child(tree, signed(tree.parent[target]), target, joint)
     tree.left[joint], tree.right[joint] = node, target
     tree.parent[target] = joint
+    _drop_row(tree, joint)
     tree.size[joint], tree.cut[joint], tree.reach[joint] = (tree.size[target], tree.cut[target], tree.reach[target])
     if summit == joint:
         last = signed(tree.parent[sibling])
@@ -203,7 +238,7 @@ def move_cluster(tree: Live, node: int, target: int, summit: int) -> None:
     while path != last:
         tree.size[path] += size
         tree.cut[path] += cut - 2 * tree.reach[path]
-        tree.stale[path] = True
+        _shift_row(tree, path, 1.0)
         path = signed(tree.parent[path])
     list_below(tree, signed(tree.left[0]), tree.order)
 
@@ -217,8 +252,7 @@ def price_rest(problem: Problem, tree: Live, node: int) -> tuple[float, int, int
     n = len(problem.weight)
     items = tree.size[0] + tree.size[tree.left[0]]
     s = Pruned(items - tree.size[node], tree.cut[node], tree.size[node], problem.penalty)
-    _refresh_row(problem, tree, node)
-    row = tree.rows[node - n]
+    row = tree.rows[_row_of(problem, tree, node)]
     count = list_below(tree, node, tree.below)
     for place in range(count):
         for child in (tree.left[tree.below[place]], tree.right[tree.below[place]]):
@@ -245,5 +279,5 @@ def move_rest(tree: Live, node: int, target: int) -> None:
         _replace_child(tree, node, behind, ahead)
         tree.size[crossed] = tree.size[node] - tree.size[ahead]
         tree.cut[crossed] = tree.cut[node] + tree.cut[ahead] - 2 * tree.reach[ahead]
-        tree.stale[crossed] = True
+        _drop_row(tree, crossed)
     list_below(tree, signed(tree.left[0]), tree.order)
