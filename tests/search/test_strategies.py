@@ -4,9 +4,10 @@ import pytest
 import ncdtree
 from ncdtree.analysis.repeatability import repeatability
 from ncdtree.formats.matrices.read import read_matrix
+from ncdtree.pipeline import search_budget
 from ncdtree.search.chain import Chain, stream
 from ncdtree.search.exact import optimum
-from ncdtree.search.fast import Fast
+from ncdtree.search.fast import Fast, brisk
 from ncdtree.tree.newick import to_newick
 from ncdtree.tree.score import problem_of, scored
 from ncdtree.tree.topology import from_edges, path_lengths, random_tree, to_edges
@@ -101,3 +102,25 @@ def test_repeatability_counts_independent_descents(tmp_path):
     assert record.tree.descents == len(descents) >= 32
     assert record.tree.repeatability == pytest.approx([np.mean([side in splits for splits in found]) for side in sides])
     assert repeatability(record.tree.joins, descents).min() < 0.9
+
+
+def test_among_many_items_the_default_ends_when_gains_are_negligible(tmp_path, monkeypatch):
+    monkeypatch.setattr(search_budget, "EXACT_UP_TO", 100)
+    monkeypatch.setattr(search_budget, "_BRISK_PATIENCE", 4 * 250)
+    job = make.job(tmp_path, make.point_matrix(250, 0, dimensions=12))
+    short, long = (run_here(job, f"search.patience={rounds}", restart=True) for rounds in ("auto", 4))
+    scores = [row.score for row in short.progress.history]
+    assert scores[-1] - scores[-5] <= 5e-5 < (scores[-2] - scores[-6] if len(scores) > 5 else 1)
+    assert [row.score for row in long.progress.history].count(long.tree.score) == 5
+    assert short.tree.score > long.tree.score - 5e-4 and short.tree.repeatability is not None
+    assert short.progress.history[-1].trees_examined < long.progress.history[-1].trees_examined / 2
+
+
+def test_more_chains_make_a_brisk_round_shorter():
+    problem = problem_of(make.point_matrix(500, 0))
+    best, work = scored(problem, from_edges(ncdtree.build_tree(problem.matrix, max_rounds=1).edges)), {}
+    for chains in (8, 64):
+        strategy = Fast(problem, chains, brisk(500, chains, 0.0))
+        rounds = [strategy.advance(Chain(k, rounds=1), best, stream(0, k, 1), lambda: False) for k in range(8)]
+        work[chains] = sum(chain.examined for chain in rounds)
+    assert work[64] < work[8] / 3

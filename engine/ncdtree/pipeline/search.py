@@ -10,7 +10,7 @@ from ncdtree.config.schema import Search
 from ncdtree.jit import Rehearsal
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.exchange import ChainsBest, Exchange
-from ncdtree.pipeline.search_budget import STRATEGIES, wants_proof
+from ncdtree.pipeline.search_budget import STRATEGIES, strategy_of, wants_proof
 from ncdtree.search.chain import stream
 from ncdtree.search.exact import optimum
 from ncdtree.tree.bounds import Bounds
@@ -24,7 +24,7 @@ def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
     problem = problem_of(matrix, bounds.penalty_cost(settings.orphan_penalty))
     exchange = Exchange(run, problem, bounds)
     saved = team.on_root(exchange.begin)
-    strategy = STRATEGIES[settings.strategy](problem, len(saved))
+    strategy = strategy_of(settings, problem, len(saved), bounds)
     chains = {chain.number: chain for chain in saved[team.rank :: team.size]}
 
     def combine(bests: list[ChainsBest]) -> ChainsBest:

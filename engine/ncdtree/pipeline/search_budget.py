@@ -5,13 +5,19 @@ from ncdtree.config.schema import Search
 from ncdtree.errors import InputError
 from ncdtree.search.chain import Chain, Strategy
 from ncdtree.search.exact import PROVEN_AT_MOST, PROVEN_UNASKED
-from ncdtree.search.fast import Fast
+from ncdtree.search.fast import Fast, brisk
 from ncdtree.search.paper import Paper
 from ncdtree.search.progress import Budget, Progress
+from ncdtree.tree.bounds import EXACT_UP_TO, Bounds
+from ncdtree.tree.score import Problem
 
 STRATEGIES: dict[str, type[Strategy]] = {"fast": Fast, "paper": Paper}
 LEAST_CHAINS = 8
-_PLATEAU = 1e-9  # of S(T) for each item: with the default patience, smaller gains do not keep a search going
+
+# With the default patience, smaller gains of S(T) do not keep a search going. Where the bounds are estimated, that is
+# about their standard error. Below, it falls with the number of quartets, to no less than the plateau for each item.
+_NEGLIGIBLE, _PLATEAU = 5e-5, 1e-9
+_BRISK_PATIENCE = 20_000  # rounds times items
 
 
 def new_progress(settings: Search, ranks: int, start: Ints | None) -> Progress:
@@ -20,10 +26,25 @@ def new_progress(settings: Search, ranks: int, start: Ints | None) -> Progress:
     return Progress(settings.seed, [Chain(number) for number in range(count)], ranks, start)
 
 
+def is_brisk(settings: Search, n: int) -> bool:
+    """Tell whether a search is to end as soon as the rest is negligible, and not to look for the very best tree."""
+    return settings.strategy == "fast" and settings.patience is None and n > EXACT_UP_TO
+
+
+def strategy_of(settings: Search, problem: Problem, chains: int, bounds: Bounds) -> Strategy:
+    """Return a search's strategy."""
+    if is_brisk(settings, n := len(problem.weight)):
+        return Fast(problem, chains, brisk(n, chains, _NEGLIGIBLE * bounds.span))
+    return STRATEGIES[settings.strategy](problem, chains)
+
+
 def budget_of(settings: Search, n: int, chains: int) -> Budget:
     """Return a search's limits, with `auto` settled."""
-    patience = settings.patience or STRATEGIES[settings.strategy].patience(n, chains)
-    least_gain = _PLATEAU * n if settings.patience is None and settings.strategy == "fast" else 0.0
+    patience, least_gain = settings.patience or STRATEGIES[settings.strategy].patience(n, chains), 0.0
+    if is_brisk(settings, n):
+        patience, least_gain = max(2, _BRISK_PATIENCE // n), _NEGLIGIBLE
+    elif settings.patience is None and settings.strategy == "fast":
+        least_gain = max(_PLATEAU * n, _NEGLIGIBLE * (n / EXACT_UP_TO) ** 4)
     return Budget(patience, least_gain, settings.max_rounds, settings.time_limit)
 
 

@@ -15,7 +15,7 @@ HOW_TO_READ = (
 _ENDINGS = {
     "perfect": "reached S(T) = 1",
     "proven": "proved this tree the best",
-    "patience": "ended when no better tree turned up",
+    "patience": "ended when more rounds gained little or nothing",
     "max_rounds": "ended at max_rounds",
     "time_limit": "ended at time_limit",
 }

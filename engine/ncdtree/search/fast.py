@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,7 @@ _DESCENTS_KEPT = 128  # for repeatability, over all chains
 # Work is counted in places priced. A round is about two descents, and a step has a fixed overhead.
 _ROUND_PER_PAIR, _ROUND_AT_LEAST, _STEP = 80, 600_000, 30_000
 _WHOLE_TREE_SHARE = 0.5  # of a round; sectors, which are small steps, fill the rest evenly
+_BRISK_ROUNDS, _MOST_SHARES = 2, 64  # all chains together do this many chains' work; a smaller share is below one step
 
 
 def round_work(n: int) -> int:
@@ -31,33 +33,59 @@ def round_work(n: int) -> int:
     return _ROUND_PER_PAIR * n**2 + _ROUND_AT_LEAST
 
 
+class Pace(NamedTuple):
+    """What the chains do with a round."""
+
+    lives: tuple[int | None, ...]
+    work: int  # of each chain
+    whole_tree_work: float  # descents of the whole tree begin only below this
+    enough: float  # such a descent ends with a sweep that gains no more
+
+
+def thorough(n: int) -> Pace:
+    """Return the pace that finds the best tree."""
+    return Pace(_LIVES, round_work(n), _WHOLE_TREE_SHARE * round_work(n), 0.0)
+
+
+def brisk(n: int, chains: int, negligible: float) -> Pace:
+    """Return the pace that soonest leaves only a negligible cost to gain, among thousands of items.
+
+    All chains work on the exchanged tree, and share a fixed amount of work, so more of them make a round shorter.
+    Each begins with one mutation, unless that alone would take longer than its share.
+    """
+    work = _BRISK_ROUNDS * round_work(n) // min(max(chains, len(_LIVES)), _MOST_SHARES)
+    return Pace((None,), work, 1 if chains <= 2 * len(_LIVES) else 0, negligible)
+
+
 class Fast:
     """The strategy."""
 
-    def __init__(self, problem: Problem, chains: int) -> None:
+    def __init__(self, problem: Problem, chains: int, pace: Pace | None = None) -> None:
         self._problem = problem
         self._n = len(problem.weight)
+        self._pace = pace or thorough(self._n)
         self._kept = math.ceil(_DESCENTS_KEPT / chains)
 
     def advance(self, chain: Chain, best: Scored | None, rng: np.random.Generator, stopping: Stopping) -> Chain:
         """Run a chain for one round."""
-        life = _LIVES[chain.number % len(_LIVES)]
+        pace = self._pace
+        life = pace.lives[chain.number % len(pace.lives)]
         start = best if life is None else self._own_tree(chain, best, life)
         work = _Work(rng, stopping)
         # The first round is descents alone, and few, so that a tree is there early.
-        budget = round_work(self._n) if chain.rounds else _ROUND_AT_LEAST
+        whole_tree_work = pace.whole_tree_work if chain.rounds else _WHOLE_TREE_SHARE * _ROUND_AT_LEAST
         found = [] if start is None else [start]
         tree = start
         descents: tuple[Ints, ...] = ()
-        while tree is None or work.under(_WHOLE_TREE_SHARE * budget):
+        while tree is None or work.under(whole_tree_work):
             if start is None or tree is None:
-                found.append(work.descend(self._problem, random_tree(self._n, rng)))
+                found.append(work.descend(self._problem, random_tree(self._n, rng), pace.enough))
                 if len(chain.descents + descents) < self._kept and not stopping():
                     descents += (found[-1].joins,)
             else:
-                found.append(work.descend(self._problem, _mutated(tree.joins, rng)))
+                found.append(work.descend(self._problem, _mutated(tree.joins, rng), pace.enough))
             tree = fuse(self._problem, found)
-        while chain.rounds and work.under(budget):
+        while chain.rounds and work.under(pace.work):
             tree = self._improve_sector(tree, work)
 
         lag = 0
@@ -83,7 +111,7 @@ class Fast:
     @staticmethod
     def patience(n: int, chains: int) -> int:
         """Return the default patience: little where one descent is enough, or where rounds are long."""
-        return max(6, min(n // 2, 30, 20_000 // n))
+        return max(6, min(n // 2, 30, 10_000_000 // n**2))
 
     def _own_tree(self, chain: Chain, best: Scored | None, life: int) -> Scored | None:
         """Return the tree that an independent chain goes on from, or None if its lineage has run its course."""
@@ -116,8 +144,8 @@ class _Work:
     priced: int = 0
     spent: int = 0
 
-    def descend(self, problem: Problem, joins: Ints) -> Scored:
-        tree, priced = descend(problem, joins, self.rng, self.stopping)
+    def descend(self, problem: Problem, joins: Ints, enough: float = 0.0) -> Scored:
+        tree, priced = descend(problem, joins, self.rng, self.stopping, enough)
         self.priced += priced
         self.spent += priced + _STEP
         return tree
