@@ -74,17 +74,18 @@ def run(started: float, job: Path, overrides: tuple[str, ...], restart: bool, pr
 @ncdtree.command()
 @_JOB
 @_SET
+@click.option("--ranks", type=click.IntRange(min=1), help="Estimate for this many, not for as many as would be useful.")
 @_JSON
 @click.pass_obj
-def check(started: float, job: Path, overrides: tuple[str, ...], as_json: bool) -> None:
+def check(started: float, job: Path, overrides: tuple[str, ...], ranks: int | None, as_json: bool) -> None:
     """Validate a job and its inputs, and estimate time, memory and ranks. Nothing is written."""
     from ncdtree.commands.check import estimate
     from ncdtree.config.load import load_job
     from ncdtree.report.advice import estimate_text
     from ncdtree.report.terminal import Lines
 
-    found = estimate(load_job(job, overrides), Lines(started))
-    click.echo(json.dumps(found, indent=2) if as_json else estimate_text(found))
+    found = estimate(load_job(job, overrides), Lines(started), ranks)
+    click.echo(json.dumps(found, indent=2) if as_json else estimate_text(found, chosen=ranks is not None))
 
 
 @ncdtree.command()

@@ -24,7 +24,7 @@ from ncdtree.store.write import write_record
 from ncdtree.words import counted, printable
 
 _WORK_PER_SAVE = 40  # a save waits for this many times its own length of work, whatever the job asks
-_BYTES_A_SECOND = 200e6  # of a disk, until a save has been timed
+DISK_BYTES_A_SECOND = 200e6  # until a save has been timed
 
 
 class ResultFile(Checkpoints):
@@ -77,7 +77,7 @@ class ResultFile(Checkpoints):
     def expect(self, record: Record) -> None:
         """Guess how long a save will take, so that a short job with a large matrix saves only at its end."""
         matrices = 2 if record.has_large_views else max(1, len(record.views))
-        self._save_takes = matrices * record.matrix.nbytes / _BYTES_A_SECOND
+        self._save_takes = matrices * record.matrix.nbytes / DISK_BYTES_A_SECOND
 
     def is_finished(self, record: Record) -> bool:
         """Tell whether an earlier launch has done all that this job asks."""

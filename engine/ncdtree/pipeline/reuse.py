@@ -1,5 +1,6 @@
 """`distance.reuse`: take over the pairs that another result knows, of the same encoded bytes and compressor."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -21,6 +22,11 @@ class Overlap(NamedTuple):
     here: Ints
     there: Ints
     other_twin: Ints  # another copy of the item there, or the same one
+
+    @property
+    def share_known(self) -> float:
+        """The share of its own pairs that the other view has."""
+        return 1 - self.source.missing / math.comb(len(self.source.encoded_size), 2)
 
 
 def reuse(run: Run) -> None:

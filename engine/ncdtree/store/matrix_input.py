@@ -1,12 +1,21 @@
 """A ready matrix, which a result file may be too."""
 
+import contextlib
+import math
+import re
 from collections.abc import Callable
 from pathlib import Path
+
+import h5py
+import numpy as np
 
 from ncdtree.errors import InputError
 from ncdtree.formats.matrices.read import Distances, read_matrix
 from ncdtree.store.read import is_hdf5, read_record
+from ncdtree.store.stored import reading
 from ncdtree.words import printable
+
+_GLANCE = 2 << 20  # bytes, which hold a few rows of the largest matrix
 
 
 def read_distances(path: Path, tick: Callable[[], object] = lambda: None, code_page: str | None = None) -> Distances:
@@ -17,3 +26,21 @@ def read_distances(path: Path, tick: Callable[[], object] = lambda: None, code_p
     if record.status == "distances":
         raise InputError(f"{printable(path)}: its matrix is not complete; run its job to the end first")
     return Distances(record.labels, record.groups, record.matrix, [])
+
+
+def rough_count(path: Path) -> tuple[int, bool]:
+    """Return about how many items a matrix has, by a look at its two ends, and whether it is text. 0 if unreadable."""
+    with contextlib.suppress(InputError), reading(path), path.open("rb") as source:
+        if is_hdf5(path):
+            with h5py.File(source, "r") as file:
+                return len(file["distance/matrix"]), False
+        if (head := source.read(_GLANCE)).startswith(b"\x93NUMPY"):
+            array = np.load(path, mmap_mode="r", allow_pickle=False)
+            return len(array) if array.ndim > 1 else math.isqrt(2 * array.size) + 1, False
+        source.seek(max(0, path.stat().st_size - _GLANCE))
+        text = (head + b"\n" + source.read()).replace(b"\0", b"")
+        if stated := re.match(rb"\W*(\d+)[ \t]*[\r\n]", text) or re.search(rb"(?i)ntax\s*=\s*(\d+)", text):
+            return int(stated[1]), True
+        # Square or triangle, some row is whole.
+        return len(re.findall(rb"(?<![^\s,;|])\d[\d.e+-]*(?:,\d+(?=[;\t|]))?", max(text.splitlines(), key=len))), True
+    return 0, True

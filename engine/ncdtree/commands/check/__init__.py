@@ -1,0 +1,115 @@
+"""`ncdtree check`: read a job's input as `run` would, and estimate its cost by timing samples of its work."""
+
+import math
+import os
+import time
+from typing import Any
+
+from ncdtree.commands.check.memory import memory_limit, memory_of
+from ncdtree.commands.check.sample import Sample, read_sample
+from ncdtree.commands.check.timing import Cost, bounds_cost, distances_cost, search_seconds
+from ncdtree.config.schema import Job
+from ncdtree.errors import InputError
+from ncdtree.log import Log
+from ncdtree.parallel.team import Team
+from ncdtree.pipeline import resume
+from ncdtree.pipeline.context import Run
+from ncdtree.pipeline.footprint import result_bytes, size_warning
+from ncdtree.pipeline.reading import start_tree
+from ncdtree.pipeline.reuse import overlaps
+from ncdtree.pipeline.search_budget import LEAST_CHAINS, check_provable
+from ncdtree.store.read import read_record
+from ncdtree.store.record import Record
+from ncdtree.words import counted, in_bytes, printable
+
+_WORTH_A_RANK = 5.0  # seconds of work; less is eaten by starting the rank
+_MOST_RANKS = 1_024
+
+
+def estimate(job: Job, log: Log, ranks: int | None = None) -> dict[str, Any]:
+    """Check a job, write nothing, and return its estimate for so many ranks, or for as many as would be useful."""
+    run, started = Run(Team(), job, log), time.monotonic()
+    _check_writable(job)
+    previous = read_record(job.output) if job.output.exists() else None
+    if previous:
+        resume.check_settings(job, previous)
+    sample = read_sample(run, job, started)
+    check_provable(job.search, n := sample.count)
+    if sample.labels:
+        start_tree(job, sample.labels)
+    if previous:
+        _check_against(job, previous, sample)
+
+    costs = {"reading": Cost(0.0, sample.seconds) if job.input.matrix else Cost(sample.seconds, 0.0)}
+    if sample.record and sample.items and (previous is None or previous.status == "distances"):
+        costs["distances"] = distances_cost(job, sample.record, sample.items, n, _share_left(run, previous))
+    costs["bounds"] = bounds_cost(job, n)
+    shared, serial = (sum(part) for part in zip(*costs.values(), strict=True))
+    searching = search_seconds(job, n)
+    alone = searching(job.search.chains or LEAST_CHAINS, 1)
+    useful = max(shared / _WORTH_A_RANK, min(job.search.chains or LEAST_CHAINS, (shared + alone) / _WORTH_A_RANK), 1)
+    ranks = ranks or min(2 ** int(math.log2(useful)), _MOST_RANKS)
+    a_rank, a_node = memory_of(job, n, sample.encoded_bytes)
+    warnings = [
+        *(sample.record.warnings if sample.record else []),
+        size_warning(job, n),
+        _memory_warning(a_rank, a_node, ranks),
+    ]
+    return {
+        "items": n,
+        "items_read": sample.read,
+        "sampled": not sample.whole,
+        "groups": sample.groups,
+        "encoded_bytes": sample.encoded_bytes or None,
+        "skipped": len(sample.record.skipped) if sample.record else 0,
+        "warnings": [warning for warning in warnings if warning],
+        "saved_status": previous and previous.status,
+        "seconds": {stage: sum(cost) for stage, cost in costs.items()} | {"search": alone},
+        "ranks": ranks,
+        "seconds_on_ranks": serial + shared / ranks + searching(job.search.chains or max(LEAST_CHAINS, ranks), ranks),
+        "bytes_a_rank": a_rank,
+        "bytes_a_node": a_node,
+        "result_bytes": result_bytes(job, n),
+    }
+
+
+def _check_writable(job: Job) -> None:
+    folder = next(parent for parent in job.output.parents if os.path.exists(parent))
+    if os.path.isdir(job.output) or not folder.is_dir() or not os.access(folder, os.W_OK | os.X_OK):
+        raise InputError(f"{printable(job.output)}: this output cannot be written")
+
+
+def _check_against(job: Job, previous: Record, sample: Sample) -> None:
+    """Refuse the saved result as `run` would, taking what was not read to be unchanged."""
+    if sample.whole and sample.record:
+        resume.check_items(job, previous, resume.identity_of(sample.record))
+        resume.check_same(job, previous, sample.record)
+    elif sample.record and sample.sources:
+        known = {**resume.identity_of(previous), **resume.identity_of(sample.record)}
+        now = {source.label: (source.group, known.get(source.label, ("", ""))[1]) for source in sample.sources}
+        resume.check_items(job, previous, now)
+
+
+def _share_left(run: Run, previous: Record | None) -> float:
+    """Return the share of all pairs that neither the saved result nor `distance.reuse` has, roughly."""
+
+    def left(record: Record) -> float:
+        n = len(record.labels)
+        return sum(view.missing for view in record.views.values()) / (len(record.views) * n * (n - 1) / 2)
+
+    n, views = len(run.record.labels), len(run.record.views)
+    reused = sum((len(overlap.here) / n) ** 2 * overlap.share_known for overlap in overlaps(run)) / views
+    return min(1 - reused, left(previous) if previous else 1.0)
+
+
+def _memory_warning(a_rank: int, a_node: int, ranks: int) -> str | None:
+    """Warn unless the job fits here, with as many of its ranks as this machine has cores for."""
+    here, limit = min(ranks, os.cpu_count() or 1), memory_limit()
+    if (needed := a_node + here * a_rank) <= limit:
+        return None
+    fitting = int((limit - a_node) // a_rank)
+    cure = f"start at most {fitting} on such a node" if fitting > 0 else "it needs a node with more, or fewer items"
+    return (
+        f"the job will not fit in memory here: with {counted(here, 'rank')} it needs {in_bytes(needed)}, "
+        f"and the limit is {in_bytes(limit)}; {cure}"
+    )

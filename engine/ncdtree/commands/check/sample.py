@@ -1,0 +1,117 @@
+"""Read all of a job's input, or as much of it as there is time for."""
+
+import math
+import os
+import time
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ncdtree.collection.sources import Source
+from ncdtree.config.schema import Job
+from ncdtree.distance.compressors import Compressor
+from ncdtree.encodings.files import Encoded, encode_files
+from ncdtree.jit import compile_by
+from ncdtree.limits import MIN_ITEMS, check_count
+from ncdtree.pipeline.context import Run
+from ncdtree.pipeline.distances import distance_rehearsals
+from ncdtree.pipeline.encoded_items import SizedItem, sized
+from ncdtree.pipeline.new_record import files_record
+from ncdtree.pipeline.reading import find_items, reading_rehearsals
+from ncdtree.store.matrix_input import read_distances, rough_count
+from ncdtree.store.record import Record
+
+_READ_UNTIL, _READ_AT_LEAST = 12.0, 3.0  # seconds from the start; and after compiling, should that take longer
+_COMPRESSED_WHOLE = 2 << 20  # bytes; of a longer item, this much stands for the rest
+_READ_WHOLE = 600e6  # bytes of a matrix in binary, whose reading cannot be cut short
+_BINARY_BYTES_A_SECOND = 200e6
+
+
+@dataclass
+class Sample:
+    """What was read, and what it says of the whole input."""
+
+    count: int  # of items, less those seen to be unusable
+    read: int
+    whole: bool
+    seconds: float  # that reading all would take
+    record: Record | None = None  # of the items that were read
+    labels: list[str] = field(default_factory=list)
+    groups: int = 0
+    sources: list[Source] = field(default_factory=list)
+    items: list[Encoded] = field(default_factory=list)  # those of the record
+    encoded_bytes: int = 0
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+def read_sample(run: Run, job: Job, started: float) -> Sample:
+    """Read the input, and raise the error that `run` would for whatever is read."""
+    return _of_matrix(job, started + _READ_UNTIL) if job.input.matrix else _of_files(run, job, started)
+
+
+def _of_files(run: Run, job: Job, started: float) -> Sample:
+    found, encoding, compressor = find_items(run, job), job.encoding(), job.compressor()
+    compile_by(reading_rehearsals(job) + distance_rehearsals(job), lambda: False)
+    deadline = max(started + _READ_UNTIL, time.monotonic() + _READ_AT_LEAST)
+    sources, items = found.sources, dict[int, SizedItem]()
+    order = np.random.default_rng(0).permutation(len(sources)).tolist()
+    order.sort(key=lambda number: all(map(os.path.exists, sources[number].files)))  # missing files are always seen
+    usable, seconds, whole = 0, 0.0, True
+    for number in order:
+        if (now := time.monotonic()) > deadline and usable >= MIN_ITEMS:
+            break
+        encoded = encode_files(encoding, sources[number].files, shortcuts=job.distance.engine == "auto")
+        between, share = time.monotonic(), _COMPRESSED_WHOLE / max([_COMPRESSED_WHOLE, *map(len, encoded.views)])
+        items[number] = sized(encoded, compressor) if share == 1 else _roughly_sized(encoded, compressor, share)
+        seconds += between - now + (time.monotonic() - between) / share
+        usable, whole = usable + bool(encoded.views), whole and share == 1
+        run.log.progress("reading", len(items) / len(order), f"{len(items)} items")
+    run.log.close()
+    read = sorted(items)
+    run.record = files_record(run, replace(found, sources=[sources[k] for k in read]), [items[k] for k in read])
+    kept = [source for number, source in enumerate(sources) if number not in items or items[number].encoded.views]
+    usable_items = [items[number].encoded for number in read if items[number].encoded.views]
+    return Sample(
+        count=len(kept),
+        read=usable,
+        whole=whole and len(read) == len(sources),
+        seconds=seconds * len(kept) / usable,
+        record=run.record,
+        labels=[source.label for source in kept] if len(read) == len(sources) or job.input.on_error == "stop" else [],
+        groups=len({source.group for source in kept} - {""}),
+        sources=sources,
+        items=usable_items,
+        encoded_bytes=sum(len(view) for item in usable_items for view in item.views) * len(kept) // usable,
+    )
+
+
+def _roughly_sized(encoded: Encoded, compressor: Compressor, share: float) -> SizedItem:
+    """Size an item by a share of each view."""
+    start = sized(replace(encoded, views=tuple(v[: math.ceil(share * len(v))] for v in encoded.views)), compressor)
+    return SizedItem(encoded, *([round(size / share) for size in sizes] for sizes in (start.compressed, start.extents)))
+
+
+def _of_matrix(job: Job, deadline: float) -> Sample:
+    path, lines, started = job.input.matrix, 0, time.monotonic()
+    assert path
+
+    def tick() -> None:
+        nonlocal lines
+        lines += 1
+        if time.monotonic() > deadline:
+            raise _OutOfTime
+
+    n, is_text = rough_count(path)
+    if not is_text and 8 * n * n > _READ_WHOLE:
+        check_count(n)
+        return Sample(n, 0, False, 8 * n * n / _BINARY_BYTES_A_SECOND)
+    try:
+        given = read_distances(path, tick, job.input.code_page)
+    except _OutOfTime:
+        n = max(n, MIN_ITEMS)
+        return Sample(n, min(lines, n), False, (time.monotonic() - started) * max(1, n / lines))
+    record, n = Record(given.labels, given.groups, given.matrix, warnings=given.warnings), len(given.labels)
+    return Sample(n, n, True, time.monotonic() - started, record, given.labels, len(set(given.groups) - {""}))
