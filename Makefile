@@ -17,10 +17,10 @@ else
   $(error MPI is mpich or site)
 endif
 
-.PHONY: help install run test lint test-cluster bench bench-search bench-distances bench-quality paper clean
+.PHONY: help install run test lint test-cluster bench bench-collections bench-search bench-distances bench-quality paper clean
 
 help:  ## list the targets
-	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 18
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 20
 
 install: $(STAMP)  ## build .venv
 
@@ -55,6 +55,13 @@ test-cluster: $(VENV)/test-tools  ## a private SLURM, Open MPI and 50 kills; nee
 
 bench: $(VENV)/test-tools  ## each stage's time, and trees a second, on 1 and 2 ranks
 	$(BIN)/python -m benchmarks.stages $(PARTS)
+
+$(VENV)/bench-tools: $(VENV)/test-tools
+	$(BIN)/pip install --quiet --editable '.[bench]'
+	@touch $@
+
+bench-collections: $(VENV)/bench-tools  ## thousands of songs, beside the release
+	$(BIN)/python -m benchmarks.collections $(PARTS)
 
 bench-search: $(VENV)/test-tools  ## scores and times against the peers; MAKETREE=path adds that one
 	$(BIN)/python -m benchmarks.search $(PARTS)

@@ -1,9 +1,13 @@
 """What the benchmarks share: the reference data, running a job under mpiexec, and tables."""
 
+import atexit
+import contextlib
+import functools
 import os
 import platform
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -20,16 +24,12 @@ from ncdtree.arrays import Floats
 from ncdtree.formats.matrices.read import read_matrix
 from ncdtree.store.read import read_record
 from ncdtree.store.record import Record
+from tests.running import descendants
 
 _BIN = Path(sys.executable).parent
 _MPIEXEC = os.environ.get("NCDTREE_MPIEXEC") or str(_BIN / "mpiexec" if (_BIN / "mpiexec").exists() else "mpiexec")
-# Runs the command as a rank, and tells its peak resident memory as it ends.
-_RANK = """
-import atexit, re
-atexit.register(lambda: print("peak", re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]))
-from ncdtree.cli import main
-main()
-"""
+RELEASE = "834b6c7"
+_COMMAND = (sys.executable, "-m", "ncdtree")
 
 
 @dataclass(frozen=True)
@@ -40,11 +40,17 @@ class Launch:
     seconds: float  # of the whole process
     log: str
     peak_mib: float  # of the largest rank, shared memory included
+    all_ranks_mib: float  # the peak of their sum, with shared memory counted once
 
     def stage(self, name: str) -> float:
         """Return a stage's wall time, as the log gives it."""
-        found = re.search(rf"{name}: done in ([\d.]+) (s|min)", self.log)
-        return float(found[1]) * (60 if found[2] == "min" else 1) if found else 0.0
+        clock = r"\[(\d+):(\d+):(\d+)\]"
+        found = re.search(rf"{clock} {name}: done in ([\d.]+) (s|min)", self.log)
+        if not found or found[5] == "s":
+            return float(found[4]) if found else 0.0
+        # Minutes are too coarse, so go by the last line before the stage.
+        before = re.findall(clock, self.log[: self.log.index(f"] {name}: ") + 1])[-2]
+        return float((np.array(found.groups()[:3], int) - np.array(before, int)) @ (3_600, 60, 1))
 
     @property
     def trees_a_second(self) -> float:
@@ -75,10 +81,54 @@ def clustered_points(n: int, seed: int = 0) -> Floats:
     return squareform(pdist(rng.normal(size=(25, 16))[rng.integers(25, size=n)] + rng.normal(size=(n, 16))))
 
 
-def launch(source: Floats | dict[str, object] | Path, ranks: int, *overrides: str) -> Launch:
-    """Run a job in a scratch folder, from a matrix, an input section or a job file."""
+@functools.cache
+def released() -> dict[str, str]:
+    """Return the environment in which the command is that of the release, taken from this repository's history."""
+    folder = tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, folder)
+    archive = subprocess.check_output(["git", "archive", RELEASE, "engine"], cwd=Path(__file__).parents[1])
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    return {"PYTHONPATH": f"{folder}/engine"}
+
+
+def command(*arguments: object, ranks: int = 0, env: dict[str, str] | None = None) -> tuple[float, str, str, Floats]:
+    """Run ncdtree; return its seconds, its output, its log, and the peak MiB of one rank and of all."""
+    words = [*([*shlex.split(_MPIEXEC), "-n", str(ranks)] if ranks else []), *_COMMAND, *map(str, arguments)]
+    started, peaks = time.monotonic(), np.zeros(2)
+    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as log:
+        process = subprocess.Popen(
+            words, stdin=subprocess.DEVNULL, stdout=out, stderr=log, env=os.environ | (env or {})
+        )
+        while process.poll() is None:
+            peaks = np.maximum(peaks, _memory(process.pid))
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(0.2)
+        seconds = time.monotonic() - started
+        out.seek(0)
+        log.seek(0)
+        printed, logged = out.read(), log.read()
+    if process.returncode:
+        sys.exit(logged)
+    return seconds, printed, logged, peaks
+
+
+def _memory(pid: int) -> tuple[float, float]:
+    """Return the peak MiB of the largest process from `pid` down, and what all of them hold now."""
+    sizes = [(0, 0, 0)]
+    for member in (pid, *descendants(pid)):
+        with contextlib.suppress(OSError, KeyError):  # it has just ended
+            kib = dict(re.findall(r"(\w+):\s+(\d+) kB", Path(f"/proc/{member}/status").read_text()))
+            sizes.append((int(kib["VmHWM"]), int(kib["VmRSS"]) - int(kib["RssShmem"]), int(kib["RssShmem"])))
+    peak, own, shared = np.array(sizes).T / 1024
+    return peak.max(), own.sum() + shared.max()
+
+
+def launch(
+    source: Floats | dict[str, object] | Path, ranks: int, *overrides: str, env: dict[str, str] | None = None
+) -> Launch:
+    """Run a job from a matrix, an input section or a job file; in a scratch folder, unless given an output."""
     with tempfile.TemporaryDirectory() as scratch:
-        job, output = Path(scratch, "job.yaml"), Path(scratch, "result.h5")
+        job = Path(scratch, "job.yaml")
         if isinstance(source, np.ndarray):
             np.save(Path(scratch, "matrix.npy"), source)
             source = {"matrix": "matrix.npy"}
@@ -86,15 +136,10 @@ def launch(source: Floats | dict[str, object] | Path, ranks: int, *overrides: st
             job = source
         else:
             job.write_text(yaml.safe_dump({"input": source}))
-        settings = [word for override in (*overrides, f"output={output}") for word in ("--set", override)]
-        command = [*shlex.split(_MPIEXEC), "-n", str(ranks), sys.executable, "-c", _RANK, "run", str(job), *settings]
-        started = time.monotonic()
-        done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL)
-        seconds = time.monotonic() - started
-        if done.returncode:
-            sys.exit(done.stderr)
-        peak = max(map(int, re.findall(r"peak\s*(\d+)", done.stdout))) / 1024
-        return Launch(read_record(output), seconds, done.stderr + done.stdout, peak)
+        chosen = {"output": f"{scratch}/result.h5"} | dict(override.split("=", 1) for override in overrides)
+        settings = [word for key, value in chosen.items() for word in ("--set", f"{key}={value}")]
+        seconds, printed, log, peaks = command("run", job, *settings, ranks=ranks, env=env)
+        return Launch(read_record(Path(chosen["output"])), seconds, log + printed, *peaks)
 
 
 def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -104,10 +149,10 @@ def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]])
         print(f"| {' | '.join(map(str, row))} |", flush=True)
 
 
-def run_parts(parts: dict[str, object], chosen: Sequence[str]) -> None:
-    """Run a benchmark's named parts, or all of them."""
+def run_parts(parts: dict[str, object], chosen: Sequence[str], only_by_name: Sequence[str] = ()) -> None:
+    """Run a benchmark's named parts, or all its usual ones."""
     if unknown := set(chosen) - set(parts):
         sys.exit(f"no part called {', '.join(unknown)}; there are {', '.join(parts)}")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    for name in chosen or parts:
+    for name in chosen or [name for name in parts if name not in only_by_name]:
         parts[name]()
