@@ -134,8 +134,10 @@ def small() -> None:
             caches = ((env or {}) | {"NCDTREE_CACHE": f"{folder}/{k}"} for k, env in enumerate(both))
             times = (launch(composers, 2, env=env).seconds for env in caches)
             yield ["the same as a first run, which compiles", *(f"{seconds:.1f}" for seconds in times)]
-            launch({"paths": str(data_folder() / "pianists"), "encoding": "style"}, 2, f"output={folder}/r.h5")
-            times = (command("place", f"{folder}/r.h5", _new_piece(), env=env)[0] for env in both)
+            pianists, times = {"paths": str(data_folder() / "pianists"), "encoding": "style"}, []
+            for k, env in enumerate(both):
+                launch(pianists, 2, f"output={folder}/{k}.h5", "search.max_rounds=1", env=env)
+                times.append(command("place", f"{folder}/{k}.h5", _new_piece(), env=env)[0])
             yield ["`place` among the 411 pianists", *(f"{seconds:.1f}" for seconds in times)]
 
     table("The whole command, in seconds", ["work", "ncdtree", "the release"], rows())
