@@ -37,3 +37,5 @@ def main() -> None:
         with contextlib.suppress(OSError):
             print(f"ncdtree: error: {error}", file=sys.stderr)
         sys.exit(error.status if isinstance(error, NcdtreeError) else 1)
+    finally:
+        gc.freeze()  # spares the last collection, of what is about to go anyway
