@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ncdtree.arrays import Floats, Ints
+from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.collection.folders import find_sources
 from ncdtree.collection.sources import Found, Source
 from ncdtree.config.load import load_settings
@@ -58,6 +58,8 @@ class Tree:
     groups: list[str] = field(repr=False)
     edges: Ints = field(repr=False)  # (2n-3) x 2; nodes below n are items
     repeatability: Floats | None = field(repr=False)  # of each edge
+    clusters: Ints | None = field(default=None, repr=False)  # of each item, from 1 by falling size
+    typical: Flags | None = field(default=None, repr=False)  # each cluster's most typical item
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -178,6 +180,8 @@ def _tree(record: Record) -> Tree | None:
         groups=record.groups,
         edges=to_edges(best.joins),
         repeatability=best.repeatability,
+        clusters=record.analyse().cluster,
+        typical=record.analyse().typical,
     )
 
 

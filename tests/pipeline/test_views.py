@@ -81,7 +81,7 @@ def test_views_may_be_dropped_at_any_point_but_not_called_back(job, whole, first
     assert_same(record, whole, views=False)
     assert record.pairs.computed == whole.pairs.computed and not Shelf(output).folder.exists()
     with h5py.File(output) as file:
-        assert set(file["distance/views/bass"]) == {"encoded_size", "compressed_size", "evening"}
+        assert set(file["distance/views/bass"]) == {"encoded_size", "compressed_size", "evening", "most_shared"}
     with pytest.raises(InputError, match="keep_views was False"):
         run_here(job)
 

@@ -94,3 +94,10 @@ def test_the_commands_answer_as_they_did(job, encoding):
 def test_the_same_job_gives_the_same_matrices(job, encoding):
     run_here(job)
     assert_released_matrices("out/result.h5", encoding)
+
+
+def test_a_released_result_has_clusters_and_its_job_stores_them(cli, job, encoding):
+    path = shutil.copy(FIXTURES / f"{encoding}-complete.h5", "out/result.h5")
+    before = cli("export", path, "--format", "clusters").out
+    assert len(before.splitlines()) == 25 and run_here(job).findings is not None
+    assert cli("export", path, "--format", "clusters").out == before

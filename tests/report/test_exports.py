@@ -7,6 +7,7 @@ from urllib.parse import unquote
 from xml.etree import ElementTree
 
 import dendropy
+import h5py
 import numpy as np
 import pytest
 import skbio
@@ -70,3 +71,19 @@ def test_our_own_reader_gets_the_matrix_back_exactly(cli, awkward, tmp_path, nam
 
 def test_an_export_never_overwrites_its_result(cli, awkward):
     assert "would be overwritten" in cli("export", awkward[0], "--format", "csv", "-o", awkward[0], status=2).err
+
+
+def test_clusters_are_csv_in_which_names_stay_text(cli, awkward):
+    path, record = awkward
+    header, *rows = csv.reader(io.StringIO(cli("export", path, "--format", "clusters").out))
+    assert header == ["label", "group", "cluster"] and ["'=1+1", "$a$"] in [row[:2] for row in rows]
+    assert [(label.removeprefix("'"), group) for label, group, _ in rows] == list(
+        zip(record.labels, record.groups, strict=True)
+    )
+    with h5py.File(path) as file:
+        assert [int(row[2]) for row in rows] == file["items/cluster"][...].tolist() == [1] * 4 + [2] * 4 + [3] * 4
+    assert "adjusted Rand index 1.00" in cli("show", path).out
+    cut = csv.DictReader(io.StringIO(cli("export", path, "--format", "clusters", "--clusters", 5).out))
+    assert {row["cluster"] for row in cut} == set("12345")
+    assert "cannot make 13" in cli("export", path, "--format", "clusters", "--clusters", 13, status=2).err
+    assert "goes with" in cli("export", path, "--format", "newick", "--clusters", 3, status=2).err

@@ -91,7 +91,15 @@ def test_2000_items(browser, awkward, tmp_path):
     )
     labels, groups = [f"item{k}!" for k in range(n)], [f"g{k % 9}" for k in range(n)]
     record = dataclasses.replace(
-        small, labels=labels, groups=groups, matrix=make.point_matrix(n, 0), tree=tree, views={}, warnings=["<b>!"]
+        small,
+        labels=labels,
+        groups=groups,
+        matrix=make.point_matrix(n, 0),
+        tree=tree,
+        views={},
+        findings=None,
+        files=None,
+        warnings=["<b>!"],
     )
     (tmp_path / "r.html").write_text(html_page(record, "<large>"))
     assert (tmp_path / "r.html").stat().st_size < 3e6

@@ -1,5 +1,7 @@
-"""Grade a tree against groups known beforehand."""
+"""Grade a tree, and its clusters, against groups known beforehand."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -40,3 +42,13 @@ def strays(nearest: list[list[int]], groups: Sequence[str]) -> dict[int, list[st
     """Return the leaves with no nearest leaf in their own group, each with the groups that it sits among."""
     among = {leaf: {groups[other] for other in others} - {""} for leaf, others in enumerate(nearest)}
     return {leaf: sorted(near) for leaf, near in among.items() if groups[leaf] and near and groups[leaf] not in near}
+
+
+def adjusted_rand(cluster: Ints, groups: Sequence[str]) -> float:
+    """Return Hubert and Arabie's index over the items with a group: 1 if the clusters are the groups, 0 by chance."""
+    named = [(number, group) for number, group in zip(cluster.tolist(), groups, strict=True) if group]
+    both, first, second = (
+        sum(math.comb(count, 2) for count in Counter(keys).values()) for keys in (named, *zip(*named, strict=True))
+    )
+    chance, most = first * second / math.comb(len(named), 2), (first + second) / 2
+    return (both - chance) / (most - chance)

@@ -106,18 +106,21 @@ def show(result: Path, as_json: bool) -> None:
     "--format",
     "name",
     required=True,
-    type=click.Choice(["newick", "nexus", "dot", "phylip", "csv", "complearn"], case_sensitive=False),
-    help="The first three give the tree, the others the matrix.",
+    type=click.Choice(["newick", "nexus", "dot", "phylip", "csv", "complearn", "clusters"], case_sensitive=False),
+    help="The first three give the tree, the next three the matrix, and the last each item's cluster as CSV.",
 )
+@click.option("--clusters", type=click.IntRange(min=1), metavar="K", help="Cut the tree into this many clusters.")
 @click.option("-o", "--output", type=_PATH, help="A file, instead of standard output.")
-def export(result: Path, name: str, output: Path | None) -> None:
-    """Write the tree or the matrix for other tools."""
+def export(result: Path, name: str, clusters: int | None, output: Path | None) -> None:
+    """Write the tree, the matrix or the clusters for other tools."""
+    if clusters and name != "clusters":
+        raise click.UsageError("--clusters goes with --format clusters")
     from ncdtree.report import exports
     from ncdtree.store.read import read_record
 
     record = read_record(result)
     try:
-        lines, note = exports.export(record, name)
+        lines, note = exports.export(record, name, clusters)
     except InputError as error:
         raise InputError(f"{result}: {error}") from error
     _write(output, (line.encode() for line in lines), result)

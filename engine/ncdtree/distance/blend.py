@@ -58,6 +58,16 @@ def even(matrix: Floats, sizes: Ints) -> Evening:
     return Evening(mean, spread * first_spread**0.5, remaining_mean).scaled(last_spread)
 
 
+def most_shared(matrix: Floats, sizes: Ints) -> Floats:
+    """Return the most that each item shares with any other in a view. Evening hides how little that may be."""
+    root, most = np.sqrt(np.maximum(sizes, 1)), []
+    for rows in bands(matrix):
+        shared = -_over_geometric_mean(matrix[rows], root[rows], root)
+        np.fill_diagonal(shared[:, rows], 0.0)
+        most.append(shared.max(axis=1))
+    return np.concatenate(most)
+
+
 def added(total: Floats | None, evened: Floats) -> Floats:
     """Return the sum with one more view, in the memory of the first."""
     return evened if total is None else np.add(total, evened, out=total)

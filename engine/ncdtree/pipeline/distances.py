@@ -9,7 +9,7 @@ import numpy as np
 
 from ncdtree.arrays import Floats, bands
 from ncdtree.config.schema import Settings
-from ncdtree.distance.blend import added, even, squash
+from ncdtree.distance.blend import added, even, most_shared, squash
 from ncdtree.distance.compressors import Indexed
 from ncdtree.distance.ncd import Checks, Measured, measure
 from ncdtree.distance.tiles import Tile, blocks, enter, mean_work, tile_work, tiles, work_of
@@ -142,6 +142,7 @@ class _Collector:
             return
         if keep and view.distances is matrix:
             self._run.put_away(self._name, matrix)
+        view.most_shared = most_shared(matrix, view.compressed_size)
         evening = even(matrix, view.compressed_size)
         self._sum, self._matrix = added(self._sum, matrix), np.empty((0, 0))
         if not keep:

@@ -104,6 +104,9 @@ class Exchange:
             record.tree = BestTree(
                 joins, newick, score, penalized, cost, self._bounds, progress.optimal, len(descents), support
             )
+        record.findings = None
+        if record.status == "complete":
+            record.analyse()
         if record.status == "complete" or not over:  # a stop is saved as the ranks halt
             self._run.save()
 

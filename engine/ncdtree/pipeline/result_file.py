@@ -80,13 +80,18 @@ class ResultFile(Checkpoints):
         self._save_takes = matrices * record.matrix.nbytes / DISK_BYTES_A_SECOND
 
     def is_finished(self, record: Record) -> bool:
-        """Tell whether an earlier launch has done all that this job asks."""
+        """Tell whether an earlier launch has done all that this job asks, and add the clusters if it left none."""
         if record.status != "complete" or record.progress is None or record.tree is None:
             return False
         budget = budget_of(self.job.search, len(record.labels), len(record.progress.chains))
         if not why_over(record.progress, budget):
             return False
-        self._log.line(f"{self._name} is already complete: nothing to do")
+        if record.findings:
+            self._log.line(f"{self._name} is already complete: nothing to do")
+        else:
+            self._log.line(f"{self._name} is already complete, and now gets its clusters")
+            record.analyse()
+            self.save(record)
         return True
 
     def due(self, milestone: bool = False) -> bool:

@@ -1,11 +1,12 @@
-"""The tree and the matrix in other tools' formats. A label that a format cannot hold is mapped reversibly."""
+"""The tree, the matrix and the clusters in other tools' formats. A label that one cannot hold is mapped reversibly."""
 
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from urllib.parse import quote
 
+from ncdtree.analysis.clusters import clusters_of
 from ncdtree.errors import InputError
 from ncdtree.store.record import BestTree, Record
 from ncdtree.tree.newick import quoted, to_newick
@@ -18,18 +19,31 @@ _APOSTROPHE = "given a leading apostrophe so that spreadsheets keep them as text
 _NOT_TEXT = re.compile(r"[=+\-@'].*|(?![1-9]\d{0,10}$)[$€£(]?[\d.,:/ -]+(e[+-]?\d+)?[%)]?|true|false", re.IGNORECASE)
 
 
-def export(record: Record, name: str) -> tuple[Iterator[str], str | None]:
-    """Return a format's lines, and a note on any labels that had to be changed."""
-    if name in _TREES:
+def export(record: Record, name: str, count: int | None = None) -> tuple[Iterator[str], str | None]:
+    """Return a format's lines, and a note on any labels that had to be changed. `count` is of clusters."""
+    if name not in _MATRICES:
         if record.tree is None:
             raise InputError("it has no tree yet; run its job further first")
+        if name == "clusters":
+            return _clusters(record, record.tree, count)
         return _TREES[name](record, record.tree), None
     if record.status == "distances":
         raise InputError("its matrix is not complete; run its job further first")
     mapping, how = (_as_cell, _APOSTROPHE) if name == "csv" else (_as_word, _PERCENT)
     labels = [mapping(label) for label in record.labels]
-    changed = [f"{old} -> {new}" for old, new in zip(record.labels, labels, strict=True) if old != new]
-    return _MATRICES[name](record, labels), f"labels {how}: {listing(changed)}" if changed else None
+    return _MATRICES[name](record, labels), _note(record.labels, labels, how)
+
+
+def _note(names: list[str], mapped: list[str], how: str) -> str | None:
+    changed = {f"{old} -> {new}": None for old, new in zip(names, mapped, strict=True) if old != new}
+    return f"labels {how}: {listing(list(changed))}" if changed else None
+
+
+def _clusters(record: Record, tree: BestTree, count: int | None) -> tuple[Iterator[str], str | None]:
+    cluster = clusters_of(record.matrix, tree.joins, count)[0] if count else record.analyse().cluster
+    labels, groups = ([_as_cell(name) for name in names] for names in (record.labels, record.groups))
+    rows = [("label", "group", "cluster"), *zip(labels, groups, cluster.tolist(), strict=True)]
+    return map(_csv_line, rows), _note(record.labels + record.groups, labels + groups, _APOSTROPHE)
 
 
 def _as_word(label: str) -> str:
@@ -84,13 +98,14 @@ def _phylip(record: Record, labels: list[str]) -> Iterator[str]:
 
 
 def _csv(record: Record, labels: list[str]) -> Iterator[str]:
-    def line(cells: list[object]) -> str:
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerow(cells)
-        return text.getvalue()
+    yield _csv_line(["", *labels])
+    yield from (_csv_line([label, *row.tolist()]) for label, row in zip(labels, record.matrix, strict=True))
 
-    yield line(["", *labels])
-    yield from (line([label, *row.tolist()]) for label, row in zip(labels, record.matrix, strict=True))
+
+def _csv_line(cells: Iterable[object]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(cells)
+    return text.getvalue()
 
 
 _TREES: dict[str, Callable[[Record, BestTree], Iterator[str]]] = {"newick": _newick, "nexus": _nexus, "dot": _dot}

@@ -3,7 +3,8 @@
 from collections import Counter
 from typing import Any
 
-from ncdtree.analysis.agreement import agreement, has_groups, nearest_leaves, strays
+from ncdtree.analysis.agreement import adjusted_rand, agreement, has_groups, nearest_leaves, strays
+from ncdtree.analysis.clusters import summaries
 from ncdtree.config.schema import stored_settings
 from ncdtree.store.record import BestTree, Record
 from ncdtree.tree.rooted import from_centre
@@ -19,6 +20,7 @@ _ENDINGS = {
     "max_rounds": "ended at max_rounds",
     "time_limit": "ended at time_limit",
 }
+_MOST_CLUSTERS = 30
 _DEEPEST = 40  # levels of indentation; deeper ones are counted instead
 
 
@@ -39,6 +41,10 @@ def facts(record: Record) -> dict[str, Any]:
         "versions": record.versions,
         "agreement": None,
         "strays": [],
+        "clusters": None,
+        "adjusted_rand": None,
+        "mutual_pairs": None,
+        "mutual_together": None,
     }
     for key in ("score", "penalized_score", "cost", "optimal", "descents", "newick"):
         data[key] = tree and getattr(tree, key)
@@ -54,7 +60,20 @@ def facts(record: Record) -> dict[str, Any]:
         "trees_examined": progress and sum(chain.examined for chain in progress.chains),
         "stop_reason": progress and progress.stop_reason,
     }
+    if tree:
+        found = record.analyse()
+        data["clusters"] = [
+            {
+                "cluster": about.number,
+                "size": about.size,
+                "typical": record.labels[about.typical],
+                "groups": dict(about.groups),
+            }
+            for about in summaries(found.cluster, found.typical, record.groups)
+        ]
+        data |= {"mutual_pairs": found.mutual_pairs, "mutual_together": found.mutual_together}
     if tree and has_groups(record.groups):
+        data["adjusted_rand"] = adjusted_rand(record.analyse().cluster, record.groups)
         nearest = nearest_leaves(tree.joins)
         data["agreement"] = agreement(nearest, record.groups)
         data["strays"] = [
@@ -87,6 +106,8 @@ def overview(record: Record, data: dict[str, Any]) -> list[tuple[str, str]]:
         splits = record.tree.repeatability[data["items"] - 1 : -1]
         firm = f"{int((splits >= 0.5).sum())} of {len(splits)} splits"
         rows.append(("Repeatable", f"{firm} came up in at least half of {record.tree.descents} independent descents"))
+    if record.tree:
+        rows += [("Neighbours", _neighbours(data)), ("Clusters", _clusters(data))]
     if len(data["groups"]) > 1:
         rows.append(("Groups", listing([f"{group} ({count})" for group, count in data["groups"].items()], 12)))
     if data["agreement"] is not None:
@@ -109,6 +130,8 @@ def describe(record: Record) -> str:
         lines.append(f"{heading:<12}{text}")
         if heading == "S(T)":
             lines.append(f"{'':<12}{HOW_TO_READ}")
+    if data["clusters"]:
+        lines += ["", "Clusters (size, most typical item, groups):", *_cluster_lines(data)]
     if data["strays"]:
         lines += ["", "Items that sit among another group:"]
         lines += [
@@ -129,6 +152,32 @@ def _score(tree: BestTree) -> str:
     if tree.penalized_score != tree.score:
         text += f", and {tree.penalized_score:.7f} with the orphan penalty"
     return f"{text}, proven optimal" if tree.optimal else text
+
+
+def _neighbours(data: dict[str, Any]) -> str:
+    together, pairs = data["mutual_together"], data["mutual_pairs"]
+    return f"the tree keeps together {together:,} of the {counted(pairs, 'pair')} that are each other's nearest"
+
+
+def _clusters(data: dict[str, Any]) -> str:
+    sizes = [cluster["size"] for cluster in data["clusters"]]
+    text = f"{len(sizes):,}, the largest of {counted(sizes[0], 'item')}"
+    if alone := sizes.count(1):
+        text += f", and {alone:,} of one item alone"
+    if data["adjusted_rand"] is not None:
+        text += f"; adjusted Rand index {data['adjusted_rand']:.2f} against the groups"
+    return text
+
+
+def _cluster_lines(data: dict[str, Any]) -> list[str]:
+    lines = []
+    for cluster in data["clusters"][:_MOST_CLUSTERS]:
+        mix = listing([f"{group} ({count})" for group, count in cluster["groups"].items()], 3)
+        line = f"{cluster['cluster']:>4}: {cluster['size']:>5}  {cluster['typical']}"
+        lines.append(f"{line}  [{mix}]" if len(data["groups"]) > 1 and mix else line)
+    if (more := len(data["clusters"]) - _MOST_CLUSTERS) > 0:
+        lines.append(f"  and {more:,} more; `ncdtree export --format clusters` gives all")
+    return lines
 
 
 def _tree_lines(record: Record, tree: BestTree) -> list[str]:

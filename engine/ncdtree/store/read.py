@@ -7,6 +7,7 @@ from typing import BinaryIO
 import h5py
 import numpy as np
 
+from ncdtree.analysis.findings import Findings
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import stored_settings
 from ncdtree.distance.blend import Evening
@@ -91,6 +92,9 @@ def _record(file: h5py.File) -> Record:
         record.tree = _tree(file["tree"], n)
         if not _same_tree(record.tree, record.labels):
             raise ValueError("its Newick text is not the tree of its edges and labels")
+    if "items/cluster" in file:
+        counts = (int(file["tree"].attrs[key]) for key in ("mutual_pairs", "mutual_together"))
+        record.findings = Findings(file["items/cluster"][...], file["items/typical"][...] > 0, *counts)
     return record
 
 
@@ -104,6 +108,7 @@ def _view(group: h5py.Group, record: Record, path: Path, source: BinaryIO) -> Vi
     missing = None if record.status == "distances" else 0
     if "pairs_missing" in group.attrs:
         missing = int(group.attrs["pairs_missing"])
+    view.most_shared = group["most_shared"][...] if "most_shared" in group else None
     link = group.get("matrix", getlink=True)
     if link is None:
         view.evening = Evening(*group["evening"][...])

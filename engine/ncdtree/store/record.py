@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ncdtree.analysis.findings import Findings, findings_of
 from ncdtree.arrays import Floats, Ints
 from ncdtree.distance.blend import Evening
 from ncdtree.search.progress import Progress
@@ -36,6 +37,7 @@ class View:
     compressed_size: Ints
     distances: Floats | Stored | None
     evening: Evening | None = None
+    most_shared: Floats | None = None  # by each item with any other, once a view of several is complete
 
     @property
     def matrix(self) -> Floats:
@@ -54,7 +56,7 @@ class View:
 
     def forget(self) -> None:
         """Drop all that is known of the distances."""
-        self.distances, self.evening = unknown(len(self.encoded_size)), None
+        self.distances, self.evening, self.most_shared = unknown(len(self.encoded_size)), None, None
 
 
 def are_large(views: int, n: int) -> bool:
@@ -118,12 +120,19 @@ class Record:
     start: Ints | None = None  # the tree that the job gave to start from
     progress: Progress | None = None
     tree: BestTree | None = None
+    findings: Findings | None = None  # of the tree; a file has them once it is complete
     busy: dict[str, list[float]] = field(default_factory=dict)  # seconds, by stage and rank
 
     @property
     def has_large_views(self) -> bool:
         """Whether the views stay in files, to be read one at a time."""
         return are_large(len(self.views), len(self.labels))
+
+    def analyse(self) -> Findings:
+        """Return the findings of the tree, and work them out if they are not there yet."""
+        assert self.tree
+        self.findings = self.findings or findings_of(self.matrix, self.tree.joins)
+        return self.findings
 
     def add_busy(self, stage: str, rank: int, seconds: float) -> None:
         """Book a rank's time."""

@@ -6,6 +6,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 
+from ncdtree.analysis.findings import Findings
 from ncdtree.search.progress import Progress, Round
 from ncdtree.store.hdf5 import new_file, write_matrix, write_numbers, write_texts
 from ncdtree.store.read import read_views
@@ -51,6 +52,8 @@ def _fill(file: h5py.File, record: Record) -> None:
         _search(file, record.progress, len(record.labels))
     if record.tree:
         _tree(file, record.tree)
+    if record.findings:
+        _findings(file, record.findings)
 
 
 def _views(file: h5py.File, record: Record, shelf: Shelf) -> None:
@@ -59,6 +62,8 @@ def _views(file: h5py.File, record: Record, shelf: Shelf) -> None:
         group = views.create_group(name)
         write_numbers(group, "encoded_size", view.encoded_size, "bytes in each item's view")
         write_numbers(group, "compressed_size", view.compressed_size, "compressed bytes of each item's view")
+        if view.most_shared is not None:
+            write_numbers(group, "most_shared", view.most_shared, "the most that each item shares with any other")
         if view.evening:
             write_numbers(group, "evening", np.array(view.evening), "each item's mean, divisor and remaining mean")
         if isinstance(view.distances, Stored) and record.status != "complete":
@@ -112,6 +117,12 @@ def _tree(file: h5py.File, tree: BestTree) -> None:
     )
     if tree.bounds.covariance:
         file["tree"].attrs["bounds_covariance"] = tree.bounds.covariance
+
+
+def _findings(file: h5py.File, findings: Findings) -> None:
+    write_numbers(file, "items/cluster", findings.cluster, "each item's cluster, from 1 by falling size")
+    write_numbers(file, "items/typical", findings.typical.astype(np.int8), "1 for each cluster's most typical item")
+    file["tree"].attrs.update(mutual_pairs=findings.mutual_pairs, mutual_together=findings.mutual_together)
 
 
 def _search(file: h5py.File, progress: Progress, n: int) -> None:

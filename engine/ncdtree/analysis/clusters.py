@@ -1,0 +1,139 @@
+"""Part a tree into clusters, each all the leaves on one side of an edge.
+
+A cluster is worth the sum, over its pairs, of their nearness less a toll. For each toll, the best partition is a
+dynamic programme. Of those partitions, the one is taken that best compresses a random walk along the affinities: the
+map equation of Rosvall and Bergstrom (PNAS, 2008).
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ncdtree.analysis.affinity import Nearness, affinity
+from ncdtree.arrays import Flags, Floats, Ints
+from ncdtree.errors import InputError
+from ncdtree.tree.score import cuts, problem_of, sizes
+from ncdtree.tree.topology import spans
+
+_TOLLS = 0.15 * 1.15 ** np.arange(26)  # in standard deviations, up to 5
+_MARKOV_TIME = 1.5  # steps of the walk for each code word; at 1, a family's closest variants come out apart
+
+
+class Summary(NamedTuple):
+    """A cluster at a glance."""
+
+    number: int
+    size: int
+    typical: int
+    groups: list[tuple[str, int]]  # with their counts, the largest first
+
+
+def summaries(cluster: Ints, typical: Flags, groups: Sequence[str]) -> list[Summary]:
+    """Sum up each cluster, in their order."""
+    members = defaultdict(list)
+    for number, group in zip(cluster.tolist(), groups, strict=True):
+        members[number].append(group)
+    return [
+        Summary(number, len(members[number]), item, Counter(filter(None, members[number])).most_common())
+        for number, item in sorted(zip(cluster[typical].tolist(), np.flatnonzero(typical).tolist(), strict=True))
+    ]
+
+
+def clusters_of(matrix: Floats, joins: Ints, count: int | None = None) -> tuple[Ints, Flags]:
+    """Return each item's cluster, from 1 by falling size, and whether it is the one nearest to the rest of that."""
+    n = len(matrix)
+    if count is not None and not 1 <= count <= n:
+        raise InputError(f"{n} items cannot make {count} clusters")
+    members: list[Ints] = [np.arange(n)]
+    if count != 1:
+        sides = _Sides(matrix, joins)
+        candidates = [sides.best_partition(toll) for toll in _TOLLS.tolist()]
+        chosen = sides.tidied(min(candidates, key=sides.code_length))
+        if count is not None:
+            chosen = sides.brought_to(min([chosen, *candidates], key=lambda found: abs(len(found) - count)), count)
+        members = [sides.leaves(side) for side in chosen]
+    cluster, typical = np.zeros(n, np.int64), np.zeros(n, bool)
+    for number, items in enumerate(sorted(members, key=lambda items: (-len(items), items[0])), 1):
+        cluster[items] = number
+        typical[items[np.argmin([matrix[item, items].sum() for item in items])]] = True
+    return cluster, typical
+
+
+class _Sides:
+    """Both sides of every edge. Side v is the leaves below node v, and side v + `nodes` all the others."""
+
+    def __init__(self, matrix: Floats, joins: Ints) -> None:
+        n, nearness = len(matrix), Nearness(matrix)
+        self._nodes = nodes = 2 * n - 2
+        self._spans = spans(joins)
+        self._parts = np.full((2 * nodes, 2), -1)  # the two sides that make up each, unless it is one leaf
+        self._parts[n:nodes] = joins
+        for side in (0, 1):
+            self._parts[nodes + joins[:, side]] = np.column_stack([joins[:, 1 - side], nodes + np.arange(n, nodes)])
+        self._joined = [*range(n, nodes), *range(2 * nodes - 2, nodes, -1)]  # parts before wholes
+
+        def summed(values: Floats) -> Floats:
+            below = sizes(values, joins)
+            return np.concatenate([below, values.sum() - below])
+
+        self._size = summed(np.ones(n))
+        self._pairs = self._size * (self._size - 1) / 2
+        self._within = nearness.within(np.tile(cuts(problem_of(matrix), joins), 2), self._size, summed(nearness.offset))
+        walk = problem_of(affinity(nearness))
+        visits, self._exits = summed(walk.total) / n, _MARKOV_TIME * np.tile(cuts(walk, joins), 2) / n
+        self._code = _x_log_x(self._exits + visits) - 2 * _x_log_x(self._exits)
+
+    def leaves(self, side: int) -> Ints:
+        """Return a side's leaves, in rising order."""
+        leaves, first, size = self._spans
+        below = slice(first[side % self._nodes], first[side % self._nodes] + size[side % self._nodes])
+        return np.sort(leaves[below] if side < self._nodes else np.delete(leaves, below))
+
+    def best_partition(self, toll: float) -> list[int]:
+        """Return the two or more sides that part the leaves and are worth most."""
+        worth, parts = (self._within - toll * self._pairs).tolist(), self._parts.tolist()
+        split = [False] * len(worth)
+        for side in self._joined:
+            if (apart := worth[parts[side][0]] + worth[parts[side][1]]) > worth[side]:
+                worth[side], split[side] = apart, True
+        edge = 1 + int(np.argmax(np.add(worth[1 : self._nodes], worth[self._nodes + 1 :])))
+        pending = [edge, edge + self._nodes]
+        for side in pending:
+            if split[side]:
+                pending += parts[side]
+        return [side for side in pending if not split[side]]
+
+    def code_length(self, partition: list[int]) -> float:
+        """Return the bits that a step of the walk takes with a code book for each cluster, less a constant."""
+        exits = self._exits[partition]
+        return float(_x_log_x(exits.sum()) + self._code[partition].sum())
+
+    def tidied(self, partition: list[int]) -> list[int]:
+        """Join clusters that meet while that shortens the code. One toll for all frays the loosest clusters."""
+        chosen, exits = set(partition), self._exits[partition].sum()
+        for whole, parts in zip(self._joined, self._parts[self._joined].tolist(), strict=True):
+            if chosen.issuperset(parts):
+                after = exits + self._exits[whole] - self._exits[parts].sum()
+                if _x_log_x(after) + self._code[whole] < _x_log_x(exits) + self._code[parts].sum():
+                    chosen.symmetric_difference_update([whole, *parts])
+                    exits = after
+        return sorted(chosen)
+
+    def brought_to(self, partition: list[int], count: int) -> list[int]:
+        """Join the nearest two clusters that meet, or split the one whose parts are farthest, to reach `count`."""
+        chosen, wholes = np.isin(np.arange(len(self._size)), partition), np.array(self._joined)
+        a, b = self._parts[wholes].T
+        between = (self._within[wholes] - self._within[a] - self._within[b]) / (self._size[a] * self._size[b])
+        for _ in range(abs(len(partition) - count)):
+            if len(partition) > count:
+                best = np.argmax(np.where(chosen[a] & chosen[b], between, -np.inf))
+            else:
+                best = np.argmin(np.where(chosen[wholes], between, np.inf))
+            chosen[[wholes[best], a[best], b[best]]] ^= True
+        return list(np.flatnonzero(chosen))
+
+
+def _x_log_x(shares: Floats) -> Floats:
+    return np.asarray(shares * np.log2(np.maximum(shares, 1e-300)))

@@ -1,0 +1,22 @@
+"""All that a result says beyond its tree, with no need of groups."""
+
+from dataclasses import dataclass
+
+from ncdtree.analysis.clusters import clusters_of
+from ncdtree.analysis.neighbours import mutual_pairs, nearest_of
+from ncdtree.arrays import Flags, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What follows from a matrix and its tree."""
+
+    cluster: Ints  # of each item, from 1 by falling size
+    typical: Flags  # one item of each cluster
+    mutual_pairs: int  # of items that are each other's nearest
+    mutual_together: int  # those of them that are together in the tree
+
+
+def findings_of(matrix: Floats, joins: Ints) -> Findings:
+    """Look at a tree and its matrix."""
+    return Findings(*clusters_of(matrix, joins), *mutual_pairs(nearest_of(matrix), joins))
