@@ -53,7 +53,7 @@ class Tree:
 
     newick: str
     score: float  # S(T), without any penalty
-    optimal: bool  # proven to be the best
+    optimal: bool  # proven to be the best, for the focus that was searched
     labels: list[str] = field(repr=False)
     groups: list[str] = field(repr=False)
     edges: Ints = field(repr=False)  # (2n-3) x 2; nodes below n are items
@@ -109,6 +109,7 @@ def build_tree(
     *,
     labels: Sequence[str] | None = None,
     strategy: str = "fast",
+    focus: str = "overall",
     seed: int = 0,
     orphan_penalty: float = 0.0,
     patience: int | None = None,
@@ -116,7 +117,13 @@ def build_tree(
     time_limit: float | None = None,
 ) -> Tree:
     """Return the tree that a job with these settings finds. `time_limit` is in seconds."""
-    options = {"strategy": strategy, "seed": seed, "orphan_penalty": orphan_penalty, "patience": patience}
+    options = {
+        "strategy": strategy,
+        "focus": focus,
+        "seed": seed,
+        "orphan_penalty": orphan_penalty,
+        "patience": patience,
+    }
     options |= {"max_rounds": max_rounds, "time_limit": None if time_limit is None else f"{time_limit}s"}
     run = Run(Team(), load_settings({"search": options}))
     table = table_of(np.asarray(distances.matrix if isinstance(distances, Distances) else distances))

@@ -9,13 +9,16 @@ from tests import make
 from tests.running import run_here
 
 
-@pytest.mark.parametrize("encoding", ["piano-roll", "style"])
-def test_place_names_the_group_with_the_results_own_settings(cli, tmp_path, monkeypatch, encoding):
+@pytest.mark.parametrize(
+    ("encoding", "focus"), [("piano-roll", "overall"), ("style", "overall"), ("style", "neighbours")]
+)
+def test_place_names_the_group_with_the_results_own_settings(cli, tmp_path, monkeypatch, encoding, focus):
     make.collection(tmp_path / "music", each=5)
     job = make.job(
         tmp_path,
         {"paths": "music", "encoding": encoding, "piano_roll": {"step": "0.1s"}},
         distance={"compressor": "ppmd"},
+        search={"focus": focus},
     )
     new, odd = (tmp_path / "music/leaps/leaps2.mid").rename(tmp_path / "new.mid"), tmp_path / "odd.mid"
     odd.write_bytes(make.midi([(7 * k * k, 7 * k * k + 900, 20 + 37 * k % 90, 1 + k) for k in range(100)]))

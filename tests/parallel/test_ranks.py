@@ -44,6 +44,16 @@ def test_one_seed_gives_one_result_on_any_number_of_ranks(tmp_path):
         assert done.stdout.count("S(T)") == 1 and "\x1b" not in done.stderr
 
 
+def test_large_views_and_a_brisk_search_on_neighbours_give_one_result_too(tmp_path):
+    (tmp_path / "music").mkdir()
+    for k in range(480):
+        (tmp_path / f"music/{k}.mid").write_bytes(make.midi(make.tune(k, length=40)))
+    job = make.job(tmp_path, {"paths": "music", "encoding": "style"}, search={"focus": "neighbours", "max_rounds": 3})
+    alone, (record, _) = run_here(job), on_ranks(job, 3)
+    assert record.has_large_views and np.array_equal(record.matrix, alone.matrix)
+    assert record.tree.newick == alone.tree.newick and np.array_equal(record.findings.cluster, alone.findings.cluster)
+
+
 def test_more_ranks_than_items_or_chains(tmp_path):
     make.collection(tmp_path / "music", each=2)
     job = make.job(tmp_path, {"paths": ["music/steps", "music/leaps"], "encoding": "style"}, search={"chains": 2})

@@ -22,6 +22,7 @@ from tests.running import Heard, command, run_here
     [
         (24, ["input.encoding=style", "search.orphan_penalty=0.005"]),
         (24, ["search.strategy=paper", "search.max_rounds=12"]),
+        (24, ["search.focus=neighbours", "input.encoding=style", "distance.keep_views=false"]),
         (15, []),
     ],
 )
@@ -43,8 +44,9 @@ def test_stops_at_any_point_end_in_the_unbroken_result(tmp_path, monkeypatch, n,
             saved = read_record(tmp_path / "out/result.h5")
             stages.add(saved.status)
             assert len(saved.progress.chains) == 8
-            assert not saved.tree or saved.tree.penalized_score >= best
-            best = saved.tree.penalized_score if saved.tree else 0
+            searched = (saved.tree.focus_score or saved.tree.penalized_score) if saved.tree else 0
+            assert searched >= best
+            best = searched
     assert stages == {"distances", "searching"}
     assert np.array_equal(record.matrix, unbroken.matrix) and record.tree.newick == unbroken.tree.newick
     assert [row[2:] for row in record.progress.history] == [row[2:] for row in unbroken.progress.history]

@@ -105,8 +105,8 @@ def test_repeatability_counts_independent_descents(tmp_path):
 
 
 def test_among_many_items_the_default_ends_when_gains_are_negligible(tmp_path, monkeypatch):
-    monkeypatch.setattr(search_budget, "EXACT_UP_TO", 100)
-    monkeypatch.setattr(search_budget, "_BRISK_PATIENCE", 4 * 250)
+    monkeypatch.setitem(search_budget._BRISK_ABOVE, "overall", 100)
+    monkeypatch.setattr(search_budget, "_BRISK_PATIENCE", 4 * 1_500)
     job = make.job(tmp_path, make.point_matrix(250, 0, dimensions=12))
     short, long = (run_here(job, f"search.patience={rounds}", restart=True) for rounds in ("auto", 4))
     scores = [row.score for row in short.progress.history]

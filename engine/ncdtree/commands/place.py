@@ -19,6 +19,8 @@ from ncdtree.distance.ncd import measure
 from ncdtree.distance.tiles import Tile, runs_of
 from ncdtree.encodings.files import Encoded, encode_files
 from ncdtree.errors import InputError
+from ncdtree.parallel.team import Team
+from ncdtree.pipeline.objective import objective_of
 from ncdtree.search.insertion import best_edge
 from ncdtree.store.read import read_record
 from ncdtree.store.record import Record
@@ -44,11 +46,11 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
     known = _known_items(record, settings, known_at)
 
     ranker, graded = Ranker(record.matrix, record.groups), has_groups(record.groups)
-    penalty = record.tree.bounds.penalty_cost(settings.search.orphan_penalty)
     placements = []
     for path, item in zip(files, new, strict=True):
         matrix = _extended(record, settings, known, item)
-        distances, node = matrix[-1, :-1], best_edge(matrix, record.tree.joins, penalty)
+        searched = objective_of(Team(), settings.search, matrix, record.tree.bounds).problem
+        distances, node = matrix[-1, :-1], best_edge(searched.matrix, record.tree.joins, searched.penalty)
         ranking = ranker.rank(distances)
         groups = ranking.groups if graded else []
         same = [label for label, other in zip(record.labels, known, strict=True) if other.views == item.views]

@@ -27,7 +27,14 @@ from ncdtree.distance.compressors import COMPRESSORS, Compressor
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.table import ENCODINGS
 
-_ALIASES = {"pianoroll": "piano-roll", "bz2": "bzip2", "zlib": "gzip", "lzma": "xz", "zstandard": "zstd"}
+_ALIASES = {
+    "neighbors": "neighbours",
+    "pianoroll": "piano-roll",
+    "bz2": "bzip2",
+    "zlib": "gzip",
+    "lzma": "xz",
+    "zstandard": "zstd",
+}
 
 
 def _word(value: object) -> object:
@@ -138,6 +145,7 @@ class Search(Section):
     """`search`."""
 
     strategy: Annotated[Literal["fast", "paper"], Word] = "fast"
+    focus: Annotated[Literal["overall", "neighbours"], Word] = "overall"
     seed: Annotated[Whole, Field(ge=0, lt=1 << 63)] = 0
     chains: Annotated[Annotated[Whole, Field(ge=1, le=65_536)] | None, _unless("auto")] = None
     orphan_penalty: Annotated[float, Field(ge=0, le=1)] = 0.0

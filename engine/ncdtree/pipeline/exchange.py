@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ncdtree.analysis.repeatability import repeatability
 from ncdtree.arrays import Ints
 from ncdtree.pipeline.context import Run
+from ncdtree.pipeline.objective import Objective
 from ncdtree.pipeline.search_budget import budget_of, new_progress, wants_proof, why_over
 from ncdtree.search.chain import Chain, better
 from ncdtree.search.exact import optimum
@@ -13,7 +14,7 @@ from ncdtree.search.progress import Progress, Round
 from ncdtree.store.record import BestTree
 from ncdtree.tree.bounds import Bounds
 from ncdtree.tree.newick import to_newick
-from ncdtree.tree.score import Problem, Scored, cost_from_cuts, scored
+from ncdtree.tree.score import Scored, cost_from_cuts, scored, tree_cost
 from ncdtree.tree.topology import orphans
 
 
@@ -34,12 +35,22 @@ class NextRound(NamedTuple):
     over: bool
 
 
+class Grades(NamedTuple):
+    """How good a tree is. All but the last speak of the distances themselves, whatever the focus."""
+
+    cost: float  # without the penalty
+    score: float
+    penalized_score: float
+    focus_score: float | None
+
+
 class Exchange:
     """Keeps the search's part of the record. Its methods act on rank 0 alone."""
 
-    def __init__(self, run: Run, problem: Problem, bounds: Bounds) -> None:
-        self._run, self._problem, self._bounds = run, problem, bounds
-        self._settings, self._n = run.settings.search, len(problem.weight)
+    def __init__(self, run: Run, objective: Objective, bounds: Bounds) -> None:
+        self._run, self._bounds, (self._problem, self._scale) = run, bounds, objective
+        self._settings, self._n = run.settings.search, len(self._problem.weight)
+        self._graded: tuple[Scored, Grades] | None = None
         self._best: Scored | None = None  # the best tree, or after a stop a better one from the unfinished round
         self._clock_at_zero = 0.0
 
@@ -79,6 +90,8 @@ class Exchange:
             self._run.record.status = "complete"
         if progress.history:
             detail = f"round {len(progress.history)}, S(T) = {progress.history[-1].score:.7f}"
+            if (focus_score := progress.history[-1].focus_score) is not None:
+                detail += f", focus score {focus_score:.7f}"
             self._run.log.progress("search", 1.0 if ending else min(progress.share_done(budget), 0.99), detail)
         over = bool(progress.stop_reason)
         save = over or (found is not None and self._run.checkpoints.due(milestone=len(progress.history) == 1))
@@ -94,15 +107,21 @@ class Exchange:
             for chain in chains:
                 progress.chains[chain.number] = chain
         # A stop in mid-round may have saved a better tree than this launch has yet come back to.
-        behind = record.tree and self._best and self._grades(self._best)[2] < record.tree.penalized_score
-        if self._best and (record.status == "complete" or not behind):
+        saved = record.tree if record.status != "complete" else None
+        if self._best and not (saved and better(scored(self._problem, saved.joins), self._best)):
             joins = self._best.joins
             descents = [tree for chain in progress.chains for tree in chain.descents]
             support = repeatability(joins, descents) if descents else None
             newick = to_newick(joins, record.labels, support)
-            cost, score, penalized = self._grades(self._best)
             record.tree = BestTree(
-                joins, newick, score, penalized, cost, self._bounds, progress.optimal, len(descents), support
+                joins=joins,
+                newick=newick,
+                bounds=self._bounds,
+                optimal=progress.optimal,
+                descents=len(descents),
+                repeatability=support,
+                focus=self._settings.focus,
+                **self._grades(self._best)._asdict(),
             )
         record.findings = None
         if record.status == "complete":
@@ -114,11 +133,19 @@ class Exchange:
         if better(tree, self._best):
             self._best = scored(self._problem, tree.joins)  # as a resumed run would score it
 
-    def _grades(self, tree: Scored) -> tuple[float, float, float]:
-        """Return a tree's cost without the penalty, its S(T), and its penalized score."""
-        cost = cost_from_cuts(self._problem._replace(penalty=0.0), tree.joins, tree.cut)
-        score = self._bounds.score(cost)
-        return cost, score, score - self._settings.orphan_penalty * orphans(tree.joins)
+    def _grades(self, tree: Scored) -> Grades:
+        if self._graded is None or self._graded[0] is not tree:
+            penalty, focus_score = self._settings.orphan_penalty * orphans(tree.joins), None
+            cost = self._plain_cost(tree)
+            if self._settings.focus == "neighbours":
+                cost, focus_score = tree_cost(self._run.record.matrix, tree.joins), self._scale.score(cost) - penalty
+            score = self._bounds.score(cost)
+            self._graded = tree, Grades(cost, score, score - penalty, focus_score)
+        return self._graded[1]
+
+    def _plain_cost(self, tree: Scored) -> float:
+        """Return the cost that the search lowers, without the penalty."""
+        return cost_from_cuts(self._problem._replace(penalty=0.0), tree.joins, tree.cut)
 
     def _write_round(self, number: int, examined: int) -> None:
         assert self._best
@@ -130,7 +157,7 @@ class Exchange:
         assert self._best
         progress, last = self._progress, self._progress.history[-1]
         fewest_orphans = self._settings.orphan_penalty == 0 or orphans(self._best.joins) == self._n % 2
-        if last.score == 1 and fewest_orphans and self._bounds.exact:
+        if self._scale.score(self._plain_cost(self._best)) == 1 and fewest_orphans and self._scale.exact:
             progress.optimal, progress.stop_reason = True, "perfect"
         elif wants_proof(self._settings, self._n) and (tree := optimum(self._problem, self._run.team.stopping)):
             self._consider(tree)

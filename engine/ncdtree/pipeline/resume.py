@@ -33,7 +33,7 @@ def distance_settings(settings: Settings) -> dict[str, Any]:
 
 
 def _search_settings(settings: Settings) -> dict[str, Any]:
-    keys = ("strategy", "seed", "orphan_penalty", "bounds", "prove")
+    keys = ("strategy", "focus", "seed", "orphan_penalty", "bounds", "prove")
     return {f"search.{key}": getattr(settings.search, key) for key in keys}
 
 

@@ -10,6 +10,7 @@ from ncdtree.config.schema import Search
 from ncdtree.jit import Rehearsal
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.exchange import ChainsBest, Exchange
+from ncdtree.pipeline.objective import objective_of
 from ncdtree.pipeline.search_budget import STRATEGIES, strategy_of, wants_proof
 from ncdtree.search.chain import stream
 from ncdtree.search.exact import optimum
@@ -21,10 +22,10 @@ def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
     """Carry the record's search on to its end."""
     team, settings = run.team, run.settings.search
     run.log.begin()
-    problem = problem_of(matrix, bounds.penalty_cost(settings.orphan_penalty))
-    exchange = Exchange(run, problem, bounds)
+    problem, scale = objective = objective_of(team, settings, matrix, bounds)
+    exchange = Exchange(run, objective, bounds)
     saved = team.on_root(exchange.begin)
-    strategy = strategy_of(settings, problem, len(saved), bounds)
+    strategy = strategy_of(settings, problem, len(saved), scale)
     chains = {chain.number: chain for chain in saved[team.rank :: team.size]}
 
     def combine(bests: list[ChainsBest]) -> ChainsBest:

@@ -18,6 +18,8 @@ LEAST_CHAINS = 8
 # about their standard error. Below, it falls with the number of quartets, to no less than the plateau for each item.
 _NEGLIGIBLE, _PLATEAU = 5e-5, 1e-9
 _BRISK_PATIENCE = 20_000  # rounds times items
+_BRISK_ABOVE = {"overall": EXACT_UP_TO, "neighbours": 200}  # items
+_NEIGHBOURS_IN_ALL = 0.01  # over n: a small part of what all near neighbours are worth of the focus score
 
 
 def new_progress(settings: Search, ranks: int, start: Ints | None) -> Progress:
@@ -28,13 +30,14 @@ def new_progress(settings: Search, ranks: int, start: Ints | None) -> Progress:
 
 def is_brisk(settings: Search, n: int) -> bool:
     """Tell whether a search is to end as soon as the rest is negligible, and not to look for the very best tree."""
-    return settings.strategy == "fast" and settings.patience is None and n > EXACT_UP_TO
+    return settings.strategy == "fast" and settings.patience is None and n > _BRISK_ABOVE[settings.focus]
 
 
 def strategy_of(settings: Search, problem: Problem, chains: int, bounds: Bounds) -> Strategy:
     """Return a search's strategy."""
     if is_brisk(settings, n := len(problem.weight)):
-        return Fast(problem, chains, brisk(n, chains, _NEGLIGIBLE * bounds.span))
+        enough = _NEGLIGIBLE if settings.focus == "overall" else _NEIGHBOURS_IN_ALL / n
+        return Fast(problem, chains, brisk(n, chains, enough * bounds.span))
     return STRATEGIES[settings.strategy](problem, chains)
 
 
@@ -42,7 +45,7 @@ def budget_of(settings: Search, n: int, chains: int) -> Budget:
     """Return a search's limits, with `auto` settled."""
     patience, least_gain = settings.patience or STRATEGIES[settings.strategy].patience(n, chains), 0.0
     if is_brisk(settings, n):
-        patience, least_gain = max(2, _BRISK_PATIENCE // n), _NEGLIGIBLE
+        patience, least_gain = max(2, _BRISK_PATIENCE // max(n, EXACT_UP_TO)), _NEGLIGIBLE
     elif settings.patience is None and settings.strategy == "fast":
         least_gain = max(_PLATEAU * n, _NEGLIGIBLE * (n / EXACT_UP_TO) ** 4)
     return Budget(patience, least_gain, settings.max_rounds, settings.time_limit)

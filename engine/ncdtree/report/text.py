@@ -14,13 +14,14 @@ HOW_TO_READ = (
     "1 is a perfect fit to the distances and a random tree gets about 0.4; a good fit does not make the clusters right."
 )
 _ENDINGS = {
-    "perfect": "reached S(T) = 1",
+    "perfect": "reached a perfect score",
     "proven": "proved this tree the best",
     "patience": "ended when more rounds gained little or nothing",
     "max_rounds": "ended at max_rounds",
     "time_limit": "ended at time_limit",
 }
 _MOST_CLUSTERS = 30
+_MANY_PARTED, _SHARE_PARTED = 5, 0.15  # pairs of mutual neighbours, and their share
 _DEEPEST = 40  # levels of indentation; deeper ones are counted instead
 
 
@@ -46,9 +47,10 @@ def facts(record: Record) -> dict[str, Any]:
         "mutual_pairs": None,
         "mutual_together": None,
     }
-    for key in ("score", "penalized_score", "cost", "optimal", "descents", "newick"):
+    for key in ("score", "penalized_score", "cost", "optimal", "descents", "newick", "focus_score"):
         data[key] = tree and getattr(tree, key)
     data |= {
+        "focus": tree and (tree.focus or "overall"),
         "min_cost": tree and tree.bounds.min_cost,
         "max_cost": tree and tree.bounds.max_cost,
         "bounds_exact": tree and tree.bounds.exact,
@@ -95,6 +97,9 @@ def overview(record: Record, data: dict[str, Any]) -> list[tuple[str, str]]:
     rows = [("Status", status), ("Items", items)]
     if record.tree:
         rows.append(("S(T)", _score(record.tree)))
+    if record.tree and record.tree.focus_score is not None:
+        proven = ", proven optimal" if record.tree.optimal else ""
+        rows.append(("Focus", f"on neighbours, with a focus score of {record.tree.focus_score:.7f}{proven}"))
     if record.progress and record.status != "distances":
         ending = _ENDINGS.get(data["stop_reason"]) or (
             f"stopped by {data['stop_reason']}" if data["stop_reason"] else "not finished"
@@ -151,12 +156,15 @@ def _score(tree: BestTree) -> str:
         text += f" ± {tree.bounds.standard_error(tree.score):.7f} (standard error: the bounds are estimated)"
     if tree.penalized_score != tree.score:
         text += f", and {tree.penalized_score:.7f} with the orphan penalty"
-    return f"{text}, proven optimal" if tree.optimal else text
+    return f"{text}, proven optimal" if tree.optimal and tree.focus_score is None else text
 
 
 def _neighbours(data: dict[str, Any]) -> str:
     together, pairs = data["mutual_together"], data["mutual_pairs"]
-    return f"the tree keeps together {together:,} of the {counted(pairs, 'pair')} that are each other's nearest"
+    text = f"the tree keeps together {together:,} of the {counted(pairs, 'pair')} that are each other's nearest"
+    if data["focus"] == "overall" and pairs - together >= max(_MANY_PARTED, _SHARE_PARTED * pairs):
+        text += "; search.focus: neighbours would keep more"
+    return text
 
 
 def _clusters(data: dict[str, Any]) -> str:

@@ -15,6 +15,12 @@ class Round(NamedTuple):
     trees_examined: int
     score: float
     penalized_score: float
+    focus_score: float | None = None  # less the penalty, where the focus is on neighbours
+
+    @property
+    def searched(self) -> float:
+        """The score that the search raises."""
+        return self.penalized_score if self.focus_score is None else self.focus_score
 
 
 class Budget(NamedTuple):
@@ -41,7 +47,7 @@ class Progress:
 
     def fruitless_rounds(self, budget: Budget) -> int:
         """Count the rounds since the best tree last gained enough, up to the patience."""
-        recent = [row.penalized_score for row in self.history[-budget.patience - 1 :]]
+        recent = [row.searched for row in self.history[-budget.patience - 1 :]]
         return sum(recent[-1] - score <= budget.least_gain for score in recent[:-1])
 
     def spent(self, budget: Budget) -> str:

@@ -147,6 +147,8 @@ def _tree(group: h5py.Group, n: int) -> BestTree:
         optimal=bool(attrs["optimal"]),
         descents=int(attrs["descents"]),
         repeatability=group["repeatability"][...] if "repeatability" in group else None,
+        focus=attrs.get("focus"),
+        focus_score=float(attrs["focus_score"]) if "focus_score" in attrs else None,
     )
 
 
@@ -167,12 +169,16 @@ def _progress(file: h5py.File) -> Progress:
         )
         for number, (rounds, examined, lag, kept) in enumerate(resume["chains"][...].tolist())
     ]
+    history = [Round(*row) for row in file["search/history"][...].tolist()]
+    if "search/focus_score" in file:
+        scores = file["search/focus_score"][...].tolist()
+        history = [row._replace(focus_score=score) for row, score in zip(history, scores, strict=True)]
     return Progress(
         seed=int(attrs["seed"]),
         chains=chains,
         ranks=int(attrs["ranks"]),
         best=next(iter(resume["best"][...]), None),
-        history=[Round(*row) for row in file["search/history"][...].tolist()],
+        history=history,
         seconds=float(attrs["seconds"]),
         optimal=bool(resume.attrs["optimal"]),
         stop_reason=attrs["stop_reason"],

@@ -97,6 +97,8 @@ class BestTree:
     optimal: bool
     descents: int
     repeatability: Floats | None  # for each row of the edges, if there were descents
+    focus: str | None = None  # what `optimal` speaks of; release 0.1.0 knew only `overall`, and did not say
+    focus_score: float | None = None  # less the penalty, where the focus is on neighbours
 
 
 @dataclass

@@ -15,7 +15,7 @@ from ncdtree.store.shelf import VIEW_MATRIX, Shelf
 from ncdtree.store.stored import Stored
 from ncdtree.tree.topology import to_edges
 
-_HISTORY = np.dtype(list(zip(Round._fields, ("<i8", "<f8", "<i8", "<f8", "<f8"), strict=True)))
+_HISTORY = np.dtype(list(zip(Round._fields[:5], ("<i8", "<f8", "<i8", "<f8", "<f8"), strict=True)))
 _JOINS = "row k joins two nodes into node n+k, and the last node is the neighbour of item 0"
 
 
@@ -115,6 +115,10 @@ def _tree(file: h5py.File, tree: BestTree) -> None:
         optimal=tree.optimal,
         descents=tree.descents,
     )
+    if tree.focus:
+        file["tree"].attrs["focus"] = tree.focus
+    if tree.focus_score is not None:
+        file["tree"].attrs["focus_score"] = tree.focus_score
     if tree.bounds.covariance:
         file["tree"].attrs["bounds_covariance"] = tree.bounds.covariance
 
@@ -128,8 +132,13 @@ def _findings(file: h5py.File, findings: Findings) -> None:
 def _search(file: h5py.File, progress: Progress, n: int) -> None:
     chains = progress.chains
     write_numbers(
-        file, "search/history", np.array(progress.history, _HISTORY), "the best tree's scores after each round"
+        file,
+        "search/history",
+        np.array([row[:5] for row in progress.history], _HISTORY),
+        "the best tree's scores after each round",
     )
+    if scores := [row.focus_score for row in progress.history if row.focus_score is not None]:
+        write_numbers(file, "search/focus_score", np.array(scores), "the best tree's focus score after each round")
     file["search"].attrs.update(
         seed=progress.seed,
         chains=len(chains),

@@ -19,7 +19,7 @@ def memory_of(job: Job, n: int, encoded_bytes: int) -> tuple[int, int]:
         working = min(_INDEX, 5 * encoded_bytes)
     # Rank 0 holds a view and the sum of views; later, the matrix and the copy that it shares. The items' bytes are
     # held three times over as they are shared, and the allocator keeps some of that.
-    matrices = 2 * 8 * n * n
+    matrices = (3 if job.search.focus == "neighbours" else 2) * 8 * n * n  # the sharpened one is shared likewise
     return round(_RANK + working), round(max(matrices + 2 * encoded_bytes, 3 * encoded_bytes) + _AN_ITEM * n)
 
 
