@@ -195,23 +195,23 @@ def chains() -> None:
     table("Each round's slowest chain, summed; 4 seeds", ["chains, a rank each", "median wait, s", "S(T)"], rows())
 
 
-def _large(name: str, files: Sequence[Path], keep_views: bool) -> None:
+def _large(name: str, files: Sequence[Path]) -> None:
     _warm_up(None)
     with tempfile.TemporaryDirectory() as folder:
-        checked = _checked(job := _job(folder, files, keep_views))
+        checked = _checked(job := _job(folder, files, keep_views=False))
         table("Seconds by stage, and memory over all ranks", _HEADINGS, [_row(name, launch(job, 2)) + checked])
 
 
 def songs_6657() -> None:
     """Run all listed songs."""
-    _large("all listed songs, `keep_views: false`", _listed_songs(), keep_views=False)
+    _large("all listed songs, `keep_views: false`", _listed_songs())
 
 
 def all_songs() -> None:
-    """Run every distinct song, with the views kept. It needs 35 GB of scratch space."""
+    """Run every distinct song."""
     files = sorted(file for file in _song_folder().rglob("*") if file.suffix.lower() in MIDI.suffixes)
     distinct = {hashlib.sha256(file.read_bytes()).digest(): file for file in reversed(files)}
-    _large("all distinct songs", sorted(distinct.values()), keep_views=True)
+    _large("all distinct songs, `keep_views: false`", sorted(distinct.values()))
 
 
 if __name__ == "__main__":
