@@ -153,14 +153,21 @@ def open_result(path: PathLike) -> Result:
     )
 
 
-def draw(tree: Tree | Result, path: PathLike | None = None) -> "Figure":
-    """Return a tree as a matplotlib figure, and save it if given a path that ends in .svg, .pdf or .png."""
-    from ncdtree.report.figure import draw_tree, figure_bytes
+def draw(
+    tree: Tree | Result, path: PathLike | None = None, *, whole: bool | None = None, only: int | None = None
+) -> "Figure":
+    """Return a tree as a matplotlib figure, and save it if given a path that ends in .svg, .pdf or .png.
+
+    Above 150 items it has a row for each cluster, unless `whole` says otherwise. `only` is one cluster's number.
+    """
+    from ncdtree.report.figure import Subject, draw_figure, figure_bytes
 
     drawn = tree.tree if isinstance(tree, Result) else tree
     if drawn is None:
         raise InputError("this result has no tree yet")
-    figure = draw_tree(from_edges(drawn.edges), drawn.labels, drawn.groups, drawn.repeatability, drawn.score)
+    joins, support = from_edges(drawn.edges), drawn.repeatability
+    subject = Subject(joins, drawn.labels, drawn.groups, support, drawn.score, drawn.clusters, drawn.typical)
+    figure = draw_figure(subject, whole, only)
     if path is not None:
         write_bytes(Path(path), figure_bytes(figure, Path(path)), InputError)
     return figure

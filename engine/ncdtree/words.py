@@ -28,6 +28,11 @@ def listing(names: list[str], most: int = 8) -> str:
     return ", ".join(names[:most]) + more
 
 
+def shortened(text: str, most: int) -> str:
+    """Return a text of at most so many letters, with its middle left out if need be."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
+
+
 def counted(count: int, noun: str) -> str:
     """Return a count with its noun, such as "1 rank" or "2,048 ranks"."""
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

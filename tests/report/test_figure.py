@@ -1,4 +1,4 @@
-from itertools import combinations
+from itertools import combinations, groupby
 from xml.etree import ElementTree
 
 import numpy as np
@@ -8,8 +8,11 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 import ncdtree
-from ncdtree.report.figure import draw_tree
-from ncdtree.report.layout import group_marks, lay_out
+from ncdtree.analysis.clusters import clusters_of
+from ncdtree.report.figure import Subject, draw_figure
+from ncdtree.report.layout import lay_out
+from ncdtree.report.marks import group_marks
+from ncdtree.report.outline import outline_of
 from ncdtree.tree.topology import canonical, from_edges, random_tree, to_edges
 from tests import make
 
@@ -32,10 +35,57 @@ def test_no_edges_cross(n):
             assert set(one) & set(other) or not (parts(*one, *other) and parts(*other, *one))
 
 
-@pytest.mark.parametrize("n", [12, 60, 120])
-def test_labels_meet_neither_each_other_nor_the_legend_nor_the_edge(n):
-    labels = [f"Ígj_{'long' * (k % 6)}{k}" for k in range(n)]
-    figure = draw_tree(next(shapes(n)), labels, [f"group {k % 11}" for k in range(n)], np.ones(2 * n - 3), 0.9)
+def subject(n, count=None, group="group {}"):
+    labels, joins = [f"Ígj_{'long' * (k % 6)}{k}" for k in range(n)], next(shapes(n))
+    groups = [group.format(k % 11) for k in range(n)]
+    return Subject(joins, labels, groups, np.ones(2 * n - 3), 0.9, *clusters_of(make.point_matrix(n, 0), joins, count))
+
+
+def texts(figure):
+    return [text.get_text() for text in figure.axes[0].texts]
+
+
+@pytest.mark.parametrize("n", [4, 5, 12, 40])
+def test_each_clusters_rows_follow_one_another(n):
+    for joins in shapes(n):
+        for count in range(1, n + 1):
+            cluster, _ = clusters_of(make.point_matrix(n, 0), joins, count)
+            leaves = outline_of(joins, cluster).leaves
+            assert sorted(leaves) == list(range(n)) and len(list(groupby(cluster[leaves]))) == count
+
+
+def test_a_large_tree_is_drawn_as_its_largest_clusters():
+    drawn = subject(200, 60)
+    typical = {label for label, shown in zip(drawn.labels, drawn.typical & (drawn.cluster <= 40), strict=True) if shown}
+    assert set(texts(draw_figure(drawn))) & set(drawn.labels) == typical and len(typical) == 40
+    assert texts(draw_figure(drawn, whole=True)) == drawn.labels
+    assert set(texts(draw_figure(drawn, cluster=2))) == set(np.array(drawn.labels)[drawn.cluster == 2])
+
+
+def test_the_flags_choose_the_drawing(cli, awkward, tmp_path):
+    def labels(*flags):
+        cli("report", awkward[0], "-o", tmp_path / "t.svg", *flags)
+        found = {element.text for element in ElementTree.parse(tmp_path / "t.svg").iterfind(".//{*}text")}
+        return found & set(awkward[1].labels)
+
+    assert len(labels("--outline", "--clusters", 5)) == 5
+    assert sorted([*labels("--clusters", 2, "--only", 1), *labels("--clusters", 2, "--only", 2)]) == sorted(labels())
+    assert "no cluster 99" in cli("report", awkward[0], "-o", tmp_path / "t.svg", "--only", 99, status=2).err
+    assert "goes with a figure" in cli("report", awkward[0], "--only", 1, status=2).err
+
+
+@pytest.mark.parametrize(
+    ("n", "group", "options"),
+    [
+        *((n, "group {}", {}) for n in (12, 60, 120)),
+        (24, "{} a very long name" + " that goes on" * 30, {}),
+        (60, "{}" + "x" * 300, {"whole": False}),
+        (60, "group {}", {"cluster": 1}),
+    ],
+    ids=["12", "60", "120", "long groups", "clusters", "one cluster"],
+)
+def test_labels_meet_neither_each_other_nor_the_legend_nor_the_edge(n, group, options):
+    figure = draw_figure(subject(n, 6, group), **options)
     FigureCanvasAgg(figure).draw()
     boxes = []
     for text in figure.axes[0].texts:
@@ -43,6 +93,7 @@ def test_labels_meet_neither_each_other_nor_the_legend_nor_the_edge(n):
         turn = Affine2D().rotate_deg_around(*text.get_transform().transform(text.get_position()), text.get_rotation())
         text.set_rotation(0)
         boxes.append(Path(turn.transform(text.get_window_extent().corners()[[0, 1, 3, 2, 0]])))
+    assert all(figure.bbox.contains(*corner) for corner in figure.legends[0].get_window_extent().corners())
     boxes.append(Path(figure.legends[0].get_window_extent().corners()[[0, 1, 3, 2, 0]]))
     assert not any(one.intersects_path(other) for one, other in combinations(boxes, 2))
 

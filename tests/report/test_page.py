@@ -2,16 +2,17 @@
 
 import contextlib
 import dataclasses
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
+from scipy.spatial.distance import pdist, squareform
 
+from benchmarks.peers import agglomerated
 from ncdtree.report.page import html_page
 from ncdtree.store.read import read_record
-from ncdtree.tree.topology import random_tree
-from tests import make
 from tests.running import tool
 
 
@@ -84,27 +85,70 @@ def test_an_unfinished_result(browser, tmp_path, cli):
         assert "no tree yet" in page.inner_text("body") and "pairs done" in page.inner_text("#overview")
 
 
-def test_2000_items(browser, awkward, tmp_path):
-    n, small = 2_000, read_record(awkward[0])
-    tree = dataclasses.replace(
-        small.tree, joins=random_tree(n, np.random.default_rng(0)), repeatability=np.ones(2 * n - 3)
-    )
-    labels, groups = [f"item{k}!" for k in range(n)], [f"g{k % 9}" for k in range(n)]
-    record = dataclasses.replace(
-        small,
-        labels=labels,
-        groups=groups,
-        matrix=make.point_matrix(n, 0),
-        tree=tree,
-        views={},
-        findings=None,
-        files=None,
-        warnings=["<b>!"],
-    )
-    (tmp_path / "r.html").write_text(html_page(record, "<large>"))
+def written(awkward, path, matrix, groups, **changes):
+    """Write the page of a matrix and its tree, and return their record."""
+    n, small = len(matrix), read_record(awkward[0])
+    tree = dataclasses.replace(small.tree, joins=agglomerated(matrix, "average"), repeatability=np.ones(2 * n - 3))
+    changes = {"labels": [f"item{k}!" for k in range(n)], "views": {}, "findings": None, "files": None} | changes
+    record = dataclasses.replace(small, groups=groups, matrix=matrix, tree=tree, **changes)
+    path.write_text(html_page(record, "<title>"))
+    return record
+
+
+def families(count, size):
+    rng = np.random.default_rng(0)
+    return np.repeat(rng.normal(size=(count, 16)) * 4, size, axis=0) + rng.normal(size=(count * size, 16))
+
+
+def test_2000_items_open_on_their_clusters(browser, awkward, tmp_path):
+    matrix, groups = squareform(pdist(families(50, 40))), [f"<g{k // 30}>" for k in range(2_000)]
+    found = written(awkward, tmp_path / "r.html", matrix, groups, warnings=["<b>!"]).analyse()
     assert (tmp_path / "r.html").stat().st_size < 3e6
     with opened(browser, tmp_path / "r.html") as page:
-        assert (page.inner_text("h1"), page.inner_text("#warnings li")) == ("<large>", "<b>!")
+        assert (page.inner_text("h1"), page.inner_text("#warnings li")) == ("<title>", "<b>!")
+        assert page.locator(".cluster:visible").count() == 40 and not page.locator(".leaf").count()
+        page.check("#all-clusters")
+        assert page.locator(".cluster:visible").count() == found.cluster.max() > 40
+
+        members, first = np.flatnonzero(found.cluster == 1), page.locator('.cluster[data-cluster="1"]')
+        assert first.locator(".size").inner_text() == str(len(members))
+        assert first.locator(".typical").inner_text() == f"item{members[found.typical[members]][0]}!"
+        group, count = Counter(groups[item] for item in members).most_common(1)[0]
+        assert first.locator(".mix").inner_text().startswith(f"{group} ({count})")
+        first.locator(".row").click()
+        labels = page.locator(".leaf:visible .label")
+        assert sorted(labels.all_text_contents()) == sorted(f"item{item}!" for item in members)
+        assert labels.first.bounding_box()["height"] >= 12
+        first.locator(".row").first.click()
+        assert not labels.count()
+
         page.fill("#find", "item1234!")
-        assert page.inner_text("#selection h3") == "item1234!" and page.locator(".match text").is_visible()
-        assert view(page)[2] < 100
+        assert page.inner_text("#selection h3") == "item1234!"
+        expect(page.locator(".match .label")).to_be_in_viewport()
+        page.click("#show-whole")
+        assert page.locator(".match text").is_visible() and view(page)[2] < 100
+
+
+def test_without_groups_clusters_have_colours_and_odd_items_are_listed(browser, awkward, tmp_path):
+    points = families(4, 10)
+    points[7], points[25] = points[3] + 0.01, points[25] + 9
+    found = written(awkward, tmp_path / "r.html", squareform(pdist(points)), [""] * 40).analyse()
+    with opened(browser, tmp_path / "r.html") as page:
+        colours = page.eval_on_selector_all("#tree .leaf path", "all => all.map(mark => mark.getAttribute('fill'))")
+        assert len(set(zip(colours, found.cluster, strict=True))) == len(set(colours)) == found.cluster.max() >= 4
+        assert page.locator("#duplicates li").all_inner_texts() == ["item3! ≈ item7!"]
+        assert page.locator("#outliers li").all_inner_texts() == ["item25!"]
+        page.click("#outliers button")
+        assert page.inner_text("#selection h3") == "item25!"
+
+
+def test_a_small_tree_fills_its_frame_and_long_groups_stay_in_theirs(browser, awkward, tmp_path):
+    groups = [f"{k // 6}" + ("x" * 200 if k < 12 else " and so on" * 20) for k in range(24)]
+    written(awkward, tmp_path / "r.html", squareform(pdist(families(4, 6))), groups)
+    with opened(browser, tmp_path / "r.html") as page:
+        frame, leaves = page.locator("#tree").bounding_box(), page.locator("#tree > g").last.bounding_box()
+        assert 0.9 < max(leaves[side] / frame[side] for side in ("width", "height")) <= 1
+        for drawing in ("whole", "clusters"):
+            page.click(f"#show-{drawing}")
+            assert page.evaluate("document.documentElement.scrollWidth") <= 1_280
+            assert page.eval_on_selector("#legend", "legend => legend.scrollWidth <= legend.clientWidth")

@@ -1,10 +1,12 @@
 """The commands and their options. Each loads what it needs when it runs, so that --help is quick."""
 
+import contextlib
 import json
 import os
+import shlex
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import click
@@ -13,11 +15,15 @@ from ncdtree.errors import InputError
 from ncdtree.examples import EXAMPLES
 from ncdtree.version import __version__
 
+_STANDARD_OUTPUT = ("-", "/dev/stdout")
 _PATH = click.Path(path_type=Path, readable=False)
 _SET = click.option(
     "--set", "overrides", multiple=True, metavar="KEY.PATH=VALUE", help="Override a job key; repeatable."
 )
 _JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+_CLUSTERS = click.option(
+    "--clusters", type=click.IntRange(min=1), metavar="K", help="Cut the tree into this many clusters."
+)
 _RESULT = click.argument("result", type=_PATH, metavar="RESULT.h5")
 _JOB = click.argument("job", type=_PATH, metavar="JOB.yaml")
 
@@ -109,7 +115,7 @@ def show(result: Path, as_json: bool) -> None:
     type=click.Choice(["newick", "nexus", "dot", "phylip", "csv", "complearn", "clusters"], case_sensitive=False),
     help="The first three give the tree, the next three the matrix, and the last each item's cluster as CSV.",
 )
-@click.option("--clusters", type=click.IntRange(min=1), metavar="K", help="Cut the tree into this many clusters.")
+@_CLUSTERS
 @click.option("-o", "--output", type=_PATH, help="A file, instead of standard output.")
 def export(result: Path, name: str, clusters: int | None, output: Path | None) -> None:
     """Write the tree, the matrix or the clusters for other tools."""
@@ -119,10 +125,10 @@ def export(result: Path, name: str, clusters: int | None, output: Path | None) -
     from ncdtree.store.read import read_record
 
     record = read_record(result)
-    try:
-        lines, note = exports.export(record, name, clusters)
-    except InputError as error:
-        raise InputError(f"{result}: {error}") from error
+    with _naming(result):
+        if clusters and record.tree:
+            record.cut_into(clusters)
+        lines, note = exports.export(record, name)
     _write(output, (line.encode() for line in lines), result)
     if note:
         click.echo(f"ncdtree: note: {note}", err=True)
@@ -131,27 +137,43 @@ def export(result: Path, name: str, clusters: int | None, output: Path | None) -
 @ncdtree.command()
 @_RESULT
 @click.option("-o", "--output", type=_PATH, help="A .html, .svg, .pdf or .png file. By default RESULT.html.")
-def report(result: Path, output: Path | None) -> None:
-    """Write a result's HTML page, or its tree as a figure."""
+@_CLUSTERS
+@click.option(
+    "--whole/--outline",
+    default=None,
+    help="Draw every item, or a row for each cluster. By default whole up to 150 items.",
+)
+@click.option("--only", type=click.IntRange(min=1), metavar="N", help="Draw the items of cluster N alone, as a figure.")
+def report(result: Path, output: Path | None, clusters: int | None, whole: bool | None, only: int | None) -> None:
+    """Write a result's HTML page, or a figure of its tree or its clusters."""
     from ncdtree.config.schema import beside
     from ncdtree.store.read import read_record
 
-    record, output = read_record(result), output or beside(result, ".html")
-    if output.suffix.lower() in (".html", ".htm"):
+    output = output or beside(result, ".html")
+    is_page = output.suffix.lower() in (".html", ".htm")
+    if only and (is_page or whole is not None):
+        raise click.UsageError("--only goes with a figure, as in -o cluster.pdf, and without --whole or --outline")
+    record = read_record(result)
+    if clusters and record.tree:
+        with _naming(result):
+            record.cut_into(clusters)
+    if is_page:
         from ncdtree.report.page import html_page
 
-        data = html_page(record, result.stem).encode()
+        data = html_page(record, result.stem, whole).encode()
     else:
-        from ncdtree.report.figure import FORMATS, draw_tree, figure_bytes
+        from ncdtree.report.figure import FORMATS, Subject, draw_figure, figure_bytes
 
         if output.suffix.lower() not in FORMATS:
             raise InputError(f"{output}: the extension must be one of .html, {', '.join(FORMATS)}")
         if (tree := record.tree) is None:
             raise InputError(f"{result}: it has no tree yet; its .html page shows what there is")
-        with warnings.catch_warnings(record=True) as caught:
-            data = figure_bytes(
-                draw_tree(tree.joins, record.labels, record.groups, tree.repeatability, tree.score), output
-            )
+        found = record.analyse()
+        subject = Subject(
+            tree.joins, record.labels, record.groups, tree.repeatability, tree.score, found.cluster, found.typical
+        )
+        with warnings.catch_warnings(record=True) as caught, _naming(result):
+            data = figure_bytes(draw_figure(subject, whole, only), output)
         if any("Glyph" in str(warning.message) for warning in caught) and output.suffix.lower() != ".svg":
             click.echo("ncdtree: note: the font lacks some labels' letters; .svg and .html use your system's", err=True)
     _write(output, [data], result)
@@ -218,19 +240,29 @@ def place(result: Path, files: tuple[Path, ...], known: tuple[Path, ...], as_jso
 @click.option("--seed", type=click.IntRange(min=0), default=0, help="Of the inputs that are made up.")
 def example(name: str, folder: Path, seed: int) -> None:
     """Write inputs and a job.yaml that runs as it is."""
-    import shlex
-
     from ncdtree.examples.write import write_example
 
-    job = write_example(name, folder, seed)
-    click.echo(f"wrote {job}; next:\n  mpiexec -n 4 ncdtree run {shlex.quote(str(job))}")
+    click.echo(_how_to_run(write_example(name, folder, seed)))
+
+
+def _how_to_run(job: Path) -> str:
+    return f"wrote {job}; next:\n  mpiexec -n 4 ncdtree run {shlex.quote(str(job))}"
+
+
+@contextlib.contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    """Put a file's name before any fault."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
 
 
 def _write(output: Path | None, parts: Iterable[bytes], source: Path) -> None:
     """Write to a file, whole or not at all, or to standard output."""
     from ncdtree.store.atomic import replacing
 
-    if output is None or str(output) in ("-", "/dev/stdout"):
+    if output is None or str(output) in _STANDARD_OUTPUT:
         sys.stdout.buffer.writelines(parts)
         sys.stdout.buffer.flush()
         return

@@ -6,7 +6,6 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from urllib.parse import quote
 
-from ncdtree.analysis.clusters import clusters_of
 from ncdtree.errors import InputError
 from ncdtree.store.record import BestTree, Record
 from ncdtree.tree.newick import quoted, to_newick
@@ -19,13 +18,13 @@ _APOSTROPHE = "given a leading apostrophe so that spreadsheets keep them as text
 _NOT_TEXT = re.compile(r"[=+\-@'].*|(?![1-9]\d{0,10}$)[$€£(]?[\d.,:/ -]+(e[+-]?\d+)?[%)]?|true|false", re.IGNORECASE)
 
 
-def export(record: Record, name: str, count: int | None = None) -> tuple[Iterator[str], str | None]:
-    """Return a format's lines, and a note on any labels that had to be changed. `count` is of clusters."""
+def export(record: Record, name: str) -> tuple[Iterator[str], str | None]:
+    """Return a format's lines, and a note on any labels that had to be changed."""
     if name not in _MATRICES:
         if record.tree is None:
             raise InputError("it has no tree yet; run its job further first")
         if name == "clusters":
-            return _clusters(record, record.tree, count)
+            return _clusters(record)
         return _TREES[name](record, record.tree), None
     if record.status == "distances":
         raise InputError("its matrix is not complete; run its job further first")
@@ -39,8 +38,8 @@ def _note(names: list[str], mapped: list[str], how: str) -> str | None:
     return f"labels {how}: {listing(list(changed))}" if changed else None
 
 
-def _clusters(record: Record, tree: BestTree, count: int | None) -> tuple[Iterator[str], str | None]:
-    cluster = clusters_of(record.matrix, tree.joins, count)[0] if count else record.analyse().cluster
+def _clusters(record: Record) -> tuple[Iterator[str], str | None]:
+    cluster = record.analyse().cluster
     labels, groups = ([_as_cell(name) for name in names] for names in (record.labels, record.groups))
     rows = [("label", "group", "cluster"), *zip(labels, groups, cluster.tolist(), strict=True)]
     return map(_csv_line, rows), _note(record.labels + record.groups, labels + groups, _APOSTROPHE)

@@ -9,8 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ncdtree.arrays import Floats
-from ncdtree.report.layout import NEUTRAL, group_marks, lay_out
+from ncdtree.analysis.clusters import summaries
+from ncdtree.analysis.findings import Findings
+from ncdtree.analysis.neighbours import near_duplicates, nearest_of, outliers
+from ncdtree.arrays import Floats, Ints
+from ncdtree.report.layout import lay_out
+from ncdtree.report.marks import NEUTRAL, marking_of
+from ncdtree.report.outline import LARGEST_SHOWN, WHOLE_UP_TO, outline_of
 from ncdtree.report.text import HOW_TO_READ, facts, overview
 from ncdtree.store.record import Record
 from ncdtree.tree.bounds import random_tree_cost
@@ -18,23 +23,32 @@ from ncdtree.words import printable
 
 _MOST_CELLS = 1_200  # along a side of the heat map; beyond it a cell is the mean of a block
 _NEIGHBOURS, _MOST_POINTS = 10, 1_000
+_LONELIEST = 3  # items that are listed even if none stands out
+_SCRIPTS = ("common", "whole", "outline", "explore", "notable", "heat", "charts")
 _LEVELS = 65_534  # of a cell, and one more means unknown
 
 
-def html_page(record: Record, title: str) -> str:
-    """Return the page."""
+def html_page(record: Record, title: str, whole: bool | None = None) -> str:
+    """Return the page. It opens on the whole tree or on the clusters, by default as the tree's size suggests."""
     n, data = len(record.labels), facts(record)
+    marking = marking_of(record.groups, record.analyse().cluster if record.tree else None)
     content: dict[str, Any] = {
         "overview": overview(record, data),
         "howToRead": HOW_TO_READ,
         "labels": record.labels,
         "groups": record.groups,
-        "marks": [[name, *mark] for name, mark in group_marks(record.groups).items()],
+        "byCluster": marking.by_cluster,
+        "markNames": marking.names,
+        "marks": [[name, *mark] for name, mark in marking.marks.items()],
         "neutral": NEUTRAL,
         "order": list(range(n)),
         "tree": None,
+        "outline": None,
+        "whole": n <= WHOLE_UP_TO if whole is None else whole,
         "nearest": [_nearest(record.matrix, item) for item in range(n)],
+        "notable": None if record.status == "distances" else _notable(record),
         "history": _history(record),
+        "historyOf": "focus score" if data["focus"] == "neighbours" else "S(T)",
         "historyNote": _history_note(record),
         "busy": record.busy,
         "warnings": record.warnings,
@@ -42,25 +56,44 @@ def html_page(record: Record, title: str) -> str:
         "versions": record.versions,
     }
     if record.tree:
-        layout, support = lay_out(record.tree.joins, record.groups), record.tree.repeatability
+        layout, support = lay_out(record.tree.joins, marking.names), record.tree.repeatability
         content["order"] = layout.tree.leaves
         content["tree"] = {
             "position": layout.position.round(6).tolist(),
             "parent": layout.tree.parent,
-            "group": layout.group,
+            "markNames": layout.name,
             "support": None if support is None else support[layout.tree.edge].round(3).tolist(),
         }
+        content["outline"] = _outline(record.tree.joins, record.analyse(), record.groups)
     content["heat"] = _heat(record.matrix, content["order"])
     assets = resources.files("ncdtree.report") / "assets"
     parts = {
         "title": html.escape(printable(title)),
         "style": (assets / "page.css").read_text("utf-8"),
-        "script": "\n".join(
-            (assets / f"{name}.js").read_text("utf-8") for name in ("common", "tree", "heat", "charts")
-        ),
+        "script": "\n".join((assets / f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
         "data": json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
     }
     return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], (assets / "page.html").read_text("utf-8"))
+
+
+def _outline(joins: Ints, found: Findings, groups: list[str]) -> dict[str, Any]:
+    tree = outline_of(joins, found.cluster)
+    return {
+        "order": tree.order,
+        "parent": tree.parent,
+        "cluster": found.cluster.tolist(),
+        "clusters": [about._asdict() for about in summaries(found.cluster, found.typical, groups)],
+        "largest": LARGEST_SHOWN,
+    }
+
+
+def _notable(record: Record) -> dict[str, Any]:
+    """Return the near-duplicates and the outliers. A blend hides how little an item shares, so its views tell."""
+    nearest = nearest_of(record.matrix)
+    shared = [view.most_shared for view in record.views.values() if view.most_shared is not None]
+    loneliness = -np.log(np.maximum(np.sum(shared, axis=0), 1e-9)) if shared else nearest.distance
+    hashes = record.files.encoded_sha256 if record.files else None
+    return {"duplicates": near_duplicates(record.matrix, nearest, hashes), "outliers": outliers(loneliness, _LONELIEST)}
 
 
 def _nearest(matrix: Floats, item: int) -> list[tuple[int, float]]:
@@ -72,18 +105,20 @@ def _nearest(matrix: Floats, item: int) -> list[tuple[int, float]]:
 
 
 def _history(record: Record) -> list[tuple[int, float]]:
-    """Return (trees examined, S(T)) for the rounds that changed the score, and the last."""
+    """Return (trees examined, score) for the rounds that changed the score, and the last."""
     rows = record.progress.history if record.progress else []
-    steps = [row for k, row in enumerate(rows[:-1]) if k == 0 or row.score != rows[k - 1].score]
-    return [(row.trees_examined, row.score) for row in steps[:: len(steps) // _MOST_POINTS + 1] + rows[-1:]]
+    points = [(row.trees_examined, row.score if row.focus_score is None else row.focus_score) for row in rows]
+    steps = [point for k, point in enumerate(points[:-1]) if k == 0 or point[1] != points[k - 1][1]]
+    return steps[:: len(steps) // _MOST_POINTS + 1] + points[-1:]
 
 
 def _history_note(record: Record) -> str:
     if not (record.tree and record.progress and record.progress.history):
         return ""
     rows, random = record.progress.history, record.tree.bounds.score(random_tree_cost(record.matrix))
-    first = next(row.round for row in rows if row.penalized_score == rows[-1].penalized_score)
-    return f"Random trees score {random:.2f} on average. The best tree turned up in round {first} of {len(rows)}."
+    first = next(row.round for row in rows if row.searched == rows[-1].searched)
+    turned_up = f"The best tree turned up in round {first} of {len(rows)}."
+    return f"Random trees have an S(T) of {random:.2f} on average. {turned_up}"
 
 
 def _heat(matrix: Floats, order: list[int]) -> dict[str, Any]:

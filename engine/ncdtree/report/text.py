@@ -20,7 +20,7 @@ _ENDINGS = {
     "max_rounds": "ended at max_rounds",
     "time_limit": "ended at time_limit",
 }
-_MOST_CLUSTERS = 30
+_MOST_CLUSTERS, _MOST_GROUPS = 30, 12
 _MANY_PARTED, _SHARE_PARTED = 5, 0.15  # pairs of mutual neighbours, and their share
 _DEEPEST = 40  # levels of indentation; deeper ones are counted instead
 
@@ -114,7 +114,9 @@ def overview(record: Record, data: dict[str, Any]) -> list[tuple[str, str]]:
     if record.tree:
         rows += [("Neighbours", _neighbours(data)), ("Clusters", _clusters(data))]
     if len(data["groups"]) > 1:
-        rows.append(("Groups", listing([f"{group} ({count})" for group, count in data["groups"].items()], 12)))
+        groups = Counter(data["groups"])
+        named = groups.most_common() if len(groups) > _MOST_GROUPS else groups.items()
+        rows.append(("Groups", listing([f"{group} ({count})" for group, count in named], _MOST_GROUPS)))
     if data["agreement"] is not None:
         rows.append(("Agreement", f"{data['agreement']:.2f} of an item's nearest leaves are in its own group"))
     return rows

@@ -1,10 +1,11 @@
 """What a result file holds, in memory."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from ncdtree.analysis.clusters import clusters_of
 from ncdtree.analysis.findings import Findings, findings_of
 from ncdtree.arrays import Floats, Ints
 from ncdtree.distance.blend import Evening
@@ -135,6 +136,12 @@ class Record:
         assert self.tree
         self.findings = self.findings or findings_of(self.matrix, self.tree.joins)
         return self.findings
+
+    def cut_into(self, count: int) -> None:
+        """Replace the clusters that the data chose by so many."""
+        assert self.tree
+        cluster, typical = clusters_of(self.matrix, self.tree.joins, count)
+        self.findings = replace(self.analyse(), cluster=cluster, typical=typical)
 
     def add_busy(self, stage: str, rank: int, seconds: float) -> None:
         """Book a rank's time."""

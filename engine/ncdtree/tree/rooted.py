@@ -1,6 +1,6 @@
-"""A tree hung from its centre, for whatever writes or draws it."""
+"""A tree hung from one of its nodes, for whatever writes or draws it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,10 +37,15 @@ class Rooted:
 
 
 def from_centre(joins: Ints) -> Rooted:
-    """Hang a tree from the node whose largest side is smallest, the smaller subtrees first."""
+    """Hang a tree from the node whose largest side is smallest."""
+    n, below = leaf_count(joins), spans(joins)[2]
+    return hung_from(joins, n + int(np.argmin(np.maximum(below[joins].max(axis=1), n - below[n:]))))
+
+
+def hung_from(joins: Ints, root: int, rank: Callable[[int], int] = lambda node: 0) -> Rooted:
+    """Hang a tree from an internal node. Children go by rank, and then the smaller subtrees first."""
     n = leaf_count(joins)
     edges, below = to_edges(joins), spans(joins)[2]
-    root = n + int(np.argmin(np.maximum(below[joins].max(axis=1), n - below[n:])))
     neighbours, above = neighbours_of(edges).tolist(), [-1, *edges[:, 1].tolist()]
     parent, edge, size = [-1] * len(above), [-1] * len(above), [n] * len(above)
     children: list[list[int]] = [[] for _ in above]
@@ -54,6 +59,6 @@ def from_centre(joins: Ints) -> Rooted:
                 parent[child], edge[child] = node, (child if downward else node) - 1
                 size[child] = int(below[child] if downward else n - below[node])
                 children[node].append(child)
-        children[node].sort(key=lambda child: (size[child], child))
+        children[node].sort(key=lambda child: (rank(child), size[child], child))
         stack.extend(reversed(children[node]))
     return Rooted(root, order, parent, children, size, edge)

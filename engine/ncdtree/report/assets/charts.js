@@ -30,7 +30,7 @@
     const scores = data.history.map(([, score]) => score);
     const [low, high] = [Math.min(...scores), Math.max(...scores)];
     const room = Math.max((high - low) / 10, high === low ? 1e-3 : 1e-8);
-    const y = frame(svg, low - room, Math.min(high + room, 1), "trees examined", "S(T)");
+    const y = frame(svg, low - room, Math.min(high + room, 1), "trees examined", data.historyOf);
     const most = Math.max(data.history.at(-1)[0], 1);
     const x = (trees) => LEFT + (trees / most) * (RIGHT - LEFT);
     for (const value of ticks(0, most).values) xLabel(svg, x(value), compact.format(value));

@@ -2,7 +2,10 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 const marks = new Map(data.marks.map(([name, colour, shape]) => [name, { colour, shape }]));
-const markOf = (group) => marks.get(group) ?? { colour: data.neutral, shape: "circle" };
+const markOf = (name) => marks.get(name) ?? { colour: data.neutral, shape: "circle" };
+const count = (number) => number.toLocaleString("en");
+const counted = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
+const described = (item) => (data.groups[item] ? `${data.labels[item]} (${data.groups[item]})` : data.labels[item]);
 const SHAPES = {
   circle: "M-1 0a1 1 0 1 0 2 0a1 1 0 1 0-2 0",
   square: "M-.9-.9h1.8v1.8h-1.8z",
@@ -21,11 +24,11 @@ const add = (parent, tag, attributes = {}, text) => fill(document.createElement(
 const draw = (parent, tag, attributes = {}, text) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), parent, attributes, text);
 
-function drawMark(parent, group, transform) {
-  const { colour, shape } = markOf(group);
+function drawMark(parent, name, transform) {
+  const { colour, shape } = markOf(name);
   return draw(parent, "path", { d: SHAPES[shape], fill: colour, transform });
 }
-const swatch = (parent) => draw(parent, "svg", { viewBox: "-11 -6 22 12" });
+const swatch = (parent) => draw(parent, "svg", { class: "swatch", viewBox: "-11 -6 22 12" });
 
 function replaceWithHint(element, text) {
   add(element.parentNode, "p", { class: "hint" }, text);

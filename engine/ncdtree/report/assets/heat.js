@@ -1,4 +1,4 @@
-// The matrix as a heat map, in tree order, with each item's group along the edges.
+// The matrix as a heat map, in tree order, with each item's colour along the edges.
 {
   const { block, low, high, dark, light, levels } = data.heat;
   const bytes = new DataView(Uint8Array.from(atob(data.heat.cells), (letter) => letter.charCodeAt(0)).buffer);
@@ -39,7 +39,7 @@
   pen.textBaseline = "middle";
   data.order.forEach((item, place) => {
     const along = margin + place * pitch;
-    pen.fillStyle = markOf(data.groups[item]).colour;
+    pen.fillStyle = markOf(data.markNames[item]).colour;
     if (marks.size) pen.fillRect(margin - 24, along, 18, pitch + 0.5), pen.fillRect(along, margin - 24, pitch + 0.5, 18);
     if (!named) return;
     const label = data.labels[item].length > 18 ? `…${data.labels[item].slice(-17)}` : data.labels[item];
@@ -75,9 +75,6 @@
   };
   canvas.onclick = (event) => {
     const item = data.order[placesAt(event)?.[0]];
-    if (item === undefined) return;
-    choose(item);
-    showLeaf(item);
-    byId("selection").scrollIntoView({ block: "center" });
+    if (item !== undefined) visit(item);
   };
 }

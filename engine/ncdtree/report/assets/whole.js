@@ -1,0 +1,106 @@
+// The whole tree, with its leaves on a circle. One unit is the height of a label.
+const edgeStyle = (share) => ({ "stroke-width": share >= 0.9 ? 2.4 : 1.1, "stroke-dasharray": share < 0.5 ? "4 3" : "none" });
+const LABEL_PIXELS = 13; // a small tree grows until its labels are no larger
+const shortened = (label, letters = [...label]) => (letters.length <= 48 ? label : `${letters.slice(0, 24).join("")}…${letters.slice(-23).join("")}`);
+const [TWO_LINES_UP_TO, LINE_LETTERS] = [40, 20]; // items; beyond that, labels stand too close
+
+// Returns a long label as two lines, parted after the blank or the like that is nearest to its middle.
+function inLines(label, letters = [...label]) {
+  if (data.labels.length > TWO_LINES_UP_TO || letters.length <= LINE_LETTERS) return [label];
+  const offCentre = (place) => Math.abs(place - letters.length / 2) + (/[ _-]/.test(letters[place - 1]) ? 0 : 5);
+  const place = letters.map((_, k) => k + 1).reduce((best, other) => (offCentre(other) < offCentre(best) ? other : best));
+  return [letters.slice(0, place).join(""), letters.slice(place).join("")];
+}
+
+// Draws the tree, and returns each item's element and how to bring one into sight.
+function wholeTree(svg) {
+  const n = data.labels.length;
+  const labels = data.labels.map((label) => inLines(shortened(label)));
+  const ruler = document.createElement("canvas").getContext("2d");
+  ruler.font = "100px system-ui, sans-serif";
+  const widths = labels.map((lines) => (Math.max(...lines.map((line) => ruler.measureText(line).width)) / 100) * 1.05 + 1);
+  const boxAt = (radius) => {
+    const ends = widths.map((width, item) => data.tree.position[item].map((part) => part * (radius + width)));
+    const [[left, right], [top, bottom]] = [ends.map(([x]) => x), ends.map(([, y]) => -y)].map((all) => [Math.min(...all), Math.max(...all)]);
+    return { x: (left + right) / 2, y: (top + bottom) / 2, width: right - left + 2, height: bottom - top + 2.5 };
+  };
+  const fitting = (box) => Math.min(svg.clientWidth / box.width, svg.clientHeight / box.height);
+  let radius = Math.max(14, (n * 1.25) / (2 * Math.PI));
+  while (fitting(boxAt(radius)) > LABEL_PIXELS) radius += 0.25;
+  const at = data.tree.position.map(([x, y]) => [x * radius, -y * radius]);
+  drawEdges(svg, at);
+  const names = draw(svg, "g");
+  const elements = labels.map((lines, item) => {
+    const [x, y] = at[item];
+    const side = x < 0 ? -1 : 1;
+    const turn = `rotate(${(Math.atan2(y, x) * 180) / Math.PI + (side < 0 ? 180 : 0)})`;
+    const leaf = draw(names, "g", { class: "leaf", "data-item": item, transform: `translate(${x} ${y})` });
+    draw(leaf, "title", {}, described(item));
+    draw(leaf, "rect", { class: "band", x: side < 0 ? -widths[item] : 0, y: -0.6 * lines.length, width: widths[item], height: 1.2 * lines.length, transform: turn });
+    drawMark(leaf, data.markNames[item], "scale(.36)");
+    const text = draw(leaf, "text", { "font-size": 10, "text-anchor": side < 0 ? "end" : "start", transform: `${turn} scale(.1)` });
+    lines.forEach((line, k) => draw(text, "tspan", { x: 8 * side, y: 11 * (k - (lines.length - 1) / 2) }, line));
+    return leaf;
+  });
+  const box = boxAt(radius);
+  const centreOn = makeZoomable(svg, { x: box.x, y: box.y, scale: fitting(box) });
+  return { elements, show: (item) => centreOn(...at[item]) };
+}
+
+function drawEdges(svg, at) {
+  const [edges, numbers] = [draw(svg, "g"), draw(svg, "g")];
+  data.tree.parent.forEach((parent, node) => {
+    if (parent < 0) return;
+    const [[x1, y1], [x2, y2]] = [at[node], at[parent]];
+    const share = node >= data.labels.length && data.tree.support ? data.tree.support[node] : null;
+    const line = draw(edges, "line", { x1, y1, x2, y2, stroke: markOf(data.tree.markNames[node]).colour, ...edgeStyle(share ?? 0.7) });
+    if (share === null) return;
+    draw(line, "title", {}, `repeatability ${share.toFixed(2)}`);
+    draw(numbers, "text", { class: "support", x: (x1 + x2) / 2, y: (y1 + y2) / 2, "font-size": 0.75 }, share.toFixed(2));
+  });
+}
+
+// A view is its centre, and its scale in pixels a unit. Returns how to centre on a point with readable labels.
+function makeZoomable(svg, fit) {
+  const view = { ...fit };
+  const [width, height] = [svg.clientWidth, svg.clientHeight];
+  const apply = (change) => {
+    const { x, y, scale } = Object.assign(view, change);
+    svg.setAttribute("viewBox", `${x - width / scale / 2} ${y - height / scale / 2} ${width / scale} ${height / scale}`);
+    svg.classList.toggle("tiny", scale < 3.5);
+  };
+  const zoom = (factor, x = view.x, y = view.y) => {
+    const scale = Math.max(Math.min(view.scale * factor, 150), fit.scale / 2);
+    const kept = view.scale / scale;
+    apply({ scale, x: x + (view.x - x) * kept, y: y + (view.y - y) * kept });
+  };
+  const zoomAt = (event, factor) => {
+    const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
+    event.preventDefault();
+    zoom(factor, point.x, point.y);
+  };
+  byId("zoom-in").onclick = () => zoom(1.6);
+  byId("zoom-out").onclick = () => zoom(1 / 1.6);
+  byId("zoom-fit").onclick = () => apply(fit);
+  svg.ondblclick = (event) => zoomAt(event, 2);
+  // A plain wheel scrolls the page until the tree has been zoomed.
+  const wheel = (event) => (event.ctrlKey || event.metaKey || view.scale > fit.scale) && zoomAt(event, Math.exp(-Math.sign(event.deltaY) * 0.2));
+  svg.addEventListener("wheel", wheel, { passive: false });
+  let dragged = 0;
+  svg.onpointerdown = () => (dragged = 0);
+  svg.onpointermove = (event) => {
+    if (!(event.buttons & 1)) return;
+    dragged += Math.abs(event.movementX) + Math.abs(event.movementY);
+    const scale = svg.getScreenCTM().a;
+    apply({ x: view.x - event.movementX / scale, y: view.y - event.movementY / scale });
+  };
+  svg.onclick = (event) => {
+    const leaf = event.target.closest(".leaf");
+    if (leaf && dragged < 5) choose(Number(leaf.dataset.item));
+  };
+  apply({});
+  return (x, y) => {
+    const scale = Math.max(view.scale, 12);
+    if (scale > fit.scale) apply({ x, y, scale });
+  };
+}

@@ -1,0 +1,40 @@
+"""A result as a figure for a paper: the whole tree, its clusters, or one of them."""
+
+import io
+from pathlib import Path
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from ncdtree.errors import InputError
+from ncdtree.report.figure.radial import draw_whole
+from ncdtree.report.figure.rows import draw_cluster, draw_clusters
+from ncdtree.report.figure.sheet import Subject
+from ncdtree.report.outline import WHOLE_UP_TO
+from ncdtree.words import printable
+
+__all__ = ["FORMATS", "Subject", "draw_figure", "figure_bytes"]
+
+FORMATS = (".svg", ".pdf", ".png")
+_MOST_PIXELS = 10_000
+
+
+def draw_figure(subject: Subject, whole: bool | None = None, cluster: int | None = None) -> Figure:
+    """Draw one cluster's items, or the whole tree, or else the clusters. By default a small tree is drawn whole."""
+    if cluster is not None:
+        return draw_cluster(subject, cluster)
+    if whole is None:
+        whole = len(subject.labels) <= WHOLE_UP_TO or subject.cluster is None
+    return draw_whole(subject) if whole else draw_clusters(subject)
+
+
+def figure_bytes(figure: Figure, path: Path) -> bytes:
+    """Return a figure in the format that the path's extension names, with its text kept as text."""
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(f"{printable(path)}: the extension must be one of {', '.join(FORMATS)}")
+    data = io.BytesIO()
+    with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "ncdtree", "pdf.fonttype": 42}):
+        dpi = min(300, _MOST_PIXELS / max(figure.get_size_inches()))
+        metadata = {"Date": None} if path.suffix.lower() == ".svg" else None
+        figure.savefig(data, format=path.suffix.lower()[1:], dpi=dpi, metadata=metadata)
+    return data.getvalue()

@@ -1,0 +1,102 @@
+"""The largest clusters, or the items of one, as rows beside the tree that joins them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from ncdtree.analysis.clusters import Summary, summaries
+from ncdtree.errors import InputError
+from ncdtree.report.figure.sheet import FONT, Subject, draw_marks, mark_keys, new_sheet, text_width
+from ncdtree.report.marks import MORE_COLOURS, NEUTRAL, Marking, marking_of
+from ncdtree.report.outline import LARGEST_SHOWN, branches, outline_of
+from ncdtree.tree.rooted import Rooted
+from ncdtree.words import counted, shortened
+
+_TREE, _BAR, _GAP, _ROW = 130.0, 110.0, 10.0, 13.0  # points
+_NAMED, _LETTERS, _GROUP_LETTERS = 2, 56, 28  # a cluster's groups that are named; letters of a label and of a group
+
+
+def draw_clusters(subject: Subject) -> Figure:
+    """Return a row for each of the largest clusters, with its size, its mix of groups and its most typical item."""
+    (tree, clusters), marking = _outline(subject), marking_of(subject.groups, subject.cluster)
+    by_typical = {about.typical: about for about in clusters[:LARGEST_SHOWN]}
+    shown = [by_typical[leaf] for leaf in tree.leaves if leaf in by_typical]
+    columns = [
+        ["cluster", *(str(about.number) for about in shown)],
+        ["items", *(f"{about.size:,}" for about in shown)],
+        ["most typical", *(shortened(subject.labels[about.typical], _LETTERS) for about in shown)],
+    ]
+    if not marking.by_cluster:
+        columns.append(["largest groups", *map(_mix, shown)])
+    widths = [max(map(text_width, column)) + _GAP for column in columns]
+    starts = _TREE + _GAP / 2 + np.cumsum([0, widths[0], widths[1] + _BAR + _GAP, *widths[2:]])
+    # A bar has no shapes, so keys help only while each group has a colour of its own.
+    keys = (
+        [] if marking.by_cluster or len(marking.marks) > len(MORE_COLOURS) else mark_keys(marking.marks, marking.marks)
+    )
+    figure, axes = new_sheet(np.array([(0, _ROW), (starts[-1], -_ROW * len(shown))]), keys, _title(subject, shown))
+    _draw_branches(axes, tree, [about.typical for about in shown])
+    for start, (heading, *texts) in zip(starts, columns, strict=False):
+        axes.text(start, _ROW, heading, va="center", fontsize=FONT, style="italic")
+        _draw_texts(axes, start, texts)
+    for row, about in enumerate(shown):
+        parts = _parts(about, marking)
+        lengths = np.array([count for _, count in parts]) * _BAR / clusters[0].size
+        spans = list(zip(starts[1] + widths[1] + np.cumsum(lengths) - lengths, lengths, strict=True))
+        axes.broken_barh(spans, (-_ROW * (row + 0.32), 0.64 * _ROW), color=[colour for colour, _ in parts], linewidth=0)
+    return figure
+
+
+def draw_cluster(subject: Subject, number: int) -> Figure:
+    """Return a row for each item of one cluster."""
+    (tree, clusters), marking = _outline(subject), marking_of(subject.groups, subject.cluster)
+    if subject.cluster is None or not 1 <= number <= len(clusters):
+        raise InputError(f"there is no cluster {number}; they go from 1 to {len(clusters)}")
+    items = [leaf for leaf in tree.leaves if subject.cluster[leaf] == number]
+    labels, names = [subject.labels[item] for item in items], [marking.names[item] for item in items]
+    corners = np.array([(0, 0), (_TREE + _GAP + max(map(text_width, labels)), -_ROW * (len(items) - 1))])
+    keys = [] if marking.by_cluster else mark_keys(marking.marks, set(names))
+    figure, axes = new_sheet(corners, keys, f"Cluster {number} of {len(clusters):,}: {counted(len(items), 'item')}")
+    _draw_branches(axes, tree, items)
+    draw_marks(axes, marking.marks, names, np.array([(_TREE, -_ROW * row) for row in range(len(items))]))
+    _draw_texts(axes, _TREE + _GAP, labels)
+    return figure
+
+
+def _outline(subject: Subject) -> tuple[Rooted, list[Summary]]:
+    if subject.cluster is None or subject.typical is None:
+        raise InputError("this tree has no clusters")
+    return outline_of(subject.joins, subject.cluster), summaries(subject.cluster, subject.typical, subject.groups)
+
+
+def _title(subject: Subject, shown: list[Summary]) -> str:
+    assert subject.cluster is not None
+    n, count, items = len(subject.labels), int(subject.cluster.max()), sum(about.size for about in shown)
+    title = f"{counted(count, 'cluster')} of {n:,} items"
+    if len(shown) < count:
+        title = f"The {len(shown)} largest of {count:,} clusters, with {items:,} of {n:,} items"
+    return f"{title}; S(T) = {subject.score:.4f}"
+
+
+def _mix(about: Summary) -> str:
+    return ", ".join(f"{shortened(group, _GROUP_LETTERS)} ({count:,})" for group, count in about.groups[:_NAMED])
+
+
+def _parts(about: Summary, marking: Marking) -> list[tuple[str, int]]:
+    """Return the colours of a cluster's bar, each with its number of items."""
+    counts = [(marking.names[about.typical], about.size)] if marking.by_cluster else about.groups
+    parts = [(marking.marks[name][0], count) for name, count in counts if name]
+    return [*parts, (NEUTRAL, about.size - sum(count for _, count in parts))]
+
+
+def _draw_branches(axes: Axes, tree: Rooted, leaves: Sequence[int]) -> None:
+    lines = branches(tree, {leaf: row for row, leaf in enumerate(leaves)})
+    axes.add_collection(LineCollection([np.multiply(line, (_TREE, -_ROW)) for line in lines], colors=NEUTRAL, lw=0.8))
+
+
+def _draw_texts(axes: Axes, x: float, texts: Sequence[str]) -> None:
+    for row, text in enumerate(texts):
+        axes.text(x, -_ROW * row, text, va="center", fontsize=FONT, parse_math=False)

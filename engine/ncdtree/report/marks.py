@@ -1,0 +1,59 @@
+"""The colours and shapes by which drawings tell items apart: by group or, where there are none, by cluster."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ncdtree.arrays import Ints
+
+# Okabe and Ito's palette for colour-blind readers, less its yellow, which vanishes on white.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
+# For more groups: Paul Tol's muted scheme, made for the same readers, and two of the above.
+MORE_COLOURS = (
+    "#332288",
+    "#CC6677",
+    "#117733",
+    "#88CCEE",
+    "#882255",
+    "#DDCC77",
+    "#44AA99",
+    "#AA4499",
+    "#999933",
+    "#000000",
+    "#D55E00",
+)
+SHAPES = ("circle", "square", "triangle", "diamond", "down", "cross")
+NEUTRAL = "#7A7A7A"
+
+Marks = dict[str, tuple[str, str]]  # a colour and a shape for each name
+
+
+class Marking(NamedTuple):
+    """What the marks of a drawing stand for."""
+
+    by_cluster: bool
+    names: list[str]  # of each item's mark, or "" for the neutral one
+    marks: Marks
+
+
+def marking_of(groups: Sequence[str], cluster: Ints | None) -> Marking:
+    """Mark the groups if they tell items apart, and else the clusters that have more than one item."""
+    if marks := group_marks(groups):
+        return Marking(False, list(groups), marks)
+    if cluster is None:
+        return Marking(False, [""] * len(groups), {})
+    names = {number: f"cluster {number}" for number in np.flatnonzero(np.bincount(cluster) > 1).tolist()}
+    return Marking(True, [names.get(number, "") for number in cluster.tolist()], _marks(list(names.values())))
+
+
+def group_marks(groups: Sequence[str]) -> Marks:
+    """Give each group a mark, unless there is nothing to tell apart."""
+    names = sorted(set(groups) - {""})
+    return _marks(names) if 1 < len(names) < len(groups) else {}
+
+
+def _marks(names: list[str]) -> Marks:
+    """Deal out colours and shapes. The pairs repeat only after 66 names."""
+    colours = COLOURS if len(names) <= len(COLOURS) else MORE_COLOURS
+    return {name: (colours[k % len(colours)], SHAPES[k % len(SHAPES)]) for k, name in enumerate(names)}

@@ -1,0 +1,47 @@
+"""The tree as rows: a row for each cluster, or for each item of a cluster that is open."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ncdtree.arrays import Ints
+from ncdtree.tree.rooted import Rooted, from_centre, hung_from
+
+WHOLE_UP_TO = 150  # items; the labels of a larger tree cannot all be read at once, so drawings open on its clusters
+LARGEST_SHOWN = 40  # clusters
+
+Point = tuple[float, float]
+
+
+def outline_of(joins: Ints, cluster: Ints) -> Rooted:
+    """Hang a tree so that each cluster's leaves follow one another: from its centre, unless that is inside one."""
+    tree, n = from_centre(joins), len(cluster)
+    only = [*cluster.tolist(), *[0] * (n - 2)]  # the cluster that all leaves below a node are in, or 0
+    for node in reversed(tree.order):
+        if len(below := {only[child] for child in tree.children[node]}) == 1:
+            only[node] = below.pop()
+    sides = [only[child] for child in tree.children[tree.root]]
+    if (central := sorted(sides)[1]) == 0 or sides.count(central) != 2:
+        return tree
+    # The centre's cluster is all but one subtree, which is found by leaving its own branches aside.
+    node = tree.root
+    while len(rest := [child for child in tree.children[node] if only[child] != central]) == 1:
+        if only[rest[0]]:  # the only other cluster
+            return hung_from(joins, node, lambda child: child == rest[0])
+        node = rest[0]
+    return hung_from(joins, node)
+
+
+def branches(tree: Rooted, rows: Mapping[int, float]) -> list[list[Point]]:
+    """Return the lines that join some leaves, given the row of each. The root is at x = 0 and the leaves at 1."""
+    place, lines = {leaf: (0, row) for leaf, row in rows.items()}, []
+    for node in reversed(tree.order):
+        parts = [place[child] for child in tree.children[node] if child in place]
+        if len(parts) == 1:
+            place[node] = parts[0]
+        elif parts:
+            height, row = 1 + max(parts)[0], (parts[0][1] + parts[-1][1]) / 2
+            place[node] = height, row
+            lines += [[(height, row), (height, part[1]), part] for part in parts]
+    x = 1 - np.linspace(0, 1, place[tree.root][0] + 1) ** 0.7
+    return [[(float(x[height]), row) for height, row in line] for line in lines]
