@@ -35,11 +35,29 @@ def ncdtree() -> None:
 
     \b
     A first run:
-      ncdtree example tagged-files try
-      mpiexec -n 4 ncdtree run try/job.yaml
+      ncdtree init FOLDER        (or, with no files at hand: ncdtree example tagged-files .)
+      mpiexec -n 4 ncdtree run job.yaml
 
     Exit status: 0 done; 2 a fault in the job or its input; 75 stopped early and can be resumed; 1 anything else.
     """
+
+
+@ncdtree.command()
+@click.argument("paths", nargs=-1, required=True, type=_PATH, metavar="PATH...")
+@click.option("-o", "--output", type=_PATH, default="job.yaml", help="By default job.yaml; - for standard output.")
+@click.option("--paper", is_flag=True, help="Take the paper's own settings instead.")
+def init(paths: tuple[Path, ...], output: Path, paper: bool) -> None:
+    """Write the best job for some folders or files, a manifest, or a matrix."""
+    from ncdtree.commands.init import job_for
+
+    job = None if str(output) in _STANDARD_OUTPUT else output
+    text, notes = job_for(paths, job, paper)
+    for note in notes:
+        click.echo(f"ncdtree: note: {note}", err=True)
+    if job:
+        _write(job, [text.encode()], paths[0])
+        text += f"\n{_how_to_run(job)}\n"
+    click.echo(text, nl=False)
 
 
 @ncdtree.command()

@@ -1,5 +1,6 @@
 """A manifest: a CSV file that names each item's path, and perhaps its label and group."""
 
+import contextlib
 import csv
 import os
 import unicodedata
@@ -8,11 +9,12 @@ from pathlib import Path
 from ncdtree.collection.labels import unique_labels
 from ncdtree.collection.sources import Found, Source
 from ncdtree.errors import InputError
-from ncdtree.formats.text import read_lines
+from ncdtree.formats.text import encoding_of, read_lines
 from ncdtree.words import as_label, listing, printable
 
 _COLUMNS = ("path", "label", "group")
 _DELIMITERS = ",;\t|"
+_HEADER_WITHIN, _GLANCE = 20, 1 << 16  # lines; bytes
 
 
 def read_manifest(manifest: Path, code_page: str | None = None) -> Found:
@@ -58,14 +60,24 @@ def read_manifest(manifest: Path, code_page: str | None = None) -> Found:
     return found
 
 
+def is_manifest(file: Path) -> bool:
+    """Say whether a file begins as a manifest does."""
+    with contextlib.suppress(OSError), file.open("rb") as source:
+        head = source.read(_GLANCE)
+        lines = head.decode(encoding_of(head), "replace").splitlines()[:_HEADER_WITHIN]
+        return any("path" in _columns(line, delimiter) for line in lines for delimiter in _DELIMITERS)
+    return False
+
+
+def _columns(line: str, delimiter: str) -> list[str]:
+    return [cell.strip().strip('"').strip().lower() for cell in line.rstrip(f"{delimiter} \n").split(delimiter)]
+
+
 def _header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
     """Return the number of lines up to and including the header, its delimiter, and its columns."""
-    for number, line in enumerate(lines[:20], 1):
+    for number, line in enumerate(lines[:_HEADER_WITHIN], 1):
         for delimiter in _DELIMITERS:
-            columns = [
-                cell.strip().strip('"').strip().lower() for cell in line.rstrip(f"{delimiter} \n").split(delimiter)
-            ]
-            if "path" in columns:
+            if "path" in (columns := _columns(line, delimiter)):
                 if repeated := [column for column in _COLUMNS if columns.count(column) > 1]:
                     raise InputError(f"{name}, line {number}: two columns are called {repeated[0]}")
                 return number, delimiter, columns

@@ -3,7 +3,7 @@
 from ncdtree.config.schema import Job
 from ncdtree.words import in_bytes
 
-_LARGE_RESULT = 2e9
+LARGE_RESULT = 2e9  # bytes
 
 
 def view_count(job: Job) -> int:
@@ -20,7 +20,7 @@ def result_bytes(job: Job, n: int) -> int:
 def size_warning(job: Job, n: int) -> str | None:
     """Return what to tell before a job starts whose result will be large."""
     size, least = result_bytes(job, n), 8 * n * n
-    if size <= _LARGE_RESULT:
+    if size <= LARGE_RESULT:
         return None
     cure = "distance.keep_views can save none of it"
     if size > least:

@@ -1,0 +1,67 @@
+"""The settings that suit what a survey found, each with its reason. docs/quality.md has the measurements."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ncdtree.commands.init.survey import Survey, size_of
+from ncdtree.distance.compressors import COMPRESSORS
+from ncdtree.encodings.piano_roll import PIANO_ROLL
+from ncdtree.encodings.plain import FASTA, RAW
+from ncdtree.encodings.style import STYLE
+from ncdtree.pipeline.footprint import LARGE_RESULT
+from ncdtree.words import in_bytes
+
+BEST_ENCODINGS, PAPER_ENCODINGS = (STYLE, FASTA, RAW), (PIANO_ROLL, FASTA, RAW)
+
+_NEIGHBOURS_FROM = 200  # items
+_DNA_ORDER, _DNA_SHARE = 16, 0.95
+_WHY_ENCODING = {
+    STYLE.name: "groups MIDI by composer, style or tune better than the paper's piano-roll",
+    PIANO_ROLL.name: "the paper's",
+    FASTA.name: "the bare sequences, with no headers",
+    RAW.name: "each file's bytes as they are",
+}
+
+
+class Choice(NamedTuple):
+    """One line of a job."""
+
+    key: str  # with its section
+    value: object
+    why: str = ""  # never a user's text
+
+
+def choices(found: Survey, paper: bool) -> Iterator[Choice]:
+    """Yield the settings that differ from the defaults, or that a reader should see."""
+    if found.encoding:
+        yield Choice("input.encoding", found.encoding.name, _WHY_ENCODING[found.encoding.name])
+        if found.faults or len(found.sample) < found.count:
+            yield Choice("input.on_error", "skip", "a file that cannot be used is left out, with a warning")
+        yield from [Choice("distance.compressor", "bzip2", "the paper's")] if paper else _distance(found)
+    if paper:
+        yield Choice("search.strategy", "paper", "its hill climbing, which is slow beyond about 100 items")
+        yield Choice("search.orphan_penalty", 0.005, "the paper's")
+    elif found.count >= _NEIGHBOURS_FROM:
+        yield Choice("search.focus", "neighbours", "the paper's objective parts near items in a collection this large")
+
+
+def _distance(found: Survey) -> Iterator[Choice]:
+    assert found.encoding
+    if (views := len(found.encoding.views)) > 1:
+        if (size := 8 * found.count**2 * (views + 1)) > LARGE_RESULT:
+            yield Choice(
+                "distance.keep_views", False, f"with each view's matrix, the result would take {in_bytes(size)}"
+            )
+        return
+    longest_pair = sum(sorted(map(size_of, found.files))[-2:])
+    if _is_dna(found) and longest_pair <= COMPRESSORS["ppmd"](_DNA_ORDER).window:
+        yield Choice("distance.compressor", "ppmd")
+        yield Choice("distance.level", _DNA_ORDER, "with only four letters, a context must be long to tell anything")
+    elif longest_pair > COMPRESSORS[found.encoding.compressor]().window:
+        yield Choice("distance.compressor", "xz", f"it sees the most at once, and pairs reach {in_bytes(longest_pair)}")
+
+
+def _is_dna(found: Survey) -> bool:
+    contents = [item.views[0] for item in found.sample if item.views]
+    others = [len(data.translate(None, b"ACGTUNacgtun\r\n")) / len(data) for data in contents]
+    return bool(others) and max(others) <= 1 - _DNA_SHARE
