@@ -1,5 +1,6 @@
 """The paper's controlled experiments, and the examples in the docs."""
 
+import json
 import re
 from itertools import combinations
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 
 import ncdtree
 from benchmarks.paper import CLADES, is_clade
+from ncdtree.config.load import load_job
 from ncdtree.store.read import read_record
 from ncdtree.tree.newick import from_newick
 from ncdtree.tree.topology import path_lengths
@@ -59,9 +61,10 @@ def test_the_music_example_is_real_and_clusters(cli, tmp_path):
     pytest.importorskip("music21")
     record = example(cli, tmp_path, "music", 0)
     assert len(record.labels) == 24 and not record.warnings
-    assert is_clade(
-        record, [label for label, group in zip(record.labels, record.groups, strict=True) if group == "Palestrina"]
-    )
+    assert json.loads(cli("show", tmp_path / "results/music.h5", "--json").out)["agreement"] > 0.9
+    cli("init", tmp_path / "music", "-o", tmp_path / "other.yaml")
+    jobs = [load_job(tmp_path / name, ["output=r.h5"]) for name in ("job.yaml", "other.yaml")]
+    assert jobs[0] == jobs[1]
 
 
 def test_an_example_overwrites_nothing(cli, tmp_path):

@@ -14,7 +14,8 @@ _JOB = """\
 # 14th-century Italy, from the corpus of music21 (Michael Scott Asato Cuthbert and contributors).
 # The encodings belong to their makers: see corpus/license.txt in that package before passing them on.
 input:
-  paths: [music/]
+  paths: [music]
+  encoding: style  # as `ncdtree init` chooses; with --paper it writes the paper's settings
 output: results/music.h5
 """
 
