@@ -3,11 +3,14 @@ import pytest
 
 import ncdtree
 from ncdtree.analysis.repeatability import repeatability
+from ncdtree.config.schema import Search
 from ncdtree.formats.matrices.read import read_matrix
 from ncdtree.pipeline import search_budget
+from ncdtree.pipeline.search_budget import budget_of
 from ncdtree.search.chain import Chain, stream
 from ncdtree.search.exact import optimum
 from ncdtree.search.fast import Fast, brisk
+from ncdtree.search.progress import Progress, Round
 from ncdtree.tree.newick import to_newick
 from ncdtree.tree.score import problem_of, scored
 from ncdtree.tree.topology import from_edges, path_lengths, random_tree, to_edges
@@ -124,3 +127,12 @@ def test_more_chains_make_a_brisk_round_shorter():
         rounds = [strategy.advance(Chain(k, rounds=1), best, stream(0, k, 1), lambda: False) for k in range(8)]
         work[chains] = sum(chain.examined for chain in rounds)
     assert work[64] < work[8] / 3
+
+
+@pytest.mark.parametrize(("patience", "gaining", "rounds"), [(None, 1, 7), (None, 3, 21), (None, 9, 39), (20, 1, 21)])
+def test_the_default_patience_grows_with_the_rounds_that_gained(patience, gaining, rounds):
+    progress, budget = Progress(0, []), budget_of(Search(patience=patience), 100, 8)
+    while not progress.spent(budget):
+        score = min(len(progress.history) + 1, gaining) / 100
+        progress.history.append(Round(len(progress.history) + 1, 0, 0, score, score))
+    assert len(progress.history) == rounds

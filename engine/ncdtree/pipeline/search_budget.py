@@ -17,6 +17,7 @@ LEAST_CHAINS = 8
 # With the default patience, smaller gains of S(T) do not keep a search going. Where the bounds are estimated, that is
 # about their standard error. Below, it falls with the number of quartets, to no less than the plateau for each item.
 _NEGLIGIBLE, _PLATEAU = 5e-5, 1e-9
+_STRETCH = 6  # real collections find their best tree in a round or two, and noise goes on gaining
 _BRISK_PATIENCE = 20_000  # rounds times items
 _BRISK_ABOVE = {"overall": EXACT_UP_TO, "neighbours": 200}  # items
 _NEIGHBOURS_IN_ALL = 0.01  # over n: a small part of what all near neighbours are worth of the focus score
@@ -43,12 +44,13 @@ def strategy_of(settings: Search, problem: Problem, chains: int, bounds: Bounds)
 
 def budget_of(settings: Search, n: int, chains: int) -> Budget:
     """Return a search's limits, with `auto` settled."""
-    patience, least_gain = settings.patience or STRATEGIES[settings.strategy].patience(n, chains), 0.0
+    patience = settings.patience or STRATEGIES[settings.strategy].patience(n, chains)
+    budget = Budget(patience, 0.0, settings.max_rounds, settings.time_limit)
     if is_brisk(settings, n):
-        patience, least_gain = max(2, _BRISK_PATIENCE // max(n, EXACT_UP_TO)), _NEGLIGIBLE
-    elif settings.patience is None and settings.strategy == "fast":
-        least_gain = max(_PLATEAU * n, _NEGLIGIBLE * (n / EXACT_UP_TO) ** 4)
-    return Budget(patience, least_gain, settings.max_rounds, settings.time_limit)
+        return budget._replace(patience=max(2, _BRISK_PATIENCE // max(n, EXACT_UP_TO)), least_gain=_NEGLIGIBLE)
+    if settings.patience is None and settings.strategy == "fast":
+        return budget._replace(least_gain=max(_PLATEAU * n, _NEGLIGIBLE * (n / EXACT_UP_TO) ** 4), stretch=_STRETCH)
+    return budget
 
 
 def why_over(progress: Progress, budget: Budget) -> str:

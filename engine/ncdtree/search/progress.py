@@ -30,6 +30,9 @@ class Budget(NamedTuple):
     least_gain: float  # that counts as a better tree, over the whole of `patience`
     max_rounds: int | None
     time_limit: float | None
+    stretch: int | None = (
+        None  # patience is at most this many times the rounds that gained, which hard matrices prolong
+    )
 
 
 @dataclass
@@ -50,6 +53,12 @@ class Progress:
         recent = [row.searched for row in self.history[-budget.patience - 1 :]]
         return sum(recent[-1] - score <= budget.least_gain for score in recent[:-1])
 
+    def patience_used(self, budget: Budget) -> float:
+        """Return the share of the patience that is gone."""
+        fruitless = self.fruitless_rounds(budget)
+        earned = budget.stretch * max(1, len(self.history) - fruitless) if budget.stretch else budget.patience
+        return fruitless / min(budget.patience, earned)
+
     def spent(self, budget: Budget) -> str:
         """Return the part of the budget that is used up, or nothing. The first round is always run."""
         if not self.history:
@@ -58,12 +67,12 @@ class Progress:
             return "max_rounds"
         if budget.time_limit is not None and self.seconds >= budget.time_limit:
             return "time_limit"
-        return "patience" if self.fruitless_rounds(budget) >= budget.patience else ""
+        return "patience" if self.patience_used(budget) >= 1 else ""
 
     def share_done(self, budget: Budget) -> float:
         """Return how near the end is, should no better tree turn up."""
         return max(
-            self.fruitless_rounds(budget) / budget.patience,
+            self.patience_used(budget),
             len(self.history) / (budget.max_rounds or float("inf")),
             self.seconds / (budget.time_limit or float("inf")),
         )

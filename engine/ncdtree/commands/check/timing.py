@@ -35,6 +35,7 @@ _MODEL_ITEMS = 300  # the blend, the bounds and the search are timed at no more 
 _PLACES_A_SECOND, _PAPER_PAIRS_A_SECOND = 2.5e8, 1e6
 # A brisk search: its first descents, in places for each n²; its rounds that still gain; how far a round overruns.
 _FIRST_DESCENT, _GAINING_ROUNDS, _OVERRUN = 35, 4, 1.3
+_THOROUGH_ROUNDS = 2  # that gain, as a rule
 
 
 class Cost(NamedTuple):
@@ -101,13 +102,15 @@ def bounds_cost(job: Job, n: int) -> Cost:
 def search_seconds(job: Job, n: int) -> Callable[[int, int], float]:
     """Return the function from chains and ranks to the wait for the search.
 
-    It supposes that the best tree turns up after as many rounds as the patience, or a few brisk ones.
+    It supposes that the best tree turns up after as many rounds as a given patience, and else after a few.
     """
     settings, a_round = job.search, _round_seconds(job, n)
 
     def seconds(chains: int, ranks: int) -> float:
-        patience, a_place = budget_of(settings, n, chains).patience, a_round / round_work(n)
-        first, later, rounds = a_round, a_round, 1 if wants_proof(settings, n) else 2 * patience
+        budget, a_place = budget_of(settings, n, chains), a_round / round_work(n)
+        patience = budget.patience
+        rounds = _THOROUGH_ROUNDS + min(patience, budget.stretch * _THOROUGH_ROUNDS) if budget.stretch else 2 * patience
+        first, later, rounds = a_round, a_round, 1 if wants_proof(settings, n) else rounds
         if is_brisk(settings, n):
             first, later = _FIRST_DESCENT * n * n * a_place, _OVERRUN * brisk(n, chains, 0.0).work * a_place
             rounds = 1 + _GAINING_ROUNDS + patience
