@@ -106,12 +106,11 @@ def _sample(matrix: Floats, rng: np.random.Generator) -> tuple[float, float]:
     n = len(matrix)
     u, v, w, x = rng.integers(n, size=(4, _QUARTETS_IN_A_SAMPLE))
     distinct = (u != v) & (u != w) & (u != x) & (v != w) & (v != x) & (w != x)
-    pairings = np.array([matrix[u, v] + matrix[w, x], matrix[u, w] + matrix[v, x], matrix[u, x] + matrix[v, w]])
-    mean, quartets = pairings.mean(axis=0), math.comb(n, 4)
-    return (
-        float((pairings.min(axis=0) - mean)[distinct].mean()) * quartets,
-        float((pairings.max(axis=0) - mean)[distinct].mean()) * quartets,
-    )
+    cells = matrix.reshape(-1)  # one index is twice as quick as two
+    p, q, r = (cells[a * n + b] + cells[c * n + d] for a, b, c, d in ((u, v, w, x), (u, w, v, x), (u, x, v, w)))
+    mean, quartets = (p + q + r) / 3, math.comb(n, 4)
+    low, high = (float((pick(pick(p, q), r) - mean)[distinct].mean()) * quartets for pick in (np.minimum, np.maximum))
+    return low, high
 
 
 @vector_helper
