@@ -18,7 +18,7 @@ LEAST_CHAINS = 8
 # about their standard error. Below, it falls with the number of quartets, to no less than the plateau for each item.
 _NEGLIGIBLE, _PLATEAU = 5e-5, 1e-9
 _STRETCH = 6  # real collections find their best tree in a round or two, and noise goes on gaining
-_BRISK_PATIENCE = 20_000  # rounds times items
+_BRISK_PATIENCE = 14_000  # rounds times items
 _BRISK_ABOVE = {"overall": EXACT_UP_TO, "neighbours": 200}  # items
 _NEIGHBOURS_IN_ALL = 0.01  # over n: a small part of what all near neighbours are worth of the focus score
 
