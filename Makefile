@@ -69,7 +69,7 @@ bench-search: $(VENV)/test-tools  ## scores and times against the peers; MAKETRE
 bench-distances: $(VENV)/test-tools  ## the matrix against a plain loop
 	$(BIN)/python -m benchmarks.distances $(PARTS)
 
-bench-quality: $(VENV)/test-tools  ## encodings against compressors
+bench-quality: $(VENV)/test-tools  ## encodings against compressors; trees and clusters beside other methods'
 	$(BIN)/python -m benchmarks.quality $(PARTS)
 
 paper: $(VENV)/test-tools  ## the paper's experiments, as far as the data at hand allows

@@ -1,4 +1,4 @@
-"""`make bench-quality`: how well each encoding and compressor puts a composer's pieces together."""
+"""`make bench-quality`: how well each encoding, compressor and focus puts like with like."""
 
 import sys
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ import numpy as np
 
 import ncdtree
 from benchmarks.common import data_folder, launch, run_parts, table
+from benchmarks.grouping import compare
 from ncdtree.analysis.agreement import agreement, nearest_leaves
 from ncdtree.analysis.ranking import Ranker
 from ncdtree.distance.compressors import COMPRESSORS
@@ -56,5 +57,7 @@ if __name__ == "__main__":
     parts = {
         "composers": lambda: _table("composers", list(COMPRESSORS)),
         "piano": lambda: _table("piano", ["bzip2", "phrases"]),
+        "focus": lambda: list(map(compare, ("tunes", "pianists", "composers"))),
+        "digits": lambda: [compare(f"digits{count}") for count in (100, 300, 1000, 1797)],
     }
     run_parts(parts, sys.argv[1:])
