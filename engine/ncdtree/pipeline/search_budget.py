@@ -18,7 +18,7 @@ LEAST_CHAINS = 8
 # about their standard error. Below, it falls with the number of quartets, to no less than the plateau for each item.
 _NEGLIGIBLE, _PLATEAU = 5e-5, 1e-9
 _STRETCH = 6  # real collections find their best tree in a round or two, and noise goes on gaining
-_BRISK_PATIENCE = 14_000  # rounds times items
+_BRISK_PATIENCE = {"overall": 14_000, "neighbours": 7_000}  # rounds times items; sharpened distances settle sooner
 _BRISK_ABOVE = {"overall": EXACT_UP_TO, "neighbours": 200}  # items
 _NEIGHBOURS_IN_ALL = 0.01  # over n: a small part of what all near neighbours are worth of the focus score
 
@@ -47,7 +47,8 @@ def budget_of(settings: Search, n: int, chains: int) -> Budget:
     patience = settings.patience or STRATEGIES[settings.strategy].patience(n, chains)
     budget = Budget(patience, 0.0, settings.max_rounds, settings.time_limit)
     if is_brisk(settings, n):
-        return budget._replace(patience=max(2, _BRISK_PATIENCE // max(n, EXACT_UP_TO)), least_gain=_NEGLIGIBLE)
+        rounds = _BRISK_PATIENCE[settings.focus] // max(n, EXACT_UP_TO)
+        return budget._replace(patience=max(2, rounds), least_gain=_NEGLIGIBLE)
     if settings.patience is None and settings.strategy == "fast":
         return budget._replace(least_gain=max(_PLATEAU * n, _NEGLIGIBLE * (n / EXACT_UP_TO) ** 4), stretch=_STRETCH)
     return budget
