@@ -145,7 +145,7 @@ def test_rank_0_never_holds_all_views(tmp_path, monkeypatch, overrides):
 
 
 def test_a_large_result_is_announced_before_any_work(job, monkeypatch):
-    monkeypatch.setattr(footprint, "_LARGE_RESULT", 20_000)
+    monkeypatch.setattr(footprint, "LARGE_RESULT", 20_000)
     run_here(job, log=(log := Heard()))
     assert log.lines[2].startswith("the result will take 50.7 kB") and "distance.keep_views: false" in log.lines[2]
     run_here(job, DROP, restart=True, log=(log := Heard()))
