@@ -9,7 +9,7 @@ import numpy as np
 
 from ncdtree.arrays import Floats, Ints
 from ncdtree.errors import InputError
-from ncdtree.tree.rooted import from_centre
+from ncdtree.tree.shape import Shape, shaped
 from ncdtree.tree.topology import from_edges
 from ncdtree.words import listing
 
@@ -27,17 +27,24 @@ def unquoted(token: str) -> str:
     return token[1:-1].replace("''", "'") if token.startswith("'") else token
 
 
-def to_newick(joins: Ints, labels: Sequence[str], support: Floats | None = None) -> str:
-    """Return an unrooted tree's text; `support` has a value for each row of `to_edges`."""
-    tree = from_centre(joins)
-    text = []
+def to_newick(joins: Ints, labels: Sequence[str], numbers: Floats | None = None) -> str:
+    """Return an unrooted tree's text; `numbers` has a value for each row of `to_edges`."""
+    return newick_of(shaped(joins, numbers), labels)
+
+
+def newick_of(shape: Shape, labels: Sequence[str]) -> str:
+    """Return a shape's text."""
+    tree, text = shape.tree, []
     for node, entering in tree.tour():
         if entering:
             if node != tree.root and node != tree.children[tree.parent[node]][0]:
                 text.append(",")
             text.append("(" if tree.children[node] else quoted(labels[node]))
-        elif tree.children[node]:
-            text.append(")" if support is None or node == tree.root else f"){support[tree.edge[node]]:.2f}")
+            continue
+        if tree.children[node]:
+            text.append(f"){shape.number[node]:.2f}" if node in shape.number else ")")
+        if node in shape.length:
+            text.append(f":{shape.length[node]!r}")
     return "".join(text) + ";"
 
 

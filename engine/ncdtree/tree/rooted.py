@@ -11,7 +11,7 @@ from ncdtree.tree.topology import leaf_count, neighbours_of, spans, to_edges
 
 @dataclass(frozen=True)
 class Rooted:
-    """Nodes keep the numbers that the joins give them. The root has three children."""
+    """Nodes keep the numbers that the joins give them. The root of an unrooted tree has three children."""
 
     root: int
     order: list[int]  # depth first, parents before children
