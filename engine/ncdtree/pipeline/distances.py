@@ -18,6 +18,7 @@ from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.encoded_items import EncodedItems
 from ncdtree.pipeline.reuse import reuse
+from ncdtree.pipeline.structure import check_structure
 from ncdtree.store.stored import unknown
 
 _TILE_SECONDS = 0.5  # at most, roughly: the work that a kill can cost a rank beyond the last save
@@ -44,6 +45,7 @@ def fill_matrix(run: Run, items: EncodedItems | None) -> Floats:
         team.on_root(lambda: reuse(run))
         while not _fill_views(run, items):
             pass
+        team.on_root(lambda: check_structure(run, items))
         team.on_root(lambda: run.checkpoint(milestone=True))
     matrix = team.share(run.record.matrix if team.is_root else None)
     if team.is_root:  # keep the shared copy only

@@ -11,6 +11,7 @@ from ncdtree.errors import InputError, Stopped
 from ncdtree.limits import check_count
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.encoded_items import SizedItem
+from ncdtree.pipeline.structure import matrix_warnings
 from ncdtree.store.matrix_input import read_distances
 from ncdtree.store.record import Files, Record, Skipped, View
 from ncdtree.store.stored import unknown
@@ -69,7 +70,5 @@ def matrix_record(run: Run, job: Job) -> Record:
     assert job.input.matrix
     given = read_distances(job.input.matrix, tick, job.input.code_page)
     run.log.line(f"read the distances of {len(given.labels)} items")
-    versions = {"compressor": "none"}
-    return Record(
-        given.labels, given.groups, given.matrix, status="searching", versions=versions, warnings=given.warnings
-    )
+    versions, warnings = {"compressor": "none"}, given.warnings + matrix_warnings(given.matrix)
+    return Record(given.labels, given.groups, given.matrix, status="searching", versions=versions, warnings=warnings)

@@ -1,0 +1,57 @@
+"""Tell whether distances hold anything to go on. Any matrix has a best tree, and noise has a very repeatable one."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ncdtree.analysis.affinity import Nearness
+from ncdtree.arrays import Floats, Ints, bands
+from ncdtree.distance.compressors import Compressor
+from ncdtree.distance.ncd import ncd
+
+NO_STRUCTURE = "the distances hold no structure, so the tree and its clusters mean nothing"
+
+_FEWEST, _MOST = 12, 400  # items; fewer show no pattern beyond chance whatever they are, and more are sampled
+_BEYOND_CHANCE = 3.0  # standard deviations, of the sum over triangles
+_BEYOND_THE_NEAREST = 1.5  # the same, past where the nearest of all pairs lies by chance
+_ITEMS_TRIED = 12
+_LEAST_GAIN, _NOISE_BYTES = 0.02, 32  # of an NCD; and what a compressed length may move by chance
+
+
+def looks_random(matrix: Floats) -> bool:
+    """Tell whether two items near a third are no nearer each other than by chance, and no pair stands out."""
+    n = len(matrix)
+    if n < _FEWEST:
+        return bool(np.ptp(matrix[np.triu_indices(n, 1)]) == 0)
+    sample = np.sort(np.random.default_rng(0).permutation(n)[:_MOST])
+    near = Nearness(matrix[np.ix_(sample, sample)]).rows(slice(None))
+    if (near @ near * near).sum() > _BEYOND_CHANCE * math.sqrt(6 * math.perm(len(sample), 3)):
+        return False
+    nearness = Nearness(matrix)
+    nearest = max(float(nearness.rows(rows).max()) for rows in bands(matrix))
+    return nearest < math.sqrt(2 * math.log(math.comb(n, 2))) + _BEYOND_THE_NEAREST
+
+
+def shares_nothing(
+    matrix: Floats, item: Callable[[int], bytes], sizes: Ints, compressor: Compressor, stopping: Callable[[], object]
+) -> bool:
+    """Tell whether near items are no nearer than with their bytes shuffled. Their lengths alone can make a pattern."""
+    n, rng = len(matrix), np.random.default_rng(0)
+    closest = min(_least_pair(matrix, rows) for rows in bands(matrix))[1:]
+    spread = np.argsort(sizes, kind="stable")[np.linspace(0, n - 1, min(n, _ITEMS_TRIED)).astype(int)].tolist()
+    pairs = [closest, *(_least_pair(matrix, slice(row, row + 1))[1:] for row in spread)]
+    for pair in dict.fromkeys(tuple(sorted(pair)) for pair in pairs):
+        stopping()  # keeps messages moving; the answer is saved with the matrix, so it cannot be cut short
+        x, y = (rng.permutation(np.frombuffer(item(k), np.uint8)).tobytes() for k in pair)
+        by_chance = ncd(*(np.array(compressor.size(data)) for data in (x + y, x, y)))
+        if min(by_chance, 1) - matrix[pair] > _LEAST_GAIN + _NOISE_BYTES / max(1, *sizes[list(pair)]):
+            return False
+    return True
+
+
+def _least_pair(matrix: Floats, rows: slice) -> tuple[float, int, int]:
+    band = matrix[rows].copy()
+    np.fill_diagonal(band[:, rows], np.inf)
+    row, column = divmod(int(band.argmin()), len(matrix))
+    return float(band[row, column]), rows.start + row, column

@@ -1,0 +1,28 @@
+"""The warning of distances that hold nothing to go on. Only rank 0 acts here."""
+
+from ncdtree.analysis.structure import NO_STRUCTURE, looks_random, shares_nothing
+from ncdtree.arrays import Floats
+from ncdtree.pipeline.context import Run
+from ncdtree.pipeline.encoded_items import EncodedItems
+
+_SHARE_NOTHING = (
+    "near items compress no better together than with their bytes shuffled, "
+    "as with noise, or with files that are compressed already (unpack those first)"
+)
+
+
+def matrix_warnings(matrix: Floats) -> list[str]:
+    """Return the warning, if a matrix alone calls for it."""
+    return [f"{NO_STRUCTURE}: they differ no more than by chance"] if looks_random(matrix) else []
+
+
+def check_structure(run: Run, items: EncodedItems) -> None:
+    """Warn if the complete matrix calls for it. Only plain NCDs, and no blend, can be held against shuffled items."""
+    matrix, compressor = run.record.matrix, run.settings.compressor()
+    if len(items.compressed) == 1 and shares_nothing(
+        matrix, items.view(0), items.compressed[0], compressor, run.team.stopping
+    ):
+        run.warn(f"{NO_STRUCTURE}: {_SHARE_NOTHING}")
+        return
+    for warning in matrix_warnings(matrix):
+        run.warn(warning)
