@@ -21,10 +21,13 @@ bounds.Slices.compute = lambda *arguments: (time.sleep(0.04), compute(*arguments
 from ncdtree.pipeline import distances
 measure = distances.measure
 distances.measure = lambda *arguments: (time.sleep(0.03), measure(*arguments))[1]
+from ncdtree.pipeline import support
+replicate = support.replicate
+support.replicate = lambda *arguments: (time.sleep(0.1), replicate(*arguments))[1]
 from ncdtree.cli import main
 main()
 """
-PROGRAM = (sys.executable, "-c", EAGER)  # saves often, and lingers in the distances and the bounds
+PROGRAM = (sys.executable, "-c", EAGER)  # saves often, and lingers in each stage but the search
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +36,8 @@ def long_job(tmp_path_factory):
     folder = tmp_path_factory.mktemp("long")
     make.texts(folder / "texts", 90, 5_000)
     search = {"bounds": "estimate", "max_rounds": 120, "patience": 120}
-    job = make.job(folder, {"paths": "texts", "encoding": "raw"}, search=search, checkpoint_every="0s")
+    source = {"paths": "texts", "encoding": "raw"}
+    job = make.job(folder, source, search=search, support={"replicates": 6}, checkpoint_every="0s")
     return job, run_here(job)
 
 
@@ -43,6 +47,7 @@ def assert_same(output, unbroken):
     assert np.array_equal(record.matrix, unbroken.matrix)
     assert (record.tree.newick, record.tree.score) == (unbroken.tree.newick, unbroken.tree.score)
     assert [row[2:] for row in record.progress.history] == [row[2:] for row in unbroken.progress.history]
+    assert np.array_equal(record.tree.support.transfer, unbroken.tree.support.transfer)
     assert not list(output.parent.glob(".*"))
 
 
@@ -54,6 +59,7 @@ def test_each_signal_saves_and_leaves_with_75_in_each_stage(long_job, tmp_path):
         ("distances", 3, 2, signal.SIGTERM),
         ("bounds", None, None, signal.SIGINT),
         ("search", 2, None, signal.SIGUSR1),
+        ("support", 2, 1, signal.SIGUSR1),
     ):
         with started(*arguments, ranks=ranks, program=PROGRAM) as process:
             until(lambda stage=stage: stage_of(output) == stage, process)
@@ -74,14 +80,14 @@ def test_walltime_leaves_with_75_and_a_second_job_is_refused_meanwhile(tmp_path)
     assert "stopped: by walltime" in command("run", job, "--set", "walltime=3s", ranks=2, status=75).stderr
 
 
-@pytest.mark.parametrize("kills", [4, pytest.param(50, marks=pytest.mark.soak)])
+@pytest.mark.parametrize("kills", [5, pytest.param(50, marks=pytest.mark.soak)])
 def test_kills_at_random_moments_lose_nothing(long_job, tmp_path, kills):
     (job, unbroken), rng = long_job, np.random.default_rng(kills)
-    stages, hit, runs = [None, "distances", "bounds", "search"], [], 0
+    stages, hit, runs = [None, "distances", "bounds", "search", "support"], [], 0
     while len(hit) < kills:
         output = tmp_path / f"{runs}/r.h5"
         arguments, runs = ("run", job, "--set", f"output={output}"), runs + 1
-        for stage in [stage for stage in stages for _ in range(1 + (kills > 4))][: kills - len(hit)]:
+        for stage in [stage for stage in stages for _ in range(1 + (kills > 5))][: kills - len(hit)]:
             ranks = int(rng.integers(1, 4))
             with started(*arguments, ranks=ranks, program=PROGRAM) as process:
                 until(

@@ -157,12 +157,19 @@ class Search(Section):
     time_limit: Limit = None
 
 
+class Support(Section):
+    """`support`."""
+
+    replicates: Annotated[Whole, Field(ge=0, le=100_000)] = 0
+
+
 class Settings(Section):
     """What decides a result, wherever its items come from and wherever it goes."""
 
     input: Input = Input()
     distance: Distance = Field(default_factory=Distance)
     search: Search = Search()
+    support: Support = Support()
 
     @model_validator(mode="after")
     def _choose_compressor(self) -> Self:
@@ -201,6 +208,8 @@ class Job(Settings):
             raise ValueError(f"input needs one of paths, manifest and matrix, and {found}")
         if self.input.unit == "folder" and not self.input.paths:
             raise ValueError("input.unit: folder goes with input.paths")
+        if self.input.matrix and self.support.replicates:
+            raise ValueError("support.replicates resamples the items, and a ready matrix has none: give their files")
         if self.output.suffix.lower() in (".nwk", ".html"):
             raise ValueError("output names the HDF5 file; the .nwk and .html files appear beside it")
         for path in filter(None, (self.input.matrix, self.input.manifest, self.search.start)):
@@ -224,7 +233,7 @@ class Job(Settings):
 def stored_settings(config: str) -> Settings:
     """Return the settings of the job that a result file records."""
     values = yaml.safe_load(config)
-    return Settings.model_validate({key: values[key] for key in Settings.model_fields})
+    return Settings.model_validate({key: values[key] for key in Settings.model_fields if key in values})
 
 
 def beside(result: Path, suffix: str) -> Path:

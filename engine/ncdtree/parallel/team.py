@@ -34,7 +34,7 @@ class Team:
         self.time_limit_at: float | None = None
         self.chore: Callable[[], None] = lambda: None  # done now and then, whether working or waiting
         self.waited = 0.0
-        self._signal = signal
+        self._signal, self._limit_is_past = signal, False
         self._next_look = 0.0
         self._notices = [0, 0]  # sent, received
         self._turn = 0  # counts collectives, so that one's messages are never taken for another's
@@ -54,6 +54,10 @@ class Team:
         if self.stop_reason is None:
             self.stop_reason = reason
             self._notify(reason)
+
+    def lift_time_limit(self) -> None:
+        """Let the work after the search go on, even if word of the search's limit is still under way."""
+        self.time_limit_at, self.time_is_up, self._limit_is_past = None, False, True
 
     def wait(self, done: Callable[[], bool]) -> None:
         """Sleep until `done()`, looking less often the longer it takes."""
@@ -136,7 +140,7 @@ class Team:
         while notice := self.link.receive(_NOTICE):
             self._notices[1] += 1
             if notice[1] is None:
-                self.time_is_up = True
+                self.time_is_up = self.time_is_up or not self._limit_is_past
             elif self.is_root:
                 self.request_stop(notice[1])
             else:

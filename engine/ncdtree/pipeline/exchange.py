@@ -87,7 +87,8 @@ class Exchange:
             team.request_stop("another rank")
         progress.stop_reason = ending or team.stop_reason or ""
         if ending:
-            self._run.record.status = "complete"
+            record = self._run.record
+            record.status = "support" if self._run.settings.support.replicates or record.replicates else "complete"
         if progress.history:
             detail = f"round {len(progress.history)}, S(T) = {progress.history[-1].score:.7f}"
             if (focus_score := progress.history[-1].focus_score) is not None:
@@ -107,26 +108,26 @@ class Exchange:
             for chain in chains:
                 progress.chains[chain.number] = chain
         # A stop in mid-round may have saved a better tree than this launch has yet come back to.
-        saved = record.tree if record.status != "complete" else None
+        saved = None if record.is_searched else record.tree
         if self._best and not (saved and better(scored(self._problem, saved.joins), self._best)):
             joins = self._best.joins
             descents = [tree for chain in progress.chains for tree in chain.descents]
-            support = repeatability(joins, descents) if descents else None
-            newick = to_newick(joins, record.labels, support)
+            shares = repeatability(joins, descents) if descents else None
+            newick = to_newick(joins, record.labels, shares)
             record.tree = BestTree(
                 joins=joins,
                 newick=newick,
                 bounds=self._bounds,
                 optimal=progress.optimal,
                 descents=len(descents),
-                repeatability=support,
+                repeatability=shares,
                 focus=self._settings.focus,
                 **self._grades(self._best)._asdict(),
             )
         record.findings = None
-        if record.status == "complete":
+        if record.is_searched:
             record.analyse()
-        if record.status == "complete" or not over:  # a stop is saved as the ranks halt
+        if record.is_searched or not over:  # a stop is saved as the ranks halt
             self._run.save()
 
     def _consider(self, tree: Scored) -> None:

@@ -38,7 +38,7 @@ _CHECK_ONE_IN, _CHECK_AT_LEAST = 400, 2
 
 
 def read_items(run: Run, output: ResultFile) -> EncodedItems | None:
-    """Set the run's record, the saved one if it fits; return the items' bytes if pairs are still to be done."""
+    """Set the run's record, the saved one if it fits; return the items' bytes if pairs or replicates are lacking."""
     team, job, previous = run.team, output.job, output.previous
     if job.input.matrix:
         team.on_root(lambda: _adopt(run, output, matrix_record(run, job)))
@@ -48,7 +48,7 @@ def read_items(run: Run, output: ResultFile) -> EncodedItems | None:
     found = team.on_root(lambda: find_items(run, job))
     if previous is None and (warning := size_warning(job, len(found.sources))):
         run.log.warning(warning)
-    hash_only = team.on_root(lambda: previous is not None and previous.status != "distances")
+    hash_only = team.on_root(lambda: previous is not None and not _needs_items(job, previous))
     items = encode_items(run, found.sources, hash_only)
 
     def settle() -> None:
@@ -62,6 +62,10 @@ def read_items(run: Run, output: ResultFile) -> EncodedItems | None:
 
     team.on_root(settle)
     return None if hash_only else pack(run, items)
+
+
+def _needs_items(job: Job, record: Record) -> bool:
+    return record.status == "distances" or bool(record.missing_replicates(job.support.replicates))
 
 
 def find_items(run: Run, job: Job) -> Found:

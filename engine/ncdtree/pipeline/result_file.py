@@ -79,20 +79,24 @@ class ResultFile(Checkpoints):
         matrices = 2 if record.has_large_views else max(1, len(record.views))
         self._save_takes = matrices * record.matrix.nbytes / DISK_BYTES_A_SECOND
 
-    def is_finished(self, record: Record) -> bool:
-        """Tell whether an earlier launch has done all that this job asks, and add the clusters if it left none."""
-        if record.status != "complete" or record.progress is None or record.tree is None:
+    def search_is_over(self, record: Record) -> bool:
+        """Tell whether an earlier launch has searched as far as this job asks."""
+        if not record.is_searched or record.progress is None or record.tree is None:
             return False
-        budget = budget_of(self.job.search, len(record.labels), len(record.progress.chains))
-        if not why_over(record.progress, budget):
-            return False
-        if record.findings:
+        return bool(
+            why_over(record.progress, budget_of(self.job.search, len(record.labels), len(record.progress.chains)))
+        )
+
+    def take_up(self, record: Record) -> None:
+        """Go on from a search that is over: to more replicates, or to the clusters if it left none."""
+        if record.status == "support" or record.lacks_support(self.job.support.replicates):
+            record.status = "support"
+        elif record.findings:
             self._log.line(f"{self._name} is already complete: nothing to do")
         else:
             self._log.line(f"{self._name} is already complete, and now gets its clusters")
             record.analyse()
             self.save(record)
-        return True
 
     def due(self, milestone: bool = False) -> bool:
         wait = max(0.0 if milestone else self.job.checkpoint_every, _WORK_PER_SAVE * self._save_takes)
@@ -147,6 +151,8 @@ class ResultFile(Checkpoints):
             for word, path in zip(("Result", "Tree", "Page"), self.job.outputs, strict=True)
             if path.is_file()
         ]
+        if record.tree.support:
+            lines[1] += f" (its numbers are {record.tree.support.shown().name})"
         took = format_duration(seconds)
         if self._saves:
             took += f", of which {self._saving:.2f} s in {counted(self._saves, 'save')}"

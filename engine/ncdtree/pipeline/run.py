@@ -14,6 +14,7 @@ from ncdtree.pipeline.distances import distance_rehearsals, fill_matrix
 from ncdtree.pipeline.reading import read_items
 from ncdtree.pipeline.result_file import ResultFile
 from ncdtree.pipeline.search import search, search_rehearsals
+from ncdtree.pipeline.support import find_support
 from ncdtree.version import __version__
 from ncdtree.words import counted
 
@@ -28,11 +29,15 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
         team.on_root(output.open)
         run = Run(team, job, log, output)
         items = read_items(run, output)
-        if not team.on_root(lambda: output.is_finished(run.record)):
-            n = team.on_root(lambda: len(run.record.labels))
-            rehearsals = [*(distance_rehearsals(job) if items else []), BOUNDS_REHEARSAL]
+        if team.on_root(lambda: output.search_is_over(run.record)):
+            team.on_root(lambda: output.take_up(run.record))
+        else:
+            n, lacks_pairs = team.on_root(lambda: (len(run.record.labels), run.record.status == "distances"))
+            rehearsals = [*(distance_rehearsals(job) if lacks_pairs else []), BOUNDS_REHEARSAL]
             compile_kernels(run, "this job", rehearsals + search_rehearsals(job.search, n))
-            matrix = fill_matrix(run, items)
-            del items
+            matrix = fill_matrix(run, items if lacks_pairs else None)
+            items = items if job.support.replicates else None
             search(run, matrix, find_bounds(run, matrix))
+        if team.on_root(lambda: run.record.status == "support"):
+            find_support(run, items)
         team.on_root(lambda: output.publish(run.record, time.monotonic() - started))

@@ -53,6 +53,7 @@ def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
         busy += time.monotonic() - started
         found = team.reduce(bests, len(saved), combine)
         plan = team.broadcast(exchange.decide(found) if team.is_root else None)
+    team.lift_time_limit()
     run.halt_if_asked(unless_complete=True)
 
 

@@ -34,11 +34,17 @@ def is_brisk(settings: Search, n: int) -> bool:
     return settings.strategy == "fast" and settings.patience is None and n > _BRISK_ABOVE[settings.focus]
 
 
+def negligible_gain(settings: Search, n: int) -> float:
+    """Return the gain of score with which a quick descent may end."""
+    if n <= _BRISK_ABOVE[settings.focus]:
+        return 0.0
+    return _NEGLIGIBLE if settings.focus == "overall" else _NEIGHBOURS_IN_ALL / n
+
+
 def strategy_of(settings: Search, problem: Problem, chains: int, bounds: Bounds) -> Strategy:
     """Return a search's strategy."""
     if is_brisk(settings, n := len(problem.weight)):
-        enough = _NEGLIGIBLE if settings.focus == "overall" else _NEIGHBOURS_IN_ALL / n
-        return Fast(problem, chains, brisk(n, chains, enough * bounds.span))
+        return Fast(problem, chains, brisk(n, chains, negligible_gain(settings, n) * bounds.span))
     return STRATEGIES[settings.strategy](problem, chains)
 
 

@@ -8,6 +8,7 @@ import h5py
 import numpy as np
 
 from ncdtree.analysis.findings import Findings
+from ncdtree.analysis.support import Support
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import stored_settings
 from ncdtree.distance.blend import Evening
@@ -86,16 +87,26 @@ def _record(file: h5py.File) -> Record:
     record.busy = {stage: seconds[...].tolist() for stage, seconds in file.get("work", {}).items()}
     record.bound_parts = file["resume/bounds"][...] if "resume/bounds" in file else None
     record.start = file["search/start"][...] if "search/start" in file else None
-    if "search/history" in file or record.status == "complete":
+    if "search/history" in file or record.is_searched:
         record.progress = _progress(file)
-    if "tree" in file or record.status == "complete":
+    if "tree" in file or record.is_searched:
         record.tree = _tree(file["tree"], n)
         if not _same_tree(record.tree, record.labels):
             raise ValueError("its Newick text is not the tree of its edges and labels")
-    if "items/cluster" in file:
-        counts = (int(file["tree"].attrs[key]) for key in ("mutual_pairs", "mutual_together"))
-        record.findings = Findings(file["items/cluster"][...], file["items/typical"][...] > 0, *counts)
+    if "tree/lengths" in file:
+        record.findings = _findings(file)
+    if "resume/replicates" in file:
+        numbers, trees = file["resume/replicate_numbers"][...].tolist(), file["resume/replicates"][...]
+        record.replicates = dict(zip(numbers, trees, strict=True))
     return record
+
+
+def _findings(file: h5py.File) -> Findings:
+    cluster, stability = file["items/cluster"][...], None
+    if "items/cluster_stability" in file:
+        stability = file["items/cluster_stability"][...][np.unique(cluster, return_index=True)[1]]
+    pairs, together = (int(file["tree"].attrs[key]) for key in ("mutual_pairs", "mutual_together"))
+    return Findings(cluster, file["items/typical"][...] > 0, pairs, together, file["tree/lengths"][...], stability)
 
 
 def _views(file: h5py.File, record: Record, path: Path, source: BinaryIO) -> dict[str, View]:
@@ -149,7 +160,12 @@ def _tree(group: h5py.Group, n: int) -> BestTree:
         repeatability=group["repeatability"][...] if "repeatability" in group else None,
         focus=attrs.get("focus"),
         focus_score=float(attrs["focus_score"]) if "focus_score" in attrs else None,
+        support=_support(group) if "support" in group else None,
     )
+
+
+def _support(group: h5py.Group) -> Support:
+    return Support(int(group.attrs["replicates"]), group["support"][...], group["transfer_support"][...])
 
 
 def _same_tree(tree: BestTree, labels: list[str]) -> bool:

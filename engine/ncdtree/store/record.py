@@ -7,8 +7,10 @@ import numpy as np
 
 from ncdtree.analysis.clusters import clusters_of
 from ncdtree.analysis.findings import Findings, findings_of
+from ncdtree.analysis.support import Numbers, Support, as_repeatability, likeness
 from ncdtree.arrays import Floats, Ints
 from ncdtree.distance.blend import Evening
+from ncdtree.errors import InputError
 from ncdtree.search.progress import Progress
 from ncdtree.store.stored import Stored, missing_pairs, unknown
 from ncdtree.tree.bounds import Bounds
@@ -100,6 +102,15 @@ class BestTree:
     repeatability: Floats | None  # for each row of the edges, if there were descents
     focus: str | None = None  # what `optimal` speaks of; release 0.1.0 knew only `overall`, and did not say
     focus_score: float | None = None  # less the penalty, where the focus is on neighbours
+    support: Support | None = None
+
+    def numbers(self, kind: str | None = None) -> Numbers | None:
+        """Return what the edges show: support if there is any, of this kind, and else repeatability."""
+        if self.support:
+            return self.support.shown(kind)
+        if kind:
+            raise InputError("it has no support; run its job again with --set support.replicates=100")
+        return None if self.repeatability is None else as_repeatability(self.repeatability)
 
 
 @dataclass
@@ -124,12 +135,27 @@ class Record:
     progress: Progress | None = None
     tree: BestTree | None = None
     findings: Findings | None = None  # of the tree; a file has them once it is complete
+    replicates: dict[int, Ints] = field(default_factory=dict)  # the trees of resampled items, by number
     busy: dict[str, list[float]] = field(default_factory=dict)  # seconds, by stage and rank
 
     @property
     def has_large_views(self) -> bool:
         """Whether the views stay in files, to be read one at a time."""
         return are_large(len(self.views), len(self.labels))
+
+    @property
+    def is_searched(self) -> bool:
+        """Whether the search has ended."""
+        return self.status in ("support", "complete")
+
+    def missing_replicates(self, wanted: int) -> list[int]:
+        """Return the numbers of those still to make. Any beyond the wanted ones are kept, and count."""
+        return [number for number in range(wanted) if number not in self.replicates]
+
+    def lacks_support(self, wanted: int) -> bool:
+        """Tell whether there are replicates to make, or to hold the tree against."""
+        graded = self.tree.support.replicates if self.tree and self.tree.support else 0
+        return bool(self.missing_replicates(wanted)) or graded != len(self.replicates)
 
     def analyse(self) -> Findings:
         """Return the findings of the tree, and work them out if they are not there yet."""
@@ -141,7 +167,10 @@ class Record:
         """Replace the clusters that the data chose by so many."""
         assert self.tree
         cluster, typical = clusters_of(self.matrix, self.tree.joins, count)
-        self.findings = replace(self.analyse(), cluster=cluster, typical=typical)
+        stability = None
+        if self.tree.support:
+            stability = np.mean([likeness(cluster, tree) for _, tree in sorted(self.replicates.items())], axis=0)
+        self.findings = replace(self.analyse(), cluster=cluster, typical=typical, stability=stability)
 
     def add_busy(self, stage: str, rank: int, seconds: float) -> None:
         """Book a rank's time."""

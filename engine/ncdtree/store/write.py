@@ -54,6 +54,10 @@ def _fill(file: h5py.File, record: Record) -> None:
         _tree(file, record.tree)
     if record.findings:
         _findings(file, record.findings)
+    if record.replicates:
+        numbers, trees = (np.array(column, np.int32) for column in zip(*sorted(record.replicates.items()), strict=True))
+        write_numbers(file, "resume/replicate_numbers", numbers, "the number of each replicate that is done")
+        write_numbers(file, "resume/replicates", trees, f"the tree of each: {_JOINS}")
 
 
 def _views(file: h5py.File, record: Record, shelf: Shelf) -> None:
@@ -98,7 +102,8 @@ def _items(file: h5py.File, record: Record) -> None:
 
 
 def _tree(file: h5py.File, tree: BestTree) -> None:
-    write_texts(file, "tree/newick", tree.newick, "the best tree, unrooted; internal labels are repeatability")
+    shown = tree.support.shown().name if tree.support else "repeatability"
+    write_texts(file, "tree/newick", tree.newick, f"the best tree, unrooted; internal labels are {shown}")
     write_numbers(file, "tree/edges", to_edges(tree.joins), "the two nodes of each edge; nodes below n are items")
     if tree.repeatability is not None:
         write_numbers(
@@ -115,6 +120,10 @@ def _tree(file: h5py.File, tree: BestTree) -> None:
         optimal=tree.optimal,
         descents=tree.descents,
     )
+    if support := tree.support:
+        write_numbers(file, "tree/support", support.splits, support.shown("splits").meaning)
+        write_numbers(file, "tree/transfer_support", support.transfer, support.shown("transfer").meaning)
+        file["tree"].attrs.update(replicates=support.replicates, newick_labels=shown)
     if tree.focus:
         file["tree"].attrs["focus"] = tree.focus
     if tree.focus_score is not None:
@@ -126,6 +135,10 @@ def _tree(file: h5py.File, tree: BestTree) -> None:
 def _findings(file: h5py.File, findings: Findings) -> None:
     write_numbers(file, "items/cluster", findings.cluster, "each item's cluster, from 1 by falling size")
     write_numbers(file, "items/typical", findings.typical.astype(np.int8), "1 for each cluster's most typical item")
+    write_numbers(file, "tree/lengths", findings.lengths, "each edge's length, fitted to the distances")
+    if findings.stability is not None:
+        stability = findings.stability[findings.cluster - 1]
+        write_numbers(file, "items/cluster_stability", stability, "how well the replicates keep each item's cluster")
     file["tree"].attrs.update(mutual_pairs=findings.mutual_pairs, mutual_together=findings.mutual_together)
 
 

@@ -102,6 +102,14 @@ def bounds_of(matrix: Floats, exact: bool = True) -> Bounds:
     return slices.combine(matrix, np.array([slices.compute(matrix, k) for k in range(len(slices))]))
 
 
+def rough_bounds(matrix: Floats) -> Bounds:
+    """Return bounds that are good to about 1%, in no more time than one sample takes."""
+    if math.comb(len(matrix), 4) <= _QUARTETS_IN_A_SLICE:
+        return bounds_of(matrix)
+    low, high = random_tree_cost(matrix) + np.array(_sample(matrix, np.random.default_rng(0)))
+    return Bounds(float(low), float(high))
+
+
 def _sample(matrix: Floats, rng: np.random.Generator) -> tuple[float, float]:
     n = len(matrix)
     u, v, w, x = rng.integers(n, size=(4, _QUARTETS_IN_A_SAMPLE))

@@ -1,0 +1,86 @@
+"""The support stage: the ranks share out the replicates, and then hold the job's tree against each."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ncdtree.analysis.support import likeness, support_of, transfers
+from ncdtree.arrays import Floats, Ints
+from ncdtree.config.schema import Search, Settings
+from ncdtree.jit import Rehearsal
+from ncdtree.parallel.pool import share_out
+from ncdtree.pipeline.bounds import BOUNDS_REHEARSAL
+from ncdtree.pipeline.compiling import compile_kernels
+from ncdtree.pipeline.context import Run
+from ncdtree.pipeline.distances import distance_rehearsals
+from ncdtree.pipeline.encoded_items import EncodedItems
+from ncdtree.pipeline.replicate import replicate
+from ncdtree.pipeline.search import search_rehearsals
+from ncdtree.search.joining import neighbour_joining
+from ncdtree.tree.newick import to_newick
+
+_SMALLEST_TREE = np.array([(1, 2), (3, 4)], np.int32)
+
+
+def find_support(run: Run, items: EncodedItems | None) -> None:
+    """Take a record whose status is `support` to its end. It needs the items only if it lacks replicates."""
+    compile_kernels(run, "support", support_rehearsals(run.settings))
+    if items is not None:
+        _make_replicates(run, items)
+    _grade(run)
+    run.halt_if_asked(unless_complete=True)
+
+
+def support_rehearsals(settings: Settings) -> list[Rehearsal]:
+    """Return the calls that reach the stage's kernels."""
+    quick_tree = [BOUNDS_REHEARSAL, *search_rehearsals(Search(prove="never"), len(_SMALLEST_TREE))]
+    if len(settings.encoding().views) == 1:
+        quick_tree.append(Rehearsal(lambda: neighbour_joining(1 - np.eye(4), lambda: False), 1))
+    return [*distance_rehearsals(settings), *quick_tree, Rehearsal(lambda: transfers(*[_SMALLEST_TREE] * 2), 1)]
+
+
+def _make_replicates(run: Run, items: EncodedItems) -> None:
+    team, settings = run.team, run.settings
+    shortcuts = team.on_root(lambda: settings.distance.engine == "auto" and not run.record.pairs.library_only)
+    wanted = run.record.missing_replicates(settings.support.replicates) if team.is_root else []
+    done = 0
+
+    def collect(number: int, tree: Ints | None) -> None:
+        nonlocal done
+        if tree is not None:
+            run.record.replicates[number], done = tree, done + 1
+            run.log.progress("support", done / len(wanted), f"{done:,} of {len(wanted):,} replicates")
+            run.checkpoint()
+
+    def work(number: int) -> Ints | None:
+        return replicate(settings, items, number, shortcuts, team.stopping)
+
+    share_out(team, lambda: wanted, work, collect, run.busy("support"))
+    run.halt_if_asked()
+
+
+def _grade(run: Run) -> None:
+    """Give the tree its support and the clusters their stability. It is quick beside the replicates, and not saved."""
+    team = run.team
+    tree, cluster = team.on_root(lambda: (run.record.tree, run.record.analyse().cluster))
+    assert tree
+    grades: dict[int, tuple[Ints, Floats]] = {}
+    share_out(
+        team,
+        lambda: run.record.replicates.items(),
+        lambda task: (transfers(tree.joins, task[1]), likeness(cluster, task[1])),
+        lambda task, grade: grades.update({task[0]: grade}),
+        run.busy("support"),
+    )
+    if not team.is_root or len(grades) < len(run.record.replicates):
+        return
+    record = run.record
+    if grades:
+        moved, alike = zip(*(grades[number] for number in sorted(grades)), strict=True)
+        support = support_of(tree.joins, moved)
+        record.tree = replace(
+            tree, support=support, newick=to_newick(tree.joins, record.labels, support.shown().values)
+        )
+        record.findings = replace(record.analyse(), stability=np.mean(alike, axis=0))
+    record.status = "complete"
+    run.save()
