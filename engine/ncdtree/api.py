@@ -3,17 +3,19 @@
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ncdtree.analysis.support import Support, as_repeatability
 from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.collection.folders import find_sources
 from ncdtree.collection.sources import Found, Source
 from ncdtree.config.load import load_settings
+from ncdtree.config.schema import Settings
 from ncdtree.encodings.files import encode_bytes
 from ncdtree.errors import InputError
 from ncdtree.formats.matrices.read import checked, table_of
@@ -22,13 +24,16 @@ from ncdtree.pipeline.bounds import find_bounds
 from ncdtree.pipeline.compiling import compile_kernels
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.distances import fill_matrix
-from ncdtree.pipeline.encoded_items import pack, sized
+from ncdtree.pipeline.encoded_items import EncodedItems, pack, sized
 from ncdtree.pipeline.new_record import files_record
 from ncdtree.pipeline.reading import encode_items
 from ncdtree.pipeline.search import search, search_rehearsals
+from ncdtree.pipeline.structure import matrix_warnings
+from ncdtree.pipeline.support import find_support
+from ncdtree.report.options import outgroup
 from ncdtree.store.atomic import write_bytes
 from ncdtree.store.read import read_record
-from ncdtree.store.record import Record
+from ncdtree.store.record import Pairs, Record
 from ncdtree.tree.topology import from_edges, to_edges
 from ncdtree.words import as_label
 
@@ -45,6 +50,7 @@ class Distances:
     labels: list[str]
     groups: list[str]
     matrix: Floats
+    _source: tuple[Settings, EncodedItems, Pairs] | None = field(default=None, repr=False)  # for resampling
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -60,6 +66,11 @@ class Tree:
     repeatability: Floats | None = field(repr=False)  # of each edge
     clusters: Ints | None = field(default=None, repr=False)  # of each item, from 1 by falling size
     typical: Flags | None = field(default=None, repr=False)  # each cluster's most typical item
+    lengths: Floats | None = field(default=None, repr=False)  # of each edge
+    replicates: int = field(default=0, repr=False)  # that the next three come from
+    support: Floats | None = field(default=None, repr=False)  # of each edge
+    transfer_support: Floats | None = field(default=None, repr=False)
+    stability: Floats | None = field(default=None, repr=False)  # of cluster k, at k-1
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -99,9 +110,9 @@ def distance_matrix(
         contents = (encode_bytes(settings.encoding(), label, bytes(data)) for label, data in named.items())  # type: ignore[arg-type]
         encoded = [sized(content, settings.compressor()) for content in contents]
     run.record = files_record(run, found, encoded)
-    fill_matrix(run, pack(run, encoded))
+    fill_matrix(run, packed := pack(run, encoded))
     _pass_on(run.record.warnings)
-    return _distances(run.record)
+    return replace(_distances(run.record), _source=(settings, packed, run.record.pairs))
 
 
 def build_tree(
@@ -115,8 +126,12 @@ def build_tree(
     patience: int | None = None,
     max_rounds: int | None = None,
     time_limit: float | None = None,
+    replicates: int = 0,
 ) -> Tree:
-    """Return the tree that a job with these settings finds. `time_limit` is in seconds."""
+    """Return the tree that a job with these settings finds. `time_limit` is in seconds.
+
+    `replicates` resamples the items, so it needs the very `Distances` that `distance_matrix` returned.
+    """
     options = {
         "strategy": strategy,
         "focus": focus,
@@ -125,17 +140,24 @@ def build_tree(
         "patience": patience,
     }
     options |= {"max_rounds": max_rounds, "time_limit": None if time_limit is None else f"{time_limit}s"}
-    run = Run(Team(), load_settings({"search": options}))
+    run = Run(Team(), load_settings({"search": options, "support": {"replicates": replicates}}))
+    source = distances._source if isinstance(distances, Distances) else None
+    if replicates and not (source and source[1].compressed.shape[1] == len(distances.labels)):  # type: ignore[union-attr]
+        raise InputError("replicates resample the items, and a ready matrix has none: use distance_matrix")
     table = table_of(np.asarray(distances.matrix if isinstance(distances, Distances) else distances))
     if isinstance(distances, Distances):
         table.labels, table.groups = distances.labels, distances.groups
     if labels is not None:
         table.labels = [str(label) for label in labels]
     given = checked(table)
-    _pass_on(given.warnings)
+    _pass_on(given.warnings + ([] if source else matrix_warnings(given.matrix)))
     run.record = Record(given.labels, given.groups, given.matrix)
     compile_kernels(run, "the search", search_rehearsals(run.settings.search, len(given.labels)))  # off its clock
     search(run, given.matrix, find_bounds(run, given.matrix))
+    if replicates and source:
+        made_with, items, run.record.pairs = source
+        run.settings = run.settings.model_copy(update={"input": made_with.input, "distance": made_with.distance})
+        find_support(run, items)
     tree = _tree(run.record)
     assert tree
     return tree
@@ -154,7 +176,13 @@ def open_result(path: PathLike) -> Result:
 
 
 def draw(
-    tree: Tree | Result, path: PathLike | None = None, *, whole: bool | None = None, only: int | None = None
+    tree: Tree | Result,
+    path: PathLike | None = None,
+    *,
+    whole: bool | None = None,
+    only: int | None = None,
+    lengths: bool = False,
+    root: str | None = None,
 ) -> "Figure":
     """Return a tree as a matplotlib figure, and save it if given a path that ends in .svg, .pdf or .png.
 
@@ -165,8 +193,16 @@ def draw(
     drawn = tree.tree if isinstance(tree, Result) else tree
     if drawn is None:
         raise InputError("this result has no tree yet")
-    joins, support = from_edges(drawn.edges), drawn.repeatability
-    subject = Subject(joins, drawn.labels, drawn.groups, support, drawn.score, drawn.clusters, drawn.typical)
+    numbers = None if drawn.repeatability is None else as_repeatability(drawn.repeatability)
+    if drawn.support is not None and drawn.transfer_support is not None:
+        numbers = Support(drawn.replicates, drawn.support, drawn.transfer_support).shown()
+    subject = Subject(from_edges(drawn.edges), drawn.labels, drawn.groups, numbers, drawn.score)._replace(
+        cluster=drawn.clusters,
+        typical=drawn.typical,
+        stability=drawn.stability,
+        lengths=drawn.lengths if lengths else None,
+        outgroup=outgroup(drawn.labels, root),
+    )
     figure = draw_figure(subject, whole, only)
     if path is not None:
         write_bytes(Path(path), figure_bytes(figure, Path(path)), InputError)
@@ -196,6 +232,11 @@ def _tree(record: Record) -> Tree | None:
         repeatability=best.repeatability,
         clusters=record.analyse().cluster,
         typical=record.analyse().typical,
+        lengths=record.analyse().lengths,
+        replicates=best.support.replicates if best.support else 0,
+        support=best.support.splits if best.support else None,
+        transfer_support=best.support.transfer if best.support else None,
+        stability=record.analyse().stability,
     )
 
 

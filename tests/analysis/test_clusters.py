@@ -88,7 +88,8 @@ def test_any_number_of_clusters_can_be_had_and_each_is_a_subtree():
 
 @pytest.mark.parametrize("distance", [0.0, 0.3])
 def test_items_that_nothing_tells_apart_are_each_alone(distance):
-    assert ncdtree.build_tree(distance * (1 - np.eye(7))).clusters.tolist() == list(range(1, 8))
+    with pytest.warns(UserWarning, match="no structure"):
+        assert ncdtree.build_tree(distance * (1 - np.eye(7))).clusters.tolist() == list(range(1, 8))
 
 
 def test_the_adjusted_rand_index_is_scikit_learns_over_the_items_with_a_group():

@@ -1,5 +1,6 @@
 import pytest
 
+from ncdtree.store.read import read_record
 from tests import make
 from tests.running import run_here
 
@@ -17,3 +18,11 @@ def awkward(tmp_path_factory):
     record = run_here(make.job(folder, {"manifest": "m.csv"}))
     assert record.labels == make.AWKWARD
     return folder / "out/result.h5", record
+
+
+@pytest.fixture(scope="session")
+def supported(awkward):
+    """The same, with support."""
+    job, output = awkward[0].parents[1] / "job.yaml", awkward[0].with_name("supported.h5")
+    run_here(job, "support.replicates=10", f"output={output}")
+    return output, read_record(output)

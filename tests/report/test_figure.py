@@ -9,10 +9,12 @@ from matplotlib.transforms import Affine2D
 
 import ncdtree
 from ncdtree.analysis.clusters import clusters_of
+from ncdtree.analysis.support import as_repeatability
 from ncdtree.report.figure import Subject, draw_figure
 from ncdtree.report.layout import lay_out
 from ncdtree.report.marks import group_marks
 from ncdtree.report.outline import outline_of
+from ncdtree.tree.shape import shaped
 from ncdtree.tree.topology import canonical, from_edges, random_tree, to_edges
 from tests import make
 
@@ -26,7 +28,7 @@ def shapes(n):
 @pytest.mark.parametrize("n", [4, 12, 60, 120])
 def test_no_edges_cross(n):
     for joins in shapes(n):
-        at = lay_out(joins, [""] * n).position @ (1, 1j)
+        at = lay_out(shaped(joins), [""] * n).position @ (1, 1j)
 
         def parts(a, b, c, d, at=at):
             return ((at[c] - at[a]) / (at[b] - at[a])).imag * ((at[d] - at[a]) / (at[b] - at[a])).imag < 0
@@ -38,7 +40,14 @@ def test_no_edges_cross(n):
 def subject(n, count=None, group="group {}"):
     labels, joins = [f"Ígj_{'long' * (k % 6)}{k}" for k in range(n)], next(shapes(n))
     groups = [group.format(k % 11) for k in range(n)]
-    return Subject(joins, labels, groups, np.ones(2 * n - 3), 0.9, *clusters_of(make.point_matrix(n, 0), joins, count))
+    return Subject(
+        joins,
+        labels,
+        groups,
+        as_repeatability(np.ones(2 * n - 3)),
+        0.9,
+        *clusters_of(make.point_matrix(n, 0), joins, count),
+    )
 
 
 def texts(figure):

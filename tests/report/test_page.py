@@ -79,6 +79,19 @@ def test_zoom_find_and_click(browser, awkward):
         )
 
 
+def test_support_stability_and_lengths(browser, supported, tmp_path, cli):
+    path, record = supported
+    cli("report", path, "-o", tmp_path / "r.html", "--lengths", "--root", "<b>")
+    with opened(browser, tmp_path / "r.html") as page:
+        shown = sorted(page.locator("#tree .support").all_text_contents())
+        assert shown == sorted(f"{value:.2f}" for value in record.tree.support.splits[len(record.labels) - 1 : -1])
+        assert "10 replicates" in page.inner_text("#legend") and "branch length" in page.inner_text("#legend")
+        assert page.locator("#tree .leader").count() == len(record.labels)
+        page.click("#show-clusters")
+        stability = page.inner_text('.cluster[data-cluster="1"] .stability')
+        assert float(stability) == pytest.approx(record.findings.stability[0], abs=0.006)
+
+
 def test_an_unfinished_result(browser, tmp_path, cli):
     cli("report", Path(__file__).parents[1] / "fixtures/format1-distances.h5", "-o", tmp_path / "r.html")
     with opened(browser, tmp_path / "r.html") as page:

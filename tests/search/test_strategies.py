@@ -77,10 +77,9 @@ def test_a_start_tree_is_searched_from(tmp_path):
 def test_followers_take_up_the_exchanged_tree_and_the_others_never_do():
     n = 80
     problem = problem_of(make.random_matrix(n, 1))
-    strategy, cheap = (
-        Fast(problem, 8),
-        scored(problem, from_edges(ncdtree.build_tree(problem.matrix, max_rounds=12).edges)),
-    )
+    with pytest.warns(UserWarning, match="no structure"):
+        searched = ncdtree.build_tree(problem.matrix, max_rounds=12)
+    strategy, cheap = Fast(problem, 8), scored(problem, from_edges(searched.edges))
     poor = scored(problem, random_tree(n, np.random.default_rng(0)))
     followers = 0
     for number in range(8):
@@ -109,7 +108,7 @@ def test_repeatability_counts_independent_descents(tmp_path):
 
 def test_among_many_items_the_default_ends_when_gains_are_negligible(tmp_path, monkeypatch):
     monkeypatch.setitem(search_budget._BRISK_ABOVE, "overall", 100)
-    monkeypatch.setattr(search_budget, "_BRISK_PATIENCE", 4 * 1_500)
+    monkeypatch.setitem(search_budget._BRISK_PATIENCE, "overall", 4 * 1_500)
     job = make.job(tmp_path, make.point_matrix(250, 0, dimensions=12))
     short, long = (run_here(job, f"search.patience={rounds}", restart=True) for rounds in ("auto", 4))
     scores = [row.score for row in short.progress.history]

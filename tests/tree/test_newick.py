@@ -8,6 +8,7 @@ from ncdtree.search.descent import descend
 from ncdtree.search.fusion import fuse
 from ncdtree.tree.newick import from_newick, to_newick
 from ncdtree.tree.score import problem_of, scored
+from ncdtree.tree.shape import shaped
 from ncdtree.tree.topology import canonical, path_lengths, random_tree, to_edges
 from tests import make, slow
 
@@ -74,7 +75,7 @@ def test_nothing_recurses_on_a_tree_of_any_depth():
     joins = canonical(np.array([(1, 2), *((leaf, n + leaf - 3) for leaf in range(3, n))], np.int32))
     labels = [f"x{leaf}" for leaf in range(n)]
     assert np.array_equal(from_newick(to_newick(joins, labels), labels, "t"), joins)
-    assert np.isfinite(lay_out(joins, [""] * n).position).all()
+    assert np.isfinite(lay_out(shaped(joins), [""] * n).position).all()
     problem = problem_of(path_lengths(joins))
-    descended, _ = descend(problem, joins, np.empty(n * n), np.random.default_rng(0), lambda: False)
+    descended, _ = descend(problem, joins, np.random.default_rng(0), lambda: False)
     assert np.array_equal(fuse(problem, [descended, scored(problem, joins)]).joins, joins)

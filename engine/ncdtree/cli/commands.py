@@ -8,6 +8,7 @@ import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -23,6 +24,13 @@ _SET = click.option(
 _JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 _CLUSTERS = click.option(
     "--clusters", type=click.IntRange(min=1), metavar="K", help="Cut the tree into this many clusters."
+)
+_LENGTHS = click.option("--lengths", is_flag=True, help="Give the branches their fitted lengths.")
+_ROOT = click.option("--root", metavar="LABEL", help="Root the tree on this item's edge.")
+_SUPPORT = click.option(
+    "--support",
+    type=click.Choice(["splits", "transfer"], case_sensitive=False),
+    help="The kind of support to show. By default splits up to 200 items.",
 )
 _RESULT = click.argument("result", type=_PATH, metavar="RESULT.h5")
 _JOB = click.argument("job", type=_PATH, metavar="JOB.yaml")
@@ -134,19 +142,26 @@ def show(result: Path, as_json: bool) -> None:
     help="The first three give the tree, the next three the matrix, and the last each item's cluster as CSV.",
 )
 @_CLUSTERS
+@_LENGTHS
+@_ROOT
+@_SUPPORT
+@click.option("--collapse", type=click.FloatRange(0, 1), metavar="S", help="Collapse branches with less support.")
 @click.option("-o", "--output", type=_PATH, help="A file, instead of standard output.")
-def export(result: Path, name: str, clusters: int | None, output: Path | None) -> None:
+def export(result: Path, name: str, clusters: int | None, output: Path | None, **flags: Any) -> None:
     """Write the tree, the matrix or the clusters for other tools."""
-    if clusters and name != "clusters":
-        raise click.UsageError("--clusters goes with --format clusters")
     from ncdtree.report import exports
+    from ncdtree.report.options import PLAIN, TreeOptions
     from ncdtree.store.read import read_record
 
+    if clusters and name != "clusters":
+        raise click.UsageError("--clusters goes with --format clusters")
+    if (options := TreeOptions(**flags)) != PLAIN and name not in exports.TREES:
+        raise click.UsageError("--lengths, --root, --support and --collapse go with newick, nexus and dot")
     record = read_record(result)
     with _naming(result):
         if clusters and record.tree:
             record.cut_into(clusters)
-        lines, note = exports.export(record, name)
+        lines, note = exports.export(record, name, options)
     _write(output, (line.encode() for line in lines), result)
     if note:
         click.echo(f"ncdtree: note: {note}", err=True)
@@ -162,12 +177,18 @@ def export(result: Path, name: str, clusters: int | None, output: Path | None) -
     help="Draw every item, or a row for each cluster. By default whole up to 150 items.",
 )
 @click.option("--only", type=click.IntRange(min=1), metavar="N", help="Draw the items of cluster N alone, as a figure.")
-def report(result: Path, output: Path | None, clusters: int | None, whole: bool | None, only: int | None) -> None:
+@_LENGTHS
+@_ROOT
+@_SUPPORT
+def report(
+    result: Path, output: Path | None, clusters: int | None, whole: bool | None, only: int | None, **flags: Any
+) -> None:
     """Write a result's HTML page, or a figure of its tree or its clusters."""
     from ncdtree.config.schema import beside
+    from ncdtree.report.options import TreeOptions
     from ncdtree.store.read import read_record
 
-    output = output or beside(result, ".html")
+    output, options = output or beside(result, ".html"), TreeOptions(**flags)
     is_page = output.suffix.lower() in (".html", ".htm")
     if only and (is_page or whole is not None):
         raise click.UsageError("--only goes with a figure, as in -o cluster.pdf, and without --whole or --outline")
@@ -178,20 +199,17 @@ def report(result: Path, output: Path | None, clusters: int | None, whole: bool 
     if is_page:
         from ncdtree.report.page import html_page
 
-        data = html_page(record, result.stem, whole).encode()
+        with _naming(result):
+            data = html_page(record, result.stem, whole, options).encode()
     else:
-        from ncdtree.report.figure import FORMATS, Subject, draw_figure, figure_bytes
+        from ncdtree.report.figure import FORMATS, draw_figure, figure_bytes, subject_of
 
         if output.suffix.lower() not in FORMATS:
             raise InputError(f"{output}: the extension must be one of .html, {', '.join(FORMATS)}")
-        if (tree := record.tree) is None:
+        if record.tree is None:
             raise InputError(f"{result}: it has no tree yet; its .html page shows what there is")
-        found = record.analyse()
-        subject = Subject(
-            tree.joins, record.labels, record.groups, tree.repeatability, tree.score, found.cluster, found.typical
-        )
         with warnings.catch_warnings(record=True) as caught, _naming(result):
-            data = figure_bytes(draw_figure(subject, whole, only), output)
+            data = figure_bytes(draw_figure(subject_of(record, options), whole, only), output)
         if any("Glyph" in str(warning.message) for warning in caught) and output.suffix.lower() != ".svg":
             click.echo("ncdtree: note: the font lacks some labels' letters; .svg and .html use your system's", err=True)
     _write(output, [data], result)

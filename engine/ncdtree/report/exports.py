@@ -7,25 +7,31 @@ from collections.abc import Callable, Iterable, Iterator
 from urllib.parse import quote
 
 from ncdtree.errors import InputError
-from ncdtree.store.record import BestTree, Record
-from ncdtree.tree.newick import quoted, to_newick
+from ncdtree.report.options import TreeOptions, shape_of
+from ncdtree.store.record import Record
+from ncdtree.tree.newick import newick_of, quoted
+from ncdtree.tree.shape import Shape
 from ncdtree.tree.topology import to_edges
 from ncdtree.words import listing
 
 _PERCENT = "written with %XX escapes, which urllib.parse.unquote or R's URLdecode undoes"
 _APOSTROPHE = "given a leading apostrophe so that spreadsheets keep them as text; drop it to get them back"
+_SHORTEST = 1e-6  # Graphviz takes no length of 0
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 _NOT_TEXT = re.compile(r"[=+\-@'].*|(?![1-9]\d{0,10}$)[$€£(]?[\d.,:/ -]+(e[+-]?\d+)?[%)]?|true|false", re.IGNORECASE)
 
 
-def export(record: Record, name: str) -> tuple[Iterator[str], str | None]:
-    """Return a format's lines, and a note on any labels that had to be changed."""
+def export(record: Record, name: str, options: TreeOptions) -> tuple[Iterator[str], str | None]:
+    """Return a format's lines, and a note on what its numbers are or on any labels that had to be changed."""
     if name not in _MATRICES:
         if record.tree is None:
             raise InputError("it has no tree yet; run its job further first")
         if name == "clusters":
             return _clusters(record)
-        return _TREES[name](record, record.tree), None
+        numbers, note = record.tree.numbers(options.support), None
+        if numbers and (record.tree.support or options.collapse):
+            note = f"the numbers on inner edges are {numbers.name}: {numbers.meaning}"
+        return TREES[name](record, shape_of(record, options), note), note
     if record.status == "distances":
         raise InputError("its matrix is not complete; run its job further first")
     mapping, how = (_as_cell, _APOSTROPHE) if name == "csv" else (_as_word, _PERCENT)
@@ -39,10 +45,14 @@ def _note(names: list[str], mapped: list[str], how: str) -> str | None:
 
 
 def _clusters(record: Record) -> tuple[Iterator[str], str | None]:
-    cluster = record.analyse().cluster
+    cluster, stability = record.analyse().cluster, record.analyse().stability
     labels, groups = ([_as_cell(name) for name in names] for names in (record.labels, record.groups))
-    rows = [("label", "group", "cluster"), *zip(labels, groups, cluster.tolist(), strict=True)]
-    return map(_csv_line, rows), _note(record.labels + record.groups, labels + groups, _APOSTROPHE)
+    columns = [["label", *labels], ["group", *groups], ["cluster", *cluster.tolist()]]
+    if stability is not None:
+        columns.append(["stability", *stability[cluster - 1].round(3).tolist()])
+    return map(_csv_line, zip(*columns, strict=True)), _note(
+        record.labels + record.groups, labels + groups, _APOSTROPHE
+    )
 
 
 def _as_word(label: str) -> str:
@@ -54,11 +64,11 @@ def _as_cell(label: str) -> str:
     return f"'{label}" if _NOT_TEXT.fullmatch(label.lstrip()) else label
 
 
-def _newick(_: Record, tree: BestTree) -> Iterator[str]:
-    yield f"{tree.newick}\n"
+def _newick(record: Record, shape: Shape, _: str | None) -> Iterator[str]:
+    yield f"{newick_of(shape, record.labels)}\n"
 
 
-def _nexus(record: Record, tree: BestTree) -> Iterator[str]:
+def _nexus(record: Record, shape: Shape, note: str | None) -> Iterator[str]:
     # Tokens that no label can be taken for, since a reader takes a bare number for a taxon's place.
     prefix = "t"
     while any(re.fullmatch(rf"{prefix}\d+", label, re.IGNORECASE) for label in record.labels):
@@ -69,20 +79,28 @@ def _nexus(record: Record, tree: BestTree) -> Iterator[str]:
     yield from (f"    {name}\n" for name in names)
     yield "  ;\nEND;\n\nBEGIN TREES;\n  TRANSLATE\n"
     yield ",\n".join(f"    {quoted(token)} {name}" for token, name in zip(tokens, names, strict=True))
-    yield f"\n  ;\n  TREE ncdtree = [&U] {to_newick(tree.joins, tokens, tree.repeatability)}\nEND;\n"
+    yield "\n  ;\n"
+    if note:
+        yield f"  [{note}]\n"
+    yield f"  TREE ncdtree = [&{'R' if shape.is_rooted else 'U'}] {newick_of(shape, tokens)}\nEND;\n"
 
 
-def _dot(record: Record, tree: BestTree) -> Iterator[str]:
-    n = len(record.labels)
-    yield f'graph ncdtree {{\n  layout=neato; overlap=false; label="S(T) = {tree.score:.7f}";\n  node [shape=point];\n'
+def _dot(record: Record, shape: Shape, note: str | None) -> Iterator[str]:
+    assert record.tree
+    tree, lower = shape.tree, to_edges(record.tree.joins)[:, 0]
+    title = "\\n".join(filter(None, [f"S(T) = {record.tree.score:.7f}", note]))
+    yield f'graph ncdtree {{\n  layout=neato; overlap=false; label="{title}";\n  node [shape=point];\n'
+    if shape.is_rooted:
+        yield f"  root=n{tree.root};\n"
     for item, label in enumerate(record.labels):
         text = label.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
         yield f'  n{item} [shape=plaintext, label="{text}"];\n'
-    for row, (node, parent) in enumerate(to_edges(tree.joins).tolist()):
-        support = ""
-        if tree.repeatability is not None and min(node, parent) >= n:
-            support = f' [label="{tree.repeatability[row]:.2f}", fontsize=8]'
-        yield f"  n{node} -- n{parent}{support};\n"
+    for node in sorted(tree.order[1:], key=tree.edge.__getitem__):
+        ends = (node, tree.parent[node]) if lower[tree.edge[node]] == node else (tree.parent[node], node)
+        attributes = [f'label="{shape.number[node]:.2f}", fontsize=8'] if node in shape.number else []
+        if node in shape.length:
+            attributes.append(f'len="{max(shape.length[node], _SHORTEST)!r}"')
+        yield f"  n{ends[0]} -- n{ends[1]}" + (f" [{', '.join(attributes)}];\n" if attributes else ";\n")
     yield "}\n"
 
 
@@ -107,5 +125,9 @@ def _csv_line(cells: Iterable[object]) -> str:
     return text.getvalue()
 
 
-_TREES: dict[str, Callable[[Record, BestTree], Iterator[str]]] = {"newick": _newick, "nexus": _nexus, "dot": _dot}
+TREES: dict[str, Callable[[Record, Shape, str | None], Iterator[str]]] = {
+    "newick": _newick,
+    "nexus": _nexus,
+    "dot": _dot,
+}
 _MATRICES = {"phylip": _phylip, "csv": _csv, "complearn": _complearn}

@@ -15,6 +15,7 @@ from ncdtree.analysis.neighbours import near_duplicates, nearest_of, outliers
 from ncdtree.arrays import Floats, Ints
 from ncdtree.report.layout import lay_out
 from ncdtree.report.marks import NEUTRAL, marking_of
+from ncdtree.report.options import PLAIN, TreeOptions, shape_of
 from ncdtree.report.outline import LARGEST_SHOWN, WHOLE_UP_TO, outline_of
 from ncdtree.report.text import HOW_TO_READ, facts, overview
 from ncdtree.store.record import Record
@@ -28,7 +29,7 @@ _SCRIPTS = ("common", "whole", "outline", "explore", "notable", "heat", "charts"
 _LEVELS = 65_534  # of a cell, and one more means unknown
 
 
-def html_page(record: Record, title: str, whole: bool | None = None) -> str:
+def html_page(record: Record, title: str, whole: bool | None = None, options: TreeOptions = PLAIN) -> str:
     """Return the page. It opens on the whole tree or on the clusters, by default as the tree's size suggests."""
     n, data = len(record.labels), facts(record)
     marking = marking_of(record.groups, record.analyse().cluster if record.tree else None)
@@ -44,7 +45,7 @@ def html_page(record: Record, title: str, whole: bool | None = None) -> str:
         "order": list(range(n)),
         "tree": None,
         "outline": None,
-        "whole": n <= WHOLE_UP_TO if whole is None else whole,
+        "whole": (n <= WHOLE_UP_TO or options.lengths or options.root is not None) if whole is None else whole,
         "nearest": [_nearest(record.matrix, item) for item in range(n)],
         "notable": None if record.status == "distances" else _notable(record),
         "history": _history(record),
@@ -56,13 +57,17 @@ def html_page(record: Record, title: str, whole: bool | None = None) -> str:
         "versions": record.versions,
     }
     if record.tree:
-        layout, support = lay_out(record.tree.joins, marking.names), record.tree.repeatability
-        content["order"] = layout.tree.leaves
+        shape, numbers = shape_of(record, options), record.tree.numbers(options.support)
+        layout = lay_out(shape, marking.names)
+        content["order"] = shape.tree.leaves
         content["tree"] = {
             "position": layout.position.round(6).tolist(),
-            "parent": layout.tree.parent,
+            "parent": shape.tree.parent,
+            "bends": {node: points.round(6).tolist() for node, points in layout.bends.items()},
+            "radius": layout.radius,
             "markNames": layout.name,
-            "support": None if support is None else support[layout.tree.edge].round(3).tolist(),
+            "numbers": {node: round(value, 3) for node, value in shape.number.items()},
+            "numbersAre": numbers and {"name": numbers.name, "meaning": numbers.meaning},
         }
         content["outline"] = _outline(record.tree.joins, record.analyse(), record.groups)
     content["heat"] = _heat(record.matrix, content["order"])
@@ -83,6 +88,7 @@ def _outline(joins: Ints, found: Findings, groups: list[str]) -> dict[str, Any]:
         "parent": tree.parent,
         "cluster": found.cluster.tolist(),
         "clusters": [about._asdict() for about in summaries(found.cluster, found.typical, groups)],
+        "stability": None if found.stability is None else found.stability.round(3).tolist(),
         "largest": LARGEST_SHOWN,
     }
 

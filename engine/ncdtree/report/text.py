@@ -5,6 +5,7 @@ from typing import Any
 
 from ncdtree.analysis.agreement import adjusted_rand, agreement, has_groups, nearest_leaves, strays
 from ncdtree.analysis.clusters import summaries
+from ncdtree.analysis.structure import NO_STRUCTURE
 from ncdtree.config.schema import stored_settings
 from ncdtree.store.record import BestTree, Record
 from ncdtree.tree.rooted import from_centre
@@ -22,6 +23,7 @@ _ENDINGS = {
 }
 _MOST_CLUSTERS, _MOST_GROUPS = 30, 12
 _MANY_PARTED, _SHARE_PARTED = 5, 0.15  # pairs of mutual neighbours, and their share
+_FIRM, _STABLE = 0.7, 0.75  # the customary levels of support, and of a cluster's Jaccard index
 _DEEPEST = 40  # levels of indentation; deeper ones are counted instead
 
 
@@ -46,6 +48,9 @@ def facts(record: Record) -> dict[str, Any]:
         "adjusted_rand": None,
         "mutual_pairs": None,
         "mutual_together": None,
+        "replicates": len(record.replicates),
+        "numbers": numbers.name if tree and (numbers := tree.numbers()) else None,
+        "structure": not any(warning.startswith(NO_STRUCTURE) for warning in record.warnings),
     }
     for key in ("score", "penalized_score", "cost", "optimal", "descents", "newick", "focus_score"):
         data[key] = tree and getattr(tree, key)
@@ -70,6 +75,7 @@ def facts(record: Record) -> dict[str, Any]:
                 "size": about.size,
                 "typical": record.labels[about.typical],
                 "groups": dict(about.groups),
+                "stability": None if found.stability is None else float(found.stability[about.number - 1]),
             }
             for about in summaries(found.cluster, found.typical, record.groups)
         ]
@@ -92,9 +98,14 @@ def overview(record: Record, data: dict[str, Any]) -> list[tuple[str, str]]:
     status, items = record.status, f"{data['items']} ({made})"
     if record.status == "distances":
         status += f", {data['pairs_done']:,} of {data['pairs']:,} pairs done"
+    if record.status == "support":
+        wanted = max(settings.support.replicates, data["replicates"])
+        status += f", {data['replicates']:,} of {wanted:,} replicates done"
     if record.skipped:
         items += f", {len(record.skipped)} skipped"
     rows = [("Status", status), ("Items", items)]
+    if not data["structure"]:
+        rows.append(("Caution", f"{NO_STRUCTURE}, whatever their scores; see the warnings"))
     if record.tree:
         rows.append(("S(T)", _score(record.tree)))
     if record.tree and record.tree.focus_score is not None:
@@ -111,6 +122,11 @@ def overview(record: Record, data: dict[str, Any]) -> list[tuple[str, str]]:
         splits = record.tree.repeatability[data["items"] - 1 : -1]
         firm = f"{int((splits >= 0.5).sum())} of {len(splits)} splits"
         rows.append(("Repeatable", f"{firm} came up in at least half of {record.tree.descents} independent descents"))
+    if record.tree and record.tree.support:
+        numbers = record.tree.support.shown()
+        splits = numbers.values[data["items"] - 1 : -1]
+        firm = f"{int((splits >= _FIRM).sum()):,} of {len(splits):,} splits"
+        rows.append(("Support", f"{firm} have {numbers.name} of {_FIRM} or more: {numbers.meaning}"))
     if record.tree:
         rows += [("Neighbours", _neighbours(data)), ("Clusters", _clusters(data))]
     if len(data["groups"]) > 1:
@@ -138,7 +154,8 @@ def describe(record: Record) -> str:
         if heading == "S(T)":
             lines.append(f"{'':<12}{HOW_TO_READ}")
     if data["clusters"]:
-        lines += ["", "Clusters (size, most typical item, groups):", *_cluster_lines(data)]
+        stability = "" if data["clusters"][0]["stability"] is None else "stability, "
+        lines += ["", f"Clusters (size, {stability}most typical item, groups):", *_cluster_lines(data)]
     if data["strays"]:
         lines += ["", "Items that sit among another group:"]
         lines += [
@@ -147,7 +164,7 @@ def describe(record: Record) -> str:
     if record.warnings:
         lines += ["", "Warnings:", *(f"  {warning}" for warning in record.warnings)]
     if record.tree:
-        numbers = "" if record.tree.repeatability is None else "; numbers are repeatability"
+        numbers = f"; numbers are {data['numbers']}" if data["numbers"] else ""
         lines += ["", f"The tree (unrooted, drawn from its centre{numbers}):", *_tree_lines(record, record.tree)]
     return "\n".join(lines)
 
@@ -174,6 +191,9 @@ def _clusters(data: dict[str, Any]) -> str:
     text = f"{len(sizes):,}, the largest of {counted(sizes[0], 'item')}"
     if alone := sizes.count(1):
         text += f", and {alone:,} of one item alone"
+    if data["clusters"][0]["stability"] is not None:
+        stable = sum(cluster["size"] > 1 and cluster["stability"] >= _STABLE for cluster in data["clusters"])
+        text += f"; {stable:,} of several items have a stability of {_STABLE} or more"
     if data["adjusted_rand"] is not None:
         text += f"; adjusted Rand index {data['adjusted_rand']:.2f} against the groups"
     return text
@@ -183,7 +203,8 @@ def _cluster_lines(data: dict[str, Any]) -> list[str]:
     lines = []
     for cluster in data["clusters"][:_MOST_CLUSTERS]:
         mix = listing([f"{group} ({count})" for group, count in cluster["groups"].items()], 3)
-        line = f"{cluster['cluster']:>4}: {cluster['size']:>5}  {cluster['typical']}"
+        stability = "" if cluster["stability"] is None else f"{cluster['stability']:.2f}  "
+        line = f"{cluster['cluster']:>4}: {cluster['size']:>5}  {stability}{cluster['typical']}"
         lines.append(f"{line}  [{mix}]" if len(data["groups"]) > 1 and mix else line)
     if (more := len(data["clusters"]) - _MOST_CLUSTERS) > 0:
         lines.append(f"  and {more:,} more; `ncdtree export --format clusters` gives all")
@@ -192,7 +213,7 @@ def _cluster_lines(data: dict[str, Any]) -> list[str]:
 
 def _tree_lines(record: Record, tree: BestTree) -> list[str]:
     rooted, grouped = from_centre(tree.joins), len(set(record.groups)) > 1
-    lines, margins = ["┐"], list[str]()
+    lines, margins, numbers = ["┐"], list[str](), tree.numbers()
     for node, entering in rooted.tour():
         if node == rooted.root:
             continue
@@ -201,7 +222,7 @@ def _tree_lines(record: Record, tree: BestTree) -> list[str]:
             continue
         last = node == rooted.children[rooted.parent[node]][-1]
         if rooted.children[node]:
-            text = "┐" + ("" if tree.repeatability is None else f" {tree.repeatability[rooted.edge[node]]:.2f}")
+            text = "┐" + (f" {numbers.values[rooted.edge[node]]:.2f}" if numbers else "")
         else:
             text = f" {record.labels[node]}"
             if grouped and record.groups[node]:

@@ -42,7 +42,7 @@
   }
 
   function drawRanks(svg) {
-    const colours = { distances: "#0072B2", bounds: "#E69F00", search: "#009E73" };
+    const colours = { distances: "#0072B2", bounds: "#E69F00", search: "#009E73", support: "#CC79A7" };
     const stages = Object.keys(colours).filter((stage) => data.busy[stage]);
     const ranks = Math.max(...stages.map((stage) => data.busy[stage].length));
     const totals = Array.from({ length: ranks }, (_, rank) => stages.reduce((sum, stage) => sum + (data.busy[stage][rank] ?? 0), 0));
@@ -63,8 +63,8 @@
       if (ranks <= 12) draw(svg, "text", { x, y: y(total) - 4, "text-anchor": "middle" }, `${Math.round((100 * total) / all)}%`);
     });
     stages.forEach((stage, k) => {
-      draw(svg, "rect", { x: RIGHT - 290 + 100 * k, y: 2, width: 11, height: 11, fill: colours[stage] });
-      draw(svg, "text", { x: RIGHT - 274 + 100 * k, y: 12 }, stage);
+      draw(svg, "rect", { x: RIGHT + 10 - 100 * (stages.length - k), y: 2, width: 11, height: 11, fill: colours[stage] });
+      draw(svg, "text", { x: RIGHT + 26 - 100 * (stages.length - k), y: 12 }, stage);
     });
   }
 

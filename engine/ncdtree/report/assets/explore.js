@@ -52,15 +52,19 @@ function drawLegend() {
     drawMark(swatch(row), name, "scale(5)");
     add(row, "span", {}, name);
   }
-  if (!data.tree?.support) return byId("numbers-choice").remove();
+  if (data.tree?.radius) add(legend, "p", { class: "hint of-whole" }, `The circle's radius is a branch length of ${data.tree.radius.toPrecision(3)}.`);
+  if (!data.tree?.numbersAre) return byId("numbers-choice").remove();
+  const { name, meaning } = data.tree.numbersAre;
+  const capital = (text) => text[0].toUpperCase() + text.slice(1);
+  byId("numbers-choice").append(` ${name} as numbers`);
   const edges = add(legend, "section", { class: "of-whole" });
-  add(edges, "h3", {}, "Repeatability");
+  add(edges, "h3", {}, capital(name));
   for (const [share, text] of [[1, "0.9 or more"], [0.7, "0.5 to 0.9"], [0, "below 0.5"]]) {
     const row = add(edges, "div");
     draw(swatch(row), "line", { x1: -11, x2: 11, stroke: data.neutral, ...edgeStyle(share) });
     row.append(text);
   }
-  add(edges, "p", { class: "hint" }, "The share of independent descents that found an edge. It is not statistical confidence.");
+  add(edges, "p", { class: "hint" }, `${capital(meaning)}.`);
   const numbers = byId("numbers");
   numbers.onchange = () => byId("tree").classList.toggle("numbers", numbers.checked);
   numbers.checked = data.labels.length <= 16;
@@ -90,6 +94,8 @@ makeFindable();
 if (data.tree) {
   for (const name of Object.keys(drawings)) byId(`show-${name}`).onclick = () => switchTo(name);
   if (data.byCluster) byId("mix-heading").remove();
+  if (data.outline.stability) byId("drawing").className = "stable";
+  else byId("stability-heading").remove();
   switchTo(data.whole ? "whole" : "clusters");
 } else {
   byId("switch").remove();

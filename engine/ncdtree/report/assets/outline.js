@@ -68,6 +68,7 @@ function clusterRow(block, { number, size, typical, groups }, most) {
   const row = add(block, "button", { class: "row", "aria-expanded": false, title });
   add(row, "span", { class: "number" }, number);
   add(row, "span", { class: "size" }, count(size));
+  if (data.outline.stability) add(row, "span", { class: "stability" }, data.outline.stability[number - 1].toFixed(2));
   const bar = add(add(row, "span"), "span", { class: "bar", style: `width: ${(100 * size) / most}%; background: ${data.neutral}` });
   for (const [name, items] of data.byCluster ? [[data.markNames[typical], size]] : groups) {
     add(bar, "span", { style: `width: ${(100 * items) / size}%; background: ${markOf(name).colour}` });

@@ -28,7 +28,7 @@ function wholeTree(svg) {
   let radius = Math.max(14, (n * 1.25) / (2 * Math.PI));
   while (fitting(boxAt(radius)) > LABEL_PIXELS) radius += 0.25;
   const at = data.tree.position.map(([x, y]) => [x * radius, -y * radius]);
-  drawEdges(svg, at);
+  drawEdges(svg, at, radius);
   const names = draw(svg, "g");
   const elements = labels.map((lines, item) => {
     const [x, y] = at[item];
@@ -47,15 +47,17 @@ function wholeTree(svg) {
   return { elements, show: (item) => centreOn(...at[item]) };
 }
 
-function drawEdges(svg, at) {
+function drawEdges(svg, at, radius) {
   const [edges, numbers] = [draw(svg, "g"), draw(svg, "g")];
   data.tree.parent.forEach((parent, node) => {
     if (parent < 0) return;
-    const [[x1, y1], [x2, y2]] = [at[node], at[parent]];
-    const share = node >= data.labels.length && data.tree.support ? data.tree.support[node] : null;
-    const line = draw(edges, "line", { x1, y1, x2, y2, stroke: markOf(data.tree.markNames[node]).colour, ...edgeStyle(share ?? 0.7) });
-    if (share === null) return;
-    draw(line, "title", {}, `repeatability ${share.toFixed(2)}`);
+    const points = data.tree.bends[node]?.map(([x, y]) => [x * radius, -y * radius]) ?? [at[node], at[parent]];
+    const [[x1, y1], [x2, y2]] = points;
+    const share = data.tree.numbers[node];
+    const line = draw(edges, "polyline", { points: points.join(" "), stroke: markOf(data.tree.markNames[node]).colour, ...edgeStyle(share ?? 0.7) });
+    if (data.tree.radius !== null && node < data.labels.length) draw(edges, "polyline", { class: "leader", points: [points[0], at[node]].join(" ") });
+    if (share === undefined) return;
+    draw(line, "title", {}, `${data.tree.numbersAre.name} ${share.toFixed(2)}`);
     draw(numbers, "text", { class: "support", x: (x1 + x2) / 2, y: (y1 + y2) / 2, "font-size": 0.75 }, share.toFixed(2));
   });
 }

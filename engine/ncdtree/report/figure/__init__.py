@@ -10,17 +10,37 @@ from ncdtree.errors import InputError
 from ncdtree.report.figure.radial import draw_whole
 from ncdtree.report.figure.rows import draw_cluster, draw_clusters
 from ncdtree.report.figure.sheet import Subject
+from ncdtree.report.options import TreeOptions, outgroup
 from ncdtree.report.outline import WHOLE_UP_TO
+from ncdtree.store.record import Record
 from ncdtree.words import printable
 
-__all__ = ["FORMATS", "Subject", "draw_figure", "figure_bytes"]
+__all__ = ["FORMATS", "Subject", "draw_figure", "figure_bytes", "subject_of"]
 
 FORMATS = (".svg", ".pdf", ".png")
 _MOST_PIXELS = 10_000
 
 
+def subject_of(record: Record, options: TreeOptions) -> Subject:
+    """Return what is drawn of a record with a tree."""
+    tree, found = record.tree, record.analyse()
+    assert tree
+    plain = Subject(tree.joins, record.labels, record.groups, tree.numbers(options.support), tree.score)
+    return plain._replace(
+        cluster=found.cluster,
+        typical=found.typical,
+        stability=found.stability,
+        lengths=found.lengths if options.lengths else None,
+        outgroup=outgroup(record.labels, options.root),
+    )
+
+
 def draw_figure(subject: Subject, whole: bool | None = None, cluster: int | None = None) -> Figure:
     """Draw one cluster's items, or the whole tree, or else the clusters. By default a small tree is drawn whole."""
+    if subject.lengths is not None or subject.outgroup is not None:
+        if cluster is not None or whole is False:
+            raise InputError("lengths and a root go with the whole tree only")
+        whole = True
     if cluster is not None:
         return draw_cluster(subject, cluster)
     if whole is None:

@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from ncdtree.report.figure.sheet import FONT, Subject, draw_marks, mark_keys, new_sheet, text_width
 from ncdtree.report.layout import lay_out
 from ncdtree.report.marks import NEUTRAL, marking_of
+from ncdtree.tree.shape import shaped
 
 _PITCH, _LEAST_RADIUS, _ROOMY_RADIUS, _GAP = 10.5, 170.0, 240.0, 7.0  # points
 _DASHED = (0, (2.0, 1.5))
@@ -17,24 +18,30 @@ _DASHED = (0, (2.0, 1.5))
 
 def draw_whole(subject: Subject) -> Figure:
     """Return the figure, which grows with the tree."""
-    labels, support, marking = subject.labels, subject.support, marking_of(subject.groups, subject.cluster)
-    layout, n = lay_out(subject.joins, marking.names), len(labels)
+    labels, numbers, marking = subject.labels, subject.numbers, marking_of(subject.groups, subject.cluster)
+    shape = shaped(subject.joins, numbers.values if numbers else None, subject.lengths, subject.outgroup)
+    layout, n = lay_out(shape, marking.names), len(labels)
     beside_labels = min(1.5 * max(map(text_width, labels)), _ROOMY_RADIUS)
     radius = max(_LEAST_RADIUS, beside_labels, n * _PITCH / (2 * math.pi))
     place = layout.position * radius
     ends = [(1 + (_GAP + text_width(label)) / radius) * place[leaf] for leaf, label in enumerate(labels)]
-    keys = mark_keys(marking.marks, marking.marks) + ([] if support is None else _support_keys())
-    figure, axes = new_sheet(np.array(ends), keys, f"S(T) = {subject.score:.4f}")
-    nodes = layout.tree.order[1:]
-    shares = [1.0 if support is None or node < n else support[layout.tree.edge[node]] for node in nodes]
+    keys = mark_keys(marking.marks, marking.marks) + (_number_keys(numbers.name) if numbers else [])
+    scale = "" if layout.radius is None else f"; the circle's radius is a branch length of {layout.radius:.3g}"
+    figure, axes = new_sheet(np.array(ends), keys, f"S(T) = {subject.score:.4f}{scale}")
+    nodes = shape.tree.order[1:]
+    shares = [shape.number.get(node, 0.5) for node in nodes]
+    straight = {node: layout.position[[node, shape.tree.parent[node]]] for node in nodes}
     axes.add_collection(
         LineCollection(
-            [(place[node], place[layout.tree.parent[node]]) for node in nodes],
+            [radius * layout.bends.get(node, straight[node]) for node in nodes],
             colors=[marking.marks.get(layout.name[node], (NEUTRAL,))[0] for node in nodes],
-            linewidths=[1.7 if share >= 0.9 and node >= n else 0.8 for node, share in zip(nodes, shares, strict=True)],
+            linewidths=[1.7 if share >= 0.9 else 0.8 for share in shares],
             linestyles=[_DASHED if share < 0.5 else "solid" for share in shares],
         )
     )
+    if layout.radius is not None:
+        leaders = [(radius * layout.bends[leaf][0], place[leaf]) for leaf in range(n)]
+        axes.add_collection(LineCollection(leaders, colors=NEUTRAL, linewidths=0.4, linestyles="dotted"))
     draw_marks(axes, marking.marks, marking.names, place[:n])
     for leaf, label in enumerate(labels):
         x, y = place[leaf] * (1 + _GAP / radius)
@@ -52,9 +59,9 @@ def draw_whole(subject: Subject) -> Figure:
     return figure
 
 
-def _support_keys() -> list[Line2D]:
+def _number_keys(name: str) -> list[Line2D]:
     return [
-        Line2D([], [], color=NEUTRAL, linewidth=1.7, label=" repeatability ≥ 0.9"),
+        Line2D([], [], color=NEUTRAL, linewidth=1.7, label=f" {name} ≥ 0.9"),
         Line2D([], [], color=NEUTRAL, linewidth=0.8, label=" 0.5 to 0.9"),
         Line2D([], [], color=NEUTRAL, linewidth=0.8, linestyle=_DASHED, label=" below 0.5"),
     ]

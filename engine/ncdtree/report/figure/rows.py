@@ -31,6 +31,8 @@ def draw_clusters(subject: Subject) -> Figure:
     ]
     if not marking.by_cluster:
         columns.append(["largest groups", *map(_mix, shown)])
+    if subject.stability is not None:
+        columns.append(["stability", *(f"{subject.stability[about.number - 1]:.2f}" for about in shown)])
     widths = [max(map(text_width, column)) + _GAP for column in columns]
     starts = _TREE + _GAP / 2 + np.cumsum([0, widths[0], widths[1] + _BAR + _GAP, *widths[2:]])
     # A bar has no shapes, so keys help only while each group has a colour of its own.

@@ -10,6 +10,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
+from ncdtree.analysis.support import Numbers
 from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.report.marks import NEUTRAL, Marks
 
@@ -26,10 +27,13 @@ class Subject(NamedTuple):
     joins: Ints
     labels: Sequence[str]
     groups: Sequence[str]
-    support: Floats | None  # of each edge
+    numbers: Numbers | None
     score: float
     cluster: Ints | None = None
     typical: Flags | None = None
+    stability: Floats | None = None  # of each cluster
+    lengths: Floats | None = None  # of each edge, if they are to be drawn
+    outgroup: int | None = None
 
 
 def text_width(text: str) -> float:
