@@ -46,6 +46,7 @@ def test_music_gets_style_and_other_files_are_passed_over(cli, tmp_path):
     assert "passed over 1 file of other kinds: .txt" in printed.err and "ncdtree run job.yaml" in printed.out
     assert yaml.safe_load((tmp_path / "job.yaml").read_text()) == {
         "input": {"paths": ["music"], "encoding": "style"},
+        "support": {"replicates": 100},
         "output": "results/music.h5",
     }
     assert len(ran(load_job(tmp_path / "job.yaml", ()), tmp_path).labels) == 9
@@ -80,6 +81,12 @@ def test_the_compressor_suits_the_files(cli, tmp_path, contents, suffix, expecte
     files(tmp_path / "in", contents, suffix)
     job = written(cli, tmp_path, "in")
     assert (job.input.encoding, job.distance.compressor, job.distance.level) == expected
+
+
+@pytest.mark.parametrize(("length", "replicates"), [(1_000, 100), (1_000_000, 0)])
+def test_support_is_on_where_it_is_cheap(cli, tmp_path, length, replicates):
+    files(tmp_path / "in", [dna(length, k) for k in range(8)], "")
+    assert written(cli, tmp_path, "in").support.replicates == replicates
 
 
 @pytest.mark.parametrize(("n", "focus"), [(12, "overall"), (300, "neighbours")])

@@ -16,6 +16,8 @@ _JOB = """\
 input:
   paths: [music]
   encoding: style  # as `ncdtree init` chooses; with --paper it writes the paper's settings
+support:
+  replicates: 100  # how sure each branch and cluster is
 output: results/music.h5
 """
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ncdtree.commands.check.memory import memory_limit, memory_of
 from ncdtree.commands.check.sample import Sample, read_sample
-from ncdtree.commands.check.timing import Cost, bounds_cost, distances_cost, search_seconds
+from ncdtree.commands.check.timing import Cost, bounds_cost, distances_cost, replicate_seconds, search_seconds
 from ncdtree.config.schema import Job
 from ncdtree.errors import InputError
 from ncdtree.log import Log
@@ -41,14 +41,25 @@ def estimate(job: Job, log: Log, ranks: int | None = None) -> dict[str, Any]:
         _check_against(job, previous, sample)
 
     costs = {"reading": Cost(0.0, sample.seconds) if job.input.matrix else Cost(sample.seconds, 0.0)}
-    if sample.record and sample.items and (previous is None or previous.status == "distances"):
-        costs["distances"] = distances_cost(job, sample.record, sample.items, n, _share_left(run, previous))
+    lacks_pairs = previous is None or previous.status == "distances"
+    replicates = len(previous.missing_replicates(job.support.replicates)) if previous else job.support.replicates
+    a_replicate = 0.0
+    if sample.record and sample.items and (lacks_pairs or replicates):
+        all_pairs = distances_cost(job, sample.record, sample.items, n)
+        a_replicate = replicate_seconds(job, n, all_pairs)
+        if lacks_pairs:
+            costs["distances"] = all_pairs._replace(shared=all_pairs.shared * _share_left(run, previous))
     costs["bounds"] = bounds_cost(job, n)
     shared, serial = (sum(part) for part in zip(*costs.values(), strict=True))
     searching = search_seconds(job, n)
     alone = searching(job.search.chains or LEAST_CHAINS, 1)
     useful = max(shared / _WORTH_A_RANK, min(job.search.chains or LEAST_CHAINS, (shared + alone) / _WORTH_A_RANK), 1)
+    useful = max(useful, min(replicates, replicates * a_replicate / _WORTH_A_RANK))
     ranks = ranks or min(2 ** int(math.log2(useful)), _MOST_RANKS)
+    seconds = {stage: sum(cost) for stage, cost in costs.items()} | {"search": alone}
+    if replicates:
+        seconds["support"] = replicates * a_replicate
+    wait = serial + shared / ranks + searching(job.search.chains or max(LEAST_CHAINS, ranks), ranks)
     a_rank, a_node = memory_of(job, n, sample.encoded_bytes)
     warnings = [
         *(sample.record.warnings if sample.record else []),
@@ -64,9 +75,9 @@ def estimate(job: Job, log: Log, ranks: int | None = None) -> dict[str, Any]:
         "skipped": len(sample.record.skipped) if sample.record else 0,
         "warnings": [warning for warning in warnings if warning],
         "saved_status": previous and previous.status,
-        "seconds": {stage: sum(cost) for stage, cost in costs.items()} | {"search": alone},
+        "seconds": seconds,
         "ranks": ranks,
-        "seconds_on_ranks": serial + shared / ranks + searching(job.search.chains or max(LEAST_CHAINS, ranks), ranks),
+        "seconds_on_ranks": wait + a_replicate * math.ceil(replicates / ranks),
         "bytes_a_rank": a_rank,
         "bytes_a_node": a_node,
         "result_bytes": result_bytes(job, n),

@@ -19,6 +19,7 @@ from ncdtree.limits import MAX_ITEMS
 from ncdtree.pipeline.bounds import slices_of
 from ncdtree.pipeline.distances import block_width
 from ncdtree.pipeline.footprint import result_bytes, view_count
+from ncdtree.pipeline.replicate import DESCENTS
 from ncdtree.pipeline.result_file import DISK_BYTES_A_SECOND
 from ncdtree.pipeline.search import search_rehearsals
 from ncdtree.pipeline.search_budget import STRATEGIES, budget_of, is_brisk, wants_proof
@@ -35,6 +36,7 @@ _MODEL_ITEMS = 300  # the blend, the bounds and the search are timed at no more 
 _PLACES_A_SECOND, _PAPER_PAIRS_A_SECOND = 2.5e8, 1e6
 # A brisk search: its first descents, in places for each n²; its rounds that still gain; how far a round overruns.
 _FIRST_DESCENT, _GAINING_ROUNDS, _OVERRUN = 35, 4, 1.3
+_HALF_ITEMS = 0.6  # the pairs of half of each item cost a little more than half
 _THOROUGH_ROUNDS = 2  # that gain, as a rule
 
 
@@ -45,7 +47,7 @@ class Cost(NamedTuple):
     serial: float  # on rank 0
 
 
-def distances_cost(job: Job, record: Record, items: Sequence[Encoded], n: int, share_left: float) -> Cost:
+def distances_cost(job: Job, record: Record, items: Sequence[Encoded], n: int) -> Cost:
     """Return the cost of the pairs of n items like those of the record, and of blending and saving them."""
     indexed = job.distance.engine == "auto" and isinstance(job.compressor(), Indexed)
     a_pair = 0.0
@@ -56,7 +58,7 @@ def distances_cost(job: Job, record: Record, items: Sequence[Encoded], n: int, s
     model = _model_matrix(n)
     blending = min(_timed(lambda: even(model.copy(), np.ones(len(model), int))) for _ in range(3)) / model.size
     return Cost(
-        share_left * a_pair * math.comb(n, 2),
+        a_pair * math.comb(n, 2),
         2 * blending * n * n * view_count(job) + result_bytes(job, n) / DISK_BYTES_A_SECOND,
     )
 
@@ -97,6 +99,12 @@ def bounds_cost(job: Job, n: int) -> Cost:
         return Cost(len(slices) * _timed(lambda: slices.compute(matrix, 0)), 0.0)
     bounds_of(matrix[:4, :4].copy())
     return Cost(_timed(lambda: bounds_of(matrix)) * math.comb(n, 4) / math.comb(len(matrix), 4), 0.0)
+
+
+def replicate_seconds(job: Job, n: int, distances: Cost) -> float:
+    """Return the time of one replicate on one rank, given the cost of all pairs of the whole items."""
+    blending = distances.serial - result_bytes(job, n) / DISK_BYTES_A_SECOND
+    return _HALF_ITEMS * distances.shared + blending + DESCENTS * _FIRST_DESCENT * n * n / _PLACES_A_SECOND
 
 
 def search_seconds(job: Job, n: int) -> Callable[[int, int], float]:

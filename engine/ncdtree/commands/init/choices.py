@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ncdtree.commands.init.survey import Survey, size_of
-from ncdtree.distance.compressors import COMPRESSORS
+from ncdtree.distance.compressors import COMPRESSORS, Indexed
 from ncdtree.encodings.piano_roll import PIANO_ROLL
 from ncdtree.encodings.plain import FASTA, RAW
 from ncdtree.encodings.style import STYLE
@@ -14,6 +14,9 @@ from ncdtree.words import in_bytes
 BEST_ENCODINGS, PAPER_ENCODINGS = (STYLE, FASTA, RAW), (PIANO_ROLL, FASTA, RAW)
 
 _NEIGHBOURS_FROM = 200  # items
+_COMPRESSOR = "distance.compressor"
+_REPLICATES, _CHEAP = 100, 120.0  # seconds of one core, for all of them
+_INDEX_PASSES, _A_PAIR = 10, 2e-6  # what an index costs, in passes over the items; seconds a pair, whatever its length
 _DNA_ORDER, _DNA_SHARE = 16, 0.95
 _WHY_ENCODING = {
     STYLE.name: "groups MIDI by composer, style or tune better than the paper's piano-roll",
@@ -33,16 +36,29 @@ class Choice(NamedTuple):
 
 def choices(found: Survey, paper: bool) -> Iterator[Choice]:
     """Yield the settings that differ from the defaults, or that a reader should see."""
+    distance = []
     if found.encoding:
         yield Choice("input.encoding", found.encoding.name, _WHY_ENCODING[found.encoding.name])
         if found.faults or len(found.sample) < found.count:
             yield Choice("input.on_error", "skip", "a file that cannot be used is left out, with a warning")
-        yield from [Choice("distance.compressor", "bzip2", "the paper's")] if paper else _distance(found)
+        yield from (distance := [Choice(_COMPRESSOR, "bzip2", "the paper's")] if paper else list(_distance(found)))
     if paper:
         yield Choice("search.strategy", "paper", "its hill climbing, which is slow beyond about 100 items")
         yield Choice("search.orphan_penalty", 0.005, "the paper's")
     elif found.count >= _NEIGHBOURS_FROM:
         yield Choice("search.focus", "neighbours", "the paper's objective parts near items in a collection this large")
+    if found.encoding and not paper:
+        compressor = next((str(line.value) for line in distance if line.key == _COMPRESSOR), found.encoding.compressor)
+        if _REPLICATES * _replicate_seconds(found, compressor) <= _CHEAP:
+            yield Choice("support.replicates", _REPLICATES, "how sure each branch and cluster is")
+
+
+def _replicate_seconds(found: Survey, compressor: str) -> float:
+    """Guess from sizes and never from a clock, so that the same files get the same job."""
+    lengths = [sum(map(len, item.views)) for item in found.sample if item.views]
+    halves, kind = found.count * sum(lengths) / max(1, len(lengths)) / 2, COMPRESSORS[compressor]
+    passes = _INDEX_PASSES if issubclass(kind, Indexed) else found.count - 1
+    return halves * passes / kind.speed + found.count**2 * _A_PAIR
 
 
 def _distance(found: Survey) -> Iterator[Choice]:
@@ -55,10 +71,10 @@ def _distance(found: Survey) -> Iterator[Choice]:
         return
     longest_pair = sum(sorted(map(size_of, found.files))[-2:])
     if _is_dna(found) and longest_pair <= COMPRESSORS["ppmd"](_DNA_ORDER).window:
-        yield Choice("distance.compressor", "ppmd")
+        yield Choice(_COMPRESSOR, "ppmd")
         yield Choice("distance.level", _DNA_ORDER, "with only four letters, a context must be long to tell anything")
     elif longest_pair > COMPRESSORS[found.encoding.compressor]().window:
-        yield Choice("distance.compressor", "xz", f"it sees the most at once, and pairs reach {in_bytes(longest_pair)}")
+        yield Choice(_COMPRESSOR, "xz", f"it sees the most at once, and pairs reach {in_bytes(longest_pair)}")
 
 
 def _is_dna(found: Survey) -> bool:
