@@ -1,6 +1,6 @@
 """One replicate, on one rank: half of every item, their distances, and a quick tree.
 
-Resampling shows chance, but not bias, and plain NCDs have one: they level off near 1, so far items all look equally far.
+Resampling shows chance, but not bias, and plain NCDs have one: they level off near 1, so all far items look alike.
 The quartet cost then makes the same wrong splits in every replicate. So every other replicate of plain NCDs undoes the
 levelling and takes neighbour joining, and a split that only the bias made gets no more than half.
 """
