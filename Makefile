@@ -17,7 +17,7 @@ else
   $(error MPI is mpich or site)
 endif
 
-.PHONY: help install run test lint test-cluster bench bench-collections bench-search bench-distances bench-quality paper clean
+.PHONY: help install run test lint test-cluster bench bench-collections bench-search bench-distances bench-quality bench-support paper clean
 
 help:  ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 20
@@ -71,6 +71,9 @@ bench-distances: $(VENV)/test-tools  ## the matrix against a plain loop
 
 bench-quality: $(VENV)/test-tools  ## encodings against compressors; trees and clusters beside other methods'
 	$(BIN)/python -m benchmarks.quality $(PARTS)
+
+bench-support: $(VENV)/test-tools  ## support against known trees and noise, and its speed
+	$(BIN)/python -m benchmarks.support $(PARTS)
 
 paper: $(VENV)/test-tools  ## the paper's experiments, as far as the data at hand allows
 	$(BIN)/python -m benchmarks.paper
