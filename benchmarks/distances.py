@@ -4,6 +4,7 @@ import bz2
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from pydoc_data.topics import topics
@@ -32,9 +33,9 @@ def _texts(count: int, size: int) -> list[bytes]:
 
 def _race(items: list[bytes], name: str) -> list[str]:
     """Return the seconds and MB/s of a plain loop and of ncdtree, whose matrices must be equal."""
-    ncdtree.distance_matrix(
-        [item[:2_000] + bytes([k]) for k, item in enumerate(items[:4])], encoding="raw", compressor=name
-    )
+    with warnings.catch_warnings(action="ignore"):  # these stubs only load the kernels
+        stubs = [item[:2_000] + bytes([k]) for k, item in enumerate(items[:4])]
+        ncdtree.distance_matrix(stubs, encoding="raw", compressor=name)
     size = (lambda data: len(bz2.compress(data))) if name == "bzip2" else COMPRESSORS[name]().size
     started = time.monotonic()
     plain = ncd_matrix(items, size)

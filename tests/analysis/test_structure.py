@@ -2,12 +2,17 @@
 
 import gzip
 import json
+import warnings
 
 import numpy as np
 import pytest
 
+import ncdtree
 from benchmarks.evolved import evolved
-from ncdtree.analysis.structure import looks_random
+from ncdtree.analysis.structure import NO_STRUCTURE, looks_random
+from ncdtree.distance.compressors import COMPRESSORS
+from ncdtree.encodings.files import encode_files
+from ncdtree.encodings.piano_roll import PIANO_ROLL
 from tests import make
 from tests.running import run_here
 
@@ -46,3 +51,12 @@ def test_a_matrix_alone(n):
     twins = noise + 9 * (1 - np.eye(n))
     twins[1, 2] = twins[2, 1] = 0
     assert not looks_random(twins)
+
+
+@pytest.mark.parametrize("compressor", COMPRESSORS)
+def test_real_piano_rolls_get_no_warning_from_any_compressor(data, compressor):
+    files = sorted(data.glob("composers/*/*"))
+    rolls = [encode_files(PIANO_ROLL, [path], shortcuts=True).views[0] for path in files]
+    with warnings.catch_warnings(record=True, action="always") as told:
+        ncdtree.distance_matrix([r for r in rolls if len(r) < 16_000][:20], encoding="raw", compressor=compressor)
+    assert not [warning for warning in told if NO_STRUCTURE in str(warning.message)]

@@ -16,6 +16,7 @@ _FEWEST, _MOST = 12, 400  # items; fewer show no pattern beyond chance whatever 
 _BEYOND_CHANCE = 3.0  # standard deviations, of the sum over triangles
 _BEYOND_THE_NEAREST = 1.5  # the same, past where the nearest of all pairs lies by chance
 _ITEMS_TRIED = 12
+_ORDERED = 1.5  # times their compressed length, from which shuffling items has destroyed something
 _LEAST_GAIN, _NOISE_BYTES = 0.02, 32  # of an NCD; and what a compressed length may move by chance
 
 
@@ -44,7 +45,10 @@ def shares_nothing(
     for pair in dict.fromkeys(tuple(sorted(pair)) for pair in pairs):
         stopping()  # keeps messages moving; the answer is saved with the matrix, so it cannot be cut short
         x, y = (rng.permutation(np.frombuffer(item(k), np.uint8)).tobytes() for k in pair)
-        by_chance = ncd(*(np.array(compressor.size(data)) for data in (x + y, x, y)))
+        both, first, second = (np.array(compressor.size(data)) for data in (x + y, x, y))
+        if first + second > _ORDERED * sizes[list(pair)].sum() + _NOISE_BYTES:
+            return False  # they are no noise, and their NCD is not on the scale of the shuffled ones'
+        by_chance = ncd(both, first, second)
         if min(by_chance, 1) - matrix[pair] > _LEAST_GAIN + _NOISE_BYTES / max(1, *sizes[list(pair)]):
             return False
     return True
