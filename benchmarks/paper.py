@@ -30,15 +30,37 @@ _MUSIC = {
     "genres": (36, 0.858),
     "symphonies": (34, 0.860),
 }
+# Groups, and the beginnings of labels.
+_GROUPINGS = {
+    "piano12": ("Bach", "Chopin", "Debussy"),
+    "piano32": ("Bach", "Chopin", "Haydn", "DebusBerg"),
+    "genres": ("classical", "jazz", "rock"),
+    "symphonies": ("Haydn", "Mozart", "Beethoven", "Schubert"),
+}
+_REPLICATES = "support.replicates=100"
+
+
+def _sides(record: Record) -> dict[frozenset[str], int]:
+    """Return both sides of every edge, each with the edge's row."""
+    (leaves, first, size), everything = spans(record.tree.joins), frozenset(record.labels)
+    runs = zip(first[1:], size[1:], strict=True)
+    below = [frozenset(record.labels[k] for k in leaves[start : start + count]) for start, count in runs]
+    return {side: row for row, part in enumerate(below) for side in (part, everything - part)}
 
 
 def is_clade(record: Record, members: Sequence[str]) -> bool:
     """Tell whether one edge parts these items from all the rest."""
-    leaves, first, size = spans(record.tree.joins)
-    sides = [
-        {record.labels[k] for k in leaves[start : start + count]} for start, count in zip(first, size, strict=True)
-    ]
-    return set(members) in sides or set(record.labels) - set(members) in sides
+    return frozenset(members) in _sides(record)
+
+
+def _support(record: Record, members: Sequence[str]) -> str:
+    """Return the support of these items as a clade, or else of the most of them that are one with no other."""
+    sides = _sides(record)
+    most = max((side for side in sides if side <= set(members)), key=len)
+    support = f"{record.tree.support.splits[sides[most]]:.2f}"
+    if len(most) == len(members):
+        return support
+    return f"no; {len(most)} of them {support}" if len(most) > 1 else "no"
 
 
 def _at_hand(config: Path) -> bool:
@@ -68,11 +90,21 @@ def _experiments() -> Iterator[list[object]]:
 
 def _mammals() -> Iterator[list[object]]:
     for compressor, level in (("ppmd", 16), ("xz", 6), ("bzip2", 9)):
-        record = launch(
-            CONFIGS / "genomes.yaml", 2, f"distance.compressor={compressor}", f"distance.level={level}"
-        ).record
-        found = ("yes" if is_clade(record, members) else "no" for members in CLADES.values())
-        yield [f"{compressor} {level}", f"{record.tree.score:.3f}", *found]
+        settings = (f"distance.compressor={compressor}", f"distance.level={level}", _REPLICATES)
+        record = launch(CONFIGS / "genomes.yaml", 2, *settings).record
+        yield [f"{compressor} {level}", f"{record.tree.score:.3f}", *(_support(record, c) for c in CLADES.values())]
+
+
+def _groupings() -> Iterator[list[object]]:
+    for name, prefixes in _GROUPINGS.items():
+        if not _at_hand(config := CONFIGS / f"{name}.yaml"):
+            continue
+        style = ("input.encoding=style", "distance.compressor=auto", "search.orphan_penalty=0")
+        records = [launch(config, 2, _REPLICATES, "search.strategy=fast", *other).record for other in ((), style)]
+        for prefix in prefixes:
+            items = zip(records[0].labels, records[0].groups, strict=True)
+            members = [label for label, group in items if group == prefix or label.startswith(prefix)]
+            yield [name, f"{prefix} ({len(members)})", *(_support(record, members) for record in records)]
 
 
 def main() -> None:
@@ -91,7 +123,8 @@ def main() -> None:
     ]
     table("The paper's experiments, by its own strategy", headings, _experiments())
     if _at_hand(CONFIGS / "genomes.yaml"):
-        table("Clades among the mammals", ["compressor", "S(T)", *CLADES], _mammals())
+        table("Support of the groupings", ["experiment", "pieces", "the paper's settings", "`style`"], _groupings())
+        table("Support of clades among the mammals", ["compressor", "S(T)", *CLADES], _mammals())
     else:
         print("\nThe music and the mammals need your own copies under $NCDTREE_DATA: see docs/paper.md.")
 
