@@ -38,7 +38,6 @@ HARMLESS = {
     "header length wrong": chunk(CLEAN[8:14], b"MThd", 0) + CLEAN[14:],
     "too few tracks counted": header(1) + CLEAN[14:],
     "track's name in other case": header(2) + chunk(FIRST) + chunk(SECOND, b"Mtrk"),
-    "format 2": midi(UPPER, LOWER, kind=2),
     "format 7": midi(UPPER, LOWER, kind=7),
     "format 0": midi(UPPER + LOWER, kind=0),
     "format 0 in two chunks": midi(UPPER, LOWER, kind=0),

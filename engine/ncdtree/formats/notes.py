@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Ints
+from ncdtree.arrays import Flags, Ints
 
 DEFAULT_TEMPO = 500_000  # microseconds a beat
-DRUM_CHANNEL = 9
 
 
 class Notes(NamedTuple):
@@ -19,11 +18,11 @@ class Notes(NamedTuple):
     end: Ints
     pitch: Ints
     velocity: Ints
-    channel: Ints
+    drum: Flags
 
-    def where(self, chosen: np.ndarray) -> "Notes":
+    def where(self, chosen: np.ndarray | slice) -> "Notes":
         """Return some of the notes."""
-        return Notes(*(column[chosen] for column in self))
+        return Notes._make(column[chosen] for column in self)
 
 
 @dataclass(frozen=True)
@@ -38,5 +37,5 @@ class Piece:
 
     def without_drums(self) -> list[Notes]:
         """Return the tracks' pitched notes."""
-        pitched = (track.where(track.channel != DRUM_CHANNEL) for track in self.tracks)
+        pitched = (track.where(~track.drum) for track in self.tracks)
         return [track for track in pitched if len(track.start)]

@@ -1,58 +1,37 @@
 """A compiled reader for MIDI files with nothing odd about them. It gives what `read_piece` gives, or nothing."""
 
 import struct
-from typing import NamedTuple
 
 import numpy as np
 
 from ncdtree.arrays import Bytes, Ints, signed
+from ncdtree.formats.midi import events as kept
 from ncdtree.formats.midi import repair
-from ncdtree.formats.midi.piece import LAST_TICK, piece_of
-from ncdtree.formats.notes import DEFAULT_TEMPO, Notes, Piece
+from ncdtree.formats.midi.piece import piece_of
+from ncdtree.formats.notes import Piece
 from ncdtree.jit import kernel, tight_helper
 
 _HEADER, _END_OF_TRACK = b"MThd\x00\x00\x00\x06", b"\xff\x2f\x00"
-_START, _END, _PITCH, _VELOCITY, _CHANNEL, _NEXT = range(6)
-_NOTES, _TEMPOS, _EVENTS = range(3)
-_KEYS = 16 * 128  # a key is a channel and a pitch
+_ODD = -1
 
 SPECIMEN = _HEADER + b"\0\1\0\1\0\x60MTrk\0\0\0\x08" + b"\0\x90\x3c\x40" + b"\x60" + _END_OF_TRACK  # of one note
-
-
-class _Tables(NamedTuple):
-    """What has been read of a file."""
-
-    notes: Ints  # a column a note: the fields of `Notes`, and the next open note of its key
-    tempos: Ints  # a row a change: its tick, and microseconds a beat
-    counts: Ints  # of notes, of tempo changes, and of the events that `repair` counts
-    oldest: Ints  # for each key, the first of its open notes, or -1
-    newest: Ints  # and the last
 
 
 def read_well_formed(data: bytes) -> Piece | None:
     """Return the notes of a file, or None if it is for the repair layer and mido."""
     if not (chunks := _track_chunks(data)):
         return None
-    file_format, declared, division = struct.unpack_from(">HHh", data, len(_HEADER))
+    file_format, declared, division = struct.unpack_from(">HHH", data, len(_HEADER))
     if not declared <= len(chunks) <= repair.MAX_TRACKS or file_format > 2:
         return None
-    room = min(len(data) // 3, repair.MAX_EVENTS)  # an event takes 3 bytes at least
-    tables = _Tables(
-        np.empty((6, room), np.int64),
-        np.empty((room, 2), np.int64),
-        np.zeros(3, np.int64),
-        np.full(_KEYS, -1, np.int64),
-        np.empty(_KEYS, np.int64),
-    )
-    content, tracks, first = np.frombuffer(data, np.uint8), [], 0
-    for start, stop in chunks:
-        if not _read_track(content[start:stop], tables):
+    room = min(len(data) // 2, repair.MAX_EVENTS)  # an event takes 2 bytes at least
+    table, content, count = np.empty((len(kept.Events._fields), room), np.int64), np.frombuffer(data, np.uint8), 0
+    for number, (start, stop) in enumerate(chunks):
+        first, count = count, _read_track(content[:stop], start, table, count)
+        if count == _ODD:
             return None
-        if (count := tables.counts[_NOTES]) > first:
-            tracks.append(Notes(*tables.notes[:_NEXT, first:count]))
-        first = count
-    tempos = {0: DEFAULT_TEMPO} | dict(tables.tempos[: tables.counts[_TEMPOS]].tolist())
-    return piece_of(tracks, file_format, division, tempos, []) if tracks else None
+        table[0, first:count] = number
+    return piece_of(kept.Content(file_format, division, kept.Events(*table[:, :count]), data, []))
 
 
 def _track_chunks(data: bytes) -> list[tuple[int, int]]:
@@ -84,45 +63,32 @@ def _quantity(track: Bytes, position: int) -> tuple[int, int]:
 
 
 @tight_helper
-def _play(tables: _Tables, tick: int, status: int, pitch: int, velocity: int) -> None:
-    """Open a note, or close the oldest open one of its key."""
-    notes, key = tables.notes, (status & 15) << 7 | pitch
-    oldest = tables.oldest[key]
-    if status >= 0x90 and velocity:
-        note = tables.counts[_NOTES]
-        tables.counts[_NOTES] += 1
-        notes[_START, note], notes[_END, note], notes[_NEXT, note] = tick, -1, -1
-        notes[_PITCH, note], notes[_VELOCITY, note], notes[_CHANNEL, note] = pitch, velocity, status & 15
-        if oldest < 0:
-            tables.oldest[key] = note
-        else:
-            notes[_NEXT, tables.newest[key]] = note
-        tables.newest[key] = note
-    elif oldest >= 0:
-        notes[_END, oldest], tables.oldest[key] = tick, notes[_NEXT, oldest]
+def _keep(table: Ints, count: int, tick: int, status: int, first: int, second: int) -> int:
+    table[1, count], table[2, count], table[3, count], table[4, count] = tick, status, first, second
+    return count + 1
 
 
 @tight_helper
-def _close_all(tables: _Tables, first: int, tick: int) -> None:
-    """End the notes that are still open, of those from `first` on."""
-    notes = tables.notes
-    for note in range(first, tables.counts[_NOTES]):
-        if notes[_END, note] < 0:
-            notes[_END, note] = tick
-            tables.oldest[notes[_CHANNEL, note] << 7 | notes[_PITCH, note]] = -1
+def _keep_of_channel(table: Ints, count: int, tick: int, status: int, first: int, second: int) -> int:
+    kind = status & 0xF0
+    if kind == kept.NOTE_OFF or (kind == kept.NOTE_ON and not second):
+        return _keep(table, count, tick, kept.NOTE_OFF | status & 15, first, 0)
+    is_heeded = first == kept.BANK or first == kept.SOUND_OFF or first >= kept.NOTES_OFF
+    if kind == kept.NOTE_ON or kind == kept.PROGRAM or (kind == kept.CONTROL and is_heeded):
+        return _keep(table, count, tick, status, first, second)
+    return count
 
 
 @kernel
-def _read_track(track: Bytes, tables: _Tables) -> bool:
-    """Add a track's notes and tempo changes to the tables, and tell whether all of it is as the format asks."""
-    first, counts = tables.counts[_NOTES], tables.counts
-    position = tick = running = signed(0)
+def _read_track(track: Bytes, position: int, table: Ints, count: int) -> int:
+    """Add the events from a position on to the table. Return their new count, unless anything is odd."""
+    tick = running = signed(0)
     while True:
         delta, position = _quantity(track, position)
         tick += delta
         # The end of track takes the last 3 bytes, so any event has that many to look at.
-        if position + 3 > len(track) or tick > LAST_TICK or counts[_EVENTS] == len(tables.tempos):
-            return False
+        if position + 3 > len(track) or delta > kept.USUAL_DELTA or tick > kept.LAST_TICK or count == table.shape[1]:
+            return _ODD
         status = running
         if track[position] >= 0x80:
             status, position = signed(track[position]), position + 1
@@ -130,31 +96,31 @@ def _read_track(track: Bytes, tables: _Tables) -> bool:
         if 0x80 <= status < 0xF0:
             running, last = status, position if 0xC0 <= status < 0xE0 else position + 1
             if (track[position] | track[last]) >= 0x80:
-                return False
-            if status < 0xA0:
-                _play(tables, tick, status, signed(track[position]), signed(track[last]))
-                counts[_EVENTS] += 1
+                return _ODD
+            count = _keep_of_channel(table, count, tick, status, signed(track[position]), signed(track[last]))
             position = last + 1
             continue
 
         if status != 0xFF and status != 0xF0 and status != 0xF7:
-            return False
+            return _ODD
         meta = signed(track[position]) if status == 0xFF else -1
         if meta == 0x2F:
-            _close_all(tables, first, tick)
-            return position + 2 == len(track)
+            return _keep(table, count, tick, kept.END_OF_TRACK, 0, 0) if position + 2 == len(track) else _ODD
         length, start = _quantity(track, position + 1 if status == 0xFF else position)
         position = start + length
         if position >= len(track):
-            return False
+            return _ODD
         if status == 0xF0:
-            for inside in range(start, position - 3):
-                if track[inside] == 0xF7:  # it runs past its own end
-                    return False
+            bits = 0
+            for inside in range(start, position - 1):
+                if track[inside] == 0xF7 and inside < position - 3:  # it runs past its own end
+                    return _ODD
+                bits |= track[inside]
+            is_known = track[start] == kept.GENERAL_MIDI or track[start] == kept.ROLAND or track[start] == kept.YAMAHA
+            if is_known and 1 < length <= kept.LONGEST_EXCLUSIVE and bits < 0x80 and track[position - 1] == 0xF7:
+                count = _keep(table, count, tick, kept.EXCLUSIVE, start, position - 1)
         elif meta == 0x51:
             tempo = track[start] << 16 | track[start + 1] << 8 | track[start + 2] if length == 3 else 0
             if not tempo:
-                return False
-            tables.tempos[counts[_TEMPOS], 0], tables.tempos[counts[_TEMPOS], 1] = tick, tempo
-            counts[_TEMPOS] += 1
-            counts[_EVENTS] += 1
+                return _ODD
+            count = _keep(table, count, tick, kept.TEMPO, tempo, 0)

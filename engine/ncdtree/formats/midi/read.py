@@ -1,44 +1,44 @@
 """Read any MIDI file's notes, with mido: the reader of record."""
 
 import io
-from collections import defaultdict, deque
 
 import mido
 import numpy as np
 
-from ncdtree.errors import InputError
-from ncdtree.formats.midi.piece import LAST_TICK, piece_of
+from ncdtree.formats.midi import events as kept
+from ncdtree.formats.midi.piece import piece_of
 from ncdtree.formats.midi.repair import repaired
-from ncdtree.formats.notes import DEFAULT_TEMPO, Notes, Piece
+from ncdtree.formats.notes import Piece
 
 
 def read_piece(data: bytes) -> Piece:
-    """Return the notes of a MIDI file. In format 0 each channel is a track."""
+    """Return the notes of a MIDI file."""
     clean, warnings = repaired(data)
     midi = mido.MidiFile(file=io.BytesIO(clean))
-    tempos = {0: DEFAULT_TEMPO}
-    tables = [table for track in midi.tracks if (table := _read_track(track, tempos))]
-    if not tables:
-        raise InputError("; ".join(["it has no notes", *warnings]))
-    tracks = [Notes(*np.array(table, np.int64).T) for table in tables]
-    return piece_of(tracks, midi.type, midi.ticks_per_beat, tempos, warnings)
+    rows, messages = [], bytearray()
+    for number, track in enumerate(midi.tracks):
+        tick = 0
+        for message in track:
+            tick = min(tick + message.time, kept.LAST_TICK)
+            rows.append((number, tick, *_fields(message, messages)))
+    events = kept.Events(*np.array(rows, np.int64).reshape(-1, 5).T.copy())
+    return piece_of(kept.Content(midi.type, midi.ticks_per_beat & 0xFFFF, events, bytes(messages), warnings))
 
 
-def _read_track(track: mido.MidiTrack, tempos: dict[int, int]) -> list[list[int]]:
-    """Pair note-ons with note-offs, first in, first out, and add the track's tempo changes to `tempos`."""
-    notes: list[list[int]] = []
-    sounding: defaultdict[tuple[int, int], deque[list[int]]] = defaultdict(deque)
-    tick = 0
-    for message in track:
-        tick = min(tick + message.time, LAST_TICK)
-        if message.type == "note_on" and message.velocity:
-            notes.append([tick, tick, message.note, message.velocity, message.channel])
-            sounding[message.channel, message.note].append(notes[-1])
-        elif message.type == "set_tempo":
-            tempos[tick] = message.tempo
-        elif not message.is_meta and sounding[message.channel, message.note]:
-            sounding[message.channel, message.note].popleft()[1] = tick
-    for never_closed in sounding.values():
-        for note in never_closed:
-            note[1] = tick
-    return notes
+def _fields(message: mido.Message, messages: bytearray) -> tuple[int, int, int]:
+    """Return the status and the two numbers of a message that the repair layer has kept."""
+    match message.type:
+        case "note_on" if message.velocity:
+            return kept.NOTE_ON | message.channel, message.note, message.velocity
+        case "note_on" | "note_off":
+            return kept.NOTE_OFF | message.channel, message.note, 0
+        case "control_change":
+            return kept.CONTROL | message.channel, message.control, message.value
+        case "program_change":
+            return kept.PROGRAM | message.channel, message.program, 0
+        case "set_tempo":
+            return kept.TEMPO, message.tempo, 0
+        case "sysex":
+            messages += bytes(message.data)
+            return kept.EXCLUSIVE, len(messages) - len(message.data), len(messages)
+    return kept.END_OF_TRACK, 0, 0

@@ -1,6 +1,6 @@
 """Turn a MIDI file as found in the wild into a clean one that mido can decode.
 
-The clean file keeps what the encodings use, notes and tempo, at their own ticks. The facts about the
+The clean file keeps the events that bear on the notes, at their own ticks. The facts about the
 format are those of the Standard MIDI Files 1.0 specification.
 """
 
@@ -9,15 +9,19 @@ import struct
 from dataclasses import dataclass, field
 
 from ncdtree.errors import InputError
+from ncdtree.formats.midi import events as kept
 
 MAX_FILE_BYTES = 32 << 20
-MAX_EVENTS = 1_000_000  # note-ons, note-offs and tempo changes
+MAX_EVENTS = 1_000_000  # of those that are kept
 MAX_TRACKS = 4_096
 
+_LONGEST_DELTA = (1 << 28) - 1  # that the format allows
 _CHUNK_NAME = re.compile(rb"[A-Za-z][A-Za-z0-9 _]{3}")
 _MISSPELT_TRACK = re.compile(rb"(?<=\xff\x2f\x00)mtrk(?=\x00)", re.IGNORECASE)
 _STATUS = re.compile(rb"[\x80-\xff]")
 _SYSTEM_DATA = {0xF1: 1, 0xF2: 2, 0xF3: 1}  # these belong on the wire, but are found in files
+_NUMBER = re.compile(rb"\x80*([\x80-\xff]{0,9}[\x00-\x7f])")  # the format allows four bytes; ten hold 64 bits
+_EXCLUSIVE = re.compile(b"[%c%c%c][\x00-\x7f]*\xf7" % (kept.GENERAL_MIDI, kept.ROLAND, kept.YAMAHA))
 _NO_EVENTS = b"\x00\xff\x2f\x00"
 
 
@@ -30,9 +34,23 @@ class _Track:
     count: int = 0
     notes: int = 0
     waited: int = 0  # ticks since the last event kept
+    waits: set[int] = field(default_factory=set)
+    owed: int = 0  # ticks by which a negative wait went back
     ended: bool = False
     high_data: bool = False
     faults: list[str] = field(default_factory=list)
+
+    def wait(self, delta: int) -> None:
+        """Let time pass, but never backwards. The next wait makes up for a negative one, unless it is a usual wait."""
+        if delta > kept.USUAL_DELTA and delta != _LONGEST_DELTA:
+            self.fault("has a negative or impossibly long wait, which was taken as none")
+            back = -delta % (_LONGEST_DELTA + 1)
+            self.owed += back if self.waits and back < _LONGEST_DELTA - kept.USUAL_DELTA else 0
+        elif delta:
+            if delta not in self.waits:
+                delta -= min(delta, self.owed)
+            self.waits.add(delta)
+            self.waited, self.owed = self.waited + delta, 0
 
     def keep(self, event: bytes) -> None:
         self.events += _quantity(self.waited) + event
@@ -76,7 +94,7 @@ def repaired(data: bytes) -> tuple[bytes, list[str]]:
     if len(tracks) < declared:
         warnings.append(f"the header counts {declared} tracks but there are {len(tracks)}: it may be cut short")
 
-    clean = [b"MThd", struct.pack(">IHH2s", 6, min(file_format, 2), len(tracks), division)]
+    clean = [b"MThd", struct.pack(">IHH2s", 6, file_format if file_format <= 2 else 1, len(tracks), division)]
     for track in tracks:
         body = bytes(track.events) + _quantity(track.waited) + _NO_EVENTS[1:]
         clean += [b"MTrk", struct.pack(">I", len(body)), body]
@@ -155,7 +173,7 @@ def _read_events(data: bytes, track: _Track, limit: int) -> _Track:
                 position = found.start() if found else limit
             if position >= limit:
                 raise IndexError
-            track.waited += delta
+            track.wait(delta)
             status = running
             if data[position] >= 0x80:
                 status, position = data[position], position + 1
@@ -172,12 +190,21 @@ def _read_events(data: bytes, track: _Track, limit: int) -> _Track:
                 track.keep(bytes((status, data[position], min(data[position + 1], 127))))
                 if status >= 0x90 and data[position + 1] > 0:
                     track.notes += 1
+            elif _is_heeded(status, data[position]) and data[end - 1] < 0x80:
+                track.keep(bytes((status, *data[position:end])))
             position = end
     except IndexError:
         track.fault("is cut short")
         position = limit
     track.position = position
     return track
+
+
+def _is_heeded(status: int, first: int) -> bool:
+    """Tell whether an event can end notes, or make them drums."""
+    if status & 0xF0 == kept.CONTROL:
+        return first in (kept.BANK, kept.SOUND_OFF) or kept.NOTES_OFF <= first < 0x80
+    return status & 0xF0 == kept.PROGRAM
 
 
 def _read_system(data: bytes, track: _Track, status: int, position: int, limit: int) -> int:
@@ -194,6 +221,8 @@ def _read_system(data: bytes, track: _Track, status: int, position: int, limit: 
         raise IndexError
     if status == 0xF0 and 0 <= data.find(b"\xf7", position, position + length - 1) < position + length - 3:
         track.fault("has a system-exclusive event that runs past its own end, and may have swallowed notes")
+    if status == 0xF0 and length <= kept.LONGEST_EXCLUSIVE and _EXCLUSIVE.fullmatch(data, position, position + length):
+        track.keep(bytes((status, length)) + data[position : position + length])
     tempo = data[position : position + 3]
     if kind == 0x51 and length >= 3 and any(tempo):
         track.keep(b"\xff\x51\x03" + tempo)
@@ -201,13 +230,15 @@ def _read_system(data: bytes, track: _Track, status: int, position: int, limit: 
 
 
 def _read_quantity(data: bytes, position: int, limit: int) -> tuple[int, int]:
-    """Read a variable-length number. The format allows four bytes; padding to eight does no harm."""
+    """Read a variable-length number."""
+    if position < limit and data[position] < 0x80:
+        return data[position], position + 1
+    if not (number := _NUMBER.match(data, position, limit)):
+        raise IndexError
     value = 0
-    for end in range(position, min(position + 8, limit)):
-        value = value << 7 | data[end] & 0x7F
-        if data[end] < 0x80:
-            return value, end + 1
-    raise IndexError
+    for byte in number[1]:
+        value = value << 7 | byte & 0x7F
+    return value, number.end()
 
 
 def _quantity(value: int) -> bytes:
