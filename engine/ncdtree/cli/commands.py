@@ -267,6 +267,8 @@ def place(result: Path, files: tuple[Path, ...], known: tuple[Path, ...], as_jso
     from ncdtree.report.advice import placements_text
 
     found = placing.place(result, files, known)
+    for warning in found["warnings"]:
+        click.echo(f"ncdtree: warning: {warning}", err=True)
     click.echo(json.dumps(found, indent=2) if as_json else placements_text(found))
 
 

@@ -25,9 +25,13 @@ from ncdtree.search.insertion import best_edge
 from ncdtree.store.read import read_record
 from ncdtree.store.record import Record
 from ncdtree.tree.topology import spans, to_edges
-from ncdtree.words import printable
+from ncdtree.words import listing, printable
 
 _NEAREST = 5
+_CORRECTED = (
+    "this version of ncdtree reads these differently: {}. Their distances in the result are of the old reading, and "
+    "the new ones of this; to mend that, run its job with --restart and distance.reuse"
+)
 
 
 def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) -> dict[str, Any]:
@@ -44,6 +48,8 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
     if any(view.missing for view in record.views.values()):
         raise InputError(f"{printable(result)}: the folder of its views is not beside it; run its job further first")
     known = _known_items(record, settings, known_at)
+    hashes = zip(record.labels, known, record.files.encoded_sha256, strict=True)
+    corrected = [label for label, item, before in hashes if item.encoded_sha256 != before]
 
     ranker, graded = Ranker(record.matrix, record.groups), has_groups(record.groups)
     placements = []
@@ -75,7 +81,11 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
                 "warnings": item.warnings,
             }
         )
-    return {"leave_one_out_accuracy": ranker.leave_one_out() if graded else None, "placements": placements}
+    return {
+        "leave_one_out_accuracy": ranker.leave_one_out() if graded else None,
+        "placements": placements,
+        "warnings": [_CORRECTED.format(listing(corrected))] if corrected else [],
+    }
 
 
 def _files_of(settings: Settings, path: Path) -> Sequence[Path]:
@@ -92,7 +102,7 @@ def _known_items(record: Record, settings: Settings, known_at: Sequence[Path]) -
     encoding, by_folder = settings.encoding(), settings.input.unit == "folder"
     sources = find_sources([path.absolute() for path in known_at], encoding.suffixes, by_folder).sources
     elsewhere = {encode_files(encoding, source.files, hash_only=True).sha256: source.files for source in sources}
-    items, faults, otherwise = [], [], False
+    items, faults = [], []
     for name, sha256, encoded in zip(record.files.path, record.files.sha256, record.files.encoded_sha256, strict=True):
         path = Path(name)
         if not path.exists() and "\\x" in name:  # a name that is not UTF-8, as `printable` spelt it
@@ -103,7 +113,8 @@ def _known_items(record: Record, settings: Settings, known_at: Sequence[Path]) -
             item = encode_files(encoding, files)
         if item.sha256 != sha256:
             faults.append(f"{name}: {'has changed' if path.exists() else 'is no longer there'}")
-        otherwise |= item.encoded_sha256 != encoded
+        elif not item.views:
+            faults += item.faults
         items.append(item)
     if faults:
         more = [f"and {len(faults) - 20} more"] if len(faults) > 20 else []
@@ -111,8 +122,6 @@ def _known_items(record: Record, settings: Settings, known_at: Sequence[Path]) -
             "\n  ".join(["placing needs the files that the result was made from, but:", *faults[:20], *more])
             + "\nIf they have moved, say where with --known FOLDER. If they have changed, run the job again."
         )
-    if otherwise:
-        raise InputError("this version of ncdtree encodes the known files differently; run their job again")
     return items
 
 
@@ -129,11 +138,15 @@ def _extended(record: Record, settings: Settings, known: Sequence[Encoded], new:
 def _new_rows(record: Record, settings: Settings, known: Sequence[Encoded], new: Encoded) -> list[tuple[Floats, Ints]]:
     """Return for each view the new item's NCDs, and all compressed sizes with its own last."""
     n, compressor, rows = len(known), settings.compressor(), []
+    assert record.files
+    corrected = [k for k, before in enumerate(record.files.encoded_sha256) if known[k].encoded_sha256 != before]
     # One pair after another is left to the library, which needs no kernels and no checks.
     shortcuts = isinstance(compressor, Indexed) and settings.distance.engine == "auto"
     for number, view in enumerate(record.views.values()):
         data = [item.views[number] for item in (*known, new)]
         sizes, row = np.append(view.compressed_size, compressor.size(data[n])), np.empty(n)
+        for item in corrected:
+            sizes[item] = compressor.size(data[item])
         for columns in runs_of(view.compressed_size, n):
             tile = Tile(np.array([n]), columns, np.ones((1, len(columns)), bool))
             measured = measure(compressor, tile, data.__getitem__, sizes, shortcuts, None, lambda: False)

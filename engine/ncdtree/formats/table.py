@@ -12,3 +12,5 @@ from ncdtree.formats.raw import RAW
 MUSIC: list[Format[Piece]] = [MIDI]
 SEQUENCES: list[Format[Symbols]] = [FASTA]
 ANYTHING: list[Format[Symbols]] = [RAW]
+
+READER_VERSION = "2"  # rises when a misread is corrected, so that unfinished results read their files again

@@ -8,6 +8,7 @@ from ncdtree.collection.sources import Found
 from ncdtree.config.schema import Job
 from ncdtree.distance.cautions import cautions
 from ncdtree.errors import InputError, Stopped
+from ncdtree.formats.table import READER_VERSION
 from ncdtree.limits import check_count
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.encoded_items import SizedItem
@@ -40,7 +41,7 @@ def files_record(run: Run, found: Found, items: Sequence[SizedItem]) -> Record:
         for k, name in enumerate(names)
     }
     record = Record([source.label for source in sources], [source.group for source in sources], unknown(n), views=views)
-    record.versions["compressor"] = compressor.version
+    record.versions = {"compressor": compressor.version, "reader": READER_VERSION}
     record.skipped = [
         Skipped(printable(source.path), source.label, source.group, item.encoded.sha256, "\n".join(item.encoded.faults))
         for source, item in pairs

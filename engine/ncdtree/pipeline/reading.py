@@ -15,6 +15,7 @@ from ncdtree.collection.sources import Found, Source
 from ncdtree.config.schema import Job, Settings
 from ncdtree.encodings.files import encode_files
 from ncdtree.errors import InputError
+from ncdtree.formats.table import READER_VERSION
 from ncdtree.formats.text import read_text
 from ncdtree.jit import Rehearsal
 from ncdtree.limits import check_count
@@ -26,12 +27,13 @@ from ncdtree.pipeline.encoded_items import EncodedItems, SizedItem, pack, sized
 from ncdtree.pipeline.footprint import size_warning
 from ncdtree.pipeline.new_record import files_record, matrix_record
 from ncdtree.pipeline.result_file import ResultFile
+from ncdtree.pipeline.reuse import in_common, take_over
 from ncdtree.pipeline.search_budget import check_provable, new_progress
 from ncdtree.store.record import Record
 from ncdtree.store.shelf import Shelf
 from ncdtree.tree.newick import from_newick
 from ncdtree.version import __version__
-from ncdtree.words import printable
+from ncdtree.words import listing, printable
 
 _BATCH, _BATCHES_A_RANK = 16, 20  # files in a message at most; messages at least, so that all ranks finish together
 _CHECK_ONE_IN, _CHECK_AT_LEAST = 400, 2
@@ -65,7 +67,8 @@ def read_items(run: Run, output: ResultFile) -> EncodedItems | None:
 
 
 def _needs_items(job: Job, record: Record) -> bool:
-    return record.status == "distances" or bool(record.missing_replicates(job.support.replicates))
+    may_be_misread = record.status != "complete" and record.versions.get("reader") != READER_VERSION
+    return record.status == "distances" or may_be_misread or bool(record.missing_replicates(job.support.replicates))
 
 
 def find_items(run: Run, job: Job) -> Found:
@@ -163,12 +166,17 @@ def start_tree(job: Job, labels: Sequence[str]) -> Ints | None:
 
 def _adopt(run: Run, output: ResultFile, fresh: Record) -> None:
     """Go on with the saved record if there is one, having checked it against what this launch has read."""
-    job, record = output.job, output.previous or fresh
+    job, record, ranks = output.job, output.previous or fresh, run.team.size
     check_provable(job.search, len(fresh.labels))
     if record is not fresh:
         resume.check_items(job, record, resume.identity_of(fresh))
         resume.check_same(job, record, fresh)
-        record.files = fresh.files
+        if corrected := resume.read_otherwise(record, fresh):
+            run.log.warning(f"now read differently, so their pairs are computed again: {listing(corrected)}")
+            run.record = fresh
+            take_over(run, in_common(record, fresh))
+            ranks, record = len(record.progress.chains) if record.progress else ranks, fresh
+        record.files, record.versions = fresh.files, fresh.versions
     start = start_tree(job, record.labels)
     if record.progress and not np.array_equal(start, record.start):  # type: ignore[arg-type]
         resume.refuse(job, ["the tree of search.start changed"], reusable=True)
@@ -178,7 +186,7 @@ def _adopt(run: Run, output: ResultFile, fresh: Record) -> None:
         run.log.warning(warning)
     record.start, record.config = start, job.as_yaml()
     # The first launch settles the number of chains, even if it never reaches the search.
-    record.progress = record.progress or new_progress(job.search, run.team.size, start)
+    record.progress = record.progress or new_progress(job.search, ranks, start)
     record.versions |= {"ncdtree": __version__, "mpi": run.team.link.version}
     run.record, output.previous = record, None
     output.expect(record)

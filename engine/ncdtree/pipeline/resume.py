@@ -94,12 +94,22 @@ def check_items(job: Job, record: Record, now: Identity) -> None:
         refuse(job, changes, reusable=True)
 
 
+def read_otherwise(old: Record, new: Record) -> list[str]:
+    """Return the items whose files are the same, but now give other bytes, or none, or some at last."""
+    if not (old.files and new.files):
+        return []
+    before, now = (dict(zip(r.labels, f.encoded_sha256, strict=True)) for r, f in ((old, old.files), (new, new.files)))
+    return [label for label in before | now if before.get(label) != now.get(label)]
+
+
 def check_same(job: Job, old: Record, new: Record) -> None:
-    """Refuse a result whose numbers this launch would not repeat."""
+    """Refuse a result whose numbers this launch would not repeat. An unfinished one may hold misread files."""
     if new.files is None and not np.array_equal(old.matrix, new.matrix):
         refuse(job, [f"the distances in {printable(job.input.matrix)} changed"], reusable=False)
-    if old.files and new.files and old.files.encoded_sha256 != new.files.encoded_sha256:
-        refuse(job, ["this version of ncdtree encodes the files differently"], reusable=True)
+    if corrected := read_otherwise(old, new):
+        if old.status == "complete":
+            refuse(job, [f"this version of ncdtree reads these differently: {listing(corrected)}"], reusable=True)
+        return
     if any(
         not np.array_equal(view.compressed_size, old.views[name].compressed_size) for name, view in new.views.items()
     ):

@@ -1,7 +1,7 @@
 """`distance.reuse`: take over the pairs that another result knows, of the same encoded bytes and compressor."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from ncdtree.arrays import Ints
 from ncdtree.config.schema import stored_settings
 from ncdtree.pipeline.context import Run
 from ncdtree.store.read import read_record
-from ncdtree.store.record import View
+from ncdtree.store.record import Record, View
 from ncdtree.words import printable
 
 
@@ -30,10 +30,16 @@ class Overlap(NamedTuple):
 
 
 def reuse(run: Run) -> None:
-    """Fill in the record's missing pairs from the other result, a view at a time."""
-    record, reused, found = run.record, 0, False
-    for name, source, here, there, other_twin in overlaps(run):
-        matrix, theirs, found = record.views[name].copy(), source.matrix, True
+    """Fill in the record's missing pairs from the result that the job names."""
+    if found := list(overlaps(run)):
+        run.log.line(f"reused {take_over(run, found):,} distances from {printable(run.settings.distance.reuse)}")
+
+
+def take_over(run: Run, found: Iterable[Overlap]) -> int:
+    """Fill in the record's missing pairs, a view at a time, and return their number."""
+    record, reused = run.record, 0
+    for name, source, here, there, other_twin in found:
+        matrix, theirs = record.views[name].copy(), source.matrix
         before = reused
         for item, old_item, twin in zip(here, there, other_twin, strict=True):
             row = theirs[old_item, there]
@@ -46,8 +52,7 @@ def reuse(run: Run) -> None:
         if reused > before:
             run.put_away(name, matrix)
     record.pairs.reused += reused // 2
-    if found:
-        run.log.line(f"reused {reused // 2:,} distances from {printable(run.settings.distance.reuse)}")
+    return reused // 2
 
 
 def overlaps(run: Run) -> Iterator[Overlap]:
@@ -63,6 +68,12 @@ def overlaps(run: Run) -> Iterator[Overlap]:
     if all(view.distances is None for view in old.views.values()):
         run.warn(f"{printable(path)} was made with distance.keep_views: false, so none of its distances are reused")
         return
+    yield from in_common(old, record)
+
+
+def in_common(old: Record, record: Record) -> Iterator[Overlap]:
+    """Yield what each unfinished view of a record can draw on in another of the same compressor."""
+    assert old.files and record.files
     known: dict[str, list[int]] = {}
     for item, digest in enumerate(old.files.encoded_sha256):
         known.setdefault(digest, []).append(item)
