@@ -10,9 +10,10 @@ import ncdtree
 PACKAGE = Path(ncdtree.__file__).parent
 # A module imports from its own package, and from the layers below. Those in one layer know nothing of each other.
 LAYERS = [
-    "version errors arrays log words kernel_cache",
+    "version errors arrays log words cache",
+    "kernel_cache",
     "jit limits",
-    "tree parallel",
+    "tree parallel disk",
     "formats distance search",
     "collection encodings analysis",
     "config",
@@ -30,6 +31,7 @@ HOMES = {
     "rich": {"report"},
     "click": {"cli"},
     "pydantic": {"config"},
+    "verovio": {"formats"},
     "mido": {"formats", "examples"},
     "ncdtree.parallel": {"parallel", "pipeline", "commands", "api", "cli"},
 }

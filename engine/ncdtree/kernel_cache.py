@@ -1,13 +1,9 @@
-"""Where compiled kernels are kept. Any number of ranks may write at once, and no fault here fails a job."""
+"""Where compiled kernels are kept."""
 
-import contextlib
 import functools
 import hashlib
-import os
 import pickle
 import sys
-import tempfile
-import uuid
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +11,7 @@ import numba
 from llvmlite import binding
 from numba.core.serialize import dumps
 
-_DIGEST = 32  # bytes of SHA-256, which lead each file
+from ncdtree.cache import keep, kept, usable_folder
 
 
 class KernelFiles:
@@ -30,21 +26,12 @@ class KernelFiles:
 
     def save(self, key: object, code: Any) -> None:
         """Keep compiled code, if there is room."""
-        data, partial = dumps(code), self._folder / f".{uuid.uuid4().hex}"
-        try:
-            partial.write_bytes(hashlib.sha256(data).digest() + data)
-            partial.replace(self._path(key))
-        except OSError:
-            with contextlib.suppress(OSError):
-                partial.unlink()
+        keep(self._path(key), dumps(code))
 
     def load(self, key: object) -> Any:
         """Return compiled code, or None unless it is there and whole."""
-        try:
-            data = self._path(key).read_bytes()
-        except OSError:
-            return None
-        return pickle.loads(data[_DIGEST:]) if hashlib.sha256(data[_DIGEST:]).digest() == data[:_DIGEST] else None
+        data = kept(self._path(key))
+        return pickle.loads(data) if data else None
 
     def _path(self, key: object) -> Path:
         return self._folder / f"{self._name}-{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}.nbc"
@@ -66,31 +53,4 @@ def _fingerprint() -> str:
 @functools.cache
 def cache_folder() -> Path | None:
     """Return the first usable folder for compiled kernels, or None if nothing can be written."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # never raises
-    candidates = [
-        os.environ.get("NCDTREE_CACHE"),
-        os.environ.get("NUMBA_CACHE_DIR"),
-        f"{home}/ncdtree" if not home.startswith("~") else None,
-    ]
-    build = _fingerprint()
-    for base in filter(None, candidates):
-        if _writable(Path(base, build)):
-            return Path(base, build)
-    try:
-        private = Path(tempfile.gettempdir(), f"ncdtree-{os.getuid()}")
-        private.mkdir(mode=0o700, exist_ok=True)
-        # The cache holds code: never load it from a folder that another user made.
-        if private.lstat().st_uid == os.getuid() and _writable(private / build):
-            return private / build
-    except OSError:
-        pass
-    return None
-
-
-def _writable(folder: Path) -> bool:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return False
-    return True
+    return usable_folder(_fingerprint())
