@@ -1,0 +1,143 @@
+"""Paths that may lead into an archive, as `corpus.zip/bach/846.mid` does."""
+
+import contextlib
+import functools
+import io
+import os
+import stat
+import weakref
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from ncdtree.disk.archives import Archive, archive_stem
+from ncdtree.errors import InputError, reason
+
+_MOST_OPENED = 1 << 30  # bytes of a member that is read as a stream
+
+
+class Inside(NamedTuple):
+    """A place in an archive."""
+
+    archive: Path
+    parts: tuple[str, ...]
+
+
+def is_archive(path: Path) -> bool:
+    """Tell whether a path is a file on the disk with an archive's name."""
+    return archive_stem(path.name) is not None and os.path.isfile(path)
+
+
+def inside(path: Path) -> Inside | None:
+    """Return the archive that a path leads into, if it does."""
+    for depth, part in enumerate(path.parts[:-1], 1):
+        if archive_stem(part) and is_archive(archive := Path(*path.parts[:depth])):
+            return Inside(archive, path.parts[depth:])
+    return None
+
+
+def opened(archive: Path) -> Archive:
+    """Return an archive, which stays open for as long as its file is the same."""
+    try:
+        status = archive.stat()
+        found = _opened(archive, status.st_ino, status.st_mtime_ns, status.st_size, os.getpid())
+    except OSError as error:
+        raise InputError(f"cannot be read: {reason(error)}") from error
+    if isinstance(found, str):
+        raise InputError(found)
+    return found
+
+
+@functools.lru_cache(8)
+def _opened(path: Path, *_: int) -> Archive | str:
+    """Return the archive, or why it cannot be read, which may have taken as long to learn."""
+    file = path.open("rb")
+    try:
+        archive = Archive(file)
+    except InputError as error:
+        file.close()
+        return str(error)
+    weakref.finalize(archive, file.close)
+    return archive
+
+
+def exists(path: Path) -> bool:
+    """Tell whether there is such a file, folder or link. What an unreadable archive holds is found out later."""
+    if not (place := inside(path)):
+        return os.path.lexists(path)
+    with contextlib.suppress(InputError):
+        archive = opened(place.archive)
+        return place.parts in archive.members or place.parts in archive.folders
+    return True
+
+
+def is_folder(path: Path) -> bool:
+    """Tell whether a path is a folder, on the disk or in an archive."""
+    if not (place := inside(path)):
+        return os.path.isdir(path)
+    with contextlib.suppress(InputError):
+        return place.parts in opened(place.archive).folders
+    return False
+
+
+def names_in(folder: Path) -> list[str]:
+    """Return what a folder or an archive holds, by name."""
+    if place := inside(folder / "any"):
+        return sorted(opened(place.archive).folders.get(place.parts[:-1], ()))
+    try:
+        return sorted(entry.name for entry in folder.iterdir())
+    except OSError as error:
+        raise InputError(f"cannot be read: {reason(error)}") from error
+
+
+def size_of(path: Path) -> int:
+    """Return a file's bytes, or 0 if it is not there."""
+    with contextlib.suppress(OSError, InputError, KeyError):
+        return opened(place.archive).members[place.parts].size if (place := inside(path)) else path.stat().st_size
+    return 0
+
+
+def reading_order(path: Path) -> tuple[str, int]:
+    """Return the key by which files are best read: a compressed archive goes only forwards."""
+    with contextlib.suppress(InputError):
+        if place := inside(path):
+            members = opened(place.archive).members
+            member = members.get(place.parts) or members.get(place.parts[:-1])  # or the file that a record is in
+            return str(place.archive), member.offset if member else 0
+    return "", 0
+
+
+def read_file(path: Path, limit: int) -> bytes:
+    """Return a file's bytes, unless it is no ordinary file or is over the limit."""
+    if place := inside(path):
+        archive = opened(place.archive)
+        if (member := archive.members.get(place.parts)) is None:
+            raise InputError("the archive has no such file")
+        _check(member.size, limit)
+        return archive.read(member)
+    try:
+        if not stat.S_ISREG((status := path.stat()).st_mode):
+            raise InputError("not an ordinary file")
+        _check(status.st_size, limit)
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be read: {reason(error)}") from error
+
+
+def open_file(path: Path) -> IO[bytes]:
+    """Open a file for reading. An archive of one file stands for that file."""
+    if is_archive(path):
+        visible = [parts for parts in opened(path).members if not any(map(is_hidden, parts))]
+        if len(visible) != 1:
+            raise InputError(f"an archive of {len(visible)} files; name one, as in {path.name}/NAME")
+        path = path.joinpath(*visible[0])
+    return io.BytesIO(read_file(path, _MOST_OPENED)) if inside(path) else path.open("rb")
+
+
+def is_hidden(name: str) -> bool:
+    """Tell whether a name is one that systems hide."""
+    return name.startswith(".") or name == "__MACOSX"
+
+
+def _check(size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(f"it has {size:,} bytes, and the limit is {limit:,}")
