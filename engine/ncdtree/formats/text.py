@@ -56,3 +56,14 @@ def read_lines(path: Path, warnings: list[str], code_page: str | None = None) ->
 def read_text(path: Path, warnings: list[str] | None = None) -> str:
     """Return a whole text file."""
     return "".join(line + "\n" for _, line in read_lines(path, [] if warnings is None else warnings))
+
+
+def decoded(data: bytes) -> str:
+    """Return a file's text. What is not Unicode is read as Windows-1252."""
+    try:
+        return data.decode(encoding := encoding_of(data[:4096]))
+    except UnicodeError as error:
+        is_cut = isinstance(error, UnicodeDecodeError) and error.reason == "unexpected end of data"
+        if is_cut or encoding != "utf-8-sig":
+            return data.decode(encoding, "replace")
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")

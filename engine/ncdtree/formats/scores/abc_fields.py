@@ -1,0 +1,73 @@
+"""The fields of ABC that bear on notes, by version 2.1 of its standard."""
+
+import re
+from fractions import Fraction
+
+from ncdtree.errors import InputError
+from ncdtree.formats.scores.bars import key_signature
+
+ALTERS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
+_MODES = {"lyd": 1, "mix": -1, "dor": -2, "m": -3, "min": -3, "aeo": -3, "phr": -4, "loc": -5}  # sharps, from major's
+_KEY = re.compile(r"\s*([A-G])([#b]?)\s*(?i:(maj|ion|min|aeo|mix|dor|phr|lyd|loc)[a-z]*|(m)\b)?")
+_MOST_PARTS = 1_000
+
+
+def key_of(text: str) -> dict[str, int] | None:
+    """Return the key of a K: field, or None if it only sets a clef."""
+    if text.strip().lower().startswith("hp"):  # the pipes, whose F and C are sharp whether or not that is printed
+        return key_signature(2)
+    if found := _KEY.match(text):
+        sharps = "FCGDAEB".index(found[1]) - 1 + {"#": 7, "b": -7, "": 0}[found[2]]
+        sharps += _MODES.get((found[3] or found[4] or "").lower(), 0)
+    elif not text.strip() or text.strip().lower().startswith("none"):
+        sharps = 0
+    else:
+        return None
+    rest = text[found.end() :] if found else text
+    extra = re.findall(r"(\^\^?|__?|=)([A-Ga-g])", re.sub(r"\w+=\S+", "", rest))
+    return key_signature(0 if "exp" in rest else sharps) | {step.lower(): ALTERS[sign] for sign, step in extra}
+
+
+def shifts_of(text: str) -> dict[str, int]:
+    """Return the semitones by which a K: or V: field moves the notes, by their cause."""
+    text = re.sub(r'"[^"]*"', "", text)
+    shifts = {name: int(count) for name, count in re.findall(r"\b(transpose|octave)\s*=\s*([+-]?\d{1,3})", text)}
+    if "octave" in shifts:
+        shifts["octave"] *= 12
+    if clef := re.search(r"\b(?:treble|alto|tenor|bass)\d?([+-]8)?", text):
+        shifts["clef"] = {"+8": 12, "-8": -12}.get(clef[1], 0)
+    return shifts
+
+
+def metre_of(text: str) -> tuple[int, int] | None:
+    """Return the beats and their unit, or None for free metre."""
+    if found := re.search(r"([\d+() ]*\d[ )]*)/\s*([1-9]\d*)", text):
+        return sum(map(int, re.findall(r"\d+", found[1]))), int(found[2])
+    return {"C": (4, 4), "C|": (2, 2)}.get(text.strip())
+
+
+def quarters_in(text: str) -> Fraction:
+    """Return the sum of the fractions of a whole note in a text, in quarter notes."""
+    return sum((Fraction(4 * int(a), int(b)) for a, b in re.findall(r"(\d+)\s*/\s*([1-9]\d*)", text)), Fraction(0))
+
+
+def tempo_of(text: str, unit: Fraction) -> float:
+    """Return the quarter notes a minute of a Q: field, or 0 if it has only words."""
+    beat, _, rate = re.sub(r'"[^"]*"', "", text).rpartition("=")
+    if not (number := re.match(r"\s*(\d+)", rate)):
+        return 0.0
+    units = re.fullmatch(r"\s*[CL](\d+)\s*", beat)
+    return float(int(number[1]) * (quarters_in(beat) or unit * int(units[1] if units else 1)))
+
+
+def order_of(text: str) -> str:
+    """Return the parts in the order that a header's P: field gives, as `ABAB` for `(AB)2`."""
+    order = re.sub(r"[\s.]", "", text)
+    if not re.fullmatch(r"[A-Z()\d]+", order):
+        return ""
+    while found := re.search(r"\(([A-Z]*)\)(\d*)|([A-Z])(\d+)", order):
+        parts, times = found[1] or found[3] or "", int(found[2] or found[4] or 1)
+        if len(order) + len(parts) * times > _MOST_PARTS:
+            raise InputError(f"its P: field asks for more than {_MOST_PARTS:,} parts")
+        order = order[: found.start()] + parts * times + order[found.end() :]
+    return order if order.isalpha() else ""

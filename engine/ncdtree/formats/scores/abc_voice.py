@@ -1,0 +1,148 @@
+"""One voice of an ABC tune, as its symbols arrive."""
+
+import re
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from ncdtree.formats.scores.abc_fields import ALTERS
+from ncdtree.formats.scores.bars import Bar, Dynamic, Note, key_signature, pitch_of, turns_of, velocity_of
+
+LENGTH = r"\d{0,4}(?:/\d{0,4}){0,6}"
+NOTE = re.compile(rf"(\^\^?|__?|=)?(?:(?<=[_^])[\d/]+)?([A-Ga-g])([,']*)({LENGTH})(-?)")
+
+
+@dataclass
+class Style:
+    """What fields have set. A voice begins with the header's."""
+
+    key: dict[str, int] = field(default_factory=lambda: key_signature(0))
+    metre: tuple[int, int] | None = None
+    unit: Fraction | None = None  # quarter notes
+    shifts: dict[str, int] = field(default_factory=dict)
+    drums: bool = False
+    reach: str = "pitch"  # of an accidental: every octave, its `octave`, or `not` past its note
+
+    def unit_length(self) -> Fraction:
+        """Return the length of a plain letter, which the first metre settles unless a field does."""
+        self.unit = self.unit or Fraction(1, 4 if self.metre and 4 * self.metre[0] < 3 * self.metre[1] else 2)
+        return self.unit
+
+
+def multiple(text: str) -> Fraction:
+    """Return the factor that follows a note, such as `3/2` or `//`."""
+    times, *divisors = text.split("/")
+    factor = Fraction(int(times or 1))
+    for divisor in divisors:
+        factor /= int(divisor or 2) or 1
+    return factor
+
+
+class Voice:
+    """Its bars so far, each with the part that it belongs to."""
+
+    def __init__(self, number: int, style: Style) -> None:
+        self.style, self.bars = style, list[tuple[str, Bar]]()
+        self._number, self._bar, self._time = number, Bar(), Fraction(0)
+        self._accidentals, self._tied = dict[tuple[str, int], int](), dict[tuple[str, int], int]()
+        self._last: list[Note] = []  # of the last note or chord, which a tie or a broken rhythm may still change
+        self._last_alters, self._last_length = dict[tuple[str, int], int](), Fraction(0)
+        self._next_scale, self._tuplet, self._tuplet_left = Fraction(1), Fraction(1), 0
+        self._in_repeat = False
+
+    def chord(self, text: str, factor: Fraction = Fraction(1)) -> None:
+        """Add a note, or the notes of a chord, which lasts as long as its first."""
+        scale, held = self._scale() * factor, self._tied
+        self._begin(Fraction(0))
+        for sign, letter, marks, length, tie in NOTE.findall(text):
+            step, octave = letter.lower(), 4 + letter.islower() + marks.count("'") - marks.count(",")
+            line = step, octave if self.style.reach == "octave" else 0
+            if sign and self.style.reach != "not":
+                self._accidentals[line] = ALTERS[sign]
+            alter = (
+                ALTERS[sign] if sign else held.get((step, octave), self._accidentals.get(line, self.style.key[step]))
+            )
+            self._last_alters[step, octave] = alter
+            if tie:
+                self._tied[step, octave] = alter
+            pitch = pitch_of(step, octave, alter) + sum(self.style.shifts.values())
+            note = Note(self._number, self._time, multiple(length) * scale, pitch, bool(tie), drum=self.style.drums)
+            self._last.append(note)
+        self._last_length = self._last[0].length if self._last else Fraction(0)
+        self._time += self._last_length
+
+    def rest(self, factor: Fraction) -> None:
+        """Add a rest."""
+        self._begin(self._scale() * factor)
+
+    def rest_bars(self, count: int) -> None:
+        """Add whole bars of rest."""
+        beats, unit = self.style.metre or (4, 4)
+        self._begin(Fraction(4 * beats * count, unit))
+
+    def tie(self) -> None:
+        """Tie the last note or chord to the next."""
+        self._last, self._tied = [note._replace(tied_on=True) for note in self._last], dict(self._last_alters)
+
+    def break_rhythm(self, signs: str) -> None:
+        """Dot the last note and shorten the next, or the reverse."""
+        short = Fraction(1, 1 << len(signs))
+        before, self._next_scale = (2 - short, short) if signs[0] == ">" else (short, 2 - short)
+        self._last = [note._replace(length=note.length * before) for note in self._last]
+        self._time += self._last_length * (before - 1)
+        self._last_length *= before
+
+    def tuplet(self, notes: int, within: int, count: int) -> None:
+        """Put `notes` into the time of `within`, for the next `count`. A 0 stands for the usual number."""
+        beats = self.style.metre[0] if self.style.metre else 0
+        usual = {2: 3, 3: 2, 4: 3, 6: 2, 8: 3}.get(notes, 3 if beats > 3 and beats % 3 == 0 else 2)
+        self._tuplet, self._tuplet_left = Fraction(within or usual, notes), count or notes
+
+    def overlay(self) -> None:
+        """Go back to the start of the bar, for a second line of notes."""
+        self._begin(Fraction(0))
+        self._bar.length, self._time = max(self._bar.length, self._time), Fraction(0)
+
+    def tempo(self, quarters: float) -> None:
+        """Set the tempo from here on."""
+        self._bar.tempos[self._time] = quarters
+
+    def decorate(self, name: str) -> None:
+        """Take in a dynamic. Ornaments and all other decorations change no note."""
+        if velocity := velocity_of(name):
+            self._bar.dynamics.append(Dynamic(self._number, self._time, velocity))
+
+    def bar_line(self, sign: str, part: str) -> None:
+        """End the bar. A repeat with no opening sign goes back to the last double bar."""
+        self.close(part)
+        closes, opens, is_double = sign.startswith(":"), sign.endswith(":"), len(sign.strip(":")) > 1
+        if closes and self.bars:
+            self.bars[-1][1].closes_repeat = True
+        after_endings = bool(self._bar.ending - {1})
+        if closes or opens or (is_double and after_endings):
+            self._bar.ending, self._in_repeat = frozenset(), opens
+        self._bar.opens_repeat |= opens or (is_double and not closes and not self._in_repeat and not self._bar.ending)
+
+    def ending(self, turns: str, part: str) -> None:
+        """Begin an ending."""
+        self.close(part)
+        self._bar.ending, self._bar.opens_repeat = turns_of(turns), False
+
+    def close(self, part: str) -> None:
+        """Put the bar by, if any time has passed in it."""
+        tied, alters = self._tied, self._last_alters
+        self.overlay()
+        self._tied, self._last_alters, self._accidentals = tied, alters, {}
+        if self._bar.length:
+            self.bars.append((part, self._bar))
+            self._bar = Bar(ending=self._bar.ending)
+
+    def _scale(self) -> Fraction:
+        scale = self.style.unit_length() * self._next_scale * (self._tuplet if self._tuplet_left else 1)
+        self._next_scale, self._tuplet_left = Fraction(1), max(0, self._tuplet_left - 1)
+        return scale
+
+    def _begin(self, length: Fraction) -> None:
+        """Settle the last note, and let the next take so long."""
+        self._bar.notes += self._last
+        self._last, self._tied, self._last_alters, self._last_length = [], {}, {}, length
+        self._time += length

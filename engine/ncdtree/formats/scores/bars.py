@@ -1,0 +1,65 @@
+"""A score as it is written, whatever its format. Times are quarter notes from the start of the bar."""
+
+import re
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+STEPS = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11}
+_SHARPS = "fcgdaeb"
+_MARKS = {"pppp": 10, "ppp": 16, "pp": 33, "p": 49, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 126, "ffff": 127}
+USUAL_VELOCITY = _MARKS["mf"]
+
+
+class Note(NamedTuple):
+    """A note head, at the pitch that sounds."""
+
+    staff: int
+    start: Fraction
+    length: Fraction
+    pitch: int
+    tied_on: bool = False  # to a later note
+    tied_back: bool = False
+    drum: bool = False
+
+
+class Dynamic(NamedTuple):
+    """A mark of loudness, which holds until the staff's next."""
+
+    staff: int
+    start: Fraction
+    velocity: int
+
+
+@dataclass
+class Bar:
+    """A bar of all the staves that keep time together."""
+
+    length: Fraction = Fraction(0)
+    notes: list[Note] = field(default_factory=list)
+    tempos: dict[Fraction, float] = field(default_factory=dict)  # quarter notes a minute
+    dynamics: list[Dynamic] = field(default_factory=list)
+    opens_repeat: bool = False
+    closes_repeat: bool = False
+    ending: frozenset[int] = frozenset()  # the only turns on which it is played
+
+
+def velocity_of(mark: str) -> int | None:
+    """Return the velocity of a mark such as `pp`. Accents such as `sf` set no level."""
+    return _MARKS.get(re.sub("^s?fz?(?=p)", "", mark.strip()))
+
+
+def key_signature(sharps: int) -> dict[str, int]:
+    """Return the semitones by which a key alters each step. Flats count as negative sharps."""
+    return {step: (sharps - place + 6) // 7 for place, step in enumerate(_SHARPS)}
+
+
+def pitch_of(step: str, octave: int, alter: int) -> int:
+    """Return a MIDI note number. Middle C is in octave 4."""
+    return 12 * (octave + 1) + STEPS[step] + alter
+
+
+def turns_of(text: str) -> frozenset[int]:
+    """Return the turns that an ending's label names, as in `1`, `1, 2.` or `1-3`."""
+    spans = re.findall(r"(\d{1,2})(?:\s*[-–]\s*(\d{1,2}))?", text)
+    return frozenset(turn for first, last in spans for turn in range(int(first), int(last or first) + 1))

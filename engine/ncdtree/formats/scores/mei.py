@@ -1,0 +1,75 @@
+"""MEI: its sections, and the order in which their measures are played."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from xml.etree.ElementTree import Element, tostring
+
+from ncdtree.errors import InputError
+from ncdtree.formats.scores.bars import Bar, turns_of
+from ncdtree.formats.scores.library import as_mei
+from ncdtree.formats.scores.mei_layers import ID, chosen, target
+from ncdtree.formats.scores.mei_measures import Measures
+from ncdtree.formats.scores.playing import Played, played, unfolded
+from ncdtree.formats.scores.xml import parsed
+
+_NAMESPACE = "http://www.music-encoding.org/ns/mei"
+_OPENING, _CLOSING = ("rptstart", "rptboth"), ("rptend", "rptboth")
+
+
+def read_mei(data: bytes) -> Played:
+    """Return the notes of all movements."""
+    root = parsed(data)
+    if (music := root.find("music") if root.tag == "mei" else None) is None:
+        raise InputError("not an MEI score (it has no <mei> with <music>)")
+    root[:] = [Element("meiHead"), music]
+    root.set("xmlns", _NAMESPACE)
+    return played([[bars_of(as_mei(tostring(root, "unicode"), "mei"))]], [])
+
+
+def bars_of(root: Element) -> Iterator[Bar]:
+    """Yield the bars as they are played: by a movement's <expansion> if it has one, and else by its repeat signs."""
+    measures = Measures(root)
+    for score in root.iter("score"):
+        bars = dict[Element, Bar]()
+        _read(score, measures, bars, frozenset())
+        named = {element.get(ID): element for element in score.iter()}
+        if any(_expansion(section, named) for section in score.iter("section")):
+            yield from (bars[measure] for measure in _expanded(score, named, ()) if measure in bars)
+        else:
+            yield from unfolded(list(bars.values()))
+
+
+def _read(parent: Element, measures: Measures, bars: dict[Element, Bar], ending: frozenset[int]) -> None:
+    for child in chosen(parent):
+        if child.tag in ("scoreDef", "staffDef"):
+            measures.define(child)
+        elif child.tag == "measure":
+            before = next(reversed(bars), None)
+            left, right = child.get("left"), child.get("right")
+            opens = left in _OPENING or (before is not None and before.get("right") in _OPENING)
+            if before is not None and left in _CLOSING:
+                bars[before].closes_repeat = True
+            bars[child] = replace(
+                measures.bar(child), opens_repeat=opens, closes_repeat=right in _CLOSING, ending=ending
+            )
+        elif child.tag == "ending":
+            _read(child, measures, bars, turns_of(child.get("n") or child.get("label", "")))
+        elif child.tag == "section":
+            _read(child, measures, bars, ending)
+
+
+def _expansion(section: Element, named: dict[str | None, Element]) -> list[Element]:
+    """Return the parts that a section's first expansion lists, if they all exist."""
+    for child in chosen(section):
+        if child.tag == "expansion":
+            names = [target(name) for name in child.get("plist", "").split()]
+            return [named[name] for name in names] if all(name in named for name in names) else []
+    return []
+
+
+def _expanded(element: Element, named: dict[str | None, Element], above: tuple[Element, ...]) -> Iterator[Element]:
+    if element.tag == "measure":
+        yield element
+    elif element not in above:
+        for part in _expansion(element, named) or chosen(element):
+            yield from _expanded(part, named, (*above, element))

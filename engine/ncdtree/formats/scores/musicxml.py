@@ -1,0 +1,114 @@
+"""MusicXML.
+
+verovio reads it as an engraver, by what is drawn. So it is first given a score in which all that sounds is drawn too.
+"""
+
+import math
+from fractions import Fraction
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from ncdtree.errors import InputError
+from ncdtree.formats.scores.library import as_mei
+from ncdtree.formats.scores.mei import bars_of
+from ncdtree.formats.scores.playing import Played, played
+from ncdtree.formats.scores.xml import parsed
+
+_KEPT = {
+    "measure": {"attributes", "direction", "sound", "barline"},
+    "attributes": {"time", "staves", "transpose"},
+    "note": {"chord", "pitch", "unpitched", "rest", "duration", "staff"},
+    "direction-type": {"dynamics", "metronome", "words", "segno", "coda"},
+}
+_FINEST = 1 << 20  # divisions of a quarter note
+
+
+def read_musicxml(data: bytes) -> Played:
+    """Return the notes of a partwise or timewise score."""
+    root = parsed(data)
+    if root.tag == "score-timewise":
+        _make_partwise(root)
+    elif root.tag != "score-partwise":
+        raise InputError("not a MusicXML score")
+    measures = [_in_quarters(part) for part in root.findall("part")]
+    lengths = {Fraction(d.text or 0) for d in root.iter("duration")}
+    divisions = min(math.lcm(*(length.denominator for length in lengths)), _FINEST)
+    for part in measures:
+        for measure in part:
+            _draw(measure)
+        if part:
+            part[0].insert(0, _element("attributes", divisions=divisions))
+    for amount in (*root.iter("duration"), *root.iter("offset")):
+        amount.text = str(round(Fraction(amount.text or 0) * divisions))
+    return played([[bars_of(as_mei(tostring(root, "unicode"), "xml"))]], [])
+
+
+def _make_partwise(root: Element) -> None:
+    parts = dict[str, Element]()
+    for measure in root.findall("measure"):
+        root.remove(measure)
+        for content in measure.findall("part"):
+            if (name := content.get("id", "")) not in parts:
+                parts[name] = SubElement(root, "part", id=name)
+            SubElement(parts[name], "measure", measure.attrib).extend(content)
+    root.tag = "score-partwise"
+
+
+def _in_quarters(part: Element) -> list[Element]:
+    """Turn a part's durations into quarter notes, since its divisions may change. Return its measures."""
+    divisions = Fraction(1)
+    for element in part.iter():
+        try:
+            if element.tag == "divisions":
+                divisions = Fraction(element.text or "")
+            elif element.tag in ("duration", "offset"):
+                element.text = str(Fraction(element.text or 0) / divisions)
+        except (ValueError, ZeroDivisionError):
+            raise InputError(f"a <{element.tag}> is no number, or the divisions are 0") from None
+    return part.findall("measure")
+
+
+def _draw(measure: Element) -> None:
+    """Make each run of notes a voice that is drawn from the start of the bar, with rests for all its gaps."""
+    content, time, voice, staff = list[Element](), Fraction(0), 0, "1"
+    drawn: Fraction | None = None  # the end of the voice, once it has begun
+    for child in measure:
+        length = Fraction(child.findtext("duration") or 0)
+        if child.tag == "backup":
+            content.append(_element("backup", duration=min(length, time)))
+            time, drawn = max(time - length, Fraction(0)), None
+        elif child.tag == "forward" or (child.tag == "note" and length > 0 and child.find("grace") is None):
+            if drawn is None:
+                voice, staff = voice + 1, child.findtext("staff", staff)
+                if time:
+                    content += [_element("backup", duration=time), _rest(time, voice, staff)]
+            in_chord = drawn is not None and child.find("chord") is not None
+            if child.find("cue") is None and any(child.find(tag) is not None for tag in ("pitch", "unpitched")):
+                content.append(_note(child, voice, in_chord))
+            elif not in_chord:
+                content.append(_rest(length, voice, staff))
+            drawn = time = time if in_chord else time + length
+        elif child.tag in _KEPT["measure"]:
+            for part in (child, *child.findall("direction-type")):
+                part[:] = [inner for inner in part if inner.tag in _KEPT.get(part.tag, {inner.tag})]
+            content.append(child)
+    measure[:] = content
+
+
+def _note(note: Element, voice: int, in_chord: bool) -> Element:
+    ties = {tie.get("type", "") for tie in note.findall("tie") or note.findall("notations/tied")}
+    note[:] = [child for child in note if child.tag in _KEPT["note"] and (in_chord or child.tag != "chord")]
+    note.attrib.clear()
+    note.extend(_element("note", voice=voice, type="quarter"))  # its duration is what counts
+    SubElement(note, "notations").extend([Element("tied", type=end) for end in ("stop", "start") if end in ties])
+    return note
+
+
+def _rest(length: Fraction, voice: int, staff: str) -> Element:
+    return _element("note", rest="", duration=length, voice=voice, type="quarter", staff=staff)
+
+
+def _element(tag: str, **children: object) -> Element:
+    element = Element(tag)
+    for name, text in children.items():
+        SubElement(element, name).text = str(text)
+    return element

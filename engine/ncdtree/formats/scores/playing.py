@@ -1,0 +1,109 @@
+"""Play bars as a plain MIDI export would: with repeats taken, tied notes joined, and a track for each staff."""
+
+import math
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import takewhile
+from typing import NamedTuple
+
+from ncdtree.errors import InputError
+from ncdtree.formats.scores.bars import USUAL_VELOCITY, Bar, Dynamic, Note
+
+MAX_NOTES = 500_000  # and bars
+_LONGEST = 1 << 22  # quarter notes
+_UNISONS = 8  # earlier notes of one pitch and staff, among which a tie is looked for
+_FINEST = 55_440  # ticks a quarter note; a score that needs more is rounded to these
+_SLOWEST, _QUICKEST = 4, 10_000  # quarter notes a minute
+
+
+class Played(NamedTuple):
+    """A piece in plain numbers."""
+
+    ticks_per_beat: int
+    tracks: list[list[tuple[int, int, int, int, bool]]]  # each note's start, end, pitch, velocity, and if it is a drum
+    tempos: list[tuple[int, int]]  # a tick, and microseconds a beat
+    warnings: list[str]
+
+
+Movement = Sequence[Iterable[Bar]]  # lines of bars that begin together, each in the order in which it is played
+
+
+def unfolded(bars: Sequence[Bar]) -> Iterator[Bar]:
+    """Follow repeat signs and endings. A repeat with no opening sign goes back to the last one, or to the start."""
+    start, turn, place = 0, 1, 0
+    while place < len(bars):
+        bar = bars[place]
+        if place != start and (bar.opens_repeat or (bars[place - 1].ending and not bar.ending)):
+            start, turn = place, 1
+        place += 1
+        if bar.ending and turn not in bar.ending:
+            continue
+        yield bar
+        if not bar.closes_repeat:
+            continue
+        endings = takewhile(bool, (bars[later].ending for later in range(place - 1, len(bars))))
+        if turn == 1 or any(turn + 1 in ending for ending in endings):
+            place, turn = start, turn + 1
+        else:
+            start, turn = place, 1
+
+
+def played(movements: Iterable[Movement], warnings: list[str]) -> Played:
+    """Return the notes of movements, one after another."""
+    notes, dynamics, tempos = list[Note](), list[Dynamic](), dict[Fraction, float]()
+    begun, count = Fraction(0), 0
+    for lines in movements:
+        ended = begun
+        for line in lines:
+            time = begun
+            for bar in line:
+                if (count := count + max(1, len(bar.notes) + len(bar.dynamics))) > MAX_NOTES or time > _LONGEST:
+                    raise InputError(f"it has more than {MAX_NOTES:,} notes or bars, or {_LONGEST:,} quarter notes")
+                notes += [note._replace(start=time + note.start) for note in bar.notes if 0 < note.length < _LONGEST]
+                dynamics += [mark._replace(start=time + mark.start) for mark in bar.dynamics]
+                tempos |= {time + start: tempo for start, tempo in bar.tempos.items()}
+                time += bar.length
+            ended = max(ended, time)
+        begun = ended
+    if len(audible := [note for note in notes if 0 <= note.pitch < 128]) < len(notes):
+        warnings.append("it has notes outside the range of MIDI, which were left out")
+    if not (notes := _tied(sorted(audible, key=lambda note: (note.start, note.pitch, not note.tied_back)))):
+        raise InputError("it has no notes")
+    ticks = 1
+    for denominator in {time.denominator for note in notes for time in (note.start, note.length)}:
+        ticks = min(math.lcm(ticks, denominator), _FINEST)
+    changes = [(round(t * ticks), round(6e7 / q)) for t, q in sorted(tempos.items()) if _SLOWEST <= q <= _QUICKEST]
+    return Played(ticks, _tracks(notes, dynamics, ticks), changes, warnings)
+
+
+def _tied(notes: list[Note]) -> list[Note]:
+    """Join notes, which come by their start. A tie marked at one end only must lead to a note that follows at once."""
+    joined, held = list[Note](), defaultdict[tuple[int, int], list[int]](list)
+    for note in notes:
+        places = held[note.staff, note.pitch]
+        touching = [k for k in places if joined[k].start + joined[k].length == note.start]
+        open_ties = [k for k in places if joined[k].tied_on and joined[k].start + joined[k].length <= note.start]
+        earlier = [k for k in touching if k in open_ties]
+        if note.tied_back:
+            earlier = earlier or [k for k in open_ties if k == places[-1]] or touching
+        if earlier:
+            first = joined[earlier[0]]
+            joined[earlier[0]] = first._replace(length=note.start + note.length - first.start, tied_on=note.tied_on)
+        else:
+            places[:] = [*places[-_UNISONS:], len(joined)]
+            joined.append(note)
+    return joined
+
+
+def _tracks(notes: list[Note], dynamics: list[Dynamic], ticks: int) -> list[list[tuple[int, int, int, int, bool]]]:
+    marks, tracks = defaultdict[int, list[Dynamic]](list), defaultdict(list)
+    for mark in sorted(dynamics, key=lambda mark: mark.start):
+        marks[mark.staff].append(mark)
+    for note in notes:
+        last = bisect_right(marks[note.staff], note.start, key=lambda mark: mark.start)
+        velocity = marks[note.staff][last - 1].velocity if last else USUAL_VELOCITY
+        start, end = round(note.start * ticks), round((note.start + note.length) * ticks)
+        tracks[note.staff].append((start, end, note.pitch, velocity, note.drum))
+    return [tracks[staff] for staff in sorted(tracks)]
