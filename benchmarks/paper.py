@@ -7,9 +7,11 @@ from pathlib import Path
 
 from benchmarks.common import launch, table
 from ncdtree.collection.folders import find_sources
+from ncdtree.collection.kinds import Kinds
 from ncdtree.config.load import load_job
 from ncdtree.errors import InputError
 from ncdtree.examples.write import write_example
+from ncdtree.formats.table import ANYTHING
 from ncdtree.report.text import facts
 from ncdtree.store.record import Record
 from ncdtree.tree.topology import spans
@@ -65,7 +67,7 @@ def _support(record: Record, members: Sequence[str]) -> str:
 
 def _at_hand(config: Path) -> bool:
     try:
-        return len(find_sources(load_job(config).input.paths, None).sources) >= 4
+        return len(find_sources(load_job(config).input.paths, Kinds(ANYTHING)).sources) >= 4
     except InputError:
         return False
 

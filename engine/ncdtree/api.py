@@ -16,9 +16,11 @@ from ncdtree.collection.folders import find_sources
 from ncdtree.collection.sources import Found, Source
 from ncdtree.config.load import load_settings
 from ncdtree.config.schema import Settings
-from ncdtree.encodings.files import encode_bytes
+from ncdtree.encodings.encoding import Encoding
+from ncdtree.encodings.files import Encoded, encode_bytes
 from ncdtree.errors import InputError
 from ncdtree.formats.matrices.read import checked, table_of
+from ncdtree.formats.reading import content_of
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline.bounds import find_bounds
 from ncdtree.pipeline.compiling import compile_kernels
@@ -90,24 +92,27 @@ def distance_matrix(
     encoding: str = "piano-roll",
     compressor: str | None = None,
     level: int | None = None,
+    formats: str | Sequence[str] = "auto",
+    unit: str = "file",
 ) -> Distances:
     """Return the NCDs of files, folders and globs, or of files' contents, alone or by label.
 
     Contents keep their order; files are ordered by group and label, as in a job.
     """
+    source = {"encoding": encoding, "formats": formats if isinstance(formats, str) else list(formats), "unit": unit}
     distance = {"compressor": compressor, "level": level, "keep_views": False}
-    settings = load_settings({"input": {"encoding": encoding}, "distance": distance})
+    settings = load_settings({"input": source, "distance": distance})
     run = Run(Team(), settings)
     named = dict(items) if isinstance(items, Mapping) else {str(k + 1): item for k, item in enumerate(_listed(items))}
     paths = [Path(item).expanduser().absolute() for item in named.values() if isinstance(item, str | os.PathLike)]
     if paths and (len(paths) < len(named) or isinstance(items, Mapping)):
         raise InputError("give a list of paths, a list of bytes, or a mapping from labels to bytes")
     if paths:
-        found = find_sources(paths, settings.encoding().suffixes)
+        found = find_sources(paths, settings.kinds(), settings.input.unit)
         encoded = encode_items(run, found.sources)
     else:
         found = Found([Source(as_label(str(label)), "", Path(), ()) for label in named])
-        contents = (encode_bytes(settings.encoding(), label, bytes(data)) for label, data in named.items())  # type: ignore[arg-type]
+        contents = (_encoded(settings.encoding(), label, bytes(data)) for label, data in named.items())  # type: ignore[arg-type]
         encoded = [sized(content, settings.compressor()) for content in contents]
     run.record = files_record(run, found, encoded)
     fill_matrix(run, packed := pack(run, encoded))
@@ -207,6 +212,13 @@ def draw(
     if path is not None:
         write_bytes(Path(path), figure_bytes(figure, Path(path)), InputError)
     return figure
+
+
+def _encoded(encoding: Encoding, label: str, data: bytes) -> Encoded:
+    try:
+        return encode_bytes(encoding, label, content_of(encoding.formats, data))
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from error
 
 
 def _listed(items: PathLike | Iterable[PathLike] | Iterable[bytes]) -> list[PathLike | bytes]:

@@ -4,9 +4,10 @@ import unicodedata
 import pytest
 
 from ncdtree.collection.folders import find_sources
+from ncdtree.collection.kinds import Kinds
 from ncdtree.collection.manifest import read_manifest
 from ncdtree.errors import InputError
-from ncdtree.formats.midi import MIDI
+from ncdtree.formats.table import ANYTHING, MUSIC
 from tests import make
 from tests.running import Heard, run_here
 
@@ -17,8 +18,8 @@ def touch(folder, *names):
         (folder / name).write_bytes(b"x")
 
 
-def labels(*paths, suffixes=MIDI.suffixes):
-    return sorted(source.label for source in find_sources(paths, suffixes).sources)
+def labels(*paths, formats=MUSIC):
+    return sorted(source.label for source in find_sources(paths, Kinds(formats)).sources)
 
 
 def test_a_folder_yields_its_midi_files_and_counts_the_rest(tmp_path):
@@ -34,11 +35,11 @@ def test_a_folder_yields_its_midi_files_and_counts_the_rest(tmp_path):
         ".git/x.mid",
         "__MACOSX/y.mid",
     )
-    found = find_sources([tmp_path], MIDI.suffixes)
+    found = find_sources([tmp_path], Kinds(MUSIC))
     assert labels(tmp_path) == ["a", "d", "e", "f", "g h"]
     assert found.passed_over == {"hidden": 3, "of other kinds": 1}
     assert {source.label: source.group for source in found.sources}["d"] == "c"
-    assert labels(tmp_path, suffixes=None) == ["a", "d", "e", "f", "g h", "notes"]
+    assert labels(tmp_path, formats=ANYTHING) == ["a", "d", "e", "f", "g h", "notes"]
     assert labels(tmp_path / "notes.txt") == ["notes"]
 
 
@@ -58,7 +59,7 @@ def test_links_loops_globs_and_repeats_give_each_file_once(tmp_path):
     ):
         (top / name).symlink_to(target)
     assert labels(top, top / "real/a.mid", top / "**/*.mid") == ["a", "b", "c"]
-    assert {source.group for source in find_sources([top], MIDI.suffixes).sources} == {"real", "more"}
+    assert {source.group for source in find_sources([top], Kinds(MUSIC)).sources} == {"real", "more"}
     assert labels(top / "re*/[b-z].mid") == ["b"]
     with pytest.raises(InputError, match=r"no such file or folder: .*nothing\*, .*gone"):
         labels(top / "nothing*", top, top / "gone")

@@ -138,8 +138,9 @@ def test_neither_a_job_nor_a_result_is_overwritten(cli, tmp_path):
 @pytest.mark.parametrize(
     ("contents", "suffix", "arguments", "message"),
     [
-        ([b"**kern\n4c\n"] * 5, ".krn", ["in"], "5 of the files are scores"),
-        ([b"<?xml?><score-partwise/>"] * 5, ".xml", ["in"], "5 of the files are scores"),
+        ([b"PK"] * 5, ".mscz", ["in"], "export them as MusicXML"),
+        ([b"@r\nA\n+\nI"] * 5, ".fq", ["in"], "5 FASTQ files"),
+        ([b"<?xml?><score-partwise/>"] * 5, ".xml", ["in"], "it has no notes"),
         ([make.midi(make.events(make.tune(0)))] * 3, ".mid", ["in"], "at least 4 items, and there are 3"),
         ([make.midi(make.events(make.tune(0)))], ".mid", ["in/0.mid"], "name their folder"),
         ([b"no music"] * 5, ".mid", ["in"], "too few files can be used"),

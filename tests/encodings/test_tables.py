@@ -16,10 +16,10 @@ def test_a_new_format_is_found_and_read_among_the_others(music_job):
     path = music_job.parent / "music/steps/steps1.mid"
     path.with_suffix(".hex").write_text(path.read_bytes().hex())
     path.unlink()
-    in_hex = Format((".hex",), bytes.isalnum, lambda data: read_piece(bytes.fromhex(data.decode())))
+    in_hex = Format("hex", (".hex",), bytes.isalnum, lambda data: read_piece(bytes.fromhex(data.decode())))
     table.MUSIC.append(in_hex)
     try:
-        after = run_here(music_job, restart=True)
+        after = run_here(music_job, "input.formats=[midi, hex]", restart=True)
     finally:
         table.MUSIC.remove(in_hex)
     assert after.labels == before.labels and np.array_equal(after.matrix, before.matrix)

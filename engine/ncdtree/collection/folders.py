@@ -1,94 +1,124 @@
 """Find the files that a job names, and give each item its label and group."""
 
-import glob
+import contextlib
 import os
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from ncdtree.collection.labels import unique_labels
+from ncdtree.collection.kinds import Kinds
+from ncdtree.collection.labels import bare_name, numbered, unique_labels
 from ncdtree.collection.sources import Found, Source
-from ncdtree.errors import InputError, reason
-from ncdtree.words import as_label, listing, printable
+from ncdtree.collection.walk import matches, walk
+from ncdtree.disk.paths import exists, inside, is_archive, is_folder, reading_order
+from ncdtree.errors import InputError
+from ncdtree.formats.reading import Formats, by_suffix, is_record, records_of, takes_any_file
+from ncdtree.limits import MIN_ITEMS
+from ncdtree.words import as_label, counted, listing, printable
 
 
 def find_sources(
-    paths: Sequence[Path],
-    suffixes: tuple[str, ...] | None,
-    by_folder: bool = False,
-    is_output: Callable[[Path], bool] = lambda _: False,
+    paths: Sequence[Path], kinds: Kinds, unit: str = "file", is_output: Callable[[Path], bool] = lambda _: False
 ) -> Found:
-    """Return the items in these folders, files and globs, by group and label. A file counts once."""
-    found = Found()
-    missing = [path for path in paths if not os.path.lexists(path) and not _matches(path)]
-    if missing:
+    """Return the items in these folders, archives, files and globs, by group and label. A file counts once."""
+    if missing := [path for path in paths if not exists(path) and not matches(path) and not is_record(path)]:
         raise InputError(f"no such file or folder: {listing([printable(path) for path in missing], 50)}")
+    search = _Search(kinds, {path for path in paths if exists(path) or is_record(path)}, is_output)
     files: dict[str, Path] = {}
-    walked: set[str] = set()
-    for path in paths:
-        named = os.path.lexists(path)
-        for match in [path] if named else _matches(path):
-            for file in _walk(match, walked, found) if os.path.isdir(match) else [match]:
-                if is_output(file):
-                    continue
-                if suffixes and file.suffix.lower() not in suffixes and not (named and file == path):
-                    found.passed_over["of other kinds"] += 1
-                elif (real := os.path.realpath(file)) in files:
-                    found.passed_over["found twice"] += 1
-                    files[real] = file if real == str(file) else files[real]  # its own name, before a link's
-                else:
-                    files[real] = file
+    for file in search.files(paths):
+        if (real := os.path.realpath(file)) in files:
+            search.found.passed_over["found twice"] += 1
+        if real not in files or real == str(file):  # its own name, before a link's
+            files[real] = file
 
     members = defaultdict(list)
     for file in files.values():
-        members[file.parent if by_folder else file].append(file)
-    labels = unique_labels(list(members), keep_suffix=by_folder)
-    found.sources = [
-        Source(label, as_label(path.parent.name), path, tuple(members[path]))
-        for path, label in zip(members, labels, strict=True)
+        members[file.parent if unit == "folder" else file].append(file)
+    labels = unique_labels(list(members), keep_suffix=unit == "folder", unpacked=not takes_any_file(kinds.formats))
+    sources = [
+        Source(label, group_of(path), path, tuple(members[path])) for path, label in zip(members, labels, strict=True)
     ]
-    found.sources.sort(key=lambda source: (source.group, source.label))
-    return found
+    sources = _records(sources, kinds.formats) if unit == "record" else sources
+    search.found.sources = sorted(sources, key=lambda source: (source.group, source.label))
+    return search.found
 
 
-def _matches(pattern: Path) -> list[Path]:
-    """Expand a glob. The part of it that exists is taken literally, brackets and all."""
-    base = next(folder for folder in pattern.parents if os.path.exists(folder))
-    parts = pattern.relative_to(base).parts
-    matches = [base]
-    for part in parts:
-        if part == "**":  # glob's own would follow a loop of links
-            walked: set[str] = set()
-            matches = [folder for top in matches for folder, _ in _folders(top, walked, Found())]
-        else:
-            matches = [folder / name for folder in matches for name in sorted(glob.glob(part, root_dir=folder))]
-    return matches
+def group_of(path: Path) -> str:
+    """Return the name of a file's folder, or of its archive."""
+    return as_label(bare_name(path.parent) if is_archive(path.parent) else path.parent.name)
 
 
-def _walk(top: Path, walked: set[str], found: Found) -> Iterator[Path]:
-    for _, files in _folders(top, walked, found):
-        yield from files
+class _Search:
+    def __init__(self, kinds: Kinds, named: set[Path], is_output: Callable[[Path], bool]) -> None:
+        self.found = Found()
+        self._kinds, self._named, self._is_output = kinds, named, is_output
+        self._walked, self._readable = set[str](), list[Path]()
 
+    def files(self, paths: Sequence[Path]) -> list[Path]:
+        """Choose among all that is on the disk at once, and in each archive that a path names by itself."""
+        places, as_they_are = defaultdict[Path | None, list[Path]](list), takes_any_file(self._kinds.formats)
+        opened = set() if as_they_are else set(filter(is_archive, self._named))
+        for path in paths:
+            for match in [path] if path in self._named else matches(path):
+                opens = match in opened or is_folder(match)
+                for file in self._walk(match) if opens else [match]:
+                    if not self._is_output(file) and file not in opened:
+                        places[place.archive if (place := inside(file)) else None].append(file)
+        if as_they_are:
+            files = [file for each in places.values() for file in each]
+            return files if len(files) >= MIN_ITEMS else list(self._opened(files, self._named.__contains__))
+        taken = [file for files in places.values() for file in self._chosen(files)]
+        if self._readable:
+            self.found.passed_over["of other formats"] = len(self._readable)
+            self.found.warnings.append(
+                f"passed over {counted(len(self._readable), 'file')} that input.formats: all would read or look into: "
+                + listing([printable(file.name) for file in self._readable])
+            )
+        if self.found.others:
+            self.found.passed_over["of other kinds"] = len(self.found.others)
+        return taken
 
-def _folders(top: Path, walked: set[str], found: Found) -> Iterator[tuple[Path, list[Path]]]:
-    """Yield each folder with its files, once, even through links. Real folders come before linked ones."""
-    pending = [top] if os.path.isdir(top) else []
-    while pending:
-        folder = pending.pop()
-        if (real := os.path.realpath(folder)) in walked:
-            continue
-        walked.add(real)
-        try:
-            entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
-        except OSError as error:
-            found.faults.append(f"{printable(folder)}: cannot be read: {reason(error)}")
-            continue
-        files = []
-        for entry in entries:
-            if entry.name.startswith(".") or entry.name == "__MACOSX":
-                found.passed_over["hidden"] += 1
-            elif os.path.isdir(entry):  # false, not an error, for a link to itself
-                pending.insert(0 if entry.is_symlink() else len(pending), Path(entry))
+    def _chosen(self, files: list[Path]) -> list[Path]:
+        kinds, named = self._kinds, sum(file in self._named for file in files)
+        is_auto = "auto" in kinds.chosen
+        narrow = is_auto and (named >= MIN_ITEMS or any(kinds.came_first(f) for f in files if f not in self._named))
+        files = files if narrow else list(self._opened(files, lambda _: True))
+        taken = set[Path]()
+        for file in sorted(files, key=reading_order):
+            if file in self._named or (narrow and kinds.came_first(file)):
+                taken.add(file)
+            elif not (name := kinds.name_of(file)) and not is_archive(file):
+                self.found.others.append(file)
+            elif name and not narrow and kinds.allows(name):
+                taken.add(file)
+            elif is_auto:
+                self._readable.append(file)
             else:
-                files.append(Path(entry))
-        yield folder, files
+                self.found.passed_over["not among input.formats"] += 1
+        return [file for file in files if file in taken]
+
+    def _opened(self, files: Iterable[Path], may_open: Callable[[Path], bool]) -> Iterator[Path]:
+        for file in files:
+            yield from self._walk(file) if may_open(file) and is_archive(file) else [file]
+
+    def _walk(self, top: Path) -> Iterator[Path]:
+        return walk(top, self._walked, self.found)
+
+
+def _records(files: list[Source], formats: Formats) -> list[Source]:
+    """Make each record an item, with its file as its group. A name that repeats is led by the file's."""
+    found = list[tuple[Source, str]]()
+    for file in sorted(files, key=lambda file: (reading_order(file.path), file.path)):
+        records = []
+        if any(kind.records for kind in by_suffix(formats, file.path) or formats):
+            with contextlib.suppress(InputError):  # reading it will say why
+                records = records_of(formats, file.path)
+        group = as_label(bare_name(file.path)) if len(records) > 1 else file.group
+        for number, (name, _) in enumerate(records, 1):
+            path = file.path / f"#{number}"
+            found.append((Source(as_label(name) or f"{file.label}/{number}", group, path, (path,)), file.label))
+        found += [] if records else [(file, "")]
+    owners = Counter(label for label, _ in {(source.label, owner) for source, owner in found})
+    labels = [f"{owner}/{s.label}" if owner and owners[s.label] > 1 else s.label for s, owner in found]
+    return [replace(source, label=label) for (source, _), label in zip(found, numbered(labels), strict=True)]

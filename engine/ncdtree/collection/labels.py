@@ -1,21 +1,31 @@
 """Give each item a name that no other has."""
 
+import re
+import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ncdtree.words import as_label
+from ncdtree.disk.archives import archive_stem
+from ncdtree.disk.compressed import plain_name
+from ncdtree.words import as_label, listing
 
 
-def unique_labels(paths: Sequence[Path], keep_suffix: bool = False) -> list[str]:
+def bare_name(path: Path) -> str:
+    """Return a file's name without the extensions of its format and its compression."""
+    return archive_stem(path.name) or plain_name(path).stem
+
+
+def unique_labels(paths: Sequence[Path], keep_suffix: bool = False, unpacked: bool = False) -> list[str]:
     """Name each file without its extension, led by as many parent folders as make it unique.
 
     Files that differ in extension alone keep it, and names that look the same even so are numbered.
     """
-    twins = Counter((path.parent, as_label(path.stem)) for path in paths)
+    stems = [(plain_name(path) if unpacked else path).stem for path in paths]
+    twins = Counter((path.parent, as_label(stem)) for path, stem in zip(paths, stems, strict=True))
     parts = [
-        (*path.parent.parts[1:], path.name if keep_suffix or twins[path.parent, as_label(path.stem)] > 1 else path.stem)
-        for path in paths
+        (*path.parent.parts[1:], path.name if keep_suffix or twins[path.parent, as_label(stem)] > 1 else stem)
+        for path, stem in zip(paths, stems, strict=True)
     ]
     depth = [1] * len(paths)
     while True:
@@ -40,3 +50,16 @@ def numbered(labels: Sequence[str]) -> list[str]:
             name = f"{label} ({number})"
         result[name] = None
     return list(result)
+
+
+def alike_groups(groups: Iterable[str]) -> list[str]:
+    """Warn of groups that differ only in letter case, accents, blanks or punctuation."""
+    spellings = defaultdict(list)
+    for group in dict.fromkeys(groups):
+        bare = re.sub(r"[\s_.,'\u0300-\u036f-]", "", unicodedata.normalize("NFD", group)).casefold()
+        spellings[bare if re.search(r"\d\D+\d", group) is None else group.casefold()].append(group)  # 1.12 is not 11.2
+    return [
+        f"these are spelt alike, but count as different groups: {listing(names)}"
+        for key, names in spellings.items()
+        if key and len(names) > 1
+    ]

@@ -6,8 +6,10 @@ import os
 import unicodedata
 from pathlib import Path
 
+from ncdtree.collection.folders import group_of
 from ncdtree.collection.labels import unique_labels
 from ncdtree.collection.sources import Found, Source
+from ncdtree.disk.paths import exists
 from ncdtree.errors import InputError
 from ncdtree.formats.text import encoding_of, read_lines
 from ncdtree.words import as_label, listing, printable
@@ -17,8 +19,11 @@ _DELIMITERS = ",;\t|"
 _HEADER_WITHIN, _GLANCE = 20, 1 << 16  # lines; bytes
 
 
-def read_manifest(manifest: Path, code_page: str | None = None) -> Found:
-    """Return the items in the manifest's order. Relative paths start at its folder."""
+def read_manifest(manifest: Path, code_page: str | None = None, unpacked: bool = False) -> Found:
+    """Return the items in the manifest's order. Relative paths start at its folder.
+
+    `unpacked` says that compressed files are, so that their labels lose that extension too.
+    """
     found = Found()
     name = printable(manifest)
     lines = [line + "\n" for _, line in read_lines(manifest, found.warnings, code_page)]
@@ -50,12 +55,12 @@ def read_manifest(manifest: Path, code_page: str | None = None) -> Found:
 
     paths = [_locate(manifest.parent, row["path"]) for row in rows.values()]
     seen: dict[tuple[str, str], int] = {}
-    for (line, row), path, default in zip(rows.items(), paths, unique_labels(paths), strict=True):
+    for (line, row), path, default in zip(rows.items(), paths, unique_labels(paths, unpacked=unpacked), strict=True):
         label = as_label(row.get("label") or default)
         for kind, value in (("file", printable(os.path.realpath(path))), ("label", label)):
             if seen.setdefault((kind, value), line) != line:
                 raise InputError(f"{name}, line {line}: the {kind} {value} is on line {seen[kind, value]} too")
-        group = row.get("group", "") if "group" in columns else path.parent.name
+        group = row.get("group", "") if "group" in columns else group_of(path)
         found.sources.append(Source(label, as_label(group), path, (path,)))
     return found
 
@@ -88,4 +93,4 @@ def _locate(folder: Path, text: str) -> Path:
     """Return the file meant, also where the manifest has Windows' separators or accents in the other form."""
     spellings = [text] + [unicodedata.normalize(form, text).replace("\\", "/") for form in ("NFC", "NFD")]
     paths = [Path(os.path.abspath(folder / os.path.expanduser(spelling))) for spelling in spellings]
-    return next((path for path in paths if os.path.lexists(path)), paths[0])
+    return next((path for path in paths if exists(path)), paths[0])

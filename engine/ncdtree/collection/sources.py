@@ -1,8 +1,11 @@
 """The items of a collection, before they are read."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+
+from ncdtree.disk.paths import reading_order
 
 
 @dataclass(frozen=True)
@@ -21,5 +24,12 @@ class Found:
 
     sources: list[Source] = field(default_factory=list)
     passed_over: Counter[str] = field(default_factory=Counter)  # by why
-    faults: list[str] = field(default_factory=list)  # folders that cannot be read
+    others: list[Path] = field(default_factory=list)  # the files of kinds that the encoding does not read
+    faults: list[str] = field(default_factory=list)  # folders and archives that cannot be read
     warnings: list[str] = field(default_factory=list)
+
+
+def in_reading_order(sources: Sequence[Source]) -> list[int]:
+    """Return the items' numbers in the order in which their archives, and their files of records, hold them."""
+    keys = [(reading_order(source.files[0]), source.path.parent) for source in sources]
+    return sorted(range(len(sources)), key=keys.__getitem__)

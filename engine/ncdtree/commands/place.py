@@ -1,6 +1,7 @@
 """`ncdtree place`: where new pieces fall among those of a result."""
 
 import codecs
+import contextlib
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,13 +13,17 @@ from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.ranking import Ranker
 from ncdtree.arrays import Floats, Ints
 from ncdtree.collection.folders import find_sources
+from ncdtree.collection.kinds import Kinds
+from ncdtree.collection.sources import in_reading_order
 from ncdtree.config.schema import Settings, stored_settings
+from ncdtree.disk.paths import is_archive, is_folder, reading_order
 from ncdtree.distance.blend import blend, blended_row
 from ncdtree.distance.compressors import Indexed
 from ncdtree.distance.ncd import measure
 from ncdtree.distance.tiles import Tile, runs_of
 from ncdtree.encodings.files import Encoded, encode_files
 from ncdtree.errors import InputError
+from ncdtree.formats.reading import is_there, records_of
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline.objective import objective_of
 from ncdtree.search.insertion import best_edge
@@ -42,6 +47,7 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
     if record.tree is None:
         raise InputError(f"{printable(result)}: it has no tree yet; run its job further first")
     settings = stored_settings(record.config)
+    files = [each for path in files for each in _items_in(settings, path)]
     new = [encode_files(settings.encoding(), _files_of(settings, path.absolute())) for path in files]
     if faults := [fault for item in new for fault in item.faults]:
         raise InputError("\n".join(faults))
@@ -88,10 +94,18 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
     }
 
 
+def _items_in(settings: Settings, path: Path) -> list[Path]:
+    """Return a file or, where records are items, each of its records."""
+    with contextlib.suppress(InputError):  # encoding it will say why
+        if settings.input.unit == "record" and (count := len(records_of(settings.encoding().formats, path))) > 1:
+            return [path / f"#{number + 1}" for number in range(count)]
+    return [path]
+
+
 def _files_of(settings: Settings, path: Path) -> Sequence[Path]:
     """Return an item's files: itself or, where folders are items, the files in it."""
-    if settings.input.unit == "folder" and path.is_dir():
-        sources = find_sources([path], settings.encoding().suffixes, by_folder=True).sources
+    if settings.input.unit == "folder" and (is_folder(path) or is_archive(path)):
+        sources = find_sources([path], settings.kinds(), "folder").sources
         return next((source.files for source in sources if source.path == path), [path])
     return [path]
 
@@ -99,30 +113,36 @@ def _files_of(settings: Settings, path: Path) -> Sequence[Path]:
 def _known_items(record: Record, settings: Settings, known_at: Sequence[Path]) -> list[Encoded]:
     """Encode the result's items again, from where it saw them or, by content, from `known_at`."""
     assert record.files
-    encoding, by_folder = settings.encoding(), settings.input.unit == "folder"
-    sources = find_sources([path.absolute() for path in known_at], encoding.suffixes, by_folder).sources
-    elsewhere = {encode_files(encoding, source.files, hash_only=True).sha256: source.files for source in sources}
-    items, faults = [], []
-    for name, sha256, encoded in zip(record.files.path, record.files.sha256, record.files.encoded_sha256, strict=True):
-        path = Path(name)
-        if not path.exists() and "\\x" in name:  # a name that is not UTF-8, as `printable` spelt it
-            path = Path(os.fsdecode(codecs.escape_decode(name.encode())[0]))
-        files = elsewhere.get(sha256) or _files_of(settings, path)
-        item = encode_files(encoding, files, shortcuts=settings.distance.engine == "auto")
-        if item.quick and item.encoded_sha256 != encoded:
-            item = encode_files(encoding, files)
-        if item.sha256 != sha256:
-            faults.append(f"{name}: {'has changed' if path.exists() else 'is no longer there'}")
+    encoding, unit = settings.encoding(), settings.input.unit
+    kinds = settings.kinds() if unit == "folder" else Kinds(encoding.formats, ["all"])
+    sources = find_sources([path.absolute() for path in known_at], kinds, unit).sources
+    found = (sources[number].files for number in in_reading_order(sources))
+    elsewhere = {encode_files(encoding, files, hash_only=True).sha256: files for files in found}
+    paths, hashes = list(map(_as_path, record.files.path)), record.files.sha256
+    files = [elsewhere.get(sha256) or _files_of(settings, path) for path, sha256 in zip(paths, hashes, strict=True)]
+    items, faults = dict[int, Encoded](), []
+    for k in sorted(range(len(paths)), key=lambda k: (reading_order(files[k][0]), files[k][0].parent)):
+        item = encode_files(encoding, files[k], shortcuts=settings.distance.engine == "auto")
+        if item.quick and item.encoded_sha256 != record.files.encoded_sha256[k]:
+            item = encode_files(encoding, files[k])
+        if item.sha256 != hashes[k]:
+            faults.append(f"{record.files.path[k]}: {'has changed' if is_there(paths[k]) else 'is no longer there'}")
         elif not item.views:
             faults += item.faults
-        items.append(item)
+        items[k] = item
     if faults:
         more = [f"and {len(faults) - 20} more"] if len(faults) > 20 else []
         raise InputError(
             "\n  ".join(["placing needs the files that the result was made from, but:", *faults[:20], *more])
             + "\nIf they have moved, say where with --known FOLDER. If they have changed, run the job again."
         )
-    return items
+    return [items[k] for k in range(len(paths))]
+
+
+def _as_path(name: str) -> Path:
+    """Undo `printable`, which has spelt out a name that is not UTF-8."""
+    is_spelt = "\\x" in name and not is_there(Path(name))
+    return Path(os.fsdecode(codecs.escape_decode(name.encode())[0]) if is_spelt else name)
 
 
 def _extended(record: Record, settings: Settings, known: Sequence[Encoded], new: Encoded) -> Floats:

@@ -22,7 +22,9 @@ from pydantic import (
     model_validator,
 )
 
+from ncdtree.collection.kinds import Kinds
 from ncdtree.config.durations import parse_duration
+from ncdtree.disk.paths import inside
 from ncdtree.distance.compressors import COMPRESSORS, Compressor
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.table import ENCODINGS
@@ -34,12 +36,24 @@ _ALIASES = {
     "zlib": "gzip",
     "lzma": "xz",
     "zstandard": "zstd",
+    "mid": "midi",
+    "krn": "kern",
+    "humdrum": "kern",
+    "mxl": "musicxml",
+    "xml": "musicxml",
+    "records": "record",
 }
 
 
 def _word(value: object) -> object:
     word = re.sub("[ _]", "-", str(value).strip().lower())
     return _ALIASES.get(word, word)
+
+
+def _words(value: object) -> object:
+    """Accept one word, a list, or words with commas between."""
+    words = value if isinstance(value, list) else str(value).split(",")
+    return [_word(str(word).strip().lstrip(".")) for word in words]
 
 
 def _whole(value: object) -> object:
@@ -81,7 +95,7 @@ def _path(value: object, info: ValidationInfo) -> Path:
     if info.context is None:
         return Path(value)
     folder, text = Path(info.context(info.field_name)), str(value)
-    if not os.path.lexists(folder / text):
+    if not os.path.lexists(folder / text) and not inside(folder / text):
         names = re.findall(r"\$\{?([A-Za-z_]\w*)", text)
         if unset := [name for name in names if not os.environ.get(name)]:
             raise ValueError(f"the environment variable {unset[0]} is not set")
@@ -127,7 +141,8 @@ class Input(Section):
     encoding: Annotated[str, _one_of(ENCODINGS), Word] = "piano-roll"
     piano_roll: PianoRoll = PianoRoll()
     code_page: Annotated[str, AfterValidator(_codec)] | None = None
-    unit: Annotated[Literal["file", "folder"], Word] = "file"
+    unit: Annotated[Literal["file", "folder", "record"], Word] = "file"
+    formats: Annotated[list[str], BeforeValidator(_words), Field(min_length=1)] = ["auto"]
     on_error: Annotated[Literal["stop", "skip"], Word] = "stop"
 
 
@@ -182,6 +197,20 @@ class Settings(Section):
             raise ValueError(f"distance.level: {kind.name} has levels {kind.levels[0]} to {kind.levels[-1]}")
         return self
 
+    @model_validator(mode="after")
+    def _suits_the_encoding(self) -> Self:
+        source, formats = self.input, ENCODINGS[self.input.encoding].formats
+        names = [kind.name for kind in formats]
+        if source.formats not in (["auto"], ["all"]) and not set(source.formats) <= set(names):
+            raise ValueError(f"input.formats: for {source.encoding} it is auto, all, or some of {', '.join(names)}")
+        if source.unit == "record" and not any(kind.records for kind in formats):
+            raise ValueError(f"input.unit: record is for FASTA and ABC files, and {source.encoding} has no records")
+        return self
+
+    def kinds(self) -> Kinds:
+        """Return the kinds of file that a folder yields."""
+        return Kinds(self.encoding().formats, self.input.formats)
+
     def encoding(self) -> Encoding:
         """Return the encoding, with its options."""
         encoding = ENCODINGS[self.input.encoding]
@@ -206,8 +235,8 @@ class Job(Settings):
         if len(given) != 1:
             found = f"it has {' and '.join(given)}" if given else "it has none"
             raise ValueError(f"input needs one of paths, manifest and matrix, and {found}")
-        if self.input.unit == "folder" and not self.input.paths:
-            raise ValueError("input.unit: folder goes with input.paths")
+        if self.input.unit != "file" and not self.input.paths:
+            raise ValueError(f"input.unit: {self.input.unit} goes with input.paths")
         if self.input.matrix and self.support.replicates:
             raise ValueError("support.replicates resamples the items, and a ready matrix has none: give their files")
         if self.output.suffix.lower() in (".nwk", ".html"):

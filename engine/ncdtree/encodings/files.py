@@ -1,13 +1,14 @@
 """Read an item's files and encode them, naming the file in every message."""
 
 import hashlib
-import stat
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ncdtree.disk.paths import reading_order
 from ncdtree.encodings.encoding import Encoding
-from ncdtree.errors import InputError, reason
+from ncdtree.errors import InputError
+from ncdtree.formats.reading import read_content
 from ncdtree.words import printable
 
 
@@ -32,9 +33,9 @@ def encode_files(
 ) -> Encoded:
     """Read an item's files and join their encodings, in the order of their hashes so that names play no part."""
     parts = []
-    for path in files:
+    for path in sorted(files, key=reading_order):
         try:
-            data = _read(path, encoding.max_bytes)
+            data = read_content(encoding.formats, path)
         except InputError as error:
             parts.append(Encoded("", (), [], [f"{printable(path)}: {error}"]))
             continue
@@ -59,20 +60,7 @@ def encode_bytes(encoding: Encoding, name: str, data: bytes, shortcuts: bool = F
     sha256 = hashlib.sha256(data).hexdigest()
     quick = encoding.shortcut(data) if shortcuts else None
     try:
-        views, notes = quick or encoding.encode(data)
+        views, notes = quick or encoding.encode(data, name)
     except InputError as error:
         return Encoded(sha256, (), [], [f"{printable(name)}: {error}"])
     return Encoded(sha256, views, [f"{printable(name)}: {note}" for note in notes], [], quick is not None)
-
-
-def _read(path: Path, limit: int) -> bytes:
-    """Return a file's bytes, unless it is no ordinary file or is over the limit."""
-    try:
-        status = path.stat()
-        if not stat.S_ISREG(status.st_mode):
-            raise InputError("not an ordinary file")
-        if status.st_size > limit:
-            raise InputError(f"it has {status.st_size:,} bytes, and the limit is {limit:,}")
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot be read: {reason(error)}") from error

@@ -28,9 +28,13 @@ class Symbols(NamedTuple):
 class Format(Generic[Content]):
     """A format, and its reader, which raises an InputError for what it cannot use."""
 
+    name: str  # in `input.formats`
     suffixes: tuple[str, ...] | None  # of the files that a folder yields; None for all
     recognises: Callable[[bytes], bool]  # a quick look, to choose among formats of one kind of content
     read: Callable[[bytes], Content]
     shortcut: Callable[[bytes], Content | None] = lambda data: None  # quicker than `read`, for the files that it takes
     specimen: bytes = b""  # a small file that the shortcut takes, by which kernels are compiled
     max_bytes: int = MAX_ITEM_BYTES
+    records: Callable[[bytes], list[tuple[str, bytes]]] | None = None  # the name and a file of each, if it has several
+    is_slow: bool = False  # to read: seconds for a megabyte
+    comes_first: bool = False  # `input.formats: auto` takes no others while there are any, as release 0.1.0 did

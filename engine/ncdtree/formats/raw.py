@@ -10,4 +10,4 @@ def _read(data: bytes) -> Symbols:
     return Symbols(data, [])
 
 
-RAW = Format(suffixes=None, recognises=lambda data: True, read=_read)
+RAW = Format("raw", suffixes=None, recognises=lambda data: True, read=_read)

@@ -1,6 +1,7 @@
 """The formats of item files, by the content that they give. A new format is a module and an entry here.
 
-A file that none of its kind recognises goes to the first, whose reader says what is wrong with it.
+A file that none of its kind recognises goes by its extension, or else to the first, whose reader says what is
+wrong with it.
 """
 
 from ncdtree.formats.fasta import FASTA
@@ -8,8 +9,9 @@ from ncdtree.formats.format import Format, Symbols
 from ncdtree.formats.midi import MIDI
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.raw import RAW
+from ncdtree.formats.scores.table import SCORES
 
-MUSIC: list[Format[Piece]] = [MIDI]
+MUSIC: list[Format[Piece]] = [MIDI, *SCORES]
 SEQUENCES: list[Format[Symbols]] = [FASTA]
 ANYTHING: list[Format[Symbols]] = [RAW]
 

@@ -1,36 +1,31 @@
 """The reading stage: all ranks encode the files, and rank 0 settles on a record, the saved one or a new one."""
 
-import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from itertools import takewhile
-from pathlib import Path
 
 import numpy as np
 
 from ncdtree.arrays import Ints
-from ncdtree.collection.folders import find_sources
-from ncdtree.collection.manifest import read_manifest
-from ncdtree.collection.sources import Found, Source
+from ncdtree.collection.sources import Source, in_reading_order
 from ncdtree.config.schema import Job, Settings
 from ncdtree.encodings.files import encode_files
-from ncdtree.errors import InputError
+from ncdtree.formats.reading import let_go
 from ncdtree.formats.table import READER_VERSION
 from ncdtree.formats.text import read_text
 from ncdtree.jit import Rehearsal
-from ncdtree.limits import check_count
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline import resume
 from ncdtree.pipeline.compiling import compile_kernels
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.encoded_items import EncodedItems, SizedItem, pack, sized
+from ncdtree.pipeline.finding import find_items
 from ncdtree.pipeline.footprint import size_warning
 from ncdtree.pipeline.new_record import files_record, matrix_record
 from ncdtree.pipeline.result_file import ResultFile
 from ncdtree.pipeline.reuse import in_common, take_over
 from ncdtree.pipeline.search_budget import check_provable, new_progress
 from ncdtree.store.record import Record
-from ncdtree.store.shelf import Shelf
 from ncdtree.tree.newick import from_newick
 from ncdtree.version import __version__
 from ncdtree.words import listing, printable
@@ -69,35 +64,6 @@ def read_items(run: Run, output: ResultFile) -> EncodedItems | None:
 def _needs_items(job: Job, record: Record) -> bool:
     may_be_misread = record.status != "complete" and record.versions.get("reader") != READER_VERSION
     return record.status == "distances" or may_be_misread or bool(record.missing_replicates(job.support.replicates))
-
-
-def find_items(run: Run, job: Job) -> Found:
-    """Return the job's files, and log what was passed over."""
-    if job.input.manifest:
-        found = read_manifest(job.input.manifest, job.input.code_page)
-    else:
-        by_folder = job.input.unit == "folder"
-        found = find_sources(job.input.paths, job.encoding().suffixes, by_folder, _output_test(job))
-    passed = ", ".join(f"{count} {why}" for why, count in found.passed_over.items())
-    count = f"found {len(found.sources)} items"
-    run.log.line(f"{count}; passed over {passed}" if passed else count)
-    try:
-        check_count(len(found.sources))
-    except InputError as error:
-        where = printable(job.input.manifest or ", ".join(map(str, job.input.paths[:5])))
-        others = found.passed_over["of other kinds"]
-        hint = (
-            f" ({others} files of other kinds were passed over; input.encoding: raw takes any file)" if others else ""
-        )
-        raise InputError("\n".join([f"{where}: {error}{hint}", *found.faults])) from error
-    return found
-
-
-def _output_test(job: Job) -> Callable[[Path], bool]:
-    """Return the test for the files that the job itself writes."""
-    outputs = {os.path.realpath(path) for path in job.outputs} | {f"{os.path.realpath(job.output)}.previous"}
-    shelf = f"{Shelf(job.output).folder}{os.sep}"
-    return lambda path: (real := os.path.realpath(path)) in outputs or real.startswith(shelf)
 
 
 def reading_rehearsals(settings: Settings) -> list[Rehearsal]:
@@ -143,17 +109,19 @@ def _read(
     team, encoding, compressor = run.team, run.settings.encoding(), run.settings.compressor()
     size = min(_BATCH, 1 + len(sources) // (_BATCHES_A_RANK * team.size))
     items: dict[int, SizedItem] = {}
+    order = team.on_root(lambda: in_reading_order(sources))
 
     def work(first: int) -> list[SizedItem]:
-        batch = takewhile(lambda _: not team.stopping(), sources[first : first + size])
+        batch = takewhile(lambda _: not team.stopping(), (sources[number] for number in order[first : first + size]))
         return [sized(encode_files(encoding, source.files, hash_only, shortcuts), compressor) for source in batch]
 
     def collect(first: int, batch: list[SizedItem]) -> None:
-        items.update(enumerate(batch, first))
+        items.update(zip(order[first : first + size], batch, strict=False))
         if stage:
             run.log.progress(stage, len(items) / len(sources), f"{len(items)} items")
 
     share_out(team, lambda: range(0, len(sources), size), work, collect)
+    let_go()
     run.halt_if_asked()
     return [items[number] for number in sorted(items)]
 

@@ -1,7 +1,6 @@
 """Read all of a job's input, or as much of it as there is time for."""
 
 import math
-import os
 import time
 from dataclasses import dataclass, field, replace
 
@@ -9,20 +8,24 @@ import numpy as np
 
 from ncdtree.collection.sources import Source
 from ncdtree.config.schema import Job
+from ncdtree.disk.paths import reading_order
 from ncdtree.distance.compressors import Compressor
 from ncdtree.encodings.files import Encoded, encode_files
+from ncdtree.formats.reading import is_there
 from ncdtree.jit import compile_by
 from ncdtree.limits import MIN_ITEMS, check_count
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.distances import distance_rehearsals
 from ncdtree.pipeline.encoded_items import SizedItem, sized
+from ncdtree.pipeline.finding import find_items
 from ncdtree.pipeline.new_record import files_record
-from ncdtree.pipeline.reading import find_items, reading_rehearsals
+from ncdtree.pipeline.reading import reading_rehearsals
 from ncdtree.store.matrix_input import read_distances, rough_count
 from ncdtree.store.record import Record
 
 _READ_UNTIL, _READ_AT_LEAST = 12.0, 3.0  # seconds from the start; and after compiling, should that take longer
 _COMPRESSED_WHOLE = 2 << 20  # bytes; of a longer item, this much stands for the rest
+_FIRST_BATCH = 64  # items
 _READ_WHOLE = 600e6  # bytes of a matrix in binary, whose reading cannot be cut short
 _BINARY_BYTES_A_SECOND = 200e6
 
@@ -58,7 +61,10 @@ def _of_files(run: Run, job: Job, started: float) -> Sample:
     deadline = max(started + _READ_UNTIL, time.monotonic() + _READ_AT_LEAST)
     sources, items = found.sources, dict[int, SizedItem]()
     order = np.random.default_rng(0).permutation(len(sources)).tolist()
-    order.sort(key=lambda number: all(map(os.path.exists, sources[number].files)))  # missing files are always seen
+    # In batches that double, each forwards: a sample then takes few passes over a compressed archive.
+    batch = {number: (place // _FIRST_BATCH).bit_length() for place, number in enumerate(order)}
+    order.sort(key=lambda number: (batch[number], reading_order(sources[number].files[0])))
+    order.sort(key=lambda number: all(map(is_there, sources[number].files)))  # missing files are always seen
     usable, seconds, whole = 0, 0.0, True
     for number in order:
         if (now := time.monotonic()) > deadline and usable >= MIN_ITEMS:

@@ -12,6 +12,7 @@ import yaml
 from ncdtree.commands.init.choices import BEST_ENCODINGS, PAPER_ENCODINGS, Choice, choices
 from ncdtree.commands.init.survey import Survey, survey
 from ncdtree.errors import InputError
+from ncdtree.formats.reading import takes_any_file
 from ncdtree.words import counted, printable
 
 _FAULTS_TOLD = 5
@@ -24,7 +25,7 @@ def job_for(paths: Sequence[Path], job: Path | None, paper: bool = False) -> tup
     folder = Path(os.path.realpath(job.parent if job else "."))
     paths = [Path(os.path.abspath(_resolving_dots(path))) for path in paths]
     found = survey(paths, PAPER_ENCODINGS if paper else BEST_ENCODINGS)
-    takes_all = found.key == "paths" and found.encoding and found.encoding.suffixes is None
+    takes_all = found.key == "paths" and found.encoding and takes_any_file(found.encoding.formats)
     if job and takes_all and any(folder.is_relative_to(os.path.realpath(path)) for path in paths):
         raise InputError(
             f"{printable(job)}: it would be one of its own items; put it elsewhere, as with -o ../job.yaml"

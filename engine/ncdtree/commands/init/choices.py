@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ncdtree.commands.init.survey import Survey, size_of
+from ncdtree.commands.init.survey import Survey
+from ncdtree.disk.paths import size_of
 from ncdtree.distance.compressors import COMPRESSORS, Indexed
 from ncdtree.encodings.piano_roll import PIANO_ROLL
 from ncdtree.encodings.plain import FASTA, RAW
@@ -19,7 +20,7 @@ _REPLICATES, _CHEAP = 100, 120.0  # seconds of one core, for all of them
 _INDEX_PASSES, _A_PAIR = 10, 2e-6  # what an index costs, in passes over the items; seconds a pair, whatever its length
 _DNA_ORDER, _DNA_SHARE = 16, 0.95
 _WHY_ENCODING = {
-    STYLE.name: "groups MIDI by composer, style or tune better than the paper's piano-roll",
+    STYLE.name: "groups music by composer, style or tune better than the paper's piano-roll",
     PIANO_ROLL.name: "the paper's",
     FASTA.name: "the bare sequences, with no headers",
     RAW.name: "each file's bytes as they are",
@@ -39,6 +40,10 @@ def choices(found: Survey, paper: bool) -> Iterator[Choice]:
     distance = []
     if found.encoding:
         yield Choice("input.encoding", found.encoding.name, _WHY_ENCODING[found.encoding.name])
+        if found.all_formats:
+            yield Choice("input.formats", "all", "compressed files, archives and every format that it reads")
+        if found.by_record:
+            yield Choice("input.unit", "record", "each tune or sequence of a file is an item")
         if found.faults or len(found.sample) < found.count:
             yield Choice("input.on_error", "skip", "a file that cannot be used is left out, with a warning")
         yield from (distance := [Choice(_COMPRESSOR, "bzip2", "the paper's")] if paper else list(_distance(found)))
@@ -69,7 +74,8 @@ def _distance(found: Survey) -> Iterator[Choice]:
                 "distance.keep_views", False, f"with each view's matrix, the result would take {in_bytes(size)}"
             )
         return
-    longest_pair = sum(sorted(map(size_of, found.files))[-2:])
+    seen = [len(item.views[0]) for item in found.sample if item.views]  # which may have been compressed, or records
+    longest_pair = max(sum(sorted(sizes)[-2:]) for sizes in (seen, map(size_of, found.files)))
     if _is_dna(found) and longest_pair <= COMPRESSORS["ppmd"](_DNA_ORDER).window:
         yield Choice(_COMPRESSOR, "ppmd")
         yield Choice("distance.level", _DNA_ORDER, "with only four letters, a context must be long to tell anything")

@@ -10,19 +10,23 @@ from pathlib import Path
 import numpy as np
 
 from ncdtree.collection.folders import find_sources
+from ncdtree.collection.kinds import Kinds, advice, known_kinds
+from ncdtree.collection.labels import bare_name
 from ncdtree.collection.manifest import is_manifest, read_manifest
+from ncdtree.collection.sources import Found
+from ncdtree.disk.paths import is_archive, reading_order, size_of
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.files import Encoded, encode_files
 from ncdtree.errors import InputError
+from ncdtree.formats.reading import by_suffix, is_record, records_of, takes_any_file
 from ncdtree.limits import MIN_ITEMS, check_count
 from ncdtree.store.matrix_input import read_distances, rough_count
 from ncdtree.words import counted, listing, printable
 
 _SAMPLE, _SAMPLE_BYTES = 100, 8 << 20  # files that are read, and their bytes together
+_SLOW_BYTE = 20  # a byte of a slow format counts as so many
 _LEAST_SHARE = 0.25  # of the files, for an encoding that takes only those to be meant
 _MATRIX_READ_UP_TO = 2_000  # items
-_SCORES = (".krn", ".musicxml", ".mxl", ".mei", ".abc", ".mscz", ".ly")
-_SCORE_TAGS = (b"<score-partwise", b"<score-timewise", b"<mei")
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,8 @@ class Survey:
     files: list[Path] = field(default_factory=list)
     sample: list[Encoded] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    all_formats: bool = False  # a folder must be told to yield them
+    by_record: bool = False
 
     @property
     def faults(self) -> list[str]:
@@ -44,32 +50,40 @@ class Survey:
 
 def survey(paths: Sequence[Path], encodings: Sequence[Encoding]) -> Survey:
     """Take one file for a manifest or a matrix, and else find files. They get the first encoding that suits them."""
-    alone = len(paths) == 1 and os.path.exists(paths[0]) and paths[0].is_file()
-    if alone and not is_manifest(paths[0]):
-        return _of_matrix(paths[0], encodings)
-    found = read_manifest(paths[0]) if alone else find_sources(paths, None)
-    files = [source.path for source in found.sources]
+    alone = len(paths) == 1 and os.path.isfile(paths[0]) and not is_archive(paths[0])
+    manifest = read_manifest(paths[0]) if alone and is_manifest(paths[0]) else None
+    if alone and not manifest and not any(_takes(encoding, paths[0]) for encoding in encodings[:-1]):
+        return _of_matrix(paths[0])
+    encoding, found = _encoding_for(paths, manifest, encodings)
+    all_formats = by_record = False
+    if not manifest and not takes_any_file(encoding.formats):
+        usual = find_sources(paths, Kinds(encoding.formats))
+        all_formats = not _names(found) <= _names(usual)  # twins in other formats add no piece
+        kinds = Kinds(encoding.formats, ["all" if all_formats else "auto"])
+        by_record = _has_records(encoding, found := found if all_formats else usual)
+        found = find_sources(paths, kinds, "record") if by_record else found
+    taken = [source.path for source in found.sources]
     try:
-        encoding = _encoding_for(files, encodings)
-        taken = files if alone else [file for file in files if _takes(encoding, file) or file in paths]
+        if alone and len(taken) == 1 and not manifest:
+            raise InputError(f"a tree needs at least {MIN_ITEMS} files; name their folder")
         check_count(len(taken))
-        sample = [encode_files(encoding, [file], shortcuts=len(taken) > _SAMPLE) for file in _sample(taken)]
+        sample = [encode_files(encoding, [file], shortcuts=len(taken) > _SAMPLE) for file in _sample(encoding, taken)]
         if len(sample) == len(taken) and sum(bool(item.views) for item in sample) < MIN_ITEMS:
             raise InputError(
                 "\n".join(["too few files can be used", *(item.faults[0] for item in sample if item.faults)])
             )
     except InputError as error:
         raise InputError("\n".join([f"{listing(list(map(printable, paths)))}: {error}", *found.faults])) from error
-    others = Counter(printable(file.suffix.lower()) or "no extension" for file in set(files) - set(taken))
+    others = Counter(printable(file.suffix.lower()) or "no extension" for file in found.others)
     notes = [*found.faults, *found.warnings]
     if others:
         notes.append(f"passed over {counted(others.total(), 'file')} of other kinds: {listing(sorted(others))}")
-    return Survey("manifest" if alone else "paths", len(taken), encoding, taken, sample, notes)
+    return Survey(
+        "manifest" if manifest else "paths", len(taken), encoding, taken, sample, notes, all_formats, by_record
+    )
 
 
-def _of_matrix(path: Path, encodings: Sequence[Encoding]) -> Survey:
-    if any(encoding.suffixes and _takes(encoding, path) for encoding in encodings):
-        raise InputError(f"{printable(path)}: a tree needs at least {MIN_ITEMS} files; name their folder")
+def _of_matrix(path: Path) -> Survey:
     count, _ = rough_count(path)
     if count > _MATRIX_READ_UP_TO:
         return Survey("matrix", count, notes=["the matrix is too large to read now; `run` may find faults in it"])
@@ -83,34 +97,47 @@ def _of_matrix(path: Path, encodings: Sequence[Encoding]) -> Survey:
 
 
 def _takes(encoding: Encoding, file: Path) -> bool:
-    return encoding.suffixes is None or file.suffix.lower() in encoding.suffixes
+    return Kinds(encoding.formats).name_of(file) is not None
 
 
-def _encoding_for(files: list[Path], encodings: Sequence[Encoding]) -> Encoding:
-    """Return the first encoding that takes enough of the files. Scores are never taken as plain bytes."""
-    enough = max(1, _LEAST_SHARE * len(files))
-    for encoding in encodings:
-        if encoding.suffixes and sum(_takes(encoding, file) for file in files) >= enough:
-            return encoding
-    if (scores := sum(map(_is_score, files))) >= enough:
-        raise InputError(f"{scores} of the files are scores, which ncdtree does not read; save them as MIDI first")
-    return encodings[-1]
+def _names(found: Found) -> set[str]:
+    return {bare_name(source.path) for source in found.sources}
 
 
-def _is_score(file: Path) -> bool:
-    if file.suffix.lower() == ".xml" and size_of(file):
-        with contextlib.suppress(OSError), file.open("rb") as source:
-            head = source.read(4_096).replace(b"\0", b"")
-            return any(tag in head for tag in _SCORE_TAGS)
-    return file.suffix.lower() in _SCORES
+def _encoding_for(
+    paths: Sequence[Path], manifest: Found | None, encodings: Sequence[Encoding]
+) -> tuple[Encoding, Found]:
+    """Return the first encoding that takes enough of the files, and those. Kinds that we know are never plain bytes."""
+    for encoding in encodings[:-1]:
+        found = manifest or find_sources(paths, Kinds(encoding.formats, ["all"]))
+        files = [*(source.path for source in found.sources), *found.others]
+        enough = max(1, _LEAST_SHARE * len(files))
+        if sum(_takes(encoding, file) for file in sorted(files, key=reading_order)) >= enough:
+            return encoding, found
+    if known_kinds(files).total() >= enough or (found.faults and not files):
+        raise InputError(
+            "\n  ".join([f"{listing(list(map(printable, paths)))}:", *found.faults, *advice(files, False)])
+        )
+    return encodings[-1], manifest or find_sources(paths, Kinds(encodings[-1].formats))
 
 
-def size_of(file: Path) -> int:
-    """Return a file's bytes, or 0 if it is not there."""
-    return file.stat().st_size if os.path.exists(file) else 0
+def _has_records(encoding: Encoding, found: Found) -> bool:
+    """Tell whether records are the items. The tunes of a file are, but a genome's contigs only if files are too few."""
+    files = [source.path for source in found.sources]
+    if len(files) >= MIN_ITEMS:
+        files = [file for file in files if any(k.records and k.is_slow for k in by_suffix(encoding.formats, file))]
+    for file in sorted(files, key=reading_order):
+        with contextlib.suppress(InputError):
+            if len(records_of(encoding.formats, file)) > 1:
+                return True
+    return False
 
 
-def _sample(files: list[Path]) -> list[Path]:
+def _sample(encoding: Encoding, files: list[Path]) -> list[Path]:
     """Return files drawn at random, at least one of them, but no more than are read in a few seconds."""
     drawn = [files[k] for k in np.random.default_rng(0).permutation(len(files))[:_SAMPLE]]
-    return drawn[: max(1, int(np.searchsorted(np.cumsum([size_of(file) for file in drawn]), _SAMPLE_BYTES)))]
+    slow = [not is_record(file) and any(k.is_slow for k in by_suffix(encoding.formats, file)) for file in drawn]
+    work = np.cumsum(np.where(slow, _SLOW_BYTE, 1) * [size_of(file) for file in drawn])
+    return sorted(
+        drawn[: max(1, int(np.searchsorted(work, _SAMPLE_BYTES)))], key=lambda f: (reading_order(f), f.parent)
+    )

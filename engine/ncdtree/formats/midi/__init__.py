@@ -6,10 +6,12 @@ from ncdtree.formats.midi.read import read_piece
 from ncdtree.formats.midi.repair import MAX_FILE_BYTES
 
 MIDI = Format(
+    "midi",
     suffixes=(".mid", ".midi", ".kar", ".rmi", ".smf"),
-    recognises=lambda data: b"MThd" in data,
+    recognises=lambda data: b"MThd\0\0" in data,
     read=read_piece,
     shortcut=read_well_formed,
     specimen=SPECIMEN,
     max_bytes=MAX_FILE_BYTES,
+    comes_first=True,
 )

@@ -1,0 +1,78 @@
+"""Which kinds of file a folder yields, and what to tell of the others."""
+
+import contextlib
+from collections import Counter
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from ncdtree.disk.archives import archive_stem
+from ncdtree.disk.compressed import plain_name
+from ncdtree.errors import InputError
+from ncdtree.formats.reading import Formats, by_suffix, read_content
+from ncdtree.formats.scores.xml import root_of
+from ncdtree.formats.table import MUSIC, SEQUENCES
+from ncdtree.words import counted
+
+_TO_MUSICXML = "ncdtree does not read them; export them as MusicXML or MIDI"
+_NOT_READ = {
+    ".fastq .fq": ("FASTQ", "ncdtree does not read them; assemble the reads, or convert them to FASTA"),
+    ".gb .gbk .gbff .embl .sam .bam": ("sequence", "ncdtree does not read them; convert them to FASTA"),
+    ".mscz .mscx .sib .mus .musx .ly .cap .capx .nwc .gp .gp3 .gp4 .gp5 .gpx .dorico": ("score", _TO_MUSICXML),
+    ".mp3 .wav .flac .ogg .m4a .aif .aiff .opus": ("audio", "ncdtree reads notes; transcribe them to MIDI"),
+    ".7z .rar": ("archive", "only zip and tar are read; unpack them"),
+}
+
+
+@dataclass(frozen=True)
+class Kinds:
+    """The formats that an encoding reads, and a job's `input.formats`."""
+
+    formats: Formats
+    chosen: Collection[str] = ("auto",)  # or "all", or the names of formats
+
+    def came_first(self, file: Path) -> bool:
+        """Tell whether a folder yields this file even when it yields no others."""
+        return plain_name(file) == file and any(kind.comes_first for kind in by_suffix(self.formats, file))
+
+    def name_of(self, file: Path) -> str | None:
+        """Return the format of a file that the encoding reads. Any other XML than a score has none."""
+        kinds = by_suffix(self.formats, file)
+        if len(kinds) > 1:
+            with contextlib.suppress(InputError):
+                if root_of(data := read_content(self.formats, file)):
+                    kinds = [kind for kind in kinds if kind.recognises(data)]
+        return kinds[0].name if kinds else None
+
+    def allows(self, name: str) -> bool:
+        """Tell whether the job takes this format, where it is not left to those that come first."""
+        return bool({"auto", "all", name} & set(self.chosen))
+
+
+def known_kinds(files: Iterable[Path]) -> Counter[tuple[str, str]]:
+    """Count the files of each kind that we know but this job does not read, with the advice for it."""
+    return Counter(filter(None, map(_known, files)))
+
+
+def _known(file: Path) -> tuple[str, str] | None:
+    suffix = plain_name(file).suffix.lower()
+    if by_suffix(MUSIC, file) and suffix != ".xml":
+        return "music", "input.encoding: style reads them"
+    if by_suffix(SEQUENCES, file):
+        return "FASTA", "input.encoding: fasta reads them"
+    if known := next((kind for suffixes, kind in _NOT_READ.items() if suffix in suffixes.split()), None):
+        return known
+    if archive_stem(file.name) or plain_name(file) != file:
+        return "packed", "unpack them first, since packed bytes show no likeness"
+    return None
+
+
+def advice(others: Collection[Path], or_raw: bool) -> list[str]:
+    """Say what to do about the files that were passed over, when too few are left."""
+    if known := known_kinds(others):
+        return [f"passed over {counted(count, f'{kind} file')}: {cure}" for (kind, cure), count in known.most_common()]
+    return (
+        [f"passed over {counted(len(others), 'file')} of other kinds: input.encoding: raw takes any file"]
+        if others and or_raw
+        else []
+    )

@@ -1,0 +1,80 @@
+"""From a path to the bytes that a format's reader takes. The third record of a file has the path `FILE/#3`."""
+
+import functools
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ncdtree.disk.compressed import plain_name, unpacked
+from ncdtree.disk.paths import exists, inside, is_archive, is_folder, read_file
+from ncdtree.errors import InputError
+from ncdtree.formats.format import Format
+from ncdtree.formats.scores.convert import dismiss
+
+Formats = Sequence[Format[Any]]
+
+
+def takes_any_file(formats: Formats) -> bool:
+    """Tell whether files are taken as they are, whatever their kind."""
+    return any(kind.suffixes is None for kind in formats)
+
+
+def by_suffix(formats: Formats, path: Path) -> list[Format[Any]]:
+    """Return the formats that a file's name suggests."""
+    suffix = plain_name(path).suffix.lower()
+    return [kind for kind in formats if kind.suffixes is None or suffix in kind.suffixes]
+
+
+def format_of(formats: Formats, data: bytes, name: str = "") -> Format[Any]:
+    """Return the format that recognises a file, or else the one whose reader should say what is wrong."""
+    known = next((kind for kind in formats if kind.recognises(data)), None)
+    kind = known or next(iter(by_suffix(formats, Path(name or "."))), formats[0])
+    if len(data) > kind.max_bytes:
+        raise InputError(f"it has {len(data):,} bytes, and the limit is {kind.max_bytes:,}")
+    return kind
+
+
+def content_of(formats: Formats, data: bytes) -> bytes:
+    """Return a file's bytes, unpacked unless any file is taken as it is."""
+    return data if takes_any_file(formats) else unpacked(data, max(kind.max_bytes for kind in formats))
+
+
+def is_record(path: Path) -> bool:
+    """Tell whether a path names a record of a file."""
+    return bool(re.fullmatch(r"#[1-9]\d*", path.name)) and not is_folder(path.parent) and not is_archive(path.parent)
+
+
+def is_there(path: Path) -> bool:
+    """Tell whether a file exists, or the file of a record."""
+    return exists(path.parent if is_record(path) else path)
+
+
+def read_content(formats: Formats, path: Path) -> bytes:
+    """Return the content of a file, or of a record."""
+    if not is_record(path):
+        return content_of(formats, read_file(path, max(kind.max_bytes for kind in formats)))
+    if (number := int(path.name[1:])) > len(records := records_of(formats, path.parent)):
+        raise InputError("the file has no such record")
+    return records[number - 1][1]
+
+
+def records_of(formats: Formats, path: Path) -> list[tuple[str, bytes]]:
+    """Return the name and the bytes of each of a file's records. A file of a format without them has none."""
+    try:
+        status = (place.archive if (place := inside(path)) else path).stat()
+    except OSError:
+        return _records.__wrapped__(tuple(formats), path)
+    return _records(tuple(formats), path, status.st_ino, status.st_mtime_ns, status.st_size)
+
+
+@functools.lru_cache(1)
+def _records(formats: tuple[Format[Any], ...], path: Path, *_: int) -> list[tuple[str, bytes]]:
+    kind = format_of(formats, data := read_content(formats, path), path.name)
+    return kind.records(data) if kind.records else []
+
+
+def let_go() -> None:
+    """Free what reading holds on to."""
+    _records.cache_clear()
+    dismiss()

@@ -1,0 +1,174 @@
+"""Jobs on scores, archives, compressed files and records."""
+
+import gzip
+import json
+
+import numpy as np
+import pytest
+import yaml
+
+import ncdtree
+from benchmarks.evolved import evolved
+from ncdtree.errors import InputError
+from tests import make, scores
+from tests.disk.test_packed import PACKERS, archive_of
+from tests.running import Heard, command, run_here
+
+GENOMES = {f"g{k}": b">g%d about\n%s\n" % (k, sequence[:2_000]) for k, sequence in enumerate(evolved(0.01, 0)[0][:6])}
+
+
+def tune(seed):
+    return [f"{step}4" for step in np.random.default_rng(seed).choice(list("CDEFGAB"), 60)]
+
+
+def as_midi(pitches):
+    keys = {"C": 60, "D": 62, "E": 64, "F": 65, "G": 67, "A": 69, "B": 71}
+    return make.midi([(100 * k, 100 * k + 100, keys[name[0]], 80) for k, name in enumerate(pitches)])
+
+
+def write(folder, files):
+    for name, data in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
+    return folder
+
+
+def run(folder, paths, log=None, **source):
+    return run_here(make.job(folder, {"paths": paths, **source}), restart=True, log=log)
+
+
+def mixed():
+    return {
+        f"by{k % 2}/t{k}.{suffix}": scores.in_formats(tune(k))[suffix] for k, suffix in enumerate(scores.in_formats([]))
+    }
+
+
+@pytest.mark.parametrize("encoding", ["piano-roll", "style"])
+def test_scores_in_any_mix_give_the_matrix_of_their_midi_twins(cli, tmp_path, encoding):
+    write(tmp_path / "scores", mixed() | {"catalogue.xml": b"<catalogue/>"})
+    write(tmp_path / "midi", {f"by{k % 2}/t{k}.mid": as_midi(tune(k)) for k in range(6)})
+    of_scores, of_midi = (run(tmp_path, folder, encoding=encoding) for folder in ("scores", "midi"))
+    assert of_scores.labels == of_midi.labels and np.array_equal(of_scores.matrix, of_midi.matrix)
+    assert "same as t0" in cli("place", tmp_path / "out/result.h5", tmp_path / "scores/by0/t0.krn").out
+
+
+@pytest.mark.mpi
+def test_ranks_read_an_archive_of_scores_and_skip_the_bad_one(tmp_path):
+    write(tmp_path, {"x.tar.gz": archive_of(mixed() | {"bad.krn": b"**kern\n4c\t4d\n"}, "tar.gz")})
+    job = make.job(tmp_path, {"paths": "x.tar.gz", "encoding": "style", "on_error": "skip"})
+    printed = command("run", job, ranks=3)
+    found = ncdtree.open_result(tmp_path / "out/result.h5").distances
+    assert "skipped" in printed.stderr and "x.tar.gz/bad.krn" in printed.stderr
+    assert np.array_equal(found.matrix, run_here(job, restart=True).matrix) and set(found.groups) == {"by0", "by1"}
+
+
+def test_a_job_that_ran_before_keeps_its_items_and_hears_of_the_rest(tmp_path):
+    pieces = {f"m{k}.mid": as_midi(tune(k + 9)) for k in range(4)}
+    extra = {"z.mid.gz": gzip.compress(as_midi(tune(20))), "x.zip": archive_of({"y.mid": as_midi(tune(21))}, "zip")}
+    write(tmp_path / "in", mixed() | pieces | extra)
+    assert run(tmp_path, "in", log := Heard()).labels == ["m0", "m1", "m2", "m3"]
+    assert "passed over 8 files that input.formats: all would read" in log
+    everything = run(tmp_path, "in", formats="all")
+    assert len(everything.labels) == 12 and everything.groups[everything.labels.index("y")] == "x"
+    assert sorted(run(tmp_path, "in", formats=["MusicXML", "krn"]).labels) == ["t0", "t1", "t2", "t3"]
+    assert len(run(tmp_path, ["in", "in/by0/t0.krn", "in/x.zip"]).labels) == 6
+    with pytest.raises(InputError, match="some of midi, musicxml"):
+        run(tmp_path, "in", formats="fasta")
+
+
+def test_genomes_give_one_matrix_however_they_are_packed(cli, tmp_path):
+    plain = {f"{name}.fa": data for name, data in GENOMES.items()}
+    packers = [*PACKERS.items()] * 2
+    write(tmp_path / "plain", plain)
+    write(tmp_path / "packed", {f"{n}.{s}": pack(d) for (n, d), (s, pack) in zip(plain.items(), packers, strict=False)})
+    write(tmp_path, {"x.zip": archive_of({f"a/{name}": data for name, data in plain.items()}, "zip")})
+    write(tmp_path, {"all.fasta.gz": gzip.compress(b"".join(GENOMES.values()))})
+    expected = run(tmp_path, "plain", encoding="fasta")
+    for paths, unit in [
+        *((p, "file") for p in ("packed", "x.zip", "x.zip/a", "x.zip/*/g?.fa", "*.zip")),
+        ("all.fasta.gz", "record"),
+    ]:
+        record = run(tmp_path, paths, encoding="fasta", unit=unit)
+        assert record.labels == expected.labels and np.array_equal(record.matrix, expected.matrix), paths
+        assert "same as g2" in cli("place", tmp_path / "out/result.h5", tmp_path / "plain/g2.fa").out
+    placed = json.loads(cli("place", tmp_path / "out/result.h5", tmp_path / "all.fasta.gz", "--json").out)
+    assert [each["same_as"] for each in placed["placements"]] == [[name] for name in GENOMES]
+    (tmp_path / "m.csv").write_text("path\n" + "".join(f"x.zip/a/{name}\n" for name in plain))
+    listed = run_here(make.job(tmp_path, {"manifest": "m.csv", "encoding": "fasta"}), restart=True)
+    assert np.array_equal(listed.matrix, expected.matrix)
+    assert np.array_equal(
+        ncdtree.distance_matrix(map(gzip.compress, GENOMES.values()), encoding="fasta").matrix, expected.matrix
+    )
+
+
+def test_raw_takes_bytes_as_they_are(tmp_path):
+    files = {f"{name}.zip": archive_of({"a": data}, "zip") for name, data in GENOMES.items()}
+    write(tmp_path / "in", files | {"b.fa.gz": gzip.compress(b"ACGT")})
+    record = run(tmp_path, [f"in/{name}" for name in files] + ["in/b.fa.gz"], encoding="raw")
+    assert record.labels == ["b.fa", *GENOMES]
+    assert record.views["raw"].encoded_size.tolist()[1:] == list(map(len, files.values()))
+    write(tmp_path, {"one.zip": archive_of(GENOMES, "zip")})
+    assert run(tmp_path, "one.zip", encoding="raw").labels == list(GENOMES)
+
+
+def test_each_tune_of_an_abc_file_can_be_an_item(tmp_path):
+    def book(*numbers):
+        return b"\n".join(scores.abc("".join(name[0] for name in tune(k + len(numbers))), number=k) for k in numbers)
+
+    write(tmp_path / "in", {"reels.abc": book(1, 2, 2), "jigs.abc": book(1, 3), "alone.krn": scores.kern("4c;4d")})
+    record = run(tmp_path, "in", unit="record")
+    assert record.labels == ["alone", "Tune 3", "jigs/Tune 1", "Tune 2", "Tune 2 (2)", "reels/Tune 1"]
+    assert record.groups == ["in", "jigs", "jigs", "reels", "reels", "reels"]
+
+
+@pytest.mark.parametrize(
+    ("files", "encoding", "hint"),
+    [
+        ({"a.fasta": b"".join(GENOMES.values())}, "fasta", "has 6 records: input.unit: record"),
+        ({"a.fa": b""}, "style", "1 FASTA file: input.encoding: fasta"),
+        ({"a.krn": b"", "a.txt": b""}, "fasta", "1 music file: input.encoding: style"),
+        ({"a.fastq.gz": b""}, "fasta", "1 FASTQ file"),
+        ({"a.mscz": b"", "b.mp3": b""}, "style", "export them as MusicXML"),
+        ({"a.mid": b"", "b.krn": b"", "c.txt": b""}, "style", "input.formats: all"),
+        ({"a.zip": b"PK\3\4"}, "style", "a.zip: it is damaged"),
+    ],
+)
+def test_too_few_items_get_the_cure_and_never_the_advice_of_raw(tmp_path, files, encoding, hint):
+    with pytest.raises(InputError, match=hint) as error:
+        run(write(tmp_path / "in", files).parent, "in", encoding=encoding)
+    assert "raw" not in str(error.value).replace(str(tmp_path), "")
+
+
+def test_groups_that_are_spelt_alike_get_a_warning(tmp_path):
+    folders = ["Foxes", "FOXES", "op 1-12", "op 11-2", "Dvorak", "Dvořák"]
+    write(
+        tmp_path / "in",
+        {f"{folder}/{name}.fa": data for folder, (name, data) in zip(folders, GENOMES.items(), strict=True)},
+    )
+    told = [
+        text.rpartition(": ")[2] for text in run(tmp_path, "in", encoding="fasta").warnings if "spelt alike" in text
+    ]
+    assert told == ["Dvorak, Dvořák", "FOXES, Foxes"]
+
+
+@pytest.mark.parametrize(
+    ("files", "path", "settings", "count"),
+    [
+        ({"x.zip": archive_of(mixed(), "zip")}, "x.zip", {"encoding": "style"}, 6),
+        (mixed() | {"m.mid": as_midi(tune(9))}, ".", {"encoding": "style", "formats": "all"}, 7),
+        (
+            {f"t{k}.{s}": d for k in range(4) for s, d in (("mid", as_midi(tune(k))), ("abc", scores.abc("CD")))},
+            ".",
+            {"encoding": "style"},
+            4,
+        ),
+        ({"all.fa": b"".join(GENOMES.values())}, "all.fa", {"encoding": "fasta", "unit": "record"}, 6),
+    ],
+    ids=["an archive", "a mix", "twins", "records"],
+)
+def test_init_finds_them(cli, tmp_path, files, path, settings, count):
+    write(tmp_path / "in", files)
+    cli("init", tmp_path / "in" / path, "-o", job := tmp_path / "job.yaml")
+    written = yaml.safe_load(job.read_text())["input"]
+    assert {key: written[key] for key in written if key != "paths"} == settings
+    assert json.loads(cli("check", job, "--json").out)["items"] == count
