@@ -26,7 +26,7 @@ from ncdtree.pipeline.bounds import find_bounds
 from ncdtree.pipeline.compiling import compile_kernels
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.distances import fill_matrix
-from ncdtree.pipeline.encoded_items import EncodedItems, pack, sized
+from ncdtree.pipeline.encoded_items import EncodedItems, pack, side_by_side, sized
 from ncdtree.pipeline.new_record import files_record
 from ncdtree.pipeline.reading import encode_items
 from ncdtree.pipeline.search import search, search_rehearsals
@@ -113,7 +113,7 @@ def distance_matrix(
     else:
         found = Found([Source(as_label(str(label)), "", Path(), ()) for label in named])
         contents = (_encoded(settings.encoding(), label, bytes(data)) for label, data in named.items())  # type: ignore[arg-type]
-        encoded = [sized(content, settings.compressor()) for content in contents]
+        encoded = side_by_side(run, [sized(content, settings.compressor()) for content in contents], found.sources)
     run.record = files_record(run, found, encoded)
     fill_matrix(run, packed := pack(run, encoded))
     _pass_on(run.record.warnings)

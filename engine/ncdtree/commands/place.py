@@ -21,7 +21,7 @@ from ncdtree.distance.blend import blend, blended_row
 from ncdtree.distance.compressors import Indexed
 from ncdtree.distance.ncd import measure
 from ncdtree.distance.tiles import Tile, runs_of
-from ncdtree.encodings.files import Encoded, encode_files
+from ncdtree.encodings.files import Encoded, encode_files, together
 from ncdtree.errors import InputError
 from ncdtree.formats.reading import is_there, records_of
 from ncdtree.parallel.team import Team
@@ -59,7 +59,8 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
 
     ranker, graded = Ranker(record.matrix, record.groups), has_groups(record.groups)
     placements = []
-    for path, item in zip(files, new, strict=True):
+    for path, read in zip(files, new, strict=True):
+        item = together(settings.encoding(), [*known, read], [*record.labels, path.name], len(known))[-1]
         matrix = _extended(record, settings, known, item)
         searched = objective_of(Team(), settings.search, matrix, record.tree.bounds).problem
         distances, node = matrix[-1, :-1], best_edge(searched.matrix, record.tree.joins, searched.penalty)
@@ -136,7 +137,7 @@ def _known_items(record: Record, settings: Settings, known_at: Sequence[Path]) -
             "\n  ".join(["placing needs the files that the result was made from, but:", *faults[:20], *more])
             + "\nIf they have moved, say where with --known FOLDER. If they have changed, run the job again."
         )
-    return [items[k] for k in range(len(paths))]
+    return together(encoding, [items[k] for k in range(len(paths))], record.labels)
 
 
 def _as_path(name: str) -> Path:

@@ -132,6 +132,12 @@ class PianoRoll(Section):
     pitch: Annotated[Literal["modal", "absolute"], Word] = "modal"
 
 
+class Fasta(Section):
+    """`input.fasta`."""
+
+    strand: Annotated[Literal["given", "same"], Word] = "given"
+
+
 class Input(Section):
     """`input`."""
 
@@ -140,6 +146,7 @@ class Input(Section):
     matrix: Location | None = None
     encoding: Annotated[str, _one_of(ENCODINGS), Word] = "piano-roll"
     piano_roll: PianoRoll = PianoRoll()
+    fasta: Fasta = Fasta()
     code_page: Annotated[str, AfterValidator(_codec)] | None = None
     unit: Annotated[Literal["file", "folder", "record"], Word] = "file"
     formats: Annotated[list[str], BeforeValidator(_words), Field(min_length=1)] = ["auto"]

@@ -20,6 +20,8 @@ class Encoding:
     compressor: str = "bzip2"  # unless the job names another
     section: str | None = None  # of the job's `input`, where its options are
     options: Mapping[str, Any] = field(default_factory=dict)
+    # From all items' views and labels, the number that are settled, and the options: views that change, and warnings.
+    together: Callable[..., tuple[dict[int, tuple[bytes, ...]], list[str]]] | None = None
 
     def encode(self, data: bytes, name: str = "") -> tuple[tuple[bytes, ...], list[str]]:
         """Return the views of one file's content, and warnings, by its format's reader of record."""

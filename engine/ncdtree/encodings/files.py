@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ncdtree.disk.paths import reading_order
@@ -64,3 +64,15 @@ def encode_bytes(encoding: Encoding, name: str, data: bytes, shortcuts: bool = F
     except InputError as error:
         return Encoded(sha256, (), [], [f"{printable(name)}: {error}"])
     return Encoded(sha256, views, [f"{printable(name)}: {note}" for note in notes], [], quick is not None)
+
+
+def together(encoding: Encoding, items: Sequence[Encoded], labels: Sequence[str], settled: int = 0) -> list[Encoded]:
+    """Return the items once the encoding has seen them side by side. Any warning goes to the last usable one."""
+    result, usable = list(items), [k for k, item in enumerate(items) if item.views]
+    if encoding.together and usable:
+        views, names = [items[k].views for k in usable], [labels[k] for k in usable]
+        changed, warnings = encoding.together(views, names, settled, **encoding.options)
+        for place, new in changed.items():
+            result[usable[place]] = replace(items[usable[place]], views=new)
+        result[usable[-1]] = replace(result[usable[-1]], warnings=items[usable[-1]].warnings + warnings)
+    return result

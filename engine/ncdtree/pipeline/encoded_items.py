@@ -1,14 +1,15 @@
 """The bytes that the compressor sees of a job's items, within every rank's reach."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ncdtree.arrays import Bytes, Ints
+from ncdtree.collection.sources import Source
 from ncdtree.distance.compressors import Compressor
-from ncdtree.encodings.files import Encoded
+from ncdtree.encodings.files import Encoded, together
 from ncdtree.pipeline.context import Run
 
 
@@ -38,6 +39,15 @@ def sized(encoded: Encoded, compressor: Compressor) -> SizedItem:
     return SizedItem(
         encoded, [compressor.size(v) for v in encoded.views], [compressor.extent(v) for v in encoded.views]
     )
+
+
+def side_by_side(run: Run, items: Sequence[SizedItem], sources: Sequence[Source]) -> list[SizedItem]:
+    """Let the encoding see all items together, and size again those that it changes."""
+    seen = together(run.settings.encoding(), [item.encoded for item in items], [source.label for source in sources])
+    return [
+        old._replace(encoded=new) if new.views is old.encoded.views else sized(new, run.settings.compressor())
+        for old, new in zip(items, seen, strict=True)
+    ]
 
 
 def pack(run: Run, items: list[SizedItem]) -> EncodedItems:

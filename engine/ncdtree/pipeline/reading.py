@@ -18,7 +18,7 @@ from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline import resume
 from ncdtree.pipeline.compiling import compile_kernels
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.encoded_items import EncodedItems, SizedItem, pack, sized
+from ncdtree.pipeline.encoded_items import EncodedItems, SizedItem, pack, side_by_side, sized
 from ncdtree.pipeline.finding import find_items
 from ncdtree.pipeline.footprint import size_warning
 from ncdtree.pipeline.new_record import files_record, matrix_record
@@ -92,7 +92,7 @@ def encode_items(run: Run, sources: Sequence[Source], hash_only: bool = False) -
             items[misread[0]].encoded.warnings.append(
                 f"{printable(sources[misread[0]].path)}: the quick reader and mido differed, so mido read all files"
             )
-    return items
+    return side_by_side(run, items, sources) if run.team.is_root else items
 
 
 def _sample(items: Sequence[SizedItem], seed: int) -> list[int]:

@@ -16,7 +16,7 @@ from ncdtree.jit import compile_by
 from ncdtree.limits import MIN_ITEMS, check_count
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.distances import distance_rehearsals
-from ncdtree.pipeline.encoded_items import SizedItem, sized
+from ncdtree.pipeline.encoded_items import SizedItem, side_by_side, sized
 from ncdtree.pipeline.finding import find_items
 from ncdtree.pipeline.new_record import files_record
 from ncdtree.pipeline.reading import reading_rehearsals
@@ -77,6 +77,8 @@ def _of_files(run: Run, job: Job, started: float) -> Sample:
         run.log.progress("reading", len(items) / len(order), f"{len(items)} items")
     run.log.close()
     read = sorted(items)
+    if whole:
+        items = dict(zip(read, side_by_side(run, [items[k] for k in read], [sources[k] for k in read]), strict=True))
     run.record = files_record(run, replace(found, sources=[sources[k] for k in read]), [items[k] for k in read])
     kept = [source for number, source in enumerate(sources) if number not in items or items[number].encoded.views]
     usable_items = [items[number].encoded for number in read if items[number].encoded.views]

@@ -8,6 +8,7 @@ from ncdtree.disk.paths import size_of
 from ncdtree.distance.compressors import COMPRESSORS, Indexed
 from ncdtree.encodings.piano_roll import PIANO_ROLL
 from ncdtree.encodings.plain import FASTA, RAW
+from ncdtree.encodings.strands import on_other_strand
 from ncdtree.encodings.style import STYLE
 from ncdtree.pipeline.footprint import LARGE_RESULT
 from ncdtree.words import in_bytes
@@ -44,6 +45,8 @@ def choices(found: Survey, paper: bool) -> Iterator[Choice]:
             yield Choice("input.formats", "all", "compressed files, archives and every format that it reads")
         if found.by_record:
             yield Choice("input.unit", "record", "each tune or sequence of a file is an item")
+        if found.encoding is FASTA and on_other_strand([item.views[0] for item in found.sample if item.views]):
+            yield Choice("input.fasta", {"strand": "same"}, "some sequences lie on the other strand")
         if found.faults or len(found.sample) < found.count:
             yield Choice("input.on_error", "skip", "a file that cannot be used is left out, with a warning")
         yield from (distance := [Choice(_COMPRESSOR, "bzip2", "the paper's")] if paper else list(_distance(found)))
