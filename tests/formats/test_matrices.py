@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.distance import squareform
 
 from ncdtree.errors import InputError
-from ncdtree.formats.matrices.read import read_matrix
+from ncdtree.formats.matrices.read import MatrixOptions, read_matrix
 from tests import make
 
 MATRIX = make.random_matrix(6, 0).round(4)
@@ -233,10 +233,10 @@ def test_thousands_marks_and_code_pages(tmp_path):
         in read(tmp_path, "a;0;1.784;695;300\nb;1.784;0;800;2.100\nc;695;800;0;90\nd;300;2.100;90;0").warnings[0]
     )
     read(tmp_path, rows(["Глинка", *WORDS[1:]]).encode("cp1251"))
-    found = read_matrix(tmp_path / "d.txt", code_page="cp1251")
+    found = read_matrix(tmp_path / "d.txt", options=MatrixOptions("cp1251"))
     assert (found.labels[0], found.warnings) == ("Глинка", [])
     read(tmp_path, rows(["Глинка", *WORDS[1:]]).encode("utf-8-sig"))
-    assert read_matrix(tmp_path / "d.txt", code_page="cp1251").labels[0] == "Глинка"
+    assert read_matrix(tmp_path / "d.txt", options=MatrixOptions("cp1251")).labels[0] == "Глинка"
 
 
 def test_mangled_text_gives_a_matrix_or_a_reason(tmp_path):

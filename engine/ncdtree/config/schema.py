@@ -28,6 +28,7 @@ from ncdtree.disk.paths import inside
 from ncdtree.distance.compressors import COMPRESSORS, Compressor
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.table import ENCODINGS
+from ncdtree.formats.matrices.read import MatrixOptions
 
 _ALIASES = {
     "neighbors": "neighbours",
@@ -41,6 +42,8 @@ _ALIASES = {
     "humdrum": "kern",
     "mxl": "musicxml",
     "xml": "musicxml",
+    "similarity": "similarities",
+    "distance": "distances",
     "records": "record",
 }
 
@@ -148,9 +151,15 @@ class Input(Section):
     piano_roll: PianoRoll = PianoRoll()
     fasta: Fasta = Fasta()
     code_page: Annotated[str, AfterValidator(_codec)] | None = None
+    values: Annotated[Literal["distances", "similarities"], Word] = "distances"
+    half: Annotated[Literal["both", "lower", "upper"], Word] = "both"
     unit: Annotated[Literal["file", "folder", "record"], Word] = "file"
     formats: Annotated[list[str], BeforeValidator(_words), Field(min_length=1)] = ["auto"]
     on_error: Annotated[Literal["stop", "skip"], Word] = "stop"
+
+    def matrix_options(self) -> MatrixOptions:
+        """Return the keys that say how to read a matrix."""
+        return MatrixOptions(self.code_page, self.values, self.half)
 
 
 class Distance(Section):
@@ -244,6 +253,8 @@ class Job(Settings):
             raise ValueError(f"input needs one of paths, manifest and matrix, and {found}")
         if self.input.unit != "file" and not self.input.paths:
             raise ValueError(f"input.unit: {self.input.unit} goes with input.paths")
+        if not self.input.matrix and (self.input.values, self.input.half) != ("distances", "both"):
+            raise ValueError("input.values and input.half go with input.matrix")
         if self.input.matrix and self.support.replicates:
             raise ValueError("support.replicates resamples the items, and a ready matrix has none: give their files")
         if self.output.suffix.lower() in (".nwk", ".html"):

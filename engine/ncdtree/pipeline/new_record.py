@@ -69,7 +69,7 @@ def matrix_record(run: Run, job: Job) -> Record:
             raise Stopped(f"by {run.team.stop_reason}. {run.checkpoints.whereabouts()}")
 
     assert job.input.matrix
-    given = read_distances(job.input.matrix, tick, job.input.code_page)
+    given = read_distances(job.input.matrix, tick, job.input.matrix_options())
     run.log.line(f"read the distances of {len(given.labels)} items")
     versions, warnings = {"compressor": "none"}, given.warnings + matrix_warnings(given.matrix)
     return Record(given.labels, given.groups, given.matrix, status="searching", versions=versions, warnings=warnings)

@@ -129,7 +129,11 @@ def _read(
 def start_tree(job: Job, labels: Sequence[str]) -> Ints | None:
     """Return the tree that the job gives to start from."""
     path = job.search.start
-    return None if path is None else from_newick(read_text(path), labels, printable(path), resolve=True)
+    return (
+        None
+        if path is None
+        else from_newick(read_text(path, None, job.input.code_page), labels, printable(path), resolve=True)
+    )
 
 
 def _adopt(run: Run, output: ResultFile, fresh: Record) -> None:

@@ -9,8 +9,10 @@ from pathlib import Path
 import h5py
 import numpy as np
 
+from ncdtree.disk.compressed import is_compressed
+from ncdtree.disk.paths import inside, is_archive
 from ncdtree.errors import InputError
-from ncdtree.formats.matrices.read import Distances, read_matrix
+from ncdtree.formats.matrices.read import AS_IT_IS, Distances, MatrixOptions, read_matrix
 from ncdtree.store.read import is_hdf5, read_record
 from ncdtree.store.stored import reading
 from ncdtree.words import printable
@@ -18,10 +20,12 @@ from ncdtree.words import printable
 _GLANCE = 2 << 20  # bytes, which hold a few rows of the largest matrix
 
 
-def read_distances(path: Path, tick: Callable[[], object] = lambda: None, code_page: str | None = None) -> Distances:
+def read_distances(
+    path: Path, tick: Callable[[], object] = lambda: None, options: MatrixOptions = AS_IT_IS
+) -> Distances:
     """Read a matrix in any format, a result file's included."""
-    if not is_hdf5(path):
-        return read_matrix(path, tick, code_page)
+    if inside(path) or not is_hdf5(path):
+        return read_matrix(path, tick, options)
     record = read_record(path)
     if record.status == "distances":
         raise InputError(f"{printable(path)}: its matrix is not complete; run its job to the end first")
@@ -29,7 +33,7 @@ def read_distances(path: Path, tick: Callable[[], object] = lambda: None, code_p
 
 
 def rough_count(path: Path) -> tuple[int, bool]:
-    """Return about how many items a matrix has, by a look at its two ends, and whether it is text. 0 if unreadable."""
+    """Return about how many items a matrix has, by a look at its two ends, and whether it is text. 0 if unknown."""
     with contextlib.suppress(InputError), reading(path), path.open("rb") as source:
         if is_hdf5(path):
             with h5py.File(source, "r") as file:
@@ -37,6 +41,8 @@ def rough_count(path: Path) -> tuple[int, bool]:
         if (head := source.read(_GLANCE)).startswith(b"\x93NUMPY"):
             array = np.load(path, mmap_mode="r", allow_pickle=False)
             return len(array) if array.ndim > 1 else math.isqrt(2 * array.size) + 1, False
+        if is_compressed(head) or is_archive(path):
+            return 0, True
         source.seek(max(0, path.stat().st_size - _GLANCE))
         text = (head + b"\n" + source.read()).replace(b"\0", b"")
         if stated := re.match(rb"\W*(\d+)[ \t]*[\r\n]", text) or re.search(rb"(?i)ntax\s*=\s*(\d+)", text):

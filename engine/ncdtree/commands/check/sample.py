@@ -117,7 +117,7 @@ def _of_matrix(job: Job, deadline: float) -> Sample:
         check_count(n)
         return Sample(n, 0, False, 8 * n * n / _BINARY_BYTES_A_SECOND)
     try:
-        given = read_distances(path, tick, job.input.code_page)
+        given = read_distances(path, tick, job.input.matrix_options())
     except _OutOfTime:
         n = max(n, MIN_ITEMS)
         return Sample(n, min(lines, n), False, (time.monotonic() - started) * max(1, n / lines))

@@ -1,11 +1,13 @@
 """Recognise a matrix file by its content, and check what it holds."""
 
 import contextlib
+import io
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from tokenize import TokenError
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,14 +16,18 @@ from ncdtree.errors import InputError, reason
 from ncdtree.formats.matrices.cells import Table, is_number
 from ncdtree.formats.matrices.delimited import read_delimited
 from ncdtree.formats.matrices.nexus import read_nexus
+from ncdtree.formats.matrices.pairs import read_pairs
 from ncdtree.formats.matrices.phylip import read_phylip
-from ncdtree.formats.text import read_lines
+from ncdtree.formats.matrices.printed import read_printed
+from ncdtree.formats.matrices.sense import keep_half, look_like_similarities, to_distances
+from ncdtree.formats.text import opened, read_lines
 from ncdtree.limits import check_count
 from ncdtree.words import as_label, printable
 
 OpenLines = Callable[[], Iterator[tuple[int, str]]]  # starts at the top of the file each time
 
 _STRONG_ASYMMETRY = 0.1  # of the mean distance
+_MOST_BLANK = 2_000_000  # lines in a row; a spreadsheet has fewer
 _ROUNDING = 1e-12  # as in 1 - cosine, which can come out just below 0
 _LARGEST = 1e100  # sums over n⁴ quartets, and their squares, must stay finite
 
@@ -36,19 +42,33 @@ class Distances:
     warnings: list[str]
 
 
-def read_matrix(path: Path, tick: Callable[[], object] = lambda: None, code_page: str | None = None) -> Distances:
+class MatrixOptions(NamedTuple):
+    """The keys of a job's `input` that say how to read a matrix."""
+
+    code_page: str | None = None
+    values: str = "distances"
+    half: str = "both"
+
+
+AS_IT_IS = MatrixOptions()
+
+
+def read_matrix(path: Path, tick: Callable[[], object] = lambda: None, options: MatrixOptions = AS_IT_IS) -> Distances:
     """Read a text or .npy matrix. `tick` is called at each line, and may raise to give up."""
     name, warnings = printable(path), list[str]()
 
     def lines() -> Iterator[tuple[int, str]]:
-        for number, line in read_lines(path, warnings, code_page):
+        last = 0
+        for number, line in read_lines(path, warnings, options.code_page):
             tick()
             if line.strip():
-                yield number, line
+                yield (last := number), line
+            elif number - last > _MOST_BLANK:
+                raise InputError(f"more than {_MOST_BLANK:,} empty lines follow line {last}")
 
     try:
         table = _read_npy(path) or _read_text(lines)
-        distances = checked(table)
+        distances = checked(table, options)
     except InputError as error:
         raise InputError(str(error) if str(error).startswith(name) else f"{name}: {error}") from error
     distances.warnings[:] = warnings + [f"{name}: {warning}" for warning in distances.warnings]
@@ -86,17 +106,19 @@ _TEXT_FORMATS: tuple[tuple[str, Callable[[OpenLines], Table]], ...] = (
     ("#nexus.*", lambda lines: read_nexus(lines())),
     ("#mega.*", _refuse_mega),
     (r"([1-9]\d{0,8})(\s+\1)?", _read_counted),
-    (".*", lambda lines: read_delimited(lines())),
+    (".*", lambda lines: read_pairs(lines()) or read_printed(lines()) or read_delimited(lines())),
 )
 
 
 def _read_npy(path: Path) -> Table | None:
     try:
-        with path.open("rb") as file:
-            if file.read(6) != b"\x93NUMPY":
+        with opened(path) as file:
+            if (magic := file.read(6)) != b"\x93NUMPY":
                 return None
-        return table_of(np.load(path, mmap_mode="r", allow_pickle=False))
-    except (OSError, ValueError, EOFError, SyntaxError, TokenError) as error:
+            packed = not isinstance(getattr(file, "raw", None), io.FileIO)
+            source = io.BytesIO(magic + file.read()) if packed else path
+        return table_of(np.load(source, mmap_mode=None if packed else "r", allow_pickle=False))
+    except (OSError, MemoryError, ValueError, EOFError, SyntaxError, TokenError) as error:
         raise (error if isinstance(error, InputError) else InputError(f"cannot be read: {reason(error)}")) from error
 
 
@@ -113,27 +135,36 @@ def table_of(array: np.ndarray) -> Table:
     return Table(None, values + values.T)
 
 
-def checked(table: Table) -> Distances:
+def checked(table: Table, options: MatrixOptions = AS_IT_IS) -> Distances:
     """Check a table, and in place average its two halves and zero its diagonal."""
     values, warnings = np.ascontiguousarray(table.values), list(table.warnings)
     n = len(values)
     check_count(n)
     labels = [as_label(label) for label in table.labels] if table.labels else [str(k + 1) for k in range(n)]
     _check_labels(labels, n)
-    diagonal = values.diagonal().copy()
+    if not (mirrored := _mirror_triangle(values)) and options.half != "both":
+        keep_half(values, options.half)
+    if options.values == "similarities":
+        to_distances(values)
+    # A diagonal may belong to the other half, or be a filler.
+    diagonal = values.diagonal().copy() if options[1:] == AS_IT_IS[1:] else np.zeros(n)
     np.fill_diagonal(values, 0.0)
-    mirrored = _mirror_triangle(values)
     values[(values < 0) & (values > -_ROUNDING)] = 0.0
     for row, column in np.argwhere(~((values >= 0) & (values <= _LARGEST)))[:1].tolist():
         value, word = values[row, column], table.words.get((row, column))
-        what = f"{value:g} is negative" if value < 0 else f"{value:g} is infinite or too large"
+        what = (
+            f"{value:g} is negative (correlations need input.values: similarities)"
+            if value < 0
+            else f"{value:g} is infinite or too large"
+        )
         if np.isnan(value):
             what = f"{word!r} is not a number" if word else "the value is missing or NaN"
         line = f"line {table.lines[row]}, " if table.lines else ""
         raise InputError(f"{line}row {row + 1} ({labels[row]}), column {column + 1} ({labels[column]}): {what}")
 
-    if values.any() and (diagonal >= values.max(axis=1)).mean() > 0.9:
-        warnings.append("each item is farthest from itself, so this looks like similarities, not distances")
+    if look_like_similarities(values, diagonal):
+        looks, cure = ("similarities, not distances", "set") if options.values == "distances" else ("distances", "drop")
+        warnings.append(f"this looks like {looks}; if so, {cure} input.values: similarities")
     elif np.mean([diagonal[row] > np.partition(values[row], 1)[1] for row in range(n)]) > 0.5:
         shifted = "its diagonal is not the least of each row, so its rows may be shifted against its columns"
         if mirrored:
@@ -147,7 +178,7 @@ def checked(table: Table) -> Distances:
     if worst[0] > _STRONG_ASYMMETRY * values.mean():
         warnings.append(
             f"strongly asymmetric: the two distances between {labels[worst[1]]} and {labels[worst[2]]} "
-            f"differ by {worst[0]:.3g}; each pair's were averaged"
+            f"differ by {worst[0]:.3g}; each pair's were averaged, unless input.half picks the lower or the upper"
         )
     return Distances(labels, table.groups or [""] * n, values, warnings)
 

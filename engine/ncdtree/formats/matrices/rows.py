@@ -15,6 +15,7 @@ from ncdtree.limits import MAX_ITEMS, check_count
 
 PEEK = 12  # rows from which the delimiter is chosen, and among which a header is looked for
 
+_MOST_ROWS = 2 * MAX_ITEMS
 _WORD = re.compile(r'"(?:[^"]|"")*"(?!\S)|\S+')
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t|])"(?:[^"]|"")*$')
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -36,6 +37,11 @@ class Row:
         return int((~np.isnan(self.values)).sum())
 
     @property
+    def last(self) -> str:
+        """The last cell, if it is a word."""
+        return self.words.get(len(self.values) - 1, "")
+
+    @property
     def prose(self) -> int:
         """How many cells after the first are words, marks for a gap aside."""
         return sum(place > 0 and not is_value(word) for place, word in self.words.items())
@@ -55,11 +61,11 @@ class Row:
 
 def read_rows(lines: Lines, warnings: list[str]) -> tuple[list[Row], bool]:
     """Return the rows that hold anything, and whether blanks part their cells."""
-    rest = _uncommented(lines)
-    head = list(itertools.islice(rest, PEEK))
-    delimiter, rows = _delimiter([line for _, line in head]), list[Row]()
-    for number, line in itertools.chain(head, rest):
+    (delimiter, rest), rows = _delimited(lines), list[Row]()
+    for number, line in rest:
         cells = _split(line, delimiter)
+        if len(rows) > _MOST_ROWS:
+            raise InputError(f"it has more than {_MOST_ROWS:,} rows, and the limit is {MAX_ITEMS:,} items")
         if len(cells) > MAX_ITEMS + 2:
             check_count(len(cells) if is_number(cells[0]) else len(cells) - 1)
         values = np.concatenate([numbers(cells[:1]), numbers(cells[1:])])
@@ -68,8 +74,21 @@ def read_rows(lines: Lines, warnings: list[str]) -> tuple[list[Row], bool]:
         if words or not np.isnan(values).all():
             rows.append(Row(number, cells[0].strip(), values, words, kept))
     _drop_empty_columns(rows)
+    _lead_with_labels(rows)
     _warn_of_thousands(rows, warnings)
     return rows, delimiter is None
+
+
+def cells_of(lines: Lines) -> Iterator[tuple[int, list[str]]]:
+    """Yield the cells of each line that has any, with its number."""
+    delimiter, rest = _delimited(lines)
+    return ((number, cells) for number, line in rest if (cells := _split(line, delimiter)))
+
+
+def _delimited(lines: Lines) -> tuple[str | None, Iterator[tuple[int, str]]]:
+    rest = _uncommented(lines)
+    head = list(itertools.islice(rest, PEEK))
+    return _delimiter([line for _, line in head]), itertools.chain(head, rest)
 
 
 def _uncommented(lines: Lines) -> Iterator[tuple[int, str]]:
@@ -126,6 +145,18 @@ def _drop_empty_columns(rows: list[Row]) -> None:
             row.cells = row.cells[1:]
             number = f"{row.values[0]:.15g}" if len(row.values) and not np.isnan(row.values[0]) else ""
             row.first = row.words.get(0, number)
+
+
+def _lead_with_labels(rows: list[Row]) -> None:
+    """Bring labels from the last column to the first, if every row of numbers has its only word there."""
+    body = [row for row in rows if row.numbers > 1]
+    if not body or not all(list(row.words) == [len(row.values) - 1] and not is_value(row.last) for row in body):
+        return
+    for row in body:
+        row.first, row.values, row.cells = row.last, np.roll(row.values, 1), row.cells[-1:] + row.cells[:-1]
+        row.words = {0: row.first}
+    for row in rows[: next(place for place, row in enumerate(rows) if row is body[0])]:
+        row.cells = row.cells[: len(body)]  # a header, without the name of the labels' column
 
 
 def _warn_of_thousands(rows: list[Row], warnings: list[str]) -> None:
