@@ -146,8 +146,14 @@ def show(result: Path, as_json: bool) -> None:
 @_ROOT
 @_SUPPORT
 @click.option("--collapse", type=click.FloatRange(0, 1), metavar="S", help="Collapse branches with less support.")
+@click.option(
+    "--labels",
+    type=click.Choice(["real", "safe"], case_sensitive=False),
+    default="real",
+    help="safe gives short names that any reader takes, and a table of them in FILE.labels.csv or on standard error.",
+)
 @click.option("-o", "--output", type=_PATH, help="A file, instead of standard output.")
-def export(result: Path, name: str, clusters: int | None, output: Path | None, **flags: Any) -> None:
+def export(result: Path, name: str, clusters: int | None, labels: str, output: Path | None, **flags: Any) -> None:
     """Write the tree, the matrix or the clusters for other tools."""
     from ncdtree.report import exports
     from ncdtree.report.options import PLAIN, TreeOptions
@@ -161,9 +167,17 @@ def export(result: Path, name: str, clusters: int | None, output: Path | None, *
     with _naming(result):
         if clusters and record.tree:
             record.cut_into(clusters)
-        lines, note = exports.export(record, name, options)
+        record, options, table = (
+            exports.with_safe_labels(record, options) if labels == "safe" else (record, options, None)
+        )
+        lines, notes = exports.export(record, name, options)
     _write(output, (line.encode() for line in lines), result)
-    if note:
+    if table and output and output.is_file() and str(output) not in _STANDARD_OUTPUT:
+        _write(beside := Path(f"{output}.labels.csv"), (line.encode() for line in table), result)
+        notes.append(f"the real labels are in {beside}")
+    elif table:
+        notes.append("the real labels are:\n" + "".join(table).rstrip())
+    for note in notes:
         click.echo(f"ncdtree: note: {note}", err=True)
 
 
@@ -242,12 +256,14 @@ def encode(file: Path, output: Path, encoding: str | None, view: str | None, ove
 @click.argument("matrix", type=_PATH)
 @click.argument("tree", type=_PATH, metavar="TREE.nwk")
 @click.option("--exact", is_flag=True, help="Sum the bounds exactly above 1,500 items too.")
+@_SET
 @_JSON
-def score(matrix: Path, tree: Path, exact: bool, as_json: bool) -> None:
-    """Print S(T) of a Newick tree on a distance matrix, or on a result's."""
+def score(matrix: Path, tree: Path, exact: bool, overrides: tuple[str, ...], as_json: bool) -> None:
+    """Print S(T) of a Newick or NEXUS tree on a distance matrix, or on a result's."""
     from ncdtree.commands.score import score_files
+    from ncdtree.config.load import load_settings
 
-    found = score_files(matrix, tree, exact)
+    found = score_files(matrix, tree, exact, load_settings({}, overrides).input.matrix_options())
     for warning in found["warnings"]:
         click.echo(f"ncdtree: warning: {warning}", err=True)
     error = "" if found["bounds_exact"] else f" ± {found['score_standard_error']:.7f} (estimated bounds; see --exact)"

@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+from ncdtree.errors import InputError
+from ncdtree.formats.matrices.read import MatrixOptions
 from ncdtree.formats.text import read_text
 from ncdtree.store.matrix_input import read_distances
 from ncdtree.tree.bounds import EXACT_UP_TO, bounds_of
@@ -12,10 +14,13 @@ from ncdtree.tree.topology import orphans
 from ncdtree.words import printable
 
 
-def score_files(matrix: Path, tree: Path, exact: bool) -> dict[str, Any]:
-    """Return the score of a Newick file on a matrix file, with what it is made of."""
-    given = read_distances(matrix)
-    joins = from_newick(read_text(tree, given.warnings), given.labels, printable(tree))
+def score_files(matrix: Path, tree: Path, exact: bool, options: MatrixOptions) -> dict[str, Any]:
+    """Return the score of a tree file on a matrix file, with what it is made of."""
+    given = read_distances(matrix, options=options)
+    try:
+        joins = from_newick(read_text(tree, given.warnings, options.code_page), given.labels, printable(tree))
+    except InputError as error:  # a warning may explain it
+        raise InputError("\n  ".join([str(error), *given.warnings])) from error
     bounds = bounds_of(given.matrix, exact or len(given.labels) <= EXACT_UP_TO)
     cost = tree_cost(given.matrix, joins)
     return {

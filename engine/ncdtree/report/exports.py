@@ -4,25 +4,27 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator
-from urllib.parse import quote
+from dataclasses import replace
 
 from ncdtree.errors import InputError
-from ncdtree.report.options import TreeOptions, shape_of
+from ncdtree.report.options import TreeOptions, outgroup, shape_of
 from ncdtree.store.record import Record
 from ncdtree.tree.newick import newick_of, quoted
 from ncdtree.tree.shape import Shape
+from ncdtree.tree.spellings import as_words, distinct_in_any_case, safe
 from ncdtree.tree.topology import to_edges
 from ncdtree.words import listing
 
 _PERCENT = "written with %XX escapes, which urllib.parse.unquote or R's URLdecode undoes"
 _APOSTROPHE = "given a leading apostrophe so that spreadsheets keep them as text; drop it to get them back"
+_NUMBERED = "numbered, since NEXUS takes them for the same in another letter case"
 _SHORTEST = 1e-6  # Graphviz takes no length of 0
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 _NOT_TEXT = re.compile(r"[=+\-@'].*|(?![1-9]\d{0,10}$)[$€£(]?[\d.,:/ -]+(e[+-]?\d+)?[%)]?|true|false", re.IGNORECASE)
 
 
-def export(record: Record, name: str, options: TreeOptions) -> tuple[Iterator[str], str | None]:
-    """Return a format's lines, and a note on what its numbers are or on any labels that had to be changed."""
+def export(record: Record, name: str, options: TreeOptions) -> tuple[Iterator[str], list[str]]:
+    """Return a format's lines, and notes on what its numbers are and on any labels that had to be changed."""
     if name not in _MATRICES:
         if record.tree is None:
             raise InputError("it has no tree yet; run its job further first")
@@ -31,20 +33,36 @@ def export(record: Record, name: str, options: TreeOptions) -> tuple[Iterator[st
         numbers, note = record.tree.numbers(options.support), None
         if numbers and (record.tree.support or options.collapse):
             note = f"the numbers on inner edges are {numbers.name}: {numbers.meaning}"
-        return TREES[name](record, shape_of(record, options), note), note
+        changed = _note(record.labels, distinct_in_any_case(record.labels), _NUMBERED) if name == "nexus" else []
+        return TREES[name](record, shape_of(record, options), note), [note, *changed] if note else changed
     if record.status == "distances":
         raise InputError("its matrix is not complete; run its job further first")
-    mapping, how = (_as_cell, _APOSTROPHE) if name == "csv" else (_as_word, _PERCENT)
-    labels = [mapping(label) for label in record.labels]
+    labels, how = (
+        (list(map(_as_cell, record.labels)), _APOSTROPHE) if name == "csv" else (as_words(record.labels), _PERCENT)
+    )
     return _MATRICES[name](record, labels), _note(record.labels, labels, how)
 
 
-def _note(names: list[str], mapped: list[str], how: str) -> str | None:
+def with_safe_labels(record: Record, options: TreeOptions) -> tuple[Record, TreeOptions, Iterator[str]]:
+    """Return the same under labels that no reader needs quoted, and the lines of the table back to the real ones."""
+    names, root = safe(record.labels), outgroup(record.labels, options.root)
+    rows = [
+        ("name", "label", "group"),
+        *zip(names, *(map(_as_cell, c) for c in (record.labels, record.groups)), strict=True),
+    ]
+    return (
+        replace(record, labels=names),
+        options._replace(root=None if root is None else names[root]),
+        map(_csv_line, rows),
+    )
+
+
+def _note(names: list[str], mapped: list[str], how: str) -> list[str]:
     changed = {f"{old} -> {new}": None for old, new in zip(names, mapped, strict=True) if old != new}
-    return f"labels {how}: {listing(list(changed))}" if changed else None
+    return [f"labels {how}: {listing(list(changed))}"] if changed else []
 
 
-def _clusters(record: Record) -> tuple[Iterator[str], str | None]:
+def _clusters(record: Record) -> tuple[Iterator[str], list[str]]:
     cluster, stability = record.analyse().cluster, record.analyse().stability
     labels, groups = ([_as_cell(name) for name in names] for names in (record.labels, record.groups))
     columns = [["label", *labels], ["group", *groups], ["cluster", *cluster.tolist()]]
@@ -53,11 +71,6 @@ def _clusters(record: Record) -> tuple[Iterator[str], str | None]:
     return map(_csv_line, zip(*columns, strict=True)), _note(
         record.labels + record.groups, labels + groups, _APOSTROPHE
     )
-
-
-def _as_word(label: str) -> str:
-    """Escape blanks, and the punctuation that would break the Newick text that a tree program makes of the name."""
-    return re.sub(r"\s|[^\w./\x80-\U0010ffff-]", lambda match: quote(match[0], safe=""), label)
 
 
 def _as_cell(label: str) -> str:
@@ -69,20 +82,16 @@ def _newick(record: Record, shape: Shape, _: str | None) -> Iterator[str]:
 
 
 def _nexus(record: Record, shape: Shape, note: str | None) -> Iterator[str]:
-    # Tokens that no label can be taken for, since a reader takes a bare number for a taxon's place.
-    prefix = "t"
-    while any(re.fullmatch(rf"{prefix}\d+", label, re.IGNORECASE) for label in record.labels):
-        prefix += "t"
-    tokens = [f"{prefix}{number + 1}" for number in range(len(record.labels))]
-    names = ["'" + label.replace("'", "''") + "'" for label in record.labels]
+    tokens = [str(number + 1) for number in range(len(record.labels))]
+    names = [quoted(label) for label in distinct_in_any_case(record.labels)]
     yield f"#NEXUS\n\nBEGIN TAXA;\n  DIMENSIONS NTAX={len(names)};\n  TAXLABELS\n"
     yield from (f"    {name}\n" for name in names)
     yield "  ;\nEND;\n\nBEGIN TREES;\n  TRANSLATE\n"
-    yield ",\n".join(f"    {quoted(token)} {name}" for token, name in zip(tokens, names, strict=True))
+    yield ",\n".join(f"    {token} {name}" for token, name in zip(tokens, names, strict=True))
     yield "\n  ;\n"
     if note:
         yield f"  [{note}]\n"
-    yield f"  TREE ncdtree = [&{'R' if shape.is_rooted else 'U'}] {newick_of(shape, tokens)}\nEND;\n"
+    yield f"  TREE ncdtree = [&{'R' if shape.is_rooted else 'U'}] {newick_of(shape, tokens, str)}\nEND;\n"
 
 
 def _dot(record: Record, shape: Shape, note: str | None) -> Iterator[str]:

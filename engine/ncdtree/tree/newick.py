@@ -1,15 +1,17 @@
-"""Write and read Newick text. Neither recurses, so a tree of any depth will do."""
+"""Write Newick text, and read it, also from NEXUS. Neither recurses, so a tree of any depth will do."""
 
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import groupby
 
 import numpy as np
 
 from ncdtree.arrays import Floats, Ints
 from ncdtree.errors import InputError
 from ncdtree.tree.shape import Shape, shaped
+from ncdtree.tree.spellings import SPELLINGS
 from ncdtree.tree.topology import from_edges
 from ncdtree.words import listing
 
@@ -32,14 +34,14 @@ def to_newick(joins: Ints, labels: Sequence[str], numbers: Floats | None = None)
     return newick_of(shaped(joins, numbers), labels)
 
 
-def newick_of(shape: Shape, labels: Sequence[str]) -> str:
+def newick_of(shape: Shape, labels: Sequence[str], spell: Callable[[str], str] = quoted) -> str:
     """Return a shape's text."""
     tree, text = shape.tree, []
     for node, entering in tree.tour():
         if entering:
             if node != tree.root and node != tree.children[tree.parent[node]][0]:
                 text.append(",")
-            text.append("(" if tree.children[node] else quoted(labels[node]))
+            text.append("(" if tree.children[node] else spell(labels[node]))
             continue
         if tree.children[node]:
             text.append(f"){shape.number[node]:.2f}" if node in shape.number else ")")
@@ -53,7 +55,7 @@ def from_newick(text: str, labels: Sequence[str], source: str, resolve: bool = F
 
     A node with more than three neighbours is an error, or with `resolve` is split up in the text's order.
     """
-    parent, names = _parse(text, source)
+    parent, names = _parse(_of_nexus(text, source) if text.lstrip()[:6].lower() == "#nexus" else text, source)
     leaf = dict(zip(names, _match(list(names.values()), labels, source), strict=True))
     n = len(labels)
     below: list[list[int]] = [[] for _ in parent]
@@ -72,6 +74,25 @@ def from_newick(text: str, labels: Sequence[str], source: str, resolve: bool = F
             below[parent[node]].append(parts[0])
     edges = [(child, n + row) for row, pair in enumerate(joins[:-1]) for child in pair]
     return from_edges(np.array([*edges, joins[-1]]))
+
+
+def _of_nexus(text: str, source: str) -> str:
+    """Return the Newick text of a NEXUS file's one tree, with its labels in place of their keys."""
+    tokens = [token for match in _TOKEN.finditer(text) if (token := match[1] or match[2])]
+    names, trees = dict[str, str](), []
+    for word, *rest in (list(run) for ended, run in groupby(tokens, ";".__eq__) if not ended):
+        if word.lower() == "taxlabels":
+            taxa = set(map(unquoted, rest))
+            names = {str(number): name for number, name in enumerate(rest, 1) if str(number) not in taxa}
+        elif word.lower() == "translate":
+            entries = [token for token in rest if token != ","]
+            names = dict(zip(map(unquoted, entries[::2]), entries[1::2], strict=False))
+        elif word.lower() in ("tree", "utree") and "(" in rest:
+            trees.append(rest[rest.index("(") :])
+    if len(trees) != 1:
+        raise InputError(f"{source}: a NEXUS file with {len(trees)} trees; give one tree a file")
+    pairs = zip(["", *trees[0]], trees[0], strict=False)
+    return " ".join(names.get(unquoted(token), token) if before in ("(", ",") else token for before, token in pairs)
 
 
 def _parse(text: str, source: str) -> tuple[list[int], dict[int, str]]:
@@ -115,6 +136,9 @@ def _match(tokens: list[str], labels: Sequence[str], source: str) -> list[int]:
     """Return the item that each leaf names."""
     place = {label: number for number, label in enumerate(labels)}
     names = [unicodedata.normalize("NFC", unquoted(token)) for token in tokens]
+    for spelt in (spell(labels) for spell in SPELLINGS if set(names) != set(place)):
+        if len(names) == len(labels) and set(names) == set(spelt):
+            place = {name: number for number, name in enumerate(spelt)}
     names = [
         name if name in place else name.replace("_", " ") if name.replace("_", " ") in place else name for name in names
     ]
