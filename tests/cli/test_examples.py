@@ -57,9 +57,10 @@ def test_each_file_type_is_a_subtree(cli, tmp_path, seed):
     assert groups_are_subtrees(example(cli, tmp_path, "file-types", seed))
 
 
-def test_the_music_example_is_real_and_clusters(cli, tmp_path):
+@pytest.mark.parametrize("name", ["music", "scores"])
+def test_the_music_examples_are_real_and_cluster(cli, tmp_path, name):
     pytest.importorskip("music21")
-    record = example(cli, tmp_path, "music", 0)
+    record = example(cli, tmp_path, name, 0)
     assert len(record.labels) == 24 and not record.warnings
     assert json.loads(cli("show", tmp_path / "results/music.h5", "--json").out)["agreement"] > 0.9
     cli("init", tmp_path / "music", "-o", tmp_path / "other.yaml")

@@ -1,6 +1,7 @@
-"""Real music, converted on the user's machine from the corpus that comes with music21."""
+"""Real music, taken on the user's machine from the corpus that comes with music21."""
 
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -23,22 +24,35 @@ output: results/music.h5
 
 
 def music(_: np.random.Generator) -> tuple[str, dict[str, bytes]]:
-    """Return the job and its files: pieces at even steps through each collection's sorted list."""
-    try:
-        from music21 import converter, corpus, midi
-    except ImportError as error:
-        raise InputError("the music example needs music21: pip install music21, or ncdtree's demo extra") from error
+    """Return the job and its MIDI files."""
     files = {}
-    for collection, group in _COLLECTIONS.items():
-        scores = sorted(path for path in map(Path, corpus.getComposer(collection)) if path.suffix != ".rntxt")
-        for step in range(_PIECES):
-            for path in scores[(2 * step + 1) * len(scores) // (2 * _PIECES) :]:
-                with warnings.catch_warnings(action="ignore"):
-                    score = converter.parse(path, forceSource=True, storePickle=False)
-                    try:
-                        data = midi.translate.music21ObjectToMidiFile(score).writestr()
-                    except midi.translate.exceptions21.Music21Exception:  # repeats that it cannot expand
-                        continue
-                files[f"music/{group}/{path.stem}.mid"] = data
-                break
+    for group, candidates in _chosen():
+        from music21 import converter, midi
+
+        for path in candidates:
+            with warnings.catch_warnings(action="ignore"):
+                score = converter.parse(path, forceSource=True, storePickle=False)
+                try:
+                    data = midi.translate.music21ObjectToMidiFile(score).writestr()
+                except midi.translate.exceptions21.Music21Exception:  # repeats that it cannot expand
+                    continue
+            files[f"music/{group}/{path.stem}.mid"] = data
+            break
     return _JOB, files
+
+
+def scores(_: np.random.Generator) -> tuple[str, dict[str, bytes]]:
+    """Return the job and its scores, as the corpus has them."""
+    return _JOB, {f"music/{group}/{path.name}": path.read_bytes() for group, (path, *_) in _chosen()}
+
+
+def _chosen() -> Iterator[tuple[str, list[Path]]]:
+    """Yield pieces at even steps through each collection's sorted list, each with those after it as stand-ins."""
+    try:
+        from music21 import corpus
+    except ImportError as error:
+        raise InputError("this example needs music21: pip install music21, or ncdtree's demo extra") from error
+    for collection, group in _COLLECTIONS.items():
+        paths = sorted(path for path in map(Path, corpus.getComposer(collection)) if path.suffix != ".rntxt")
+        for step in range(_PIECES):
+            yield group, paths[(2 * step + 1) * len(paths) // (2 * _PIECES) :]
