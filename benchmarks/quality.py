@@ -57,6 +57,7 @@ if __name__ == "__main__":
     parts = {
         "composers": lambda: _table("composers", list(COMPRESSORS)),
         "piano": lambda: _table("piano", ["bzip2", "phrases"]),
+        "scores": lambda: [_table(f"scores/{name}", ["bzip2", "phrases"]) for name in ("renaissance", "lieder")],
         "focus": lambda: list(map(compare, ("tunes", "pianists", "composers"))),
         "digits": lambda: [compare(f"digits{count}") for count in (100, 300, 1000, 1797)],
     }
