@@ -166,3 +166,29 @@ def test_the_files_that_the_release_refused(cli, data):
     assert "similarities" in read_matrix(data / "failing/ani-lower-triangle.matrix").warnings[0]
     assert len(read_matrix(data / "failing/mash-dist-pairs.tsv").labels) == 6
     assert "1.0000000" in cli("score", data / "failing/reference.csv", data / "failing/ape-tree.nex").out
+
+
+def test_a_bad_cell_never_moves_a_list_to_another_column(tmp_path):
+    with pytest.raises(InputError, match=r"line 1: .*'#REF!' is none"):
+        read(tmp_path, "ant\tant\t#REF!\t0\n" + listed("{a}\t{b}\t{d}\t0"))
+
+
+@pytest.mark.parametrize("line", ["{d},{b},{a}", "{a},{d},{b}"])
+def test_the_columns_of_a_list_in_any_order(tmp_path, line):
+    assert_right(read(tmp_path, listed(line)))
+
+
+def test_small_whole_numbers_under_a_numbered_header_are_no_list(tmp_path):
+    matrix = np.abs(np.subtract.outer(places := [2, 0, 1, 5, 3, 4], places))
+    text = "".join(",".join(map(str, row)) + "\n" for row in [range(6), *matrix])
+    assert np.array_equal(read(tmp_path, text).matrix, matrix)
+
+
+def test_r_prints_labels_with_blanks(tmp_path):
+    text = "      red fox bee c d\nbee 1\nc d 2 3\neel 4 5 6\n"
+    assert read(tmp_path, text).labels == ["red fox", "bee", "c d", "eel"]
+
+
+def test_columns_in_another_order_and_case(tmp_path):
+    body = square(MATRIX[:, ::-1]).partition("\n")[2]
+    assert_right(read(tmp_path, ",".join(["", *NAMES[::-1]]).upper() + "\n" + body))

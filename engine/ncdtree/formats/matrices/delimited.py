@@ -59,14 +59,24 @@ def _values(body: list[Row], first: int) -> Floats:
 
 
 def _use_header(table: Table, names: list[str]) -> None:
-    if table.labels and sorted(names) == sorted(table.labels):
-        if names != table.labels:
-            column = {name: place for place, name in enumerate(names)}
-            table.values = table.values[:, [column[label] for label in table.labels]]
+    if table.labels and (order := _matched(names, table.labels)) != list(range(len(names))) and order:
+        table.values = table.values[:, order]
+    elif table.labels == names:
+        return
     elif not table.labels or (is_numbering(table.labels) and not all(re.fullmatch(r"[VX]\d+", name) for name in names)):
         table.labels = names
     elif set(names) & set(table.labels) and list(map(_letters, names)) != list(map(_letters, table.labels)):
         table.warnings.append("its columns' labels differ from its rows'; they were taken to be in the same order")
+
+
+def _matched(names: list[str], labels: list[str]) -> list[int] | None:
+    """Return each row's column, if their labels agree but for letter case and one that is spelt otherwise."""
+    for spelt in (str, str.casefold):
+        columns, rows = {spelt(name): place for place, name in enumerate(names)}, list(map(spelt, labels))
+        left = [columns[name] for name in columns.keys() - set(rows)]
+        if len(columns) == len(set(rows)) == len(names) and len(left) <= (0 if is_numbering(labels) else 1):
+            return [columns[row] if row in columns else left[0] for row in rows]
+    return None
 
 
 def _letters(label: str) -> str:

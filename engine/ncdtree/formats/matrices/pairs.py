@@ -5,6 +5,7 @@ import re
 from array import array
 from collections.abc import Iterator
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
@@ -14,11 +15,12 @@ from ncdtree.formats.matrices.rows import cells_of
 from ncdtree.limits import MAX_ITEMS, check_count
 
 _GLANCE, _WIDEST, _FEWEST = 300, 30, 5  # lines; cells of a line; lines
+_LABELS_WITHIN = 4  # columns
 _VALUE_NAME = re.compile("dist|ncd|simil|ident|ani$|value|score", re.IGNORECASE)
 
 
 class _Columns(NamedTuple):
-    first: int  # of the two labels
+    labels: tuple[int, int]
     value: int
     lines_above: int  # titles and the header
 
@@ -26,15 +28,15 @@ class _Columns(NamedTuple):
 def read_pairs(lines: Lines) -> Table | None:
     """Return the table of a list of pairs, or None if the file is none. A pair may be given one way round, or both."""
     rows = cells_of(lines)
-    head = list(itertools.islice(rows, _GLANCE))
+    head = [(number, cells[: _WIDEST + 1]) for number, cells in itertools.islice(rows, _GLANCE)]
     if not (columns := _columns([cells for _, cells in head])):
         return None
     place, ends, given = dict[str, int](), array("i"), array("d")
     for number, cells in _body(itertools.chain(head[columns.lines_above :], rows), columns):
         cell = cells[columns.value] if columns.value < len(cells) else ""
-        if len(cells) < columns.first + 2 or not is_value(cell):
+        if len(cells) <= columns.labels[1] or not is_value(cell):
             raise InputError(f"line {number}: a list of pairs needs two labels and a number, and {cell!r} is none")
-        ends.extend(place.setdefault(cells[columns.first + k].strip(), len(place)) for k in (0, 1))
+        ends.extend(place.setdefault(normalize("NFC", cells[k].strip()), len(place)) for k in columns.labels)
         given.append(numbers([cell.strip()])[0])
         if len(place) > MAX_ITEMS or len(given) > 2 * len(place) ** 2:
             check_count(len(place))
@@ -61,27 +63,37 @@ def _body(rows: Iterator[tuple[int, list[str]]], columns: _Columns) -> Iterator[
     waiting = []
     for number, cells in rows:
         waiting.append((number, cells))
-        if any(map(is_number, cells[columns.first + 2 :])) or len(waiting) > _FEWEST:
+        if _is_pair(cells, columns.labels) or len(waiting) > _FEWEST:
             yield from waiting
             waiting.clear()
 
 
 def _columns(rows: list[list[str]]) -> _Columns | None:
-    """In a list, both columns of labels draw on the same ones, again and again. No matrix has more rows than cells."""
-    for first in (0, 1):  # after R's or pandas' row numbers
-        places = [k for k, cells in enumerate(rows) if any(map(is_number, cells[first + 2 :]))]
+    """In a list, two columns draw on the same labels, again and again. No matrix has many more rows than cells."""
+    for labels in itertools.combinations(range(_LABELS_WITHIN), 2):
+        places = [k for k, cells in enumerate(rows) if _is_pair(cells, labels)]
         body = [rows[k] for k in places]
         if len(body) < _FEWEST or (width := max(map(len, body))) > _WIDEST:
             continue
-        left, right = ([cells[first + k].strip() for cells in body] for k in (0, 1))
-        fewest = min(len(set(left)), len(set(right)))
+        left, right = ({cells[column].strip() for cells in body} for column in labels)
+        fewest = min(len(left), len(right))
         is_one_row = fewest <= 2 and len(rows) == _GLANCE  # of a large matrix, whose other items are still to come
-        is_drawn_on = 2 * len(set(left) & set(right)) >= fewest and len({*left, *right}) <= len(body)
-        if not (is_one_row or is_drawn_on) or (all(map(is_value, right)) and len(body) <= width):
+        is_drawn_on = 2 * len(left & right) >= fewest and len(left | right) <= len(body)
+        if not (is_one_row or is_drawn_on) or (
+            len(body) <= width + 1 and any(all(map(is_value, s)) for s in (left, right))
+        ):
             continue
-        numeric = [k for k in range(first + 2, width) if all(is_value(cells[k]) for cells in body if k < len(cells))]
+        # Before the labels there may be R's or pandas' row numbers.
+        others = [k for k in (*range(labels[1], width), *range(labels[1])) if k not in labels]
+        numeric = [
+            k for k in others if 2 * sum(is_value(cell) for cells in body for cell in cells[k : k + 1]) > len(body)
+        ]
         header = rows[places[0] - 1] if places[0] else []
         header = [""] * (width - len(header)) + header
         named = [k for k in numeric if _VALUE_NAME.search(header[k].strip())]
-        return _Columns(first, (named or numeric or [first + 2])[0], places[0])
+        return _Columns(labels, (named or numeric or others)[0], places[0])
     return None
+
+
+def _is_pair(cells: list[str], labels: tuple[int, int]) -> bool:
+    return len(cells) > labels[1] and any(is_number(cell) for k, cell in enumerate(cells[:_WIDEST]) if k not in labels)

@@ -22,16 +22,21 @@ def read_printed(lines: Lines) -> Table | None:
         else:
             count = sum(1 for _ in itertools.takewhile(is_value, words[:0:-1]))
             blocks[-1][1][" ".join(words[: len(words) - count])] = words[len(words) - count :]
-    columns, rows = [name for names, _ in blocks for name in names], list(blocks[0][1]) if blocks else []
-    is_dist = len(rows) > 2 and columns[1:] == rows[:-1] and columns[0] not in rows
-    if not is_dist and not (len(blocks) > 1 and columns == rows):
+    rows = list(blocks[0][1]) if blocks else []
+    # Labels may hold blanks, so the headers are known by the rows' words. A `dist` has one more in front.
+    header, words = [word for names, _ in blocks for word in names], " ".join(rows[:-1]).split()
+    first = " ".join(header[: len(header) - len(words)])
+    is_dist = len(rows) > 2 and header[-len(words) :] == words and first and first not in rows
+    if not is_dist and not (len(blocks) > 1 and header == " ".join(rows).split()):
         return None
-    labels = [columns[0], *rows] if is_dist else rows
+    labels = [first, *rows] if is_dist else rows
     check_count(n := len(labels))
-    values, place = np.full((n, n), np.nan), {label: k for k, label in enumerate(labels)}
-    for names, body in blocks:
+    values, place, start = np.full((n, n), np.nan), {label: k for k, label in enumerate(labels)}, 0
+    for _, body in blocks:
+        width = max(map(len, body.values()), default=0)
+        if start + width > n or not set(body) <= set(place):
+            return None
         for label, cells in body.items():
-            if label not in place or len(cells) > len(names):
-                return None
-            values[place[label], place[names[0]] : place[names[0]] + len(cells)] = numbers(cells)
+            values[place[label], start : start + len(cells)] = numbers(cells)
+        start += width
     return Table(labels, values)
