@@ -113,7 +113,7 @@ def distance_matrix(
     else:
         found = Found([Source(as_label(str(label)), "", Path(), ()) for label in named])
         contents = (_encoded(settings.encoding(), label, bytes(data)) for label, data in named.items())  # type: ignore[arg-type]
-        encoded = side_by_side(run, [sized(content, settings.compressor()) for content in contents], found.sources)
+        encoded = side_by_side(run, [sized(content, settings.compressors()) for content in contents], found.sources)
     run.record = files_record(run, found, encoded)
     fill_matrix(run, packed := pack(run, encoded))
     _pass_on(run.record.warnings)

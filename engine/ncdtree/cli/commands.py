@@ -54,12 +54,13 @@ def ncdtree() -> None:
 @click.argument("paths", nargs=-1, required=True, type=_PATH, metavar="PATH...")
 @click.option("-o", "--output", type=_PATH, default="job.yaml", help="By default job.yaml; - for standard output.")
 @click.option("--paper", is_flag=True, help="Take the paper's own settings instead.")
-def init(paths: tuple[Path, ...], output: Path, paper: bool) -> None:
+@click.option("--encoding", help="Take this one, such as melody or style, and choose the rest.")
+def init(paths: tuple[Path, ...], output: Path, paper: bool, encoding: str | None) -> None:
     """Write the best job for some folders or files, a manifest, or a matrix."""
     from ncdtree.commands.init import job_for
 
     job = None if str(output) in _STANDARD_OUTPUT else output
-    text, notes = job_for(paths, job, paper)
+    text, notes = job_for(paths, job, paper, encoding)
     for note in notes:
         click.echo(f"ncdtree: note: {note}", err=True)
     if job:

@@ -18,7 +18,7 @@ from ncdtree.collection.sources import in_reading_order
 from ncdtree.config.schema import Settings, stored_settings
 from ncdtree.disk.paths import is_archive, is_folder, reading_order
 from ncdtree.distance.blend import blend, blended_row
-from ncdtree.distance.compressors import Indexed
+from ncdtree.distance.compressors import by_blocks
 from ncdtree.distance.ncd import measure
 from ncdtree.distance.tiles import Tile, runs_of
 from ncdtree.encodings.files import Encoded, encode_files, together
@@ -153,17 +153,18 @@ def _extended(record: Record, settings: Settings, known: Sequence[Encoded], new:
         return _with_row(record.matrix, rows[0][0])
     if evenings := [view.evening for view in views if view.evening]:
         return _with_row(record.matrix, blended_row([(*row, e) for row, e in zip(rows, evenings, strict=True)]))
-    return blend((_with_row(view.matrix, row), sizes) for view, (row, sizes) in zip(views, rows, strict=True))
+    grown = ((_with_row(view.matrix, row), sizes) for view, (row, sizes) in zip(views, rows, strict=True))
+    return blend(grown, settings.encoding().weights)
 
 
 def _new_rows(record: Record, settings: Settings, known: Sequence[Encoded], new: Encoded) -> list[tuple[Floats, Ints]]:
     """Return for each view the new item's NCDs, and all compressed sizes with its own last."""
-    n, compressor, rows = len(known), settings.compressor(), []
+    n, rows = len(known), []
     assert record.files
     corrected = [k for k, before in enumerate(record.files.encoded_sha256) if known[k].encoded_sha256 != before]
-    # One pair after another is left to the library, which needs no kernels and no checks.
-    shortcuts = isinstance(compressor, Indexed) and settings.distance.engine == "auto"
-    for number, view in enumerate(record.views.values()):
+    for number, (view, compressor) in enumerate(zip(record.views.values(), settings.compressors(), strict=True)):
+        # One pair after another is left to the library, which needs no kernels and no checks.
+        shortcuts = by_blocks(compressor, settings.distance.engine == "auto")
         data = [item.views[number] for item in (*known, new)]
         sizes, row = np.append(view.compressed_size, compressor.size(data[n])), np.empty(n)
         for item in corrected:

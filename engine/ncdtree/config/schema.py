@@ -214,6 +214,12 @@ class Settings(Section):
         return self
 
     @model_validator(mode="after")
+    def _choose_focus(self) -> Self:
+        if "focus" not in self.search.model_fields_set:
+            self.search = self.search.model_copy(update={"focus": ENCODINGS[self.input.encoding].focus})
+        return self
+
+    @model_validator(mode="after")
     def _suits_the_encoding(self) -> Self:
         source, formats = self.input, ENCODINGS[self.input.encoding].formats
         names = [kind.name for kind in formats]
@@ -236,6 +242,11 @@ class Settings(Section):
     def compressor(self) -> Compressor:
         """Return a new compressor."""
         return COMPRESSORS[str(self.distance.compressor)](self.distance.level)
+
+    def compressors(self) -> list[Compressor]:
+        """Return each view's: the job's one, unless the view has a measure of its own."""
+        encoding, usual = self.encoding(), self.compressor()
+        return [encoding.measures[view]() if view in encoding.measures else usual for view in encoding.views]
 
 
 class Job(Settings):

@@ -30,22 +30,22 @@ class Evening(NamedTuple):
         return Evening(self.mean, divisor, self.remaining_mean / (spread or np.inf))
 
 
-def blend(views: Iterable[tuple[Floats, Ints]]) -> Floats:
+def blend(views: Iterable[tuple[Floats, Ints]], weights: Sequence[float] = ()) -> Floats:
     """Return distances between 0 and 1, given each view's NCDs, which are overwritten, and compressed sizes."""
     total = None
-    for matrix, sizes in views:
-        even(matrix, sizes)
+    for number, (matrix, sizes) in enumerate(views):
+        even(matrix, sizes, weights[number] if weights else 1.0)
         total = added(total, matrix)
     assert total is not None
     squash(total)
     return total
 
 
-def even(matrix: Floats, sizes: Ints) -> Evening:
+def even(matrix: Floats, sizes: Ints, weight: float = 1.0) -> Evening:
     """Even out the effect of length in a view's distances.
 
     1 - NCD is what two items share over the larger one's size; over the sizes' geometric mean, a short piece can
-    be near a long one. Then each item's distances are given one mean and a more even spread.
+    be near a long one. Then each item's distances are given one mean and a more even spread, which is `weight`.
     """
     root = np.sqrt(np.maximum(sizes, 1))
     for rows in bands(matrix):
@@ -55,7 +55,9 @@ def even(matrix: Floats, sizes: Ints) -> Evening:
     for rows in bands(matrix):
         matrix[rows] /= np.outer(spread[rows], spread)
     remaining_mean, last_spread = _standardise(matrix)
-    return Evening(mean, spread * first_spread**0.5, remaining_mean).scaled(last_spread)
+    if weight != 1:
+        matrix *= weight
+    return Evening(mean, spread * first_spread**0.5, remaining_mean).scaled(last_spread / weight)
 
 
 def most_shared(matrix: Floats, sizes: Ints) -> Floats:

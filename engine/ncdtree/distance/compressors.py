@@ -11,12 +11,14 @@ import sys
 import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import ClassVar, TypeGuard
 
+import numpy as np
 import pyppmd
 import zstandard
 
 from ncdtree.arrays import Ints
+from ncdtree.distance import alignment
 from ncdtree.distance.bzip2.item import block_bytes
 from ncdtree.distance.bzip2.pairs import PairLengths
 from ncdtree.distance.phrase_index import pair_sizes
@@ -33,6 +35,7 @@ class Compressor(ABC):
     levels: ClassVar[range]
     default_level: ClassVar[int]
     speed: ClassVar[float]  # rough bytes a second, which only sizes the tiles
+    grain: ClassVar[int] = 1  # bytes that belong together, and that resampling never parts
 
     def __init__(self, level: int | None = None) -> None:
         self.level = self.default_level if level is None else level
@@ -66,6 +69,9 @@ class Compressor(ABC):
 
 class Indexed(Compressor):
     """A compressor whose shortcut takes many pairs at once."""
+
+    has_library: ClassVar[bool] = True  # `size` of a joined pair gives the same, one pair at a time
+    widest: ClassVar[int] = 1_024  # items along a side of a block
 
     @abstractmethod
     def all_pairs(self, rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
@@ -223,6 +229,36 @@ class Phrases(Indexed):
     @property
     def version(self) -> str:
         return f"ncdtree {__version__}"
+
+
+class EditScript(Indexed):
+    """For the alignment of `melody` alone: a pair is one tune, and the script that edits it into the other."""
+
+    name, levels, default_level, speed = "edit script", range(1), 0, 0.3e6
+    grain, has_library, widest = alignment.FIELDS, False, 256
+
+    def size(self, data: bytes) -> int:
+        return alignment.NOTE * len(data) // alignment.FIELDS
+
+    def all_pairs(self, rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
+        apart = np.add.outer(*([self.size(item) for item in side] for side in (rows, columns)))
+        return np.asarray(apart - alignment.savings(rows, columns))
+
+    def rehearsals(self) -> list[Rehearsal]:
+        return [Rehearsal(lambda: self.all_pairs([bytes(4)], [bytes(4)]), 3)]
+
+    @property
+    def window(self) -> int:
+        return sys.maxsize
+
+    @property
+    def version(self) -> str:
+        return f"ncdtree {__version__}"
+
+
+def by_blocks(compressor: Compressor, shortcuts: bool) -> TypeGuard[Indexed]:
+    """Tell whether pairs are taken many at once."""
+    return isinstance(compressor, Indexed) and (shortcuts or not compressor.has_library)
 
 
 def _linked_version(module: str, function: str) -> str:

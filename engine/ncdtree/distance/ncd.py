@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.arrays import Flags, Floats, Ints
-from ncdtree.distance.compressors import Compressor, Indexed
+from ncdtree.distance.compressors import Compressor, by_blocks
 from ncdtree.distance.tiles import Tile
 
 _CHECK_ONE_IN, _CHECK_AT_LEAST = 400, 2
@@ -58,9 +58,9 @@ def measure(
     With `checks`, a sample of the shortcuts is checked against the library.
     """
     rows, columns = ([item(k) for k in side.tolist()] for side in (tile.rows, tile.columns))
-    if shortcuts and isinstance(compressor, Indexed):
+    if by_blocks(compressor, shortcuts):
         both, known = compressor.all_pairs(rows, columns), tile.wanted
-        sample = checks.of_block(tile) if checks else []
+        sample = checks.of_block(tile) if checks and compressor.has_library else []
     else:
         drawn = checks.sample(tile, int(tile.wanted.sum())) if checks else set()
         both, sample = _one_by_one(compressor, rows, columns, tile.wanted, shortcuts, drawn, stopping)

@@ -24,6 +24,7 @@ def draw_half(blocks: int, rng: np.random.Generator) -> Stretches:
     return [(borders[run[0]], borders[run[-1] + 1]) for run in runs]
 
 
-def resampled(item: bytes, stretches: Sequence[tuple[float, float]]) -> bytes:
-    """Return these stretches of an item, joined."""
-    return b"".join(item[round(start * len(item)) : round(stop * len(item))] for start, stop in stretches)
+def resampled(item: bytes, stretches: Sequence[tuple[float, float]], grain: int = 1) -> bytes:
+    """Return these stretches of an item, joined. They begin and end at multiples of `grain`."""
+    count = len(item) // grain
+    return b"".join(item[grain * round(start * count) : grain * round(stop * count)] for start, stop in stretches)

@@ -17,6 +17,7 @@ from ncdtree.jit import kernel
 _TOGETHER = 8  # notes that begin within 1/8 of the pulse are one chord
 _FOLD = 251  # a prime that folds a set of pitch classes into a byte
 _CLASSES = 0xFFF
+ONE_NOTE = 9 * 1 + 1  # in `texture`
 
 
 class Chords(NamedTuple):
@@ -112,15 +113,20 @@ VIEWS = tuple(view.__name__ for view in _VIEWS)
 
 
 def views(piece: Piece) -> tuple[bytes, ...]:
-    """Return a piece's views. Drums are left out, unless there is nothing else."""
+    """Return a piece's views."""
+    score = score_of(piece)
+    return tuple(view(score).astype(np.uint8).tobytes() for view in _VIEWS)
+
+
+def score_of(piece: Piece) -> Score:
+    """Gather a piece's notes. Drums are left out, unless there is nothing else."""
     tracks = piece.without_drums() or piece.tracks
     notes = Notes(*(np.concatenate(column) for column in zip(*tracks, strict=True)))
     in_time = notes.where(np.argsort(notes.start, kind="stable"))
     pulse = _pulse(in_time)
     whole = _chords(in_time, np.zeros_like(notes.start), pulse)
     parts = _chords(notes, np.repeat(np.arange(len(tracks)), [len(track.start) for track in tracks]), pulse)
-    score = Score(pulse, whole, parts, _sounding(whole, pulse))
-    return tuple(view(score).astype(np.uint8).tobytes() for view in _VIEWS)
+    return Score(pulse, whole, parts, _sounding(whole, pulse))
 
 
 def _pulse(notes: Notes) -> float:

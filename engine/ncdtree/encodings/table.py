@@ -1,7 +1,8 @@
 """The encodings by name. A new encoding is a module and an entry here."""
 
+from ncdtree.encodings.melody import MELODY
 from ncdtree.encodings.piano_roll import PIANO_ROLL
 from ncdtree.encodings.plain import FASTA, RAW
 from ncdtree.encodings.style import STYLE
 
-ENCODINGS = {encoding.name: encoding for encoding in (PIANO_ROLL, STYLE, RAW, FASTA)}
+ENCODINGS = {encoding.name: encoding for encoding in (PIANO_ROLL, STYLE, MELODY, RAW, FASTA)}

@@ -10,7 +10,7 @@ import numpy as np
 from ncdtree.arrays import Floats, bands
 from ncdtree.config.schema import Settings
 from ncdtree.distance.blend import added, even, most_shared, squash
-from ncdtree.distance.compressors import Indexed
+from ncdtree.distance.compressors import Compressor, Indexed, by_blocks
 from ncdtree.distance.ncd import Checks, Measured, measure
 from ncdtree.distance.tiles import Tile, blocks, enter, mean_work, tile_work, tiles, work_of
 from ncdtree.jit import Rehearsal
@@ -24,17 +24,21 @@ from ncdtree.store.stored import unknown
 _TILE_SECONDS = 0.5  # at most, roughly: the work that a kill can cost a rank beyond the last save
 _TILES_A_RANK = 40  # at least, so that all ranks finish together
 _LEAST_TILE = 200_000  # bytes; below this the messages cost more than the work
-_BLOCKS_A_RANK, _NARROWEST, _WIDEST = 3, 100, 1_024  # a block's index pays off only over many pairs
+_BLOCKS_A_RANK, _NARROWEST = 3, 100  # a block's index pays off only over many pairs
 
 
 def distance_rehearsals(settings: Settings) -> list[Rehearsal]:
     """Return the calls that reach the stage's kernels."""
-    return settings.compressor().rehearsals() if settings.distance.engine == "auto" else []
+    shortcuts = settings.distance.engine == "auto"
+    used = [each for each in dict.fromkeys(settings.compressors()) if shortcuts or by_blocks(each, shortcuts)]
+    return [rehearsal for compressor in used for rehearsal in compressor.rehearsals()]
 
 
-def block_width(n: int, ranks: int) -> int:
+def block_width(compressor: Indexed, n: int, ranks: int) -> int:
     """Return the number of items along a side of the tiles that an index takes."""
-    runs = max(math.ceil(n / _WIDEST), min(math.ceil(math.sqrt(2 * _BLOCKS_A_RANK * (ranks - 1))), n // _NARROWEST))
+    runs = max(
+        math.ceil(n / compressor.widest), min(math.ceil(math.sqrt(2 * _BLOCKS_A_RANK * (ranks - 1))), n // _NARROWEST)
+    )
     return math.ceil(n / runs)
 
 
@@ -59,21 +63,21 @@ def _fill_views(run: Run, items: EncodedItems) -> bool:
     """Complete each view in turn; return False if a check failed, so that all must be done again."""
     team, settings = run.team, run.settings
     shortcuts = team.on_root(lambda: settings.distance.engine == "auto" and not run.record.pairs.library_only)
-    compressor, checks, collector = settings.compressor(), Checks(settings.search.seed), _Collector(run, shortcuts)
-    for number, name in enumerate(settings.encoding().views):
+    checks, collector = Checks(settings.search.seed), _Collector(run, shortcuts)
+    for number, (name, compressor) in enumerate(zip(settings.encoding().views, settings.compressors(), strict=True)):
 
-        def work(tile: Tile, number: int = number) -> Measured:
+        def work(tile: Tile, number: int = number, compressor: Compressor = compressor) -> Measured:
             sizes = items.compressed[number]
             measured = measure(compressor, tile, items.view(number), sizes, shortcuts, checks, team.stopping)
             checks.made += measured.checked
             return measured
 
         if team.on_root(partial(collector.begin, name)):
-            share_out(team, collector.tasks, work, collector.book, run.busy("distances"))
+            share_out(team, partial(collector.tasks, compressor), work, collector.book, run.busy("distances"))
             run.halt_if_asked()
             if team.broadcast(collector.differed):
                 return False
-            team.on_root(collector.finish)
+            team.on_root(partial(collector.finish, settings.encoding().weight(number)))
             run.halt_if_asked()
     team.on_root(collector.conclude)
     return True
@@ -83,8 +87,7 @@ class _Collector:
     """Rank 0's part: the one view that it holds, and the sum of those before it."""
 
     def __init__(self, run: Run, shortcuts: bool) -> None:
-        self._run, self._compressor = run, run.settings.compressor()
-        self._indexed = shortcuts and isinstance(self._compressor, Indexed)
+        self._run, self._shortcuts = run, shortcuts
         self.differed = False
         self._name, self._matrix = "", np.empty((0, 0))
         self._sum = run.record.view_sum if run.team.is_root else None
@@ -109,14 +112,14 @@ class _Collector:
         self._work[name] = work_of(view.encoded_size, pairs)
         return True
 
-    def tasks(self) -> Iterator[Tile]:
+    def tasks(self, compressor: Compressor) -> Iterator[Tile]:
         """Yield the tiles of the view's missing pairs."""
         view, ranks = self._run.record.views[self._name], self._run.team.size
-        if self._indexed:
-            cut = blocks(view.compressed_size, self._matrix, block_width(len(self._matrix), ranks))
+        if by_blocks(compressor, self._shortcuts):
+            cut = blocks(view.compressed_size, self._matrix, block_width(compressor, len(self._matrix), ranks))
         else:
             even_share = self._work[self._name] / (ranks * _TILES_A_RANK)
-            most_work = max(min(self._compressor.speed * _TILE_SECONDS, even_share), _LEAST_TILE)
+            most_work = max(min(compressor.speed * _TILE_SECONDS, even_share), _LEAST_TILE)
             cut = tiles(view.encoded_size, self._matrix, most_work)
         return takewhile(lambda _: not self.differed, cut if self._missing[self._name] else ())
 
@@ -136,7 +139,7 @@ class _Collector:
         self._tell(min(self._work_done / sum(self._work.values()), 0.99))
         self._run.checkpoint()
 
-    def finish(self) -> None:
+    def finish(self, weight: float) -> None:
         """Add the view, which is now complete, to the sum. Keep its distances elsewhere, or not at all."""
         record, keep = self._run.record, self._run.settings.distance.keep_views
         view, matrix = record.views[self._name], self._matrix
@@ -145,7 +148,7 @@ class _Collector:
         if keep and view.distances is matrix:
             self._run.put_away(self._name, matrix)
         view.most_shared = most_shared(matrix, view.compressed_size)
-        evening = even(matrix, view.compressed_size)
+        evening = even(matrix, view.compressed_size, weight)
         self._sum, self._matrix = added(self._sum, matrix), np.empty((0, 0))
         if not keep:
             view.distances, view.evening, record.view_sum = None, evening, self._sum

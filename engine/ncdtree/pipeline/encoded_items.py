@@ -34,18 +34,18 @@ class EncodedItems:
         return lambda item: self.data[self.starts[number, item] : self.starts[number, item + 1]].tobytes()
 
 
-def sized(encoded: Encoded, compressor: Compressor) -> SizedItem:
+def sized(encoded: Encoded, compressors: Sequence[Compressor]) -> SizedItem:
     """Add an item's own compressed lengths."""
-    return SizedItem(
-        encoded, [compressor.size(v) for v in encoded.views], [compressor.extent(v) for v in encoded.views]
-    )
+    views = list(zip(compressors, encoded.views, strict=False))  # a lost item has none
+    sizes = [compressor.size(view) for compressor, view in views]
+    return SizedItem(encoded, sizes, [compressor.extent(view) for compressor, view in views])
 
 
 def side_by_side(run: Run, items: Sequence[SizedItem], sources: Sequence[Source]) -> list[SizedItem]:
     """Let the encoding see all items together, and size again those that it changes."""
     seen = together(run.settings.encoding(), [item.encoded for item in items], [source.label for source in sources])
     return [
-        old._replace(encoded=new) if new.views is old.encoded.views else sized(new, run.settings.compressor())
+        old._replace(encoded=new) if new.views is old.encoded.views else sized(new, run.settings.compressors())
         for old, new in zip(items, seen, strict=True)
     ]
 

@@ -106,14 +106,14 @@ def _read(
     run: Run, sources: Sequence[Source], stage: str | None, hash_only: bool = False, shortcuts: bool = False
 ) -> list[SizedItem]:
     """Read each file once, in batches, and show progress if `stage` names it."""
-    team, encoding, compressor = run.team, run.settings.encoding(), run.settings.compressor()
+    team, encoding, compressors = run.team, run.settings.encoding(), run.settings.compressors()
     size = min(_BATCH, 1 + len(sources) // (_BATCHES_A_RANK * team.size))
     items: dict[int, SizedItem] = {}
     order = team.on_root(lambda: in_reading_order(sources))
 
     def work(first: int) -> list[SizedItem]:
         batch = takewhile(lambda _: not team.stopping(), (sources[number] for number in order[first : first + size]))
-        return [sized(encode_files(encoding, source.files, hash_only, shortcuts), compressor) for source in batch]
+        return [sized(encode_files(encoding, source.files, hash_only, shortcuts), compressors) for source in batch]
 
     def collect(first: int, batch: list[SizedItem]) -> None:
         items.update(zip(order[first : first + size], batch, strict=False))

@@ -12,7 +12,7 @@ import numpy as np
 from ncdtree.arrays import Floats, Ints, bands
 from ncdtree.config.schema import Search, Settings
 from ncdtree.distance.blend import blend
-from ncdtree.distance.compressors import Compressor, Indexed
+from ncdtree.distance.compressors import Compressor, by_blocks
 from ncdtree.distance.ncd import measure
 from ncdtree.distance.resample import block_count, draw_half, resampled
 from ncdtree.distance.tiles import blocks, enter, tiles
@@ -39,12 +39,14 @@ class _Stopped(Exception):
 def replicate(settings: Settings, items: EncodedItems, number: int, shortcuts: bool, stopping: Stopping) -> Ints | None:
     """Return the tree of the replicate with this number, which belongs to no rank, or None after a stop."""
     rng = np.random.default_rng(np.random.SeedSequence(settings.search.seed, spawn_key=(number,)))
-    (count, n), compressor = items.compressed.shape, settings.compressor()
+    count, n = items.compressed.shape
     stretches = draw_half(block_count(float(np.median(np.diff(items.starts)))), rng)
-    halves = ([resampled(item(k), stretches) for k in range(n)] for item in map(items.view, range(count)))
-    views = (_distances(compressor, half, shortcuts, stopping) for half in halves)
+    views = (
+        _distances(compressor, [resampled(item(k), stretches, compressor.grain) for k in range(n)], shortcuts, stopping)
+        for item, compressor in zip(map(items.view, range(count)), settings.compressors(), strict=True)
+    )
     try:
-        matrix = blend(views) if count > 1 else next(views)[0]
+        matrix = blend(views, settings.encoding().weights) if count > 1 else next(views)[0]
     except _Stopped:
         return None
     if count == 1 and number % 2:
@@ -66,8 +68,8 @@ def _distances(compressor: Compressor, items: Sequence[bytes], shortcuts: bool, 
     n, sizes = len(items), np.array([0 if stop() else compressor.size(item) for item in items])
     matrix = np.full((n, n), np.nan)
     np.fill_diagonal(matrix, 0.0)
-    if shortcuts and isinstance(compressor, Indexed):
-        cut = blocks(sizes, matrix, block_width(n, 1))
+    if by_blocks(compressor, shortcuts):
+        cut = blocks(sizes, matrix, block_width(compressor, n, 1))
     else:
         cut = tiles(np.array([len(item) for item in items]), matrix, np.inf)
     for tile in cut:

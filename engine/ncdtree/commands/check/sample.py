@@ -56,7 +56,7 @@ def read_sample(run: Run, job: Job, started: float) -> Sample:
 
 
 def _of_files(run: Run, job: Job, started: float) -> Sample:
-    found, encoding, compressor = find_items(run, job), job.encoding(), job.compressor()
+    found, encoding, compressors = find_items(run, job), job.encoding(), job.compressors()
     compile_by(reading_rehearsals(job) + distance_rehearsals(job), lambda: False)
     deadline = max(started + _READ_UNTIL, time.monotonic() + _READ_AT_LEAST)
     sources, items = found.sources, dict[int, SizedItem]()
@@ -71,7 +71,7 @@ def _of_files(run: Run, job: Job, started: float) -> Sample:
             break
         encoded = encode_files(encoding, sources[number].files, shortcuts=job.distance.engine == "auto")
         between, share = time.monotonic(), _COMPRESSED_WHOLE / max([_COMPRESSED_WHOLE, *map(len, encoded.views)])
-        items[number] = sized(encoded, compressor) if share == 1 else _roughly_sized(encoded, compressor, share)
+        items[number] = sized(encoded, compressors) if share == 1 else _roughly_sized(encoded, compressors, share)
         seconds += between - now + (time.monotonic() - between) / share
         usable, whole = usable + bool(encoded.views), whole and share == 1
         run.log.progress("reading", len(items) / len(order), f"{len(items)} items")
@@ -96,9 +96,9 @@ def _of_files(run: Run, job: Job, started: float) -> Sample:
     )
 
 
-def _roughly_sized(encoded: Encoded, compressor: Compressor, share: float) -> SizedItem:
+def _roughly_sized(encoded: Encoded, compressors: list[Compressor], share: float) -> SizedItem:
     """Size an item by a share of each view."""
-    start = sized(replace(encoded, views=tuple(v[: math.ceil(share * len(v))] for v in encoded.views)), compressor)
+    start = sized(replace(encoded, views=tuple(v[: math.ceil(share * len(v))] for v in encoded.views)), compressors)
     return SizedItem(encoded, *([round(size / share) for size in sizes] for sizes in (start.compressed, start.extents)))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import Job
 from ncdtree.distance.blend import even
-from ncdtree.distance.compressors import Indexed
+from ncdtree.distance.compressors import Indexed, by_blocks
 from ncdtree.distance.ncd import measure
 from ncdtree.distance.tiles import Tile, mean_work, runs_of, tile_work
 from ncdtree.encodings.files import Encoded
@@ -49,12 +49,15 @@ class Cost(NamedTuple):
 
 def distances_cost(job: Job, record: Record, items: Sequence[Encoded], n: int) -> Cost:
     """Return the cost of the pairs of n items like those of the record, and of blending and saving them."""
-    indexed = job.distance.engine == "auto" and isinstance(job.compressor(), Indexed)
-    a_pair = 0.0
-    for number, view in enumerate(record.views.values()):
+    shortcuts, a_pair = job.distance.engine == "auto", 0.0
+    for number, (view, compressor) in enumerate(zip(record.views.values(), job.compressors(), strict=True)):
         data = [item.views[number] for item in items]
         seconds = _SAMPLE_SECONDS / len(record.views)
-        a_pair += _by_index(job, view, data, n) if indexed else _one_by_one(job, view, data, seconds)
+        a_pair += (
+            _by_index(compressor, view, data, n)
+            if by_blocks(compressor, shortcuts)
+            else _one_by_one(job, view, data, seconds)
+        )
     model = _model_matrix(n)
     blending = min(_timed(lambda: even(model.copy(), np.ones(len(model), int))) for _ in range(3)) / model.size
     return Cost(
@@ -63,12 +66,12 @@ def distances_cost(job: Job, record: Record, items: Sequence[Encoded], n: int) -
     )
 
 
-def _by_index(job: Job, view: View, data: list[bytes], n: int) -> float:
+def _by_index(compressor: Indexed, view: View, data: list[bytes], n: int) -> float:
     """Time one block, and return the seconds of a pair. Blocks on the diagonal compute theirs twice."""
     data = [item[:_TIMED_BYTES] for item in data]
-    rows = runs_of(view.compressed_size, block_width(n, 1))[0]
+    rows = runs_of(view.compressed_size, block_width(compressor, n, 1))[0]
     tile = Tile(rows, len(data) - 1 - rows, np.ones((len(rows), len(rows)), bool))
-    sizes, compressor = view.compressed_size, job.compressor()
+    sizes = view.compressed_size
     seconds = _timed(lambda: measure(compressor, tile, data.__getitem__, sizes, True, None, lambda: False))
     timed = tile_work(np.array([len(item) for item in data]), tile, tile.wanted)
     return seconds / timed * mean_work(view.encoded_size) * (1 + len(rows) / n)

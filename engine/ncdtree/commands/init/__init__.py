@@ -9,8 +9,11 @@ from pathlib import Path
 
 import yaml
 
-from ncdtree.commands.init.choices import BEST_ENCODINGS, PAPER_ENCODINGS, Choice, choices
+from ncdtree.commands.init.choices import BEST_ENCODINGS, PAPER_ENCODINGS, Choice, are_tunes, choices
 from ncdtree.commands.init.survey import Survey, survey
+from ncdtree.config.load import load_settings
+from ncdtree.encodings.melody import MELODY
+from ncdtree.encodings.table import ENCODINGS
 from ncdtree.errors import InputError
 from ncdtree.formats.reading import takes_any_file
 from ncdtree.words import counted, printable
@@ -18,13 +21,18 @@ from ncdtree.words import counted, printable
 _FAULTS_TOLD = 5
 
 
-def job_for(paths: Sequence[Path], job: Path | None, paper: bool = False) -> tuple[str, list[str]]:
+def job_for(
+    paths: Sequence[Path], job: Path | None, paper: bool = False, encoding: str | None = None
+) -> tuple[str, list[str]]:
     """Return the text of a job that is to lie at this path, or in the current folder, and what to tell its user."""
     if job and os.path.lexists(job):
         raise InputError(f"{printable(job)}: it exists already; name another file with -o")
     folder = Path(os.path.realpath(job.parent if job else "."))
     paths = [Path(os.path.abspath(_resolving_dots(path))) for path in paths]
-    found = survey(paths, PAPER_ENCODINGS if paper else BEST_ENCODINGS)
+    if encoding:
+        found = survey(paths, [ENCODINGS[load_settings({"input": {"encoding": encoding}}).input.encoding]])
+    elif are_tunes(found := survey(paths, PAPER_ENCODINGS if paper else BEST_ENCODINGS)):
+        found = survey(paths, [MELODY])
     takes_all = found.key == "paths" and found.encoding and takes_any_file(found.encoding.formats)
     if job and takes_all and any(folder.is_relative_to(os.path.realpath(path)) for path in paths):
         raise InputError(

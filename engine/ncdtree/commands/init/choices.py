@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 from ncdtree.commands.init.survey import Survey
 from ncdtree.disk.paths import size_of
+from ncdtree.distance.alignment import MOST_NOTES
 from ncdtree.distance.compressors import COMPRESSORS, Indexed
+from ncdtree.encodings.melody import MELODY
 from ncdtree.encodings.piano_roll import PIANO_ROLL
 from ncdtree.encodings.plain import FASTA, RAW
 from ncdtree.encodings.strands import on_other_strand
-from ncdtree.encodings.style import STYLE
+from ncdtree.encodings.style import ONE_NOTE, STYLE
 from ncdtree.pipeline.footprint import LARGE_RESULT
 from ncdtree.words import in_bytes
 
@@ -20,8 +22,11 @@ _COMPRESSOR = "distance.compressor"
 _REPLICATES, _CHEAP = 100, 120.0  # seconds of one core, for all of them
 _INDEX_PASSES, _A_PAIR = 10, 2e-6  # what an index costs, in passes over the items; seconds a pair, whatever its length
 _DNA_ORDER, _DNA_SHARE = 16, 0.95
+_NEARLY_ALL = 0.9
+_AN_ALIGNED_BYTE = 1.5e-10  # seconds, for each byte of the other half of a pair
 _WHY_ENCODING = {
     STYLE.name: "groups music by composer, style or tune better than the paper's piano-roll",
+    MELODY.name: "for the variants of a tune; `style` groups by composer or genre instead",
     PIANO_ROLL.name: "the paper's",
     FASTA.name: "the bare sequences, with no headers",
     RAW.name: "each file's bytes as they are",
@@ -53,7 +58,7 @@ def choices(found: Survey, paper: bool) -> Iterator[Choice]:
     if paper:
         yield Choice("search.strategy", "paper", "its hill climbing, which is slow beyond about 100 items")
         yield Choice("search.orphan_penalty", 0.005, "the paper's")
-    elif found.count >= _NEIGHBOURS_FROM:
+    elif found.count >= _NEIGHBOURS_FROM and not (found.encoding and found.encoding.focus == "neighbours"):
         yield Choice("search.focus", "neighbours", "the paper's objective parts near items in a collection this large")
     if found.encoding and not paper:
         compressor = next((str(line.value) for line in distance if line.key == _COMPRESSOR), found.encoding.compressor)
@@ -61,12 +66,23 @@ def choices(found: Survey, paper: bool) -> Iterator[Choice]:
             yield Choice("support.replicates", _REPLICATES, "how sure each branch and cluster is")
 
 
+def are_tunes(found: Survey) -> bool:
+    """Tell by the `texture` of `style` whether nearly all pieces are short lines of single notes."""
+    if found.encoding is not STYLE:
+        return False
+    textures = [item.views[STYLE.views.index("texture")] for item in found.sample if item.views]
+    tunes = [len(view) <= MOST_NOTES and view.count(ONE_NOTE) >= _NEARLY_ALL * len(view) for view in textures]
+    return sum(tunes) >= _NEARLY_ALL * len(tunes) > 0
+
+
 def _replicate_seconds(found: Survey, compressor: str) -> float:
     """Guess from sizes and never from a clock, so that the same files get the same job."""
     lengths = [sum(map(len, item.views)) for item in found.sample if item.views]
     halves, kind = found.count * sum(lengths) / max(1, len(lengths)) / 2, COMPRESSORS[compressor]
     passes = _INDEX_PASSES if issubclass(kind, Indexed) else found.count - 1
-    return halves * passes / kind.speed + found.count**2 * _A_PAIR
+    aligned = [len(item.views[0]) / 2 for item in found.sample if item.views and found.encoding is MELODY]
+    a_pair = _A_PAIR + _AN_ALIGNED_BYTE * (sum(aligned) / max(1, len(aligned))) ** 2
+    return halves * passes / kind.speed + found.count**2 * a_pair
 
 
 def _distance(found: Survey) -> Iterator[Choice]:

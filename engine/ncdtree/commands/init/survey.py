@@ -52,7 +52,11 @@ def survey(paths: Sequence[Path], encodings: Sequence[Encoding]) -> Survey:
     """Take one file for a manifest or a matrix, and else find files. They get the first encoding that suits them."""
     alone = len(paths) == 1 and os.path.isfile(paths[0]) and not is_archive(paths[0])
     manifest = read_manifest(paths[0]) if alone and is_manifest(paths[0]) else None
-    if alone and not manifest and not any(_takes(encoding, paths[0]) for encoding in encodings[:-1]):
+    if (
+        alone
+        and not manifest
+        and not any(_takes(each, paths[0]) for each in encodings if not takes_any_file(each.formats))
+    ):
         return _of_matrix(paths[0])
     encoding, found = _encoding_for(paths, manifest, encodings)
     all_formats = by_record = False
@@ -108,6 +112,8 @@ def _encoding_for(
     paths: Sequence[Path], manifest: Found | None, encodings: Sequence[Encoding]
 ) -> tuple[Encoding, Found]:
     """Return the first encoding that takes enough of the files, and those. Kinds that we know are never plain bytes."""
+    if len(encodings) == 1:
+        return encodings[0], manifest or find_sources(paths, Kinds(encodings[0].formats, ["all"]))
     for encoding in encodings[:-1]:
         found = manifest or find_sources(paths, Kinds(encoding.formats, ["all"]))
         files = [*(source.path for source in found.sources), *found.others]
