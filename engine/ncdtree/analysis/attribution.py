@@ -1,0 +1,145 @@
+"""Learn the groups from the known items, by kernel ridge regression, and give each group a probability.
+
+Two items are alike as far as they are near the same others, and as their traits agree. Neither sees a group, and the
+ridge is fixed. Only the sharpness that turns scores into probabilities is fitted, to left-out scores.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ncdtree.analysis.affinity import Nearness
+from ncdtree.arrays import Bytes, Floats, Ints
+
+MOST_KNOWN = 3_000  # items that are learnt from, since the time grows with their cube
+_RIDGE, _FOLDS = 0.1, 5
+_SMALL_GROUPS = 7  # items on average; then only the very nearest tell, and nearness is squared
+_TRIED, _LEAST_VARIANCE = 300, 50  # items; of a trait, in squared 255ths
+_FENCE = 1.5  # Tukey's, in ranges between the quartiles
+
+
+class Verdict(NamedTuple):
+    """What is made of a new item."""
+
+    probabilities: Floats  # of each group
+    is_strange: bool  # its traits are farther from every known item's than any usual one's are
+
+
+class Attributor:
+    """`known` are the items that it learns from, `names` the groups, and `truth` each known item's."""
+
+    def __init__(
+        self, matrix: Floats, groups: Sequence[str], works: Sequence[str] | None, traits: Bytes | None
+    ) -> None:
+        self.known = _drawn(groups)
+        names, self.truth = np.unique(np.array(groups)[self.known], return_inverse=True)
+        self.names: list[str] = names.tolist()
+        keys = [works[k] if works and works[k] else k for k in self.known.tolist()]
+        self.work = np.array([*map({key: place for place, key in enumerate(keys)}.get, keys)])
+        self._squared = len(self.known) < _SMALL_GROUPS * len(self.names)
+        self._traits = None if traits is None else _Traits(traits[self.known])
+        rows = self._rows(matrix[np.ix_(self.known, self.known)])
+        kernel = (rows @ rows.T).astype(float) + 1
+        if self._traits:
+            kernel += self._traits.features @ self._traits.features.T
+        self._inverse = np.linalg.inv(kernel + _RIDGE * np.eye(len(kernel)))
+        self._targets = np.eye(len(self.names))[self.truth]
+        self._weights = self._inverse @ self._targets
+        self._scores = _left_out(self._inverse, self._targets, self._weights, self.work)
+
+    def judge(self, matrix: Floats, traits: Bytes | None) -> Verdict:
+        """Judge a new item, which is the last of the matrix."""
+        places = np.append(self.known, len(matrix) - 1)
+        rows = self._rows(matrix[np.ix_(places, places)])
+        alike, is_strange = (rows[:-1] @ rows[-1]).astype(float) + 1, False
+        if self._traits and traits is not None:
+            alike += self._traits.features @ self._traits.features_of(traits[None])[0]
+            is_strange = self._traits.is_strange(traits)
+        return Verdict(_softmax(_sharpness(self._scores, self.truth, self.work) * alike @ self._weights), is_strange)
+
+    def left_out(self) -> Floats:
+        """Return each known item's probabilities, had its work been unknown: to the regression and to the sharpness."""
+        probabilities, fold = np.empty_like(self._scores), np.unique(self.work, return_inverse=True)[1] % _FOLDS
+        for number in np.unique(fold):
+            out, rest = np.flatnonzero(fold == number), np.flatnonzero(fold != number)
+            across = self._inverse[np.ix_(rest, out)]
+            inverse = self._inverse[np.ix_(rest, rest)] - across @ np.linalg.solve(
+                self._inverse[np.ix_(out, out)], across.T
+            )
+            scores = _left_out(inverse, self._targets[rest], inverse @ self._targets[rest], self.work[rest])
+            probabilities[out] = _softmax(_sharpness(scores, self.truth[rest], self.work[rest]) * self._scores[out])
+        return probabilities
+
+    def _rows(self, matrix: Floats) -> Floats:
+        """Return each item's nearness to all, as a unit vector. It is as near to itself as to its nearest."""
+        rows: Floats = Nearness(matrix).rows(slice(None)).astype(np.float32) if len(matrix) > 2 else np.eye(len(matrix))
+        np.fill_diagonal(rows, rows.max(axis=1))
+        return _unit(rows * np.abs(rows) if self._squared else rows)
+
+
+class _Traits:
+    def __init__(self, traits: Bytes) -> None:
+        self._traits, self._mean = traits, traits.mean(axis=0, dtype=np.float32)
+        self.features = self.features_of(traits)
+
+    def features_of(self, traits: Bytes) -> Floats:
+        """Return unit vectors in which each trait counts alike, by how it departs from the collection's mean."""
+        return _unit(_unit(traits - self._mean).reshape(len(traits), -1))
+
+    def is_strange(self, traits: Bytes) -> bool:
+        """Hold an item's distance to its nearest against that of some known ones, with each trait at one spread."""
+        places = np.unique(np.linspace(0, len(self._traits) - 1, _TRIED).astype(int))
+        known, new = self._traits - self._mean, traits - self._mean
+        spread = np.sqrt((known**2).sum(axis=2).mean(axis=0) + _LEAST_VARIANCE)[:, None]
+        known = (known / spread).reshape(len(known), -1)
+        tried = np.vstack([known[places], (new / spread).ravel()])
+        squares = np.add.outer((tried**2).sum(axis=1), (known**2).sum(axis=1)) - 2 * tried @ known.T
+        squares[np.arange(len(places)), places] = np.inf
+        *usual, own = np.sqrt(np.maximum(squares.min(axis=1), 0))
+        low, high = np.quantile(usual, (0.25, 0.75))
+        return bool(own > high + _FENCE * (high - low))
+
+
+def _drawn(groups: Sequence[str]) -> Ints:
+    """Return the items that have a group or, if those are too many, as many of each group as fit."""
+    named = np.flatnonzero(np.array(groups) != "")
+    shuffled = np.random.default_rng(0).permutation(named)
+    seen, turn = dict[str, int](), []
+    for item in shuffled.tolist():
+        seen[groups[item]] = seen.get(groups[item], 0) + 1
+        turn.append(max(seen[groups[item]], 2))  # in pairs at least, since one alone teaches nothing
+    return np.sort(shuffled[np.argsort(turn, kind="stable")[:MOST_KNOWN]])
+
+
+def _unit(vectors: Floats) -> Floats:
+    return np.asarray(vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-6))
+
+
+def _left_out(inverse: Floats, targets: Floats, weights: Floats, work: Ints) -> Floats:
+    """Return each item's scores from a regression without its work, in closed form."""
+    scores = targets - weights / inverse.diagonal()[:, None]
+    for shared in np.flatnonzero(np.bincount(work) > 1):
+        members = np.flatnonzero(work == shared)
+        scores[members] = targets[members] - np.linalg.solve(inverse[np.ix_(members, members)], weights[members])
+    return scores
+
+
+def _sharpness(scores: Floats, truth: Ints, work: Ints) -> float:
+    """Return the factor that makes the truth likeliest, with one answer in all taken for a guess (after Platt)."""
+    works = np.bincount(np.unique([truth, work], axis=1)[0], minlength=scores.shape[1])
+    scores, truth = scores[works[truth] > 1], truth[works[truth] > 1]  # a group's only work cannot be got right
+    if not len(truth):
+        return 1.0
+    doubt = 1 / (len(truth) + 2)
+    aim = (1 - doubt) * scores[np.arange(len(truth)), truth].sum() + doubt * scores.mean(axis=1).sum()
+    low, high = 0.1, 100.0
+    for _ in range(12):
+        middle = (low * high) ** 0.5
+        low, high = (middle, high) if (_softmax(middle * scores) * scores).sum() < aim else (low, middle)
+    return low
+
+
+def _softmax(scores: Floats) -> Floats:
+    powers = np.exp(scores - scores.max(axis=-1, keepdims=True))
+    return np.asarray(powers / powers.sum(axis=-1, keepdims=True))
