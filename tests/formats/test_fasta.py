@@ -6,8 +6,8 @@ from ncdtree.errors import InputError
 
 def test_fasta_gives_the_bare_sequence():
     fasta = ENCODINGS["fasta"]
-    assert fasta.encode(b"\xef\xbb\xbf>cat [Felis]\r\n;note\r\nACgt-n\r\n  61 TT*\r\n") == ((b"ACGTNTT",), [])
-    assert fasta.encode(b">a\nAC\n>b\nGT") == (
+    assert fasta.encode(b"\xef\xbb\xbf>cat [Felis]\r\n;note\r\nACgt-n\r\n  61 TT*\r\n") == ((b"ACGTNTT",), [], b"")
+    assert fasta.encode(b">a\nAC\n>b\nGT")[:2] == (
         (b"ACGT",),
         ["its 2 records were joined into one item; input.unit: record makes each an item"],
     )

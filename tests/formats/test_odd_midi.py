@@ -95,7 +95,7 @@ def test_a_harmless_flaw_changes_nothing(flaw):
 
 @pytest.mark.parametrize("warning", WARNED)
 def test_a_flaw_that_may_cost_notes_is_warned_of(warning):
-    views, (told,) = ROLL.encode(WARNED[warning])
+    views, (told,), _ = ROLL.encode(WARNED[warning])
     assert views == ROLL.encode(CLEAN)[0] and warning in told
 
 

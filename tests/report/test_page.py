@@ -165,3 +165,15 @@ def test_a_small_tree_fills_its_frame_and_long_groups_stay_in_theirs(browser, aw
             page.click(f"#show-{drawing}")
             assert page.evaluate("document.documentElement.scrollWidth") <= 1_280
             assert page.eval_on_selector("#legend", "legend => legend.scrollWidth <= legend.clientWidth")
+
+
+def test_the_confusion_matrix_and_the_misattributed(browser, awkward, tmp_path):
+    record = awkward[1]
+    wrong = dataclasses.replace(record, groups=[record.groups[-1], *record.groups[1:]], findings=None)
+    (tmp_path / "p.html").write_text(html_page(wrong, "wrong"))
+    with opened(browser, tmp_path / "p.html") as page:
+        assert page.locator("#confusion th:first-child").all_text_contents() == ["1 $a$", "2 <i>", "3 _c"]
+        assert sum(int(cell or 0) for cell in page.locator("#confusion td").all_text_contents()) == 12
+        assert "always naming the largest group gives 0.417" in page.inner_text("#told-apart")
+        page.locator("#misattributed button", has_text=record.labels[0]).click()
+        expect(page.locator("#selection h3")).to_contain_text(record.labels[0])

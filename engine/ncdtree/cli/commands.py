@@ -289,6 +289,18 @@ def place(result: Path, files: tuple[Path, ...], known: tuple[Path, ...], as_jso
     click.echo(json.dumps(found, indent=2) if as_json else placements_text(found))
 
 
+@ncdtree.command()
+@_RESULT
+@_JSON
+def evaluate(result: Path, as_json: bool) -> None:
+    """Say how well a result's groups are told apart, and which pieces look misattributed."""
+    from ncdtree.commands import evaluate as evaluating
+    from ncdtree.report.evaluation import evaluation_text
+
+    found = evaluating.evaluate(result)
+    click.echo(json.dumps(found, indent=2) if as_json else evaluation_text(found))
+
+
 @ncdtree.command(epilog="\b\n" + "\n".join(f"{name:<14}{about}" for name, about in EXAMPLES.items()))
 @click.argument("name", type=click.Choice(list(EXAMPLES)), metavar="NAME")
 @click.argument("folder", type=_PATH, metavar="DIR")

@@ -1,4 +1,4 @@
-"""A manifest: a CSV file that names each item's path, and perhaps its label and group."""
+"""A manifest: a CSV file that names each item's path, and perhaps its label, group and work."""
 
 import contextlib
 import csv
@@ -14,7 +14,7 @@ from ncdtree.errors import InputError
 from ncdtree.formats.text import encoding_of, read_lines
 from ncdtree.words import as_label, listing, printable
 
-_COLUMNS = ("path", "label", "group")
+_COLUMNS = ("path", "label", "group", "work")
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN, _GLANCE = 20, 1 << 16  # lines; bytes
 
@@ -29,7 +29,7 @@ def read_manifest(manifest: Path, code_page: str | None = None, unpacked: bool =
     lines = [line + "\n" for _, line in read_lines(manifest, found.warnings, code_page)]
     start, delimiter, columns = _header(lines, name)
     unused = [column for column in columns if column and column not in _COLUMNS]
-    if unused and not set(_COLUMNS) <= set(columns):
+    if unused and not set(_COLUMNS[:3]) <= set(columns):
         found.warnings.append(
             f"{name}: its columns {listing(unused)} are not used; those read are {', '.join(_COLUMNS)}"
         )
@@ -61,7 +61,7 @@ def read_manifest(manifest: Path, code_page: str | None = None, unpacked: bool =
             if seen.setdefault((kind, value), line) != line:
                 raise InputError(f"{name}, line {line}: the {kind} {value} is on line {seen[kind, value]} too")
         group = row.get("group", "") if "group" in columns else group_of(path)
-        found.sources.append(Source(label, as_label(group), path, (path,)))
+        found.sources.append(Source(label, as_label(group), path, (path,), as_label(row.get("work", ""))))
     return found
 
 
@@ -86,7 +86,7 @@ def _header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
                 if repeated := [column for column in _COLUMNS if columns.count(column) > 1]:
                     raise InputError(f"{name}, line {number}: two columns are called {repeated[0]}")
                 return number, delimiter, columns
-    raise InputError(f"{name}: a manifest begins with a header such as {','.join(_COLUMNS)}")
+    raise InputError(f"{name}: a manifest begins with a header such as {','.join(_COLUMNS[:3])}")
 
 
 def _locate(folder: Path, text: str) -> Path:

@@ -16,6 +16,7 @@ class Source:
     group: str
     path: Path  # its file or folder
     files: tuple[Path, ...]
+    work: str = ""  # shared by the movements of a work, or the versions of a piece
 
 
 @dataclass
@@ -33,3 +34,9 @@ def in_reading_order(sources: Sequence[Source]) -> list[int]:
     """Return the items' numbers in the order in which their archives, and their files of records, hold them."""
     keys = [(reading_order(source.files[0]), source.path.parent) for source in sources]
     return sorted(range(len(sources)), key=keys.__getitem__)
+
+
+def works_of(sources: Sequence[Source], labels: Sequence[str]) -> list[str] | None:
+    """Return the work of each of these items, if any has one."""
+    works = {source.label: source.work for source in sources}
+    return [works[label] for label in labels] if any(works[label] for label in labels) else None

@@ -1,8 +1,6 @@
 """`ncdtree place`: where new pieces fall among those of a result."""
 
-import codecs
 import contextlib
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,20 +8,18 @@ from typing import Any
 import numpy as np
 
 from ncdtree.analysis.agreement import has_groups
+from ncdtree.analysis.attribution import Attributor
 from ncdtree.analysis.ranking import Ranker
 from ncdtree.arrays import Floats, Ints
-from ncdtree.collection.folders import find_sources
-from ncdtree.collection.kinds import Kinds
-from ncdtree.collection.sources import in_reading_order
+from ncdtree.commands.known import files_of, known_items
 from ncdtree.config.schema import Settings, stored_settings
-from ncdtree.disk.paths import is_archive, is_folder, reading_order
 from ncdtree.distance.blend import blend, blended_row
 from ncdtree.distance.compressors import by_blocks
 from ncdtree.distance.ncd import measure
 from ncdtree.distance.tiles import Tile, runs_of
-from ncdtree.encodings.files import Encoded, encode_files, together
+from ncdtree.encodings.files import Encoded, encode_files, together, traits_of_all
 from ncdtree.errors import InputError
-from ncdtree.formats.reading import is_there, records_of
+from ncdtree.formats.reading import records_of
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline.objective import objective_of
 from ncdtree.search.insertion import best_edge
@@ -48,16 +44,18 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
         raise InputError(f"{printable(result)}: it has no tree yet; run its job further first")
     settings = stored_settings(record.config)
     files = [each for path in files for each in _items_in(settings, path)]
-    new = [encode_files(settings.encoding(), _files_of(settings, path.absolute())) for path in files]
+    new = [encode_files(settings.encoding(), files_of(settings, path.absolute())) for path in files]
     if faults := [fault for item in new for fault in item.faults]:
         raise InputError("\n".join(faults))
     if any(view.missing for view in record.views.values()):
         raise InputError(f"{printable(result)}: the folder of its views is not beside it; run its job further first")
-    known = _known_items(record, settings, known_at)
+    known = known_items(record, settings, known_at)
     hashes = zip(record.labels, known, record.files.encoded_sha256, strict=True)
     corrected = [label for label, item, before in hashes if item.encoded_sha256 != before]
 
     ranker, graded = Ranker(record.matrix, record.groups), has_groups(record.groups)
+    traits = traits_of_all(known) if record.traits is None else record.traits
+    model = Attributor(record.matrix, record.groups, record.works, traits) if graded else None
     placements = []
     for path, read in zip(files, new, strict=True):
         item = together(settings.encoding(), [*known, read], [*record.labels, path.name], len(known))[-1]
@@ -85,6 +83,7 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
                 ],
                 "groups": [{"group": group, "corrected": value} for group, value in groups],
                 "margin": groups[1][1] - groups[0][1] if groups else None,
+                **_attribution(model, matrix, item, ranking.close or bool(same)),
                 "warnings": item.warnings,
             }
         )
@@ -95,55 +94,25 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
     }
 
 
+def _attribution(model: Attributor | None, matrix: Floats, item: Encoded, is_close: bool) -> dict[str, Any]:
+    """An item is like no group if its traits are strange, or if nothing is close and no group is clear."""
+    if model is None:
+        return {"attribution": [], "like_none": not is_close}
+    traits = traits_of_all([item])
+    probabilities, is_strange = model.judge(matrix, None if traits is None else traits[0])
+    order = np.argsort(-probabilities, kind="stable")
+    return {
+        "attribution": [{"group": model.names[k], "probability": float(probabilities[k])} for k in order],
+        "like_none": is_strange or not (is_close or (traits is not None and bool(probabilities.max() > 0.5))),
+    }
+
+
 def _items_in(settings: Settings, path: Path) -> list[Path]:
     """Return a file or, where records are items, each of its records."""
     with contextlib.suppress(InputError):  # encoding it will say why
         if settings.input.unit == "record" and (count := len(records_of(settings.encoding().formats, path))) > 1:
             return [path / f"#{number + 1}" for number in range(count)]
     return [path]
-
-
-def _files_of(settings: Settings, path: Path) -> Sequence[Path]:
-    """Return an item's files: itself or, where folders are items, the files in it."""
-    if settings.input.unit == "folder" and (is_folder(path) or is_archive(path)):
-        sources = find_sources([path], settings.kinds(), "folder").sources
-        return next((source.files for source in sources if source.path == path), [path])
-    return [path]
-
-
-def _known_items(record: Record, settings: Settings, known_at: Sequence[Path]) -> list[Encoded]:
-    """Encode the result's items again, from where it saw them or, by content, from `known_at`."""
-    assert record.files
-    encoding, unit = settings.encoding(), settings.input.unit
-    kinds = settings.kinds() if unit == "folder" else Kinds(encoding.formats, ["all"])
-    sources = find_sources([path.absolute() for path in known_at], kinds, unit).sources
-    found = (sources[number].files for number in in_reading_order(sources))
-    elsewhere = {encode_files(encoding, files, hash_only=True).sha256: files for files in found}
-    paths, hashes = list(map(_as_path, record.files.path)), record.files.sha256
-    files = [elsewhere.get(sha256) or _files_of(settings, path) for path, sha256 in zip(paths, hashes, strict=True)]
-    items, faults = dict[int, Encoded](), []
-    for k in sorted(range(len(paths)), key=lambda k: (reading_order(files[k][0]), files[k][0].parent)):
-        item = encode_files(encoding, files[k], shortcuts=settings.distance.engine == "auto")
-        if item.quick and item.encoded_sha256 != record.files.encoded_sha256[k]:
-            item = encode_files(encoding, files[k])
-        if item.sha256 != hashes[k]:
-            faults.append(f"{record.files.path[k]}: {'has changed' if is_there(paths[k]) else 'is no longer there'}")
-        elif not item.views:
-            faults += item.faults
-        items[k] = item
-    if faults:
-        more = [f"and {len(faults) - 20} more"] if len(faults) > 20 else []
-        raise InputError(
-            "\n  ".join(["placing needs the files that the result was made from, but:", *faults[:20], *more])
-            + "\nIf they have moved, say where with --known FOLDER. If they have changed, run the job again."
-        )
-    return together(encoding, [items[k] for k in range(len(paths))], record.labels)
-
-
-def _as_path(name: str) -> Path:
-    """Undo `printable`, which has spelt out a name that is not UTF-8."""
-    is_spelt = "\\x" in name and not is_there(Path(name))
-    return Path(os.fsdecode(codecs.escape_decode(name.encode())[0]) if is_spelt else name)
 
 
 def _extended(record: Record, settings: Settings, known: Sequence[Encoded], new: Encoded) -> Floats:

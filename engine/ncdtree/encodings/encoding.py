@@ -2,12 +2,21 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
+from ncdtree.arrays import Bytes
 from ncdtree.distance.compressors import Compressor
 from ncdtree.errors import InputError
-from ncdtree.formats.format import Format
+from ncdtree.formats.format import Format, Warned
 from ncdtree.formats.reading import format_of
+
+
+class Made(NamedTuple):
+    """What an encoding makes of one file."""
+
+    views: tuple[bytes, ...]
+    warnings: list[str]
+    traits: bytes
 
 
 @dataclass(frozen=True)
@@ -22,6 +31,7 @@ class Encoding:
     measures: Mapping[str, type[Compressor]] = field(default_factory=dict)  # of the views that have their own
     weights: tuple[float, ...] = ()  # of the views in their blend, unless they are equal
     focus: str = "overall"  # unless the job names another
+    make_traits: Callable[..., Bytes] | None = None  # from the same and its views: what attribution learns from
     section: str | None = None  # of the job's `input`, where its options are
     options: Mapping[str, Any] = field(default_factory=dict)
     # From all items' views and labels, the number that are settled, and the options: views that change, and warnings.
@@ -31,15 +41,18 @@ class Encoding:
         """Return how much a view counts."""
         return self.weights[view] if self.weights else 1.0
 
-    def encode(self, data: bytes, name: str = "") -> tuple[tuple[bytes, ...], list[str]]:
-        """Return the views of one file's content, and warnings, by its format's reader of record."""
-        content = format_of(self.formats, data, name).read(data)
-        return self.make_views(content, **self.options), content.warnings
+    def encode(self, data: bytes, name: str = "") -> Made:
+        """Encode one file's content, by its format's reader of record."""
+        return self._made(format_of(self.formats, data, name).read(data))
 
-    def shortcut(self, data: bytes) -> tuple[tuple[bytes, ...], list[str]] | None:
+    def shortcut(self, data: bytes) -> Made | None:
         """Return the same by a quicker reader, or None if there is none for this file. It never refuses a file."""
         try:
             content = format_of(self.formats, data).shortcut(data)
-            return None if content is None else (self.make_views(content, **self.options), content.warnings)
+            return None if content is None else self._made(content)
         except InputError:
             return None
+
+    def _made(self, content: Warned) -> Made:
+        views = self.make_views(content, **self.options)
+        return Made(views, content.warnings, self.make_traits(content, views).tobytes() if self.make_traits else b"")

@@ -5,8 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
+
+from ncdtree.arrays import Bytes
 from ncdtree.disk.paths import reading_order
 from ncdtree.encodings.encoding import Encoding
+from ncdtree.encodings.traits import BINS
 from ncdtree.errors import InputError
 from ncdtree.formats.reading import read_content
 from ncdtree.words import printable
@@ -21,6 +25,7 @@ class Encoded:
     warnings: list[str]
     faults: list[str]  # of files that were left out; with no views, the whole item is lost
     quick: bool = field(default=False, compare=False)  # a shortcut read some of it
+    traits: bytes = b""
 
     @property
     def encoded_sha256(self) -> str:
@@ -46,12 +51,14 @@ def encode_files(
     if len(parts) == 1:
         return parts[0]
     parts.sort(key=lambda part: part.sha256)
+    traits = [np.frombuffer(part.traits, np.uint8) for part in parts if part.traits]
     return Encoded(
         hashlib.sha256("".join(part.sha256 for part in parts).encode()).hexdigest(),
         tuple(b"".join(view) for view in zip(*(part.views for part in parts if part.views), strict=True)),
         [warning for part in parts for warning in part.warnings],
         [fault for part in parts for fault in part.faults],
         any(part.quick for part in parts),
+        np.round(np.mean(traits, axis=0)).astype(np.uint8).tobytes() if traits else b"",
     )
 
 
@@ -60,10 +67,10 @@ def encode_bytes(encoding: Encoding, name: str, data: bytes, shortcuts: bool = F
     sha256 = hashlib.sha256(data).hexdigest()
     quick = encoding.shortcut(data) if shortcuts else None
     try:
-        views, notes = quick or encoding.encode(data, name)
+        views, notes, traits = quick or encoding.encode(data, name)
     except InputError as error:
         return Encoded(sha256, (), [], [f"{printable(name)}: {error}"])
-    return Encoded(sha256, views, [f"{printable(name)}: {note}" for note in notes], [], quick is not None)
+    return Encoded(sha256, views, [f"{printable(name)}: {note}" for note in notes], [], quick is not None, traits)
 
 
 def together(encoding: Encoding, items: Sequence[Encoded], labels: Sequence[str], settled: int = 0) -> list[Encoded]:
@@ -76,3 +83,9 @@ def together(encoding: Encoding, items: Sequence[Encoded], labels: Sequence[str]
             result[usable[place]] = replace(items[usable[place]], views=new)
         result[usable[-1]] = replace(result[usable[-1]], warnings=items[usable[-1]].warnings + warnings)
     return result
+
+
+def traits_of_all(items: Sequence[Encoded]) -> Bytes | None:
+    """Return item x trait x bin, if the encoding has traits."""
+    joined = b"".join(item.traits for item in items)
+    return np.frombuffer(joined, np.uint8).reshape(len(items), -1, BINS) if joined else None

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ncdtree.collection.sources import Found
+from ncdtree.collection.sources import Found, works_of
 from ncdtree.config.schema import Job
 from ncdtree.distance.cautions import cautions
+from ncdtree.encodings.files import traits_of_all
 from ncdtree.errors import InputError, Stopped
 from ncdtree.formats.table import READER_VERSION
 from ncdtree.limits import check_count
@@ -42,6 +43,7 @@ def files_record(run: Run, found: Found, items: Sequence[SizedItem]) -> Record:
     }
     record = Record([source.label for source in sources], [source.group for source in sources], unknown(n), views=views)
     record.versions = {"compressor": compressor.version, "reader": READER_VERSION}
+    record.works, record.traits = works_of(sources, record.labels), traits_of_all([item.encoded for item in kept])
     record.skipped = [
         Skipped(printable(source.path), source.label, source.group, item.encoded.sha256, "\n".join(item.encoded.faults))
         for source, item in pairs

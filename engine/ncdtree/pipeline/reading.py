@@ -7,7 +7,7 @@ from itertools import takewhile
 import numpy as np
 
 from ncdtree.arrays import Ints
-from ncdtree.collection.sources import Source, in_reading_order
+from ncdtree.collection.sources import Source, in_reading_order, works_of
 from ncdtree.config.schema import Job, Settings
 from ncdtree.encodings.files import encode_files
 from ncdtree.formats.reading import let_go
@@ -52,6 +52,8 @@ def read_items(run: Run, output: ResultFile) -> EncodedItems | None:
         if previous:
             now = {s.label: (s.group, item.encoded.sha256) for s, item in zip(found.sources, items, strict=True)}
             resume.check_items(job, previous, now)
+        if previous and previous.works != (works := works_of(found.sources, previous.labels)):
+            previous.works, output.has_news = works, True
         if previous and previous.files and hash_only:
             paths = {source.label: printable(source.path) for source in found.sources}
             previous.files.path = [paths[label] for label in previous.labels]
@@ -148,7 +150,7 @@ def _adopt(run: Run, output: ResultFile, fresh: Record) -> None:
             run.record = fresh
             take_over(run, in_common(record, fresh))
             ranks, record = len(record.progress.chains) if record.progress else ranks, fresh
-        record.files, record.versions = fresh.files, fresh.versions
+        record.files, record.traits, record.versions = fresh.files, fresh.traits, fresh.versions
     start = start_tree(job, record.labels)
     if record.progress and not np.array_equal(start, record.start):  # type: ignore[arg-type]
         resume.refuse(job, ["the tree of search.start changed"], reusable=True)

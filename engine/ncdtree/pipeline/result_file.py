@@ -33,6 +33,7 @@ class ResultFile(Checkpoints):
     def __init__(self, job: Job, restart: bool, log: Log) -> None:
         self.job = job
         self.previous: Record | None = None
+        self.has_news = False  # for a finished result: its items' works
         self._restart, self._log = restart, log
         self._name = printable(job.output)
         self._claim: Claim | None = None
@@ -91,6 +92,9 @@ class ResultFile(Checkpoints):
         """Go on from a search that is over: to more replicates, or to the clusters if it left none."""
         if record.status == "support" or record.lacks_support(self.job.support.replicates):
             record.status = "support"
+        elif record.findings and self.has_news:
+            self._log.line(f"{self._name} is already complete, and now gets the manifest's works")
+            self.save(record)
         elif record.findings:
             self._log.line(f"{self._name} is already complete: nothing to do")
         else:

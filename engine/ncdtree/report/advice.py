@@ -57,6 +57,11 @@ def placements_text(found: dict[str, Any]) -> str:
         if groups := placed["groups"]:
             lines.append(f"  Groups: {groups[0]['group']}, by a margin of {placed['margin']:.2f}")
             lines += [f"    {group['corrected']:+6.2f}  {group['group']}" for group in groups[:5]]
+        if likely := placed["attribution"]:
+            shown = likely[:1] + [each for each in likely[1:5] if each["probability"] >= 0.005]
+            lines.append("  Attribution: " + ", ".join(f"{each['group']} {each['probability']:.2f}" for each in shown))
+            if placed["like_none"]:
+                lines.append("  But it is like none of the groups, and those figures suppose that it is of one.")
         lines.append("")
     lines.append("Corrected distances allow for length, and count standard deviations from a typical pair's.")
     if found["leave_one_out_accuracy"] is not None:

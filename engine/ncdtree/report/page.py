@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.clusters import summaries
 from ncdtree.analysis.findings import Findings
 from ncdtree.analysis.neighbours import near_duplicates, nearest_of, outliers
 from ncdtree.arrays import Floats, Ints
+from ncdtree.report.evaluation import confusions, evaluation, fits_a_table, headlines
 from ncdtree.report.layout import lay_out
 from ncdtree.report.marks import NEUTRAL, marking_of
 from ncdtree.report.options import PLAIN, TreeOptions, shape_of
@@ -25,7 +27,7 @@ from ncdtree.words import printable
 _MOST_CELLS = 1_200  # along a side of the heat map; beyond it a cell is the mean of a block
 _NEIGHBOURS, _MOST_POINTS = 10, 1_000
 _LONELIEST = 3  # items that are listed even if none stands out
-_SCRIPTS = ("common", "whole", "outline", "explore", "notable", "heat", "charts")
+_SCRIPTS = ("common", "whole", "outline", "explore", "notable", "evaluation", "heat", "charts")
 _LEVELS = 65_534  # of a cell, and one more means unknown
 
 
@@ -48,6 +50,7 @@ def html_page(record: Record, title: str, whole: bool | None = None, options: Tr
         "whole": (n <= WHOLE_UP_TO or options.lengths or options.root is not None) if whole is None else whole,
         "nearest": [_nearest(record.matrix, item) for item in range(n)],
         "notable": None if record.status == "distances" else _notable(record),
+        "evaluation": _evaluation(record) if record.status != "distances" and has_groups(record.groups) else None,
         "history": _history(record),
         "historyOf": "focus score" if data["focus"] == "neighbours" else "S(T)",
         "historyNote": _history_note(record),
@@ -100,6 +103,14 @@ def _notable(record: Record) -> dict[str, Any]:
     loneliness = -np.log(np.maximum(np.sum(shared, axis=0), 1e-9)) if shared else nearest.distance
     hashes = record.files.encoded_sha256 if record.files else None
     return {"duplicates": near_duplicates(record.matrix, nearest, hashes), "outliers": outliers(loneliness, _LONELIEST)}
+
+
+def _evaluation(record: Record) -> dict[str, Any]:
+    found = evaluation(record)
+    table = {"confusion": found["confusion"]} if fits_a_table(found) else {"mistakes": confusions(found)}
+    return (
+        {key: found[key] for key in ("groups", "misattributed", "warnings")} | table | {"headlines": headlines(found)}
+    )
 
 
 def _nearest(matrix: Floats, item: int) -> list[tuple[int, float]]:

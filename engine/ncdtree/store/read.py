@@ -80,6 +80,8 @@ def _record(file: h5py.File) -> Record:
         record.files = Files(*(_texts(file["items"][key.name]) for key in dataclasses.fields(Files)))
         view = View(file["items/encoded_size"][...], file["items/compressed_size"][...], record.matrix)
         record.views = {settings.input.encoding: view}
+    record.works = _texts(file["items/work"]) if "items/work" in file else None
+    record.traits = file["items/traits"][...] if "items/traits" in file else None
     record.view_sum = file["resume/view_sum"][...] if "resume/view_sum" in file else None
     if "skipped" in file:
         columns = (_texts(file["skipped"][name]) for name in Skipped._fields)

@@ -8,7 +8,7 @@ import numpy as np
 from ncdtree.analysis.clusters import clusters_of
 from ncdtree.analysis.findings import Findings, findings_of
 from ncdtree.analysis.support import Numbers, Support, as_repeatability, likeness
-from ncdtree.arrays import Floats, Ints
+from ncdtree.arrays import Bytes, Floats, Ints
 from ncdtree.distance.blend import Evening
 from ncdtree.errors import InputError
 from ncdtree.search.progress import Progress
@@ -125,6 +125,8 @@ class Record:
     slurm_job: str = ""  # that saved it last
     versions: dict[str, str] = field(default_factory=dict)
     files: Files | None = None
+    works: list[str] | None = None  # of each item, if a manifest names any
+    traits: Bytes | None = None  # item x trait x bin, if the encoding has them
     views: dict[str, View] = field(default_factory=dict)
     view_sum: Floats | None = None  # of the evened views that are not kept, until all are in it
     skipped: list[Skipped] = field(default_factory=list)

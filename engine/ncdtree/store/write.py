@@ -83,6 +83,10 @@ def _views(file: h5py.File, record: Record, shelf: Shelf) -> None:
 def _items(file: h5py.File, record: Record) -> None:
     write_texts(file, "items/label", record.labels, "each item's name, in the matrix's order")
     write_texts(file, "items/group", record.groups, "each item's group, which never steers distances or search")
+    if record.works:
+        write_texts(file, "items/work", record.works, "each item's work, whose pieces are left out together")
+    if record.traits is not None:
+        write_numbers(file, "items/traits", record.traits, "item x trait x bin, from which attribution learns")
     if files := record.files:
         write_texts(file, "items/path", files.path, "each item's file or folder")
         write_texts(

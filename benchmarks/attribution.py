@@ -1,0 +1,77 @@
+"""The parts of `make bench-quality` on variants and on attribution."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks.common import data_folder, launch, table
+from ncdtree.analysis.agreement import agreement, nearest_leaves
+from ncdtree.analysis.attribution import Attributor
+from ncdtree.analysis.ranking import Ranker
+from ncdtree.arrays import Floats, Ints
+from ncdtree.report.evaluation import evaluation
+from ncdtree.store.record import Record
+
+_SUBSETS, _SHARE = 10, 0.85
+_COLLECTIONS = ("pianists", "composers", "piano", "symphonies", "genres", "scores/renaissance", "scores/lieder")
+
+
+def retrieval(matrix: Floats, groups: np.ndarray) -> tuple[float, float]:
+    """Return the share of items whose nearest is of their group, and the mean average precision."""
+    order = np.argsort(matrix + np.diag([np.inf] * len(matrix)), axis=1)[:, :-1]
+    hits = (hits := groups[order] == groups[:, None])[hits.any(axis=1)]
+    precision = (np.cumsum(hits, axis=1) / np.arange(1, len(matrix)) * hits).sum(axis=1) / hits.sum(axis=1)
+    return float(hits[:, 0].mean()), float(precision.mean())
+
+
+def _subsets(n: int) -> Iterator[Ints]:
+    return (np.sort(np.random.default_rng(seed).permutation(n)[: int(_SHARE * n)]) for seed in range(_SUBSETS))
+
+
+def _spread(whole: float, parts: np.ndarray | list[float]) -> str:
+    return f"{whole:.3f} ({np.mean(parts):.3f} ± {np.std(parts):.3f})"
+
+
+def variants() -> None:
+    """Find the families of the tunes."""
+
+    def rows() -> Iterator[list[object]]:
+        for encoding in ("style", "melody"):
+            done = launch({"paths": str(data_folder() / "tunes"), "encoding": encoding}, 2, "search.focus=neighbours")
+            matrix, groups = done.record.matrix, np.array(done.record.groups)
+            parts = np.array([retrieval(matrix[np.ix_(kept, kept)], groups[kept]) for kept in _subsets(len(groups))])
+            together = agreement(nearest_leaves(done.record.tree.joins), done.record.groups)
+            yield [
+                encoding,
+                *map(_spread, retrieval(matrix, groups), parts.T),
+                f"{together:.3f}",
+                done.stage("distances"),
+            ]
+
+    table("Tunes", ["encoding", "nearest", "MAP", "agreement", "distances, s"], rows())
+
+
+def _accuracy(record: Record, kept: Ints) -> float:
+    model = Attributor(record.matrix[np.ix_(kept, kept)], [record.groups[k] for k in kept], None, record.traits[kept])
+    return float((model.left_out().argmax(axis=1) == model.truth).mean())
+
+
+def attribution() -> None:
+    """Leave out each piece, with the true groups and with shuffled ones."""
+
+    def rows() -> Iterator[list[object]]:
+        for name in _COLLECTIONS:
+            record = launch({"paths": str(data_folder() / name), "encoding": "style"}, 2, "search.max_rounds=1").record
+            found, rng = evaluation(record), np.random.default_rng(0)
+            shuffled = [evaluation(replace(record, groups=rng.permutation(record.groups).tolist())) for _ in range(5)]
+            yield [
+                name,
+                _spread(found["accuracy"], [_accuracy(record, kept) for kept in _subsets(found["items"])]),
+                f"{Ranker(record.matrix, record.groups).leave_one_out():.3f}",
+                f"{found['sure_and_right']} of {found['sure']}",
+                f"{np.mean([each['accuracy'] for each in shuffled]):.2f} ({found['chance']:.2f})",
+            ]
+
+    headings = ["collection", "accuracy", "by the three nearest", "right at 0.9 or more", "shuffled (chance)"]
+    table(f"Attribution with `style`; {_SUBSETS} subsets of {_SHARE:.0%}", headings, rows())

@@ -1,0 +1,126 @@
+"""How well a result's groups are told apart: the facts that `evaluate` prints and the page shows, and their text."""
+
+from typing import Any
+
+import numpy as np
+
+from ncdtree.analysis.attribution import Attributor
+from ncdtree.analysis.neighbours import near_duplicates, nearest_of
+from ncdtree.store.record import Record
+from ncdtree.words import counted, listing, shortened
+
+_SURE, _SUSPECT = 0.9, 0.5  # probabilities
+_MOSTLY = 0.6  # of every view, which a piece shares with a version of itself
+_MATRIX_UP_TO, _LISTED = 24, 20  # groups; lines
+
+
+def evaluation(record: Record) -> dict[str, Any]:
+    """Leave out each item, with the rest of its work, and attribute it from the others."""
+    model = Attributor(record.matrix, record.groups, record.works, record.traits)
+    probabilities, truth, names = model.left_out(), model.truth, model.names
+    answer, confidence = probabilities.argmax(axis=1), probabilities.max(axis=1)
+    confusion = np.zeros((len(names), len(names)), int)
+    np.add.at(confusion, (truth, answer), 1)
+    sizes, right, sure = confusion.sum(axis=1), answer == truth, confidence >= _SURE
+    alone = np.bincount(np.unique([truth, model.work], axis=1)[0]) == 1
+    suspects = np.flatnonzero(~right & (confidence >= _SUSPECT) & ~alone[truth])
+    return {
+        "items": len(truth),
+        "works": len(set(model.work.tolist())),
+        "groups": names,
+        "accuracy": float(right.mean()),
+        "balanced_accuracy": float((confusion.diagonal() / sizes).mean()),
+        "chance": float(sizes.max() / len(truth)),
+        "balanced_chance": 1 / len(names),
+        "sure": int(sure.sum()),
+        "sure_and_right": int((sure & right).sum()),
+        "confusion": confusion.tolist(),
+        "misattributed": [
+            {
+                "label": record.labels[model.known[k]],
+                "group": names[truth[k]],
+                "attributed": names[answer[k]],
+                "probability": float(confidence[k]),
+                "own_probability": float(probabilities[k, truth[k]]),
+            }
+            for k in suspects[np.argsort(-confidence[suspects], kind="stable")]
+        ],
+        "warnings": _warnings(record, model, [name for name, only in zip(names, alone, strict=True) if only]),
+    }
+
+
+def _warnings(record: Record, model: Attributor, alone: list[str]) -> list[str]:
+    work, warnings = dict(zip(model.known.tolist(), model.work.tolist(), strict=True)), []
+    hashes = record.files.encoded_sha256 if record.files else None
+    nearest, shared = nearest_of(record.matrix), [view.most_shared for view in record.views.values()]
+    twins = near_duplicates(record.matrix, nearest, hashes)
+    # Those are closer than neighbours usually are, which misses them all if most pieces have a twin.
+    known = [each for each in shared if each is not None]
+    alike = np.min(known, axis=0) >= _MOSTLY if known else nearest.distance <= (1 - _MOSTLY) / 2 * record.matrix.mean()
+    listed = {item for items in twins for item in items}
+    pairs = {tuple(sorted((k, int(nearest.item[k])))) for k in np.flatnonzero(alike).tolist() if k not in listed}
+    twins += map(list, sorted(pairs))
+    if apart := [items for items in twins if len({work[item] for item in items if item in work}) > 1]:
+        sets = listing([" ≈ ".join(record.labels[item] for item in items[:4]) for items in apart], 5)
+        warnings.append(f"near-duplicates flatter this test, unless a manifest gives them one `work`: {sets}")
+    if alone:
+        warnings.append(f"these groups have only one piece or work, which cannot be got right: {listing(alone)}")
+    if len(work) < (named := sum(map(bool, record.groups))):
+        warnings.append(f"this is of a sample of {len(work):,} of the {named:,} items, even over the groups")
+    return warnings
+
+
+def headlines(found: dict[str, Any]) -> list[tuple[str, str]]:
+    """Return the figures in words, each with its heading."""
+    items = f"each of {found['items']:,} items"
+    sure = f"{counted(found['sure'], 'answer')} had a probability of {_SURE} or more"
+    return [
+        (
+            "Left out",
+            items if found["works"] == found["items"] else f"{items}, with its work ({found['works']:,} in all)",
+        ),
+        ("Accuracy", f"{found['accuracy']:.3f}; always naming the largest group gives {found['chance']:.3f}"),
+        (
+            "Balanced",
+            f"{found['balanced_accuracy']:.3f}, with groups counting alike; chance is {found['balanced_chance']:.3f}",
+        ),
+        ("Sure", f"{sure}, and {found['sure_and_right']:,} of those are right" if found["sure"] else sure),
+    ]
+
+
+def confusions(found: dict[str, Any]) -> list[tuple[str, str, int]]:
+    """Return the most common mistakes: the group, the one that it was taken for, and how often."""
+    counts, names = np.array(found["confusion"]), found["groups"]
+    np.fill_diagonal(counts, 0)
+    pairs = (divmod(int(cell), len(names)) for cell in np.argsort(-counts, axis=None, kind="stable")[:_LISTED])
+    return [(names[own], names[other], int(counts[own, other])) for own, other in pairs if counts[own, other]]
+
+
+def fits_a_table(found: dict[str, Any]) -> bool:
+    """Tell whether the groups are few enough to show the whole confusion matrix."""
+    return len(found["groups"]) <= _MATRIX_UP_TO
+
+
+def evaluation_text(found: dict[str, Any]) -> str:
+    """Return what `evaluate` prints."""
+    lines = [
+        f"{heading:<10}{text}" for heading, text in (*headlines(found), *(("Warning", w) for w in found["warnings"]))
+    ]
+    if fits_a_table(found):
+        names = [shortened(name, 24) for name in found["groups"]]
+        width, cell = max(map(len, names)), 1 + max(2, len(str(np.max(found["confusion"]))))
+        lines += ["", "Each group, by what it was taken for:"]
+        lines.append(" " * (width + 5) + "".join(f"{number + 1:>{cell}}" for number in range(len(names))))
+        for number, (name, row) in enumerate(zip(names, found["confusion"], strict=True), 1):
+            lines.append(f"{number:>4} {name:<{width}}" + "".join(f"{count or '.':>{cell}}" for count in row))
+    else:
+        lines += ["", "The most common mistakes; --json has the whole matrix:"]
+        lines += [f"{count:>5}  {own}, taken for {other}" for own, other, count in confusions(found)]
+    suspects = found["misattributed"]
+    lines += ["", "Likelier to be of another group:" if suspects else "No piece looks misattributed."]
+    lines += [
+        f"  {s['probability']:.2f}  {s['label']} [{s['group']}] is like {s['attributed']}" for s in suspects[:_LISTED]
+    ]
+    if len(suspects) > _LISTED:
+        lines.append(f"  and {len(suspects) - _LISTED:,} more, which --json lists")
+    return "\n".join(lines)
