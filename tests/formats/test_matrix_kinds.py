@@ -124,13 +124,15 @@ def test_faults(tmp_path, text, cause):
         read(tmp_path, text)
 
 
-@pytest.mark.parametrize("shown", ["as.dist(m)", "m", "as.dist(m, diag=TRUE)", "as.dist(unname(m))"])
+@pytest.mark.parametrize(
+    "shown", ["as.dist(m)", "m", "as.dist(m, diag=TRUE)", "as.dist(unname(m))", "unname(m)", "as.dist(m, upper=TRUE)"]
+)
 @pytest.mark.parametrize("width", [26, 200])
 def test_what_r_prints(tmp_path, shown, width):
     (tmp_path / "d.csv").write_text(square(MATRIX))
     code = f"options(width={width}); m <- as.matrix(read.csv('d.csv', row.names=1)); print({shown})"
     found = read(tmp_path, subprocess.check_output([tool("Rscript"), "-e", code], cwd=tmp_path))
-    assert_right(found, list("123456") if "unname" in shown else NAMES)
+    assert np.array_equal(found.matrix, MATRIX) and (found.labels == NAMES or "unname" in shown)
 
 
 @pytest.mark.parametrize("header", ["", ",".join(NAMES[::-1]) + ",\n", ",".join(NAMES[::-1]) + ",name\n"])
@@ -185,8 +187,19 @@ def test_small_whole_numbers_under_a_numbered_header_are_no_list(tmp_path):
 
 
 def test_r_prints_labels_with_blanks(tmp_path):
-    text = "      red fox bee c d\nbee 1\nc d 2 3\neel 4 5 6\n"
-    assert read(tmp_path, text).labels == ["red fox", "bee", "c d", "eel"]
+    text = "> d\n      red fox bee K 155\nbee 1.0\nK 155 2.0 3.0\neel 4.0 5.0 6.0\n"
+    assert read(tmp_path, text).labels == ["red fox", "bee", "K 155", "eel"]
+
+
+def test_lists_with_numbers_in_their_labels_and_other_columns(tmp_path):
+    names = [f"op {k}" for k in range(6)]
+    assert_right(read(tmp_path, "a\tb\tp_value\tdistance\n" + listed("{a}\t{b}\t0\t{d}", names=names)), names)
+    melted = listed("{k},{b},{a},{d}", itertools.product(range(6), repeat=2), names=list("123456"))
+    assert_right(read(tmp_path, ",Var1,Var2,Freq\n" + melted), list("123456"))
+
+
+def test_a_similarity_just_over_1_is_no_percentage(tmp_path):
+    assert_right(read(tmp_path, square(1 - MATRIX + 1e-7 * np.eye(6)), values="similarities"))
 
 
 def test_columns_in_another_order_and_case(tmp_path):

@@ -125,7 +125,7 @@ def _explained() -> Iterator[None]:
     except NotImplementedError as error:
         raise InputError(f"it is packed in a way that is not read ({error}); zip it again") from error
     except (zipfile.BadZipFile, tarfile.TarError, ValueError, OverflowError, RecursionError, struct.error) as error:
-        raise InputError(f"it is damaged, or is no zip or tar file: {reason(error)}") from error
+        raise InputError(f"it is damaged, or not what its name says: {reason(error)}") from error
 
 
 class _Rationed:

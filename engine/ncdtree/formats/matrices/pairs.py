@@ -16,7 +16,7 @@ from ncdtree.limits import MAX_ITEMS, check_count
 
 _GLANCE, _WIDEST, _FEWEST = 300, 30, 5  # lines; cells of a line; lines
 _LABELS_WITHIN = 4  # columns
-_VALUE_NAME = re.compile("dist|ncd|simil|ident|ani$|value|score", re.IGNORECASE)
+_VALUE_NAMES = ("dist|ncd", r"simil|ident|\bani\b", "^value$")  # the likeliest first
 
 
 class _Columns(NamedTuple):
@@ -70,7 +70,8 @@ def _body(rows: Iterator[tuple[int, list[str]]], columns: _Columns) -> Iterator[
 
 def _columns(rows: list[list[str]]) -> _Columns | None:
     """In a list, two columns draw on the same labels, again and again. No matrix has many more rows than cells."""
-    for labels in itertools.combinations(range(_LABELS_WITHIN), 2):
+    is_numbered = bool(rows) and not rows[0][0].strip()  # as R and pandas leave the corner of the header
+    for labels in itertools.combinations(range(is_numbered, _LABELS_WITHIN), 2):
         places = [k for k, cells in enumerate(rows) if _is_pair(cells, labels)]
         body = [rows[k] for k in places]
         if len(body) < _FEWEST or (width := max(map(len, body))) > _WIDEST:
@@ -90,7 +91,7 @@ def _columns(rows: list[list[str]]) -> _Columns | None:
         ]
         header = rows[places[0] - 1] if places[0] else []
         header = [""] * (width - len(header)) + header
-        named = [k for k in numeric if _VALUE_NAME.search(header[k].strip())]
+        named = [k for name in _VALUE_NAMES for k in numeric if re.search(name, header[k].strip().lower())]
         return _Columns(labels, (named or numeric or others)[0], places[0])
     return None
 

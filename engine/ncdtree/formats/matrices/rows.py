@@ -81,14 +81,15 @@ def read_rows(lines: Lines, warnings: list[str]) -> tuple[list[Row], bool]:
 
 def cells_of(lines: Lines) -> Iterator[tuple[int, list[str]]]:
     """Yield the cells of each line that has any, with its number."""
-    delimiter, rest = _delimited(lines)
+    delimiter, rest = _delimited(lines, tabs_win=True)
     return ((number, cells) for number, line in rest if (cells := _split(line, delimiter)))
 
 
-def _delimited(lines: Lines) -> tuple[str | None, Iterator[tuple[int, str]]]:
+def _delimited(lines: Lines, tabs_win: bool = False) -> tuple[str | None, Iterator[tuple[int, str]]]:
     rest = _uncommented(lines)
     head = list(itertools.islice(rest, PEEK))
-    return _delimiter([line for _, line in head]), itertools.chain(head, rest)
+    has_tabs = tabs_win and all(line.strip().count("\t") > 1 for _, line in head[2:])
+    return "\t" if has_tabs else _delimiter([line for _, line in head]), itertools.chain(head, rest)
 
 
 def _uncommented(lines: Lines) -> Iterator[tuple[int, str]]:

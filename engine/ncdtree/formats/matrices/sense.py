@@ -4,6 +4,7 @@ import numpy as np
 
 from ncdtree.arrays import Floats
 
+_ROUNDED_ONE = 1.001
 _QUARTETS = 5_000
 _FEW_ITEMS = 8  # with fewer, chance alone makes the pattern too often
 _CLEARLY, _CLEARLY_IN_FEW = 1.5, 4.0  # times
@@ -28,8 +29,9 @@ def look_like_similarities(values: Floats, diagonal: Floats) -> bool:
 def to_distances(values: Floats) -> None:
     """Take similarities from 1, in place. Larger ones are first divided by 100, or beyond that by the largest."""
     largest = np.max(values, where=np.isfinite(values), initial=1.0)
-    values /= 1.0 if largest <= 1 + 1e-9 else max(100.0, largest)
+    values /= 1.0 if largest <= _ROUNDED_ONE else max(100.0, largest)
     np.subtract(1.0, values, out=values)
+    np.maximum(values, 0.0, out=values)
 
 
 def keep_half(values: Floats, half: str) -> None:
