@@ -13,7 +13,7 @@ from ncdtree.formats.midi.read import read_piece
 from ncdtree.formats.reading import format_of
 from ncdtree.formats.table import MUSIC
 from tests.running import tool
-from tests.scores import FEATURES, SUFFIXES, abc, direction, e, kern, m, mei, musicxml, mxl, n, notes
+from tests.scores import BACKWARD, FEATURES, SUFFIXES, abc, barline, direction, e, kern, m, mei, musicxml, mxl, n, notes
 
 
 def read(data, name=""):
@@ -142,11 +142,75 @@ def test_tempos_and_dynamics(score):
             abc("C<<D||[CE]-[C-E]C::G:|", "K:C clef=treble-8"),
             "0:48:1/4 1/4:50:7/4 2:48:3 2:52:2 5:48:3 5:52:2 8:55:1 9:55:1",
         ),
+        (musicxml([n(name) + barline("right", BACKWARD) for name in ("C4", "D4")]), "0:60:1 1:60:1 2:62:1 3:62:1"),
+        (
+            musicxml(
+                [
+                    n("C4"),
+                    barline("left", '<ending number="1" type="start"/>') + n("D4") + barline("right", BACKWARD),
+                    n("E4"),
+                ]
+            ),
+            "0:60:1 1:62:1 2:60:1 3:64:1",
+        ),
+        (
+            musicxml(
+                [
+                    n("C4"),
+                    '<sound segno="s"/>' + n("D4") + barline("right", BACKWARD) + '<sound tocoda="c"/>',
+                    n("E4") + '<sound dalsegno="s"/>',
+                    '<sound coda="c"/>' + n("F4"),
+                ]
+            ),
+            "0:60:1 1:62:1 2:60:1 3:62:1 4:64:1 5:62:1 6:65:1",
+        ),
+        (
+            musicxml([n("C4"), "<attributes><transpose><chromatic>-3</chromatic></transpose></attributes>" + n("C4")]),
+            "0:60:1 1:57:1",
+        ),
+        (kern("*>[V1,the end,V2,the end];*>V1;=1;4c;*>the end;4d;=2;*>V2;2e"), "0:60:1 1:62:1 2:64:2 4:62:1"),
+        (kern("=1;2c;=2!!:;2d;=3:!!;2e"), "0:60:2 2:62:2 4:62:2 6:64:2"),
+        (
+            mei(
+                m(e("c4", 4, 'xml:id="a"') + '<note copyof="#a"/>', marks='<tie staff="1" tstamp="1" tstamp2="0m+2"/>')
+            ),
+            "0:60:2",
+        ),
+        (
+            mei(
+                m('<note pname="f" oct="4"><dot/></note><keySig sig="1s"/><note pname="f" oct="4"/>'),
+                score='dur.default="8"',
+            ),
+            "0:65:3/4 3/4:66:1/2",
+        ),
+        (
+            mei(
+                m(
+                    e("c4", 4, 'tuplet="i1"') + e("d4", 2, 'tuplet="t1"') + e("e4"),
+                    marks='<tupletSpan staff="1" num="3" numbase="2" tstamp="1"/>',
+                )
+            ),
+            "0:60:2/3 2/3:62:4/3 2:64:1",
+        ),
+        (abc("|:C|1,3D:|2E:|4F|]"), "0:60:1 1:62:1 2:60:1 3:64:1 4:60:1 5:62:1 6:60:1 7:65:1"),
     ],
-    ids=range(17),
+    ids=range(27),
 )
 def test_what_only_one_format_has(score, expected):
     assert staves(read(score)) == notes(expected)
+
+
+def test_the_staves_of_a_piano_are_tracks_and_share_its_dynamics():
+    upper, lower = (n(name, 24, f"<staff>{staff}</staff>") for staff, name in ((1, "C5"), (2, "C3")))
+    both = direction("<dynamics><p/></dynamics>") + upper + "<backup><duration>24</duration></backup>" + lower
+    piece = read(musicxml([n("G4", 24)], [both]))
+    assert [(track.pitch[0], track.velocity[0]) for track in piece.tracks] == [(67, 80), (72, 49), (48, 49)]
+
+
+def test_two_players_in_kern_keep_their_own_dynamics_and_a_note_over_the_bar():
+    rows = ["**kern **dynam **kern **dynam", "=1 =1 =1 =1", "1C p 2e ff", "=2 =2 =2 =2", ". . 2f .", "*- *- *- *-"]
+    piece = read("\n".join(rows).replace(" ", "\t").encode())
+    assert staves(piece) == notes("0:64:2 2:65:2", "0:48:4") and [t.velocity[0] for t in piece.tracks] == [112, 49]
 
 
 def test_unpitched_notes_are_drums():
@@ -162,7 +226,7 @@ def test_unpitched_notes_are_drums():
         ("a.krn", b"", "empty"),
         ("a.krn", b"<html>404</html>", "no \\*\\*kern spine"),
         ("a.krn", kern("=1;4r"), "no notes"),
-        ("a.krn", kern("=1;4c\t4d"), "verovio|notes|crashed"),
+        ("a.krn", kern("=1;4c\t4d"), "line 5 has 2 fields, where there are 1"),
         ("a.xml", b"<catalogue/>", "not a MusicXML score"),
         ("a.musicxml", musicxml([n("C4")])[:-40], "damaged or cut short: .*line 4"),
         ("a.musicxml", musicxml([n("C4", "x")]), "<duration> is no number"),

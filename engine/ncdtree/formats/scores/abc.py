@@ -9,7 +9,8 @@ from ncdtree.errors import InputError
 from ncdtree.formats.scores import abc_fields as fields
 from ncdtree.formats.scores.abc_tunes import FIELD, tunes_in
 from ncdtree.formats.scores.abc_voice import LENGTH, NOTE, Style, Voice, multiple
-from ncdtree.formats.scores.playing import Movement, Played, played, unfolded
+from ncdtree.formats.scores.playing import Movement, Played, played
+from ncdtree.formats.scores.repeats import unfolded
 
 _SYMBOL = re.compile(
     rf"""

@@ -32,6 +32,11 @@ def records(data: bytes) -> list[tuple[str, bytes]]:
     """Return each tune's title, or else its number, and a file of that tune alone."""
     found = []
     for lines in tunes_in(data):
-        names = (line[2:].strip() for field in ("T:", "X:") for line in lines if line.startswith(field))
+        names = (
+            re.sub(r"(?<!\\)%.*", "", line[2:]).strip()
+            for field in ("T:", "X:")
+            for line in lines
+            if line.startswith(field)
+        )
         found.append((next(filter(None, names), ""), "\n".join([*lines, ""]).encode()))
     return found

@@ -117,6 +117,7 @@ class Voice:
         closes, opens, is_double = sign.startswith(":"), sign.endswith(":"), len(sign.strip(":")) > 1
         if closes and self.bars:
             self.bars[-1][1].closes_repeat = True
+            self.bars[-1][1].times = 1 + len(sign.partition("|")[0].strip("[")) if "|" in sign else 2
         after_endings = bool(self._bar.ending - {1})
         if closes or opens or (is_double and after_endings):
             self._bar.ending, self._in_repeat = frozenset(), opens

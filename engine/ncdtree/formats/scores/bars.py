@@ -41,7 +41,11 @@ class Bar:
     dynamics: list[Dynamic] = field(default_factory=list)
     opens_repeat: bool = False
     closes_repeat: bool = False
+    times: int = 2  # that such a repeat is played
     ending: frozenset[int] = frozenset()  # the only turns on which it is played
+    signs: set[str] = field(
+        default_factory=set
+    )  # segno and coda at its start; dacapo, dalsegno, tocoda, fine at its end
 
 
 def velocity_of(mark: str) -> int | None:

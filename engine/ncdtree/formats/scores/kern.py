@@ -5,33 +5,85 @@ import re
 from ncdtree.errors import InputError
 from ncdtree.formats.scores.library import as_mei
 from ncdtree.formats.scores.mei import bars_of
-from ncdtree.formats.scores.playing import Played, played
+from ncdtree.formats.scores.playing import Movement, Played, played
 from ncdtree.formats.text import decoded
 
 _NO_TEMPO = 120
 # Interpretations that only say how to draw: kern's own pitches and lengths are those that sound.
-_DRAWING = re.compile(r"(?<![^\t\n])\*(?![-*^+>]|[vx]\b|M|staff|part|clefX)[^\t\n]+")
-_HIDDEN = re.compile(r"(?<=[^\t\n])(?:yy|y(?=[\d.]))")
+_DRAWING = re.compile(r"\*(?![-*^+>]|[vx]$|M|staff|part|clefX).+")
+_HIDDEN = re.compile(r"(?<=.)(?:yy|y(?=[\d.]))")
+_LETTERS = str.maketrans("0123456789", "ABCDEFGHIJ")
+
+Rows = list[list[str]]
 
 
 def read_kern(data: bytes) -> Played:
     """Return the notes of a file. Several scores in one follow each other."""
-    # Comments go, since verovio takes a tempo from their words and runs the filters that they name.
-    lines = [re.sub("\t+", "\t", line.strip()) for line in re.split(r"\r\n?|\n", decoded(data))]
-    text = "".join(f"{line}\n" for line in lines if line and not line.startswith(("!", "\x1a")))
-    scores = [score.splitlines() for score in re.split(r"(?m)^(?=\*\*)", text) if "**kern" in score.partition("\n")[0]]
-    if not scores:
+    warnings = list[str]()
+    if not (scores := [rows for rows in _scores(decoded(data), warnings) if "**kern" in rows[0]]):
         raise InputError("not a kern file (it has no **kern spine)" if data else "the file is empty")
-    warnings = [f"its {len(scores)} scores were joined into one item"] if len(scores) > 1 else []
-    if set(scores[-1][-1].split("\t")) != {"*-"}:
+    if len(scores) > 1:
+        warnings.append(f"its {len(scores)} scores were joined into one item")
+    if set(scores[-1][-1]) != {"*-"}:
         warnings.append("its spines do not end with *-, so it may be cut short")
-    return played([[bars_of(as_mei(_tidied(score), "humdrum"))] for score in scores], warnings)
+    return played(map(_movement, scores), warnings)
 
 
-def _tidied(lines: list[str]) -> str:
+def _scores(text: str, warnings: list[str]) -> list[Rows]:
+    """Return each score's rows. Comments go: verovio takes a tempo from their words, and runs the filters they name."""
+    lines = [(number, line.strip()) for number, line in enumerate(re.split(r"\r\n?|\n", text), 1)]
+    lines = [(number, line) for number, line in lines if line and not line.startswith(("!", "\x1a"))]
+    scores, spines = list[Rows](), 0
+    for number, line in lines:
+        row = re.split("\t+", line)
+        if not spines:
+            if not line.startswith("**"):
+                continue
+            scores.append([])
+        elif len(row) != spines:
+            if number == lines[-1][0]:
+                break
+            raise InputError(f"line {number} has {len(row)} fields, where there are {spines} spines")
+        scores[-1].append(row)
+        joins = sum(len(run) - 1 for run in re.findall("v+", "".join("v" if token == "*v" else " " for token in row)))
+        spines = len(row) + row.count("*^") + row.count("*+") - row.count("*-") - joins
+        if "*+" in row or (spines and "*-" in row):
+            warnings.append(f"a spine begins or ends midway, on line {number}, so notes may be missing")
+    return scores
+
+
+def _movement(rows: Rows) -> Movement:
     """Leave out what misleads verovio, and give a score with no tempo the usual one, lest it guess from the metre."""
-    lines = [line.replace("-", "") if line.startswith("=") else line for line in lines]
-    opening = next((place for place, line in enumerate(lines) if not line.startswith(("*", "="))), len(lines))
-    if not any(re.search(r"\*MM\d", line) for line in lines[:opening]):
-        lines.insert(1, "\t".join(f"*MM{_NO_TEMPO}" for _ in lines[0].split("\t")))
-    return _HIDDEN.sub("", _DRAWING.sub("*", "\n".join(lines) + "\n"))
+    labels, tidy, in_bar = dict[str, str](), list[list[str]](), False
+    has_order = any(re.match(r"\*>\[", token) for row in rows for token in row)
+    for place, row in enumerate(rows):
+        if any(token.startswith("*>") and "[" not in token for token in row) and has_order and in_bar:
+            following = next((later[0] for later in rows[place:] if not later[0].startswith("*")), "=")
+            if not following.startswith("="):  # a section begins only with a bar
+                tidy.append(["="] * len(row))
+        in_bar = not row[0].startswith("=") and (in_bar or not row[0].startswith("*"))
+        tidy.append([token if token.startswith("*>") and not has_order else _tidied(token, labels) for token in row])
+    opening = next((place for place, row in enumerate(tidy) if not row[0].startswith(("*", "="))), len(tidy))
+    if not any(re.match(r"\*MM\d", token) for row in tidy[:opening] for token in row):
+        tidy.insert(1, [f"*MM{_NO_TEMPO}"] * len(tidy[0]))
+    root = as_mei("".join("\t".join(row) + "\n" for row in tidy), "humdrum")
+    if rows[0].count("**dynam") > 1:  # then they are no one instrument, though verovio braces any two staves
+        for group in root.iter("staffGrp"):
+            group.attrib.pop("symbol", None)
+            group[:] = [child for child in group if child.tag not in ("grpSym", "label")]
+    return [bars_of(root)]
+
+
+def _tidied(token: str, labels: dict[str, str]) -> str:
+    def renamed(label: str) -> str:
+        """verovio takes a label that ends in a digit for an ending, and cannot take one with blanks."""
+        return labels.setdefault(label.strip(), str(len(labels)).translate(_LETTERS))
+
+    if token.startswith("="):
+        closes, opens = (bool(re.search(sign, token)) for sign in (":[|!]", "[|!]:"))
+        return "=" + {(True, True): ":|!|:", (True, False): ":|!", (False, True): "!|:"}.get((closes, opens), "")
+    if order := re.fullmatch(r"\*>(\w*)\[(.*)\]", token):
+        return f"*>{order[1]}[{','.join(map(renamed, order[2].split(',')))}]"
+    if token.startswith("*>"):
+        return f"*>{renamed(token[2:])}"
+    return "*" if _DRAWING.fullmatch(token) else _HIDDEN.sub("", token)

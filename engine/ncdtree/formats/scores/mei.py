@@ -9,7 +9,9 @@ from ncdtree.formats.scores.bars import Bar, turns_of
 from ncdtree.formats.scores.library import as_mei
 from ncdtree.formats.scores.mei_layers import ID, chosen, target
 from ncdtree.formats.scores.mei_measures import Measures
-from ncdtree.formats.scores.playing import Played, played, unfolded
+from ncdtree.formats.scores.mei_shorthand import write_out
+from ncdtree.formats.scores.playing import Played, played
+from ncdtree.formats.scores.repeats import unfolded
 from ncdtree.formats.scores.xml import parsed
 
 _NAMESPACE = "http://www.music-encoding.org/ns/mei"
@@ -21,6 +23,7 @@ def read_mei(data: bytes) -> Played:
     root = parsed(data)
     if (music := root.find("music") if root.tag == "mei" else None) is None:
         raise InputError("not an MEI score (it has no <mei> with <music>)")
+    write_out(music)
     root[:] = [Element("meiHead"), music]
     root.set("xmlns", _NAMESPACE)
     return played([[bars_of(as_mei(tostring(root, "unicode"), "mei"))]], [])

@@ -57,6 +57,7 @@ class Layer:
 
     def __init__(self, layer: Element, ppq: int, beat: Fraction, spans: Mapping[str, Element]) -> None:
         self.heads, self.end = list[Head](), Fraction(0)
+        self.keys = list[tuple[Fraction, Element]]()  # that change within it
         self.bars_back = 0  # to the bar that it repeats
         self.empty_bars = 0  # for which it stands
         self._ppq, self._beat, self._spans = ppq, beat, spans
@@ -75,6 +76,8 @@ class Layer:
                 self.empty_bars = int(child.get("num", "1"))
             elif child.tag in ("beatRpt", "halfmRpt"):
                 self._repeat(self._beat * Fraction(child.get("beatdef", "1")) if child.tag == "beatRpt" else self.end)
+            elif child.tag == "keySig":
+                self.keys.append((self.end, child))
             elif child.tag in _REPEATS:
                 self.bars_back = _REPEATS[child.tag]
 
@@ -88,6 +91,11 @@ class Layer:
         length = self._length(event if "dur" in event.attrib or not notes else notes[0], scale)
         for note in notes:
             own = self._length(note, scale) if "dur" in note.attrib and "dur.ppq" not in event.attrib else length
+            if note.get("type") == "straddle" or event.get("type") == "straddle":  # verovio has cut it at the bar line
+                own = (
+                    value_of(note.get("dur") or event.get("dur", "4"), note.get("dots") or event.get("dots", "0"))
+                    * scale
+                )
             self.heads.append(Head(note, event, self.end, own))
         self.end += length
 

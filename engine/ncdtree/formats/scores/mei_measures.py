@@ -66,7 +66,12 @@ class Measures:
             heads = sorted((head for layer in layers for head in layer.heads), key=lambda head: head.start)
             starts |= {e.get(ID, ""): head.start for head in heads for e in (head.note, head.chord)}
             lines = [child for child in children if child.tag == "octave" and name in child.get("staff", name).split()]
-            notes = self._notes(staff, heads, self._shifts(staff, heads, lines, starts))
+            keys = sorted((key for layer in layers for key in layer.keys), key=lambda key: key[0])
+            ties = [
+                tie for tie in children if tie.tag == "tie" and "startid" not in tie.attrib and tie.get("staff") == name
+            ]
+            tied_at = {_start(tie, staff, starts) for tie in ties}
+            notes = self._notes(staff, heads, self._shifts(staff, heads, lines, starts), keys, tied_at)
             if back := max((layer.bars_back for layer in layers), default=0):
                 notes += staff.last[-back] if back <= len(staff.last) else []
             staff.last = [*staff.last[-1:], notes]
@@ -85,13 +90,22 @@ class Measures:
             self._staves[name] = replace(self._usual, number=len(self._staves), tied={}, last=[])
         return self._staves[name]
 
-    def _notes(self, staff: _Staff, heads: list[Head], shifts: list[int]) -> list[Note]:
+    def _notes(
+        self,
+        staff: _Staff,
+        heads: list[Head],
+        shifts: list[int],
+        keys: list[tuple[Fraction, Element]],
+        tied_at: set[Fraction],
+    ) -> list[Note]:
         """An accidental holds for its line until the bar ends, and for as long as its note is tied."""
         notes, in_bar = [], dict[tuple[str, int], int]()
         for (note, chord, start, length), shift in zip(heads, shifts, strict=True):
+            while keys and keys[0][0] <= start:
+                staff.key = _key(keys.pop(0)[1]) or staff.key
             names, tie = {note.get(ID, "?"), chord.get(ID, "?")}, note.get("tie") or chord.get("tie", "")
             on, back = (
-                bool(names & self._tied_on or set("im") & set(tie)),
+                bool(names & self._tied_on or set("im") & set(tie) or start in tied_at),
                 bool(names & self._tied_back or set("mt") & set(tie)),
             )
             if (step := note.get("pname.ges") or note.get("pname", "")) not in STEPS:

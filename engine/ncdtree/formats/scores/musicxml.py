@@ -1,6 +1,7 @@
 """MusicXML.
 
-verovio reads it as an engraver, by what is drawn. So it is first given a score in which all that sounds is drawn too.
+verovio reads it as an engraver, by what is drawn. So it is first given a score in which all that sounds is drawn too,
+and nothing else is.
 """
 
 import math
@@ -8,17 +9,21 @@ from fractions import Fraction
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from ncdtree.errors import InputError
+from ncdtree.formats.scores.bars import pitch_of
 from ncdtree.formats.scores.library import as_mei
 from ncdtree.formats.scores.mei import bars_of
+from ncdtree.formats.scores.musicxml_repeats import marks_of
 from ncdtree.formats.scores.playing import Played, played
+from ncdtree.formats.scores.repeats import unfolded
 from ncdtree.formats.scores.xml import parsed
 
 _KEPT = {
-    "measure": {"attributes", "direction", "sound", "barline"},
-    "attributes": {"time", "staves", "transpose"},
+    "measure": {"attributes", "direction", "sound"},
+    "attributes": {"time"},
     "note": {"chord", "pitch", "unpitched", "rest", "duration", "staff"},
-    "direction-type": {"dynamics", "metronome", "words", "segno", "coda"},
+    "direction-type": {"dynamics", "metronome"},
 }
+_MOST_STAVES = 16  # of a part
 _FINEST = 1 << 20  # divisions of a quarter note
 
 
@@ -29,17 +34,53 @@ def read_musicxml(data: bytes) -> Played:
         _make_partwise(root)
     elif root.tag != "score-partwise":
         raise InputError("not a MusicXML score")
-    measures = [_in_quarters(part) for part in root.findall("part")]
-    lengths = {Fraction(d.text or 0) for d in root.iter("duration")}
+    parts = [_in_quarters(part) for part in root.findall("part")]
+    marks, lengths = marks_of(parts), {Fraction(duration.text or 0) for duration in root.iter("duration")}
     divisions = min(math.lcm(*(length.denominator for length in lengths)), _FINEST)
-    for part in measures:
-        for measure in part:
+    for part, measures in zip(root.findall("part"), parts, strict=True):
+        staves = max((int(staff.text or 1) for staff in part.iter("staff")), default=1)
+        _at_sounding_pitch(part)
+        part.extend(Element("measure") for _ in marks[len(measures) :])
+        for number, measure in enumerate(part.findall("measure")):
             _draw(measure)
-        if part:
-            part[0].insert(0, _element("attributes", divisions=divisions))
+            measure.attrib = {"number": str(number)}
+            if not number:
+                opening = _element("attributes", divisions=divisions, staves=min(staves, _MOST_STAVES))
+                opening.extend(measure.findall("attributes/time")[:1])
+                measure.insert(0, opening)
     for amount in (*root.iter("duration"), *root.iter("offset")):
         amount.text = str(round(Fraction(amount.text or 0) * divisions))
-    return played([[bars_of(as_mei(tostring(root, "unicode"), "xml"))]], [])
+    written = list(bars_of(as_mei(tostring(root, "unicode"), "xml"))) if marks else []
+    if len(written) != len(marks):
+        raise InputError(f"verovio finds {len(written)} of its {len(marks)} measures")
+    for bar, mark in zip(written, marks, strict=True):
+        mark.length, mark.notes, mark.tempos, mark.dynamics = bar.length, bar.notes, bar.tempos, bar.dynamics
+    return played([[unfolded(marks)]], [])
+
+
+def _at_sounding_pitch(part: Element) -> None:
+    """Apply the transposition in force, which verovio takes only at the start. A percussion clef makes drums."""
+    semitones, drums = dict[str | None, int](), dict[str, bool]()
+    for element in part.iter():
+        if element.tag == "transpose":
+            shift = round(float(element.findtext("chromatic") or 0)) + 12 * int(element.findtext("octave-change") or 0)
+            semitones = (semitones if element.get("number") else {}) | {element.get("number"): shift}
+        elif element.tag == "clef":
+            drums[element.get("number", "1")] = element.findtext("sign") == "percussion"
+        elif element.tag == "note" and (pitch := element.find("pitch")) is not None:
+            staff, step, octave = (
+                element.findtext("staff", "1"),
+                pitch.findtext("step", ""),
+                pitch.findtext("octave", "4"),
+            )
+            if drums.get(staff):
+                pitch.tag, pitch[:] = "unpitched", _element("", **{"display-step": step, "display-octave": octave})
+                continue
+            number = pitch_of(step.strip().lower(), int(octave), int(float(pitch.findtext("alter") or 0)))
+            number += semitones.get(staff, semitones.get(None, 0))
+            pitch[:] = _element(
+                "", step="CCDDEFFGGAAB"[number % 12], alter="010100101010"[number % 12], octave=number // 12 - 1
+            )
 
 
 def _make_partwise(root: Element) -> None:
@@ -81,6 +122,9 @@ def _draw(measure: Element) -> None:
                 voice, staff = voice + 1, child.findtext("staff", staff)
                 if time:
                     content += [_element("backup", duration=time), _rest(time, voice, staff)]
+            for dynamics in child.findall("notations/dynamics"):
+                content.append(_element("direction", **{"direction-type": ""}, staff=staff))
+                content[-1][0].append(dynamics)
             in_chord = drawn is not None and child.find("chord") is not None
             if child.find("cue") is None and any(child.find(tag) is not None for tag in ("pitch", "unpitched")):
                 content.append(_note(child, voice, in_chord))
@@ -90,6 +134,8 @@ def _draw(measure: Element) -> None:
         elif child.tag in _KEPT["measure"]:
             for part in (child, *child.findall("direction-type")):
                 part[:] = [inner for inner in part if inner.tag in _KEPT.get(part.tag, {inner.tag})]
+            for sound in child.iter("sound"):
+                sound.attrib = {"tempo": sound.attrib["tempo"]} if "tempo" in sound.attrib else {}
             content.append(child)
     measure[:] = content
 

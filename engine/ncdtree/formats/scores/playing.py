@@ -3,9 +3,8 @@
 import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from itertools import takewhile
 from typing import NamedTuple
 
 from ncdtree.errors import InputError
@@ -28,26 +27,6 @@ class Played(NamedTuple):
 
 
 Movement = Sequence[Iterable[Bar]]  # lines of bars that begin together, each in the order in which it is played
-
-
-def unfolded(bars: Sequence[Bar]) -> Iterator[Bar]:
-    """Follow repeat signs and endings. A repeat with no opening sign goes back to the last one, or to the start."""
-    start, turn, place = 0, 1, 0
-    while place < len(bars):
-        bar = bars[place]
-        if place != start and (bar.opens_repeat or (bars[place - 1].ending and not bar.ending)):
-            start, turn = place, 1
-        place += 1
-        if bar.ending and turn not in bar.ending:
-            continue
-        yield bar
-        if not bar.closes_repeat:
-            continue
-        endings = takewhile(bool, (bars[later].ending for later in range(place - 1, len(bars))))
-        if turn == 1 or any(turn + 1 in ending for ending in endings):
-            place, turn = start, turn + 1
-        else:
-            start, turn = place, 1
 
 
 def played(movements: Iterable[Movement], warnings: list[str]) -> Played:

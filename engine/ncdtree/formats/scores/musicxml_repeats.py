@@ -1,0 +1,47 @@
+"""MusicXML's repeats, endings and jumps. verovio's own order goes wrong wherever a sign is left to be understood."""
+
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element
+
+from ncdtree.formats.scores.bars import Bar, turns_of
+
+_SIGNS = ("segno", "coda", "dacapo", "dalsegno", "tocoda", "fine")
+_MOST_TIMES = 99
+
+
+def marks_of(parts: Sequence[Sequence[Element]]) -> list[Bar]:
+    """Return an empty bar for each measure, with the signs that any part gives it."""
+    bars = [Bar() for _ in range(max(map(len, parts), default=0))]
+    starts, stops = dict[int, frozenset[int]](), set[int]()
+    for place, measure in (pair for part in parts for pair in enumerate(part)):
+        for element in (*measure.iter("sound"), *measure.iter("barline")):
+            bars[place].signs |= {sign for sign in _SIGNS if element.get(sign, "no") != "no"}
+        for line in measure.iter("barline"):
+            side = line.get("location")
+            for repeat in line.iter("repeat"):
+                if repeat.get("direction") == "forward":
+                    for bar in bars[place + (side == "right") :][:1]:
+                        bar.opens_repeat = True
+                elif (last := place - (side == "left")) >= 0:
+                    bars[last].closes_repeat, bars[last].times = True, min(int(repeat.get("times", "2")), _MOST_TIMES)
+            for ending in line.iter("ending"):
+                if ending.get("type") == "start":
+                    starts[place] = turns_of(ending.get("number", "")) or turns_of(ending.text or "")
+                else:
+                    stops.add(place)
+    for first, turns in starts.items():
+        for bar in bars[first : _last_of_ending(first, bars, starts.keys() - {first}, stops) + 1]:
+            bar.ending = turns
+    return bars
+
+
+def _last_of_ending(first: int, bars: Sequence[Bar], starts: set[int], stops: set[int]) -> int:
+    """An ending runs to the repeat sign before the next one, however short its bracket. Else it runs to its stop."""
+    stop = None
+    for place in range(first, len(bars)):
+        if place in starts or (place > first and bars[place].opens_repeat):
+            break
+        if bars[place].closes_repeat and (stop is None or place + 1 in starts):
+            return place
+        stop = place if stop is None and place in stops else stop
+    return first if stop is None else stop
