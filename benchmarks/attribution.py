@@ -1,4 +1,4 @@
-"""The parts of `make bench-quality` on variants and on attribution."""
+"""The parts of `make bench-quality` on variants, attribution and shared passages."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,10 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.common import data_folder, launch, table
+from benchmarks.planted import is_found_first
 from ncdtree.analysis.agreement import agreement, nearest_leaves
 from ncdtree.analysis.attribution import Attributor
 from ncdtree.analysis.ranking import Ranker
 from ncdtree.arrays import Floats, Ints
+from ncdtree.formats.reading import format_of
+from ncdtree.formats.table import MUSIC
 from ncdtree.report.evaluation import evaluation
 from ncdtree.store.record import Record
 
@@ -75,3 +78,15 @@ def attribution() -> None:
 
     headings = ["collection", "accuracy", "by the three nearest", "right at 0.9 or more", "shuffled (chance)"]
     table(f"Attribution with `style`; {_SUBSETS} subsets of {_SHARE:.0%}", headings, rows())
+
+
+def passages() -> None:
+    """Find a planted passage, in 100 trials a collection."""
+
+    def rows() -> Iterator[list[object]]:
+        for name in ("tunes", "composers", "pianists", "genres", "scores/renaissance", "scores/lieder"):
+            contents = [path.read_bytes() for path in sorted((data_folder() / name).glob("*/*"))]
+            pieces = [(kind := format_of(MUSIC, data)).shortcut(data) or kind.read(data) for data in contents]
+            yield [name, sum(is_found_first(pieces, seed) for seed in range(100))]
+
+    table("Eight bars of 4/4, planted in another piece", ["collection", "found first, of 100"], rows())

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import ncdtree
-from benchmarks.attribution import attribution, variants
+from benchmarks.attribution import attribution, passages, variants
 from benchmarks.common import data_folder, launch, run_parts, table
 from benchmarks.grouping import compare
 from ncdtree.analysis.agreement import agreement, nearest_leaves
@@ -61,6 +61,7 @@ if __name__ == "__main__":
         "scores": lambda: [_table(f"scores/{name}", ["bzip2", "phrases"]) for name in ("renaissance", "lieder")],
         "variants": variants,
         "attribution": attribution,
+        "passages": passages,
         "focus": lambda: list(map(compare, ("tunes", "pianists", "composers"))),
         "digits": lambda: [compare(f"digits{count}") for count in (100, 300, 1000, 1797)],
     }

@@ -55,3 +55,28 @@ def melody_of(piece: Piece) -> Notes:
         for line, track in zip(lines, tracks, strict=True)
     ]
     return lines[int(np.where(is_busy, heights, -np.inf).argmax())]
+
+
+def all_lines(piece: Piece, most_notes: int) -> list[tuple[str, Notes]]:
+    """Return each track's top notes, its skyline and its lowest notes, and the skyline of all tracks, each with a name.
+
+    A line is cut at `most_notes`, and lines are left out once they have three times that together.
+    """
+    pitched = [(number, track.where(~track.drum)) for number, track in enumerate(piece.tracks, 1)]
+    tracks = [(f"track {number}", track) for number, track in pitched if len(track.start)]
+    tracks = tracks or [(f"track {number}", track) for number, track in enumerate(piece.tracks, 1)]
+    whole = [("all tracks", in_time([track for _, track in tracks]))] if len(tracks) > 1 else []
+    lines, seen, count = [], set(), 0
+    for find, suffix in ((tops, ""), (skyline, ""), (_bottoms, ", lowest notes")):
+        for name, notes in (*tracks, *whole) if find is skyline else tracks:
+            line = find(notes).where(slice(most_notes))
+            if (key := line.start.tobytes() + line.pitch.tobytes()) not in seen and count < 3 * most_notes:
+                lines.append((name + suffix, line))
+                seen.add(key)
+                count += len(line.start)
+    return lines
+
+
+def _bottoms(notes: Notes) -> Notes:
+    line = tops(notes._replace(pitch=-notes.pitch))
+    return line._replace(pitch=-line.pitch)
