@@ -13,6 +13,8 @@ from scipy.spatial.distance import pdist, squareform
 from benchmarks.peers import agglomerated
 from ncdtree.report.page import html_page
 from ncdtree.store.read import read_record
+from tests import make
+from tests.commands.test_compare import filler, played
 from tests.running import tool
 
 
@@ -177,3 +179,28 @@ def test_the_confusion_matrix_and_the_misattributed(browser, awkward, tmp_path):
         assert "always naming the largest group gives 0.417" in page.inner_text("#told-apart")
         page.locator("#misattributed button", has_text=record.labels[0]).click()
         expect(page.locator("#selection h3")).to_contain_text(record.labels[0])
+
+
+def test_a_comparison_links_and_plays_its_passages(browser, cli, tmp_path):
+    first, second = filler(0, 14), filler(1, 9)
+    a, b = tmp_path / "<b>&.mid", tmp_path / "<!--$x.mid"
+    a.write_bytes(make.midi(played([*first, 30, *second])))
+    b.write_bytes(make.midi(played([*second, 20, *(pitch - 12 for pitch in first)], 96)))
+    cli("compare", a, b, "-o", tmp_path / "c.html")
+    with opened(browser, tmp_path / "c.html") as page:
+        assert page.inner_text("h1") == "<b>&.mid and <!--$x.mid" and page.locator("#rolls polygon").count() == 2
+        page.evaluate(
+            "() => { window.tones = []; const { start } = OscillatorNode.prototype;"
+            "OscillatorNode.prototype.start = function (at) {"
+            "tones.push([this.frequency.value, at]); start.call(this, at); } }"
+        )
+        button = page.locator("#passages li").first.locator("button").last
+        button.click()
+        frequency, time = np.array(page.evaluate("tones")).T
+        assert (69 + 12 * np.log2(frequency / 440)).round().tolist() == [pitch - 12 for pitch in first]
+        assert np.diff(time) == pytest.approx(0.48) and button.get_attribute("aria-pressed") == "true"
+        page.wait_for_function("() => audio.state === 'running'")
+        button.click()
+        assert button.get_attribute("aria-pressed") == "false"
+        page.locator("#rolls").click(position={"x": 1_100, "y": 100})  # the second passage, in the upper roll
+        assert len(page.evaluate("tones")) == 14 + 9 and "9 notes" in page.inner_text("#passages .chosen")

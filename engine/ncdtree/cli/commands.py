@@ -301,6 +301,37 @@ def evaluate(result: Path, as_json: bool) -> None:
     click.echo(json.dumps(found, indent=2) if as_json else evaluation_text(found))
 
 
+@ncdtree.command()
+@click.argument("files", nargs=2, type=_PATH, metavar="A B")
+@click.option("-o", "--output", type=_PATH, help="Write a page too, which draws and plays the passages.")
+@click.option("--encoding", default="style", help="For the distance: style (the default), melody and others.")
+@click.option("--passages", type=click.IntRange(min=0), default=5, metavar="N", help="How many to give; by default 5.")
+@_SET
+@_JSON
+def compare(
+    files: tuple[Path, Path],
+    output: Path | None,
+    encoding: str,
+    passages: int,
+    overrides: tuple[str, ...],
+    as_json: bool,
+) -> None:
+    """Say how far two pieces are apart, and which passages they share."""
+    from ncdtree.commands import compare as comparing
+    from ncdtree.config.load import load_settings
+    from ncdtree.report.comparison import comparison_page, comparison_text
+
+    if output and output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{output}: the page's extension must be .html")
+    found, pieces = comparing.compare(files, load_settings({"input": {"encoding": encoding}}, overrides), passages)
+    if output and not pieces:
+        raise InputError(f"the page is for music, and {found['encoding']} has no notes")
+    if output:
+        _write(output, [comparison_page(found, pieces).encode()], files[0])
+        click.echo(f"wrote {output}", err=True)
+    click.echo(json.dumps(found, indent=2) if as_json else comparison_text(found, music=bool(pieces)))
+
+
 @ncdtree.command(epilog="\b\n" + "\n".join(f"{name:<14}{about}" for name, about in EXAMPLES.items()))
 @click.argument("name", type=click.Choice(list(EXAMPLES)), metavar="NAME")
 @click.argument("folder", type=_PATH, metavar="DIR")
@@ -333,7 +364,7 @@ def _write(output: Path | None, parts: Iterable[bytes], source: Path) -> None:
         sys.stdout.buffer.writelines(parts)
         sys.stdout.buffer.flush()
         return
-    if os.path.exists(output) and output.samefile(source):
+    if os.path.exists(output) and os.path.exists(source) and output.samefile(source):
         raise InputError(f"{output}: that is the input, which would be overwritten")
     with replacing(output, InputError) as partial, partial.open("wb") as file:
         file.writelines(parts)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Flags, Ints
+from ncdtree.arrays import Flags, Floats, Ints
 
 DEFAULT_TEMPO = 500_000  # microseconds a beat
 
@@ -34,6 +34,15 @@ class Piece:
     ticks_per_second: Fraction | None  # with SMPTE time only
     tempos: dict[int, int]  # microseconds a beat from each tick on, by rising tick, from tick 0
     warnings: list[str]
+
+    def seconds(self, ticks: Ints) -> Floats:
+        """Return the times of ticks, by all changes of tempo."""
+        if self.ticks_per_second:
+            return np.asarray(ticks / float(self.ticks_per_second))
+        changes, tempo = np.array(list(self.tempos)), np.array(list(self.tempos.values()), float)
+        elapsed = np.concatenate([[0], np.cumsum(np.diff(changes) * tempo[:-1])])
+        last = np.searchsorted(changes, ticks, "right") - 1
+        return np.asarray((elapsed[last] + (ticks - changes[last]) * tempo[last]) / (1e6 * (self.ticks_per_beat or 1)))
 
     def without_drums(self) -> list[Notes]:
         """Return the tracks' pitched notes."""

@@ -1,10 +1,6 @@
-"""One self-contained HTML page for a result at any stage. Users' text reaches it only as JSON data."""
+"""One self-contained HTML page for a result at any stage."""
 
 import base64
-import html
-import json
-import re
-from importlib import resources
 from typing import Any
 
 import numpy as np
@@ -19,15 +15,15 @@ from ncdtree.report.layout import lay_out
 from ncdtree.report.marks import NEUTRAL, marking_of
 from ncdtree.report.options import PLAIN, TreeOptions, shape_of
 from ncdtree.report.outline import LARGEST_SHOWN, WHOLE_UP_TO, outline_of
+from ncdtree.report.template import filled
 from ncdtree.report.text import HOW_TO_READ, facts, overview
 from ncdtree.store.record import Record
 from ncdtree.tree.bounds import random_tree_cost
-from ncdtree.words import printable
 
 _MOST_CELLS = 1_200  # along a side of the heat map; beyond it a cell is the mean of a block
 _NEIGHBOURS, _MOST_POINTS = 10, 1_000
 _LONELIEST = 3  # items that are listed even if none stands out
-_SCRIPTS = ("common", "whole", "outline", "explore", "notable", "evaluation", "heat", "charts")
+_SCRIPTS = ("elements", "common", "whole", "outline", "explore", "notable", "evaluation", "heat", "charts")
 _LEVELS = 65_534  # of a cell, and one more means unknown
 
 
@@ -74,14 +70,7 @@ def html_page(record: Record, title: str, whole: bool | None = None, options: Tr
         }
         content["outline"] = _outline(record.tree.joins, record.analyse(), record.groups)
     content["heat"] = _heat(record.matrix, content["order"])
-    assets = resources.files("ncdtree.report") / "assets"
-    parts = {
-        "title": html.escape(printable(title)),
-        "style": (assets / "page.css").read_text("utf-8"),
-        "script": "\n".join((assets / f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
-        "data": json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
-    }
-    return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], (assets / "page.html").read_text("utf-8"))
+    return filled("page", title, _SCRIPTS, content)
 
 
 def _outline(joins: Ints, found: Findings, groups: list[str]) -> dict[str, Any]:

@@ -1,6 +1,4 @@
-// What the page's parts share, and its plain text. Users' text is only ever set as textContent.
-const data = JSON.parse(document.getElementById("data").textContent);
-const byId = (id) => document.getElementById(id);
+// What the parts of a result's page share, and its plain text.
 const marks = new Map(data.marks.map(([name, colour, shape]) => [name, { colour, shape }]));
 const markOf = (name) => marks.get(name) ?? { colour: data.neutral, shape: "circle" };
 const count = (number) => number.toLocaleString("en");
@@ -14,15 +12,6 @@ const SHAPES = {
   down: "M0 1.1 1.1-.9h-2.2z",
   cross: "M-.4-1.1h.8v.7h.7v.8h-.7v.7h-.8v-.7h-.7v-.8h.7z",
 };
-
-function fill(element, parent, attributes, text) {
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  if (text !== undefined) element.textContent = text;
-  return parent.appendChild(element);
-}
-const add = (parent, tag, attributes = {}, text) => fill(document.createElement(tag), parent, attributes, text);
-const draw = (parent, tag, attributes = {}, text) =>
-  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), parent, attributes, text);
 
 function drawMark(parent, name, transform) {
   const { colour, shape } = markOf(name);
