@@ -9,7 +9,18 @@ from ncdtree.errors import InputError
 from ncdtree.version import __version__
 
 if TYPE_CHECKING:
-    from ncdtree.api import Distances, Result, Tree, build_tree, distance_matrix, draw, open_result
+    from ncdtree.api import (
+        Distances,
+        Result,
+        Tree,
+        build_tree,
+        compare,
+        distance_matrix,
+        draw,
+        evaluate,
+        open_result,
+        place,
+    )
 
 __all__ = [
     "Distances",
@@ -18,9 +29,12 @@ __all__ = [
     "Tree",
     "__version__",
     "build_tree",
+    "compare",
     "distance_matrix",
     "draw",
+    "evaluate",
     "open_result",
+    "place",
 ]
 
 

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,9 @@ from ncdtree.analysis.support import Support, as_repeatability
 from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.collection.folders import find_sources
 from ncdtree.collection.sources import Found, Source
+from ncdtree.commands import compare as comparing
+from ncdtree.commands import evaluate as evaluating
+from ncdtree.commands import place as placing
 from ncdtree.config.load import load_settings
 from ncdtree.config.schema import Settings
 from ncdtree.encodings.encoding import Encoding
@@ -178,6 +181,22 @@ def open_result(path: PathLike) -> Result:
         warnings=record.warnings,
         config=record.config,
     )
+
+
+def place(result: PathLike, files: PathLike | Iterable[PathLike], *, known: Iterable[PathLike] = ()) -> dict[str, Any]:
+    """Return what `ncdtree place --json` prints: where new pieces fall among a result's, and their attribution."""
+    paths = [files] if isinstance(files, str | os.PathLike) else files
+    return placing.place(Path(result), list(map(Path, paths)), list(map(Path, known)))
+
+
+def evaluate(result: PathLike) -> dict[str, Any]:
+    """Return what `ncdtree evaluate --json` prints: how well a result's groups are told apart."""
+    return evaluating.evaluate(Path(result))
+
+
+def compare(a: PathLike, b: PathLike, *, encoding: str = "style", passages: int = 5) -> dict[str, Any]:
+    """Return what `ncdtree compare --json` prints: two pieces' distance, and the passages that they share."""
+    return comparing.compare([Path(a), Path(b)], load_settings({"input": {"encoding": encoding}}), passages)[0]
 
 
 def draw(
