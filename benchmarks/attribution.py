@@ -87,6 +87,7 @@ def passages() -> None:
         for name in ("tunes", "composers", "pianists", "genres", "scores/renaissance", "scores/lieder"):
             contents = [path.read_bytes() for path in sorted((data_folder() / name).glob("*/*"))]
             pieces = [(kind := format_of(MUSIC, data)).shortcut(data) or kind.read(data) for data in contents]
-            yield [name, sum(is_found_first(pieces, seed) for seed in range(100))]
+            for beats in (32, 64) if "renaissance" in name else (32,):  # whose bars have 8 quarter notes or 12
+                yield [name, beats, sum(is_found_first(pieces, seed, beats) for seed in range(100))]
 
-    table("Eight bars of 4/4, planted in another piece", ["collection", "found first, of 100"], rows())
+    table("Eight bars, planted in another piece", ["collection", "quarter notes", "found first, of 100"], rows())

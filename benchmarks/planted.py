@@ -9,14 +9,12 @@ from ncdtree.analysis.passages import MOST_NOTES, shared_passages
 from ncdtree.encodings.lines import all_lines, in_time
 from ncdtree.formats.notes import Notes, Piece
 
-BEATS = 32
 
-
-def is_found_first(pieces: Sequence[Piece], seed: int) -> bool:
+def is_found_first(pieces: Sequence[Piece], seed: int, beats: int = 32) -> bool:
     """Tell whether the first passage lies mostly in the planted one, at its transposition."""
     rng = np.random.default_rng(seed)
     source, host = (pieces[k] for k in rng.choice(len(pieces), 2, replace=False))
-    notes, length = in_time(source.tracks), BEATS * source.ticks_per_beat
+    notes, length = in_time(source.tracks), beats * source.ticks_per_beat
     first = rng.choice(notes.start[notes.start <= max(notes.start[0], notes.start[-1] - length)])
     shift, stretch = (
         int(rng.choice([-5, -4, -3, -2, -1, 1, 2, 3, 4, 5, 6])),

@@ -1,7 +1,9 @@
 """The paper's controlled experiments, and the examples in the docs."""
 
 import json
+import os
 import re
+import shlex
 from itertools import combinations
 from pathlib import Path
 
@@ -15,7 +17,7 @@ from ncdtree.store.read import read_record
 from ncdtree.tree.newick import from_newick
 from ncdtree.tree.topology import path_lengths
 from tests import make
-from tests.running import run_here
+from tests.running import BIN, MPIEXEC, command, run_here
 
 ROOT = Path(__file__).parents[2]
 
@@ -102,6 +104,9 @@ def test_the_api_is_small_and_gives_the_jobs_result(music_job):
         "distance_matrix",
         "draw",
         "open_result",
+        "compare",
+        "evaluate",
+        "place",
     }
     record, distances = run_here(music_job, "search.seed=3"), ncdtree.distance_matrix(music_job.parent / "music")
     assert np.array_equal(distances.matrix, record.matrix)
@@ -110,3 +115,16 @@ def test_the_api_is_small_and_gives_the_jobs_result(music_job):
         ncdtree.distance_matrix([])
     with pytest.raises(ncdtree.InputError, match="strategy"):
         ncdtree.build_tree(distances, strategy="slow")
+
+
+@pytest.mark.mpi
+def test_the_tutorial_runs_and_prints_what_it_shows(tmp_path):
+    pytest.importorskip("music21")
+    blocks = re.findall(r"```(sh|text)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.S)
+    script = "".join(text for kind, text in blocks if kind == "sh").replace("mpiexec", shlex.join(MPIEXEC))
+    path = {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
+    printed = command("-ec", script, program=["bash"], cwd=tmp_path, env=path)
+    said = re.sub(r"\d\.\d+", "#", printed.stdout + printed.stderr)  # the last digits depend on the processor
+    for line in "".join(text for kind, text in blocks if kind == "text").splitlines():
+        assert re.sub(r"\d\.\d+", "#", line) in said
+    assert "Attribution: Palestrina 0.9" in printed.stdout and (tmp_path / "shared.html").exists()
