@@ -25,7 +25,7 @@ ROOT = Path(__file__).parents[2]
 def example(cli, folder, name, seed, *overrides):
     cli("example", name, folder, "--seed", seed)
     run_here(folder / "job.yaml", *overrides)
-    return read_record(folder / f"results/{name}.h5")
+    return read_record(load_job(folder / "job.yaml", ()).output)
 
 
 def groups_are_subtrees(record):
@@ -66,7 +66,7 @@ def test_the_music_examples_are_real_and_cluster(cli, tmp_path, name):
     assert len(record.labels) == 24 and not record.warnings
     assert json.loads(cli("show", tmp_path / "results/music.h5", "--json").out)["agreement"] > 0.9
     cli("init", tmp_path / "music", "-o", tmp_path / "other.yaml")
-    jobs = [load_job(tmp_path / name, ["output=r.h5"]) for name in ("job.yaml", "other.yaml")]
+    jobs = [load_job(tmp_path / name, ["output=r.h5", "input.on_error=skip"]) for name in ("job.yaml", "other.yaml")]
     assert jobs[0] == jobs[1]
 
 

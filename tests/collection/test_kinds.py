@@ -154,12 +154,12 @@ def test_groups_that_are_spelt_alike_get_a_warning(tmp_path):
 @pytest.mark.parametrize(
     ("files", "path", "settings", "count"),
     [
-        ({"x.zip": archive_of(mixed(), "zip")}, "x.zip", {"encoding": "style"}, 6),
-        (mixed() | {"m.mid": as_midi(tune(9))}, ".", {"encoding": "style", "formats": "all"}, 7),
+        ({"x.zip": archive_of(mixed(), "zip")}, "x.zip", {"encoding": "melody"}, 6),
+        (mixed() | {"m.mid": as_midi(tune(9))}, ".", {"encoding": "melody", "formats": "all"}, 7),
         (
             {f"t{k}.{s}": d for k in range(4) for s, d in (("mid", as_midi(tune(k))), ("abc", scores.abc("CD")))},
             ".",
-            {"encoding": "style"},
+            {"encoding": "melody"},
             4,
         ),
         ({"all.fa": b"".join(GENOMES.values())}, "all.fa", {"encoding": "fasta", "unit": "record"}, 6),

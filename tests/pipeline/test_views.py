@@ -1,5 +1,6 @@
 """Views that are too large to hold together, or to write at every save."""
 
+import functools
 import json
 import shutil
 import tracemalloc
@@ -8,6 +9,7 @@ import h5py
 import numpy as np
 import pytest
 
+from ncdtree.distance.compressors import Indexed
 from ncdtree.errors import InputError, Stopped
 from ncdtree.parallel import team
 from ncdtree.pipeline import distances, footprint, result_file
@@ -34,7 +36,7 @@ def whole(job, monkeypatch):
     monkeypatch.setattr(record_module, "_SMALL_VIEWS", 0)
     monkeypatch.setattr(result_file, "_WORK_PER_SAVE", 0)
     monkeypatch.setattr(team, "_LOOK_EVERY", 0)
-    monkeypatch.setattr(distances, "_WIDEST", 12)
+    monkeypatch.setattr(Indexed, "widest", 12)
     return record
 
 
@@ -42,10 +44,14 @@ def stop_after(job, views, *overrides, **options):
     """Run until so many views are complete, or with None until there is a tree."""
     output = job.parent / "out/result.h5"
 
+    @functools.cache
+    def verdict(*_):
+        record = read_record(output)
+        done = sum(not view.missing for view in record.views.values())
+        return "SIGUSR1" if record.status != "complete" and (record.tree if views is None else done >= views) else None
+
     def stop():
-        if output.exists() and (record := read_record(output)).status != "complete":
-            done = sum(not view.missing for view in record.views.values())
-            return "SIGUSR1" if (record.tree if views is None else done >= views) else None
+        return verdict(output.stat().st_ino, output.stat().st_mtime_ns) if output.exists() else None
 
     with pytest.raises(Stopped):
         run_here(job, *overrides, stop=stop, **options)
@@ -137,7 +143,7 @@ def test_rank_0_never_holds_all_views(tmp_path, monkeypatch, overrides):
         tracemalloc.stop()
         raise Stopped(peak)
 
-    monkeypatch.setattr(distances, "_WIDEST", 240)
+    monkeypatch.setattr(Indexed, "widest", 240)
     monkeypatch.setattr(distances, "_fill_views", traced)
     with pytest.raises(Stopped) as stopped:
         run_here(job, *overrides)

@@ -1,6 +1,8 @@
 """Results that release 0.1.0 wrote. They are never made again, and the paths in them start at their job's folder."""
 
+import copy
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -88,7 +90,10 @@ def test_each_is_placed_into_and_finished(cli, job, encoding, status):
 
 
 def test_the_commands_answer_as_they_did(job, encoding):
-    assert_holds(surface.answers(FIXTURES / f"{encoding}-complete.h5"), ANSWERS[encoding])
+    found, released = surface.answers(FIXTURES / f"{encoding}-complete.h5"), copy.deepcopy(ANSWERS[encoding])
+    # The release's keys in NEXUS were t1, t2 and so on, which ape and Biopython misread; ape also kept needless quotes.
+    released["export"]["nexus"] = re.sub(r"\bt(\d+)|'(\w+)'", r"\1\2", released["export"]["nexus"])
+    assert_holds(found, released)
 
 
 def test_the_same_job_gives_the_same_matrices(job, encoding):
