@@ -157,8 +157,12 @@ def songs_2000() -> None:
             yield [*_row("the release", runs[1]), "", "", ""]
 
         table("Seconds by stage, and memory over all ranks", _HEADINGS, rows())
-        assert np.array_equal(runs[0].record.matrix, runs[1].record.matrix)
-        print(f"\nThe matrices are equal. `place` takes {command('place', f'{folder}/new.h5', _new_piece())[0]:.1f} s,")
+        new, old = (run.record for run in runs)
+        same = np.flatnonzero(np.equal(new.files.encoded_sha256, old.files.encoded_sha256))
+        for name, view in new.views.items():
+            assert np.array_equal(view.matrix[np.ix_(same, same)], old.views[name].matrix[np.ix_(same, same)])
+        print(f"\nAll views are equal, but for the {len(new.labels) - len(same)} songs that the release misread.")
+        print(f"`place` takes {command('place', f'{folder}/new.h5', _new_piece())[0]:.1f} s,")
         print(f"and {command('place', f'{folder}/old.h5', _new_piece(), env=released())[0]:.0f} s in the release.")
 
 

@@ -77,6 +77,14 @@ class Indexed(Compressor):
     def all_pairs(self, rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
         """Return C(x + y) of each row with each column, the bytewise smaller item first."""
 
+    @property
+    def window(self) -> int:
+        return sys.maxsize
+
+    @property
+    def version(self) -> str:
+        return f"ncdtree {__version__}"
+
 
 class Bzip2(Compressor):
     """`bz2.compress`. The level is the block size, in 100 kB."""
@@ -222,14 +230,6 @@ class Phrases(Indexed):
     def rehearsals(self) -> list[Rehearsal]:
         return [Rehearsal(lambda: self.all_pairs([b"x"], [b"y"]), 2)]
 
-    @property
-    def window(self) -> int:
-        return sys.maxsize
-
-    @property
-    def version(self) -> str:
-        return f"ncdtree {__version__}"
-
 
 class EditScript(Indexed):
     """For the alignment of `melody` alone: a pair is one tune, and the script that edits it into the other."""
@@ -246,14 +246,6 @@ class EditScript(Indexed):
 
     def rehearsals(self) -> list[Rehearsal]:
         return [Rehearsal(lambda: self.all_pairs([bytes(4)], [bytes(4)]), 3)]
-
-    @property
-    def window(self) -> int:
-        return sys.maxsize
-
-    @property
-    def version(self) -> str:
-        return f"ncdtree {__version__}"
 
 
 def by_blocks(compressor: Compressor, shortcuts: bool) -> TypeGuard[Indexed]:

@@ -7,9 +7,14 @@ from ncdtree.arrays import Ints
 
 def phrases(data: bytes, length: int) -> Ints:
     """Return the distinct substrings of `length` bytes and of one less, each behind a leading 1."""
-    symbols = np.frombuffer(data, np.uint8).astype(np.int64)
-    shorter = longer = np.ones(len(data) + 1, np.int64)
-    for offset in range(length):
+    symbols = np.frombuffer(data, np.uint8).astype(np.uint32 if length <= 4 else np.int64)  # narrow ones sort faster
+    shorter = longer = symbols
+    for offset in range(1, length):
         shorter, longer = longer, longer[:-1] << 8 | symbols[offset:]
-    found = np.sort(np.concatenate([shorter, longer]))
-    return np.asarray(found[np.diff(found, prepend=0) > 0])
+    return np.concatenate([_distinct(shorter, length - 1), _distinct(longer, length)])
+
+
+def _distinct(found: Ints, length: int) -> Ints:
+    found, is_new = np.sort(found), np.ones(len(found), bool)
+    np.not_equal(found[1:], found[:-1], out=is_new[1:])
+    return np.asarray(np.add(found[is_new], 1 << 8 * length, dtype=np.int64))

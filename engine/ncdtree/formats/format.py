@@ -33,6 +33,7 @@ class Format(Generic[Content]):
     recognises: Callable[[bytes], bool]  # a quick look, to choose among formats of one kind of content
     read: Callable[[bytes], Content]
     shortcut: Callable[[bytes], Content | None] = lambda data: None  # quicker than `read`, for the files that it takes
+    reread: Callable[[bytes], Content | None] | None = None  # a shortcut for more files, where a hash checks the result
     specimen: bytes = b""  # a small file that the shortcut takes, by which kernels are compiled
     max_bytes: int = MAX_ITEM_BYTES
     records: Callable[[bytes], list[tuple[str, bytes]]] | None = None  # the name and a file of each, if it has several
