@@ -7,7 +7,8 @@ from ncdtree.arrays import Ints
 
 def phrases(data: bytes, length: int) -> Ints:
     """Return the distinct substrings of `length` bytes and of one less, each behind a leading 1."""
-    symbols = np.frombuffer(data, np.uint8).astype(np.uint32 if length <= 4 else np.int64)  # narrow ones sort faster
+    width = np.uint32 if length <= 4 else np.int64  # narrow numbers sort faster
+    symbols: Ints = np.frombuffer(data, np.uint8).astype(width)
     shorter = longer = symbols
     for offset in range(1, length):
         shorter, longer = longer, longer[:-1] << 8 | symbols[offset:]
