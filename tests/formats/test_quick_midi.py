@@ -31,6 +31,12 @@ def test_odd_files_are_read_alike_or_left_to_mido():
     assert {read_both_ways(data) for data in WARNED.values()} == {"mido"}
 
 
+def test_a_text_that_looks_like_a_track_is_read_alike_with_and_without_padding():
+    data = midi(events(tune(1, length=20), [(500, b"\xff\x01\x0cMTrk in text")]))
+    assert read_both_ways(data) == "quick"
+    assert read_both_ways(data + b"*") == "mido"
+
+
 def test_a_file_over_the_limit_is_left_to_mido(monkeypatch):
     monkeypatch.setattr(repair, "MAX_EVENTS", 9)
     assert read_well_formed(CLEAN) is None
