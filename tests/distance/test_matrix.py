@@ -4,8 +4,10 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from zlib_ng import zlib_ng
 
 import ncdtree
+from ncdtree.distance import compressors
 from ncdtree.distance.compressors import COMPRESSORS, Bzip2, Gzip, Phrases
 from ncdtree.distance.tiles import blocks, tile_work, tiles, work_of
 from ncdtree.formats.matrices.read import read_matrix
@@ -48,6 +50,14 @@ def test_a_copied_deflate_state_gives_the_librarys_length(level):
         for size in (0, 1, 300, 32_768, 65_274, 70_000)
     ]
     assert all(compressor.shortcut(x, y) == compressor.size(x + y) for x in items for y in items)
+
+
+@pytest.mark.parametrize("level", [1, 6])
+def test_on_zlib_ng_no_state_is_copied(text_job, monkeypatch, level):
+    monkeypatch.setattr(compressors, "zlib", zlib_ng)
+    record = run_here(text_job, "distance.compressor=gzip", f"distance.level={level}")
+    by_library = slow.ncd_matrix(contents(text_job.parent / "texts"), lambda x: len(zlib_ng.compress(x, level, -15)))
+    assert np.array_equal(record.matrix, by_library) and (record.pairs.checked, record.warnings) == (0, [])
 
 
 def test_names_and_order_never_move_a_distance(text_job):

@@ -5,6 +5,7 @@ Only bzip2's length includes a container, because the paper's did. The others co
 
 import bz2
 import ctypes
+import hashlib
 import importlib
 import lzma
 import sys
@@ -117,14 +118,14 @@ class Bzip2(Compressor):
 
 
 class Gzip(Compressor):
-    """Raw deflate. The state after a pair's first item is copied for the pairs that share it."""
+    """Raw deflate. With zlib proper, the state after a pair's first item is copied for the pairs that share it."""
 
     name, levels, default_level, speed = "gzip", range(1, 10), 9, 5e6
     _STATE = 20_000  # a state takes 270 kB, as much as the index of an item this long
 
     def __init__(self, level: int | None = None) -> None:
         super().__init__(level)
-        self._primed = Recent(self._prime, self._STATE)
+        self._primed = Recent(self._prime, self._STATE) if _is_zlib_proper() else None
 
     def size(self, data: bytes) -> int:
         return len(zlib.compress(data, self.level, wbits=-15))
@@ -134,6 +135,8 @@ class Gzip(Compressor):
         return len(stream.compress(data)), stream
 
     def shortcut(self, x: bytes, y: bytes) -> int | None:
+        if self._primed is None:
+            return None
         written, primed = self._primed(x)
         stream = primed.copy()
         return written + len(stream.compress(y)) + len(stream.flush())
@@ -145,6 +148,15 @@ class Gzip(Compressor):
     @property
     def version(self) -> str:
         return f"zlib {zlib.ZLIB_RUNTIME_VERSION}"
+
+
+def _is_zlib_proper() -> bool:
+    """Tell zlib from its forks, by what it writes: they may give its version number as their own.
+
+    In zlib-ng, for one, the length depends on where the input is cut, so a copied state gives another.
+    """
+    letters = bytes(b"ACGT"[byte % 4] for byte in hashlib.shake_128().digest(4_000))
+    return [zlib.crc32(zlib.compress(letters, level, wbits=-15)) for level in (1, 6)] == [480623670, 3637996190]
 
 
 class Xz(Compressor):
