@@ -7,6 +7,8 @@ import pytest
 from zlib_ng import zlib_ng
 
 import ncdtree
+from ncdtree.commands.check import estimate
+from ncdtree.config.load import load_job
 from ncdtree.distance import compressors
 from ncdtree.distance.compressors import COMPRESSORS, Bzip2, Gzip, Phrases
 from ncdtree.distance.tiles import blocks, tile_work, tiles, work_of
@@ -145,6 +147,34 @@ def test_warnings_name_long_tiny_and_duplicate_items_once(text_job, tmp_path):
     assert [log.lines.count(warning) for warning in record.warnings] == [1, 1, 1]
     assert record.files.warnings[record.labels.index("long")] == window
     assert record.status == "complete"
+
+
+@pytest.mark.parametrize(
+    ("name", "level", "size", "is_blind"),
+    [
+        ("xz", 0, 16_000, True),
+        ("xz", 3, 300_000, True),
+        ("zstd", 9, 300_000, True),
+        ("gzip", 1, 16_000, True),
+        ("gzip", 6, 16_000, True),
+        ("gzip", 9, 8_000, False),
+        ("xz", 6, 100_000, False),
+        ("bzip2", 9, 16_000, False),
+    ],
+)
+def test_a_compressor_that_misses_a_near_copy_within_its_window_is_warned_of(tmp_path, name, level, size, is_blind):
+    rng = np.random.default_rng(0)
+    genome = rng.choice(list(b"ACGT"), size).astype(np.uint8)
+    (tmp_path / "dna").mkdir()
+    for k, length in enumerate((size, size, 500, 400)):
+        (tmp_path / f"dna/{k}").write_bytes(np.where(rng.random(size) < 0.001, 65, genome)[:length].astype("u1"))
+    job = make.job(tmp_path, {"paths": "dna", "encoding": "raw"}, distance={"compressor": name, "level": level})
+    record = run_here(job)
+    warned = [warning for warning in record.warnings if "from itself" in warning]
+    assert (record.matrix[0, 1] > 0.9, len(warned)) == (is_blind, is_blind)
+    for warning in warned:
+        assert f"{name} at level {level} puts" in warning and warning.endswith(("6 gives 0.00", "6 gives 0.01"))
+        assert warning in record.files.warnings[:2] and warning in estimate(load_job(job, []), Heard())["warnings"]
 
 
 def test_bzip2s_block_is_counted_after_its_runs_are_shortened():

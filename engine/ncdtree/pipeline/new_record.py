@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ncdtree.collection.sources import Found, works_of
-from ncdtree.config.schema import Job
-from ncdtree.distance.cautions import cautions
+from ncdtree.config.schema import Job, Settings
+from ncdtree.distance.cautions import Caution, duplicates, outgrown, too_small, unseen_copy
+from ncdtree.distance.compressors import Compressor, Indexed
 from ncdtree.encodings.files import traits_of_all
 from ncdtree.errors import InputError, Stopped
 from ncdtree.formats.table import READER_VERSION
@@ -20,8 +21,11 @@ from ncdtree.store.stored import unknown
 from ncdtree.words import counted, printable
 
 
-def files_record(run: Run, found: Found, items: Sequence[SizedItem]) -> Record:
-    """Return a record with no distances yet, or raise one error that lists every unusable file."""
+def files_record(run: Run, found: Found, items: Sequence[SizedItem], tried_bytes: int | None = None) -> Record:
+    """Return a record with no distances yet, or raise one error that lists every unusable file.
+
+    The compressor is tried on an item, or to save time on its first `tried_bytes`.
+    """
     faults = found.faults + [fault for item in items for fault in item.encoded.faults]
     if faults and run.settings.input.on_error == "stop":
         raise InputError(
@@ -53,14 +57,43 @@ def files_record(run: Run, found: Found, items: Sequence[SizedItem]) -> Record:
     record.warnings = found.warnings + [f"skipped {fault}" for fault in faults]
     record.warnings += [note for item in kept for note in item.encoded.warnings]
     hashes = [item.encoded.encoded_sha256 for item in kept]
-    extents = [max(item.extents) for item in kept]
-    for text, about in cautions(compressor, record.labels, lengths.sum(axis=1).tolist(), extents, hashes):
+    for text, about in _cautions(run.settings, record.labels, kept, tried_bytes):
         record.warnings.append(text)
         for item in about:
             notes[item].append(text)
     paths = [printable(source.path) for source in sources]
     record.files = Files(paths, [item.encoded.sha256 for item in kept], hashes, ["\n".join(note) for note in notes])
     return record
+
+
+def _cautions(
+    settings: Settings, labels: Sequence[str], items: Sequence[SizedItem], tried_bytes: int | None
+) -> list[Caution]:
+    lengths = [sum(map(len, item.encoded.views)) for item in items]
+    found = (
+        outgrown(settings.compressor(), labels, lengths, [max(item.extents) for item in items]),
+        _try_compressor(settings.compressors(), labels, items, tried_bytes),
+        too_small(labels, lengths),
+        duplicates(labels, [item.encoded.encoded_sha256 for item in items]),
+    )
+    return [caution for caution in found if caution]
+
+
+def _try_compressor(
+    compressors: Sequence[Compressor], labels: Sequence[str], items: Sequence[SizedItem], tried_bytes: int | None
+) -> Caution | None:
+    """Try it on the view that compresses to most, of those that fit its window twice, and on a middling one."""
+    fitting = sorted(
+        (size, number, view)
+        for number, item in enumerate(items)
+        for view, size in enumerate(item.compressed)
+        if not isinstance(compressors[view], Indexed) and 2 * item.extents[view] <= compressors[view].window
+    )
+    for _, number, view in dict.fromkeys(fitting[-1:] + fitting[len(fitting) // 2 :][:1]):
+        data = items[number].encoded.views[view][:tried_bytes]
+        if caution := unseen_copy(compressors[view], number, labels[number], data):
+            return caution
+    return None
 
 
 def matrix_record(run: Run, job: Job) -> Record:

@@ -79,7 +79,8 @@ def _of_files(run: Run, job: Job, started: float) -> Sample:
     read = sorted(items)
     if whole:
         items = dict(zip(read, side_by_side(run, [items[k] for k in read], [sources[k] for k in read]), strict=True))
-    run.record = files_record(run, replace(found, sources=[sources[k] for k in read]), [items[k] for k in read])
+    sampled = replace(found, sources=[sources[k] for k in read])
+    run.record = files_record(run, sampled, [items[k] for k in read], _COMPRESSED_WHOLE)
     kept = [source for number, source in enumerate(sources) if number not in items or items[number].encoded.views]
     usable_items = [items[number].encoded for number in read if items[number].encoded.views]
     return Sample(
