@@ -1,6 +1,7 @@
 """Run the command: in this process where that is enough, and under a real launcher where it is not."""
 
 import contextlib
+import functools
 import os
 import shlex
 import shutil
@@ -77,6 +78,13 @@ def finished(process, status=0):
     assert status in (None, process.returncode), f"status {process.returncode}\n{out}\n{err}"
     assert status not in (0, 2, 75) or "Traceback" not in (err or ""), err
     return subprocess.CompletedProcess(process.args, process.returncode, out, err)
+
+
+@functools.cache
+def mpi_name():
+    """Return MPICH, Open MPI or Intel MPI."""
+    code = "import mpi4py; mpi4py.rc(initialize=False); from mpi4py import MPI; print(MPI.get_vendor()[0])"
+    return command(program=(sys.executable, "-c", code)).stdout.strip()
 
 
 def descendants(pid):

@@ -1,4 +1,3 @@
-import os
 import re
 import shutil
 import sys
@@ -12,7 +11,7 @@ import ncdtree
 from ncdtree.parallel.launch import launched
 from ncdtree.store.read import read_record
 from tests import make
-from tests.running import command, run_here
+from tests.running import command, mpi_name, run_here
 
 pytestmark = pytest.mark.mpi
 APART = {"MPIR_CVAR_NUM_CLIQUES": "2", "OMPI_MCA_btl": "self,tcp"}  # as if the ranks were on several nodes
@@ -75,8 +74,8 @@ def test_beyond_8_ranks_each_has_a_chain(tmp_path):
     assert [chain.rounds for chain in read_record(tmp_path / "on10.h5").progress.chains] == [3] * 10
 
 
-@pytest.mark.parametrize("nodes", [1, 2])
-def test_a_node_holds_a_large_array_once(nodes):
+def copies_and_nodes(env):
+    """Share a large array among 4 ranks, and count."""
     code = """
 import numpy as np
 from ncdtree.parallel.mpi import MpiLink
@@ -85,19 +84,29 @@ team = Team(MpiLink())
 array = team.share(np.arange(2e6).reshape(1000, 2000) if team.is_root else None)
 assert np.array_equal(array.ravel(), np.arange(2e6))
 team.broadcast(team.gather(None))
-if team.link.node_leader:
-    array[0, 0] = 1 + team.rank
+array[0, 0] = team.rank
 team.broadcast(team.gather(None))
 seen = team.gather((array[0, 0], team.link.node_leader))
 if team.is_root:
-    print(len({value for value, _ in seen}), sum(leader for _, leader in seen), min(seen)[0])
+    print(len({value for value, _ in seen}), sum(leader for _, leader in seen))
 team.close()
 """
-    copies, leaders, least = command(
-        ranks=4, program=(sys.executable, "-c", code), env=APART if nodes == 2 else None
-    ).stdout.split()
-    assert (copies, least) == (leaders, "1.0")
-    assert int(copies) == (1 if "NCDTREE_MPIEXEC" in os.environ else nodes)
+    printed = command(ranks=4, program=(sys.executable, "-c", code), env=env).stdout
+    return tuple(map(int, re.search(r"^(\d) (\d)$", printed, re.MULTILINE).groups()))
+
+
+@pytest.mark.parametrize("nodes", [1, 2])
+def test_a_node_holds_a_large_array_once(nodes):
+    expected = nodes if mpi_name() == "MPICH" else 1  # the others cannot be told to split a machine
+    assert copies_and_nodes(APART if nodes == 2 else None) == (expected, expected)
+
+
+def test_with_no_shared_window_each_rank_gets_a_copy(tmp_path):
+    if mpi_name() != "Open MPI":
+        pytest.skip("`make test-cluster` runs this under Open MPI")
+    assert copies_and_nodes({"OMPI_MCA_osc": "ucx"}) == (4, 1)
+    job = make.job(tmp_path, make.point_matrix(1_100, 0), search={"max_rounds": 1, "chains": 2, "bounds": "estimate"})
+    assert on_ranks(job, 2, env={"OMPI_MCA_osc": "ucx"})[0].tree.newick == run_here(job).tree.newick
 
 
 @pytest.mark.parametrize(

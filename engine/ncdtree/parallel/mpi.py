@@ -1,5 +1,6 @@
 """The transport over MPI. Importing this module starts MPI."""
 
+import contextlib
 import shutil
 import sys
 import time
@@ -49,10 +50,9 @@ class MpiLink:
         wait(self._comm.Ibarrier().Test)  # from here on every rank is at hand, so blocking calls are brief
         shape, dtype = self._comm.bcast(None if array is None else (array.shape, array.dtype))
         nbytes = int(np.prod(shape)) * dtype.itemsize
-        shared = self._node.size > 1 and nbytes >= _SHARE_FROM and self._node.bcast(_has_room(nbytes))
-        if shared:
-            self._windows.append(MPI.Win.Allocate_shared(nbytes * self.node_leader, comm=self._node))
-            copy = np.asarray(self._windows[-1].Shared_query(0)[0]).view(np.uint8)[:nbytes]
+        copy = self._window(nbytes)
+        shared = copy is not None
+        if copy is not None:
             if array is not None:
                 copy[:] = array.reshape(-1).view(np.uint8)
         else:
@@ -76,6 +76,19 @@ class MpiLink:
             sys.stderr.flush()
             time.sleep(0.3)  # lets the launcher pass on the last words
             self._comm.Abort(status)
+
+    def _window(self, nbytes: int) -> np.ndarray | None:
+        """Return memory that all ranks of this node see, or on all of them None."""
+        if self._node.size == 1 or nbytes < _SHARE_FROM or not self._node.bcast(_has_room(nbytes)):
+            return None
+        memory = None
+        with contextlib.suppress(MPI.Exception):  # as under Open MPI's `--mca osc ucx`, which many sites set
+            window = MPI.Win.Allocate_shared(nbytes * self.node_leader, comm=self._node)
+            memory = np.asarray(window.Shared_query(0)[0]).view(np.uint8)[:nbytes]
+        if not self._node.allreduce(memory is not None and len(memory) == nbytes, MPI.LAND):
+            return None
+        self._windows.append(window)
+        return memory
 
     def _sent(self) -> bool:
         while self._sending and self._sending[0].Test():
