@@ -1,5 +1,6 @@
 """Run the command: in this process where that is enough, and under a real launcher where it is not."""
 
+import ast
 import contextlib
 import functools
 import os
@@ -81,10 +82,11 @@ def finished(process, status=0):
 
 
 @functools.cache
-def mpi_name():
+def mpi_name(with_version=False):
     """Return MPICH, Open MPI or Intel MPI."""
-    code = "import mpi4py; mpi4py.rc(initialize=False); from mpi4py import MPI; print(MPI.get_vendor()[0])"
-    return command(program=(sys.executable, "-c", code)).stdout.strip()
+    code = "import mpi4py; mpi4py.rc(initialize=False); from mpi4py import MPI; print(MPI.get_vendor())"
+    name, version = ast.literal_eval(command(program=(sys.executable, "-c", code)).stdout)
+    return f"{name} {version[0]}" if with_version else name
 
 
 def descendants(pid):

@@ -1,4 +1,4 @@
-"""A private SLURM of two nodes, both on this machine. tests/cluster/run.sh gives it a network of its own."""
+"""Three hosts, and a private SLURM on two of them. tests/cluster/run.sh gives them a network of their own."""
 
 import contextlib
 import os
@@ -9,11 +9,12 @@ from pathlib import Path
 
 import pytest
 
-from tests.running import BIN, until
+from tests.cluster.hosts import FRONT, ON_A_HOST, Hosts
+from tests.running import descendants, kill, mpi_name, until
 
 CONFIG = """\
 ClusterName=private
-SlurmctldHost={host}(127.0.0.1)
+SlurmctldHost={host}({front})
 SlurmUser=root
 AuthInfo=socket={home}/munge.socket
 StateSaveLocation={home}/state
@@ -30,29 +31,45 @@ SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
 SchedulerParameters=batch_sched_delay=0,sched_interval=2
 ReturnToService=2
-NodeName=one NodeHostname={host} NodeAddr=127.0.0.1 Port=17001 CPUs=2
-NodeName=two NodeHostname={host} NodeAddr=127.0.0.1 Port=17002 CPUs=2
+PreemptType=preempt/partition_prio
+PreemptMode=REQUEUE
+NodeName=one,two CPUs=2
 PartitionName=all Nodes=one,two Default=YES State=UP
+PartitionName=urgent Nodes=one,two State=UP PriorityTier=2
 """
 
 
 @pytest.fixture(scope="session")
-def slurm():
-    """Start the daemons, and yield the function that runs one of SLURM's commands."""
+def all_hosts(tmp_path_factory):
     assert os.environ.get("NCDTREE_PRIVATE_NETWORK"), "run these through `make test-cluster`"
-    with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as daemons:
-        home = Path(folder)
-        home.chmod(0o755)
-        (home / "slurm.conf").write_text(CONFIG.format(home=home, host=socket.gethostname().partition(".")[0]))
-        (home / "munge.key").write_bytes(os.urandom(128))
-        (home / "munge.key").chmod(0o600)
-        env = os.environ | {"SLURM_CONF": str(home / "slurm.conf"), "PATH": f"{BIN}:{os.environ['PATH']}"}
+    with tempfile.TemporaryDirectory() as disks, Hosts(tmp_path_factory.getbasetemp(), Path(disks)) as hosts:
+        yield hosts
+
+
+@pytest.fixture
+def hosts(all_hosts):
+    """The hosts, all up and connected."""
+    all_hosts.boot()
+    return all_hosts
+
+
+@pytest.fixture(scope="module")
+def slurm(all_hosts, tmp_path_factory):
+    """Start the daemons, and yield the function that runs one of SLURM's commands."""
+    all_hosts.boot()
+    home = tmp_path_factory.mktemp("slurm")
+    host, mpi = socket.gethostname().partition(".")[0], "pmix" if mpi_name() == "Open MPI" else "pmi2"
+    (home / "slurm.conf").write_text(CONFIG.format(home=home, host=host, front=FRONT))
+    (home / "munge.key").write_bytes(os.urandom(128))
+    (home / "munge.key").chmod(0o600)
+    env = os.environ | ON_A_HOST | {"SLURM_CONF": str(home / "slurm.conf"), "SLURM_MPI_TYPE": mpi}
+    with contextlib.ExitStack() as daemons:
 
         def start(*words):
             daemon = daemons.enter_context(
                 subprocess.Popen(words, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
             )
-            daemons.callback(daemon.terminate)
+            daemons.callback(lambda: kill([*descendants(daemon.pid), daemon.pid]))
             return daemon
 
         def call(*words, **options):
@@ -68,7 +85,8 @@ def slurm():
         controller = start("slurmctld", "-D")
         for node in ("one", "two"):
             (home / f"spool-{node}").mkdir()
-            start("slurmd", "-D", "-N", node)
-        until(lambda: call("sinfo", "--noheader", "--format=%D %t").stdout.strip() == "2 idle", controller)
+            start(*all_hosts.on(node), "slurmd", "-D")
+        idle = ("sinfo", "--noheader", "--partition=all", "--format=%D %t")
+        until(lambda: call(*idle).stdout.strip() == "2 idle", controller)
         yield call
         call("scancel", "--user=root")

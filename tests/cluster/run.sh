@@ -9,7 +9,7 @@ skip() {
 }
 
 missing=()
-for package in slurm-wlm munge iproute2 openmpi-bin libopenmpi-dev; do
+for package in slurm-wlm munge iproute2 procps openssh-server openmpi-bin libopenmpi-dev; do
     dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
 done
 if [ "${#missing[@]}" -gt 0 ] && [ "$(id -u)" = 0 ] && command -v apt-get >/dev/null; then
@@ -26,11 +26,10 @@ else
     "${private[@]}" bash -c '
         set -e
         ip link set lo up
-        ip link add near type veth peer name far
-        ip address add 192.0.2.1/24 dev near
-        ip link set near up
-        ip link set far up
-        NCDTREE_PRIVATE_NETWORK=1 "$1/bin/pytest" -m slurm
+        ip link add bridge0 type bridge
+        ip address add 192.0.2.1/24 dev bridge0
+        ip link set bridge0 up
+        NCDTREE_PRIVATE_NETWORK=1 "$1/bin/pytest" -m cluster
         exit' _ "$VENV"
 fi
 

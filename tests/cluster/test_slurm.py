@@ -1,4 +1,5 @@
 import re
+import shlex
 import time
 from pathlib import Path
 
@@ -7,10 +8,11 @@ import pytest
 
 from ncdtree.store.read import read_record
 from tests import make
-from tests.running import run_here, stage_of, until
+from tests.running import mpi_name, run_here, stage_of, until
 
-pytestmark = pytest.mark.slurm
+pytestmark = pytest.mark.cluster
 JOBS = Path(__file__).parents[2] / "jobs"
+WRAPPER = '[[ -t 0 ]] || exit 0; "$@"; exit $?'  # only the task with the terminal speaks
 
 
 def submit(slurm, folder, *arguments):
@@ -34,24 +36,65 @@ def log(folder):
     return "".join(path.read_text() for path in folder.glob("slurm-*.out"))
 
 
-@pytest.mark.parametrize("script", ["mpirun.sbatch", "srun.sbatch"])
-def test_a_warned_job_saves_requeues_and_ends_in_the_unbroken_tree(slurm, tmp_path, script):
-    folder = tmp_path / "a folder's $name"
-    job = make.job(folder, make.random_matrix(200, 0), search={"max_rounds": 90, "patience": 90}, checkpoint_every="0s")
-    unbroken, output = run_here(job), folder / "queued.h5"
-    number = submit(slurm, folder, JOBS / script, job, "--set", "output=queued.h5", "--restart")
-    until(lambda: stage_of(output) == "search" or "error" in log(folder))
-    assert slurm("scancel", "--batch", "--signal=USR1", number).returncode == 0, log(folder)
-    until(
-        lambda: field(slurm, number, "JobState") != ["RUNNING"] and field(slurm, number, "JobState") != ["COMPLETING"]
-    )
-    assert field(slurm, number, "Restarts") == ["1"], log(folder)
-    assert read_record(output).progress.stop_reason == "SIGUSR1"
-    slurm("scontrol", "update", f"JobId={number}", "StartTime=now")  # SLURM holds a requeued job for two minutes
-    assert ended(slurm, number) == ["0:0"], log(folder)
-    record = read_record(output)
+def at_a_terminal(slurm, *words, **options):
+    return slurm("script", "--quiet", "--return", "--command", shlex.join(map(str, words)), "/dev/null", **options)
+
+
+def left(slurm, job):
+    """Wait until a job's processes are gone."""
+    until(lambda: not set(field(slurm, job, "JobState")) & {"RUNNING", "COMPLETING"})
+
+
+def requeued(slurm, job):
+    left(slurm, job)
+    is_requeued = field(slurm, job, "Restarts") == ["1"]
+    slurm("scontrol", "update", f"JobId={job}", "StartTime=now")  # SLURM holds a requeued job for two minutes
+    return is_requeued
+
+
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    return run_here(searching_job(tmp_path_factory.mktemp("unbroken")))
+
+
+def searching_job(folder):
+    return make.job(folder, make.random_matrix(200, 0), search={"max_rounds": 150, "patience": 150})
+
+
+@pytest.fixture(params=["mpirun.sbatch", "srun.sbatch"])
+def script(request):
+    if (mpi_name(), request.param) == ("Intel MPI", "srun.sbatch"):
+        pytest.skip("Debian has no PMI library by which srun could reach Intel MPI")
+    return JOBS / request.param
+
+
+def searching(slurm, folder, script):
+    """Submit a job that saves only after its first round, and return its number once it is some rounds further."""
+    job, output = searching_job(folder), folder / "out/result.h5"
+    number = submit(slurm, folder, script, job, "--set", "checkpoint_every=1h", "--restart")
+    until(lambda: stage_of(output) == "search" or "error" in log(folder) or "search: " in log(folder))
+    time.sleep(0.5)
+    return number
+
+
+def assert_whole(folder, unbroken):
+    record = read_record(folder / "out/result.h5")
     assert (record.status, record.progress.ranks, record.tree.newick) == ("complete", 4, unbroken.tree.newick)
-    assert "going on from" in log(folder) and field(slurm, number, "NumNodes") == ["2"]
+    assert "going on from" in log(folder)
+
+
+@pytest.mark.every_mpi
+def test_a_warned_job_saves_requeues_and_ends_in_the_unbroken_tree(slurm, tmp_path, script, unbroken):
+    folder = tmp_path / "a folder's $name"
+    number = searching(slurm, folder, script)
+    assert slurm("scancel", "--batch", "--signal=USR1", number).returncode == 0, log(folder)
+    assert requeued(slurm, number), log(folder)
+    assert read_record(folder / "out/result.h5").progress.stop_reason == "SIGUSR1"
+    assert ended(slurm, number) == ["0:0"] and field(slurm, number, "NumNodes") == ["2"], log(folder)
+    assert_whole(folder, unbroken)
+
+
+# With cgroups, SLURM's TERM reaches the script but not the launcher. Without, as here, it reaches every process.
 
 
 def test_arrays_over_seeds_and_compressors(slurm, music_job):
@@ -70,9 +113,10 @@ def test_a_faulty_job_is_not_requeued(slurm, music_job):
     assert (ended(slurm, number), field(slurm, number, "Restarts")) == (["2:0"], ["0"])
 
 
-def test_plain_srun_is_refused_with_advice(slurm, music_job):
-    done = slurm("srun", "--mpi=none", "--ntasks=3", "ncdtree", "run", music_job)
-    assert done.returncode == 2 and done.stderr.count("--mpi=pmi2") == 1, done.stderr
+@pytest.mark.parametrize("words", [(), ("--pty", "bash", "-c", WRAPPER, "wrapper")], ids=["plain", "pty"])
+def test_plain_srun_is_refused_with_advice(slurm, music_job, words):
+    done = at_a_terminal(slurm, "srun", "--mpi=none", "--ntasks=3", *words, "ncdtree", "run", music_job, input="")
+    assert done.returncode == 2 and done.stdout.count("--mpi=pmi2") == 1, done
     assert not (music_job.parent / "out").exists()
 
 
