@@ -21,10 +21,16 @@ if [ "${#values[@]}" -gt 0 ]; then
 fi
 set -- "$job" --set "$key=$value" --set "output=$folder/${key##*.}-$value.h5"
 
-launch=(mpirun -n "$SLURM_NTASKS" ncdtree run)
+# mpiexec is mpirun itself, except in Intel MPI, whose mpirun is a script round it that dies of any signal.
+# Some versions of SLURM leave SLURM_NTASKS unset; mpiexec then counts the job's tasks itself.
+launch=(mpiexec ${SLURM_NTASKS:+-n "$SLURM_NTASKS"} ncdtree run)
+export OMPI_MCA_odls_base_sigkill_timeout=${OMPI_MCA_odls_base_sigkill_timeout:-10}  # Open MPI 4: seconds to save in
 
-# The warning reaches this shell alone. USR1 is the one signal that every launcher passes on to its ranks.
+# USR1 is the warning, and TERM is scancel or pre-emption. Were this shell to die of either, SLURM would kill the ranks.
+# Both go on as USR1, the one signal that every launcher passes to its ranks.
+warned='' ended=''
 trap 'warned=yes; kill -USR1 "$launcher" 2>/dev/null' USR1
+trap 'ended=yes; kill -USR1 "$launcher" 2>/dev/null' TERM
 "${launch[@]}" "$@" &
 launcher=$!
 while kill -0 "$launcher" 2>/dev/null; do wait "$launcher"; done  # a signal cuts a wait short
@@ -32,7 +38,8 @@ wait "$launcher"
 status=$?
 
 # 75 means saved and resumable. A warning that comes before the ranks are listening ends them with another status.
-if [[ $status -eq 75 || ($warned && $status -ne 0 && $status -ne 2) ]]; then
+# After TERM it is for SLURM to requeue or not: a cancelled job must stay cancelled.
+if [[ ! $ended && ($status -eq 75 || ($warned && $status -ne 0 && $status -ne 2)) ]]; then
     if [[ ${SLURM_RESTART_COUNT:-0} -lt ${NCDTREE_MAX_REQUEUES:-50} ]]; then
         scontrol requeue "${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}"
     else

@@ -16,8 +16,11 @@
 
 launch=(srun --mpi="${SLURM_MPI_TYPE:-pmi2}" ncdtree run)
 
-# The warning reaches this shell alone. USR1 is the one signal that every launcher passes on to its ranks.
+# USR1 is the warning, and TERM is scancel or pre-emption. Were this shell to die of either, SLURM would kill the ranks.
+# Both go on as USR1, the one signal that every launcher passes to its ranks.
+warned='' ended=''
 trap 'warned=yes; kill -USR1 "$launcher" 2>/dev/null' USR1
+trap 'ended=yes; kill -USR1 "$launcher" 2>/dev/null' TERM
 "${launch[@]}" "$@" &
 launcher=$!
 while kill -0 "$launcher" 2>/dev/null; do wait "$launcher"; done  # a signal cuts a wait short
@@ -25,7 +28,8 @@ wait "$launcher"
 status=$?
 
 # 75 means saved and resumable. A warning that comes before the ranks are listening ends them with another status.
-if [[ $status -eq 75 || ($warned && $status -ne 0 && $status -ne 2) ]]; then
+# After TERM it is for SLURM to requeue or not: a cancelled job must stay cancelled.
+if [[ ! $ended && ($status -eq 75 || ($warned && $status -ne 0 && $status -ne 2)) ]]; then
     if [[ ${SLURM_RESTART_COUNT:-0} -lt ${NCDTREE_MAX_REQUEUES:-50} ]]; then
         scontrol requeue "${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}"
     else

@@ -95,6 +95,36 @@ def test_a_warned_job_saves_requeues_and_ends_in_the_unbroken_tree(slurm, tmp_pa
 
 
 # With cgroups, SLURM's TERM reaches the script but not the launcher. Without, as here, it reaches every process.
+@pytest.mark.every_mpi
+@pytest.mark.parametrize("options", [(), ("--batch", "--signal=TERM")], ids=["all", "script"])
+def test_a_cancelled_job_saves_and_stays_cancelled(slurm, tmp_path, script, options):
+    if script.name == "mpirun.sbatch" and not options and mpi_name(with_version=True) == "Open MPI 5":
+        pytest.skip("Open MPI 5's daemons kill their ranks as soon as they get TERM")
+    number = searching(slurm, tmp_path, script)
+    slurm("scancel", *options, number)
+    left(slurm, number)
+    assert read_record(tmp_path / "out/result.h5").progress.stop_reason in ("SIGUSR1", "SIGTERM"), log(tmp_path)
+    assert "The work is saved" in log(tmp_path) and field(slurm, number, "Restarts") == ["0"]
+    assert field(slurm, number, "JobState") == ["FAILED" if options else "CANCELLED"]
+
+
+def test_a_preempted_job_saves_and_goes_on_afterwards(slurm, tmp_path, script, unbroken):
+    number = searching(slurm, tmp_path, script)
+    assert slurm("srun", "--partition=urgent", "--ntasks=4", "true").returncode == 0
+    assert read_record(tmp_path / "out/result.h5").progress.stop_reason in ("SIGUSR1", "SIGTERM"), log(tmp_path)
+    assert requeued(slurm, number) and ended(slurm, number) == ["0:0"], log(tmp_path)
+    assert_whole(tmp_path, unbroken)
+
+
+@pytest.mark.every_mpi
+@pytest.mark.parametrize(("name", "ranks"), [("mpirun", 4), ("array", 2)])
+def test_the_scripts_do_without_slurm_ntasks(slurm, tmp_path, name, ranks):
+    job = make.job(tmp_path, make.random_matrix(20, 0))
+    (tmp_path / "first.sh").write_text("unset SLURM_NTASKS SLURM_NPROCS")  # as in SLURM 23.02.3 and 23.02.4
+    options, words = (["--array=0"], ["many"]) if name == "array" else ([], [])
+    export = f"--export=ALL,BASH_ENV={tmp_path}/first.sh"
+    number = submit(slurm, tmp_path, export, *options, JOBS / f"{name}.sbatch", job, *words)
+    assert ended(slurm, number) == ["0:0"] and f"on {ranks} ranks" in log(tmp_path), log(tmp_path)
 
 
 def test_arrays_over_seeds_and_compressors(slurm, music_job):
