@@ -127,6 +127,31 @@ def test_the_scripts_do_without_slurm_ntasks(slurm, tmp_path, name, ranks):
     assert ended(slurm, number) == ["0:0"] and f"on {ranks} ranks" in log(tmp_path), log(tmp_path)
 
 
+@pytest.mark.every_mpi
+@pytest.mark.parametrize("speaks_to_mpi", [False, True])
+def test_in_the_shell_of_srun_pty_a_plain_run_has_one_rank_and_lone_copies_are_refused(slurm, tmp_path, speaks_to_mpi):
+    make.job(tmp_path, make.random_matrix(20, 0))
+    commands = {"plain": "", "launched": "mpiexec -n 2", "lone": "srun --overlap --mpi=none --ntasks=2"}
+    if speaks_to_mpi:  # the shell's own PMI would reach the copies
+        del commands["lone"]
+    typed = "".join(
+        f"{words} ncdtree run job.yaml --set output={name}.h5 >{name}.log 2>&1 </dev/null\n"
+        for name, words in commands.items()
+    )
+    options = ["--pty", "--overlap", "--nodes=1", "--ntasks=2", *([] if speaks_to_mpi else ["--mpi=none"])]
+    done = at_a_terminal(slurm, "srun", *options, "bash", "--norc", input=f"{typed}exit 0\n", cwd=tmp_path)
+    logs = [path.read_text() for path in tmp_path.glob("*.log")]
+    assert done.returncode == 0 and len(logs) == len(commands), done
+    ranks = {path.stem: read_record(path).progress.ranks for path in tmp_path.glob("*.h5")}
+    assert ranks == {"plain": 1, "launched": 2}, logs
+
+
+@pytest.mark.every_mpi
+def test_the_only_task_of_a_step_needs_no_word_with_mpi(slurm, tmp_path):
+    done = slurm("srun", "--mpi=none", "--ntasks=1", "ncdtree", "run", make.job(tmp_path, make.random_matrix(20, 0)))
+    assert done.returncode == 0 and "on 1 rank" in done.stderr, done.stderr
+
+
 def test_arrays_over_seeds_and_compressors(slurm, music_job):
     folder = music_job.parent
     seeds = submit(slurm, folder, "--array=3,5", JOBS / "array.sbatch", music_job, "many")

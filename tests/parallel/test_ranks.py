@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import ncdtree
-from ncdtree.parallel.launch import launched
+from ncdtree.parallel.launcher import launched
 from ncdtree.store.read import read_record
 from tests import make
 from tests.running import command, mpi_name, run_here

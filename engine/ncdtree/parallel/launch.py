@@ -5,31 +5,15 @@ import os
 import sys
 import time
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from importlib import metadata
 
 from ncdtree.errors import InputError, NcdtreeError
+from ncdtree.parallel.launcher import launched, needs_no_mpi
 from ncdtree.parallel.link import Link, SoloLink
 from ncdtree.parallel.signals import Signals
 from ncdtree.parallel.team import Team
-
-# The launcher nearest to the process comes first: mpirun itself may run inside a step of srun's.
-# SLURM_NTASKS does not count, since a serial command in a batch script has it too.
-_LAUNCHERS = (
-    ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK", "Open MPI's mpirun"),
-    ("PMI_SIZE", "PMI_RANK", "a PMI launcher (MPICH's mpiexec, or srun --mpi=pmi2)"),
-    ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID", "srun"),
-)
-
-
-def launched(environment: Mapping[str, str]) -> tuple[int, int, str]:
-    """Return how many processes the launcher says it started, which one this is, and the launcher's name."""
-    for size, rank, name in _LAUNCHERS:
-        if environment.get(size, "").isdecimal():
-            number = environment.get(rank, "")
-            return int(environment[size]), int(number) if number.isdecimal() else 0, name
-    return 1, 0, "no launcher"
 
 
 def tell_once(tell: Callable[[], None]) -> None:
@@ -79,6 +63,8 @@ def _avoid_ucx_under_srun() -> None:
 
 
 def _connect(count: int, launcher: str) -> Link:
+    if needs_no_mpi(os.environ):
+        return SoloLink()
     _avoid_ucx_under_srun()
     try:
         from ncdtree.parallel.mpi import MpiLink
