@@ -1,58 +1,31 @@
 """Signals and kills, with real ranks."""
 
+import contextlib
+import functools
+import math
 import os
 import signal
-import sys
 import time
 
 import numpy as np
 import pytest
 
 from ncdtree.store.read import read_record
-from tests import make
-from tests.running import command, finished, kill, rank_pids, run_here, stage_of, started, until
+from tests import make, whole_job
+from tests.running import command, finished, kill, rank_pids, stage_of, started, until
+from tests.whole_job import PROGRAM, assert_same, with_result
 
 pytestmark = pytest.mark.mpi
-EAGER = """
-import ncdtree.pipeline.result_file, ncdtree.tree.bounds as bounds, time
-ncdtree.pipeline.result_file._WORK_PER_SAVE = 2
-compute = bounds.Slices.compute
-bounds.Slices.compute = lambda *arguments: (time.sleep(0.04), compute(*arguments))[1]
-from ncdtree.pipeline import distances
-measure = distances.measure
-distances.measure = lambda *arguments: (time.sleep(0.03), measure(*arguments))[1]
-from ncdtree.pipeline import support
-replicate = support.replicate
-support.replicate = lambda *arguments: (time.sleep(0.1), replicate(*arguments))[1]
-from ncdtree.cli import main
-main()
-"""
-PROGRAM = (sys.executable, "-c", EAGER)  # saves often, and lingers in each stage but the search
 
 
 @pytest.fixture(scope="module")
-def long_job(tmp_path_factory):
-    """A job whose every stage takes a while, and its unbroken result."""
-    folder = tmp_path_factory.mktemp("long")
-    make.texts(folder / "texts", 90, 5_000)
-    search = {"bounds": "estimate", "max_rounds": 120, "patience": 120}
-    source = {"paths": "texts", "encoding": "raw"}
-    job = make.job(folder, source, search=search, support={"replicates": 6}, checkpoint_every="0s")
-    return job, run_here(job)
+def jobs(tmp_path_factory):
+    """Return a job of tests/whole_job.py by name, with its unbroken result."""
+    return functools.cache(lambda name: with_result(tmp_path_factory.mktemp(name), getattr(whole_job, name)))
 
 
-def assert_same(output, unbroken):
-    record = read_record(output)
-    assert record.status == "complete"
-    assert np.array_equal(record.matrix, unbroken.matrix)
-    assert (record.tree.newick, record.tree.score) == (unbroken.tree.newick, unbroken.tree.score)
-    assert [row[2:] for row in record.progress.history] == [row[2:] for row in unbroken.progress.history]
-    assert np.array_equal(record.tree.support.transfer, unbroken.tree.support.transfer)
-    assert not list(output.parent.glob(".*"))
-
-
-def test_each_signal_saves_and_leaves_with_75_in_each_stage(long_job, tmp_path):
-    job, unbroken = long_job
+def test_each_signal_saves_and_leaves_with_75_in_each_stage(jobs, tmp_path):
+    job, unbroken = jobs("of_texts")
     output = tmp_path / "r.h5"
     arguments = ("run", job, "--set", f"output={output}")
     for stage, ranks, target, number in (
@@ -71,6 +44,22 @@ def test_each_signal_saves_and_leaves_with_75_in_each_stage(long_job, tmp_path):
     assert read_record(output).pairs.computed == 90 * 89 // 2
 
 
+@pytest.mark.parametrize("name", [pytest.param("of_music", marks=pytest.mark.soak), "of_music_without_views"])
+def test_rows_that_several_ranks_hold_are_saved_at_a_stop_and_dealt_out_again(jobs, tmp_path, name):
+    (job, unbroken), output, known = jobs(name), tmp_path / "r.h5", [0]
+    arguments = ("run", job, "--set", f"output={output}")
+    for ranks in (3, 2, 4):
+        with started(*arguments, ranks=ranks, program=PROGRAM) as process:
+            until(lambda: stage_of(output) and read_record(output).pairs.computed > known[-1], process)
+            os.kill(rank_pids(process)[1], signal.SIGUSR1)
+            finished(process, 75)
+        known.append(read_record(output).pairs.computed)
+        assert known[-1] < unbroken.pairs.computed
+    command(*arguments, ranks=3, program=PROGRAM)
+    assert_same(output, unbroken)
+    assert read_record(output).pairs.computed == unbroken.pairs.computed
+
+
 def test_walltime_leaves_with_75_and_a_second_job_is_refused_meanwhile(tmp_path):
     job = make.job(tmp_path, make.random_matrix(60, 0), search={"patience": "1e9"}, checkpoint_every="0s")
     with started("run", job, ranks=2) as process:
@@ -80,33 +69,47 @@ def test_walltime_leaves_with_75_and_a_second_job_is_refused_meanwhile(tmp_path)
     assert "stopped: by walltime" in command("run", job, "--set", "walltime=3s", ranks=2, status=75).stderr
 
 
-@pytest.mark.parametrize("kills", [5, pytest.param(50, marks=pytest.mark.soak)])
-def test_kills_at_random_moments_lose_nothing(long_job, tmp_path, kills):
-    (job, unbroken), rng = long_job, np.random.default_rng(kills)
-    stages, hit, runs = [None, "distances", "bounds", "search", "support"], [], 0
+STAGES = ("starting", "reading", "distances", "bounds", "search", "support", "complete")
+JOBS = ("of_texts", "of_music", "of_music_without_views")
+SOAK = math.ceil(int(os.environ.get("NCDTREE_KILLS", 60)) / len(JOBS))
+
+
+def kill_during(stage, arguments, output, rng):
+    """Kill some ranks at a random moment from that stage on; return the stage that the file is left at, if they ran."""
+    ranks, claim = int(rng.integers(1, 5)), output.parent / ".r.h5.claim"
+
+    def stamps():
+        return [path.stat().st_mtime_ns if path.exists() else None for path in (claim, output)]
+
+    def has_come():
+        with contextlib.suppress(FileNotFoundError):
+            claimed, saved = (now not in (None, then) for now, then in zip(stamps(), before, strict=True))
+            if stage in STAGES[:2]:
+                return len(rank_pids(process)) == ranks and (claimed or stage == "starting")
+            return saved and stage_of(output) in STAGES[STAGES.index(stage) :]
+
+    before = stamps()
+    with started(*arguments, ranks=ranks, program=PROGRAM) as process:
+        until(lambda: process.poll() is not None or has_come())
+        time.sleep(rng.uniform(0, {"starting": 1.0, "reading": 0.8}.get(stage, 0.25)))
+        pids = list(rank_pids(process).values())
+        kill(pids if rng.random() < 0.5 or not pids else [pids[rng.integers(len(pids))]])
+        return finished(process, None).returncode and (stage_of(output) or stage)
+
+
+@pytest.mark.parametrize(
+    ("name", "kills"), [("of_music", 6), *(pytest.param(name, SOAK, marks=pytest.mark.soak) for name in JOBS)]
+)
+def test_kills_at_random_moments_lose_nothing(jobs, tmp_path, name, kills):
+    (job, unbroken), rng, hit, runs = jobs(name), np.random.default_rng([kills, len(name)]), [], 0
     while len(hit) < kills:
         output = tmp_path / f"{runs}/r.h5"
         arguments, runs = ("run", job, "--set", f"output={output}"), runs + 1
-        for stage in [stage for stage in stages for _ in range(1 + (kills > 5))][: kills - len(hit)]:
-            ranks = int(rng.integers(1, 4))
-            with started(*arguments, ranks=ranks, program=PROGRAM) as process:
-                until(
-                    lambda ranks=ranks, process=process: len(rank_pids(process)) == ranks or process.poll() is not None
-                )
-                claimed = output.parent / ".r.h5.claim"
-                before = output.stat().st_mtime_ns if output.exists() else None
-                reached = [*stages, "complete"][stages.index(stage) :]
-                while stage and process.poll() is None:
-                    if stage_of(output) in reached and (output.stat().st_mtime_ns != before and claimed.exists()):
-                        break
-                    time.sleep(0.01)
-                time.sleep(rng.uniform(0, 0.25 if stage else 2))
-                pids = list(rank_pids(process).values())
-                kill(pids if rng.random() < 0.5 or not pids else [pids[rng.integers(len(pids))]])
-                if finished(process, None).returncode:
-                    hit.append(stage_of(output))
+        for stage in sorted([*STAGES, *STAGES[2:5]], key=STAGES.index) if kills > 6 else STAGES[1:]:
+            if len(hit) < kills and (left_at := kill_during(stage, arguments, output, rng)):
+                hit.append(left_at)
             assert not output.exists() or read_record(output).labels == unbroken.labels
         command(*arguments, ranks=2)
         assert_same(output, unbroken)
-    print(f"{len(hit)} kills in {runs} jobs:", {stage: hit.count(stage) for stage in dict.fromkeys(hit)})
-    assert kills < 50 or set(hit) >= set(stages)
+    print(f"{len(hit)} kills in {runs} jobs:", {stage: hit.count(stage) for stage in STAGES})
+    assert kills < 20 or set(hit) >= set(STAGES[:-1])

@@ -22,6 +22,21 @@ class Tile(NamedTuple):
     wanted: Flags  # rows x columns
 
 
+class Block(NamedTuple):
+    """All pairs of two runs of items: a tile that costs nothing to make or to send."""
+
+    rows: range
+    columns: range
+
+
+def as_tile(task: Tile | Block) -> Tile:
+    """Spell a block out."""
+    if isinstance(task, Tile):
+        return task
+    rows, columns = (np.arange(side.start, side.stop) for side in task)
+    return Tile(rows, columns, np.less.outer(rows, columns))
+
+
 def tiles(lengths: Ints, matrix: Floats, most_work: float) -> Iterator[Tile]:
     """Yield tiles that hold each pair that is NaN once, and at most about `most_work` bytes to compress.
 
@@ -58,6 +73,12 @@ def blocks(sizes: Ints, matrix: Floats, width: int) -> Iterator[Tile]:
             yield Tile(rows, columns, wanted)
 
 
+def whole_blocks(sizes: Ints, width: int) -> Iterator[Block]:
+    """Yield the same where no pair is known."""
+    runs = [range(run[0], run[-1] + 1) for run in runs_of(sizes, width)]
+    return (Block(*sides) for sides in combinations_with_replacement(runs, 2))
+
+
 def runs_of(sizes: Ints, width: int) -> list[Ints]:
     """Cut the items into runs of at most `width`, each with no more than an index can hold."""
     runs, first, held = list[Ints](), 0, 0
@@ -72,8 +93,14 @@ def runs_of(sizes: Ints, width: int) -> list[Ints]:
 
 def enter(matrix: Floats, tile: Tile, distances: Floats) -> None:
     """Write what is known of a tile into both halves of a matrix."""
-    for place, values in ((_place(tile.rows, tile.columns), distances), (_place(tile.columns, tile.rows), distances.T)):
-        matrix[place] = np.fmax(matrix[place], values)
+    enter_half(matrix, tile.rows, tile.columns, distances)
+    enter_half(matrix, tile.columns, tile.rows, distances.T)
+
+
+def enter_half(matrix: Floats, rows: Ints, columns: Ints, distances: Floats) -> None:
+    """Write what is known of these rows and columns."""
+    place = _place(rows, columns)
+    matrix[place] = np.fmax(matrix[place], distances)
 
 
 def work_of(lengths: Ints, pairs: Ints) -> float:

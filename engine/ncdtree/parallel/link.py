@@ -6,6 +6,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from ncdtree.arrays import Floats, Ints
+
 Wait = Callable[[Callable[[], bool]], None]  # returns once its argument gives True
 
 
@@ -27,6 +29,12 @@ class Link(Protocol):
 
     def share(self, array: np.ndarray | None, wait: Wait) -> np.ndarray:
         """Return rank 0's array on every rank; a large one is held once on each node. It must not be changed."""
+
+    def scatter_rows(self, matrix: Floats | None, counts: Ints, wait: Wait) -> Floats:
+        """Return to each rank in turn its count of the rows of rank 0's square matrix."""
+
+    def gather_rows(self, rows: Floats, counts: Ints, wait: Wait) -> Floats | None:
+        """Return to rank 0 the matrix of all ranks' rows."""
 
     def close(self, wait: Wait) -> None:
         """Finish all sends."""
@@ -53,6 +61,12 @@ class SoloLink:
     def share(self, array: np.ndarray | None, wait: Wait) -> np.ndarray:
         assert array is not None
         return array
+
+    def scatter_rows(self, matrix: Floats | None, counts: Ints, wait: Wait) -> Floats:
+        return np.array(matrix)
+
+    def gather_rows(self, rows: Floats, counts: Ints, wait: Wait) -> Floats | None:
+        return rows.copy()
 
     def close(self, wait: Wait) -> None:
         return

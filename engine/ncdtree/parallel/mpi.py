@@ -5,11 +5,13 @@ import shutil
 import sys
 import time
 from collections import defaultdict, deque
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from mpi4py import MPI
 
+from ncdtree.arrays import Floats, Ints
 from ncdtree.parallel.link import Wait
 
 _SHARE_FROM = 8 << 20  # bytes; smaller arrays are copied, which asks nothing of /dev/shm
@@ -65,6 +67,18 @@ class MpiLink:
         wait(self._node.Ibarrier().Test)
         return np.ndarray(shape, dtype, copy)
 
+    def scatter_rows(self, matrix: Floats | None, counts: Ints, wait: Wait) -> Floats:
+        rows = np.empty((counts[self.rank], counts.sum()))
+        with self._in_rows(counts, wait) as row:
+            self._comm.Scatterv(None if matrix is None else [matrix, counts.tolist(), row], [rows, len(rows), row])
+        return rows
+
+    def gather_rows(self, rows: Floats, counts: Ints, wait: Wait) -> Floats | None:
+        matrix = None if self.rank else np.empty((counts.sum(), counts.sum()))
+        with self._in_rows(counts, wait) as row:
+            self._comm.Gatherv([rows, len(rows), row], None if matrix is None else [matrix, counts.tolist(), row])
+        return matrix
+
     def close(self, wait: Wait) -> None:
         wait(self._sent)
         wait(self._comm.Ibarrier().Test)
@@ -76,6 +90,14 @@ class MpiLink:
             sys.stderr.flush()
             time.sleep(0.3)  # lets the launcher pass on the last words
             self._comm.Abort(status)
+
+    @contextlib.contextmanager
+    def _in_rows(self, counts: Ints, wait: Wait) -> Iterator[MPI.Datatype]:
+        """Yield the type of a row, by which no count outgrows 32 bits, once every rank is at hand."""
+        wait(self._comm.Ibarrier().Test)
+        row = MPI.DOUBLE.Create_contiguous(int(counts.sum())).Commit()
+        yield row
+        row.Free()
 
     def _window(self, nbytes: int) -> np.ndarray | None:
         """Return memory that all ranks of this node see, or on all of them None."""

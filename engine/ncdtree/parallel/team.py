@@ -15,7 +15,7 @@ from ncdtree.parallel.link import Link, SoloLink
 
 T = TypeVar("T")
 
-TASK, RESULT, _NOTICE, _UP, _DOWN = range(5)
+TASK, RESULT, _NOTICE, _UP, _DOWN, _ACROSS = range(6)
 FAN = 8  # each rank hears from, and speaks to, at most this many in a level of a collective
 
 _LOOK_EVERY = 0.002  # seconds between two looks at the mail while working
@@ -38,7 +38,7 @@ class Team:
         self._next_look = 0.0
         self._notices = [0, 0]  # sent, received
         self._turn = 0  # counts collectives, so that one's messages are never taken for another's
-        self._early: dict[tuple[int, int, Any], Any] = {}
+        self._early: dict[tuple[int, int, Any], list[Any]] = {}
         self._shared_error: BaseException | None = None
 
     def stopping(self) -> bool:
@@ -96,6 +96,17 @@ class Team:
     def gather(self, value: T) -> list[T]:
         """Return every rank's value on rank 0, and nothing on the others."""
         return self.reduce({self.rank: [value]}, self.size, lambda lists: [v for part in lists for v in part]) or []
+
+    def trade(self, letters: dict[int, T], expected: int | None = None) -> list[T]:
+        """Send off each letter to its rank, and return those for this one. It is quicker if all know how many."""
+        if expected is None:
+            addressed = {self.rank: np.bincount(np.fromiter(letters, int), minlength=self.size)}
+            expected = self.broadcast(self.reduce(addressed, self.size, np.add.reduce))[self.rank]
+        self._turn += 1
+        while letters:
+            rank, letter = letters.popitem()
+            self.link.send(rank, _ACROSS, (self._turn, None, letter))
+        return [self._take(_ACROSS, None) for _ in range(expected)]
 
     def on_root(self, work: Callable[[], T]) -> T:
         """Do something on rank 0, and return its result, or raise its NcdtreeError, on every rank."""
@@ -164,8 +175,9 @@ class Team:
         def arrived() -> bool:
             while letter := self.link.receive(tag):
                 turn, sent_key, value = letter[1]
-                self._early[tag, turn, sent_key] = value
+                self._early.setdefault((tag, turn, sent_key), []).append(value)
             return (tag, self._turn, key) in self._early
 
         self.wait(arrived)
-        return self._early.pop((tag, self._turn, key))
+        values = self._early[tag, self._turn, key]
+        return (values if len(values) > 1 else self._early.pop((tag, self._turn, key))).pop()

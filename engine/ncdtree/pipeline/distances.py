@@ -1,30 +1,24 @@
-"""The distances stage: all ranks compress tiles of pairs, and rank 0 gathers and blends them, a view at a time."""
+"""The distances stage: all ranks compress tiles of pairs, and the holders of the rows blend them, a view at a time."""
 
-import math
-from collections.abc import Iterator
 from functools import partial
-from itertools import takewhile
 
 import numpy as np
 
-from ncdtree.arrays import Floats, bands
+from ncdtree.arrays import Floats
 from ncdtree.config.schema import Settings
 from ncdtree.distance.blend import added, even, most_shared, squash
-from ncdtree.distance.compressors import Compressor, Indexed, by_blocks
-from ncdtree.distance.ncd import Checks, Measured, measure
-from ncdtree.distance.tiles import Tile, blocks, enter, mean_work, tile_work, tiles, work_of
+from ncdtree.distance.compressors import Compressor, by_blocks
+from ncdtree.distance.ncd import Checks, measure
+from ncdtree.distance.rows import Rows
+from ncdtree.distance.tiles import Block, Tile, as_tile, tile_work
 from ncdtree.jit import Rehearsal
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.encoded_items import EncodedItems
+from ncdtree.pipeline.holders import Holders, holder_count
+from ncdtree.pipeline.ledger import Done, Ledger
 from ncdtree.pipeline.reuse import reuse
 from ncdtree.pipeline.structure import check_structure
-from ncdtree.store.stored import unknown
-
-_TILE_SECONDS = 0.5  # at most, roughly: the work that a kill can cost a rank beyond the last save
-_TILES_A_RANK = 40  # at least, so that all ranks finish together
-_LEAST_TILE = 200_000  # bytes; below this the messages cost more than the work
-_BLOCKS_A_RANK, _NARROWEST = 3, 100  # a block's index pays off only over many pairs
 
 
 def distance_rehearsals(settings: Settings) -> list[Rehearsal]:
@@ -32,14 +26,6 @@ def distance_rehearsals(settings: Settings) -> list[Rehearsal]:
     shortcuts = settings.distance.engine == "auto"
     used = [each for each in dict.fromkeys(settings.compressors()) if shortcuts or by_blocks(each, shortcuts)]
     return [rehearsal for compressor in used for rehearsal in compressor.rehearsals()]
-
-
-def block_width(compressor: Indexed, n: int, ranks: int) -> int:
-    """Return the number of items along a side of the tiles that an index takes."""
-    runs = max(
-        math.ceil(n / compressor.widest), min(math.ceil(math.sqrt(2 * _BLOCKS_A_RANK * (ranks - 1))), n // _NARROWEST)
-    )
-    return math.ceil(n / runs)
 
 
 def fill_matrix(run: Run, items: EncodedItems | None) -> Floats:
@@ -61,120 +47,87 @@ def fill_matrix(run: Run, items: EncodedItems | None) -> Floats:
 
 def _fill_views(run: Run, items: EncodedItems) -> bool:
     """Complete each view in turn; return False if a check failed, so that all must be done again."""
-    team, settings = run.team, run.settings
-    shortcuts = team.on_root(lambda: settings.distance.engine == "auto" and not run.record.pairs.library_only)
-    checks, collector = Checks(settings.search.seed), _Collector(run, shortcuts)
-    for number, (name, compressor) in enumerate(zip(settings.encoding().views, settings.compressors(), strict=True)):
-
-        def work(tile: Tile, number: int = number, compressor: Compressor = compressor) -> Measured:
-            sizes = items.compressed[number]
-            measured = measure(compressor, tile, items.view(number), sizes, shortcuts, checks, team.stopping)
-            checks.made += measured.checked
-            return measured
-
-        if team.on_root(partial(collector.begin, name)):
-            share_out(team, partial(collector.tasks, compressor), work, collector.book, run.busy("distances"))
-            run.halt_if_asked()
-            if team.broadcast(collector.differed):
-                return False
-            team.on_root(partial(collector.finish, settings.encoding().weight(number)))
-            run.halt_if_asked()
-    team.on_root(collector.conclude)
+    stage, settings = _Stage(run, items), run.settings
+    views = enumerate(zip(settings.encoding().views, settings.compressors(), strict=True))
+    if not all(stage.fill(number, name, compressor) for number, (name, compressor) in views):
+        return False
+    stage.conclude()
     return True
 
 
-class _Collector:
-    """Rank 0's part: the one view that it holds, and the sum of those before it."""
+class _Stage:
+    """What every rank does, in step with the others."""
 
-    def __init__(self, run: Run, shortcuts: bool) -> None:
-        self._run, self._shortcuts = run, shortcuts
-        self.differed = False
-        self._name, self._matrix = "", np.empty((0, 0))
-        self._sum = run.record.view_sum if run.team.is_root else None
-        views = run.record.views if run.team.is_root else {}
-        self._missing = {name: view.missing for name, view in views.items()}
-        # Progress takes a view's missing pairs for typical ones, until it has looked at them.
-        self._work = {name: mean_work(view.encoded_size) * self._missing[name] for name, view in views.items()}
-        self._work_done, self._pairs_done = 0.0, 0
+    def __init__(self, run: Run, items: EncodedItems) -> None:
+        team, settings, (views, n) = run.team, run.settings, items.compressed.shape
+        self._run, self._items, self._is_blend = run, items, views > 1
+        self._shortcuts = team.on_root(lambda: settings.distance.engine == "auto" and not run.record.pairs.library_only)
+        self._checks, self._holders = Checks(settings.search.seed), Holders(team, n, holder_count(n, views, team.size))
+        self._ledger = Ledger(run, self._shortcuts, self._holders.are_several)
+        self._sum: Rows | None = None
+        if team.on_root(lambda: run.record.view_sum is not None):
+            self._sum = self._holders.deal(run.record.view_sum if team.is_root else None)
 
-    def begin(self, name: str) -> bool:
-        """Take a view into memory, and tell whether there is anything to do with it."""
-        record = self._run.record
-        view = record.views[name]
-        if view.distances is None:
-            return False
-        self._name, self._matrix = name, view.copy()
-        if self._missing[name] or len(record.views) == 1:
-            view.distances = self._matrix
-        if len(record.views) == 1:
-            record.matrix = self._matrix
-        pairs = np.concatenate([np.isnan(self._matrix[rows]).sum(axis=1) for rows in bands(self._matrix)])
-        self._work[name] = work_of(view.encoded_size, pairs)
+    def fill(self, number: int, name: str, compressor: Compressor) -> bool:
+        """Complete a view and add it to the sum; return False if a check failed."""
+        run, team, holders, ledger = self._run, self._run.team, self._holders, self._ledger
+        if (lack := team.on_root(partial(ledger.begin, name, compressor))) is None:
+            return True
+        view = holders.unknown() if lack.every_pair and holders.are_several else holders.deal(ledger.matrix)
+        while not team.broadcast(ledger.is_cut_up):
+            self._compute(number, compressor, view)
+            if team.broadcast(ledger.differed):
+                return False
+            self._pause(view if lack.some else None)
+        if self._is_blend:
+            if lack.some and run.settings.distance.keep_views:
+                team.on_root(partial(ledger.keep, holders.whole(view)))
+            self._add(number, view)
+            self._pause(None)
         return True
-
-    def tasks(self, compressor: Compressor) -> Iterator[Tile]:
-        """Yield the tiles of the view's missing pairs."""
-        view, ranks = self._run.record.views[self._name], self._run.team.size
-        if by_blocks(compressor, self._shortcuts):
-            cut = blocks(view.compressed_size, self._matrix, block_width(compressor, len(self._matrix), ranks))
-        else:
-            even_share = self._work[self._name] / (ranks * _TILES_A_RANK)
-            most_work = max(min(compressor.speed * _TILE_SECONDS, even_share), _LEAST_TILE)
-            cut = tiles(view.encoded_size, self._matrix, most_work)
-        return takewhile(lambda _: not self.differed, cut if self._missing[self._name] else ())
-
-    def book(self, tile: Tile, measured: Measured) -> None:
-        """Take in a tile."""
-        record = self._run.record
-        record.pairs.checked += measured.checked
-        if measured.differed and not self.differed:
-            self._distrust()
-        if self.differed:
-            return
-        enter(self._matrix, tile, measured.distances)
-        done = ~np.isnan(measured.distances)
-        record.pairs.computed += int(done.sum())
-        self._pairs_done += int(done.sum())
-        self._work_done += tile_work(record.views[self._name].encoded_size, tile, done)
-        self._tell(min(self._work_done / sum(self._work.values()), 0.99))
-        self._run.checkpoint()
-
-    def finish(self, weight: float) -> None:
-        """Add the view, which is now complete, to the sum. Keep its distances elsewhere, or not at all."""
-        record, keep = self._run.record, self._run.settings.distance.keep_views
-        view, matrix = record.views[self._name], self._matrix
-        if len(record.views) == 1:
-            return
-        if keep and view.distances is matrix:
-            self._run.put_away(self._name, matrix)
-        view.most_shared = most_shared(matrix, view.compressed_size)
-        evening = even(matrix, view.compressed_size, weight)
-        self._sum, self._matrix = added(self._sum, matrix), np.empty((0, 0))
-        if not keep:
-            view.distances, view.evening, record.view_sum = None, evening, self._sum
-        self._run.checkpoint()
 
     def conclude(self) -> None:
         """Turn the sum into the record's matrix."""
-        record = self._run.record
-        if self._sum is not None:
-            spread = squash(self._sum)
-            record.matrix, record.view_sum = self._sum, None
-            for view in record.views.values():
-                view.evening = view.evening and view.evening.scaled(spread)
-        record.status = "searching"
-        self._tell(1.0)
+        spread = squash(self._sum) if self._sum else 0.0
+        self._run.team.on_root(partial(self._ledger.conclude, self._holders.whole(self._sum), spread))
 
-    def _tell(self, share: float) -> None:
-        self._run.log.progress("distances", share, f"{self._pairs_done:,} of {sum(self._missing.values()):,} pairs")
+    def _compute(self, number: int, compressor: Compressor, view: Rows) -> None:
+        """Do the tiles that rank 0 hands out, and see that their distances reach the view."""
+        team, items, is_spread = self._run.team, self._items, self._holders.are_several
+        sizes, lengths, kept = items.compressed[number], np.diff(items.starts[number]), list[tuple[Tile, Floats]]()
 
-    def _distrust(self) -> None:
-        record = self._run.record
-        self.differed = record.pairs.library_only = True
-        record.matrix, record.view_sum = unknown(len(record.labels)), None
-        for view in record.views.values():
-            view.forget()
-        self._run.warn(
-            f"a checked pair's length differed from that of {record.versions['compressor']} itself, "
-            "so all distances are computed again with the library"
-        )
+        def work(task: Tile | Block) -> Done:
+            tile = as_tile(task)
+            distances, checked, differed = measure(
+                compressor, tile, items.view(number), sizes, self._shortcuts, self._checks, team.stopping
+            )
+            self._checks.made += checked
+            if is_spread:
+                kept.append((tile, distances))
+            known = ~np.isnan(distances)
+            amount = tile_work(lengths, tile, known)
+            return Done(int(known.sum()), amount, checked, differed, None if is_spread else distances)
+
+        share_out(team, self._ledger.tasks, work, self._ledger.book, self._run.busy("distances"))
+        if is_spread:
+            self._holders.enter(view, (kept.pop() for _ in range(len(kept))))
+
+    def _add(self, number: int, view: Rows) -> None:
+        sizes = self._items.compressed[number]
+        most, evening = most_shared(view, sizes), even(view, sizes, self._run.settings.encoding().weight(number))
+        self._sum = added(self._sum, view)
+        self._run.team.on_root(partial(self._ledger.finish, most, evening))
+
+    def _pause(self, in_hand: Rows | None) -> None:
+        """Save if it is time, and halt if any rank has been asked to. Either takes the work from its holders first."""
+        run, team, holders = self._run, self._run.team, self._holders
+        team.stopping()
+        reasons = team.gather(team.stop_reason)
+        halts, saves = team.on_root(lambda: (any(reasons), run.checkpoints.due()))
+        if halts or saves or not holders.are_several:
+            total = None if run.settings.distance.keep_views else self._sum
+            team.on_root(partial(self._ledger.update, holders.whole(total), holders.whole(in_hand)))
+        if halts:
+            run.halt_if_asked()
+        elif saves:
+            run.checkpoint()

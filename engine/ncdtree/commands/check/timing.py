@@ -12,13 +12,14 @@ from ncdtree.config.schema import Job
 from ncdtree.distance.blend import even
 from ncdtree.distance.compressors import Indexed, by_blocks
 from ncdtree.distance.ncd import measure
+from ncdtree.distance.rows import Rows
 from ncdtree.distance.tiles import Tile, mean_work, runs_of, tile_work
 from ncdtree.encodings.files import Encoded
 from ncdtree.jit import compile_by
 from ncdtree.limits import MAX_ITEMS
 from ncdtree.pipeline.bounds import slices_of
-from ncdtree.pipeline.distances import block_width
 from ncdtree.pipeline.footprint import result_bytes, view_count
+from ncdtree.pipeline.ledger import block_width
 from ncdtree.pipeline.replicate import DESCENTS
 from ncdtree.pipeline.result_file import DISK_BYTES_A_SECOND
 from ncdtree.pipeline.search import search_rehearsals
@@ -59,7 +60,7 @@ def distances_cost(job: Job, record: Record, items: Sequence[Encoded], n: int) -
             else _one_by_one(job, view, data, seconds)
         )
     model = _model_matrix(n)
-    blending = min(_timed(lambda: even(model.copy(), np.ones(len(model), int))) for _ in range(3)) / model.size
+    blending = min(_timed(lambda: even(Rows(model.copy()), np.ones(len(model), int))) for _ in range(3)) / model.size
     return Cost(
         a_pair * math.comb(n, 2),
         2 * blending * n * n * view_count(job) + result_bytes(job, n) / DISK_BYTES_A_SECOND,

@@ -1,0 +1,157 @@
+"""Rank 0's part of the distances stage: it cuts each view into tiles, counts those done, and keeps the record."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ncdtree.arrays import Floats, bands
+from ncdtree.distance.blend import Evening
+from ncdtree.distance.compressors import Compressor, Indexed, by_blocks
+from ncdtree.distance.tiles import Block, Tile, as_tile, blocks, enter, mean_work, tiles, whole_blocks, work_of
+from ncdtree.pipeline.context import Run
+from ncdtree.store.stored import unknown
+
+_TILE_SECONDS = 0.5  # at most, roughly: the work that a kill can cost a rank beyond the last save
+_TILES_A_RANK = 40  # at least, so that all ranks finish together
+_LEAST_TILE = 200_000  # bytes; below this the messages cost more than the work
+_BLOCKS_A_RANK, _NARROWEST = 3, 100  # a block's index pays off only over many pairs
+
+
+class Done(NamedTuple):
+    """What a rank tells of a tile."""
+
+    pairs: int
+    work: float
+    checked: int
+    differed: bool
+    distances: Floats | None  # unless they go straight to the holders of their rows
+
+
+class Lack(NamedTuple):
+    """How much of a view is still to compute."""
+
+    some: bool
+    every_pair: bool
+
+
+def block_width(compressor: Indexed, n: int, ranks: int) -> int:
+    """Return the number of items along a side of the tiles that an index takes."""
+    runs = max(
+        math.ceil(n / compressor.widest), min(math.ceil(math.sqrt(2 * _BLOCKS_A_RANK * (ranks - 1))), n // _NARROWEST)
+    )
+    return math.ceil(n / runs)
+
+
+class Ledger:
+    """Its methods act on rank 0 alone. Whenever the record may be saved, it is true to some moment of the work."""
+
+    def __init__(self, run: Run, shortcuts: bool, is_spread: bool) -> None:
+        self._run, self._shortcuts, self._is_spread = run, shortcuts, is_spread
+        self.differed = self.is_cut_up = False
+        self.matrix: Floats | None = None  # of the view in hand, unless its holders start from nothing
+        self._name, self._cut = "", iter(list[Tile | Block]())
+        self._dropped: dict[str, Evening] = {}  # views that are in the sum, but not yet in the record's
+        views = run.record.views if run.team.is_root else {}
+        self._missing = {name: view.missing for name, view in views.items()}
+        # Progress takes a view's missing pairs for typical ones, until it has looked at them.
+        self._work = {name: mean_work(view.encoded_size) * self._missing[name] for name, view in views.items()}
+        self._work_done, self._pairs_done = 0.0, 0
+
+    def begin(self, name: str, compressor: Compressor) -> Lack | None:
+        """Take a view in hand, unless it is in the sum already."""
+        record = self._run.record
+        view, n = record.views[name], len(record.labels)
+        if view.distances is None:
+            return None
+        self._name, lack = name, Lack(self._missing[name] > 0, self._missing[name] == math.comb(n, 2))
+        self.matrix = None if lack.every_pair and self._is_spread else view.copy()
+        if self.matrix is not None:
+            if lack.some or len(record.views) == 1:
+                view.distances = self.matrix
+            if len(record.views) == 1:
+                record.matrix = self.matrix
+            pairs = np.concatenate([np.isnan(self.matrix[rows]).sum(axis=1) for rows in bands(self.matrix)])
+            self._work[name] = work_of(view.encoded_size, pairs)
+        self._cut, self.is_cut_up = self._tiles(compressor, lack) if lack.some else iter(()), False
+        return lack
+
+    def tasks(self) -> Iterator[Tile | Block]:
+        """Yield the view's next tiles. If rank 0 does not hold the view, they break off when a save is due."""
+        for count, task in enumerate(self._cut, 1):
+            yield task
+            if self.differed or (self._is_spread and count >= self._run.team.size and self._run.checkpoints.due()):
+                return
+        self.is_cut_up = True
+
+    def book(self, task: Tile | Block, done: Done) -> None:
+        """Take in a tile."""
+        pairs = self._run.record.pairs
+        pairs.checked += done.checked
+        if done.differed and not self.differed:
+            self._distrust()
+        if self.differed:
+            return
+        pairs.computed += done.pairs
+        self._pairs_done, self._work_done = self._pairs_done + done.pairs, self._work_done + done.work
+        self._tell(min(self._work_done / sum(self._work.values()), 0.99))
+        if done.distances is not None and self.matrix is not None:
+            enter(self.matrix, as_tile(task), done.distances)
+            self._run.checkpoint()
+
+    def keep(self, matrix: Floats | None) -> None:
+        """Put away the view in hand, which is complete, before it is evened."""
+        assert matrix is not None
+        self._run.put_away(self._name, matrix)
+
+    def finish(self, most_shared: Floats, evening: Evening) -> None:
+        """Note that the view in hand has gone into the sum."""
+        self._run.record.views[self._name].most_shared, self.matrix = most_shared, None
+        if not self._run.settings.distance.keep_views:
+            self._dropped[self._name] = evening
+
+    def update(self, total: Floats | None, in_hand: Floats | None) -> None:
+        """Give the record the sum of the views that are not kept, and what is known of the view in hand."""
+        record = self._run.record
+        if in_hand is not None:
+            record.views[self._name].distances = in_hand
+        if total is not None:
+            record.view_sum = total
+        while self._dropped:
+            name, evening = self._dropped.popitem()
+            record.views[name].distances, record.views[name].evening = None, evening
+
+    def conclude(self, blended: Floats | None, spread: float) -> None:
+        """Give the record its matrix, unless that is its one view's."""
+        record = self._run.record
+        if blended is not None:
+            self.update(None, None)
+            record.matrix, record.view_sum = blended, None
+            for view in record.views.values():
+                view.evening = view.evening and view.evening.scaled(spread)
+        record.status = "searching"
+        self._tell(1.0)
+
+    def _tiles(self, compressor: Compressor, lack: Lack) -> Iterator[Tile | Block]:
+        view, ranks = self._run.record.views[self._name], self._run.team.size
+        matrix = unknown(len(view.encoded_size)) if self.matrix is None else self.matrix
+        if by_blocks(compressor, self._shortcuts):
+            sizes, width = view.compressed_size, block_width(compressor, len(matrix), ranks)
+            return whole_blocks(sizes, width) if lack.every_pair else blocks(sizes, matrix, width)
+        even_share = self._work[self._name] / (ranks * _TILES_A_RANK)
+        return tiles(view.encoded_size, matrix, max(min(compressor.speed * _TILE_SECONDS, even_share), _LEAST_TILE))
+
+    def _tell(self, share: float) -> None:
+        self._run.log.progress("distances", share, f"{self._pairs_done:,} of {sum(self._missing.values()):,} pairs")
+
+    def _distrust(self) -> None:
+        record = self._run.record
+        self.differed = record.pairs.library_only = True
+        record.matrix, record.view_sum = unknown(len(record.labels)), None
+        for view in record.views.values():
+            view.forget()
+        self._run.warn(
+            f"a checked pair's length differed from that of {record.versions['compressor']} itself, "
+            "so all distances are computed again with the library"
+        )

@@ -1,0 +1,83 @@
+"""Jobs whose every stage takes a while, for the tests that break them off."""
+
+import sys
+
+import numpy as np
+
+from ncdtree.store.read import read_record
+from tests import make, scores
+from tests.running import run_here
+
+_EAGER = """
+import time
+from ncdtree.formats.scores import convert
+from ncdtree.pipeline import distances, holders, reading, result_file, support
+from ncdtree.store import record
+from ncdtree.tree.bounds import Slices
+
+def linger(owner, name, seconds):
+    function = getattr(owner, name)
+    setattr(owner, name, lambda *arguments: (time.sleep(seconds), function(*arguments))[1])
+
+result_file._WORK_PER_SAVE, record._SMALL_VIEWS, holders._SPREAD_FROM = 2, 0, 3
+convert.kept = lambda path: None  # every launch converts its scores
+linger(reading, "encode_files", 0.002)
+linger(Slices, "compute", 0.04)
+linger(distances, "measure", 0.03)
+linger(support, "replicate", 0.1)
+linger(support, "transfers", 0.05)
+from ncdtree.cli import main
+main()
+"""
+# It saves often, lingers in each stage but the search, and treats views as a large job on many ranks would.
+PROGRAM = (sys.executable, "-c", _EAGER)
+
+
+def of_texts(folder):
+    make.texts(folder / "texts", 90, 5_000)
+    search = {"bounds": "estimate", "max_rounds": 120, "patience": 120}
+    source = {"paths": "texts", "encoding": "raw"}
+    return make.job(folder, source, search=search, support={"replicates": 6}, checkpoint_every="0s")
+
+
+def of_music(folder, encoding="melody", keep_views=True):
+    """Write a job of MIDI files and of scores in every format, enough for three ranks to hold rows."""
+    (folder / "music").mkdir()
+    for k in range(312):
+        (folder / f"music/{k}.mid").write_bytes(make.midi(make.tune(k, length=40)))
+    for k in range(2):
+        pitches = [f"{step}4" for step in np.random.default_rng(k).choice(list("CDEFGAB"), 40)]
+        for suffix, content in scores.in_formats(pitches).items():
+            (folder / f"music/{suffix}{k}.{suffix}").write_bytes(content)
+    return make.job(
+        folder,
+        {"paths": "music", "encoding": encoding, "formats": "all"},
+        distance={"keep_views": keep_views},
+        search={"bounds": "estimate", "focus": "neighbours", "max_rounds": 10, "patience": 10},
+        support={"replicates": 6},
+        checkpoint_every="0s",
+    )
+
+
+def of_music_without_views(folder):
+    return of_music(folder, "style", keep_views=False)
+
+
+def with_result(folder, write):
+    """Return a job, and its unbroken result on one rank."""
+    return (job := write(folder)), run_here(job)
+
+
+def assert_same(output, unbroken):
+    record = read_record(output)
+    assert record.status == "complete"
+    assert np.array_equal(record.matrix, unbroken.matrix)
+    for view, other in zip(record.views.values(), unbroken.views.values(), strict=True):
+        assert np.array_equal(*(each.evening or each.matrix for each in (view, other)))
+        assert np.array_equal(view.most_shared, other.most_shared)
+    assert (record.tree.newick, record.tree.score) == (unbroken.tree.newick, unbroken.tree.score)
+    assert [row[2:] for row in record.progress.history] == [row[2:] for row in unbroken.progress.history]
+    assert np.array_equal(record.tree.support.transfer, unbroken.tree.support.transfer)
+    assert np.array_equal(record.findings.stability, unbroken.findings.stability)
+    beside = {path.name for path in output.parent.iterdir()}
+    assert beside == {output.with_suffix(suffix).name for suffix in (".h5", ".nwk", ".html")}
