@@ -8,6 +8,16 @@ from ncdtree.tree.score import sizes
 weights = [np.ones(4, kind) for kind in (float, np.float32)]
 print([sizes(weight, np.array([[2, 3], [1, 4]]))[-1].item() for weight in weights], len(sizes.stats.cache_hits))
 """
+DESCEND = """
+import numpy as np
+from ncdtree.search.descent import enliven, sweep
+from ncdtree.tree.score import problem_of
+rng = np.random.default_rng(0)
+comb = np.array([(leaf, 57 + leaf if leaf > 2 else 1) for leaf in range(2, 60)], np.int32)
+for upper in np.triu(rng.random((20, 60, 60)), 1):
+    tree = enliven(problem := problem_of(upper + upper.T), comb)
+    print(sweep(problem, tree, np.arange(1, 60), np.zeros(118, bool)), tree.cut.tolist())
+"""
 
 
 def call(cache, before=""):
@@ -25,3 +35,10 @@ def test_each_form_is_loaded_and_a_damaged_one_is_compiled_again(tmp_path):
 def test_a_full_disk_only_leaves_the_cache_empty(tmp_path):
     assert call(tmp_path, "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (2_000, 2_000))") == "[3.0, 3.0] 0"
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+def test_a_descent_that_was_just_compiled_rounds_as_one_that_was_loaded(tmp_path):
+    first, second = (
+        command(program=(sys.executable, "-c", DESCEND), env={"NCDTREE_CACHE": str(tmp_path)}).stdout for _ in range(2)
+    )
+    assert first == second != ""

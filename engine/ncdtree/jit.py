@@ -12,7 +12,9 @@ from ncdtree.kernel_cache import KernelFiles, cache_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, and no value is NaN. Unlike full fast-math, a comparison with infinity still holds.
-_VECTOR_MATH = {"reassoc", "contract", "nnan", "nsz"}
+# Such code must be inlined. Otherwise a call reaches the first copy of it that the process happened to compile or
+# load, and copies round differently, so that a first run would differ from the next.
+_VECTOR_MATH = {"fastmath": {"reassoc", "contract", "nnan", "nsz"}, "forceinline": True}
 _ALWAYS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -36,7 +38,7 @@ def kernel(function: Function) -> Function:
 
 def vector_kernel(function: Function) -> Function:
     """Compile a function that Python calls, with sums reordered for the processor's vector units."""
-    return _cached(function, fastmath=_VECTOR_MATH)
+    return _cached(function, **_VECTOR_MATH)
 
 
 def helper(function: Function) -> Function:
@@ -46,7 +48,7 @@ def helper(function: Function) -> Function:
 
 def vector_helper(function: Function) -> Function:
     """Compile a tight helper whose arithmetic may be reordered."""
-    return cast(Function, numba.njit(**_ALWAYS, _nrt=False, fastmath=_VECTOR_MATH)(function))
+    return cast(Function, numba.njit(**_ALWAYS, _nrt=False, **_VECTOR_MATH)(function))
 
 
 def tight_helper(function: Function) -> Function:

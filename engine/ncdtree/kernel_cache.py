@@ -40,12 +40,12 @@ class KernelFiles:
 def _fingerprint() -> str:
     """Name this build of the kernels.
 
-    Code for one processor may not run on another, and a kernel changes with any helper that it calls.
+    Code for one processor may not run on another, and a kernel changes with any helper or option of the compiler.
     """
     digest = hashlib.sha256(f"{sys.version} {numba.__version__} {binding.get_host_cpu_name()}".encode())
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         source = path.read_bytes()
-        if b"ncdtree.jit" in source:
+        if b"ncdtree.jit" in source or path.name == "jit.py":
             digest.update(source)
     return digest.hexdigest()[:16]
 
