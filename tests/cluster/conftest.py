@@ -4,7 +4,6 @@ import contextlib
 import os
 import socket
 import subprocess
-import tempfile
 from pathlib import Path
 
 import pytest
@@ -31,6 +30,7 @@ SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
 SchedulerParameters=batch_sched_delay=0,sched_interval=2
 ReturnToService=2
+SlurmdTimeout=30
 PreemptType=preempt/partition_prio
 PreemptMode=REQUEUE
 NodeName=one,two CPUs=2
@@ -41,8 +41,8 @@ PartitionName=urgent Nodes=one,two State=UP PriorityTier=2
 
 @pytest.fixture(scope="session")
 def all_hosts(tmp_path_factory):
-    assert os.environ.get("NCDTREE_PRIVATE_NETWORK"), "run these through `make test-cluster`"
-    with tempfile.TemporaryDirectory() as disks, Hosts(tmp_path_factory.getbasetemp(), Path(disks)) as hosts:
+    assert os.environ.get("NCDTREE_HOST_DISKS"), "run these through `make test-cluster`"
+    with Hosts(tmp_path_factory.getbasetemp(), Path(os.environ["NCDTREE_HOST_DISKS"])) as hosts:
         yield hosts
 
 

@@ -49,6 +49,7 @@ StrictHostKeyChecking no
 UserKnownHostsFile /dev/null
 LogLevel error
 BatchMode yes
+ServerAliveInterval 12
 """
 
 
@@ -83,7 +84,7 @@ class Hosts(contextlib.AbstractContextManager):
             disk.mkdir(exist_ok=True)
             apart = ("unshare", "--net", "--uts", "--ipc", "--mount", "--pid", "--fork", "--kill-child", "--mount-proc")
             words = [*apart, "bash", "-c", _BOOT, "boot", name, disk, self._home / "sshd_config", *self._kept]
-            self._inits[name] = process = subprocess.Popen(words, cwd="/")
+            self._inits[name] = process = subprocess.Popen(words, cwd="/", stderr=subprocess.DEVNULL)
             until(lambda process=process: descendants(process.pid), process)
             until(Path(f"/proc/{self._init(name)}/root/run/booted").exists, process)
             card = ("name", "eth0", "address", f"02:00:00:00:00:{11 + NAMES.index(name)}", "netns", self._init(name))
@@ -100,6 +101,9 @@ class Hosts(contextlib.AbstractContextManager):
         """Drop all that a host sends or is sent, with no word to either side."""
         run("ip", "link", "set", f"to-{name}", "nomaster")
 
+    def reconnect(self, name):
+        run("ip", "link", "set", f"to-{name}", "master", "bridge0")
+
     def kill(self, name):
         """End all of a host's processes at once. Unless it is cut off first, its connections are seen to close."""
         kill([self._init(name)])
@@ -108,8 +112,15 @@ class Hosts(contextlib.AbstractContextManager):
 
     def ranks(self, name):
         """Count the ranks that are alive on a host."""
-        listed = run(*self.on(name), "ps", "-e", "-o", "args=")
-        return sum("python" in line.split()[0] and " run " in line for line in listed.splitlines())
+        listed = run(*self.on(name), "ps", "-eww", "-o", "args=")
+        return sum(line.startswith(f"{sys.executable} -c") for line in listed.splitlines())
+
+    def bytes_sent(self, name):
+        card = next(line for line in run(*self.on(name), "cat", "/proc/net/dev").splitlines() if "eth0:" in line)
+        return int(card.split()[9])
+
+    def kernels(self, name):
+        return list((self._disks / name).glob("cache/*/*.nbc"))
 
     def _init(self, name):
         return descendants(self._inits[name].pid)[0]

@@ -48,7 +48,8 @@ def left(slurm, job):
 def requeued(slurm, job):
     left(slurm, job)
     is_requeued = field(slurm, job, "Restarts") == ["1"]
-    slurm("scontrol", "update", f"JobId={job}", "StartTime=now")  # SLURM holds a requeued job for two minutes
+    time.sleep(2)  # SLURM holds a requeued job for two minutes, and a start in the second of its end would fail
+    slurm("scontrol", "update", f"JobId={job}", "StartTime=now")
     return is_requeued
 
 
@@ -58,7 +59,7 @@ def unbroken(tmp_path_factory):
 
 
 def searching_job(folder):
-    return make.job(folder, make.random_matrix(200, 0), search={"max_rounds": 150, "patience": 150})
+    return make.job(folder, make.random_matrix(200, 0), search={"max_rounds": 90, "patience": 90})
 
 
 @pytest.fixture(params=["mpirun.sbatch", "srun.sbatch"])
@@ -112,6 +113,19 @@ def test_a_preempted_job_saves_and_goes_on_afterwards(slurm, tmp_path, script, u
     number = searching(slurm, tmp_path, script)
     assert slurm("srun", "--partition=urgent", "--ntasks=4", "true").returncode == 0
     assert read_record(tmp_path / "out/result.h5").progress.stop_reason in ("SIGUSR1", "SIGTERM"), log(tmp_path)
+    assert requeued(slurm, number) and ended(slurm, number) == ["0:0"], log(tmp_path)
+    assert_whole(tmp_path, unbroken)
+
+
+def test_a_job_whose_node_falls_silent_is_requeued(slurm, hosts, tmp_path, unbroken):
+    number = searching(slurm, tmp_path, JOBS / "mpirun.sbatch")
+    until(lambda: stage_of(tmp_path / "out/result.h5") == "search")
+    hosts.cut_off("two")
+    try:
+        until(lambda: field(slurm, number, "Restarts") == ["1"])
+    finally:
+        hosts.reconnect("two")
+        slurm("scontrol", "update", "NodeName=two", "State=RESUME")
     assert requeued(slurm, number) and ended(slurm, number) == ["0:0"], log(tmp_path)
     assert_whole(tmp_path, unbroken)
 

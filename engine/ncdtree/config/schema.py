@@ -253,6 +253,7 @@ class Job(Settings):
     """A whole job file."""
 
     walltime: Limit = None
+    silence_limit: Limit = 300.0
     checkpoint_every: Annotated[Duration, Field(ge=0)] = 60.0
     output: Location
 

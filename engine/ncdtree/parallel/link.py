@@ -36,6 +36,9 @@ class Link(Protocol):
     def gather_rows(self, rows: Floats, counts: Ints, wait: Wait) -> Floats | None:
         """Return to rank 0 the matrix of all ranks' rows."""
 
+    def watch(self, limit: float) -> None:
+        """From now on, end all ranks if a node is silent for so many seconds."""
+
     def close(self, wait: Wait) -> None:
         """Finish all sends."""
 
@@ -67,6 +70,9 @@ class SoloLink:
 
     def gather_rows(self, rows: Floats, counts: Ints, wait: Wait) -> Floats | None:
         return rows.copy()
+
+    def watch(self, limit: float) -> None:
+        return
 
     def close(self, wait: Wait) -> None:
         return

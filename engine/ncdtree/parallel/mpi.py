@@ -2,6 +2,7 @@
 
 import contextlib
 import shutil
+import signal
 import sys
 import time
 from collections import defaultdict, deque
@@ -12,10 +13,13 @@ import numpy as np
 from mpi4py import MPI
 
 from ncdtree.arrays import Floats, Ints
+from ncdtree.errors import Stopped
 from ncdtree.parallel.link import Wait
+from ncdtree.parallel.watch import Watch
 
 _SHARE_FROM = 8 << 20  # bytes; smaller arrays are copied, which asks nothing of /dev/shm
 _PIECE = 256 << 20  # MPI counts in 32 bits
+_ABORT_SECONDS = 5  # after which a rank ends itself, if its abort waits for a launcher that is out of reach
 
 
 class MpiLink:
@@ -34,6 +38,7 @@ class MpiLink:
         self._sending: deque[MPI.Request] = deque()
         self._arriving: defaultdict[int, deque[tuple[int, MPI.Request]]] = defaultdict(deque)
         self._windows: list[MPI.Win] = []
+        self._watch: Watch | None = None
 
     def send(self, rank: int, tag: int, message: Any) -> None:
         self._sending.append(self._comm.isend(message, rank, tag))
@@ -79,9 +84,15 @@ class MpiLink:
             self._comm.Gatherv([rows, len(rows), row], None if matrix is None else [matrix, counts.tolist(), row])
         return matrix
 
+    def watch(self, limit: float) -> None:
+        if self.node_size < self.size and MPI.Query_thread() == MPI.THREAD_MULTIPLE:
+            self._watch = Watch(self._comm, limit, self._give_up)
+
     def close(self, wait: Wait) -> None:
         wait(self._sent)
         wait(self._comm.Ibarrier().Test)
+        if self._watch:
+            self._watch.end()
         while self._windows:
             self._windows.pop().Free()
 
@@ -98,6 +109,12 @@ class MpiLink:
         row = MPI.DOUBLE.Create_contiguous(int(counts.sum())).Commit()
         yield row
         row.Free()
+
+    def _give_up(self, message: str | None) -> None:
+        if message:
+            print(f"ncdtree: stopped: {message} (silence_limit). The same command goes on.", file=sys.stderr)
+        signal.alarm(_ABORT_SECONDS)
+        self.abort(Stopped.status)
 
     def _window(self, nbytes: int) -> np.ndarray | None:
         """Return memory that all ranks of this node see, or on all of them None."""

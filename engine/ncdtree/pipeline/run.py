@@ -25,6 +25,8 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
     log.line(f"ncdtree {__version__} on {counted(team.size, 'rank')} ({team.link.version})")
     if team.is_root and job.walltime:
         team.walltime_at = started + job.walltime
+    if job.silence_limit:
+        team.link.watch(job.silence_limit)
     with ResultFile(job, restart, log) as output:
         team.on_root(output.open)
         run = Run(team, job, log, output)

@@ -1,0 +1,74 @@
+"""Notice a node that falls silent. Launchers see a process die, but not a machine that freezes or loses its network."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from mpi4py import MPI
+
+_BEAT, _FAREWELL, _ALARM = range(3)  # tags
+_LOOK_EVERY = 0.2  # seconds
+_LOOK_AT_THE_END = 0.01
+_BEATS_IN_A_LIMIT = 10
+_FAN = 8
+
+
+class Watch:
+    """A thread on each rank that trades beats with its neighbours in a tree of all ranks, whatever the rank is at.
+
+    `lost` ends the rank. It is given a message if this rank is the one that missed another.
+    """
+
+    def __init__(self, comm: MPI.Intracomm, limit: float, lost: Callable[[str | None], None]) -> None:
+        self._comm, self._limit, self._lost = comm.Dup(), limit, lost
+        self._hosts = self._comm.allgather(MPI.Get_processor_name())
+        children = range(comm.rank * _FAN + 1, min(comm.size, comm.rank * _FAN + _FAN + 1))
+        self._peers = [*([(comm.rank - 1) // _FAN] if comm.rank else []), *children]
+        # Silence is summed over this thread's naps, and not read off the clock: a suspended job has missed nothing.
+        self._silence = dict.fromkeys(self._peers, 0.0)
+        self._sending: list[MPI.Request] = []
+        self._ending = threading.Event()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def end(self) -> None:
+        """Return once all peers are ending too, so that no beat is left under way."""
+        self._ending.set()
+        self._thread.join()
+
+    def _run(self) -> None:
+        since_beat = 0.0
+        while not self._ending.wait(_LOOK_EVERY):
+            since_beat += _LOOK_EVERY
+            if since_beat >= self._limit / _BEATS_IN_A_LIMIT:
+                since_beat = 0.0
+                self._send(_BEAT)
+            self._look(_LOOK_EVERY)
+        self._send(_FAREWELL)
+        while self._silence:
+            time.sleep(_LOOK_AT_THE_END)
+            self._look(_LOOK_AT_THE_END)
+        MPI.Request.Waitall(self._sending)
+
+    def _send(self, tag: int) -> None:
+        self._sending = [request for request in self._sending if not request.Test()]
+        self._sending += [self._comm.Isend(b"", peer, tag) for peer in self._peers]
+
+    def _look(self, napped: float) -> None:
+        self._silence = {peer: seconds + napped for peer, seconds in self._silence.items()}
+        status = MPI.Status()
+        while letter := self._comm.Improbe(status=status):
+            letter.Recv(bytearray())
+            self._silence[status.source] = 0.0
+            if status.tag == _FAREWELL:
+                del self._silence[status.source]
+            elif status.tag == _ALARM:
+                self._raise_alarm(None)
+        for peer, seconds in self._silence.items():
+            if seconds > self._limit:
+                self._raise_alarm(f"rank {peer} on {self._hosts[peer]} has been silent for {self._limit:g} s")
+
+    def _raise_alarm(self, message: str | None) -> None:
+        """Pass the word on first, since the launcher may be out of this node's reach."""
+        self._send(_ALARM)
+        self._lost(message)
