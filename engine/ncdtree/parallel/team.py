@@ -4,6 +4,7 @@ MPI's own collectives spin while they wait, which steals the processor from a wo
 These sleep instead, and while they sleep they still pass on a request to stop.
 """
 
+import pickle
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -69,13 +70,14 @@ class Team:
         self.waited += time.monotonic() - started
 
     def broadcast(self, value: T | None) -> T:
-        """Return rank 0's value."""
+        """Return rank 0's value. It is pickled once, however many ranks pass it on."""
+        if self.size == 1:
+            return cast(T, value)
         self._turn += 1
-        if not self.is_root:
-            value = self._take(_DOWN, None)
+        packed = pickle.dumps(value, pickle.HIGHEST_PROTOCOL) if self.is_root else self._take(_DOWN, None)
         for child in range(self.rank * FAN + 1, min(self.size, self.rank * FAN + FAN + 1)):
-            self.link.send(child, _DOWN, (self._turn, None, value))
-        return cast(T, value)
+            self.link.send(child, _DOWN, (self._turn, None, packed))
+        return cast(T, value if self.is_root else pickle.loads(packed))
 
     def reduce(self, values: dict[int, T], count: int, combine: Callable[[list[T]], T]) -> T | None:
         """Combine values 0 to count-1, where rank k % size holds value k, and return the result on rank 0.

@@ -1,10 +1,10 @@
 """Rank 0's part of the search: after each round it takes in the chains' best tree, and decides whether to go on."""
 
 import time
+from functools import cached_property
 from typing import NamedTuple
 
 from ncdtree.analysis.repeatability import repeatability
-from ncdtree.arrays import Ints
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.objective import Objective
 from ncdtree.pipeline.search_budget import budget_of, new_progress, wants_proof, why_over
@@ -14,7 +14,7 @@ from ncdtree.search.progress import Progress, Round
 from ncdtree.store.record import BestTree
 from ncdtree.tree.bounds import Bounds
 from ncdtree.tree.newick import to_newick
-from ncdtree.tree.score import Scored, cost_from_cuts, scored, tree_cost
+from ncdtree.tree.score import Problem, Scored, cost_from_cuts, problem_of, scored
 from ncdtree.tree.topology import orphans
 
 
@@ -29,7 +29,7 @@ class ChainsBest(NamedTuple):
 class NextRound(NamedTuple):
     """What rank 0 tells all ranks after an exchange."""
 
-    best: Ints | None
+    best: Scored | None
     rounds: int
     save: bool
     over: bool
@@ -52,6 +52,7 @@ class Exchange:
         self._settings, self._n = run.settings.search, len(self._problem.weight)
         self._graded: tuple[Scored, Grades] | None = None
         self._best: Scored | None = None  # the best tree, or after a stop a better one from the unfinished round
+        self._of_last_round: Scored | None = None
         self._clock_at_zero = 0.0
 
     @property
@@ -59,12 +60,16 @@ class Exchange:
         assert self._run.record.progress
         return self._run.record.progress
 
+    @cached_property
+    def _plain(self) -> Problem:
+        return problem_of(self._run.record.matrix)
+
     def begin(self) -> list[Chain]:
         """Start the search or take it up, and return its chains."""
         record, team, settings = self._run.record, self._run.team, self._settings
         progress = record.progress = record.progress or new_progress(settings, team.size, record.start)
         record.status, progress.ranks = "searching", team.size
-        self._best = None if progress.best is None else scored(self._problem, progress.best)
+        self._best = self._of_last_round = None if progress.best is None else scored(self._problem, progress.best)
         self._clock_at_zero = time.monotonic() - progress.seconds
         if settings.time_limit is not None:
             team.time_limit_at = self._clock_at_zero + settings.time_limit
@@ -96,7 +101,7 @@ class Exchange:
             self._run.log.progress("search", 1.0 if ending else min(progress.share_done(budget), 0.99), detail)
         over = bool(progress.stop_reason)
         save = over or (found is not None and self._run.checkpoints.due(milestone=len(progress.history) == 1))
-        return NextRound(progress.best, len(progress.history), save, over)
+        return NextRound(self._of_last_round, len(progress.history), save, over)
 
     def save_chains(self, ranks: list[tuple[list[Chain], float]], over: bool) -> None:
         """Bring the record up to date with every rank's chains and working time, and save it."""
@@ -139,7 +144,7 @@ class Exchange:
             penalty, focus_score = self._settings.orphan_penalty * orphans(tree.joins), None
             cost = self._plain_cost(tree)
             if self._settings.focus == "neighbours":
-                cost, focus_score = tree_cost(self._run.record.matrix, tree.joins), self._scale.score(cost) - penalty
+                cost, focus_score = scored(self._plain, tree.joins).cost, self._scale.score(cost) - penalty
             score = self._bounds.score(cost)
             self._graded = tree, Grades(cost, score, score - penalty, focus_score)
         return self._graded[1]
@@ -150,7 +155,7 @@ class Exchange:
 
     def _write_round(self, number: int, examined: int) -> None:
         assert self._best
-        self._progress.best = self._best.joins
+        self._of_last_round, self._progress.best = self._best, self._best.joins
         row = Round(number, time.monotonic() - self._clock_at_zero, examined, *self._grades(self._best)[1:])
         self._progress.history[number - 1 :] = [row]
 

@@ -24,9 +24,11 @@ def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
     run.log.begin()
     problem, scale = objective = objective_of(team, settings, matrix, bounds)
     exchange = Exchange(run, objective, bounds)
-    saved = team.on_root(exchange.begin)
-    strategy = strategy_of(settings, problem, len(saved), scale)
-    chains = {chain.number: chain for chain in saved[team.rank :: team.size]}
+    saved = exchange.begin() if team.is_root else []
+    count = team.broadcast(len(saved))
+    strategy = strategy_of(settings, problem, count, scale)
+    hands = {rank: saved[rank :: team.size] for rank in range(team.size if team.is_root else 0)}
+    chains = {chain.number: chain for chain in team.trade(hands, 1)[0]}
 
     def combine(bests: list[ChainsBest]) -> ChainsBest:
         trees = [found.tree for found in bests if found.tree]
@@ -40,8 +42,7 @@ def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
             busy = 0.0
         if plan.over:
             break
-        started, bests = time.monotonic(), {}
-        best = None if plan.best is None else scored(problem, plan.best)
+        started, bests, best = time.monotonic(), {}, plan.best
         for number, chain in chains.items():
             # Once time is up the round ends as it stands, but the first must yield a tree.
             if chain.rounds <= plan.rounds and (not team.stopping() or (best is None and number == 0)):
@@ -51,7 +52,7 @@ def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
             tree = scored(problem, chain.joins) if chain.rounds > plan.rounds and chain.joins is not None else None
             bests[number] = ChainsBest(tree, chain.examined, tree is not None or not team.stop_reason)
         busy += time.monotonic() - started
-        found = team.reduce(bests, len(saved), combine)
+        found = team.reduce(bests, count, combine)
         plan = team.broadcast(exchange.decide(found) if team.is_root else None)
     team.lift_time_limit()
     run.halt_if_asked(unless_complete=True)

@@ -80,7 +80,7 @@ class Fast:
         while tree is None or work.under(whole_tree_work):
             if start is None or tree is None:
                 found.append(work.descend(self._problem, random_tree(self._n, rng), pace.enough))
-                if len(chain.descents + descents) < self._kept and not stopping():
+                if chain.number < _DESCENTS_KEPT and len(chain.descents + descents) < self._kept and not stopping():
                     descents += (found[-1].joins,)
             else:
                 found.append(work.descend(self._problem, _mutated(tree.joins, rng), pace.enough))
