@@ -14,7 +14,8 @@ from ncdtree.log import Log
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline import resume
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.footprint import result_bytes, size_warning
+from ncdtree.pipeline.footprint import result_bytes, size_warning, view_count
+from ncdtree.pipeline.holders import holder_count
 from ncdtree.pipeline.reading import start_tree
 from ncdtree.pipeline.reuse import overlaps
 from ncdtree.pipeline.search_budget import LEAST_CHAINS, check_provable
@@ -46,11 +47,11 @@ def estimate(job: Job, log: Log, ranks: int | None = None) -> dict[str, Any]:
     a_replicate = 0.0
     if sample.record and sample.items and (lacks_pairs or replicates):
         all_pairs = distances_cost(job, sample.record, sample.items, n)
-        a_replicate = replicate_seconds(job, n, all_pairs)
+        a_replicate = replicate_seconds(n, all_pairs)
         if lacks_pairs:
             costs["distances"] = all_pairs._replace(shared=all_pairs.shared * _share_left(run, previous))
     costs["bounds"] = bounds_cost(job, n)
-    shared, serial = (sum(part) for part in zip(*costs.values(), strict=True))
+    shared, serial, blending = (sum(part) for part in zip(*costs.values(), strict=True))
     searching = search_seconds(job, n)
     alone = searching(job.search.chains or LEAST_CHAINS, 1)
     useful = max(shared / _WORTH_A_RANK, min(job.search.chains or LEAST_CHAINS, (shared + alone) / _WORTH_A_RANK), 1)
@@ -60,7 +61,8 @@ def estimate(job: Job, log: Log, ranks: int | None = None) -> dict[str, Any]:
     if replicates:
         seconds["support"] = replicates * a_replicate
     wait = serial + shared / ranks + searching(job.search.chains or max(LEAST_CHAINS, ranks), ranks)
-    a_rank, a_node = memory_of(job, n, sample.encoded_bytes)
+    wait += blending / (holders := holder_count(n, view_count(job), ranks))
+    a_rank, a_node = memory_of(job, n, sample.encoded_bytes, holders)
     warnings = [
         *(sample.record.warnings if sample.record else []),
         size_warning(job, n),

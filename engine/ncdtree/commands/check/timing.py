@@ -46,6 +46,7 @@ class Cost(NamedTuple):
 
     shared: float  # among the ranks
     serial: float  # on rank 0
+    blending: float = 0.0  # among the ranks that hold rows
 
 
 def distances_cost(job: Job, record: Record, items: Sequence[Encoded], n: int) -> Cost:
@@ -62,8 +63,7 @@ def distances_cost(job: Job, record: Record, items: Sequence[Encoded], n: int) -
     model = _model_matrix(n)
     blending = min(_timed(lambda: even(Rows(model.copy()), np.ones(len(model), int))) for _ in range(3)) / model.size
     return Cost(
-        a_pair * math.comb(n, 2),
-        2 * blending * n * n * view_count(job) + result_bytes(job, n) / DISK_BYTES_A_SECOND,
+        a_pair * math.comb(n, 2), result_bytes(job, n) / DISK_BYTES_A_SECOND, 2 * blending * n * n * view_count(job)
     )
 
 
@@ -105,10 +105,9 @@ def bounds_cost(job: Job, n: int) -> Cost:
     return Cost(_timed(lambda: bounds_of(matrix)) * math.comb(n, 4) / math.comb(len(matrix), 4), 0.0)
 
 
-def replicate_seconds(job: Job, n: int, distances: Cost) -> float:
+def replicate_seconds(n: int, distances: Cost) -> float:
     """Return the time of one replicate on one rank, given the cost of all pairs of the whole items."""
-    blending = distances.serial - result_bytes(job, n) / DISK_BYTES_A_SECOND
-    return _HALF_ITEMS * distances.shared + blending + DESCENTS * _FIRST_DESCENT * n * n / _PLACES_A_SECOND
+    return _HALF_ITEMS * distances.shared + distances.blending + DESCENTS * _FIRST_DESCENT * n * n / _PLACES_A_SECOND
 
 
 def search_seconds(job: Job, n: int) -> Callable[[int, int], float]:
