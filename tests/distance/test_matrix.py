@@ -1,6 +1,8 @@
 import itertools
+import resource
 import shutil
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -60,6 +62,16 @@ def test_on_zlib_ng_no_state_is_copied(text_job, monkeypatch, level):
     record = run_here(text_job, "distance.compressor=gzip", f"distance.level={level}")
     by_library = slow.ncd_matrix(contents(text_job.parent / "texts"), lambda x: len(zlib_ng.compress(x, level, -15)))
     assert np.array_equal(record.matrix, by_library) and (record.pairs.checked, record.warnings) == (0, [])
+
+
+def test_ppmd_gives_back_the_memory_of_each_pair():
+    def resident():
+        return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
+
+    rng, compressor, before = np.random.default_rng(0), COMPRESSORS["ppmd"](), resident()
+    for _ in range(500):
+        compressor.size(rng.bytes(100) * 1_000)
+    assert resident() - before < 20e6  # of 50 MB that went through it
 
 
 def test_names_and_order_never_move_a_distance(text_job):

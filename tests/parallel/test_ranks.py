@@ -28,6 +28,7 @@ def patched(code):
     return (sys.executable, "-c", f"{code}\nfrom ncdtree.cli import main\nmain()")
 
 
+@pytest.mark.every_mpi
 def test_one_seed_gives_one_result_on_any_number_of_ranks(tmp_path):
     make.texts(tmp_path / "texts", 40, 6_000)
     job = make.job(tmp_path, {"paths": "texts", "encoding": "raw"}, search={"seed": 5})
@@ -53,6 +54,7 @@ def test_large_views_and_a_brisk_search_on_neighbours_give_one_result_too(tmp_pa
     assert record.tree.newick == alone.tree.newick and np.array_equal(record.findings.cluster, alone.findings.cluster)
 
 
+@pytest.mark.every_mpi
 def test_more_ranks_than_items_or_chains(tmp_path):
     make.collection(tmp_path / "music", each=2)
     job = make.job(tmp_path, {"paths": ["music/steps", "music/leaps"], "encoding": "style"}, search={"chains": 2})
@@ -95,12 +97,14 @@ team.close()
     return tuple(map(int, re.search(r"^(\d) (\d)$", printed, re.MULTILINE).groups()))
 
 
+@pytest.mark.every_mpi
 @pytest.mark.parametrize("nodes", [1, 2])
 def test_a_node_holds_a_large_array_once(nodes):
     expected = nodes if mpi_name() == "MPICH" else 1  # the others cannot be told to split a machine
     assert copies_and_nodes(APART if nodes == 2 else None) == (expected, expected)
 
 
+@pytest.mark.every_mpi
 def test_with_no_shared_window_each_rank_gets_a_copy(tmp_path):
     if mpi_name() != "Open MPI":
         pytest.skip("`make test-cluster` runs this under Open MPI")
@@ -125,10 +129,12 @@ def test_a_fault_is_told_once_with_status_2(music_job, override, message):
     assert done.stderr.count(message) == done.stderr.count("ncdtree: error") == 1
 
 
+@pytest.mark.every_mpi
 def test_a_wrong_flag_is_told_once(music_job):
     assert command("run", music_job, "--restrat", ranks=3, status=2).stderr.count("No such option") == 1
 
 
+@pytest.mark.every_mpi
 @pytest.mark.parametrize(("rank", "target"), [(1, "pipeline.distances.measure"), (0, "pipeline.search.stream")])
 def test_an_error_on_one_rank_ends_all(tmp_path, rank, target):
     make.texts(tmp_path / "texts", 12, 20_000)

@@ -24,6 +24,7 @@ def jobs(tmp_path_factory):
     return functools.cache(lambda name: with_result(tmp_path_factory.mktemp(name), getattr(whole_job, name)))
 
 
+@pytest.mark.every_mpi
 def test_each_signal_saves_and_leaves_with_75_in_each_stage(jobs, tmp_path):
     job, unbroken = jobs("of_texts")
     output = tmp_path / "r.h5"
@@ -44,6 +45,7 @@ def test_each_signal_saves_and_leaves_with_75_in_each_stage(jobs, tmp_path):
     assert read_record(output).pairs.computed == 90 * 89 // 2
 
 
+@pytest.mark.every_mpi
 @pytest.mark.parametrize("name", [pytest.param("of_music", marks=pytest.mark.soak), "of_music_without_views"])
 def test_rows_that_several_ranks_hold_are_saved_at_a_stop_and_dealt_out_again(jobs, tmp_path, name):
     (job, unbroken), output, known = jobs(name), tmp_path / "r.h5", [0]
@@ -60,6 +62,7 @@ def test_rows_that_several_ranks_hold_are_saved_at_a_stop_and_dealt_out_again(jo
     assert read_record(output).pairs.computed == unbroken.pairs.computed
 
 
+@pytest.mark.every_mpi
 def test_walltime_leaves_with_75_and_a_second_job_is_refused_meanwhile(tmp_path):
     job = make.job(tmp_path, make.random_matrix(60, 0), search={"patience": "1e9"}, checkpoint_every="0s")
     with started("run", job, ranks=2) as process:
