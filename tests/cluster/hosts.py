@@ -49,7 +49,6 @@ StrictHostKeyChecking no
 UserKnownHostsFile /dev/null
 LogLevel error
 BatchMode yes
-ServerAliveInterval 12
 """
 
 
@@ -103,6 +102,15 @@ class Hosts(contextlib.AbstractContextManager):
 
     def reconnect(self, name):
         run("ip", "link", "set", f"to-{name}", "master", "bridge0")
+
+    @contextlib.contextmanager
+    def impatient(self, name):
+        """Have a host's kernel give up on a connection within seconds, where it would take a quarter of an hour."""
+        run(*self.on(name), "sysctl", "net.ipv4.tcp_retries2=4")
+        try:
+            yield
+        finally:
+            run(*self.on(name), "sysctl", "net.ipv4.tcp_retries2=15")
 
     def kill(self, name):
         """End all of a host's processes at once. Unless it is cut off first, its connections are seen to close."""

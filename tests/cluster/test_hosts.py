@@ -1,13 +1,14 @@
 """Ranks that share nothing but one folder, and hosts that fail."""
 
 import contextlib
+import tempfile
 
 import pytest
 
 from ncdtree.store.read import read_record
 from tests import whole_job
 from tests.cluster.hosts import NAMES
-from tests.running import MPIEXEC, descendants, finished, kill, mpi_name, stage_of, started, until
+from tests.running import MPIEXEC, PATIENCE, finished, mpi_name, stage_of, started, until
 
 pytestmark = pytest.mark.cluster
 OVER_TCP = {"UCX_TLS": "tcp,self,sm", "OMPI_MCA_btl": "self,tcp", "I_MPI_OFI_PROVIDER": "tcp"}
@@ -18,14 +19,14 @@ def job(tmp_path_factory):
     return whole_job.with_result(tmp_path_factory.mktemp("whole"), whole_job.of_music)
 
 
-def launched(hosts, names, job, output, *overrides):
+def launched(hosts, names, job, output, *overrides, **options):
     """Start the job on the first of these hosts, with two ranks on each."""
     places = ("-host", ",".join(f"{name}:2" for name in names), "-n", 2 * len(names))
     if mpi_name() == "Intel MPI":
         places = ("-hosts", ",".join(names), "-ppn", 2, *places[2:])
     settings = [word for setting in (f"output={output}", *overrides) for word in ("--set", setting)]
     program = (*hosts.on(names[0]), MPIEXEC[0], *map(str, places), *whole_job.PROGRAM)
-    return started("run", job[0], *settings, program=program, env=OVER_TCP)
+    return started("run", job[0], *settings, program=program, env=OVER_TCP, **options)
 
 
 def test_a_job_with_every_stage_gives_the_result_of_one_rank(hosts, job, tmp_path):
@@ -51,7 +52,8 @@ def test_a_job_with_every_stage_gives_the_result_of_one_rank(hosts, job, tmp_pat
 def test_when_a_host_is_lost_the_job_ends_and_the_others_finish_it(hosts, job, tmp_path, fate, name, stage):
     output, left = tmp_path / "r.h5", [other for other in NAMES if other != name]
     with contextlib.ExitStack() as afterwards:
-        process = afterwards.enter_context(launched(hosts, NAMES, job, output, "silence_limit=20s"))
+        log = afterwards.enter_context(tempfile.TemporaryFile("w+"))  # a pipe would stay open in a stranded ssh
+        process = afterwards.enter_context(launched(hosts, NAMES, job, output, "silence_limit=20s", stderr=log))
         afterwards.callback(lambda: fate == "cut off" and hosts.kill(name))
         until(lambda: stage_of(output) == stage, process)
         assert list(map(hosts.ranks, NAMES)) == [2, 2, 2]
@@ -60,10 +62,10 @@ def test_when_a_host_is_lost_the_job_ends_and_the_others_finish_it(hosts, job, t
         if fate != "cut off":
             hosts.kill(name)
         until(lambda: not any(map(hosts.ranks, NAMES if fate == "cut off" else left)))
-        if mpi_name() == "Intel MPI":  # its mpiexec outlives its ranks, as the manual says
-            kill(descendants(process.pid))
-        done = finished(process, None)
-        assert done.returncode and (fate == "killed" or "has been silent for 20 s" in done.stderr), done
+        with contextlib.nullcontext() if mpi_name() == "MPICH" else hosts.impatient("one"):
+            assert process.wait(PATIENCE) != 0
+        log.seek(0)
+        assert fate == "killed" or "has been silent for 20 s" in log.read()
     assert stage_of(output) != "complete"
     with launched(hosts, left, job, output) as process:
         assert ("on one) claimed the output" in finished(process).stderr) == (name == "one")
