@@ -15,6 +15,8 @@ from ncdtree.distance import compressors
 from ncdtree.distance.compressors import COMPRESSORS, Bzip2, Gzip, Phrases
 from ncdtree.distance.tiles import blocks, tile_work, tiles, work_of
 from ncdtree.formats.matrices.read import read_matrix
+from ncdtree.pipeline.ledger import tile_limits
+from ncdtree.store.stored import unknown
 from tests import make, slow
 from tests.running import Heard, run_here
 
@@ -101,6 +103,14 @@ def test_tiles_hold_each_missing_pair_once_and_are_even():
         works.append(tile_work(lengths, tile, tile.wanted))
     assert seen == dict.fromkeys(map(frozenset, np.argwhere(missing).tolist()), 1)
     assert max(works) <= limit and sum(works) == work_of(lengths, missing.sum(axis=1))
+
+
+@pytest.mark.parametrize("length", [300, 30_000])
+def test_with_many_ranks_tiles_are_too_few_to_swamp_rank_0(length):
+    lengths, compressor = np.full(1_000, length), Bzip2()
+    work = work_of(lengths, np.full(1_000, 999))
+    count = sum(1 for _ in tiles(lengths, unknown(1_000), *tile_limits(compressor, work, 1_024)))
+    assert work / compressor.speed / count > 0.3  # seconds
 
 
 def test_blocks_hold_each_missing_pair_once_and_a_bounded_index():

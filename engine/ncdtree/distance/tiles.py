@@ -10,7 +10,7 @@ from ncdtree.arrays import Flags, Floats, Ints
 
 _PAIR_OVERHEAD = 1_000  # what a pair costs however short it is, in bytes
 _TILE_BYTES = 2 << 20  # of a tile's items, so that their indexes all stay at hand
-_TILE_ITEMS = 128
+TILE_ITEMS = 128
 _BLOCK_SIZE = 1_600_000  # the compressed sizes of a block's rows add up to this at most, which bounds its index
 
 
@@ -37,7 +37,7 @@ def as_tile(task: Tile | Block) -> Tile:
     return Tile(rows, columns, np.less.outer(rows, columns))
 
 
-def tiles(lengths: Ints, matrix: Floats, most_work: float) -> Iterator[Tile]:
+def tiles(lengths: Ints, matrix: Floats, most_work: float, most_items: int = TILE_ITEMS) -> Iterator[Tile]:
     """Yield tiles that hold each pair that is NaN once, and at most about `most_work` bytes to compress.
 
     Items are taken by falling length and the triangle is halved again and again, so that successive tiles
@@ -50,7 +50,7 @@ def tiles(lengths: Ints, matrix: Floats, most_work: float) -> Iterator[Tile]:
         rows, columns = pending.pop()
         row_bytes, column_bytes = (before[side.stop] - before[side.start] for side in (rows, columns))
         work = (row_bytes * len(columns) + column_bytes * len(rows)) / (2 if rows == columns else 1)
-        fits = work <= most_work and row_bytes + column_bytes <= _TILE_BYTES and len(rows) + len(columns) <= _TILE_ITEMS
+        fits = work <= most_work and row_bytes + column_bytes <= _TILE_BYTES and len(rows) + len(columns) <= most_items
         if fits or len(rows) == len(columns) == 1:
             tile_rows, tile_columns = order[rows.start : rows.stop], order[columns.start : columns.stop]
             wanted = np.isnan(matrix[np.ix_(tile_rows, tile_columns)]) & np.less.outer(rows, columns)

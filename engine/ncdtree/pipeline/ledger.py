@@ -9,13 +9,25 @@ import numpy as np
 from ncdtree.arrays import Floats, bands
 from ncdtree.distance.blend import Evening
 from ncdtree.distance.compressors import Compressor, Indexed, by_blocks
-from ncdtree.distance.tiles import Block, Tile, as_tile, blocks, enter, mean_work, tiles, whole_blocks, work_of
+from ncdtree.distance.tiles import (
+    TILE_ITEMS,
+    Block,
+    Tile,
+    as_tile,
+    blocks,
+    enter,
+    mean_work,
+    tiles,
+    whole_blocks,
+    work_of,
+)
 from ncdtree.pipeline.context import Run
 from ncdtree.store.stored import unknown
 
-_TILE_SECONDS = 0.5  # at most, roughly: the work that a kill can cost a rank beyond the last save
+_TILE_SECONDS = 0.5  # at most, up to 250 ranks: the work that a kill can cost a rank beyond the last save
 _TILES_A_RANK = 40  # at least, so that all ranks finish together
 _LEAST_TILE = 200_000  # bytes; below this the messages cost more than the work
+_SERVING = 0.001  # seconds of a tile for each rank, at least: some three times what rank 0 spends on it
 _BLOCKS_A_RANK, _NARROWEST = 3, 100  # a block's index pays off only over many pairs
 
 
@@ -42,6 +54,13 @@ def block_width(compressor: Indexed, n: int, ranks: int) -> int:
         math.ceil(n / compressor.widest), min(math.ceil(math.sqrt(2 * _BLOCKS_A_RANK * (ranks - 1))), n // _NARROWEST)
     )
     return math.ceil(n / runs)
+
+
+def tile_limits(compressor: Compressor, work: float, ranks: int) -> tuple[float, int]:
+    """Return the most bytes to compress, and the most items, of a tile. Rank 0 must keep up with all ranks' tiles."""
+    least = max(compressor.speed * _SERVING * ranks, _LEAST_TILE)
+    most = max(compressor.speed * _TILE_SECONDS, 2 * least)
+    return min(max(work / (ranks * _TILES_A_RANK), least), most), max(TILE_ITEMS, round(8 * math.sqrt(ranks)))
 
 
 class Ledger:
@@ -139,8 +158,7 @@ class Ledger:
         if by_blocks(compressor, self._shortcuts):
             sizes, width = view.compressed_size, block_width(compressor, len(matrix), ranks)
             return whole_blocks(sizes, width) if lack.every_pair else blocks(sizes, matrix, width)
-        even_share = self._work[self._name] / (ranks * _TILES_A_RANK)
-        return tiles(view.encoded_size, matrix, max(min(compressor.speed * _TILE_SECONDS, even_share), _LEAST_TILE))
+        return tiles(view.encoded_size, matrix, *tile_limits(compressor, self._work[self._name], ranks))
 
     def _tell(self, share: float) -> None:
         self._run.log.progress("distances", share, f"{self._pairs_done:,} of {sum(self._missing.values()):,} pairs")
