@@ -17,7 +17,7 @@ else
   $(error MPI is mpich or site)
 endif
 
-.PHONY: help install run test lint test-cluster bench bench-collections bench-search bench-distances bench-quality bench-support paper clean
+.PHONY: help install run test lint test-cluster bench bench-collections bench-search bench-distances bench-ranks bench-quality bench-support paper clean
 
 help:  ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 20
@@ -50,8 +50,8 @@ lint: $(VENV)/test-tools  ## ruff on all code, mypy on the source
 test: lint  ## lint, then the tests, with real mpiexec runs
 	$(BIN)/pytest --numprocesses 2
 
-test-cluster: $(VENV)/test-tools  ## a private SLURM, Open MPI and 50 kills; needs root on Debian
-	VENV=$(VENV) PYTHON=$(PYTHON) tests/cluster/run.sh
+test-cluster: $(VENV)/test-tools  ## separate hosts, SLURM, other MPIs, the lowest versions and 60 kills; needs root on Debian
+	VENV=$(VENV) tests/cluster/run.sh
 
 bench: $(VENV)/test-tools  ## each stage's time, and trees a second, on 1 and 2 ranks
 	$(BIN)/python -m benchmarks.stages $(PARTS)
@@ -69,6 +69,9 @@ bench-search: $(VENV)/test-tools  ## scores and times against the peers; MAKETRE
 bench-distances: $(VENV)/test-tools  ## the matrix against a plain loop
 	$(BIN)/python -m benchmarks.distances $(PARTS)
 
+bench-ranks: $(VENV)/test-tools  ## rank 0's own time and bytes on 64 ranks
+	$(BIN)/python -m benchmarks.ranks $(PARTS)
+
 bench-quality: $(VENV)/test-tools  ## encodings against compressors; trees and clusters beside other methods'
 	$(BIN)/python -m benchmarks.quality $(PARTS)
 
@@ -79,4 +82,4 @@ paper: $(VENV)/test-tools  ## the paper's experiments, as far as the data at han
 	$(BIN)/python -m benchmarks.paper
 
 clean:  ## remove environments and caches, but no result
-	rm -rf $(VENV) $(VENV)-openmpi build engine/*.egg-info .mypy_cache .pytest_cache .ruff_cache
+	rm -rf $(VENV) $(VENV)-lowest $(VENV)-openmpi* $(VENV)-intel build engine/*.egg-info .mypy_cache .pytest_cache .ruff_cache

@@ -1,10 +1,8 @@
 """`make bench-collections`: real collections on 2 ranks, beside the release where that takes under 15 minutes."""
 
-import csv
 import hashlib
 import io
 import json
-import os
 import sys
 import tempfile
 import time
@@ -20,6 +18,7 @@ import symusic
 
 from benchmarks.common import Launch, command, data_folder, launch, released, run_parts, table
 from benchmarks.fuzz import read_both_ways
+from benchmarks.songs import drawn, listed_songs, song_folder, song_job
 from ncdtree.config.schema import Search
 from ncdtree.formats.midi import MIDI
 from ncdtree.formats.midi.quick import read_well_formed
@@ -31,30 +30,6 @@ from ncdtree.tree.score import problem_of, scored
 
 _STAGES = ("reading", "distances", "bounds", "search")
 _HEADINGS = ["job", "items", *_STAGES, "whole, s", "GiB", "S(T)", "check: took, s", "says, s", "says, GiB"]
-
-
-def _listed_songs() -> list[Path]:
-    folder = _song_folder()
-    return [folder / line for line in (data_folder() / "songs.txt").read_text().splitlines()]
-
-
-def _song_folder() -> Path:
-    if not os.environ.get("NCDTREE_SONGS"):
-        sys.exit("This part needs the songs: set NCDTREE_SONGS (see docs/development.md).")
-    return Path(os.environ["NCDTREE_SONGS"]).resolve()
-
-
-def _drawn(files: Sequence[Path], count: int) -> list[Path]:
-    return [files[k] for k in np.sort(np.random.default_rng(0).choice(len(files), count, replace=False))]
-
-
-def _job(folder: str, files: Sequence[Path], keep_views: bool = True) -> Path:
-    """Write the `style` job of these files, with default settings."""
-    with Path(folder, "songs.csv").open("w", newline="") as manifest:
-        csv.writer(manifest).writerows([("path", "group"), *((file, file.parent.name) for file in files)])
-    job, distance = Path(folder, "job.yaml"), "" if keep_views else "distance: {keep_views: false}\n"
-    job.write_text(f"input: {{manifest: songs.csv, encoding: style, on_error: skip}}\n{distance}output: unused.h5\n")
-    return job
 
 
 def _warm_up(*environments: dict[str, str] | None) -> None:
@@ -85,7 +60,7 @@ def _checked(job: Path) -> list[str]:
 
 def reading() -> None:
     """Race the readers on well-formed songs."""
-    songs = [data for file in _drawn(_listed_songs(), 300) if read_both_ways(data := file.read_bytes()) == "quick"]
+    songs = [data for file in drawn(listed_songs(), 300) if read_both_ways(data := file.read_bytes()) == "quick"]
 
     def parsed(data: bytes) -> bool:
         try:
@@ -116,7 +91,7 @@ def same_notes() -> None:
     """Hold the compiled reader to mido on all music at hand. Any difference is raised."""
     reference = [file for file in data_folder().rglob("*") if file.suffix.lower() in MIDI.suffixes]
     with ProcessPoolExecutor() as cores:
-        sets = {"reference data": reference, "listed songs": _listed_songs()}
+        sets = {"reference data": reference, "listed songs": listed_songs()}
         ways = ((name, Counter(cores.map(_way_of, files, chunksize=20))) for name, files in sets.items())
         rows = ([name, way["quick"], way["mido"], way["refused"]] for name, way in ways)
         table("Notes and warnings are the same", ["files", "read quickly", "left to mido", "refused"], rows)
@@ -147,7 +122,7 @@ def songs_2000() -> None:
     """Run 2,000 songs, and place one piece among them. The release's search is the long one."""
     _warm_up(None, released())
     with tempfile.TemporaryDirectory() as folder:
-        job, runs = _job(folder, _drawn(_listed_songs(), 2_000)), []
+        job, runs = song_job(folder, drawn(listed_songs(), 2_000)), []
 
         def rows() -> Iterator[list[object]]:
             checked = _checked(job)
@@ -188,7 +163,7 @@ def _simulated(record: Record, chains: int, seed: int) -> tuple[float, float]:
 def chains() -> None:
     """Show what more ranks would do for the search of 2,000 songs. No such machine is run."""
     with tempfile.TemporaryDirectory() as folder:
-        record = launch(_job(folder, _drawn(_listed_songs(), 2_000), False), 2, "search.max_rounds=1").record
+        record = launch(song_job(folder, drawn(listed_songs(), 2_000), False), 2, "search.max_rounds=1").record
 
     def rows() -> Iterator[list[object]]:
         for count in (8, 32):
@@ -202,18 +177,18 @@ def chains() -> None:
 def _large(name: str, files: Sequence[Path]) -> None:
     _warm_up(None)
     with tempfile.TemporaryDirectory() as folder:
-        checked = _checked(job := _job(folder, files, keep_views=False))
+        checked = _checked(job := song_job(folder, files, keep_views=False))
         table("Seconds by stage, and memory over all ranks", _HEADINGS, [_row(name, launch(job, 2)) + checked])
 
 
 def songs_6657() -> None:
     """Run all listed songs."""
-    _large("all listed songs, `keep_views: false`", _listed_songs())
+    _large("all listed songs, `keep_views: false`", listed_songs())
 
 
 def all_songs() -> None:
     """Run every distinct song."""
-    files = sorted(file for file in _song_folder().rglob("*") if file.suffix.lower() in MIDI.suffixes)
+    files = sorted(file for file in song_folder().rglob("*") if file.suffix.lower() in MIDI.suffixes)
     distinct = {hashlib.sha256(file.read_bytes()).digest(): file for file in reversed(files)}
     _large("all distinct songs, `keep_views: false`", sorted(distinct.values()))
 

@@ -91,9 +91,11 @@ def released() -> dict[str, str]:
     return {"PYTHONPATH": f"{folder}/engine"}
 
 
-def command(*arguments: object, ranks: int = 0, env: dict[str, str] | None = None) -> tuple[float, str, str, Floats]:
+def command(
+    *arguments: object, ranks: int = 0, env: dict[str, str] | None = None, program: Sequence[str] = _COMMAND
+) -> tuple[float, str, str, Floats]:
     """Run ncdtree; return its seconds, its output, its log, and the peak MiB of one rank and of all."""
-    words = [*([*shlex.split(_MPIEXEC), "-n", str(ranks)] if ranks else []), *_COMMAND, *map(str, arguments)]
+    words = [*([*shlex.split(_MPIEXEC), "-n", str(ranks)] if ranks else []), *program, *map(str, arguments)]
     started, peaks = time.monotonic(), np.zeros(2)
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as log:
         process = subprocess.Popen(

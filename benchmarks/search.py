@@ -160,7 +160,7 @@ def model() -> None:
         best = strategy.combine(trees)
     fusing = timeit.timeit(lambda: strategy.combine(trees), number=20) / 20
     scoring = timeit.timeit(lambda: scored(problem, best.joins), number=20) / 20
-    up, down = len(pickle.dumps(best)), len(pickle.dumps(best.joins))
+    up = down = len(pickle.dumps(best))
     print(
         f"\nMeasured at 1,000 items: a chain's round {np.mean(times):.2f} s (longest {max(times):.2f}), "
         f"fusing {FAN} trees {fusing * 1e3:.1f} ms, scoring one {scoring * 1e3:.1f} ms, "
@@ -170,7 +170,7 @@ def model() -> None:
     def rows() -> Iterator[list[object]]:
         for count in (8, 64, 512, 1_024):
             level = fusing + 2 * latency + FAN * (up + down) / bandwidth
-            exchange = math.ceil(round(math.log(count, FAN), 6)) * level + 3 * scoring
+            exchange = math.ceil(round(math.log(count, FAN), 6)) * level + 2 * scoring
             whole = rng.choice(times, (200, count)).max(axis=1).mean() + exchange
             yield [count, f"{exchange * 1e3:.0f}", f"{exchange / whole:.1%}", f"{np.mean(times) / whole:.0%}"]
 

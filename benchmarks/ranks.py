@@ -1,0 +1,72 @@
+"""`make bench-ranks`: what rank 0 does by itself on 64 ranks, and what that would mean for 1,024. It needs 16 GB."""
+
+import json
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.common import command, data_folder, run_parts, table
+from benchmarks.metered import MODELLED_RANKS
+from benchmarks.songs import drawn, listed_songs, song_job
+
+_RANKS = 64
+_BYTES_A_SECOND = 1e9  # to and from rank 0
+_STAGES = ("reading", "distances", "bounds", "search", "support", "saving", "page")
+_HEADINGS = ("stage", "shared, s", "tasks", "serving, s", "alone, s", "MB in", "MB out", "on 1,024, s", "rank 0's part")
+
+
+def _metered(job: Path, *overrides: str) -> list[Counter[str]]:
+    """Run a job, and return what each rank has booked."""
+    with tempfile.TemporaryDirectory() as folder:
+        changes = (f"output={folder}/r.h5", "checkpoint_every=1d", *overrides)  # those go by the clock, not by the work
+        settings = [word for change in changes for word in ("--set", change)]
+        command("run", job, *settings, ranks=_RANKS, program=(sys.executable, "-m", "benchmarks.metered", folder))
+        return [Counter(json.loads(Path(folder, f"{rank}.json").read_text())) for rank in range(_RANKS)]
+
+
+def _rows(ranks: list[Counter[str]], stages: tuple[str, ...]) -> Iterator[list[object]]:
+    """Model each stage: its shared work, or the serving of it if that takes longer, and then what rank 0 does alone."""
+    for stage in stages:
+        shared, tasks, serving, own, blending, received, sent = (
+            np.array([booked[f"{stage}/{kind}"] for booked in ranks])
+            for kind in ("shared", "tasks", "serving", "own", "blending", "received", "sent")
+        )
+        usual = np.median((own + blending)[1:])  # what every rank does for itself, or as its share of a blend
+        work, alone = shared.sum() + usual * _RANKS * blending[1:].any(), max(0.0, own[0] + blending[0] - usual)
+        # No more than 64 chains share a brisk round, and others make a round broader, not shorter.
+        unhindered = work / (_RANKS if stage == "search" else MODELLED_RANKS)
+        modelled = max(unhindered, serving[0]) + alone + (received[0] + sent[0]) / _BYTES_A_SECOND
+        figures = (f"{serving[0]:.3f}", f"{alone:.3f}", f"{received[0] / 1e6:.1f}", f"{sent[0] / 1e6:.1f}")
+        outcome = (f"{modelled:.3f}", f"{1 - unhindered / modelled:.0%}")
+        yield [stage, f"{work:.1f}", f"{tasks.sum():,}", *figures, *outcome]
+
+
+def style() -> None:
+    """Run 2,000 songs as `ncdtree init` would have them, but for their views."""
+    with tempfile.TemporaryDirectory() as folder:
+        ranks = _metered(song_job(folder, drawn(listed_songs(), 2_000), keep_views=False), "search.focus=neighbours")
+    table("2,000 songs with `style`", _HEADINGS, _rows(ranks, tuple(stage for stage in _STAGES if stage != "support")))
+
+
+def bzip2() -> None:
+    """Run the paper's method."""
+    with tempfile.TemporaryDirectory() as folder:
+        job = song_job(folder, drawn(listed_songs(), 300))
+        ranks = _metered(job, "input.encoding=piano-roll", "search.max_rounds=1")
+    table("300 songs with the piano roll and bzip2", _HEADINGS, _rows(ranks, ("distances",)))
+
+
+def support() -> None:
+    """Make two replicates a rank."""
+    with tempfile.TemporaryDirectory() as folder:
+        job = song_job(folder, sorted(data_folder().glob("composers/*/*")))
+        ranks = _metered(job, f"support.replicates={2 * _RANKS}", "search.max_rounds=1")
+    table("119 piano pieces with `style`", _HEADINGS, _rows(ranks, ("support",)))
+
+
+if __name__ == "__main__":
+    run_parts({part.__name__: part for part in (style, bzip2, support)}, sys.argv[1:])

@@ -1,0 +1,38 @@
+"""The songs of the large benchmarks, which docs/development.md describes."""
+
+import csv
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.common import data_folder
+
+
+def listed_songs() -> list[Path]:
+    """Return the 6,657 distinct ones."""
+    folder = song_folder()
+    return [folder / line for line in (data_folder() / "songs.txt").read_text().splitlines()]
+
+
+def song_folder() -> Path:
+    """Return the checkout that holds them."""
+    if not os.environ.get("NCDTREE_SONGS"):
+        sys.exit("This part needs the songs: set NCDTREE_SONGS (see docs/development.md).")
+    return Path(os.environ["NCDTREE_SONGS"]).resolve()
+
+
+def drawn(files: Sequence[Path], count: int) -> list[Path]:
+    """Return the same sample every time."""
+    return [files[k] for k in np.sort(np.random.default_rng(0).choice(len(files), count, replace=False))]
+
+
+def song_job(folder: str, files: Sequence[Path], keep_views: bool = True) -> Path:
+    """Write the `style` job of these files, with default settings."""
+    with Path(folder, "songs.csv").open("w", newline="") as manifest:
+        csv.writer(manifest).writerows([("path", "group"), *((file, file.parent.name) for file in files)])
+    job, distance = Path(folder, "job.yaml"), "" if keep_views else "distance: {keep_views: false}\n"
+    job.write_text(f"input: {{manifest: songs.csv, encoding: style, on_error: skip}}\n{distance}output: unused.h5\n")
+    return job
