@@ -1,6 +1,7 @@
 """The transport over MPI. Importing this module starts MPI."""
 
 import contextlib
+import os
 import shutil
 import signal
 import sys
@@ -115,6 +116,7 @@ class MpiLink:
             print(f"ncdtree: stopped: {message} (silence_limit). The same command goes on.", file=sys.stderr)
         signal.alarm(_ABORT_SECONDS)
         self.abort(Stopped.status)
+        os._exit(Stopped.status)  # MPICH only asks the launcher to end the ranks, and returns
 
     def _window(self, nbytes: int) -> np.ndarray | None:
         """Return memory that all ranks of this node see, or on all of them None."""
