@@ -5,6 +5,7 @@ All see one shared folder, and are reached by ssh over a bridge in the private n
 
 import contextlib
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -81,6 +82,8 @@ class Hosts(contextlib.AbstractContextManager):
         for name in names or [name for name in NAMES if name not in self._inits]:
             disk = self._disks / name
             disk.mkdir(exist_ok=True)
+            for stale in (*disk.glob("ompi.*"), *disk.glob("prte*.*")):  # named by process numbers, which come again
+                shutil.rmtree(stale)
             apart = ("unshare", "--net", "--uts", "--ipc", "--mount", "--pid", "--fork", "--kill-child", "--mount-proc")
             words = [*apart, "bash", "-c", _BOOT, "boot", name, disk, self._home / "sshd_config", *self._kept]
             self._inits[name] = process = subprocess.Popen(words, cwd="/", stderr=subprocess.DEVNULL)

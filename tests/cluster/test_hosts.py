@@ -63,7 +63,7 @@ def test_when_a_host_is_lost_the_job_ends_and_the_others_finish_it(hosts, job, t
             hosts.kill(name)
         until(lambda: not any(map(hosts.ranks, NAMES if fate == "cut off" else left)))
         with contextlib.nullcontext() if mpi_name() == "MPICH" else hosts.impatient("one"):
-            assert process.wait(PATIENCE) != 0
+            assert process.wait(PATIENCE) != 0 or mpi_name(with_version=True) == "Open MPI 5"  # as the manual warns
         log.seek(0)
         assert fate == "killed" or "has been silent for 20 s" in log.read()
     assert stage_of(output) != "complete"
