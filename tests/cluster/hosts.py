@@ -77,9 +77,9 @@ class Hosts(contextlib.AbstractContextManager):
             self.kill(name)
         run("umount", *self._mounted)
 
-    def boot(self, *names):
-        """Start these hosts, or all that are down. What a host had in /tmp is still there."""
-        for name in names or [name for name in NAMES if name not in self._inits]:
+    def boot(self):
+        """Start the hosts that are down. What a host had in /tmp is still there."""
+        for name in [name for name in NAMES if name not in self._inits]:
             disk = self._disks / name
             disk.mkdir(exist_ok=True)
             for stale in (*disk.glob("ompi.*"), *disk.glob("prte*.*")):  # named by process numbers, which come again
@@ -94,10 +94,10 @@ class Hosts(contextlib.AbstractContextManager):
             run("ip", "link", "set", f"to-{name}", "master", "bridge0", "up")
             until(lambda name=name: not subprocess.run(["ssh", name, "true"], capture_output=True).returncode, process)
 
-    def on(self, name, folder="/"):
+    def on(self, name):
         """Return the words that run a command on a host."""
         variables = (f"{key}={value}" for key, value in ON_A_HOST.items())
-        return ("nsenter", "--all", f"--target={self._init(name)}", "env", f"--chdir={folder}", *variables)
+        return ("nsenter", "--all", f"--target={self._init(name)}", "env", "--chdir=/", *variables)
 
     def cut_off(self, name):
         """Drop all that a host sends or is sent, with no word to either side."""

@@ -60,11 +60,10 @@ class MpiLink:
         nbytes = int(np.prod(shape)) * dtype.itemsize
         copy = self._window(nbytes)
         shared = copy is not None
-        if copy is not None:
-            if array is not None:
-                copy[:] = array.reshape(-1).view(np.uint8)
-        else:
+        if copy is None:
             copy = np.empty(nbytes, np.uint8) if array is None else array.reshape(-1).view(np.uint8)
+        elif array is not None:
+            copy[:] = array.reshape(-1).view(np.uint8)
         for start in range(0, nbytes, _PIECE):
             if self.node_leader:
                 self._leaders.Bcast(copy[start : start + _PIECE])

@@ -22,6 +22,11 @@ FAN = 8  # each rank hears from, and speaks to, at most this many in a level of 
 _LOOK_EVERY = 0.002  # seconds between two looks at the mail while working
 
 
+def children(rank: int, size: int) -> range:
+    """Return the ranks just below one, in the tree of all ranks that has rank 0 at its top."""
+    return range(rank * FAN + 1, min(size, rank * FAN + FAN + 1))
+
+
 class Team:
     """Every rank must call the same collective methods in the same order."""
 
@@ -75,7 +80,7 @@ class Team:
             return cast(T, value)
         self._turn += 1
         packed = pickle.dumps(value, pickle.HIGHEST_PROTOCOL) if self.is_root else self._take(_DOWN, None)
-        for child in range(self.rank * FAN + 1, min(self.size, self.rank * FAN + FAN + 1)):
+        for child in children(self.rank, self.size):
             self.link.send(child, _DOWN, (self._turn, None, packed))
         return cast(T, value if self.is_root else pickle.loads(packed))
 

@@ -6,11 +6,12 @@ from collections.abc import Callable
 
 from mpi4py import MPI
 
+from ncdtree.parallel.team import FAN, children
+
 _BEAT, _FAREWELL, _ALARM = range(3)  # tags
 _LOOK_EVERY = 0.2  # seconds
 _LOOK_AT_THE_END = 0.01
 _BEATS_IN_A_LIMIT = 10
-_FAN = 8
 
 
 class Watch:
@@ -22,8 +23,7 @@ class Watch:
     def __init__(self, comm: MPI.Intracomm, limit: float, lost: Callable[[str | None], None]) -> None:
         self._comm, self._limit, self._lost = comm.Dup(), limit, lost
         self._hosts = self._comm.allgather(MPI.Get_processor_name())
-        children = range(comm.rank * _FAN + 1, min(comm.size, comm.rank * _FAN + _FAN + 1))
-        self._peers = [*([(comm.rank - 1) // _FAN] if comm.rank else []), *children]
+        self._peers = [*([(comm.rank - 1) // FAN] if comm.rank else []), *children(comm.rank, comm.size)]
         # Silence is summed over this thread's naps, and not read off the clock: a suspended job has missed nothing.
         self._silence = dict.fromkeys(self._peers, 0.0)
         self._sending: list[MPI.Request] = []
