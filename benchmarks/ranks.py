@@ -1,4 +1,4 @@
-"""`make bench-ranks`: what rank 0 does by itself on 64 ranks, and what that would mean for 1,024. It needs 16 GB."""
+"""`make bench-ranks`: what rank 0 does by itself on 64 ranks, and what that would mean for 1,024."""
 
 import json
 import sys
