@@ -20,8 +20,10 @@ environment() {
 
 # Run a command with a network of its own, and process numbers of its own: when it ends, so does all that it started.
 private() {
+    # Process numbers come again here, and Open MPI 5 cannot start where a killed launcher of its number left files.
+    leftovers+=("$(mktemp -d)")
     # bash stays as process 1, to reap orphans. The hosts' disks outlast it, and with them their compiled kernels.
-    NCDTREE_HOST_DISKS=$scratch unshare --net --pid --fork --kill-child --mount-proc bash -c '
+    TMPDIR=${leftovers[-1]} NCDTREE_HOST_DISKS=$scratch unshare --net --pid --fork --kill-child --mount-proc bash -c '
         set -e
         ip link set lo up
         ip link add bridge0 type bridge
