@@ -15,7 +15,7 @@ from ncdtree.distance import compressors
 from ncdtree.distance.compressors import COMPRESSORS, Bzip2, Gzip, Phrases
 from ncdtree.distance.tiles import blocks, tile_work, tiles, work_of
 from ncdtree.formats.matrices.read import read_matrix
-from ncdtree.pipeline.ledger import tile_limits
+from ncdtree.pipeline.task_size import tile_limits
 from ncdtree.store.stored import unknown
 from tests import make, slow
 from tests.running import Heard, run_here

@@ -8,27 +8,11 @@ import numpy as np
 
 from ncdtree.arrays import Floats, bands
 from ncdtree.distance.blend import Evening
-from ncdtree.distance.compressors import Compressor, Indexed, by_blocks
-from ncdtree.distance.tiles import (
-    TILE_ITEMS,
-    Block,
-    Tile,
-    as_tile,
-    blocks,
-    enter,
-    mean_work,
-    tiles,
-    whole_blocks,
-    work_of,
-)
+from ncdtree.distance.compressors import Compressor, by_blocks
+from ncdtree.distance.tiles import Block, Tile, as_tile, blocks, enter, mean_work, tiles, whole_blocks, work_of
 from ncdtree.pipeline.context import Run
+from ncdtree.pipeline.task_size import block_width, tile_limits
 from ncdtree.store.stored import unknown
-
-_TILE_SECONDS = 0.5  # at most, up to 250 ranks: the work that a kill can cost a rank beyond the last save
-_TILES_A_RANK = 40  # at least, so that all ranks finish together
-_LEAST_TILE = 200_000  # bytes; below this the messages cost more than the work
-_SERVING = 0.001  # seconds of a tile for each rank, at least: some three times what rank 0 spends on it
-_BLOCKS_A_RANK, _NARROWEST = 3, 100  # a block's index pays off only over many pairs
 
 
 class Done(NamedTuple):
@@ -46,21 +30,6 @@ class Lack(NamedTuple):
 
     some: bool
     every_pair: bool
-
-
-def block_width(compressor: Indexed, n: int, ranks: int) -> int:
-    """Return the number of items along a side of the tiles that an index takes."""
-    runs = max(
-        math.ceil(n / compressor.widest), min(math.ceil(math.sqrt(2 * _BLOCKS_A_RANK * (ranks - 1))), n // _NARROWEST)
-    )
-    return math.ceil(n / runs)
-
-
-def tile_limits(compressor: Compressor, work: float, ranks: int) -> tuple[float, int]:
-    """Return the most bytes to compress, and the most items, of a tile. Rank 0 must keep up with all ranks' tiles."""
-    least = max(compressor.speed * _SERVING * ranks, _LEAST_TILE)
-    most = max(compressor.speed * _TILE_SECONDS, 2 * least)
-    return min(max(work / (ranks * _TILES_A_RANK), least), most), max(TILE_ITEMS, round(8 * math.sqrt(ranks)))
 
 
 class Ledger:
@@ -137,20 +106,25 @@ class Ledger:
             record.views[self._name].distances = in_hand
         if total is not None:
             record.view_sum = total
-        while self._dropped:
-            name, evening = self._dropped.popitem()
-            record.views[name].distances, record.views[name].evening = None, evening
+        self._drop_views()
 
     def conclude(self, blended: Floats | None, spread: float) -> None:
         """Give the record its matrix, unless that is its one view's."""
         record = self._run.record
         if blended is not None:
-            self.update(None, None)
+            self._drop_views()
             record.matrix, record.view_sum = blended, None
             for view in record.views.values():
                 view.evening = view.evening and view.evening.scaled(spread)
         record.status = "searching"
         self._tell(1.0)
+
+    def _drop_views(self) -> None:
+        """Let go of the views that the record's sum, or its matrix, now holds."""
+        views = self._run.record.views
+        while self._dropped:
+            name, evening = self._dropped.popitem()
+            views[name].distances, views[name].evening = None, evening
 
     def _tiles(self, compressor: Compressor, lack: Lack) -> Iterator[Tile | Block]:
         view, ranks = self._run.record.views[self._name], self._run.team.size

@@ -17,9 +17,9 @@ from ncdtree.distance.ncd import measure
 from ncdtree.distance.resample import block_count, draw_half, resampled
 from ncdtree.distance.tiles import blocks, enter, tiles
 from ncdtree.pipeline.encoded_items import EncodedItems
-from ncdtree.pipeline.ledger import block_width
 from ncdtree.pipeline.objective import sharpened
 from ncdtree.pipeline.search_budget import negligible_gain
+from ncdtree.pipeline.task_size import block_width
 from ncdtree.search.chain import Stopping
 from ncdtree.search.descent import descend
 from ncdtree.search.fusion import fuse

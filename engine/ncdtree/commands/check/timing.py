@@ -19,11 +19,11 @@ from ncdtree.jit import compile_by
 from ncdtree.limits import MAX_ITEMS
 from ncdtree.pipeline.bounds import slices_of
 from ncdtree.pipeline.footprint import result_bytes, view_count
-from ncdtree.pipeline.ledger import block_width
 from ncdtree.pipeline.replicate import DESCENTS
 from ncdtree.pipeline.result_file import DISK_BYTES_A_SECOND
 from ncdtree.pipeline.search import search_rehearsals
 from ncdtree.pipeline.search_budget import STRATEGIES, budget_of, is_brisk, wants_proof
+from ncdtree.pipeline.task_size import block_width
 from ncdtree.search.chain import Chain
 from ncdtree.search.fast import brisk, round_work
 from ncdtree.store.record import Record, View

@@ -1,0 +1,27 @@
+"""How much of a view one task is, given the number of ranks."""
+
+import math
+
+from ncdtree.distance.compressors import Compressor, Indexed
+from ncdtree.distance.tiles import TILE_ITEMS
+
+_TILE_SECONDS = 0.5  # at most, up to 250 ranks: the work that a kill can cost a rank beyond the last save
+_TILES_A_RANK = 40  # at least, so that all ranks finish together
+_LEAST_TILE = 200_000  # bytes; below this the messages cost more than the work
+_SERVING = 0.001  # seconds of a tile for each rank, at least: some three times what rank 0 spends on it
+_BLOCKS_A_RANK, _NARROWEST = 3, 100  # a block's index pays off only over many pairs
+
+
+def block_width(compressor: Indexed, n: int, ranks: int) -> int:
+    """Return the number of items along a side of the tiles that an index takes."""
+    runs = max(
+        math.ceil(n / compressor.widest), min(math.ceil(math.sqrt(2 * _BLOCKS_A_RANK * (ranks - 1))), n // _NARROWEST)
+    )
+    return math.ceil(n / runs)
+
+
+def tile_limits(compressor: Compressor, work: float, ranks: int) -> tuple[float, int]:
+    """Return the most bytes to compress, and the most items, of a tile. Rank 0 must keep up with all ranks' tiles."""
+    least = max(compressor.speed * _SERVING * ranks, _LEAST_TILE)
+    most = max(compressor.speed * _TILE_SECONDS, 2 * least)
+    return min(max(work / (ranks * _TILES_A_RANK), least), most), max(TILE_ITEMS, round(8 * math.sqrt(ranks)))
