@@ -10,6 +10,7 @@ from tests.running import run_here
 
 _EAGER = """
 import time
+from ncdtree.distance.compressors import Phrases
 from ncdtree.formats.scores import convert
 from ncdtree.pipeline import distances, holders, reading, result_file, support
 from ncdtree.store import record
@@ -20,6 +21,7 @@ def linger(owner, name, seconds):
     setattr(owner, name, lambda *arguments: (time.sleep(seconds), function(*arguments))[1])
 
 result_file._WORK_PER_SAVE, record._SMALL_VIEWS, holders._SPREAD_FROM = 2, 0, 3
+Phrases.block_speed = 1e12  # so that each rank takes its share of those blocks without asking
 convert.kept = lambda path: None  # every launch converts its scores
 linger(reading, "encode_files", 0.002)
 linger(Slices, "compute", 0.04)

@@ -44,14 +44,48 @@ def test_one_seed_gives_one_result_on_any_number_of_ranks(tmp_path):
         assert done.stdout.count("S(T)") == 1 and "\x1b" not in done.stderr
 
 
-def test_large_views_and_a_brisk_search_on_neighbours_give_one_result_too(tmp_path):
-    (tmp_path / "music").mkdir()
+@pytest.fixture(scope="module")
+def large_job(tmp_path_factory):
+    """Return a job with large views and a brisk search on neighbours, and its result on one rank."""
+    folder = tmp_path_factory.mktemp("large")
+    (folder / "music").mkdir()
     for k in range(480):
-        (tmp_path / f"music/{k}.mid").write_bytes(make.midi(make.tune(k, length=40)))
-    job = make.job(tmp_path, {"paths": "music", "encoding": "style"}, search={"focus": "neighbours", "max_rounds": 3})
-    alone, (record, _) = run_here(job), on_ranks(job, 3)
+        (folder / f"music/{k}.mid").write_bytes(make.midi(make.tune(k, length=40)))
+    job = make.job(folder, {"paths": "music", "encoding": "style"}, search={"focus": "neighbours", "max_rounds": 3})
+    return job, run_here(job)
+
+
+def test_large_views_and_a_brisk_search_on_neighbours_give_one_result_too(large_job):
+    job, alone = large_job
+    record, _ = on_ranks(job, 3)
     assert record.has_large_views and np.array_equal(record.matrix, alone.matrix)
     assert record.tree.newick == alone.tree.newick and np.array_equal(record.findings.cluster, alone.findings.cluster)
+
+
+AS_ON_MANY = """
+from ncdtree.distance.compressors import Phrases
+from ncdtree.pipeline import distances, holders
+holders._SPREAD_FROM, Phrases.block_speed = 3, 1e12
+"""
+
+
+def test_ranks_take_brief_blocks_without_asking_rank_0(large_job):
+    job, alone = large_job
+    record, _ = on_ranks(job, 4, program=patched(f"{AS_ON_MANY}del distances.share_out"), env=APART)
+    assert np.array_equal(record.matrix, alone.matrix) and record.pairs.computed == alone.pairs.computed
+    assert record.pairs.checked and min(record.busy["distances"]) > 0
+
+
+@pytest.mark.soak
+def test_a_wrong_block_that_a_rank_took_by_itself_is_caught(large_job):
+    job, alone = large_job
+    code = f"""{AS_ON_MANY}
+from mpi4py import MPI
+all_pairs = Phrases.all_pairs
+Phrases.all_pairs = lambda *arguments: all_pairs(*arguments) + (MPI.COMM_WORLD.rank == 2)
+"""
+    record, _ = on_ranks(job, 3, "--restart", program=patched(code))
+    assert np.array_equal(record.matrix, alone.matrix) and record.pairs.library_only
 
 
 @pytest.mark.every_mpi

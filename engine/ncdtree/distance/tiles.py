@@ -79,6 +79,16 @@ def whole_blocks(sizes: Ints, width: int) -> Iterator[Block]:
     return (Block(*sides) for sides in combinations_with_replacement(runs, 2))
 
 
+def hand_of_blocks(sizes: Ints, width: int, rank: int, ranks: int) -> list[Block]:
+    """Return one rank's share of those, dealt to and fro by falling work."""
+    runs = runs_of(sizes, width)
+    firsts, counts = np.array([(run[0], len(run)) for run in runs]).T
+    sums, (rows, columns) = np.add.reduceat(sizes, firsts), np.triu_indices(len(runs))
+    order = np.argsort(-(sums[rows] * counts[columns] + sums[columns] * counts[rows]), kind="stable")
+    own = [*order[rank :: 2 * ranks], *order[2 * ranks - 1 - rank :: 2 * ranks]]
+    return [Block(*(range(firsts[run], firsts[run] + counts[run]) for run in (rows[k], columns[k]))) for k in own]
+
+
 def runs_of(sizes: Ints, width: int) -> list[Ints]:
     """Cut the items into runs of at most `width`, each with no more than an index can hold."""
     runs, first, held = list[Ints](), 0, 0

@@ -1,6 +1,9 @@
 """The distances stage: all ranks compress tiles of pairs, and the holders of the rows blend them, a view at a time."""
 
+import time
+from collections.abc import Iterable
 from functools import partial
+from itertools import takewhile
 
 import numpy as np
 
@@ -10,7 +13,7 @@ from ncdtree.distance.blend import added, even, most_shared, squash
 from ncdtree.distance.compressors import Compressor, by_blocks
 from ncdtree.distance.ncd import Checks, measure
 from ncdtree.distance.rows import Rows
-from ncdtree.distance.tiles import Block, Tile, as_tile, tile_work
+from ncdtree.distance.tiles import Block, Tile, as_tile, hand_of_blocks, tile_work
 from ncdtree.jit import Rehearsal
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
@@ -75,7 +78,7 @@ class _Stage:
             return True
         view = holders.unknown() if lack.every_pair and holders.are_several else holders.deal(ledger.matrix)
         while not team.broadcast(ledger.is_cut_up):
-            self._compute(number, compressor, view)
+            self._compute(number, compressor, view, lack.dealt_width)
             if team.broadcast(ledger.differed):
                 return False
             self._pause(view if lack.some else None)
@@ -91,8 +94,8 @@ class _Stage:
         spread = squash(self._sum) if self._sum else 0.0
         self._run.team.on_root(partial(self._ledger.conclude, self._holders.whole(self._sum), spread))
 
-    def _compute(self, number: int, compressor: Compressor, view: Rows) -> None:
-        """Do the tiles that rank 0 hands out, and see that their distances reach the view."""
+    def _compute(self, number: int, compressor: Compressor, view: Rows, dealt_width: int | None) -> None:
+        """Do the tiles that rank 0 hands out, or a share of the blocks, and bring their distances to the view."""
         team, items, is_spread = self._run.team, self._items, self._holders.are_several
         sizes, lengths, kept = items.compressed[number], np.diff(items.starts[number]), list[tuple[Tile, Floats]]()
 
@@ -108,9 +111,22 @@ class _Stage:
             amount = tile_work(lengths, tile, known)
             return Done(int(known.sum()), amount, checked, differed, None if is_spread else distances)
 
-        share_out(team, self._ledger.tasks, work, self._ledger.book, self._run.busy("distances"))
+        if dealt_width:
+            hand = hand_of_blocks(sizes, dealt_width, team.rank, team.size)
+            self._add_up(map(work, takewhile(lambda _: not team.stopping(), hand)))
+        else:
+            share_out(team, self._ledger.tasks, work, self._ledger.book, self._run.busy("distances"))
         if is_spread:
             self._holders.enter(view, (kept.pop() for _ in range(len(kept))))
+
+    def _add_up(self, tiles: Iterable[Done]) -> None:
+        """Time this rank's tiles as they are done, and tell the ledger of all ranks' in one sum."""
+        team, started = self._run.team, time.monotonic()
+        counts, seconds = sum((np.array(done[:4], float) for done in tiles), np.zeros(4)), np.zeros(team.size)
+        seconds[team.rank] = time.monotonic() - started
+        if (total := team.reduce({team.rank: np.append(counts, seconds)}, team.size, np.add.reduce)) is not None:
+            pairs, work, checked, differed = total[:4].tolist()
+            self._ledger.book_dealt(Done(int(pairs), work, int(checked), differed > 0, None), total[4:])
 
     def _add(self, number: int, view: Rows) -> None:
         sizes = self._items.compressed[number]

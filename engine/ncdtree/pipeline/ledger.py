@@ -11,7 +11,7 @@ from ncdtree.distance.blend import Evening
 from ncdtree.distance.compressors import Compressor, by_blocks
 from ncdtree.distance.tiles import Block, Tile, as_tile, blocks, enter, mean_work, tiles, whole_blocks, work_of
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.task_size import block_width, tile_limits
+from ncdtree.pipeline.task_size import are_too_brief, block_width, tile_limits
 from ncdtree.store.stored import unknown
 
 
@@ -30,6 +30,7 @@ class Lack(NamedTuple):
 
     some: bool
     every_pair: bool
+    dealt_width: int | None = None  # of the blocks, if each rank is to take its share of them without asking
 
 
 class Ledger:
@@ -62,7 +63,13 @@ class Ledger:
                 record.matrix = self.matrix
             pairs = np.concatenate([np.isnan(self.matrix[rows]).sum(axis=1) for rows in bands(self.matrix)])
             self._work[name] = work_of(view.encoded_size, pairs)
-        self._cut, self.is_cut_up = self._tiles(compressor, lack) if lack.some else iter(()), False
+        self._cut, self.is_cut_up = iter(()), False
+        if self.matrix is None and by_blocks(compressor, self._shortcuts):
+            width = block_width(compressor, n, ranks := self._run.team.size)
+            if are_too_brief(compressor, self._work[name], n / width, ranks):
+                return lack._replace(dealt_width=width)
+        if lack.some:
+            self._cut = self._tiles(compressor, lack)
         return lack
 
     def tasks(self) -> Iterator[Tile | Block]:
@@ -75,18 +82,17 @@ class Ledger:
 
     def book(self, task: Tile | Block, done: Done) -> None:
         """Take in a tile."""
-        pairs = self._run.record.pairs
-        pairs.checked += done.checked
-        if done.differed and not self.differed:
-            self._distrust()
-        if self.differed:
-            return
-        pairs.computed += done.pairs
-        self._pairs_done, self._work_done = self._pairs_done + done.pairs, self._work_done + done.work
-        self._tell(min(self._work_done / sum(self._work.values()), 0.99))
-        if done.distances is not None and self.matrix is not None:
+        self._count(done)
+        if done.distances is not None and self.matrix is not None and not self.differed:
             enter(self.matrix, as_tile(task), done.distances)
             self._run.checkpoint()
+
+    def book_dealt(self, done: Done, seconds: Floats) -> None:
+        """Take in the sum of all that the ranks took without asking, and the time of each."""
+        for rank, spent in enumerate(seconds.tolist()):
+            self._run.record.add_busy("distances", rank, spent)
+        self._count(done)
+        self.is_cut_up = True
 
     def keep(self, matrix: Floats | None) -> None:
         """Put away the view in hand, which is complete, before it is evened."""
@@ -118,6 +124,16 @@ class Ledger:
                 view.evening = view.evening and view.evening.scaled(spread)
         record.status = "searching"
         self._tell(1.0)
+
+    def _count(self, done: Done) -> None:
+        pairs = self._run.record.pairs
+        pairs.checked += done.checked
+        if done.differed and not self.differed:
+            self._distrust()
+        if not self.differed:
+            pairs.computed += done.pairs
+            self._pairs_done, self._work_done = self._pairs_done + done.pairs, self._work_done + done.work
+            self._tell(min(self._work_done / sum(self._work.values()), 0.99))
 
     def _drop_views(self) -> None:
         """Let go of the views that the record's sum, or its matrix, now holds."""

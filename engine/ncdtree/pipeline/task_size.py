@@ -25,3 +25,8 @@ def tile_limits(compressor: Compressor, work: float, ranks: int) -> tuple[float,
     least = max(compressor.speed * _SERVING * ranks, _LEAST_TILE)
     most = max(compressor.speed * _TILE_SECONDS, 2 * least)
     return min(max(work / (ranks * _TILES_A_RANK), least), most), max(TILE_ITEMS, round(8 * math.sqrt(ranks)))
+
+
+def are_too_brief(compressor: Indexed, work: float, per_side: float, ranks: int) -> bool:
+    """Tell whether all ranks would ask for a view's blocks, so many along its side, faster than rank 0 can answer."""
+    return work / (per_side * (per_side + 1) / 2) < compressor.block_speed * _SERVING * ranks
