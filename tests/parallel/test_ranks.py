@@ -111,7 +111,7 @@ def test_beyond_8_ranks_each_has_a_chain(tmp_path):
 
 
 def copies_and_nodes(env):
-    """Share a large array among 4 ranks, and count."""
+    """Share a large array among 4 ranks, from rank 0 and from all ranks' rows, and count the copies of each."""
     code = """
 import numpy as np
 from ncdtree.parallel.mpi import MpiLink
@@ -119,12 +119,16 @@ from ncdtree.parallel.team import Team
 team = Team(MpiLink())
 array = team.share(np.arange(2e6).reshape(1000, 2000) if team.is_root else None)
 assert np.array_equal(array.ravel(), np.arange(2e6))
+square, ends = np.arange(1100.0**2).reshape(1100, 1100), np.array([0, 300, 1000, 1100, 1100])
+joined = team.link.share_rows(square[ends[team.rank] : ends[team.rank + 1]].copy(), np.diff(ends), team.wait)
+assert np.array_equal(joined, square)
 team.broadcast(team.gather(None))
-array[0, 0] = team.rank
+array[0, 0] = joined[0, 0] = team.rank
 team.broadcast(team.gather(None))
-seen = team.gather((array[0, 0], team.link.node_leader))
+seen = np.array(team.gather((array[0, 0], joined[0, 0], team.link.node_leader))).T
 if team.is_root:
-    print(len({value for value, _ in seen}), sum(leader for _, leader in seen))
+    assert len(set(seen[0])) == len(set(seen[1]))
+    print(len(set(seen[0])), np.count_nonzero(seen[2]))
 team.close()
 """
     printed = command(ranks=4, program=(sys.executable, "-c", code), env=env).stdout

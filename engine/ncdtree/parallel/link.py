@@ -30,6 +30,9 @@ class Link(Protocol):
     def share(self, array: np.ndarray | None, wait: Wait) -> np.ndarray:
         """Return rank 0's array on every rank; a large one is held once on each node. It must not be changed."""
 
+    def share_rows(self, rows: Floats, counts: Ints, wait: Wait) -> Floats:
+        """Return likewise the square matrix of all ranks' rows, which do not pass through rank 0."""
+
     def scatter_rows(self, matrix: Floats | None, counts: Ints, wait: Wait) -> Floats:
         """Return to each rank in turn its count of the rows of rank 0's square matrix."""
 
@@ -65,11 +68,14 @@ class SoloLink:
         assert array is not None
         return array
 
-    def scatter_rows(self, matrix: Floats | None, counts: Ints, wait: Wait) -> Floats:
-        return np.array(matrix)
+    def share_rows(self, rows: Floats, counts: Ints, wait: Wait) -> Floats:
+        return rows
 
-    def gather_rows(self, rows: Floats, counts: Ints, wait: Wait) -> Floats | None:
-        return rows.copy()
+    gather_rows = share_rows
+
+    def scatter_rows(self, matrix: Floats | None, counts: Ints, wait: Wait) -> Floats:
+        assert matrix is not None
+        return matrix
 
     def watch(self, limit: float) -> None:
         return

@@ -8,6 +8,7 @@ import sys
 import time
 from collections import defaultdict, deque
 from collections.abc import Iterator
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,8 @@ class MpiLink:
         self.node_rank, self.node_size = self._node.rank, self._node.size
         self.node_leader, self.on_first_node = self.node_rank == 0, self._node.bcast(self.rank == 0)
         self._leaders = comm.Split(0 if self.node_leader else MPI.UNDEFINED, comm.rank)
+        # Of each rank's node, the leader's place among the leaders.
+        self._homes = np.array(comm.allgather(self._node.bcast(self._leaders.rank if self.node_leader else None)))
         self._sending: deque[MPI.Request] = deque()
         self._arriving: defaultdict[int, deque[tuple[int, MPI.Request]]] = defaultdict(deque)
         self._windows: list[MPI.Win] = []
@@ -64,13 +67,24 @@ class MpiLink:
             copy = np.empty(nbytes, np.uint8) if array is None else array.reshape(-1).view(np.uint8)
         elif array is not None:
             copy[:] = array.reshape(-1).view(np.uint8)
-        for start in range(0, nbytes, _PIECE):
-            if self.node_leader:
-                self._leaders.Bcast(copy[start : start + _PIECE])
-            if not shared:
-                self._node.Bcast(copy[start : start + _PIECE])
-        wait(self._node.Ibarrier().Test)
+        if self.node_leader:
+            _spread(self._leaders, copy)
+        self._show_to_node(copy, shared, wait)
         return np.ndarray(shape, dtype, copy)
+
+    def share_rows(self, rows: Floats, counts: Ints, wait: Wait) -> Floats:
+        n, starts, here = int(counts.sum()), np.cumsum([0, *counts]), self._homes == self._homes[self.rank]
+        with self._in_rows(counts, wait) as row:
+            window = self._window(8 * n * n)
+            matrix = np.empty((n, n)) if window is None else np.ndarray((n, n), float, window)
+            places = [matrix, counts[here].tolist(), starts[:-1][here].tolist(), row]
+            self._node.Gatherv([rows, len(rows), row], places if self.node_leader else None)
+        if self.node_leader:
+            for home, run in groupby(range(self.size), self._homes.__getitem__):
+                ranks = list(run)
+                _spread(self._leaders, matrix[starts[ranks[0]] : starts[ranks[-1] + 1]], int(home))
+        self._show_to_node(matrix, window is not None, wait)
+        return matrix
 
     def scatter_rows(self, matrix: Floats | None, counts: Ints, wait: Wait) -> Floats:
         rows = np.empty((counts[self.rank], counts.sum()))
@@ -110,6 +124,12 @@ class MpiLink:
         yield row
         row.Free()
 
+    def _show_to_node(self, array: np.ndarray, is_shared: bool, wait: Wait) -> None:
+        """Return once all ranks of this node have what its leader has in the array."""
+        if not is_shared:
+            _spread(self._node, array)
+        wait(self._node.Ibarrier().Test)
+
     def _give_up(self, message: str | None) -> None:
         if message:
             print(f"ncdtree: stopped: {message} (silence_limit). The same command goes on.", file=sys.stderr)
@@ -134,6 +154,13 @@ class MpiLink:
         while self._sending and self._sending[0].Test():
             self._sending.popleft()
         return not self._sending
+
+
+def _spread(comm: MPI.Comm, array: np.ndarray, source: int = 0) -> None:
+    """Broadcast a contiguous array of any size."""
+    content = array.reshape(-1).view(np.uint8)
+    for start in range(0, len(content), _PIECE):
+        comm.Bcast(content[start : start + _PIECE], source)
 
 
 def _has_room(nbytes: int) -> bool:

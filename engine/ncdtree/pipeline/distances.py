@@ -33,29 +33,21 @@ def distance_rehearsals(settings: Settings) -> list[Rehearsal]:
 
 def fill_matrix(run: Run, items: EncodedItems | None) -> Floats:
     """Compute the distances that the record lacks, and return the whole matrix on every rank."""
-    team = run.team
+    team, shared = run.team, None
     if items is not None:
         team.on_root(lambda: reuse(run))
-        while not _fill_views(run, items):
+        while not (stage := _Stage(run, items)).fill_all():
             pass
+        shared = stage.conclude()
+        del stage  # and with it this rank's rows
         team.on_root(lambda: check_structure(run, items))
         team.on_root(lambda: run.checkpoint(milestone=True))
-    matrix = team.share(run.record.matrix if team.is_root else None)
+    matrix = team.share(run.record.matrix if team.is_root else None) if shared is None else shared
     if team.is_root:  # keep the shared copy only
         if len(run.record.views) == 1:
             next(iter(run.record.views.values())).distances = matrix
         run.record.matrix = matrix
     return matrix
-
-
-def _fill_views(run: Run, items: EncodedItems) -> bool:
-    """Complete each view in turn; return False if a check failed, so that all must be done again."""
-    stage, settings = _Stage(run, items), run.settings
-    views = enumerate(zip(settings.encoding().views, settings.compressors(), strict=True))
-    if not all(stage.fill(number, name, compressor) for number, (name, compressor) in views):
-        return False
-    stage.conclude()
-    return True
 
 
 class _Stage:
@@ -71,7 +63,21 @@ class _Stage:
         if team.on_root(lambda: run.record.view_sum is not None):
             self._sum = self._holders.deal(run.record.view_sum if team.is_root else None)
 
-    def fill(self, number: int, name: str, compressor: Compressor) -> bool:
+    def fill_all(self) -> bool:
+        """Complete each view in turn; return False if a check failed, so that all must be done again."""
+        settings = self._run.settings
+        views = enumerate(zip(settings.encoding().views, settings.compressors(), strict=True))
+        return all(self._fill(number, name, compressor) for number, (name, compressor) in views)
+
+    def conclude(self) -> Floats | None:
+        """Turn the sum into the record's matrix. If several held it, return it too, on every rank."""
+        holders, spread = self._holders, squash(self._sum) if self._sum else 0.0
+        shared = holders.share(self._sum) if self._sum and holders.are_several else None
+        blended = holders.whole(self._sum) if shared is None else shared
+        self._run.team.on_root(partial(self._ledger.conclude, blended, spread))
+        return shared
+
+    def _fill(self, number: int, name: str, compressor: Compressor) -> bool:
         """Complete a view and add it to the sum; return False if a check failed."""
         run, team, holders, ledger = self._run, self._run.team, self._holders, self._ledger
         if (lack := team.on_root(partial(ledger.begin, name, compressor))) is None:
@@ -88,11 +94,6 @@ class _Stage:
             self._add(number, view)
             self._pause(None)
         return True
-
-    def conclude(self) -> None:
-        """Turn the sum into the record's matrix."""
-        spread = squash(self._sum) if self._sum else 0.0
-        self._run.team.on_root(partial(self._ledger.conclude, self._holders.whole(self._sum), spread))
 
     def _compute(self, number: int, compressor: Compressor, view: Rows, dealt_width: int | None) -> None:
         """Do the tiles that rank 0 hands out, or a share of the blocks, and bring their distances to the view."""

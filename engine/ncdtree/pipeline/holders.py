@@ -1,7 +1,7 @@
 """Which ranks hold the rows of a matrix while it is computed and blended.
 
 Rank 0 alone holds them, unless there are views to blend and so many ranks that they would spend their time waiting for
-it. Then each holds some rows, and rank 0 sees a matrix whole only to save it.
+it. Then each holds some rows, and rank 0 sees a view whole only to save it.
 """
 
 from collections import defaultdict
@@ -53,6 +53,10 @@ class Holders:
         if self.are_several:
             return self.team.link.gather_rows(rows.values, self._counts, self.team.wait)
         return rows.values if self.team.is_root else None
+
+    def share(self, rows: Rows) -> Floats:
+        """Return the matrix on every rank."""
+        return self.team.link.share_rows(rows.values, self._counts, self.team.wait)
 
     def enter(self, rows: Rows, tiles: Iterable[tuple[Tile, Floats]]) -> None:
         """Bring the tiles that each rank has computed to the holders of their rows, and of their columns."""
