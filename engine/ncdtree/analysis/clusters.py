@@ -72,7 +72,8 @@ class _Sides:
         self._parts[n:nodes] = joins
         for side in (0, 1):
             self._parts[nodes + joins[:, side]] = np.column_stack([joins[:, 1 - side], nodes + np.arange(n, nodes)])
-        self._joined = [*range(n, nodes), *range(2 * nodes - 2, nodes, -1)]  # parts before wholes
+        wholes = [*range(n, nodes), *range(2 * nodes - 2, nodes, -1)]  # each after its parts
+        self._joined: dict[int, list[int]] = dict(zip(wholes, self._parts[wholes].tolist(), strict=True))
 
         def summed(values: Floats) -> Floats:
             below = sizes(values, joins)
@@ -93,16 +94,16 @@ class _Sides:
 
     def best_partition(self, toll: float) -> list[int]:
         """Return the two or more sides that part the leaves and are worth most."""
-        worth, parts = (self._within - toll * self._pairs).tolist(), self._parts.tolist()
+        worth = (self._within - toll * self._pairs).tolist()
         split = [False] * len(worth)
-        for side in self._joined:
-            if (apart := worth[parts[side][0]] + worth[parts[side][1]]) > worth[side]:
+        for side, (first, second) in self._joined.items():
+            if (apart := worth[first] + worth[second]) > worth[side]:
                 worth[side], split[side] = apart, True
         edge = 1 + int(np.argmax(np.add(worth[1 : self._nodes], worth[self._nodes + 1 :])))
         pending = [edge, edge + self._nodes]
         for side in pending:
             if split[side]:
-                pending += parts[side]
+                pending += self._joined[side]
         return [side for side in pending if not split[side]]
 
     def code_length(self, partition: list[int]) -> float:
@@ -113,7 +114,7 @@ class _Sides:
     def tidied(self, partition: list[int]) -> list[int]:
         """Join clusters that meet while that shortens the code. One toll for all frays the loosest clusters."""
         chosen, exits = set(partition), self._exits[partition].sum()
-        for whole, parts in zip(self._joined, self._parts[self._joined].tolist(), strict=True):
+        for whole, parts in self._joined.items():
             if chosen.issuperset(parts):
                 after = exits + self._exits[whole] - self._exits[parts].sum()
                 if _x_log_x(after) + self._code[whole] < _x_log_x(exits) + self._code[parts].sum():
@@ -123,7 +124,7 @@ class _Sides:
 
     def brought_to(self, partition: list[int], count: int) -> list[int]:
         """Join the nearest two clusters that meet, or split the one whose parts are farthest, to reach `count`."""
-        chosen, wholes = np.isin(np.arange(len(self._size)), partition), np.array(self._joined)
+        chosen, wholes = np.isin(np.arange(len(self._size)), partition), np.array(list(self._joined))
         a, b = self._parts[wholes].T
         between = (self._within[wholes] - self._within[a] - self._within[b]) / (self._size[a] * self._size[b])
         for _ in range(abs(len(partition) - count)):
