@@ -1,6 +1,5 @@
 """One self-contained HTML page for a result at any stage."""
 
-import base64
 from typing import Any
 
 import numpy as np
@@ -9,10 +8,11 @@ from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.clusters import summaries
 from ncdtree.analysis.findings import Findings
 from ncdtree.analysis.neighbours import near_duplicates, nearest_of, outliers
-from ncdtree.arrays import Floats, Ints
+from ncdtree.arrays import Ints
 from ncdtree.report.evaluation import confusions, evaluation, fits_a_table, headlines
 from ncdtree.report.layout import lay_out
 from ncdtree.report.marks import NEUTRAL, marking_of
+from ncdtree.report.matrix_digest import heat_map, nearest_few
 from ncdtree.report.options import PLAIN, TreeOptions, shape_of
 from ncdtree.report.outline import LARGEST_SHOWN, WHOLE_UP_TO, outline_of
 from ncdtree.report.template import filled
@@ -20,11 +20,9 @@ from ncdtree.report.text import HOW_TO_READ, facts, overview
 from ncdtree.store.record import Record
 from ncdtree.tree.bounds import random_tree_cost
 
-_MOST_CELLS = 1_200  # along a side of the heat map; beyond it a cell is the mean of a block
-_NEIGHBOURS, _MOST_POINTS = 10, 1_000
+_MOST_POINTS = 1_000
 _LONELIEST = 3  # items that are listed even if none stands out
 _SCRIPTS = ("elements", "common", "whole", "outline", "explore", "notable", "evaluation", "heat", "charts")
-_LEVELS = 65_534  # of a cell, and one more means unknown
 
 
 def html_page(record: Record, title: str, whole: bool | None = None, options: TreeOptions = PLAIN) -> str:
@@ -44,7 +42,7 @@ def html_page(record: Record, title: str, whole: bool | None = None, options: Tr
         "tree": None,
         "outline": None,
         "whole": (n <= WHOLE_UP_TO or options.lengths or options.root is not None) if whole is None else whole,
-        "nearest": [_nearest(record.matrix, item) for item in range(n)],
+        "nearest": [nearest_few(record.matrix, item) for item in range(n)],
         "notable": None if record.status == "distances" else _notable(record),
         "evaluation": _evaluation(record) if record.status != "distances" and has_groups(record.groups) else None,
         "history": _history(record),
@@ -69,7 +67,7 @@ def html_page(record: Record, title: str, whole: bool | None = None, options: Tr
             "numbersAre": numbers and {"name": numbers.name, "meaning": numbers.meaning},
         }
         content["outline"] = _outline(record.tree.joins, record.analyse(), record.groups)
-    content["heat"] = _heat(record.matrix, content["order"])
+    content["heat"] = heat_map(record.matrix, content["order"])
     return filled("page", title, _SCRIPTS, content)
 
 
@@ -102,14 +100,6 @@ def _evaluation(record: Record) -> dict[str, Any]:
     )
 
 
-def _nearest(matrix: Floats, item: int) -> list[tuple[int, float]]:
-    row = matrix[item].copy()
-    row[item] = np.nan
-    count = min(_NEIGHBOURS, max(3, len(row) // 3))
-    nearest = sorted(np.argpartition(row, count - 1)[:count].tolist(), key=lambda k: (np.isnan(row[k]), row[k], k))
-    return [(other, float(f"{row[other]:.5g}")) for other in nearest if not np.isnan(row[other])]
-
-
 def _history(record: Record) -> list[tuple[int, float]]:
     """Return (trees examined, score) for the rounds that changed the score, and the last."""
     rows = record.progress.history if record.progress else []
@@ -125,21 +115,3 @@ def _history_note(record: Record) -> str:
     first = next(row.round for row in rows if row.searched == rows[-1].searched)
     turned_up = f"The best tree turned up in round {first} of {len(rows)}."
     return f"Random trees have an S(T) of {random:.2f} on average. {turned_up}"
-
-
-def _heat(matrix: Floats, order: list[int]) -> dict[str, Any]:
-    """Return the lower triangle of the matrix in tree order, diagonal included, as 16-bit levels."""
-    n = len(order)
-    block = -(-n // _MOST_CELLS)
-    starts, rows = np.arange(0, n, block), []
-    for cell, start in enumerate(starts):
-        band = matrix[order[start : start + block]][:, order]
-        band[np.arange(len(band)), start + np.arange(len(band))] = np.nan  # an item's distance to itself
-        sums, counts = (np.add.reduceat(part.sum(axis=0), starts) for part in (np.nan_to_num(band), ~np.isnan(band)))
-        rows.append(np.divide(sums, counts, out=np.full(len(sums), np.nan), where=counts > 0)[: cell + 1])
-    values = np.concatenate(rows)
-    known = values[~np.isnan(values)]
-    low, dark, light, high = np.quantile(known, (0, 0.01, 0.99, 1)).tolist() if len(known) else (0.0, 0.0, 1.0, 1.0)
-    levels = np.nan_to_num(np.round((values - low) / ((high - low) or 1) * _LEVELS), nan=_LEVELS + 1)
-    cells = base64.b64encode(levels.astype("<u2").tobytes()).decode()
-    return {"block": block, "low": low, "high": high, "dark": dark, "light": light, "levels": _LEVELS, "cells": cells}
