@@ -92,5 +92,5 @@ def _header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
 def _locate(folder: Path, text: str) -> Path:
     """Return the file meant, also where the manifest has Windows' separators or accents in the other form."""
     spellings = [text] + [unicodedata.normalize(form, text).replace("\\", "/") for form in ("NFC", "NFD")]
-    paths = [Path(os.path.abspath(folder / os.path.expanduser(spelling))) for spelling in spellings]
-    return next((path for path in paths if exists(path)), paths[0])
+    paths = [Path(os.path.abspath(folder / os.path.expanduser(spelling))) for spelling in dict.fromkeys(spellings)]
+    return next(filter(exists, paths), paths[0]) if len(paths) > 1 else paths[0]

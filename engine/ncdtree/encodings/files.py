@@ -26,11 +26,10 @@ class Encoded:
     faults: list[str]  # of files that were left out; with no views, the whole item is lost
     quick: bool = field(default=False, compare=False)  # a shortcut read some of it
     traits: bytes = b""
+    encoded_sha256: str = field(init=False)  # of all its views in turn; worked out by the rank that reads it
 
-    @property
-    def encoded_sha256(self) -> str:
-        """The hash of all its views in turn."""
-        return hashlib.sha256(b"".join(self.views)).hexdigest()
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "encoded_sha256", hashlib.sha256(b"".join(self.views)).hexdigest())
 
 
 def encode_files(
