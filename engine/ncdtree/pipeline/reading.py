@@ -25,12 +25,12 @@ from ncdtree.pipeline.new_record import files_record, matrix_record
 from ncdtree.pipeline.result_file import ResultFile
 from ncdtree.pipeline.reuse import in_common, take_over
 from ncdtree.pipeline.search_budget import check_provable, new_progress
+from ncdtree.pipeline.task_size import batch_size
 from ncdtree.store.record import Record
 from ncdtree.tree.newick import from_newick
 from ncdtree.version import __version__
 from ncdtree.words import listing, printable
 
-_BATCH, _BATCHES_A_RANK = 16, 20  # files in a message at most; messages at least, so that all ranks finish together
 _CHECK_ONE_IN, _CHECK_AT_LEAST = 400, 2
 
 
@@ -109,7 +109,7 @@ def _read(
 ) -> list[SizedItem]:
     """Read each file once, in batches, and show progress if `stage` names it."""
     team, encoding, compressors = run.team, run.settings.encoding(), run.settings.compressors()
-    size = min(_BATCH, 1 + len(sources) // (_BATCHES_A_RANK * team.size))
+    size = batch_size(len(sources), team.size)
     items: dict[int, SizedItem] = {}
     order = team.on_root(lambda: in_reading_order(sources))
 
