@@ -125,6 +125,11 @@ def _memory(pid: int) -> tuple[float, float]:
     return peak.max(), own.sum() + shared.max()
 
 
+def as_flags(overrides: Iterable[str]) -> list[str]:
+    """Return the words that set these keys of a job."""
+    return [word for override in overrides for word in ("--set", override)]
+
+
 def launch(
     source: Floats | dict[str, object] | Path, ranks: int, *overrides: str, env: dict[str, str] | None = None
 ) -> Launch:
@@ -139,7 +144,7 @@ def launch(
         else:
             job.write_text(yaml.safe_dump({"input": source}))
         chosen = {"output": f"{scratch}/result.h5"} | dict(override.split("=", 1) for override in overrides)
-        settings = [word for key, value in chosen.items() for word in ("--set", f"{key}={value}")]
+        settings = as_flags(f"{key}={value}" for key, value in chosen.items())
         seconds, printed, log, peaks = command("run", job, *settings, ranks=ranks, env=env)
         return Launch(read_record(Path(chosen["output"])), seconds, log + printed, *peaks)
 

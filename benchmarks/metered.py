@@ -24,6 +24,7 @@ class Meter:
         self.booked: Counter[str] = Counter()
         self._now = {"stage": "start", "kind": "own"}
         self._since = time.thread_time()
+        self.batch = 0  # counts the times that tasks are shared out, alike on all ranks
 
     def add(self, kind: str, amount: float) -> None:
         """Book an amount to the present stage."""
@@ -46,6 +47,21 @@ class Meter:
                 self._switch(before)
 
         return metered
+
+    def task(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        """Return the function as a task: shared work, which is counted, and whose longest in each batch is kept."""
+
+        def timed(*arguments: Any) -> Any:
+            if self._now["kind"] == "shared":
+                return function(*arguments)
+            stage, before = self._now["stage"], self.booked[f"{self._now['stage']}/shared"]
+            result = self.during(function, kind="shared")(*arguments)
+            longest = f"{stage}/longest/{self.batch}"
+            self.booked[longest] = max(self.booked[longest], self.booked[f"{stage}/shared"] - before)
+            self.add("tasks", 1)
+            return result
+
+        return timed
 
     def wrap(self, owner: object, name: str, **changes: str) -> None:
         """Meter a function in its place."""
@@ -72,19 +88,22 @@ def _meter_stages(meter: Meter) -> None:
 
 def _meter_kinds(meter: Meter) -> None:
     """Tell apart `shared` work, `serving` it while others work, `waiting`, and the rest, which is a rank's `own`."""
+    from ncdtree.distance import tiles
     from ncdtree.parallel import pool
     from ncdtree.parallel.team import Team
     from ncdtree.pipeline import bounds, distances, reading, search, support
     from ncdtree.search.fast import Fast
 
     def share_out(team: Team, tasks: Any, work: Any, collect: Any, *rest: Any) -> None:
-        def counted(task: Any) -> Any:
-            meter.add("tasks", 1)
-            return work(task)
+        meter.batch += 1
+        serving = meter.during(collect, kind="serving")
+        meter.during(pool.share_out, kind="serving")(team, tasks, meter.task(work), serving, *rest)
 
-        shared, serving = meter.during(counted, kind="shared"), meter.during(collect, kind="serving")
-        meter.during(pool.share_out, kind="serving")(team, tasks, shared, serving, *rest)
+    def hand_of_blocks(*arguments: int) -> Any:
+        meter.batch += 1
+        return tiles.hand_of_blocks(*arguments)
 
+    distances.hand_of_blocks, distances.measure = hand_of_blocks, meter.task(distances.measure)
     for module in (bounds, distances, reading, support):
         module.share_out = share_out
     for name in ("most_shared", "even", "added", "squash"):
@@ -124,17 +143,25 @@ def _meter_bytes(meter: Meter) -> None:
         return meter.during(moving, kind="waiting")
 
     MpiLink.send, MpiLink.receive = sending, receiving
-    for name, kind in {"share": "sent", "scatter_rows": "sent", "gather_rows": "received"}.items():
+    bulk = {"share": "sent", "scatter_rows": "sent", "gather_rows": "received", "share_rows": "among nodes"}
+    for name, kind in bulk.items():
         setattr(MpiLink, name, in_bulk(getattr(MpiLink, name), kind))
 
 
 def _cut_as_for_many() -> None:
-    """Have tiles cut as for the modelled ranks, since their number decides how much rank 0 has to serve."""
-    from ncdtree.pipeline import ledger
+    """Have tasks cut as for the modelled ranks, since their number decides how much rank 0 has to serve."""
+    from ncdtree.pipeline import ledger, reading
 
-    limits, width = ledger.tile_limits, ledger.block_width
-    ledger.tile_limits = lambda compressor, work, _: limits(compressor, work, MODELLED_RANKS)
-    ledger.block_width = lambda compressor, n, _: width(compressor, n, MODELLED_RANKS)
+    def as_for_many(function: Callable[..., Any]) -> Callable[..., Any]:
+        return lambda *arguments: function(*arguments[:-1], MODELLED_RANKS)
+
+    for module, name in (
+        (ledger, "tile_limits"),
+        (ledger, "block_width"),
+        (ledger, "are_too_brief"),
+        (reading, "batch_size"),
+    ):
+        setattr(module, name, as_for_many(getattr(module, name)))
 
 
 def main() -> None:

@@ -1,6 +1,8 @@
 """`make bench-ranks`: what rank 0 does by itself on 64 ranks, and what that would mean for 1,024."""
 
+import functools
 import json
+import operator
 import sys
 import tempfile
 from collections import Counter
@@ -9,28 +11,31 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import command, data_folder, run_parts, table
+from benchmarks.common import as_flags, command, data_folder, run_parts, table
 from benchmarks.metered import MODELLED_RANKS
 from benchmarks.songs import drawn, listed_songs, song_job
 
 _RANKS = 64
 _BYTES_A_SECOND = 1e9  # to and from rank 0
 _STAGES = ("reading", "distances", "bounds", "search", "support", "saving", "page")
-_HEADINGS = ("stage", "shared, s", "tasks", "serving, s", "alone, s", "MB in", "MB out", "on 1,024, s", "rank 0's part")
+_MEASURED = ("shared, s", "tasks", "longest, s", "serving, s", "alone, s", "MB in", "MB out")
+_HEADINGS = ("stage", *_MEASURED, "on 1,024, s", "rank 0's part")
 
 
 def _metered(job: Path, *overrides: str) -> list[Counter[str]]:
     """Run a job, and return what each rank has booked."""
     with tempfile.TemporaryDirectory() as folder:
         changes = (f"output={folder}/r.h5", "checkpoint_every=1d", *overrides)  # those go by the clock, not by the work
-        settings = [word for change in changes for word in ("--set", change)]
-        command("run", job, *settings, ranks=_RANKS, program=(sys.executable, "-m", "benchmarks.metered", folder))
+        program = (sys.executable, "-m", "benchmarks.metered", folder)
+        command("run", job, *as_flags(changes), ranks=_RANKS, program=program)
         return [Counter(json.loads(Path(folder, f"{rank}.json").read_text())) for rank in range(_RANKS)]
 
 
 def _rows(ranks: list[Counter[str]], stages: tuple[str, ...]) -> Iterator[list[object]]:
     """Model each stage: its shared work, or the serving of it if that takes longer, and then what rank 0 does alone."""
+    most = functools.reduce(operator.or_, ranks)
     for stage in stages:
+        longest = sum(seconds for key, seconds in most.items() if key.startswith(f"{stage}/longest/"))
         shared, tasks, serving, own, blending, received, sent = (
             np.array([booked[f"{stage}/{kind}"] for booked in ranks])
             for kind in ("shared", "tasks", "serving", "own", "blending", "received", "sent")
@@ -38,11 +43,13 @@ def _rows(ranks: list[Counter[str]], stages: tuple[str, ...]) -> Iterator[list[o
         usual = np.median((own + blending)[1:])  # what every rank does for itself, or as its share of a blend
         work, alone = shared.sum() + usual * _RANKS * blending[1:].any(), max(0.0, own[0] + blending[0] - usual)
         # No more than 64 chains share a brisk round, and others make a round broader, not shorter.
-        unhindered = work / (_RANKS if stage == "search" else MODELLED_RANKS)
-        modelled = max(unhindered, serving[0]) + alone + (received[0] + sent[0]) / _BYTES_A_SECOND
-        figures = (f"{serving[0]:.3f}", f"{alone:.3f}", f"{received[0] / 1e6:.1f}", f"{sent[0] / 1e6:.1f}")
-        outcome = (f"{modelled:.3f}", f"{1 - unhindered / modelled:.0%}")
-        yield [stage, f"{work:.1f}", f"{tasks.sum():,}", *figures, *outcome]
+        working = max(work / (_RANKS if stage == "search" else MODELLED_RANKS), longest)
+        held_back = max(serving[0] - working, 0) + alone + (received[0] + sent[0]) / _BYTES_A_SECOND
+        modelled = working + ranks[0][f"{stage}/among nodes"] / _BYTES_A_SECOND + held_back
+        seconds = (f"{figure:.3f}" for figure in (longest, serving[0], alone))
+        megabytes = (f"{figure / 1e6:.1f}" for figure in (received[0], sent[0]))
+        outcome = (f"{modelled:.3f}", f"{held_back / modelled:.0%}")
+        yield [stage, f"{work:.1f}", f"{tasks.sum():,}", *seconds, *megabytes, *outcome]
 
 
 def style() -> None:
@@ -50,6 +57,14 @@ def style() -> None:
     with tempfile.TemporaryDirectory() as folder:
         ranks = _metered(song_job(folder, drawn(listed_songs(), 2_000), keep_views=False), "search.focus=neighbours")
     table("2,000 songs with `style`", _HEADINGS, _rows(ranks, tuple(stage for stage in _STAGES if stage != "support")))
+
+
+def style_large() -> None:
+    """Compute the distances of so many songs that each of 1,024 ranks would have a block of every view."""
+    with tempfile.TemporaryDirectory() as folder:
+        job = song_job(folder, drawn(listed_songs(), 5_000), keep_views=False)
+        ranks = _metered(job, "search.max_rounds=1", "search.chains=1")
+    table("5,000 songs with `style`", _HEADINGS, _rows(ranks, ("reading", "distances")))
 
 
 def bzip2() -> None:
@@ -69,4 +84,4 @@ def support() -> None:
 
 
 if __name__ == "__main__":
-    run_parts({part.__name__: part for part in (style, bzip2, support)}, sys.argv[1:])
+    run_parts({part.__name__: part for part in (style, style_large, bzip2, support)}, sys.argv[1:])
