@@ -92,7 +92,8 @@ class _Stage:
             if lack.some and run.settings.distance.keep_views:
                 team.on_root(partial(ledger.keep, holders.whole(view)))
             self._add(number, view)
-            self._pause(None)
+            if not holders.are_several:  # several save only in a pause, and the next view has one
+                self._pause(None)
         return True
 
     def _compute(self, number: int, compressor: Compressor, view: Rows, dealt_width: int | None) -> None:
