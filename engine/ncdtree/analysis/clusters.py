@@ -14,11 +14,13 @@ import numpy as np
 from ncdtree.analysis.affinity import Nearness, affinity
 from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.errors import InputError
+from ncdtree.jit import Rehearsal, kernel
 from ncdtree.tree.score import cuts, problem_of, sizes
 from ncdtree.tree.topology import spans
 
 _TOLLS = 0.15 * 1.15 ** np.arange(26)  # in standard deviations, up to 5
 _MARKOV_TIME = 1.5  # steps of the walk for each code word; at 1, a family's closest variants come out apart
+CLUSTERS_REHEARSAL = Rehearsal(lambda: clusters_of(1 - np.eye(4), np.array([(1, 2), (3, 4)], np.int32)), 1)
 
 
 class Summary(NamedTuple):
@@ -72,8 +74,8 @@ class _Sides:
         self._parts[n:nodes] = joins
         for side in (0, 1):
             self._parts[nodes + joins[:, side]] = np.column_stack([joins[:, 1 - side], nodes + np.arange(n, nodes)])
-        wholes = [*range(n, nodes), *range(2 * nodes - 2, nodes, -1)]  # each after its parts
-        self._joined: dict[int, list[int]] = dict(zip(wholes, self._parts[wholes].tolist(), strict=True))
+        self._wholes = wholes = np.r_[n:nodes, 2 * nodes - 2 : nodes : -1]  # each after its parts
+        self._joined: dict[int, list[int]] = dict(zip(wholes.tolist(), self._parts[wholes].tolist(), strict=True))
 
         def summed(values: Floats) -> Floats:
             below = sizes(values, joins)
@@ -94,12 +96,9 @@ class _Sides:
 
     def best_partition(self, toll: float) -> list[int]:
         """Return the two or more sides that part the leaves and are worth most."""
-        worth = (self._within - toll * self._pairs).tolist()
-        split = [False] * len(worth)
-        for side, (first, second) in self._joined.items():
-            if (apart := worth[first] + worth[second]) > worth[side]:
-                worth[side], split[side] = apart, True
-        edge = 1 + int(np.argmax(np.add(worth[1 : self._nodes], worth[self._nodes + 1 :])))
+        worth = self._within - toll * self._pairs
+        split = _split_where_better(worth, self._wholes, self._parts).tolist()
+        edge = 1 + int(np.argmax(worth[1 : self._nodes] + worth[self._nodes + 1 :]))
         pending = [edge, edge + self._nodes]
         for side in pending:
             if split[side]:
@@ -124,7 +123,7 @@ class _Sides:
 
     def brought_to(self, partition: list[int], count: int) -> list[int]:
         """Join the nearest two clusters that meet, or split the one whose parts are farthest, to reach `count`."""
-        chosen, wholes = np.isin(np.arange(len(self._size)), partition), np.array(list(self._joined))
+        chosen, wholes = np.isin(np.arange(len(self._size)), partition), self._wholes
         a, b = self._parts[wholes].T
         between = (self._within[wholes] - self._within[a] - self._within[b]) / (self._size[a] * self._size[b])
         for _ in range(abs(len(partition) - count)):
@@ -134,6 +133,17 @@ class _Sides:
                 best = np.argmin(np.where(chosen[wholes], between, np.inf))
             chosen[[wholes[best], a[best], b[best]]] ^= True
         return list(np.flatnonzero(chosen))
+
+
+@kernel
+def _split_where_better(worth: Floats, wholes: Ints, parts: Ints) -> Flags:
+    """Raise each side's worth to that of its best partition, and tell which sides are better split."""
+    split = np.zeros(len(worth), np.bool_)
+    for side in wholes:
+        apart = worth[parts[side, 0]] + worth[parts[side, 1]]
+        if apart > worth[side]:
+            worth[side], split[side] = apart, True
+    return split
 
 
 def _x_log_x(shares: Floats) -> Floats:

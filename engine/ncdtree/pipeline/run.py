@@ -4,6 +4,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
+from ncdtree.analysis.clusters import CLUSTERS_REHEARSAL
 from ncdtree.config.load import load_job
 from ncdtree.log import Log
 from ncdtree.parallel.team import Team
@@ -35,7 +36,7 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
             team.on_root(lambda: output.take_up(run.record))
         else:
             n, lacks_pairs = team.on_root(lambda: (len(run.record.labels), run.record.status == "distances"))
-            rehearsals = [*(distance_rehearsals(job) if lacks_pairs else []), BOUNDS_REHEARSAL]
+            rehearsals = [*(distance_rehearsals(job) if lacks_pairs else []), BOUNDS_REHEARSAL, CLUSTERS_REHEARSAL]
             compile_kernels(run, "this job", rehearsals + search_rehearsals(job.search, n))
             matrix = fill_matrix(run, items if lacks_pairs else None)
             items = items if job.support.replicates else None
