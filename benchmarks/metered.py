@@ -103,12 +103,18 @@ def _meter_kinds(meter: Meter) -> None:
         meter.batch += 1
         return tiles.hand_of_blocks(*arguments)
 
+    a_round = meter.task(Fast.advance)
+
+    def advance(*arguments: Any) -> Any:
+        meter.batch += 1  # each rank has one chain
+        return a_round(*arguments)
+
     distances.hand_of_blocks, distances.measure = hand_of_blocks, meter.task(distances.measure)
     for module in (bounds, distances, reading, support):
         module.share_out = share_out
     for name in ("most_shared", "even", "added", "squash"):
         meter.wrap(distances, name, kind="blending")
-    meter.wrap(Fast, "advance", kind="shared")
+    Fast.advance = advance
     meter.wrap(search, "scored", kind="shared")
     meter.wrap(pool._Dispatcher, "_hand_out", kind="serving")
     meter.wrap(Team, "wait", kind="waiting")
