@@ -59,14 +59,6 @@ def style() -> None:
     table("2,000 songs with `style`", _HEADINGS, _rows(ranks, tuple(stage for stage in _STAGES if stage != "support")))
 
 
-def style_large() -> None:
-    """Compute the distances of so many songs that each of 1,024 ranks would have a block of every view."""
-    with tempfile.TemporaryDirectory() as folder:
-        job = song_job(folder, drawn(listed_songs(), 5_000), keep_views=False)
-        ranks = _metered(job, "search.max_rounds=1", "search.chains=1")
-    table("5,000 songs with `style`", _HEADINGS, _rows(ranks, ("reading", "distances")))
-
-
 def bzip2() -> None:
     """Run the paper's method."""
     with tempfile.TemporaryDirectory() as folder:
@@ -84,4 +76,4 @@ def support() -> None:
 
 
 if __name__ == "__main__":
-    run_parts({part.__name__: part for part in (style, style_large, bzip2, support)}, sys.argv[1:])
+    run_parts({part.__name__: part for part in (style, bzip2, support)}, sys.argv[1:])
