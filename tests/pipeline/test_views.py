@@ -134,17 +134,16 @@ def test_rank_0_never_holds_all_views(tmp_path, monkeypatch, overrides):
     for k in range(n):
         (tmp_path / f"music/{k}.mid").write_bytes(make.midi(make.tune(k, length=12)))
     job = make.job(tmp_path, {"paths": "music", "encoding": "style"})
-    fill_views = distances._fill_views
 
-    def traced(*arguments):
-        tracemalloc.start()
-        fill_views(*arguments)
+    def stop_with_the_peak(*_):
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         raise Stopped(peak)
 
     monkeypatch.setattr(Indexed, "widest", 240)
-    monkeypatch.setattr(distances, "_fill_views", traced)
+    # The steps just before and just after the views are computed and blended.
+    monkeypatch.setattr(distances, "reuse", lambda _: tracemalloc.start())
+    monkeypatch.setattr(distances, "check_structure", stop_with_the_peak)
     with pytest.raises(Stopped) as stopped:
         run_here(job, *overrides)
     assert 2 < stopped.value.args[0] / (8 * n * n) < 4
