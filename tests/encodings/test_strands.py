@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from benchmarks.evolved import evolved, noise
-from ncdtree.encodings.strands import on_other_strand, turned
+from ncdtree.encodings.strands import glance, on_other_strand, turned
+from ncdtree.store.read import read_record
 from tests import make
-from tests.running import run_here
+from tests.running import command, run_here
 
 KIN = evolved(0.01, 0)[0][:7]
 
@@ -22,7 +23,7 @@ def test_the_reverse_complement():
 @pytest.mark.parametrize("places", [[], [0], [1, 4, 6], [2, 8], [3, 5, 7, 11]])
 def test_the_few_of_each_family_are_found_and_no_stranger(places):
     sequences = [*KIN, *evolved(0.01, 1)[0][:5], *noise(2)[0][:4], b"MKVLE" * 99, b"AC"]
-    assert on_other_strand(with_turned(sequences, places)) == places
+    assert on_other_strand([*map(glance, with_turned(sequences, places))]) == places
 
 
 def test_a_job_warns_or_turns_them(cli, tmp_path):
@@ -39,3 +40,15 @@ def test_a_job_warns_or_turns_them(cli, tmp_path):
     cli("check", tmp_path / "job.yaml", "--set", "input.fasta.strand=same")
     printed = cli("place", tmp_path / "out/result.h5", tmp_path / "5.fa")
     assert "the same as 5" in printed.out and not printed.err
+
+
+@pytest.mark.mpi
+@pytest.mark.parametrize("strand", ["given", "same"])
+def test_several_ranks_do_as_one(tmp_path, strand):
+    for k, sequence in enumerate([b"", *with_turned(KIN, [1, 4, 5])]):
+        (tmp_path / f"{k}.fa").write_bytes(b">x\n" + sequence)
+    job = make.job(tmp_path, {"paths": "*.fa", "encoding": "fasta", "on_error": "skip", "fasta": {"strand": strand}})
+    command("run", job, "--set", f"output={tmp_path}/on3.h5", ranks=3)
+    record, alone = read_record(tmp_path / "on3.h5"), run_here(job)
+    assert np.array_equal(record.matrix, alone.matrix) and record.files == alone.files
+    assert [": 2, 5, 6; input" in warning for warning in record.warnings[1:]] == [True] * (strand == "given")

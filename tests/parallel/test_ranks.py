@@ -229,3 +229,45 @@ atexit.register(lambda: os.write(1, f"<{rank} compiled={names()} late={late()} d
     compiled = Counter(name for _, names, _, _ in told for name in names.split(","))
     assert [compiled[name] for name in ("_read_track", "last_column", "sweep", "_best_parts", "")] == [1, 1, 1, 1, 0]
     assert set(installed.rglob("*")) == before and list(tmp_path.glob("ncdtree-*/*/*.nbc"))
+
+
+_PACKING = """
+import pickle, sys
+from pathlib import Path
+from ncdtree.collection.folders import find_sources
+from ncdtree.config.load import load_settings
+from ncdtree.parallel.mpi import MpiLink
+from ncdtree.parallel.team import Team
+from ncdtree.pipeline.context import Run
+from ncdtree.pipeline.encoded_items import pack
+from ncdtree.pipeline.reading import encode_items
+
+class Counting(MpiLink):
+    received = 0
+    def receive(self, tag):
+        letter = super().receive(tag)
+        self.received += len(pickle.dumps(letter)) if letter else 0
+        return letter
+
+settings = load_settings({"input": {"encoding": "raw"}, "distance": {"compressor": "zstd", "level": 1}})
+run, sources = Run(Team(Counting()), settings), find_sources([Path(sys.argv[1])], settings.kinds()).sources
+items = encode_items(run, sources if run.team.is_root else [])
+holders = sum(run.team.gather(bool(items.held)))
+packed = pack(run, items)
+usable = [data for source in sources if (data := source.path.read_bytes())]
+assert [packed.bytes_of(0, k) for k in range(packed.lengths.shape[1])] == usable
+if run.team.is_root:
+    print("counted", holders, run.team.link.received)
+run.team.close()
+"""
+
+
+@pytest.mark.every_mpi
+@pytest.mark.parametrize(("size", "count"), [(300, 3), (2_000_000, 7)], ids=["an idle rank", "shared memory"])
+def test_every_rank_gets_the_items_and_rank_0_is_sent_only_their_sizes(tmp_path, size, count):
+    rng = np.random.default_rng(0)
+    for k in range(count):
+        (tmp_path / f"{k}.bin").write_bytes(rng.bytes(0 if k == 1 else size + k))
+    printed = command(tmp_path, ranks=4, program=(sys.executable, "-c", _PACKING), env=APART).stdout
+    holders, received = map(int, re.search(r"counted (\d+) (\d+)", printed).groups())
+    assert holders == min(4, count) and received < 20_000

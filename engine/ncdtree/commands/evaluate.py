@@ -25,7 +25,7 @@ def evaluate(result: Path) -> dict[str, Any]:
     settings = stored_settings(record.config)
     if record.files and record.traits is None and settings.encoding().make_traits:
         try:
-            record.traits = traits_of_all(known_items(record, settings))
+            record.traits = traits_of_all([item.traits for item in known_items(record, settings)])
         except InputError:
             notes = ["its files have moved or changed, so this rests on the distances alone, and is likely lower"]
     found = evaluation(record)

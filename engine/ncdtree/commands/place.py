@@ -54,7 +54,7 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
     corrected = [label for label, item, before in hashes if item.encoded_sha256 != before]
 
     ranker, graded = Ranker(record.matrix, record.groups), has_groups(record.groups)
-    traits = traits_of_all(known) if record.traits is None else record.traits
+    traits = traits_of_all([item.traits for item in known]) if record.traits is None else record.traits
     model = Attributor(record.matrix, record.groups, record.works, traits) if graded else None
     placements = []
     for path, read in zip(files, new, strict=True):
@@ -98,7 +98,7 @@ def _attribution(model: Attributor | None, matrix: Floats, item: Encoded, is_clo
     """An item is like no group if its traits are strange, or if nothing is close and no group is clear."""
     if model is None:
         return {"attribution": [], "like_none": not is_close}
-    traits = traits_of_all([item])
+    traits = traits_of_all([item.traits])
     probabilities, is_strange = model.judge(matrix, None if traits is None else traits[0])
     order = np.argsort(-probabilities, kind="stable")
     return {

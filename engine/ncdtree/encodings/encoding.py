@@ -19,6 +19,16 @@ class Made(NamedTuple):
     traits: bytes
 
 
+class Together(NamedTuple):
+    """How an encoding holds the items against each other. Only `glance` and `change` see bytes, an item at a time."""
+
+    choose: Callable[..., list[int]]  # from the usable items' lengths by number, and the options: those to look at
+    glance: Callable[[tuple[bytes, ...]], Any]
+    # From the glances by number, all labels, how many items are settled, and the options: those to change, and warnings
+    judge: Callable[..., tuple[list[int], list[str]]]
+    change: Callable[[tuple[bytes, ...]], tuple[bytes, ...]]
+
+
 @dataclass(frozen=True)
 class Encoding:
     """An encoding gives each item one or more views, each with a matrix of its own."""
@@ -34,8 +44,7 @@ class Encoding:
     make_traits: Callable[..., Bytes] | None = None  # from the same and its views: what attribution learns from
     section: str | None = None  # of the job's `input`, where its options are
     options: Mapping[str, Any] = field(default_factory=dict)
-    # From all items' views and labels, the number that are settled, and the options: views that change, and warnings.
-    together: Callable[..., tuple[dict[int, tuple[bytes, ...]], list[str]]] | None = None
+    together: Together | None = None
 
     def weight(self, view: int) -> float:
         """Return how much a view counts."""

@@ -74,17 +74,17 @@ def encode_bytes(encoding: Encoding, name: str, data: bytes, shortcuts: bool = F
 
 def together(encoding: Encoding, items: Sequence[Encoded], labels: Sequence[str], settled: int = 0) -> list[Encoded]:
     """Return the items once the encoding has seen them side by side. Any warning goes to the last usable one."""
-    result, usable = list(items), [k for k, item in enumerate(items) if item.views]
-    if encoding.together and usable:
-        views, names = [items[k].views for k in usable], [labels[k] for k in usable]
-        changed, warnings = encoding.together(views, names, settled, **encoding.options)
-        for place, new in changed.items():
-            result[usable[place]] = replace(items[usable[place]], views=new)
-        result[usable[-1]] = replace(result[usable[-1]], warnings=items[usable[-1]].warnings + warnings)
+    result, lengths = list(items), {k: sum(map(len, item.views)) for k, item in enumerate(items) if item.views}
+    if (rule := encoding.together) and lengths:
+        glances = {k: rule.glance(items[k].views) for k in rule.choose(lengths, **encoding.options)}
+        changed, warnings = rule.judge(glances, labels, settled, **encoding.options)
+        for k in changed:
+            result[k] = replace(items[k], views=rule.change(items[k].views))
+        result[max(lengths)] = replace(result[max(lengths)], warnings=items[max(lengths)].warnings + warnings)
     return result
 
 
-def traits_of_all(items: Sequence[Encoded]) -> Bytes | None:
-    """Return item x trait x bin, if the encoding has traits."""
-    joined = b"".join(item.traits for item in items)
-    return np.frombuffer(joined, np.uint8).reshape(len(items), -1, BINS) if joined else None
+def traits_of_all(traits: Sequence[bytes]) -> Bytes | None:
+    """Return item x trait x bin, given each item's traits, if the encoding has any."""
+    joined = b"".join(traits)
+    return np.frombuffer(joined, np.uint8).reshape(len(traits), -1, BINS) if joined else None

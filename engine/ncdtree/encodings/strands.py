@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,20 +15,31 @@ _WORD, _SKETCH, _PIECE = 16, 2_000, 1 << 21  # letters; words that stand for a s
 _BEYOND_CHANCE = 3.0  # standard deviations
 
 
+class Glance(NamedTuple):
+    """What stands for a sequence."""
+
+    digest: bytes
+    sketch: Ints
+
+
+def glance(sequence: bytes) -> Glance:
+    """Sum up a sequence in a size that does not grow with it."""
+    return Glance(hashlib.sha256(sequence).digest(), _sketch(sequence))
+
+
 def turned(sequence: bytes) -> bytes:
     """Return the reverse complement."""
     other = sequence.translate(_COMPLEMENT)[::-1]
     return other.replace(b"T", b"U") if b"U" in sequence and b"T" not in sequence else other
 
 
-def on_other_strand(sequences: Sequence[bytes], settled: int = 0) -> list[int]:
+def on_other_strand(sequences: Sequence[Glance], settled: int = 0) -> list[int]:
     """Return the sequences that share more words with their kin when they are turned. The first `settled` stay."""
-    order = sorted(range(len(sequences)), key=lambda k: (k >= settled, hashlib.sha256(sequences[k]).digest()))
-    sketches = [_sketch(sequence) for sequence in sequences]
+    order = sorted(range(len(sequences)), key=lambda k: (k >= settled, sequences[k].digest))
     seen, placed = dict[int, tuple[int, int]](), dict[int, tuple[int, int]]()  # a family, and a sense of 1 or -1
     for patient in (True, False):  # one with no kin so far waits, since a later one may link it
         for k in (k for k in order if k not in placed):
-            words = sketches[k].tolist()
+            words = sequences[k].sketch.tolist()
             shared = [(seen[abs(word)], 1 if word > 0 else -1) for word in words if abs(word) in seen]
             votes = sum(theirs * ours for (_, theirs), ours in shared)
             if votes**2 > _BEYOND_CHANCE**2 * len(shared):

@@ -30,8 +30,8 @@ class Link(Protocol):
     def share(self, array: np.ndarray | None, wait: Wait) -> np.ndarray:
         """Return rank 0's array on every rank; a large one is held once on each node. It must not be changed."""
 
-    def share_rows(self, rows: Floats, counts: Ints, wait: Wait) -> Floats:
-        """Return likewise the square matrix of all ranks' rows, which do not pass through rank 0."""
+    def share_rows(self, rows: np.ndarray, counts: Ints, wait: Wait) -> np.ndarray:
+        """Return likewise the table of all ranks' rows, which do not pass through rank 0."""
 
     def scatter_rows(self, matrix: Floats | None, counts: Ints, wait: Wait) -> Floats:
         """Return to each rank in turn its count of the rows of rank 0's square matrix."""
@@ -68,7 +68,7 @@ class SoloLink:
         assert array is not None
         return array
 
-    def share_rows(self, rows: Floats, counts: Ints, wait: Wait) -> Floats:
+    def share_rows(self, rows: np.ndarray, counts: Ints, wait: Wait) -> np.ndarray:
         return rows
 
     gather_rows = share_rows

@@ -72,11 +72,12 @@ class MpiLink:
         self._show_to_node(copy, shared, wait)
         return np.ndarray(shape, dtype, copy)
 
-    def share_rows(self, rows: Floats, counts: Ints, wait: Wait) -> Floats:
-        n, starts, here = int(counts.sum()), np.cumsum([0, *counts]), self._homes == self._homes[self.rank]
-        with self._in_rows(counts, wait) as row:
-            window = self._window(8 * n * n)
-            matrix = np.empty((n, n)) if window is None else np.ndarray((n, n), float, window)
+    def share_rows(self, rows: np.ndarray, counts: Ints, wait: Wait) -> np.ndarray:
+        starts, here = np.cumsum([0, *counts]), self._homes == self._homes[self.rank]
+        shape = int(starts[-1]), rows.shape[1]
+        with self._in_rows(rows, wait) as row:
+            window = self._window(shape[0] * row.size)
+            matrix = np.empty(shape, rows.dtype) if window is None else np.ndarray(shape, rows.dtype, window)
             places = [matrix, counts[here].tolist(), starts[:-1][here].tolist(), row]
             self._node.Gatherv([rows, len(rows), row], places if self.node_leader else None)
         if self.node_leader:
@@ -88,13 +89,13 @@ class MpiLink:
 
     def scatter_rows(self, matrix: Floats | None, counts: Ints, wait: Wait) -> Floats:
         rows = np.empty((counts[self.rank], counts.sum()))
-        with self._in_rows(counts, wait) as row:
+        with self._in_rows(rows, wait) as row:
             self._comm.Scatterv(None if matrix is None else [matrix, counts.tolist(), row], [rows, len(rows), row])
         return rows
 
     def gather_rows(self, rows: Floats, counts: Ints, wait: Wait) -> Floats | None:
         matrix = None if self.rank else np.empty((counts.sum(), counts.sum()))
-        with self._in_rows(counts, wait) as row:
+        with self._in_rows(rows, wait) as row:
             self._comm.Gatherv([rows, len(rows), row], None if matrix is None else [matrix, counts.tolist(), row])
         return matrix
 
@@ -117,10 +118,10 @@ class MpiLink:
             self._comm.Abort(status)
 
     @contextlib.contextmanager
-    def _in_rows(self, counts: Ints, wait: Wait) -> Iterator[MPI.Datatype]:
+    def _in_rows(self, rows: np.ndarray, wait: Wait) -> Iterator[MPI.Datatype]:
         """Yield the type of a row, by which no count outgrows 32 bits, once every rank is at hand."""
         wait(self._comm.Ibarrier().Test)
-        row = MPI.DOUBLE.Create_contiguous(int(counts.sum())).Commit()
+        row = MPI.BYTE.Create_contiguous(rows.shape[1] * rows.itemsize).Commit()
         yield row
         row.Free()
 

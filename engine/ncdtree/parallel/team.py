@@ -129,6 +129,12 @@ class Team:
             raise outcome
         return outcome
 
+    def for_root(self, work: Callable[[], T]) -> T | None:
+        """Do likewise, but return the result on rank 0 alone."""
+        kept: list[T] = []
+        self.on_root(lambda: kept.append(work()))
+        return next(iter(kept), None)
+
     def shares(self, error: BaseException) -> bool:
         """Tell whether every rank has raised this error."""
         return self.size == 1 or error is self._shared_error

@@ -99,7 +99,7 @@ class _Stage:
     def _compute(self, number: int, compressor: Compressor, view: Rows, dealt_width: int | None) -> None:
         """Do the tiles that rank 0 hands out, or a share of the blocks, and bring their distances to the view."""
         team, items, is_spread = self._run.team, self._items, self._holders.are_several
-        sizes, lengths, kept = items.compressed[number], np.diff(items.starts[number]), list[tuple[Tile, Floats]]()
+        sizes, lengths, kept = items.compressed[number], items.lengths[number], list[tuple[Tile, Floats]]()
 
         def work(task: Tile | Block) -> Done:
             tile = as_tile(task)

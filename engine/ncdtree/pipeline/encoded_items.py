@@ -2,62 +2,59 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
 from ncdtree.arrays import Bytes, Ints
-from ncdtree.collection.sources import Source
-from ncdtree.distance.compressors import Compressor
-from ncdtree.encodings.files import Encoded, together
 from ncdtree.pipeline.context import Run
+from ncdtree.pipeline.sized_items import ReadItems, SizedItem
 
-
-class SizedItem(NamedTuple):
-    """An encoded item, with the compressed size of each view, and how much of the compressor's window it takes."""
-
-    encoded: Encoded
-    compressed: list[int]
-    extents: list[int]
+_ROW = 4_096  # bytes. Each rank's go to the others as whole rows, whose count fits MPI's 32 bits
 
 
 @dataclass(frozen=True)
 class EncodedItems:
-    """All items' bytes in one array, which a node holds once."""
+    """All usable items' bytes in one array, which a node holds once. The rest is views x n."""
 
     data: Bytes
-    starts: Ints  # views x (n+1)
-    compressed: Ints  # views x n
+    starts: Ints
+    lengths: Ints
+    compressed: Ints
 
     def view(self, number: int) -> Callable[[int], bytes]:
         """Return the function from an item to its bytes in one view."""
-        return lambda item: self.data[self.starts[number, item] : self.starts[number, item + 1]].tobytes()
+        return partial(self.bytes_of, number)
+
+    def bytes_of(self, view: int, item: int) -> bytes:
+        """Return an item's bytes in one view."""
+        return self.data[self.starts[view, item] :][: self.lengths[view, item]].tobytes()
 
 
-def sized(encoded: Encoded, compressors: Sequence[Compressor]) -> SizedItem:
-    """Add an item's own compressed lengths."""
-    views = list(zip(compressors, encoded.views, strict=False))  # a lost item has none
-    sizes = [compressor.size(view) for compressor, view in views]
-    return SizedItem(encoded, sizes, [compressor.extent(view) for compressor, view in views])
+def pack(run: Run, items: ReadItems) -> EncodedItems:
+    """Move the bytes that each rank holds into the array of all. They do not pass through rank 0."""
+    team, numbers = run.team, list(items.held)
+    hands, views = team.gather(numbers), len(run.settings.encoding().views)
+    rows, *tables = team.on_root(lambda: _lay_out(items.sized, views, hands))
+    own = np.zeros((rows[team.rank], _ROW), np.uint8)
+    flat, end = own.reshape(-1), 0
+    for number in numbers:
+        for view in items.held.pop(number).views:
+            flat[end : end + len(view)] = np.frombuffer(view, np.uint8)
+            end += len(view)
+    return EncodedItems(team.link.share_rows(own, rows, team.wait).reshape(-1), *tables)
 
 
-def side_by_side(run: Run, items: Sequence[SizedItem], sources: Sequence[Source]) -> list[SizedItem]:
-    """Let the encoding see all items together, and size again those that it changes."""
-    seen = together(run.settings.encoding(), [item.encoded for item in items], [source.label for source in sources])
-    return [
-        old._replace(encoded=new) if new.views is old.encoded.views else sized(new, run.settings.compressors())
-        for old, new in zip(items, seen, strict=True)
-    ]
-
-
-def pack(run: Run, items: list[SizedItem]) -> EncodedItems:
-    """Bring rank 0's items to every rank."""
-    data = starts = compressed = None
-    if run.team.is_root:
-        kept = [item for item in items if item.encoded.views]
-        views = list(zip(*(item.encoded.views for item in kept), strict=True))
-        data = np.frombuffer(bytearray().join(part for view in views for part in view), np.uint8)
-        ends = np.cumsum([0, *(len(part) for view in views for part in view)])
-        starts = np.array([ends[k * len(kept) : (k + 1) * len(kept) + 1] for k in range(len(views))])
-        compressed = np.array([item.compressed for item in kept]).T
-    return EncodedItems(run.team.share(data), run.team.broadcast(starts), run.team.broadcast(compressed))
+def _lay_out(items: Sequence[SizedItem], views: int, hands: Sequence[list[int]]) -> tuple[Ints, Ints, Ints, Ints]:
+    """Return each rank's count of rows, and the tables of `EncodedItems`, given the items that each holds."""
+    usable = [number for number, item in enumerate(items) if item.lengths]
+    lengths, compressed, starts = np.zeros((3, len(items), views), np.int64)
+    for number in usable:
+        lengths[number], compressed[number] = items[number].lengths, items[number].compressed
+    rows, first = np.zeros(len(hands), np.int64), 0
+    for rank, numbers in enumerate(hands):
+        own = lengths[numbers]
+        starts[numbers] = first * _ROW + own.cumsum().reshape(own.shape) - own
+        rows[rank] = -(-own.sum() // _ROW)
+        first += rows[rank]
+    return rows, starts[usable].T.copy(), lengths[usable].T.copy(), compressed[usable].T.copy()

@@ -1,6 +1,6 @@
 """The record of a job that has read its input, and has done nothing else yet."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -13,74 +13,70 @@ from ncdtree.errors import InputError, Stopped
 from ncdtree.formats.table import READER_VERSION
 from ncdtree.limits import check_count
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.encoded_items import SizedItem
+from ncdtree.pipeline.sized_items import SizedItem
 from ncdtree.pipeline.structure import matrix_warnings
 from ncdtree.store.matrix_input import read_distances
 from ncdtree.store.record import Files, Record, Skipped, View
 from ncdtree.store.stored import unknown
 from ncdtree.words import counted, printable
 
+BytesOf = Callable[[int, int], bytes]  # of a view and a usable item
 
-def files_record(run: Run, found: Found, items: Sequence[SizedItem], tried_bytes: int | None = None) -> Record:
-    """Return a record with no distances yet, or raise one error that lists every unusable file.
 
-    The compressor is tried on an item, or to save time on its first `tried_bytes`.
-    """
-    faults = found.faults + [fault for item in items for fault in item.encoded.faults]
+def files_record(run: Run, found: Found, items: Sequence[SizedItem], bytes_of: BytesOf) -> Record:
+    """Return a record with no distances yet, or raise one error that lists every unusable file."""
+    faults = found.faults + [fault for item in items for fault in item.faults]
     if faults and run.settings.input.on_error == "stop":
         raise InputError(
             f"{counted(len(faults), 'input')} cannot be used (input.on_error: skip goes on without):\n  "
             + "\n  ".join(faults)
         )
     pairs = list(zip(found.sources, items, strict=True))
-    sources, kept = ([source for source, item in pairs if item.encoded.views], [i for i in items if i.encoded.views])
+    sources, kept = ([source for source, item in pairs if item.lengths], [i for i in items if i.lengths])
     try:
         check_count(len(kept))
     except InputError as error:
         raise InputError("\n  ".join([f"{error}, after skipping:" if faults else str(error), *faults])) from error
 
     n, names, compressor = len(kept), run.settings.encoding().views, run.settings.compressor()
-    lengths = np.array([[len(view) for view in item.encoded.views] for item in kept])
-    views = {
-        name: View(lengths[:, k].copy(), np.array([item.compressed[k] for item in kept]), unknown(n))
-        for k, name in enumerate(names)
-    }
+    lengths, compressed = np.array([item.lengths for item in kept]), np.array([item.compressed for item in kept])
+    views = {name: View(lengths[:, k].copy(), compressed[:, k].copy(), unknown(n)) for k, name in enumerate(names)}
     record = Record([source.label for source in sources], [source.group for source in sources], unknown(n), views=views)
     record.versions = {"compressor": compressor.version, "reader": READER_VERSION}
-    record.works, record.traits = works_of(sources, record.labels), traits_of_all([item.encoded for item in kept])
+    record.works, record.traits = works_of(sources, record.labels), traits_of_all([item.traits for item in kept])
     record.skipped = [
-        Skipped(printable(source.path), source.label, source.group, item.encoded.sha256, "\n".join(item.encoded.faults))
+        Skipped(printable(source.path), source.label, source.group, item.sha256, "\n".join(item.faults))
         for source, item in pairs
-        if not item.encoded.views
+        if not item.lengths
     ]
-    notes = [item.encoded.warnings + [f"skipped {fault}" for fault in item.encoded.faults] for item in kept]
+    notes = [item.warnings + [f"skipped {fault}" for fault in item.faults] for item in kept]
     record.warnings = found.warnings + [f"skipped {fault}" for fault in faults]
-    record.warnings += [note for item in kept for note in item.encoded.warnings]
-    hashes = [item.encoded.encoded_sha256 for item in kept]
-    for text, about in _cautions(run.settings, record.labels, kept, tried_bytes):
+    record.warnings += [note for item in kept for note in item.warnings]
+    hashes = [item.encoded_sha256 for item in kept]
+    for text, about in _cautions(run.settings, record.labels, kept, bytes_of):
         record.warnings.append(text)
         for item in about:
             notes[item].append(text)
     paths = [printable(source.path) for source in sources]
-    record.files = Files(paths, [item.encoded.sha256 for item in kept], hashes, ["\n".join(note) for note in notes])
+    record.files = Files(paths, [item.sha256 for item in kept], hashes, ["\n".join(note) for note in notes])
     return record
 
 
 def _cautions(
-    settings: Settings, labels: Sequence[str], items: Sequence[SizedItem], tried_bytes: int | None
+    settings: Settings, labels: Sequence[str], items: Sequence[SizedItem], bytes_of: BytesOf
 ) -> list[Caution]:
-    lengths = [sum(map(len, item.encoded.views)) for item in items]
+    lengths = [sum(item.lengths) for item in items]
     found = (
         outgrown(settings.compressor(), labels, lengths, [max(item.extents) for item in items]),
-        _try_compressor(settings.compressors(), labels, items, tried_bytes),
+        _try_compressor(settings.compressors(), labels, items, bytes_of),
         too_small(labels, lengths),
-        duplicates(labels, [item.encoded.encoded_sha256 for item in items]),
+        duplicates(labels, [item.encoded_sha256 for item in items]),
     )
     return [caution for caution in found if caution]
 
 
 def _try_compressor(
-    compressors: Sequence[Compressor], labels: Sequence[str], items: Sequence[SizedItem], tried_bytes: int | None
+    compressors: Sequence[Compressor], labels: Sequence[str], items: Sequence[SizedItem], bytes_of: BytesOf
 ) -> Caution | None:
     """Try it on the view that compresses to most, of those that fit its window twice, and on a middling one."""
     fitting = sorted(
@@ -90,8 +86,7 @@ def _try_compressor(
         if not isinstance(compressors[view], Indexed) and 2 * item.extents[view] <= compressors[view].window
     )
     for _, number, view in dict.fromkeys(fitting[-1:] + fitting[len(fitting) // 2 :][:1]):
-        data = items[number].encoded.views[view][:tried_bytes]
-        if caution := unseen_copy(compressors[view], number, labels[number], data):
+        if caution := unseen_copy(compressors[view], number, labels[number], bytes_of(view, number)):
             return caution
     return None
 

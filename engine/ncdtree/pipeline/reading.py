@@ -1,15 +1,16 @@
 """The reading stage: all ranks encode the files, and rank 0 settles on a record, the saved one or a new one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import takewhile
+from pathlib import Path
 
 import numpy as np
 
 from ncdtree.arrays import Ints
-from ncdtree.collection.sources import Source, in_reading_order, works_of
+from ncdtree.collection.sources import Found, Source, in_reading_order, works_of
 from ncdtree.config.schema import Job, Settings
-from ncdtree.encodings.files import encode_files
+from ncdtree.encodings.files import Encoded, encode_files
 from ncdtree.formats.reading import let_go
 from ncdtree.formats.table import READER_VERSION
 from ncdtree.formats.text import read_text
@@ -18,13 +19,14 @@ from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline import resume
 from ncdtree.pipeline.compiling import compile_kernels
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.encoded_items import EncodedItems, SizedItem, pack, side_by_side, sized
+from ncdtree.pipeline.encoded_items import EncodedItems, pack
 from ncdtree.pipeline.finding import find_items
 from ncdtree.pipeline.footprint import size_warning
 from ncdtree.pipeline.new_record import files_record, matrix_record
 from ncdtree.pipeline.result_file import ResultFile
 from ncdtree.pipeline.reuse import in_common, take_over
 from ncdtree.pipeline.search_budget import check_provable, new_progress
+from ncdtree.pipeline.sized_items import ReadItems, SizedItem, side_by_side, sized
 from ncdtree.pipeline.task_size import batch_size
 from ncdtree.store.record import Record
 from ncdtree.tree.newick import from_newick
@@ -32,6 +34,7 @@ from ncdtree.version import __version__
 from ncdtree.words import listing, printable
 
 _CHECK_ONE_IN, _CHECK_AT_LEAST = 400, 2
+_Batch = dict[int, tuple[Path, ...]]  # some items' files, by number
 
 
 def read_items(run: Run, output: ResultFile) -> EncodedItems | None:
@@ -42,25 +45,28 @@ def read_items(run: Run, output: ResultFile) -> EncodedItems | None:
         if team.is_root and previous is None and (warning := size_warning(job, len(run.record.labels))):
             run.log.warning(warning)
         return None
-    found = team.on_root(lambda: find_items(run, job))
-    if previous is None and (warning := size_warning(job, len(found.sources))):
+    found = team.for_root(lambda: find_items(run, job)) or Found()
+    if team.is_root and previous is None and (warning := size_warning(job, len(found.sources))):
         run.log.warning(warning)
     hash_only = team.on_root(lambda: previous is not None and not _needs_items(job, previous))
     items = encode_items(run, found.sources, hash_only)
+    packed = None if hash_only else pack(run, items)
 
     def settle() -> None:
         if previous:
-            now = {s.label: (s.group, item.encoded.sha256) for s, item in zip(found.sources, items, strict=True)}
+            now = {s.label: (s.group, item.sha256) for s, item in zip(found.sources, items.sized, strict=True)}
             resume.check_items(job, previous, now)
         if previous and previous.works != (works := works_of(found.sources, previous.labels)):
             previous.works, output.has_news = works, True
         if previous and previous.files and hash_only:
             paths = {source.label: printable(source.path) for source in found.sources}
             previous.files.path = [paths[label] for label in previous.labels]
-        _adopt(run, output, previous if previous and hash_only else files_record(run, found, items))
+        fresh = files_record(run, found, items.sized, packed.bytes_of) if packed else previous
+        assert fresh
+        _adopt(run, output, fresh)
 
     team.on_root(settle)
-    return None if hash_only else pack(run, items)
+    return packed
 
 
 def _needs_items(job: Job, record: Record) -> bool:
@@ -76,56 +82,60 @@ def reading_rehearsals(settings: Settings) -> list[Rehearsal]:
     return [*readers, Rehearsal(lambda: settings.compressor().extent(b"rehearsal"), 1)]
 
 
-def encode_items(run: Run, sources: Sequence[Source], hash_only: bool = False) -> list[SizedItem]:
-    """Read the files over all ranks, and return the items on rank 0. A sample of the shortcuts is checked."""
+def encode_items(run: Run, sources: Sequence[Source], hash_only: bool = False) -> ReadItems:
+    """Read rank 0's sources over all ranks. A sample of the shortcuts is checked."""
     if hash_only:
         return _read(run, sources, "checking", hash_only=True)
     compile_kernels(run, "reading", reading_rehearsals(run.settings))
     items = _read(run, sources, "reading", shortcuts=run.settings.distance.engine == "auto")
-    sample = run.team.on_root(lambda: _sample(items, run.settings.search.seed))
-    again = _read(run, [sources[number] for number in sample], None)
-
-    def differing() -> list[int]:
-        return [number for number, item in zip(sample, again, strict=True) if item != items[number]]
-
-    if misread := run.team.on_root(differing):
+    sample = _sample(items.sized, run.settings.search.seed)
+    again = _read(run, [sources[number] for number in sample], None).sized
+    misread = [number for number, item in zip(sample, again, strict=True) if item != items.sized[number]]
+    if run.team.broadcast(bool(misread)):
         items = _read(run, sources, "reading")
-        if run.team.is_root:
-            items[misread[0]].encoded.warnings.append(
-                f"{printable(sources[misread[0]].path)}: the quick reader and mido differed, so mido read all files"
-            )
-    return side_by_side(run, items, sources) if run.team.is_root else items
+    if misread:
+        items.sized[misread[0]].warnings.append(
+            f"{printable(sources[misread[0]].path)}: the quick reader and mido differed, so mido read all files"
+        )
+    side_by_side(run, items, [source.label for source in sources])
+    return items
 
 
 def _sample(items: Sequence[SizedItem], seed: int) -> list[int]:
     """Draw the items that the reader of record is to read too."""
-    quick = [number for number, item in enumerate(items) if item.encoded.quick]
+    quick = [number for number, item in enumerate(items) if item.quick]
     count = max(_CHECK_AT_LEAST, len(quick) // _CHECK_ONE_IN)
     return [quick[place] for place in np.random.default_rng(seed).permutation(len(quick))[:count]]
 
 
 def _read(
     run: Run, sources: Sequence[Source], stage: str | None, hash_only: bool = False, shortcuts: bool = False
-) -> list[SizedItem]:
-    """Read each file once, in batches, and show progress if `stage` names it."""
+) -> ReadItems:
+    """Read each file once, in batches, and show progress if `stage` names it. A rank keeps the bytes it makes."""
     team, encoding, compressors = run.team, run.settings.encoding(), run.settings.compressors()
-    size = batch_size(len(sources), team.size)
-    items: dict[int, SizedItem] = {}
-    order = team.on_root(lambda: in_reading_order(sources))
+    items, held = dict[int, SizedItem](), dict[int, Encoded]()
 
-    def work(first: int) -> list[SizedItem]:
-        batch = takewhile(lambda _: not team.stopping(), (sources[number] for number in order[first : first + size]))
-        return [sized(encode_files(encoding, source.files, hash_only, shortcuts), compressors) for source in batch]
+    def batches() -> Iterator[_Batch]:
+        order, size = in_reading_order(sources), batch_size(len(sources), team.size)
+        for first in range(0, len(order), size):
+            yield {number: sources[number].files for number in order[first : first + size]}
 
-    def collect(first: int, batch: list[SizedItem]) -> None:
-        items.update(zip(order[first : first + size], batch, strict=False))
+    def work(batch: _Batch) -> dict[int, SizedItem]:
+        sizes = {}
+        for number in takewhile(lambda _: not team.stopping(), batch):
+            held[number] = encode_files(encoding, batch[number], hash_only, shortcuts)
+            sizes[number] = sized(held[number], compressors)
+        return sizes
+
+    def collect(_: _Batch, sizes: dict[int, SizedItem]) -> None:
+        items.update(sizes)
         if stage:
             run.log.progress(stage, len(items) / len(sources), f"{len(items)} items")
 
-    share_out(team, lambda: range(0, len(sources), size), work, collect)
+    share_out(team, batches, work, collect)
     let_go()
     run.halt_if_asked()
-    return [items[number] for number in sorted(items)]
+    return ReadItems([items[number] for number in sorted(items)], held)
 
 
 def start_tree(job: Job, labels: Sequence[str]) -> Ints | None:

@@ -40,7 +40,7 @@ def replicate(settings: Settings, items: EncodedItems, number: int, shortcuts: b
     """Return the tree of the replicate with this number, which belongs to no rank, or None after a stop."""
     rng = np.random.default_rng(np.random.SeedSequence(settings.search.seed, spawn_key=(number,)))
     count, n = items.compressed.shape
-    stretches = draw_half(block_count(float(np.median(np.diff(items.starts)))), rng)
+    stretches = draw_half(block_count(float(np.median(items.lengths))), rng)
     views = (
         _distances(compressor, [resampled(item(k), stretches, compressor.grain) for k in range(n)], shortcuts, stopping)
         for item, compressor in zip(map(items.view, range(count)), settings.compressors(), strict=True)
