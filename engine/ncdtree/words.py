@@ -9,12 +9,12 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uf
 
 def printable(name: object) -> str:
     r"""Return a name with control characters, and bytes that are not UTF-8, spelt as \xNN."""
+    return text if (text := str(name)).isprintable() else _UNPRINTABLE.sub(_spelt, text)
 
-    def spelt(match: re.Match[str]) -> str:
-        code = ord(match[0]) - (0xDC00 if UNDECODED.match(match[0]) else 0)
-        return f"\\x{code:02x}" if code < 0x100 else f"\\u{code:04x}"
 
-    return _UNPRINTABLE.sub(spelt, str(name))
+def _spelt(match: re.Match[str]) -> str:
+    code = ord(match[0]) - (0xDC00 if UNDECODED.match(match[0]) else 0)
+    return f"\\x{code:02x}" if code < 0x100 else f"\\u{code:04x}"
 
 
 def as_label(name: str) -> str:

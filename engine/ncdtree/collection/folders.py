@@ -1,7 +1,6 @@
 """Find the files that a job names, and give each item its label and group."""
 
 import contextlib
-import os
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -11,7 +10,7 @@ from ncdtree.collection.kinds import Kinds
 from ncdtree.collection.labels import bare_name, numbered, unique_labels
 from ncdtree.collection.sources import Found, Source
 from ncdtree.collection.walk import matches, walk
-from ncdtree.disk.paths import exists, inside, is_archive, is_folder, reading_order
+from ncdtree.disk.paths import exists, inside, is_archive, is_folder, reading_order, real_paths
 from ncdtree.errors import InputError
 from ncdtree.formats.reading import Formats, by_suffix, is_record, records_of, takes_any_file
 from ncdtree.limits import MIN_ITEMS
@@ -19,15 +18,19 @@ from ncdtree.words import as_label, counted, listing, printable
 
 
 def find_sources(
-    paths: Sequence[Path], kinds: Kinds, unit: str = "file", is_output: Callable[[Path], bool] = lambda _: False
+    paths: Sequence[Path], kinds: Kinds, unit: str = "file", is_output: Callable[[str], bool] = lambda _: False
 ) -> Found:
-    """Return the items in these folders, archives, files and globs, by group and label. A file counts once."""
+    """Return the items in these folders, archives, files and globs, by group and label. A file counts once.
+
+    `is_output` is asked about each file's real path.
+    """
     if missing := [path for path in paths if not exists(path) and not matches(path) and not is_record(path)]:
         raise InputError(f"no such file or folder: {listing([printable(path) for path in missing], 50)}")
-    search = _Search(kinds, {path for path in paths if exists(path) or is_record(path)}, is_output)
+    named, real_path = {path for path in paths if exists(path) or is_record(path)}, real_paths()
+    search = _Search(kinds, named, lambda file: is_output(real_path(file)))
     files: dict[str, Path] = {}
     for file in search.files(paths):
-        if (real := os.path.realpath(file)) in files:
+        if (real := real_path(file)) in files:
             search.found.passed_over["found twice"] += 1
         if real not in files or real == str(file):  # its own name, before a link's
             files[real] = file
@@ -46,7 +49,8 @@ def find_sources(
 
 def group_of(path: Path) -> str:
     """Return the name of a file's folder, or of its archive."""
-    return as_label(bare_name(path.parent) if is_archive(path.parent) else path.parent.name)
+    folder = path.parent
+    return as_label(bare_name(folder) if is_archive(folder) else folder.name)
 
 
 class _Search:

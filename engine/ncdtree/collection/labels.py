@@ -22,22 +22,25 @@ def unique_labels(paths: Sequence[Path], keep_suffix: bool = False, unpacked: bo
     Files that differ in extension alone keep it, and names that look the same even so are numbered.
     """
     stems = [(plain_name(path) if unpacked else path).stem for path in paths]
-    twins = Counter((path.parent, as_label(stem)) for path, stem in zip(paths, stems, strict=True))
+    plain = [as_label(stem) for stem in stems]
+    folders = [path.parts[:-1] for path in paths]
+    twins = Counter(zip(folders, plain, strict=True))
     parts = [
-        (*path.parent.parts[1:], path.name if keep_suffix or twins[path.parent, as_label(stem)] > 1 else stem)
-        for path, stem in zip(paths, stems, strict=True)
+        (*folder[1:], path.name if keep_suffix or twins[folder, label] > 1 else stem)
+        for path, folder, stem, label in zip(paths, folders, stems, plain, strict=True)
     ]
-    depth = [1] * len(paths)
+    labels, depth = [as_label(names[-1]) for names in parts], [1] * len(paths)
     while True:
-        labels = [as_label("/".join(names[-count:])) for names, count in zip(parts, depth, strict=True)]
-        owners = defaultdict(set)
-        for label, names in zip(labels, parts, strict=True):
-            owners[label].add(as_label("/".join(names)))
-        clashing = [k for k, label in enumerate(labels) if len(owners[label]) > 1 and depth[k] < len(parts[k])]
+        uses, owners = Counter(labels), defaultdict(set)
+        repeated = [k for k, label in enumerate(labels) if uses[label] > 1]
+        for k in repeated:
+            owners[labels[k]].add(as_label("/".join(parts[k])))
+        clashing = [k for k in repeated if len(owners[labels[k]]) > 1 and depth[k] < len(parts[k])]
         if not clashing:
             return numbered(labels)
         for k in clashing:
             depth[k] += 1
+            labels[k] = as_label("/".join(parts[k][-depth[k] :]))
 
 
 def numbered(labels: Sequence[str]) -> list[str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from ncdtree.collection.folders import group_of
 from ncdtree.collection.labels import unique_labels
 from ncdtree.collection.sources import Found, Source
-from ncdtree.disk.paths import exists
+from ncdtree.disk.paths import exists, real_paths
 from ncdtree.errors import InputError
 from ncdtree.formats.text import encoding_of, read_lines
 from ncdtree.words import as_label, listing, printable
@@ -39,10 +39,10 @@ def read_manifest(manifest: Path, code_page: str | None = None, unpacked: bool =
         for cells in reader:
             row = {column: cell.strip() for column, cell in zip(columns, cells, strict=False)}
             line = start + reader.line_num
-            if any("\n" in cell for cell in cells):
+            if "\n" in "".join(cells):
                 first = line - sum(cell.rstrip().count("\n") for cell in cells)
                 raise InputError(f'{name}, line {first}: a " is not closed on its line')
-            if any(cell.strip() for cell in cells[len(columns) :]):
+            if "".join(cells[len(columns) :]).strip():
                 raise InputError(
                     f'{name}, line {line}: more cells than the header has; put "quotes" round a {delimiter!r}'
                 )
@@ -53,11 +53,12 @@ def read_manifest(manifest: Path, code_page: str | None = None, unpacked: bool =
     except csv.Error as error:
         raise InputError(f"{name}, line {start + reader.line_num}: {error}") from error
 
-    paths = [_locate(manifest.parent, row["path"]) for row in rows.values()]
+    folder, real = str(manifest.parent), real_paths()
+    paths = [_locate(folder, row["path"]) for row in rows.values()]
     seen: dict[tuple[str, str], int] = {}
     for (line, row), path, default in zip(rows.items(), paths, unique_labels(paths, unpacked=unpacked), strict=True):
         label = as_label(row.get("label") or default)
-        for kind, value in (("file", printable(os.path.realpath(path))), ("label", label)):
+        for kind, value in (("file", printable(real(path))), ("label", label)):
             if seen.setdefault((kind, value), line) != line:
                 raise InputError(f"{name}, line {line}: the {kind} {value} is on line {seen[kind, value]} too")
         group = row.get("group", "") if "group" in columns else group_of(path)
@@ -89,8 +90,9 @@ def _header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
     raise InputError(f"{name}: a manifest begins with a header such as {','.join(_COLUMNS[:3])}")
 
 
-def _locate(folder: Path, text: str) -> Path:
+def _locate(folder: str, text: str) -> Path:
     """Return the file meant, also where the manifest has Windows' separators or accents in the other form."""
     spellings = [text] + [unicodedata.normalize(form, text).replace("\\", "/") for form in ("NFC", "NFD")]
-    paths = [Path(os.path.abspath(folder / os.path.expanduser(spelling))) for spelling in dict.fromkeys(spellings)]
+    joined = (os.path.join(folder, os.path.expanduser(each)) for each in dict.fromkeys(spellings))  # noqa: PTH118
+    paths = [Path(os.path.abspath(each)) for each in joined]  # the only Path of a row, since they are slow to make
     return next(filter(exists, paths), paths[0]) if len(paths) > 1 else paths[0]

@@ -32,7 +32,7 @@ class Found:
 
 def in_reading_order(sources: Sequence[Source]) -> list[int]:
     """Return the items' numbers in the order in which their archives, and their files of records, hold them."""
-    keys = [(reading_order(source.files[0]), source.path.parent) for source in sources]
+    keys = [(reading_order(source.files[0]), source.path.parts[:-1]) for source in sources]
     return sorted(range(len(sources)), key=keys.__getitem__)
 
 

@@ -6,6 +6,7 @@ import io
 import os
 import stat
 import weakref
+from collections.abc import Callable
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -29,10 +30,28 @@ def is_archive(path: Path) -> bool:
 
 def inside(path: Path) -> Inside | None:
     """Return the archive that a path leads into, if it does."""
-    for depth, part in enumerate(path.parts[:-1], 1):
-        if archive_stem(part) and is_archive(archive := Path(*path.parts[:depth])):
+    for depth in _named_as_archives(path.parts[:-1]):
+        if is_archive(archive := Path(*path.parts[:depth])):
             return Inside(archive, path.parts[depth:])
     return None
+
+
+@functools.lru_cache(1024)
+def _named_as_archives(parts: tuple[str, ...]) -> list[int]:
+    return [depth for depth, part in enumerate(parts, 1) if archive_stem(part)]
+
+
+def real_paths() -> Callable[[Path], str]:
+    """Return `os.path.realpath` for one look at many files: it asks the disk about each folder and file only once."""
+    real_folder = functools.cache(lambda folder: os.path.realpath(folder).rstrip(os.sep))
+
+    @functools.cache
+    def real(path: str) -> str:
+        folder, separator, name = path.rpartition(os.sep)
+        joined = f"{real_folder(folder + separator)}{os.sep}{name}"
+        return os.path.realpath(joined) if name in ("", os.curdir, os.pardir) or os.path.islink(joined) else joined
+
+    return lambda path: real(str(path))
 
 
 def opened(archive: Path) -> Archive:
@@ -98,8 +117,8 @@ def size_of(path: Path) -> int:
 
 def reading_order(path: Path) -> tuple[str, int]:
     """Return the key by which files are best read: a compressed archive goes only forwards."""
-    with contextlib.suppress(InputError):
-        if place := inside(path):
+    if place := inside(path):
+        with contextlib.suppress(InputError):
             members = opened(place.archive).members
             member = members.get(place.parts) or members.get(place.parts[:-1])  # or the file that a record is in
             return str(place.archive), member.offset if member else 0

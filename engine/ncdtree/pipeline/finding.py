@@ -3,7 +3,6 @@
 import contextlib
 import os
 from collections.abc import Callable
-from pathlib import Path
 
 from ncdtree.collection.folders import find_sources
 from ncdtree.collection.kinds import advice
@@ -49,8 +48,8 @@ def _hints(job: Job, found: Found) -> list[str]:
     return hints + advice(found.others, or_raw=not is_right_encoding)
 
 
-def _output_test(job: Job) -> Callable[[Path], bool]:
-    """Return the test for the files that the job itself writes."""
+def _output_test(job: Job) -> Callable[[str], bool]:
+    """Return the test for the real paths of the files that the job itself writes."""
     outputs = {os.path.realpath(path) for path in job.outputs} | {f"{os.path.realpath(job.output)}.previous"}
     shelf = f"{Shelf(job.output).folder}{os.sep}"
-    return lambda path: (real := os.path.realpath(path)) in outputs or real.startswith(shelf)
+    return lambda real: real in outputs or real.startswith(shelf)
