@@ -3,7 +3,9 @@
 import ast
 import contextlib
 import functools
+import json
 import os
+import re
 import shlex
 import shutil
 import signal
@@ -134,6 +136,11 @@ def stage_of(path):
         if file.attrs["status"] != "searching":
             return file.attrs["status"]
         return "search" if "tree" in file else "bounds"
+
+
+def data_of(page):
+    """Return the data that a page's text holds."""
+    return json.loads(re.search(r'type="application/json"[^>]*>(.*?)</script>', page, re.DOTALL)[1])
 
 
 def tool(name):

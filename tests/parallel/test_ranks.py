@@ -9,9 +9,10 @@ import pytest
 
 import ncdtree
 from ncdtree.parallel.launcher import launched
+from ncdtree.report.page import html_page
 from ncdtree.store.read import read_record
 from tests import make
-from tests.running import command, mpi_name, run_here
+from tests.running import command, data_of, mpi_name, run_here
 
 pytestmark = pytest.mark.mpi
 APART = {"MPIR_CVAR_NUM_CLIQUES": "2", "OMPI_MCA_btl": "self,tcp"}  # as if the ranks were on several nodes
@@ -271,3 +272,31 @@ def test_every_rank_gets_the_items_and_rank_0_is_sent_only_their_sizes(tmp_path,
     printed = command(tmp_path, ranks=4, program=(sys.executable, "-c", _PACKING), env=APART).stdout
     holders, received = map(int, re.search(r"counted (\d+) (\d+)", printed).groups())
     assert holders == min(4, count) and received < 20_000
+
+
+_TELLING_WHO_DRAWS = """
+from mpi4py import MPI
+from ncdtree.report import page
+heat_map = page.heat_map
+page.heat_map = lambda *arguments: (print("drawn on", MPI.COMM_WORLD.rank), heat_map(*arguments))[1]
+"""
+
+
+@pytest.mark.every_mpi
+def test_the_ranks_draw_the_page_that_one_process_does(tmp_path):
+    for k in range(12):
+        (folder := tmp_path / f"music/{k % 3}").mkdir(parents=True, exist_ok=True)
+        (folder / f"{k}.mid").write_bytes(make.midi(make.tune(k, length=60)))
+    job = make.job(tmp_path, {"paths": "music", "encoding": "style"}, support={"replicates": 2})
+    for _ in ("a new job", "a complete one"):
+        record, done = on_ranks(job, 3, program=patched(_TELLING_WHO_DRAWS))
+        assert "drawn on 2" in done.stdout and "page: done" in done.stderr and record.traits is not None
+        assert data_of((tmp_path / "on3.html").read_text()) == data_of(html_page(record, "on3"))
+        (tmp_path / "on3.html").unlink()
+
+
+def test_a_part_that_fails_on_another_rank_costs_only_the_page(music_job):
+    failing = patched("from ncdtree.report import page\npage.heat_map = lambda *_: 1 / 0")
+    record, done = on_ranks(music_job, 3, program=failing)
+    assert record.status == "complete" and "the page was not written (division by zero)" in done.stderr
+    assert [path.suffix for path in sorted(music_job.parent.glob("on3.*"))] == [".h5", ".nwk"]

@@ -14,7 +14,7 @@ from ncdtree.report import page
 from ncdtree.store import claim
 from ncdtree.store.read import read_record
 from tests import make
-from tests.running import Heard, command, run_here
+from tests.running import Heard, command, data_of, run_here
 
 
 @pytest.mark.parametrize(
@@ -206,6 +206,12 @@ def test_a_failure_to_draw_costs_no_result(music_job, monkeypatch):
     log = Heard()
     assert run_here(music_job, log=log).status == "complete"
     assert "the page was not written" in log and (music_job.parent / "out/result.nwk").exists()
+
+
+def test_a_stop_that_comes_during_the_page_lets_the_job_end(music_job):
+    out = music_job.parent / "out"
+    record = run_here(music_job, stop=lambda: "SIGTERM" if (out / "result.nwk").exists() else None)
+    assert data_of((out / "result.html").read_text()) == data_of(page.html_page(record, "result"))
 
 
 def test_a_claim_from_another_machine_holds_only_while_it_beats(tmp_path, monkeypatch):

@@ -22,6 +22,7 @@ def share_out(
     """Do the tasks on all ranks, until there are none or the team is stopping.
 
     Only rank 0 calls `tasks`, `collect`, and `busy`, which learns each task's rank and time. No task may be None.
+    Rank 0 does the first task itself.
     """
 
     def timed(task: Task) -> tuple[Outcome, int, float]:

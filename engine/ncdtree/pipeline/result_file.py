@@ -3,6 +3,8 @@
 import contextlib
 import os
 import time
+from collections.abc import Callable
+from pathlib import Path
 from typing import Self
 
 from ncdtree.arrays import Floats
@@ -135,21 +137,29 @@ class ResultFile(Checkpoints):
             return f"The work is saved in {self._name}; {command} goes on."
         return "This launch had no new work to save yet; run the same command again."
 
-    def publish(self, record: Record, seconds: float) -> None:
-        """Write the Newick file and the page, and sum up. A failure to draw never costs the result."""
+    def write_tree(self, record: Record) -> None:
+        """Write the Newick file, unless the one that is there is this result's."""
         assert record.tree
-        result, newick, page = self.job.outputs
-        if self._saves or not newick.exists() or newick.stat().st_mtime < result.stat().st_mtime:
+        if self._is_outdated(newick := self.job.outputs[1]):
             write_bytes(newick, f"{record.tree.newick}\n".encode())
-        try:
-            if self._saves or not page.exists() or page.stat().st_mtime < result.stat().st_mtime:
-                from ncdtree.report.page import html_page
 
-                write_bytes(page, html_page(record, result.stem).encode())
+    def lacks_page(self) -> bool:
+        """Tell whether the page is to be drawn."""
+        return self._is_outdated(self.job.outputs[2])
+
+    def write_page(self, page_for: Callable[[str], str]) -> None:
+        """Write the page that is made from a title. A failure to draw never costs the result."""
+        result, _, page = self.job.outputs
+        try:
+            write_bytes(page, page_for(result.stem).encode())
         except Exception as error:
             self._log.warning(f"the page was not written ({reason(error)}); `ncdtree report` can try again")
             with contextlib.suppress(OSError):
                 page.unlink()  # of an earlier tree
+
+    def sum_up(self, record: Record, seconds: float) -> None:
+        """Tell what was found, and where it is."""
+        assert record.tree
         lines = [
             f"{word:<12}{printable(path)}"
             for word, path in zip(("Result", "Tree", "Page"), self.job.outputs, strict=True)
@@ -161,6 +171,12 @@ class ResultFile(Checkpoints):
         if self._saves:
             took += f", of which {self._saving:.2f} s in {counted(self._saves, 'save')}"
         self._log.summary([*headline(record), f"{'Time':<12}{took}", *lines])
+
+    def _is_outdated(self, beside: Path) -> bool:
+        try:
+            return self._saves > 0 or beside.stat().st_mtime < self.job.output.stat().st_mtime
+        except OSError:
+            return True
 
     def _kept(self) -> str:
         return " The last good file is kept." if self.job.output.exists() else ""

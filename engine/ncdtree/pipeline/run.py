@@ -12,6 +12,7 @@ from ncdtree.pipeline.bounds import BOUNDS_REHEARSAL, find_bounds
 from ncdtree.pipeline.compiling import compile_kernels
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.distances import distance_rehearsals, fill_matrix
+from ncdtree.pipeline.page import draw_page
 from ncdtree.pipeline.reading import read_items
 from ncdtree.pipeline.result_file import ResultFile
 from ncdtree.pipeline.search import search, search_rehearsals
@@ -31,7 +32,7 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
     with ResultFile(job, restart, log) as output:
         team.on_root(output.open)
         run = Run(team, job, log, output)
-        items = read_items(run, output)
+        items, matrix = read_items(run, output), None
         if team.on_root(lambda: output.search_is_over(run.record)):
             team.on_root(lambda: output.take_up(run.record))
         else:
@@ -43,4 +44,7 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
             search(run, matrix, find_bounds(run, matrix))
         if team.on_root(lambda: run.record.status == "support"):
             find_support(run, items)
-        team.on_root(lambda: output.publish(run.record, time.monotonic() - started))
+        team.on_root(lambda: output.write_tree(run.record))
+        if team.on_root(output.lacks_page):
+            draw_page(run, output, fill_matrix(run, None) if matrix is None else matrix)
+        team.on_root(lambda: output.sum_up(run.record, time.monotonic() - started))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ncdtree.encodings.lines import in_time
 from ncdtree.formats.notes import Piece
-from ncdtree.report.template import filled
+from ncdtree.report.template import as_data, filled
 
 _NAMES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 _INCIPIT, _MOST_DRAWN = 10, 100_000  # notes
@@ -36,7 +36,8 @@ def comparison_page(found: dict[str, Any], pieces: Sequence[Piece]) -> str:
         for passage in found["passages"]
     ]
     content = found | {"headline": _distance(found), "passages": passages, "rolls": list(map(_roll, pieces))}
-    return filled("compare", " and ".join(Path(name).name for name in found["files"]), ("elements", "compare"), content)
+    title = " and ".join(Path(name).name for name in found["files"])
+    return filled("compare", title, ("elements", "compare"), [as_data(content)])
 
 
 def _roll(piece: Piece) -> list[list[float]]:

@@ -1,5 +1,7 @@
 """One self-contained HTML page for a result at any stage."""
 
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +17,7 @@ from ncdtree.report.marks import NEUTRAL, marking_of
 from ncdtree.report.matrix_digest import heat_map, nearest_few
 from ncdtree.report.options import PLAIN, TreeOptions, shape_of
 from ncdtree.report.outline import LARGEST_SHOWN, WHOLE_UP_TO, outline_of
-from ncdtree.report.template import filled
+from ncdtree.report.template import as_data, filled
 from ncdtree.report.text import HOW_TO_READ, facts, overview
 from ncdtree.store.record import Record
 from ncdtree.tree.bounds import random_tree_cost
@@ -25,26 +27,38 @@ _LONELIEST = 3  # items that are listed even if none stands out
 _SCRIPTS = ("elements", "common", "whole", "outline", "explore", "notable", "evaluation", "heat", "charts")
 
 
+Content = dict[str, Any]  # some of the page's data
+
+
 def html_page(record: Record, title: str, whole: bool | None = None, options: TreeOptions = PLAIN) -> str:
     """Return the page. It opens on the whole tree or on the clusters, by default as the tree's size suggests."""
-    n, data = len(record.labels), facts(record)
-    marking = marking_of(record.groups, record.analyse().cluster if record.tree else None)
-    content: dict[str, Any] = {
+    return page_of(title, [as_data(make(record)) for make in page_parts(whole, options).values()])
+
+
+def page_parts(whole: bool | None = None, options: TreeOptions = PLAIN) -> dict[str, Callable[[Record], Content]]:
+    """Return the makers of the page's data, of which none needs another. Only the first looks at the job's course."""
+    return {
+        "overview": _overview,
+        "evaluation": _evaluation,
+        "heat": partial(_heat, options=options),
+        "tree": partial(_tree, whole=whole, options=options),
+        "nearest": _nearest,
+        "notable": _notable,
+    }
+
+
+def page_of(title: str, parts: Iterable[str]) -> str:
+    """Put the page together from its parts, each made into text by `as_data`."""
+    return filled("page", title, _SCRIPTS, parts)
+
+
+def _overview(record: Record) -> Content:
+    data = facts(record)
+    return {
         "overview": overview(record, data),
         "howToRead": HOW_TO_READ,
         "labels": record.labels,
         "groups": record.groups,
-        "byCluster": marking.by_cluster,
-        "markNames": marking.names,
-        "marks": [[name, *mark] for name, mark in marking.marks.items()],
-        "neutral": NEUTRAL,
-        "order": list(range(n)),
-        "tree": None,
-        "outline": None,
-        "whole": (n <= WHOLE_UP_TO or options.lengths or options.root is not None) if whole is None else whole,
-        "nearest": [nearest_few(record.matrix, item) for item in range(n)],
-        "notable": None if record.status == "distances" else _notable(record),
-        "evaluation": _evaluation(record) if record.status != "distances" and has_groups(record.groups) else None,
         "history": _history(record),
         "historyOf": "focus score" if data["focus"] == "neighbours" else "S(T)",
         "historyNote": _history_note(record),
@@ -53,10 +67,23 @@ def html_page(record: Record, title: str, whole: bool | None = None, options: Tr
         "config": record.config,
         "versions": record.versions,
     }
+
+
+def _tree(record: Record, whole: bool | None, options: TreeOptions) -> Content:
+    marking = marking_of(record.groups, record.analyse().cluster if record.tree else None)
+    opens_whole = len(record.labels) <= WHOLE_UP_TO or options.lengths or options.root is not None
+    content: Content = {
+        "byCluster": marking.by_cluster,
+        "markNames": marking.names,
+        "marks": [[name, *mark] for name, mark in marking.marks.items()],
+        "neutral": NEUTRAL,
+        "tree": None,
+        "outline": None,
+        "whole": opens_whole if whole is None else whole,
+    }
     if record.tree:
         shape, numbers = shape_of(record, options), record.tree.numbers(options.support)
         layout = lay_out(shape, marking.names)
-        content["order"] = shape.tree.leaves
         content["tree"] = {
             "position": layout.position.round(6).tolist(),
             "parent": shape.tree.parent,
@@ -67,8 +94,16 @@ def html_page(record: Record, title: str, whole: bool | None = None, options: Tr
             "numbersAre": numbers and {"name": numbers.name, "meaning": numbers.meaning},
         }
         content["outline"] = _outline(record.tree.joins, record.analyse(), record.groups)
-    content["heat"] = heat_map(record.matrix, content["order"])
-    return filled("page", title, _SCRIPTS, content)
+    return content
+
+
+def _heat(record: Record, options: TreeOptions) -> Content:
+    order = shape_of(record, options).tree.leaves if record.tree else list(range(len(record.labels)))
+    return {"order": order, "heat": heat_map(record.matrix, order)}
+
+
+def _nearest(record: Record) -> Content:
+    return {"nearest": [nearest_few(record.matrix, item) for item in range(len(record.labels))]}
 
 
 def _outline(joins: Ints, found: Findings, groups: list[str]) -> dict[str, Any]:
@@ -83,21 +118,24 @@ def _outline(joins: Ints, found: Findings, groups: list[str]) -> dict[str, Any]:
     }
 
 
-def _notable(record: Record) -> dict[str, Any]:
+def _notable(record: Record) -> Content:
     """Return the near-duplicates and the outliers. A blend hides how little an item shares, so its views tell."""
+    if record.status == "distances":
+        return {"notable": None}
     nearest = nearest_of(record.matrix)
     shared = [view.most_shared for view in record.views.values() if view.most_shared is not None]
     loneliness = -np.log(np.maximum(np.sum(shared, axis=0), 1e-9)) if shared else nearest.distance
-    hashes = record.files.encoded_sha256 if record.files else None
-    return {"duplicates": near_duplicates(record.matrix, nearest, hashes), "outliers": outliers(loneliness, _LONELIEST)}
+    duplicates = near_duplicates(record.matrix, nearest, record.files.encoded_sha256 if record.files else None)
+    return {"notable": {"duplicates": duplicates, "outliers": outliers(loneliness, _LONELIEST)}}
 
 
-def _evaluation(record: Record) -> dict[str, Any]:
+def _evaluation(record: Record) -> Content:
+    if record.status == "distances" or not has_groups(record.groups):
+        return {"evaluation": None}
     found = evaluation(record)
     table = {"confusion": found["confusion"]} if fits_a_table(found) else {"mistakes": confusions(found)}
-    return (
-        {key: found[key] for key in ("groups", "misattributed", "warnings")} | table | {"headlines": headlines(found)}
-    )
+    listed = {key: found[key] for key in ("groups", "misattributed", "warnings")}
+    return {"evaluation": listed | table | {"headlines": headlines(found)}}
 
 
 def _history(record: Record) -> list[tuple[int, float]]:

@@ -3,20 +3,25 @@
 import html
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from importlib import resources
 from typing import Any
 
 from ncdtree.words import printable
 
 
-def filled(name: str, title: str, scripts: Sequence[str], content: dict[str, Any]) -> str:
-    """Return the page of this name, with its style sheet, scripts and data in it."""
+def as_data(content: dict[str, Any]) -> str:
+    """Return some of a page's data as the members of a JSON object, which cannot end the script that holds them."""
+    return json.dumps(content, separators=(",", ":"), allow_nan=False)[1:-1].replace("<", "\\u003c")
+
+
+def filled(name: str, title: str, scripts: Sequence[str], data: Iterable[str]) -> str:
+    """Return the page of this name, with its style sheet and scripts in it, and the parts that `as_data` made."""
     assets = resources.files("ncdtree.report") / "assets"
     parts = {
         "title": html.escape(printable(title)),
         "style": "".join((assets / f"{sheet}.css").read_text("utf-8") for sheet in dict.fromkeys(("page", name))),
         "script": "\n".join((assets / f"{script}.js").read_text("utf-8") for script in scripts),
-        "data": json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
+        "data": "{" + ",".join(data) + "}",
     }
     return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], (assets / f"{name}.html").read_text("utf-8"))

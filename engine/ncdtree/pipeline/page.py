@@ -1,0 +1,50 @@
+"""The last stage: the ranks make the page's parts. The result is saved before it, so a failure here costs nothing."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ncdtree.arrays import Floats
+from ncdtree.errors import NcdtreeError, reason
+from ncdtree.parallel.pool import share_out
+from ncdtree.pipeline.context import Run
+from ncdtree.pipeline.result_file import ResultFile
+from ncdtree.report.page import page_of, page_parts
+from ncdtree.report.template import as_data
+from ncdtree.store.record import Record
+
+_Task = tuple[str, Record]  # a part's name, and what it needs of the record
+
+
+def draw_page(run: Run, output: ResultFile, matrix: Floats) -> None:
+    """Write the page of a complete record, or warn. A job that has come this far ends, even if it is asked to stop."""
+    makers, parts = page_parts(), dict[str, str | NcdtreeError]()
+    run.log.begin()
+
+    def work(task: _Task) -> str | NcdtreeError:
+        try:
+            return as_data(makers[task[0]](replace(task[1], matrix=matrix)))
+        except Exception as error:
+            return NcdtreeError(reason(error))
+
+    def collect(task: _Task, part: str | NcdtreeError) -> None:
+        parts[task[0]] = part
+        run.log.progress("page", len(parts) / len(makers), f"{len(parts)} of {len(makers)} parts")
+
+    def text_of(name: str) -> str:
+        if name not in parts:  # dropped at a stop
+            collect((name, run.record), work((name, run.record)))
+        if isinstance(part := parts[name], NcdtreeError):
+            raise part
+        return part
+
+    share_out(run.team, lambda: _tasks(run.record, list(makers)), work, collect)
+    run.team.on_root(lambda: output.write_page(lambda title: page_of(title, map(text_of, makers))))
+
+
+def _tasks(record: Record, names: list[str]) -> list[_Task]:
+    """Give the first part, which stays on rank 0, the whole record, and the others one that is quick to send."""
+    views = {name: replace(view, distances=None, evening=None) for name, view in record.views.items()}
+    light = replace(record, matrix=np.empty(0), views=views, traits=None, progress=None, replicates={})
+    needs = {names[0]: record, "evaluation": replace(light, traits=record.traits)}
+    return [(name, needs.get(name, light)) for name in names]
