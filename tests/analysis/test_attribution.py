@@ -32,6 +32,17 @@ def test_the_closed_form_is_a_regression_without_the_work():
         assert model._scores[item] == pytest.approx(kernel[item, rest] @ weights, abs=1e-6)
 
 
+def test_the_closed_form_holds_without_a_fold_too():
+    matrix, groups, traits = blobs(30, 2)
+    model = Attributor(matrix, groups, [f"w{k // 3}" if k < 21 else "" for k in range(30)], traits)
+    kernel, is_out = np.linalg.inv(model._inverse), np.isin(np.arange(30), [3, 4, 5, 22, 29])
+    scores = model._scores_without(np.flatnonzero(is_out), np.flatnonzero(~is_out))
+    for item, found in zip(np.flatnonzero(~is_out), scores, strict=True):
+        rest = (model.work != model.work[item]) & ~is_out
+        weights = np.linalg.solve(kernel[np.ix_(rest, rest)], np.eye(3)[model.truth[rest]])
+        assert found == pytest.approx(kernel[item, rest] @ weights, abs=1e-6)
+
+
 def test_an_items_own_group_never_reaches_its_probabilities():
     matrix, groups, traits = blobs(45, 2)
     works = ["a", "a", *[""] * 43]

@@ -31,7 +31,7 @@ def has_groups(groups: Sequence[str]) -> bool:
 def agreement(nearest: list[list[int]], groups: Sequence[str]) -> float:
     """Return the share of a leaf's nearest leaves that are in its group, averaged over leaves that have one."""
     shares = [
-        np.mean([groups[other] == group for other in others])
+        sum(groups[other] == group for other in others) / len(others)
         for group, others in zip(groups, nearest, strict=True)
         if group
     ]

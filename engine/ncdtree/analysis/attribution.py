@@ -4,7 +4,7 @@ Two items are alike as far as they are near the same others, and as their traits
 ridge is fixed. Only the sharpness that turns scores into probabilities is fitted, to left-out scores.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +46,13 @@ class Attributor:
         self._inverse = np.linalg.inv(kernel + _RIDGE * np.eye(len(kernel)))
         self._targets = np.eye(len(self.names))[self.truth]
         self._weights = self._inverse @ self._targets
-        self._scores = _left_out(self._inverse, self._targets, self._weights, self.work)
+        self._scores = _left_out(
+            self._inverse.diagonal(),
+            lambda members: self._inverse[np.ix_(members, members)],
+            self._targets,
+            self._weights,
+            self.work,
+        )
 
     def judge(self, matrix: Floats, traits: Bytes | None) -> Verdict:
         """Judge a new item, which is the last of the matrix."""
@@ -63,13 +69,21 @@ class Attributor:
         probabilities, fold = np.empty_like(self._scores), np.unique(self.work, return_inverse=True)[1] % _FOLDS
         for number in np.unique(fold):
             out, rest = np.flatnonzero(fold == number), np.flatnonzero(fold != number)
-            across = self._inverse[np.ix_(rest, out)]
-            inverse = self._inverse[np.ix_(rest, rest)] - across @ np.linalg.solve(
-                self._inverse[np.ix_(out, out)], across.T
-            )
-            scores = _left_out(inverse, self._targets[rest], inverse @ self._targets[rest], self.work[rest])
+            scores = self._scores_without(out, rest)
             probabilities[out] = _softmax(_sharpness(scores, self.truth[rest], self.work[rest]) * self._scores[out])
         return probabilities
+
+    def _scores_without(self, out: Ints, rest: Ints) -> Floats:
+        """Return the rest's left-out scores, had some items never been known. Their inverse is never made whole."""
+        across = self._inverse[np.ix_(rest, out)]
+        through = np.linalg.solve(self._inverse[np.ix_(out, out)], across.T).T
+        return _left_out(
+            self._inverse.diagonal()[rest] - np.einsum("ij,ij->i", through, across),
+            lambda members: self._inverse[np.ix_(rest[members], rest[members])] - through[members] @ across[members].T,
+            self._targets[rest],
+            self._weights[rest] - through @ self._weights[out],
+            self.work[rest],
+        )
 
     def _rows(self, matrix: Floats) -> Floats:
         """Return each item's nearness to all, as a unit vector. It is as near to itself as to its nearest."""
@@ -116,12 +130,14 @@ def _unit(vectors: Floats) -> Floats:
     return np.asarray(vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-6))
 
 
-def _left_out(inverse: Floats, targets: Floats, weights: Floats, work: Ints) -> Floats:
-    """Return each item's scores from a regression without its work, in closed form."""
-    scores = targets - weights / inverse.diagonal()[:, None]
+def _left_out(
+    diagonal: Floats, block: Callable[[Ints], Floats], targets: Floats, weights: Floats, work: Ints
+) -> Floats:
+    """Return each item's scores from a regression without its work, from the inverse's diagonal and its blocks."""
+    scores = targets - weights / diagonal[:, None]
     for shared in np.flatnonzero(np.bincount(work) > 1):
         members = np.flatnonzero(work == shared)
-        scores[members] = targets[members] - np.linalg.solve(inverse[np.ix_(members, members)], weights[members])
+        scores[members] = targets[members] - np.linalg.solve(block(members), weights[members])
     return scores
 
 
