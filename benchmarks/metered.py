@@ -78,12 +78,16 @@ def _meter_stages(meter: Meter) -> None:
     from ncdtree.pipeline.result_file import ResultFile
 
     stages = {"read_items": "reading", "fill_matrix": "distances", "find_bounds": "bounds", "search": "search"}
-    for name, stage in (stages | {"find_support": "support"}).items():
+    for name, stage in (stages | {"find_support": "support", "draw_page": "page"}).items():
         meter.wrap(run, name, stage=stage)
     for module in (reading, run, support):
         meter.wrap(module, "compile_kernels", stage="start")
-    for name, stage in {"save": "saving", "shelve": "saving", "publish": "page"}.items():
-        meter.wrap(ResultFile, name, stage=stage, kind="own")
+    for name in ("save", "shelve"):
+        meter.wrap(ResultFile, name, kind="saving")
+    for name in ("write_tree", "sum_up"):
+        meter.wrap(ResultFile, name, stage="page")
+    # Checkpoints go by the clock, which ranks that share a core slow down. The save that ends a stage remains.
+    ResultFile.due = lambda *_, **__: False
 
 
 def _meter_kinds(meter: Meter) -> None:
@@ -91,7 +95,7 @@ def _meter_kinds(meter: Meter) -> None:
     from ncdtree.distance import tiles
     from ncdtree.parallel import pool
     from ncdtree.parallel.team import Team
-    from ncdtree.pipeline import bounds, distances, reading, search, support
+    from ncdtree.pipeline import bounds, distances, page, reading, search, support
     from ncdtree.search.fast import Fast
 
     def share_out(team: Team, tasks: Any, work: Any, collect: Any, *rest: Any) -> None:
@@ -110,7 +114,7 @@ def _meter_kinds(meter: Meter) -> None:
         return a_round(*arguments)
 
     distances.hand_of_blocks, distances.measure = hand_of_blocks, meter.task(distances.measure)
-    for module in (bounds, distances, reading, support):
+    for module in (bounds, distances, page, reading, support):
         module.share_out = share_out
     for name in ("most_shared", "even", "added", "squash"):
         meter.wrap(distances, name, kind="blending")

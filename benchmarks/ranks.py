@@ -17,15 +17,15 @@ from benchmarks.songs import drawn, listed_songs, song_job
 
 _RANKS = 64
 _BYTES_A_SECOND = 1e9  # to and from rank 0
-_STAGES = ("reading", "distances", "bounds", "search", "support", "saving", "page")
-_MEASURED = ("shared, s", "tasks", "longest, s", "serving, s", "alone, s", "MB in", "MB out")
+_STAGES = ("reading", "distances", "bounds", "search", "support", "page")
+_MEASURED = ("shared, s", "tasks", "longest, s", "serving, s", "alone, s", "saving, s", "MB in", "MB out")
 _HEADINGS = ("stage", *_MEASURED, "on 1,024, s", "rank 0's part")
 
 
 def _metered(job: Path, *overrides: str) -> list[Counter[str]]:
     """Run a job, and return what each rank has booked."""
     with tempfile.TemporaryDirectory() as folder:
-        changes = (f"output={folder}/r.h5", "checkpoint_every=1d", *overrides)  # those go by the clock, not by the work
+        changes = (f"output={folder}/r.h5", *overrides)
         program = (sys.executable, "-m", "benchmarks.metered", folder)
         command("run", job, *as_flags(changes), ranks=_RANKS, program=program)
         return [Counter(json.loads(Path(folder, f"{rank}.json").read_text())) for rank in range(_RANKS)]
@@ -44,9 +44,10 @@ def _rows(ranks: list[Counter[str]], stages: tuple[str, ...]) -> Iterator[list[o
         work, alone = shared.sum() + usual * _RANKS * blending[1:].any(), max(0.0, own[0] + blending[0] - usual)
         # No more than 64 chains share a brisk round, and others make a round broader, not shorter.
         working = max(work / (_RANKS if stage == "search" else MODELLED_RANKS), longest)
-        held_back = max(serving[0] - working, 0) + alone + (received[0] + sent[0]) / _BYTES_A_SECOND
+        saving = ranks[0][f"{stage}/saving"]
+        held_back = max(serving[0] - working, 0) + alone + saving + (received[0] + sent[0]) / _BYTES_A_SECOND
         modelled = working + ranks[0][f"{stage}/among nodes"] / _BYTES_A_SECOND + held_back
-        seconds = (f"{figure:.3f}" for figure in (longest, serving[0], alone))
+        seconds = (f"{figure:.3f}" for figure in (longest, serving[0], alone, saving))
         megabytes = (f"{figure / 1e6:.1f}" for figure in (received[0], sent[0]))
         outcome = (f"{modelled:.3f}", f"{held_back / modelled:.0%}")
         yield [stage, f"{work:.1f}", f"{tasks.sum():,}", *seconds, *megabytes, *outcome]
