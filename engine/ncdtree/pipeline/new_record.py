@@ -80,10 +80,11 @@ def _try_compressor(
 ) -> Caution | None:
     """Try it on the view that compresses to most, of those that fit its window twice, and on a middling one."""
     fitting = sorted(
-        (size, number, view)
+        (item.compressed[view], number, view)
+        for view, compressor in enumerate(compressors)
+        if not isinstance(compressor, Indexed)
         for number, item in enumerate(items)
-        for view, size in enumerate(item.compressed)
-        if not isinstance(compressors[view], Indexed) and 2 * item.extents[view] <= compressors[view].window
+        if 2 * item.extents[view] <= compressor.window
     )
     for _, number, view in dict.fromkeys(fitting[-1:] + fitting[len(fitting) // 2 :][:1]):
         if caution := unseen_copy(compressors[view], number, labels[number], bytes_of(view, number)):

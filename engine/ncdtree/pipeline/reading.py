@@ -114,9 +114,9 @@ def _read(
     """Read each file once, in batches, and show progress if `stage` names it. A rank keeps the bytes it makes."""
     team, encoding, compressors = run.team, run.settings.encoding(), run.settings.compressors()
     items, held = dict[int, SizedItem](), dict[int, Encoded]()
+    order, size = in_reading_order(sources), batch_size(len(sources), team.size)
 
     def batches() -> Iterator[_Batch]:
-        order, size = in_reading_order(sources), batch_size(len(sources), team.size)
         for first in range(0, len(order), size):
             yield {number: sources[number].files for number in order[first : first + size]}
 
