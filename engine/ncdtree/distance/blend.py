@@ -114,7 +114,7 @@ def _standardise(matrix: Rows) -> tuple[Floats, float]:
     """Take out each item's mean, which no quartet tree can see, and scale the rest to a spread of 1; return both."""
     n = matrix.n
     matrix.clear_diagonal()
-    means = matrix.joined(matrix.values.sum(axis=1) / (n - 2))
+    means = matrix.of_each([matrix.values.sum(axis=1) / (n - 2)])
     overall = means.sum() / (n - 1)
     for items, band in matrix.bands():
         band -= np.add.outer(means[items], means)

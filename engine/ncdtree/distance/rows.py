@@ -1,10 +1,12 @@
 """The rows of a square matrix that one process holds, so that several can work on the matrix together."""
 
 from collections.abc import Iterator
+from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
-from ncdtree.arrays import Floats, bands
+from ncdtree.arrays import Floats, Ints, bands
 
 SUMMED_AT_ONCE = 1 << 15
 
@@ -18,8 +20,8 @@ class Rows:
     def __init__(self, values: Floats, first: int = 0) -> None:
         self.values, self.first, self.n = values, first, values.shape[1]
 
-    def joined(self, own: Floats) -> Floats:
-        """Return these numbers with those of all other holders, in the order of their rows."""
+    def joined(self, own: Floats, first: int, count: int) -> Floats:
+        """Return so many numbers, of which this holder has some from `first` on, and the other holders the rest."""
         return own
 
     def following(self) -> Floats:
@@ -34,7 +36,7 @@ class Rows:
 
     def of_each(self, parts: list[Floats]) -> Floats:
         """Return a number for every item, given those of each band."""
-        return self.joined(np.concatenate([np.empty(0), *parts]))
+        return self.joined(np.concatenate([np.empty(0), *parts]), self.first, self.n)
 
     def clear_diagonal(self) -> None:
         """Set each item's own entry to 0."""
@@ -47,22 +49,22 @@ class Rows:
         def stretch(start: int, stop: int) -> Floats:
             return own[start:stop] if stop <= len(own) else np.concatenate([own[start:], after[: stop - len(own)]])
 
-        beginning_here = _stretches(-offset, self.n**2 - offset, len(own))
-        sums = self.joined(np.array([(stretch(*ends) ** 2).sum() for ends in beginning_here]))
-        return _added_up(iter(sums.tolist()), self.n**2)
+        edges = _edges(self.n**2) - offset
+        first, last = np.searchsorted(edges[:-1], (0, len(own))).tolist()  # of the stretches that begin here
+        own_sums = np.array([(stretch(*ends) ** 2).sum() for ends in pairwise(edges[first : last + 1].tolist())])
+        return _added_up(iter(self.joined(own_sums, first, len(edges) - 1).tolist()), self.n**2)
 
 
 def _half(length: int) -> int:
     return length // 16 * 8
 
 
-def _stretches(start: int, stop: int, below: int) -> Iterator[tuple[int, int]]:
-    """Yield the stretches that are summed at once, of those that begin from 0 to `below`."""
-    if stop - start <= SUMMED_AT_ONCE:
-        yield from [(start, stop)] * (0 <= start < below)
-    elif stop > 0 and start < below:
-        yield from _stretches(start, middle := start + _half(stop - start), below)
-        yield from _stretches(middle, stop, below)
+@lru_cache(64)
+def _edges(length: int) -> Ints:
+    """Return where each stretch begins that is summed at once, and where the last ends."""
+    if length <= SUMMED_AT_ONCE:
+        return np.array([0, length])
+    return np.concatenate([_edges(_half(length))[:-1], _half(length) + _edges(length - _half(length))])
 
 
 def _added_up(sums: Iterator[float], length: int) -> float:

@@ -39,6 +39,9 @@ class Link(Protocol):
     def gather_rows(self, rows: Floats, counts: Ints, wait: Wait) -> Floats | None:
         """Return to rank 0 the matrix of all ranks' rows."""
 
+    def add_up(self, values: Floats, wait: Wait) -> None:
+        """Replace each rank's array by the sum of all. No rank has more to do for it than another."""
+
     def watch(self, limit: float) -> None:
         """From now on, end all ranks if a node is silent for so many seconds."""
 
@@ -76,6 +79,9 @@ class SoloLink:
     def scatter_rows(self, matrix: Floats | None, counts: Ints, wait: Wait) -> Floats:
         assert matrix is not None
         return matrix
+
+    def add_up(self, values: Floats, wait: Wait) -> None:
+        return
 
     def watch(self, limit: float) -> None:
         return

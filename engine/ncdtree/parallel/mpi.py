@@ -99,6 +99,9 @@ class MpiLink:
             self._comm.Gatherv([rows, len(rows), row], None if matrix is None else [matrix, counts.tolist(), row])
         return matrix
 
+    def add_up(self, values: Floats, wait: Wait) -> None:
+        wait(self._comm.Iallreduce(MPI.IN_PLACE, values).Test)
+
     def watch(self, limit: float) -> None:
         if self.node_size < self.size and MPI.Query_thread() == MPI.THREAD_MULTIPLE:
             self._watch = Watch(self._comm, limit, self._give_up)

@@ -83,9 +83,11 @@ class _Stage:
         if (lack := team.on_root(partial(ledger.begin, name, compressor))) is None:
             return True
         view = holders.unknown() if lack.every_pair and holders.are_several else holders.deal(ledger.matrix)
-        while not team.broadcast(ledger.is_cut_up):
+        is_cut_up = False
+        while not is_cut_up:
             self._compute(number, compressor, view, lack.dealt_width)
-            if team.broadcast(ledger.differed):
+            differed, is_cut_up = team.broadcast((ledger.differed, ledger.is_cut_up))
+            if differed:
                 return False
             self._pause(view if lack.some else None)
         if self._is_blend:
@@ -134,7 +136,8 @@ class _Stage:
         sizes = self._items.compressed[number]
         most, evening = most_shared(view, sizes), even(view, sizes, self._run.settings.encoding().weight(number))
         self._sum = added(self._sum, view)
-        self._run.team.on_root(partial(self._ledger.finish, most, evening))
+        if self._run.team.is_root:
+            self._ledger.finish(most, evening)
 
     def _pause(self, in_hand: Rows | None) -> None:
         """Save if it is time, and halt if any rank has been asked to. Either takes the work from its holders first."""

@@ -76,9 +76,11 @@ class _HeldRows(Rows):
         super().__init__(values, first)
         self._team, self._last = holders.team, holders.count - 1
 
-    def joined(self, own: Floats) -> Floats:
-        team = self._team
-        return team.broadcast(team.reduce({team.rank: own}, team.size, np.concatenate))
+    def joined(self, own: Floats, first: int, count: int) -> Floats:
+        numbers = np.full(count, -0.0)  # adding it changes no bit of any number, not even of 0.0
+        numbers[first : first + len(own)] = own
+        self._team.link.add_up(numbers, self._team.wait)
+        return numbers
 
     def following(self) -> Floats:
         rank = self._team.rank
