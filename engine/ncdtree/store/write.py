@@ -29,7 +29,7 @@ def write_record(path: Path, record: Record) -> None:
         _fill(file, record)
         if len(record.views) > 1:
             _views(file, record, shelf)
-    if record.status == "complete" and record.has_large_views:
+    if record.status == "complete" and any(isinstance(view.distances, Stored) for view in record.views.values()):
         record.views = read_views(path, record)  # lets go of the files on the shelf
     shelf.tidy()
 
