@@ -103,22 +103,21 @@ def _meter_kinds(meter: Meter) -> None:
         serving = meter.during(collect, kind="serving")
         meter.during(pool.share_out, kind="serving")(team, tasks, meter.task(work), serving, *rest)
 
-    def hand_of_blocks(*arguments: int) -> Any:
-        meter.batch += 1
-        return tiles.hand_of_blocks(*arguments)
+    def next_batch(function: Callable[..., Any]) -> Callable[..., Any]:
+        def counted(*arguments: Any) -> Any:
+            meter.batch += 1
+            return function(*arguments)
 
-    a_round = meter.task(Fast.advance)
+        return counted
 
-    def advance(*arguments: Any) -> Any:
-        meter.batch += 1  # each rank has one chain
-        return a_round(*arguments)
-
-    distances.hand_of_blocks, distances.measure = hand_of_blocks, meter.task(distances.measure)
+    distances.hand_of_blocks, distances.measure = next_batch(tiles.hand_of_blocks), meter.task(distances.measure)
     for module in (bounds, distances, page, reading, support):
         module.share_out = share_out
     for name in ("most_shared", "even", "added", "squash"):
         meter.wrap(distances, name, kind="blending")
-    Fast.advance = advance
+    Fast.advance = next_batch(meter.task(Fast.advance))  # each rank has one chain
+    search.PARTS = [meter.task(part) for part in search.PARTS]
+    search._save = next_batch(search._save)
     meter.wrap(search, "scored", kind="shared")
     meter.wrap(pool._Dispatcher, "_hand_out", kind="serving")
     meter.wrap(Team, "wait", kind="waiting")

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ncdtree.analysis.repeatability import repeatability
+from ncdtree.arrays import Ints
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.objective import Objective
 from ncdtree.pipeline.search_budget import budget_of, new_progress, wants_proof, why_over
@@ -33,6 +34,7 @@ class NextRound(NamedTuple):
     rounds: int
     save: bool
     over: bool
+    final: Ints | None  # the tree that the search has ended with, unless it was only stopped
 
 
 class Grades(NamedTuple):
@@ -101,12 +103,11 @@ class Exchange:
             self._run.log.progress("search", 1.0 if ending else min(progress.share_done(budget), 0.99), detail)
         over = bool(progress.stop_reason)
         save = over or (found is not None and self._run.checkpoints.due(milestone=len(progress.history) == 1))
-        return NextRound(self._of_last_round, len(progress.history), save, over)
+        final = self._best.joins if ending and self._best else None
+        return NextRound(self._of_last_round, len(progress.history), save, over, final)
 
-    def save_chains(self, ranks: list[tuple[list[Chain], float]], over: bool) -> None:
-        """Bring the record up to date with every rank's chains and working time, and save it."""
-        if not ranks:
-            return
+    def take_in(self, ranks: list[tuple[list[Chain], float]]) -> None:
+        """Bring the record up to date with every rank's chains and working time."""
         record, progress = self._run.record, self._progress
         for rank, (chains, seconds) in enumerate(ranks):
             record.add_busy("search", rank, seconds)
@@ -130,10 +131,6 @@ class Exchange:
                 **self._grades(self._best)._asdict(),
             )
         record.findings = None
-        if record.is_searched:
-            record.analyse()
-        if record.is_searched or not over:  # a stop is saved as the ranks halt
-            self._run.save()
 
     def _consider(self, tree: Scored) -> None:
         if better(tree, self._best):

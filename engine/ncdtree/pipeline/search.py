@@ -1,21 +1,25 @@
 """The search stage: each rank runs its chains for a round, and then all exchange the best tree."""
 
 import time
+from collections import ChainMap
 from dataclasses import replace
 
 import numpy as np
 
+from ncdtree.analysis.findings import PARTS, from_parts
+from ncdtree.analysis.repeatability import repeatability
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import Search
 from ncdtree.jit import Rehearsal
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.exchange import ChainsBest, Exchange
+from ncdtree.pipeline.exchange import ChainsBest, Exchange, NextRound
 from ncdtree.pipeline.objective import objective_of
 from ncdtree.pipeline.search_budget import STRATEGIES, strategy_of, wants_proof
-from ncdtree.search.chain import stream
+from ncdtree.search.chain import Chain, stream
 from ncdtree.search.exact import optimum
 from ncdtree.tree.bounds import Bounds
 from ncdtree.tree.score import problem_of, scored
+from ncdtree.tree.topology import random_tree
 
 
 def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
@@ -38,7 +42,7 @@ def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
     plan, busy = team.on_root(exchange.decide), 0.0
     while True:
         if plan.save:
-            exchange.save_chains(team.gather((list(chains.values()), busy)), plan.over)
+            _save(run, exchange, plan, team.gather((list(chains.values()), busy)), matrix)
             busy = 0.0
         if plan.over:
             break
@@ -58,8 +62,24 @@ def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
     run.halt_if_asked(unless_complete=True)
 
 
+def _save(
+    run: Run, exchange: Exchange, plan: NextRound, ranks: list[tuple[list[Chain], float]], matrix: Floats
+) -> None:
+    """Save all ranks' chains. While rank 0 takes them in, the next ranks look at a tree that is final."""
+    team = run.team
+    if team.is_root:
+        exchange.take_in(ranks)
+    if plan.final is not None:
+        own = {k: part(matrix, plan.final) for k, part in enumerate(PARTS) if (k + 1) % team.size == team.rank}
+        if parts := dict(ChainMap(*team.gather(own))):
+            run.record.findings = from_parts(parts[k] for k in sorted(parts))
+    if team.is_root and (plan.final is not None or not plan.over):  # a stop is saved as the ranks halt
+        run.save()
+
+
 def search_rehearsals(settings: Search, n: int) -> list[Rehearsal]:
     """Return the calls that reach the stage's kernels."""
     problem = problem_of(1 - np.eye(8))
     proof = [Rehearsal(lambda: optimum(problem, lambda: False), 1.5)] if wants_proof(settings, n) else []
-    return [*STRATEGIES[settings.strategy](problem, 1).rehearsals(), *proof]
+    grading = Rehearsal(lambda: repeatability(tree := random_tree(8, np.random.default_rng(0)), [tree]), 0.5)
+    return [*STRATEGIES[settings.strategy](problem, 1).rehearsals(), *proof, grading]
