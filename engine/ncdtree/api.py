@@ -29,11 +29,10 @@ from ncdtree.pipeline.bounds import find_bounds
 from ncdtree.pipeline.compiling import compile_kernels
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.distances import fill_matrix
-from ncdtree.pipeline.encoded_items import EncodedItems, pack
-from ncdtree.pipeline.new_record import files_record
-from ncdtree.pipeline.reading import encode_items
+from ncdtree.pipeline.encoded_items import EncodedItems
+from ncdtree.pipeline.reading import collected, read_files
 from ncdtree.pipeline.search import search, search_rehearsals
-from ncdtree.pipeline.sized_items import ReadItems, side_by_side, sized
+from ncdtree.pipeline.sized_items import ReadItems, sized
 from ncdtree.pipeline.structure import matrix_warnings
 from ncdtree.pipeline.support import find_support
 from ncdtree.report.options import outgroup
@@ -113,17 +112,16 @@ def distance_matrix(
         raise InputError("give a list of paths, a list of bytes, or a mapping from labels to bytes")
     if paths:
         found = find_sources(paths, settings.kinds(), settings.input.unit)
-        read = encode_items(run, found.sources)
+        read = read_files(run, found)
     else:
         found = Found([Source(as_label(str(label)), "", Path(), ()) for label in named])
         contents = [_encoded(settings.encoding(), label, bytes(data)) for label, data in named.items()]  # type: ignore[arg-type]
-        read = ReadItems([sized(content, settings.compressors()) for content in contents], dict(enumerate(contents)))
-        side_by_side(run, read, [source.label for source in found.sources])
-    packed = pack(run, read)
-    run.record = files_record(run, found, read.sized, packed.bytes_of)
-    fill_matrix(run, packed)
+        sizes = [sized(content, settings.compressors()) for content in contents]
+        read = collected(run, found, ReadItems(sizes, dict(enumerate(contents))))
+    run.record = read.make_record()
+    fill_matrix(run, read.packed)
     _pass_on(run.record.warnings)
-    return replace(_distances(run.record), _source=(settings, packed, run.record.pairs))
+    return replace(_distances(run.record), _source=(settings, read.packed, run.record.pairs))
 
 
 def build_tree(

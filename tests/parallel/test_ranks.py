@@ -240,8 +240,8 @@ from ncdtree.config.load import load_settings
 from ncdtree.parallel.mpi import MpiLink
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.encoded_items import pack
-from ncdtree.pipeline.reading import encode_items
+from ncdtree.collection.sources import Found
+from ncdtree.pipeline import reading
 
 class Counting(MpiLink):
     received = 0
@@ -252,9 +252,9 @@ class Counting(MpiLink):
 
 settings = load_settings({"input": {"encoding": "raw"}, "distance": {"compressor": "zstd", "level": 1}})
 run, sources = Run(Team(Counting()), settings), find_sources([Path(sys.argv[1])], settings.kinds()).sources
-items = encode_items(run, sources if run.team.is_root else [])
+items = reading._read(run, sources if run.team.is_root else [], None)
 holders = sum(run.team.gather(bool(items.held)))
-packed = pack(run, items)
+packed = reading.collected(run, Found(sources), items).packed
 usable = [data for source in sources if (data := source.path.read_bytes())]
 assert [packed.bytes_of(0, k) for k in range(packed.lengths.shape[1])] == usable
 if run.team.is_root:
@@ -290,7 +290,7 @@ def test_the_ranks_draw_the_page_that_one_process_does(tmp_path):
     job = make.job(tmp_path, {"paths": "music", "encoding": "style"}, support={"replicates": 2})
     for _ in ("a new job", "a complete one"):
         record, done = on_ranks(job, 3, program=patched(_TELLING_WHO_DRAWS))
-        assert "drawn on 2" in done.stdout and "page: done" in done.stderr and record.traits is not None
+        assert re.search("drawn on [12]", done.stdout) and "page: done" in done.stderr and record.traits is not None
         assert data_of((tmp_path / "on3.html").read_text()) == data_of(html_page(record, "on3"))
         (tmp_path / "on3.html").unlink()
 

@@ -31,20 +31,23 @@ def draw_page(run: Run, output: ResultFile, matrix: Floats) -> None:
         parts[task[0]] = part
         run.log.progress("page", len(parts) / len(makers), f"{len(parts)} of {len(makers)} parts")
 
+    def make_here(name: str) -> None:
+        collect((name, run.record), work((name, run.record)))
+
     def text_of(name: str) -> str:
         if name not in parts:  # dropped at a stop
-            collect((name, run.record), work((name, run.record)))
+            make_here(name)
         if isinstance(part := parts[name], NcdtreeError):
             raise part
         return part
 
-    share_out(run.team, lambda: _tasks(run.record, list(makers)), work, collect)
+    first, *others = makers
+    share_out(run.team, lambda: _tasks(run.record, others), work, collect, meanwhile=lambda: make_here(first))
     run.team.on_root(lambda: output.write_page(lambda title: page_of(title, map(text_of, makers))))
 
 
 def _tasks(record: Record, names: list[str]) -> list[_Task]:
-    """Give the first part, which stays on rank 0, the whole record, and the others one that is quick to send."""
+    """Give each part a record that is quick to send. The matrix is on every rank already."""
     views = {name: replace(view, distances=None, evening=None) for name, view in record.views.items()}
     light = replace(record, matrix=np.empty(0), views=views, traits=None, progress=None, replicates={})
-    needs = {names[0]: record, "evaluation": replace(light, traits=record.traits)}
-    return [(name, needs.get(name, light)) for name in names]
+    return [(name, replace(light, traits=record.traits) if name == "evaluation" else light) for name in names]

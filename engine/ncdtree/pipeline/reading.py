@@ -1,9 +1,11 @@
 """The reading stage: all ranks encode the files, and rank 0 settles on a record, the saved one or a new one."""
 
-from collections.abc import Iterator, Sequence
-from functools import partial
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from itertools import takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from ncdtree.arrays import Ints
 from ncdtree.collection.sources import Found, Source, in_reading_order, works_of
 from ncdtree.config.schema import Job, Settings
 from ncdtree.encodings.files import Encoded, encode_files
+from ncdtree.errors import InputError
 from ncdtree.formats.reading import let_go
 from ncdtree.formats.table import READER_VERSION
 from ncdtree.formats.text import read_text
@@ -37,6 +40,14 @@ _CHECK_ONE_IN, _CHECK_AT_LEAST = 400, 2
 _Batch = dict[int, tuple[Path, ...]]  # some items' files, by number
 
 
+class Collection(NamedTuple):
+    """A job's files after reading."""
+
+    sized: list[SizedItem]  # on rank 0
+    packed: EncodedItems
+    make_record: Callable[[], Record]  # on rank 0, where it raises the error of any unusable files
+
+
 def read_items(run: Run, output: ResultFile) -> EncodedItems | None:
     """Set the run's record, the saved one if it fits; return the items' bytes if pairs or replicates are lacking."""
     team, job, previous = run.team, output.job, output.previous
@@ -48,20 +59,21 @@ def read_items(run: Run, output: ResultFile) -> EncodedItems | None:
     found = team.for_root(lambda: find_items(run, job)) or Found()
     if team.is_root and previous is None and (warning := size_warning(job, len(found.sources))):
         run.log.warning(warning)
-    hash_only = team.on_root(lambda: previous is not None and not _needs_items(job, previous))
-    items = encode_items(run, found.sources, hash_only)
-    packed = None if hash_only else pack(run, items)
+    if team.on_root(lambda: previous is not None and not _needs_items(job, previous)):
+        items, packed, make_record = _read(run, found.sources, "checking", hash_only=True).sized, None, None
+    else:
+        items, packed, make_record = read_files(run, found)
 
     def settle() -> None:
         if previous:
-            now = {s.label: (s.group, item.sha256) for s, item in zip(found.sources, items.sized, strict=True)}
+            now = {s.label: (s.group, item.sha256) for s, item in zip(found.sources, items, strict=True)}
             resume.check_items(job, previous, now)
         if previous and previous.works != (works := works_of(found.sources, previous.labels)):
             previous.works, output.has_news = works, True
-        if previous and previous.files and hash_only:
+        if previous and previous.files and not make_record:
             paths = {source.label: printable(source.path) for source in found.sources}
             previous.files.path = [paths[label] for label in previous.labels]
-        fresh = files_record(run, found, items.sized, packed.bytes_of) if packed else previous
+        fresh = make_record() if make_record else previous
         assert fresh
         _adopt(run, output, fresh)
 
@@ -82,23 +94,34 @@ def reading_rehearsals(settings: Settings) -> list[Rehearsal]:
     return [*readers, Rehearsal(lambda: settings.compressor().extent(b"rehearsal"), 1)]
 
 
-def encode_items(run: Run, sources: Sequence[Source], hash_only: bool = False) -> ReadItems:
-    """Read rank 0's sources over all ranks. A sample of the shortcuts is checked."""
-    if hash_only:
-        return _read(run, sources, "checking", hash_only=True)
+def read_files(run: Run, found: Found) -> Collection:
+    """Read the items that rank 0 has found, over all ranks. A sample of the shortcuts is checked."""
+    sources = found.sources
     compile_kernels(run, "reading", reading_rehearsals(run.settings))
-    items = _read(run, sources, "reading", shortcuts=run.settings.distance.engine == "auto")
-    sample = _sample(items.sized, run.settings.search.seed)
-    again = _read(run, [sources[number] for number in sample], None).sized
-    misread = [number for number, item in zip(sample, again, strict=True) if item != items.sized[number]]
-    if run.team.broadcast(bool(misread)):
-        items = _read(run, sources, "reading")
+    read = collected(run, found, _read(run, sources, "reading", shortcuts=run.settings.distance.engine == "auto"))
+
+    def prepare() -> None:
+        with contextlib.suppress(InputError):  # it is raised again when the record is asked for
+            read.make_record()
+
+    sample = _sample(read.sized, run.settings.search.seed)
+    again = _read(run, [sources[number] for number in sample], None, meanwhile=prepare).sized
+    misread = [number for number, item in zip(sample, again, strict=True) if item != read.sized[number]]
+    if not run.team.broadcast(bool(misread)):
+        return read
+    items = _read(run, sources, "reading")
     if misread:
         items.sized[misread[0]].warnings.append(
             f"{printable(sources[misread[0]].path)}: the quick reader and mido differed, so mido read all files"
         )
-    side_by_side(run, items, [source.label for source in sources])
-    return items
+    return collected(run, found, items)
+
+
+def collected(run: Run, found: Found, items: ReadItems) -> Collection:
+    """Bring together the items that the ranks have read."""
+    side_by_side(run, items, [source.label for source in found.sources])
+    packed = pack(run, items)
+    return Collection(items.sized, packed, cache(partial(files_record, run, found, items.sized, packed.bytes_of)))
 
 
 def _sample(items: Sequence[SizedItem], seed: int) -> list[int]:
@@ -109,7 +132,12 @@ def _sample(items: Sequence[SizedItem], seed: int) -> list[int]:
 
 
 def _read(
-    run: Run, sources: Sequence[Source], stage: str | None, hash_only: bool = False, shortcuts: bool = False
+    run: Run,
+    sources: Sequence[Source],
+    stage: str | None,
+    hash_only: bool = False,
+    shortcuts: bool = False,
+    meanwhile: Callable[[], None] | None = None,
 ) -> ReadItems:
     """Read each file once, in batches, and show progress if `stage` names it. A rank keeps the bytes it makes."""
     team, encoding, compressors = run.team, run.settings.encoding(), run.settings.compressors()
@@ -132,7 +160,7 @@ def _read(
         if stage:
             run.log.progress(stage, len(items) / len(sources), f"{len(items)} items")
 
-    share_out(team, batches, work, collect)
+    share_out(team, batches, work, collect, meanwhile=meanwhile)
     let_go()
     run.halt_if_asked()
     return ReadItems([items[number] for number in sorted(items)], held)
