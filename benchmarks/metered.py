@@ -91,17 +91,18 @@ def _meter_stages(meter: Meter) -> None:
 
 
 def _meter_kinds(meter: Meter) -> None:
-    """Tell apart `shared` work, `serving` it while others work, `waiting`, and the rest, which is a rank's `own`."""
+    """Tell apart `shared` work, `serving` it, work `beside` it, `waiting`, and the rest, which is a rank's `own`."""
     from ncdtree.distance import tiles
     from ncdtree.parallel import pool
     from ncdtree.parallel.team import Team
     from ncdtree.pipeline import bounds, distances, page, reading, search, support
     from ncdtree.search.fast import Fast
 
-    def share_out(team: Team, tasks: Any, work: Any, collect: Any, *rest: Any) -> None:
+    def share_out(team: Team, tasks: Any, work: Any, collect: Any, *rest: Any, meanwhile: Any = None) -> None:
         meter.batch += 1
         serving = meter.during(collect, kind="serving")
-        meter.during(pool.share_out, kind="serving")(team, tasks, meter.task(work), serving, *rest)
+        beside = meanwhile and meter.during(meanwhile, kind=f"beside/{meter.batch}")
+        meter.during(pool.share_out, kind="serving")(team, tasks, meter.task(work), serving, *rest, meanwhile=beside)
 
     def next_batch(function: Callable[..., Any]) -> Callable[..., Any]:
         def counted(*arguments: Any) -> Any:

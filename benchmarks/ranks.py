@@ -42,6 +42,9 @@ def _rows(ranks: list[Counter[str]], stages: tuple[str, ...]) -> Iterator[list[o
         )
         usual = np.median((own + blending)[1:])  # what every rank does for itself, or as its share of a blend
         work, alone = shared.sum() + usual * _RANKS * blending[1:].any(), max(0.0, own[0] + blending[0] - usual)
+        for key, seconds in ranks[0].items():  # what it does beside a batch holds all back once that batch is done
+            if key.startswith(f"{stage}/beside/"):
+                alone += max(0.0, seconds - most[key.replace("beside", "longest")])
         # No more than 64 chains share a brisk round, and others make a round broader, not shorter.
         working = max(work / (_RANKS if stage == "search" else MODELLED_RANKS), longest)
         saving = ranks[0][f"{stage}/saving"]
@@ -53,11 +56,17 @@ def _rows(ranks: list[Counter[str]], stages: tuple[str, ...]) -> Iterator[list[o
         yield [stage, f"{work:.1f}", f"{tasks.sum():,}", *seconds, *megabytes, *outcome]
 
 
-def style() -> None:
-    """Run 2,000 songs as `ncdtree init` would have them, but for their views."""
+def style(keep_views: bool = False) -> None:
+    """Run 2,000 songs as `ncdtree init` would have a larger collection."""
     with tempfile.TemporaryDirectory() as folder:
-        ranks = _metered(song_job(folder, drawn(listed_songs(), 2_000), keep_views=False), "search.focus=neighbours")
-    table("2,000 songs with `style`", _HEADINGS, _rows(ranks, tuple(stage for stage in _STAGES if stage != "support")))
+        ranks = _metered(song_job(folder, drawn(listed_songs(), 2_000), keep_views), "search.focus=neighbours")
+    title = f"2,000 songs with `style`, and `keep_views: {str(keep_views).lower()}`"
+    table(title, _HEADINGS, _rows(ranks, tuple(stage for stage in _STAGES if stage != "support")))
+
+
+def views() -> None:
+    """Run the same, and keep the views."""
+    style(keep_views=True)
 
 
 def bzip2() -> None:
@@ -65,7 +74,7 @@ def bzip2() -> None:
     with tempfile.TemporaryDirectory() as folder:
         job = song_job(folder, drawn(listed_songs(), 300))
         ranks = _metered(job, "input.encoding=piano-roll", "search.max_rounds=1")
-    table("300 songs with the piano roll and bzip2", _HEADINGS, _rows(ranks, ("distances",)))
+    table("300 songs with the piano roll and bzip2", _HEADINGS, _rows(ranks, ("reading", "distances")))
 
 
 def support() -> None:
@@ -77,4 +86,4 @@ def support() -> None:
 
 
 if __name__ == "__main__":
-    run_parts({part.__name__: part for part in (style, bzip2, support)}, sys.argv[1:])
+    run_parts({part.__name__: part for part in (style, views, bzip2, support)}, sys.argv[1:])
