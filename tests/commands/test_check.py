@@ -6,7 +6,9 @@ import pytest
 from ncdtree.commands.check import sample
 from ncdtree.commands.check.memory import memory_of
 from ncdtree.config.load import load_job
+from ncdtree.pipeline import footprint
 from ncdtree.pipeline.holders import holder_count
+from ncdtree.store import record
 from tests import make
 from tests.running import run_here
 
@@ -76,6 +78,16 @@ def test_a_job_that_will_not_fit_in_memory_or_is_large_on_disk_is_warned_of(cli,
     monkeypatch.setenv("SLURM_MEM_PER_NODE", "4000")
     disk, memory = json.loads(cli("check", job, "--json").out)["warnings"]
     assert "will take 2.31 GB" in disk and "will not fit in memory" in memory and "the limit is 4.19 GB" in memory
+
+
+def test_views_that_would_keep_the_ranks_waiting_are_warned_of(cli, music_job, monkeypatch):
+    kept, left_out = (load_job(music_job, ["input.encoding=style", f"distance.keep_views={k}"]) for k in (True, False))
+    assert "about 3.2 s while" in footprint.views_warning(kept, 2_000, 5.0)
+    assert not footprint.views_warning(kept, 2_000, 50.0) and not footprint.views_warning(left_out, 2_000, 5.0)
+    monkeypatch.setattr(record, "_SMALL_VIEWS", 0)
+    monkeypatch.setattr(footprint, "DISK_BYTES_A_SECOND", 10)
+    found = json.loads(cli("check", music_job, "--set", "input.encoding=style", "--json").out)
+    assert "keep_views: false leaves those out" in found["warnings"][-1]
 
 
 def test_more_ranks_shorten_the_estimate(cli, music_job):

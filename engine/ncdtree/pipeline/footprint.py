@@ -1,9 +1,13 @@
 """What a job takes of disk and of memory."""
 
+from ncdtree.config.durations import format_duration
 from ncdtree.config.schema import Job
+from ncdtree.store.record import are_large
 from ncdtree.words import in_bytes
 
 LARGE_RESULT = 2e9  # bytes
+DISK_BYTES_A_SECOND = 200e6  # until a save has been timed
+_HOLDING_BACK = 0.2  # of a job's time
 
 
 def view_count(job: Job) -> int:
@@ -26,3 +30,20 @@ def size_warning(job: Job, n: int) -> str | None:
     if size > least:
         cure = f"distance.keep_views: false leaves out each view's matrix, and makes it {in_bytes(least)}"
     return f"the result will take {in_bytes(size)}, and twice that while it is saved; {cure}"
+
+
+def shelved_bytes(job: Job, n: int) -> int:
+    """Return the size of the views that are written twice: as each is done, and into the complete result."""
+    views = view_count(job) if job.distance.keep_views else 0
+    return 8 * views * n * n if are_large(views, n) else 0
+
+
+def views_warning(job: Job, n: int, seconds: float) -> str | None:
+    """Return what to tell if writing the views takes much of the time that a job is estimated to take on its ranks."""
+    writing = 2 * shelved_bytes(job, n) / DISK_BYTES_A_SECOND
+    if writing <= max(1.0, _HOLDING_BACK * seconds):
+        return None
+    return (
+        f"all ranks will wait about {format_duration(writing)} while one writes each view's matrix; "
+        "distance.keep_views: false leaves those out"
+    )

@@ -13,6 +13,7 @@ from ncdtree.config.schema import Job
 from ncdtree.errors import InputError, NcdtreeError, reason
 from ncdtree.log import Log
 from ncdtree.pipeline.context import Checkpoints
+from ncdtree.pipeline.footprint import DISK_BYTES_A_SECOND
 from ncdtree.pipeline.resume import check_settings, review_views
 from ncdtree.pipeline.search_budget import budget_of, why_over
 from ncdtree.report.text import headline
@@ -26,7 +27,6 @@ from ncdtree.store.write import write_record
 from ncdtree.words import counted, printable
 
 _WORK_PER_SAVE = 40  # a save waits for this many times its own length of work, whatever the job asks
-DISK_BYTES_A_SECOND = 200e6  # until a save has been timed
 
 
 class ResultFile(Checkpoints):

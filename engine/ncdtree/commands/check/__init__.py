@@ -14,7 +14,7 @@ from ncdtree.log import Log
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline import resume
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.footprint import result_bytes, size_warning, view_count
+from ncdtree.pipeline.footprint import result_bytes, size_warning, view_count, views_warning
 from ncdtree.pipeline.holders import holder_count
 from ncdtree.pipeline.reading import start_tree
 from ncdtree.pipeline.reuse import overlaps
@@ -62,10 +62,12 @@ def estimate(job: Job, log: Log, ranks: int | None = None) -> dict[str, Any]:
         seconds["support"] = replicates * a_replicate
     wait = serial + shared / ranks + searching(job.search.chains or max(LEAST_CHAINS, ranks), ranks)
     wait += blending / (holders := holder_count(n, view_count(job), ranks))
+    wait += a_replicate * math.ceil(replicates / ranks)
     a_rank, a_node = memory_of(job, n, sample.encoded_bytes, holders)
     warnings = [
         *(sample.record.warnings if sample.record else []),
         size_warning(job, n),
+        views_warning(job, n, wait) if lacks_pairs else None,
         _memory_warning(a_rank, a_node, ranks),
     ]
     return {
@@ -79,7 +81,7 @@ def estimate(job: Job, log: Log, ranks: int | None = None) -> dict[str, Any]:
         "saved_status": previous and previous.status,
         "seconds": seconds,
         "ranks": ranks,
-        "seconds_on_ranks": wait + a_replicate * math.ceil(replicates / ranks),
+        "seconds_on_ranks": wait,
         "bytes_a_rank": a_rank,
         "bytes_a_node": a_node,
         "result_bytes": result_bytes(job, n),

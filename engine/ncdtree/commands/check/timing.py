@@ -18,9 +18,8 @@ from ncdtree.encodings.files import Encoded
 from ncdtree.jit import compile_by
 from ncdtree.limits import MAX_ITEMS
 from ncdtree.pipeline.bounds import slices_of
-from ncdtree.pipeline.footprint import result_bytes, view_count
+from ncdtree.pipeline.footprint import DISK_BYTES_A_SECOND, result_bytes, shelved_bytes, view_count
 from ncdtree.pipeline.replicate import DESCENTS
-from ncdtree.pipeline.result_file import DISK_BYTES_A_SECOND
 from ncdtree.pipeline.search import search_rehearsals
 from ncdtree.pipeline.search_budget import STRATEGIES, budget_of, is_brisk, wants_proof
 from ncdtree.pipeline.task_size import block_width
@@ -63,7 +62,9 @@ def distances_cost(job: Job, record: Record, items: Sequence[Encoded], n: int) -
     model = _model_matrix(n)
     blending = min(_timed(lambda: even(Rows(model.copy()), np.ones(len(model), int))) for _ in range(3)) / model.size
     return Cost(
-        a_pair * math.comb(n, 2), result_bytes(job, n) / DISK_BYTES_A_SECOND, 2 * blending * n * n * view_count(job)
+        a_pair * math.comb(n, 2),
+        (result_bytes(job, n) + shelved_bytes(job, n)) / DISK_BYTES_A_SECOND,
+        2 * blending * n * n * view_count(job),
     )
 
 
