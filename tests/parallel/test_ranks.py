@@ -300,3 +300,18 @@ def test_a_part_that_fails_on_another_rank_costs_only_the_page(music_job):
     record, done = on_ranks(music_job, 3, program=failing)
     assert record.status == "complete" and "the page was not written (division by zero)" in done.stderr
     assert [path.suffix for path in sorted(music_job.parent.glob("on3.*"))] == [".h5", ".nwk"]
+
+
+_TELLING_WHO_FINDS = """
+from ncdtree.parallel.mpi import MpiLink
+from ncdtree.pipeline import search
+link = MpiLink()
+search.PARTS = [lambda *a, part=part: (print(f"<{link.on_first_node}>"), part(*a))[1] for part in search.PARTS]
+"""
+
+
+def test_the_findings_are_made_on_rank_0s_node_and_are_those_of_one_rank(tmp_path):
+    job = make.job(tmp_path, make.point_matrix(60, 0), search={"max_rounds": 1})
+    record, done = on_ranks(job, 4, program=patched(_TELLING_WHO_FINDS), env=APART)
+    assert re.findall(r"<(\w+)>", done.stdout) == ["True"] * 3
+    np.testing.assert_equal(vars(record.findings), vars(run_here(job).findings))

@@ -65,12 +65,17 @@ def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
 def _save(
     run: Run, exchange: Exchange, plan: NextRound, ranks: list[tuple[list[Chain], float]], matrix: Floats
 ) -> None:
-    """Save all ranks' chains. While rank 0 takes them in, the next ranks look at a tree that is final."""
-    team = run.team
+    """Save all ranks' chains. While rank 0 takes them in, others look at a tree that is final.
+
+    Those are on rank 0's node, which is the one that has room for another matrix.
+    """
+    team, link = run.team, run.team.link
+    team.broadcast(None)  # the chains have arrived, which they might not while their ranks work
     if team.is_root:
         exchange.take_in(ranks)
     if plan.final is not None:
-        own = {k: part(matrix, plan.final) for k, part in enumerate(PARTS) if (k + 1) % team.size == team.rank}
+        hand = [k for k in range(len(PARTS)) if link.on_first_node and (k + 1) % link.node_size == link.node_rank]
+        own = {k: PARTS[k](matrix, plan.final) for k in hand}
         if parts := dict(ChainMap(*team.gather(own))):
             run.record.findings = from_parts(parts[k] for k in sorted(parts))
     if team.is_root and (plan.final is not None or not plan.over):  # a stop is saved as the ranks halt
