@@ -288,9 +288,11 @@ def test_the_ranks_draw_the_page_that_one_process_does(tmp_path):
         (folder := tmp_path / f"music/{k % 3}").mkdir(parents=True, exist_ok=True)
         (folder / f"{k}.mid").write_bytes(make.midi(make.tune(k, length=60)))
     job = make.job(tmp_path, {"paths": "music", "encoding": "style"}, support={"replicates": 2})
-    for _ in ("a new job", "a complete one"):
+    for drawers in ("[12]", "0"):  # a complete job sends the ranks no matrix
         record, done = on_ranks(job, 3, program=patched(_TELLING_WHO_DRAWS))
-        assert re.search("drawn on [12]", done.stdout) and "page: done" in done.stderr and record.traits is not None
+        assert (
+            re.search(f"drawn on {drawers}", done.stdout) and "page: done" in done.stderr and record.traits is not None
+        )
         assert data_of((tmp_path / "on3.html").read_text()) == data_of(html_page(record, "on3"))
         (tmp_path / "on3.html").unlink()
 

@@ -23,7 +23,7 @@ def share_out(
     """Do the tasks on all ranks, until there are none or the team is stopping.
 
     Only rank 0 calls `tasks`, `collect`, and `busy`, which learns each task's rank and time. No task may be None.
-    If there is a `meanwhile`, rank 0 does that first, once the others have their tasks.
+    If there is a `meanwhile`, rank 0 does that first, once it has sent the others their tasks.
     """
 
     def timed(task: Task) -> tuple[Outcome, int, float]:

@@ -16,14 +16,17 @@ from ncdtree.store.record import Record
 _Task = tuple[str, Record]  # a part's name, and what it needs of the record
 
 
-def draw_page(run: Run, output: ResultFile, matrix: Floats) -> None:
-    """Write the page of a complete record, or warn. A job that has come this far ends, even if it is asked to stop."""
+def draw_page(run: Run, output: ResultFile, matrix: Floats | None) -> None:
+    """Write the page of a complete record, or warn. A job that has come this far ends, even if it is asked to stop.
+
+    If this launch has not given the ranks the matrix, rank 0 draws alone: sending it would cost more than it saves.
+    """
     makers, parts = page_parts(), dict[str, str | NcdtreeError]()
     run.log.begin()
 
     def work(task: _Task) -> str | NcdtreeError:
         try:
-            return as_data(makers[task[0]](replace(task[1], matrix=matrix)))
+            return as_data(makers[task[0]](task[1] if matrix is None else replace(task[1], matrix=matrix)))
         except Exception as error:
             return NcdtreeError(reason(error))
 
@@ -35,14 +38,15 @@ def draw_page(run: Run, output: ResultFile, matrix: Floats) -> None:
         collect((name, run.record), work((name, run.record)))
 
     def text_of(name: str) -> str:
-        if name not in parts:  # dropped at a stop
+        if name not in parts:  # not shared out, or dropped at a stop
             make_here(name)
         if isinstance(part := parts[name], NcdtreeError):
             raise part
         return part
 
     first, *others = makers
-    share_out(run.team, lambda: _tasks(run.record, others), work, collect, meanwhile=lambda: make_here(first))
+    if matrix is not None:
+        share_out(run.team, lambda: _tasks(run.record, others), work, collect, meanwhile=lambda: make_here(first))
     run.team.on_root(lambda: output.write_page(lambda title: page_of(title, map(text_of, makers))))
 
 

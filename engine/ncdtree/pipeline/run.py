@@ -46,5 +46,5 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
             find_support(run, items)
         team.on_root(lambda: output.write_tree(run.record))
         if team.on_root(output.lacks_page):
-            draw_page(run, output, fill_matrix(run, None) if matrix is None else matrix)
+            draw_page(run, output, matrix)
         team.on_root(lambda: output.sum_up(run.record, time.monotonic() - started))

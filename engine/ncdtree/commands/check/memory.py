@@ -23,7 +23,7 @@ def memory_of(job: Job, n: int, encoded_bytes: int, holders: int) -> tuple[int, 
     if holders > 1:  # its rows of a view and of the sum, and as much again in tiles on their way
         working = max(working, min(_INDEX, 5 * encoded_bytes) + 4 * 8 * n * n / holders)
     # Rank 0 holds a view and the sum of views, if only to save them; later, the matrix and the copy that it shares.
-    # The items' bytes are held three times over as they are shared, and the allocator keeps some of that.
+    # On one node, the items' bytes are held up to three times as they are shared; the allocator keeps some of that.
     matrices = (3 if job.search.focus == "neighbours" else 2) * 8 * n * n  # the sharpened one is shared likewise
     return round(_RANK + working), round(max(matrices + 2 * encoded_bytes, 3 * encoded_bytes) + _AN_ITEM * n)
 
