@@ -15,6 +15,7 @@ ROLL = ENCODINGS["piano-roll"]
 UPPER, LOWER = [(0, 40, 72, 90), (40, 80, 74, 90), (80, 160, 72, 90)], [(0, 80, 48, 50, 1), (80, 160, 55, 50, 1)]
 FIRST, SECOND = events(UPPER) + END, events(LOWER) + END
 CLEAN = midi(UPPER, LOWER)
+TRACK_IN_A_TEXT = b"\xff\x01\x08MTrk\0\0\0\0"
 
 
 def with_event(event):
@@ -63,7 +64,12 @@ HARMLESS = {
     "tempo short": with_event(b"\xff\x51\x01\x07"),
     "tempo zero": midi(events(UPPER, [(0, b"\xff\x51\x03\0\0\0")]), LOWER),
     "unknown meta": with_event(b"\xff\xe0\x03abc"),
-    "MTrk in a text": with_event(b"\xff\x01\x08MTrk\0\0\0\0"),
+    "MTrk in a text": with_event(TRACK_IN_A_TEXT),
+    "MTrk in a text, and padding": midi(UPPER, events(LOWER, [(1, TRACK_IN_A_TEXT)])) + b"\x1a",
+    "MTrk in a text, and padding between chunks": header(2)
+    + chunk(events(UPPER, [(1, TRACK_IN_A_TEXT)]) + END)
+    + b"\0\0\0"
+    + chunk(SECOND),
     "controller 255": with_event(b"\xb0\x07\xff"),
     "program 200": with_event(b"\xc0\xc8"),
     "sysex with high bytes": with_event(b"\xf0\x03\x90\xff\xf7"),

@@ -33,8 +33,7 @@ def test_odd_files_are_read_alike_or_left_to_mido():
 
 def test_a_text_that_looks_like_a_track_is_read_alike_with_and_without_padding():
     data = midi(events(tune(1, length=20), [(500, b"\xff\x01\x0cMTrk in text")]))
-    assert read_both_ways(data) == "quick"
-    assert read_both_ways(data + b"*") == "mido"
+    assert read_both_ways(data) == read_both_ways(data + b"*") == "quick"
 
 
 def test_a_file_over_the_limit_is_left_to_mido(monkeypatch):

@@ -53,9 +53,6 @@ def _track_chunks(data: bytes) -> list[tuple[int, int]]:
     # Padding may follow. But the repair layer would find a track in it, or behind any other end of track.
     if b"mtrk" in data[position:].lower() or data.count(_END_OF_TRACK) > len(chunks):
         return []
-    # Nor does it believe a length that ends in padding, so it would take these letters in a text for a track.
-    if chunks and position < len(data) and b"MTrk" in data[chunks[-1][0] :]:
-        return []
     return chunks
 
 

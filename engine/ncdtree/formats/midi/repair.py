@@ -123,10 +123,14 @@ def _next_track(data: bytes, position: int) -> int:
 
 
 def _read_chunk(data: bytes, chunk: int) -> _Track:
-    """Read a track chunk. Its length is believed only if another chunk, or the file's end, is there."""
+    """Read a track chunk. Its length is believed only if another chunk, the file's end or its own end is there."""
     start, declared = chunk + 8, _declared_end(data, chunk)
     believed = _is_boundary(data, declared)
     following = data.find(b"MTrk", start)
+    if not believed and 0 <= following < declared <= len(data):  # the letters may be part of a text
+        whole = _read_events(data, _Track(start), declared)
+        if whole.ended and whole.position == declared and not (whole.faults or whole.high_data):
+            return whole
     limit = declared if believed else following if following >= 0 else len(data)
     track = _read_events(data, _Track(start), limit)
 
