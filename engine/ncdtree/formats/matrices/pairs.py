@@ -43,6 +43,11 @@ def read_pairs(lines: Lines) -> Table | None:
             raise InputError(f"line {number}: its pairs are given again and again")
     check_count(len(labels := list(place)))
     (row, column), listed = np.array(ends).reshape(-1, 2).T, np.array(given)
+    if np.isnan(listed).all():
+        raise InputError(
+            f"column {columns.value + 1}, taken for the pairs' values, has no numbers: "
+            "remove it, or head the right one `distance`"
+        )
     values = np.full((len(labels), len(labels)), np.nan)
     values[row, column] = listed
     for k in np.flatnonzero((values[row, column] != listed) & ~np.isnan(listed))[:1]:
