@@ -112,13 +112,14 @@ def test_pairs_of_numbered_items(tmp_path, n):
     ("text", "cause"),
     [
         (listed("{a},{b},{d}", PAIRS[:-1]), "lacks 1, such as eel, fox"),
+        (listed(",{b},{d}"), "two labels on each line"),
         (listed("{a},{b},,{d}"), "column 3, .* has no numbers"),
         (listed("{a},{b},{d}") + "ant,bee,9\n", "ant, bee is given twice"),
         ("ant,bee,1\nant,cod,x\n" + listed("{a},{b},{d}"), "line 2: .*'x' is none"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(99), r"Excel workbook .*\.xls"),
         (PACKERS["gz"](square(MATRIX).encode())[:-9], "m: it is damaged or cut short"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_faults(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):

@@ -96,7 +96,7 @@ def _rows_of_numbers(rows: list[Row]) -> range:
     """Return the block from the first row of several numbers to the last, less a header that numbers the columns."""
     places = [place for place, row in enumerate(rows) if _has_values(row)]
     if not places:
-        raise InputError("no rows of numbers in it, and it is no list of pairs either")
+        raise InputError("it is neither a matrix's rows of numbers, nor a list of pairs with two labels on each line")
     block = range(places[0], places[-1] + 1)
     return block[1:] if _numbers_the_columns(rows[block.start], len(block) - 1) else block
 
