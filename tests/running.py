@@ -83,6 +83,18 @@ def finished(process, status=0):
     return subprocess.CompletedProcess(process.args, process.returncode, out, err)
 
 
+def on_ranks(job, ranks, *arguments, **options):
+    """Run a job to an output of its own for that many ranks, and return the record and what was printed."""
+    output = job.parent / f"on{ranks}.h5"
+    done = command("run", job, "--set", f"output={output}", *arguments, ranks=ranks, **options)
+    return read_record(output), done
+
+
+def patched(code):
+    """Return the command, with some Python run first."""
+    return (sys.executable, "-c", f"{code}\nfrom ncdtree.cli import main\nmain()")
+
+
 @functools.cache
 def mpi_name(with_version=False):
     """Return MPICH, Open MPI or Intel MPI."""

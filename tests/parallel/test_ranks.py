@@ -12,21 +12,10 @@ from ncdtree.parallel.launcher import launched
 from ncdtree.report.page import html_page
 from ncdtree.store.read import read_record
 from tests import make
-from tests.running import command, data_of, mpi_name, run_here
+from tests.running import command, data_of, mpi_name, on_ranks, patched, run_here
 
 pytestmark = pytest.mark.mpi
 APART = {"MPIR_CVAR_NUM_CLIQUES": "2", "OMPI_MCA_btl": "self,tcp"}  # as if the ranks were on several nodes
-
-
-def on_ranks(job, ranks, *arguments, **options):
-    output = job.parent / f"on{ranks}.h5"
-    done = command("run", job, "--set", f"output={output}", *arguments, ranks=ranks, **options)
-    return read_record(output), done
-
-
-def patched(code):
-    """Return the command, with some Python run first."""
-    return (sys.executable, "-c", f"{code}\nfrom ncdtree.cli import main\nmain()")
 
 
 @pytest.mark.every_mpi

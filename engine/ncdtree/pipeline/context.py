@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import Settings
 from ncdtree.errors import NcdtreeError, Stopped
 from ncdtree.log import Log
 from ncdtree.parallel.team import Team
+from ncdtree.pipeline.writers import Writers
 from ncdtree.store.record import Record
+from ncdtree.store.shelf import Spread
 from ncdtree.store.stored import Stored
 
 
@@ -23,8 +25,9 @@ class Checkpoints:
     def save(self, record: Record) -> None:
         """Save, or raise an NcdtreeError."""
 
-    def shelve(self, name: str, matrix: Floats) -> Floats | Stored:
+    def shelve(self, name: str, matrix: Floats | Spread) -> Floats | Stored:
         """Put a large view's matrix where it takes no memory, or raise an NcdtreeError."""
+        assert not isinstance(matrix, Spread)  # a notebook has one rank
         return matrix.copy()
 
     def whereabouts(self) -> str:
@@ -52,6 +55,11 @@ class Run:
     @record.setter
     def record(self, record: Record) -> None:
         self._record = record
+
+    @cached_property
+    def writers(self) -> Writers:
+        """The ranks as they write a file together."""
+        return Writers(self.team, self.log)
 
     def warn(self, text: str) -> None:
         """Log a warning and record it, once."""

@@ -1,7 +1,7 @@
 """Which ranks hold the rows of a matrix while it is computed and blended.
 
 Rank 0 alone holds them, unless there are views to blend and so many ranks that they would spend their time waiting for
-it. Then each holds some rows, and rank 0 sees a view whole only to save it.
+it. Then each holds some rows, and rank 0 sees a matrix whole only to save work that is under way.
 """
 
 from collections import defaultdict
@@ -17,17 +17,28 @@ from ncdtree.parallel.team import Team
 _SPREAD_FROM = 8  # ranks. Fewer gain little, and on one node would pay with two more matrices at each save
 
 
+def are_many(ranks: int) -> bool:
+    """Tell whether so many ranks share the holding and the writing of views."""
+    return ranks >= _SPREAD_FROM
+
+
+def bundle_height(n: int) -> int:
+    """Return the number of rows that stay together: enough for a whole stretch of a sum, and a chunk of a file."""
+    return -(-SUMMED_AT_ONCE // n)
+
+
 def holder_count(n: int, views: int, ranks: int) -> int:
-    """Return how many ranks hold rows. Each has a whole stretch of a sum at least."""
-    return max(1, min(ranks, n // -(-SUMMED_AT_ONCE // n))) if views > 1 and ranks >= _SPREAD_FROM else 1
+    """Return how many ranks hold rows. Each has a bundle at least."""
+    return max(1, min(ranks, n // bundle_height(n))) if views > 1 and are_many(ranks) else 1
 
 
 class Holders:
-    """The first ranks of a team, each with an even share of the rows. Every rank calls every method."""
+    """The first ranks of a team, each with an even share of the bundles of rows. Every rank calls every method."""
 
     def __init__(self, team: Team, n: int, count: int) -> None:
         self.team, self.count, self.are_several = team, count, count > 1
-        self._starts = np.minimum(np.arange(team.size + 1), count) * n // count
+        self._starts = np.full(team.size + 1, n)
+        self._starts[:count] = np.arange(count) * (n // bundle_height(n)) // count * bundle_height(n)
         self._counts, self._n = np.diff(self._starts), n
 
     def rows(self, values: Floats) -> Rows:

@@ -21,7 +21,7 @@ from ncdtree.store.atomic import remove_partials, write_bytes
 from ncdtree.store.claim import Claim
 from ncdtree.store.read import read_record
 from ncdtree.store.record import Record
-from ncdtree.store.shelf import Shelf
+from ncdtree.store.shelf import Shelf, Spread
 from ncdtree.store.stored import DamagedError, Stored
 from ncdtree.store.write import write_record
 from ncdtree.words import counted, printable
@@ -37,7 +37,7 @@ class ResultFile(Checkpoints):
         self.previous: Record | None = None
         self.has_news = False  # for a finished result: its items' works
         self._restart, self._log = restart, log
-        self._name = printable(job.output)
+        self._name, self._shelf = printable(job.output), Shelf(job.output)
         self._claim: Claim | None = None
         self._replaces = False  # an old result, which is set aside at the first save
         self._saves, self._saving = 0, 0.0
@@ -123,11 +123,11 @@ class ResultFile(Checkpoints):
         self._save_takes = self._saved_at - started
         self._saves, self._saving = self._saves + 1, self._saving + self._save_takes
 
-    def shelve(self, name: str, matrix: Floats) -> Stored:
+    def shelve(self, name: str, matrix: Floats | Spread) -> Stored:
         assert self._claim
         self._claim.verify()
         try:
-            return Shelf(self.job.output).put(name, matrix)
+            return self._shelf.put(name, matrix)
         except NcdtreeError as error:
             raise NcdtreeError(f"{error}.{self._kept()}") from error
 
