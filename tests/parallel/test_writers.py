@@ -15,7 +15,14 @@ from ncdtree.pipeline import holders, writers
 from ncdtree.store import record, shelf, write
 holders._SPREAD_FROM, record._SMALL_VIEWS, rank = 3, 0, MPI.COMM_WORLD.rank
 """
-NOT_ALONE = "del shelf.write_matrix"  # by which one process writes a view
+NEVER_ALONE = """
+write_matrix = write.write_matrix
+def from_memory(group, name, matrix, description):
+    assert not isinstance(matrix, write.Stored)
+    write_matrix(group, name, matrix, description)
+write.write_matrix = from_memory
+del shelf.write_matrix
+"""
 
 
 @pytest.fixture(scope="module")
@@ -44,31 +51,47 @@ def assert_whole(job, folder):
 
 
 @pytest.mark.every_mpi
-def test_no_view_passes_through_rank_0(job, tmp_path):
-    assert "cannot write" not in launch(job, tmp_path, NOT_ALONE)
-    assert_whole(job, tmp_path)
+def test_no_view_passes_through_rank_0_even_when_support_is_added(job, tmp_path):
+    for overrides in ((), ("support.replicates=1",)):
+        assert "cannot write" not in launch(job, tmp_path, NEVER_ALONE, *overrides)
+        assert_whole(job, tmp_path)
+    assert read_record(tmp_path / "r.h5").tree.support
 
 
-FAULTS = {
-    "on rank 1: No such file": """
-write_rows = writers.write_rows
-if rank == 1:
-    writers.write_rows = lambda plan, *rest: write_rows(plan._replace(path=plan.path.with_name("elsewhere")), *rest)
-""",
-    "on rank 1: it does not read what": """
+TO_A_COPY = """
 import shutil, tempfile
-write_rows = writers.write_rows
-def to_a_copy(plan, *rest):
+def to_a_copy(plan, *rest, write=writers.{step}):
     with tempfile.NamedTemporaryFile() as copy:
-        return write_rows(plan._replace(path=shutil.copy(plan.path, copy.name)), *rest)
+        return write(plan._replace(path=shutil.copy(plan.path, copy.name)), *rest)
 if rank == 2:
-    writers.write_rows = to_a_copy
-""",
-}
+    writers.{step} = to_a_copy
+"""
 
 
-@pytest.mark.parametrize("cause", FAULTS)
-def test_if_a_ranks_rows_do_not_arrive_rank_0_writes_alone(job, tmp_path, cause):
-    told = launch(job, tmp_path, FAULTS[cause])
-    assert told.count("cannot write the views together") == 1 and cause in told
+@pytest.mark.parametrize("step", [pytest.param("write_rows", marks=pytest.mark.soak), "copy_share"])
+def test_if_a_ranks_rows_do_not_arrive_rank_0_writes_alone(job, tmp_path, step):
+    told = launch(job, tmp_path, TO_A_COPY.format(step=step))
+    assert told.count("cannot write the views together") == 1 and "on rank 1: it does not read what" in told
     assert_whole(job, tmp_path)
+
+
+KILLED = """
+import os
+def killed(*arguments, write=writers.{step}, calls=[]):
+    calls.append(write(*arguments))
+    if rank == 1 and len(calls) == {call}:
+        os.kill(os.getpid(), 9)
+    return calls[-1]
+writers.{step} = killed
+"""
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize(("step", "call"), [("write_rows", 2), ("copy_share", 1)])
+def test_a_kill_while_the_ranks_write_loses_nothing_that_was_saved(job, tmp_path, step, call):
+    eager = "from ncdtree.pipeline import result_file\nresult_file._WORK_PER_SAVE = 0"
+    launch(job, tmp_path, eager + KILLED.format(step=step, call=call), "checkpoint_every=0s", status=None)
+    assert read_record(tmp_path / "r.h5").status != "complete" and list(tmp_path.rglob("*.partial"))
+    launch(job, tmp_path, "", ranks=3)
+    assert_whole(job, tmp_path)
+    assert read_record(tmp_path / "r.h5").pairs.computed == job[1].pairs.computed

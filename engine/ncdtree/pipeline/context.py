@@ -9,7 +9,9 @@ from ncdtree.config.schema import Settings
 from ncdtree.errors import NcdtreeError, Stopped
 from ncdtree.log import Log
 from ncdtree.parallel.team import Team
+from ncdtree.pipeline.holders import are_many
 from ncdtree.pipeline.writers import Writers
+from ncdtree.store.gaps import Crew
 from ncdtree.store.record import Record
 from ncdtree.store.shelf import Spread
 from ncdtree.store.stored import Stored
@@ -22,7 +24,7 @@ class Checkpoints:
         """Tell whether it is time to save. A milestone is worth saving early."""
         return False
 
-    def save(self, record: Record) -> None:
+    def save(self, record: Record, crew: Crew | None = None) -> None:
         """Save, or raise an NcdtreeError."""
 
     def shelve(self, name: str, matrix: Floats | Spread) -> Floats | Stored:
@@ -76,13 +78,18 @@ class Run:
         if self.team.is_root and not self.team.stop_reason and self.checkpoints.due(milestone):
             self.save()
 
-    def save(self) -> None:
+    def save(self, crew: Crew | None = None) -> None:
         """Save on rank 0 now."""
         try:
-            self.checkpoints.save(self.record)
+            self.checkpoints.save(self.record, crew)
         except NcdtreeError as error:
             self._failure = error
             self.team.request_stop("a failed save")
+
+    def save_together(self) -> None:
+        """On every rank: save a record that may be complete. If the ranks are many, they copy its large views in."""
+        if not (are_many(self.team.size) and self.writers.together(self.save)) and self.team.is_root:
+            self.save()
 
     def put_away(self, name: str, matrix: Floats) -> None:
         """Give a view these distances, in a place of their own so that the caller may overwrite its array."""

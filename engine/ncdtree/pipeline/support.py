@@ -28,6 +28,8 @@ def find_support(run: Run, items: EncodedItems | None) -> None:
     if items is not None:
         _make_replicates(run, items)
     _grade(run)
+    if run.team.on_root(lambda: run.record.status == "complete"):
+        run.save_together()
     run.halt_if_asked(unless_complete=True)
 
 
@@ -83,4 +85,3 @@ def _grade(run: Run) -> None:
         )
         record.findings = replace(record.analyse(), stability=np.mean(alike, axis=0))
     record.status = "complete"
-    run.save()
