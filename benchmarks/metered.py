@@ -91,11 +91,11 @@ def _meter_stages(meter: Meter) -> None:
 
 
 def _meter_kinds(meter: Meter) -> None:
-    """Tell apart `shared` work, `serving` it, work `beside` it, `waiting`, and the rest, which is a rank's `own`."""
+    """Tell apart `shared` work, `serving` it, work `beside` it, a share of `rows`, `waiting`, and a rank's `own`."""
     from ncdtree.distance import tiles
     from ncdtree.parallel import pool
     from ncdtree.parallel.team import Team
-    from ncdtree.pipeline import bounds, distances, page, reading, search, support
+    from ncdtree.pipeline import bounds, distances, page, reading, search, support, writers
     from ncdtree.search.fast import Fast
 
     def share_out(team: Team, tasks: Any, work: Any, collect: Any, *rest: Any, meanwhile: Any = None) -> None:
@@ -115,7 +115,9 @@ def _meter_kinds(meter: Meter) -> None:
     for module in (bounds, distances, page, reading, support):
         module.share_out = share_out
     for name in ("most_shared", "even", "added", "squash"):
-        meter.wrap(distances, name, kind="blending")
+        meter.wrap(distances, name, kind="rows")
+    for name in ("write_rows", "copy_share", "read_back"):
+        meter.wrap(writers, name, kind="rows")
     Fast.advance = next_batch(meter.task(Fast.advance))  # each rank has one chain
     search.PARTS = [meter.task(part) for part in search.PARTS]
     search._save = next_batch(search._save)

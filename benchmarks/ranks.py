@@ -36,12 +36,12 @@ def _rows(ranks: list[Counter[str]], stages: tuple[str, ...]) -> Iterator[list[o
     most = functools.reduce(operator.or_, ranks)
     for stage in stages:
         longest = sum(seconds for key, seconds in most.items() if key.startswith(f"{stage}/longest/"))
-        shared, tasks, serving, own, blending, received, sent = (
+        shared, tasks, serving, own, rows, received, sent = (
             np.array([booked[f"{stage}/{kind}"] for booked in ranks])
-            for kind in ("shared", "tasks", "serving", "own", "blending", "received", "sent")
+            for kind in ("shared", "tasks", "serving", "own", "rows", "received", "sent")
         )
-        usual = np.median((own + blending)[1:])  # what every rank does for itself, or as its share of a blend
-        work, alone = shared.sum() + usual * _RANKS * blending[1:].any(), max(0.0, own[0] + blending[0] - usual)
+        usual = np.median((own + rows)[1:])  # what every rank does for itself, or to blend and write its rows
+        work, alone = shared.sum() + usual * _RANKS * rows[1:].any(), max(0.0, own[0] + rows[0] - usual)
         for key, seconds in ranks[0].items():  # what it does beside a batch holds all back once that batch is done
             if key.startswith(f"{stage}/beside/"):
                 alone += max(0.0, seconds - most[key.replace("beside", "longest")])
