@@ -43,6 +43,7 @@ AuthorizedKeysFile {home}/key.pub
 PasswordAuthentication no
 StrictModes no
 PidFile none
+Subsystem sftp internal-sftp
 """
 _SSH = """\
 IdentityFile {home}/key
@@ -98,6 +99,15 @@ class Hosts(contextlib.AbstractContextManager):
         """Return the words that run a command on a host."""
         variables = (f"{key}={value}" for key, value in ON_A_HOST.items())
         return ("nsenter", "--all", f"--target={self._init(name)}", "env", "--chdir=/", *variables)
+
+    @contextlib.contextmanager
+    def mounted(self, name, folder, *command):
+        """Have a host see something else at a folder, by a command that takes the folder last."""
+        subprocess.run([*self.on(name), *map(str, command), folder], check=True)  # a daemon would hold a pipe open
+        try:
+            yield
+        finally:
+            run(*self.on(name), "umount", folder)
 
     def cut_off(self, name):
         """Drop all that a host sends or is sent, with no word to either side."""

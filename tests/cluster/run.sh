@@ -39,7 +39,7 @@ under() {
 }
 
 missing=()
-for package in slurm-wlm munge iproute2 procps openssh-server openmpi-bin libopenmpi-dev; do
+for package in slurm-wlm munge iproute2 procps openssh-server sshfs openmpi-bin libopenmpi-dev; do
     dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
 done
 if [ "${#missing[@]}" -gt 0 ] && [ "$(id -u)" = 0 ] && command -v apt-get >/dev/null; then
