@@ -44,6 +44,7 @@ def views_warning(job: Job, n: int, seconds: float) -> str | None:
     if writing <= max(1.0, _HOLDING_BACK * seconds):
         return None
     return (
-        f"all ranks will wait about {format_duration(writing)} while one writes each view's matrix; "
+        f"all ranks will wait about {format_duration(writing)} for each view's matrix to be written, "
+        f"on a disk that takes {in_bytes(DISK_BYTES_A_SECOND)} a second; "
         "distance.keep_views: false leaves those out"
     )

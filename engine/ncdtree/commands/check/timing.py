@@ -44,7 +44,7 @@ class Cost(NamedTuple):
     """Seconds on one core."""
 
     shared: float  # among the ranks
-    serial: float  # on rank 0
+    serial: float  # on rank 0, or on a disk that all share
     blending: float = 0.0  # among the ranks that hold rows
 
 
