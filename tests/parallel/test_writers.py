@@ -75,6 +75,27 @@ def test_if_a_ranks_rows_do_not_arrive_rank_0_writes_alone(job, tmp_path, step):
     assert_whole(job, tmp_path)
 
 
+A_NODES_OWN_COPY = """
+import contextlib, functools, shutil
+def on_the_copy(step, plan, *rest):
+    if plan.matrices[0].source:
+        copy = plan.path.parents[1] / plan.path.name
+        with contextlib.suppress(FileExistsError):
+            copy.hardlink_to(shutil.copy(plan.path, copy.with_name(str(rank))))
+        plan = plan._replace(path=copy)
+    return step(plan, *rest)
+for name in ("copy_share", "read_back") if rank >= 4 else ():
+    setattr(writers, name, functools.partial(on_the_copy, getattr(writers, name)))
+"""
+
+
+@pytest.mark.soak
+def test_a_node_with_a_copy_of_its_own_is_found_out_when_ranks_outnumber_chunks(job, tmp_path):
+    assert len(job[1].views) == 6  # of one chunk each
+    assert "on rank 3: it does not read what" in launch(job, tmp_path / "out", A_NODES_OWN_COPY, ranks=8)
+    assert_whole(job, tmp_path / "out")
+
+
 KILLED = """
 import os
 def killed(*arguments, write=writers.{step}, calls=[]):

@@ -51,6 +51,7 @@ def test_the_shares_of_a_copy_make_the_whole(plan, tmp_path, shares):
     receipts = [copy_share(plan, share, shares) for share in reversed(range(shares))]
     counts = [sum(len(receipt.chunks) for receipt in own) for own in receipts]
     assert sum(counts) == 3 * 8 and max(counts) - min(counts) <= 1
+    assert all(counts[::-1][:24]), "a writer that follows an idle rank could not be checked against rank 0"
     for own in receipts:
         read_back(plan, own)
     plain = written_by_hdf5(tmp_path / "plain.h5", 40)

@@ -1,7 +1,8 @@
 """The ranks write a file's large matrices together, into the gaps that rank 0 has left for them.
 
-Each then reads back what the next has written, so every node checks another. A folder that the nodes do not truly
-share is thus found out before the file takes its name, and rank 0 writes alone from then on.
+Each then reads back what the next has written. The writers are the first ranks, with no idle one between them, so these
+checks tie the file of every writer to that of rank 0. A folder that the nodes do not truly share is thus found out
+before the file takes its name, and rank 0 writes alone from then on.
 """
 
 from collections.abc import Callable

@@ -33,8 +33,9 @@ def write_rows(plan: Plan, first: int, rows: Floats) -> list[Receipt]:
 
 
 def copy_share(plan: Plan, share: int, shares: int) -> list[Receipt]:
-    """Copy one of so many even shares of all chunks from their sources."""
+    """Copy one of so many even shares of all chunks from their sources. If any shares are empty, the last ones are."""
     total = sum(len(gaps.offsets) for gaps in plan.matrices)
+    shares = max(1, min(shares, total))
     start, stop, runs = share * total // shares, (share + 1) * total // shares, []
     for number, gaps in enumerate(plan.matrices):
         assert gaps.source
