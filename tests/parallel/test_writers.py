@@ -51,10 +51,23 @@ def assert_whole(job, folder):
 
 
 @pytest.mark.every_mpi
-def test_no_view_passes_through_rank_0_even_when_support_is_added(job, tmp_path):
-    for overrides in ((), ("support.replicates=1",)):
-        assert "cannot write" not in launch(job, tmp_path, NEVER_ALONE, *overrides)
-        assert_whole(job, tmp_path)
+@pytest.mark.parametrize("replicates", [0, pytest.param(1, marks=pytest.mark.soak)])
+def test_no_view_passes_through_rank_0(job, tmp_path, replicates):
+    assert "cannot write" not in launch(job, tmp_path, NEVER_ALONE, f"support.replicates={replicates}")
+    assert_whole(job, tmp_path)
+
+
+@pytest.mark.soak
+def test_the_views_of_a_complete_result_are_not_read_by_its_name_on_other_ranks(job, tmp_path):
+    launch(job, tmp_path, "")
+    code = """
+from ncdtree.pipeline import result_file
+from ncdtree.store import filling
+result_file._WORK_PER_SAVE = 1e9
+del filling._bands
+"""
+    launch(job, tmp_path, code, "support.replicates=1")
+    assert_whole(job, tmp_path)
     assert read_record(tmp_path / "r.h5").tree.support
 
 

@@ -49,13 +49,6 @@ class Stored:
             self._missing = sum(int(np.isnan(band).sum()) for _, band in self.bands()) // 2
         return self._missing
 
-    def address(self) -> tuple[Path, str] | None:
-        """Return the file and the dataset at which another process finds it, unless the file has moved."""
-        with contextlib.suppress(OSError):
-            if os.path.samestat(self.path.stat(), os.fstat(self._file.fileno())):
-                return self.path.resolve(), self.name
-        return None
-
     def bands(self) -> Iterator[tuple[slice, Floats]]:
         """Yield the rows, some at a time."""
         with reading(self.path), h5py.File(self._file, "r") as file:

@@ -24,7 +24,7 @@ _JOINS = "row k joins two nodes into node n+k, and the last node is the neighbou
 def write_record(path: Path, record: Record, crew: Crew | None = None) -> None:
     """Replace the file at `path`, or leave it as it was and raise.
 
-    Only a complete result holds its large views. If there is a crew, that copies them in.
+    Only a complete result holds its large views. If there is a crew, that copies in those that are on the shelf.
     """
     shelf = Shelf(path)
     for name, view in record.views.items():
@@ -85,7 +85,9 @@ def _views(file: h5py.File, record: Record, shelf: Shelf, outline: Outline | Non
             write_numbers(group, "evening", np.array(view.evening), "each item's mean, divisor and remaining mean")
         if isinstance(view.distances, Stored) and record.status != "complete":
             group["matrix"] = shelf.link(view.distances)
-        elif outline and isinstance(view.distances, Stored) and (source := view.distances.address()):
+        elif outline and isinstance(view.distances, Stored) and shelf.holds(view.distances):
+            # Only on the shelf is a name never used again. By the result's, another node might find an older file.
+            source = view.distances.path, view.distances.name
             outline.leave(f"{group.name}/matrix", n, chunk_height(n, 8 * n), VIEW_MATRIX, source)
         elif view.distances is not None:
             write_matrix(group, "matrix", view.distances, VIEW_MATRIX)
