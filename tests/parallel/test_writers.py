@@ -84,7 +84,8 @@ if rank == 2:
 @pytest.mark.parametrize("step", [pytest.param("write_rows", marks=pytest.mark.soak), "copy_share"])
 def test_if_a_ranks_rows_do_not_arrive_rank_0_writes_alone(job, tmp_path, step):
     told = launch(job, tmp_path, TO_A_COPY.format(step=step))
-    assert told.count("cannot write the views together") == 1 and "on rank 1: it does not read what" in told
+    assert told.count("cannot write the views together") == 1 and f"(in {tmp_path}" in told
+    assert "on rank 1: it does not read what" in told
     assert_whole(job, tmp_path)
 
 

@@ -12,6 +12,7 @@ from ncdtree.log import Log
 from ncdtree.parallel.team import Team
 from ncdtree.store.filling import Receipt, copy_share, read_back, write_rows
 from ncdtree.store.gaps import Crew, Plan, UnfilledError
+from ncdtree.words import printable
 
 
 class Writers:
@@ -35,7 +36,7 @@ class Writers:
     def _lead(self, write: Callable[[Crew], None], held: Rows | None) -> bool:
         def crew(plan: Plan) -> None:
             if fault := self._fill(self._team.broadcast(plan), held):
-                raise UnfilledError(fault)
+                raise UnfilledError(f"in {printable(plan.path.parent)}, {fault}")
 
         try:
             write(crew)
