@@ -110,6 +110,32 @@ def test_a_node_with_a_copy_of_its_own_is_found_out_when_ranks_outnumber_chunks(
     assert_whole(job, tmp_path / "out")
 
 
+FULL = """
+import resource
+def full(*arguments, write=writers.{step}, calls=[]):
+    calls.append(None)
+    if len(calls) == {call}:
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
+    return write(*arguments)
+writers.{step} = full
+from ncdtree.pipeline import result_file
+result_file._WORK_PER_SAVE = {wait}
+"""
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize(
+    ("step", "call", "wait", "left"), [("write_rows", 3, 1e9, []), ("copy_share", 1, 0, ["r.h5", "r.h5.views"])]
+)
+def test_a_full_disk_ends_all_ranks_and_leaves_only_what_was_saved(job, tmp_path, step, call, wait, left):
+    told = launch(job, tmp_path, FULL.format(step=step, call=call, wait=wait), "checkpoint_every=0s", status=1)
+    assert told.count("cannot be written: File too large") == 1 and "Traceback" not in told
+    assert sorted(path.name for path in tmp_path.iterdir()) == left
+    launch(job, tmp_path, "", ranks=3)
+    assert_whole(job, tmp_path)
+    assert read_record(tmp_path / "r.h5").pairs.computed == job[1].pairs.computed
+
+
 KILLED = """
 import os
 def killed(*arguments, write=writers.{step}, calls=[]):

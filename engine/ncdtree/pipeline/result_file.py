@@ -49,6 +49,7 @@ class ResultFile(Checkpoints):
 
     def __exit__(self, *_: object) -> None:
         if self._claim:
+            self._shelf.take_back()  # on a full disk, views that no save has taken up would leave a retry no room
             self._claim.release()
 
     def open(self) -> None:

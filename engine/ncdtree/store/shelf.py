@@ -40,10 +40,12 @@ class Shelf:
         self._result = Path(os.path.realpath(result))
         self.folder = self._result.with_name(f"{self._result.name}.views")
         self._stencil = cache(lambda n, height: Stencil("matrix", n, height, VIEW_MATRIX))
+        self._made = set[str]()
 
     def put(self, name: str, matrix: Floats | Stored | Spread) -> Stored:
         """Write a view's matrix to a file of its own."""
         path = self.folder / f"{name}-{uuid.uuid4().hex[:12]}.h5"
+        self._made.add(path.name)
         try:
             self.folder.mkdir(exist_ok=True)
             if isinstance(matrix, Spread):
@@ -79,10 +81,18 @@ class Shelf:
     def tidy(self) -> None:
         """Remove the views that neither the result nor the one set aside before it links to, and then the folder."""
         with contextlib.suppress(OSError):
-            ours = {path.name for path in self.folder.iterdir() if _OURS.fullmatch(path.name)}
-            for name in ours - _linked(self._result) - _linked(Path(f"{self._result}.previous")):
-                (self.folder / name).unlink()
-            self.folder.rmdir()
+            self._remove({path.name for path in self.folder.iterdir() if _OURS.fullmatch(path.name)})
+
+    def take_back(self) -> None:
+        """Do likewise with only the views that were put here through this object."""
+        if self._made and self.folder.exists():
+            with contextlib.suppress(OSError):
+                self._remove(self._made)
+
+    def _remove(self, names: set[str]) -> None:
+        for name in names - _linked(self._result) - _linked(Path(f"{self._result}.previous")):
+            (self.folder / name).unlink(missing_ok=True)
+        self.folder.rmdir()
 
 
 def _linked(result: Path) -> set[str]:
