@@ -14,7 +14,7 @@ import numpy as np
 from ncdtree.arrays import Floats
 from ncdtree.errors import reason
 from ncdtree.store.gaps import Gaps, Plan, UnfilledError
-from ncdtree.store.stored import DamagedError, reading
+from ncdtree.store.stored import DamagedError, opened_matrix
 
 
 class Receipt(NamedTuple):
@@ -85,10 +85,7 @@ def _with_checksums(bands: Iterable[Floats], gaps: Gaps) -> Iterator[tuple[Float
 
 
 def _bands(path: Path, name: str, gaps: Gaps, chunks: range) -> Iterator[Floats]:
-    with reading(path), path.open("rb", buffering=0) as source, h5py.File(source, "r") as file:
-        dataset = file[name]
-        if dataset.shape != (gaps.n, gaps.n):
-            raise ValueError("its items and a view's matrix differ in size")
+    with path.open("rb", buffering=0) as source, opened_matrix(path, source, name, gaps.n) as dataset:
         for chunk in chunks:
             yield dataset[chunk * gaps.height : (chunk + 1) * gaps.height]
 
