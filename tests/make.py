@@ -93,6 +93,13 @@ def collection(folder, each=3):
     return folder
 
 
+def tunes(folder, count, length):
+    """Write so many pieces of one style, named by their numbers."""
+    folder.mkdir()
+    for k in range(count):
+        (folder / f"{k}.mid").write_bytes(midi(tune(k, length=length)))
+
+
 def texts(folder, count, size, seed=0):
     """Write files of words, in three dialects."""
     rng = np.random.default_rng(seed)

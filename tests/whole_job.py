@@ -44,9 +44,7 @@ def of_texts(folder):
 
 def of_music(folder, encoding="melody", keep_views=True):
     """Write a job of MIDI files and of scores in every format, enough for three ranks to hold rows."""
-    (folder / "music").mkdir()
-    for k in range(312):
-        (folder / f"music/{k}.mid").write_bytes(make.midi(make.tune(k, length=40)))
+    make.tunes(folder / "music", 312, length=40)
     for k in range(2):
         pitches = [f"{step}4" for step in np.random.default_rng(k).choice(list("CDEFGAB"), 40)]
         for suffix, content in scores.in_formats(pitches).items():

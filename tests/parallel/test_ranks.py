@@ -38,9 +38,7 @@ def test_one_seed_gives_one_result_on_any_number_of_ranks(tmp_path):
 def large_job(tmp_path_factory):
     """Return a job with large views and a brisk search on neighbours, and its result on one rank."""
     folder = tmp_path_factory.mktemp("large")
-    (folder / "music").mkdir()
-    for k in range(480):
-        (folder / f"music/{k}.mid").write_bytes(make.midi(make.tune(k, length=40)))
+    make.tunes(folder / "music", 480, length=40)
     job = make.job(folder, {"paths": "music", "encoding": "style"}, search={"focus": "neighbours", "max_rounds": 3})
     return job, run_here(job)
 

@@ -29,9 +29,7 @@ del shelf.write_matrix
 def job(tmp_path_factory):
     """Return a job whose rows three ranks can hold, and its result on one."""
     folder = tmp_path_factory.mktemp("views")
-    (folder / "music").mkdir()
-    for k in range(330):
-        (folder / f"music/{k}.mid").write_bytes(make.midi(make.tune(k, length=20)))
+    make.tunes(folder / "music", 330, length=20)
     search = {"bounds": "estimate", "max_rounds": 1, "chains": 2}
     job = make.job(folder, {"paths": "music", "encoding": "melody"}, search=search)
     return job, run_here(job)

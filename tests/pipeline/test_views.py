@@ -129,10 +129,8 @@ def test_place_needs_no_views(job, whole, cli):
 
 @pytest.mark.parametrize("overrides", [(), (DROP,)])
 def test_rank_0_never_holds_all_views(tmp_path, monkeypatch, overrides):
-    (tmp_path / "music").mkdir()
     n = 700
-    for k in range(n):
-        (tmp_path / f"music/{k}.mid").write_bytes(make.midi(make.tune(k, length=12)))
+    make.tunes(tmp_path / "music", n, length=12)
     job = make.job(tmp_path, {"paths": "music", "encoding": "style"})
 
     def stop_with_the_peak(*_):
