@@ -38,6 +38,13 @@ def opened(browser, path):
     assert troubles == []
 
 
+def search_for(page, text):
+    """Click the search box, and type over what is in it."""
+    page.click("#find")
+    page.keyboard.press("ControlOrMeta+a")
+    page.keyboard.type(text)
+
+
 def view(page):
     return [float(number) for number in page.get_attribute("#tree", "viewBox").split()]
 
@@ -56,7 +63,7 @@ def test_zoom_find_and_click(browser, awkward):
         nearest = np.argsort(record.matrix[4], kind="stable")[1:5]
         assert page.locator("#selection button").all_text_contents() == [record.labels[k] for k in nearest]
 
-        page.fill("#find", "DVORAK")
+        search_for(page, "DVORAK")
         assert page.locator(".match text").all_text_contents() == ["Dvořák"] == [page.inner_text("#selection h3")]
 
         whole = view(page)
@@ -137,11 +144,35 @@ def test_2000_items_open_on_their_clusters(browser, awkward, tmp_path):
         first.locator(".row").first.click()
         assert not labels.count()
 
-        page.fill("#find", "item1234!")
+        search_for(page, "item1234!")
         assert page.inner_text("#selection h3") == "item1234!"
         expect(page.locator(".match .label")).to_be_in_viewport()
         page.click("#show-whole")
         assert page.locator(".match text").is_visible() and view(page)[2] < 100
+
+
+def test_the_search_box_takes_every_key(browser, awkward, tmp_path):
+    written(awkward, tmp_path / "r.html", squareform(pdist(families(4, 6))), [""] * 24)
+    with opened(browser, tmp_path / "r.html") as page:
+        search_for(page, "item2")
+        assert page.input_value("#find") == "item2" and page.inner_text("#found").startswith("5 found")
+        visited = []
+        for _ in range(6):
+            page.keyboard.press("Enter")
+            visited.append(page.inner_text("#selection h3"))
+        assert sorted(visited[:5]) == ["item2!", "item20!", "item21!", "item22!", "item23!"]
+        assert visited[5] == visited[0]
+
+        page.keyboard.press("ArrowLeft")
+        page.keyboard.type("1")
+        assert page.input_value("#find") == "item12" and page.inner_text("#selection h3") == "item12!"
+        page.keyboard.type("x")
+        page.keyboard.press("Enter")
+        assert page.inner_text("#found") == "0 found" and page.inner_text("#selection h3") == "item12!"
+        page.keyboard.press("Backspace")
+        assert page.inner_text("#found") == "1 found"
+        page.keyboard.press("Tab")
+        expect(page.locator("#find")).not_to_be_focused()
 
 
 def test_without_groups_clusters_have_colours_and_odd_items_are_listed(browser, awkward, tmp_path):

@@ -86,7 +86,10 @@ function makeFindable() {
     byId("found").textContent = query ? `${count(matches.length)} found${matches.length > 1 ? "; Enter goes to each" : ""}` : "";
     if (matches.length === 1) next();
   };
-  byId("find").onkeydown = (event) => event.key === "Enter" && matches.length && next();
+  // Not `onkeydown`: a handler of that kind swallows the key whenever it returns false.
+  byId("find").addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && matches.length) next();
+  });
 }
 
 drawLegend();
