@@ -1,7 +1,4 @@
-"""Describe what a program may rely on, a fact a line, so that a release's facts can be looked for in a later one.
-
-To pin a release, run this file with that release installed, and give it the folder of its fixtures.
-"""
+"""Describe what a program may rely on, a fact a line, so that a release's facts can be looked for in a later one."""
 
 import contextlib
 import dataclasses
@@ -9,9 +6,6 @@ import inspect
 import io
 import json
 import shutil
-import subprocess
-import sys
-import tempfile
 import time
 from pathlib import Path
 
@@ -25,13 +19,14 @@ from ncdtree.cli.commands import ncdtree as command_line
 from ncdtree.config.load import load_job
 
 MUSIC = Path(__file__).parents[1] / "fixtures/music"
-ENCODINGS = ("piano-roll", "style")
 EXPORTS = ("newick", "nexus", "dot", "phylip", "csv", "complearn")
 NEW_PIECE = "music/leaps/leaps3.mid"
 
 _WORDS = {
-    "input.encoding": "piano-roll pianoroll style raw fasta",
-    "input.unit": "file folder",
+    "input.encoding": "piano-roll pianoroll style melody raw fasta",
+    "input.unit": "file folder record",
+    "input.formats": "auto all midi,kern mid krn humdrum musicxml mxl xml mei abc",
+    "input.fasta.strand": "given same",
     "input.on_error": "stop skip",
     "input.code_page": "cp1251",
     "input.piano_roll.step": "25ms",
@@ -41,16 +36,21 @@ _WORDS = {
     "distance.compressor": "auto bzip2 bz2 gzip zlib xz lzma zstd zstandard ppmd phrases",
     "distance.level": "auto 1",
     "distance.engine": "auto library",
+    "distance.keep_views": "true false",
     "search.strategy": "fast paper",
+    "search.focus": "overall neighbours neighbors",
     "search.chains": "auto 3",
     "search.prove": "auto always never",
     "search.bounds": "auto exact estimate",
     "search.patience": "auto 5",
     "search.max_rounds": "none 1e6",
     "search.time_limit": "unlimited 1:30:00",
+    "support.replicates": "0 100",
     "walltime": "none 2-00",
+    "silence_limit": "none 20s",
     "checkpoint_every": "0s",
 }
+_MATRIX_WORDS = {"input.values": "distances similarities", "input.half": "both lower upper"}
 # Between them, these jobs write every HDF5 path and fill every list of the JSON.
 _JOBS = {
     "piano-roll": [],
@@ -58,8 +58,10 @@ _JOBS = {
     "skipping": ["input.paths=[music, junk.mid]", "input.on_error=skip", "search.bounds=estimate"],
     "started": ["input={manifest: shuffled.csv}", "search.start=piano-roll.nwk"],
     "matrix": ["input={matrix: piano-roll.h5}"],
+    "supported": ["input={manifest: works.csv, encoding: style}", "search.focus=neighbours", "support.replicates=2"],
+    "melody": ["input.encoding=melody", "distance.keep_views=false"],
 }
-_KEYED_BY_DATA = ("show.groups",)
+_KEYED_BY_DATA = ("show.groups", "show.clusters[].groups")
 
 
 def printed(*arguments):
@@ -122,6 +124,9 @@ def job_facts():
             for other, value in resolved(f"{key}={word}").items():
                 if other == key or (other in defaults and value != defaults[other]):
                     yield f"job {key}={word} gives {other} {value}"
+    for key, words in _MATRIX_WORDS.items():
+        for word in words.split():
+            yield f"job {key}={word} gives {key} {resolved('input={matrix: m.npy}', f'{key}={word}')[key]}"
 
 
 def _json_keys(value, path):
@@ -155,11 +160,20 @@ def _hdf5_facts(job):
     return facts
 
 
+def write_works(path):
+    """Write a manifest of the folder `music` in which pieces make works in twos, and one is in a wrong group."""
+    files = sorted(Path("music").glob("*/*"))
+    groups = ["steps", *(file.parent.name for file in files[1:])]
+    rows = (f"{file},{group},work{(k + 1) // 2}\n" for k, (file, group) in enumerate(zip(files, groups, strict=True)))
+    path.write_text("path,group,work\n" + "".join(rows))
+
+
 def result_facts(run):
     """`run` takes a job file and overrides."""
     Path("junk.mid").write_bytes(b"junk")
     files = sorted(Path("music").glob("*/*"))
     Path("shuffled.csv").write_text("path,group\n" + "".join(f"{path},{k % 5}\n" for k, path in enumerate(files)))
+    write_works(Path("works.csv"))
     for job, overrides in _JOBS.items():
         run(Path("job.yaml"), *overrides, f"output={job}.h5")
         yield from _hdf5_facts(job)
@@ -168,8 +182,13 @@ def result_facts(run):
         ("check", "job.yaml"),
         ("score", "style.h5", "style.nwk"),
         ("place", "style.h5", files[0]),
+        ("evaluate", "supported.h5"),
+        ("compare", files[0], files[0]),
     ):
         yield from _json_keys(json.loads(printed(name, *arguments, "--json")), name)
+    for job in ("style", "supported"):
+        header = printed("export", f"{job}.h5", "--format", "clusters").splitlines()[0]
+        yield from (f"csv clusters of {job} has {name} at {place}" for place, name in enumerate(header.split(",")))
 
 
 def facts(run):
@@ -181,21 +200,9 @@ def facts(run):
 
 def answers(result):
     """Return what the commands say of a finished result, from a folder that holds its music."""
-    placed = json.loads(printed("place", result, NEW_PIECE, "--json"))
-    trees = {name: printed("export", result, "--format", name) for name in ("newick", "nexus")}
-    return {"show": json.loads(printed("show", result, "--json")), "place": placed, "export": trees}
-
-
-def _pin(fixtures):
-    def run(job, *overrides):
-        settings = [word for override in overrides for word in ("--set", override)]
-        subprocess.run([sys.executable, "-m", "ncdtree", "run", job, *settings], check=True, capture_output=True)
-
-    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
-        (fixtures / "surface.txt").write_text("".join(f"{fact}\n" for fact in sorted(facts(run))))
-        said = {encoding: answers(fixtures / f"{encoding}-complete.h5") for encoding in ENCODINGS}
-        (fixtures / "answers.json").write_text(json.dumps(said, indent=1) + "\n")
-
-
-if __name__ == "__main__":
-    _pin(Path(sys.argv[1]).absolute())
+    return {
+        "show": json.loads(printed("show", result, "--json")),
+        "place": json.loads(printed("place", result, NEW_PIECE, "--json")),
+        "evaluate": json.loads(printed("evaluate", result, "--json")),
+        "export": {name: printed("export", result, "--format", name) for name in ("newick", "nexus", "clusters")},
+    }

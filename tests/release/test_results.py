@@ -1,6 +1,5 @@
-"""Results that release 0.1.0 wrote. They are never made again, and the paths in them start at their job's folder."""
+"""Results that the releases wrote. They are never made again, and the paths in them start at their job's folder."""
 
-import copy
 import json
 import re
 import shutil
@@ -9,26 +8,57 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+import yaml
 
 import ncdtree
 from ncdtree.formats.matrices.read import read_matrix
-from tests import make
+from ncdtree.store.read import read_record
+from ncdtree.store.write import write_record
 from tests.release import surface
 from tests.running import run_here
+from tests.store.test_format import contents
 
-FIXTURES = Path(__file__).parents[1] / "fixtures/release-0.1.0"
-ANSWERS = json.loads((FIXTURES / "answers.json").read_text())
-STATUSES = ("distances", "searching", "complete")
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+RESULTS = sorted(FIXTURES.glob("release-*/*.h5"))
 
-pytestmark = pytest.mark.parametrize("encoding", surface.ENCODINGS)
+
+def each(pattern):
+    """Run a test on each stored result whose path ends so."""
+    paths = [path for path in RESULTS if path.match(pattern)]
+    assert paths, pattern
+    return pytest.mark.parametrize("stored", paths, ids=[f"{path.parent.name[8:]}-{path.stem}" for path in paths])
+
+
+def job_and_status(stored):
+    return stored.stem.rsplit("-", 1)
+
+
+def finished(stored):
+    return stored.with_stem(f"{job_and_status(stored)[0]}-complete")
+
+
+def answers_to(stored):
+    return json.loads(stored.with_name("answers.json").read_text())[job_and_status(stored)[0]]
 
 
 @pytest.fixture
-def job(encoding, tmp_path, monkeypatch):
-    shutil.copytree(surface.MUSIC, tmp_path / "music")
-    (tmp_path / "out").mkdir()
+def job(stored, tmp_path, monkeypatch):
+    """The job that the result records, in a folder with its music."""
     monkeypatch.chdir(tmp_path)
-    return make.job(tmp_path, {"paths": "music", "encoding": encoding})
+    shutil.copytree(surface.MUSIC, "music")
+    surface.write_works(Path("works.csv"))
+    Path("out").mkdir()
+    recorded = yaml.safe_load(ncdtree.open_result(stored).config)
+    Path("job.yaml").write_text(yaml.safe_dump(recorded | {"output": "out/result.h5", "checkpoint_every": "60s"}))
+    return tmp_path / "job.yaml"
+
+
+@pytest.fixture
+def copy(stored, job):
+    """The result, at its job's output."""
+    if (views := Path(f"{stored}.views")).exists():
+        shutil.copytree(views, Path("out", views.name))
+    return shutil.copy(stored, Path("out/result.h5"))
 
 
 def assert_holds(found, released):
@@ -43,25 +73,28 @@ def assert_holds(found, released):
         assert found == (pytest.approx(released, rel=1e-9) if isinstance(released, float) else released)
 
 
-def assert_released_matrices(path, encoding):
-    with h5py.File(path) as found, h5py.File(FIXTURES / f"{encoding}-complete.h5") as released:
-        views = [f"distance/views/{view}/matrix" for view in released.get("distance/views", ())]
-        for name in ("items/label", "items/group", "items/encoded_sha256", *(views or ["distance/matrix"])):
+def assert_released_matrices(path, stored):
+    with h5py.File(path) as found, h5py.File(finished(stored)) as released:
+        views = released.get("distance/views", {})
+        kept = [f"{view.name}/matrix" for view in views.values() if "matrix" in view]
+        for name in ("items/label", "items/group", "items/encoded_sha256", *(kept if views else ["distance/matrix"])):
             assert np.array_equal(found[name], released[name]), name
         # The blend of views ends in a tanh, whose last digit depends on the processor.
         assert np.abs(found["distance/matrix"][...] - released["distance/matrix"][...]).max() < 1e-14
+        for name in [f"{view.name}/evening" for view in views.values() if "evening" in view]:
+            assert found[name][...] == pytest.approx(released[name][...], rel=1e-9)
         assert found["tree"].attrs["score"] == pytest.approx(released["tree"].attrs["score"])
+        assert found["tree"].attrs.get("replicates") == released["tree"].attrs.get("replicates")
 
 
-@pytest.mark.parametrize("status", STATUSES)
-def test_each_opens_shows_and_exports(cli, job, encoding, status):
-    path = FIXTURES / f"{encoding}-{status}.h5"
-    result = ncdtree.open_result(path)
+@each("*")
+def test_each_opens_shows_and_exports(cli, stored, job):
+    result, status = ncdtree.open_result(stored), job_and_status(stored)[1]
     assert (result.status, len(result.distances.labels)) == (status, 24)
     assert np.isnan(result.distances.matrix).any() == (result.tree is None) == (status == "distances")
-    assert status in cli("show", path).out and "wrote" in cli("report", path, "-o", "page.html").out
+    assert status in cli("show", stored).out and "wrote" in cli("report", stored, "-o", "page.html").out
     for name in surface.EXPORTS:
-        printed = cli("export", path, "--format", name, "-o", name, status=2 if status == "distances" else 0)
+        printed = cli("export", stored, "--format", name, "-o", name, status=2 if status == "distances" else 0)
         if status == "distances":
             assert "run its job further" in printed.err
         elif name in ("phylip", "csv", "complearn"):
@@ -70,39 +103,60 @@ def test_each_opens_shows_and_exports(cli, job, encoding, status):
             assert all(label in Path(name).read_text() for label in result.distances.labels)
 
 
-@pytest.mark.parametrize("status", STATUSES)
-def test_each_is_placed_into_and_finished(cli, job, encoding, status):
-    path = shutil.copy(FIXTURES / f"{encoding}-{status}.h5", "out/result.h5")
-    nearest = ANSWERS[encoding]["place"]["placements"][0]["nearest"]
+@each("*")
+def test_all_that_each_holds_is_read(stored, tmp_path, monkeypatch):
+    if stored.match("linked-views-*"):
+        monkeypatch.setattr("ncdtree.store.record._SMALL_VIEWS", 0)  # as it was when they were written
+    write_record(tmp_path / "again.h5", read_record(stored))
+    np.testing.assert_equal(contents(tmp_path / "again.h5"), contents(stored))
+
+
+@each("*")
+def test_each_is_placed_into_and_finished(cli, stored, job, copy):
+    nearest = answers_to(stored)["place"]["placements"][0]["nearest"]
 
     def assert_placed():
-        found = json.loads(cli("place", path, surface.NEW_PIECE, "--json").out)
+        found = json.loads(cli("place", copy, surface.NEW_PIECE, "--json").out)
         assert_holds(found["placements"][0]["nearest"], nearest)
 
-    if status == "distances":
-        assert "no tree yet" in cli("place", path, surface.NEW_PIECE, status=2).err
+    if job_and_status(stored)[1] == "distances":
+        assert "no tree yet" in cli("place", copy, surface.NEW_PIECE, status=2).err
     else:
         assert_placed()
     record = run_here(job)
     assert record.status == "complete" and record.pairs.computed == 276 * len(record.views)
-    assert_released_matrices(path, encoding)
+    assert_released_matrices(copy, stored)
     assert_placed()
 
 
-def test_the_commands_answer_as_they_did(job, encoding):
-    found, released = surface.answers(FIXTURES / f"{encoding}-complete.h5"), copy.deepcopy(ANSWERS[encoding])
-    # The release's keys in NEXUS were t1, t2 and so on, which ape and Biopython misread; ape also kept needless quotes.
-    released["export"]["nexus"] = re.sub(r"\bt(\d+)|'(\w+)'", r"\1\2", released["export"]["nexus"])
+@each("*-complete.h5")
+def test_the_commands_answer_as_they_did(stored, job):
+    found, released = surface.answers(stored), answers_to(stored)
+    if stored.match("release-0.1.0/*"):
+        # Its keys in NEXUS were t1, t2 and so on, which ape and Biopython misread; ape also kept needless quotes.
+        released["export"]["nexus"] = re.sub(r"\bt(\d+)|'(\w+)'", r"\1\2", released["export"]["nexus"])
     assert_holds(found, released)
 
 
-def test_the_same_job_gives_the_same_matrices(job, encoding):
+@each("*-complete.h5")
+def test_the_same_job_gives_the_same_matrices(stored, job):
     run_here(job)
-    assert_released_matrices("out/result.h5", encoding)
+    assert_released_matrices("out/result.h5", stored)
 
 
-def test_a_released_result_has_clusters_and_its_job_stores_them(cli, job, encoding):
-    path = shutil.copy(FIXTURES / f"{encoding}-complete.h5", "out/result.h5")
-    before = cli("export", path, "--format", "clusters").out
+@each("release-0.1.0/*-complete.h5")
+def test_a_result_without_clusters_gets_them_and_its_job_stores_them(cli, job, copy):
+    before = cli("export", copy, "--format", "clusters").out
     assert len(before.splitlines()) == 25 and run_here(job).findings is not None
-    assert cli("export", path, "--format", "clusters").out == before
+    assert cli("export", copy, "--format", "clusters").out == before
+
+
+@each("release-0.2.0/style-complete.h5")
+def test_stored_support_reaches_the_api_and_is_raised(stored, job, copy):
+    tree = ncdtree.open_result(copy).tree
+    with h5py.File(stored) as file:
+        assert np.array_equal(tree.support, file["tree/support"])
+        assert np.array_equal(tree.clusters, file["items/cluster"])
+        raised = run_here(job, "support.replicates=6")
+        assert raised.tree.support.replicates == 6
+        assert np.array_equal([raised.replicates[number] for number in range(4)], file["resume/replicates"])

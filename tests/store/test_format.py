@@ -22,9 +22,11 @@ STAGES = ["distances", "searching", "complete"]
 def contents(path):
     with h5py.File(path) as file:
         found = {"/": dict(file.attrs)}
-        file.visititems(
-            lambda name, node: found.update({name: (dict(node.attrs), node[()] if hasattr(node, "shape") else None)})
-        )
+        pending = list(file.items())
+        for name, node in pending:  # and through links to other files
+            is_group = isinstance(node, h5py.Group)
+            found[name] = dict(node.attrs), None if is_group else node[()]
+            pending += [(f"{name}/{inner}", child) for inner, child in node.items()] if is_group else []
     return found
 
 
