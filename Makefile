@@ -17,7 +17,7 @@ else
   $(error MPI is mpich or site)
 endif
 
-.PHONY: help install run test lint test-cluster bench bench-collections bench-search bench-distances bench-ranks bench-quality bench-support paper clean
+.PHONY: help install run test lint test-cluster bench bench-collections bench-search bench-distances bench-quality bench-support paper clean
 
 help:  ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 20
@@ -68,9 +68,6 @@ bench-search: $(VENV)/test-tools  ## scores and times against the peers; MAKETRE
 
 bench-distances: $(VENV)/test-tools  ## the matrix against a plain loop
 	$(BIN)/python -m benchmarks.distances $(PARTS)
-
-bench-ranks: $(VENV)/test-tools  ## rank 0's own time and bytes on 64 ranks
-	$(BIN)/python -m benchmarks.ranks $(PARTS)
 
 bench-quality: $(VENV)/test-tools  ## encodings against compressors; trees and clusters beside other methods'
 	$(BIN)/python -m benchmarks.quality $(PARTS)

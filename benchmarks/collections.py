@@ -9,7 +9,6 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from pathlib import Path
 
 import mido
@@ -19,14 +18,8 @@ import symusic
 from benchmarks.common import Launch, command, data_folder, launch, released, run_parts, table
 from benchmarks.fuzz import read_both_ways
 from benchmarks.songs import drawn, listed_songs, song_folder, song_job
-from ncdtree.config.schema import Search
 from ncdtree.formats.midi import MIDI
 from ncdtree.formats.midi.quick import read_well_formed
-from ncdtree.pipeline.search_budget import budget_of, strategy_of
-from ncdtree.search.chain import Chain, stream
-from ncdtree.search.progress import Progress, Round
-from ncdtree.store.record import Record
-from ncdtree.tree.score import problem_of, scored
 
 _STAGES = ("reading", "distances", "bounds", "search")
 _HEADINGS = ["job", "items", *_STAGES, "whole, s", "GiB", "S(T)", "check: took, s", "says, s", "says, GiB"]
@@ -141,39 +134,6 @@ def songs_2000() -> None:
         print(f"and {command('place', f'{folder}/old.h5', _new_piece(), env=released())[0]:.0f} s in the release.")
 
 
-def _simulated(record: Record, chains: int, seed: int) -> tuple[float, float]:
-    """Run the default search's chains in turn; return S(T), and the wait if each had a core of its own."""
-    problem, bounds, n = problem_of(record.matrix), record.tree.bounds, len(record.matrix)
-    strategy, budget = strategy_of(Search(), problem, chains, bounds), budget_of(Search(), n, chains)
-    progress, best = Progress(seed, [Chain(number) for number in range(chains)]), None
-    while not progress.spent(budget):
-        done, times, trees = len(progress.history), [], []
-        for chain in progress.chains:
-            started = time.process_time()
-            moved = strategy.advance(chain, best, stream(seed, chain.number, done), lambda: False)
-            progress.chains[chain.number] = replace(moved, rounds=done + 1)
-            trees.append(scored(problem, moved.joins))
-            times.append(time.process_time() - started)
-        started, best = time.process_time(), strategy.combine(trees)
-        progress.seconds += max(times) + time.process_time() - started
-        progress.history.append(Round(done + 1, progress.seconds, 0, *[bounds.score(best.cost)] * 2))
-    return progress.history[-1].score, progress.seconds
-
-
-def chains() -> None:
-    """Show what more ranks would do for the search of 2,000 songs. No such machine is run."""
-    with tempfile.TemporaryDirectory() as folder:
-        record = launch(song_job(folder, drawn(listed_songs(), 2_000), False), 2, "search.max_rounds=1").record
-
-    def rows() -> Iterator[list[object]]:
-        for count in (8, 32):
-            with ProcessPoolExecutor() as cores:
-                scores, waits = zip(*cores.map(_simulated, [record] * 4, [count] * 4, range(4)), strict=True)
-            yield [count, f"{np.median(waits):.1f}", f"{min(scores):.6f} to {max(scores):.6f}"]
-
-    table("Each round's slowest chain, summed; 4 seeds", ["chains, a rank each", "median wait, s", "S(T)"], rows())
-
-
 def _large(name: str, files: Sequence[Path]) -> None:
     _warm_up(None)
     with tempfile.TemporaryDirectory() as folder:
@@ -194,5 +154,5 @@ def all_songs() -> None:
 
 
 if __name__ == "__main__":
-    parts = (reading, small, songs_2000, songs_6657, chains, same_notes, all_songs)
+    parts = (reading, small, songs_2000, songs_6657, same_notes, all_songs)
     run_parts({part.__name__: part for part in parts}, sys.argv[1:], only_by_name=["all_songs"])

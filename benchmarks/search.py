@@ -2,10 +2,8 @@
 
 import math
 import os
-import pickle
 import sys
 import time
-import timeit
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -14,11 +12,8 @@ import numpy as np
 
 from benchmarks import peers
 from benchmarks.common import Launch, clustered_points, data_folder, launch, reference_matrix, run_parts, table
-from ncdtree.parallel.team import FAN
-from ncdtree.search.chain import Chain, stream
-from ncdtree.search.fast import Fast
 from ncdtree.tree.bounds import Bounds, bounds_of
-from ncdtree.tree.score import problem_of, scored, tree_cost
+from ncdtree.tree.score import tree_cost
 
 # The best S(T) known before this project, cut and not rounded.
 BEST_KNOWN = {
@@ -146,40 +141,5 @@ def ranks() -> None:
     table("Trees priced a second", ["matrix", "1 rank", "2 ranks", "ratio"], rows())
 
 
-def model() -> None:
-    """Model a round with one chain a rank, from one core's measurements. No such cluster is run."""
-    problem, latency, bandwidth, rng = problem_of(reference_matrix("digits1000")), 1e-3, 1e9, np.random.default_rng(0)
-    strategy, chains, best, times = Fast(problem, 8), [Chain(number, rounds=1) for number in range(FAN)], None, []
-    for round_number in range(4):
-        for chain in chains:
-            started = time.monotonic()
-            chains[chain.number] = strategy.advance(chain, best, stream(0, chain.number, round_number), lambda: False)
-            if round_number:
-                times.append(time.monotonic() - started)
-        trees = [scored(problem, chain.joins) for chain in chains]
-        best = strategy.combine(trees)
-    fusing = timeit.timeit(lambda: strategy.combine(trees), number=20) / 20
-    scoring = timeit.timeit(lambda: scored(problem, best.joins), number=20) / 20
-    up = down = len(pickle.dumps(best))
-    print(
-        f"\nMeasured at 1,000 items: a chain's round {np.mean(times):.2f} s (longest {max(times):.2f}), "
-        f"fusing {FAN} trees {fusing * 1e3:.1f} ms, scoring one {scoring * 1e3:.1f} ms, "
-        f"{up:,} bytes up and {down:,} down."
-    )
-
-    def rows() -> Iterator[list[object]]:
-        for count in (8, 64, 512, 1_024):
-            level = fusing + 2 * latency + FAN * (up + down) / bandwidth
-            exchange = math.ceil(round(math.log(count, FAN), 6)) * level + 2 * scoring
-            whole = rng.choice(times, (200, count)).max(axis=1).mean() + exchange
-            yield [count, f"{exchange * 1e3:.0f}", f"{exchange / whole:.1%}", f"{np.mean(times) / whole:.0%}"]
-
-    table(
-        "A model, with 1 ms a hop and 1 GB/s", ["ranks", "exchange, ms", "its share of a round", "efficiency"], rows()
-    )
-
-
 if __name__ == "__main__":
-    run_parts(
-        {part.__name__: part for part in (best_known, against_maketree, large, bounds, ranks, model)}, sys.argv[1:]
-    )
+    run_parts({part.__name__: part for part in (best_known, against_maketree, large, bounds, ranks)}, sys.argv[1:])
