@@ -58,7 +58,7 @@ echo "With the lowest declared versions:"
 environment lowest --constraint "$scratch/lowest.txt" --editable '.[mpich,demo,test]'
 # Old matplotlib calls new pyparsing by names that it has deprecated.
 "$VENV-lowest/bin/pytest" --numprocesses 2 -W ignore::DeprecationWarning tests/config tests/release \
-    tests/cli/test_examples.py tests/distance/test_matrix.py tests/formats/test_scores.py tests/store/test_gaps.py
+    tests/cli/test_examples.py tests/distance/test_matrix.py tests/formats/test_scores.py
 
 "$VENV/bin/pytest" -m soak
 

@@ -1,15 +1,13 @@
 """Ranks that share nothing but one folder, and hosts that fail."""
 
 import contextlib
-import os
 import tempfile
-from pathlib import Path
 
 import pytest
 
 from ncdtree.store.read import read_record
 from tests import whole_job
-from tests.cluster.hosts import NAMES, run
+from tests.cluster.hosts import NAMES
 from tests.running import MPIEXEC, PATIENCE, finished, mpi_name, stage_of, started, until
 
 pytestmark = pytest.mark.cluster
@@ -35,43 +33,30 @@ def test_a_job_with_every_stage_gives_the_result_of_one_rank(hosts, job, tmp_pat
     before = {name: hosts.bytes_sent(name) for name in NAMES}
     with launched(hosts, NAMES, job, tmp_path / "r.h5") as process:
         told = finished(process).stderr
-    assert "on 6 ranks" in told and "cannot write" not in told
+    assert "on 6 ranks" in told
     whole_job.assert_same(tmp_path / "r.h5", job[1])
     assert all(min(seconds) > 0 for seconds in map(read_record(tmp_path / "r.h5").busy.get, ("distances", "search")))
     assert all(hosts.bytes_sent(name) - before[name] > 100_000 for name in NAMES)
     assert all(hosts.kernels(name) for name in NAMES)
 
 
-@pytest.mark.parametrize(
-    ("folder_is", "fault"),
-    [("on the network", None), ("each host's own", "No such file"), ("copied on writing", "does not read what")],
-)
-def test_the_hosts_write_the_views_together_only_where_they_truly_share_the_folder(
-    hosts, job, tmp_path, folder_is, fault
-):
-    if not (os.path.exists("/dev/fuse") and "overlay" in Path("/proc/filesystems").read_text()):
-        pytest.skip("this kernel lacks FUSE or overlays")
+def test_only_rank_0s_host_needs_the_folder_of_the_output(hosts, job, tmp_path):
     (folder := tmp_path / "out").mkdir()
-    upper, work = (f"/dev/shm/{tmp_path.name}-{part}" for part in ("upper", "work"))
-    mount = {
-        "on the network": ("sshfs", f"one:{folder}"),
-        "each host's own": ("mount", "-t", "tmpfs", "tmpfs"),
-        "copied on writing": (
-            "mount",
-            "-t",
-            "overlay",
-            "-o",
-            f"lowerdir={folder},upperdir={upper},workdir={work}",
-            "none",
-        ),
-    }[folder_is]
     with contextlib.ExitStack() as mounts:
         for name in NAMES[1:]:
-            run(*hosts.on(name), "mkdir", upper, work)
-            mounts.enter_context(hosts.mounted(name, folder, *mount))
+            mounts.enter_context(hosts.mounted(name, folder, "mount", "-t", "tmpfs", "tmpfs"))
         with launched(hosts, NAMES, job, folder / "r.h5") as process:
-            told = finished(process).stderr
-    assert told.count("cannot write the views together") == bool(fault) and (fault or "") in told
+            finished(process)
+    whole_job.assert_same(folder / "r.h5", job[1])
+
+
+def test_the_output_may_be_on_a_network_file_system(hosts, job, tmp_path):
+    (folder := tmp_path / "out").mkdir()
+    with (
+        hosts.mounted("two", folder, "sshfs", f"one:{folder}"),
+        launched(hosts, ["two", "three"], job, folder / "r.h5") as process,
+    ):
+        finished(process)
     whole_job.assert_same(folder / "r.h5", job[1])
 
 

@@ -1,6 +1,8 @@
 """Views that are too large to hold together, or to write at every save."""
 
+import errno
 import functools
+import itertools
 import json
 import shutil
 import tracemalloc
@@ -10,10 +12,11 @@ import numpy as np
 import pytest
 
 from ncdtree.distance.compressors import Indexed
-from ncdtree.errors import InputError, Stopped
+from ncdtree.errors import InputError, NcdtreeError, Stopped
 from ncdtree.parallel import team
 from ncdtree.pipeline import distances, footprint, result_file
 from ncdtree.store import record as record_module
+from ncdtree.store import shelf
 from ncdtree.store.read import read_record
 from ncdtree.store.shelf import Shelf
 from tests import make
@@ -153,3 +156,21 @@ def test_a_large_result_is_announced_before_any_work(job, monkeypatch):
     assert log.lines[2].startswith("the result will take 50.7 kB") and "distance.keep_views: false" in log.lines[2]
     run_here(job, DROP, restart=True, log=(log := Heard()))
     assert "will take" not in log
+
+
+@pytest.mark.parametrize(("work_per_save", "left"), [(1e9, []), (0, ["result.h5", "result.h5.views"])])
+def test_a_full_disk_leaves_only_the_views_that_a_save_has_taken_up(job, whole, monkeypatch, work_per_save, left):
+    def write_until_full(*arguments):
+        if next(written) == 3:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        write_matrix(*arguments)
+
+    written, write_matrix = itertools.count(), shelf.write_matrix
+    monkeypatch.setattr(shelf, "write_matrix", write_until_full)
+    monkeypatch.setattr(result_file, "_WORK_PER_SAVE", work_per_save)
+    with pytest.raises(NcdtreeError, match="cannot be written: No space left"):
+        run_here(job)
+    assert sorted(path.name for path in (job.parent / "out").iterdir()) == left
+    record = run_here(job)
+    assert_same(record, whole)
+    assert record.pairs.computed == whole.pairs.computed

@@ -2,18 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import Settings
 from ncdtree.errors import NcdtreeError, Stopped
 from ncdtree.log import Log
 from ncdtree.parallel.team import Team
-from ncdtree.pipeline.holders import are_many
-from ncdtree.pipeline.writers import Writers
-from ncdtree.store.gaps import Crew
 from ncdtree.store.record import Record
-from ncdtree.store.shelf import Spread
 from ncdtree.store.stored import Stored
 
 
@@ -24,12 +20,11 @@ class Checkpoints:
         """Tell whether it is time to save. A milestone is worth saving early."""
         return False
 
-    def save(self, record: Record, crew: Crew | None = None) -> None:
+    def save(self, record: Record) -> None:
         """Save, or raise an NcdtreeError."""
 
-    def shelve(self, name: str, matrix: Floats | Spread) -> Floats | Stored:
+    def shelve(self, name: str, matrix: Floats) -> Floats | Stored:
         """Put a large view's matrix where it takes no memory, or raise an NcdtreeError."""
-        assert not isinstance(matrix, Spread)  # a notebook has one rank
         return matrix.copy()
 
     def whereabouts(self) -> str:
@@ -58,11 +53,6 @@ class Run:
     def record(self, record: Record) -> None:
         self._record = record
 
-    @cached_property
-    def writers(self) -> Writers:
-        """The ranks as they write a file together."""
-        return Writers(self.team, self.log)
-
     def warn(self, text: str) -> None:
         """Log a warning and record it, once."""
         if text not in self.record.warnings:
@@ -78,18 +68,13 @@ class Run:
         if self.team.is_root and not self.team.stop_reason and self.checkpoints.due(milestone):
             self.save()
 
-    def save(self, crew: Crew | None = None) -> None:
+    def save(self) -> None:
         """Save on rank 0 now."""
         try:
-            self.checkpoints.save(self.record, crew)
+            self.checkpoints.save(self.record)
         except NcdtreeError as error:
             self._failure = error
             self.team.request_stop("a failed save")
-
-    def save_together(self) -> None:
-        """On every rank: save a record that may be complete. If the ranks are many, they copy its large views in."""
-        if not (are_many(self.team.size) and self.writers.together(self.save)) and self.team.is_root:
-            self.save()
 
     def put_away(self, name: str, matrix: Floats) -> None:
         """Give a view these distances, in a place of their own so that the caller may overwrite its array."""

@@ -22,7 +22,6 @@ from ncdtree.pipeline.holders import Holders, holder_count
 from ncdtree.pipeline.ledger import Done, Ledger
 from ncdtree.pipeline.reuse import reuse
 from ncdtree.pipeline.structure import check_structure
-from ncdtree.store.record import are_large
 
 
 def distance_rehearsals(settings: Settings) -> list[Rehearsal]:
@@ -93,7 +92,7 @@ class _Stage:
             self._pause(view if lack.some else None)
         if self._is_blend:
             if lack.some and run.settings.distance.keep_views:
-                self._keep(view)
+                team.on_root(partial(ledger.keep, holders.whole(view)))
             self._add(number, view)
             if not holders.are_several:  # several save only in a pause, and the next view has one
                 self._pause(None)
@@ -132,13 +131,6 @@ class _Stage:
         if (total := team.reduce({team.rank: np.append(counts, seconds)}, team.size, np.add.reduce)) is not None:
             pairs, work, checked, differed = total[:4].tolist()
             self._ledger.book_dealt(Done(int(pairs), work, int(checked), differed > 0, None), total[4:])
-
-    def _keep(self, view: Rows) -> None:
-        """Put a complete view away: its holders write it if they can, and else it passes through rank 0."""
-        run, holders, ledger = self._run, self._holders, self._ledger
-        is_theirs = holders.are_several and are_large(*self._items.compressed.shape)
-        if not (is_theirs and run.writers.together(ledger.keep_spread, view)):
-            run.team.on_root(partial(ledger.keep, holders.whole(view)))
 
     def _add(self, number: int, view: Rows) -> None:
         sizes = self._items.compressed[number]

@@ -11,10 +11,7 @@ from ncdtree.distance.blend import Evening
 from ncdtree.distance.compressors import Compressor, by_blocks
 from ncdtree.distance.tiles import Block, Tile, as_tile, blocks, enter, mean_work, tiles, whole_blocks, work_of
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.holders import bundle_height
 from ncdtree.pipeline.task_size import are_too_brief, block_width, tile_limits
-from ncdtree.store.gaps import Crew
-from ncdtree.store.shelf import Spread
 from ncdtree.store.stored import unknown
 
 
@@ -101,12 +98,6 @@ class Ledger:
         """Put away the view in hand, which is complete, before it is evened."""
         assert matrix is not None
         self._run.put_away(self._name, matrix)
-
-    def keep_spread(self, crew: Crew) -> None:
-        """Do likewise with a large one, whose holders write it."""
-        record = self._run.record
-        spread = Spread(n := len(record.labels), bundle_height(n), crew)
-        record.views[self._name].distances = self._run.checkpoints.shelve(self._name, spread)
 
     def finish(self, most_shared: Floats, evening: Evening) -> None:
         """Note that the view in hand has gone into the sum."""

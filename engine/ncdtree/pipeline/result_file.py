@@ -19,10 +19,9 @@ from ncdtree.pipeline.search_budget import budget_of, why_over
 from ncdtree.report.text import headline
 from ncdtree.store.atomic import remove_partials, write_bytes
 from ncdtree.store.claim import Claim
-from ncdtree.store.gaps import Crew
 from ncdtree.store.read import read_record
 from ncdtree.store.record import Record
-from ncdtree.store.shelf import Shelf, Spread
+from ncdtree.store.shelf import Shelf
 from ncdtree.store.stored import DamagedError, Stored
 from ncdtree.store.write import write_record
 from ncdtree.words import counted, printable
@@ -110,14 +109,14 @@ class ResultFile(Checkpoints):
         wait = max(0.0 if milestone else self.job.checkpoint_every, _WORK_PER_SAVE * self._save_takes)
         return time.monotonic() - self._saved_at >= wait
 
-    def save(self, record: Record, crew: Crew | None = None) -> None:
+    def save(self, record: Record) -> None:
         assert self._claim
         started = time.monotonic()
         self._claim.verify()
         record.slurm_job = os.environ.get("SLURM_JOB_ID", "")
         try:
             self._set_old_aside()
-            write_record(self.job.output, record, crew)
+            write_record(self.job.output, record)
         except NcdtreeError as error:
             tree = f"\nThe best tree, S(T) = {record.tree.score:.7f}:\n{record.tree.newick}" if record.tree else ""
             raise NcdtreeError(f"{error}.{self._kept()}{tree}") from error
@@ -125,7 +124,7 @@ class ResultFile(Checkpoints):
         self._save_takes = self._saved_at - started
         self._saves, self._saving = self._saves + 1, self._saving + self._save_takes
 
-    def shelve(self, name: str, matrix: Floats | Spread) -> Stored:
+    def shelve(self, name: str, matrix: Floats) -> Stored:
         assert self._claim
         self._claim.verify()
         try:

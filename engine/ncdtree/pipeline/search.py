@@ -78,8 +78,7 @@ def _save(
         own = {k: PARTS[k](matrix, plan.final) for k in hand}
         if parts := dict(ChainMap(*team.gather(own))):
             run.record.findings = from_parts(parts[k] for k in sorted(parts))
-        run.save_together()
-    elif team.is_root and not plan.over:  # a stop is saved as the ranks halt
+    if team.is_root and (plan.final is not None or not plan.over):  # a stop is saved as the ranks halt
         run.save()
 
 

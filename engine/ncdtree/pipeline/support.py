@@ -28,8 +28,8 @@ def find_support(run: Run, items: EncodedItems | None) -> None:
     if items is not None:
         _make_replicates(run, items)
     _grade(run)
-    if run.team.on_root(lambda: run.record.status == "complete"):
-        run.save_together()
+    if run.team.is_root and run.record.status == "complete":
+        run.save()
     run.halt_if_asked(unless_complete=True)
 
 

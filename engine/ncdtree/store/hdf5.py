@@ -17,7 +17,7 @@ _CHUNK_BYTES = 1 << 20
 _DIAGONAL_CHUNK = 64
 
 
-class Sink(io.FileIO):
+class _Sink(io.FileIO):
     """Keeps a failed write from HDF5, which may crash on closing a file after one."""
 
     failure: OSError | None = None
@@ -42,17 +42,10 @@ class Sink(io.FileIO):
 @contextlib.contextmanager
 def new_file(path: Path) -> Iterator[h5py.File]:
     """Yield an empty file, which replaces the one at `path` once it is whole."""
-    with replacing(path) as partial, written_to(Sink(partial, "w+")) as file:
-        yield file
-
-
-@contextlib.contextmanager
-def written_to(sink: Sink, **options: int) -> Iterator[h5py.File]:
-    """Yield an empty HDF5 file in a sink, and close both."""
-    with sink:
+    with replacing(path) as partial, _Sink(partial, "w+") as sink:
         try:
             # Version 1.8 of the format is the oldest with checksums on its own structures.
-            with h5py.File(sink, "w", libver=("v108", "v108"), **options) as file:
+            with h5py.File(sink, "w", libver=("v108", "v108")) as file:
                 yield file
         finally:
             if sink.failure:
@@ -88,10 +81,6 @@ def write_matrix(group: h5py.Group, name: str, matrix: Floats | Stored, descript
     dataset.attrs["description"] = description
 
 
-def chunk_height(rows: int, row_bytes: int) -> int:
-    """Return the usual number of rows in a chunk."""
-    return min(rows, max(1, _CHUNK_BYTES // row_bytes))
-
-
 def _in_rows(shape: tuple[int, ...], row_bytes: int) -> dict[str, Any]:
-    return {"chunks": (chunk_height(shape[0], row_bytes), *shape[1:]), "fletcher32": True}
+    rows = min(shape[0], max(1, _CHUNK_BYTES // row_bytes))
+    return {"chunks": (rows, *shape[1:]), "fletcher32": True}

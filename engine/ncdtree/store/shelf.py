@@ -7,16 +7,12 @@ import contextlib
 import os
 import re
 import uuid
-from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
 import h5py
 
 from ncdtree.arrays import Floats
 from ncdtree.errors import NcdtreeError, reason
-from ncdtree.store.atomic import replacing
-from ncdtree.store.gaps import Crew, Stencil
 from ncdtree.store.hdf5 import new_file, write_matrix
 from ncdtree.store.stored import DamagedError, Stored, missing_pairs, reading
 from ncdtree.words import printable
@@ -25,39 +21,24 @@ VIEW_MATRIX = "this view's NCDs; NaN where not yet computed"
 _OURS = re.compile(r"\.?[\w-]+-[0-9a-f]{12}\.h5(\.[0-9a-f]{8}\.partial)?")
 
 
-class Spread(NamedTuple):
-    """A complete matrix whose rows are with a crew, in whole chunks of this height."""
-
-    n: int
-    height: int
-    crew: Crew
-
-
 class Shelf:
     """The views of the result at one path."""
 
     def __init__(self, result: Path) -> None:
         self._result = Path(os.path.realpath(result))
         self.folder = self._result.with_name(f"{self._result.name}.views")
-        self._stencil = cache(lambda n, height: Stencil("matrix", n, height, VIEW_MATRIX))
         self._made = set[str]()
 
-    def put(self, name: str, matrix: Floats | Stored | Spread) -> Stored:
+    def put(self, name: str, matrix: Floats | Stored) -> Stored:
         """Write a view's matrix to a file of its own."""
         path = self.folder / f"{name}-{uuid.uuid4().hex[:12]}.h5"
         self._made.add(path.name)
         try:
             self.folder.mkdir(exist_ok=True)
-            if isinstance(matrix, Spread):
-                n, missing = matrix.n, 0
-                with replacing(path) as partial:
-                    matrix.crew(self._stencil(n, matrix.height).lay_out(partial))
-            else:
-                n, missing = matrix.shape[0], missing_pairs(matrix)
-                with new_file(path) as file:
-                    write_matrix(file, "matrix", matrix, VIEW_MATRIX)
+            with new_file(path) as file:
+                write_matrix(file, "matrix", matrix, VIEW_MATRIX)
             with path.open("rb") as written:
-                return Stored(path, written, "matrix", n, missing)
+                return Stored(path, written, "matrix", matrix.shape[0], missing_pairs(matrix))
         except OSError as error:
             raise NcdtreeError(f"{printable(self.folder)}: cannot be written: {reason(error)}") from error
 

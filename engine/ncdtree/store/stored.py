@@ -34,16 +34,6 @@ def reading(path: Path) -> Iterator[None]:
         raise DamagedError(f"{printable(path)}: the file is damaged ({reason(error).splitlines()[0]})") from error
 
 
-@contextlib.contextmanager
-def opened_matrix(path: Path, source: BinaryIO, name: str, n: int) -> Iterator[h5py.Dataset]:
-    """Yield the matrix of n items in an open file. A failure to read it raises a DamagedError."""
-    with reading(path), h5py.File(source, "r") as file:
-        dataset = file[name]
-        if dataset.shape != (n, n):
-            raise ValueError("its items and a view's matrix differ in size")
-        yield dataset
-
-
 class Stored:
     """A matrix in an HDF5 file. The file is held open, so it may be renamed or replaced meanwhile."""
 
@@ -61,7 +51,10 @@ class Stored:
 
     def bands(self) -> Iterator[tuple[slice, Floats]]:
         """Yield the rows, some at a time."""
-        with opened_matrix(self.path, self._file, self.name, self.shape[0]) as dataset:
+        with reading(self.path), h5py.File(self._file, "r") as file:
+            dataset = file[self.name]
+            if dataset.shape != self.shape:
+                raise ValueError("its items and a view's matrix differ in size")
             for rows in bands(dataset, BAND_CELLS):
                 yield rows, dataset[rows]
 

@@ -8,9 +8,7 @@ import numpy as np
 
 from ncdtree.analysis.findings import Findings
 from ncdtree.search.progress import Progress, Round
-from ncdtree.store.atomic import replacing
-from ncdtree.store.gaps import Crew, Outline, Plan, outlined
-from ncdtree.store.hdf5 import chunk_height, new_file, write_matrix, write_numbers, write_texts
+from ncdtree.store.hdf5 import new_file, write_matrix, write_numbers, write_texts
 from ncdtree.store.read import read_views
 from ncdtree.store.record import FORMAT, FORMAT_VERSION, BestTree, Record, Skipped
 from ncdtree.store.shelf import VIEW_MATRIX, Shelf
@@ -21,27 +19,20 @@ _HISTORY = np.dtype(list(zip(Round._fields[:5], ("<i8", "<f8", "<i8", "<f8", "<f
 _JOINS = "row k joins two nodes into node n+k, and the last node is the neighbour of item 0"
 
 
-def write_record(path: Path, record: Record, crew: Crew | None = None) -> None:
+def write_record(path: Path, record: Record) -> None:
     """Replace the file at `path`, or leave it as it was and raise.
 
-    Only a complete result holds its large views. If there is a crew, that copies in those that are on the shelf.
+    Only a complete result holds its large views.
     """
     shelf = Shelf(path)
     for name, view in record.views.items():
         if record.status != "complete" and isinstance(view.distances, Stored) and not shelf.holds(view.distances):
             view.distances = shelf.put(name, view.distances)
     copies = record.status == "complete" and any(isinstance(view.distances, Stored) for view in record.views.values())
-    if copies and crew:
-        with replacing(path) as partial:
-            with outlined(partial) as outline:
-                _fill(outline.file, record)
-                _views(outline.file, record, shelf, outline)
-            crew(Plan(partial, outline.matrices))
-    else:
-        with new_file(path) as file:
-            _fill(file, record)
-            if len(record.views) > 1:
-                _views(file, record, shelf)
+    with new_file(path) as file:
+        _fill(file, record)
+        if len(record.views) > 1:
+            _views(file, record, shelf)
     if copies:
         record.views = read_views(path, record)  # lets go of the files on the shelf
     shelf.tidy()
@@ -73,8 +64,8 @@ def _fill(file: h5py.File, record: Record) -> None:
         write_numbers(file, "resume/replicates", trees, f"the tree of each: {_JOINS}")
 
 
-def _views(file: h5py.File, record: Record, shelf: Shelf, outline: Outline | None = None) -> None:
-    views, n = file.create_group("distance/views", track_order=True), len(record.labels)
+def _views(file: h5py.File, record: Record, shelf: Shelf) -> None:
+    views = file.create_group("distance/views", track_order=True)
     for name, view in record.views.items():
         group = views.create_group(name)
         write_numbers(group, "encoded_size", view.encoded_size, "bytes in each item's view")
@@ -85,10 +76,6 @@ def _views(file: h5py.File, record: Record, shelf: Shelf, outline: Outline | Non
             write_numbers(group, "evening", np.array(view.evening), "each item's mean, divisor and remaining mean")
         if isinstance(view.distances, Stored) and record.status != "complete":
             group["matrix"] = shelf.link(view.distances)
-        elif outline and isinstance(view.distances, Stored) and shelf.holds(view.distances):
-            # Only on the shelf is a name never used again. By the result's, another node might find an older file.
-            source = view.distances.path, view.distances.name
-            outline.leave(f"{group.name}/matrix", n, chunk_height(n, 8 * n), VIEW_MATRIX, source)
         elif view.distances is not None:
             write_matrix(group, "matrix", view.distances, VIEW_MATRIX)
         if record.has_large_views and record.status == "distances":
