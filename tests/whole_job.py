@@ -10,9 +10,8 @@ from tests.running import run_here
 
 _EAGER = """
 import time
-from ncdtree.distance.compressors import Phrases
 from ncdtree.formats.scores import convert
-from ncdtree.pipeline import distances, holders, reading, result_file, support
+from ncdtree.pipeline import distances, reading, result_file, support
 from ncdtree.store import record
 from ncdtree.tree.bounds import Slices
 
@@ -20,8 +19,7 @@ def linger(owner, name, seconds):
     function = getattr(owner, name)
     setattr(owner, name, lambda *arguments: (time.sleep(seconds), function(*arguments))[1])
 
-result_file._WORK_PER_SAVE, record._SMALL_VIEWS, holders._SPREAD_FROM = 2, 0, 3
-Phrases.block_speed = 1e12  # so that each rank takes its share of those blocks without asking
+result_file._WORK_PER_SAVE, record._SMALL_VIEWS = 2, 0
 convert.kept = lambda path: None  # every launch converts its scores
 linger(reading, "encode_files", 0.002)
 linger(Slices, "compute", 0.04)
@@ -31,7 +29,7 @@ linger(support, "transfers", 0.05)
 from ncdtree.cli import main
 main()
 """
-# It saves often, lingers in each stage but the search, and treats views as a large job on many ranks would.
+# It saves often, lingers in each stage but the search, and treats views as a large job would.
 PROGRAM = (sys.executable, "-c", _EAGER)
 
 
@@ -43,7 +41,7 @@ def of_texts(folder):
 
 
 def of_music(folder, encoding="melody", keep_views=True):
-    """Write a job of MIDI files and of scores in every format, enough for three ranks to hold rows."""
+    """Write a job of MIDI files and of scores in every format, enough for several tiles a view."""
     make.tunes(folder / "music", 312, length=40)
     for k in range(2):
         pitches = [f"{step}4" for step in np.random.default_rng(k).choice(list("CDEFGAB"), 40)]

@@ -4,10 +4,8 @@ import numpy as np
 import pytest
 
 from ncdtree.commands.check import sample
-from ncdtree.commands.check.memory import memory_of
 from ncdtree.config.load import load_job
 from ncdtree.pipeline import footprint
-from ncdtree.pipeline.holders import holder_count
 from ncdtree.store import record
 from tests import make
 from tests.running import run_here
@@ -22,12 +20,6 @@ def test_check_reports_and_writes_nothing(cli, music_job):
     run_here(music_job)
     assert "status complete" in cli("check", music_job).out
     assert "search.seed was 0" in cli("check", music_job, "--set", "search.seed=2", status=2).err
-
-
-def test_ranks_that_hold_rows_need_memory_for_them(music_job):
-    job = load_job(music_job, ["input.encoding=style"])
-    few, many = (memory_of(job, 10_000, 10**8, holder_count(10_000, 10, ranks))[0] for ranks in (7, 8))
-    assert many - few == 4 * 8 * 10_000**2 / 8
 
 
 @pytest.fixture

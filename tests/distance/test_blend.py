@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from ncdtree.distance.blend import added, blend, blended_row, even, squash
-from ncdtree.distance.rows import Rows
 from tests import make
 
 
@@ -37,7 +36,7 @@ def test_the_blend_in_place_follows_the_formula(n):
 def test_a_new_row_by_the_evenings_is_nearly_that_of_a_new_blend():
     views, total, evenings = made_up_views(300), None, []
     for matrix, sizes in views:
-        known = Rows(matrix[:-1, :-1].copy())
+        known = matrix[:-1, :-1].copy()
         evenings.append(even(known, sizes[:-1]))
         total = added(total, known)
     spread = squash(total)

@@ -13,10 +13,8 @@ from ncdtree.commands.check import estimate
 from ncdtree.config.load import load_job
 from ncdtree.distance import compressors
 from ncdtree.distance.compressors import COMPRESSORS, Bzip2, Gzip, Phrases
-from ncdtree.distance.tiles import as_tile, blocks, hand_of_blocks, tile_work, tiles, work_of
+from ncdtree.distance.tiles import blocks, tile_work, tiles, work_of
 from ncdtree.formats.matrices.read import read_matrix
-from ncdtree.pipeline.task_size import tile_limits
-from ncdtree.store.stored import unknown
 from tests import make, slow
 from tests.running import Heard, run_here
 
@@ -105,31 +103,12 @@ def test_tiles_hold_each_missing_pair_once_and_are_even():
     assert max(works) <= limit and sum(works) == work_of(lengths, missing.sum(axis=1))
 
 
-@pytest.mark.parametrize("length", [300, 30_000])
-def test_with_many_ranks_tiles_are_too_few_to_swamp_rank_0(length):
-    lengths, compressor = np.full(1_000, length), Bzip2()
-    work = work_of(lengths, np.full(1_000, 999))
-    count = sum(1 for _ in tiles(lengths, unknown(1_000), *tile_limits(compressor, work, 1_024)))
-    assert work / compressor.speed / count > 0.3  # seconds
-
-
 def test_blocks_hold_each_missing_pair_once_and_a_bounded_index():
     sizes, missing, seen = np.array([10] * 70 + [900_000] * 3 + [5_000_000] * 2), make.random_matrix(75, 0) > 0.1, []
     for tile in blocks(sizes, np.where(missing, np.nan, 0), 30):
         assert all(len(side) == 1 or (len(side) <= 30 and sizes[side].sum() < 1e6) for side in tile[:2])
         seen += [[tile.rows[row], tile.columns[column]] for row, column in np.argwhere(tile.wanted)]
     assert sorted(seen) == np.argwhere(np.triu(missing)).tolist()
-
-
-@pytest.mark.parametrize("ranks", [1, 16, 200])
-def test_dealt_blocks_hold_each_pair_once_and_even_work(ranks):
-    sizes, seen, works = np.linspace(100, 500, 300).astype(int), np.zeros((300, 300), int), np.zeros(ranks)
-    for rank in range(ranks):
-        for tile in map(as_tile, hand_of_blocks(sizes, 28, rank, ranks)):
-            seen[np.ix_(tile.rows, tile.columns)] += tile.wanted
-            works[rank] += np.add.outer(sizes[tile.rows], sizes[tile.columns]).sum()
-    assert np.array_equal(seen, np.triu(np.ones((300, 300)), 1))
-    assert np.count_nonzero(works) == 66 if ranks == 200 else works.max() < 1.15 * works.mean()
 
 
 def test_a_wrong_index_is_caught_in_any_view_and_all_views_are_done_again(music_job, monkeypatch):

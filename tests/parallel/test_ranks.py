@@ -50,25 +50,12 @@ def test_large_views_and_a_brisk_search_on_neighbours_give_one_result_too(large_
     assert record.tree.newick == alone.tree.newick and np.array_equal(record.findings.cluster, alone.findings.cluster)
 
 
-AS_ON_MANY = """
-from ncdtree.distance.compressors import Phrases
-from ncdtree.pipeline import distances, holders
-holders._SPREAD_FROM, Phrases.block_speed = 3, 1e12
-"""
-
-
-def test_ranks_take_brief_blocks_without_asking_rank_0(large_job):
-    job, alone = large_job
-    record, _ = on_ranks(job, 4, program=patched(f"{AS_ON_MANY}del distances.share_out"), env=APART)
-    assert np.array_equal(record.matrix, alone.matrix) and record.pairs.computed == alone.pairs.computed
-    assert record.pairs.checked and min(record.busy["distances"]) > 0
-
-
 @pytest.mark.soak
-def test_a_wrong_block_that_a_rank_took_by_itself_is_caught(large_job):
+def test_a_wrong_block_on_another_rank_is_caught(large_job):
     job, alone = large_job
-    code = f"""{AS_ON_MANY}
+    code = """
 from mpi4py import MPI
+from ncdtree.distance.compressors import Phrases
 all_pairs = Phrases.all_pairs
 Phrases.all_pairs = lambda *arguments: all_pairs(*arguments) + (MPI.COMM_WORLD.rank == 2)
 """

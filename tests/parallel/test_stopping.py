@@ -47,7 +47,7 @@ def test_each_signal_saves_and_leaves_with_75_in_each_stage(jobs, tmp_path):
 
 @pytest.mark.every_mpi
 @pytest.mark.parametrize("name", [pytest.param("of_music", marks=pytest.mark.soak), "of_music_without_views"])
-def test_rows_that_several_ranks_hold_are_saved_at_a_stop_and_dealt_out_again(jobs, tmp_path, name):
+def test_a_stop_among_the_views_repeats_no_pair_on_any_number_of_ranks(jobs, tmp_path, name):
     (job, unbroken), output, known = jobs(name), tmp_path / "r.h5", [0]
     arguments = ("run", job, "--set", f"output={output}")
     for ranks in (3, 2, 4):

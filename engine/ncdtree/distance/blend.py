@@ -1,7 +1,7 @@
 """One distance from the NCDs of several views. Each view is evened, added to a sum, and then no longer needed.
 
 The distances are relative to the collection: adding items moves them a little. All work is done in place, a band of
-rows at a time, since a matrix can take gigabytes, and several ranks may each hold some of the rows.
+rows at a time, since a matrix can take gigabytes.
 """
 
 from collections.abc import Iterable, Sequence
@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Floats, Ints
-from ncdtree.distance.rows import Rows
+from ncdtree.arrays import Floats, Ints, bands
 
 # The last step is a logistic curve, on standard deviations from a typical pair. The quartet cost heeds large
 # distances most, and this curve, steep among near pairs and flat among far ones, makes it heed neighbours.
 _SLOPE, _MIDPOINT = 0.4, -6.0
+_SUMMED_AT_ONCE = 1 << 15
 
 
 class Evening(NamedTuple):
@@ -34,56 +34,53 @@ def blend(views: Iterable[tuple[Floats, Ints]], weights: Sequence[float] = ()) -
     """Return distances between 0 and 1, given each view's NCDs, which are overwritten, and compressed sizes."""
     total = None
     for number, (matrix, sizes) in enumerate(views):
-        even(view := Rows(matrix), sizes, weights[number] if weights else 1.0)
-        total = added(total, view)
+        even(matrix, sizes, weights[number] if weights else 1.0)
+        total = added(total, matrix)
     assert total is not None
     squash(total)
-    return total.values
+    return total
 
 
-def even(view: Rows, sizes: Ints, weight: float = 1.0) -> Evening:
+def even(matrix: Floats, sizes: Ints, weight: float = 1.0) -> Evening:
     """Even out the effect of length in a view's distances.
 
     1 - NCD is what two items share over the larger one's size; over the sizes' geometric mean, a short piece can
     be near a long one. Then each item's distances are given one mean and a more even spread, which is `weight`.
     """
     root = np.sqrt(np.maximum(sizes, 1))
-    for items, band in view.bands():
-        band[:] = _over_geometric_mean(band, root[items], root)
-    mean, first_spread = _standardise(view)
-    spread = view.of_each([np.maximum((band**2).mean(axis=1), 1e-6) ** 0.25 for _, band in view.bands()])
-    for items, band in view.bands():
-        band /= np.outer(spread[items], spread)
-    remaining_mean, last_spread = _standardise(view)
+    for rows in bands(matrix):
+        matrix[rows] = _over_geometric_mean(matrix[rows], root[rows], root)
+    mean, first_spread = _standardise(matrix)
+    spread = np.concatenate([np.maximum((matrix[rows] ** 2).mean(axis=1), 1e-6) ** 0.25 for rows in bands(matrix)])
+    for rows in bands(matrix):
+        matrix[rows] /= np.outer(spread[rows], spread)
+    remaining_mean, last_spread = _standardise(matrix)
     if weight != 1:
-        view.values *= weight
+        matrix *= weight
     return Evening(mean, spread * first_spread**0.5, remaining_mean).scaled(last_spread / weight)
 
 
-def most_shared(view: Rows, sizes: Ints) -> Floats:
+def most_shared(matrix: Floats, sizes: Ints) -> Floats:
     """Return the most that each item shares with any other in a view. Evening hides how little that may be."""
     root, most = np.sqrt(np.maximum(sizes, 1)), []
-    for items, band in view.bands():
-        shared = -_over_geometric_mean(band, root[items], root)
-        np.fill_diagonal(shared[:, items], 0.0)
+    for rows in bands(matrix):
+        shared = -_over_geometric_mean(matrix[rows], root[rows], root)
+        np.fill_diagonal(shared[:, rows], 0.0)
         most.append(shared.max(axis=1))
-    return view.of_each(most)
+    return np.concatenate(most)
 
 
-def added(total: Rows | None, evened: Rows) -> Rows:
+def added(total: Floats | None, evened: Floats) -> Floats:
     """Return the sum with one more view, in the memory of the first."""
-    if total is None:
-        return evened
-    total.values += evened.values
-    return total
+    return evened if total is None else np.add(total, evened, out=total)
 
 
-def squash(total: Rows) -> float:
+def squash(total: Floats) -> float:
     """Turn the sum of the evened views into distances, and return the spread that it had."""
     spread = _standardise(total)[1]
-    for _, band in total.bands():
-        band[:] = _logistic(band)
-    total.clear_diagonal()
+    for rows in bands(total):
+        total[rows] = _logistic(total[rows])
+    np.fill_diagonal(total, 0.0)
     return spread
 
 
@@ -110,19 +107,27 @@ def _logistic(deviations: Floats) -> Floats:
     return np.asarray(0.5 + 0.5 * np.tanh(_SLOPE / 2 * (deviations - _MIDPOINT)))
 
 
-def _standardise(matrix: Rows) -> tuple[Floats, float]:
+def _standardise(matrix: Floats) -> tuple[Floats, float]:
     """Take out each item's mean, which no quartet tree can see, and scale the rest to a spread of 1; return both."""
-    n = matrix.n
-    matrix.clear_diagonal()
-    means = matrix.of_each([matrix.values.sum(axis=1) / (n - 2)])
+    n = len(matrix)
+    np.fill_diagonal(matrix, 0.0)
+    means = matrix.sum(axis=1) / (n - 2)
     overall = means.sum() / (n - 1)
-    for items, band in matrix.bands():
-        band -= np.add.outer(means[items], means)
-        band += overall
-    matrix.clear_diagonal()
-    spread = float(np.sqrt(matrix.sum_of_squares() / (n * (n - 1))))
+    for rows in bands(matrix):
+        matrix[rows] -= np.add.outer(means[rows], means)
+        matrix[rows] += overall
+    np.fill_diagonal(matrix, 0.0)
+    spread = float(np.sqrt(_sum_of_squares(matrix.reshape(-1)) / (n * (n - 1))))
     if spread <= 1e-9:
-        matrix.values[:] = 0.0
+        matrix[:] = 0.0
         return means, 0.0
-    matrix.values /= spread
+    matrix /= spread
     return means, spread
+
+
+def _sum_of_squares(values: Floats) -> float:
+    """Return `(values**2).sum()` to the last bit, by halving where numpy does, with no array of squares."""
+    if len(values) <= _SUMMED_AT_ONCE:
+        return float((values**2).sum())
+    half = len(values) // 16 * 8
+    return _sum_of_squares(values[:half]) + _sum_of_squares(values[half:])

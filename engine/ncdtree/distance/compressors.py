@@ -73,7 +73,6 @@ class Indexed(Compressor):
 
     has_library: ClassVar[bool] = True  # `size` of a joined pair gives the same, one pair at a time
     widest: ClassVar[int] = 1_024  # items along a side of a block
-    block_speed: ClassVar[float]  # as `speed`, but of whole blocks
 
     @abstractmethod
     def all_pairs(self, rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
@@ -233,7 +232,6 @@ class Phrases(Indexed):
     """
 
     name, levels, default_level, speed = "phrases", range(2, 8), 4, 50e6
-    block_speed = 2e9
 
     def size(self, data: bytes) -> int:
         return len(phrases(data, self.level))
@@ -249,7 +247,7 @@ class EditScript(Indexed):
     """For the alignment of `melody` alone: a pair is one tune, and the script that edits it into the other."""
 
     name, levels, default_level, speed = "edit script", range(1), 0, 0.3e6
-    grain, has_library, widest, block_speed = alignment.FIELDS, False, 256, 20e6
+    grain, has_library, widest = alignment.FIELDS, False, 256
 
     def size(self, data: bytes) -> int:
         return alignment.NOTE * len(data) // alignment.FIELDS

@@ -10,7 +10,7 @@ from ncdtree.arrays import Flags, Floats, Ints
 
 _PAIR_OVERHEAD = 1_000  # what a pair costs however short it is, in bytes
 _TILE_BYTES = 2 << 20  # of a tile's items, so that their indexes all stay at hand
-TILE_ITEMS = 128
+_TILE_ITEMS = 128
 _BLOCK_SIZE = 1_600_000  # the compressed sizes of a block's rows add up to this at most, which bounds its index
 
 
@@ -22,22 +22,7 @@ class Tile(NamedTuple):
     wanted: Flags  # rows x columns
 
 
-class Block(NamedTuple):
-    """All pairs of two runs of items: a tile that costs nothing to make or to send."""
-
-    rows: range
-    columns: range
-
-
-def as_tile(task: Tile | Block) -> Tile:
-    """Spell a block out."""
-    if isinstance(task, Tile):
-        return task
-    rows, columns = (np.arange(side.start, side.stop) for side in task)
-    return Tile(rows, columns, np.less.outer(rows, columns))
-
-
-def tiles(lengths: Ints, matrix: Floats, most_work: float, most_items: int = TILE_ITEMS) -> Iterator[Tile]:
+def tiles(lengths: Ints, matrix: Floats, most_work: float) -> Iterator[Tile]:
     """Yield tiles that hold each pair that is NaN once, and at most about `most_work` bytes to compress.
 
     Items are taken by falling length and the triangle is halved again and again, so that successive tiles
@@ -50,7 +35,7 @@ def tiles(lengths: Ints, matrix: Floats, most_work: float, most_items: int = TIL
         rows, columns = pending.pop()
         row_bytes, column_bytes = (before[side.stop] - before[side.start] for side in (rows, columns))
         work = (row_bytes * len(columns) + column_bytes * len(rows)) / (2 if rows == columns else 1)
-        fits = work <= most_work and row_bytes + column_bytes <= _TILE_BYTES and len(rows) + len(columns) <= most_items
+        fits = work <= most_work and row_bytes + column_bytes <= _TILE_BYTES and len(rows) + len(columns) <= _TILE_ITEMS
         if fits or len(rows) == len(columns) == 1:
             tile_rows, tile_columns = order[rows.start : rows.stop], order[columns.start : columns.stop]
             wanted = np.isnan(matrix[np.ix_(tile_rows, tile_columns)]) & np.less.outer(rows, columns)
@@ -73,22 +58,6 @@ def blocks(sizes: Ints, matrix: Floats, width: int) -> Iterator[Tile]:
             yield Tile(rows, columns, wanted)
 
 
-def whole_blocks(sizes: Ints, width: int) -> Iterator[Block]:
-    """Yield the same where no pair is known."""
-    runs = [range(run[0], run[-1] + 1) for run in runs_of(sizes, width)]
-    return (Block(*sides) for sides in combinations_with_replacement(runs, 2))
-
-
-def hand_of_blocks(sizes: Ints, width: int, rank: int, ranks: int) -> list[Block]:
-    """Return one rank's share of those, dealt to and fro by falling work."""
-    runs = runs_of(sizes, width)
-    firsts, counts = np.array([(run[0], len(run)) for run in runs]).T
-    sums, (rows, columns) = np.add.reduceat(sizes, firsts), np.triu_indices(len(runs))
-    order = np.argsort(-(sums[rows] * counts[columns] + sums[columns] * counts[rows]), kind="stable")
-    own = [*order[rank :: 2 * ranks], *order[2 * ranks - 1 - rank :: 2 * ranks]]
-    return [Block(*(range(firsts[run], firsts[run] + counts[run]) for run in (rows[k], columns[k]))) for k in own]
-
-
 def runs_of(sizes: Ints, width: int) -> list[Ints]:
     """Cut the items into runs of at most `width`, each with no more than an index can hold."""
     runs, first, held = list[Ints](), 0, 0
@@ -103,14 +72,9 @@ def runs_of(sizes: Ints, width: int) -> list[Ints]:
 
 def enter(matrix: Floats, tile: Tile, distances: Floats) -> None:
     """Write what is known of a tile into both halves of a matrix."""
-    enter_half(matrix, tile.rows, tile.columns, distances)
-    enter_half(matrix, tile.columns, tile.rows, distances.T)
-
-
-def enter_half(matrix: Floats, rows: Ints, columns: Ints, distances: Floats) -> None:
-    """Write what is known of these rows and columns."""
-    place = _place(rows, columns)
-    matrix[place] = np.fmax(matrix[place], distances)
+    for rows, columns, values in ((tile.rows, tile.columns, distances), (tile.columns, tile.rows, distances.T)):
+        place = _place(rows, columns)
+        matrix[place] = np.fmax(matrix[place], values)
 
 
 def work_of(lengths: Ints, pairs: Ints) -> float:

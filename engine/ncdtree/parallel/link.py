@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ncdtree.arrays import Floats, Ints
+from ncdtree.arrays import Ints
 
 Wait = Callable[[Callable[[], bool]], None]  # returns once its argument gives True
 
@@ -32,15 +32,6 @@ class Link(Protocol):
 
     def share_rows(self, rows: np.ndarray, counts: Ints, wait: Wait) -> np.ndarray:
         """Return likewise the table of all ranks' rows, which do not pass through rank 0."""
-
-    def scatter_rows(self, matrix: Floats | None, counts: Ints, wait: Wait) -> Floats:
-        """Return to each rank in turn its count of the rows of rank 0's square matrix."""
-
-    def gather_rows(self, rows: Floats, counts: Ints, wait: Wait) -> Floats | None:
-        """Return to rank 0 the matrix of all ranks' rows."""
-
-    def add_up(self, values: Floats, wait: Wait) -> None:
-        """Replace each rank's array by the sum of all. No rank has more to do for it than another."""
 
     def watch(self, limit: float) -> None:
         """From now on, end all ranks if a node is silent for so many seconds."""
@@ -73,15 +64,6 @@ class SoloLink:
 
     def share_rows(self, rows: np.ndarray, counts: Ints, wait: Wait) -> np.ndarray:
         return rows
-
-    gather_rows = share_rows
-
-    def scatter_rows(self, matrix: Floats | None, counts: Ints, wait: Wait) -> Floats:
-        assert matrix is not None
-        return matrix
-
-    def add_up(self, values: Floats, wait: Wait) -> None:
-        return
 
     def watch(self, limit: float) -> None:
         return

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from mpi4py import MPI
 
-from ncdtree.arrays import Floats, Ints
+from ncdtree.arrays import Ints
 from ncdtree.errors import Stopped
 from ncdtree.parallel.link import Wait
 from ncdtree.parallel.watch import Watch
@@ -86,21 +86,6 @@ class MpiLink:
                 _spread(self._leaders, matrix[starts[ranks[0]] : starts[ranks[-1] + 1]], int(home))
         self._show_to_node(matrix, window is not None, wait)
         return matrix
-
-    def scatter_rows(self, matrix: Floats | None, counts: Ints, wait: Wait) -> Floats:
-        rows = np.empty((counts[self.rank], counts.sum()))
-        with self._in_rows(rows, wait) as row:
-            self._comm.Scatterv(None if matrix is None else [matrix, counts.tolist(), row], [rows, len(rows), row])
-        return rows
-
-    def gather_rows(self, rows: Floats, counts: Ints, wait: Wait) -> Floats | None:
-        matrix = None if self.rank else np.empty((counts.sum(), counts.sum()))
-        with self._in_rows(rows, wait) as row:
-            self._comm.Gatherv([rows, len(rows), row], None if matrix is None else [matrix, counts.tolist(), row])
-        return matrix
-
-    def add_up(self, values: Floats, wait: Wait) -> None:
-        wait(self._comm.Iallreduce(MPI.IN_PLACE, values).Test)
 
     def watch(self, limit: float) -> None:
         if self.node_size < self.size and MPI.Query_thread() == MPI.THREAD_MULTIPLE:

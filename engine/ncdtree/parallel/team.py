@@ -6,7 +6,7 @@ These sleep instead, and while they sleep they still pass on a request to stop.
 
 import pickle
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -16,7 +16,7 @@ from ncdtree.parallel.link import Link, SoloLink
 
 T = TypeVar("T")
 
-TASK, RESULT, _NOTICE, _UP, _DOWN, _ACROSS = range(6)
+TASK, RESULT, _NOTICE, _UP, _DOWN, _SCATTER = range(6)
 FAN = 8  # each rank hears from, and speaks to, at most this many in a level of a collective
 
 _LOOK_EVERY = 0.002  # seconds between two looks at the mail while working
@@ -39,12 +39,11 @@ class Team:
         self.walltime_at: float | None = None  # on rank 0's clock, which decides for all
         self.time_limit_at: float | None = None
         self.chore: Callable[[], None] = lambda: None  # done now and then, whether working or waiting
-        self.waited = 0.0
         self._signal, self._limit_is_past = signal, False
         self._next_look = 0.0
         self._notices = [0, 0]  # sent, received
         self._turn = 0  # counts collectives, so that one's messages are never taken for another's
-        self._early: dict[tuple[int, int, Any], list[Any]] = {}
+        self._early: dict[tuple[int, int, Any], Any] = {}
         self._shared_error: BaseException | None = None
 
     def stopping(self) -> bool:
@@ -72,7 +71,6 @@ class Team:
             now = time.monotonic()
             self._look(now)
             time.sleep(min(0.00002 + (now - started) / 20, 0.01))
-        self.waited += time.monotonic() - started
 
     def broadcast(self, value: T | None) -> T:
         """Return rank 0's value. It is pickled once, however many ranks pass it on."""
@@ -104,16 +102,12 @@ class Team:
         """Return every rank's value on rank 0, and nothing on the others."""
         return self.reduce({self.rank: [value]}, self.size, lambda lists: [v for part in lists for v in part]) or []
 
-    def trade(self, letters: dict[int, T], expected: int | None = None) -> list[T]:
-        """Send off each letter to its rank, and return those for this one. It is quicker if all know how many."""
-        if expected is None:
-            addressed = {self.rank: np.bincount(np.fromiter(letters, int), minlength=self.size)}
-            expected = self.broadcast(self.reduce(addressed, self.size, np.add.reduce))[self.rank]
+    def scatter(self, values: Sequence[T]) -> T:
+        """Return to each rank its own of rank 0's values."""
         self._turn += 1
-        while letters:
-            rank, letter = letters.popitem()
-            self.link.send(rank, _ACROSS, (self._turn, None, letter))
-        return [self._take(_ACROSS, None) for _ in range(expected)]
+        for rank, value in enumerate(values if self.is_root else ()):
+            self.link.send(rank, _SCATTER, (self._turn, None, value))
+        return cast(T, self._take(_SCATTER, None))
 
     def on_root(self, work: Callable[[], T]) -> T:
         """Do something on rank 0, and return its result, or raise its NcdtreeError, on every rank."""
@@ -188,9 +182,8 @@ class Team:
         def arrived() -> bool:
             while letter := self.link.receive(tag):
                 turn, sent_key, value = letter[1]
-                self._early.setdefault((tag, turn, sent_key), []).append(value)
+                self._early[tag, turn, sent_key] = value
             return (tag, self._turn, key) in self._early
 
         self.wait(arrived)
-        values = self._early[tag, self._turn, key]
-        return (values if len(values) > 1 else self._early.pop((tag, self._turn, key))).pop()
+        return self._early.pop((tag, self._turn, key))

@@ -53,6 +53,10 @@ class Run:
     def record(self, record: Record) -> None:
         self._record = record
 
+    def takes_shortcuts(self) -> bool:
+        """On every rank: tell whether pairs may be measured by a quicker way than the compressor's library."""
+        return self.team.on_root(lambda: self.settings.distance.engine == "auto" and not self.record.pairs.library_only)
+
     def warn(self, text: str) -> None:
         """Log a warning and record it, once."""
         if text not in self.record.warnings:

@@ -31,8 +31,7 @@ def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
     saved = exchange.begin() if team.is_root else []
     count = team.broadcast(len(saved))
     strategy = strategy_of(settings, problem, count, scale)
-    hands = {rank: saved[rank :: team.size] for rank in range(team.size if team.is_root else 0)}
-    chains = {chain.number: chain for chain in team.trade(hands, 1)[0]}
+    chains = {chain.number: chain for chain in team.scatter([saved[rank :: team.size] for rank in range(team.size)])}
 
     def combine(bests: list[ChainsBest]) -> ChainsBest:
         trees = [found.tree for found in bests if found.tree]

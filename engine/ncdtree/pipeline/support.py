@@ -43,7 +43,7 @@ def support_rehearsals(settings: Settings) -> list[Rehearsal]:
 
 def _make_replicates(run: Run, items: EncodedItems) -> None:
     team, settings = run.team, run.settings
-    shortcuts = team.on_root(lambda: settings.distance.engine == "auto" and not run.record.pairs.library_only)
+    shortcuts = run.takes_shortcuts()
     wanted = run.record.missing_replicates(settings.support.replicates) if team.is_root else []
     done = 0
 

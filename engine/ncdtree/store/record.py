@@ -159,6 +159,12 @@ class Record:
         graded = self.tree.support.replicates if self.tree and self.tree.support else 0
         return bool(self.missing_replicates(wanted)) or graded != len(self.replicates)
 
+    def forget_distances(self) -> None:
+        """Drop all that is known of the matrix and of its views."""
+        self.matrix, self.view_sum = unknown(len(self.labels)), None
+        for view in self.views.values():
+            view.forget()
+
     def analyse(self) -> Findings:
         """Return the findings of the tree, and work them out if they are not there yet."""
         assert self.tree

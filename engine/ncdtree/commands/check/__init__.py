@@ -14,8 +14,7 @@ from ncdtree.log import Log
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline import resume
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.footprint import result_bytes, size_warning, view_count, views_warning
-from ncdtree.pipeline.holders import holder_count
+from ncdtree.pipeline.footprint import result_bytes, size_warning, views_warning
 from ncdtree.pipeline.reading import start_tree
 from ncdtree.pipeline.reuse import overlaps
 from ncdtree.pipeline.search_budget import LEAST_CHAINS, check_provable
@@ -60,10 +59,9 @@ def estimate(job: Job, log: Log, ranks: int | None = None) -> dict[str, Any]:
     seconds = {stage: sum(cost) for stage, cost in costs.items()} | {"search": alone}
     if replicates:
         seconds["support"] = replicates * a_replicate
-    wait = serial + shared / ranks + searching(job.search.chains or max(LEAST_CHAINS, ranks), ranks)
-    wait += blending / (holders := holder_count(n, view_count(job), ranks))
+    wait = serial + blending + shared / ranks + searching(job.search.chains or max(LEAST_CHAINS, ranks), ranks)
     wait += a_replicate * math.ceil(replicates / ranks)
-    a_rank, a_node = memory_of(job, n, sample.encoded_bytes, holders)
+    a_rank, a_node = memory_of(job, n, sample.encoded_bytes)
     warnings = [
         *(sample.record.warnings if sample.record else []),
         size_warning(job, n),

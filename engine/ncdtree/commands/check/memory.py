@@ -13,16 +13,14 @@ _RECENT_ITEMS, _INDEX = 40e6, 100e6  # what a rank keeps to compress pairs, one 
 _AN_ITEM = 10e3  # on rank 0: its names, its sizes and its part of the page
 
 
-def memory_of(job: Job, n: int, encoded_bytes: int, holders: int) -> tuple[int, int]:
+def memory_of(job: Job, n: int, encoded_bytes: int) -> tuple[int, int]:
     """Return the bytes that each rank needs, and those that rank 0's node needs besides."""
     working = 0.0 if job.input.matrix else _RECENT_ITEMS
     if working and isinstance(job.compressor(), Indexed):
         working = min(_INDEX, 5 * encoded_bytes)
     if job.support.replicates:  # a replicate's matrix, and the sum of its views or its sharpened copy
         working += (2 if view_count(job) or job.search.focus == "neighbours" else 1) * 8 * n * n + encoded_bytes / 2
-    if holders > 1:  # its rows of a view and of the sum, and as much again in tiles on their way
-        working = max(working, min(_INDEX, 5 * encoded_bytes) + 4 * 8 * n * n / holders)
-    # Rank 0 holds a view and the sum of views, if only to save them; later, the matrix and the copy that it shares.
+    # Rank 0 holds a view and the sum of views; later, the matrix and the copy that it shares.
     # On one node, the items' bytes are held up to three times as they are shared; the allocator keeps some of that.
     matrices = (3 if job.search.focus == "neighbours" else 2) * 8 * n * n  # the sharpened one is shared likewise
     return round(_RANK + working), round(max(matrices + 2 * encoded_bytes, 3 * encoded_bytes) + _AN_ITEM * n)

@@ -12,7 +12,6 @@ from ncdtree.config.schema import Job
 from ncdtree.distance.blend import even
 from ncdtree.distance.compressors import Indexed, by_blocks
 from ncdtree.distance.ncd import measure
-from ncdtree.distance.rows import Rows
 from ncdtree.distance.tiles import Tile, mean_work, runs_of, tile_work
 from ncdtree.encodings.files import Encoded
 from ncdtree.jit import compile_by
@@ -45,7 +44,7 @@ class Cost(NamedTuple):
 
     shared: float  # among the ranks
     serial: float  # on rank 0, or on a disk that all share
-    blending: float = 0.0  # among the ranks that hold rows
+    blending: float = 0.0  # on rank 0 too, and again in each replicate
 
 
 def distances_cost(job: Job, record: Record, items: Sequence[Encoded], n: int) -> Cost:
@@ -60,7 +59,7 @@ def distances_cost(job: Job, record: Record, items: Sequence[Encoded], n: int) -
             else _one_by_one(job, view, data, seconds)
         )
     model = _model_matrix(n)
-    blending = min(_timed(lambda: even(Rows(model.copy()), np.ones(len(model), int))) for _ in range(3)) / model.size
+    blending = min(_timed(lambda: even(model.copy(), np.ones(len(model), int))) for _ in range(3)) / model.size
     return Cost(
         a_pair * math.comb(n, 2),
         (result_bytes(job, n) + shelved_bytes(job, n)) / DISK_BYTES_A_SECOND,
