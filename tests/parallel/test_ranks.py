@@ -248,46 +248,10 @@ def test_every_rank_gets_the_items_and_rank_0_is_sent_only_their_sizes(tmp_path,
     assert holders == min(4, count) and received < 20_000
 
 
-_TELLING_WHO_DRAWS = """
-from mpi4py import MPI
-from ncdtree.report import page
-heat_map = page.heat_map
-page.heat_map = lambda *arguments: (print("drawn on", MPI.COMM_WORLD.rank), heat_map(*arguments))[1]
-"""
-
-
-@pytest.mark.every_mpi
-def test_the_ranks_draw_the_page_that_one_process_does(tmp_path):
-    for k in range(12):
-        (folder := tmp_path / f"music/{k % 3}").mkdir(parents=True, exist_ok=True)
-        (folder / f"{k}.mid").write_bytes(make.midi(make.tune(k, length=60)))
+def test_several_ranks_end_with_the_clusters_and_the_page_of_one(tmp_path):
+    make.collection(tmp_path / "music", each=4)
     job = make.job(tmp_path, {"paths": "music", "encoding": "style"}, support={"replicates": 2})
-    for drawers in ("[12]", "0"):  # a complete job sends the ranks no matrix
-        record, done = on_ranks(job, 3, program=patched(_TELLING_WHO_DRAWS))
-        assert (
-            re.search(f"drawn on {drawers}", done.stdout) and "page: done" in done.stderr and record.traits is not None
-        )
-        assert data_of((tmp_path / "on3.html").read_text()) == data_of(html_page(record, "on3"))
-        (tmp_path / "on3.html").unlink()
-
-
-def test_a_part_that_fails_on_another_rank_costs_only_the_page(music_job):
-    failing = patched("from ncdtree.report import page\npage.heat_map = lambda *_: 1 / 0")
-    record, done = on_ranks(music_job, 3, program=failing)
-    assert record.status == "complete" and "the page was not written (division by zero)" in done.stderr
-    assert [path.suffix for path in sorted(music_job.parent.glob("on3.*"))] == [".h5", ".nwk"]
-
-
-_TELLING_WHO_FINDS = """
-from ncdtree.parallel.mpi import MpiLink
-from ncdtree.pipeline import search
-link = MpiLink()
-search.PARTS = [lambda *a, part=part: (print(f"<{link.on_first_node}>"), part(*a))[1] for part in search.PARTS]
-"""
-
-
-def test_the_findings_are_made_on_rank_0s_node_and_are_those_of_one_rank(tmp_path):
-    job = make.job(tmp_path, make.point_matrix(60, 0), search={"max_rounds": 1})
-    record, done = on_ranks(job, 4, program=patched(_TELLING_WHO_FINDS), env=APART)
-    assert re.findall(r"<(\w+)>", done.stdout) == ["True"] * 3
+    record, done = on_ranks(job, 3, env=APART)
     np.testing.assert_equal(vars(record.findings), vars(run_here(job).findings))
+    assert data_of((tmp_path / "on3.html").read_text()) == data_of(html_page(record, "on3"))
+    assert done.stderr.count("page: done") == 1

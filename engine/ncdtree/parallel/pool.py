@@ -18,12 +18,10 @@ def share_out(
     work: Callable[[Task], Outcome],
     collect: Callable[[Task, Outcome], None],
     busy: Callable[[int, float], None] = lambda rank, seconds: None,
-    meanwhile: Callable[[], object] | None = None,
 ) -> None:
     """Do the tasks on all ranks, until there are none or the team is stopping.
 
     Only rank 0 calls `tasks`, `collect`, and `busy`, which learns each task's rank and time. No task may be None.
-    If there is a `meanwhile`, rank 0 does that first, once it has sent the others their tasks.
     """
 
     def timed(task: Task) -> tuple[Outcome, int, float]:
@@ -35,7 +33,7 @@ def share_out(
         collect(task, done[0])
 
     if team.is_root:
-        _Dispatcher(team, tasks(), book).run(timed, meanwhile)
+        _Dispatcher(team, tasks(), book).run(timed)
         return
     letters: list[tuple[int, Task | None]] = []
 
@@ -58,15 +56,12 @@ class _Dispatcher(Generic[Task, Outcome]):
         self._held: dict[int, list[Task]] = {rank: [] for rank in range(1, team.size)}
         self._outstanding = 0
 
-    def run(self, work: Callable[[Task], Outcome], meanwhile: Callable[[], object] | None) -> None:
+    def run(self, work: Callable[[Task], Outcome]) -> None:
         team = self._team
-        task = None if meanwhile else self._next()
+        task = self._next()
         for rank in list(self._held) * _AHEAD:
             self._hand_out(rank)
         team.chore = self._take_results
-        if meanwhile:
-            meanwhile()
-            task = self._next()
         while task is not None and not team.stopping():
             self._collect(task, work(task))
             task = self._next()

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ncdtree.analysis.repeatability import repeatability
-from ncdtree.arrays import Ints
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.objective import Objective
 from ncdtree.pipeline.search_budget import budget_of, new_progress, wants_proof, why_over
@@ -34,7 +33,6 @@ class NextRound(NamedTuple):
     rounds: int
     save: bool
     over: bool
-    final: Ints | None  # the tree that the search has ended with, unless it was only stopped
 
 
 class Grades(NamedTuple):
@@ -103,8 +101,7 @@ class Exchange:
             self._run.log.progress("search", 1.0 if ending else min(progress.share_done(budget), 0.99), detail)
         over = bool(progress.stop_reason)
         save = over or (found is not None and self._run.checkpoints.due(milestone=len(progress.history) == 1))
-        final = self._best.joins if ending and self._best else None
-        return NextRound(self._of_last_round, len(progress.history), save, over, final)
+        return NextRound(self._of_last_round, len(progress.history), save, over)
 
     def take_in(self, ranks: list[tuple[list[Chain], float]]) -> None:
         """Bring the record up to date with every rank's chains and working time."""

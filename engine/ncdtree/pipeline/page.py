@@ -1,57 +1,43 @@
-"""The last stage: the ranks make the page's parts. The result is saved before it, so a failure here costs nothing."""
+"""The last stage: rank 0 writes the Newick file and the page beside the saved result, and prints the summary."""
 
-from dataclasses import replace
+import contextlib
 
-import numpy as np
-
-from ncdtree.arrays import Floats
-from ncdtree.errors import NcdtreeError, reason
-from ncdtree.parallel.pool import share_out
+from ncdtree.config.durations import format_duration
+from ncdtree.errors import reason
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.result_file import ResultFile
-from ncdtree.report.page import page_of, page_parts
-from ncdtree.report.template import as_data
-from ncdtree.store.record import Record
+from ncdtree.report.page import html_page
+from ncdtree.report.text import headline
+from ncdtree.store.atomic import write_bytes
+from ncdtree.words import counted, printable
 
-_Task = tuple[str, Record]  # a part's name, and what it needs of the record
 
-
-def draw_page(run: Run, output: ResultFile, matrix: Floats | None) -> None:
-    """Write the page of a complete record, or warn. A job that has come this far ends, even if it is asked to stop.
-
-    If this launch has not given the ranks the matrix, rank 0 draws alone: sending it would cost more than it saves.
-    """
-    makers, parts = page_parts(), dict[str, str | NcdtreeError]()
-    run.log.begin()
-
-    def work(task: _Task) -> str | NcdtreeError:
+def write_tree_and_page(run: Run, output: ResultFile) -> None:
+    """Write those of the two that are not this result's already. A failure to draw never costs the result."""
+    record, (result, newick, page) = run.record, output.job.outputs
+    assert record.tree
+    if output.is_newer_than(newick):
+        write_bytes(newick, f"{record.tree.newick}\n".encode())
+    if output.is_newer_than(page):
+        run.log.begin()
         try:
-            return as_data(makers[task[0]](task[1] if matrix is None else replace(task[1], matrix=matrix)))
+            write_bytes(page, html_page(record, result.stem).encode())
+            run.log.progress("page", 1.0, printable(page.name))
         except Exception as error:
-            return NcdtreeError(reason(error))
-
-    def collect(task: _Task, part: str | NcdtreeError) -> None:
-        parts[task[0]] = part
-        run.log.progress("page", len(parts) / len(makers), f"{len(parts)} of {len(makers)} parts")
-
-    def make_here(name: str) -> None:
-        collect((name, run.record), work((name, run.record)))
-
-    def text_of(name: str) -> str:
-        if name not in parts:  # not shared out, or dropped at a stop
-            make_here(name)
-        if isinstance(part := parts[name], NcdtreeError):
-            raise part
-        return part
-
-    first, *others = makers
-    if matrix is not None:
-        share_out(run.team, lambda: _tasks(run.record, others), work, collect, meanwhile=lambda: make_here(first))
-    run.team.on_root(lambda: output.write_page(lambda title: page_of(title, map(text_of, makers))))
+            run.log.warning(f"the page was not written ({reason(error)}); `ncdtree report` can try again")
+            with contextlib.suppress(OSError):
+                page.unlink()  # of an earlier tree
 
 
-def _tasks(record: Record, names: list[str]) -> list[_Task]:
-    """Give each part a record that is quick to send. The matrix is on every rank already."""
-    views = {name: replace(view, distances=None, evening=None) for name, view in record.views.items()}
-    light = replace(record, matrix=np.empty(0), views=views, traits=None, progress=None, replicates={})
-    return [(name, replace(light, traits=record.traits) if name == "evaluation" else light) for name in names]
+def print_summary(run: Run, output: ResultFile, seconds: float) -> None:
+    """Tell what was found, and where it is."""
+    tree = run.record.tree
+    assert tree
+    files = zip(("Result", "Tree", "Page"), output.job.outputs, strict=True)
+    lines = [f"{word:<12}{printable(path)}" for word, path in files if path.is_file()]
+    if tree.support:
+        lines[1] += f" (its numbers are {tree.support.shown().name})"
+    took = format_duration(seconds)
+    if output.saves:
+        took += f", of which {output.seconds_saving:.2f} s in {counted(output.saves, 'save')}"
+    run.log.summary([*headline(run.record), f"{'Time':<12}{took}", *lines])

@@ -1,6 +1,5 @@
 """The reading stage: all ranks encode the files, and rank 0 settles on a record, the saved one or a new one."""
 
-import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from itertools import takewhile
@@ -13,7 +12,6 @@ from ncdtree.arrays import Ints
 from ncdtree.collection.sources import Found, Source, in_reading_order, works_of
 from ncdtree.config.schema import Job, Settings
 from ncdtree.encodings.files import Encoded, encode_files
-from ncdtree.errors import InputError
 from ncdtree.formats.reading import let_go
 from ncdtree.formats.table import READER_VERSION
 from ncdtree.formats.text import read_text
@@ -100,12 +98,8 @@ def read_files(run: Run, found: Found) -> Collection:
     compile_kernels(run, "reading", reading_rehearsals(run.settings))
     read = collected(run, found, _read(run, sources, "reading", shortcuts=run.settings.distance.engine == "auto"))
 
-    def prepare() -> None:
-        with contextlib.suppress(InputError):  # it is raised again when the record is asked for
-            read.make_record()
-
     sample = _sample(read.sized, run.settings.search.seed)
-    again = _read(run, [sources[number] for number in sample], None, meanwhile=prepare).sized
+    again = _read(run, [sources[number] for number in sample], None).sized
     misread = [number for number, item in zip(sample, again, strict=True) if item != read.sized[number]]
     if not run.team.broadcast(bool(misread)):
         return read
@@ -137,7 +131,6 @@ def _read(
     stage: str | None,
     hash_only: bool = False,
     shortcuts: bool = False,
-    meanwhile: Callable[[], None] | None = None,
 ) -> ReadItems:
     """Read each file once, in batches, and show progress if `stage` names it. A rank keeps the bytes it makes."""
     team, encoding, compressors = run.team, run.settings.encoding(), run.settings.compressors()
@@ -160,7 +153,7 @@ def _read(
         if stage:
             run.log.progress(stage, len(items) / len(sources), f"{len(items)} items")
 
-    share_out(team, batches, work, collect, meanwhile=meanwhile)
+    share_out(team, batches, work, collect)
     let_go()
     run.halt_if_asked()
     return ReadItems([items[number] for number in sorted(items)], held)

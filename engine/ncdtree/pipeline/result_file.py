@@ -1,14 +1,11 @@
-"""A job's output: claiming it, saving to it, and the files that appear beside it. Only rank 0 acts here."""
+"""A job's output: claiming it, and saving to it. Only rank 0 acts here."""
 
-import contextlib
 import os
 import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Self
 
 from ncdtree.arrays import Floats
-from ncdtree.config.durations import format_duration
 from ncdtree.config.schema import Job
 from ncdtree.errors import InputError, NcdtreeError, reason
 from ncdtree.log import Log
@@ -16,15 +13,14 @@ from ncdtree.pipeline.context import Checkpoints
 from ncdtree.pipeline.footprint import DISK_BYTES_A_SECOND
 from ncdtree.pipeline.resume import check_settings, review_views
 from ncdtree.pipeline.search_budget import budget_of, why_over
-from ncdtree.report.text import headline
-from ncdtree.store.atomic import remove_partials, write_bytes
+from ncdtree.store.atomic import remove_partials
 from ncdtree.store.claim import Claim
 from ncdtree.store.read import read_record
 from ncdtree.store.record import Record
 from ncdtree.store.shelf import Shelf
 from ncdtree.store.stored import DamagedError, Stored
 from ncdtree.store.write import write_record
-from ncdtree.words import counted, printable
+from ncdtree.words import printable
 
 _WORK_PER_SAVE = 40  # a save waits for this many times its own length of work, whatever the job asks
 
@@ -40,7 +36,7 @@ class ResultFile(Checkpoints):
         self._name, self._shelf = printable(job.output), Shelf(job.output)
         self._claim: Claim | None = None
         self._replaces = False  # an old result, which is set aside at the first save
-        self._saves, self._saving = 0, 0.0
+        self.saves, self.seconds_saving = 0, 0.0
         self._saved_at, self._save_takes = time.monotonic(), 0.0
 
     def __enter__(self) -> Self:
@@ -122,7 +118,7 @@ class ResultFile(Checkpoints):
             raise NcdtreeError(f"{error}.{self._kept()}{tree}") from error
         self._saved_at = time.monotonic()
         self._save_takes = self._saved_at - started
-        self._saves, self._saving = self._saves + 1, self._saving + self._save_takes
+        self.saves, self.seconds_saving = self.saves + 1, self.seconds_saving + self._save_takes
 
     def shelve(self, name: str, matrix: Floats) -> Stored:
         assert self._claim
@@ -133,49 +129,15 @@ class ResultFile(Checkpoints):
             raise NcdtreeError(f"{error}.{self._kept()}") from error
 
     def whereabouts(self) -> str:
-        if self._saves:
+        if self.saves:
             command = "the same command without --restart" if self._restart else "the same command"
             return f"The work is saved in {self._name}; {command} goes on."
         return "This launch had no new work to save yet; run the same command again."
 
-    def write_tree(self, record: Record) -> None:
-        """Write the Newick file, unless the one that is there is this result's."""
-        assert record.tree
-        if self._is_outdated(newick := self.job.outputs[1]):
-            write_bytes(newick, f"{record.tree.newick}\n".encode())
-
-    def lacks_page(self) -> bool:
-        """Tell whether the page is to be drawn."""
-        return self._is_outdated(self.job.outputs[2])
-
-    def write_page(self, page_for: Callable[[str], str]) -> None:
-        """Write the page that is made from a title. A failure to draw never costs the result."""
-        result, _, page = self.job.outputs
+    def is_newer_than(self, beside: Path) -> bool:
+        """Tell whether a file that is made from the result is missing or out of date."""
         try:
-            write_bytes(page, page_for(result.stem).encode())
-        except Exception as error:
-            self._log.warning(f"the page was not written ({reason(error)}); `ncdtree report` can try again")
-            with contextlib.suppress(OSError):
-                page.unlink()  # of an earlier tree
-
-    def sum_up(self, record: Record, seconds: float) -> None:
-        """Tell what was found, and where it is."""
-        assert record.tree
-        lines = [
-            f"{word:<12}{printable(path)}"
-            for word, path in zip(("Result", "Tree", "Page"), self.job.outputs, strict=True)
-            if path.is_file()
-        ]
-        if record.tree.support:
-            lines[1] += f" (its numbers are {record.tree.support.shown().name})"
-        took = format_duration(seconds)
-        if self._saves:
-            took += f", of which {self._saving:.2f} s in {counted(self._saves, 'save')}"
-        self._log.summary([*headline(record), f"{'Time':<12}{took}", *lines])
-
-    def _is_outdated(self, beside: Path) -> bool:
-        try:
-            return self._saves > 0 or beside.stat().st_mtime < self.job.output.stat().st_mtime
+            return self.saves > 0 or beside.stat().st_mtime < self.job.output.stat().st_mtime
         except OSError:
             return True
 

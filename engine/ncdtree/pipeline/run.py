@@ -12,7 +12,7 @@ from ncdtree.pipeline.bounds import BOUNDS_REHEARSAL, find_bounds
 from ncdtree.pipeline.compiling import compile_kernels
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.distances import distance_rehearsals, fill_matrix
-from ncdtree.pipeline.page import draw_page
+from ncdtree.pipeline.page import print_summary, write_tree_and_page
 from ncdtree.pipeline.reading import read_items
 from ncdtree.pipeline.result_file import ResultFile
 from ncdtree.pipeline.search import search, search_rehearsals
@@ -32,7 +32,7 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
     with ResultFile(job, restart, log) as output:
         team.on_root(output.open)
         run = Run(team, job, log, output)
-        items, matrix = read_items(run, output), None
+        items = read_items(run, output)
         if team.on_root(lambda: output.search_is_over(run.record)):
             team.on_root(lambda: output.take_up(run.record))
         else:
@@ -44,7 +44,5 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
             search(run, matrix, find_bounds(run, matrix))
         if team.on_root(lambda: run.record.status == "support"):
             find_support(run, items)
-        team.on_root(lambda: output.write_tree(run.record))
-        if team.on_root(output.lacks_page):
-            draw_page(run, output, matrix)
-        team.on_root(lambda: output.sum_up(run.record, time.monotonic() - started))
+        team.on_root(lambda: write_tree_and_page(run, output))
+        team.on_root(lambda: print_summary(run, output, time.monotonic() - started))

@@ -1,12 +1,10 @@
 """The search stage: each rank runs its chains for a round, and then all exchange the best tree."""
 
 import time
-from collections import ChainMap
 from dataclasses import replace
 
 import numpy as np
 
-from ncdtree.analysis.findings import PARTS, from_parts
 from ncdtree.analysis.repeatability import repeatability
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import Search
@@ -41,7 +39,7 @@ def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
     plan, busy = team.on_root(exchange.decide), 0.0
     while True:
         if plan.save:
-            _save(run, exchange, plan, team.gather((list(chains.values()), busy)), matrix)
+            _save(run, exchange, plan, team.gather((list(chains.values()), busy)))
             busy = 0.0
         if plan.over:
             break
@@ -61,23 +59,15 @@ def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
     run.halt_if_asked(unless_complete=True)
 
 
-def _save(
-    run: Run, exchange: Exchange, plan: NextRound, ranks: list[tuple[list[Chain], float]], matrix: Floats
-) -> None:
-    """Save all ranks' chains. While rank 0 takes them in, others look at a tree that is final.
-
-    Those are on rank 0's node, which is the one that has room for another matrix.
-    """
-    team, link = run.team, run.team.link
-    team.broadcast(None)  # the chains have arrived, which they might not while their ranks work
-    if team.is_root:
-        exchange.take_in(ranks)
-    if plan.final is not None:
-        hand = [k for k in range(len(PARTS)) if link.on_first_node and (k + 1) % link.node_size == link.node_rank]
-        own = {k: PARTS[k](matrix, plan.final) for k in hand}
-        if parts := dict(ChainMap(*team.gather(own))):
-            run.record.findings = from_parts(parts[k] for k in sorted(parts))
-    if team.is_root and (plan.final is not None or not plan.over):  # a stop is saved as the ranks halt
+def _save(run: Run, exchange: Exchange, plan: NextRound, ranks: list[tuple[list[Chain], float]]) -> None:
+    """Save all ranks' chains, and the clusters too if the search has ended."""
+    run.team.broadcast(None)  # the chains have arrived, which they might not while their ranks work
+    if not run.team.is_root:
+        return
+    exchange.take_in(ranks)
+    if run.record.is_searched:
+        run.record.analyse()
+    if run.record.is_searched or not plan.over:  # a stop is saved as the ranks halt
         run.save()
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ncdtree.encodings.lines import in_time
 from ncdtree.formats.notes import Piece
-from ncdtree.report.template import as_data, filled
+from ncdtree.report.template import filled
 
 _NAMES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 _INCIPIT, _MOST_DRAWN = 10, 100_000  # notes
@@ -37,7 +37,7 @@ def comparison_page(found: dict[str, Any], pieces: Sequence[Piece]) -> str:
     ]
     content = found | {"headline": _distance(found), "passages": passages, "rolls": list(map(_roll, pieces))}
     title = " and ".join(Path(name).name for name in found["files"])
-    return filled("compare", title, ("elements", "compare"), [as_data(content)])
+    return filled("compare", title, ("elements", "compare"), content)
 
 
 def _roll(piece: Piece) -> list[list[float]]:

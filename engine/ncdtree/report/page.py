@@ -1,7 +1,5 @@
 """One self-contained HTML page for a result at any stage."""
 
-from collections.abc import Callable, Iterable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +15,7 @@ from ncdtree.report.marks import NEUTRAL, marking_of
 from ncdtree.report.matrix_digest import heat_map, nearest_few
 from ncdtree.report.options import PLAIN, TreeOptions, shape_of
 from ncdtree.report.outline import LARGEST_SHOWN, WHOLE_UP_TO, outline_of
-from ncdtree.report.template import as_data, filled
+from ncdtree.report.template import filled
 from ncdtree.report.text import HOW_TO_READ, facts, overview
 from ncdtree.store.record import Record
 from ncdtree.tree.bounds import random_tree_cost
@@ -32,24 +30,8 @@ Content = dict[str, Any]  # some of the page's data
 
 def html_page(record: Record, title: str, whole: bool | None = None, options: TreeOptions = PLAIN) -> str:
     """Return the page. It opens on the whole tree or on the clusters, by default as the tree's size suggests."""
-    return page_of(title, [as_data(make(record)) for make in page_parts(whole, options).values()])
-
-
-def page_parts(whole: bool | None = None, options: TreeOptions = PLAIN) -> dict[str, Callable[[Record], Content]]:
-    """Return the makers of the page's data, of which none needs another. Only the first looks at the job's course."""
-    return {
-        "overview": _overview,
-        "evaluation": _evaluation,
-        "heat": partial(_heat, options=options),
-        "tree": partial(_tree, whole=whole, options=options),
-        "nearest": _nearest,
-        "notable": _notable,
-    }
-
-
-def page_of(title: str, parts: Iterable[str]) -> str:
-    """Put the page together from its parts, each made into text by `as_data`."""
-    return filled("page", title, _SCRIPTS, parts)
+    data = _overview(record) | _tree(record, whole, options) | _heat(record, options) | _nearest(record)
+    return filled("page", title, _SCRIPTS, data | _notable(record) | _evaluation(record))
 
 
 def _overview(record: Record) -> Content:
