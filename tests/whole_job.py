@@ -11,7 +11,7 @@ from tests.running import run_here
 _EAGER = """
 import time
 from ncdtree.formats.scores import convert
-from ncdtree.pipeline import distances, reading, result_file, support
+from ncdtree.pipeline import distances, encode, result_file, support
 from ncdtree.store import record
 from ncdtree.tree.bounds import Slices
 
@@ -21,7 +21,7 @@ def linger(owner, name, seconds):
 
 result_file._WORK_PER_SAVE, record._SMALL_VIEWS = 2, 0
 convert.kept = lambda path: None  # every launch converts its scores
-linger(reading, "encode_files", 0.002)
+linger(encode, "encode_files", 0.002)
 linger(Slices, "compute", 0.04)
 linger(distances, "measure", 0.03)
 linger(support, "replicate", 0.1)

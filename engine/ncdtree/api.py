@@ -20,7 +20,8 @@ from ncdtree.commands import place as placing
 from ncdtree.config.load import load_settings
 from ncdtree.config.schema import Settings
 from ncdtree.encodings.encoding import Encoding
-from ncdtree.encodings.files import Encoded, encode_bytes
+from ncdtree.encodings.files import encode_bytes
+from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
 from ncdtree.formats.matrices.read import checked, table_of
 from ncdtree.formats.reading import content_of
@@ -29,10 +30,10 @@ from ncdtree.pipeline.bounds import find_bounds
 from ncdtree.pipeline.compiling import compile_kernels
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.distances import fill_matrix
-from ncdtree.pipeline.encoded_items import EncodedItems
-from ncdtree.pipeline.reading import collected, read_files
+from ncdtree.pipeline.encode import encode_sources, finish_encoding
+from ncdtree.pipeline.new_record import files_record
+from ncdtree.pipeline.packed_items import PackedItems, pack
 from ncdtree.pipeline.search import search, search_rehearsals
-from ncdtree.pipeline.sized_items import ReadItems, sized
 from ncdtree.pipeline.structure import matrix_warnings
 from ncdtree.pipeline.support import find_support
 from ncdtree.report.options import outgroup
@@ -55,7 +56,7 @@ class Distances:
     labels: list[str]
     groups: list[str]
     matrix: Floats
-    _source: tuple[Settings, EncodedItems, Pairs] | None = field(default=None, repr=False)  # for resampling
+    _source: tuple[Settings, PackedItems, Pairs] | None = field(default=None, repr=False)  # for resampling
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -112,16 +113,16 @@ def distance_matrix(
         raise InputError("give a list of paths, a list of bytes, or a mapping from labels to bytes")
     if paths:
         found = find_sources(paths, settings.kinds(), settings.input.unit)
-        read = read_files(run, found)
+        encoded = encode_sources(run, found.sources)
     else:
         found = Found([Source(as_label(str(label)), "", Path(), ()) for label in named])
         contents = [_encoded(settings.encoding(), label, bytes(data)) for label, data in named.items()]  # type: ignore[arg-type]
-        sizes = [sized(content, settings.compressors()) for content in contents]
-        read = collected(run, found, ReadItems(sizes, dict(enumerate(contents))))
-    run.record = read.make_record()
-    fill_matrix(run, read.packed)
+        encoded = finish_encoding(run, contents, [source.label for source in found.sources])
+    run.record = files_record(settings, found, encoded)
+    packed = pack(run.team, encoded)
+    fill_matrix(run, packed)
     _pass_on(run.record.warnings)
-    return replace(_distances(run.record), _source=(settings, read.packed, run.record.pairs))
+    return replace(_distances(run.record), _source=(settings, packed, run.record.pairs))
 
 
 def build_tree(
@@ -234,7 +235,7 @@ def draw(
     return figure
 
 
-def _encoded(encoding: Encoding, label: str, data: bytes) -> Encoded:
+def _encoded(encoding: Encoding, label: str, data: bytes) -> EncodedItem:
     try:
         return encode_bytes(encoding, label, content_of(encoding.formats, data))
     except InputError as error:

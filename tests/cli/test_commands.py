@@ -65,10 +65,10 @@ def test_encode(cli, tmp_path):
         cli("encode", tmp_path / "a.mid", "-o", tmp_path / "out", *options)
         return (tmp_path / "out").read_bytes()
 
-    assert encoded() == ENCODINGS["piano-roll"].encode(data)[0][0]
+    assert encoded() == ENCODINGS["piano-roll"].encode(data).views[0]
     assert len(encoded("--set", "input.piano_roll.step=25ms")) > 1.9 * len(encoded())
     assert encoded("--encoding", "raw") == data
-    assert encoded("--encoding", "style", "--view", "figures") == ENCODINGS["style"].encode(data)[0][1]
+    assert encoded("--encoding", "style", "--view", "figures") == ENCODINGS["style"].encode(data).views[1]
 
 
 def test_a_terminal_gets_a_bar_with_the_time_left(tmp_path):

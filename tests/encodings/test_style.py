@@ -17,7 +17,7 @@ def views(parts=PARTS, shift=0, stretch=1, extra=(), **options):
         [(int(s * stretch), int(e * stretch), pitch + shift, *rest) for s, e, pitch, *rest in part] for part in parts
     ]
     tracks = [make.events(part, extra) for part in moved]
-    return dict(zip(VIEWS, ENCODINGS["style"].encode(make.midi(*tracks, **options))[0], strict=True))
+    return dict(zip(VIEWS, ENCODINGS["style"].encode(make.midi(*tracks, **options)).views, strict=True))
 
 
 @pytest.mark.parametrize(

@@ -101,8 +101,9 @@ def test_a_harmless_flaw_changes_nothing(flaw):
 
 @pytest.mark.parametrize("warning", WARNED)
 def test_a_flaw_that_may_cost_notes_is_warned_of(warning):
-    views, (told,), _ = ROLL.encode(WARNED[warning])
-    assert views == ROLL.encode(CLEAN)[0] and warning in told
+    item = ROLL.encode(WARNED[warning])
+    (told,) = item.warnings
+    assert item.views == ROLL.encode(CLEAN).views and warning in told
 
 
 def test_a_file_cut_anywhere_keeps_its_notes_so_far_and_is_never_silently_short():

@@ -86,7 +86,7 @@ def test_beyond_8_ranks_each_has_a_chain(tmp_path):
 
 
 def copies_and_nodes(env):
-    """Share a large array among 4 ranks, from rank 0 and from all ranks' rows, and count the copies of each."""
+    """Share a large array among 4 ranks, and count its copies."""
     code = """
 import numpy as np
 from ncdtree.parallel.mpi import MpiLink
@@ -94,16 +94,12 @@ from ncdtree.parallel.team import Team
 team = Team(MpiLink())
 array = team.share(np.arange(2e6).reshape(1000, 2000) if team.is_root else None)
 assert np.array_equal(array.ravel(), np.arange(2e6))
-square, ends = np.arange(1100.0**2).reshape(1100, 1100), np.array([0, 300, 1000, 1100, 1100])
-joined = team.link.share_rows(square[ends[team.rank] : ends[team.rank + 1]].copy(), np.diff(ends), team.wait)
-assert np.array_equal(joined, square)
 team.broadcast(team.gather(None))
-array[0, 0] = joined[0, 0] = team.rank
+array[0, 0] = team.rank
 team.broadcast(team.gather(None))
-seen = np.array(team.gather((array[0, 0], joined[0, 0], team.link.node_leader))).T
+seen = np.array(team.gather((array[0, 0], team.link.node_leader))).T
 if team.is_root:
-    assert len(set(seen[0])) == len(set(seen[1]))
-    print(len(set(seen[0])), np.count_nonzero(seen[2]))
+    print(len(set(seen[0])), np.count_nonzero(seen[1]))
 team.close()
 """
     printed = command(ranks=4, program=(sys.executable, "-c", code), env=env).stdout
@@ -207,45 +203,35 @@ atexit.register(lambda: os.write(1, f"<{rank} compiled={names()} late={late()} d
 
 
 _PACKING = """
-import pickle, sys
+import sys
 from pathlib import Path
 from ncdtree.collection.folders import find_sources
 from ncdtree.config.load import load_settings
 from ncdtree.parallel.mpi import MpiLink
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline.context import Run
-from ncdtree.collection.sources import Found
-from ncdtree.pipeline import reading
-
-class Counting(MpiLink):
-    received = 0
-    def receive(self, tag):
-        letter = super().receive(tag)
-        self.received += len(pickle.dumps(letter)) if letter else 0
-        return letter
+from ncdtree.pipeline.encode import encode_sources
+from ncdtree.pipeline.packed_items import pack
 
 settings = load_settings({"input": {"encoding": "raw"}, "distance": {"compressor": "zstd", "level": 1}})
-run, sources = Run(Team(Counting()), settings), find_sources([Path(sys.argv[1])], settings.kinds()).sources
-items = reading._read(run, sources if run.team.is_root else [], None)
-holders = sum(run.team.gather(bool(items.held)))
-packed = reading.collected(run, Found(sources), items).packed
+run, sources = Run(Team(MpiLink()), settings), find_sources([Path(sys.argv[1])], settings.kinds()).sources
+packed = pack(run.team, encode_sources(run, sources if run.team.is_root else []))
 usable = [data for source in sources if (data := source.path.read_bytes())]
-assert [packed.bytes_of(0, k) for k in range(packed.lengths.shape[1])] == usable
-if run.team.is_root:
-    print("counted", holders, run.team.link.received)
+has_them = [*map(packed.view(0), range(packed.lengths.shape[1]))] == usable
+if all_have := run.team.gather(has_them):
+    print("have them:", all_have)
 run.team.close()
 """
 
 
 @pytest.mark.every_mpi
 @pytest.mark.parametrize(("size", "count"), [(300, 3), (2_000_000, 7)], ids=["an idle rank", "shared memory"])
-def test_every_rank_gets_the_items_and_rank_0_is_sent_only_their_sizes(tmp_path, size, count):
+def test_every_rank_gets_the_items(tmp_path, size, count):
     rng = np.random.default_rng(0)
     for k in range(count):
         (tmp_path / f"{k}.bin").write_bytes(rng.bytes(0 if k == 1 else size + k))
     printed = command(tmp_path, ranks=4, program=(sys.executable, "-c", _PACKING), env=APART).stdout
-    holders, received = map(int, re.search(r"counted (\d+) (\d+)", printed).groups())
-    assert holders == min(4, count) and received < 20_000
+    assert f"have them: {[True] * 4}" in printed
 
 
 def test_several_ranks_end_with_the_clusters_and_the_page_of_one(tmp_path):

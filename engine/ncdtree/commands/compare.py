@@ -10,7 +10,8 @@ from ncdtree.analysis.passages import MOST_NOTES, Span, shared_passages
 from ncdtree.config.schema import Settings
 from ncdtree.distance.ncd import measure
 from ncdtree.distance.tiles import Tile
-from ncdtree.encodings.files import Encoded, encode_files, together
+from ncdtree.encodings.files import encode_files
+from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.lines import all_lines
 from ncdtree.errors import InputError
 from ncdtree.formats.notes import Notes, Piece
@@ -25,7 +26,7 @@ def compare(paths: Sequence[Path], settings: Settings, most: int) -> tuple[dict[
     items = [encode_files(encoding, [path]) for path in paths]
     if faults := [fault for item in items for fault in item.faults]:
         raise InputError("\n".join(faults))
-    items = together(encoding, items, names, 1)
+    items = encoding.encode_jointly(items, names, 1)
     pieces = [_piece(path) for path in paths] if encoding.formats is MUSIC else []
     views, lines = _views(settings, items), [all_lines(piece, MOST_NOTES) for piece in pieces]
     warnings = [warning for item in items for warning in item.warnings]
@@ -58,7 +59,7 @@ def _piece(path: Path) -> Piece:
     return piece
 
 
-def _views(settings: Settings, items: list[Encoded]) -> list[dict[str, Any]]:
+def _views(settings: Settings, items: list[EncodedItem]) -> list[dict[str, Any]]:
     """Return each view's NCD, and its part in their weighted mean."""
     encoding, pair, views = settings.encoding(), Tile(np.array([0]), np.array([1]), np.ones((1, 1), bool)), []
     total = sum(map(encoding.weight, range(len(encoding.views))))

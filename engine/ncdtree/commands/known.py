@@ -11,7 +11,8 @@ from ncdtree.collection.kinds import Kinds
 from ncdtree.collection.sources import in_reading_order
 from ncdtree.config.schema import Settings
 from ncdtree.disk.paths import is_archive, is_folder, reading_order
-from ncdtree.encodings.files import Encoded, encode_files, together
+from ncdtree.encodings.files import encode_files
+from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
 from ncdtree.formats.reading import is_there
 from ncdtree.store.record import Record
@@ -25,7 +26,7 @@ def files_of(settings: Settings, path: Path) -> Sequence[Path]:
     return [path]
 
 
-def known_items(record: Record, settings: Settings, known_at: Sequence[Path] = ()) -> list[Encoded]:
+def known_items(record: Record, settings: Settings, known_at: Sequence[Path] = ()) -> list[EncodedItem]:
     """Encode the result's items again, from where it saw them or, by content, from `known_at`."""
     assert record.files
     encoding, unit = settings.encoding(), settings.input.unit
@@ -37,7 +38,7 @@ def known_items(record: Record, settings: Settings, known_at: Sequence[Path] = (
     elsewhere = {encode_files(encoding, files, hash_only=True).sha256: files for files in found}
     paths, hashes = list(map(_as_path, record.files.path)), record.files.sha256
     files = [elsewhere.get(sha256) or files_of(settings, path) for path, sha256 in zip(paths, hashes, strict=True)]
-    items, faults = dict[int, Encoded](), []
+    items, faults = dict[int, EncodedItem](), []
     for k in sorted(range(len(paths)), key=lambda k: (reading_order(files[k][0]), files[k][0].parent)):
         item = encode_files(encoding, files[k], shortcuts=settings.distance.engine == "auto")
         if item.quick and item.encoded_sha256 != record.files.encoded_sha256[k]:
@@ -53,7 +54,7 @@ def known_items(record: Record, settings: Settings, known_at: Sequence[Path] = (
             "\n  ".join(["placing needs the files that the result was made from, but:", *faults[:20], *more])
             + "\nIf they have moved, say where with --known FOLDER. If they have changed, run the job again."
         )
-    return together(encoding, [items[k] for k in range(len(paths))], record.labels)
+    return encoding.encode_jointly([items[k] for k in range(len(paths))], record.labels)
 
 
 def _as_path(name: str) -> Path:

@@ -17,7 +17,8 @@ from ncdtree.distance.blend import blend, blended_row
 from ncdtree.distance.compressors import by_blocks
 from ncdtree.distance.ncd import measure
 from ncdtree.distance.tiles import Tile, runs_of
-from ncdtree.encodings.files import Encoded, encode_files, together, traits_of_all
+from ncdtree.encodings.files import encode_files, traits_of_all
+from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
 from ncdtree.formats.reading import records_of
 from ncdtree.parallel.team import Team
@@ -58,7 +59,7 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
     model = Attributor(record.matrix, record.groups, record.works, traits) if graded else None
     placements = []
     for path, read in zip(files, new, strict=True):
-        item = together(settings.encoding(), [*known, read], [*record.labels, path.name], len(known))[-1]
+        item = settings.encoding().encode_jointly([*known, read], [*record.labels, path.name], len(known))[-1]
         matrix = _extended(record, settings, known, item)
         searched = objective_of(Team(), settings.search, matrix, record.tree.bounds).problem
         distances, node = matrix[-1, :-1], best_edge(searched.matrix, record.tree.joins, searched.penalty)
@@ -94,7 +95,7 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
     }
 
 
-def _attribution(model: Attributor | None, matrix: Floats, item: Encoded, is_close: bool) -> dict[str, Any]:
+def _attribution(model: Attributor | None, matrix: Floats, item: EncodedItem, is_close: bool) -> dict[str, Any]:
     """An item is like no group if its traits are strange, or if nothing is close and no group is clear."""
     if model is None:
         return {"attribution": [], "like_none": not is_close}
@@ -115,7 +116,7 @@ def _items_in(settings: Settings, path: Path) -> list[Path]:
     return [path]
 
 
-def _extended(record: Record, settings: Settings, known: Sequence[Encoded], new: Encoded) -> Floats:
+def _extended(record: Record, settings: Settings, known: Sequence[EncodedItem], new: EncodedItem) -> Floats:
     """Return the result's matrix with a last row and column for the new item."""
     views, rows = list(record.views.values()), _new_rows(record, settings, known, new)
     if len(views) == 1:
@@ -126,7 +127,9 @@ def _extended(record: Record, settings: Settings, known: Sequence[Encoded], new:
     return blend(grown, settings.encoding().weights)
 
 
-def _new_rows(record: Record, settings: Settings, known: Sequence[Encoded], new: Encoded) -> list[tuple[Floats, Ints]]:
+def _new_rows(
+    record: Record, settings: Settings, known: Sequence[EncodedItem], new: EncodedItem
+) -> list[tuple[Floats, Ints]]:
     """Return for each view the new item's NCDs, and all compressed sizes with its own last."""
     n, rows = len(known), []
     assert record.files

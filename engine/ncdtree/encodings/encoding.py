@@ -2,31 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from ncdtree.arrays import Bytes
 from ncdtree.distance.compressors import Compressor
+from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
 from ncdtree.formats.format import Format, Warned
 from ncdtree.formats.reading import format_of
-
-
-class Made(NamedTuple):
-    """What an encoding makes of one file."""
-
-    views: tuple[bytes, ...]
-    warnings: list[str]
-    traits: bytes
-
-
-class Together(NamedTuple):
-    """How an encoding holds the items against each other. Only `glance` and `change` see bytes, an item at a time."""
-
-    choose: Callable[..., list[int]]  # from the usable items' lengths by number, and the options: those to look at
-    glance: Callable[[tuple[bytes, ...]], Any]
-    # From the glances by number, all labels, how many items are settled, and the options: those to change, and warnings
-    judge: Callable[..., tuple[list[int], list[str]]]
-    change: Callable[[tuple[bytes, ...]], tuple[bytes, ...]]
 
 
 @dataclass(frozen=True)
@@ -44,24 +27,33 @@ class Encoding:
     make_traits: Callable[..., Bytes] | None = None  # from the same and its views: what attribution learns from
     section: str | None = None  # of the job's `input`, where its options are
     options: Mapping[str, Any] = field(default_factory=dict)
-    together: Together | None = None
+    joint_step: Callable[..., list[EncodedItem]] | None = (
+        None  # from the arguments of `encode_jointly`, and the options
+    )
 
     def weight(self, view: int) -> float:
         """Return how much a view counts."""
         return self.weights[view] if self.weights else 1.0
 
-    def encode(self, data: bytes, name: str = "") -> Made:
+    def encode(self, data: bytes, name: str = "") -> EncodedItem:
         """Encode one file's content, by its format's reader of record."""
-        return self._made(format_of(self.formats, data, name).read(data))
+        return self._item(format_of(self.formats, data, name).read(data))
 
-    def shortcut(self, data: bytes) -> Made | None:
+    def shortcut(self, data: bytes) -> EncodedItem | None:
         """Return the same by a quicker reader, or None if there is none for this file. It never refuses a file."""
         try:
             content = format_of(self.formats, data).shortcut(data)
-            return None if content is None else self._made(content)
+            return None if content is None else self._item(content)
         except InputError:
             return None
 
-    def _made(self, content: Warned) -> Made:
+    def encode_jointly(self, items: Sequence[EncodedItem], labels: Sequence[str], fixed: int = 0) -> list[EncodedItem]:
+        """Do the step that needs all items, such as turning DNA to one strand. The first `fixed` do not change."""
+        if self.joint_step and any(item.views for item in items):
+            return self.joint_step(items, labels, fixed, **self.options)
+        return list(items)
+
+    def _item(self, content: Warned) -> EncodedItem:
         views = self.make_views(content, **self.options)
-        return Made(views, content.warnings, self.make_traits(content, views).tobytes() if self.make_traits else b"")
+        traits = self.make_traits(content, views).tobytes() if self.make_traits else b""
+        return EncodedItem(views, content.warnings, traits)

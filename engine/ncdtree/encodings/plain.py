@@ -1,11 +1,13 @@
 """The encodings that hand a file's content on as it is."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ncdtree.encodings.encoding import Encoding, Together
-from ncdtree.encodings.strands import Glance, glance, on_other_strand, turned
+from ncdtree.encodings.encoding import Encoding
+from ncdtree.encodings.item import EncodedItem
+from ncdtree.encodings.strands import glance, on_other_strand, turned
 from ncdtree.formats.format import Symbols
 from ncdtree.formats.table import ANYTHING, SEQUENCES
 from ncdtree.limits import MIN_ITEMS
@@ -18,30 +20,31 @@ def _as_it_is(content: Symbols, **_: object) -> tuple[bytes]:
     return (content.data,)
 
 
-def _chosen(lengths: Mapping[int, int], strand: str = "given") -> list[int]:
-    """Return all sequences if they are to be turned, and else a sample."""
-    numbers = list(lengths)
+def _to_one_strand(
+    items: Sequence[EncodedItem], labels: Sequence[str], fixed: int, strand: str = "given"
+) -> list[EncodedItem]:
+    """Turn the sequences to the strand of their kin, or only warn if a sample of them needs it."""
+    result, usable = list(items), [number for number, item in enumerate(items) if item.views]
+    numbers = usable if strand == "same" else _sample(usable, sum(len(items[k].views[0]) for k in usable))
+    places = on_other_strand([glance(items[k].views[0]) for k in numbers], sum(number < fixed for number in numbers))
+    found = [numbers[place] for place in places]
     if strand == "same":
-        return numbers
-    count = min(_SAMPLE, max(MIN_ITEMS, _SAMPLE_LETTERS * len(numbers) // sum(lengths.values())))
+        for number in found:
+            result[number] = items[number].with_views(turned(items[number].views[0]))
+    elif found:
+        other = listing([labels[number] for number in found])
+        warning = (
+            f"these lie on the other strand than their kin, and so seem far: {other}; "
+            "input.fasta.strand: same turns them"
+        )
+        result[usable[-1]] = replace(items[usable[-1]], warnings=[*items[usable[-1]].warnings, warning])
+    return result
+
+
+def _sample(numbers: list[int], letters: int) -> list[int]:
+    count = min(_SAMPLE, max(MIN_ITEMS, _SAMPLE_LETTERS * len(numbers) // letters))
     return [numbers[place] for place in np.unique(np.linspace(0, len(numbers) - 1, count).round().astype(int))]
 
 
-def _judged(
-    glances: Mapping[int, Glance], labels: Sequence[str], settled: int, strand: str = "given"
-) -> tuple[list[int], list[str]]:
-    """Have the sequences turned one way, or warn if they need it."""
-    numbers = sorted(glances)
-    places = on_other_strand([glances[number] for number in numbers], sum(number < settled for number in numbers))
-    found = [numbers[place] for place in places]
-    if strand == "same" or not found:
-        return found, []
-    other = listing([labels[number] for number in found])
-    return [], [
-        f"these lie on the other strand than their kin, and so seem far: {other}; input.fasta.strand: same turns them"
-    ]
-
-
-_STRANDS = Together(_chosen, lambda views: glance(views[0]), _judged, lambda views: (turned(views[0]),))
 RAW = Encoding("raw", ("raw",), ANYTHING, _as_it_is)
-FASTA = Encoding("fasta", ("fasta",), SEQUENCES, _as_it_is, section="fasta", together=_STRANDS)
+FASTA = Encoding("fasta", ("fasta",), SEQUENCES, _as_it_is, section="fasta", joint_step=_to_one_strand)

@@ -6,8 +6,6 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ncdtree.arrays import Ints
-
 Wait = Callable[[Callable[[], bool]], None]  # returns once its argument gives True
 
 
@@ -29,9 +27,6 @@ class Link(Protocol):
 
     def share(self, array: np.ndarray | None, wait: Wait) -> np.ndarray:
         """Return rank 0's array on every rank; a large one is held once on each node. It must not be changed."""
-
-    def share_rows(self, rows: np.ndarray, counts: Ints, wait: Wait) -> np.ndarray:
-        """Return likewise the table of all ranks' rows, which do not pass through rank 0."""
 
     def watch(self, limit: float) -> None:
         """From now on, end all ranks if a node is silent for so many seconds."""
@@ -61,9 +56,6 @@ class SoloLink:
     def share(self, array: np.ndarray | None, wait: Wait) -> np.ndarray:
         assert array is not None
         return array
-
-    def share_rows(self, rows: np.ndarray, counts: Ints, wait: Wait) -> np.ndarray:
-        return rows
 
     def watch(self, limit: float) -> None:
         return

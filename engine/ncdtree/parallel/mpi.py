@@ -7,14 +7,11 @@ import signal
 import sys
 import time
 from collections import defaultdict, deque
-from collections.abc import Iterator
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 from mpi4py import MPI
 
-from ncdtree.arrays import Ints
 from ncdtree.errors import Stopped
 from ncdtree.parallel.link import Wait
 from ncdtree.parallel.watch import Watch
@@ -37,8 +34,6 @@ class MpiLink:
         self.node_rank, self.node_size = self._node.rank, self._node.size
         self.node_leader, self.on_first_node = self.node_rank == 0, self._node.bcast(self.rank == 0)
         self._leaders = comm.Split(0 if self.node_leader else MPI.UNDEFINED, comm.rank)
-        # Of each rank's node, the leader's place among the leaders.
-        self._homes = np.array(comm.allgather(self._node.bcast(self._leaders.rank if self.node_leader else None)))
         self._sending: deque[MPI.Request] = deque()
         self._arriving: defaultdict[int, deque[tuple[int, MPI.Request]]] = defaultdict(deque)
         self._windows: list[MPI.Win] = []
@@ -69,23 +64,10 @@ class MpiLink:
             copy[:] = array.reshape(-1).view(np.uint8)
         if self.node_leader:
             _spread(self._leaders, copy)
-        self._show_to_node(copy, shared, wait)
+        if not shared:
+            _spread(self._node, copy)
+        wait(self._node.Ibarrier().Test)
         return np.ndarray(shape, dtype, copy)
-
-    def share_rows(self, rows: np.ndarray, counts: Ints, wait: Wait) -> np.ndarray:
-        starts, here = np.cumsum([0, *counts]), self._homes == self._homes[self.rank]
-        shape = int(starts[-1]), rows.shape[1]
-        with self._in_rows(rows, wait) as row:
-            window = self._window(shape[0] * row.size)
-            matrix = np.empty(shape, rows.dtype) if window is None else np.ndarray(shape, rows.dtype, window)
-            places = [matrix, counts[here].tolist(), starts[:-1][here].tolist(), row]
-            self._node.Gatherv([rows, len(rows), row], places if self.node_leader else None)
-        if self.node_leader:
-            for home, run in groupby(range(self.size), self._homes.__getitem__):
-                ranks = list(run)
-                _spread(self._leaders, matrix[starts[ranks[0]] : starts[ranks[-1] + 1]], int(home))
-        self._show_to_node(matrix, window is not None, wait)
-        return matrix
 
     def watch(self, limit: float) -> None:
         if self.node_size < self.size and MPI.Query_thread() == MPI.THREAD_MULTIPLE:
@@ -104,20 +86,6 @@ class MpiLink:
             sys.stderr.flush()
             time.sleep(0.3)  # lets the launcher pass on the last words
             self._comm.Abort(status)
-
-    @contextlib.contextmanager
-    def _in_rows(self, rows: np.ndarray, wait: Wait) -> Iterator[MPI.Datatype]:
-        """Yield the type of a row, by which no count outgrows 32 bits, once every rank is at hand."""
-        wait(self._comm.Ibarrier().Test)
-        row = MPI.BYTE.Create_contiguous(rows.shape[1] * rows.itemsize).Commit()
-        yield row
-        row.Free()
-
-    def _show_to_node(self, array: np.ndarray, is_shared: bool, wait: Wait) -> None:
-        """Return once all ranks of this node have what its leader has in the array."""
-        if not is_shared:
-            _spread(self._node, array)
-        wait(self._node.Ibarrier().Test)
 
     def _give_up(self, message: str | None) -> None:
         if message:
@@ -145,11 +113,11 @@ class MpiLink:
         return not self._sending
 
 
-def _spread(comm: MPI.Comm, array: np.ndarray, source: int = 0) -> None:
+def _spread(comm: MPI.Comm, array: np.ndarray) -> None:
     """Broadcast a contiguous array of any size."""
     content = array.reshape(-1).view(np.uint8)
     for start in range(0, len(content), _PIECE):
-        comm.Bcast(content[start : start + _PIECE], source)
+        comm.Bcast(content[start : start + _PIECE])
 
 
 def _has_room(nbytes: int) -> bool:

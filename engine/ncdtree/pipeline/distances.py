@@ -11,7 +11,7 @@ from ncdtree.jit import Rehearsal
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.blending import ViewSum
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.encoded_items import EncodedItems
+from ncdtree.pipeline.packed_items import PackedItems
 from ncdtree.pipeline.reuse import reuse
 from ncdtree.pipeline.scheduler import TileScheduler
 from ncdtree.pipeline.structure import check_structure
@@ -24,7 +24,7 @@ def distance_rehearsals(settings: Settings) -> list[Rehearsal]:
     return [rehearsal for compressor in used for rehearsal in compressor.rehearsals()]
 
 
-def fill_matrix(run: Run, items: EncodedItems | None) -> Floats:
+def fill_matrix(run: Run, items: PackedItems | None) -> Floats:
     """Compute the distances that the record lacks, and return the whole matrix on every rank."""
     team = run.team
     if items is not None:
@@ -41,7 +41,7 @@ def fill_matrix(run: Run, items: EncodedItems | None) -> Floats:
     return matrix
 
 
-def _fill_views(run: Run, items: EncodedItems) -> bool:
+def _fill_views(run: Run, items: PackedItems) -> bool:
     """Complete each view in turn; return False if a check failed, so that all must be done again."""
     team, encoding = run.team, run.settings.encoding()
     shortcuts, checks = run.takes_shortcuts(), Checks(run.settings.search.seed)

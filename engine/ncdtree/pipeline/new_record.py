@@ -1,6 +1,6 @@
 """The record of a job that has read its input, and has done nothing else yet."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,36 +9,39 @@ from ncdtree.config.schema import Job, Settings
 from ncdtree.distance.cautions import Caution, duplicates, outgrown, too_small, unseen_copy
 from ncdtree.distance.compressors import Compressor, Indexed
 from ncdtree.encodings.files import traits_of_all
+from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError, Stopped
 from ncdtree.formats.table import READER_VERSION
 from ncdtree.limits import check_count
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.sized_items import SizedItem
 from ncdtree.pipeline.structure import matrix_warnings
 from ncdtree.store.matrix_input import read_distances
 from ncdtree.store.record import Files, Record, Skipped, View
 from ncdtree.store.stored import unknown
 from ncdtree.words import counted, printable
 
-BytesOf = Callable[[int, int], bytes]  # of a view and a usable item
 
+def files_record(
+    settings: Settings, found: Found, items: Sequence[EncodedItem], tried_bytes: int | None = None
+) -> Record:
+    """Return a record with no distances yet, or raise one error that lists every unusable file.
 
-def files_record(run: Run, found: Found, items: Sequence[SizedItem], bytes_of: BytesOf) -> Record:
-    """Return a record with no distances yet, or raise one error that lists every unusable file."""
+    `tried_bytes` limits how much of an item the compressor is tried on.
+    """
     faults = found.faults + [fault for item in items for fault in item.faults]
-    if faults and run.settings.input.on_error == "stop":
+    if faults and settings.input.on_error == "stop":
         raise InputError(
             f"{counted(len(faults), 'input')} cannot be used (input.on_error: skip goes on without):\n  "
             + "\n  ".join(faults)
         )
     pairs = list(zip(found.sources, items, strict=True))
-    sources, kept = ([source for source, item in pairs if item.lengths], [i for i in items if i.lengths])
+    sources, kept = ([source for source, item in pairs if item.views], [i for i in items if i.views])
     try:
         check_count(len(kept))
     except InputError as error:
         raise InputError("\n  ".join([f"{error}, after skipping:" if faults else str(error), *faults])) from error
 
-    n, names, compressor = len(kept), run.settings.encoding().views, run.settings.compressor()
+    n, names, compressor = len(kept), settings.encoding().views, settings.compressor()
     lengths, compressed = np.array([item.lengths for item in kept]), np.array([item.compressed for item in kept])
     views = {name: View(lengths[:, k].copy(), compressed[:, k].copy(), unknown(n)) for k, name in enumerate(names)}
     record = Record([source.label for source in sources], [source.group for source in sources], unknown(n), views=views)
@@ -47,13 +50,13 @@ def files_record(run: Run, found: Found, items: Sequence[SizedItem], bytes_of: B
     record.skipped = [
         Skipped(printable(source.path), source.label, source.group, item.sha256, "\n".join(item.faults))
         for source, item in pairs
-        if not item.lengths
+        if not item.views
     ]
     notes = [item.warnings + [f"skipped {fault}" for fault in item.faults] for item in kept]
     record.warnings = found.warnings + [f"skipped {fault}" for fault in faults]
     record.warnings += [note for item in kept for note in item.warnings]
     hashes = [item.encoded_sha256 for item in kept]
-    for text, about in _cautions(run.settings, record.labels, kept, bytes_of):
+    for text, about in _cautions(settings, record.labels, kept, tried_bytes):
         record.warnings.append(text)
         for item in about:
             notes[item].append(text)
@@ -63,12 +66,12 @@ def files_record(run: Run, found: Found, items: Sequence[SizedItem], bytes_of: B
 
 
 def _cautions(
-    settings: Settings, labels: Sequence[str], items: Sequence[SizedItem], bytes_of: BytesOf
+    settings: Settings, labels: Sequence[str], items: Sequence[EncodedItem], tried_bytes: int | None
 ) -> list[Caution]:
     lengths = [sum(item.lengths) for item in items]
     found = (
         outgrown(settings.compressor(), labels, lengths, [max(item.extents) for item in items]),
-        _try_compressor(settings.compressors(), labels, items, bytes_of),
+        _try_compressor(settings.compressors(), labels, items, tried_bytes),
         too_small(labels, lengths),
         duplicates(labels, [item.encoded_sha256 for item in items]),
     )
@@ -76,7 +79,7 @@ def _cautions(
 
 
 def _try_compressor(
-    compressors: Sequence[Compressor], labels: Sequence[str], items: Sequence[SizedItem], bytes_of: BytesOf
+    compressors: Sequence[Compressor], labels: Sequence[str], items: Sequence[EncodedItem], tried_bytes: int | None
 ) -> Caution | None:
     """Try it on the view that compresses to most, of those that fit its window twice, and on a middling one."""
     fitting = sorted(
@@ -87,7 +90,7 @@ def _try_compressor(
         if 2 * item.extents[view] <= compressor.window
     )
     for _, number, view in dict.fromkeys(fitting[-1:] + fitting[len(fitting) // 2 :][:1]):
-        if caution := unseen_copy(compressors[view], number, labels[number], bytes_of(view, number)):
+        if caution := unseen_copy(compressors[view], number, labels[number], items[number].views[view][:tried_bytes]):
             return caution
     return None
 

@@ -16,8 +16,8 @@ from ncdtree.distance.compressors import Compressor, by_blocks
 from ncdtree.distance.ncd import measure
 from ncdtree.distance.resample import block_count, draw_half, resampled
 from ncdtree.distance.tiles import blocks, enter, tiles
-from ncdtree.pipeline.encoded_items import EncodedItems
 from ncdtree.pipeline.objective import sharpened
+from ncdtree.pipeline.packed_items import PackedItems
 from ncdtree.pipeline.search_budget import negligible_gain
 from ncdtree.pipeline.task_size import block_width
 from ncdtree.search.chain import Stopping
@@ -36,7 +36,7 @@ class _Stopped(Exception):
     pass
 
 
-def replicate(settings: Settings, items: EncodedItems, number: int, shortcuts: bool, stopping: Stopping) -> Ints | None:
+def replicate(settings: Settings, items: PackedItems, number: int, shortcuts: bool, stopping: Stopping) -> Ints | None:
     """Return the tree of the replicate with this number, which belongs to no rank, or None after a stop."""
     rng = np.random.default_rng(np.random.SeedSequence(settings.search.seed, spawn_key=(number,)))
     count, n = items.compressed.shape

@@ -3,7 +3,7 @@
 from ncdtree.analysis.structure import NO_STRUCTURE, looks_random, shares_nothing
 from ncdtree.arrays import Floats
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.encoded_items import EncodedItems
+from ncdtree.pipeline.packed_items import PackedItems
 
 _SHARE_NOTHING = (
     "near items compress no better together than with their bytes shuffled, "
@@ -16,7 +16,7 @@ def matrix_warnings(matrix: Floats) -> list[str]:
     return [f"{NO_STRUCTURE}: they differ no more than by chance"] if looks_random(matrix) else []
 
 
-def check_structure(run: Run, items: EncodedItems) -> None:
+def check_structure(run: Run, items: PackedItems) -> None:
     """Warn if the complete matrix calls for it. Only plain NCDs, and no blend, can be held against shuffled items."""
     matrix, compressor = run.record.matrix, run.settings.compressor()
     if len(items.compressed) == 1 and shares_nothing(

@@ -13,7 +13,7 @@ from ncdtree.pipeline.bounds import BOUNDS_REHEARSAL
 from ncdtree.pipeline.compiling import compile_kernels
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.distances import distance_rehearsals
-from ncdtree.pipeline.encoded_items import EncodedItems
+from ncdtree.pipeline.packed_items import PackedItems
 from ncdtree.pipeline.replicate import replicate
 from ncdtree.pipeline.search import search_rehearsals
 from ncdtree.search.joining import neighbour_joining
@@ -22,7 +22,7 @@ from ncdtree.tree.newick import to_newick
 _SMALLEST_TREE = np.array([(1, 2), (3, 4)], np.int32)
 
 
-def find_support(run: Run, items: EncodedItems | None) -> None:
+def find_support(run: Run, items: PackedItems | None) -> None:
     """Take a record whose status is `support` to its end. It needs the items only if it lacks replicates."""
     compile_kernels(run, "support", support_rehearsals(run.settings))
     if items is not None:
@@ -41,7 +41,7 @@ def support_rehearsals(settings: Settings) -> list[Rehearsal]:
     return [*distance_rehearsals(settings), *quick_tree, Rehearsal(lambda: transfers(*[_SMALLEST_TREE] * 2), 1)]
 
 
-def _make_replicates(run: Run, items: EncodedItems) -> None:
+def _make_replicates(run: Run, items: PackedItems) -> None:
     team, settings = run.team, run.settings
     shortcuts = run.takes_shortcuts()
     wanted = run.record.missing_replicates(settings.support.replicates) if team.is_root else []

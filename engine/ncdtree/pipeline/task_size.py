@@ -1,19 +1,13 @@
-"""How much one task is, of reading or of a view, given the number of ranks."""
+"""How large a tile of pairs is, given the number of ranks."""
 
 import math
 
 from ncdtree.distance.compressors import Compressor, Indexed
 
-_BATCH, _BATCHES_A_RANK = 16, 20  # files in a message at most; messages at least, so that all ranks finish together
 _TILE_SECONDS = 0.5  # at most, roughly: the work that a kill can cost a rank beyond the last save
 _TILES_A_RANK = 40  # at least, so that all ranks finish together
 _LEAST_TILE = 200_000  # bytes; below this the messages cost more than the work
 _BLOCKS_A_RANK, _NARROWEST = 3, 100  # a block's index pays off only over many pairs
-
-
-def batch_size(n: int, ranks: int) -> int:
-    """Return the number of items that a rank reads for one message."""
-    return min(_BATCH, 1 + n // (_BATCHES_A_RANK * ranks))
 
 
 def block_width(compressor: Indexed, n: int, ranks: int) -> int:

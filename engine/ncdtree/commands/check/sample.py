@@ -10,16 +10,16 @@ from ncdtree.collection.sources import Source
 from ncdtree.config.schema import Job
 from ncdtree.disk.paths import reading_order
 from ncdtree.distance.compressors import Compressor
-from ncdtree.encodings.files import Encoded, encode_files
+from ncdtree.encodings.files import encode_files
+from ncdtree.encodings.item import EncodedItem
 from ncdtree.formats.reading import is_there
 from ncdtree.jit import compile_by
 from ncdtree.limits import MIN_ITEMS, check_count
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.distances import distance_rehearsals
+from ncdtree.pipeline.encode import finish_encoding, reading_rehearsals
 from ncdtree.pipeline.finding import find_items
 from ncdtree.pipeline.new_record import files_record
-from ncdtree.pipeline.reading import reading_rehearsals
-from ncdtree.pipeline.sized_items import ReadItems, SizedItem, side_by_side, sized
 from ncdtree.store.matrix_input import read_distances, rough_count
 from ncdtree.store.record import Record
 
@@ -42,7 +42,7 @@ class Sample:
     labels: list[str] = field(default_factory=list)
     groups: int = 0
     sources: list[Source] = field(default_factory=list)
-    items: list[Encoded] = field(default_factory=list)  # those of the record
+    items: list[EncodedItem] = field(default_factory=list)  # those of the record
     encoded_bytes: int = 0
 
 
@@ -59,7 +59,7 @@ def _of_files(run: Run, job: Job, started: float) -> Sample:
     found, encoding, compressors = find_items(run, job), job.encoding(), job.compressors()
     compile_by(reading_rehearsals(job) + distance_rehearsals(job), lambda: False)
     deadline = max(started + _READ_UNTIL, time.monotonic() + _READ_AT_LEAST)
-    sources, items, held = found.sources, dict[int, SizedItem](), dict[int, Encoded]()
+    sources, items = found.sources, dict[int, EncodedItem]()
     order = np.random.default_rng(0).permutation(len(sources)).tolist()
     # In batches that double, each forwards: a sample then takes few passes over a compressed archive.
     batch = {number: (place // _FIRST_BATCH).bit_length() for place, number in enumerate(order)}
@@ -69,23 +69,21 @@ def _of_files(run: Run, job: Job, started: float) -> Sample:
     for number in order:
         if (now := time.monotonic()) > deadline and usable >= MIN_ITEMS:
             break
-        encoded = held[number] = encode_files(encoding, sources[number].files, shortcuts=job.distance.engine == "auto")
+        encoded = encode_files(encoding, sources[number].files, shortcuts=job.distance.engine == "auto")
         between, share = time.monotonic(), _COMPRESSED_WHOLE / max([_COMPRESSED_WHOLE, *map(len, encoded.views)])
-        items[number] = sized(encoded, compressors) if share == 1 else _roughly_sized(encoded, compressors, share)
+        items[number] = _with_rough_sizes(encoded, compressors, share)
         seconds += between - now + (time.monotonic() - between) / share
         usable, whole = usable + bool(encoded.views), whole and share == 1
         run.log.progress("reading", len(items) / len(order), f"{len(items)} items")
     run.log.close()
     read = sorted(items)
     sampled = replace(found, sources=[sources[k] for k in read])
-    sample = ReadItems([items[k] for k in read], {place: held[k] for place, k in enumerate(read)})
+    sample = [items[k] for k in read]
     if whole:
-        side_by_side(run, sample, [source.label for source in sampled.sources])
-    usable_items = [item for item in sample.held.values() if item.views]
-    run.record = files_record(
-        run, sampled, sample.sized, lambda view, item: usable_items[item].views[view][:_COMPRESSED_WHOLE]
-    )
-    kept = [source for number, source in enumerate(sources) if number not in items or items[number].lengths]
+        sample = finish_encoding(run, sample, [source.label for source in sampled.sources])
+    usable_items = [item for item in sample if item.views]
+    run.record = files_record(job, sampled, sample, _COMPRESSED_WHOLE)
+    kept = [source for number, source in enumerate(sources) if number not in items or items[number].views]
     return Sample(
         count=len(kept),
         read=usable,
@@ -100,12 +98,11 @@ def _of_files(run: Run, job: Job, started: float) -> Sample:
     )
 
 
-def _roughly_sized(encoded: Encoded, compressors: list[Compressor], share: float) -> SizedItem:
-    """Size an item by a share of each view."""
-    start = sized(replace(encoded, views=tuple(v[: math.ceil(share * len(v))] for v in encoded.views)), compressors)
-    compressed, extents = ([round(size / share) for size in sizes] for sizes in (start.compressed, start.extents))
-    whole = [len(view) for view in encoded.views]
-    return replace(start, encoded_sha256=encoded.encoded_sha256, lengths=whole, compressed=compressed, extents=extents)
+def _with_rough_sizes(item: EncodedItem, compressors: list[Compressor], share: float) -> EncodedItem:
+    """Measure a share of each view, and scale that up."""
+    start = item.with_views(*(view[: math.ceil(share * len(view))] for view in item.views)).with_sizes(compressors)
+    compressed, extents = (tuple(round(size / share) for size in sizes) for sizes in (start.compressed, start.extents))
+    return replace(item, compressed=compressed, extents=extents)
 
 
 def _of_matrix(job: Job, deadline: float) -> Sample:

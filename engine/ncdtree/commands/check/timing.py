@@ -13,7 +13,7 @@ from ncdtree.distance.blend import even
 from ncdtree.distance.compressors import Indexed, by_blocks
 from ncdtree.distance.ncd import measure
 from ncdtree.distance.tiles import Tile, mean_work, runs_of, tile_work
-from ncdtree.encodings.files import Encoded
+from ncdtree.encodings.item import EncodedItem
 from ncdtree.jit import compile_by
 from ncdtree.limits import MAX_ITEMS
 from ncdtree.pipeline.bounds import slices_of
@@ -47,7 +47,7 @@ class Cost(NamedTuple):
     blending: float = 0.0  # on rank 0 too, and again in each replicate
 
 
-def distances_cost(job: Job, record: Record, items: Sequence[Encoded], n: int) -> Cost:
+def distances_cost(job: Job, record: Record, items: Sequence[EncodedItem], n: int) -> Cost:
     """Return the cost of the pairs of n items like those of the record, and of blending and saving them."""
     shortcuts, a_pair = job.distance.engine == "auto", 0.0
     for number, (view, compressor) in enumerate(zip(record.views.values(), job.compressors(), strict=True)):

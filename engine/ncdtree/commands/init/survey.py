@@ -16,7 +16,8 @@ from ncdtree.collection.manifest import is_manifest, read_manifest
 from ncdtree.collection.sources import Found
 from ncdtree.disk.paths import is_archive, reading_order, size_of
 from ncdtree.encodings.encoding import Encoding
-from ncdtree.encodings.files import Encoded, encode_files
+from ncdtree.encodings.files import encode_files
+from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
 from ncdtree.formats.reading import by_suffix, is_record, records_of, takes_any_file
 from ncdtree.limits import MIN_ITEMS, check_count
@@ -37,7 +38,7 @@ class Survey:
     count: int
     encoding: Encoding | None = None
     files: list[Path] = field(default_factory=list)
-    sample: list[Encoded] = field(default_factory=list)
+    sample: list[EncodedItem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     all_formats: bool = False  # a folder must be told to yield them
     by_record: bool = False

@@ -1,0 +1,44 @@
+"""An item after encoding: the one type that carries it from its file to the compressor."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from ncdtree.distance.compressors import Compressor
+
+
+@dataclass(frozen=True)
+class EncodedItem:
+    """The bytes that the compressor sees of an item, and what reading it found. An unusable item has no views."""
+
+    views: tuple[bytes, ...] = ()
+    warnings: list[str] = field(default_factory=list)
+    traits: bytes = b""
+    sha256: str = ""  # of its file or, for several, of their hashes
+    faults: list[str] = field(default_factory=list)  # of the files that were left out
+    quick: bool = field(default=False, compare=False)  # a shortcut read some of it
+    compressed: tuple[int, ...] = ()  # C(x) of each view, once `with_sizes` has measured it
+    extents: tuple[int, ...] = ()  # how much of the compressor's window each view takes, likewise
+
+    @property
+    def lengths(self) -> list[int]:
+        """The bytes in each view."""
+        return [len(view) for view in self.views]
+
+    @cached_property
+    def encoded_sha256(self) -> str:
+        """The hash of all views in turn."""
+        return hashlib.sha256(b"".join(self.views)).hexdigest()
+
+    def with_sizes(self, compressors: Sequence[Compressor]) -> "EncodedItem":
+        """Return the item with each view measured by that view's compressor."""
+        pairs = list(zip(compressors, self.views, strict=False))
+        compressed = tuple(compressor.size(view) for compressor, view in pairs)
+        return replace(
+            self, compressed=compressed, extents=tuple(compressor.extent(view) for compressor, view in pairs)
+        )
+
+    def with_views(self, *views: bytes) -> "EncodedItem":
+        """Return the item with other views, which are yet to be measured."""
+        return replace(self, views=views, compressed=(), extents=())

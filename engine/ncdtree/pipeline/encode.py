@@ -1,0 +1,97 @@
+"""All ranks read and encode files, in batches, and rank 0 gathers the items."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import takewhile
+from pathlib import Path
+
+import numpy as np
+
+from ncdtree.collection.sources import Source, in_reading_order
+from ncdtree.config.schema import Settings
+from ncdtree.encodings.files import encode_files
+from ncdtree.encodings.item import EncodedItem
+from ncdtree.formats.reading import let_go
+from ncdtree.jit import Rehearsal
+from ncdtree.parallel.pool import share_out
+from ncdtree.pipeline.compiling import compile_kernels
+from ncdtree.pipeline.context import Run
+from ncdtree.words import printable
+
+_CHECK_ONE_IN, _CHECK_AT_LEAST = 400, 2  # of the files that a quick reader took
+_BATCH, _BATCHES_A_RANK = 16, 20  # items in a message at most; messages at least, so that all ranks finish together
+_Batch = dict[int, tuple[Path, ...]]  # some items' files, by number
+
+
+def reading_rehearsals(settings: Settings) -> list[Rehearsal]:
+    """Return the calls that reach the stage's kernels."""
+    encoding = settings.encoding()
+    encode = encoding.shortcut if settings.distance.engine == "auto" else encoding.encode
+    readers = [Rehearsal(partial(encode, kind.specimen), 3) for kind in encoding.formats if kind.specimen]
+    return [*readers, Rehearsal(lambda: settings.compressor().extent(b"rehearsal"), 1)]
+
+
+def encode_sources(run: Run, sources: Sequence[Source]) -> list[EncodedItem]:
+    """Return the items on rank 0, ready for the distances. mido reads a sample of the quick reader's files too."""
+    compile_kernels(run, "reading", reading_rehearsals(run.settings))
+    items = _read(run, sources, "reading", shortcuts=run.settings.distance.engine == "auto")
+    sample = _sample(items, run.settings.search.seed)
+    again = _read(run, [sources[number] for number in sample], None)
+    misread = [number for number, item in zip(sample, again, strict=True) if item != items[number]]
+    if run.team.broadcast(bool(misread)):
+        items = _read(run, sources, "reading")
+    if misread:
+        name = printable(sources[misread[0]].path)
+        items[misread[0]].warnings.append(f"{name}: the quick reader and mido differed, so mido read all files")
+    return finish_encoding(run, items, [source.label for source in sources])
+
+
+def hash_sources(run: Run, sources: Sequence[Source]) -> list[EncodedItem]:
+    """Return the items on rank 0, with only their files' hashes."""
+    return _read(run, sources, "checking", hash_only=True)
+
+
+def finish_encoding(run: Run, items: Sequence[EncodedItem], labels: Sequence[str]) -> list[EncodedItem]:
+    """Take rank 0's items through the encoding's joint step, and measure those that have no sizes."""
+    done, compressors = run.settings.encoding().encode_jointly(items, labels), run.settings.compressors()
+
+    def collect(task: tuple[int, EncodedItem], item: EncodedItem) -> None:
+        done[task[0]] = item
+
+    unmeasured = [(number, item) for number, item in enumerate(done) if item.views and not item.compressed]
+    share_out(run.team, lambda: unmeasured, lambda task: task[1].with_sizes(compressors), collect)
+    run.halt_if_asked()
+    return done
+
+
+def _sample(items: Sequence[EncodedItem], seed: int) -> list[int]:
+    quick = [number for number, item in enumerate(items) if item.quick]
+    count = max(_CHECK_AT_LEAST, len(quick) // _CHECK_ONE_IN)
+    return [quick[place] for place in np.random.default_rng(seed).permutation(len(quick))[:count]]
+
+
+def _read(
+    run: Run, sources: Sequence[Source], stage: str | None, hash_only: bool = False, shortcuts: bool = False
+) -> list[EncodedItem]:
+    """Read each file once, and show progress if `stage` names it."""
+    team, encoding, compressors = run.team, run.settings.encoding(), run.settings.compressors()
+    items: dict[int, EncodedItem] = {}
+    order, size = in_reading_order(sources), min(_BATCH, 1 + len(sources) // (_BATCHES_A_RANK * team.size))
+
+    def batches() -> Iterator[_Batch]:
+        for first in range(0, len(order), size):
+            yield {number: sources[number].files for number in order[first : first + size]}
+
+    def work(batch: _Batch) -> dict[int, EncodedItem]:
+        numbers = takewhile(lambda _: not team.stopping(), batch)
+        return {k: encode_files(encoding, batch[k], hash_only, shortcuts).with_sizes(compressors) for k in numbers}
+
+    def collect(_: _Batch, encoded: dict[int, EncodedItem]) -> None:
+        items.update(encoded)
+        if stage:
+            run.log.progress(stage, len(items) / len(sources), f"{len(items)} items")
+
+    share_out(team, batches, work, collect)
+    let_go()
+    run.halt_if_asked()
+    return [items[number] for number in sorted(items)]
