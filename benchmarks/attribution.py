@@ -13,8 +13,8 @@ from ncdtree.analysis.ranking import Ranker
 from ncdtree.arrays import Floats, Ints
 from ncdtree.formats.reading import format_of
 from ncdtree.formats.table import MUSIC
+from ncdtree.model.record import Record
 from ncdtree.report.evaluation import evaluation
-from ncdtree.store.record import Record
 
 _SUBSETS, _SHARE = 10, 0.85
 _COLLECTIONS = ("pianists", "composers", "piano", "symphonies", "genres", "scores/renaissance", "scores/lieder")

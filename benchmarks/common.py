@@ -22,8 +22,8 @@ from scipy.spatial.distance import pdist, squareform
 
 from ncdtree.arrays import Floats
 from ncdtree.formats.matrices.read import read_matrix
+from ncdtree.model.record import Record
 from ncdtree.store.read import read_record
-from ncdtree.store.record import Record
 from tests.running import descendants
 
 _BIN = Path(sys.executable).parent

@@ -12,8 +12,8 @@ from ncdtree.config.load import load_job
 from ncdtree.errors import InputError
 from ncdtree.examples.write import write_example
 from ncdtree.formats.table import ANYTHING
+from ncdtree.model.record import Record
 from ncdtree.report.text import facts
-from ncdtree.store.record import Record
 from ncdtree.tree.topology import spans
 
 CONFIGS = Path(__file__).parents[1] / "configs"

@@ -12,7 +12,7 @@ from benchmarks.grouping import compare
 from ncdtree.analysis.agreement import agreement, nearest_leaves
 from ncdtree.analysis.ranking import Ranker
 from ncdtree.distance.compressors import COMPRESSORS
-from ncdtree.store.record import Record
+from ncdtree.model.record import Record
 from ncdtree.tree.topology import from_edges
 
 _SUBSETS, _SHARE = 20, 0.85

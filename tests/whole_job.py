@@ -12,7 +12,7 @@ _EAGER = """
 import time
 from ncdtree.formats.scores import convert
 from ncdtree.pipeline import distances, encode, result_file, support
-from ncdtree.store import record
+from ncdtree.model import record
 from ncdtree.tree.bounds import Slices
 
 def linger(owner, name, seconds):

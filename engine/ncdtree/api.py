@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ncdtree.analysis.support import Support, as_repeatability
+from ncdtree.analysis.findings import findings_of
 from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.collection.folders import find_sources
 from ncdtree.collection.sources import Found, Source
@@ -25,6 +25,8 @@ from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
 from ncdtree.formats.matrices.read import checked, table_of
 from ncdtree.formats.reading import content_of
+from ncdtree.model.record import Pairs, Record
+from ncdtree.model.tree import Support, as_repeatability
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline.bounds import find_bounds
 from ncdtree.pipeline.compiling import compile_kernels
@@ -39,7 +41,6 @@ from ncdtree.pipeline.support import find_support
 from ncdtree.report.options import outgroup
 from ncdtree.store.atomic import write_bytes
 from ncdtree.store.read import read_record
-from ncdtree.store.record import Pairs, Record
 from ncdtree.tree.topology import from_edges, to_edges
 from ncdtree.words import as_label
 
@@ -263,13 +264,13 @@ def _tree(record: Record) -> Tree | None:
         groups=record.groups,
         edges=to_edges(best.joins),
         repeatability=best.repeatability,
-        clusters=record.analyse().cluster,
-        typical=record.analyse().typical,
-        lengths=record.analyse().lengths,
+        clusters=findings_of(record).cluster,
+        typical=findings_of(record).typical,
+        lengths=findings_of(record).lengths,
         replicates=best.support.replicates if best.support else 0,
         support=best.support.splits if best.support else None,
         transfer_support=best.support.transfer if best.support else None,
-        stability=record.analyse().stability,
+        stability=findings_of(record).stability,
     )
 
 

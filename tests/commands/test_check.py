@@ -5,8 +5,8 @@ import pytest
 
 from ncdtree.commands.check import sample
 from ncdtree.config.load import load_job
+from ncdtree.model import record
 from ncdtree.pipeline import footprint
-from ncdtree.store import record
 from tests import make
 from tests.running import run_here
 

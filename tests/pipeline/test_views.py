@@ -13,9 +13,9 @@ import pytest
 
 from ncdtree.distance.compressors import Indexed
 from ncdtree.errors import InputError, NcdtreeError, Stopped
+from ncdtree.model import record as record_module
 from ncdtree.parallel import team
 from ncdtree.pipeline import distances, footprint, result_file
-from ncdtree.store import record as record_module
 from ncdtree.store import shelf
 from ncdtree.store.read import read_record
 from ncdtree.store.shelf import Shelf

@@ -56,7 +56,7 @@ def store(name, status):
             "collection.manifest._locate": lambda _, text: Path(text),
             "pipeline.result_file._WORK_PER_SAVE": 0,
             "distance.compressors.Indexed.widest": 12,
-            "store.record._SMALL_VIEWS": 0 if name == "linked-views" else 1 << 30,
+            "model.record._SMALL_VIEWS": 0 if name == "linked-views" else 1 << 30,
         }.items():
             patches.enter_context(mock.patch(f"ncdtree.{target}", value))
         with contextlib.suppress(Stopped):

@@ -106,7 +106,7 @@ def test_each_opens_shows_and_exports(cli, stored, job):
 @each("*")
 def test_all_that_each_holds_is_read(stored, tmp_path, monkeypatch):
     if stored.match("linked-views-*"):
-        monkeypatch.setattr("ncdtree.store.record._SMALL_VIEWS", 0)  # as it was when they were written
+        monkeypatch.setattr("ncdtree.model.record._SMALL_VIEWS", 0)  # as it was when they were written
     write_record(tmp_path / "again.h5", read_record(stored))
     np.testing.assert_equal(contents(tmp_path / "again.h5"), contents(stored))
 

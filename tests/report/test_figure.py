@@ -9,7 +9,7 @@ from matplotlib.transforms import Affine2D
 
 import ncdtree
 from ncdtree.analysis.clusters import clusters_of
-from ncdtree.analysis.support import as_repeatability
+from ncdtree.model.tree import as_repeatability
 from ncdtree.report.figure import Subject, draw_figure
 from ncdtree.report.layout import lay_out
 from ncdtree.report.marks import group_marks

@@ -11,6 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 from scipy.spatial.distance import pdist, squareform
 
 from benchmarks.peers import agglomerated
+from ncdtree.analysis.findings import findings_of
 from ncdtree.report.page import html_page
 from ncdtree.store.read import read_record
 from tests import make
@@ -124,7 +125,7 @@ def families(count, size):
 
 def test_2000_items_open_on_their_clusters(browser, awkward, tmp_path):
     matrix, groups = squareform(pdist(families(50, 40))), [f"<g{k // 30}>" for k in range(2_000)]
-    found = written(awkward, tmp_path / "r.html", matrix, groups, warnings=["<b>!"]).analyse()
+    found = findings_of(written(awkward, tmp_path / "r.html", matrix, groups, warnings=["<b>!"]))
     assert (tmp_path / "r.html").stat().st_size < 3e6
     with opened(browser, tmp_path / "r.html") as page:
         assert (page.inner_text("h1"), page.inner_text("#warnings li")) == ("<title>", "<b>!")
@@ -178,7 +179,7 @@ def test_the_search_box_takes_every_key(browser, awkward, tmp_path):
 def test_without_groups_clusters_have_colours_and_odd_items_are_listed(browser, awkward, tmp_path):
     points = families(4, 10)
     points[7], points[25] = points[3] + 0.01, points[25] + 9
-    found = written(awkward, tmp_path / "r.html", squareform(pdist(points)), [""] * 40).analyse()
+    found = findings_of(written(awkward, tmp_path / "r.html", squareform(pdist(points)), [""] * 40))
     with opened(browser, tmp_path / "r.html") as page:
         colours = page.eval_on_selector_all("#tree .leaf path", "all => all.map(mark => mark.getAttribute('fill'))")
         assert len(set(zip(colours, found.cluster, strict=True))) == len(set(colours)) == found.cluster.max() >= 4

@@ -1,26 +1,32 @@
 """All that a result says beyond its tree, with no need of groups."""
 
-from dataclasses import dataclass
+from dataclasses import replace
+
+import numpy as np
 
 from ncdtree.analysis.clusters import clusters_of
 from ncdtree.analysis.neighbours import mutual_pairs, nearest_of
-from ncdtree.arrays import Flags, Floats, Ints
+from ncdtree.analysis.support import likeness
+from ncdtree.model.record import Record
+from ncdtree.model.tree import Findings
 from ncdtree.tree.lengths import branch_lengths
 
 
-@dataclass(frozen=True)
-class Findings:
-    """What follows from a matrix and its tree."""
-
-    cluster: Ints  # of each item, from 1 by falling size
-    typical: Flags  # one item of each cluster
-    mutual_pairs: int  # of items that are each other's nearest
-    mutual_together: int  # those of them that are together in the tree
-    lengths: Floats  # for each row of the edges
-    stability: Floats | None = None  # of each cluster, if there are replicates
+def findings_of(record: Record) -> Findings:
+    """Return the findings of a record's tree. If it has none yet, they are worked out and kept in it."""
+    assert record.tree
+    if record.findings is None:
+        matrix, joins = record.matrix, record.tree.joins
+        pairs, together = mutual_pairs(nearest_of(matrix), joins)
+        record.findings = Findings(*clusters_of(matrix, joins), pairs, together, branch_lengths(matrix, joins))
+    return record.findings
 
 
-def findings_of(matrix: Floats, joins: Ints) -> Findings:
-    """Look at a tree and its matrix."""
-    pairs, together = mutual_pairs(nearest_of(matrix), joins)
-    return Findings(*clusters_of(matrix, joins), pairs, together, branch_lengths(matrix, joins))
+def cut_into(record: Record, count: int) -> None:
+    """Replace the clusters that the data chose by so many."""
+    assert record.tree
+    cluster, typical = clusters_of(record.matrix, record.tree.joins, count)
+    stability = None
+    if record.tree.support:
+        stability = np.mean([likeness(cluster, tree) for _, tree in sorted(record.replicates.items())], axis=0)
+    record.findings = replace(findings_of(record), cluster=cluster, typical=typical, stability=stability)

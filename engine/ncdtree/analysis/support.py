@@ -1,46 +1,13 @@
 """Grade a tree's splits, and its clusters, against the trees of resampled items."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from ncdtree.arrays import Floats, Ints
 from ncdtree.jit import kernel
+from ncdtree.model.tree import Support
 from ncdtree.tree.topology import leaf_count, spans
-
-_SPLITS_SHOWN_UP_TO = 200  # items; in a larger tree one stray leaf spoils most deep splits
-
-
-class Numbers(NamedTuple):
-    """The numbers that a tree's edges carry where it is shown."""
-
-    values: Floats  # for each row of `to_edges`
-    name: str
-    meaning: str
-
-
-def as_repeatability(values: Floats) -> Numbers:
-    """Name the shares of descents."""
-    return Numbers(values, "repeatability", "the share of independent descents with the split; it is not confidence")
-
-
-@dataclass(frozen=True)
-class Support:
-    """Two measures for each row of `to_edges`."""
-
-    replicates: int
-    splits: Floats  # the share of replicates with the very split
-    transfer: Floats  # that of Lemoine and others (Nature, 2018)
-
-    def shown(self, kind: str | None = None) -> Numbers:
-        """Return `splits` or `transfer`, by default as the tree's size suggests."""
-        source = f"{self.replicates:,} replicates of resampled items"
-        if kind == "splits" or (kind is None and len(self.splits) <= 2 * _SPLITS_SHOWN_UP_TO - 3):
-            return Numbers(self.splits, "support", f"the share of {source} whose tree has the split")
-        meaning = f"1 less the share of the smaller side that has to move to give the split, over {source}"
-        return Numbers(self.transfer, "transfer support", meaning)
 
 
 def transfers(joins: Ints, replicate: Ints) -> Ints:

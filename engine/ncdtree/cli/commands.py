@@ -156,6 +156,7 @@ def show(result: Path, as_json: bool) -> None:
 @click.option("-o", "--output", type=_PATH, help="A file, instead of standard output.")
 def export(result: Path, name: str, clusters: int | None, labels: str, output: Path | None, **flags: Any) -> None:
     """Write the tree, the matrix or the clusters for other tools."""
+    from ncdtree.analysis.findings import cut_into
     from ncdtree.report import exports
     from ncdtree.report.options import PLAIN, TreeOptions
     from ncdtree.store.read import read_record
@@ -167,7 +168,7 @@ def export(result: Path, name: str, clusters: int | None, labels: str, output: P
     record = read_record(result)
     with _naming(result):
         if clusters and record.tree:
-            record.cut_into(clusters)
+            cut_into(record, clusters)
         record, options, table = (
             exports.with_safe_labels(record, options) if labels == "safe" else (record, options, None)
         )
@@ -199,6 +200,7 @@ def report(
     result: Path, output: Path | None, clusters: int | None, whole: bool | None, only: int | None, **flags: Any
 ) -> None:
     """Write a result's HTML page, or a figure of its tree or its clusters."""
+    from ncdtree.analysis.findings import cut_into
     from ncdtree.config.schema import beside
     from ncdtree.report.options import TreeOptions
     from ncdtree.store.read import read_record
@@ -210,7 +212,7 @@ def report(
     record = read_record(result)
     if clusters and record.tree:
         with _naming(result):
-            record.cut_into(clusters)
+            cut_into(record, clusters)
     if is_page:
         from ncdtree.report.page import html_page
 

@@ -15,7 +15,7 @@ from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
 from ncdtree.formats.reading import is_there
-from ncdtree.store.record import Record
+from ncdtree.model.record import Record
 
 
 def files_of(settings: Settings, path: Path) -> Sequence[Path]:

@@ -21,11 +21,11 @@ from ncdtree.encodings.files import encode_files, traits_of_all
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
 from ncdtree.formats.reading import records_of
+from ncdtree.model.record import Record
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline.objective import objective_of
 from ncdtree.search.insertion import best_edge
 from ncdtree.store.read import read_record
-from ncdtree.store.record import Record
 from ncdtree.tree.topology import spans, to_edges
 from ncdtree.words import listing, printable
 

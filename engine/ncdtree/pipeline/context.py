@@ -8,9 +8,9 @@ from ncdtree.arrays import Floats
 from ncdtree.config.schema import Settings
 from ncdtree.errors import NcdtreeError, Stopped
 from ncdtree.log import Log
+from ncdtree.model.matrices import StoredMatrix
+from ncdtree.model.record import Record
 from ncdtree.parallel.team import Team
-from ncdtree.store.record import Record
-from ncdtree.store.stored import Stored
 
 
 class Checkpoints:
@@ -23,7 +23,7 @@ class Checkpoints:
     def save(self, record: Record) -> None:
         """Save, or raise an NcdtreeError."""
 
-    def shelve(self, name: str, matrix: Floats) -> Floats | Stored:
+    def shelve(self, name: str, matrix: Floats) -> Floats | StoredMatrix:
         """Put a large view's matrix where it takes no memory, or raise an NcdtreeError."""
         return matrix.copy()
 

@@ -5,13 +5,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ncdtree.analysis.repeatability import repeatability
+from ncdtree.model.tree import BestTree
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.objective import Objective
 from ncdtree.pipeline.search_budget import budget_of, new_progress, wants_proof, why_over
 from ncdtree.search.chain import Chain, better
 from ncdtree.search.exact import optimum
 from ncdtree.search.progress import Progress, Round
-from ncdtree.store.record import BestTree
 from ncdtree.tree.bounds import Bounds
 from ncdtree.tree.newick import to_newick
 from ncdtree.tree.score import Problem, Scored, cost_from_cuts, problem_of, scored

@@ -13,11 +13,11 @@ from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError, Stopped
 from ncdtree.formats.table import READER_VERSION
 from ncdtree.limits import check_count
+from ncdtree.model.matrices import unknown
+from ncdtree.model.record import Files, Record, Skipped, View
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.structure import matrix_warnings
 from ncdtree.store.matrix_input import read_distances
-from ncdtree.store.record import Files, Record, Skipped, View
-from ncdtree.store.stored import unknown
 from ncdtree.words import counted, printable
 
 

@@ -9,6 +9,7 @@ from ncdtree.collection.sources import Found, works_of
 from ncdtree.config.schema import Job
 from ncdtree.formats.table import READER_VERSION
 from ncdtree.formats.text import read_text
+from ncdtree.model.record import Record
 from ncdtree.pipeline import resume
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.encode import encode_sources, hash_sources
@@ -19,7 +20,6 @@ from ncdtree.pipeline.packed_items import PackedItems, pack
 from ncdtree.pipeline.result_file import ResultFile
 from ncdtree.pipeline.reuse import in_common, take_over
 from ncdtree.pipeline.search_budget import check_provable, new_progress
-from ncdtree.store.record import Record
 from ncdtree.tree.newick import from_newick
 from ncdtree.version import __version__
 from ncdtree.words import listing, printable

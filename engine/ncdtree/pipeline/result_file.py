@@ -5,20 +5,22 @@ import time
 from pathlib import Path
 from typing import Self
 
+from ncdtree.analysis.findings import findings_of
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import Job
 from ncdtree.errors import InputError, NcdtreeError, reason
 from ncdtree.log import Log
+from ncdtree.model.matrices import StoredMatrix
+from ncdtree.model.record import Record
 from ncdtree.pipeline.context import Checkpoints
 from ncdtree.pipeline.footprint import DISK_BYTES_A_SECOND
 from ncdtree.pipeline.resume import check_settings, review_views
 from ncdtree.pipeline.search_budget import budget_of, why_over
 from ncdtree.store.atomic import remove_partials
 from ncdtree.store.claim import Claim
+from ncdtree.store.damage import DamagedError
 from ncdtree.store.read import read_record
-from ncdtree.store.record import Record
 from ncdtree.store.shelf import Shelf
-from ncdtree.store.stored import DamagedError, Stored
 from ncdtree.store.write import write_record
 from ncdtree.words import printable
 
@@ -98,7 +100,7 @@ class ResultFile(Checkpoints):
             self._log.line(f"{self._name} is already complete: nothing to do")
         else:
             self._log.line(f"{self._name} is already complete, and now gets its clusters")
-            record.analyse()
+            findings_of(record)
             self.save(record)
 
     def due(self, milestone: bool = False) -> bool:
@@ -120,7 +122,7 @@ class ResultFile(Checkpoints):
         self._save_takes = self._saved_at - started
         self.saves, self.seconds_saving = self.saves + 1, self.seconds_saving + self._save_takes
 
-    def shelve(self, name: str, matrix: Floats) -> Stored:
+    def shelve(self, name: str, matrix: Floats) -> StoredMatrix:
         assert self._claim
         self._claim.verify()
         try:

@@ -8,8 +8,9 @@ import numpy as np
 from ncdtree.config.schema import Job, Settings, stored_settings
 from ncdtree.errors import InputError
 from ncdtree.log import Log
-from ncdtree.store.record import Record
-from ncdtree.store.stored import DamagedError, Stored
+from ncdtree.model.matrices import StoredMatrix
+from ncdtree.model.record import Record
+from ncdtree.store.damage import DamagedError
 from ncdtree.words import listing, printable
 
 Identity = Mapping[str, tuple[str, str]]  # each label's group and hash, in order
@@ -60,7 +61,7 @@ def review_views(job: Job, record: Record, log: Log) -> None:
         return
     for name, view in record.views.items():
         try:
-            if isinstance(view.distances, Stored):
+            if isinstance(view.distances, StoredMatrix):
                 view.distances.verify()
         except DamagedError as error:
             log.warning(f"{error}, so the view {name} is computed again")

@@ -8,9 +8,9 @@ import numpy as np
 
 from ncdtree.arrays import Ints
 from ncdtree.config.schema import stored_settings
+from ncdtree.model.record import Record, View
 from ncdtree.pipeline.context import Run
 from ncdtree.store.read import read_record
-from ncdtree.store.record import Record, View
 from ncdtree.words import printable
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.repeatability import repeatability
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import Search
@@ -66,7 +67,7 @@ def _save(run: Run, exchange: Exchange, plan: NextRound, ranks: list[tuple[list[
         return
     exchange.take_in(ranks)
     if run.record.is_searched:
-        run.record.analyse()
+        findings_of(run.record)
     if run.record.is_searched or not plan.over:  # a stop is saved as the ranks halt
         run.save()
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.support import likeness, support_of, transfers
 from ncdtree.arrays import Floats, Ints
 from ncdtree.config.schema import Search, Settings
@@ -64,7 +65,7 @@ def _make_replicates(run: Run, items: PackedItems) -> None:
 def _grade(run: Run) -> None:
     """Give the tree its support and the clusters their stability. It is quick beside the replicates, and not saved."""
     team = run.team
-    tree, cluster = team.on_root(lambda: (run.record.tree, run.record.analyse().cluster))
+    tree, cluster = team.on_root(lambda: (run.record.tree, findings_of(run.record).cluster))
     assert tree
     grades: dict[int, tuple[Ints, Floats]] = {}
     share_out(
@@ -83,5 +84,5 @@ def _grade(run: Run) -> None:
         record.tree = replace(
             tree, support=support, newick=to_newick(tree.joins, record.labels, support.shown().values)
         )
-        record.findings = replace(record.analyse(), stability=np.mean(alike, axis=0))
+        record.findings = replace(findings_of(record), stability=np.mean(alike, axis=0))
     record.status = "complete"

@@ -6,7 +6,7 @@ import numpy as np
 
 from ncdtree.analysis.attribution import Attributor
 from ncdtree.analysis.neighbours import near_duplicates, nearest_of
-from ncdtree.store.record import Record
+from ncdtree.model.record import Record
 from ncdtree.words import counted, listing, shortened
 
 _SURE, _SUSPECT = 0.9, 0.5  # probabilities

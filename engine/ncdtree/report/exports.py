@@ -6,9 +6,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
+from ncdtree.analysis.findings import findings_of
 from ncdtree.errors import InputError
+from ncdtree.model.record import Record
 from ncdtree.report.options import TreeOptions, outgroup, shape_of
-from ncdtree.store.record import Record
 from ncdtree.tree.newick import newick_of, quoted
 from ncdtree.tree.shape import Shape
 from ncdtree.tree.spellings import as_words, distinct_in_any_case, safe
@@ -63,7 +64,7 @@ def _note(names: list[str], mapped: list[str], how: str) -> list[str]:
 
 
 def _clusters(record: Record) -> tuple[Iterator[str], list[str]]:
-    cluster, stability = record.analyse().cluster, record.analyse().stability
+    cluster, stability = findings_of(record).cluster, findings_of(record).stability
     labels, groups = ([_as_cell(name) for name in names] for names in (record.labels, record.groups))
     columns = [["label", *labels], ["group", *groups], ["cluster", *cluster.tolist()]]
     if stability is not None:

@@ -4,8 +4,9 @@ import difflib
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ncdtree.analysis.findings import findings_of
 from ncdtree.errors import InputError
-from ncdtree.store.record import Record
+from ncdtree.model.record import Record
 from ncdtree.tree.shape import Shape, shaped
 from ncdtree.words import as_label, listing
 
@@ -31,7 +32,7 @@ def shape_of(record: Record, options: TreeOptions) -> Shape:
     return shaped(
         record.tree.joins,
         numbers.values if numbers else None,
-        record.analyse().lengths if options.lengths else None,
+        findings_of(record).lengths if options.lengths else None,
         outgroup(record.labels, options.root),
         options.collapse or 0.0,
     )

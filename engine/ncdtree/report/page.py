@@ -6,9 +6,11 @@ import numpy as np
 
 from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.clusters import summaries
-from ncdtree.analysis.findings import Findings
+from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.neighbours import near_duplicates, nearest_of, outliers
 from ncdtree.arrays import Ints
+from ncdtree.model.record import Record
+from ncdtree.model.tree import Findings
 from ncdtree.report.evaluation import confusions, evaluation, fits_a_table, headlines
 from ncdtree.report.layout import lay_out
 from ncdtree.report.marks import NEUTRAL, marking_of
@@ -17,7 +19,6 @@ from ncdtree.report.options import PLAIN, TreeOptions, shape_of
 from ncdtree.report.outline import LARGEST_SHOWN, WHOLE_UP_TO, outline_of
 from ncdtree.report.template import filled
 from ncdtree.report.text import HOW_TO_READ, facts, overview
-from ncdtree.store.record import Record
 from ncdtree.tree.bounds import random_tree_cost
 
 _MOST_POINTS = 1_000
@@ -52,7 +53,7 @@ def _overview(record: Record) -> Content:
 
 
 def _tree(record: Record, whole: bool | None, options: TreeOptions) -> Content:
-    marking = marking_of(record.groups, record.analyse().cluster if record.tree else None)
+    marking = marking_of(record.groups, findings_of(record).cluster if record.tree else None)
     opens_whole = len(record.labels) <= WHOLE_UP_TO or options.lengths or options.root is not None
     content: Content = {
         "byCluster": marking.by_cluster,
@@ -75,7 +76,7 @@ def _tree(record: Record, whole: bool | None, options: TreeOptions) -> Content:
             "numbers": {node: round(value, 3) for node, value in shape.number.items()},
             "numbersAre": numbers and {"name": numbers.name, "meaning": numbers.meaning},
         }
-        content["outline"] = _outline(record.tree.joins, record.analyse(), record.groups)
+        content["outline"] = _outline(record.tree.joins, findings_of(record), record.groups)
     return content
 
 

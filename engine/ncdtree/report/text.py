@@ -5,9 +5,11 @@ from typing import Any
 
 from ncdtree.analysis.agreement import adjusted_rand, agreement, has_groups, nearest_leaves, strays
 from ncdtree.analysis.clusters import summaries
+from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.structure import NO_STRUCTURE
 from ncdtree.config.schema import stored_settings
-from ncdtree.store.record import BestTree, Record
+from ncdtree.model.record import Record
+from ncdtree.model.tree import BestTree
 from ncdtree.tree.rooted import from_centre
 from ncdtree.words import counted, listing
 
@@ -68,7 +70,7 @@ def facts(record: Record) -> dict[str, Any]:
         "stop_reason": progress and progress.stop_reason,
     }
     if tree:
-        found = record.analyse()
+        found = findings_of(record)
         data["clusters"] = [
             {
                 "cluster": about.number,
@@ -81,7 +83,7 @@ def facts(record: Record) -> dict[str, Any]:
         ]
         data |= {"mutual_pairs": found.mutual_pairs, "mutual_together": found.mutual_together}
     if tree and has_groups(record.groups):
-        data["adjusted_rand"] = adjusted_rand(record.analyse().cluster, record.groups)
+        data["adjusted_rand"] = adjusted_rand(findings_of(record).cluster, record.groups)
         nearest = nearest_leaves(tree.joins)
         data["agreement"] = agreement(nearest, record.groups)
         data["strays"] = [

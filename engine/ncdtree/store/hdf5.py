@@ -10,8 +10,10 @@ import h5py
 import numpy as np
 
 from ncdtree.arrays import Floats, bands
+from ncdtree.model.matrices import BAND_CELLS, StoredMatrix, is_unknown
 from ncdtree.store.atomic import replacing
-from ncdtree.store.stored import BAND_CELLS, Stored, is_unknown
+
+FORMAT, FORMAT_VERSION = "ncdtree", 1
 
 _CHUNK_BYTES = 1 << 20
 _DIAGONAL_CHUNK = 64
@@ -64,12 +66,14 @@ def write_numbers(group: h5py.Group, name: str, array: np.ndarray, description: 
     group.create_dataset(name, data=array, **layout).attrs["description"] = description
 
 
-def write_matrix(group: h5py.Group, name: str, matrix: Floats | Stored, description: str) -> None:
+def write_matrix(group: h5py.Group, name: str, matrix: Floats | StoredMatrix, description: str) -> None:
     """Write a square matrix, a band at a time. Of an unknown one, only the diagonal takes room."""
     n = matrix.shape[0]
-    if isinstance(matrix, Stored) or not is_unknown(matrix):
+    if isinstance(matrix, StoredMatrix) or not is_unknown(matrix):
         dataset = group.create_dataset(name, (n, n), np.float64, **_in_rows((n, n), 8 * n))
-        parts = matrix.bands() if isinstance(matrix, Stored) else ((k, matrix[k]) for k in bands(matrix, BAND_CELLS))
+        parts = (
+            matrix.bands() if isinstance(matrix, StoredMatrix) else ((k, matrix[k]) for k in bands(matrix, BAND_CELLS))
+        )
         for rows, band in parts:
             dataset[rows] = band
     else:

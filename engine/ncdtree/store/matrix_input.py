@@ -13,8 +13,8 @@ from ncdtree.disk.compressed import is_compressed
 from ncdtree.disk.paths import inside, is_archive
 from ncdtree.errors import InputError
 from ncdtree.formats.matrices.read import AS_IT_IS, Distances, MatrixOptions, read_matrix
+from ncdtree.store.damage import reading
 from ncdtree.store.read import is_hdf5, read_record
-from ncdtree.store.stored import reading
 from ncdtree.words import printable
 
 _GLANCE = 2 << 20  # bytes, which hold a few rows of the largest matrix

@@ -7,17 +7,19 @@ from typing import BinaryIO
 import h5py
 import numpy as np
 
-from ncdtree.analysis.findings import Findings
-from ncdtree.analysis.support import Support
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import stored_settings
 from ncdtree.distance.blend import Evening
 from ncdtree.errors import InputError, reason
+from ncdtree.model.matrices import unknown
+from ncdtree.model.record import Files, Pairs, Record, Skipped, View, are_large
+from ncdtree.model.tree import BestTree, Findings, Support
 from ncdtree.search.chain import Chain
 from ncdtree.search.progress import Progress, Round
-from ncdtree.store.record import FORMAT, FORMAT_VERSION, BestTree, Files, Pairs, Record, Skipped, View, are_large
+from ncdtree.store.damage import DamagedError, reading
+from ncdtree.store.hdf5 import FORMAT, FORMAT_VERSION
+from ncdtree.store.hdf5_matrix import Hdf5Matrix
 from ncdtree.store.shelf import Shelf
-from ncdtree.store.stored import DamagedError, Stored, reading, unknown
 from ncdtree.tree.bounds import Bounds
 from ncdtree.tree.newick import from_newick
 from ncdtree.tree.topology import from_edges
@@ -128,7 +130,7 @@ def _view(group: h5py.Group, record: Record, path: Path, source: BinaryIO) -> Vi
     elif isinstance(link, h5py.ExternalLink):
         view.distances = Shelf(path).follow(link, n, missing) or unknown(n)
     elif are_large(len(group.parent), n) and not _is_blank(group["matrix"]):
-        view.distances = Stored(path, source, f"{group.name}/matrix", n, missing)
+        view.distances = Hdf5Matrix(path, source, f"{group.name}/matrix", n, missing)
     else:
         view.distances = _matrix(group["matrix"])
     return view

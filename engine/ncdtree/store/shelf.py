@@ -13,8 +13,10 @@ import h5py
 
 from ncdtree.arrays import Floats
 from ncdtree.errors import NcdtreeError, reason
+from ncdtree.model.matrices import StoredMatrix, missing_pairs
+from ncdtree.store.damage import DamagedError, reading
 from ncdtree.store.hdf5 import new_file, write_matrix
-from ncdtree.store.stored import DamagedError, Stored, missing_pairs, reading
+from ncdtree.store.hdf5_matrix import Hdf5Matrix
 from ncdtree.words import printable
 
 VIEW_MATRIX = "this view's NCDs; NaN where not yet computed"
@@ -29,7 +31,7 @@ class Shelf:
         self.folder = self._result.with_name(f"{self._result.name}.views")
         self._made = set[str]()
 
-    def put(self, name: str, matrix: Floats | Stored) -> Stored:
+    def put(self, name: str, matrix: Floats | StoredMatrix) -> Hdf5Matrix:
         """Write a view's matrix to a file of its own."""
         path = self.folder / f"{name}-{uuid.uuid4().hex[:12]}.h5"
         self._made.add(path.name)
@@ -38,24 +40,24 @@ class Shelf:
             with new_file(path) as file:
                 write_matrix(file, "matrix", matrix, VIEW_MATRIX)
             with path.open("rb") as written:
-                return Stored(path, written, "matrix", matrix.shape[0], missing_pairs(matrix))
+                return Hdf5Matrix(path, written, "matrix", matrix.shape[0], missing_pairs(matrix))
         except OSError as error:
             raise NcdtreeError(f"{printable(self.folder)}: cannot be written: {reason(error)}") from error
 
-    def holds(self, matrix: Stored) -> bool:
+    def holds(self, matrix: Hdf5Matrix) -> bool:
         """Tell whether a matrix is here."""
         return matrix.path.parent == self.folder and matrix.path.exists()
 
-    def link(self, matrix: Stored) -> h5py.ExternalLink:
+    def link(self, matrix: Hdf5Matrix) -> h5py.ExternalLink:
         """Return the link to a matrix that is here. It still holds if the result and the folder move together."""
         return h5py.ExternalLink(f"{self.folder.name}/{matrix.path.name}", matrix.name)
 
-    def follow(self, link: h5py.ExternalLink, n: int, missing: int | None) -> Stored | None:
+    def follow(self, link: h5py.ExternalLink, n: int, missing: int | None) -> Hdf5Matrix | None:
         """Return the matrix that a link of the result leads to, or None if its file is gone."""
         path = self._result.parent / link.filename
         try:
             with path.open("rb") as file:
-                return Stored(path, file, link.path, n, missing)
+                return Hdf5Matrix(path, file, link.path, n, missing)
         except OSError:
             return None
 

@@ -6,13 +6,13 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from ncdtree.analysis.findings import Findings
+from ncdtree.model.record import Record, Skipped
+from ncdtree.model.tree import BestTree, Findings
 from ncdtree.search.progress import Progress, Round
-from ncdtree.store.hdf5 import new_file, write_matrix, write_numbers, write_texts
+from ncdtree.store.hdf5 import FORMAT, FORMAT_VERSION, new_file, write_matrix, write_numbers, write_texts
+from ncdtree.store.hdf5_matrix import Hdf5Matrix
 from ncdtree.store.read import read_views
-from ncdtree.store.record import FORMAT, FORMAT_VERSION, BestTree, Record, Skipped
 from ncdtree.store.shelf import VIEW_MATRIX, Shelf
-from ncdtree.store.stored import Stored
 from ncdtree.tree.topology import to_edges
 
 _HISTORY = np.dtype(list(zip(Round._fields[:5], ("<i8", "<f8", "<i8", "<f8", "<f8"), strict=True)))
@@ -26,9 +26,11 @@ def write_record(path: Path, record: Record) -> None:
     """
     shelf = Shelf(path)
     for name, view in record.views.items():
-        if record.status != "complete" and isinstance(view.distances, Stored) and not shelf.holds(view.distances):
+        if record.status != "complete" and isinstance(view.distances, Hdf5Matrix) and not shelf.holds(view.distances):
             view.distances = shelf.put(name, view.distances)
-    copies = record.status == "complete" and any(isinstance(view.distances, Stored) for view in record.views.values())
+    copies = record.status == "complete" and any(
+        isinstance(view.distances, Hdf5Matrix) for view in record.views.values()
+    )
     with new_file(path) as file:
         _fill(file, record)
         if len(record.views) > 1:
@@ -74,7 +76,7 @@ def _views(file: h5py.File, record: Record, shelf: Shelf) -> None:
             write_numbers(group, "most_shared", view.most_shared, "the most that each item shares with any other")
         if view.evening:
             write_numbers(group, "evening", np.array(view.evening), "each item's mean, divisor and remaining mean")
-        if isinstance(view.distances, Stored) and record.status != "complete":
+        if isinstance(view.distances, Hdf5Matrix) and record.status != "complete":
             group["matrix"] = shelf.link(view.distances)
         elif view.distances is not None:
             write_matrix(group, "matrix", view.distances, VIEW_MATRIX)

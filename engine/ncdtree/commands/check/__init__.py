@@ -11,6 +11,7 @@ from ncdtree.commands.check.timing import Cost, bounds_cost, distances_cost, rep
 from ncdtree.config.schema import Job
 from ncdtree.errors import InputError
 from ncdtree.log import Log
+from ncdtree.model.record import Record
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline import resume
 from ncdtree.pipeline.context import Run
@@ -19,7 +20,6 @@ from ncdtree.pipeline.reading import start_tree
 from ncdtree.pipeline.reuse import overlaps
 from ncdtree.pipeline.search_budget import LEAST_CHAINS, check_provable
 from ncdtree.store.read import read_record
-from ncdtree.store.record import Record
 from ncdtree.words import counted, in_bytes, printable
 
 _WORTH_A_RANK = 5.0  # seconds of work; less is eaten by starting the rank

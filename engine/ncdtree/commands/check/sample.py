@@ -15,13 +15,13 @@ from ncdtree.encodings.item import EncodedItem
 from ncdtree.formats.reading import is_there
 from ncdtree.jit import compile_by
 from ncdtree.limits import MIN_ITEMS, check_count
+from ncdtree.model.record import Record
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.distances import distance_rehearsals
 from ncdtree.pipeline.encode import finish_encoding, reading_rehearsals
 from ncdtree.pipeline.finding import find_items
 from ncdtree.pipeline.new_record import files_record
 from ncdtree.store.matrix_input import read_distances, rough_count
-from ncdtree.store.record import Record
 
 _READ_UNTIL, _READ_AT_LEAST = 12.0, 3.0  # seconds from the start; and after compiling, should that take longer
 _COMPRESSED_WHOLE = 2 << 20  # bytes; of a longer item, this much stands for the rest

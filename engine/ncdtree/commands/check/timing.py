@@ -16,6 +16,7 @@ from ncdtree.distance.tiles import Tile, mean_work, runs_of, tile_work
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.jit import compile_by
 from ncdtree.limits import MAX_ITEMS
+from ncdtree.model.record import Record, View
 from ncdtree.pipeline.bounds import slices_of
 from ncdtree.pipeline.footprint import DISK_BYTES_A_SECOND, result_bytes, shelved_bytes, view_count
 from ncdtree.pipeline.replicate import DESCENTS
@@ -24,7 +25,6 @@ from ncdtree.pipeline.search_budget import STRATEGIES, budget_of, is_brisk, want
 from ncdtree.pipeline.task_size import block_width
 from ncdtree.search.chain import Chain
 from ncdtree.search.fast import brisk, round_work
-from ncdtree.store.record import Record, View
 from ncdtree.tree.bounds import bounds_of
 from ncdtree.tree.score import problem_of
 

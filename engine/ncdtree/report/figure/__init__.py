@@ -6,13 +6,14 @@ from pathlib import Path
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from ncdtree.analysis.findings import findings_of
 from ncdtree.errors import InputError
+from ncdtree.model.record import Record
 from ncdtree.report.figure.radial import draw_whole
 from ncdtree.report.figure.rows import draw_cluster, draw_clusters
 from ncdtree.report.figure.sheet import Subject
 from ncdtree.report.options import TreeOptions, outgroup
 from ncdtree.report.outline import WHOLE_UP_TO
-from ncdtree.store.record import Record
 from ncdtree.words import printable
 
 __all__ = ["FORMATS", "Subject", "draw_figure", "figure_bytes", "subject_of"]
@@ -23,7 +24,7 @@ _MOST_PIXELS = 10_000
 
 def subject_of(record: Record, options: TreeOptions) -> Subject:
     """Return what is drawn of a record with a tree."""
-    tree, found = record.tree, record.analyse()
+    tree, found = record.tree, findings_of(record)
     assert tree
     plain = Subject(tree.joins, record.labels, record.groups, tree.numbers(options.support), tree.score)
     return plain._replace(

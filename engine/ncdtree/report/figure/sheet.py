@@ -10,8 +10,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
-from ncdtree.analysis.support import Numbers
 from ncdtree.arrays import Flags, Floats, Ints
+from ncdtree.model.tree import Numbers
 from ncdtree.report.marks import NEUTRAL, Marks
 
 FONT = 8.0  # points

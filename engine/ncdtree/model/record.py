@@ -1,21 +1,16 @@
 """What a result file holds, in memory."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.analysis.clusters import clusters_of
-from ncdtree.analysis.findings import Findings, findings_of
-from ncdtree.analysis.support import Numbers, Support, as_repeatability, likeness
 from ncdtree.arrays import Bytes, Floats, Ints
 from ncdtree.distance.blend import Evening
-from ncdtree.errors import InputError
+from ncdtree.model.matrices import StoredMatrix, missing_pairs, unknown
+from ncdtree.model.tree import BestTree, Findings
 from ncdtree.search.progress import Progress
-from ncdtree.store.stored import Stored, missing_pairs, unknown
-from ncdtree.tree.bounds import Bounds
 
-FORMAT, FORMAT_VERSION = "ncdtree", 1
 _SMALL_VIEWS = 16 << 20  # bytes; views that fit in this together stay in memory, and are written at every save
 
 
@@ -38,7 +33,7 @@ class View:
 
     encoded_size: Ints
     compressed_size: Ints
-    distances: Floats | Stored | None
+    distances: Floats | StoredMatrix | None
     evening: Evening | None = None
     most_shared: Floats | None = None  # by each item with any other, once a view of several is complete
 
@@ -46,7 +41,7 @@ class View:
     def matrix(self) -> Floats:
         """The distances, not to be changed. Those in a file are read each time."""
         assert self.distances is not None
-        return self.distances.read() if isinstance(self.distances, Stored) else self.distances
+        return self.distances.read() if isinstance(self.distances, StoredMatrix) else self.distances
 
     @property
     def missing(self) -> int:
@@ -55,7 +50,7 @@ class View:
 
     def copy(self) -> Floats:
         """Return the distances in an array of the caller's own."""
-        return self.matrix if isinstance(self.distances, Stored) else np.array(self.matrix, order="C")
+        return self.matrix if isinstance(self.distances, StoredMatrix) else np.array(self.matrix, order="C")
 
     def forget(self) -> None:
         """Drop all that is known of the distances."""
@@ -85,32 +80,6 @@ class Pairs:
     reused: int = 0
     checked: int = 0
     library_only: bool = False  # a check failed, so no shortcut is taken again
-
-
-@dataclass(frozen=True)
-class BestTree:
-    """The best tree so far, graded."""
-
-    joins: Ints
-    newick: str
-    score: float
-    penalized_score: float
-    cost: float
-    bounds: Bounds
-    optimal: bool
-    descents: int
-    repeatability: Floats | None  # for each row of the edges, if there were descents
-    focus: str | None = None  # what `optimal` speaks of; release 0.1.0 knew only `overall`, and did not say
-    focus_score: float | None = None  # less the penalty, where the focus is on neighbours
-    support: Support | None = None
-
-    def numbers(self, kind: str | None = None) -> Numbers | None:
-        """Return what the edges show: support if there is any, of this kind, and else repeatability."""
-        if self.support:
-            return self.support.shown(kind)
-        if kind:
-            raise InputError("it has no support; run its job again with --set support.replicates=100")
-        return None if self.repeatability is None else as_repeatability(self.repeatability)
 
 
 @dataclass
@@ -164,21 +133,6 @@ class Record:
         self.matrix, self.view_sum = unknown(len(self.labels)), None
         for view in self.views.values():
             view.forget()
-
-    def analyse(self) -> Findings:
-        """Return the findings of the tree, and work them out if they are not there yet."""
-        assert self.tree
-        self.findings = self.findings or findings_of(self.matrix, self.tree.joins)
-        return self.findings
-
-    def cut_into(self, count: int) -> None:
-        """Replace the clusters that the data chose by so many."""
-        assert self.tree
-        cluster, typical = clusters_of(self.matrix, self.tree.joins, count)
-        stability = None
-        if self.tree.support:
-            stability = np.mean([likeness(cluster, tree) for _, tree in sorted(self.replicates.items())], axis=0)
-        self.findings = replace(self.analyse(), cluster=cluster, typical=typical, stability=stability)
 
     def add_busy(self, stage: str, rank: int, seconds: float) -> None:
         """Book a rank's time."""

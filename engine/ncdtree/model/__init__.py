@@ -1,0 +1,8 @@
+"""What a result holds, as plain data. Nothing here reads a file, writes one, or analyses anything.
+
+- `record.py`: `Record`, the whole result at any stage, with its items and their views.
+- `tree.py`: the best tree, its support, and the findings that follow from it.
+- `matrices.py`: matrices that take no memory, because they are still unknown or are in a file.
+
+The stages fill a record, `store/` saves and loads it, and `report/` shows it.
+"""

@@ -1,0 +1,78 @@
+"""A result's tree: its scores, the numbers on its branches, and its clusters."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ncdtree.arrays import Flags, Floats, Ints
+from ncdtree.errors import InputError
+from ncdtree.tree.bounds import Bounds
+
+_SPLITS_SHOWN_UP_TO = 200  # items; in a larger tree one stray leaf spoils most deep splits
+
+
+class Numbers(NamedTuple):
+    """The numbers that a tree's edges carry where it is shown."""
+
+    values: Floats  # for each row of `to_edges`
+    name: str
+    meaning: str
+
+
+def as_repeatability(values: Floats) -> Numbers:
+    """Name the shares of descents."""
+    return Numbers(values, "repeatability", "the share of independent descents with the split; it is not confidence")
+
+
+@dataclass(frozen=True)
+class Support:
+    """Two measures for each row of `to_edges`."""
+
+    replicates: int
+    splits: Floats  # the share of replicates with the very split
+    transfer: Floats  # that of Lemoine and others (Nature, 2018)
+
+    def shown(self, kind: str | None = None) -> Numbers:
+        """Return `splits` or `transfer`, by default as the tree's size suggests."""
+        source = f"{self.replicates:,} replicates of resampled items"
+        if kind == "splits" or (kind is None and len(self.splits) <= 2 * _SPLITS_SHOWN_UP_TO - 3):
+            return Numbers(self.splits, "support", f"the share of {source} whose tree has the split")
+        meaning = f"1 less the share of the smaller side that has to move to give the split, over {source}"
+        return Numbers(self.transfer, "transfer support", meaning)
+
+
+@dataclass(frozen=True)
+class BestTree:
+    """The best tree so far, graded."""
+
+    joins: Ints
+    newick: str
+    score: float
+    penalized_score: float
+    cost: float
+    bounds: Bounds
+    optimal: bool
+    descents: int
+    repeatability: Floats | None  # for each row of the edges, if there were descents
+    focus: str | None = None  # what `optimal` speaks of; release 0.1.0 knew only `overall`, and did not say
+    focus_score: float | None = None  # less the penalty, where the focus is on neighbours
+    support: Support | None = None
+
+    def numbers(self, kind: str | None = None) -> Numbers | None:
+        """Return what the edges show: support if there is any, of this kind, and else repeatability."""
+        if self.support:
+            return self.support.shown(kind)
+        if kind:
+            raise InputError("it has no support; run its job again with --set support.replicates=100")
+        return None if self.repeatability is None else as_repeatability(self.repeatability)
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What follows from a matrix and its tree."""
+
+    cluster: Ints  # of each item, from 1 by falling size
+    typical: Flags  # one item of each cluster
+    mutual_pairs: int  # of items that are each other's nearest
+    mutual_together: int  # those of them that are together in the tree
+    lengths: Floats  # for each row of the edges
+    stability: Floats | None = None  # of each cluster, if there are replicates
