@@ -11,7 +11,9 @@ from tests.running import run_here
 _EAGER = """
 import time
 from ncdtree.formats.scores import convert
-from ncdtree.pipeline import distances, encode, result_file, support
+from ncdtree.pipeline.stages import distances, support
+from ncdtree.pipeline.stages.reading import encode
+from ncdtree.pipeline import checkpoints
 from ncdtree.model import record
 from ncdtree.tree.bounds import Slices
 
@@ -19,7 +21,7 @@ def linger(owner, name, seconds):
     function = getattr(owner, name)
     setattr(owner, name, lambda *arguments: (time.sleep(seconds), function(*arguments))[1])
 
-result_file._WORK_PER_SAVE, record._SMALL_VIEWS = 2, 0
+checkpoints._WORK_PER_SAVE, record._SMALL_VIEWS = 2, 0
 convert.kept = lambda path: None  # every launch converts its scores
 linger(encode, "encode_files", 0.002)
 linger(Slices, "compute", 0.04)

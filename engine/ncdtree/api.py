@@ -28,16 +28,16 @@ from ncdtree.formats.reading import content_of
 from ncdtree.model.record import Pairs, Record
 from ncdtree.model.tree import Support, as_repeatability
 from ncdtree.parallel.team import Team
-from ncdtree.pipeline.bounds import find_bounds
-from ncdtree.pipeline.compiling import compile_kernels
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.distances import fill_matrix
-from ncdtree.pipeline.encode import encode_sources, finish_encoding
-from ncdtree.pipeline.new_record import files_record
-from ncdtree.pipeline.packed_items import PackedItems, pack
-from ncdtree.pipeline.search import search, search_rehearsals
-from ncdtree.pipeline.structure import matrix_warnings
-from ncdtree.pipeline.support import find_support
+from ncdtree.pipeline.stages.bounds import find_bounds
+from ncdtree.pipeline.stages.compiling import compile_kernels
+from ncdtree.pipeline.stages.distances import fill_matrix
+from ncdtree.pipeline.stages.distances.structure import matrix_warnings
+from ncdtree.pipeline.stages.reading.encode import encode_sources, finish_encoding
+from ncdtree.pipeline.stages.reading.new_record import files_record
+from ncdtree.pipeline.stages.reading.packed_items import PackedItems, pack
+from ncdtree.pipeline.stages.search import search, search_rehearsals
+from ncdtree.pipeline.stages.support import find_support
 from ncdtree.report.options import outgroup
 from ncdtree.store.atomic import write_bytes
 from ncdtree.store.read import read_record

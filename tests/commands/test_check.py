@@ -6,7 +6,7 @@ import pytest
 from ncdtree.commands.check import sample
 from ncdtree.config.load import load_job
 from ncdtree.model import record
-from ncdtree.pipeline import footprint
+from ncdtree.store import disk_use
 from tests import make
 from tests.running import run_here
 
@@ -74,10 +74,10 @@ def test_a_job_that_will_not_fit_in_memory_or_is_large_on_disk_is_warned_of(cli,
 
 def test_views_that_would_keep_the_ranks_waiting_are_warned_of(cli, music_job, monkeypatch):
     kept, left_out = (load_job(music_job, ["input.encoding=style", f"distance.keep_views={k}"]) for k in (True, False))
-    assert "about 3.2 s for" in footprint.views_warning(kept, 2_000, 5.0)
-    assert not footprint.views_warning(kept, 2_000, 50.0) and not footprint.views_warning(left_out, 2_000, 5.0)
+    assert "about 3.2 s for" in disk_use.views_warning(kept, 2_000, 5.0)
+    assert not disk_use.views_warning(kept, 2_000, 50.0) and not disk_use.views_warning(left_out, 2_000, 5.0)
     monkeypatch.setattr(record, "_SMALL_VIEWS", 0)
-    monkeypatch.setattr(footprint, "DISK_BYTES_A_SECOND", 10)
+    monkeypatch.setattr(disk_use, "DISK_BYTES_A_SECOND", 10)
     found = json.loads(cli("check", music_job, "--set", "input.encoding=style", "--json").out)
     assert "keep_views: false leaves those out" in found["warnings"][-1]
 

@@ -144,7 +144,9 @@ def test_a_wrong_flag_is_told_once(music_job):
 
 
 @pytest.mark.every_mpi
-@pytest.mark.parametrize(("rank", "target"), [(1, "pipeline.distances.measure"), (0, "pipeline.search.stream")])
+@pytest.mark.parametrize(
+    ("rank", "target"), [(1, "pipeline.stages.distances.measure"), (0, "pipeline.stages.search.stream")]
+)
 def test_an_error_on_one_rank_ends_all(tmp_path, rank, target):
     make.texts(tmp_path / "texts", 12, 20_000)
     code = f"""
@@ -210,8 +212,8 @@ from ncdtree.config.load import load_settings
 from ncdtree.parallel.mpi import MpiLink
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.encode import encode_sources
-from ncdtree.pipeline.packed_items import pack
+from ncdtree.pipeline.stages.reading.encode import encode_sources
+from ncdtree.pipeline.stages.reading.packed_items import pack
 
 settings = load_settings({"input": {"encoding": "raw"}, "distance": {"compressor": "zstd", "level": 1}})
 run, sources = Run(Team(MpiLink()), settings), find_sources([Path(sys.argv[1])], settings.kinds()).sources

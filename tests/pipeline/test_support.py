@@ -9,7 +9,7 @@ import pytest
 import ncdtree
 from ncdtree.errors import InputError, Stopped
 from ncdtree.model import record as records
-from ncdtree.pipeline import support
+from ncdtree.pipeline.stages import support
 from ncdtree.store.read import read_record
 from tests import make
 from tests.running import Heard, command, run_here

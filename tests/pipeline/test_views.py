@@ -15,10 +15,11 @@ from ncdtree.distance.compressors import Indexed
 from ncdtree.errors import InputError, NcdtreeError, Stopped
 from ncdtree.model import record as record_module
 from ncdtree.parallel import team
-from ncdtree.pipeline import distances, footprint, result_file
-from ncdtree.store import shelf
+from ncdtree.pipeline import checkpoints
+from ncdtree.pipeline.stages import distances
+from ncdtree.store import disk_use, view_files
 from ncdtree.store.read import read_record
-from ncdtree.store.shelf import Shelf
+from ncdtree.store.view_files import ViewFiles
 from tests import make
 from tests.running import Heard, run_here
 
@@ -37,7 +38,7 @@ def whole(job, monkeypatch):
     record = run_here(job)
     shutil.rmtree(job.parent / "out")
     monkeypatch.setattr(record_module, "_SMALL_VIEWS", 0)
-    monkeypatch.setattr(result_file, "_WORK_PER_SAVE", 0)
+    monkeypatch.setattr(checkpoints, "_WORK_PER_SAVE", 0)
     monkeypatch.setattr(team, "_LOOK_EVERY", 0)
     monkeypatch.setattr(Indexed, "widest", 12)
     return record
@@ -68,8 +69,10 @@ def assert_same(record, whole, views=True):
 
 
 def test_each_view_is_written_once_and_joins_the_result_at_its_end(job, whole, monkeypatch):
-    put, written = Shelf.put, []
-    monkeypatch.setattr(Shelf, "put", lambda self, name, matrix: (written.append(name), put(self, name, matrix))[1])
+    put, written = ViewFiles.write, []
+    monkeypatch.setattr(
+        ViewFiles, "write", lambda self, name, matrix: (written.append(name), put(self, name, matrix))[1]
+    )
     output = stop_after(job, 4)
     with h5py.File(output) as file:
         assert np.array_equal(file["distance/views/bass/matrix"], whole.views["bass"].matrix)
@@ -88,7 +91,7 @@ def test_views_may_be_dropped_at_any_point_but_not_called_back(job, whole, first
     output = stop_after(job, views, first)
     record = run_here(job, DROP)
     assert_same(record, whole, views=False)
-    assert record.pairs.computed == whole.pairs.computed and not Shelf(output).folder.exists()
+    assert record.pairs.computed == whole.pairs.computed and not ViewFiles(output).folder.exists()
     with h5py.File(output) as file:
         assert set(file["distance/views/bass"]) == {"encoded_size", "compressed_size", "evening", "most_shared"}
     with pytest.raises(InputError, match="keep_views was False"):
@@ -97,7 +100,7 @@ def test_views_may_be_dropped_at_any_point_but_not_called_back(job, whole, first
 
 def test_a_lost_or_damaged_view_is_computed_again(job, whole, cli):
     output = stop_after(job, None)
-    lost, damaged, *_ = Shelf(output).folder.iterdir()
+    lost, damaged, *_ = ViewFiles(output).folder.iterdir()
     lost.unlink()
     damaged.write_bytes(damaged.read_bytes()[:-100])
     assert "folder of its views" in cli("place", output, job.parent / "music/steps/steps0.mid", status=2).err
@@ -116,7 +119,7 @@ def test_a_result_that_is_set_aside_keeps_its_views_and_can_be_reused(job, whole
         read_record(output.with_suffix(".h5.previous")).views["bass"].matrix, whole.views["bass"].matrix
     )
     run_here(job, DROP, restart=True)
-    assert not Shelf(output).folder.exists()
+    assert not ViewFiles(output).folder.exists()
     assert "keep_views: false, so none" in run_here(job, f"distance.reuse={output}", restart=True).warnings[-1]
 
 
@@ -151,7 +154,7 @@ def test_rank_0_never_holds_all_views(tmp_path, monkeypatch, overrides):
 
 
 def test_a_large_result_is_announced_before_any_work(job, monkeypatch):
-    monkeypatch.setattr(footprint, "LARGE_RESULT", 20_000)
+    monkeypatch.setattr(disk_use, "LARGE_RESULT", 20_000)
     run_here(job, log=(log := Heard()))
     assert log.lines[2].startswith("the result will take 50.7 kB") and "distance.keep_views: false" in log.lines[2]
     run_here(job, DROP, restart=True, log=(log := Heard()))
@@ -165,9 +168,9 @@ def test_a_full_disk_leaves_only_the_views_that_a_save_has_taken_up(job, whole, 
             raise OSError(errno.ENOSPC, "No space left on device")
         write_matrix(*arguments)
 
-    written, write_matrix = itertools.count(), shelf.write_matrix
-    monkeypatch.setattr(shelf, "write_matrix", write_until_full)
-    monkeypatch.setattr(result_file, "_WORK_PER_SAVE", work_per_save)
+    written, write_matrix = itertools.count(), view_files.write_matrix
+    monkeypatch.setattr(view_files, "write_matrix", write_until_full)
+    monkeypatch.setattr(checkpoints, "_WORK_PER_SAVE", work_per_save)
     with pytest.raises(NcdtreeError, match="cannot be written: No space left"):
         run_here(job)
     assert sorted(path.name for path in (job.parent / "out").iterdir()) == left

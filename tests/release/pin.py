@@ -54,7 +54,7 @@ def store(name, status):
         for target, value in {
             "pipeline.run.load_job": lambda *_: job,
             "collection.manifest._locate": lambda _, text: Path(text),
-            "pipeline.result_file._WORK_PER_SAVE": 0,
+            "pipeline.checkpoints._WORK_PER_SAVE": 0,
             "distance.compressors.Indexed.widest": 12,
             "model.record._SMALL_VIEWS": 0 if name == "linked-views" else 1 << 30,
         }.items():

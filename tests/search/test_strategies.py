@@ -5,8 +5,8 @@ import ncdtree
 from ncdtree.analysis.repeatability import repeatability
 from ncdtree.config.schema import Search
 from ncdtree.formats.matrices.read import read_matrix
-from ncdtree.pipeline import search_budget
-from ncdtree.pipeline.search_budget import budget_of
+from ncdtree.pipeline.stages.search import budget
+from ncdtree.pipeline.stages.search.budget import budget_of
 from ncdtree.search.chain import Chain, stream
 from ncdtree.search.exact import optimum
 from ncdtree.search.fast import Fast, brisk
@@ -107,8 +107,8 @@ def test_repeatability_counts_independent_descents(tmp_path):
 
 
 def test_among_many_items_the_default_ends_when_gains_are_negligible(tmp_path, monkeypatch):
-    monkeypatch.setitem(search_budget._BRISK_ABOVE, "overall", 100)
-    monkeypatch.setitem(search_budget._BRISK_PATIENCE, "overall", 4 * 1_500)
+    monkeypatch.setitem(budget._BRISK_ABOVE, "overall", 100)
+    monkeypatch.setitem(budget._BRISK_PATIENCE, "overall", 4 * 1_500)
     job = make.job(tmp_path, make.point_matrix(250, 0, dimensions=12))
     short, long = (run_here(job, f"search.patience={rounds}", restart=True) for rounds in ("auto", 4))
     scores = [row.score for row in short.progress.history]

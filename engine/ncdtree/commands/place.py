@@ -23,7 +23,7 @@ from ncdtree.errors import InputError
 from ncdtree.formats.reading import records_of
 from ncdtree.model.record import Record
 from ncdtree.parallel.team import Team
-from ncdtree.pipeline.objective import objective_of
+from ncdtree.pipeline.stages.search.objective import objective_of
 from ncdtree.search.insertion import best_edge
 from ncdtree.store.read import read_record
 from ncdtree.tree.topology import spans, to_edges

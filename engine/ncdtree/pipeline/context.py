@@ -8,28 +8,9 @@ from ncdtree.arrays import Floats
 from ncdtree.config.schema import Settings
 from ncdtree.errors import NcdtreeError, Stopped
 from ncdtree.log import Log
-from ncdtree.model.matrices import StoredMatrix
 from ncdtree.model.record import Record
 from ncdtree.parallel.team import Team
-
-
-class Checkpoints:
-    """When and where a record is saved. This class saves nothing, as in a notebook."""
-
-    def due(self, milestone: bool = False) -> bool:
-        """Tell whether it is time to save. A milestone is worth saving early."""
-        return False
-
-    def save(self, record: Record) -> None:
-        """Save, or raise an NcdtreeError."""
-
-    def shelve(self, name: str, matrix: Floats) -> Floats | StoredMatrix:
-        """Put a large view's matrix where it takes no memory, or raise an NcdtreeError."""
-        return matrix.copy()
-
-    def whereabouts(self) -> str:
-        """Tell a user whose job has stopped what is saved."""
-        return ""
+from ncdtree.pipeline.checkpoints import Checkpoints
 
 
 @dataclass
@@ -40,6 +21,7 @@ class Run:
     settings: Settings
     log: Log = field(default_factory=Log)
     checkpoints: Checkpoints = field(default_factory=Checkpoints)
+    has_new_works: bool = False  # the manifest names other works than the saved record had
     _record: Record | None = None
     _failure: NcdtreeError | None = None
 
@@ -69,7 +51,7 @@ class Run:
 
     def checkpoint(self, milestone: bool = False) -> None:
         """Save on rank 0 if it is time. A failure stops the job, at the next `halt_if_asked`."""
-        if self.team.is_root and not self.team.stop_reason and self.checkpoints.due(milestone):
+        if self.team.is_root and not self.team.stop_reason and self.checkpoints.due(self.record, milestone):
             self.save()
 
     def save(self) -> None:
@@ -80,11 +62,11 @@ class Run:
             self._failure = error
             self.team.request_stop("a failed save")
 
-    def put_away(self, name: str, matrix: Floats) -> None:
+    def keep_view(self, name: str, matrix: Floats) -> None:
         """Give a view these distances, in a place of their own so that the caller may overwrite its array."""
         record = self.record
         record.views[name].distances = (
-            self.checkpoints.shelve(name, matrix) if record.has_large_views else matrix.copy()
+            self.checkpoints.save_view(name, matrix) if record.has_large_views else matrix.copy()
         )
 
     def halt_if_asked(self, unless_complete: bool = False) -> None:
@@ -99,6 +81,6 @@ class Run:
             if reason := next(filter(None, reasons), self._failure):
                 if self._record and not self._failure:
                     self.save()
-                raise self._failure or Stopped(f"by {reason}. {self.checkpoints.whereabouts()}")
+                raise self._failure or Stopped(f"by {reason}. {self.checkpoints.how_to_resume()}")
 
         team.on_root(halt)

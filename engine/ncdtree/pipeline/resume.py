@@ -1,61 +1,53 @@
-"""Decide whether saved work belongs to this job. Work of other settings or inputs is never mixed in."""
+"""Go on from the result that an earlier launch has saved. Only rank 0 acts here."""
 
-from collections.abc import Mapping
-from typing import Any, NoReturn
+import os
+from collections.abc import Sequence
 
 import numpy as np
 
-from ncdtree.config.schema import Job, Settings, stored_settings
+from ncdtree.analysis.findings import findings_of
+from ncdtree.collection.sources import Source, works_of
+from ncdtree.config.schema import Job
+from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
+from ncdtree.formats.table import READER_VERSION
 from ncdtree.log import Log
 from ncdtree.model.matrices import StoredMatrix
 from ncdtree.model.record import Record
+from ncdtree.pipeline import same_job
+from ncdtree.pipeline.context import Run
+from ncdtree.pipeline.stages.distances.reuse import in_common, take_over
+from ncdtree.pipeline.stages.search.budget import budget_of, check_provable, new_progress, start_tree, why_over
 from ncdtree.store.damage import DamagedError
+from ncdtree.store.read import read_record
+from ncdtree.version import __version__
 from ncdtree.words import listing, printable
 
-Identity = Mapping[str, tuple[str, str]]  # each label's group and hash, in order
+
+def saved_record(job: Job, restart: bool, log: Log) -> Record | None:
+    """Return the record at the job's output, unless there is none or the job is to begin again."""
+    if not job.output.exists():
+        return None
+    try:
+        record = read_record(job.output)
+    except DamagedError as error:
+        if restart:
+            return None
+        raise InputError(f"{error}. Run with --restart to set it aside and begin again.") from error
+    except InputError as error:
+        raise InputError(f"{error}. It is left as it is: choose another output.") from error
+    # A requeued job repeats its command, --restart included, but has already restarted.
+    is_requeued = (
+        record.slurm_job == os.environ.get("SLURM_JOB_ID") and os.environ.get("SLURM_RESTART_COUNT", "0") != "0"
+    )
+    if restart and not is_requeued:
+        return None
+    same_job.check_settings(job, record)
+    _review_views(job, record, log)
+    return record
 
 
-def distance_settings(settings: Settings) -> dict[str, Any]:
-    """Return the settings that decide the matrix."""
-    source = settings.input
-    if source.matrix:
-        return {"input": "a matrix"}
-    section = settings.encoding().section
-    options = getattr(source, section).model_dump() if section else {}
-    return {
-        "input": "files",
-        "input.encoding": source.encoding,
-        "input.unit": source.unit,
-        **{f"input.{section}.{key}": value for key, value in options.items()},
-        "distance.compressor": settings.distance.compressor,
-        "distance.level": settings.distance.level,
-    }
-
-
-def _search_settings(settings: Settings) -> dict[str, Any]:
-    keys = ("strategy", "focus", "seed", "orphan_penalty", "bounds", "prove")
-    return {f"search.{key}": getattr(settings.search, key) for key in keys}
-
-
-def _changes(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
-    return [f"{key} was {old[key]} and is now {new[key]}" for key in old if key in new and old[key] != new[key]]
-
-
-def check_settings(job: Job, record: Record) -> None:
-    """Refuse a result of other settings. The search's budget, and how the job is run, are free to change."""
-    old = stored_settings(record.config)
-    of_matrix = _changes(distance_settings(old), distance_settings(job))
-    of_search = _changes(_search_settings(old), _search_settings(job))
-    if record.progress and job.search.chains not in (None, len(record.progress.chains)):
-        of_search.append(f"search.chains was {len(record.progress.chains)} and is now {job.search.chains}")
-    if job.distance.keep_views and any(view.evening for view in record.views.values()):
-        of_matrix.append("distance.keep_views was False and is now True")
-    if of_matrix or of_search:
-        refuse(job, of_matrix + of_search, reusable=not of_matrix)
-
-
-def review_views(job: Job, record: Record, log: Log) -> None:
+def _review_views(job: Job, record: Record, log: Log) -> None:
     """Send an unfinished result back to its distances if a view's file is lost, or if views are no longer kept."""
     if record.status == "complete" or len(record.views) < 2:
         return
@@ -70,62 +62,65 @@ def review_views(job: Job, record: Record, log: Log) -> None:
             record.status = "distances"
 
 
-def identity_of(record: Record) -> Identity:
-    """Return what a record was made from, the inputs that it skipped included."""
-    hashes = record.files.sha256 if record.files else [""] * len(record.labels)
-    kept = {label: (group, sha) for label, group, sha in zip(record.labels, record.groups, hashes, strict=True)}
-    return kept | {row.label: (row.group, row.sha256) for row in record.skipped if row.label not in kept and row.label}
+def needs_encoded_items(job: Job, saved: Record) -> bool:
+    """Tell whether the files must be encoded again. Otherwise their hashes are enough."""
+    may_be_misread = saved.status != "complete" and saved.versions.get("reader") != READER_VERSION
+    return saved.status == "distances" or may_be_misread or bool(saved.missing_replicates(job.support.replicates))
 
 
-def check_items(job: Job, record: Record, now: Identity) -> None:
-    """Refuse a result of other items. Files may move, as long as labels, groups and contents stay."""
-    before = identity_of(record)
-    both = [label for label in now if label in before]
-    kinds = {
-        "new items": [label for label in now if label not in before],
-        "items no longer there": [label for label in before if label not in now],
-        "items whose content changed": [label for label in both if before[label][1] != now[label][1]],
-        "items whose group changed": [label for label in both if before[label][0] != now[label][0]],
-    }
-    changes = [f"{kind}: {listing(labels)}" for kind, labels in kinds.items() if labels]
-    kept = set(record.labels)
-    if not changes and [label for label in now if label in kept] != record.labels:
-        changes = ["the items are in another order"]
-    if changes:
-        refuse(job, changes, reusable=True)
+def match_files(run: Run, job: Job, saved: Record, sources: Sequence[Source], items: Sequence[EncodedItem]) -> None:
+    """Refuse a saved record of other files. Where they lie now, and their works, are taken into it."""
+    now = {source.label: (source.group, item.sha256) for source, item in zip(sources, items, strict=True)}
+    same_job.check_items(job, saved, now)
+    works, paths = works_of(sources, saved.labels), {source.label: printable(source.path) for source in sources}
+    saved.works, run.has_new_works = works, works != saved.works
+    if saved.files:
+        saved.files.path = [paths[label] for label in saved.labels]
 
 
-def read_otherwise(old: Record, new: Record) -> list[str]:
-    """Return the items whose files are the same, but now give other bytes, or none, or some at last."""
-    if not (old.files and new.files):
-        return []
-    before, now = (dict(zip(r.labels, f.encoded_sha256, strict=True)) for r, f in ((old, old.files), (new, new.files)))
-    return [label for label in before | now if before.get(label) != now.get(label)]
+def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
+    """Set the run's record: the saved one if there is one, checked against the one that this launch has made."""
+    record, chains = saved or fresh, run.team.size
+    check_provable(job.search, len(fresh.labels))
+    if record is not fresh:
+        same_job.check_items(job, record, same_job.identity_of(fresh))
+        same_job.check_same(job, record, fresh)
+        if corrected := same_job.read_otherwise(record, fresh):
+            run.log.warning(f"now read differently, so their pairs are computed again: {listing(corrected)}")
+            run.record = fresh
+            take_over(run, in_common(record, fresh))
+            chains, record = len(record.progress.chains) if record.progress else chains, fresh
+        record.files, record.traits, record.versions = fresh.files, fresh.traits, fresh.versions
+    start = start_tree(job, record.labels)
+    if record.progress and not np.array_equal(start, record.start):  # type: ignore[arg-type]
+        same_job.refuse(job, ["the tree of search.start changed"], reusable=True)
+    if saved and record.status != "complete":
+        run.log.line(f"going on from {printable(job.output)}, whose status is {record.status}")
+    for warning in record.warnings:
+        run.log.warning(warning)
+    record.start, record.config = start, job.as_yaml()
+    # The first launch settles the number of chains, even if it never reaches the search.
+    record.progress = record.progress or new_progress(job.search, chains, start)
+    record.versions |= {"ncdtree": __version__, "mpi": run.team.link.version}
+    run.record = record
 
 
-def check_same(job: Job, old: Record, new: Record) -> None:
-    """Refuse a result whose numbers this launch would not repeat. An unfinished one may hold misread files."""
-    if new.files is None and not np.array_equal(old.matrix, new.matrix):
-        refuse(job, [f"the distances in {printable(job.input.matrix)} changed"], reusable=False)
-    if corrected := read_otherwise(old, new):
-        if old.status == "complete":
-            refuse(job, [f"this version of ncdtree reads these differently: {listing(corrected)}"], reusable=True)
-        return
-    if any(
-        not np.array_equal(view.compressed_size, old.views[name].compressed_size) for name, view in new.views.items()
-    ):
-        versions = f"{old.versions['compressor']} then, {new.versions['compressor']} now"
-        refuse(job, [f"the compressor gives other lengths ({versions})"], reusable=False)
+def search_is_over(job: Job, record: Record) -> bool:
+    """Tell whether an earlier launch has searched as far as this job asks."""
+    if not record.is_searched or record.progress is None or record.tree is None:
+        return False
+    return bool(why_over(record.progress, budget_of(job.search, len(record.labels), len(record.progress.chains))))
 
 
-def refuse(job: Job, changes: list[str], reusable: bool) -> NoReturn:
-    """Raise the error that names what changed, and the ways on."""
-    name = printable(job.output)
-    reuse = ""
-    if reusable and not job.input.matrix:
-        reuse = f" With `--set distance.reuse={name}` as well, known distances are kept."
-    raise InputError(
-        f"{name} holds the work of a different job:\n"
-        + "".join(f"  {change}\n" for change in changes)
-        + f"Choose another output, or run with --restart to set that file aside and begin again.{reuse}"
-    )
+def go_on_after_search(run: Run, job: Job) -> None:
+    """Send the record on to its replicates if it lacks any. A complete one is saved again only if it has gained."""
+    record, complete = run.record, f"{printable(job.output)} is already complete"
+    if record.status == "support" or record.lacks_support(job.support.replicates):
+        record.status = "support"
+    elif record.findings and not run.has_new_works:
+        run.log.line(f"{complete}: nothing to do")
+    else:
+        gains = "the manifest's works" if record.findings else "its clusters"
+        run.log.line(f"{complete}, and now gets {gains}")
+        findings_of(record)
+        run.checkpoints.save(record)

@@ -5,18 +5,27 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ncdtree.analysis.clusters import CLUSTERS_REHEARSAL
+from ncdtree.collection.sources import Found
 from ncdtree.config.load import load_job
+from ncdtree.config.schema import Job
 from ncdtree.log import Log
+from ncdtree.model.record import Record
 from ncdtree.parallel.team import Team
-from ncdtree.pipeline.bounds import BOUNDS_REHEARSAL, find_bounds
-from ncdtree.pipeline.compiling import compile_kernels
+from ncdtree.pipeline import resume
+from ncdtree.pipeline.checkpoints import FileCheckpoints
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.distances import distance_rehearsals, fill_matrix
-from ncdtree.pipeline.page import print_summary, write_tree_and_page
-from ncdtree.pipeline.reading import read_items
-from ncdtree.pipeline.result_file import ResultFile
-from ncdtree.pipeline.search import search, search_rehearsals
-from ncdtree.pipeline.support import find_support
+from ncdtree.pipeline.stages.bounds import BOUNDS_REHEARSAL, find_bounds
+from ncdtree.pipeline.stages.compiling import compile_kernels
+from ncdtree.pipeline.stages.distances import distance_rehearsals, fill_matrix
+from ncdtree.pipeline.stages.page import print_summary, write_tree_and_page
+from ncdtree.pipeline.stages.reading.encode import encode_sources, hash_sources
+from ncdtree.pipeline.stages.reading.finding import find_items
+from ncdtree.pipeline.stages.reading.new_record import files_record, matrix_record
+from ncdtree.pipeline.stages.reading.packed_items import PackedItems, pack
+from ncdtree.pipeline.stages.search import search, search_rehearsals
+from ncdtree.pipeline.stages.support import find_support
+from ncdtree.store.disk_use import size_warning
+from ncdtree.store.result_file import ResultFile
 from ncdtree.version import __version__
 from ncdtree.words import counted
 
@@ -29,12 +38,14 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
         team.walltime_at = started + job.walltime
     if job.silence_limit:
         team.link.watch(job.silence_limit)
-    with ResultFile(job, restart, log) as output:
-        team.on_root(output.open)
-        run = Run(team, job, log, output)
-        items = read_items(run, output)
-        if team.on_root(lambda: output.search_is_over(run.record)):
-            team.on_root(lambda: output.take_up(run.record))
+    with ResultFile(*job.outputs) as file:
+        team.on_root(lambda: file.claim(log.line))
+        saved = team.for_root(lambda: resume.saved_record(job, restart, log))
+        run = Run(team, job, log, FileCheckpoints(file, job.checkpoint_every, restart and not saved, log))
+        items = _read_matrix(run, job, saved) if job.input.matrix else _read_files(run, job, saved)
+        del saved  # it may not be the run's record, and is as large
+        if team.on_root(lambda: resume.search_is_over(job, run.record)):
+            team.on_root(lambda: resume.go_on_after_search(run, job))
         else:
             n, lacks_pairs = team.on_root(lambda: (len(run.record.labels), run.record.status == "distances"))
             rehearsals = [*(distance_rehearsals(job) if lacks_pairs else []), BOUNDS_REHEARSAL, CLUSTERS_REHEARSAL]
@@ -44,5 +55,31 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
             search(run, matrix, find_bounds(run, matrix))
         if team.on_root(lambda: run.record.status == "support"):
             find_support(run, items)
-        team.on_root(lambda: write_tree_and_page(run, output))
-        team.on_root(lambda: print_summary(run, output, time.monotonic() - started))
+        team.on_root(lambda: write_tree_and_page(run, job))
+        team.on_root(lambda: print_summary(run, job, time.monotonic() - started))
+
+
+def _read_matrix(run: Run, job: Job, saved: Record | None) -> PackedItems | None:
+    """Set the run's record. A ready matrix has no items to return."""
+    run.team.on_root(lambda: resume.adopt(run, job, saved, matrix_record(run, job)))
+    if run.team.is_root and not saved and (warning := size_warning(job, len(run.record.labels))):
+        run.log.warning(warning)
+    return None
+
+
+def _read_files(run: Run, job: Job, saved: Record | None) -> PackedItems | None:
+    """Set the run's record, and return the items' bytes unless the saved record has no more need of them."""
+    team = run.team
+    found = team.for_root(lambda: find_items(run, job)) or Found()
+    if team.is_root and not saved and (warning := size_warning(job, len(found.sources))):
+        run.log.warning(warning)
+    encodes = team.on_root(lambda: not saved or resume.needs_encoded_items(job, saved))
+    items = (encode_sources if encodes else hash_sources)(run, found.sources)
+
+    def set_record() -> None:
+        if saved:
+            resume.match_files(run, job, saved, found.sources, items)
+        resume.adopt(run, job, saved, saved if saved and not encodes else files_record(job, found, items))
+
+    team.on_root(set_record)
+    return pack(team, items) if encodes else None

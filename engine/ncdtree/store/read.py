@@ -19,7 +19,7 @@ from ncdtree.search.progress import Progress, Round
 from ncdtree.store.damage import DamagedError, reading
 from ncdtree.store.hdf5 import FORMAT, FORMAT_VERSION
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
-from ncdtree.store.shelf import Shelf
+from ncdtree.store.view_files import ViewFiles
 from ncdtree.tree.bounds import Bounds
 from ncdtree.tree.newick import from_newick
 from ncdtree.tree.topology import from_edges
@@ -118,7 +118,7 @@ def _views(file: h5py.File, record: Record, path: Path, source: BinaryIO) -> dic
 
 
 def _view(group: h5py.Group, record: Record, path: Path, source: BinaryIO) -> View:
-    """Return one of several views. One whose file on the shelf is gone has unknown distances."""
+    """Return one of several views. One whose own file is gone has unknown distances."""
     view, n = View(group["encoded_size"][...], group["compressed_size"][...], None), len(record.labels)
     missing = None if record.status == "distances" else 0
     if "pairs_missing" in group.attrs:
@@ -128,7 +128,7 @@ def _view(group: h5py.Group, record: Record, path: Path, source: BinaryIO) -> Vi
     if link is None:
         view.evening = Evening(*group["evening"][...])
     elif isinstance(link, h5py.ExternalLink):
-        view.distances = Shelf(path).follow(link, n, missing) or unknown(n)
+        view.distances = ViewFiles(path).follow(link, n, missing) or unknown(n)
     elif are_large(len(group.parent), n) and not _is_blank(group["matrix"]):
         view.distances = Hdf5Matrix(path, source, f"{group.name}/matrix", n, missing)
     else:

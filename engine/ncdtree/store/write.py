@@ -11,8 +11,7 @@ from ncdtree.model.tree import BestTree, Findings
 from ncdtree.search.progress import Progress, Round
 from ncdtree.store.hdf5 import FORMAT, FORMAT_VERSION, new_file, write_matrix, write_numbers, write_texts
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
-from ncdtree.store.read import read_views
-from ncdtree.store.shelf import VIEW_MATRIX, Shelf
+from ncdtree.store.view_files import VIEW_MATRIX, link_to
 from ncdtree.tree.topology import to_edges
 
 _HISTORY = np.dtype(list(zip(Round._fields[:5], ("<i8", "<f8", "<i8", "<f8", "<f8"), strict=True)))
@@ -22,22 +21,12 @@ _JOINS = "row k joins two nodes into node n+k, and the last node is the neighbou
 def write_record(path: Path, record: Record) -> None:
     """Replace the file at `path`, or leave it as it was and raise.
 
-    Only a complete result holds its large views.
+    A complete result holds all its views. An unfinished one only links to those that are in files.
     """
-    shelf = Shelf(path)
-    for name, view in record.views.items():
-        if record.status != "complete" and isinstance(view.distances, Hdf5Matrix) and not shelf.holds(view.distances):
-            view.distances = shelf.put(name, view.distances)
-    copies = record.status == "complete" and any(
-        isinstance(view.distances, Hdf5Matrix) for view in record.views.values()
-    )
     with new_file(path) as file:
         _fill(file, record)
         if len(record.views) > 1:
-            _views(file, record, shelf)
-    if copies:
-        record.views = read_views(path, record)  # lets go of the files on the shelf
-    shelf.tidy()
+            _views(file, record, path)
 
 
 def _fill(file: h5py.File, record: Record) -> None:
@@ -66,7 +55,7 @@ def _fill(file: h5py.File, record: Record) -> None:
         write_numbers(file, "resume/replicates", trees, f"the tree of each: {_JOINS}")
 
 
-def _views(file: h5py.File, record: Record, shelf: Shelf) -> None:
+def _views(file: h5py.File, record: Record, path: Path) -> None:
     views = file.create_group("distance/views", track_order=True)
     for name, view in record.views.items():
         group = views.create_group(name)
@@ -77,7 +66,7 @@ def _views(file: h5py.File, record: Record, shelf: Shelf) -> None:
         if view.evening:
             write_numbers(group, "evening", np.array(view.evening), "each item's mean, divisor and remaining mean")
         if isinstance(view.distances, Hdf5Matrix) and record.status != "complete":
-            group["matrix"] = shelf.link(view.distances)
+            group["matrix"] = link_to(view.distances, path)
         elif view.distances is not None:
             write_matrix(group, "matrix", view.distances, VIEW_MATRIX)
         if record.has_large_views and record.status == "distances":

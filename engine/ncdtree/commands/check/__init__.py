@@ -13,12 +13,11 @@ from ncdtree.errors import InputError
 from ncdtree.log import Log
 from ncdtree.model.record import Record
 from ncdtree.parallel.team import Team
-from ncdtree.pipeline import resume
+from ncdtree.pipeline import same_job
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.footprint import result_bytes, size_warning, views_warning
-from ncdtree.pipeline.reading import start_tree
-from ncdtree.pipeline.reuse import overlaps
-from ncdtree.pipeline.search_budget import LEAST_CHAINS, check_provable
+from ncdtree.pipeline.stages.distances.reuse import overlaps
+from ncdtree.pipeline.stages.search.budget import LEAST_CHAINS, check_provable, start_tree
+from ncdtree.store.disk_use import result_bytes, size_warning, views_warning
 from ncdtree.store.read import read_record
 from ncdtree.words import counted, in_bytes, printable
 
@@ -32,7 +31,7 @@ def estimate(job: Job, log: Log, ranks: int | None = None) -> dict[str, Any]:
     _check_writable(job)
     previous = read_record(job.output) if job.output.exists() else None
     if previous:
-        resume.check_settings(job, previous)
+        same_job.check_settings(job, previous)
     sample = read_sample(run, job, started)
     check_provable(job.search, n := sample.count)
     if sample.labels:
@@ -95,12 +94,12 @@ def _check_writable(job: Job) -> None:
 def _check_against(job: Job, previous: Record, sample: Sample) -> None:
     """Refuse the saved result as `run` would, taking what was not read to be unchanged."""
     if sample.whole and sample.record:
-        resume.check_items(job, previous, resume.identity_of(sample.record))
-        resume.check_same(job, previous, sample.record)
+        same_job.check_items(job, previous, same_job.identity_of(sample.record))
+        same_job.check_same(job, previous, sample.record)
     elif sample.record and sample.sources:
-        known = {**resume.identity_of(previous), **resume.identity_of(sample.record)}
+        known = {**same_job.identity_of(previous), **same_job.identity_of(sample.record)}
         now = {source.label: (source.group, known.get(source.label, ("", ""))[1]) for source in sample.sources}
-        resume.check_items(job, previous, now)
+        same_job.check_items(job, previous, now)
 
 
 def _share_left(run: Run, previous: Record | None) -> float:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ncdtree.config.schema import Job
 from ncdtree.distance.compressors import Indexed
-from ncdtree.pipeline.footprint import view_count
+from ncdtree.store.disk_use import view_count
 
 _RANK = 220e6  # Python, numba and MPI
 _RECENT_ITEMS, _INDEX = 40e6, 100e6  # what a rank keeps to compress pairs, one by one or a block at a time

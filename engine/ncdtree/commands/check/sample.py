@@ -17,10 +17,10 @@ from ncdtree.jit import compile_by
 from ncdtree.limits import MIN_ITEMS, check_count
 from ncdtree.model.record import Record
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.distances import distance_rehearsals
-from ncdtree.pipeline.encode import finish_encoding, reading_rehearsals
-from ncdtree.pipeline.finding import find_items
-from ncdtree.pipeline.new_record import files_record
+from ncdtree.pipeline.stages.distances import distance_rehearsals
+from ncdtree.pipeline.stages.reading.encode import finish_encoding, reading_rehearsals
+from ncdtree.pipeline.stages.reading.finding import find_items
+from ncdtree.pipeline.stages.reading.new_record import files_record
 from ncdtree.store.matrix_input import read_distances, rough_count
 
 _READ_UNTIL, _READ_AT_LEAST = 12.0, 3.0  # seconds from the start; and after compiling, should that take longer

@@ -17,14 +17,14 @@ from ncdtree.encodings.item import EncodedItem
 from ncdtree.jit import compile_by
 from ncdtree.limits import MAX_ITEMS
 from ncdtree.model.record import Record, View
-from ncdtree.pipeline.bounds import slices_of
-from ncdtree.pipeline.footprint import DISK_BYTES_A_SECOND, result_bytes, shelved_bytes, view_count
-from ncdtree.pipeline.replicate import DESCENTS
-from ncdtree.pipeline.search import search_rehearsals
-from ncdtree.pipeline.search_budget import STRATEGIES, budget_of, is_brisk, wants_proof
-from ncdtree.pipeline.task_size import block_width
+from ncdtree.pipeline.stages.bounds import slices_of
+from ncdtree.pipeline.stages.distances.tile_size import block_width
+from ncdtree.pipeline.stages.search import search_rehearsals
+from ncdtree.pipeline.stages.search.budget import STRATEGIES, budget_of, is_brisk, wants_proof
+from ncdtree.pipeline.stages.support.replicate import DESCENTS
 from ncdtree.search.chain import Chain
 from ncdtree.search.fast import brisk, round_work
+from ncdtree.store.disk_use import DISK_BYTES_A_SECOND, result_bytes, view_count, view_file_bytes
 from ncdtree.tree.bounds import bounds_of
 from ncdtree.tree.score import problem_of
 
@@ -62,7 +62,7 @@ def distances_cost(job: Job, record: Record, items: Sequence[EncodedItem], n: in
     blending = min(_timed(lambda: even(model.copy(), np.ones(len(model), int))) for _ in range(3)) / model.size
     return Cost(
         a_pair * math.comb(n, 2),
-        (result_bytes(job, n) + shelved_bytes(job, n)) / DISK_BYTES_A_SECOND,
+        (result_bytes(job, n) + view_file_bytes(job, n)) / DISK_BYTES_A_SECOND,
         2 * blending * n * n * view_count(job),
     )
 

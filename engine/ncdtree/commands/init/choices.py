@@ -12,7 +12,7 @@ from ncdtree.encodings.piano_roll import PIANO_ROLL
 from ncdtree.encodings.plain import FASTA, RAW
 from ncdtree.encodings.strands import glance, on_other_strand
 from ncdtree.encodings.style import ONE_NOTE, STYLE
-from ncdtree.pipeline.footprint import LARGE_RESULT
+from ncdtree.store.disk_use import LARGE_RESULT
 from ncdtree.words import in_bytes
 
 BEST_ENCODINGS, PAPER_ENCODINGS = (STYLE, FASTA, RAW), (PIANO_ROLL, FASTA, RAW)

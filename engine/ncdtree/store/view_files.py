@@ -23,7 +23,7 @@ VIEW_MATRIX = "this view's NCDs; NaN where not yet computed"
 _OURS = re.compile(r"\.?[\w-]+-[0-9a-f]{12}\.h5(\.[0-9a-f]{8}\.partial)?")
 
 
-class Shelf:
+class ViewFiles:
     """The views of the result at one path."""
 
     def __init__(self, result: Path) -> None:
@@ -31,7 +31,7 @@ class Shelf:
         self.folder = self._result.with_name(f"{self._result.name}.views")
         self._made = set[str]()
 
-    def put(self, name: str, matrix: Floats | StoredMatrix) -> Hdf5Matrix:
+    def write(self, name: str, matrix: Floats | StoredMatrix) -> Hdf5Matrix:
         """Write a view's matrix to a file of its own."""
         path = self.folder / f"{name}-{uuid.uuid4().hex[:12]}.h5"
         self._made.add(path.name)
@@ -44,13 +44,9 @@ class Shelf:
         except OSError as error:
             raise NcdtreeError(f"{printable(self.folder)}: cannot be written: {reason(error)}") from error
 
-    def holds(self, matrix: Hdf5Matrix) -> bool:
+    def holds(self, matrix: StoredMatrix) -> bool:
         """Tell whether a matrix is here."""
-        return matrix.path.parent == self.folder and matrix.path.exists()
-
-    def link(self, matrix: Hdf5Matrix) -> h5py.ExternalLink:
-        """Return the link to a matrix that is here. It still holds if the result and the folder move together."""
-        return h5py.ExternalLink(f"{self.folder.name}/{matrix.path.name}", matrix.name)
+        return isinstance(matrix, Hdf5Matrix) and matrix.path.parent == self.folder and matrix.path.exists()
 
     def follow(self, link: h5py.ExternalLink, n: int, missing: int | None) -> Hdf5Matrix | None:
         """Return the matrix that a link of the result leads to, or None if its file is gone."""
@@ -61,13 +57,13 @@ class Shelf:
         except OSError:
             return None
 
-    def tidy(self) -> None:
+    def remove_unlinked(self) -> None:
         """Remove the views that neither the result nor the one set aside before it links to, and then the folder."""
         with contextlib.suppress(OSError):
             self._remove({path.name for path in self.folder.iterdir() if _OURS.fullmatch(path.name)})
 
-    def take_back(self) -> None:
-        """Do likewise with only the views that were put here through this object."""
+    def remove_unsaved(self) -> None:
+        """Do likewise with only the views that were written here through this object."""
         if self._made and self.folder.exists():
             with contextlib.suppress(OSError):
                 self._remove(self._made)
@@ -76,6 +72,11 @@ class Shelf:
         for name in names - _linked(self._result) - _linked(Path(f"{self._result}.previous")):
             (self.folder / name).unlink(missing_ok=True)
         self.folder.rmdir()
+
+
+def link_to(matrix: Hdf5Matrix, result: Path) -> h5py.ExternalLink:
+    """Return a result's link to a view's file. It still holds if the result and the folder move together."""
+    return h5py.ExternalLink(os.path.relpath(matrix.path, Path(os.path.realpath(result)).parent), matrix.name)
 
 
 def _linked(result: Path) -> set[str]:

@@ -1,15 +1,20 @@
-"""What a job's `search` keys come to for n items: its chains, its patience, and whether it ends in a proof."""
+"""What a job's `search` keys come to for n items: its start, its chains, its patience, and any proof."""
+
+from collections.abc import Sequence
 
 from ncdtree.arrays import Ints
-from ncdtree.config.schema import Search
+from ncdtree.config.schema import Job, Search
 from ncdtree.errors import InputError
+from ncdtree.formats.text import read_text
 from ncdtree.search.chain import Chain, Strategy
 from ncdtree.search.exact import PROVEN_AT_MOST, PROVEN_UNASKED
 from ncdtree.search.fast import Fast, brisk
 from ncdtree.search.paper import Paper
 from ncdtree.search.progress import Budget, Progress
 from ncdtree.tree.bounds import EXACT_UP_TO, Bounds
+from ncdtree.tree.newick import from_newick
 from ncdtree.tree.score import Problem
+from ncdtree.words import printable
 
 STRATEGIES: dict[str, type[Strategy]] = {"fast": Fast, "paper": Paper}
 LEAST_CHAINS = 8
@@ -21,6 +26,13 @@ _STRETCH = 6  # real collections find their best tree in a round or two, and noi
 _BRISK_PATIENCE = {"overall": 14_000, "neighbours": 7_000}  # rounds times items; sharpened distances settle sooner
 _BRISK_ABOVE = {"overall": EXACT_UP_TO, "neighbours": 200}  # items
 _NEIGHBOURS_IN_ALL = 0.01  # over n: a small part of what all near neighbours are worth of the focus score
+
+
+def start_tree(job: Job, labels: Sequence[str]) -> Ints | None:
+    """Return the tree that the job gives to start from."""
+    if (path := job.search.start) is None:
+        return None
+    return from_newick(read_text(path, None, job.input.code_page), labels, printable(path), resolve=True)
 
 
 def new_progress(settings: Search, ranks: int, start: Ints | None) -> Progress:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from ncdtree.analysis.repeatability import repeatability
 from ncdtree.model.tree import BestTree
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.objective import Objective
-from ncdtree.pipeline.search_budget import budget_of, new_progress, wants_proof, why_over
+from ncdtree.pipeline.stages.search.budget import budget_of, new_progress, wants_proof, why_over
+from ncdtree.pipeline.stages.search.objective import Objective
 from ncdtree.search.chain import Chain, better
 from ncdtree.search.exact import optimum
 from ncdtree.search.progress import Progress, Round
@@ -100,7 +100,9 @@ class Exchange:
                 detail += f", focus score {focus_score:.7f}"
             self._run.log.progress("search", 1.0 if ending else min(progress.share_done(budget), 0.99), detail)
         over = bool(progress.stop_reason)
-        save = over or (found is not None and self._run.checkpoints.due(milestone=len(progress.history) == 1))
+        save = over or (
+            found is not None and self._run.checkpoints.due(self._run.record, milestone=len(progress.history) == 1)
+        )
         return NextRound(self._of_last_round, len(progress.history), save, over)
 
     def take_in(self, ranks: list[tuple[list[Chain], float]]) -> None:

@@ -50,7 +50,7 @@ def take_over(run: Run, found: Iterable[Overlap]) -> int:
             reused += int(new.sum())
         del theirs
         if reused > before:
-            run.put_away(name, matrix)
+            run.keep_view(name, matrix)
     record.pairs.reused += reused // 2
     return reused // 2
 

@@ -1,4 +1,7 @@
-"""The support stage: the ranks share out the replicates, and then hold the job's tree against each."""
+"""The support stage: the ranks share out the replicates, and then compare the job's tree with each.
+
+`replicate.py` makes one replicate, on one rank. The measures of support are in `ncdtree.analysis.support`.
+"""
 
 from dataclasses import replace
 
@@ -10,13 +13,13 @@ from ncdtree.arrays import Floats, Ints
 from ncdtree.config.schema import Search, Settings
 from ncdtree.jit import Rehearsal
 from ncdtree.parallel.pool import share_out
-from ncdtree.pipeline.bounds import BOUNDS_REHEARSAL
-from ncdtree.pipeline.compiling import compile_kernels
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.distances import distance_rehearsals
-from ncdtree.pipeline.packed_items import PackedItems
-from ncdtree.pipeline.replicate import replicate
-from ncdtree.pipeline.search import search_rehearsals
+from ncdtree.pipeline.stages.bounds import BOUNDS_REHEARSAL
+from ncdtree.pipeline.stages.compiling import compile_kernels
+from ncdtree.pipeline.stages.distances import distance_rehearsals
+from ncdtree.pipeline.stages.reading.packed_items import PackedItems
+from ncdtree.pipeline.stages.search import search_rehearsals
+from ncdtree.pipeline.stages.support.replicate import replicate
 from ncdtree.search.joining import neighbour_joining
 from ncdtree.tree.newick import to_newick
 

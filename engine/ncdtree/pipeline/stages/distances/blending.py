@@ -19,7 +19,7 @@ class ViewSum:
         if len(record.views) == 1:
             return
         if keep and view.distances is matrix:
-            self._run.put_away(name, matrix)
+            self._run.keep_view(name, matrix)
         view.most_shared = most_shared(matrix, view.compressed_size)
         evening = even(matrix, view.compressed_size, weight)
         self._sum = added(self._sum, matrix)

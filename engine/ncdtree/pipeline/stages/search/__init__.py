@@ -1,4 +1,11 @@
-"""The search stage: each rank runs its chains for a round, and then all exchange the best tree."""
+"""The search stage: each rank runs its chains for a round, and then all exchange the best tree.
+
+- `objective.py`: the cost that the chains lower.
+- `budget.py`: how many chains there are, and when they have searched enough.
+- `exchange.py`: rank 0's part after each round.
+
+What a chain does in a round is in `ncdtree.search`, which knows nothing of ranks.
+"""
 
 import time
 from dataclasses import replace
@@ -11,9 +18,9 @@ from ncdtree.arrays import Floats
 from ncdtree.config.schema import Search
 from ncdtree.jit import Rehearsal
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.exchange import ChainsBest, Exchange, NextRound
-from ncdtree.pipeline.objective import objective_of
-from ncdtree.pipeline.search_budget import STRATEGIES, strategy_of, wants_proof
+from ncdtree.pipeline.stages.search.budget import STRATEGIES, strategy_of, wants_proof
+from ncdtree.pipeline.stages.search.exchange import ChainsBest, Exchange, NextRound
+from ncdtree.pipeline.stages.search.objective import objective_of
 from ncdtree.search.chain import Chain, stream
 from ncdtree.search.exact import optimum
 from ncdtree.tree.bounds import Bounds

@@ -1,4 +1,4 @@
-"""What a job takes of disk and of memory."""
+"""How large a job's result will be, and how long writing it will take."""
 
 from ncdtree.config.durations import format_duration
 from ncdtree.config.schema import Job
@@ -32,7 +32,7 @@ def size_warning(job: Job, n: int) -> str | None:
     return f"the result will take {in_bytes(size)}, and twice that while it is saved; {cure}"
 
 
-def shelved_bytes(job: Job, n: int) -> int:
+def view_file_bytes(job: Job, n: int) -> int:
     """Return the size of the views that are written twice: as each is done, and into the complete result."""
     views = view_count(job) if job.distance.keep_views else 0
     return 8 * views * n * n if are_large(views, n) else 0
@@ -40,7 +40,7 @@ def shelved_bytes(job: Job, n: int) -> int:
 
 def views_warning(job: Job, n: int, seconds: float) -> str | None:
     """Return what to tell if writing the views takes much of the time that a job is estimated to take on its ranks."""
-    writing = 2 * shelved_bytes(job, n) / DISK_BYTES_A_SECOND
+    writing = 2 * view_file_bytes(job, n) / DISK_BYTES_A_SECOND
     if writing <= max(1.0, _HOLDING_BACK * seconds):
         return None
     return (

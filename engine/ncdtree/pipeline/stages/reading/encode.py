@@ -14,8 +14,8 @@ from ncdtree.encodings.item import EncodedItem
 from ncdtree.formats.reading import let_go
 from ncdtree.jit import Rehearsal
 from ncdtree.parallel.pool import share_out
-from ncdtree.pipeline.compiling import compile_kernels
 from ncdtree.pipeline.context import Run
+from ncdtree.pipeline.stages.compiling import compile_kernels
 from ncdtree.words import printable
 
 _CHECK_ONE_IN, _CHECK_AT_LEAST = 400, 2  # of the files that a quick reader took

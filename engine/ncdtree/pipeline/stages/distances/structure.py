@@ -3,7 +3,7 @@
 from ncdtree.analysis.structure import NO_STRUCTURE, looks_random, shares_nothing
 from ncdtree.arrays import Floats
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.packed_items import PackedItems
+from ncdtree.pipeline.stages.reading.packed_items import PackedItems
 
 _SHARE_NOTHING = (
     "near items compress no better together than with their bytes shuffled, "

@@ -1,4 +1,10 @@
-"""The distances stage: all ranks compress tiles of pairs, and rank 0 gathers and blends them, a view at a time."""
+"""The distances stage: all ranks compress tiles of pairs, and rank 0 gathers them, one view at a time.
+
+- `reuse.py` first takes over the pairs that another result knows.
+- `scheduler.py` cuts the rest into tiles of the size that `tile_size.py` gives, and enters their distances.
+- `blending.py` adds each complete view to the sum that becomes the matrix.
+- `structure.py` warns if the matrix is no more than noise.
+"""
 
 from functools import partial
 
@@ -9,12 +15,12 @@ from ncdtree.distance.ncd import Checks, Measured, measure
 from ncdtree.distance.tiles import Tile
 from ncdtree.jit import Rehearsal
 from ncdtree.parallel.pool import share_out
-from ncdtree.pipeline.blending import ViewSum
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.packed_items import PackedItems
-from ncdtree.pipeline.reuse import reuse
-from ncdtree.pipeline.scheduler import TileScheduler
-from ncdtree.pipeline.structure import check_structure
+from ncdtree.pipeline.stages.distances.blending import ViewSum
+from ncdtree.pipeline.stages.distances.reuse import reuse
+from ncdtree.pipeline.stages.distances.scheduler import TileScheduler
+from ncdtree.pipeline.stages.distances.structure import check_structure
+from ncdtree.pipeline.stages.reading.packed_items import PackedItems
 
 
 def distance_rehearsals(settings: Settings) -> list[Rehearsal]:

@@ -10,7 +10,7 @@ from ncdtree.distance.compressors import Compressor, by_blocks
 from ncdtree.distance.ncd import Measured
 from ncdtree.distance.tiles import Tile, blocks, enter, mean_work, tile_work, tiles, work_of
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.task_size import block_width, most_tile_work
+from ncdtree.pipeline.stages.distances.tile_size import block_width, most_tile_work
 
 
 class TileScheduler:

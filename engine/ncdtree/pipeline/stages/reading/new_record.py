@@ -16,7 +16,7 @@ from ncdtree.limits import check_count
 from ncdtree.model.matrices import unknown
 from ncdtree.model.record import Files, Record, Skipped, View
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.structure import matrix_warnings
+from ncdtree.pipeline.stages.distances.structure import matrix_warnings
 from ncdtree.store.matrix_input import read_distances
 from ncdtree.words import counted, printable
 
@@ -100,7 +100,7 @@ def matrix_record(run: Run, job: Job) -> Record:
 
     def tick() -> None:
         if run.team.stopping():
-            raise Stopped(f"by {run.team.stop_reason}. {run.checkpoints.whereabouts()}")
+            raise Stopped(f"by {run.team.stop_reason}. {run.checkpoints.how_to_resume()}")
 
     assert job.input.matrix
     given = read_distances(job.input.matrix, tick, job.input.matrix_options())
