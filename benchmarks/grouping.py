@@ -37,7 +37,7 @@ def _hdbscan(matrix: Floats, size: int) -> Ints:
     return np.where(found < 0, -1 - np.arange(len(found)), found)
 
 
-def _grades(matrix: Floats, groups: list[str], trees: dict[str, Ints]) -> dict[tuple[str, str], float]:
+def _scores(matrix: Floats, groups: list[str], trees: dict[str, Ints]) -> dict[tuple[str, str], float]:
     """Return each method's agreement, its adjusted Rand index and its number of clusters, where it has them."""
     true_count = len(set(groups))
     clusterings = {focus: clusters_of(matrix, joins)[0] for focus, joins in trees.items()}
@@ -62,14 +62,14 @@ def _on_subset(matrix: Floats, groups: list[str], seed: int) -> dict[tuple[str, 
     kept = np.sort(np.random.default_rng(seed).choice(len(groups), int(_SHARE * len(groups)), replace=False))
     part, limits = matrix[np.ix_(kept, kept)], {"overall": 2, "neighbours": None}
     trees = {f: from_edges(ncdtree.build_tree(part, focus=f, seed=seed, max_rounds=limits[f]).edges) for f in _FOCI}
-    return _grades(part, [groups[item] for item in kept], trees)
+    return _scores(part, [groups[item] for item in kept], trees)
 
 
 def compare(name: str) -> None:
     """Print one collection's table. Whole ones get the default job; on subsets, `overall` stops after two rounds."""
     matrix, groups = _labelled(name)
     jobs = {focus: launch(matrix, 2, f"search.focus={focus}") for focus in _FOCI}
-    whole, parts = _grades(matrix, groups, {f: job.record.tree.joins for f, job in jobs.items()}), defaultdict(list)
+    whole, parts = _scores(matrix, groups, {f: job.record.tree.joins for f, job in jobs.items()}), defaultdict(list)
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as cores:  # OpenMP hangs after a fork
         for grades in cores.map(functools.partial(_on_subset, matrix, groups), range(_SUBSETS)):
             for key, value in grades.items():

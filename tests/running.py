@@ -30,7 +30,7 @@ MPIEXEC = shlex.split(
 PATIENCE = 300  # seconds after which a command counts as hung
 
 
-class Heard(Log):
+class RecordedLog(Log):
     def __init__(self):
         self.lines = []
 

@@ -10,12 +10,12 @@ print([sizes(weight, np.array([[2, 3], [1, 4]]))[-1].item() for weight in weight
 """
 DESCEND = """
 import numpy as np
-from ncdtree.search.descent import enliven, sweep
+from ncdtree.search.descent import to_mutable, sweep
 from ncdtree.tree.score import problem_of
 rng = np.random.default_rng(0)
 comb = np.array([(leaf, 57 + leaf if leaf > 2 else 1) for leaf in range(2, 60)], np.int32)
 for upper in np.triu(rng.random((20, 60, 60)), 1):
-    tree = enliven(problem := problem_of(upper + upper.T), comb)
+    tree = to_mutable(problem := problem_of(upper + upper.T), comb)
     print(sweep(problem, tree, np.arange(1, 60), np.zeros(118, bool)), tree.cut.tolist())
 """
 

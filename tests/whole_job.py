@@ -22,12 +22,12 @@ def linger(owner, name, seconds):
     setattr(owner, name, lambda *arguments: (time.sleep(seconds), function(*arguments))[1])
 
 checkpoints._WORK_PER_SAVE, record._SMALL_VIEWS = 2, 0
-convert.kept = lambda path: None  # every launch converts its scores
+convert.read_cached = lambda path: None  # every launch converts its scores
 linger(encode, "encode_files", 0.002)
 linger(Slices, "compute", 0.04)
 linger(distances, "measure", 0.03)
 linger(support, "replicate", 0.1)
-linger(support, "transfers", 0.05)
+linger(support, "transfer_distances", 0.05)
 from ncdtree.cli import main
 main()
 """
@@ -73,7 +73,7 @@ def assert_same(output, unbroken):
     assert record.status == "complete"
     assert np.array_equal(record.matrix, unbroken.matrix)
     for view, other in zip(record.views.values(), unbroken.views.values(), strict=True):
-        assert np.array_equal(*(each.evening or each.matrix for each in (view, other)))
+        assert np.array_equal(*(each.normalisation or each.matrix for each in (view, other)))
         assert np.array_equal(view.most_shared, other.most_shared)
     assert (record.tree.newick, record.tree.score) == (unbroken.tree.newick, unbroken.tree.score)
     assert [row[2:] for row in record.progress.history] == [row[2:] for row in unbroken.progress.history]

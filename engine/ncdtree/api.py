@@ -26,7 +26,7 @@ from ncdtree.errors import InputError
 from ncdtree.formats.matrices.read import checked, table_of
 from ncdtree.formats.reading import content_of
 from ncdtree.model.record import Pairs, Record
-from ncdtree.model.tree import Support, as_repeatability
+from ncdtree.model.tree import Support, repeatability_values
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.stages.bounds import find_bounds
@@ -36,7 +36,7 @@ from ncdtree.pipeline.stages.distances.structure import matrix_warnings
 from ncdtree.pipeline.stages.reading.encode import encode_sources, finish_encoding
 from ncdtree.pipeline.stages.reading.new_record import files_record
 from ncdtree.pipeline.stages.reading.packed_items import PackedItems, pack
-from ncdtree.pipeline.stages.search import search, search_rehearsals
+from ncdtree.pipeline.stages.search import search, search_warm_ups
 from ncdtree.pipeline.stages.support import find_support
 from ncdtree.report.options import outgroup
 from ncdtree.store.atomic import write_bytes
@@ -163,7 +163,7 @@ def build_tree(
     given = checked(table)
     _pass_on(given.warnings + ([] if source else matrix_warnings(given.matrix)))
     run.record = Record(given.labels, given.groups, given.matrix)
-    compile_kernels(run, "the search", search_rehearsals(run.settings.search, len(given.labels)))  # off its clock
+    compile_kernels(run, "the search", search_warm_ups(run.settings.search, len(given.labels)))  # off its clock
     search(run, given.matrix, find_bounds(run, given.matrix))
     if replicates and source:
         made_with, items, run.record.pairs = source
@@ -220,7 +220,7 @@ def draw(
     drawn = tree.tree if isinstance(tree, Result) else tree
     if drawn is None:
         raise InputError("this result has no tree yet")
-    numbers = None if drawn.repeatability is None else as_repeatability(drawn.repeatability)
+    numbers = None if drawn.repeatability is None else repeatability_values(drawn.repeatability)
     if drawn.support is not None and drawn.transfer_support is not None:
         numbers = Support(drawn.replicates, drawn.support, drawn.transfer_support).shown()
     subject = Subject(from_edges(drawn.edges), drawn.labels, drawn.groups, numbers, drawn.score)._replace(

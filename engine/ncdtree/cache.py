@@ -10,7 +10,7 @@ from pathlib import Path
 _DIGEST = 32  # bytes of SHA-256, which lead each file
 
 
-def keep(path: Path, data: bytes) -> None:
+def write_cached(path: Path, data: bytes) -> None:
     """Write a file of the cache, if there is room."""
     partial = path.with_name(f".{uuid.uuid4().hex}")
     try:
@@ -21,7 +21,7 @@ def keep(path: Path, data: bytes) -> None:
             partial.unlink()
 
 
-def kept(path: Path) -> bytes | None:
+def read_cached(path: Path) -> bytes | None:
     """Return a file of the cache, or None unless it is there and whole."""
     try:
         data = path.read_bytes()

@@ -56,7 +56,7 @@ def tight_helper(function: Function) -> Function:
     return cast(Function, numba.njit(**_ALWAYS, _nrt=False, forceinline=True)(function))
 
 
-class Rehearsal(NamedTuple):
+class WarmUp(NamedTuple):
     """A call that reaches some kernels, on input too small to take any time."""
 
     call: Callable[[], object]
@@ -79,10 +79,10 @@ class _Watcher(event.Listener):  # type: ignore[misc]
         return
 
 
-def compile_by(rehearsals: Iterable[Rehearsal], stopping: Callable[[], bool]) -> bool:
+def warm_up_kernels(warm_ups: Iterable[WarmUp], stopping: Callable[[], bool]) -> bool:
     """Compile or load the kernels that these reach, and tell if all are ready. Only compiling asks `stopping`."""
     with contextlib.suppress(_Interrupted), event.install_listener("numba:run_pass", _Watcher(stopping)):
-        for rehearsal in rehearsals:
-            rehearsal.call()
+        for warm_up in warm_ups:
+            warm_up.call()
         return True
     return False

@@ -11,7 +11,7 @@ import numba
 from llvmlite import binding
 from numba.core.serialize import dumps
 
-from ncdtree.cache import keep, kept, usable_folder
+from ncdtree.cache import read_cached, usable_folder, write_cached
 
 
 class KernelFiles:
@@ -26,11 +26,11 @@ class KernelFiles:
 
     def save(self, key: object, code: Any) -> None:
         """Keep compiled code, if there is room."""
-        keep(self._path(key), dumps(code))
+        write_cached(self._path(key), dumps(code))
 
     def load(self, key: object) -> Any:
         """Return compiled code, or None unless it is there and whole."""
-        data = kept(self._path(key))
+        data = read_cached(self._path(key))
         return pickle.loads(data) if data else None
 
     def _path(self, key: object) -> Path:

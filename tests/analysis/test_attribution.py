@@ -11,7 +11,7 @@ from ncdtree.analysis import attribution
 from ncdtree.analysis.attribution import Attributor
 from ncdtree.store.write import write_record
 from tests import make
-from tests.running import Heard, run_here
+from tests.running import RecordedLog, run_here
 
 
 def blobs(n, apart, seed=0):
@@ -117,7 +117,7 @@ def test_versions_flatter_the_test_unless_they_share_a_work(cli, tmp_path):
         run_here(make.job(tmp_path, {"manifest": "m.csv", "encoding": "style"}), log=log)
         return json.loads(cli("evaluate", tmp_path / "out/result.h5", "--json").out)
 
-    log = Heard()
+    log = RecordedLog()
     for k in range(36):
         (tmp_path / f"{k}.mid").write_bytes(make.midi(make.tune(k // 2, (-7, -3, -1, 2, 4, 5))[: 200 - 5 * (k % 2)]))
     flattered, honest = evaluated("path,group,note"), evaluated("path,group,work")

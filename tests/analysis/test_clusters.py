@@ -48,16 +48,16 @@ def test_nearness_and_affinity_heed_neither_scale_nor_an_items_own_offset():
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("toll", [0.1, 0.8])
-def test_the_partition_is_the_best_of_all_into_sides_of_edges(seed, toll):
+@pytest.mark.parametrize("resolution", [0.1, 0.8])
+def test_the_partition_is_the_best_of_all_into_sides_of_edges(seed, resolution):
     matrix = make.point_matrix(9, seed, dimensions=2)
     joins = random_tree(9, np.random.default_rng(seed)) if seed % 2 else from_edges(ncdtree.build_tree(matrix).edges)
     near, sides = slow_nearness(matrix), _Sides(matrix, joins)
 
     def worth(partition):
-        return sum(near[pair] - toll for side in partition for pair in combinations(side, 2))
+        return sum(near[pair] - resolution for side in partition for pair in combinations(side, 2))
 
-    found = [sides.leaves(side) for side in sides.best_partition(toll)]
+    found = [sides.leaves(side) for side in sides.best_partition(resolution)]
     assert sorted(np.concatenate(found)) == list(range(9))
     assert worth(found) == pytest.approx(max(map(worth, partitions(sides_of(joins), frozenset(range(9))))))
 

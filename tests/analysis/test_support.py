@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.evolved import RATES, evolved, graded, noise
-from ncdtree.analysis.support import likeness, support_of, transfers
+from ncdtree.analysis.support import cluster_jaccard, support_of, transfer_distances
 from ncdtree.distance.resample import block_count, draw_half, resampled
 from ncdtree.tree.topology import random_tree, spans
 
@@ -19,7 +19,7 @@ def test_the_grades_are_those_of_plain_sets(n):
     joins, others = random_tree(n, rng), [random_tree(n, rng) for _ in range(6)]
     own = sides(joins)[: 2 * n - 3]
     moved = np.array([[min(len(side ^ other) for other in sides(tree)) for side in own] for tree in others])
-    support = support_of(joins, [transfers(joins, tree) for tree in others])
+    support = support_of(joins, [transfer_distances(joins, tree) for tree in others])
     assert support.splits.tolist() == [np.mean([side in sides(tree) for tree in others]) for side in own]
     smaller = np.array([min(len(side), n - len(side)) for side in own])
     assert support.transfer[smaller > 1] == pytest.approx(
@@ -30,13 +30,13 @@ def test_the_grades_are_those_of_plain_sets(n):
     cluster = rng.permutation(n) % 3 + 1
     members = [set(np.flatnonzero(cluster == number).tolist()) for number in (1, 2, 3)]
     best = [max(len(own & side) / len(own | side) for side in sides(others[0])) for own in members]
-    assert likeness(cluster, others[0]) == pytest.approx(best)
+    assert cluster_jaccard(cluster, others[0]) == pytest.approx(best)
 
 
 @pytest.mark.parametrize(("n", "name"), [(200, "support"), (201, "transfer support")])
 def test_a_large_tree_shows_transfer_support(n, name):
     joins = random_tree(n, np.random.default_rng(0))
-    assert support_of(joins, [transfers(joins, joins)]).shown().name == name
+    assert support_of(joins, [transfer_distances(joins, joins)]).shown().name == name
 
 
 @pytest.mark.parametrize("length", [0, 1, 50, 200, 10_000])

@@ -9,7 +9,7 @@ from ncdtree.collection.manifest import read_manifest
 from ncdtree.errors import InputError
 from ncdtree.formats.table import ANYTHING, MUSIC
 from tests import make
-from tests.running import Heard, run_here
+from tests.running import RecordedLog, run_here
 
 
 def touch(folder, *names):
@@ -99,7 +99,7 @@ def test_every_unusable_file_is_listed_at_once_or_skipped_and_recorded(music_job
         assert cause in str(error.value)
     assert not list((music_job.parent / "out").iterdir())
 
-    log = Heard()
+    log = RecordedLog()
     record = run_here(music_job, "input.on_error=skip", log=log)
     assert (len(record.labels), len(record.skipped)) == (10, 6)
     assert "cut.mid: track 1 is cut short" in record.files.warnings[record.labels.index("cut")]
@@ -165,7 +165,7 @@ def test_a_folder_can_be_one_item(tmp_path):
 
 def test_a_jobs_own_output_is_never_its_input(tmp_path):
     make.texts(tmp_path, 5, 600)
-    job, log = make.job(tmp_path, {"paths": ".", "encoding": "raw"}), Heard()
+    job, log = make.job(tmp_path, {"paths": ".", "encoding": "raw"}), RecordedLog()
     run_here(job)
     run_here(job, log=log)
     assert "already complete" in log

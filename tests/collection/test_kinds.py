@@ -12,7 +12,7 @@ from benchmarks.evolved import evolved
 from ncdtree.errors import InputError
 from tests import make, scores
 from tests.disk.test_packed import PACKERS, archive_of
-from tests.running import Heard, command, run_here
+from tests.running import RecordedLog, command, run_here
 
 GENOMES = {f"g{k}": b">g%d about\n%s\n" % (k, sequence[:2_000]) for k, sequence in enumerate(evolved(0.01, 0)[0][:6])}
 
@@ -66,7 +66,7 @@ def test_a_job_that_ran_before_keeps_its_items_and_hears_of_the_rest(tmp_path):
     pieces = {f"m{k}.mid": as_midi(tune(k + 9)) for k in range(4)}
     extra = {"z.mid.gz": gzip.compress(as_midi(tune(20))), "x.zip": archive_of({"y.mid": as_midi(tune(21))}, "zip")}
     write(tmp_path / "in", mixed() | pieces | extra)
-    assert run(tmp_path, "in", log := Heard()).labels == ["m0", "m1", "m2", "m3"]
+    assert run(tmp_path, "in", log := RecordedLog()).labels == ["m0", "m1", "m2", "m3"]
     assert "passed over 8 files that input.formats: all would read" in log
     everything = run(tmp_path, "in", formats="all")
     assert len(everything.labels) == 12 and everything.groups[everything.labels.index("y")] == "x"

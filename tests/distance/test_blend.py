@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ncdtree.distance.blend import added, blend, blended_row, even, squash
+from ncdtree.distance.blend import added, blend, blended_row, normalise, sum_to_distances
 from tests import make
 
 
@@ -13,12 +13,12 @@ def slow_blend(views):
         spread = np.sqrt((centred**2).sum() / (n * (n - 1)))
         return centred / spread if spread > 1e-9 else 0 * centred
 
-    def evened(matrix, sizes):
+    def normalised(matrix, sizes):
         distances = standardised((matrix - 1) * np.maximum.outer(sizes, sizes) / np.sqrt(np.outer(sizes, sizes)))
         spread = np.maximum((distances**2).mean(axis=1), 1e-6) ** 0.25
         return standardised(distances / np.outer(spread, spread))
 
-    deviations = standardised(sum(evened(*view) for view in views))
+    deviations = standardised(sum(normalised(*view) for view in views))
     return (1 - np.eye(len(deviations))) / (1 + np.exp(-0.4 * (deviations + 6)))
 
 
@@ -33,13 +33,15 @@ def test_the_blend_in_place_follows_the_formula(n):
     assert blend(made_up_views(n)) == pytest.approx(slow_blend(made_up_views(n)), abs=1e-12)
 
 
-def test_a_new_row_by_the_evenings_is_nearly_that_of_a_new_blend():
-    views, total, evenings = made_up_views(300), None, []
+def test_a_new_row_by_the_normalisations_is_nearly_that_of_a_new_blend():
+    views, total, normalisations = made_up_views(300), None, []
     for matrix, sizes in views:
         known = matrix[:-1, :-1].copy()
-        evenings.append(even(known, sizes[:-1]))
+        normalisations.append(normalise(known, sizes[:-1]))
         total = added(total, known)
-    spread = squash(total)
-    row = blended_row([(m[-1, :-1], sizes, e.scaled(spread)) for (m, sizes), e in zip(views, evenings, strict=True)])
+    spread = sum_to_distances(total)
+    row = blended_row(
+        [(m[-1, :-1], sizes, e.scaled(spread)) for (m, sizes), e in zip(views, normalisations, strict=True)]
+    )
     exact = slow_blend(views)[-1, :-1]
     assert np.abs(row - exact).max() < 0.1 * exact.std()

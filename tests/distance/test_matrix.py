@@ -16,7 +16,7 @@ from ncdtree.distance.compressors import COMPRESSORS, Bzip2, Gzip, Phrases
 from ncdtree.distance.tiles import blocks, tile_work, tiles, work_of
 from ncdtree.formats.matrices.read import read_matrix
 from tests import make, slow
-from tests.running import Heard, run_here
+from tests.running import RecordedLog, run_here
 
 
 def contents(folder):
@@ -148,7 +148,7 @@ def test_reuse_computes_only_the_new_pairs(text_job, tmp_path):
 
 
 def test_warnings_name_long_tiny_and_duplicate_items_once(text_job, tmp_path):
-    folder, log = tmp_path / "texts/dialect0", Heard()
+    folder, log = tmp_path / "texts/dialect0", RecordedLog()
     (folder / "long").write_bytes(np.random.default_rng(0).bytes(40_000))
     (folder / "tiny").write_bytes(b"a few words")
     shutil.copy(folder / "text0000", folder / "twin")
@@ -186,7 +186,9 @@ def test_a_compressor_that_misses_a_near_copy_within_its_window_is_warned_of(tmp
     assert (record.matrix[0, 1] > 0.9, len(warned)) == (is_blind, is_blind)
     for warning in warned:
         assert f"{name} at level {level} puts" in warning and warning.endswith(("6 gives 0.00", "6 gives 0.01"))
-        assert warning in record.files.warnings[:2] and warning in estimate(load_job(job, []), Heard())["warnings"]
+        assert (
+            warning in record.files.warnings[:2] and warning in estimate(load_job(job, []), RecordedLog())["warnings"]
+        )
 
 
 def test_bzip2s_block_is_counted_after_its_runs_are_shortened():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.evolved import evolved, noise
-from ncdtree.encodings.strands import glance, on_other_strand, turned
+from ncdtree.encodings.strands import on_other_strand, reverse_complement, sketch_of
 from ncdtree.store.read import read_record
 from tests import make
 from tests.running import command, run_here
@@ -13,17 +13,17 @@ KIN = evolved(0.01, 0)[0][:7]
 
 
 def with_turned(sequences, places):
-    return [turned(sequence) if k in places else sequence for k, sequence in enumerate(sequences)]
+    return [reverse_complement(sequence) if k in places else sequence for k, sequence in enumerate(sequences)]
 
 
 def test_the_reverse_complement():
-    assert (turned(b"AACGNR"), turned(b"AACGU")) == (b"YNCGTT", b"ACGUU")
+    assert (reverse_complement(b"AACGNR"), reverse_complement(b"AACGU")) == (b"YNCGTT", b"ACGUU")
 
 
 @pytest.mark.parametrize("places", [[], [0], [1, 4, 6], [2, 8], [3, 5, 7, 11]])
 def test_the_few_of_each_family_are_found_and_no_stranger(places):
     sequences = [*KIN, *evolved(0.01, 1)[0][:5], *noise(2)[0][:4], b"MKVLE" * 99, b"AC"]
-    assert on_other_strand([*map(glance, with_turned(sequences, places))]) == places
+    assert on_other_strand([*map(sketch_of, with_turned(sequences, places))]) == places
 
 
 def test_a_job_warns_or_turns_them(cli, tmp_path):

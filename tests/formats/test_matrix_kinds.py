@@ -9,7 +9,7 @@ import pytest
 
 from ncdtree.errors import InputError
 from ncdtree.formats.matrices.read import MatrixOptions, read_matrix
-from ncdtree.formats.matrices.sense import look_like_similarities
+from ncdtree.formats.matrices.similarity import look_like_similarities
 from tests import make
 from tests.disk.test_packed import PACKERS, archive_of
 from tests.running import run_here, tool

@@ -34,13 +34,13 @@ def _misbehaving(data):
 
 @pytest.fixture
 def misbehaving(monkeypatch, tmp_path):
-    convert.dismiss()
+    convert.stop_worker()
     monkeypatch.setattr(convert, "WORKER", ["-m", "tests.formats.test_worker"])
     monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[2]))
     monkeypatch.setattr(convert, "LEAST_SECONDS", 1)
     monkeypatch.setattr(convert, "_folder", lambda: tmp_path)
     yield
-    convert.dismiss()
+    convert.stop_worker()
 
 
 def test_a_score_that_misbehaves_is_one_unusable_file(misbehaving):

@@ -36,14 +36,14 @@ def test_one_seed_gives_one_result_on_any_number_of_ranks(tmp_path):
 
 @pytest.fixture(scope="module")
 def large_job(tmp_path_factory):
-    """Return a job with large views and a brisk search on neighbours, and its result on one rank."""
+    """Return a job with large views and short rounds on neighbours, and its result on one rank."""
     folder = tmp_path_factory.mktemp("large")
     make.tunes(folder / "music", 480, length=40)
     job = make.job(folder, {"paths": "music", "encoding": "style"}, search={"focus": "neighbours", "max_rounds": 3})
     return job, run_here(job)
 
 
-def test_large_views_and_a_brisk_search_on_neighbours_give_one_result_too(large_job):
+def test_large_views_and_short_rounds_on_neighbours_give_one_result_too(large_job):
     job, alone = large_job
     record, _ = on_ranks(job, 3)
     assert record.has_large_views and np.array_equal(record.matrix, alone.matrix)

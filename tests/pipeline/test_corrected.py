@@ -11,7 +11,7 @@ from ncdtree.formats import table
 from ncdtree.formats.midi import MIDI
 from ncdtree.store.write import write_record
 from tests import make
-from tests.running import Heard, run_here
+from tests.running import RecordedLog, run_here
 
 
 @pytest.fixture(params=["piano-roll", "style"])
@@ -37,7 +37,7 @@ def stored_by_a_misreading_version(job, status):
 def test_an_unfinished_one_computes_those_pairs_again(cli, job):
     stored_by_a_misreading_version(job, "searching")
     cli("check", job)
-    record = run_here(job, log=(log := Heard()))
+    record = run_here(job, log=(log := RecordedLog()))
     assert "computed again: steps1" in log and record.pairs.computed == 8 * len(record.views)
     unbroken = run_here(job, restart=True)
     assert np.array_equal(record.matrix, unbroken.matrix) and record.tree.newick == unbroken.tree.newick
@@ -45,7 +45,7 @@ def test_an_unfinished_one_computes_those_pairs_again(cli, job):
 
 def test_a_finished_one_stays_and_place_says_so(cli, job):
     stored_by_a_misreading_version(job, "complete")
-    run_here(job, log=(log := Heard()))
+    run_here(job, log=(log := RecordedLog()))
     assert "nothing to do" in log
     printed = cli("place", job.parent / "out/result.h5", job.parent / "music/leaps/leaps0.mid", "--json")
     found = json.loads(printed.out)

@@ -14,7 +14,7 @@ from ncdtree.report import page
 from ncdtree.store import claim
 from ncdtree.store.read import read_record
 from tests import make
-from tests.running import Heard, command, data_of, run_here
+from tests.running import RecordedLog, command, data_of, run_here
 
 
 @pytest.mark.parametrize(
@@ -31,7 +31,7 @@ def test_stops_at_any_point_end_in_the_unbroken_result(tmp_path, monkeypatch, n,
     job = make.job(tmp_path, {"paths": "music"}, search={"max_rounds": 4})
     unbroken = run_here(job, *overrides)
     shutil.rmtree(tmp_path / "out")
-    monkeypatch.setattr(team, "_LOOK_EVERY", 0)
+    monkeypatch.setattr(team, "_POLL_EVERY", 0)
     stages, best, looks, stride = set(), 0, 20, 1
     while True:
         counter = itertools.count()
@@ -57,7 +57,7 @@ def test_stops_at_any_point_end_in_the_unbroken_result(tmp_path, monkeypatch, n,
 
 
 def test_a_finished_job_is_left_alone_and_a_larger_budget_carries_it_on(tmp_path):
-    job, log = make.job(tmp_path, make.random_matrix(70, 0), search={"max_rounds": 2}), Heard()
+    job, log = make.job(tmp_path, make.random_matrix(70, 0), search={"max_rounds": 2}), RecordedLog()
     run_here(job)
     output = tmp_path / "out/result.h5"
     before = output.read_bytes()
@@ -100,14 +100,14 @@ def test_a_requeued_job_restarts_once(music_job, monkeypatch):
         run_here(music_job, "search.seed=5", restart=True, stop=lambda: "SIGUSR1")
     monkeypatch.setenv("SLURM_RESTART_COUNT", "1")
     assert run_here(music_job, "search.seed=5", restart=True).progress.seed == 5
-    log = Heard()
+    log = RecordedLog()
     run_here(music_job, "search.seed=5", restart=True, log=log)
     assert "already complete" in log
 
 
 def test_files_may_move_but_not_change(music_job):
     run_here(music_job)
-    moved, log = (music_job.parent / "music").rename(music_job.parent / "moved"), Heard()
+    moved, log = (music_job.parent / "music").rename(music_job.parent / "moved"), RecordedLog()
     run_here(music_job, f"input.paths={moved}", log=log)
     assert "already complete" in log
     (moved / "steps/steps1.mid").write_bytes(make.midi(make.tune(77)))
@@ -203,7 +203,7 @@ def test_a_full_disk_keeps_the_last_good_file_and_tells_the_tree(tmp_path):
 
 def test_a_failure_to_draw_costs_no_result(music_job, monkeypatch):
     monkeypatch.setattr(page, "lay_out", lambda *_: 1 / 0)
-    log = Heard()
+    log = RecordedLog()
     assert run_here(music_job, log=log).status == "complete"
     assert "the page was not written" in log and (music_job.parent / "out/result.nwk").exists()
 

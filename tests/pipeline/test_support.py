@@ -12,7 +12,7 @@ from ncdtree.model import record as records
 from ncdtree.pipeline.stages import support
 from ncdtree.store.read import read_record
 from tests import make
-from tests.running import Heard, command, run_here
+from tests.running import RecordedLog, command, run_here
 
 
 @pytest.fixture
@@ -46,7 +46,7 @@ def test_support_is_added_and_raised_with_no_work_repeated(job, made):
     assert made == list(range(8))
     assert (raised.pairs, raised.progress.history) == (plain.pairs, plain.progress.history)
     for fewer in (8, 2, 0):
-        assert grades(run_here(job, f"support.replicates={fewer}", log=(log := Heard()))) == grades(raised)
+        assert grades(run_here(job, f"support.replicates={fewer}", log=(log := RecordedLog()))) == grades(raised)
         assert "nothing to do" in log
     assert grades(run_here(job, "support.replicates=8", restart=True)) == grades(raised)
     assert 0 <= raised.tree.support.splits.min() < raised.tree.support.splits.max() == 1

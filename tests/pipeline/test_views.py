@@ -21,7 +21,7 @@ from ncdtree.store import disk_use, view_files
 from ncdtree.store.read import read_record
 from ncdtree.store.view_files import ViewFiles
 from tests import make
-from tests.running import Heard, run_here
+from tests.running import RecordedLog, run_here
 
 DROP = "distance.keep_views=false"
 
@@ -39,7 +39,7 @@ def whole(job, monkeypatch):
     shutil.rmtree(job.parent / "out")
     monkeypatch.setattr(record_module, "_SMALL_VIEWS", 0)
     monkeypatch.setattr(checkpoints, "_WORK_PER_SAVE", 0)
-    monkeypatch.setattr(team, "_LOOK_EVERY", 0)
+    monkeypatch.setattr(team, "_POLL_EVERY", 0)
     monkeypatch.setattr(Indexed, "widest", 12)
     return record
 
@@ -104,7 +104,7 @@ def test_a_lost_or_damaged_view_is_computed_again(job, whole, cli):
     lost.unlink()
     damaged.write_bytes(damaged.read_bytes()[:-100])
     assert "folder of its views" in cli("place", output, job.parent / "music/steps/steps0.mid", status=2).err
-    record = run_here(job, log=(log := Heard()))
+    record = run_here(job, log=(log := RecordedLog()))
     assert_same(record, whole)
     assert record.pairs.computed == 276 * 12 and f"{damaged}: the file is damaged" in log
 
@@ -155,9 +155,9 @@ def test_rank_0_never_holds_all_views(tmp_path, monkeypatch, overrides):
 
 def test_a_large_result_is_announced_before_any_work(job, monkeypatch):
     monkeypatch.setattr(disk_use, "LARGE_RESULT", 20_000)
-    run_here(job, log=(log := Heard()))
+    run_here(job, log=(log := RecordedLog()))
     assert log.lines[2].startswith("the result will take 50.7 kB") and "distance.keep_views: false" in log.lines[2]
-    run_here(job, DROP, restart=True, log=(log := Heard()))
+    run_here(job, DROP, restart=True, log=(log := RecordedLog()))
     assert "will take" not in log
 
 

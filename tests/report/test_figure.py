@@ -9,7 +9,7 @@ from matplotlib.transforms import Affine2D
 
 import ncdtree
 from ncdtree.analysis.clusters import clusters_of
-from ncdtree.model.tree import as_repeatability
+from ncdtree.model.tree import repeatability_values
 from ncdtree.report.figure import Subject, draw_figure
 from ncdtree.report.layout import lay_out
 from ncdtree.report.marks import group_marks
@@ -44,7 +44,7 @@ def subject(n, count=None, group="group {}"):
         joins,
         labels,
         groups,
-        as_repeatability(np.ones(2 * n - 3)),
+        repeatability_values(np.ones(2 * n - 3)),
         0.9,
         *clusters_of(make.point_matrix(n, 0), joins, count),
     )

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ncdtree.search.descent import descend, enliven, freeze, sweep
+from ncdtree.search.descent import descend, freeze, sweep, to_mutable
 from ncdtree.search.exact import optimum
 from ncdtree.search.fusion import fuse
 from ncdtree.search.insertion import best_edge
@@ -59,7 +59,7 @@ def test_each_turn_is_priced_as_the_quartets_say(seed, penalty):
 def test_every_subtree_moves_to_its_best_place_at_the_quoted_price(seed, penalty):
     n = 6 + seed % 5
     problem, joins, rng = setting(n, seed, penalty)
-    tree, moves = enliven(problem, joins), 0
+    tree, moves = to_mutable(problem, joins), 0
     for node in rng.permutation(np.arange(1, 2 * n - 2)).tolist():
         for outward in (True, False) if node % 2 else (False, True):
             parent = int(tree.parent[node])
@@ -144,7 +144,7 @@ def test_a_new_leaf_goes_to_the_cheapest_edge(seed, penalty):
 def test_rows_stay_true_through_moves_and_evictions():
     n = 90
     problem, joins, rng = setting(n, 0, 0.0)
-    tree, held = enliven(problem, joins), 0
+    tree, held = to_mutable(problem, joins), 0
     tree = tree._replace(rows=tree.rows[:3], owner=tree.owner[:3])
     for node in rng.integers(1, 2 * n - 2, 400):
         sweep(problem, tree, np.array([node]), np.zeros(2 * n - 2, bool))

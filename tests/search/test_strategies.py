@@ -9,7 +9,7 @@ from ncdtree.pipeline.stages.search import budget
 from ncdtree.pipeline.stages.search.budget import budget_of
 from ncdtree.search.chain import Chain, stream
 from ncdtree.search.exact import optimum
-from ncdtree.search.fast import Fast, brisk
+from ncdtree.search.fast import Fast, short_rounds
 from ncdtree.search.progress import Progress, Round
 from ncdtree.tree.newick import to_newick
 from ncdtree.tree.score import problem_of, scored
@@ -107,8 +107,8 @@ def test_repeatability_counts_independent_descents(tmp_path):
 
 
 def test_among_many_items_the_default_ends_when_gains_are_negligible(tmp_path, monkeypatch):
-    monkeypatch.setitem(budget._BRISK_ABOVE, "overall", 100)
-    monkeypatch.setitem(budget._BRISK_PATIENCE, "overall", 4 * 1_500)
+    monkeypatch.setitem(budget._SHORT_ROUNDS_ABOVE, "overall", 100)
+    monkeypatch.setitem(budget._SHORT_ROUNDS_PATIENCE, "overall", 4 * 1_500)
     job = make.job(tmp_path, make.point_matrix(250, 0, dimensions=12))
     short, long = (run_here(job, f"search.patience={rounds}", restart=True) for rounds in ("auto", 4))
     scores = [row.score for row in short.progress.history]
@@ -118,11 +118,11 @@ def test_among_many_items_the_default_ends_when_gains_are_negligible(tmp_path, m
     assert short.progress.history[-1].trees_examined < long.progress.history[-1].trees_examined / 2
 
 
-def test_more_chains_make_a_brisk_round_shorter():
+def test_more_chains_make_a_short_round_shorter_still():
     problem = problem_of(make.point_matrix(500, 0))
     best, work = scored(problem, from_edges(ncdtree.build_tree(problem.matrix, max_rounds=1).edges)), {}
     for chains in (8, 64):
-        strategy = Fast(problem, chains, brisk(500, chains, 0.0))
+        strategy = Fast(problem, chains, short_rounds(500, chains, 0.0))
         rounds = [strategy.advance(Chain(k, rounds=1), best, stream(0, k, 1), lambda: False) for k in range(8)]
         work[chains] = sum(chain.examined for chain in rounds)
     assert work[64] < work[8] / 3

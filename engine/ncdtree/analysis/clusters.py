@@ -1,8 +1,8 @@
 """Part a tree into clusters, each all the leaves on one side of an edge.
 
-A cluster is worth the sum, over its pairs, of their nearness less a toll. For each toll, the best partition is a
-dynamic programme. Of those partitions, the one is taken that best compresses a random walk along the affinities: the
-map equation of Rosvall and Bergstrom (PNAS, 2008).
+A cluster is worth the sum, over its pairs, of their nearness less a resolution, as in the constant Potts model. For
+each resolution, the best partition is a dynamic programme. Of those partitions, the one is taken that best compresses a
+random walk along the affinities: the map equation of Rosvall and Bergstrom (PNAS, 2008).
 """
 
 from collections import Counter, defaultdict
@@ -14,13 +14,13 @@ import numpy as np
 from ncdtree.analysis.affinity import Nearness, affinity
 from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.errors import InputError
-from ncdtree.jit import Rehearsal, kernel
+from ncdtree.jit import WarmUp, kernel
 from ncdtree.tree.score import cuts, problem_of, sizes
 from ncdtree.tree.topology import spans
 
-_TOLLS = 0.15 * 1.15 ** np.arange(26)  # in standard deviations, up to 5
+_RESOLUTIONS = 0.15 * 1.15 ** np.arange(26)  # in standard deviations, up to 5
 _MARKOV_TIME = 1.5  # steps of the walk for each code word; at 1, a family's closest variants come out apart
-CLUSTERS_REHEARSAL = Rehearsal(lambda: clusters_of(1 - np.eye(4), np.array([(1, 2), (3, 4)], np.int32)), 1)
+CLUSTERS_WARM_UP = WarmUp(lambda: clusters_of(1 - np.eye(4), np.array([(1, 2), (3, 4)], np.int32)), 1)
 
 
 class Summary(NamedTuple):
@@ -51,7 +51,7 @@ def clusters_of(matrix: Floats, joins: Ints, count: int | None = None) -> tuple[
     members: list[Ints] = [np.arange(n)]
     if count != 1:
         sides = _Sides(matrix, joins)
-        candidates = [sides.best_partition(toll) for toll in _TOLLS.tolist()]
+        candidates = [sides.best_partition(resolution) for resolution in _RESOLUTIONS.tolist()]
         chosen = sides.tidied(min(candidates, key=sides.code_length))
         if count is not None:
             chosen = sides.brought_to(min([chosen, *candidates], key=lambda found: abs(len(found) - count)), count)
@@ -94,9 +94,9 @@ class _Sides:
         below = slice(first[side % self._nodes], first[side % self._nodes] + size[side % self._nodes])
         return np.sort(leaves[below] if side < self._nodes else np.delete(leaves, below))
 
-    def best_partition(self, toll: float) -> list[int]:
+    def best_partition(self, resolution: float) -> list[int]:
         """Return the two or more sides that part the leaves and are worth most."""
-        worth = self._within - toll * self._pairs
+        worth = self._within - resolution * self._pairs
         split = _split_where_better(worth, self._wholes, self._parts).tolist()
         edge = 1 + int(np.argmax(worth[1 : self._nodes] + worth[self._nodes + 1 :]))
         pending = [edge, edge + self._nodes]
@@ -111,7 +111,7 @@ class _Sides:
         return float(_x_log_x(exits.sum()) + self._code[partition].sum())
 
     def tidied(self, partition: list[int]) -> list[int]:
-        """Join clusters that meet while that shortens the code. One toll for all frays the loosest clusters."""
+        """Join clusters that meet while that shortens the code. One resolution for all splits loose ones too far."""
         chosen, exits = set(partition), self._exits[partition].sum()
         for whole, parts in self._joined.items():
             if chosen.issuperset(parts):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ncdtree.analysis.clusters import clusters_of
 from ncdtree.analysis.neighbours import mutual_pairs, nearest_of
-from ncdtree.analysis.support import likeness
+from ncdtree.analysis.support import cluster_jaccard
 from ncdtree.model.record import Record
 from ncdtree.model.tree import Findings
 from ncdtree.tree.lengths import branch_lengths
@@ -28,5 +28,5 @@ def cut_into(record: Record, count: int) -> None:
     cluster, typical = clusters_of(record.matrix, record.tree.joins, count)
     stability = None
     if record.tree.support:
-        stability = np.mean([likeness(cluster, tree) for _, tree in sorted(record.replicates.items())], axis=0)
+        stability = np.mean([cluster_jaccard(cluster, tree) for _, tree in sorted(record.replicates.items())], axis=0)
     record.findings = replace(findings_of(record), cluster=cluster, typical=typical, stability=stability)

@@ -60,9 +60,9 @@ def near_duplicates(matrix: Floats, nearest: Nearest, hashes: list[str] | None =
     return sets
 
 
-def outliers(loneliness: Floats, at_least: int) -> list[tuple[int, bool]]:
-    """Return the loneliest items, the most so first, each with whether it lies beyond the fence. All that do are in."""
-    low, high = np.quantile(loneliness, (0.25, 0.75))
-    beyond = loneliness > high + _FENCE * (high - low)
-    loneliest = np.argsort(-loneliness, kind="stable")[: max(at_least, beyond.sum())]
-    return list(zip(loneliest.tolist(), beyond[loneliest].tolist(), strict=True))
+def outliers(isolation: Floats, at_least: int) -> list[tuple[int, bool]]:
+    """Return the most isolated items in order, each with whether it lies beyond the fence. All that do are in."""
+    low, high = np.quantile(isolation, (0.25, 0.75))
+    beyond = isolation > high + _FENCE * (high - low)
+    most_isolated = np.argsort(-isolation, kind="stable")[: max(at_least, beyond.sum())]
+    return list(zip(most_isolated.tolist(), beyond[most_isolated].tolist(), strict=True))

@@ -10,20 +10,20 @@ from ncdtree.model.tree import Support
 from ncdtree.tree.topology import leaf_count, spans
 
 
-def transfers(joins: Ints, replicate: Ints) -> Ints:
+def transfer_distances(joins: Ints, replicate: Ints) -> Ints:
     """Return for each row of `to_edges` the fewest leaves that must change sides to give a split of the replicate."""
     leaves, first, size = spans(joins)
     return _closest_sides(np.argsort(leaves), first[1:], size[1:], replicate)[0]
 
 
 def support_of(joins: Ints, moved: Sequence[Ints]) -> Support:
-    """Sum up the `transfers` to each replicate. A split is never farther from one than its smaller side less a leaf."""
+    """Sum up the `transfer_distances` to each replicate. None exceeds a split's smaller side less a leaf."""
     size = spans(joins)[2][1:]
     farthest = np.maximum(np.minimum(size, leaf_count(joins) - size) - 1, 1)
     return Support(len(moved), np.mean(np.equal(moved, 0), axis=0), 1 - np.mean(moved, axis=0) / farthest)
 
 
-def likeness(cluster: Ints, replicate: Ints) -> Floats:
+def cluster_jaccard(cluster: Ints, replicate: Ints) -> Floats:
     """Return each cluster's Jaccard index with the most alike subtree of a replicate. Its mean is the stability."""
     if (size := np.bincount(cluster)[1:]).size == 1:  # the whole tree, which is no side of an edge
         return np.ones(1)
@@ -33,11 +33,11 @@ def likeness(cluster: Ints, replicate: Ints) -> Floats:
 
 @kernel
 def _closest_sides(place: Ints, first: Ints, size: Ints, joins: Ints) -> tuple[Ints, Floats]:
-    """Hold each set of leaves, a run of places, against both sides of all edges: least difference, most likeness."""
+    """Compare each set of leaves, a run of places, with both sides of all edges: least difference, best Jaccard."""
     n = len(place)
-    held, shared = np.ones(2 * n - 2, np.int64), np.empty(2 * n - 2, np.int64)
+    below, shared = np.ones(2 * n - 2, np.int64), np.empty(2 * n - 2, np.int64)
     for row in range(n - 2):
-        held[n + row] = held[joins[row, 0]] + held[joins[row, 1]]
+        below[n + row] = below[joins[row, 0]] + below[joins[row, 1]]
     differences, indices = np.empty(len(size), np.int64), np.empty(len(size))
     for number in range(len(size)):
         count = size[number]
@@ -47,8 +47,8 @@ def _closest_sides(place: Ints, first: Ints, size: Ints, joins: Ints) -> tuple[I
             shared[n + row] = shared[joins[row, 0]] + shared[joins[row, 1]]
         least, most = n, 0.0
         for node in range(2 * n - 2):
-            union = count + held[node] - shared[node]
+            union = count + below[node] - shared[node]
             least = min(least, union - shared[node], n - union + shared[node])
-            most = max(most, shared[node] / union, (count - shared[node]) / (n - held[node] + shared[node]))
+            most = max(most, shared[node] / union, (count - shared[node]) / (n - below[node] + shared[node]))
         differences[number], indices[number] = least, most
     return differences, indices

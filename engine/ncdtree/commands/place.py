@@ -121,8 +121,8 @@ def _extended(record: Record, settings: Settings, known: Sequence[EncodedItem], 
     views, rows = list(record.views.values()), _new_rows(record, settings, known, new)
     if len(views) == 1:
         return _with_row(record.matrix, rows[0][0])
-    if evenings := [view.evening for view in views if view.evening]:
-        return _with_row(record.matrix, blended_row([(*row, e) for row, e in zip(rows, evenings, strict=True)]))
+    if normalisations := [view.normalisation for view in views if view.normalisation]:
+        return _with_row(record.matrix, blended_row([(*row, e) for row, e in zip(rows, normalisations, strict=True)]))
     grown = ((_with_row(view.matrix, row), sizes) for view, (row, sizes) in zip(views, rows, strict=True))
     return blend(grown, settings.encoding().weights)
 

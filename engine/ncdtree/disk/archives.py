@@ -66,7 +66,7 @@ class Archive:
                     self._rationed.sips = False
 
     def _list_zip(self) -> None:
-        self._rationed = _Rationed(self._file)
+        self._rationed = _SizeLimitedFile(self._file)
         self._zip = zipfile.ZipFile(cast(IO[bytes], self._rationed))
         self._rationed.listed = True
         for entry in self._zip.infolist():
@@ -128,7 +128,7 @@ def _explained() -> Iterator[None]:
         raise InputError(f"it is damaged, or not what its name says: {reason(error)}") from error
 
 
-class _Rationed:
+class _SizeLimitedFile:
     """A zip file, which refuses to hand out a list of members that is too long."""
 
     def __init__(self, file: IO[bytes]) -> None:

@@ -1,4 +1,4 @@
-"""One distance from the NCDs of several views. Each view is evened, added to a sum, and then no longer needed.
+"""One distance from the NCDs of several views. Each view is normalised, added to a sum, and then no longer needed.
 
 The distances are relative to the collection: adding items moves them a little. All work is done in place, a band of
 rows at a time, since a matrix can take gigabytes.
@@ -17,32 +17,32 @@ _SLOPE, _MIDPOINT = 0.4, -6.0
 _SUMMED_AT_ONCE = 1 << 15
 
 
-class Evening(NamedTuple):
-    """What evening a view did to each item's distances, which is enough to do the same for a new item."""
+class Normalisation(NamedTuple):
+    """What normalising a view did to each item's distances, which is enough to do the same for a new item."""
 
     mean: Floats  # taken off first
     divisor: Floats
     remaining_mean: Floats  # taken off last
 
-    def scaled(self, spread: float) -> "Evening":
-        """Return the evening that also divides by a spread. With none, nothing is left."""
+    def scaled(self, spread: float) -> "Normalisation":
+        """Return the normalisation that also divides by a spread. With none, nothing is left."""
         divisor = self.divisor * spread if spread else np.full_like(self.divisor, np.inf)
-        return Evening(self.mean, divisor, self.remaining_mean / (spread or np.inf))
+        return Normalisation(self.mean, divisor, self.remaining_mean / (spread or np.inf))
 
 
 def blend(views: Iterable[tuple[Floats, Ints]], weights: Sequence[float] = ()) -> Floats:
     """Return distances between 0 and 1, given each view's NCDs, which are overwritten, and compressed sizes."""
     total = None
     for number, (matrix, sizes) in enumerate(views):
-        even(matrix, sizes, weights[number] if weights else 1.0)
+        normalise(matrix, sizes, weights[number] if weights else 1.0)
         total = added(total, matrix)
     assert total is not None
-    squash(total)
+    sum_to_distances(total)
     return total
 
 
-def even(matrix: Floats, sizes: Ints, weight: float = 1.0) -> Evening:
-    """Even out the effect of length in a view's distances.
+def normalise(matrix: Floats, sizes: Ints, weight: float = 1.0) -> Normalisation:
+    """Take the effect of length out of a view's distances, and standardise them.
 
     1 - NCD is what two items share over the larger one's size; over the sizes' geometric mean, a short piece can
     be near a long one. Then each item's distances are given one mean and a more even spread, which is `weight`.
@@ -57,11 +57,11 @@ def even(matrix: Floats, sizes: Ints, weight: float = 1.0) -> Evening:
     remaining_mean, last_spread = _standardise(matrix)
     if weight != 1:
         matrix *= weight
-    return Evening(mean, spread * first_spread**0.5, remaining_mean).scaled(last_spread / weight)
+    return Normalisation(mean, spread * first_spread**0.5, remaining_mean).scaled(last_spread / weight)
 
 
 def most_shared(matrix: Floats, sizes: Ints) -> Floats:
-    """Return the most that each item shares with any other in a view. Evening hides how little that may be."""
+    """Return the most that each item shares with any other in a view. Normalising hides how little that may be."""
     root, most = np.sqrt(np.maximum(sizes, 1)), []
     for rows in bands(matrix):
         shared = -_over_geometric_mean(matrix[rows], root[rows], root)
@@ -70,13 +70,13 @@ def most_shared(matrix: Floats, sizes: Ints) -> Floats:
     return np.concatenate(most)
 
 
-def added(total: Floats | None, evened: Floats) -> Floats:
+def added(total: Floats | None, normalised: Floats) -> Floats:
     """Return the sum with one more view, in the memory of the first."""
-    return evened if total is None else np.add(total, evened, out=total)
+    return normalised if total is None else np.add(total, normalised, out=total)
 
 
-def squash(total: Floats) -> float:
-    """Turn the sum of the evened views into distances, and return the spread that it had."""
+def sum_to_distances(total: Floats) -> float:
+    """Turn the sum of the normalised views into distances, and return the spread that it had."""
     spread = _standardise(total)[1]
     for rows in bands(total):
         total[rows] = _logistic(total[rows])
@@ -84,17 +84,17 @@ def squash(total: Floats) -> float:
     return spread
 
 
-def blended_row(views: Sequence[tuple[Floats, Ints, Evening]]) -> Floats:
+def blended_row(views: Sequence[tuple[Floats, Ints, Normalisation]]) -> Floats:
     """Return a new item's distances, as if adding it moved no others.
 
-    Each view gives the item's NCDs, all compressed sizes with its own last, and an evening scaled by `squash`'s spread.
+    Each view gives the item's NCDs, all compressed sizes with its own last, and its scaled normalisation.
     """
     total = np.zeros(len(views[0][0]))
-    for distances, sizes, evening in views:
+    for distances, sizes, normalisation in views:
         root = np.sqrt(np.maximum(sizes, 1))
-        row = _over_geometric_mean(distances[None], root[-1:], root[:-1])[0] - evening.mean
+        row = _over_geometric_mean(distances[None], root[-1:], root[:-1])[0] - normalisation.mean
         row -= row.mean()
-        row = row / (evening.divisor * max((row**2).mean(), 1e-12) ** 0.25) - evening.remaining_mean
+        row = row / (normalisation.divisor * max((row**2).mean(), 1e-12) ** 0.25) - normalisation.remaining_mean
         total += row - row.mean()
     return _logistic(total)
 

@@ -22,10 +22,10 @@ from ncdtree.arrays import Ints
 from ncdtree.distance import alignment
 from ncdtree.distance.bzip2.item import block_bytes
 from ncdtree.distance.bzip2.pairs import PairLengths
+from ncdtree.distance.lru_cache import LruCache
 from ncdtree.distance.phrase_index import pair_sizes
 from ncdtree.distance.phrases import phrases
-from ncdtree.distance.recent import Recent
-from ncdtree.jit import Rehearsal
+from ncdtree.jit import WarmUp
 from ncdtree.version import __version__
 
 
@@ -49,7 +49,7 @@ class Compressor(ABC):
         """Return C(x + y) by a quicker way that is just as exact, or None if there is none for this pair."""
         return None
 
-    def rehearsals(self) -> list[Rehearsal]:
+    def warm_ups(self) -> list[WarmUp]:
         """Return the calls that reach the kernels of its shortcut."""
         return []
 
@@ -102,8 +102,8 @@ class Bzip2(Compressor):
     def shortcut(self, x: bytes, y: bytes) -> int | None:
         return self._pairs(x, y)
 
-    def rehearsals(self) -> list[Rehearsal]:
-        return [Rehearsal(lambda: self.shortcut(b"compress once, reuse", b"for every pair after"), 13)]
+    def warm_ups(self) -> list[WarmUp]:
+        return [WarmUp(lambda: self.shortcut(b"compress once, reuse", b"for every pair after"), 13)]
 
     @property
     def window(self) -> int:
@@ -125,7 +125,7 @@ class Gzip(Compressor):
 
     def __init__(self, level: int | None = None) -> None:
         super().__init__(level)
-        self._primed = Recent(self._prime, self._STATE) if _is_zlib_proper() else None
+        self._primed = LruCache(self._prime, self._STATE) if _is_zlib_proper() else None
 
     def size(self, data: bytes) -> int:
         return len(zlib.compress(data, self.level, wbits=-15))
@@ -239,8 +239,8 @@ class Phrases(Indexed):
     def all_pairs(self, rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
         return pair_sizes(rows, columns, self.level)
 
-    def rehearsals(self) -> list[Rehearsal]:
-        return [Rehearsal(lambda: self.all_pairs([b"x"], [b"y"]), 2)]
+    def warm_ups(self) -> list[WarmUp]:
+        return [WarmUp(lambda: self.all_pairs([b"x"], [b"y"]), 2)]
 
 
 class EditScript(Indexed):
@@ -256,8 +256,8 @@ class EditScript(Indexed):
         apart = np.add.outer(*([self.size(item) for item in side] for side in (rows, columns)))
         return np.asarray(apart - alignment.savings(rows, columns))
 
-    def rehearsals(self) -> list[Rehearsal]:
-        return [Rehearsal(lambda: self.all_pairs([bytes(4)], [bytes(4)]), 3)]
+    def warm_ups(self) -> list[WarmUp]:
+        return [WarmUp(lambda: self.all_pairs([bytes(4)], [bytes(4)]), 3)]
 
 
 def by_blocks(compressor: Compressor, shortcuts: bool) -> TypeGuard[Indexed]:

@@ -60,12 +60,12 @@ def blocks(sizes: Ints, matrix: Floats, width: int) -> Iterator[Tile]:
 
 def runs_of(sizes: Ints, width: int) -> list[Ints]:
     """Cut the items into runs of at most `width`, each with no more than an index can hold."""
-    runs, first, held = list[Ints](), 0, 0
+    runs, first, total = list[Ints](), 0, 0
     for item, size in enumerate(sizes.tolist()):
-        if item > first and (item - first == width or held + size > _BLOCK_SIZE):
+        if item > first and (item - first == width or total + size > _BLOCK_SIZE):
             runs.append(np.arange(first, item))
-            first, held = item, 0
-        held += size
+            first, total = item, 0
+        total += size
     runs.append(np.arange(first, len(sizes)))
     return runs
 

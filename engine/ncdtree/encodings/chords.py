@@ -89,8 +89,8 @@ def _hear(pitches: Ints, chord: Ints, stop: Ints, sounding: Sounding, heard_unti
         heard_until[pitch] = max(heard_until[pitch], stop[note])
 
 
-def held(values: Ints, limit: int) -> Ints:
-    """Hold values to ±limit, and count them from 0."""
+def clip(values: Ints, limit: int) -> Ints:
+    """Clip values to ±limit, and count them from 0."""
     return np.minimum(np.maximum(values, -limit), limit) + limit
 
 

@@ -8,7 +8,7 @@ from ncdtree.arrays import Bytes
 from ncdtree.distance.compressors import Compressor
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
-from ncdtree.formats.format import Format, Warned
+from ncdtree.formats.format import Format, HasWarnings
 from ncdtree.formats.reading import format_of
 
 
@@ -53,7 +53,7 @@ class Encoding:
             return self.joint_step(items, labels, fixed, **self.options)
         return list(items)
 
-    def _item(self, content: Warned) -> EncodedItem:
+    def _item(self, content: HasWarnings) -> EncodedItem:
         views = self.make_views(content, **self.options)
         traits = self.make_traits(content, views).tobytes() if self.make_traits else b""
         return EncodedItem(views, content.warnings, traits)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.item import EncodedItem
-from ncdtree.encodings.strands import glance, on_other_strand, turned
+from ncdtree.encodings.strands import on_other_strand, reverse_complement, sketch_of
 from ncdtree.formats.format import Symbols
 from ncdtree.formats.table import ANYTHING, SEQUENCES
 from ncdtree.limits import MIN_ITEMS
@@ -26,11 +26,11 @@ def _to_one_strand(
     """Turn the sequences to the strand of their kin, or only warn if a sample of them needs it."""
     result, usable = list(items), [number for number, item in enumerate(items) if item.views]
     numbers = usable if strand == "same" else _sample(usable, sum(len(items[k].views[0]) for k in usable))
-    places = on_other_strand([glance(items[k].views[0]) for k in numbers], sum(number < fixed for number in numbers))
+    places = on_other_strand([sketch_of(items[k].views[0]) for k in numbers], sum(number < fixed for number in numbers))
     found = [numbers[place] for place in places]
     if strand == "same":
         for number in found:
-            result[number] = items[number].with_views(turned(items[number].views[0]))
+            result[number] = items[number].with_views(reverse_complement(items[number].views[0]))
     elif found:
         other = listing([labels[number] for number in found])
         warning = (

@@ -15,27 +15,27 @@ _WORD, _SKETCH, _PIECE = 16, 2_000, 1 << 21  # letters; words that stand for a s
 _BEYOND_CHANCE = 3.0  # standard deviations
 
 
-class Glance(NamedTuple):
+class Sketch(NamedTuple):
     """What stands for a sequence."""
 
     digest: bytes
     sketch: Ints
 
 
-def glance(sequence: bytes) -> Glance:
+def sketch_of(sequence: bytes) -> Sketch:
     """Sum up a sequence in a size that does not grow with it."""
-    return Glance(hashlib.sha256(sequence).digest(), _sketch(sequence))
+    return Sketch(hashlib.sha256(sequence).digest(), _least_words(sequence))
 
 
-def turned(sequence: bytes) -> bytes:
+def reverse_complement(sequence: bytes) -> bytes:
     """Return the reverse complement."""
     other = sequence.translate(_COMPLEMENT)[::-1]
     return other.replace(b"T", b"U") if b"U" in sequence and b"T" not in sequence else other
 
 
-def on_other_strand(sequences: Sequence[Glance], settled: int = 0) -> list[int]:
-    """Return the sequences that share more words with their kin when they are turned. The first `settled` stay."""
-    order = sorted(range(len(sequences)), key=lambda k: (k >= settled, sequences[k].digest))
+def on_other_strand(sequences: Sequence[Sketch], fixed: int = 0) -> list[int]:
+    """Return the sequences that share more words with their kin when they are turned. The first `fixed` stay."""
+    order = sorted(range(len(sequences)), key=lambda k: (k >= fixed, sequences[k].digest))
     seen, placed = dict[int, tuple[int, int]](), dict[int, tuple[int, int]]()  # a family, and a sense of 1 or -1
     for patient in (True, False):  # one with no kin so far waits, since a later one may link it
         for k in (k for k in order if k not in placed):
@@ -44,8 +44,8 @@ def on_other_strand(sequences: Sequence[Glance], settled: int = 0) -> list[int]:
             votes = sum(theirs * ours for (_, theirs), ours in shared)
             if votes**2 > _BEYOND_CHANCE**2 * len(shared):
                 family = Counter(family for (family, _), _ in shared).most_common(1)[0][0]
-                placed[k] = family, 1 if votes > 0 or k < settled else -1
-            elif patient and placed and k >= settled:
+                placed[k] = family, 1 if votes > 0 or k < fixed else -1
+            elif patient and placed and k >= fixed:
                 continue
             family, sense = placed.setdefault(k, (k, 1))
             for word in words:
@@ -53,12 +53,10 @@ def on_other_strand(sequences: Sequence[Glance], settled: int = 0) -> list[int]:
     usual = Counter[int]()
     for family, sense in placed.values():
         usual[family] += sense
-    return sorted(
-        k for k, (family, sense) in placed.items() if sense == (1 if usual[family] < 0 and not settled else -1)
-    )
+    return sorted(k for k, (family, sense) in placed.items() if sense == (1 if usual[family] < 0 and not fixed else -1))
 
 
-def _sketch(sequence: bytes) -> Ints:
+def _least_words(sequence: bytes) -> Ints:
     """Return the least hashes of a sequence's words, each signed by the strand on which it stands. Protein has none."""
     least = np.empty(0, np.int64)
     if 10 * len(sequence.translate(None, b"ACGTUN")) > len(sequence):

@@ -7,7 +7,7 @@ transposition, by tempo, and by the ticks per beat.
 import numpy as np
 
 from ncdtree.arrays import Bytes, Ints
-from ncdtree.encodings.chords import CLASSES, Score, doublings, held, rotated, score_of
+from ncdtree.encodings.chords import CLASSES, Score, clip, doublings, rotated, score_of
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.traits import traits_of
 from ncdtree.formats.notes import Piece
@@ -20,7 +20,7 @@ ONE_NOTE = 9 * 1 + 1  # in `texture`
 def intervals(score: Score) -> Ints:
     """The interval from each note to the next, over all tracks, and whether a new chord begins."""
     whole = score.whole
-    return np.asarray(held(np.diff(whole.notes.pitch), 48) + 128 * np.diff(whole.chord))
+    return np.asarray(clip(np.diff(whole.notes.pitch), 48) + 128 * np.diff(whole.chord))
 
 
 def figures(score: Score) -> Ints:
@@ -28,23 +28,23 @@ def figures(score: Score) -> Ints:
     parts = score.parts
     wait = np.diff(parts.onset[parts.chord])
     length = np.where(wait > 0, 1 + doublings(np.maximum(wait, 1) / score.pulse, 1, -1, 2), 0)
-    return _within(parts.part[parts.chord], held(np.diff(parts.notes.pitch), 20) + 41 * length)
+    return _within(parts.part[parts.chord], clip(np.diff(parts.notes.pitch), 20) + 41 * length)
 
 
 def melody(score: Score) -> Ints:
     """Within each track, the step of each chord's top note, and the chord's size."""
     parts = score.parts
-    return _within(parts.part, 4 * held(np.diff(parts.highest), 13) + np.minimum(parts.size[1:], 4) - 1)
+    return _within(parts.part, 4 * clip(np.diff(parts.highest), 13) + np.minimum(parts.size[1:], 4) - 1)
 
 
 def bass(score: Score) -> Ints:
     """Within each track, the step of each chord's lowest note."""
-    return _within(score.parts.part, held(np.diff(score.parts.lowest), 24))
+    return _within(score.parts.part, clip(np.diff(score.parts.lowest), 24))
 
 
 def skyline(score: Score) -> Ints:
     """The step of the highest sounding note."""
-    return held(np.diff(score.sounding.highest), 24)
+    return clip(np.diff(score.sounding.highest), 24)
 
 
 def harmony(score: Score) -> Ints:
@@ -72,7 +72,7 @@ def rhythm(score: Score) -> Ints:
 def dynamics(score: Score) -> Ints:
     """Each note's velocity, from the piece's median. With flat velocities this view says nothing."""
     velocity = score.whole.notes.velocity
-    return held((velocity - int(np.median(velocity))) // 2, 30)
+    return clip((velocity - int(np.median(velocity))) // 2, 30)
 
 
 _VIEWS = (intervals, figures, melody, bass, skyline, harmony, scales, texture, rhythm, dynamics)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ncdtree.arrays import Bytes, Ints
-from ncdtree.encodings.chords import Score, doublings, held, rotated
+from ncdtree.encodings.chords import Score, clip, doublings, rotated
 from ncdtree.formats.notes import Piece
 
 BINS = 127  # a prime, into which each trait's values are folded
@@ -51,5 +51,5 @@ def _times(piece: Piece, score: Score) -> Iterator[Ints]:
 
 def _touch(score: Score) -> Iterator[Ints]:
     whole, velocity = score.whole, score.whole.notes.velocity
-    yield from (velocity // 4, 12 * (velocity // 12) + whole.notes.pitch // 12, held(np.diff(velocity) // 3, 15))
-    yield held((np.diff(np.bincount(whole.chord, velocity) / whole.size) // 3).astype(np.int64), 12)
+    yield from (velocity // 4, 12 * (velocity // 12) + whole.notes.pitch // 12, clip(np.diff(velocity) // 3, 15))
+    yield clip((np.diff(np.bincount(whole.chord, velocity) / whole.size) // 3).astype(np.int64), 12)

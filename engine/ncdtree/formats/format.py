@@ -7,14 +7,14 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 MAX_ITEM_BYTES = 512 << 20
 
 
-class Warned(Protocol):
+class HasWarnings(Protocol):
     """What a reader returns: the file's content, with what was amiss in it."""
 
     @property
     def warnings(self) -> list[str]: ...
 
 
-Content = TypeVar("Content", bound=Warned)
+Content = TypeVar("Content", bound=HasWarnings)
 
 
 class Symbols(NamedTuple):

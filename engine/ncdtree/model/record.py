@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.arrays import Bytes, Floats, Ints
-from ncdtree.distance.blend import Evening
+from ncdtree.distance.blend import Normalisation
 from ncdtree.model.matrices import StoredMatrix, missing_pairs, unknown
 from ncdtree.model.tree import BestTree, Findings
 from ncdtree.search.progress import Progress
@@ -28,13 +28,13 @@ class Files:
 class View:
     """One view of the items, and its distances. An encoding with one view shares its matrix with the record.
 
-    A view that is not kept has no distances once they are in the blend, but has their evening instead.
+    A view that is not kept has no distances once they are in the blend, but has their normalisation instead.
     """
 
     encoded_size: Ints
     compressed_size: Ints
     distances: Floats | StoredMatrix | None
-    evening: Evening | None = None
+    normalisation: Normalisation | None = None
     most_shared: Floats | None = None  # by each item with any other, once a view of several is complete
 
     @property
@@ -54,7 +54,7 @@ class View:
 
     def forget(self) -> None:
         """Drop all that is known of the distances."""
-        self.distances, self.evening, self.most_shared = unknown(len(self.encoded_size)), None, None
+        self.distances, self.normalisation, self.most_shared = unknown(len(self.encoded_size)), None, None
 
 
 def are_large(views: int, n: int) -> bool:
@@ -97,7 +97,7 @@ class Record:
     works: list[str] | None = None  # of each item, if a manifest names any
     traits: Bytes | None = None  # item x trait x bin, if the encoding has them
     views: dict[str, View] = field(default_factory=dict)
-    view_sum: Floats | None = None  # of the evened views that are not kept, until all are in it
+    view_sum: Floats | None = None  # of the normalised views that are not kept, until all are in it
     skipped: list[Skipped] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     pairs: Pairs = field(default_factory=Pairs)

@@ -10,7 +10,7 @@ from ncdtree.tree.bounds import Bounds
 _SPLITS_SHOWN_UP_TO = 200  # items; in a larger tree one stray leaf spoils most deep splits
 
 
-class Numbers(NamedTuple):
+class BranchValues(NamedTuple):
     """The numbers that a tree's edges carry where it is shown."""
 
     values: Floats  # for each row of `to_edges`
@@ -18,9 +18,11 @@ class Numbers(NamedTuple):
     meaning: str
 
 
-def as_repeatability(values: Floats) -> Numbers:
+def repeatability_values(values: Floats) -> BranchValues:
     """Name the shares of descents."""
-    return Numbers(values, "repeatability", "the share of independent descents with the split; it is not confidence")
+    return BranchValues(
+        values, "repeatability", "the share of independent descents with the split; it is not confidence"
+    )
 
 
 @dataclass(frozen=True)
@@ -31,13 +33,13 @@ class Support:
     splits: Floats  # the share of replicates with the very split
     transfer: Floats  # that of Lemoine and others (Nature, 2018)
 
-    def shown(self, kind: str | None = None) -> Numbers:
+    def shown(self, kind: str | None = None) -> BranchValues:
         """Return `splits` or `transfer`, by default as the tree's size suggests."""
         source = f"{self.replicates:,} replicates of resampled items"
         if kind == "splits" or (kind is None and len(self.splits) <= 2 * _SPLITS_SHOWN_UP_TO - 3):
-            return Numbers(self.splits, "support", f"the share of {source} whose tree has the split")
+            return BranchValues(self.splits, "support", f"the share of {source} whose tree has the split")
         meaning = f"1 less the share of the smaller side that has to move to give the split, over {source}"
-        return Numbers(self.transfer, "transfer support", meaning)
+        return BranchValues(self.transfer, "transfer support", meaning)
 
 
 @dataclass(frozen=True)
@@ -57,13 +59,13 @@ class BestTree:
     focus_score: float | None = None  # less the penalty, where the focus is on neighbours
     support: Support | None = None
 
-    def numbers(self, kind: str | None = None) -> Numbers | None:
+    def numbers(self, kind: str | None = None) -> BranchValues | None:
         """Return what the edges show: support if there is any, of this kind, and else repeatability."""
         if self.support:
             return self.support.shown(kind)
         if kind:
             raise InputError("it has no support; run its job again with --set support.replicates=100")
-        return None if self.repeatability is None else as_repeatability(self.repeatability)
+        return None if self.repeatability is None else repeatability_values(self.repeatability)
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ import numpy as np
 from mpi4py import MPI
 
 from ncdtree.errors import Stopped
+from ncdtree.parallel.heartbeat import Heartbeat
 from ncdtree.parallel.link import Wait
-from ncdtree.parallel.watch import Watch
 
 _SHARE_FROM = 8 << 20  # bytes; smaller arrays are copied, which asks nothing of /dev/shm
 _PIECE = 256 << 20  # MPI counts in 32 bits
@@ -37,7 +37,7 @@ class MpiLink:
         self._sending: deque[MPI.Request] = deque()
         self._arriving: defaultdict[int, deque[tuple[int, MPI.Request]]] = defaultdict(deque)
         self._windows: list[MPI.Win] = []
-        self._watch: Watch | None = None
+        self._heartbeat: Heartbeat | None = None
 
     def send(self, rank: int, tag: int, message: Any) -> None:
         self._sending.append(self._comm.isend(message, rank, tag))
@@ -63,21 +63,21 @@ class MpiLink:
         elif array is not None:
             copy[:] = array.reshape(-1).view(np.uint8)
         if self.node_leader:
-            _spread(self._leaders, copy)
+            _broadcast(self._leaders, copy)
         if not shared:
-            _spread(self._node, copy)
+            _broadcast(self._node, copy)
         wait(self._node.Ibarrier().Test)
         return np.ndarray(shape, dtype, copy)
 
     def watch(self, limit: float) -> None:
         if self.node_size < self.size and MPI.Query_thread() == MPI.THREAD_MULTIPLE:
-            self._watch = Watch(self._comm, limit, self._give_up)
+            self._heartbeat = Heartbeat(self._comm, limit, self._give_up)
 
     def close(self, wait: Wait) -> None:
         wait(self._sent)
         wait(self._comm.Ibarrier().Test)
-        if self._watch:
-            self._watch.end()
+        if self._heartbeat:
+            self._heartbeat.end()
         while self._windows:
             self._windows.pop().Free()
 
@@ -113,7 +113,7 @@ class MpiLink:
         return not self._sending
 
 
-def _spread(comm: MPI.Comm, array: np.ndarray) -> None:
+def _broadcast(comm: MPI.Comm, array: np.ndarray) -> None:
     """Broadcast a contiguous array of any size."""
     content = array.reshape(-1).view(np.uint8)
     for start in range(0, len(content), _PIECE):

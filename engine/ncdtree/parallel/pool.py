@@ -9,7 +9,7 @@ from ncdtree.parallel.team import RESULT, TASK, Team
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
-_AHEAD = 2  # tasks that a rank holds, so that it never waits for rank 0 to look at its mail
+_AHEAD = 2  # tasks that a rank holds, so that it never waits for rank 0 to poll for messages
 
 
 def share_out(
@@ -28,23 +28,23 @@ def share_out(
         started = time.monotonic()
         return work(task), team.rank, time.monotonic() - started
 
-    def book(task: Task, done: tuple[Outcome, int, float]) -> None:
+    def finish(task: Task, done: tuple[Outcome, int, float]) -> None:
         busy(done[1], done[2])
         collect(task, done[0])
 
     if team.is_root:
-        _Dispatcher(team, tasks(), book).run(timed)
+        _Dispatcher(team, tasks(), finish).run(timed)
         return
-    letters: list[tuple[int, Task | None]] = []
+    messages: list[tuple[int, Task | None]] = []
 
     def arrived() -> bool:
-        if letter := team.link.receive(TASK):
-            letters.append(letter)
-        return bool(letters)
+        if message := team.link.receive(TASK):
+            messages.append(message)
+        return bool(messages)
 
     while True:
         team.wait(arrived)
-        task = letters.pop()[1]
+        task = messages.pop()[1]
         if task is None:
             return
         team.link.send(0, RESULT, [] if team.stopping() else [timed(task)])
@@ -53,21 +53,21 @@ def share_out(
 class _Dispatcher(Generic[Task, Outcome]):
     def __init__(self, team: Team, tasks: Iterable[Task], collect: Callable[[Task, Outcome], None]) -> None:
         self._team, self._tasks, self._collect = team, iter(tasks), collect
-        self._held: dict[int, list[Task]] = {rank: [] for rank in range(1, team.size)}
+        self._assigned: dict[int, list[Task]] = {rank: [] for rank in range(1, team.size)}
         self._outstanding = 0
 
     def run(self, work: Callable[[Task], Outcome]) -> None:
         team = self._team
         task = self._next()
-        for rank in list(self._held) * _AHEAD:
+        for rank in list(self._assigned) * _AHEAD:
             self._hand_out(rank)
-        team.chore = self._take_results
+        team.on_poll = self._take_results
         while task is not None and not team.stopping():
             self._collect(task, work(task))
             task = self._next()
         team.wait(lambda: not self._outstanding)
-        team.chore = lambda: None
-        for rank in self._held:
+        team.on_poll = lambda: None
+        for rank in self._assigned:
             team.link.send(rank, TASK, None)
 
     def _next(self) -> Task | None:
@@ -75,14 +75,14 @@ class _Dispatcher(Generic[Task, Outcome]):
 
     def _hand_out(self, rank: int) -> None:
         if (task := self._next()) is not None:
-            self._held[rank].append(task)
+            self._assigned[rank].append(task)
             self._outstanding += 1
             self._team.link.send(rank, TASK, task)
 
     def _take_results(self) -> None:
-        while letter := self._team.link.receive(RESULT):
-            rank, outcomes = letter
-            task = self._held[rank].pop(0)
+        while message := self._team.link.receive(RESULT):
+            rank, outcomes = message
+            task = self._assigned[rank].pop(0)
             self._outstanding -= 1
             self._hand_out(rank)
             for outcome in outcomes:

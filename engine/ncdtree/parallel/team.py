@@ -19,7 +19,7 @@ T = TypeVar("T")
 TASK, RESULT, _NOTICE, _UP, _DOWN, _SCATTER = range(6)
 FAN = 8  # each rank hears from, and speaks to, at most this many in a level of a collective
 
-_LOOK_EVERY = 0.002  # seconds between two looks at the mail while working
+_POLL_EVERY = 0.002  # seconds between two polls for messages while working
 
 
 def children(rank: int, size: int) -> range:
@@ -38,9 +38,9 @@ class Team:
         self.time_is_up = False  # of the search
         self.walltime_at: float | None = None  # on rank 0's clock, which decides for all
         self.time_limit_at: float | None = None
-        self.chore: Callable[[], None] = lambda: None  # done now and then, whether working or waiting
+        self.on_poll: Callable[[], None] = lambda: None  # done now and then, whether working or waiting
         self._signal, self._limit_is_past = signal, False
-        self._next_look = 0.0
+        self._next_poll = 0.0
         self._notices = [0, 0]  # sent, received
         self._turn = 0  # counts collectives, so that one's messages are never taken for another's
         self._early: dict[tuple[int, int, Any], Any] = {}
@@ -49,9 +49,9 @@ class Team:
     def stopping(self) -> bool:
         """Tell whether to drop the work in hand. Call it often: it also keeps messages moving."""
         now = time.monotonic()
-        if now >= self._next_look:
-            self._next_look = now + _LOOK_EVERY
-            self._look(now)
+        if now >= self._next_poll:
+            self._next_poll = now + _POLL_EVERY
+            self._poll(now)
         return self.stop_reason is not None or self.time_is_up
 
     def request_stop(self, reason: str) -> None:
@@ -69,7 +69,7 @@ class Team:
         started = time.monotonic()
         while not done():
             now = time.monotonic()
-            self._look(now)
+            self._poll(now)
             time.sleep(min(0.00002 + (now - started) / 20, 0.01))
 
     def broadcast(self, value: T | None) -> T:
@@ -137,7 +137,7 @@ class Team:
         """Return rank 0's array on every rank, held once on each node if it is large."""
         return self.link.share(array, self.wait)
 
-    def node_by_node(self, work: Callable[[], object]) -> None:
+    def first_node_then_others(self, work: Callable[[], object]) -> None:
         """Do something on the ranks of rank 0's node, and once they are done on all the others."""
         for turn in (True, False):
             if self.link.on_first_node == turn:
@@ -151,10 +151,10 @@ class Team:
             counts = np.sum(self.gather(tuple(self._notices)), axis=0)
             if self.broadcast(self.is_root and counts[0] == counts[1]):
                 break
-            self._look(time.monotonic())
+            self._poll(time.monotonic())
         self.link.close(self.wait)
 
-    def _look(self, now: float) -> None:
+    def _poll(self, now: float) -> None:
         while notice := self.link.receive(_NOTICE):
             self._notices[1] += 1
             if notice[1] is None:
@@ -170,7 +170,7 @@ class Team:
         if self.time_limit_at is not None and now >= self.time_limit_at and not self.time_is_up:
             self.time_is_up = True
             self._notify(None)
-        self.chore()
+        self.on_poll()
 
     def _notify(self, reason: str | None) -> None:
         """Tell rank 0, or from there tell all. No reason means that the search's time is up."""
@@ -180,8 +180,8 @@ class Team:
 
     def _take(self, tag: int, key: int | None) -> Any:
         def arrived() -> bool:
-            while letter := self.link.receive(tag):
-                turn, sent_key, value = letter[1]
+            while message := self.link.receive(tag):
+                turn, sent_key, value = message[1]
                 self._early[tag, turn, sent_key] = value
             return (tag, self._turn, key) in self._early
 

@@ -58,7 +58,7 @@ def _review_views(job: Job, record: Record, log: Log) -> None:
         except DamagedError as error:
             log.warning(f"{error}, so the view {name} is computed again")
             view.forget()
-        if view.missing or not (job.distance.keep_views or view.evening):
+        if view.missing or not (job.distance.keep_views or view.normalisation):
             record.status = "distances"
 
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from ncdtree.analysis.clusters import CLUSTERS_REHEARSAL
+from ncdtree.analysis.clusters import CLUSTERS_WARM_UP
 from ncdtree.collection.sources import Found
 from ncdtree.config.load import load_job
 from ncdtree.config.schema import Job
@@ -14,15 +14,15 @@ from ncdtree.parallel.team import Team
 from ncdtree.pipeline import resume
 from ncdtree.pipeline.checkpoints import FileCheckpoints
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.stages.bounds import BOUNDS_REHEARSAL, find_bounds
+from ncdtree.pipeline.stages.bounds import BOUNDS_WARM_UP, find_bounds
 from ncdtree.pipeline.stages.compiling import compile_kernels
-from ncdtree.pipeline.stages.distances import distance_rehearsals, fill_matrix
+from ncdtree.pipeline.stages.distances import distance_warm_ups, fill_matrix
 from ncdtree.pipeline.stages.page import print_summary, write_tree_and_page
 from ncdtree.pipeline.stages.reading.encode import encode_sources, hash_sources
 from ncdtree.pipeline.stages.reading.finding import find_items
 from ncdtree.pipeline.stages.reading.new_record import files_record, matrix_record
 from ncdtree.pipeline.stages.reading.packed_items import PackedItems, pack
-from ncdtree.pipeline.stages.search import search, search_rehearsals
+from ncdtree.pipeline.stages.search import search, search_warm_ups
 from ncdtree.pipeline.stages.support import find_support
 from ncdtree.store.disk_use import size_warning
 from ncdtree.store.result_file import ResultFile
@@ -48,8 +48,8 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
             team.on_root(lambda: resume.go_on_after_search(run, job))
         else:
             n, lacks_pairs = team.on_root(lambda: (len(run.record.labels), run.record.status == "distances"))
-            rehearsals = [*(distance_rehearsals(job) if lacks_pairs else []), BOUNDS_REHEARSAL, CLUSTERS_REHEARSAL]
-            compile_kernels(run, "this job", rehearsals + search_rehearsals(job.search, n))
+            warm_ups = [*(distance_warm_ups(job) if lacks_pairs else []), BOUNDS_WARM_UP, CLUSTERS_WARM_UP]
+            compile_kernels(run, "this job", warm_ups + search_warm_ups(job.search, n))
             matrix = fill_matrix(run, items if lacks_pairs else None)
             items = items if job.support.replicates else None
             search(run, matrix, find_bounds(run, matrix))

@@ -22,7 +22,7 @@ from ncdtree.report.text import HOW_TO_READ, facts, overview
 from ncdtree.tree.bounds import random_tree_cost
 
 _MOST_POINTS = 1_000
-_LONELIEST = 3  # items that are listed even if none stands out
+_MOST_ISOLATED = 3  # items that are listed even if none stands out
 _SCRIPTS = ("elements", "common", "whole", "outline", "explore", "notable", "evaluation", "heat", "charts")
 
 
@@ -107,9 +107,9 @@ def _notable(record: Record) -> Content:
         return {"notable": None}
     nearest = nearest_of(record.matrix)
     shared = [view.most_shared for view in record.views.values() if view.most_shared is not None]
-    loneliness = -np.log(np.maximum(np.sum(shared, axis=0), 1e-9)) if shared else nearest.distance
+    isolation = -np.log(np.maximum(np.sum(shared, axis=0), 1e-9)) if shared else nearest.distance
     duplicates = near_duplicates(record.matrix, nearest, record.files.encoded_sha256 if record.files else None)
-    return {"notable": {"duplicates": duplicates, "outliers": outliers(loneliness, _LONELIEST)}}
+    return {"notable": {"duplicates": duplicates, "outliers": outliers(isolation, _MOST_ISOLATED)}}
 
 
 def _evaluation(record: Record) -> Content:

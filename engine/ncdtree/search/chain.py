@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from ncdtree.arrays import Ints
-from ncdtree.jit import Rehearsal
+from ncdtree.jit import WarmUp
 from ncdtree.tree.score import Problem, Scored
 
 Stopping = Callable[[], bool]
@@ -43,7 +43,7 @@ class Strategy(Protocol):
     def combine(self, trees: Sequence[Scored]) -> Scored:
         """Return a tree at least as good as each of these."""
 
-    def rehearsals(self) -> list[Rehearsal]:
+    def warm_ups(self) -> list[WarmUp]:
         """Return the calls that reach its kernels, given a tiny problem."""
 
     @staticmethod

@@ -6,7 +6,7 @@ import numpy as np
 
 from ncdtree.arrays import Flags, Ints
 from ncdtree.jit import kernel
-from ncdtree.search.regraft import Live, list_below, move_cluster, move_rest, price_cluster, price_rest
+from ncdtree.search.regraft import MutableTree, list_below, move_cluster, move_rest, price_cluster, price_rest
 from ncdtree.tree.score import Problem, Scored, cuts, scored, sizes
 from ncdtree.tree.topology import from_neighbours
 
@@ -22,7 +22,7 @@ def descend(
 ) -> tuple[Scored, int]:
     """Regraft until a sweep gains no more than `enough`, or `stopping()`; return the tree and the trees priced."""
     n = len(problem.weight)
-    tree = enliven(problem, joins)
+    tree = to_mutable(problem, joins)
     step = max(1, _SLICE // (2 * n))
     priced, gained = 0, np.inf
     while gained > enough:
@@ -38,7 +38,7 @@ def descend(
 
 
 @kernel
-def _queue(tree: Live, leaves: Ints) -> Ints:
+def _queue(tree: MutableTree, leaves: Ints) -> Ints:
     """List the nodes for a sweep: these leaves, which move most, and then each internal node after all below it."""
     n = len(leaves) + 1
     queue = np.empty(2 * n - 3, np.int64)
@@ -57,11 +57,11 @@ def _queue(tree: Live, leaves: Ints) -> Ints:
 
 
 @kernel
-def enliven(problem: Problem, joins: Ints) -> Live:
+def to_mutable(problem: Problem, joins: Ints) -> MutableTree:
     """Return a tree in the form that regrafting changes."""
     n = len(joins) + 2
     nodes = 2 * n - 2
-    tree = Live(
+    tree = MutableTree(
         np.zeros(nodes, np.uint32),
         np.zeros(nodes, np.uint32),
         np.zeros(nodes, np.uint32),
@@ -84,8 +84,8 @@ def enliven(problem: Problem, joins: Ints) -> Live:
 
 
 @kernel
-def freeze(tree: Live) -> Ints:
-    """Return the canonical joins of a live tree."""
+def freeze(tree: MutableTree) -> Ints:
+    """Return the canonical joins of a mutable tree."""
     nodes = len(tree.parent)
     neighbours = np.full((nodes, 3), -1, np.int32)
     for node in range(nodes):
@@ -96,7 +96,7 @@ def freeze(tree: Live) -> Ints:
 
 
 @kernel
-def sweep(problem: Problem, tree: Live, queue: Ints, carried: Flags) -> tuple[float, int]:
+def sweep(problem: Problem, tree: MutableTree, queue: Ints, carried: Flags) -> tuple[float, int]:
     """Move both sides of each queued node's edge to their best places; return the gain and the trees priced.
 
     A node that a move has `carried` elsewhere is out of the queue's order, so it waits for the next sweep.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.arrays import Ints
-from ncdtree.jit import Rehearsal
+from ncdtree.jit import WarmUp
 from ncdtree.search.chain import Chain, Stopping, better
 from ncdtree.search.descent import descend
 from ncdtree.search.fusion import fuse
@@ -18,14 +18,17 @@ from ncdtree.tree.topology import from_edges, random_tree
 
 # Each chain's role, by its number. None: it takes up the exchanged tree in every round. Otherwise it never
 # does, and starts afresh after this many rounds of not catching up; short lives find basins, long ones plumb them.
-_LIVES = (None, 0, 8, None, 24, 2, 16, 6)
+_RESTART_AFTER = (None, 0, 8, None, 24, 2, 16, 6)
 _CATCHING_UP = 0.9  # a round counts if it leaves less than this share of the gap to the best tree
 _DESCENTS_KEPT = 128  # for repeatability, over all chains
 
 # Work is counted in places priced. A round is about two descents, and a step has a fixed overhead.
 _ROUND_PER_PAIR, _ROUND_AT_LEAST, _STEP = 80, 600_000, 30_000
 _WHOLE_TREE_SHARE = 0.5  # of a round; sectors, which are small steps, fill the rest evenly
-_BRISK_ROUNDS, _MOST_SHARES = 2, 64  # all chains together do this many chains' work; a smaller share is below one step
+_SHORT_ROUND_CHAINS, _MOST_SHARES = (
+    2,
+    64,
+)  # all chains together do this many chains' work; a smaller share is below one step
 
 
 def round_work(n: int) -> int:
@@ -33,59 +36,59 @@ def round_work(n: int) -> int:
     return _ROUND_PER_PAIR * n**2 + _ROUND_AT_LEAST
 
 
-class Pace(NamedTuple):
+class Schedule(NamedTuple):
     """What the chains do with a round."""
 
-    lives: tuple[int | None, ...]
+    restart_after: tuple[int | None, ...]
     work: int  # of each chain
     whole_tree_work: float  # descents of the whole tree begin only below this
     enough: float  # such a descent ends with a sweep that gains no more
 
 
-def thorough(n: int) -> Pace:
-    """Return the pace that finds the best tree."""
-    return Pace(_LIVES, round_work(n), _WHOLE_TREE_SHARE * round_work(n), 0.0)
+def full_rounds(n: int) -> Schedule:
+    """Return the schedule that finds the best tree."""
+    return Schedule(_RESTART_AFTER, round_work(n), _WHOLE_TREE_SHARE * round_work(n), 0.0)
 
 
-def brisk(n: int, chains: int, negligible: float) -> Pace:
-    """Return the pace that soonest leaves only a negligible cost to gain, among thousands of items.
+def short_rounds(n: int, chains: int, negligible: float) -> Schedule:
+    """Return the schedule that soonest leaves only a negligible cost to gain, among thousands of items.
 
     All chains work on the exchanged tree, and share a fixed amount of work, so more of them make a round shorter.
     Each begins with one mutation, unless that alone would take longer than its share.
     """
-    work = _BRISK_ROUNDS * round_work(n) // min(max(chains, len(_LIVES)), _MOST_SHARES)
-    return Pace((None,), work, 1 if chains <= 2 * len(_LIVES) else 0, negligible)
+    work = _SHORT_ROUND_CHAINS * round_work(n) // min(max(chains, len(_RESTART_AFTER)), _MOST_SHARES)
+    return Schedule((None,), work, 1 if chains <= 2 * len(_RESTART_AFTER) else 0, negligible)
 
 
 class Fast:
     """The strategy."""
 
-    def __init__(self, problem: Problem, chains: int, pace: Pace | None = None) -> None:
+    def __init__(self, problem: Problem, chains: int, schedule: Schedule | None = None) -> None:
         self._problem = problem
         self._n = len(problem.weight)
-        self._pace = pace or thorough(self._n)
+        self._schedule = schedule or full_rounds(self._n)
         self._kept = math.ceil(_DESCENTS_KEPT / chains)
 
     def advance(self, chain: Chain, best: Scored | None, rng: np.random.Generator, stopping: Stopping) -> Chain:
         """Run a chain for one round."""
-        pace = self._pace
-        life = pace.lives[chain.number % len(pace.lives)]
-        start = best if life is None else self._own_tree(chain, best, life)
+        schedule = self._schedule
+        restart_after = schedule.restart_after[chain.number % len(schedule.restart_after)]
+        start = best if restart_after is None else self._own_tree(chain, best, restart_after)
         work = _Work(rng, stopping)
         # The first round is descents alone, and few, so that a tree is there early.
-        whole_tree_work = pace.whole_tree_work if chain.rounds else _WHOLE_TREE_SHARE * _ROUND_AT_LEAST
+        whole_tree_work = schedule.whole_tree_work if chain.rounds else _WHOLE_TREE_SHARE * _ROUND_AT_LEAST
         found = [] if start is None else [start]
         tree = start
         descents: tuple[Ints, ...] = ()
         while tree is None or work.under(whole_tree_work):
             if start is None or tree is None:
-                found.append(work.descend(self._problem, random_tree(self._n, rng), pace.enough))
+                found.append(work.descend(self._problem, random_tree(self._n, rng), schedule.enough))
                 if chain.number < _DESCENTS_KEPT and len(chain.descents + descents) < self._kept and not stopping():
                     descents += (found[-1].joins,)
             else:
-                found.append(work.descend(self._problem, _mutated(tree.joins, rng), pace.enough))
+                found.append(work.descend(self._problem, _mutated(tree.joins, rng), schedule.enough))
             tree = fuse(self._problem, found)
-        while chain.rounds and work.under(pace.work):
+        while chain.rounds and work.under(schedule.work):
             tree = self._improve_sector(tree, work)
 
         lag = 0
@@ -98,14 +101,14 @@ class Fast:
         """Fuse the trees."""
         return fuse(self._problem, trees)
 
-    def rehearsals(self) -> list[Rehearsal]:
+    def warm_ups(self) -> list[WarmUp]:
         """Return the calls that reach the kernels of descent, of fusion and of sectors."""
         problem, n, rng = self._problem, self._n, np.random.default_rng(0)
         comb = np.array([(leaf, n + leaf - 3 if leaf > 2 else 1) for leaf in range(2, n)], np.int32)
         return [
-            Rehearsal(lambda: _Work(rng, lambda: False).descend(problem, comb), 8),
-            Rehearsal(lambda: fuse(problem, [Scored(comb, np.zeros(2 * n - 2), 0.0)]), 3),
-            Rehearsal(lambda: contracted(problem, comb, random_sector(random_tree(n, rng), n, True, rng)), 4),
+            WarmUp(lambda: _Work(rng, lambda: False).descend(problem, comb), 8),
+            WarmUp(lambda: fuse(problem, [Scored(comb, np.zeros(2 * n - 2), 0.0)]), 3),
+            WarmUp(lambda: contracted(problem, comb, random_sector(random_tree(n, rng), n, True, rng)), 4),
         ]
 
     @staticmethod
@@ -113,9 +116,9 @@ class Fast:
         """Return the default patience: little where one descent is enough, or where rounds are long."""
         return max(6, min(n // 2, 30, 10_000_000 // n**2))
 
-    def _own_tree(self, chain: Chain, best: Scored | None, life: int) -> Scored | None:
+    def _own_tree(self, chain: Chain, best: Scored | None, restart_after: int) -> Scored | None:
         """Return the tree that an independent chain goes on from, or None if its lineage has run its course."""
-        if chain.joins is None or best is None or chain.lag >= life:
+        if chain.joins is None or best is None or chain.lag >= restart_after:
             return None
         tree = scored(self._problem, chain.joins)
         return tree if better(best, tree) else None

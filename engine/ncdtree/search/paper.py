@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ncdtree.arrays import Ints
-from ncdtree.jit import Rehearsal, kernel
+from ncdtree.jit import WarmUp, kernel
 from ncdtree.search.chain import ROUNDING, Chain, Stopping
 from ncdtree.search.mutations import full_mutation
 from ncdtree.tree.score import Problem, Scored, cost_from_cuts, cuts, scored
@@ -38,9 +38,9 @@ class Paper:
         """Return the best tree, the first on a tie."""
         return min(trees, key=lambda tree: tree.cost)
 
-    def rehearsals(self) -> list[Rehearsal]:
+    def warm_ups(self) -> list[WarmUp]:
         """Return the call that reaches its kernels."""
-        return [Rehearsal(lambda: self.advance(Chain(0), None, np.random.default_rng(0), lambda: False), 8)]
+        return [WarmUp(lambda: self.advance(Chain(0), None, np.random.default_rng(0), lambda: False), 8)]
 
     @staticmethod
     def patience(n: int, chains: int) -> int:

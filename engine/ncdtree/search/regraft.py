@@ -10,7 +10,7 @@ from ncdtree.jit import tight_helper, vector_helper
 from ncdtree.tree.score import Problem
 
 
-class Live(NamedTuple):
+class MutableTree(NamedTuple):
     """A tree that changes in place. All but `order`, `below`, `rows` and `owner` are indexed by node."""
 
     left: Ints
@@ -58,7 +58,7 @@ def turns(
 
 
 @vector_helper
-def _best_below(tree: Live, s: Pruned, node: int) -> tuple[float, float]:
+def _best_below(tree: MutableTree, s: Pruned, node: int) -> tuple[float, float]:
     """Return the least change of cost in carrying S from a node's edge into its left, and right, child."""
     c, d = tree.left[node], tree.right[node]
     onto_c, onto_d = turns(
@@ -68,7 +68,7 @@ def _best_below(tree: Live, s: Pruned, node: int) -> tuple[float, float]:
 
 
 @vector_helper
-def _price_downward(tree: Live, s: Pruned, nodes: Ints, count: int) -> None:
+def _price_downward(tree: MutableTree, s: Pruned, nodes: Ints, count: int) -> None:
     """Fill `reach` and `gain` for internal nodes listed parents first, given the leaves' `reach`."""
     for place in range(count - 1, -1, -1):
         node = nodes[unsigned(place)]
@@ -78,7 +78,7 @@ def _price_downward(tree: Live, s: Pruned, nodes: Ints, count: int) -> None:
 
 
 @tight_helper
-def _best_edge(tree: Live, s: Pruned, node: int) -> int:
+def _best_edge(tree: MutableTree, s: Pruned, node: int) -> int:
     """Follow `gain` down to the edge that it comes from."""
     while tree.gain[node] < 0:
         into_left, into_right = _best_below(tree, s, node)
@@ -87,7 +87,7 @@ def _best_edge(tree: Live, s: Pruned, node: int) -> int:
 
 
 @tight_helper
-def list_below(tree: Live, top: int, nodes: Ints) -> int:
+def list_below(tree: MutableTree, top: int, nodes: Ints) -> int:
     """List the internal nodes from `top` down, parents first, and return their number."""
     n = tree.rows.shape[1]
     nodes[0] = top
@@ -103,14 +103,14 @@ def list_below(tree: Live, top: int, nodes: Ints) -> int:
 
 
 @tight_helper
-def _drop_row(tree: Live, node: int) -> None:
+def _drop_row(tree: MutableTree, node: int) -> None:
     if tree.row[node] >= 0:
         tree.owner[tree.row[node]] = -1
         tree.row[node] = -1
 
 
 @tight_helper
-def _row_of(problem: Problem, tree: Live, top: int) -> int:
+def _row_of(problem: Problem, tree: MutableTree, top: int) -> int:
     """Return an internal node's row. A new one is summed from the highest rows below it, and takes their place.
 
     So a sweep that takes children first reads the matrix once, and needs few rows at a time.
@@ -147,7 +147,7 @@ def _row_of(problem: Problem, tree: Live, top: int) -> int:
 
 
 @tight_helper
-def _shift_row(tree: Live, node: int, sign: float) -> None:
+def _shift_row(tree: MutableTree, node: int, sign: float) -> None:
     """Keep a node's row true, if it has one, as S enters or leaves its cluster."""
     if tree.row[node] >= 0:
         for leaf in range(tree.rows.shape[1]):
@@ -155,13 +155,13 @@ def _shift_row(tree: Live, node: int, sign: float) -> None:
 
 
 @tight_helper
-def _sibling(tree: Live, node: int) -> int:
+def _sibling(tree: MutableTree, node: int) -> int:
     parent = tree.parent[node]
     return signed(tree.left[parent]) + signed(tree.right[parent]) - node
 
 
 @tight_helper
-def _replace_child(tree: Live, parent: int, old: int, new: int) -> None:
+def _replace_child(tree: MutableTree, parent: int, old: int, new: int) -> None:
     if tree.left[parent] == old:
         tree.left[parent] = new
     else:
@@ -170,7 +170,7 @@ def _replace_child(tree: Live, parent: int, old: int, new: int) -> None:
 
 
 @tight_helper
-def price_cluster(problem: Problem, tree: Live, node: int) -> tuple[float, int, int]:
+def price_cluster(problem: Problem, tree: MutableTree, node: int) -> tuple[float, int, int]:
     """Find the best place for the cluster below `node`.
 
     Return the change of cost, the node whose edge is that place, and the highest node that the way crosses.
@@ -211,7 +211,7 @@ def price_cluster(problem: Problem, tree: Live, node: int) -> tuple[float, int, 
 
 
 @tight_helper
-def move_cluster(tree: Live, node: int, target: int, summit: int) -> None:
+def move_cluster(tree: MutableTree, node: int, target: int, summit: int) -> None:
     """Make the move that `price_cluster` has just found. Only the nodes on the way change."""
     joint, sibling = signed(tree.parent[node]), _sibling(tree, node)
     size, cut = tree.size[node], tree.cut[node]
@@ -244,7 +244,7 @@ def move_cluster(tree: Live, node: int, target: int, summit: int) -> None:
 
 
 @tight_helper
-def price_rest(problem: Problem, tree: Live, node: int) -> tuple[float, int, int]:
+def price_rest(problem: Problem, tree: MutableTree, node: int) -> tuple[float, int, int]:
     """Find the best place inside the cluster of an internal node for all the rest of the tree.
 
     Return the change of cost, the node whose edge is that place, and the number of nodes priced.
@@ -265,7 +265,7 @@ def price_rest(problem: Problem, tree: Live, node: int) -> tuple[float, int, int
 
 
 @tight_helper
-def move_rest(tree: Live, node: int, target: int) -> None:
+def move_rest(tree: MutableTree, node: int, target: int) -> None:
     """Make the move that `price_rest` has just found: turn the cluster until it hangs by `target`'s edge."""
     depth, path = 0, target
     while path != node:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import stored_settings
-from ncdtree.distance.blend import Evening
+from ncdtree.distance.blend import Normalisation
 from ncdtree.errors import InputError, reason
 from ncdtree.model.matrices import unknown
 from ncdtree.model.record import Files, Pairs, Record, Skipped, View, are_large
@@ -126,7 +126,7 @@ def _view(group: h5py.Group, record: Record, path: Path, source: BinaryIO) -> Vi
     view.most_shared = group["most_shared"][...] if "most_shared" in group else None
     link = group.get("matrix", getlink=True)
     if link is None:
-        view.evening = Evening(*group["evening"][...])
+        view.normalisation = Normalisation(*group["evening"][...])
     elif isinstance(link, h5py.ExternalLink):
         view.distances = ViewFiles(path).follow(link, n, missing) or unknown(n)
     elif are_large(len(group.parent), n) and not _is_blank(group["matrix"]):

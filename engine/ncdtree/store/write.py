@@ -63,8 +63,10 @@ def _views(file: h5py.File, record: Record, path: Path) -> None:
         write_numbers(group, "compressed_size", view.compressed_size, "compressed bytes of each item's view")
         if view.most_shared is not None:
             write_numbers(group, "most_shared", view.most_shared, "the most that each item shares with any other")
-        if view.evening:
-            write_numbers(group, "evening", np.array(view.evening), "each item's mean, divisor and remaining mean")
+        if view.normalisation:
+            write_numbers(
+                group, "evening", np.array(view.normalisation), "each item's mean, divisor and remaining mean"
+            )
         if isinstance(view.distances, Hdf5Matrix) and record.status != "complete":
             group["matrix"] = link_to(view.distances, path)
         elif view.distances is not None:

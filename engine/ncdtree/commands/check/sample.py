@@ -13,12 +13,12 @@ from ncdtree.distance.compressors import Compressor
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.formats.reading import is_there
-from ncdtree.jit import compile_by
+from ncdtree.jit import warm_up_kernels
 from ncdtree.limits import MIN_ITEMS, check_count
 from ncdtree.model.record import Record
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.stages.distances import distance_rehearsals
-from ncdtree.pipeline.stages.reading.encode import finish_encoding, reading_rehearsals
+from ncdtree.pipeline.stages.distances import distance_warm_ups
+from ncdtree.pipeline.stages.reading.encode import finish_encoding, reading_warm_ups
 from ncdtree.pipeline.stages.reading.finding import find_items
 from ncdtree.pipeline.stages.reading.new_record import files_record
 from ncdtree.store.matrix_input import read_distances, rough_count
@@ -57,7 +57,7 @@ def read_sample(run: Run, job: Job, started: float) -> Sample:
 
 def _of_files(run: Run, job: Job, started: float) -> Sample:
     found, encoding, compressors = find_items(run, job), job.encoding(), job.compressors()
-    compile_by(reading_rehearsals(job) + distance_rehearsals(job), lambda: False)
+    warm_up_kernels(reading_warm_ups(job) + distance_warm_ups(job), lambda: False)
     deadline = max(started + _READ_UNTIL, time.monotonic() + _READ_AT_LEAST)
     sources, items = found.sources, dict[int, EncodedItem]()
     order = np.random.default_rng(0).permutation(len(sources)).tolist()

@@ -9,21 +9,21 @@ import numpy as np
 
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import Job
-from ncdtree.distance.blend import even
+from ncdtree.distance.blend import normalise
 from ncdtree.distance.compressors import Indexed, by_blocks
 from ncdtree.distance.ncd import measure
 from ncdtree.distance.tiles import Tile, mean_work, runs_of, tile_work
 from ncdtree.encodings.item import EncodedItem
-from ncdtree.jit import compile_by
+from ncdtree.jit import warm_up_kernels
 from ncdtree.limits import MAX_ITEMS
 from ncdtree.model.record import Record, View
 from ncdtree.pipeline.stages.bounds import slices_of
 from ncdtree.pipeline.stages.distances.tile_size import block_width
-from ncdtree.pipeline.stages.search import search_rehearsals
-from ncdtree.pipeline.stages.search.budget import STRATEGIES, budget_of, is_brisk, wants_proof
+from ncdtree.pipeline.stages.search import search_warm_ups
+from ncdtree.pipeline.stages.search.budget import STRATEGIES, budget_of, has_short_rounds, wants_proof
 from ncdtree.pipeline.stages.support.replicate import DESCENTS
 from ncdtree.search.chain import Chain
-from ncdtree.search.fast import brisk, round_work
+from ncdtree.search.fast import round_work, short_rounds
 from ncdtree.store.disk_use import DISK_BYTES_A_SECOND, result_bytes, view_count, view_file_bytes
 from ncdtree.tree.bounds import bounds_of
 from ncdtree.tree.score import problem_of
@@ -33,10 +33,10 @@ _TIMED_BYTES = 500_000  # of an item, at most; two such outgrow bzip2's block as
 _MODEL_ITEMS = 300  # the blend, the bounds and the search are timed at no more than this, and scaled
 # Compiling the search would take most of the time that there is, so until a run has done it these stand in.
 _PLACES_A_SECOND, _PAPER_PAIRS_A_SECOND = 2.5e8, 1e6
-# A brisk search: its first descents, in places for each n²; its rounds that still gain; how far a round overruns.
+# Short rounds: the first descents, in places for each n²; the rounds that still gain; how far a round overruns.
 _FIRST_DESCENT, _GAINING_ROUNDS, _OVERRUN = 35, 4, 1.3
 _HALF_ITEMS = 0.6  # the pairs of half of each item cost a little more than half
-_THOROUGH_ROUNDS = 2  # that gain, as a rule
+_FULL_ROUNDS = 2  # that gain, as a rule
 
 
 class Cost(NamedTuple):
@@ -59,7 +59,7 @@ def distances_cost(job: Job, record: Record, items: Sequence[EncodedItem], n: in
             else _one_by_one(job, view, data, seconds)
         )
     model = _model_matrix(n)
-    blending = min(_timed(lambda: even(model.copy(), np.ones(len(model), int))) for _ in range(3)) / model.size
+    blending = min(_timed(lambda: normalise(model.copy(), np.ones(len(model), int))) for _ in range(3)) / model.size
     return Cost(
         a_pair * math.comb(n, 2),
         (result_bytes(job, n) + view_file_bytes(job, n)) / DISK_BYTES_A_SECOND,
@@ -120,10 +120,10 @@ def search_seconds(job: Job, n: int) -> Callable[[int, int], float]:
     def seconds(chains: int, ranks: int) -> float:
         budget, a_place = budget_of(settings, n, chains), a_round / round_work(n)
         patience = budget.patience
-        rounds = _THOROUGH_ROUNDS + min(patience, budget.stretch * _THOROUGH_ROUNDS) if budget.stretch else 2 * patience
+        rounds = _FULL_ROUNDS + min(patience, budget.stretch * _FULL_ROUNDS) if budget.stretch else 2 * patience
         first, later, rounds = a_round, a_round, 1 if wants_proof(settings, n) else rounds
-        if is_brisk(settings, n):
-            first, later = _FIRST_DESCENT * n * n * a_place, _OVERRUN * brisk(n, chains, 0.0).work * a_place
+        if has_short_rounds(settings, n):
+            first, later = _FIRST_DESCENT * n * n * a_place, _OVERRUN * short_rounds(n, chains, 0.0).work * a_place
             rounds = 1 + _GAINING_ROUNDS + patience
         a_chain = first + later * (min(rounds, settings.max_rounds or rounds) - 1)
         return min(a_chain * math.ceil(chains / ranks), settings.time_limit or math.inf)
@@ -134,7 +134,7 @@ def search_seconds(job: Job, n: int) -> Callable[[int, int], float]:
 def _round_seconds(job: Job, n: int) -> float:
     """Time one chain's full round."""
     fast = job.search.strategy == "fast"
-    if not compile_by(search_rehearsals(job.search, MAX_ITEMS), stopping=lambda: True):
+    if not warm_up_kernels(search_warm_ups(job.search, MAX_ITEMS), stopping=lambda: True):
         return round_work(n) / _PLACES_A_SECOND if fast else n * n / _PAPER_PAIRS_A_SECOND
     problem, rng = problem_of(_model_matrix(n)), np.random.default_rng(0)
     strategy, model = STRATEGIES[job.search.strategy](problem, 1), len(problem.weight)

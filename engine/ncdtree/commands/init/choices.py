@@ -10,7 +10,7 @@ from ncdtree.distance.compressors import COMPRESSORS, Indexed
 from ncdtree.encodings.melody import MELODY
 from ncdtree.encodings.piano_roll import PIANO_ROLL
 from ncdtree.encodings.plain import FASTA, RAW
-from ncdtree.encodings.strands import glance, on_other_strand
+from ncdtree.encodings.strands import on_other_strand, sketch_of
 from ncdtree.encodings.style import ONE_NOTE, STYLE
 from ncdtree.store.disk_use import LARGE_RESULT
 from ncdtree.words import in_bytes
@@ -50,7 +50,9 @@ def choices(found: Survey, paper: bool) -> Iterator[Choice]:
             yield Choice("input.formats", "all", "compressed files, archives and every format that it reads")
         if found.by_record:
             yield Choice("input.unit", "record", "each tune or sequence of a file is an item")
-        if found.encoding is FASTA and on_other_strand([glance(item.views[0]) for item in found.sample if item.views]):
+        if found.encoding is FASTA and on_other_strand(
+            [sketch_of(item.views[0]) for item in found.sample if item.views]
+        ):
             yield Choice("input.fasta", {"strand": "same"}, "some sequences lie on the other strand")
         if found.faults or len(found.sample) < found.count:
             yield Choice("input.on_error", "skip", "a file that cannot be used is left out, with a warning")

@@ -3,7 +3,7 @@
 from ncdtree.distance.bzip2.entropy import stream_length
 from ncdtree.distance.bzip2.item import Counts, Item, count_rows, prepare
 from ncdtree.distance.bzip2.merge import last_column
-from ncdtree.distance.recent import Recent
+from ncdtree.distance.lru_cache import LruCache
 
 _LONGEST_PAIR = 8_000_000  # even a block of nothing but runs seldom holds more
 
@@ -13,7 +13,7 @@ class PairLengths:
 
     def __init__(self, limit: int) -> None:
         self._limit = limit
-        self._index = Recent(lambda data: prepare(data, limit))
+        self._index = LruCache(lambda data: prepare(data, limit))
         self._host: tuple[Item, Counts] | None = None
 
     def __call__(self, x: bytes, y: bytes) -> int | None:

@@ -19,7 +19,7 @@ from ncdtree.formats.matrices.nexus import read_nexus
 from ncdtree.formats.matrices.pairs import read_pairs
 from ncdtree.formats.matrices.phylip import read_phylip
 from ncdtree.formats.matrices.printed import read_printed
-from ncdtree.formats.matrices.sense import keep_half, look_like_similarities, to_distances
+from ncdtree.formats.matrices.similarity import keep_half, look_like_similarities, to_distances
 from ncdtree.formats.text import opened, read_lines
 from ncdtree.limits import check_count
 from ncdtree.words import as_label, printable

@@ -17,10 +17,10 @@ from typing import Any
 
 import numpy as np
 
-from ncdtree.cache import keep, kept, usable_folder
+from ncdtree.cache import read_cached, usable_folder, write_cached
 from ncdtree.errors import InputError, NcdtreeError
 from ncdtree.formats.notes import DEFAULT_TEMPO, Notes, Piece
-from ncdtree.formats.scores.wire import receive, send
+from ncdtree.formats.scores.pipe_messages import receive, send
 
 WORKER = ["-m", "ncdtree.formats.scores.worker"]
 LEAST_SECONDS, _MOST_SECONDS, _BYTES_A_SECOND = 30, 300, 15_000  # of the processor, for a score
@@ -33,12 +33,12 @@ def converted(name: str, data: bytes) -> Piece:
     """Return the notes of a score in the format of this name."""
     request = b"%s %d %s" % (name.encode(), min(LEAST_SECONDS + len(data) // _BYTES_A_SECOND, _MOST_SECONDS), data)
     place = (folder := _folder()) and folder / hashlib.sha256(request).hexdigest()
-    if place and (known := kept(place)):
+    if place and (known := read_cached(place)):
         return _piece(json.loads(zlib.decompress(known)))
     started = time.monotonic()
     answer = json.loads(text := _ask(request))
     if place and answer["lasting"] and time.monotonic() - started > _WORTH_KEEPING:
-        keep(place, zlib.compress(text, 1))
+        write_cached(place, zlib.compress(text, 1))
     return _piece(answer)
 
 
@@ -75,7 +75,7 @@ def _ask(request: bytes) -> bytes:
                     answer = receive(worker.stdout)
             finally:
                 if not answer:
-                    dismiss()
+                    stop_worker()
             if answer:
                 return answer
     raise NcdtreeError("the process that reads scores does not run; its own message, if it has one, is above")
@@ -92,7 +92,7 @@ def _started() -> subprocess.Popen[bytes]:
 
 
 @atexit.register
-def dismiss() -> None:
+def stop_worker() -> None:
     """End this process's worker, if it has one."""
     if worker := _workers.pop(os.getpid(), None):
         worker.kill()

@@ -24,8 +24,8 @@ from ncdtree.formats.scores.kern import read_kern
 from ncdtree.formats.scores.library import toolkit
 from ncdtree.formats.scores.mei import read_mei
 from ncdtree.formats.scores.musicxml import read_musicxml
+from ncdtree.formats.scores.pipe_messages import receive, send
 from ncdtree.formats.scores.playing import Played
-from ncdtree.formats.scores.wire import receive, send
 
 Readers = Mapping[str, Callable[[bytes], Played]]
 READERS: Readers = {"kern": read_kern, "musicxml": read_musicxml, "mei": read_mei, "abc": read_abc}

@@ -4,12 +4,12 @@ import numpy as np
 
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import Search
-from ncdtree.jit import Rehearsal
+from ncdtree.jit import WarmUp
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 from ncdtree.tree.bounds import EXACT_UP_TO, Bounds, Slices, bounds_of
 
-BOUNDS_REHEARSAL = Rehearsal(lambda: bounds_of(np.ones((4, 4))), 1.5)
+BOUNDS_WARM_UP = WarmUp(lambda: bounds_of(np.ones((4, 4))), 1.5)
 
 
 def slices_of(settings: Search, n: int) -> Slices:

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from ncdtree.jit import Rehearsal, compile_by
+from ncdtree.jit import WarmUp, warm_up_kernels
 from ncdtree.pipeline.context import Run
 
 
-def compile_kernels(run: Run, purpose: str, rehearsals: Sequence[Rehearsal]) -> None:
-    """Make ready all that the rehearsals reach. Other nodes wait for the first, whose cache they may share."""
+def compile_kernels(run: Run, purpose: str, warm_ups: Sequence[WarmUp]) -> None:
+    """Make ready all that the warm-ups reach. Other nodes wait for the first, whose cache they may share."""
     team, told = run.team, False
 
     def stopping() -> bool:
@@ -17,16 +17,16 @@ def compile_kernels(run: Run, purpose: str, rehearsals: Sequence[Rehearsal]) -> 
             told = True
         return team.stopping()
 
-    own = dealt(rehearsals, team.link.node_size)[team.link.node_rank]
-    team.node_by_node(lambda: compile_by(own, stopping))
-    compile_by([rehearsal for rehearsal in rehearsals if rehearsal not in own], stopping)
+    own = balanced(warm_ups, team.link.node_size)[team.link.node_rank]
+    team.first_node_then_others(lambda: warm_up_kernels(own, stopping))
+    warm_up_kernels([warm_up for warm_up in warm_ups if warm_up not in own], stopping)
     run.halt_if_asked()
     run.log.begin()
 
 
-def dealt(rehearsals: Sequence[Rehearsal], ranks: int) -> list[list[Rehearsal]]:
-    """Give each rehearsal, the longest first, to the rank that has least so far."""
-    hands: list[list[Rehearsal]] = [[] for _ in range(ranks)]
-    for rehearsal in sorted(rehearsals, key=lambda rehearsal: -rehearsal.seconds):
-        min(hands, key=lambda hand: sum(held.seconds for held in hand)).append(rehearsal)
-    return hands
+def balanced(warm_ups: Sequence[WarmUp], ranks: int) -> list[list[WarmUp]]:
+    """Give each warm-up, the longest first, to the rank that has least so far."""
+    shares: list[list[WarmUp]] = [[] for _ in range(ranks)]
+    for warm_up in sorted(warm_ups, key=lambda warm_up: -warm_up.seconds):
+        min(shares, key=lambda share: sum(taken.seconds for taken in share)).append(warm_up)
+    return shares

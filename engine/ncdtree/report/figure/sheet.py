@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
 from ncdtree.arrays import Flags, Floats, Ints
-from ncdtree.model.tree import Numbers
+from ncdtree.model.tree import BranchValues
 from ncdtree.report.marks import NEUTRAL, Marks
 
 FONT = 8.0  # points
@@ -27,7 +27,7 @@ class Subject(NamedTuple):
     joins: Ints
     labels: Sequence[str]
     groups: Sequence[str]
-    numbers: Numbers | None
+    numbers: BranchValues | None
     score: float
     cluster: Ints | None = None
     typical: Flags | None = None

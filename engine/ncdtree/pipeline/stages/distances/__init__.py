@@ -13,7 +13,7 @@ from ncdtree.config.schema import Settings
 from ncdtree.distance.compressors import Compressor, by_blocks
 from ncdtree.distance.ncd import Checks, Measured, measure
 from ncdtree.distance.tiles import Tile
-from ncdtree.jit import Rehearsal
+from ncdtree.jit import WarmUp
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.stages.distances.blending import ViewSum
@@ -23,11 +23,11 @@ from ncdtree.pipeline.stages.distances.structure import check_structure
 from ncdtree.pipeline.stages.reading.packed_items import PackedItems
 
 
-def distance_rehearsals(settings: Settings) -> list[Rehearsal]:
+def distance_warm_ups(settings: Settings) -> list[WarmUp]:
     """Return the calls that reach the stage's kernels."""
     shortcuts = settings.distance.engine == "auto"
     used = [each for each in dict.fromkeys(settings.compressors()) if shortcuts or by_blocks(each, shortcuts)]
-    return [rehearsal for compressor in used for rehearsal in compressor.rehearsals()]
+    return [warm_up for compressor in used for warm_up in compressor.warm_ups()]
 
 
 def fill_matrix(run: Run, items: PackedItems | None) -> Floats:

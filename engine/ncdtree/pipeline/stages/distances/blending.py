@@ -1,7 +1,7 @@
 """Rank 0 adds each complete view to a running sum, so that it never holds all views at once."""
 
 from ncdtree.arrays import Floats
-from ncdtree.distance.blend import added, even, most_shared, squash
+from ncdtree.distance.blend import added, most_shared, normalise, sum_to_distances
 from ncdtree.pipeline.context import Run
 
 
@@ -21,17 +21,17 @@ class ViewSum:
         if keep and view.distances is matrix:
             self._run.keep_view(name, matrix)
         view.most_shared = most_shared(matrix, view.compressed_size)
-        evening = even(matrix, view.compressed_size, weight)
+        normalisation = normalise(matrix, view.compressed_size, weight)
         self._sum = added(self._sum, matrix)
         if not keep:
-            view.distances, view.evening, record.view_sum = None, evening, self._sum
+            view.distances, view.normalisation, record.view_sum = None, normalisation, self._sum
         self._run.checkpoint()
 
     def finish(self) -> None:
         """Turn the sum of all views into the record's matrix."""
         record = self._run.record
         if self._sum is not None:
-            spread = squash(self._sum)
+            spread = sum_to_distances(self._sum)
             record.matrix, record.view_sum = self._sum, None
             for view in record.views.values():
-                view.evening = view.evening and view.evening.scaled(spread)
+                view.normalisation = view.normalisation and view.normalisation.scaled(spread)

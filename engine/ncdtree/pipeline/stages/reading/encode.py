@@ -11,8 +11,8 @@ from ncdtree.collection.sources import Source, in_reading_order
 from ncdtree.config.schema import Settings
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
-from ncdtree.formats.reading import let_go
-from ncdtree.jit import Rehearsal
+from ncdtree.formats.reading import release_readers
+from ncdtree.jit import WarmUp
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.stages.compiling import compile_kernels
@@ -23,17 +23,17 @@ _BATCH, _BATCHES_A_RANK = 16, 20  # items in a message at most; messages at leas
 _Batch = dict[int, tuple[Path, ...]]  # some items' files, by number
 
 
-def reading_rehearsals(settings: Settings) -> list[Rehearsal]:
+def reading_warm_ups(settings: Settings) -> list[WarmUp]:
     """Return the calls that reach the stage's kernels."""
     encoding = settings.encoding()
     encode = encoding.shortcut if settings.distance.engine == "auto" else encoding.encode
-    readers = [Rehearsal(partial(encode, kind.specimen), 3) for kind in encoding.formats if kind.specimen]
-    return [*readers, Rehearsal(lambda: settings.compressor().extent(b"rehearsal"), 1)]
+    readers = [WarmUp(partial(encode, kind.specimen), 3) for kind in encoding.formats if kind.specimen]
+    return [*readers, WarmUp(lambda: settings.compressor().extent(b"warm-up"), 1)]
 
 
 def encode_sources(run: Run, sources: Sequence[Source]) -> list[EncodedItem]:
     """Return the items on rank 0, ready for the distances. mido reads a sample of the quick reader's files too."""
-    compile_kernels(run, "reading", reading_rehearsals(run.settings))
+    compile_kernels(run, "reading", reading_warm_ups(run.settings))
     items = _read(run, sources, "reading", shortcuts=run.settings.distance.engine == "auto")
     sample = _sample(items, run.settings.search.seed)
     again = _read(run, [sources[number] for number in sample], None)
@@ -92,6 +92,6 @@ def _read(
             run.log.progress(stage, len(items) / len(sources), f"{len(items)} items")
 
     share_out(team, batches, work, collect)
-    let_go()
+    release_readers()
     run.halt_if_asked()
     return [items[number] for number in sorted(items)]

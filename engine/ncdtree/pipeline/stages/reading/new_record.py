@@ -6,8 +6,8 @@ import numpy as np
 
 from ncdtree.collection.sources import Found, works_of
 from ncdtree.config.schema import Job, Settings
-from ncdtree.distance.cautions import Caution, duplicates, outgrown, too_small, unseen_copy
 from ncdtree.distance.compressors import Compressor, Indexed
+from ncdtree.distance.input_warnings import InputWarning, beyond_window, duplicates, missed_copy, too_small
 from ncdtree.encodings.files import traits_of_all
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError, Stopped
@@ -56,7 +56,7 @@ def files_record(
     record.warnings = found.warnings + [f"skipped {fault}" for fault in faults]
     record.warnings += [note for item in kept for note in item.warnings]
     hashes = [item.encoded_sha256 for item in kept]
-    for text, about in _cautions(settings, record.labels, kept, tried_bytes):
+    for text, about in _input_warnings(settings, record.labels, kept, tried_bytes):
         record.warnings.append(text)
         for item in about:
             notes[item].append(text)
@@ -65,22 +65,22 @@ def files_record(
     return record
 
 
-def _cautions(
+def _input_warnings(
     settings: Settings, labels: Sequence[str], items: Sequence[EncodedItem], tried_bytes: int | None
-) -> list[Caution]:
+) -> list[InputWarning]:
     lengths = [sum(item.lengths) for item in items]
     found = (
-        outgrown(settings.compressor(), labels, lengths, [max(item.extents) for item in items]),
+        beyond_window(settings.compressor(), labels, lengths, [max(item.extents) for item in items]),
         _try_compressor(settings.compressors(), labels, items, tried_bytes),
         too_small(labels, lengths),
         duplicates(labels, [item.encoded_sha256 for item in items]),
     )
-    return [caution for caution in found if caution]
+    return [warning for warning in found if warning]
 
 
 def _try_compressor(
     compressors: Sequence[Compressor], labels: Sequence[str], items: Sequence[EncodedItem], tried_bytes: int | None
-) -> Caution | None:
+) -> InputWarning | None:
     """Try it on the view that compresses to most, of those that fit its window twice, and on a middling one."""
     fitting = sorted(
         (item.compressed[view], number, view)
@@ -90,8 +90,8 @@ def _try_compressor(
         if 2 * item.extents[view] <= compressor.window
     )
     for _, number, view in dict.fromkeys(fitting[-1:] + fitting[len(fitting) // 2 :][:1]):
-        if caution := unseen_copy(compressors[view], number, labels[number], items[number].views[view][:tried_bytes]):
-            return caution
+        if warning := missed_copy(compressors[view], number, labels[number], items[number].views[view][:tried_bytes]):
+            return warning
     return None
 
 

@@ -16,7 +16,7 @@ from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.repeatability import repeatability
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import Search
-from ncdtree.jit import Rehearsal
+from ncdtree.jit import WarmUp
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.stages.search.budget import STRATEGIES, strategy_of, wants_proof
 from ncdtree.pipeline.stages.search.exchange import ChainsBest, Exchange, NextRound
@@ -79,9 +79,9 @@ def _save(run: Run, exchange: Exchange, plan: NextRound, ranks: list[tuple[list[
         run.save()
 
 
-def search_rehearsals(settings: Search, n: int) -> list[Rehearsal]:
+def search_warm_ups(settings: Search, n: int) -> list[WarmUp]:
     """Return the calls that reach the stage's kernels."""
     problem = problem_of(1 - np.eye(8))
-    proof = [Rehearsal(lambda: optimum(problem, lambda: False), 1.5)] if wants_proof(settings, n) else []
-    grading = Rehearsal(lambda: repeatability(tree := random_tree(8, np.random.default_rng(0)), [tree]), 0.5)
-    return [*STRATEGIES[settings.strategy](problem, 1).rehearsals(), *proof, grading]
+    proof = [WarmUp(lambda: optimum(problem, lambda: False), 1.5)] if wants_proof(settings, n) else []
+    grading = WarmUp(lambda: repeatability(tree := random_tree(8, np.random.default_rng(0)), [tree]), 0.5)
+    return [*STRATEGIES[settings.strategy](problem, 1).warm_ups(), *proof, grading]

@@ -8,7 +8,7 @@ from ncdtree.errors import InputError
 from ncdtree.formats.text import read_text
 from ncdtree.search.chain import Chain, Strategy
 from ncdtree.search.exact import PROVEN_AT_MOST, PROVEN_UNASKED
-from ncdtree.search.fast import Fast, brisk
+from ncdtree.search.fast import Fast, short_rounds
 from ncdtree.search.paper import Paper
 from ncdtree.search.progress import Budget, Progress
 from ncdtree.tree.bounds import EXACT_UP_TO, Bounds
@@ -23,8 +23,11 @@ LEAST_CHAINS = 8
 # about their standard error. Below, it falls with the number of quartets, to no less than the plateau for each item.
 _NEGLIGIBLE, _PLATEAU = 5e-5, 1e-9
 _STRETCH = 6  # real collections find their best tree in a round or two, and noise goes on gaining
-_BRISK_PATIENCE = {"overall": 14_000, "neighbours": 7_000}  # rounds times items; sharpened distances settle sooner
-_BRISK_ABOVE = {"overall": EXACT_UP_TO, "neighbours": 200}  # items
+_SHORT_ROUNDS_PATIENCE = {
+    "overall": 14_000,
+    "neighbours": 7_000,
+}  # rounds times items; sharpened distances settle sooner
+_SHORT_ROUNDS_ABOVE = {"overall": EXACT_UP_TO, "neighbours": 200}  # items
 _NEIGHBOURS_IN_ALL = 0.01  # over n: a small part of what all near neighbours are worth of the focus score
 
 
@@ -41,22 +44,22 @@ def new_progress(settings: Search, ranks: int, start: Ints | None) -> Progress:
     return Progress(settings.seed, [Chain(number) for number in range(count)], ranks, start)
 
 
-def is_brisk(settings: Search, n: int) -> bool:
+def has_short_rounds(settings: Search, n: int) -> bool:
     """Tell whether a search is to end as soon as the rest is negligible, and not to look for the very best tree."""
-    return settings.strategy == "fast" and settings.patience is None and n > _BRISK_ABOVE[settings.focus]
+    return settings.strategy == "fast" and settings.patience is None and n > _SHORT_ROUNDS_ABOVE[settings.focus]
 
 
 def negligible_gain(settings: Search, n: int) -> float:
     """Return the gain of score with which a quick descent may end."""
-    if n <= _BRISK_ABOVE[settings.focus]:
+    if n <= _SHORT_ROUNDS_ABOVE[settings.focus]:
         return 0.0
     return _NEGLIGIBLE if settings.focus == "overall" else _NEIGHBOURS_IN_ALL / n
 
 
 def strategy_of(settings: Search, problem: Problem, chains: int, bounds: Bounds) -> Strategy:
     """Return a search's strategy."""
-    if is_brisk(settings, n := len(problem.weight)):
-        return Fast(problem, chains, brisk(n, chains, negligible_gain(settings, n) * bounds.span))
+    if has_short_rounds(settings, n := len(problem.weight)):
+        return Fast(problem, chains, short_rounds(n, chains, negligible_gain(settings, n) * bounds.span))
     return STRATEGIES[settings.strategy](problem, chains)
 
 
@@ -64,8 +67,8 @@ def budget_of(settings: Search, n: int, chains: int) -> Budget:
     """Return a search's limits, with `auto` settled."""
     patience = settings.patience or STRATEGIES[settings.strategy].patience(n, chains)
     budget = Budget(patience, 0.0, settings.max_rounds, settings.time_limit)
-    if is_brisk(settings, n):
-        rounds = _BRISK_PATIENCE[settings.focus] // max(n, EXACT_UP_TO)
+    if has_short_rounds(settings, n):
+        rounds = _SHORT_ROUNDS_PATIENCE[settings.focus] // max(n, EXACT_UP_TO)
         return budget._replace(patience=max(2, rounds), least_gain=_NEGLIGIBLE)
     if settings.patience is None and settings.strategy == "fast":
         return budget._replace(least_gain=max(_PLATEAU * n, _NEGLIGIBLE * (n / EXACT_UP_TO) ** 4), stretch=_STRETCH)

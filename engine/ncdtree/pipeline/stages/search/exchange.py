@@ -35,7 +35,7 @@ class NextRound(NamedTuple):
     over: bool
 
 
-class Grades(NamedTuple):
+class TreeScores(NamedTuple):
     """How good a tree is. All but the last speak of the distances themselves, whatever the focus."""
 
     cost: float  # without the penalty
@@ -50,7 +50,7 @@ class Exchange:
     def __init__(self, run: Run, objective: Objective, bounds: Bounds) -> None:
         self._run, self._bounds, (self._problem, self._scale) = run, bounds, objective
         self._settings, self._n = run.settings.search, len(self._problem.weight)
-        self._graded: tuple[Scored, Grades] | None = None
+        self._scored: tuple[Scored, TreeScores] | None = None
         self._best: Scored | None = None  # the best tree, or after a stop a better one from the unfinished round
         self._of_last_round: Scored | None = None
         self._clock_at_zero = 0.0
@@ -127,7 +127,7 @@ class Exchange:
                 descents=len(descents),
                 repeatability=shares,
                 focus=self._settings.focus,
-                **self._grades(self._best)._asdict(),
+                **self._scores(self._best)._asdict(),
             )
         record.findings = None
 
@@ -135,15 +135,15 @@ class Exchange:
         if better(tree, self._best):
             self._best = scored(self._problem, tree.joins)  # as a resumed run would score it
 
-    def _grades(self, tree: Scored) -> Grades:
-        if self._graded is None or self._graded[0] is not tree:
+    def _scores(self, tree: Scored) -> TreeScores:
+        if self._scored is None or self._scored[0] is not tree:
             penalty, focus_score = self._settings.orphan_penalty * orphans(tree.joins), None
             cost = self._plain_cost(tree)
             if self._settings.focus == "neighbours":
                 cost, focus_score = scored(self._plain, tree.joins).cost, self._scale.score(cost) - penalty
             score = self._bounds.score(cost)
-            self._graded = tree, Grades(cost, score, score - penalty, focus_score)
-        return self._graded[1]
+            self._scored = tree, TreeScores(cost, score, score - penalty, focus_score)
+        return self._scored[1]
 
     def _plain_cost(self, tree: Scored) -> float:
         """Return the cost that the search lowers, without the penalty."""
@@ -152,7 +152,7 @@ class Exchange:
     def _write_round(self, number: int, examined: int) -> None:
         assert self._best
         self._of_last_round, self._progress.best = self._best, self._best.joins
-        row = Round(number, time.monotonic() - self._clock_at_zero, examined, *self._grades(self._best)[1:])
+        row = Round(number, time.monotonic() - self._clock_at_zero, examined, *self._scores(self._best)[1:])
         self._progress.history[number - 1 :] = [row]
 
     def _try_to_prove(self) -> None:

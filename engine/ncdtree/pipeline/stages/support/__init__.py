@@ -8,17 +8,17 @@ from dataclasses import replace
 import numpy as np
 
 from ncdtree.analysis.findings import findings_of
-from ncdtree.analysis.support import likeness, support_of, transfers
+from ncdtree.analysis.support import cluster_jaccard, support_of, transfer_distances
 from ncdtree.arrays import Floats, Ints
 from ncdtree.config.schema import Search, Settings
-from ncdtree.jit import Rehearsal
+from ncdtree.jit import WarmUp
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.stages.bounds import BOUNDS_REHEARSAL
+from ncdtree.pipeline.stages.bounds import BOUNDS_WARM_UP
 from ncdtree.pipeline.stages.compiling import compile_kernels
-from ncdtree.pipeline.stages.distances import distance_rehearsals
+from ncdtree.pipeline.stages.distances import distance_warm_ups
 from ncdtree.pipeline.stages.reading.packed_items import PackedItems
-from ncdtree.pipeline.stages.search import search_rehearsals
+from ncdtree.pipeline.stages.search import search_warm_ups
 from ncdtree.pipeline.stages.support.replicate import replicate
 from ncdtree.search.joining import neighbour_joining
 from ncdtree.tree.newick import to_newick
@@ -28,7 +28,7 @@ _SMALLEST_TREE = np.array([(1, 2), (3, 4)], np.int32)
 
 def find_support(run: Run, items: PackedItems | None) -> None:
     """Take a record whose status is `support` to its end. It needs the items only if it lacks replicates."""
-    compile_kernels(run, "support", support_rehearsals(run.settings))
+    compile_kernels(run, "support", support_warm_ups(run.settings))
     if items is not None:
         _make_replicates(run, items)
     _grade(run)
@@ -37,12 +37,12 @@ def find_support(run: Run, items: PackedItems | None) -> None:
     run.halt_if_asked(unless_complete=True)
 
 
-def support_rehearsals(settings: Settings) -> list[Rehearsal]:
+def support_warm_ups(settings: Settings) -> list[WarmUp]:
     """Return the calls that reach the stage's kernels."""
-    quick_tree = [BOUNDS_REHEARSAL, *search_rehearsals(Search(prove="never"), len(_SMALLEST_TREE))]
+    quick_tree = [BOUNDS_WARM_UP, *search_warm_ups(Search(prove="never"), len(_SMALLEST_TREE))]
     if len(settings.encoding().views) == 1:
-        quick_tree.append(Rehearsal(lambda: neighbour_joining(1 - np.eye(4), lambda: False), 1))
-    return [*distance_rehearsals(settings), *quick_tree, Rehearsal(lambda: transfers(*[_SMALLEST_TREE] * 2), 1)]
+        quick_tree.append(WarmUp(lambda: neighbour_joining(1 - np.eye(4), lambda: False), 1))
+    return [*distance_warm_ups(settings), *quick_tree, WarmUp(lambda: transfer_distances(*[_SMALLEST_TREE] * 2), 1)]
 
 
 def _make_replicates(run: Run, items: PackedItems) -> None:
@@ -74,7 +74,7 @@ def _grade(run: Run) -> None:
     share_out(
         team,
         lambda: run.record.replicates.items(),
-        lambda task: (transfers(tree.joins, task[1]), likeness(cluster, task[1])),
+        lambda task: (transfer_distances(tree.joins, task[1]), cluster_jaccard(cluster, task[1])),
         lambda task, grade: grades.update({task[0]: grade}),
         run.busy("support"),
     )

@@ -8,14 +8,14 @@ from mpi4py import MPI
 
 from ncdtree.parallel.team import FAN, children
 
-_BEAT, _FAREWELL, _ALARM = range(3)  # tags
-_LOOK_EVERY = 0.2  # seconds
-_LOOK_AT_THE_END = 0.01
+_BEAT, _CLOSING, _ALARM = range(3)  # tags
+_POLL_EVERY = 0.2  # seconds
+_POLL_AT_THE_END = 0.01
 _BEATS_IN_A_LIMIT = 10
 
 
-class Watch:
-    """A thread on each rank that trades beats with its neighbours in a tree of all ranks, whatever the rank is at.
+class Heartbeat:
+    """A thread on each rank that exchanges beats with its neighbours in a tree of all ranks, whatever the rank does.
 
     `lost` ends the rank. It is given a message if this rank is the one that missed another.
     """
@@ -24,7 +24,7 @@ class Watch:
         self._comm, self._limit, self._lost = comm.Dup(), limit, lost
         self._hosts = self._comm.allgather(MPI.Get_processor_name())
         self._peers = [*([(comm.rank - 1) // FAN] if comm.rank else []), *children(comm.rank, comm.size)]
-        # Silence is summed over this thread's naps, and not read off the clock: a suspended job has missed nothing.
+        # Silence is summed over this thread's sleeps, and not read off the clock: a suspended job has missed nothing.
         self._silence = dict.fromkeys(self._peers, 0.0)
         self._sending: list[MPI.Request] = []
         self._ending = threading.Event()
@@ -38,29 +38,29 @@ class Watch:
 
     def _run(self) -> None:
         since_beat = 0.0
-        while not self._ending.wait(_LOOK_EVERY):
-            since_beat += _LOOK_EVERY
+        while not self._ending.wait(_POLL_EVERY):
+            since_beat += _POLL_EVERY
             if since_beat >= self._limit / _BEATS_IN_A_LIMIT:
                 since_beat = 0.0
                 self._send(_BEAT)
-            self._look(_LOOK_EVERY)
-        self._send(_FAREWELL)
+            self._poll(_POLL_EVERY)
+        self._send(_CLOSING)
         while self._silence:
-            time.sleep(_LOOK_AT_THE_END)
-            self._look(_LOOK_AT_THE_END)
+            time.sleep(_POLL_AT_THE_END)
+            self._poll(_POLL_AT_THE_END)
         MPI.Request.Waitall(self._sending)
 
     def _send(self, tag: int) -> None:
         self._sending = [request for request in self._sending if not request.Test()]
         self._sending += [self._comm.Isend(b"", peer, tag) for peer in self._peers]
 
-    def _look(self, napped: float) -> None:
-        self._silence = {peer: seconds + napped for peer, seconds in self._silence.items()}
+    def _poll(self, slept: float) -> None:
+        self._silence = {peer: seconds + slept for peer, seconds in self._silence.items()}
         status = MPI.Status()
-        while letter := self._comm.Improbe(status=status):
-            letter.Recv(bytearray())
+        while message := self._comm.Improbe(status=status):
+            message.Recv(bytearray())
             self._silence[status.source] = 0.0
-            if status.tag == _FAREWELL:
+            if status.tag == _CLOSING:
                 del self._silence[status.source]
             elif status.tag == _ALARM:
                 self._raise_alarm(None)

@@ -9,7 +9,7 @@ T = TypeVar("T")
 KEPT_BYTES = 3 << 20  # of items; what is made of them takes 10 to 16 bytes for each of theirs
 
 
-class Recent(Generic[T]):
+class LruCache(Generic[T]):
     """Calls `make` on an item's bytes unless it did so lately. Each item counts `overhead` beyond its length."""
 
     def __init__(self, make: Callable[[bytes], T], overhead: int = 200) -> None:
