@@ -1,0 +1,68 @@
+"""The commands that answer a question about pieces or groups."""
+
+import json
+from pathlib import Path
+
+import click
+
+from ncdtree.cli.options import JSON, PATH, RESULT, SET
+from ncdtree.cli.output import tell, write_output
+from ncdtree.errors import InputError
+
+
+@click.command()
+@RESULT
+@click.argument("files", nargs=-1, required=True, type=PATH, metavar="FILE...")
+@click.option("--known", multiple=True, type=PATH, metavar="FOLDER", help="Where the result's own files have moved to.")
+@JSON
+def place(result: Path, files: tuple[Path, ...], known: tuple[Path, ...], as_json: bool) -> None:
+    """Say where new pieces fall among a result's."""
+    from ncdtree.commands import place as placing
+    from ncdtree.report.advice import placements_text
+
+    found = placing.place(result, files, known)
+    tell("warning", *found["warnings"])
+    click.echo(json.dumps(found, indent=2) if as_json else placements_text(found))
+
+
+@click.command()
+@RESULT
+@JSON
+def evaluate(result: Path, as_json: bool) -> None:
+    """Say how well a result's groups are told apart, and which pieces look misattributed."""
+    from ncdtree.commands import evaluate as evaluating
+    from ncdtree.report.evaluation import evaluation_text
+
+    found = evaluating.evaluate(result)
+    click.echo(json.dumps(found, indent=2) if as_json else evaluation_text(found))
+
+
+@click.command()
+@click.argument("files", nargs=2, type=PATH, metavar="A B")
+@click.option("-o", "--output", type=PATH, help="Write a page too, which draws and plays the passages.")
+@click.option("--encoding", default="style", help="For the distance: style (the default), melody and others.")
+@click.option("--passages", type=click.IntRange(min=0), default=5, metavar="N", help="How many to give; by default 5.")
+@SET
+@JSON
+def compare(
+    files: tuple[Path, Path],
+    output: Path | None,
+    encoding: str,
+    passages: int,
+    overrides: tuple[str, ...],
+    as_json: bool,
+) -> None:
+    """Say how far two pieces are apart, and which passages they share."""
+    from ncdtree.commands import compare as comparing
+    from ncdtree.config.load import load_settings
+    from ncdtree.report.comparison import comparison_page, comparison_text
+
+    if output and output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{output}: the page's extension must be .html")
+    found, pieces = comparing.compare(files, load_settings({"input": {"encoding": encoding}}, overrides), passages)
+    if output and not pieces:
+        raise InputError(f"the page is for music, and {found['encoding']} has no notes")
+    if output:
+        write_output(output, [comparison_page(found, pieces).encode()], files[0])
+        click.echo(f"wrote {output}", err=True)
+    click.echo(json.dumps(found, indent=2) if as_json else comparison_text(found, music=bool(pieces)))

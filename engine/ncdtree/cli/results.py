@@ -1,0 +1,145 @@
+"""The commands that show a result, or write it in another form."""
+
+import contextlib
+import json
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ncdtree.cli.options import JSON, PATH, RESULT
+from ncdtree.cli.output import STANDARD_OUTPUT, tell, write_output
+from ncdtree.errors import InputError
+
+_CLUSTERS = click.option(
+    "--clusters", type=click.IntRange(min=1), metavar="K", help="Cut the tree into this many clusters."
+)
+_LENGTHS = click.option("--lengths", is_flag=True, help="Give the branches their fitted lengths.")
+_ROOT = click.option("--root", metavar="LABEL", help="Root the tree on this item's edge.")
+_SUPPORT = click.option(
+    "--support",
+    type=click.Choice(["splits", "transfer"], case_sensitive=False),
+    help="The kind of support to show. By default splits up to 200 items.",
+)
+
+
+@click.command()
+@RESULT
+@JSON
+def show(result: Path, as_json: bool) -> None:
+    """Print a result's status, scores, groups and tree."""
+    from ncdtree.report.text import describe, facts
+    from ncdtree.store.read import read_record
+
+    record = read_record(result)
+    click.echo(json.dumps(facts(record), indent=2) if as_json else describe(record))
+
+
+@click.command()
+@RESULT
+@click.option(
+    "--format",
+    "name",
+    required=True,
+    type=click.Choice(["newick", "nexus", "dot", "phylip", "csv", "complearn", "clusters"], case_sensitive=False),
+    help="The first three give the tree, the next three the matrix, and the last each item's cluster as CSV.",
+)
+@_CLUSTERS
+@_LENGTHS
+@_ROOT
+@_SUPPORT
+@click.option("--collapse", type=click.FloatRange(0, 1), metavar="S", help="Collapse branches with less support.")
+@click.option(
+    "--labels",
+    type=click.Choice(["real", "safe"], case_sensitive=False),
+    default="real",
+    help="safe gives short names that any reader takes, and a table of them in FILE.labels.csv or on standard error.",
+)
+@click.option("-o", "--output", type=PATH, help="A file, instead of standard output.")
+def export(result: Path, name: str, clusters: int | None, labels: str, output: Path | None, **flags: Any) -> None:
+    """Write the tree, the matrix or the clusters for other tools."""
+    from ncdtree.analysis.findings import cut_into
+    from ncdtree.report import exports
+    from ncdtree.report.options import PLAIN, TreeOptions
+    from ncdtree.store.read import read_record
+
+    if clusters and name != "clusters":
+        raise click.UsageError("--clusters goes with --format clusters")
+    if (options := TreeOptions(**flags)) != PLAIN and name not in exports.TREES:
+        raise click.UsageError("--lengths, --root, --support and --collapse go with newick, nexus and dot")
+    record = read_record(result)
+    with _naming(result):
+        if clusters and record.tree:
+            cut_into(record, clusters)
+        record, options, table = (
+            exports.with_safe_labels(record, options) if labels == "safe" else (record, options, None)
+        )
+        lines, notes = exports.export(record, name, options)
+    write_output(output, (line.encode() for line in lines), result)
+    if table and output and output.is_file() and str(output) not in STANDARD_OUTPUT:
+        write_output(beside := Path(f"{output}.labels.csv"), (line.encode() for line in table), result)
+        notes.append(f"the real labels are in {beside}")
+    elif table:
+        notes.append("the real labels are:\n" + "".join(table).rstrip())
+    tell("note", *notes)
+
+
+@click.command()
+@RESULT
+@click.option("-o", "--output", type=PATH, help="A .html, .svg, .pdf or .png file. By default RESULT.html.")
+@_CLUSTERS
+@click.option(
+    "--whole/--outline",
+    default=None,
+    help="Draw every item, or a row for each cluster. By default whole up to 150 items.",
+)
+@click.option("--only", type=click.IntRange(min=1), metavar="N", help="Draw the items of cluster N alone, as a figure.")
+@_LENGTHS
+@_ROOT
+@_SUPPORT
+def report(
+    result: Path, output: Path | None, clusters: int | None, whole: bool | None, only: int | None, **flags: Any
+) -> None:
+    """Write a result's HTML page, or a figure of its tree or its clusters."""
+    from ncdtree.analysis.findings import cut_into
+    from ncdtree.config.schema import beside
+    from ncdtree.report.options import TreeOptions
+    from ncdtree.store.read import read_record
+
+    output, options = output or beside(result, ".html"), TreeOptions(**flags)
+    is_page = output.suffix.lower() in (".html", ".htm")
+    if only and (is_page or whole is not None):
+        raise click.UsageError("--only goes with a figure, as in -o cluster.pdf, and without --whole or --outline")
+    record = read_record(result)
+    if clusters and record.tree:
+        with _naming(result):
+            cut_into(record, clusters)
+    if is_page:
+        from ncdtree.report.page import html_page
+
+        with _naming(result):
+            data = html_page(record, result.stem, whole, options).encode()
+    else:
+        from ncdtree.report.figure import FORMATS, draw_figure, figure_bytes, subject_of
+
+        if output.suffix.lower() not in FORMATS:
+            raise InputError(f"{output}: the extension must be one of .html, {', '.join(FORMATS)}")
+        if record.tree is None:
+            raise InputError(f"{result}: it has no tree yet; its .html page shows what there is")
+        with warnings.catch_warnings(record=True) as caught, _naming(result):
+            data = figure_bytes(draw_figure(subject_of(record, options), whole, only), output)
+        if any("Glyph" in str(warning.message) for warning in caught) and output.suffix.lower() != ".svg":
+            tell("note", "the font lacks some labels' letters; .svg and .html use your system's")
+    write_output(output, [data], result)
+    click.echo(f"wrote {output}")
+
+
+@contextlib.contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    """Put a file's name before any fault."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
