@@ -124,7 +124,7 @@ def test_the_tutorial_runs_and_prints_what_it_shows(tmp_path):
     script = "".join(text for kind, text in blocks if kind == "sh").replace("mpiexec", shlex.join(MPIEXEC))
     path = {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
     printed = command("-ec", script, program=["bash"], cwd=tmp_path, env=path)
-    said = re.sub(r"\d\.\d+", "#", printed.stdout + printed.stderr)  # the last digits depend on the processor
+    said = re.sub(r"\d\.\d+|\d+%", "#", printed.stdout + printed.stderr)  # the last digits depend on the processor
     for line in "".join(text for kind, text in blocks if kind == "text").splitlines():
-        assert re.sub(r"\d\.\d+", "#", line) in said
+        assert re.sub(r"\d\.\d+|\d+%", "#", line) in said
     assert "Attribution: Palestrina 0.9" in printed.stdout and (tmp_path / "shared.html").exists()

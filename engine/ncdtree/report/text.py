@@ -136,7 +136,7 @@ def overview(record: Record, data: dict[str, Any]) -> list[tuple[str, str]]:
         named = groups.most_common() if len(groups) > _MOST_GROUPS else groups.items()
         rows.append(("Groups", listing([f"{group} ({count})" for group, count in named], _MOST_GROUPS)))
     if data["agreement"] is not None:
-        rows.append(("Agreement", f"{data['agreement']:.2f} of an item's nearest leaves are in its own group"))
+        rows.append(("Agreement", f"{data['agreement']:.0%} of an item's neighbours in the tree are in its own group"))
     return rows
 
 
@@ -195,7 +195,8 @@ def _clusters(data: dict[str, Any]) -> str:
         text += f", and {alone:,} of one item alone"
     if data["clusters"][0]["stability"] is not None:
         stable = sum(cluster["size"] > 1 and cluster["stability"] >= _STABLE for cluster in data["clusters"])
-        text += f"; {stable:,} of several items have a stability of {_STABLE} or more"
+        are = "cluster is" if stable == 1 else "clusters are"
+        text += f"; {stable:,} {are} stable ({_STABLE} or more), not counting clusters of one item"
     if data["adjusted_rand"] is not None:
         text += f"; adjusted Rand index {data['adjusted_rand']:.2f} against the groups"
     return text
