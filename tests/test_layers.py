@@ -74,3 +74,20 @@ def test_no_import_runs_against_the_layers():
 )
 def test_such_an_import_would_be_found(own, source):
     assert len(list(against_the_layers(own, source))) == 1
+
+
+def test_stages_know_only_the_context_of_the_run():
+    used = {name for path in (PACKAGE / "pipeline/stages").rglob("*.py") for name in imports(path.read_text())}
+    assert {name.split(".")[2] for name in used if name.startswith("ncdtree.pipeline.")} == {"context", "stages"}
+
+
+def test_each_package_says_how_its_files_fit_together():
+    """Its opening lines name each of its files and folders."""
+    unnamed = {}
+    for init in PACKAGE.rglob("__init__.py"):
+        opening = ast.get_docstring(ast.parse(init.read_text()))
+        parts = [path.name for path in init.parent.glob("[!_]*.py")]
+        parts += [f"{inner.parent.name}/" for inner in init.parent.glob("*/__init__.py")]
+        if init.parent != PACKAGE and (missing := [part for part in parts if f"`{part}`" not in opening]):
+            unnamed[str(init.parent.relative_to(PACKAGE))] = missing
+    assert unnamed == {}

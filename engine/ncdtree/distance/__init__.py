@@ -1,1 +1,9 @@
-"""Compressors, and the normalized compression distance."""
+"""From the encoded bytes of items to their distances.
+
+- `ncd.py` measures a tile of pairs with one of the compressors in `compressors.py`. `tiles.py` cuts a matrix into
+  tiles, so that successive pairs share items and the work on them can be kept (`lru_cache.py`).
+- The quick ways to a compressed length are `bzip2/`, and `phrase_index.py` for the dictionary of `phrases.py`.
+  `alignment.py` is the edit script of `melody`.
+- `blend.py` makes one distance from the matrices of several views.
+- `resample.py` takes half of each item, for support. `input_warnings.py` finds items whose NCD means little.
+"""

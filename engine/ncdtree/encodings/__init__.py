@@ -1,1 +1,10 @@
-"""From a file's content to the bytes that the compressor sees. `table.py` lists the encodings."""
+"""From a file's content to the bytes that the compressor sees.
+
+An `Encoding` (`encoding.py`) gives an item one or more views, in an `EncodedItem` (`item.py`). `files.py` applies one
+to an item's files, and `table.py` lists them all:
+
+- `piano_roll.py`: the paper's own.
+- `style.py`, which builds on `chords.py`, and also gives the traits of `traits.py`.
+- `melody.py`, which builds on `lines.py`.
+- `plain.py`: `raw` and `fasta`. `strands.py` turns DNA to one strand.
+"""

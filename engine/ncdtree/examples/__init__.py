@@ -1,4 +1,8 @@
-"""Inputs and jobs to try: real music, and the paper's three controlled experiments."""
+"""Inputs and jobs to try.
+
+`music.py` takes real pieces from music21, `controlled.py` makes up the paper's three controlled experiments, and
+`write.py` puts either into a folder.
+"""
 
 EXAMPLES = {
     "music": "24 real pieces in four styles, from the corpus of music21 (the demo extra)",

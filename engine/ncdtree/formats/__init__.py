@@ -1,1 +1,7 @@
-"""From bytes to notes, sequences or matrices: a module for each format. `table.py` lists those of items."""
+"""From a file's bytes to notes, a sequence or a matrix.
+
+- A `Format` (`format.py`) says how to recognise and read one kind of item. `table.py` lists them: `midi/` and `scores/`
+  give the notes of `notes.py`, and `fasta.py` and `raw.py` give bytes. `reading.py` picks the format for a path.
+- `matrices/` reads a ready distance matrix.
+- `text.py` decodes text as editors and spreadsheets save it, for all of them.
+"""

@@ -1,1 +1,9 @@
-"""Results for people and for other tools: text, drawings, the HTML page and exports."""
+"""Results for people and for other tools. Everything here takes a record or plain data, and returns text or a figure.
+
+- Text: `text.py` for `show` and the summary of a run, `advice.py` for `check` and `place`, `evaluation.py` and
+  `comparison.py`. `terminal.py` is the log of a running job.
+- Pages: `page.py` gathers a result's data, with `matrix_digest.py` for its matrix. `template.py` puts data into the
+  HTML, CSS and scripts in assets/.
+- `figure/` draws for print. It shares `layout.py`, `outline.py` and `marks.py` with the page.
+- `exports.py` writes other programs' formats. `options.py` has the flags that it shares with the drawings.
+"""

@@ -1,4 +1,8 @@
-"""`ncdtree check`: read a job's input as `run` would, and estimate its cost by timing samples of its work."""
+"""`ncdtree check`: read a job's input as `run` would, and estimate its cost.
+
+`sample.py` reads as much of the input as there is time for. `timing.py` times a little of each stage on that sample,
+and scales it up. `memory.py` adds up what the job will hold.
+"""
 
 import math
 import os

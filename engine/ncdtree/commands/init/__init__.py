@@ -1,4 +1,7 @@
-"""`ncdtree init`: a short, commented job with the best settings for the files that it is shown."""
+"""`ncdtree init`: a short, commented job with the best settings for the files that it is shown.
+
+`survey.py` looks at the files, `choices.py` picks the settings that suit them, and this module writes those as YAML.
+"""
 
 import os
 import re

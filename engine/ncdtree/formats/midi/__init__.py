@@ -1,4 +1,9 @@
-"""Standard MIDI Files, as found in the wild."""
+"""Standard MIDI Files, as found in the wild.
+
+There are two readers, which give the same events (`events.py`). `read.py` has mido read what `repair.py` has cleaned.
+`quick.py` is compiled, and leaves any odd file to the first. `piece.py` makes notes of the events, with `pairing.py`
+for when each note ends and `drums.py` for which are drums.
+"""
 
 from ncdtree.formats.format import Format
 from ncdtree.formats.midi.quick import SPECIMEN, read_repaired, read_well_formed

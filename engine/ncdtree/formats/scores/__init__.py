@@ -1,4 +1,10 @@
-"""Scores: kern, MusicXML and MEI through verovio, and ABC.
+"""Scores: kern, MusicXML, MEI and ABC, which `table.py` lists.
 
-Each becomes `bars`, which `playing` turns into notes by one set of rules. That happens in `worker`, a process apart.
+Each becomes the written bars of `bars.py`. `repeats.py` puts those in playing order, and `playing.py` makes notes.
+
+- ABC is read directly: `abc.py`, with `abc_tunes.py`, `abc_fields.py` and `abc_voice.py`.
+- `kern.py` and `musicxml.py` (with `musicxml_repeats.py`) have verovio (`library.py`) convert to MEI.
+- MEI is read by `mei.py`, with `mei_shorthand.py`, `mei_measures.py` and `mei_layers.py`. `xml.py` parses safely.
+
+verovio can crash or hang, so all this runs in a process apart: `convert.py` asks `worker.py`, by `pipe_messages.py`.
 """

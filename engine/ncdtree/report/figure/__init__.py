@@ -1,4 +1,8 @@
-"""A result as a figure for a paper: the whole tree, its clusters, or one of them."""
+"""A result as a figure for a paper.
+
+`radial.py` draws the whole tree. `rows.py` draws its clusters, or the items of one. Both draw on the sheet of
+`sheet.py`, which grows to hold the drawing and its legend.
+"""
 
 import io
 from pathlib import Path
