@@ -74,7 +74,7 @@ def _records(formats: tuple[Format[Any], ...], path: Path, *_: int) -> list[tupl
     return kind.records(data) if kind.records else []
 
 
-def release_readers() -> None:
+def close_readers() -> None:
     """Free what reading holds on to."""
     _records.cache_clear()
     stop_worker()

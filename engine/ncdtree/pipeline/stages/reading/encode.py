@@ -11,7 +11,7 @@ from ncdtree.collection.sources import Source, in_reading_order
 from ncdtree.config.schema import Settings
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
-from ncdtree.formats.reading import release_readers
+from ncdtree.formats.reading import close_readers
 from ncdtree.jit import WarmUp
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
@@ -92,6 +92,6 @@ def _read(
             run.log.progress(stage, len(items) / len(sources), f"{len(items)} items")
 
     share_out(team, batches, work, collect)
-    release_readers()
+    close_readers()
     run.halt_if_asked()
     return [items[number] for number in sorted(items)]
