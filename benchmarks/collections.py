@@ -1,4 +1,4 @@
-"""`make bench-collections`: real collections on 2 ranks, beside the release where that takes under 15 minutes."""
+"""`make bench-collections`: real collections on 2 ranks."""
 
 import hashlib
 import io
@@ -6,7 +6,7 @@ import json
 import sys
 import tempfile
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -15,11 +15,12 @@ import mido
 import numpy as np
 import symusic
 
-from benchmarks.common import Launch, command, data_folder, launch, released, run_parts, table
+from benchmarks.common import RELEASE, Launch, command, data_folder, launch, released, run_parts, table
 from benchmarks.fuzz import read_both_ways
 from benchmarks.songs import drawn, listed_songs, song_folder, song_job
 from ncdtree.formats.midi import MIDI
 from ncdtree.formats.midi.quick import read_well_formed
+from ncdtree.store.read import read_record
 
 _STAGES = ("reading", "distances", "bounds", "search")
 _HEADINGS = ["job", "items", *_STAGES, "whole, s", "GiB", "S(T)", "check: took, s", "says, s", "says, GiB"]
@@ -91,47 +92,55 @@ def same_notes() -> None:
 
 
 def small() -> None:
-    """Time the composers, one placing among the pianists, and a first run."""
-    _warm_up(None, released())
+    """Time the compiling of a first run, and one placing among the pianists."""
+    _warm_up(None)
 
     def rows() -> Iterator[list[object]]:
-        composers, both = {"paths": str(data_folder() / "composers")}, (None, released())
-        times = np.median([[launch(composers, 2, env=env).seconds for env in both] for _ in range(3)], axis=0)
-        yield ["composers, piano roll and bzip2; median of 3", *(f"{seconds:.1f}" for seconds in times)]
         with tempfile.TemporaryDirectory() as folder:
-            caches = ((env or {}) | {"NCDTREE_CACHE": f"{folder}/{k}"} for k, env in enumerate(both))
-            times = (launch(composers, 2, env=env).seconds for env in caches)
-            yield ["the same as a first run, which compiles", *(f"{seconds:.1f}" for seconds in times)]
-            pianists, times = {"paths": str(data_folder() / "pianists"), "encoding": "style"}, []
-            for k, env in enumerate(both):
-                launch(pianists, 2, f"output={folder}/{k}.h5", "search.max_rounds=1", env=env)
-                times.append(command("place", f"{folder}/{k}.h5", _new_piece(), env=env)[0])
-            yield ["`place` among the 411 pianists", *(f"{seconds:.1f}" for seconds in times)]
+            composers, cache = {"paths": str(data_folder() / "composers")}, {"NCDTREE_CACHE": f"{folder}/cache"}
+            first, second = (launch(composers, 2, env=cache).seconds for _ in range(2))
+            yield ["what a first run adds, with the piano roll and bzip2", f"{first - second:.1f}"]
+            pianists = {"paths": str(data_folder() / "pianists"), "encoding": "style"}
+            launch(pianists, 2, f"output={folder}/r.h5", "search.max_rounds=1")
+            yield ["`place` among the 411 pianists", f"{command('place', f'{folder}/r.h5', _new_piece())[0]:.1f}"]
 
-    table("The whole command, in seconds", ["work", "ncdtree", "the release"], rows())
+    table("The whole command", ["work", "seconds"], rows())
 
 
 def songs_2000() -> None:
-    """Run 2,000 songs, and place one piece among them. The release's search is the long one."""
-    _warm_up(None, released())
+    """Run 2,000 songs, and ask about their result."""
+    _warm_up(None)
     with tempfile.TemporaryDirectory() as folder:
-        job, runs = song_job(folder, drawn(listed_songs(), 2_000)), []
+        checked, result = _checked(job := song_job(folder, drawn(listed_songs(), 2_000))), f"{folder}/r.h5"
+        row = _row("2,000 songs", launch(job, 2, f"output={result}")) + checked
+        table("Seconds by stage, and memory over all ranks", _HEADINGS, [row])
+        questions = (("show", result), ("place", result, _new_piece()))
+        table(
+            "The whole command", ["work", "seconds"], ([words[0], f"{command(*words)[0]:.1f}"] for words in questions)
+        )
+
+
+def beside_the_release() -> None:
+    """Run 2,000 songs here and in the last release by turns, and require the same matrices."""
+    versions, seconds = {"this": None, RELEASE: released()}, defaultdict(list)
+    _warm_up(*versions.values())
+    with tempfile.TemporaryDirectory() as folder:
+        job = song_job(folder, drawn(listed_songs(), 2_000))
 
         def rows() -> Iterator[list[object]]:
-            checked = _checked(job)
-            runs.append(launch(job, 2, f"output={folder}/new.h5"))
-            yield _row("2,000 songs", runs[0]) + checked
-            runs.append(launch(job, 2, f"output={folder}/old.h5", env=released()))
-            yield [*_row("the release", runs[1]), "", "", ""]
+            for turn in range(3):
+                for name, env in list(versions.items())[:: -1 if turn % 2 else 1]:
+                    Path(folder, f"{name}.h5").unlink(missing_ok=True)
+                    done = launch(job, 2, f"output={folder}/{name}.h5", env=env)
+                    seconds[name].append(done.seconds)
+                    yield [*_row(name, done), f"{command('show', f'{folder}/{name}.h5', env=env)[0]:.2f}"]
 
-        table("Seconds by stage, and memory over all ranks", _HEADINGS, rows())
-        new, old = (run.record for run in runs)
-        same = np.flatnonzero(np.equal(new.files.encoded_sha256, old.files.encoded_sha256))
-        for name, view in new.views.items():
-            assert np.array_equal(view.matrix[np.ix_(same, same)], old.views[name].matrix[np.ix_(same, same)])
-        print(f"\nAll views are equal, but for the {len(new.labels) - len(same)} songs that the release misread.")
-        print(f"`place` takes {command('place', f'{folder}/new.h5', _new_piece())[0]:.1f} s,")
-        print(f"and {command('place', f'{folder}/old.h5', _new_piece(), env=released())[0]:.0f} s in the release.")
+        table("Seconds by stage, and memory over all ranks", [*_HEADINGS[:-3], "`show`, s"], rows())
+        new, old = (read_record(Path(folder, f"{name}.h5")) for name in versions)
+        assert new.labels == old.labels and np.array_equal(new.matrix, old.matrix)
+        assert all(np.array_equal(view.matrix, old.views[name].matrix) for name, view in new.views.items())
+    ratio = np.median(seconds["this"]) / np.median(seconds[RELEASE])
+    print(f"\nThe matrix and all views are equal. By the medians, this version takes {ratio:.2f} times as long.")
 
 
 def _large(name: str, files: Sequence[Path]) -> None:
@@ -154,5 +163,5 @@ def all_songs() -> None:
 
 
 if __name__ == "__main__":
-    parts = (reading, small, songs_2000, songs_6657, same_notes, all_songs)
-    run_parts({part.__name__: part for part in parts}, sys.argv[1:], only_by_name=["all_songs"])
+    parts = (reading, small, songs_2000, beside_the_release, songs_6657, same_notes, all_songs)
+    run_parts({part.__name__: part for part in parts}, sys.argv[1:], only_by_name=["beside_the_release", "all_songs"])

@@ -28,7 +28,7 @@ from tests.running import descendants
 
 _BIN = Path(sys.executable).parent
 _MPIEXEC = os.environ.get("NCDTREE_MPIEXEC") or str(_BIN / "mpiexec" if (_BIN / "mpiexec").exists() else "mpiexec")
-RELEASE = "834b6c7"
+RELEASE = "8afa59d"  # the last one
 _COMMAND = (sys.executable, "-m", "ncdtree")
 
 

@@ -32,7 +32,7 @@ def _texts(count: int, size: int) -> list[bytes]:
 
 
 def _race(items: list[bytes], name: str) -> list[str]:
-    """Return the seconds and MB/s of a plain loop and of ncdtree, whose matrices must be equal."""
+    """Return the MB/s of a plain loop and of ncdtree, whose matrices must be equal."""
     with warnings.catch_warnings(action="ignore"):  # these stubs only load the kernels
         stubs = [item[:2_000] + bytes([k]) for k, item in enumerate(items[:4])]
         ncdtree.distance_matrix(stubs, encoding="raw", compressor=name)
@@ -44,7 +44,7 @@ def _race(items: list[bytes], name: str) -> list[str]:
     seconds = between - started, time.monotonic() - between
     assert np.array_equal(plain, ours)
     megabytes = sum(map(len, items)) * len(items) / 1e6
-    return [*(f"{s:.1f} s, {megabytes / s:.0f} MB/s" for s in seconds), f"{seconds[0] / seconds[1]:.1f}"]
+    return [*(f"{megabytes / s:.0f}" for s in seconds), f"{seconds[0] / seconds[1]:.1f}"]
 
 
 def speed() -> None:
@@ -56,7 +56,7 @@ def speed() -> None:
         "30 texts of 15 kB": _texts(30, 15_000),
         "100 texts of 300 bytes": _texts(100, 300),
     }
-    headings = ["plain loop", "ncdtree", "ratio"]
+    headings = ["plain loop, MB/s", "ncdtree, MB/s", "ratio"]
     table(
         "bzip2; every entry is equal",
         ["items", *headings],

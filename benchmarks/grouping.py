@@ -86,9 +86,8 @@ def compare(name: str) -> None:
             *cells((method, "agreement")),
             *cells((method, "rand")),
             whole.get((method, "clusters"), ""),
-            f"{jobs[method].stage('search'):.1f}" if method in jobs else "",
         ]
         for method in dict.fromkeys(method for method, _ in whole)
     )
     title = f"{name}: {len(groups):,} items in {len(set(groups))} groups; {_SUBSETS} subsets of {_SHARE:.0%}"
-    table(title, ["method", "agreement", "on subsets", "adjusted Rand", "on subsets", "clusters", "search, s"], rows)
+    table(title, ["method", "agreement", "on subsets", "adjusted Rand", "on subsets", "clusters"], rows)

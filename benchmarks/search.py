@@ -67,18 +67,17 @@ def against_maketree() -> None:
                 launch(reference_matrix(name), 2, f"search.seed={seed}", "search.max_rounds=5") for seed in range(3)
             ]
             # maketree prints six digits, so its score may have been rounded up.
-            ours, process = np.median([(_reached(run, score - 5e-7), run.seconds) for run in runs], axis=0)
+            ours = np.median([_reached(run, score - 5e-7) for run in runs])
             yield [
                 name,
                 score,
                 f"{seconds:.0f}",
                 f"{ours:.3f}",
-                f"{process:.1f}",
                 f"{_MAKETREE_SECONDS / ours:,.0f}",
                 f"{seconds / ours:,.0f}",
             ]
 
-    headings = ["matrix", "maketree after 120 s", "which it had at, s", "ncdtree has it at, s", "process, s"]
+    headings = ["matrix", "maketree after 120 s", "which it had at, s", "ncdtree has it at, s"]
     table("Median of 3 seeds", [*headings, "times sooner than 120 s", "times sooner than maketree had it"], rows())
 
 
