@@ -17,7 +17,7 @@ else
   $(error MPI is mpich or site)
 endif
 
-.PHONY: help install run test lint test-cluster bench bench-collections bench-search bench-distances bench-quality bench-support paper clean
+.PHONY: help install run test lint test-slurm test-cluster bench bench-collections bench-search bench-distances bench-quality bench-support paper clean
 
 help:  ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 20
@@ -50,8 +50,11 @@ lint: $(VENV)/test-tools  ## ruff on all code, mypy on the source
 test: lint  ## lint, then the tests, with real mpiexec runs
 	$(BIN)/pytest --numprocesses 2
 
+test-slurm: $(VENV)/test-tools  ## one job that a private SLURM stops and requeues; needs root on Debian
+	VENV=$(VENV) tests/cluster/run.sh slurm
+
 test-cluster: $(VENV)/test-tools  ## separate hosts, SLURM, other MPIs, the lowest versions and 60 kills; needs root on Debian
-	VENV=$(VENV) tests/cluster/run.sh
+	VENV=$(VENV) tests/cluster/run.sh $(PARTS)
 
 bench: $(VENV)/test-tools  ## each stage's time, and trees a second, on 1 and 2 ranks
 	$(BIN)/python -m benchmarks.stages $(PARTS)
@@ -60,7 +63,7 @@ $(VENV)/bench-tools: $(VENV)/test-tools
 	$(BIN)/pip install --quiet --editable '.[bench]'
 	@touch $@
 
-bench-collections: $(VENV)/bench-tools  ## thousands of songs, beside the release
+bench-collections: $(VENV)/bench-tools  ## thousands of songs; PARTS=beside_the_release compares with the last release
 	$(BIN)/python -m benchmarks.collections $(PARTS)
 
 bench-search: $(VENV)/test-tools  ## scores and times against the peers; MAKETREE=path adds that one

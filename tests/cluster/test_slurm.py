@@ -65,7 +65,7 @@ def searching_job(folder):
 @pytest.fixture(params=["mpirun.sbatch", "srun.sbatch"])
 def script(request):
     if (mpi_name(), request.param) == ("Intel MPI", "srun.sbatch"):
-        pytest.skip("Debian has no PMI library by which srun could reach Intel MPI")
+        pytest.xfail("Debian has no PMI library by which srun could reach Intel MPI")
     return JOBS / request.param
 
 
@@ -100,7 +100,7 @@ def test_a_warned_job_saves_requeues_and_ends_in_the_unbroken_tree(slurm, tmp_pa
 @pytest.mark.parametrize("options", [(), ("--batch", "--signal=TERM")], ids=["all", "script"])
 def test_a_cancelled_job_saves_and_stays_cancelled(slurm, tmp_path, script, options):
     if script.name == "mpirun.sbatch" and not options and mpi_name(with_version=True) == "Open MPI 5":
-        pytest.skip("Open MPI 5's daemons kill their ranks as soon as they get TERM")
+        pytest.xfail("Open MPI 5's daemons kill their ranks as soon as they get TERM")
     number = searching(slurm, tmp_path, script)
     slurm("scancel", *options, number)
     left(slurm, number)

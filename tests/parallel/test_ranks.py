@@ -113,10 +113,8 @@ def test_a_node_holds_a_large_array_once(nodes):
     assert copies_and_nodes(APART if nodes == 2 else None) == (expected, expected)
 
 
-@pytest.mark.every_mpi
+@pytest.mark.open_mpi
 def test_with_no_shared_window_each_rank_gets_a_copy(tmp_path):
-    if mpi_name() != "Open MPI":
-        pytest.skip("`make test-cluster` runs this under Open MPI")
     assert copies_and_nodes({"OMPI_MCA_osc": "ucx"}) == (4, 1)
     job = make.job(tmp_path, make.point_matrix(1_100, 0), search={"max_rounds": 1, "chains": 2, "bounds": "estimate"})
     assert on_ranks(job, 2, env={"OMPI_MCA_osc": "ucx"})[0].tree.newick == run_here(job).tree.newick

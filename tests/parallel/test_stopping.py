@@ -115,4 +115,5 @@ def test_kills_at_random_moments_lose_nothing(jobs, tmp_path, name, kills):
         command(*arguments, ranks=2)
         assert_same(output, unbroken)
     print(f"{len(hit)} kills in {runs} jobs:", {stage: hit.count(stage) for stage in STAGES})
-    assert kills < 20 or set(hit) >= set(STAGES[:-1])
+    # A kill may come a stage late, so a few of them can only be asked to reach most stages.
+    assert len(set(hit) & set(STAGES[:-1])) >= (3 if kills < 20 else len(STAGES) - 1)
