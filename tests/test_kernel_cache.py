@@ -17,6 +17,7 @@ comb = np.array([(leaf, 57 + leaf if leaf > 2 else 1) for leaf in range(2, 60)],
 for upper in np.triu(rng.random((20, 60, 60)), 1):
     tree = to_mutable(problem := problem_of(upper + upper.T), comb)
     print(sweep(problem, tree, np.arange(1, 60), np.zeros(118, bool)), tree.cut.tolist())
+print(len(sweep.stats.cache_hits))
 """
 
 
@@ -41,4 +42,4 @@ def test_a_descent_that_was_just_compiled_rounds_as_one_that_was_loaded(tmp_path
     first, second = (
         command(program=(sys.executable, "-c", DESCEND), env={"NCDTREE_CACHE": str(tmp_path)}).stdout for _ in range(2)
     )
-    assert first == second != ""
+    assert first.endswith("]\n0\n") and second == first[:-2] + "1\n"

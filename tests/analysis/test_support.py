@@ -48,6 +48,8 @@ def test_a_replicate_keeps_half_of_an_item_in_order(length):
     for place in (0.001, 0.5, 0.999):
         assert 0.4 < np.mean([any(start <= place < stop for start, stop in half) for half in drawn]) < 0.6
     assert abs(len(resampled(item.tobytes(), drawn[0])) - length) <= len(drawn[0])
+    kept = np.frombuffer(resampled(item.tobytes(), drawn[0], 2), ">u2").tolist()
+    assert kept == [k for start, stop in drawn[0] for k in range(round(start * length), round(stop * length))]
 
 
 @pytest.mark.parametrize("rate", ["easy", "hard"])

@@ -158,6 +158,8 @@ def test_in_the_shell_of_srun_pty_a_plain_run_has_one_rank_and_lone_copies_are_r
     assert done.returncode == 0 and len(logs) == len(commands), done
     ranks = {path.stem: read_record(path).progress.ranks for path in tmp_path.glob("*.h5")}
     assert ranks == {"plain": 1, "launched": 2}, logs
+    if not speaks_to_mpi:  # Open MPI may refuse by itself, as it starts
+        assert re.search("each believes that it is alone|direct launched", (tmp_path / "lone.log").read_text()), logs
 
 
 @pytest.mark.every_mpi

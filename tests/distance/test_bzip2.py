@@ -120,4 +120,5 @@ def test_real_piano_rolls_and_genomes(data):
         ENCODINGS["piano-roll"].encode(path.read_bytes()).views[0] for path in sorted(data.glob("piano/*/*.mid"))[::5]
     ]
     items, compressor = rolls + [path.read_bytes() for path in sorted(data.glob("mammals/*"))[:3]], Bzip2()
+    assert len(items) > len(rolls) > 1
     assert all(taken(compressor, x, y) == 2 for k, x in enumerate(items) for y in items[:k])

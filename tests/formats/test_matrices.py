@@ -229,7 +229,7 @@ def test_whole_numbers_are_not_taken_for_labels(tmp_path):
 
 def test_thousands_marks_and_code_pages(tmp_path):
     assert (
-        "thousands"
+        "1.784 was read as a decimal"
         in read(tmp_path, "a;0;1.784;695;300\nb;1.784;0;800;2.100\nc;695;800;0;90\nd;300;2.100;90;0").warnings[0]
     )
     read(tmp_path, rows(["Глинка", *WORDS[1:]]).encode("cp1251"))

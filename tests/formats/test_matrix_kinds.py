@@ -70,7 +70,9 @@ def test_distances_are_seldom_taken_for_similarities():
 
 
 def test_real_matrices_are_told_from_their_opposites(data):
-    for path in (data / "matrices").glob("*.txt"):
+    paths = list((data / "matrices").glob("*.txt"))
+    assert paths
+    for path in paths:
         matrix = read_matrix(path).matrix
         zeros = np.zeros(len(matrix))
         assert not look_like_similarities(matrix, zeros) and look_like_similarities(

@@ -1,3 +1,4 @@
+import re
 import struct
 
 import numpy as np
@@ -113,7 +114,8 @@ def test_a_file_cut_anywhere_keeps_its_notes_so_far_and_is_never_silently_short(
     whole = read_piece(CLEAN)
     for length in range(26, len(CLEAN)):
         piece = read_piece(CLEAN[:length])
-        assert starts(piece) == starts(whole)[: len(starts(piece))]
+        begun = len(re.findall(rb"[\x90\x91]..", CLEAN[:length], re.DOTALL))
+        assert starts(piece) == starts(whole)[:begun], length
         assert piece.warnings or length >= len(CLEAN) - 1, length
 
 

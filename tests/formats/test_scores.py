@@ -260,7 +260,7 @@ def test_no_score_reads_another_file(tmp_path):
 def test_all_real_scores_are_read_and_the_tunes_equal_their_midi_twins(data):
     files = [path for path in (data / "scores").rglob("*") if path.is_file()]
     twins = {path.stem: path for path in (data / "tunes").rglob("*.mid")}
-    assert len(files) == 120
+    assert (len(files), sum(path.parent.name == "tunes" for path in files)) == (120, 40)
     for path in files:
         piece = read(path.read_bytes())
         assert not piece.warnings, path

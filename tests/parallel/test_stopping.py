@@ -40,7 +40,7 @@ def test_each_signal_saves_and_leaves_with_75_in_each_stage(jobs, tmp_path):
             os.kill(process.pid if target is None else rank_pids(process)[target], number)
             assert finished(process, 75).stderr.count(f"stopped: by {number.name}") == 1
         assert stage_of(output) == stage
-    command(*arguments, ranks=4)
+    assert "going on from" in command(*arguments, ranks=4).stderr
     assert_same(output, unbroken)
     assert read_record(output).pairs.computed == 90 * 89 // 2
 
@@ -57,7 +57,7 @@ def test_a_stop_among_the_views_repeats_no_pair_on_any_number_of_ranks(jobs, tmp
             finished(process, 75)
         known.append(read_record(output).pairs.computed)
         assert known[-1] < unbroken.pairs.computed
-    command(*arguments, ranks=3, program=PROGRAM)
+    assert "going on from" in command(*arguments, ranks=3, program=PROGRAM).stderr
     assert_same(output, unbroken)
     assert read_record(output).pairs.computed == unbroken.pairs.computed
 
@@ -97,7 +97,7 @@ def kill_during(stage, arguments, output, rng):
         time.sleep(rng.uniform(0, {"starting": 1.0, "reading": 0.8}.get(stage, 0.25)))
         pids = list(rank_pids(process).values())
         kill(pids if rng.random() < 0.5 or not pids else [pids[rng.integers(len(pids))]])
-        return finished(process, None).returncode and (stage_of(output) or stage)
+        return finished(process, None if pids else 0).returncode and (stage_of(output) or stage)
 
 
 @pytest.mark.parametrize(
@@ -112,7 +112,8 @@ def test_kills_at_random_moments_lose_nothing(jobs, tmp_path, name, kills):
             if len(hit) < kills and (left_at := kill_during(stage, arguments, output, rng)):
                 hit.append(left_at)
             assert not output.exists() or read_record(output).labels == unbroken.labels
-        command(*arguments, ranks=2)
+        saved, told = stage_of(output), command(*arguments, ranks=2).stderr
+        assert saved is None or ("already complete" if saved == "complete" else "going on from") in told
         assert_same(output, unbroken)
     print(f"{len(hit)} kills in {runs} jobs:", {stage: hit.count(stage) for stage in STAGES})
     # A kill may come a stage late, so a few of them can only be asked to reach most stages.

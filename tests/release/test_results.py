@@ -15,7 +15,7 @@ from ncdtree.formats.matrices.read import read_matrix
 from ncdtree.store.read import read_record
 from ncdtree.store.write import write_record
 from tests.release import surface
-from tests.running import run_here
+from tests.running import RecordedLog, run_here
 from tests.store.test_format import contents
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -123,7 +123,8 @@ def test_each_is_placed_into_and_finished(cli, stored, job, copy):
         assert "no tree yet" in cli("place", copy, surface.NEW_PIECE, status=2).err
     else:
         assert_placed()
-    record = run_here(job)
+    record = run_here(job, log=(log := RecordedLog()))
+    assert ("already complete" if stored == finished(stored) else "going on from") in log
     assert record.status == "complete" and record.pairs.computed == 276 * len(record.views)
     assert_released_matrices(copy, stored)
     assert_placed()

@@ -13,7 +13,7 @@ import ncdtree
 from ncdtree.store.read import read_record
 from ncdtree.store.write import write_record
 from tests import make, slow
-from tests.running import run_here, tool
+from tests.running import RecordedLog, run_here, tool
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 STAGES = ["distances", "searching", "complete"]
@@ -43,7 +43,10 @@ def test_the_file_is_as_documented(music_job):
         assert (tree["min_cost"], tree["max_cost"]) == pytest.approx(slow.bounds(matrix))
     for name, entry in contents(music_job.parent / "out/result.h5").items():
         attrs, value = (entry, None) if name == "/" else entry
-        assert value is None or (attrs["description"] and name.rpartition("/")[2] in page), name
+        group, _, last = f"/{name}".rpartition("/")
+        cells = [row.split("|")[1] for row in page.splitlines() if row.startswith(f"| `{group}/")]
+        is_listed = f"`/{name}`" in page or any(f"`{last}`" in cell for cell in cells)
+        assert value is None or (attrs["description"] and is_listed), name
         assert [key for key in attrs if f"`{key}`" not in page] == []
 
 
@@ -69,7 +72,9 @@ def test_format_1_goes_on(status, tmp_path):
     shutil.copytree(FIXTURES / "music", tmp_path / "music")
     (tmp_path / "out").mkdir()
     shutil.copy(FIXTURES / f"format1-{status}.h5", tmp_path / "out/result.h5")
-    record, finished = run_here(make.job(tmp_path, {"paths": "music"})), read_record(FIXTURES / "format1-complete.h5")
+    record = run_here(make.job(tmp_path, {"paths": "music"}), log=(log := RecordedLog()))
+    finished = read_record(FIXTURES / "format1-complete.h5")
+    assert ("already complete" if status == "complete" else "going on from") in log
     assert np.array_equal(record.matrix, finished.matrix) and record.pairs.computed == 276
     assert record.tree.score == pytest.approx(finished.tree.score)
 
