@@ -106,7 +106,7 @@ def test_a_lost_or_damaged_view_is_computed_again(job, whole, cli):
     assert "folder of its views" in cli("place", output, job.parent / "music/steps/steps0.mid", status=2).err
     record = run_here(job, log=(log := RecordedLog()))
     assert_same(record, whole)
-    assert record.pairs.computed == 276 * 12 and f"{damaged}: the file is damaged" in log
+    assert record.pairs.computed == 276 * 12 and f"the view {damaged.name.partition('-')[0]} is damaged" in log
 
 
 def test_a_result_that_is_set_aside_keeps_its_views_and_can_be_reused(job, whole):

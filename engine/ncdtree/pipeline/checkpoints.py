@@ -58,7 +58,7 @@ class FileCheckpoints(Checkpoints):
             self._file.save(record)
         except NcdtreeError as error:
             tree = f"\nThe best tree, S(T) = {record.tree.score:.7f}:\n{record.tree.newick}" if record.tree else ""
-            raise NcdtreeError(f"{error}.{_what_is_kept(self._file.path)}{tree}") from error
+            raise type(error)(f"{str(error).rstrip('.')}.{_what_is_kept(self._file.path)}{tree}") from error
         self._saved_at = time.monotonic()
         self._last_save_took = self._saved_at - started
         self.saves, self.seconds_saving = self.saves + 1, self.seconds_saving + self._last_save_took
@@ -67,7 +67,7 @@ class FileCheckpoints(Checkpoints):
         try:
             return self._file.save_view(name, matrix)
         except NcdtreeError as error:
-            raise NcdtreeError(f"{error}.{_what_is_kept(self._file.path)}") from error
+            raise type(error)(f"{str(error).rstrip('.')}.{_what_is_kept(self._file.path)}") from error
 
     def how_to_resume(self) -> str:
         if self.saves:

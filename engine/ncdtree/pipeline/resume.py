@@ -19,7 +19,7 @@ from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.stages.distances.reuse import in_common, take_over
 from ncdtree.pipeline.stages.search.budget import budget_of, check_provable, new_progress, start_tree, why_over
 from ncdtree.store.damage import DamagedError
-from ncdtree.store.read import read_record
+from ncdtree.store.read import check_views, read_record
 from ncdtree.version import __version__
 from ncdtree.words import listing, printable
 
@@ -30,10 +30,10 @@ def saved_record(job: Job, restart: bool, log: Log) -> Record | None:
         return None
     try:
         record = read_record(job.output)
-    except DamagedError as error:
+    except DamagedError:
         if restart:
             return None
-        raise InputError(f"{error}. Run with --restart to set it aside and begin again.") from error
+        raise
     except InputError as error:
         raise InputError(f"{error}. It is left as it is: choose another output.") from error
     # A requeued job repeats its command, --restart included, but has already restarted.
@@ -43,20 +43,21 @@ def saved_record(job: Job, restart: bool, log: Log) -> Record | None:
     if restart and not is_requeued:
         return None
     same_job.check_settings(job, record)
-    _review_views(job, record, log)
+    if record.status == "complete":
+        check_views(record)
+    elif len(record.views) > 1:
+        _review_views(job, record, log)
     return record
 
 
 def _review_views(job: Job, record: Record, log: Log) -> None:
-    """Send an unfinished result back to its distances if a view's file is lost, or if views are no longer kept."""
-    if record.status == "complete" or len(record.views) < 2:
-        return
+    """Send an unfinished result back to its distances if a view is lost or damaged, or if views are not kept."""
     for name, view in record.views.items():
         try:
             if isinstance(view.distances, StoredMatrix):
                 view.distances.verify()
         except DamagedError as error:
-            log.warning(f"{error}, so the view {name} is computed again")
+            log.warning(f"the view {name} is damaged ({error.__cause__}), so it is computed again")
             view.forget()
         if view.missing or not (job.distance.keep_views or view.normalisation):
             record.status = "distances"

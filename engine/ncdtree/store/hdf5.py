@@ -12,6 +12,7 @@ import numpy as np
 from ncdtree.arrays import Floats, bands
 from ncdtree.model.matrices import BAND_CELLS, StoredMatrix, is_unknown
 from ncdtree.store.atomic import replacing
+from ncdtree.store.checksums import append_checksums
 
 FORMAT, FORMAT_VERSION = "ncdtree", 1
 
@@ -43,12 +44,13 @@ class _Sink(io.FileIO):
 
 @contextlib.contextmanager
 def new_file(path: Path) -> Iterator[h5py.File]:
-    """Yield an empty file, which replaces the one at `path` once it is whole."""
+    """Yield an empty file, which replaces the one at `path` once it is whole and has its checksums."""
     with replacing(path) as partial, _Sink(partial, "w+") as sink:
         try:
             # Version 1.8 of the format is the oldest with checksums on its own structures.
             with h5py.File(sink, "w", libver=("v108", "v108")) as file:
                 yield file
+            append_checksums(sink)
         finally:
             if sink.failure:
                 raise sink.failure

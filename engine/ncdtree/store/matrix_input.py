@@ -6,15 +6,14 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-import h5py
 import numpy as np
 
 from ncdtree.disk.compressed import is_compressed
 from ncdtree.disk.paths import inside, is_archive
 from ncdtree.errors import InputError
 from ncdtree.formats.matrices.read import AS_IT_IS, Distances, MatrixOptions, read_matrix
-from ncdtree.store.damage import reading
-from ncdtree.store.read import is_hdf5, read_record
+from ncdtree.store.damage import CheckedFile, may_be_result
+from ncdtree.store.read import read_record
 from ncdtree.words import printable
 
 _GLANCE = 2 << 20  # bytes, which hold a few rows of the largest matrix
@@ -24,7 +23,7 @@ def read_distances(
     path: Path, tick: Callable[[], object] = lambda: None, options: MatrixOptions = AS_IT_IS
 ) -> Distances:
     """Read a matrix in any format, a result file's included."""
-    if inside(path) or not is_hdf5(path):
+    if inside(path) or not may_be_result(path):
         return read_matrix(path, tick, options)
     record = read_record(path)
     if record.status == "distances":
@@ -34,9 +33,9 @@ def read_distances(
 
 def rough_count(path: Path) -> tuple[int, bool]:
     """Return about how many items a matrix has, by a look at its two ends, and whether it is text. 0 if unknown."""
-    with contextlib.suppress(InputError), reading(path), path.open("rb") as source:
-        if is_hdf5(path):
-            with h5py.File(source, "r") as file:
+    with contextlib.suppress(OSError, ValueError, EOFError), path.open("rb") as source:
+        if may_be_result(path):
+            with CheckedFile(path).opened() as file:
                 return len(file["distance/matrix"]), False
         if (head := source.read(_GLANCE)).startswith(b"\x93NUMPY"):
             array = np.load(path, mmap_mode="r", allow_pickle=False)

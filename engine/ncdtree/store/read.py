@@ -2,7 +2,6 @@
 
 import dataclasses
 from pathlib import Path
-from typing import BinaryIO
 
 import h5py
 import numpy as np
@@ -10,13 +9,13 @@ import numpy as np
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import stored_settings
 from ncdtree.distance.blend import Normalisation
-from ncdtree.errors import InputError, reason
+from ncdtree.errors import InputError
 from ncdtree.model.matrices import unknown
 from ncdtree.model.record import Files, Pairs, Record, Skipped, View, are_large
 from ncdtree.model.tree import BestTree, Findings, Support
 from ncdtree.search.chain import Chain
 from ncdtree.search.progress import Progress, Round
-from ncdtree.store.damage import DamagedError, reading
+from ncdtree.store.damage import CheckedFile, damaged, may_be_result
 from ncdtree.store.hdf5 import FORMAT, FORMAT_VERSION
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
 from ncdtree.store.view_files import ViewFiles
@@ -25,27 +24,16 @@ from ncdtree.tree.newick import from_newick
 from ncdtree.tree.topology import from_edges
 from ncdtree.words import printable
 
-_SIGNATURE = b"\x89HDF\r\n\x1a\n"
-
-
-def is_hdf5(path: Path) -> bool:
-    """Tell whether a file begins as HDF5 does."""
-    try:
-        with path.open("rb") as file:
-            return file.read(len(_SIGNATURE)) == _SIGNATURE
-    except OSError as error:
-        raise InputError(f"{printable(path)}: cannot be read: {reason(error)}") from error
-
 
 def read_record(path: Path) -> Record:
     """Return all that a result file holds. Large views stay in their files until they are asked for."""
     name = printable(path)
-    if not is_hdf5(path):
+    if not may_be_result(path):
         if not path.stat().st_size:
-            raise DamagedError(f"{name}: the file is empty")
+            raise damaged(path, "it is empty")
         raise InputError(f"{name}: not an ncdtree result (it is not an HDF5 file)")
-    # Through a Python file, HDF5 takes no lock and does not mind that the user has the file open too.
-    with reading(path), path.open("rb", buffering=0) as source, h5py.File(source, "r") as file:
+    source = CheckedFile(path)
+    with source.opened() as file:
         if "format" not in file.attrs or str(file.attrs["format"]) != FORMAT:
             raise InputError(f"{name}: not an ncdtree result (it is some other HDF5 file)")
         if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
@@ -54,14 +42,21 @@ def read_record(path: Path) -> Record:
                 "install a newer ncdtree"
             )
         record = _record(file)
-        record.views = _views(file, record, path, source) or record.views
+        record.views = _views(file, record, source) or record.views
         return record
+
+
+def check_views(record: Record) -> None:
+    """Raise a DamagedError unless the views that are still in their files can be read too."""
+    for view in record.views.values():
+        if isinstance(view.distances, Hdf5Matrix):
+            view.distances.verify()
 
 
 def read_views(path: Path, record: Record) -> dict[str, View]:
     """Return the views of the result that has just been written from this record."""
-    with reading(path), path.open("rb", buffering=0) as source, h5py.File(source, "r") as file:
-        return _views(file, record, path, source)
+    with (source := CheckedFile(path)).opened() as file:
+        return _views(file, record, source)
 
 
 def _record(file: h5py.File) -> Record:
@@ -113,11 +108,11 @@ def _findings(file: h5py.File) -> Findings:
     return Findings(cluster, file["items/typical"][...] > 0, pairs, together, file["tree/lengths"][...], stability)
 
 
-def _views(file: h5py.File, record: Record, path: Path, source: BinaryIO) -> dict[str, View]:
-    return {name: _view(group, record, path, source) for name, group in file.get("distance/views", {}).items()}
+def _views(file: h5py.File, record: Record, source: CheckedFile) -> dict[str, View]:
+    return {name: _view(group, record, source) for name, group in file.get("distance/views", {}).items()}
 
 
-def _view(group: h5py.Group, record: Record, path: Path, source: BinaryIO) -> View:
+def _view(group: h5py.Group, record: Record, source: CheckedFile) -> View:
     """Return one of several views. One whose own file is gone has unknown distances."""
     view, n = View(group["encoded_size"][...], group["compressed_size"][...], None), len(record.labels)
     missing = None if record.status == "distances" else 0
@@ -128,9 +123,9 @@ def _view(group: h5py.Group, record: Record, path: Path, source: BinaryIO) -> Vi
     if link is None:
         view.normalisation = Normalisation(*group["evening"][...])
     elif isinstance(link, h5py.ExternalLink):
-        view.distances = ViewFiles(path).follow(link, n, missing) or unknown(n)
+        view.distances = ViewFiles(source.path).follow(link, n, missing) or unknown(n)
     elif are_large(len(group.parent), n) and not _is_blank(group["matrix"]):
-        view.distances = Hdf5Matrix(path, source, f"{group.name}/matrix", n, missing)
+        view.distances = Hdf5Matrix(source, f"{group.name}/matrix", n, missing)
     else:
         view.distances = _matrix(group["matrix"])
     return view
@@ -173,7 +168,7 @@ def _support(group: h5py.Group) -> Support:
 
 
 def _same_tree(tree: BestTree, labels: list[str]) -> bool:
-    """HDF5 keeps no checksum of text, so the text is held against the numbers."""
+    """Compare the text with the numbers, since older results have no checksum of it."""
     try:
         return np.array_equal(from_newick(tree.newick, labels, ""), tree.joins)
     except InputError:

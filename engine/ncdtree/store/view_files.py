@@ -12,11 +12,12 @@ from pathlib import Path
 import h5py
 
 from ncdtree.arrays import Floats
-from ncdtree.errors import NcdtreeError, reason
+from ncdtree.errors import InputError, NcdtreeError, reason
 from ncdtree.model.matrices import StoredMatrix, missing_pairs
-from ncdtree.store.damage import DamagedError, reading
+from ncdtree.store.damage import CheckedFile
 from ncdtree.store.hdf5 import new_file, write_matrix
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
+from ncdtree.store.set_aside import SetAside
 from ncdtree.words import printable
 
 VIEW_MATRIX = "this view's NCDs; NaN where not yet computed"
@@ -39,10 +40,9 @@ class ViewFiles:
             self.folder.mkdir(exist_ok=True)
             with new_file(path) as file:
                 write_matrix(file, "matrix", matrix, VIEW_MATRIX)
-            with path.open("rb") as written:
-                return Hdf5Matrix(path, written, "matrix", matrix.shape[0], missing_pairs(matrix))
         except OSError as error:
             raise NcdtreeError(f"{printable(self.folder)}: cannot be written: {reason(error)}") from error
+        return Hdf5Matrix(CheckedFile(path), "matrix", matrix.shape[0], missing_pairs(matrix))
 
     def holds(self, matrix: StoredMatrix) -> bool:
         """Tell whether a matrix is here."""
@@ -50,15 +50,13 @@ class ViewFiles:
 
     def follow(self, link: h5py.ExternalLink, n: int, missing: int | None) -> Hdf5Matrix | None:
         """Return the matrix that a link of the result leads to, or None if its file is gone."""
-        path = self._result.parent / link.filename
         try:
-            with path.open("rb") as file:
-                return Hdf5Matrix(path, file, link.path, n, missing)
-        except OSError:
+            return Hdf5Matrix(CheckedFile(self._result.parent / link.filename), link.path, n, missing)
+        except InputError:
             return None
 
     def remove_unlinked(self) -> None:
-        """Remove the views that neither the result nor the one set aside before it links to, and then the folder."""
+        """Remove the views that neither the result nor one that is set aside links to, and then the folder."""
         with contextlib.suppress(OSError):
             self._remove({path.name for path in self.folder.iterdir() if _OURS.fullmatch(path.name)})
 
@@ -69,7 +67,7 @@ class ViewFiles:
                 self._remove(self._made)
 
     def _remove(self, names: set[str]) -> None:
-        for name in names - _linked(self._result) - _linked(Path(f"{self._result}.previous")):
+        for name in names.difference(*map(_linked, (self._result, *SetAside.of(self._result)))):
             (self.folder / name).unlink(missing_ok=True)
         self.folder.rmdir()
 
@@ -80,9 +78,7 @@ def link_to(matrix: Hdf5Matrix, result: Path) -> h5py.ExternalLink:
 
 
 def _linked(result: Path) -> set[str]:
-    if not result.exists():
-        return set()
-    with result.open("rb") as source, contextlib.suppress(DamagedError), reading(result), h5py.File(source) as file:
+    with contextlib.suppress(InputError), CheckedFile(result).opened() as file:
         links = [view.get("matrix", getlink=True) for view in file.get("distance/views", {}).values()]
         return {Path(link.filename).name for link in links if isinstance(link, h5py.ExternalLink)}
     return set()
