@@ -32,12 +32,15 @@ PATIENCE = 300  # seconds after which a command counts as hung
 
 class RecordedLog(Log):
     def __init__(self):
-        self.lines = []
+        self.lines, self.stage = [], None
 
     def line(self, text):
         self.lines.append(text)
 
     warning = line
+
+    def progress(self, stage, share, detail=""):
+        self.stage = stage
 
     def __contains__(self, text):
         return any(text in line for line in self.lines)

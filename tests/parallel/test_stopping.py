@@ -4,6 +4,7 @@ import contextlib
 import functools
 import math
 import os
+import shutil
 import signal
 import time
 
@@ -118,3 +119,23 @@ def test_kills_at_random_moments_lose_nothing(jobs, tmp_path, name, kills):
     print(f"{len(hit)} kills in {runs} jobs:", {stage: hit.count(stage) for stage in STAGES})
     # A kill may come a stage late, so a few of them can only be asked to reach most stages.
     assert len(set(hit) & set(STAGES[:-1])) >= (3 if kills < 20 else len(STAGES) - 1)
+
+
+@pytest.mark.parametrize("kills", [3, pytest.param(SOAK, marks=pytest.mark.soak)])
+def test_kills_with_restart_among_the_launches_never_cost_a_finished_result(jobs, tmp_path, kills):
+    (job, unbroken), rng, output = jobs("of_music"), np.random.default_rng(kills), tmp_path / "r.h5"
+    shutil.copy(job.parent / "out/result.h5", output)
+    arguments, hit, restarts = ("run", job, "--set", f"output={output}"), [], 0
+    while len(hit) < kills:
+        # The first two are the launches of a batch script that is requeued after its first save.
+        restart = len(hit) < 2 or stage_of(output) == "complete" or rng.random() < 0.5
+        stage = "distances" if len(hit) < 2 else str(rng.choice(STAGES[1:] if kills > 3 else STAGES[1:3]))
+        if left_at := kill_during(stage, (*arguments, *["--restart"] * restart), output, rng):
+            hit.append(left_at)
+            restarts += restart
+        finished_ones = [path for path in (output, tmp_path / "r.h5.previous") if stage_of(path) == "complete"]
+        assert finished_ones and output.exists(), hit
+        for record in map(read_record, finished_ones):
+            assert np.array_equal(record.matrix, unbroken.matrix) and record.tree.newick == unbroken.tree.newick
+    print(f"{len(hit)} kills, {restarts} of launches with --restart:", {stage: hit.count(stage) for stage in STAGES})
+    assert (tmp_path / "r.h5.unfinished").exists()

@@ -146,7 +146,7 @@ def test_rank_0_never_holds_all_views(tmp_path, monkeypatch, overrides):
 
     monkeypatch.setattr(Indexed, "widest", 240)
     # The steps just before and just after the views are computed and blended.
-    monkeypatch.setattr(distances, "reuse", lambda _: tracemalloc.start())
+    monkeypatch.setattr(distances, "ViewSum", lambda run, make=distances.ViewSum: (tracemalloc.start(), make(run))[1])
     monkeypatch.setattr(distances, "check_structure", stop_with_the_peak)
     with pytest.raises(Stopped) as stopped:
         run_here(job, *overrides)

@@ -128,6 +128,12 @@ class Record:
         graded = self.tree.support.replicates if self.tree and self.tree.support else 0
         return bool(self.missing_replicates(wanted)) or graded != len(self.replicates)
 
+    def set_view(self, name: str, distances: Floats | StoredMatrix) -> None:
+        """Give a view its distances. Those of an only view are the record's matrix too."""
+        self.views[name].distances = distances
+        if len(self.views) == 1:
+            self.matrix = self.views[name].matrix
+
     def forget_distances(self) -> None:
         """Drop all that is known of the matrix and of its views."""
         self.matrix, self.view_sum = unknown(len(self.labels)), None

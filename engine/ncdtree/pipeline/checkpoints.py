@@ -38,10 +38,11 @@ class Checkpoints:
 
 
 class FileCheckpoints(Checkpoints):
-    """Saves to a result file, every so many seconds. With `restart`, the first save sets an old result aside."""
+    """Saves to a result file, every so many seconds. `resumes` is the status that the launch goes on from, if any."""
 
-    def __init__(self, file: ResultFile, every: float, restart: bool, log: Log) -> None:
-        self._file, self._every, self._restart, self._log = file, every, restart, log
+    def __init__(self, file: ResultFile, every: float, resumes: str | None, restart: bool, log: Log) -> None:
+        self._file, self._every, self._log = file, every, log
+        self._resumes, self._restart = resumes, restart and not resumes
         self._saved_at, self._last_save_took = time.monotonic(), 0.0
 
     def due(self, record: Record, milestone: bool = False) -> bool:
@@ -53,8 +54,8 @@ class FileCheckpoints(Checkpoints):
     def save(self, record: Record) -> None:
         started, record.slurm_job = time.monotonic(), os.environ.get("SLURM_JOB_ID", "")
         try:
-            if self._restart and not self.saves and self._file.path.exists():
-                self._log.line(f"the old result is kept as {printable(self._file.set_aside())}")
+            if not self.saves:
+                self._keep_what_is_there(record)
             self._file.save(record)
         except NcdtreeError as error:
             tree = f"\nThe best tree, S(T) = {record.tree.score:.7f}:\n{record.tree.newick}" if record.tree else ""
@@ -74,6 +75,14 @@ class FileCheckpoints(Checkpoints):
             command = "the same command without --restart" if self._restart else "the same command"
             return f"The work is saved in {printable(self._file.path)}; {command} goes on."
         return "This launch had no new work to save yet; run the same command again."
+
+    def _keep_what_is_there(self, record: Record) -> None:
+        """Only the first save can replace a result that this record does not hold."""
+        if self._resumes is None:
+            for path in self._file.set_aside():
+                self._log.line(f"the old result is kept as {printable(path)}")
+        elif self._resumes == "complete" and record.status != "complete":
+            self._file.keep_finished()
 
 
 def _what_is_kept(path: Path) -> str:

@@ -65,9 +65,7 @@ class Run:
     def keep_view(self, name: str, matrix: Floats) -> None:
         """Give a view these distances, in a place of their own so that the caller may overwrite its array."""
         record = self.record
-        record.views[name].distances = (
-            self.checkpoints.save_view(name, matrix) if record.has_large_views else matrix.copy()
-        )
+        record.set_view(name, self.checkpoints.save_view(name, matrix) if record.has_large_views else matrix.copy())
 
     def halt_if_asked(self, unless_complete: bool = False) -> None:
         """On every rank: if any has been asked to stop, save and raise."""

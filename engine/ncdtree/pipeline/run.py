@@ -17,6 +17,7 @@ from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.stages.bounds import BOUNDS_WARM_UP, find_bounds
 from ncdtree.pipeline.stages.compiling import compile_kernels
 from ncdtree.pipeline.stages.distances import distance_warm_ups, fill_matrix
+from ncdtree.pipeline.stages.distances.reuse import reuse
 from ncdtree.pipeline.stages.page import print_summary, write_tree_and_page
 from ncdtree.pipeline.stages.reading.encode import encode_sources, hash_sources
 from ncdtree.pipeline.stages.reading.finding import find_items
@@ -41,13 +42,16 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
     with ResultFile(*job.outputs) as file:
         team.on_root(lambda: file.claim(log.line))
         saved = team.for_root(lambda: resume.saved_record(job, restart, log))
-        run = Run(team, job, log, FileCheckpoints(file, job.checkpoint_every, restart and not saved, log))
+        resumes = saved.status if saved else None
+        run = Run(team, job, log, FileCheckpoints(file, job.checkpoint_every, resumes, restart, log))
         items = _read_matrix(run, job, saved) if job.input.matrix else _read_files(run, job, saved)
         del saved  # it may not be the run's record, and is as large
         if team.on_root(lambda: resume.search_is_over(job, run.record)):
             team.on_root(lambda: resume.go_on_after_search(run, job))
         else:
             n, lacks_pairs = team.on_root(lambda: (len(run.record.labels), run.record.status == "distances"))
+            if lacks_pairs:  # before anything can stop the job, since its first save may replace the file to reuse
+                team.on_root(lambda: reuse(run))
             warm_ups = [*(distance_warm_ups(job) if lacks_pairs else []), BOUNDS_WARM_UP, CLUSTERS_WARM_UP]
             compile_kernels(run, "this job", warm_ups + search_warm_ups(job.search, n))
             matrix = fill_matrix(run, items if lacks_pairs else None)

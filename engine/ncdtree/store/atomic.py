@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import shutil
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
@@ -37,6 +38,15 @@ def write_bytes(path: Path, data: bytes, fault: type[NcdtreeError] = NcdtreeErro
     """Replace a file's content."""
     with replacing(path, fault) as partial:
         partial.write_bytes(data)
+
+
+def keep_as(path: Path, other: Path) -> None:
+    """Give a file a second name, in place of any file of that name. Where there are no hard links, it is copied."""
+    with replacing(other) as partial:
+        try:
+            partial.hardlink_to(os.path.realpath(path))
+        except OSError:
+            shutil.copyfile(path, partial)
 
 
 def remove_partials(path: Path) -> None:

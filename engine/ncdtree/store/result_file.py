@@ -1,17 +1,19 @@
 """The result file of a running job: claimed, saved to again and again, and perhaps set aside for a new one."""
 
+import contextlib
 import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Self
 
 from ncdtree.arrays import Floats
-from ncdtree.errors import InputError, NcdtreeError, reason
+from ncdtree.errors import InputError
 from ncdtree.model.matrices import StoredMatrix
 from ncdtree.model.record import Record
-from ncdtree.store.atomic import remove_partials
+from ncdtree.store.atomic import keep_as, remove_partials
 from ncdtree.store.claim import Claim
-from ncdtree.store.read import read_views
+from ncdtree.store.read import check_views, read_record, read_views
+from ncdtree.store.set_aside import SetAside
 from ncdtree.store.view_files import ViewFiles
 from ncdtree.store.write import write_record
 from ncdtree.words import printable
@@ -23,7 +25,9 @@ class ResultFile:
     def __init__(self, path: Path, *beside: Path) -> None:
         self.path, self._beside = path, beside  # the files that are made from the result
         self._views = ViewFiles(path)
+        self._aside = SetAside.of(path)
         self._claim: Claim | None = None
+        self._outdated: list[Path] = []  # once the next save is done
 
     def __enter__(self) -> Self:
         return self
@@ -38,7 +42,7 @@ class ResultFile:
         if os.path.isdir(self.path):
             raise InputError(f"{printable(self.path)}: output is a folder; name a file in it, such as result.h5")
         self._claim = Claim(self.path, note)
-        for output in (self.path, *self._beside):
+        for output in (self.path, *self._beside, *self._aside):
             remove_partials(output)
 
     def save(self, record: Record) -> None:
@@ -51,6 +55,10 @@ class ResultFile:
         write_record(self.path, record)
         if is_complete and record.has_large_views:
             record.views = read_views(self.path, record)
+        for path in self._outdated + [self._aside.finished] * is_complete:
+            with contextlib.suppress(OSError):
+                path.unlink()
+        self._outdated = []
         self._views.remove_unlinked()
 
     def save_view(self, name: str, matrix: Floats) -> StoredMatrix:
@@ -58,19 +66,41 @@ class ResultFile:
         self._verify_claim()
         return self._views.write(name, matrix)
 
-    def set_aside(self) -> Path:
-        """Rename the result that is there, and return its new path."""
+    def keep_finished(self) -> None:
+        """Keep the finished result that is here, until a finished one is saved again."""
         self._verify_claim()
-        real = self.path.resolve()
-        aside = real.with_name(f"{real.name}.previous")
-        try:
-            real.replace(aside)
-            for path in self._beside:
-                path.unlink(missing_ok=True)
-        except OSError as error:
-            raise NcdtreeError(f"{printable(self.path)}: cannot be set aside: {reason(error)}") from error
-        return aside
+        keep_as(self.path, self._aside.finished)
+
+    def set_aside(self) -> list[Path]:
+        """Keep what is here under other names, for a job that begins again, and return those.
+
+        The result stays in place too, until a save replaces it. So a kill or a full disk now loses nothing.
+        """
+        self._verify_claim()
+        previous, unfinished, finished = self._aside
+        kept, is_finished = [], _status(self.path) == "complete"
+        if finished.exists() and not is_finished:
+            keep_as(finished, previous)
+            kept.append(previous)
+        if self.path.exists():
+            # A previous result that cannot be read just now may be a finished one.
+            is_in_the_way = not is_finished and previous.exists() and _status(previous) in ("complete", None)
+            kept.append(unfinished if is_in_the_way else previous)
+            keep_as(self.path, kept[-1])
+        self._outdated = [finished, *self._beside] if kept else []
+        return kept
 
     def _verify_claim(self) -> None:
         assert self._claim
         self._claim.verify()
+
+
+def _status(path: Path) -> str | None:
+    """Return the status of a result, or None unless it is there and whole."""
+    try:
+        record = read_record(path)
+        if record.status == "complete":
+            check_views(record)
+    except InputError:
+        return None
+    return record.status

@@ -114,7 +114,8 @@ def _share_left(run: Run, previous: Record | None) -> float:
         return sum(view.missing for view in record.views.values()) / (len(record.views) * n * (n - 1) / 2)
 
     n, views = len(run.record.labels), len(run.record.views)
-    reused = sum((len(overlap.here) / n) ** 2 * overlap.share_known for overlap in overlaps(run)) / views
+    known = (sum((len(each.here) / n) ** 2 * each.share_known for each in found) for _, found in overlaps(run))
+    reused = max(known, default=0.0) / views
     return min(1 - reused, left(previous) if previous else 1.0)
 
 

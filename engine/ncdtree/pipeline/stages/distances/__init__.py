@@ -17,7 +17,6 @@ from ncdtree.jit import WarmUp
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.stages.distances.blending import ViewSum
-from ncdtree.pipeline.stages.distances.reuse import reuse
 from ncdtree.pipeline.stages.distances.scheduler import TileScheduler
 from ncdtree.pipeline.stages.distances.structure import check_structure
 from ncdtree.pipeline.stages.reading.packed_items import PackedItems
@@ -34,7 +33,6 @@ def fill_matrix(run: Run, items: PackedItems | None) -> Floats:
     """Compute the distances that the record lacks, and return the whole matrix on every rank."""
     team = run.team
     if items is not None:
-        team.on_root(lambda: reuse(run))
         while not _fill_views(run, items):
             pass
         team.on_root(lambda: check_structure(run, items))
@@ -42,7 +40,7 @@ def fill_matrix(run: Run, items: PackedItems | None) -> Floats:
     matrix = team.share(run.record.matrix if team.is_root else None)
     if team.is_root:  # keep the shared copy only
         if len(run.record.views) == 1:
-            next(iter(run.record.views.values())).distances = matrix
+            run.record.set_view(next(iter(run.record.views)), matrix)
         run.record.matrix = matrix
     return matrix
 

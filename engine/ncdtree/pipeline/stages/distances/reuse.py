@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from ncdtree.arrays import Ints
 from ncdtree.config.schema import stored_settings
+from ncdtree.errors import InputError
 from ncdtree.model.record import Record, View
 from ncdtree.pipeline.context import Run
-from ncdtree.store.read import read_record
+from ncdtree.store.read import check_views, read_record
+from ncdtree.store.set_aside import SetAside
 from ncdtree.words import printable
 
 
@@ -31,8 +34,9 @@ class Overlap(NamedTuple):
 
 def reuse(run: Run) -> None:
     """Fill in the record's missing pairs from the result that the job names."""
-    if found := list(overlaps(run)):
-        run.log.line(f"reused {take_over(run, found):,} distances from {printable(run.settings.distance.reuse)}")
+    for path, found in overlaps(run):
+        if found:
+            run.log.line(f"reused {take_over(run, found):,} distances from {printable(path)}")
 
 
 def take_over(run: Run, found: Iterable[Overlap]) -> int:
@@ -55,20 +59,36 @@ def take_over(run: Run, found: Iterable[Overlap]) -> int:
     return reused // 2
 
 
-def overlaps(run: Run) -> Iterator[Overlap]:
-    """Yield what each unfinished view can draw on, or warn that there is nothing."""
+def overlaps(run: Run) -> Iterator[tuple[Path, list[Overlap]]]:
+    """Yield each result to reuse, with what the unfinished views can draw on in it, or warn that there is nothing.
+
+    If the named result is unfinished, a restart may have set aside the one that was meant, so that comes next.
+    """
     if (path := run.settings.distance.reuse) is None:
         return
-    old, record = read_record(path), run.record
+    old, previous = read_record(path), SetAside.of(path).previous
+    if why := _why_unusable(run, old):
+        run.warn(f"{printable(path)} was made {why}, so none of its distances are reused")
+    else:
+        yield path, list(in_common(old, run.record))
+    if old.status == "distances" and previous.exists():
+        try:
+            old = read_record(previous)
+            check_views(old)
+        except InputError as error:  # the job did not name it, and can do without
+            run.log.warning(str(error))
+            return
+        if not _why_unusable(run, old):
+            yield previous, list(in_common(old, run.record))
+
+
+def _why_unusable(run: Run, old: Record) -> str | None:
     theirs, ours = stored_settings(old.config).distance, run.settings.distance
-    if not (old.files and record.files) or (theirs.compressor, theirs.level) != (ours.compressor, ours.level):
-        made = f"with {theirs.compressor} at level {theirs.level}" if old.files else "from a ready matrix"
-        run.warn(f"{printable(path)} was made {made}, so none of its distances are reused")
-        return
+    if not (old.files and run.record.files) or (theirs.compressor, theirs.level) != (ours.compressor, ours.level):
+        return f"with {theirs.compressor} at level {theirs.level}" if old.files else "from a ready matrix"
     if all(view.distances is None for view in old.views.values()):
-        run.warn(f"{printable(path)} was made with distance.keep_views: false, so none of its distances are reused")
-        return
-    yield from in_common(old, record)
+        return "with distance.keep_views: false"
+    return None
 
 
 def in_common(old: Record, record: Record) -> Iterator[Overlap]:

@@ -34,9 +34,7 @@ class TileScheduler:
             return False
         self._name, self._matrix = name, view.copy()
         if self._missing[name] or len(record.views) == 1:
-            view.distances = self._matrix
-        if len(record.views) == 1:
-            record.matrix = self._matrix
+            record.set_view(name, self._matrix)
         pairs = np.concatenate([np.isnan(self._matrix[rows]).sum(axis=1) for rows in bands(self._matrix)])
         self._work[name] = work_of(view.encoded_size, pairs)
         return True

@@ -14,6 +14,7 @@ from ncdtree.errors import InputError
 from ncdtree.formats.reading import records_of, takes_any_file
 from ncdtree.limits import MIN_ITEMS, check_count
 from ncdtree.pipeline.context import Run
+from ncdtree.store.set_aside import SetAside
 from ncdtree.store.view_files import ViewFiles
 from ncdtree.words import printable
 
@@ -50,6 +51,6 @@ def _hints(job: Job, found: Found) -> list[str]:
 
 def _output_test(job: Job) -> Callable[[str], bool]:
     """Return the test for the real paths of the files that the job itself writes."""
-    outputs = {os.path.realpath(path) for path in job.outputs} | {f"{os.path.realpath(job.output)}.previous"}
+    outputs = {os.path.realpath(path) for path in (*job.outputs, *SetAside.of(job.output))}
     views = f"{ViewFiles(job.output).folder}{os.sep}"
     return lambda real: real in outputs or real.startswith(views)
