@@ -34,7 +34,7 @@ def read_abc(data: bytes) -> Played:
     if not (tunes := tunes_in(data)):
         raise InputError("not an ABC file (no line begins with X: or K:)" if data else "the file is empty")
     joined = f"its {len(tunes)} tunes were joined into one item; input.unit: record makes each an item"
-    return played((_Tune(lines).movement() for lines in tunes), [joined] if len(tunes) > 1 else [])
+    return played((_Tune(lines).movement() for lines in tunes), [joined] if len(tunes) > 1 else [], {})
 
 
 class _Tune:
@@ -43,6 +43,7 @@ class _Tune:
         self._declared, self._voices = dict[str, str](), dict[str, Voice]()  # the header's V: fields; those that sound
         self._name: str | None = None
         self._order = self._part = self._tempo = ""
+        self._place = next((f" in tune {line[2:].partition('%')[0].strip()}" for line in lines if line[:2] == "X:"), "")
         for line in lines:
             line = re.sub(r"(?<!\\)%.*", "", f"I:{line[2:]}" if line.startswith("%%") else line)
             if found := FIELD.match(line):
@@ -57,6 +58,8 @@ class _Tune:
         lines = []
         for voice in self._voices.values():
             voice.close(self._part)
+            for _, bar in voice.bars:
+                bar.place = self._place
             if self._order and set(self._order) <= {part for part, _ in voice.bars}:
                 parts = {name: [bar for part, bar in voice.bars if part == name] for name in {"", *self._order}}
                 lines.append(chain(*(unfolded(parts[name]) for name in ("", *self._order))))

@@ -10,6 +10,8 @@ _SHARPS = "fcgdaeb"
 _MARKS = {"pppp": 10, "ppp": 16, "pp": 33, "p": 49, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 126, "ffff": 127}
 USUAL_VELOCITY = _MARKS["mf"]
 
+LimitWarnings = dict[str, str]  # by the name of a limit, the warning about the first place that exceeds it
+
 
 class Note(NamedTuple):
     """A note head, at the pitch that sounds."""
@@ -46,6 +48,12 @@ class Bar:
     signs: set[str] = field(
         default_factory=set
     )  # segno and coda at its start; dacapo, dalsegno, tocoda, fine at its end
+    place: str = ""  # for warnings, such as " in bar 12", if it is known
+
+
+def in_bar(number: str | None) -> str:
+    """Return the words by which a warning names a bar, or none if the bar has no number."""
+    return f" in bar {number}" if number else ""
 
 
 def velocity_of(mark: str) -> int | None:

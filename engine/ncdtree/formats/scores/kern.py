@@ -26,7 +26,7 @@ def read_kern(data: bytes) -> Played:
         warnings.append(f"its {len(scores)} scores were joined into one item")
     if set(scores[-1][-1]) != {"*-"}:
         warnings.append("its spines do not end with *-, so it may be cut short")
-    return played(map(_movement, scores), warnings)
+    return played(map(_movement, scores), warnings, {})
 
 
 def _scores(text: str, warnings: list[str]) -> list[Rows]:

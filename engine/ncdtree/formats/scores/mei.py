@@ -5,7 +5,7 @@ from dataclasses import replace
 from xml.etree.ElementTree import Element, tostring
 
 from ncdtree.errors import InputError
-from ncdtree.formats.scores.bars import Bar, turns_of
+from ncdtree.formats.scores.bars import Bar, in_bar, turns_of
 from ncdtree.formats.scores.library import as_mei
 from ncdtree.formats.scores.mei_layers import ID, chosen, target
 from ncdtree.formats.scores.mei_measures import Measures
@@ -26,7 +26,7 @@ def read_mei(data: bytes) -> Played:
     write_out(music)
     root[:] = [Element("meiHead"), music]
     root.set("xmlns", _NAMESPACE)
-    return played([[bars_of(as_mei(tostring(root, "unicode"), "mei"))]], [])
+    return played([[bars_of(as_mei(tostring(root, "unicode"), "mei"))]], [], {})
 
 
 def bars_of(root: Element) -> Iterator[Bar]:
@@ -53,7 +53,11 @@ def _read(parent: Element, measures: Measures, bars: dict[Element, Bar], ending:
             if before is not None and left in _CLOSING:
                 bars[before].closes_repeat = True
             bars[child] = replace(
-                measures.bar(child), opens_repeat=opens, closes_repeat=right in _CLOSING, ending=ending
+                measures.bar(child),
+                opens_repeat=opens,
+                closes_repeat=right in _CLOSING,
+                ending=ending,
+                place=in_bar(child.get("n")),
             )
         elif child.tag == "ending":
             _read(child, measures, bars, turns_of(child.get("n") or child.get("label", "")))

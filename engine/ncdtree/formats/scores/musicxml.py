@@ -55,7 +55,7 @@ def read_musicxml(data: bytes) -> Played:
         raise InputError(f"verovio finds {len(written)} of its {len(marks)} measures")
     for bar, mark in zip(written, marks, strict=True):
         mark.length, mark.notes, mark.tempos, mark.dynamics = bar.length, bar.notes, bar.tempos, bar.dynamics
-    return played([[unfolded(marks)]], [])
+    return played([[unfolded(marks)]], [], {})
 
 
 def _at_sounding_pitch(part: Element) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
-from ncdtree.formats.scores.bars import Bar, turns_of
+from ncdtree.formats.scores.bars import Bar, in_bar, turns_of
 
 _SIGNS = ("segno", "coda", "dacapo", "dalsegno", "tocoda", "fine")
 _MOST_TIMES = 99
@@ -14,6 +14,7 @@ def marks_of(parts: Sequence[Sequence[Element]]) -> list[Bar]:
     bars = [Bar() for _ in range(max(map(len, parts), default=0))]
     starts, stops = dict[int, frozenset[int]](), set[int]()
     for place, measure in (pair for part in parts for pair in enumerate(part)):
+        bars[place].place = bars[place].place or in_bar(measure.get("number"))
         for element in (*measure.iter("sound"), *measure.iter("barline")):
             bars[place].signs |= {sign for sign in _SIGNS if element.get(sign, "no") != "no"}
         for line in measure.iter("barline"):

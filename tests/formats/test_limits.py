@@ -1,0 +1,88 @@
+"""A limit that changes what is read gives one warning, and a file just within it gives none."""
+
+import pytest
+
+from ncdtree.errors import InputError
+from ncdtree.formats.reading import format_of
+from ncdtree.formats.table import MUSIC
+from tests.scores import abc, e, kern, m, mei, musicxml, n, tie
+
+
+def read(data):
+    return format_of(MUSIC, data).read(data)
+
+
+def beyond(limit, value, score):
+    """Return the piece that a value gives, having checked that the limit itself gives no warning."""
+    assert read(score(limit)).warnings == []
+    return read(score(value))
+
+
+def lengths(piece):
+    return [int(ticks) / piece.ticks_per_beat for track in piece.tracks for ticks in track.end - track.start]
+
+
+def backup(length=12):
+    return f"<backup><duration>{length}</duration></backup>"
+
+
+def in_divisions(count, *bars):
+    return musicxml(bars).replace(b">12</divisions>", b">%d</divisions>" % count)
+
+
+TEMPOS = {
+    " in bar 2": lambda q: musicxml([n("C4"), *[f'<sound tempo="{q}"/>' + n("D4")] * 2]),
+    " in bar 7": lambda q: mei(m(e("c4"), more='n="7"', marks=f'<tempo tstamp="1" midi.bpm="{q}"/>')),
+    " in tune 3": lambda q: abc("C|", f"Q:1/4={q}\nK:C", number=3),
+    "": lambda q: kern("=1;2c;==", f"*M2/4 *MM{q}"),
+}
+
+
+@pytest.mark.parametrize("place", TEMPOS)
+@pytest.mark.parametrize(("limit", "tempo"), [(4, 3), (10_000, 10_001)])
+def test_a_tempo_out_of_range_is_ignored(place, limit, tempo):
+    piece = beyond(limit, tempo, TEMPOS[place])
+    assert piece.warnings == [
+        f"a tempo{place} is {tempo:,} quarter notes a minute, and the limits are 4 and 10,000, so it was ignored"
+    ]
+    assert piece.tempos == {0: 500_000}
+
+
+def test_an_overlong_note_is_left_out():
+    piece = beyond(4_194_303, 4_194_304, lambda length: musicxml([n("C4"), n("D4", 12 * length)]))
+    assert piece.warnings == [
+        "a note in bar 2 lasts 4,194,304 quarter notes, and the limit is 4,194,303, so it was left out"
+    ]
+    assert lengths(piece) == [1]
+
+
+def test_a_score_that_a_limit_leaves_with_no_notes_says_why():
+    with pytest.raises(InputError, match="it has no notes; a note in bar 1 lasts 4,194,304"):
+        read(musicxml([n("D4", 12 * 4_194_304)]))
+
+
+def test_a_rhythm_finer_than_the_grid_is_rounded():
+    piece = beyond(55_440, 55_441, lambda count: in_divisions(count, n("C4", count), n("D4", 1), n("E4", 1)))
+    assert piece.warnings == [
+        "a rhythm in bar 2 does not fit the finest grid, of 55,440 steps to a quarter note, "
+        "so notes were moved to the nearest step"
+    ]
+    assert piece.ticks_per_beat == 55_440
+
+
+@pytest.mark.parametrize("stop", ["", tie("stop")])
+def test_a_tie_over_too_many_unisons_is_not_joined(stop):
+    def score(count):
+        return musicxml([n("C4", 24, tie("start")) + backup(24) + n("C4", 1) * (count - 1), n("C4", 24, stop)])
+
+    assert max(lengths(read(score(9)))) == 4
+    piece = beyond(9, 10, score)
+    assert piece.warnings == [
+        "a tie in bar 2 reaches back beyond the last 9 notes of its pitch and staff, which is the limit, "
+        "so its notes were not joined"
+    ]
+    assert max(lengths(piece)) == 2
+
+
+def test_many_unisons_with_no_tie_give_no_warning():
+    assert not read(musicxml([n("C4", 24) + backup(24) + n("C4", 1) * 20, n("C4", 24)])).warnings
