@@ -5,7 +5,7 @@ import pytest
 from ncdtree.errors import InputError
 from ncdtree.formats.reading import format_of
 from ncdtree.formats.table import MUSIC
-from tests.scores import abc, e, kern, m, mei, musicxml, n, tie
+from tests.scores import abc, barline, e, kern, m, mei, musicxml, n, tie
 
 
 def read(data):
@@ -86,3 +86,50 @@ def test_a_tie_over_too_many_unisons_is_not_joined(stop):
 
 def test_many_unisons_with_no_tie_give_no_warning():
     assert not read(musicxml([n("C4", 24) + backup(24) + n("C4", 1) * 20, n("C4", 24)])).warnings
+
+
+@pytest.mark.parametrize("times", [100, 999_999_999])
+def test_a_repeat_is_played_99_times_at_most(times):
+    def score(times):
+        return musicxml([n("C4") + barline("right", f'<repeat direction="backward" times="{times}"/>')] * 2)
+
+    piece = beyond(99, times, score)
+    assert piece.warnings == [
+        f"a repeat in bar 1 is to be played {times:,} times, and the limit is 99, so it was read as 99 times"
+    ]
+    assert len(lengths(piece)) == 2 * 99
+
+
+ENDINGS = {
+    "MusicXML": lambda k: musicxml([n("C4"), barline("left", f'<ending number="1, {k}" type="start"/>') + n("D4")]),
+    "MusicXML's text": lambda k: musicxml([n("C4"), barline("left", f'<ending type="start">{k}.</ending>') + n("D4")]),
+}
+
+
+@pytest.mark.parametrize("kind", ENDINGS)
+def test_the_number_of_an_ending_has_two_digits(kind):
+    assert beyond(99, 100, ENDINGS[kind]).warnings == [
+        "an ending in bar 2 has the number 100, and the limit is 2 digits, "
+        "so it was read as several numbers of up to 2 digits"
+    ]
+
+
+def test_a_part_has_16_staves_at_most():
+    def score(count):
+        return musicxml([backup().join(n("C4", 12, f"<staff>{k + 1}</staff>") for k in range(count))])
+
+    piece = beyond(16, 17, score)
+    assert piece.warnings == [
+        "a note in bar 1 is on staff 17 of its part, and the limit is 16 staves, so it was put on another staff"
+    ]
+    assert (len(piece.tracks), len(lengths(piece))) == (16, 17)
+
+
+def test_a_duration_finer_than_the_divisions_is_rounded():
+    def score(count):
+        return in_divisions(count, n("C4", count), f"<note><rest/><duration>{count + 1}</duration></note>")
+
+    assert beyond(1 << 20, (1 << 20) + 1, score).warnings == [
+        "a duration in bar 2 does not fit the limit of 1,048,576 divisions of a quarter note, "
+        "so it was rounded to the nearest division"
+    ]

@@ -75,3 +75,13 @@ def turns_of(text: str) -> frozenset[int]:
     """Return the turns that an ending's label names, as in `1`, `1, 2.` or `1-3`."""
     spans = re.findall(r"(\d{1,2})(?:\s*[-–]\s*(\d{1,2}))?", text)
     return frozenset(turn for first, last in spans for turn in range(int(first), int(last or first) + 1))
+
+
+def check_turns(text: str, place: str, limits: LimitWarnings) -> None:
+    """Warn if an ending's label has a number that `turns_of` cuts in two."""
+    if found := re.search(r"\d{3,}", text):
+        limits.setdefault(
+            "ending",
+            f"an ending{place} has the number {found[0]}, and the limit is 2 digits, "
+            "so it was read as several numbers of up to 2 digits",
+        )

@@ -9,7 +9,7 @@ from fractions import Fraction
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from ncdtree.errors import InputError
-from ncdtree.formats.scores.bars import pitch_of
+from ncdtree.formats.scores.bars import Bar, LimitWarnings, pitch_of
 from ncdtree.formats.scores.library import as_mei
 from ncdtree.formats.scores.mei import bars_of
 from ncdtree.formats.scores.musicxml_repeats import marks_of
@@ -35,8 +35,10 @@ def read_musicxml(data: bytes) -> Played:
     elif root.tag != "score-partwise":
         raise InputError("not a MusicXML score")
     parts = [_in_quarters(part) for part in root.findall("part")]
-    marks, lengths = marks_of(parts), {Fraction(duration.text or 0) for duration in root.iter("duration")}
+    limits = LimitWarnings()
+    marks, lengths = marks_of(parts, limits), {Fraction(duration.text or 0) for duration in root.iter("duration")}
     divisions = min(math.lcm(*(length.denominator for length in lengths)), _FINEST)
+    _check_measures(parts, marks, divisions, limits)
     for part, measures in zip(root.findall("part"), parts, strict=True):
         staves = max((int(staff.text or 1) for staff in part.iter("staff")), default=1)
         _at_sounding_pitch(part)
@@ -55,7 +57,24 @@ def read_musicxml(data: bytes) -> Played:
         raise InputError(f"verovio finds {len(written)} of its {len(marks)} measures")
     for bar, mark in zip(written, marks, strict=True):
         mark.length, mark.notes, mark.tempos, mark.dynamics = bar.length, bar.notes, bar.tempos, bar.dynamics
-    return played([[unfolded(marks)]], [], {})
+    return played([[unfolded(marks)]], [], limits)
+
+
+def _check_measures(parts: list[list[Element]], bars: list[Bar], divisions: int, limits: LimitWarnings) -> None:
+    """Warn of the staves and the durations that verovio is not given as they are."""
+    for measure, bar in (pair for part in parts for pair in zip(part, bars, strict=False)):
+        if (staff := max((int(e.text or 1) for e in measure.iterfind("note/staff")), default=1)) > _MOST_STAVES:
+            limits.setdefault(
+                "staves",
+                f"a note{bar.place} is on staff {staff:,} of its part, and the limit is {_MOST_STAVES} staves, "
+                "so it was put on another staff",
+            )
+        if divisions == _FINEST and any(_FINEST % Fraction(e.text or 0).denominator for e in measure.iter("duration")):
+            limits.setdefault(
+                "divisions",
+                f"a duration{bar.place} does not fit the limit of {_FINEST:,} divisions of a quarter note, "
+                "so it was rounded to the nearest division",
+            )
 
 
 def _at_sounding_pitch(part: Element) -> None:

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
-from ncdtree.formats.scores.bars import Bar, in_bar, turns_of
+from ncdtree.formats.scores.bars import Bar, LimitWarnings, check_turns, in_bar, turns_of
 
 _SIGNS = ("segno", "coda", "dacapo", "dalsegno", "tocoda", "fine")
 _MOST_TIMES = 99
 
 
-def marks_of(parts: Sequence[Sequence[Element]]) -> list[Bar]:
+def marks_of(parts: Sequence[Sequence[Element]], limits: LimitWarnings) -> list[Bar]:
     """Return an empty bar for each measure, with the signs that any part gives it."""
     bars = [Bar() for _ in range(max(map(len, parts), default=0))]
     starts, stops = dict[int, frozenset[int]](), set[int]()
@@ -24,16 +24,28 @@ def marks_of(parts: Sequence[Sequence[Element]]) -> list[Bar]:
                     for bar in bars[place + (side == "right") :][:1]:
                         bar.opens_repeat = True
                 elif (last := place - (side == "left")) >= 0:
-                    bars[last].closes_repeat, bars[last].times = True, min(int(repeat.get("times", "2")), _MOST_TIMES)
+                    bars[last].closes_repeat, bars[last].times = True, _times(repeat, bars[last].place, limits)
             for ending in line.iter("ending"):
                 if ending.get("type") == "start":
-                    starts[place] = turns_of(ending.get("number", "")) or turns_of(ending.text or "")
+                    label = ending.get("number", "") if turns_of(ending.get("number", "")) else ending.text or ""
+                    check_turns(label, bars[place].place, limits)
+                    starts[place] = turns_of(label)
                 else:
                     stops.add(place)
     for first, turns in starts.items():
         for bar in bars[first : _last_of_ending(first, bars, starts.keys() - {first}, stops) + 1]:
             bar.ending = turns
     return bars
+
+
+def _times(repeat: Element, place: str, limits: LimitWarnings) -> int:
+    if (times := int(repeat.get("times", "2"))) > _MOST_TIMES:
+        limits.setdefault(
+            "repeat",
+            f"a repeat{place} is to be played {times:,} times, and the limit is {_MOST_TIMES}, "
+            f"so it was read as {_MOST_TIMES} times",
+        )
+    return min(times, _MOST_TIMES)
 
 
 def _last_of_ending(first: int, bars: Sequence[Bar], starts: set[int], stops: set[int]) -> int:
