@@ -103,6 +103,7 @@ def test_a_repeat_is_played_99_times_at_most(times):
 ENDINGS = {
     "MusicXML": lambda k: musicxml([n("C4"), barline("left", f'<ending number="1, {k}" type="start"/>') + n("D4")]),
     "MusicXML's text": lambda k: musicxml([n("C4"), barline("left", f'<ending type="start">{k}.</ending>') + n("D4")]),
+    "MEI": lambda k: mei(m(e("c4")), f'<ending n="{k}">', m(e("d4"), more='n="2"'), "</ending>"),
 }
 
 
@@ -133,3 +134,52 @@ def test_a_duration_finer_than_the_divisions_is_rounded():
         "a duration in bar 2 does not fit the limit of 1,048,576 divisions of a quarter note, "
         "so it was rounded to the nearest division"
     ]
+
+
+DOTS = {
+    " in bar 5": lambda dots: mei(m(e("c4", 4, f'dots="{dots}"') * 2, more='n="5"')),
+    "": lambda dots: kern(f"=1;4{'.' * dots}c;4{'.' * dots}d;=="),
+}
+
+
+@pytest.mark.parametrize("place", DOTS)
+def test_a_note_has_8_dots_at_most(place):
+    piece = beyond(8, 9, DOTS[place])
+    assert piece.warnings == [f"a note value{place} has 9 dots, and the limit is 8, so it was read with 8"]
+    assert lengths(piece) == [2 - 1 / 256] * 2
+
+
+def test_mei_has_no_2048th_note():
+    piece = beyond(1024, 2048, lambda value: mei(m(e("c4", value), more='n="5"')))
+    assert piece.warnings == [
+        "a note value in bar 5 is 1/2048 of a whole note, and the limit is 1/1024, so it was read as a quarter note"
+    ]
+    assert lengths(piece) == [1]
+
+
+@pytest.mark.parametrize(("limit", "value"), [("1024", "2048"), ("2047", "2048"), ("000", "0000"), ("1%12", "1%16")])
+def test_kern_has_values_from_a_1024th_note_to_a_maxima(limit, value):
+    piece = beyond(limit, value, lambda value: kern(f"=1;{value}c;=="))
+    assert piece.warnings == [
+        f"line 5 has the note value {value}, and the limits are a 1024th note and a maxima, "
+        "so it may have been read as a quarter note"
+    ]
+    assert lengths(piece) == [1]
+
+
+@pytest.mark.parametrize("sign", "#-")
+def test_kern_has_3_accidentals_at_most(sign):
+    piece = beyond(3, 4, lambda count: kern(f"=1;4c{sign * count};=="))
+    assert piece.warnings == [
+        f"line 5 has the note 4c{sign * 4}, and the limit is 3 sharps or flats, so they were ignored"
+    ]
+    assert piece.tracks[0].pitch.tolist() == [60]
+
+
+def test_kern_has_one_kind_of_tuplet_at_a_time():
+    piece = beyond(97, 101, lambda value: kern(f"=1;97c;{value}d;4f;=="))
+    assert piece.warnings == [
+        "it has a tuplet with notes of another kind of tuplet in it, and the limit is one kind at a time, "
+        "so some of those notes were given a wrong length"
+    ]
+    assert lengths(piece) == [4 / 97, 64 / 97, 1]

@@ -8,6 +8,8 @@ import verovio
 from ncdtree.errors import InputError
 from ncdtree.formats.scores.xml import parsed
 
+SHORTEST_VALUE = 1024  # it knows no 2048th note
+
 
 @functools.cache
 def toolkit() -> verovio.toolkit:

@@ -5,9 +5,9 @@ from dataclasses import replace
 from xml.etree.ElementTree import Element, tostring
 
 from ncdtree.errors import InputError
-from ncdtree.formats.scores.bars import Bar, in_bar, turns_of
-from ncdtree.formats.scores.library import as_mei
-from ncdtree.formats.scores.mei_layers import ID, chosen, target
+from ncdtree.formats.scores.bars import Bar, LimitWarnings, check_turns, in_bar, turns_of
+from ncdtree.formats.scores.library import SHORTEST_VALUE, as_mei
+from ncdtree.formats.scores.mei_layers import ID, MOST_DOTS, chosen, target
 from ncdtree.formats.scores.mei_measures import Measures
 from ncdtree.formats.scores.mei_shorthand import write_out
 from ncdtree.formats.scores.playing import Played, played
@@ -24,9 +24,37 @@ def read_mei(data: bytes) -> Played:
     if (music := root.find("music") if root.tag == "mei" else None) is None:
         raise InputError("not an MEI score (it has no <mei> with <music>)")
     write_out(music)
+    check_limits(music, limits := LimitWarnings())
     root[:] = [Element("meiHead"), music]
     root.set("xmlns", _NAMESPACE)
-    return played([[bars_of(as_mei(tostring(root, "unicode"), "mei"))]], [], {})
+    return played([[bars_of(as_mei(tostring(root, "unicode"), "mei"))]], [], limits)
+
+
+def check_limits(root: Element, limits: LimitWarnings) -> None:
+    """Warn of the endings, dots and note values that are not read as they are written."""
+    places = {inner: in_bar(measure.get("n")) for measure in root.iter("measure") for inner in measure.iter()}
+    for element in root.iter():
+        place = places.get(element, "")
+        if element.tag == "ending":
+            place = next((places[measure] for measure in element.iter("measure")), "")
+            check_turns(element.get("n") or element.get("label", ""), place, limits)
+        if "dur.ppq" in element.attrib:  # then that gives its length
+            continue
+        if (dots := _largest(element, "dots", "dots.ges", "mm.dots")) > MOST_DOTS:
+            limits.setdefault(
+                "dots",
+                f"a note value{place} has {dots:,} dots, and the limit is {MOST_DOTS}, so it was read with {MOST_DOTS}",
+            )
+        if (value := _largest(element, "dur", "dur.ges")) > SHORTEST_VALUE:
+            limits.setdefault(
+                "value",
+                f"a note value{place} is 1/{value} of a whole note, and the limit is 1/{SHORTEST_VALUE}, "
+                "so it was read as a quarter note",
+            )
+
+
+def _largest(element: Element, *attributes: str) -> int:
+    return max((int(text) for name in attributes if (text := element.get(name, "")).isdecimal()), default=0)
 
 
 def bars_of(root: Element) -> Iterator[Bar]:

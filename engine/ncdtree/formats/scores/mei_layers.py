@@ -6,6 +6,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 ID = "{http://www.w3.org/XML/1998/namespace}id"
+MOST_DOTS = 8
 _LONG = {"maxima": 32, "long": 16, "longa": 16, "breve": 8, "brevis": 8}  # quarter notes
 _CHOICES = {"app": ("lem",), "choice": ("corr", "orig"), "subst": ("add",)}
 _EDITORIAL = {"lem", "rdg", "corr", "sic", "reg", "orig", "add", "supplied", "unclear", "damage", "restore", "expan"}
@@ -49,7 +50,7 @@ def written_length(element: Element) -> Fraction:
 def value_of(name: str, dots: str) -> Fraction:
     """Return the quarter notes of a note value."""
     plain = Fraction(4, int(name)) if name.isdecimal() and int(name) else Fraction(_LONG.get(name, 1))
-    return plain * (2 - Fraction(1, 1 << min(int(dots), 8)))
+    return plain * (2 - Fraction(1, 1 << min(int(dots), MOST_DOTS)))
 
 
 class Layer:
