@@ -183,3 +183,37 @@ def test_kern_has_one_kind_of_tuplet_at_a_time():
         "so some of those notes were given a wrong length"
     ]
     assert lengths(piece) == [4 / 97, 64 / 97, 1]
+
+
+CUT = "so the rest of it was ignored"
+
+
+@pytest.mark.parametrize(
+    ("line", "limit", "value", "name", "outcome"),
+    [
+        ("{}", "C9999", "C10000", "length", f"4 digits in a number, {CUT}"),
+        ("{}", "z3/9999", "z3/10000", "length", f"4 digits in a number, {CUT}"),
+        ("{}", "[CE]9999", "[CE]10000", "length", f"4 digits in a number, {CUT}"),
+        ("[C{}]", "E9999", "E10000", "length", f"4 digits in a number, {CUT}"),
+        ("{}", "C//////", "C///////", "length", f"6 slashes, {CUT}"),
+        ("{}", "Z9999", "Z10000", "multi-bar rest", f"4 digits, {CUT}"),
+        ("{}CDE", "(99", "(100", "tuplet", f"2 digits in a number, {CUT}"),
+        ("{}CDE", "(3:99", "(3:100", "tuplet", f"2 digits in a number, {CUT}"),
+        ("{}CDE", "(3::99", "(3::100", "tuplet", f"2 digits in a number, {CUT}"),
+        ("C|{}D:", "1-9", "1-10", "ending", f"1 digit in a number, {CUT}"),
+        ("C {}D:", "[9", "[10", "ending", f"1 digit in a number, {CUT}"),
+        ("C{}D", ">>>", ">>>>", "broken rhythm", "3 signs, so it was read as several broken rhythms"),
+        ("{}", "^^C", "^^^C", "note", "2 sharps or flats, so it was read with 2"),
+        ("[K:C {}]", "transpose=001", "transpose=0012", "setting", f"3 digits, {CUT}"),
+        ("\n%%{}\n", "MIDI transpose 001", "MIDI transpose 0012", "setting", f"3 digits, {CUT}"),
+    ],
+)
+def test_abc_takes_so_many_digits_and_signs(line, limit, value, name, outcome):
+    piece = beyond(limit, value, lambda text: abc("C|" + f"{line.format(text)}|C|" * 2, number=4))
+    assert piece.warnings == [f"the {name} {value} in tune 4 goes over the limit of {outcome}"]
+
+
+def test_text_in_abc_is_held_to_no_limit():
+    assert not read(
+        abc('"C12345"C!^^^C!D{E12345}[r:Z12345]["A12345"CE]| % C12345\nw: a12345', "N:octave=1234\nK:C")
+    ).warnings

@@ -7,8 +7,10 @@ from itertools import chain
 
 from ncdtree.errors import InputError
 from ncdtree.formats.scores import abc_fields as fields
+from ncdtree.formats.scores.abc_limits import check_field, check_symbol
 from ncdtree.formats.scores.abc_tunes import FIELD, tunes_in
 from ncdtree.formats.scores.abc_voice import LENGTH, NOTE, Style, Voice, multiple
+from ncdtree.formats.scores.bars import LimitWarnings
 from ncdtree.formats.scores.playing import Movement, Played, played
 from ncdtree.formats.scores.repeats import unfolded
 
@@ -34,11 +36,13 @@ def read_abc(data: bytes) -> Played:
     if not (tunes := tunes_in(data)):
         raise InputError("not an ABC file (no line begins with X: or K:)" if data else "the file is empty")
     joined = f"its {len(tunes)} tunes were joined into one item; input.unit: record makes each an item"
-    return played((_Tune(lines).movement() for lines in tunes), [joined] if len(tunes) > 1 else [], {})
+    limits = LimitWarnings()
+    return played((_Tune(lines, limits).movement() for lines in tunes), [joined] if len(tunes) > 1 else [], limits)
 
 
 class _Tune:
-    def __init__(self, lines: list[str]) -> None:
+    def __init__(self, lines: list[str], limits: LimitWarnings) -> None:
+        self._limits = limits
         self._header, self._in_body = Style(), False
         self._declared, self._voices = dict[str, str](), dict[str, Voice]()  # the header's V: fields; those that sound
         self._name: str | None = None
@@ -79,6 +83,7 @@ class _Tune:
         return self._voices[name]
 
     def _field(self, name: str, value: str) -> None:
+        check_field(name, value, self._place, self._limits)
         if name == "V":
             voice, _, rest = value.strip().partition(" ")
             if self._in_body:
@@ -103,9 +108,12 @@ class _Tune:
     def _symbol(self, found: re.Match[str]) -> None:
         if found["field"]:
             self._field(found["field"], found["value"])
-        elif not any(value is not None for value in found.groups()):
-            return
-        elif found["note"]:
+        elif any(value is not None for value in found.groups()):
+            check_symbol(found, self._place, self._limits)
+            self._music(found)
+
+    def _music(self, found: re.Match[str]) -> None:
+        if found["note"]:
             self._voice().chord(found["note"])
         elif found["chord"] is not None:
             self._voice().chord(re.sub(r'"[^"]*"|![^!]*!', "", found["chord"]), multiple(found["chord_length"]))
