@@ -2,9 +2,11 @@
 
 import pytest
 
+from benchmarks.fuzz import read_both_ways
 from ncdtree.errors import InputError
 from ncdtree.formats.reading import format_of
 from ncdtree.formats.table import MUSIC
+from tests.make import events, midi, quantity, tempo
 from tests.scores import abc, barline, e, kern, m, mei, musicxml, n, tie
 
 
@@ -217,3 +219,47 @@ def test_text_in_abc_is_held_to_no_limit():
     assert not read(
         abc('"C12345"C!^^^C!D{E12345}[r:Z12345]["A12345"CE]| % C12345\nw: a12345', "N:octave=1234\nK:C")
     ).warnings
+
+
+def midi_beyond(limit, value, file):
+    """The same as `beyond`, having checked that the two readers agree."""
+    assert "refused" not in (read_both_ways(file(limit)), read_both_ways(file(value)))
+    return beyond(limit, value, file)
+
+
+def track_until(tick):
+    """Return a track of one note, which ends at a tick that takes many waits to reach."""
+    waits, rest = divmod(tick, 1 << 27)
+    return b"\0\x90\x3c\x40" + (quantity(1 << 27) + b"\xc0\0") * waits + quantity(rest) + b"\x80\x3c\0"
+
+
+@pytest.mark.parametrize(("kind", "limit"), [(1, 1 << 38), (2, 1 << 37)])
+def test_midi_has_a_last_tick(kind, limit):
+    piece = midi_beyond(limit - 1, limit + 1, lambda tick: midi(*[track_until(tick)] * 2, kind=kind))
+    assert piece.warnings == [
+        "its notes reach the limit of 274,877,906,944 ticks, so later times were moved back to that tick"
+    ]
+    assert piece.tracks[1].end.tolist() == [1 << 38]
+
+
+def test_patterns_are_joined_on_a_finest_grid():
+    def file(first):
+        return midi(*(events([(0, 1, 60)], [(0, tempo(500 * k))]) for k in (first, first + 1)), kind=2)
+
+    assert midi_beyond(1000, 1001, file).warnings == [
+        "the tempo of pattern 2 does not fit the finest grid, of 1,000 steps to a tick, "
+        "so events were moved to the nearest step"
+    ]
+
+
+def test_joined_patterns_have_a_slowest_tempo():
+    def file(later):
+        second = events([(0, 100, 60)], [(0, tempo(10_000)), (50, tempo(later))])
+        return midi([(0, 100, 60)], second, kind=2)
+
+    piece = midi_beyond(335_544, 335_545, file)
+    assert piece.warnings == [
+        "joining its patterns needs a tempo outside the limits of 1 and 16,777,215 microseconds a beat, "
+        "so the nearest limit was used"
+    ]
+    assert max(piece.tempos.values()) == 16_777_215

@@ -15,6 +15,7 @@ from ncdtree.formats.notes import DEFAULT_TEMPO, Notes, Piece
 
 _FRAME_RATES = {24: Fraction(24), 25: Fraction(25), 29: Fraction(30_000, 1_001), 30: Fraction(30)}
 _FINEST = 1_000  # parts into which format 2 cuts a tick, to give patterns of several tempos one clock
+_LONGEST_BEAT = (1 << 24) - 1  # microseconds, which a tempo event can hold
 
 
 def piece_of(content: Content) -> Piece:
@@ -37,7 +38,18 @@ def piece_of(content: Content) -> Piece:
     tracks = [notes.where(slice(*span)) for span in pairwise(borders)]
     changes = np.flatnonzero(events.status == TEMPO)
     tempos = {0: DEFAULT_TEMPO} | dict(zip(events.tick[changes].tolist(), events.first[changes].tolist(), strict=True))
-    return Piece(tracks, per_beat, per_second, dict(sorted(tempos.items())), content.warnings)
+    clipped = {tick: min(max(tempo, 1), _LONGEST_BEAT) for tick, tempo in sorted(tempos.items())}
+    warnings = list(content.warnings)
+    if notes.end.max() >= LAST_TICK:
+        warnings.append(
+            f"its notes reach the limit of {LAST_TICK:,} ticks, so later times were moved back to that tick"
+        )
+    if clipped != tempos and per_beat:  # only format 2 can go so far
+        warnings.append(
+            f"joining its patterns needs a tempo outside the limits of 1 and {_LONGEST_BEAT:,} microseconds a beat, "
+            "so the nearest limit was used"
+        )
+    return Piece(tracks, per_beat, per_second, clipped, warnings)
 
 
 def _time_division(division: int) -> tuple[int | None, Fraction | None]:
@@ -66,13 +78,19 @@ def _in_turn(content: Content, ons: Ints, by_tempo: bool) -> tuple[Content, int]
     stretch = np.array([float(ratio * scale) for ratio in ratios])
     ticks = np.round(events.tick * stretch[events.track])
     starts = np.cumsum(ticks[last_rows]) - ticks[last_rows]
+    warnings, parts = list(content.warnings), np.array([(ratio * scale).denominator for ratio in ratios])
+    if len(rounded := np.flatnonzero(events.tick % parts[events.track])):
+        warnings.append(
+            f"the tempo of pattern {events.track[rounded[0]] + 1} does not fit the finest grid, "
+            f"of {_FINEST:,} steps to a tick, so events were moved to the nearest step"
+        )
     ticks = np.minimum(ticks + starts[events.track], LAST_TICK).astype(np.int64)
-    tempos = np.clip(np.round(events.first * (common / own[events.track])), 1, (1 << 24) - 1).astype(np.int64)
+    tempos = np.round(events.first * (common / own[events.track])).astype(np.int64)
     table = np.array(events._replace(tick=ticks, first=np.where(events.status == TEMPO, tempos, events.first)))
     # A pattern begins at the default tempo, whatever the last one ended with.
-    defaults = np.clip(np.round(DEFAULT_TEMPO * common / own[1:]), 1, (1 << 24) - 1).astype(np.int64)
+    defaults = np.round(DEFAULT_TEMPO * common / own[1:]).astype(np.int64)
     openings = np.array(
         np.broadcast_arrays(events.track[last_rows[1:]], ticks[last_rows[:-1]], TEMPO, defaults, 0), np.int64
     )
     table = np.insert(table, last_rows[:-1] + 1, openings, axis=1)
-    return content._replace(events=Events(*np.ascontiguousarray(table))), scale
+    return content._replace(events=Events(*np.ascontiguousarray(table)), warnings=warnings), scale
