@@ -75,6 +75,29 @@ def test_a_large_collection_is_sampled_evenly(monkeypatch):
     assert np.bincount(model.truth).tolist() == [8, 4] and model.known.max() < 54
 
 
+def test_a_sample_takes_two_works_of_each_group_and_leaves_out_only_the_smallest_groups(monkeypatch):
+    monkeypatch.setattr(attribution, "MOST_KNOWN", 12)
+    groups = [f"large{k // 6}" for k in range(36)] + [f"small{k // 2}" for k in range(24)]
+    works = [f"{group} {k % 6 == 0}" for k, group in enumerate(groups)]
+    model = Attributor(blobs(60, 2)[0], groups, works, None)
+    assert model.names == sorted(set(groups[:36])) and model.unsampled == sorted(set(groups[36:]))
+    assert np.bincount(model.truth).tolist() == [2] * 6 and len(set(model.work.tolist())) == 12
+
+
+def test_groups_that_cannot_be_named_are_told(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(attribution, "MOST_KNOWN", 4)
+    make.tunes(tmp_path / "music", 25, length=60)
+    (tmp_path / "m.csv").write_text("path,group\n" + "".join(f"music/{k}.mid,g{k // 2}\n" for k in range(24)))
+    run_here(make.job(tmp_path, {"manifest": "m.csv", "encoding": "style"}, search={"max_rounds": 1}))
+    path, told = tmp_path / "out/result.h5", "no room for the smallest 10 groups, so it can never name these"
+    evaluated, placed = cli("evaluate", path, "--json"), cli("place", path, tmp_path / "music/24.mid", "--json")
+    assert told in cli("evaluate", path).out and told in placed.err and told in path.with_suffix(".html").read_text()
+    evaluated, placed = json.loads(evaluated.out), json.loads(placed.out)
+    named = [each["group"] for each in placed["placements"][0]["attribution"]]
+    for can, cannot in ((evaluated["groups"], evaluated["unsampled_groups"]), (named, placed["unsampled_groups"])):
+        assert len(can) == 2 and sorted(can + cannot) == sorted(f"g{k}" for k in range(12))
+
+
 @pytest.fixture
 def job(tmp_path):
     make.collection(tmp_path / "music", each=8)

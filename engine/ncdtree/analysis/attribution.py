@@ -4,13 +4,16 @@ Two items are alike as far as they are near the same others, and as their traits
 ridge is fixed. Only the sharpness that turns scores into probabilities is fitted, to left-out scores.
 """
 
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from ncdtree.analysis.affinity import Nearness
 from ncdtree.arrays import Bytes, Floats, Ints
+from ncdtree.words import counted, listing
 
 MOST_KNOWN = 3_000  # items that are learnt from, since the time grows with their cube
 _RIDGE, _FOLDS = 0.1, 5
@@ -27,16 +30,21 @@ class Verdict(NamedTuple):
 
 
 class Attributor:
-    """`known` are the items that it learns from, `names` the groups, and `truth` each known item's."""
+    """`known` are the items that it learns from, `names` their groups, and `truth` each known item's.
+
+    `unsampled` are the groups that it cannot name, because the sample of a large collection had no room for them.
+    """
 
     def __init__(
         self, matrix: Floats, groups: Sequence[str], works: Sequence[str] | None, traits: Bytes | None
     ) -> None:
-        self.known = _drawn(groups)
+        keys = work_numbers(works, len(groups))
+        self.known = _sample(groups, keys)
         names, self.truth = np.unique(np.array(groups)[self.known], return_inverse=True)
         self.names: list[str] = names.tolist()
-        keys = [works[k] if works and works[k] else k for k in self.known.tolist()]
-        self.work = np.array([*map({key: place for place, key in enumerate(keys)}.get, keys)])
+        self.unsampled = sorted(set(groups) - {"", *self.names})
+        sampled = keys[self.known].tolist()
+        self.work = np.array([*map({key: place for place, key in enumerate(sampled)}.get, sampled)])
         self._squared = len(self.known) < _SMALL_GROUPS * len(self.names)
         self._traits = None if traits is None else _Traits(traits[self.known])
         rows = self._rows(matrix[np.ix_(self.known, self.known)])
@@ -115,15 +123,43 @@ class _Traits:
         return bool(own > high + _FENCE * (high - low))
 
 
-def _drawn(groups: Sequence[str]) -> Ints:
-    """Return the items that have a group or, if those are too many, as many of each group as fit."""
-    named = np.flatnonzero(np.array(groups) != "")
-    shuffled = np.random.default_rng(0).permutation(named)
-    seen, turn = dict[str, int](), []
-    for item in shuffled.tolist():
-        seen[groups[item]] = seen.get(groups[item], 0) + 1
-        turn.append(max(seen[groups[item]], 2))  # in pairs at least, since one alone teaches nothing
-    return np.sort(shuffled[np.argsort(turn, kind="stable")[:MOST_KNOWN]])
+def work_numbers(works: Sequence[str] | None, n: int) -> Ints:
+    """Return a number for each item, which those of one work share."""
+    first: dict[str | int, int] = {}
+    return np.array([first.setdefault(works[k] if works and works[k] else k, k) for k in range(n)])
+
+
+def _sample(groups: Sequence[str], work: Ints) -> Ints:
+    """Return the items that have a group or, if those are too many, as many of each group as fit.
+
+    Each group gives two items first, of different works if it can, since one alone teaches nothing. If even those do
+    not fit, the smallest groups are left out whole.
+    """
+    shuffled = np.random.default_rng(0).permutation(np.flatnonzero(np.array(groups) != "")).tolist()
+    place_in_work = _places([(groups[item], work[item]) for item in shuffled])
+    items = [shuffled[k] for k in np.argsort(place_in_work, kind="stable")]
+    sizes, place_in_group = Counter(groups), _places([groups[item] for item in items])
+    firsts = [item for item, place in zip(items, place_in_group, strict=True) if place < 2]
+    firsts.sort(key=lambda item: (-sizes[groups[item]], groups[item]))
+    others = [items[k] for k in np.argsort(place_in_group, kind="stable")[len(firsts) :]]
+    return np.sort((firsts + others)[:MOST_KNOWN])
+
+
+def _places(keys: Sequence[Hashable]) -> list[int]:
+    """Return how often each key has come before."""
+    counters: defaultdict[Hashable, Iterator[int]] = defaultdict(count)
+    return [next(counters[key]) for key in keys]
+
+
+def unsampled_warning(model: Attributor) -> list[str]:
+    """Return the warning of groups that can never be named, if there are any."""
+    if not model.unsampled:
+        return []
+    return [
+        f"attribution learns from {MOST_KNOWN:,} items at most, which leaves no room for the smallest "
+        f"{counted(len(model.unsampled), 'group')}, so it can never name these: {listing(model.unsampled)} "
+        "(--json has them all, as unsampled_groups)"
+    ]
 
 
 def _unit(vectors: Floats) -> Floats:

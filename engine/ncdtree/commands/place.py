@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ncdtree.analysis.agreement import has_groups
-from ncdtree.analysis.attribution import Attributor
+from ncdtree.analysis.attribution import Attributor, unsampled_warning
 from ncdtree.analysis.ranking import Ranker
 from ncdtree.arrays import Floats, Ints
 from ncdtree.commands.known import files_of, known_items
@@ -91,7 +91,9 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
     return {
         "leave_one_out_accuracy": ranker.leave_one_out() if graded else None,
         "placements": placements,
-        "warnings": [_CORRECTED.format(listing(corrected))] if corrected else [],
+        "unsampled_groups": model.unsampled if model else [],
+        "warnings": [_CORRECTED.format(listing(corrected))] * bool(corrected)
+        + (unsampled_warning(model) if model else []),
     }
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ncdtree.analysis.attribution import Attributor
+from ncdtree.analysis.attribution import Attributor, unsampled_warning
 from ncdtree.analysis.neighbours import near_duplicates, nearest_of
 from ncdtree.model.record import Record
 from ncdtree.words import counted, listing, shortened
@@ -28,6 +28,7 @@ def evaluation(record: Record) -> dict[str, Any]:
         "items": len(truth),
         "works": len(set(model.work.tolist())),
         "groups": names,
+        "unsampled_groups": model.unsampled,
         "accuracy": float(right.mean()),
         "balanced_accuracy": float((confusion.diagonal() / sizes).mean()),
         "chance": float(sizes.max() / len(truth)),
@@ -67,7 +68,7 @@ def _warnings(record: Record, model: Attributor, alone: list[str]) -> list[str]:
         warnings.append(f"these groups have only one piece or work, which cannot be got right: {listing(alone)}")
     if len(work) < (named := sum(map(bool, record.groups))):
         warnings.append(f"this is of a sample of {len(work):,} of the {named:,} items, even over the groups")
-    return warnings
+    return warnings + unsampled_warning(model)
 
 
 def headlines(found: dict[str, Any]) -> list[tuple[str, str]]:
