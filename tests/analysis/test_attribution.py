@@ -9,6 +9,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from ncdtree.analysis import attribution
 from ncdtree.analysis.attribution import Attributor
+from ncdtree.model.works import work_numbers
 from ncdtree.store.write import write_record
 from tests import make
 from tests.running import RecordedLog, run_here
@@ -148,6 +149,30 @@ def test_versions_flatter_the_test_unless_they_share_a_work(cli, tmp_path):
     assert honest["accuracy"] < 0.6 and honest["works"] == 18 and not honest["warnings"]
     with h5py.File(tmp_path / "out/result.h5") as file:
         assert "now gets the manifest's works" in log and len(set(file["items/work"])) == 18
+
+
+def test_a_work_that_is_spelt_in_two_ways_is_one_work(cli, tmp_path):
+    names = [(f"Sonata op. {k // 2}", f"sonata  OP.{k // 2}")[k % 2] for k in range(24)]
+    for k in range(24):
+        (tmp_path / f"{k}.mid").write_bytes(make.midi(make.tune(k // 2, (-7, -3, -1, 2, 4, 5))[: 200 - 5 * (k % 2)]))
+    (tmp_path / "m.csv").write_text(
+        "path,group,work\n" + "".join(f"{k}.mid,g{k // 2 % 3},{names[k]}\n" for k in range(24))
+    )
+    job = make.job(tmp_path, {"manifest": "m.csv", "encoding": "style"}, search={"max_rounds": 1})
+    told = 'differ only in letter case or blanks, so they count as one work: "Sonata op. 0" = "sonata  OP.0"'
+    record = run_here(job)
+    assert record.works == names and told in record.warnings[0] and told in cli("check", job).out
+    found = json.loads(cli("evaluate", tmp_path / "out/result.h5", "--json").out)
+    assert found["works"] == 12 and found["accuracy"] < 0.6 and [told in each for each in found["warnings"]] == [True]
+    assert work_numbers(["op 1 12", "op 11 2", "OP1\xa012", "", "", "Straße", "STRASSE"], 7).tolist() == [
+        0,
+        1,
+        0,
+        3,
+        4,
+        5,
+        5,
+    ]
 
 
 def test_without_groups_there_is_nothing_to_evaluate(cli, tmp_path):

@@ -13,6 +13,7 @@ import numpy as np
 
 from ncdtree.analysis.affinity import Nearness
 from ncdtree.arrays import Bytes, Floats, Ints
+from ncdtree.model.works import work_numbers
 from ncdtree.words import counted, listing
 
 MOST_KNOWN = 3_000  # items that are learnt from, since the time grows with their cube
@@ -121,12 +122,6 @@ class _Traits:
         *usual, own = np.sqrt(np.maximum(squares.min(axis=1), 0))
         low, high = np.quantile(usual, (0.25, 0.75))
         return bool(own > high + _FENCE * (high - low))
-
-
-def work_numbers(works: Sequence[str] | None, n: int) -> Ints:
-    """Return a number for each item, which those of one work share."""
-    first: dict[str | int, int] = {}
-    return np.array([first.setdefault(works[k] if works and works[k] else k, k) for k in range(n)])
 
 
 def _sample(groups: Sequence[str], work: Ints) -> Ints:

@@ -7,6 +7,7 @@ import numpy as np
 from ncdtree.analysis.attribution import Attributor, unsampled_warning
 from ncdtree.analysis.neighbours import near_duplicates, nearest_of
 from ncdtree.model.record import Record
+from ncdtree.model.works import spelling_warnings
 from ncdtree.words import counted, listing, shortened
 
 _SURE, _SUSPECT = 0.9, 0.5  # probabilities
@@ -51,7 +52,7 @@ def evaluation(record: Record) -> dict[str, Any]:
 
 
 def _warnings(record: Record, model: Attributor, alone: list[str]) -> list[str]:
-    work, warnings = dict(zip(model.known.tolist(), model.work.tolist(), strict=True)), []
+    work, warnings = dict(zip(model.known.tolist(), model.work.tolist(), strict=True)), spelling_warnings(record.works)
     hashes = record.files.encoded_sha256 if record.files else None
     nearest, shared = nearest_of(record.matrix), [view.most_shared for view in record.views.values()]
     twins = near_duplicates(record.matrix, nearest, hashes)

@@ -13,6 +13,7 @@ from ncdtree.config.schema import Job
 from ncdtree.errors import InputError
 from ncdtree.formats.reading import records_of, takes_any_file
 from ncdtree.limits import MIN_ITEMS, check_count
+from ncdtree.model.works import spelling_warnings
 from ncdtree.pipeline.context import Run
 from ncdtree.store.set_aside import SetAside
 from ncdtree.store.view_files import ViewFiles
@@ -26,6 +27,7 @@ def find_items(run: Run, job: Job) -> Found:
     else:
         found = find_sources(job.input.paths, job.kinds(), job.input.unit, _output_test(job))
     found.warnings += alike_groups(source.group for source in found.sources)
+    found.warnings += spelling_warnings([source.work for source in found.sources])
     passed = ", ".join(f"{count} {why}" for why, count in found.passed_over.items())
     count = f"found {len(found.sources)} items"
     run.log.line(f"{count}; passed over {passed}" if passed else count)
