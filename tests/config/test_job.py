@@ -5,6 +5,7 @@ import pytest
 from ncdtree.config.durations import parse_duration
 from ncdtree.config.load import all_keys, load_job
 from ncdtree.errors import InputError
+from tests.running import RecordedLog, run_here
 
 ROOT = Path(__file__).parents[2]
 LEAST = "input:\n  paths: [music]\noutput: r.h5\n"
@@ -144,3 +145,39 @@ def test_the_docs_name_every_key():
     assert [
         key for key in keys if f"`{key}`" not in page and not any(other.startswith(f"{key}.") for other in keys)
     ] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "overrides", "told"),
+    [
+        (
+            "input:\n  paths: m\n  encoding:\n",
+            [],
+            "line 3: input.encoding is left blank, so it takes its default, which is piano-roll",
+        ),
+        ("input: {paths: m, formats: }\n", [], "input.formats is left blank, so it takes its default, which is auto"),
+        (
+            "input: {paths: m}\nwalltime:  # 2h\n",
+            [],
+            "line 2: walltime is left blank, so it takes its default, which is none",
+        ),
+        ("input: {paths: m}\nsupport:\n", [], "line 2: support is left blank, so its keys take their defaults"),
+        ("input: {paths: m, encoding: null, manifest: ~}\n", [], None),
+        ("input: {paths: m, encoding: }\n", ["input.encoding=style"], None),
+        ("input: {paths: m, encoding: }\n", ["input={matrix: m.npy}"], None),
+        ("input: {paths: m}\nsupport:\n", ["support.replicates=3"], None),
+    ],
+)
+def test_a_key_that_is_left_blank_is_named(tmp_path, text, overrides, told):
+    (tmp_path / "job.yaml").write_text(f"{text}output: r.h5\n")
+    warnings = load_job(tmp_path / "job.yaml", overrides).warnings
+    assert [each.endswith(told) and "job.yaml, line" in each for each in warnings] == [True] * bool(told)
+
+
+def test_check_the_log_and_the_result_tell_of_a_blank_key_once(cli, music_job):
+    music_job.write_text(f"{music_job.read_text()}distance:\n  compressor:\n")
+    told = "distance.compressor is left blank, so it takes its default, which is bzip2"
+    assert cli("check", music_job).out.count(told) == 1
+    for _ in range(2):
+        record = run_here(music_job, log=(log := RecordedLog()))
+        assert "".join(log.lines).count(told) == "".join(record.warnings).count(told) == 1

@@ -24,10 +24,13 @@ def load_job(path: Path, overrides: Sequence[str] = ()) -> Job:
     """Return a valid job. Relative paths start at the file's folder, or in an override at the current one."""
     name = printable(path)
     origins: dict[Key, str] = {}
-    values = _parse(read_text(path), name, (), origins)
+    blanks: list[Key] = []
+    values = _parse(read_text(path), name, (), origins, blanks)
     if not isinstance(values, dict):
         raise InputError(f"{name}: a job file holds keys such as input and output, and this has none")
-    return _validated(Job, values, overrides, origins, name, path.absolute().parent)
+    job = _validated(Job, values, overrides, origins, name, path.absolute().parent)
+    job.warnings.extend(_blank_warning(job, key, origins[key]) for key in blanks if _is_from_file(key, origins))
+    return job
 
 
 def load_settings(values: dict[str, Any], overrides: Sequence[str] = ()) -> Settings:
@@ -55,7 +58,7 @@ def _validated(
         raise InputError("\n".join(faults)) from None
 
 
-def _parse(text: str, name: str, key: Key, origins: dict[Key, str]) -> Any:
+def _parse(text: str, name: str, key: Key, origins: dict[Key, str], blanks: list[Key]) -> Any:
     try:
         node = yaml.compose(text.replace(":\xa0", ": "), yaml.SafeLoader)
     except (yaml.YAMLError, RecursionError, OverflowError, ValueError) as error:
@@ -67,19 +70,21 @@ def _parse(text: str, name: str, key: Key, origins: dict[Key, str]) -> Any:
             hint = " (put a path with * or \\ in 'single quotes')"
         where = f", line {mark.line + 1}" if mark and name != _SET else ""
         raise InputError(f"{name}{where}: not valid YAML: {problem}{hint}") from None
-    return _plain(node, name, key, origins) if node else None
+    return _plain(node, name, key, origins, blanks) if node else None
 
 
-def _plain(node: yaml.Node, name: str, key: Key, origins: dict[Key, str]) -> Any:
+def _plain(node: yaml.Node, name: str, key: Key, origins: dict[Key, str], blanks: list[Key]) -> Any:
     """Return a node with its scalars as text: YAML's own guesses make `no` false, and 1:30:00 a number."""
     if len(key) > _DEEPEST:
         raise InputError(f"{name}: {key[0]} nests too deeply")
     if isinstance(node, yaml.SequenceNode):
         return [
-            item.value if isinstance(item, yaml.ScalarNode) else _plain(item, name, (*key, str(k)), origins)
+            item.value if isinstance(item, yaml.ScalarNode) else _plain(item, name, (*key, str(k)), origins, blanks)
             for k, item in enumerate(node.value)
         ]
     if isinstance(node, yaml.ScalarNode):
+        if node.tag.endswith(":null") and not node.value:  # as against a `null` that is written out
+            blanks.append(key)
         return None if node.tag.endswith(":null") else node.value
     mapping, lines = {}, dict[str, int]()
     for key_node, value_node in node.value:
@@ -87,7 +92,7 @@ def _plain(node: yaml.Node, name: str, key: Key, origins: dict[Key, str]) -> Any
         origins[*key, word] = name if name == _SET else f"{name}, line {line}"
         if word in mapping:
             raise InputError(f"{origins[*key, word]}: {'.'.join((*key, word))} is given on line {lines[word]} too")
-        mapping[word], lines[word] = _plain(value_node, name, (*key, word), origins), line
+        mapping[word], lines[word] = _plain(value_node, name, (*key, word), origins, blanks), line
     return mapping
 
 
@@ -101,7 +106,22 @@ def _override(values: dict[str, Any], override: str, origins: dict[Key, str]) ->
             values[word], origins[key[:depth]] = {}, _SET
         values = values[word]
     is_yaml = text.startswith(("[", "{", "'", '"')) or text.lower() == "null"
-    values[key[-1]], origins[key] = _parse(text, _SET, key, origins) if is_yaml else text, _SET
+    values[key[-1]], origins[key] = _parse(text, _SET, key, origins, []) if is_yaml else text, _SET
+
+
+def _is_from_file(key: Key, origins: dict[Key, str]) -> bool:
+    """Tell whether no override has given a value to the key, or to a section above it."""
+    return all(origins.get(key[:depth]) != _SET for depth in range(1, len(key) + 1))
+
+
+def _blank_warning(job: Job, key: Key, origin: str) -> str:
+    value: Any = yaml.safe_load(job.as_yaml())
+    for word in key:
+        value = value[word]
+    if isinstance(value, dict):
+        return f"{origin}: {'.'.join(key)} is left blank, so its keys take their defaults"
+    default = "none" if value in (None, []) else ", ".join(value) if isinstance(value, list) else str(value).lower()
+    return f"{origin}: {'.'.join(key)} is left blank, so it takes its default, which is {default}"
 
 
 def _without_nulls(values: dict[str, Any], model: type[Section] = Job) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from pydantic import (
     ConfigDict,
     Field,
     PlainSerializer,
+    PrivateAttr,
     ValidationInfo,
     model_validator,
 )
@@ -256,6 +257,12 @@ class Job(Settings):
     silence_limit: Limit = 300.0
     checkpoint_every: Annotated[Duration, Field(ge=0)] = 60.0
     output: Location
+    _warnings: list[str] = PrivateAttr(default_factory=list)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is doubtful about the file that the job came from."""
+        return self._warnings
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:

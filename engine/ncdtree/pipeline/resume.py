@@ -98,7 +98,9 @@ def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
     if saved and record.status != "complete":
         run.log.line(f"going on from {printable(job.output)}, whose status is {record.status}")
     for warning in record.warnings:
-        run.log.warning(warning)
+        if warning not in job.warnings:  # which were logged at the start
+            run.log.warning(warning)
+    record.warnings += [warning for warning in job.warnings if warning not in record.warnings]
     record.start, record.config = start, job.as_yaml()
     # The first launch settles the number of chains, even if it never reaches the search.
     record.progress = record.progress or new_progress(job.search, chains, start)

@@ -35,6 +35,8 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
     """Take a job from wherever it stands to its end. Every rank calls this; `started` is monotonic time."""
     job = team.on_root(lambda: load_job(job_file, overrides))
     log.line(f"ncdtree {__version__} on {counted(team.size, 'rank')} ({team.link.version})")
+    for warning in job.warnings:
+        log.warning(warning)
     if team.is_root and job.walltime:
         team.walltime_at = started + job.walltime
     if job.silence_limit:

@@ -66,6 +66,7 @@ def estimate(job: Job, log: Log, ranks: int | None = None) -> dict[str, Any]:
     wait += a_replicate * math.ceil(replicates / ranks)
     a_rank, a_node = memory_of(job, n, sample.encoded_bytes)
     warnings = [
+        *job.warnings,
         *(sample.record.warnings if sample.record else []),
         size_warning(job, n),
         views_warning(job, n, wait) if lacks_pairs else None,
