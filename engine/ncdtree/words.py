@@ -28,6 +28,14 @@ def listing(names: list[str], most: int = 8) -> str:
     return ", ".join(names[:most]) + more
 
 
+def sets_listing(sets: list[list[str]], sign: str) -> str:
+    """Join the first few sets of duplicates for a message, and say where the rest are."""
+    most = 5
+    text = listing([f" {sign} ".join(names[:most] + ["…"] * (len(names) > most)) for names in sets], most)
+    is_cut = max(len(sets), *map(len, sets)) > most
+    return f"{text} (`ncdtree show --json` has them all, as near_duplicates)" if is_cut else text
+
+
 def shortened(text: str, most: int) -> str:
     """Return a text of at most so many letters, with its middle left out if need be."""
     return text if len(text) <= most else f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"

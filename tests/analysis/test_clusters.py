@@ -8,8 +8,10 @@ import ncdtree
 from ncdtree.analysis.affinity import Nearness, affinity
 from ncdtree.analysis.agreement import adjusted_rand
 from ncdtree.analysis.clusters import _Sides, clusters_of
-from ncdtree.analysis.neighbours import mutual_pairs, near_duplicates, nearest_of, outliers
+from ncdtree.analysis.duplicates import near_duplicates
+from ncdtree.analysis.neighbours import mutual_pairs, nearest_of, outliers
 from ncdtree.errors import InputError
+from ncdtree.model.record import Files, Record, View
 from ncdtree.tree.newick import from_newick
 from ncdtree.tree.topology import from_edges, random_tree, to_edges
 from tests import make, slow
@@ -106,6 +108,9 @@ def test_mutual_neighbours_near_duplicates_and_outliers():
     nearest = nearest_of(matrix)
     joins = from_newick("((a,b),(c,(d,(f,e))),((g,h),(i,(j,k))));", "abcdefghijk", "")
     assert mutual_pairs(nearest, joins) == (4, 2)  # a-b and d-e are together, but not f-g and h-i
-    assert near_duplicates(matrix, nearest) == [[0, 1, 2]]
+    record = Record([""] * 11, [""] * 11, matrix, status="searching")
+    assert near_duplicates(record) == [[0, 1, 2]]
     assert outliers(nearest.distance, 2) == [(10, True), (9, False)]
-    assert near_duplicates(matrix, nearest, list("abcdefghijd")) == [[0, 1, 2], [3, 10]]
+    record.files = Files([], [], list("abcdefghijd"), [])
+    record.views = {"one": View(None, None, matrix, most_shared=np.zeros(11))}
+    assert near_duplicates(record) == [[0, 1, 2], [3, 10]]

@@ -1,7 +1,7 @@
 """What can be learnt from a matrix and its tree.
 
 - `findings.py` gathers what every result gets: its clusters (`clusters.py`) and its mutual neighbours (`neighbours.py`,
-  which also finds near-duplicates and outliers). Clusters rest on the nearness of `affinity.py`.
+  which also finds outliers). Clusters rest on the nearness of `affinity.py`. `duplicates.py` finds near-duplicates.
 - How far to trust the tree: `support.py`, `repeatability.py`, and `structure.py`, which tells a matrix from noise.
 - With known groups: `agreement.py` grades the tree, `ranking.py` ranks the groups for a new item, and `attribution.py`
   gives each a probability.

@@ -1,6 +1,5 @@
-"""What each item's nearest neighbour in the matrix tells: of the tree, of near-duplicates and of outliers."""
+"""What each item's nearest neighbour in the matrix tells: of the tree, and of outliers."""
 
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +7,6 @@ import numpy as np
 from ncdtree.analysis.agreement import nearest_leaves
 from ncdtree.arrays import Floats, Ints, bands
 
-# Near-duplicates are closer than these shares of the mean distance, and of the median distance to a nearest neighbour.
-_OF_THE_MEAN, _OF_THE_NEAREST = 1 / 3, 1 / 2
 _FENCE = 1.5  # Tukey's, in ranges between the quartiles
 
 
@@ -36,28 +33,6 @@ def mutual_pairs(nearest: Nearest, joins: Ints) -> tuple[int, int]:
     others, leaves = nearest.item.tolist(), nearest_leaves(joins)
     pairs = [(item, other) for item, other in enumerate(others) if item < other and others[other] == item]
     return len(pairs), sum(other in leaves[item] or item in leaves[other] for item, other in pairs)
-
-
-def near_duplicates(matrix: Floats, nearest: Nearest, hashes: list[str] | None = None) -> list[list[int]]:
-    """Return the sets of items that are far closer than neighbours usually are, or have one hash; closest first."""
-    n = len(matrix)
-    limit = min(_OF_THE_MEAN * matrix.sum() / (n * (n - 1)), _OF_THE_NEAREST * float(np.median(nearest.distance)))
-    twins = defaultdict(list)
-    for item, digest in enumerate(hashes or ()):
-        twins[digest].append(item)
-    sets, seen = [], np.zeros(n, bool)
-    for first in np.argsort(nearest.distance, kind="stable").tolist():
-        members = [] if seen[first] else [first]
-        seen[first] = True
-        for item in members:
-            close = np.flatnonzero(matrix[item] <= limit).tolist() if nearest.distance[item] <= limit else []
-            for other in close + (twins[hashes[item]] if hashes else []):
-                if not seen[other]:
-                    seen[other] = True
-                    members.append(other)
-        if len(members) > 1:
-            sets.append(sorted(members))
-    return sets
 
 
 def outliers(isolation: Floats, at_least: int) -> list[tuple[int, bool]]:

@@ -30,11 +30,11 @@ _SUPPORT = click.option(
 @JSON
 def show(result: Path, as_json: bool) -> None:
     """Print a result's status, scores, groups and tree."""
-    from ncdtree.report.text import describe, facts
+    from ncdtree.report.text import all_facts, describe
     from ncdtree.store.read import read_record
 
     record = read_record(result)
-    click.echo(json.dumps(facts(record), indent=2) if as_json else describe(record))
+    click.echo(json.dumps(all_facts(record), indent=2) if as_json else describe(record))
 
 
 @click.command()

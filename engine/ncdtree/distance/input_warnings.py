@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ncdtree.distance.compressors import Compressor, Xz
-from ncdtree.words import listing
+from ncdtree.words import listing, sets_listing
 
 TINY_BYTES = 128
 _BLIND_FROM = 0.9  # an item's NCD from itself. PPMd, which works, reaches 0.85 on piano rolls, and bzip2 0.5 on DNA
@@ -78,7 +78,7 @@ def duplicates(labels: Sequence[str], hashes: Sequence[str]) -> InputWarning | N
         alike[digest].append(item)
     if not (twins := [items for items in alike.values() if len(items) > 1]):
         return None
-    sets = listing([" = ".join(labels[item] for item in items[:6]) for items in twins])
+    sets = sets_listing([[labels[item] for item in items] for items in twins], "=")
     return InputWarning(
         f"duplicates, with the same bytes after encoding: {sets}", [k for items in twins for k in items]
     )

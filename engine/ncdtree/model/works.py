@@ -13,7 +13,8 @@ from ncdtree.words import listing
 def work_numbers(works: Sequence[str] | None, n: int) -> Ints:
     """Return a number for each item, which those of one work share."""
     first: dict[str | int, int] = {}
-    return np.array([first.setdefault((works and _plain(works[item])) or item, item) for item in range(n)])
+    names = map(_plain, works or [""] * n)
+    return np.array([first.setdefault(name or item, item) for item, name in enumerate(names)])
 
 
 def spelling_warnings(works: Sequence[str] | None) -> list[str]:

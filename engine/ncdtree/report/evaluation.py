@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 
 from ncdtree.analysis.attribution import Attributor, unsampled_warning
-from ncdtree.analysis.neighbours import near_duplicates, nearest_of
+from ncdtree.analysis.duplicates import near_duplicates
 from ncdtree.model.record import Record
 from ncdtree.model.works import spelling_warnings
-from ncdtree.words import counted, listing, shortened
+from ncdtree.words import counted, listing, sets_listing, shortened
 
 _SURE, _SUSPECT = 0.9, 0.5  # probabilities
-_MOSTLY = 0.6  # of every view, which a piece shares with a version of itself
 _MATRIX_UP_TO, _LISTED = 24, 20  # groups; lines
 
 
@@ -53,17 +52,8 @@ def evaluation(record: Record) -> dict[str, Any]:
 
 def _warnings(record: Record, model: Attributor, alone: list[str]) -> list[str]:
     work, warnings = dict(zip(model.known.tolist(), model.work.tolist(), strict=True)), spelling_warnings(record.works)
-    hashes = record.files.encoded_sha256 if record.files else None
-    nearest, shared = nearest_of(record.matrix), [view.most_shared for view in record.views.values()]
-    twins = near_duplicates(record.matrix, nearest, hashes)
-    # Those are closer than neighbours usually are, which misses them all if most pieces have a twin.
-    known = [each for each in shared if each is not None]
-    alike = np.min(known, axis=0) >= _MOSTLY if known else nearest.distance <= (1 - _MOSTLY) / 2 * record.matrix.mean()
-    listed = {item for items in twins for item in items}
-    pairs = {tuple(sorted((k, int(nearest.item[k])))) for k in np.flatnonzero(alike).tolist() if k not in listed}
-    twins += map(list, sorted(pairs))
-    if apart := [items for items in twins if len({work[item] for item in items if item in work}) > 1]:
-        sets = listing([" ≈ ".join(record.labels[item] for item in items[:4]) for items in apart], 5)
+    if apart := [items for items in near_duplicates(record) if len({work[item] for item in items if item in work}) > 1]:
+        sets = sets_listing([[record.labels[item] for item in items] for items in apart], "≈")
         warnings.append(f"near-duplicates flatter this test, unless a manifest gives them one `work`: {sets}")
     if alone:
         warnings.append(f"these groups have only one piece or work, which cannot be got right: {listing(alone)}")

@@ -6,8 +6,9 @@ import numpy as np
 
 from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.clusters import summaries
+from ncdtree.analysis.duplicates import near_duplicates
 from ncdtree.analysis.findings import findings_of
-from ncdtree.analysis.neighbours import near_duplicates, nearest_of, outliers
+from ncdtree.analysis.neighbours import nearest_of, outliers
 from ncdtree.arrays import Ints
 from ncdtree.model.record import Record
 from ncdtree.model.tree import Findings
@@ -105,11 +106,9 @@ def _notable(record: Record) -> Content:
     """Return the near-duplicates and the outliers. A blend hides how little an item shares, so its views tell."""
     if record.status == "distances":
         return {"notable": None}
-    nearest = nearest_of(record.matrix)
     shared = [view.most_shared for view in record.views.values() if view.most_shared is not None]
-    isolation = -np.log(np.maximum(np.sum(shared, axis=0), 1e-9)) if shared else nearest.distance
-    duplicates = near_duplicates(record.matrix, nearest, record.files.encoded_sha256 if record.files else None)
-    return {"notable": {"duplicates": duplicates, "outliers": outliers(isolation, _MOST_ISOLATED)}}
+    isolation = -np.log(np.maximum(np.sum(shared, axis=0), 1e-9)) if shared else nearest_of(record.matrix).distance
+    return {"notable": {"duplicates": near_duplicates(record), "outliers": outliers(isolation, _MOST_ISOLATED)}}
 
 
 def _evaluation(record: Record) -> Content:

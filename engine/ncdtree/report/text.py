@@ -5,13 +5,14 @@ from typing import Any
 
 from ncdtree.analysis.agreement import adjusted_rand, agreement, has_groups, nearest_leaves, strays
 from ncdtree.analysis.clusters import summaries
+from ncdtree.analysis.duplicates import near_duplicates
 from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.structure import NO_STRUCTURE
 from ncdtree.config.schema import stored_settings
 from ncdtree.model.record import Record
 from ncdtree.model.tree import BestTree
 from ncdtree.tree.rooted import from_centre
-from ncdtree.words import counted, listing
+from ncdtree.words import counted, listing, sets_listing
 
 HOW_TO_READ = (
     "1 is a perfect fit to the distances and a random tree gets about 0.4; a good fit does not make the clusters right."
@@ -29,8 +30,14 @@ _FIRM, _STABLE = 0.7, 0.75  # the customary levels of support, and of a cluster'
 _DEEPEST = 40  # levels of indentation; deeper ones are counted instead
 
 
-def facts(record: Record) -> dict[str, Any]:
+def all_facts(record: Record) -> dict[str, Any]:
     """Return what `show --json` prints."""
+    sets = [[record.labels[item] for item in items] for items in near_duplicates(record)]
+    return facts(record) | {"near_duplicates": sets}
+
+
+def facts(record: Record) -> dict[str, Any]:
+    """Return those that a summary needs."""
     n, tree, progress = len(record.labels), record.tree, record.progress
     unknown = sum(view.missing for view in record.views.values()) if record.status == "distances" else 0
     pairs = max(1, len(record.views)) * n * (n - 1) // 2
@@ -150,7 +157,7 @@ def headline(record: Record) -> list[str]:
 
 def describe(record: Record) -> str:
     """Return what `show` prints."""
-    data, lines = facts(record), []
+    data, lines = all_facts(record), []
     for heading, text in overview(record, data):
         lines.append(f"{heading:<12}{text}")
         if heading == "S(T)":
@@ -163,6 +170,8 @@ def describe(record: Record) -> str:
         lines += [
             f"  {stray['label']} ({stray['group']}) among {', '.join(stray['among'])}" for stray in data["strays"]
         ]
+    if data["near_duplicates"]:
+        lines += ["", f"Near-duplicates: {sets_listing(data['near_duplicates'], '≈')}"]
     if record.warnings:
         lines += ["", "Warnings:", *(f"  {warning}" for warning in record.warnings)]
     if record.tree:

@@ -3,8 +3,8 @@ if (data.notable) {
   const { duplicates, outliers } = data.notable;
   const link = (parent, item) => (add(parent, "button", { class: "link", title: described(item) }, data.labels[item]).onclick = () => visit(item));
   const [sets, lonely] = [byId("duplicates"), byId("outliers")];
-  const twins = duplicates.length ? `${counted(duplicates.length, "set")} of items` : "No items";
-  add(sets, "p", { class: "hint" }, `${twins} far closer to each other than nearest neighbours usually are.`);
+  const twins = duplicates.length ? `${counted(duplicates.length, "set")} of items` : "There are no items";
+  add(sets, "p", { class: "hint" }, `${twins} that are the same, or nearly so.`);
   const list = add(sets, "ul");
   for (const items of duplicates) {
     const entry = add(list, "li");
