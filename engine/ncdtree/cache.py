@@ -1,6 +1,7 @@
 """The folder for what is slow to make and safe to lose. Any number of ranks may write at once, and no fault counts."""
 
 import contextlib
+import functools
 import hashlib
 import os
 import tempfile
@@ -28,6 +29,15 @@ def read_cached(path: Path) -> bytes | None:
     except OSError:
         return None
     return data[_DIGEST:] if hashlib.sha256(data[_DIGEST:]).digest() == data[:_DIGEST] else None
+
+
+@functools.cache
+def source_digest() -> str:
+    """Name this very code. What the cache holds may depend on a constant or a helper in any module."""
+    package, digest = Path(__file__).parent, hashlib.sha256()
+    for path in sorted(package.rglob("*.py")):
+        digest.update(hashlib.sha256(bytes(path.relative_to(package)) + b"\0" + path.read_bytes()).digest())
+    return digest.hexdigest()[:16]
 
 
 def usable_folder(name: str) -> Path | None:

@@ -7,11 +7,13 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
+import numpy as np
 from llvmlite import binding
 from numba.core.serialize import dumps
 
-from ncdtree.cache import read_cached, usable_folder, write_cached
+from ncdtree.cache import read_cached, source_digest, usable_folder, write_cached
 
 
 class KernelFiles:
@@ -40,14 +42,10 @@ class KernelFiles:
 def _fingerprint() -> str:
     """Name this build of the kernels.
 
-    Code for one processor may not run on another, and a kernel changes with any helper or option of the compiler.
+    Code for one processor may not run on another, and numba freezes into it the constants of any module that it uses.
     """
-    digest = hashlib.sha256(f"{sys.version} {numba.__version__} {binding.get_host_cpu_name()}".encode())
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        source = path.read_bytes()
-        if b"ncdtree.jit" in source or path.name == "jit.py":
-            digest.update(source)
-    return digest.hexdigest()[:16]
+    build = (source_digest(), sys.version, numba.__version__, llvmlite.__version__, np.__version__)
+    return hashlib.sha256(f"{build} {binding.get_host_cpu_name()}".encode()).hexdigest()[:16]
 
 
 @functools.cache

@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from ncdtree.cache import read_cached, usable_folder, write_cached
+from ncdtree.cache import read_cached, source_digest, usable_folder, write_cached
 from ncdtree.errors import InputError, NcdtreeError
 from ncdtree.formats.notes import DEFAULT_TEMPO, Notes, Piece
 from ncdtree.formats.scores.pipe_messages import receive, send
@@ -54,12 +54,11 @@ def _piece(answer: dict[str, Any]) -> Piece:
 @functools.cache
 def _folder() -> Path | None:
     """Return the cache of this very code and library."""
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     try:
         library = metadata.version("verovio")
     except metadata.PackageNotFoundError:
         raise NcdtreeError("reading scores needs verovio; install ncdtree again") from None
-    return usable_folder(f"scores-{library}-{hashlib.sha256(sources).hexdigest()[:16]}")
+    return usable_folder(f"scores-{library}-{source_digest()}")
 
 
 def _ask(request: bytes) -> bytes:
