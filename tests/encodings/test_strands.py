@@ -39,7 +39,7 @@ def test_a_job_warns_or_turns_them(cli, tmp_path):
     assert np.array_equal(mended.matrix, plain.matrix) and not mended.warnings
     cli("check", tmp_path / "job.yaml", "--set", "input.fasta.strand=same")
     printed = cli("place", tmp_path / "out/result.h5", tmp_path / "5.fa")
-    assert "the same as 5" in printed.out and not printed.err
+    assert "a member of the result, as 5" in printed.out and not printed.err
 
 
 @pytest.mark.mpi

@@ -20,7 +20,7 @@ from ncdtree.config.load import load_job
 
 MUSIC = Path(__file__).parents[1] / "fixtures/music"
 EXPORTS = ("newick", "nexus", "dot", "phylip", "csv", "complearn")
-NEW_PIECE = "music/leaps/leaps3.mid"
+NEW_PIECE = "new.mid"
 
 _WORDS = {
     "input.encoding": "piano-roll pianoroll style melody raw fasta",
@@ -160,6 +160,12 @@ def _hdf5_facts(job):
     return facts
 
 
+def write_new_piece():
+    """Write a file that is in no result, but has the notes of one that is. The releases placed that member so."""
+    Path(NEW_PIECE).write_bytes((MUSIC / "leaps/leaps3.mid").read_bytes() + b"\0")
+    return NEW_PIECE
+
+
 def write_works(path):
     """Write a manifest of the folder `music` in which pieces make works in twos, and one is in a wrong group."""
     files = sorted(Path("music").glob("*/*"))
@@ -181,7 +187,7 @@ def result_facts(run):
     for name, *arguments in (
         ("check", "job.yaml"),
         ("score", "style.h5", "style.nwk"),
-        ("place", "style.h5", files[0]),
+        ("place", "style.h5", files[0], write_new_piece()),
         ("evaluate", "supported.h5"),
         ("compare", files[0], files[0]),
     ):
@@ -202,7 +208,7 @@ def answers(result):
     """Return what the commands say of a finished result, from a folder that holds its music."""
     return {
         "show": json.loads(printed("show", result, "--json")),
-        "place": json.loads(printed("place", result, NEW_PIECE, "--json")),
+        "place": json.loads(printed("place", result, write_new_piece(), "--json")),
         "evaluate": json.loads(printed("evaluate", result, "--json")),
         "export": {name: printed("export", result, "--format", name) for name in ("newick", "nexus", "clusters")},
     }

@@ -116,11 +116,11 @@ def test_each_is_placed_into_and_finished(cli, stored, job, copy):
     nearest = answers_to(stored)["place"]["placements"][0]["nearest"]
 
     def assert_placed():
-        found = json.loads(cli("place", copy, surface.NEW_PIECE, "--json").out)
+        found = json.loads(cli("place", copy, surface.write_new_piece(), "--json").out)
         assert_holds(found["placements"][0]["nearest"], nearest)
 
     if job_and_status(stored)[1] == "distances":
-        assert "no tree yet" in cli("place", copy, surface.NEW_PIECE, status=2).err
+        assert "no tree yet" in cli("place", copy, surface.write_new_piece(), status=2).err
     else:
         assert_placed()
     record = run_here(job, log=(log := RecordedLog()))
@@ -133,6 +133,7 @@ def test_each_is_placed_into_and_finished(cli, stored, job, copy):
 @each("*-complete.h5")
 def test_the_commands_answer_as_they_did(stored, job):
     found, released = surface.answers(stored), answers_to(stored)
+    released["place"]["placements"][0]["file"] = surface.NEW_PIECE
     if stored.match("release-0.1.0/*"):
         # Its keys in NEXUS were t1, t2 and so on, which ape and Biopython misread; ape also kept needless quotes.
         released["export"]["nexus"] = re.sub(r"\bt(\d+)|'(\w+)'", r"\1\2", released["export"]["nexus"])

@@ -43,13 +43,17 @@ def placements_text(found: dict[str, Any]) -> str:
     lines = []
     for placed in found["placements"]:
         lines += [placed["file"], *(f"  warning: {warning}" for warning in placed["warnings"])]
-        if placed["same_as"]:
+        if member := placed["member"]:
+            others = [label for label in placed["left_out"] if label != member]
+            too = f", with the same music or work: {listing(others)}" if others else ""
+            lines.append(f"  It is a member of the result, as {member}. It is left out of what follows{too}.")
+        elif placed["same_as"]:
             lines.append(f"  It is the same as {listing(placed['same_as'])}.")
         if not placed["close"]:
             lines.append(
                 "  Nothing is close: nearly every known item has a nearer neighbour. Do not lean on what follows."
             )
-        lines.append(f"  Best edge: beside {listing(placed['beside'])}")
+        lines.append(f"  {'Its' if member else 'Best'} edge: beside {listing(placed['beside'])}")
         lines.append("  Nearest (distance, corrected):")
         for near in placed["nearest"]:
             group = f"  [{near['group']}]" if near["group"] else ""
