@@ -8,13 +8,15 @@ from tests.running import RecordedLog, data_of, run_here
 
 
 def write_pairs(folder, shorter_by):
-    """Write 12 pairs and one set of 7, whose members lie in different groups. Return their labels."""
+    """Write 12 pairs and one set of 7, whose members lie in different groups, among other tunes. Return the sets."""
     sets = [[f"tune{k}{letter}" for letter in ("ab" if k else "abcdefg")] for k in range(13)]
     for k, labels in enumerate(sets):
         for place, label in enumerate(labels):
             (folder / str(place % 2)).mkdir(parents=True, exist_ok=True)
             notes = make.tune(k, (-7, -3, -1, 2, 4, 5))[: 200 - shorter_by * place]
             (folder / f"{place % 2}/{label}.mid").write_bytes(make.midi(notes))
+    for k in range(40):
+        (folder / f"{k % 2}/other{k}.mid").write_bytes(make.midi(make.tune(100 + k, (-7, -3, -1, 2, 4, 5))))
     return sorted(sets)
 
 

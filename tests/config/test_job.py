@@ -25,7 +25,7 @@ def test_defaults_and_the_resolved_job_reads_back(tmp_path):
         60,
     )
     assert job.outputs == (tmp_path / "r.h5", tmp_path / "r.nwk", tmp_path / "r.html")
-    assert load(tmp_path, job.as_yaml()) == job
+    assert load(tmp_path, job.as_yaml()).model_dump() == job.model_dump()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])

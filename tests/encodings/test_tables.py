@@ -33,4 +33,4 @@ def test_a_new_encoding_serves_a_job_and_the_commands(cli, music_job, monkeypatc
     record = run_here(music_job, "input.encoding=bare")
     assert list(record.views) == ["pitch", "velocity"] and "compressor: ppmd" in record.config
     piece = music_job.parent / "music/steps/steps1.mid"
-    assert "the same as steps1" in cli("place", music_job.parent / "out/result.h5", piece).out
+    assert "of the result, as steps1." in cli("place", music_job.parent / "out/result.h5", piece).out
