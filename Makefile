@@ -48,7 +48,8 @@ lint: $(VENV)/test-tools  ## ruff on all code, mypy on the source
 	$(BIN)/mypy
 
 test: lint  ## lint, then the tests, with real mpiexec runs
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/python -m compileall -q engine  # the tests start hundreds of processes, which may not write bytecode
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal
 
 test-slurm: $(VENV)/test-tools  ## one job that a private SLURM stops and requeues; needs root on Debian
 	VENV=$(VENV) tests/cluster/run.sh slurm

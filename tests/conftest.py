@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from pathlib import Path
@@ -6,6 +7,8 @@ import pytest
 
 from ncdtree.cli import main
 from tests import make
+
+gc.set_threshold(100_000)  # as the command does, since compiling kernels makes millions of objects
 
 
 @pytest.hookimpl(wrapper=True)

@@ -2,6 +2,8 @@ import shutil
 import sys
 from pathlib import Path
 
+import pytest
+
 import ncdtree
 from tests.running import command
 
@@ -41,6 +43,7 @@ def test_a_full_disk_only_leaves_the_cache_empty(tmp_path):
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
 
 
+@pytest.mark.soak
 def test_a_descent_that_was_just_compiled_rounds_as_one_that_was_loaded(tmp_path):
     first, second = (
         command(program=(sys.executable, "-c", DESCEND), env={"NCDTREE_CACHE": str(tmp_path)}).stdout for _ in range(2)

@@ -10,8 +10,9 @@ from tests.running import run_here
 
 _EAGER = """
 import time
+from ncdtree.distance.compressors import EditScript, Indexed
 from ncdtree.formats.scores import convert
-from ncdtree.pipeline.stages import distances, support
+from ncdtree.pipeline.stages import distances, search, support
 from ncdtree.pipeline.stages.reading import encode
 from ncdtree.pipeline import checkpoints
 from ncdtree.model import record
@@ -22,29 +23,31 @@ def linger(owner, name, seconds):
     setattr(owner, name, lambda *arguments: (time.sleep(seconds), function(*arguments))[1])
 
 checkpoints._WORK_PER_SAVE, record._SMALL_VIEWS = 2, 0
+Indexed.widest = EditScript.widest = 40  # so that each view has several tiles
 convert.read_cached = lambda path: None  # every launch converts its scores
-linger(encode, "encode_files", 0.002)
+linger(encode, "encode_files", 0.006)
 linger(Slices, "compute", 0.04)
 linger(distances, "measure", 0.03)
+linger(search, "stream", 0.02)
 linger(support, "replicate", 0.1)
 linger(support, "transfer_distances", 0.05)
 from ncdtree.cli import main
 main()
 """
-# It saves often, lingers in each stage but the search, and treats views as a large job would.
+# It saves often, lingers in each stage, and treats views as a large job would.
 PROGRAM = (sys.executable, "-c", _EAGER)
 
 
 def of_texts(folder):
     make.texts(folder / "texts", 90, 5_000)
-    search = {"bounds": "estimate", "max_rounds": 120, "patience": 120}
+    search = {"bounds": "estimate", "max_rounds": 20, "patience": 20}
     source = {"paths": "texts", "encoding": "raw"}
     return make.job(folder, source, search=search, support={"replicates": 6}, checkpoint_every="0s")
 
 
 def of_music(folder, encoding="melody", keep_views=True):
-    """Write a job of MIDI files and of scores in every format, enough for several tiles a view."""
-    make.tunes(folder / "music", 312, length=40)
+    """Write a job of MIDI files and of scores in every format."""
+    make.tunes(folder / "music", 112, length=40)
     for k in range(2):
         pitches = [f"{step}4" for step in np.random.default_rng(k).choice(list("CDEFGAB"), 40)]
         for suffix, content in scores.in_formats(pitches).items():

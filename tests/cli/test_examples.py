@@ -59,7 +59,7 @@ def test_each_file_type_is_a_subtree(cli, tmp_path, seed):
     assert groups_are_subtrees(example(cli, tmp_path, "file-types", seed))
 
 
-@pytest.mark.parametrize("name", ["music", "scores"])
+@pytest.mark.parametrize("name", ["music", pytest.param("scores", marks=pytest.mark.soak)])
 def test_the_music_examples_are_real_and_cluster(cli, tmp_path, name):
     pytest.importorskip("music21")
     record = example(cli, tmp_path, name, 0)

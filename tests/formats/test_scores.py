@@ -257,11 +257,12 @@ def test_no_score_reads_another_file(tmp_path):
         assert staves(read(score)) == notes("0:60:1")
 
 
-def test_all_real_scores_are_read_and_the_tunes_equal_their_midi_twins(data):
-    files = [path for path in (data / "scores").rglob("*") if path.is_file()]
+@pytest.mark.parametrize("step", [7, pytest.param(1, marks=pytest.mark.soak)])
+def test_real_scores_are_read_and_the_tunes_equal_their_midi_twins(data, step):
+    files = sorted(path for path in (data / "scores").rglob("*") if path.is_file())
     twins = {path.stem: path for path in (data / "tunes").rglob("*.mid")}
     assert (len(files), sum(path.parent.name == "tunes" for path in files)) == (120, 40)
-    for path in files:
+    for path in files[::step]:
         piece = read(path.read_bytes())
         assert not piece.warnings, path
         if path.parent.name == "tunes":

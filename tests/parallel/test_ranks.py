@@ -71,7 +71,7 @@ def test_more_ranks_than_items_or_chains(tmp_path):
     assert np.array_equal(record.matrix, alone.matrix) and record.tree.newick == alone.tree.newick
 
 
-@pytest.mark.parametrize("strategy", ["fast", "paper"])
+@pytest.mark.parametrize("strategy", ["fast", pytest.param("paper", marks=pytest.mark.soak)])
 def test_exchanges_of_several_levels(tmp_path, strategy):
     job = make.job(tmp_path, make.random_matrix(45, 1), search={"strategy": strategy, "chains": 67, "max_rounds": 3})
     assert on_ranks(job, 3)[0].tree.newick == run_here(job).tree.newick
@@ -170,6 +170,7 @@ def test_a_machine_with_no_mpi_runs_one_rank(music_job):
     assert "on 1 rank (no MPI)" in done.stderr and "complete" in done.stdout
 
 
+@pytest.mark.soak
 def test_ranks_share_the_compiling_and_only_rank_0_draws_and_the_install_is_never_written(tmp_path):
     installed = shutil.copytree(
         Path(ncdtree.__file__).parent, tmp_path / "site/ncdtree", ignore=shutil.ignore_patterns("__pycache__")

@@ -46,8 +46,8 @@ def test_each_signal_saves_and_leaves_with_75_in_each_stage(jobs, tmp_path):
     assert read_record(output).pairs.computed == 90 * 89 // 2
 
 
-@pytest.mark.every_mpi
-@pytest.mark.parametrize("name", [pytest.param("of_music", marks=pytest.mark.soak), "of_music_without_views"])
+@pytest.mark.soak
+@pytest.mark.parametrize("name", ["of_music", "of_music_without_views"])
 def test_a_stop_among_the_views_repeats_no_pair_on_any_number_of_ranks(jobs, tmp_path, name):
     (job, unbroken), output, known = jobs(name), tmp_path / "r.h5", [0]
     arguments = ("run", job, "--set", f"output={output}")

@@ -133,7 +133,7 @@ def test_place_needs_no_views(job, whole, cli):
         assert dropped["group"] == "leaps" and dropped["distance"] == pytest.approx(kept["distance"], abs=0.02)
 
 
-@pytest.mark.parametrize("overrides", [(), (DROP,)])
+@pytest.mark.parametrize("overrides", [(), pytest.param((DROP,), marks=pytest.mark.soak)])
 def test_rank_0_never_holds_all_views(tmp_path, monkeypatch, overrides):
     n = 700
     make.tunes(tmp_path / "music", n, length=12)
