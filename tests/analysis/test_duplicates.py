@@ -8,8 +8,8 @@ from tests.running import RecordedLog, data_of, run_here
 
 
 def write_pairs(folder, shorter_by):
-    """Write 12 pairs and one set of 7, whose members lie in different groups, among other tunes. Return the sets."""
-    sets = [[f"tune{k}{letter}" for letter in ("ab" if k else "abcdefg")] for k in range(13)]
+    """Write 13 sets among other tunes, and return them. All are pairs, but for one set of 7 exact copies."""
+    sets = [[f"tune{k}{letter}" for letter in ("ab" if k or shorter_by else "abcdefg")] for k in range(13)]
     for k, labels in enumerate(sets):
         for place, label in enumerate(labels):
             (folder / str(place % 2)).mkdir(parents=True, exist_ok=True)

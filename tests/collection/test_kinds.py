@@ -90,7 +90,8 @@ def test_genomes_give_one_matrix_however_they_are_packed(cli, tmp_path):
     ]:
         record = run(tmp_path, paths, encoding="fasta", unit=unit)
         assert record.labels == expected.labels and np.array_equal(record.matrix, expected.matrix), paths
-        assert "of the result, as g2." in cli("place", tmp_path / "out/result.h5", tmp_path / "plain/g2.fa").out
+        told = "It is the same as g2." if unit == "record" else "It is a member of the result, as g2."
+        assert told in cli("place", tmp_path / "out/result.h5", tmp_path / "plain/g2.fa").out
     placed = json.loads(cli("place", tmp_path / "out/result.h5", tmp_path / "all.fasta.gz", "--json").out)
     assert [each["same_as"] for each in placed["placements"]] == [[name] for name in GENOMES]
     (tmp_path / "m.csv").write_text("path\n" + "".join(f"x.zip/a/{name}\n" for name in plain))
