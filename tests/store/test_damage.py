@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import h5py
@@ -149,6 +150,19 @@ def test_all_ranks_leave_a_damaged_result_alone_with_status_2(music_job):
     path.write_bytes(spoilt := path.read_bytes()[:-40])
     assert command("run", music_job, ranks=2, status=2).stderr.count("the file is damaged") == 1
     assert path.read_bytes() == spoilt
+
+
+def test_a_result_whose_start_is_zeroed_does_not_crash_python_as_it_exits(tmp_path):
+    data = (FIXTURES / "release-0.2.0/style-support.h5").read_bytes()
+    (path := tmp_path / "r.h5").write_bytes(bytes(4_096) + data[4_096:])
+    assert "the file is damaged" in command("show", path, status=2).stderr
+    program = (sys.executable, "-c", "import ncdtree, sys; ncdtree.open_result(sys.argv[1])")
+    assert "the file is damaged" in command(path, program=program, status=1).stderr
+
+
+def test_a_result_with_nothing_left_of_it_is_called_damaged(cli, tmp_path):
+    (path := tmp_path / "r.h5").write_bytes(np.random.default_rng(0).bytes(50_000))
+    assert "the file is damaged (it does not begin as an HDF5 file does)" in cli("show", path, status=2).err
 
 
 def test_a_result_that_was_annotated_or_repacked_is_not_damaged(music_job):

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import os
+import traceback
 import weakref
 from collections.abc import Iterator
 from pathlib import Path
@@ -50,6 +51,13 @@ def may_be_result(path: Path) -> bool:
         raise InputError(f"{printable(path)}: cannot be read: {reason(error)}") from error
 
 
+def is_garbled(path: Path) -> bool:
+    """Tell whether a file is named as a result is, and holds no text. All of a small result may be overwritten."""
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        return path.suffix.lower() in (".h5", ".hdf5") and "\ufffd" in file.read(_HEAD).decode(errors="replace")[:-1]
+    return False
+
+
 class CheckedFile(io.RawIOBase):
     """A file that checks what HDF5 reads of it. It stays open, so the path may be renamed or replaced meanwhile.
 
@@ -84,8 +92,11 @@ class CheckedFile(io.RawIOBase):
             if not self._fault and (isinstance(error, InputError) or not isinstance(error, _FAULTS)):
                 raise
             self._fault = self._fault or error
-        if self._fault:  # h5py takes some failures for a name that is not there
-            raise damaged(self.path, reason(self._fault).splitlines()[0]) from self._fault
+        fault, self._fault = self._fault, None
+        if fault:  # h5py takes some failures for a name that is not there
+            # Its frames may hold an object of HDF5's that holds this one. HDF5 crashes at exit if that is left.
+            traceback.clear_frames(fault.__traceback__)
+            raise damaged(self.path, reason(fault).splitlines()[0]) from fault
 
     def readinto(self, buffer: Any) -> int:
         view = memoryview(buffer).cast("B")

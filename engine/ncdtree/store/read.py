@@ -15,7 +15,7 @@ from ncdtree.model.record import Files, Pairs, Record, Skipped, View, are_large
 from ncdtree.model.tree import BestTree, Findings, Support
 from ncdtree.search.chain import Chain
 from ncdtree.search.progress import Progress, Round
-from ncdtree.store.damage import CheckedFile, damaged, may_be_result
+from ncdtree.store.damage import CheckedFile, damaged, is_garbled, may_be_result
 from ncdtree.store.hdf5 import FORMAT, FORMAT_VERSION
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
 from ncdtree.store.view_files import ViewFiles
@@ -31,6 +31,8 @@ def read_record(path: Path) -> Record:
     if not may_be_result(path):
         if not path.stat().st_size:
             raise damaged(path, "it is empty")
+        if is_garbled(path):
+            raise damaged(path, "it does not begin as an HDF5 file does")
         raise InputError(f"{name}: not an ncdtree result (it is not an HDF5 file)")
     source = CheckedFile(path)
     with source.opened() as file:
