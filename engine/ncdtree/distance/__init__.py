@@ -5,5 +5,6 @@
 - The quick ways to a compressed length are `bzip2/`, and `phrase_index.py` for the dictionary of `phrases.py`.
   `alignment.py` is the edit script of `melody`.
 - `blend.py` makes one distance from the matrices of several views.
+- `neighbours/` finds each item's nearest for a sparse job, with no matrix. `packed_items.py` holds many items' bytes.
 - `resample.py` takes half of each item, for support. `input_warnings.py` finds items whose NCD means little.
 """

@@ -12,6 +12,7 @@ from ncdtree.arrays import Floats
 from ncdtree.config.schema import Settings
 from ncdtree.distance.compressors import Compressor, by_blocks
 from ncdtree.distance.ncd import Checks, Measured, measure
+from ncdtree.distance.packed_items import PackedItems
 from ncdtree.distance.tiles import Tile
 from ncdtree.jit import WarmUp
 from ncdtree.parallel.pool import share_out
@@ -19,7 +20,6 @@ from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.stages.distances.blending import ViewSum
 from ncdtree.pipeline.stages.distances.scheduler import TileScheduler
 from ncdtree.pipeline.stages.distances.structure import check_structure
-from ncdtree.pipeline.stages.reading.packed_items import PackedItems
 
 
 def distance_warm_ups(settings: Settings) -> list[WarmUp]:

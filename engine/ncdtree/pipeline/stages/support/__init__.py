@@ -11,13 +11,13 @@ from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.support import cluster_jaccard, support_of, transfer_distances
 from ncdtree.arrays import Floats, Ints
 from ncdtree.config.schema import Search, Settings
+from ncdtree.distance.packed_items import PackedItems
 from ncdtree.jit import WarmUp
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.stages.bounds import BOUNDS_WARM_UP
 from ncdtree.pipeline.stages.compiling import compile_kernels
 from ncdtree.pipeline.stages.distances import distance_warm_ups
-from ncdtree.pipeline.stages.reading.packed_items import PackedItems
 from ncdtree.pipeline.stages.search import search_warm_ups
 from ncdtree.pipeline.stages.support.replicate import replicate
 from ncdtree.search.joining import neighbour_joining

@@ -14,10 +14,10 @@ from ncdtree.config.schema import Search, Settings
 from ncdtree.distance.blend import blend
 from ncdtree.distance.compressors import Compressor, by_blocks
 from ncdtree.distance.ncd import measure
+from ncdtree.distance.packed_items import PackedItems
 from ncdtree.distance.resample import block_count, draw_half, resampled
 from ncdtree.distance.tiles import blocks, enter, tiles
 from ncdtree.pipeline.stages.distances.tile_size import block_width
-from ncdtree.pipeline.stages.reading.packed_items import PackedItems
 from ncdtree.pipeline.stages.search.budget import negligible_gain
 from ncdtree.pipeline.stages.search.objective import sharpened
 from ncdtree.search.chain import Stopping
