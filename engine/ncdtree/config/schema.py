@@ -27,6 +27,7 @@ from ncdtree.collection.kinds import Kinds
 from ncdtree.config.durations import parse_duration
 from ncdtree.disk.paths import inside
 from ncdtree.distance.compressors import COMPRESSORS, Compressor
+from ncdtree.distance.neighbours.measure import PairMeasure
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.table import ENCODINGS
 from ncdtree.formats.matrices.read import MatrixOptions
@@ -171,6 +172,8 @@ class Distance(Section):
     engine: Annotated[Literal["auto", "library"], Word] = "auto"
     reuse: Location | None = None
     keep_views: bool = True
+    neighbours: Annotated[Annotated[Whole, Field(ge=1, le=1_000)] | None, _unless("all")] = None
+    candidates: Annotated[Annotated[Whole, Field(ge=1, le=10_000)] | None, _unless("all")] = None
 
 
 class Search(Section):
@@ -217,7 +220,32 @@ class Settings(Section):
     @model_validator(mode="after")
     def _choose_focus(self) -> Self:
         if "focus" not in self.search.model_fields_set:
-            self.search = self.search.model_copy(update={"focus": ENCODINGS[self.input.encoding].focus})
+            focus = "neighbours" if self.distance.neighbours else ENCODINGS[self.input.encoding].focus
+            self.search = self.search.model_copy(update={"focus": focus})
+        return self
+
+    @model_validator(mode="after")
+    def _suits_a_sparse_job(self) -> Self:
+        distance, search = self.distance, self.search
+        if distance.candidates and not (distance.neighbours and distance.neighbours <= distance.candidates):
+            raise ValueError("distance.candidates goes with distance.neighbours, and must be at least as many")
+        if distance.candidates and self.input.matrix:
+            raise ValueError("distance.candidates chooses the pairs to measure, and a ready matrix has none")
+        of_a_matrix = {
+            "support.replicates": self.support.replicates,
+            "distance.reuse": distance.reuse,
+            "search.focus: overall": search.focus == "overall",
+            "search.strategy: paper": search.strategy == "paper",
+            "search.orphan_penalty": search.orphan_penalty,
+            "search.prove: always": search.prove == "always",
+            "search.bounds: exact": search.bounds == "exact",
+        }
+        if distance.neighbours and (keys := [key for key, is_set in of_a_matrix.items() if is_set]):
+            raise ValueError(
+                f"{keys[0]} needs the whole matrix, and distance.neighbours keeps only each item's nearest. "
+                "Drop one of the two. `ncdtree export --format manifest --only N` hands one cluster of a sparse result "
+                "to a dense job"
+            )
         return self
 
     @model_validator(mode="after")
@@ -248,6 +276,11 @@ class Settings(Section):
         """Return each view's: the job's one, unless the view has a measure of its own."""
         encoding, usual = self.encoding(), self.compressor()
         return [encoding.measures[view]() if view in encoding.measures else usual for view in encoding.views]
+
+    def pair_measure(self, shortcuts: bool = True) -> PairMeasure:
+        """Return how a sparse job measures its pairs."""
+        compressors = dict(enumerate(self.compressors()))
+        return PairMeasure(compressors, list(map(self.encoding().weight, compressors)), shortcuts)
 
 
 class Job(Settings):

@@ -79,7 +79,7 @@ def sum_to_distances(total: Floats) -> float:
     """Turn the sum of the normalised views into distances, and return the spread that it had."""
     spread = _standardise(total)[1]
     for rows in bands(total):
-        total[rows] = _logistic(total[rows])
+        total[rows] = logistic(total[rows])
     np.fill_diagonal(total, 0.0)
     return spread
 
@@ -96,14 +96,15 @@ def blended_row(views: Sequence[tuple[Floats, Ints, Normalisation]]) -> Floats:
         row -= row.mean()
         row = row / (normalisation.divisor * max((row**2).mean(), 1e-12) ** 0.25) - normalisation.remaining_mean
         total += row - row.mean()
-    return _logistic(total)
+    return logistic(total)
 
 
 def _over_geometric_mean(distances: Floats, row_roots: Floats, roots: Floats) -> Floats:
     return np.asarray((distances - 1) * np.maximum.outer(row_roots, roots) / np.minimum.outer(row_roots, roots))
 
 
-def _logistic(deviations: Floats) -> Floats:
+def logistic(deviations: Floats) -> Floats:
+    """Return the distances that standard deviations from a typical pair stand for."""
     return np.asarray(0.5 + 0.5 * np.tanh(_SLOPE / 2 * (deviations - _MIDPOINT)))
 
 

@@ -53,6 +53,10 @@ class Compressor(ABC):
         """Return the calls that reach the kernels of its shortcut."""
         return []
 
+    def pair_seconds(self, length: float) -> float:
+        """Guess the time of a pair of items of this length. It only sizes the tiles."""
+        return 20e-6 + 2 * length / self.speed
+
     @property
     @abstractmethod
     def window(self) -> int:
@@ -242,6 +246,9 @@ class Phrases(Indexed):
     def warm_ups(self) -> list[WarmUp]:
         return [WarmUp(lambda: self.all_pairs([b"x"], [b"y"]), 2)]
 
+    def pair_seconds(self, length: float) -> float:
+        return 0.2e-6 + 2e-10 * length
+
 
 class EditScript(Indexed):
     """For the alignment of `melody` alone: a pair is one tune, and the script that edits it into the other."""
@@ -258,6 +265,9 @@ class EditScript(Indexed):
 
     def warm_ups(self) -> list[WarmUp]:
         return [WarmUp(lambda: self.all_pairs([bytes(4)], [bytes(4)]), 3)]
+
+    def pair_seconds(self, length: float) -> float:
+        return 2e-6 + 1e-10 * length**2
 
 
 def by_blocks(compressor: Compressor, shortcuts: bool) -> TypeGuard[Indexed]:

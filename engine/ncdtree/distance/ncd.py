@@ -10,6 +10,7 @@ from ncdtree.distance.compressors import Compressor, by_blocks
 from ncdtree.distance.tiles import Tile
 
 _CHECK_ONE_IN, _CHECK_AT_LEAST = 400, 2
+_CHECK_ONE_COUNT_IN = 100_000
 _CHECKS_OF_A_BLOCK = 8  # an index takes a pair so quickly that one in 400 would be most of the work
 
 
@@ -25,12 +26,26 @@ class Checks:
     """One rank's choice of the pairs to check against the library."""
 
     def __init__(self, seed: int) -> None:
-        self._seed, self.made = seed, 0
+        self.start(seed)
+
+    def start(self, seed: int) -> None:
+        """Begin to count again, with other draws."""
+        self._seed, self.made, self.differed = seed, 0, False
+
+    def count(self, made: int, differed: bool) -> None:
+        """Note how some checks went."""
+        self.made, self.differed = self.made + made, self.differed or bool(differed)
+
+    def of_count(self, shape: tuple[int, ...]) -> tuple[int, ...] | None:
+        """Draw a place among some counts of shared phrases, if there are many or this rank has checked few."""
+        if self.made >= _CHECK_AT_LEAST and np.prod(shape) < _CHECK_ONE_COUNT_IN:
+            return None
+        return tuple(np.random.default_rng([self._seed, self.made]).integers(shape).tolist())
 
     def sample(self, tile: Tile, pairs: int) -> set[int]:
         """Draw a small share of a tile's pairs, and one at least until this rank has checked a few."""
         draws = np.random.default_rng([self._seed, tile.rows[0], tile.columns[0]]).random(pairs)
-        least = draws.min() if self.made < _CHECK_AT_LEAST else 0.0
+        least = draws.min(initial=1.0) if self.made < _CHECK_AT_LEAST else 0.0
         return set(np.flatnonzero(draws <= max(1 / _CHECK_ONE_IN, least)).tolist())
 
     def of_block(self, tile: Tile) -> list[list[int]]:

@@ -28,7 +28,7 @@ def look_like_similarities(values: Floats, diagonal: Floats) -> bool:
 
 def to_distances(values: Floats) -> None:
     """Take similarities from 1, in place. Larger ones are first divided by 100, or beyond that by the largest."""
-    largest = np.max(values, where=np.isfinite(values), initial=1.0)
+    largest = float(np.max(values, where=np.isfinite(values), initial=1.0))
     values /= 1.0 if largest <= _ROUNDED_ONE else max(100.0, largest)
     np.subtract(1.0, values, out=values)
     np.maximum(values, 0.0, out=values)

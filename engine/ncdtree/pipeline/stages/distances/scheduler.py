@@ -19,7 +19,8 @@ class TileScheduler:
     def __init__(self, run: Run, shortcuts: bool) -> None:
         self._run, self._shortcuts = run, shortcuts
         self.check_failed = False  # a shortcut and the library differed on some pair
-        self._name, self._matrix = "", np.empty((0, 0))
+        self._name = ""
+        self._matrix: Floats = np.empty((0, 0))
         views = run.record.views if run.team.is_root else {}
         self._missing = {name: view.missing for name, view in views.items()}
         # Until a view is loaded, the progress takes its missing pairs for typical ones.

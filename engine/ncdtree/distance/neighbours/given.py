@@ -1,0 +1,34 @@
+"""Neighbours from distances that a user gives: a whole matrix, or a list of some pairs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ncdtree.arrays import Floats, Ints, bands
+from ncdtree.distance.neighbours.landmarks import LANDMARKS, Sample, choose_landmarks
+from ncdtree.distance.neighbours.lists import Neighbours, Offers, empty_lists, finished, offer_all, offer_block
+
+
+def nearest_of_pairs(n: int, count: int, first: Ints, second: Ints, distance: Floats) -> Neighbours:
+    """Return the lists of n items, given distinct pairs."""
+    lists = empty_lists(np.full(n, np.inf), min(count, n - 1))
+    first, second = first.astype(np.int32), second.astype(np.int32)
+    offer_all(lists, Offers(first, second, distance))
+    offer_all(lists, Offers(second, first, distance))
+    return finished(lists)
+
+
+def nearest_in_matrix(matrix: Floats, count: int) -> Neighbours:
+    """Return the lists of a matrix, of the pairs that are known."""
+    n = len(matrix)
+    lists = empty_lists(np.full(n, np.inf), min(count, n - 1))
+    for rows in bands(matrix, 1 << 20):
+        offer_block(lists, 0, lists, 0, 0, rows.start, np.ascontiguousarray(matrix[rows]))
+    return finished(lists)
+
+
+def sample_of_matrix(matrix: Floats, labels: Sequence[str]) -> Sample:
+    """Return what a sparse job keeps of a matrix besides."""
+    landmarks = choose_landmarks(labels, LANDMARKS)
+    others = len(landmarks) - np.isin(np.arange(len(matrix)), landmarks)
+    return Sample(landmarks, matrix[np.ix_(landmarks, landmarks)], matrix[:, landmarks].sum(axis=1) / others)

@@ -1,0 +1,89 @@
+"""The nearest others of each item. Ties go to the lower number, so the order in which pairs come changes nothing."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ncdtree.arrays import Floats, Ints
+from ncdtree.jit import kernel, tight_helper
+
+NONE = -1
+
+
+class Neighbours(NamedTuple):
+    """Items x K, the nearest first. A row with fewer is filled up with NONE."""
+
+    item: Ints
+    distance: Floats  # beside NONE, NaN; or while pairs are offered, how near one must be
+
+
+class Offers(NamedTuple):
+    """Some entries for the lists: `other` is at this distance from `item`."""
+
+    item: Ints
+    other: Ints
+    distance: Floats
+
+
+def empty_lists(limits: Floats, count: int) -> Neighbours:
+    """Return lists that take in nothing beyond each item's limit."""
+    return Neighbours(np.full((len(limits), count), NONE, np.int32), np.repeat(limits[:, None], count, axis=1))
+
+
+def finished(lists: Neighbours) -> Neighbours:
+    """Return the lists once all pairs have been offered."""
+    return Neighbours(lists.item, np.where(lists.item == NONE, np.nan, lists.distance))
+
+
+def offers_of(lists: Neighbours, first: int = 0) -> Offers:
+    """Return the entries of lists that belong to the items from `first` on."""
+    rows, places = np.nonzero(lists.item != NONE)
+    return Offers((rows + first).astype(np.int32), lists.item[rows, places], lists.distance[rows, places])
+
+
+@tight_helper
+def _is_before(distance: float, other: int, lists: Neighbours, row: int, place: int) -> bool:
+    theirs, their_item = lists.distance[row, place], lists.item[row, place]
+    return bool(distance < theirs or (distance == theirs and (their_item == NONE or other < their_item)))
+
+
+@tight_helper
+def _offer(lists: Neighbours, row: int, other: int, distance: float) -> None:
+    place = lists.item.shape[1] - 1
+    if not _is_before(distance, other, lists, row, place):
+        return
+    while place and _is_before(distance, other, lists, row, place - 1):
+        lists.item[row, place], lists.distance[row, place] = lists.item[row, place - 1], lists.distance[row, place - 1]
+        place -= 1
+    lists.item[row, place], lists.distance[row, place] = other, distance
+
+
+@kernel
+def offer_all(lists: Neighbours, offers: Offers) -> None:
+    """Take in the entries that are near enough. None may be offered twice."""
+    for number in range(len(offers.item)):
+        _offer(lists, offers.item[number], offers.other[number], offers.distance[number])
+
+
+@kernel
+def offer_block(
+    of_rows: Neighbours, rows_from: int, of_columns: Neighbours, columns_from: int, row: int, column: int, block: Floats
+) -> None:
+    """Offer each pair of a block, columns x rows, whose row is the lower item, to the lists of both its items.
+
+    The lists are those of the items from `rows_from` and `columns_from` on, and the block begins at `row` and `column`.
+    """
+    limits = np.empty(block.shape[1])
+    for x in range(len(limits)):
+        limits[x] = of_rows.distance[row - rows_from + x, -1]
+    for y in range(len(block)):
+        own = column - columns_from + y
+        limit = of_columns.distance[own, -1]
+        for x in range(min(len(limits), column + y - row)):
+            distance = np.float64(block[y, x])
+            if distance <= limit:
+                _offer(of_columns, own, row + x, distance)
+                limit = of_columns.distance[own, -1]
+            if distance <= limits[x]:
+                _offer(of_rows, row - rows_from + x, column + y, distance)
+                limits[x] = of_rows.distance[row - rows_from + x, -1]

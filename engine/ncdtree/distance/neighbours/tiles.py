@@ -1,0 +1,89 @@
+"""Cut all pairs into tiles, and find the nearest in one. The cut depends on the items alone, never on the ranks."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ncdtree.arrays import Floats, Ints
+from ncdtree.distance.compressors import Indexed
+from ncdtree.distance.neighbours.lists import Offers, empty_lists, offer_block, offers_of
+from ncdtree.distance.neighbours.measure import PairMeasure, Rows
+from ncdtree.distance.neighbours.shared_phrases import ROWS_A_LINE
+from ncdtree.distance.packed_items import PackedItems
+
+TILE_SECONDS = 2.0  # roughly, unless the tuned kernel takes the tile
+_MOST_ROWS, _MOST_COLUMNS = 4_096, 32_768  # of the tuned kernel, whose index pays off only over many pairs
+ROW_BYTES = 100 << 20  # of all rows of a tile, which bounds their index
+_COLUMNS_AT_ONCE, _COLUMN_BYTES = 512, 32 << 20
+_BANDS_AT_LEAST, _BANDS_AT_MOST = 5, 3_000  # of rows: enough to share among ranks, and few enough to list
+
+
+class Span(NamedTuple):
+    """A tile: the pairs of these rows and columns in which the row is the lower item."""
+
+    rows: range
+    columns: range
+
+    @property
+    def pairs(self) -> int:
+        """The number of its pairs."""
+        rows, columns = self
+        among_rows = len(range(columns.start, min(rows.stop, columns.stop)))
+        lower = max(0, columns.start - rows.start) * among_rows + math.comb(among_rows, 2)
+        return lower + (len(columns) - among_rows) * len(rows)
+
+
+class Tiling:
+    """The tiles of n items: bands of rows, each with the columns from its own first item on."""
+
+    def __init__(self, how: PairMeasure, lengths: Ints) -> None:
+        self._n = n = lengths.shape[1]
+        fitting = max(1, int(ROW_BYTES / max(1, lengths.sum() / n)))
+        if how.is_tuned:
+            height, width = (
+                min(_MOST_ROWS, ROWS_A_LINE * max(1, round(n / (_BANDS_AT_LEAST * ROWS_A_LINE)))),
+                _MOST_COLUMNS,
+            )
+        else:
+            pairs = TILE_SECONDS / pair_seconds(how, lengths)
+            widest = [each.widest for each in how.compressors.values() if isinstance(each, Indexed)]
+            height = max(1, min(int(pairs**0.5), n // _BANDS_AT_LEAST, *widest))
+            width = min(int(pairs / height), _MOST_COLUMNS)
+        self._height = max(min(height, fitting), n // _BANDS_AT_MOST)
+        self._width = max(width, self._height)
+        self._ends = np.cumsum(-(-(n - np.arange(0, n, self._height)) // self._width))
+
+    def __len__(self) -> int:
+        return int(self._ends[-1])
+
+    def __getitem__(self, number: int) -> Span:
+        band = int(np.searchsorted(self._ends, number, "right"))
+        row, place = band * self._height, number - int(self._ends[band - 1] if band else 0)
+        column = row + place * self._width
+        return Span(range(row, min(row + self._height, self._n)), range(column, min(column + self._width, self._n)))
+
+
+def pair_seconds(how: PairMeasure, lengths: Ints) -> float:
+    """Guess the time of a pair from the items' lengths, which are views x items."""
+    return sum(each.pair_seconds(float(lengths[view].mean())) for view, each in how.compressors.items())
+
+
+def at_once(lengths: Ints) -> int:
+    """Return how many of these items to hold against some rows at a time."""
+    return int(np.clip(_COLUMN_BYTES * lengths.shape[1] // max(1, lengths.sum()), 1, _COLUMNS_AT_ONCE))
+
+
+def nearest_in_tile(
+    rows: Rows, span: Span, read: Callable[[Ints], PackedItems], scales: Floats, limits: list[Floats], count: int
+) -> list[Offers]:
+    """Return the pairs that are among the `count` nearest of a row, or of a column, and within its limit."""
+    of_rows, of_columns = (empty_lists(side, count) for side in limits)
+    row_numbers, step = np.array(span.rows), at_once(rows.items.lengths)
+    for first in span.columns[::step]:
+        numbers = np.arange(first, min(first + step, span.columns.stop))
+        wanted = np.greater.outer(numbers, row_numbers) if rows.how.is_costly else None
+        keys = rows.keys(read(numbers), scales[numbers], scales[row_numbers], wanted)
+        offer_block(of_rows, span.rows.start, of_columns, span.columns.start, span.rows.start, first, keys)
+    return [offers_of(of_rows, span.rows.start), offers_of(of_columns, span.columns.start)]
