@@ -5,7 +5,7 @@ from ncdtree.search.descent import descend, freeze, sweep, to_mutable
 from ncdtree.search.exact import optimum
 from ncdtree.search.fusion import fuse
 from ncdtree.search.insertion import best_edge
-from ncdtree.search.regraft import Pruned, move_cluster, move_rest, price_cluster, price_rest, turns
+from ncdtree.search.regraft import Pruned, list_below, move_cluster, move_rest, price_cluster, price_rest, turns
 from ncdtree.search.sector import contracted, random_sector, replaced
 from ncdtree.tree.score import problem_of, scored
 from ncdtree.tree.topology import canonical, from_edges, random_tree, to_edges
@@ -73,6 +73,7 @@ def test_every_subtree_moves_to_its_best_place_at_the_quoted_price(seed, penalty
             assert change == pytest.approx(best - before, abs=1e-9)
             if change < -1e-9:
                 move_cluster(tree, node, target, summit) if outward else move_rest(tree, node, target)
+                list_below(tree, tree.left[0], tree.order)
                 assert slow_cost(problem, to_edges(freeze(tree))) == pytest.approx(best)
                 moves += 1
     assert moves

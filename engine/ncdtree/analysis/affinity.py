@@ -5,6 +5,12 @@ import math
 import numpy as np
 
 from ncdtree.arrays import Floats, bands
+from ncdtree.distance.neighbours.landmarks import Sample
+from ncdtree.distance.neighbours.lists import Neighbours
+from ncdtree.tree.graph import AN_ITEM, Graph, graph_of, totals
+
+_BEYOND_THE_FARTHEST = 0.05  # of the range of the listed distances, so that the farthest pair is still near
+_LEAST_SPREAD = 1e-9  # of the mean distance; less is rounding
 
 
 class Nearness:
@@ -19,7 +25,7 @@ class Nearness:
         means = matrix.sum(axis=1) / (n - 2)
         self.offset: Floats = means - means.sum() / (n - 1) / 2  # a pair's typical distance is the sum of its two
         spread = math.sqrt(sum(float((self.rows(rows) ** 2).sum()) for rows in bands(matrix)) / (n * (n - 1)))
-        self._spread = spread if spread > 1e-9 * means.mean() else math.inf  # the rest is rounding
+        self._spread = spread if spread > _LEAST_SPREAD * means.mean() else math.inf
 
     def rows(self, rows: slice) -> Floats:
         """Return some items' nearness to all, and 0 to themselves."""
@@ -49,3 +55,34 @@ def affinity(nearness: Nearness) -> Floats:
         weights[rows] *= np.outer(scale[rows], scale)
     weights /= weights.sum() / n or 1.0
     return weights
+
+
+def typical_distance(lists: Neighbours, sample: Sample | None) -> tuple[Floats, float]:
+    """Return each item's offset, two of which add up to their pair's typical distance, and the spread about that.
+
+    A list of pairs has no sample. There, any pair is typical that lies just beyond the farthest listed one.
+    """
+    if sample is None:
+        nearest, farthest = float(np.nanmin(lists.distance)), float(np.nanmax(lists.distance))
+        spread = farthest - nearest or 1.0
+        return np.full(len(lists.item), (farthest + _BEYOND_THE_FARTHEST * spread) / 2), spread
+    offset = sample.mean_distance - sample.mean_distance[sample.landmarks].mean() / 2
+    above = sample.matrix - np.add.outer(*[offset[sample.landmarks]] * 2)
+    spread = float(above[np.triu_indices(len(above), 1)].std())
+    return offset, spread if spread > _LEAST_SPREAD * offset.mean() else math.inf
+
+
+def affinity_graph(lists: Neighbours, sample: Sample | None, most: int | None = None) -> Graph:
+    """Return the same affinities for each item's listed neighbours, or for its `most` nearest, and none for others."""
+    offset, spread = typical_distance(lists, sample)
+    neighbours = np.ascontiguousarray(lists.item[:, :most])
+    cubes = np.empty(neighbours.shape)
+    for rows in bands(cubes):
+        near = np.fmax((offset[rows, None] + offset[neighbours[rows]] - lists.distance[rows, :most]) / spread, 0.0)
+        cubes[rows] = near * near * near
+    graph = graph_of(neighbours, cubes)
+    scale, weight = (np.maximum(totals(graph), 1e-12) ** -0.25).astype(np.float32), graph.weight
+    weight *= np.repeat(scale, np.diff(graph.first)) * scale[graph.other]
+    weight *= np.float32(AN_ITEM / (totals(graph).mean() or 1.0))
+    np.ceil(weight, out=weight)
+    return graph

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ncdtree.arrays import Flags, Ints
+from ncdtree.arrays import Flags, Floats, Ints, signed
 from ncdtree.jit import kernel
 from ncdtree.search.regraft import MutableTree, list_below, move_cluster, move_rest, price_cluster, price_rest
 from ncdtree.tree.score import Problem, Scored, cuts, scored, sizes
@@ -56,9 +56,14 @@ def _queue(tree: MutableTree, leaves: Ints) -> Ints:
     return queue
 
 
-@kernel
 def to_mutable(problem: Problem, joins: Ints) -> MutableTree:
     """Return a tree in the form that regrafting changes."""
+    return mutable_of(joins, problem.weight, cuts(problem, joins), _ROWS)
+
+
+@kernel
+def mutable_of(joins: Ints, weight: Floats, cut: Floats, rows: int) -> MutableTree:
+    """Do likewise, given the cuts, with room for so many rows."""
     n = len(joins) + 2
     nodes = 2 * n - 2
     tree = MutableTree(
@@ -67,10 +72,10 @@ def to_mutable(problem: Problem, joins: Ints) -> MutableTree:
         np.zeros(nodes, np.uint32),
         np.zeros(nodes, np.uint32),
         np.zeros(nodes, np.uint32),
-        sizes(problem.weight, joins),
-        cuts(problem, joins),
-        np.zeros((_ROWS, n)),
-        np.full(_ROWS, -1, np.int32),
+        sizes(weight, joins),
+        cut,
+        np.zeros((rows, n)),
+        np.full(rows, -1, np.int32),
         np.full(nodes, -1, np.int32),
         np.zeros(nodes),
         np.zeros(nodes),
@@ -122,5 +127,6 @@ def sweep(problem: Problem, tree: MutableTree, queue: Ints, carried: Flags) -> t
             if change < -noise:
                 carried[tree.parent[node]] = True
                 move_cluster(tree, node, target, summit)
+                list_below(tree, signed(tree.left[0]), tree.order)
                 gain -= change
     return gain, priced

@@ -11,12 +11,19 @@ from ncdtree.tree.score import Problem, problem_of
 
 def best_edge(matrix: Floats, joins: Ints, penalty: float = 0.0) -> int:
     """Return the node of `joins` whose edge is the cheapest place for the matrix's last item."""
+    n, problem = len(joins) + 2, problem_of(matrix, penalty)
+    return from_grown(_best_place(problem, to_mutable(problem, with_new_leaf(joins)), n), n)
+
+
+def with_new_leaf(joins: Ints) -> Ints:
+    """Return a tree of n leaves with leaf n added, beside leaf 0."""
     n = len(joins) + 2
-    renumbered = np.where(joins >= n, joins + 1, joins)
-    grown = np.vstack([renumbered, [[2 * n - 2, n]]]).astype(np.int32)  # the new leaf, beside leaf 0
-    problem = problem_of(matrix, penalty)
-    target = _best_place(problem, to_mutable(problem, grown), n)
-    return target - 1 if target > n else target
+    return np.vstack([np.where(joins >= n, joins + 1, joins), [[2 * n - 2, n]]]).astype(np.int32)
+
+
+def from_grown(node: int, n: int) -> int:
+    """Return the number that a node of that tree had before."""
+    return node - 1 if node > n else node
 
 
 @kernel

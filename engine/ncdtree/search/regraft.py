@@ -68,7 +68,7 @@ def _best_below(tree: MutableTree, s: Pruned, node: int) -> tuple[float, float]:
 
 
 @vector_helper
-def _price_downward(tree: MutableTree, s: Pruned, nodes: Ints, count: int) -> None:
+def price_downward(tree: MutableTree, s: Pruned, nodes: Ints, count: int) -> None:
     """Fill `reach` and `gain` for internal nodes listed parents first, given the leaves' `reach`."""
     for place in range(count - 1, -1, -1):
         node = nodes[unsigned(place)]
@@ -181,9 +181,14 @@ def price_cluster(problem: Problem, tree: MutableTree, node: int) -> tuple[float
     row = problem.matrix[node] if node < n else tree.rows[_row_of(problem, tree, node)]
     for leaf in range(n):
         tree.reach[leaf] = row[leaf]
-    _price_downward(tree, s, tree.order, n - 2)
+    price_downward(tree, s, tree.order, n - 2)
+    return best_place(tree, s, node)
 
-    # The figures of S's own ancestors count S itself, so the way up is priced apart.
+
+@tight_helper
+def best_place(tree: MutableTree, s: Pruned, node: int) -> tuple[float, int, int]:
+    """Finish that pricing. The figures of S's own ancestors count S itself, so the way up is priced apart."""
+    items = s.size + s.others
     path, entry = signed(tree.parent[node]), _sibling(tree, node)
     best, summit, inward = tree.gain[entry], path, True
     climbed, behind = 0.0, tree.reach[entry]
@@ -212,7 +217,7 @@ def price_cluster(problem: Problem, tree: MutableTree, node: int) -> tuple[float
 
 @tight_helper
 def move_cluster(tree: MutableTree, node: int, target: int, summit: int) -> None:
-    """Make the move that `price_cluster` has just found. Only the nodes on the way change."""
+    """Make the move that `price_cluster` has just found. Only the nodes on the way change, and not `order`."""
     joint, sibling = signed(tree.parent[node]), _sibling(tree, node)
     size, cut = tree.size[node], tree.cut[node]
     within = tree.reach[node]  # D(S,S), which the reach of every ancestor includes
@@ -240,7 +245,6 @@ def move_cluster(tree: MutableTree, node: int, target: int, summit: int) -> None
         tree.cut[path] += cut - 2 * tree.reach[path]
         _shift_row(tree, path, 1.0)
         path = signed(tree.parent[path])
-    list_below(tree, signed(tree.left[0]), tree.order)
 
 
 @tight_helper
@@ -258,7 +262,7 @@ def price_rest(problem: Problem, tree: MutableTree, node: int) -> tuple[float, i
         for child in (tree.left[tree.below[place]], tree.right[tree.below[place]]):
             if child < n:
                 tree.reach[child] = problem.total[child] - row[child]
-    _price_downward(tree, s, tree.below, count)
+    price_downward(tree, s, tree.below, count)
     left, right = signed(tree.left[node]), signed(tree.right[node])
     entry = left if tree.gain[left] <= tree.gain[right] else right
     return tree.gain[entry], _best_edge(tree, s, entry), count
