@@ -16,6 +16,7 @@ from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.errors import InputError
 from ncdtree.jit import WarmUp, kernel
 from ncdtree.tree.score import cuts, problem_of, sizes
+from ncdtree.tree.sides import sides_of
 from ncdtree.tree.topology import spans
 
 _RESOLUTIONS = 0.15 * 1.15 ** np.arange(26)  # in standard deviations, up to 5
@@ -64,17 +65,13 @@ def clusters_of(matrix: Floats, joins: Ints, count: int | None = None) -> tuple[
 
 
 class _Sides:
-    """Both sides of every edge. Side v is the leaves below node v, and side v + `nodes` all the others."""
+    """What each side of `tree/sides.py` is worth as a cluster."""
 
     def __init__(self, matrix: Floats, joins: Ints) -> None:
         n, nearness = len(matrix), Nearness(matrix)
-        self._nodes = nodes = 2 * n - 2
-        self._spans = spans(joins)
-        self._parts = np.full((2 * nodes, 2), -1)  # the two sides that make up each, unless it is one leaf
-        self._parts[n:nodes] = joins
-        for side in (0, 1):
-            self._parts[nodes + joins[:, side]] = np.column_stack([joins[:, 1 - side], nodes + np.arange(n, nodes)])
-        self._wholes = wholes = np.r_[n:nodes, 2 * nodes - 2 : nodes : -1]  # each after its parts
+        self._nodes, self._spans = 2 * n - 2, spans(joins)
+        self._parts, self._wholes = sides_of(joins)
+        wholes = self._wholes
         self._joined: dict[int, list[int]] = dict(zip(wholes.tolist(), self._parts[wholes].tolist(), strict=True))
 
         def summed(values: Floats) -> Floats:
@@ -86,7 +83,7 @@ class _Sides:
         self._within = nearness.within(np.tile(cuts(problem_of(matrix), joins), 2), self._size, summed(nearness.offset))
         walk = problem_of(affinity(nearness))
         visits, self._exits = summed(walk.total) / n, _MARKOV_TIME * np.tile(cuts(walk, joins), 2) / n
-        self._code = _x_log_x(self._exits + visits) - 2 * _x_log_x(self._exits)
+        self._code = x_log_x(self._exits + visits) - 2 * x_log_x(self._exits)
 
     def leaves(self, side: int) -> Ints:
         """Return a side's leaves, in rising order."""
@@ -97,7 +94,7 @@ class _Sides:
     def best_partition(self, resolution: float) -> list[int]:
         """Return the two or more sides that part the leaves and are worth most."""
         worth = self._within - resolution * self._pairs
-        split = _split_where_better(worth, self._wholes, self._parts).tolist()
+        split = split_where_better(worth, self._wholes, self._parts).tolist()
         edge = 1 + int(np.argmax(worth[1 : self._nodes] + worth[self._nodes + 1 :]))
         pending = [edge, edge + self._nodes]
         for side in pending:
@@ -108,7 +105,7 @@ class _Sides:
     def code_length(self, partition: list[int]) -> float:
         """Return the bits that a step of the walk takes with a code book for each cluster, less a constant."""
         exits = self._exits[partition]
-        return float(_x_log_x(exits.sum()) + self._code[partition].sum())
+        return float(x_log_x(exits.sum()) + self._code[partition].sum())
 
     def tidied(self, partition: list[int]) -> list[int]:
         """Join clusters that meet while that shortens the code. One resolution for all splits loose ones too far."""
@@ -116,7 +113,7 @@ class _Sides:
         for whole, parts in self._joined.items():
             if chosen.issuperset(parts):
                 after = exits + self._exits[whole] - self._exits[parts].sum()
-                if _x_log_x(after) + self._code[whole] < _x_log_x(exits) + self._code[parts].sum():
+                if x_log_x(after) + self._code[whole] < x_log_x(exits) + self._code[parts].sum():
                     chosen.symmetric_difference_update([whole, *parts])
                     exits = after
         return sorted(chosen)
@@ -136,7 +133,7 @@ class _Sides:
 
 
 @kernel
-def _split_where_better(worth: Floats, wholes: Ints, parts: Ints) -> Flags:
+def split_where_better(worth: Floats, wholes: Ints, parts: Ints) -> Flags:
     """Raise each side's worth to that of its best partition, and tell which sides are better split."""
     split = np.zeros(len(worth), np.bool_)
     for side in wholes:
@@ -146,5 +143,6 @@ def _split_where_better(worth: Floats, wholes: Ints, parts: Ints) -> Flags:
     return split
 
 
-def _x_log_x(shares: Floats) -> Floats:
+def x_log_x(shares: Floats) -> Floats:
+    """Return the terms of an entropy, in bits and with the other sign."""
     return np.asarray(shares * np.log2(np.maximum(shares, 1e-300)))

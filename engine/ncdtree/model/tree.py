@@ -68,13 +68,22 @@ class BestTree:
         return None if self.repeatability is None else repeatability_values(self.repeatability)
 
 
+class Level(NamedTuple):
+    """One partition of the items."""
+
+    cluster: Ints  # of each item, from 1 by falling size
+    typical: Flags  # one item of each cluster
+
+
 @dataclass(frozen=True)
 class Findings:
-    """What follows from a matrix and its tree."""
+    """What follows from the distances and their tree. The first two are the main level of clusters."""
 
     cluster: Ints  # of each item, from 1 by falling size
     typical: Flags  # one item of each cluster
     mutual_pairs: int  # of items that are each other's nearest
     mutual_together: int  # those of them that are together in the tree
-    lengths: Floats  # for each row of the edges
+    lengths: Floats | None  # for each row of the edges; a sparse result has too few distances to fit them
     stability: Floats | None = None  # of each cluster, if there are replicates
+    levels: tuple[Level, ...] = ()  # of a sparse result, the coarsest first
+    level: int = 0  # which of those the clusters are, from 1
