@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from tokenize import TokenError
 from typing import NamedTuple
@@ -15,8 +16,9 @@ from ncdtree.arrays import Floats
 from ncdtree.errors import InputError, reason
 from ncdtree.formats.matrices.cells import Table, is_number
 from ncdtree.formats.matrices.delimited import read_delimited
+from ncdtree.formats.matrices.graph import PairList, checked_pairs
 from ncdtree.formats.matrices.nexus import read_nexus
-from ncdtree.formats.matrices.pairs import read_pairs
+from ncdtree.formats.matrices.pairs import listed_pairs, looks_like_a_graph, read_pairs
 from ncdtree.formats.matrices.phylip import read_phylip
 from ncdtree.formats.matrices.printed import read_printed
 from ncdtree.formats.matrices.similarity import keep_half, look_like_similarities, to_distances
@@ -26,6 +28,7 @@ from ncdtree.words import as_label, printable
 
 OpenLines = Callable[[], Iterator[tuple[int, str]]]  # starts at the top of the file each time
 
+_NPY = b"\x93NUMPY"
 _STRONG_ASYMMETRY = 0.1  # of the mean distance
 _MOST_BLANK = 2_000_000  # lines in a row; a spreadsheet has fewer
 _ROUNDING = 1e-12  # as in 1 - cosine, which can come out just below 0
@@ -55,31 +58,72 @@ AS_IT_IS = MatrixOptions()
 
 def read_matrix(path: Path, tick: Callable[[], object] = lambda: None, options: MatrixOptions = AS_IT_IS) -> Distances:
     """Read a text or .npy matrix. `tick` is called at each line, and may raise to give up."""
-    name, warnings = printable(path), list[str]()
-
-    def lines() -> Iterator[tuple[int, str]]:
-        last = 0
-        for number, line in read_lines(path, warnings, options.code_page):
-            tick()
-            if line.strip():
-                yield (last := number), line
-            elif number - last > _MOST_BLANK:
-                raise InputError(f"more than {_MOST_BLANK:,} empty lines follow line {last}")
-
-    try:
-        table = _read_npy(path) or _read_text(lines)
-        distances = checked(table, options)
-    except InputError as error:
-        raise InputError(str(error) if str(error).startswith(name) else f"{name}: {error}") from error
-    distances.warnings[:] = warnings + [f"{name}: {warning}" for warning in distances.warnings]
+    warnings = list[str]()
+    lines = partial(_lines, path, tick, options, warnings)
+    with _naming(path):
+        try:
+            distances = checked(_read_npy(path) or _read_text(lines), options)
+        except InputError as error:
+            raise error if _is_npy(path) else _with_hint(error, lines) from None
+    distances.warnings[:] = warnings + [f"{printable(path)}: {warning}" for warning in distances.warnings]
     return distances
+
+
+def read_graph(path: Path, tick: Callable[[], object], options: MatrixOptions, warnings: list[str]) -> PairList | None:
+    """Read a list of pairs, which need not have them all. Return None if the file is no such list."""
+    with _naming(path):
+        if _is_npy(path) or not (first := next(_lines(path, tick, options, []), None)):
+            return None
+        if _reader_for(first[1]) is not _read_table:
+            return None
+        if not (pairs := listed_pairs(_lines(path, tick, options, warnings), sparse=True)):
+            return None
+        if options.half != "both":
+            raise InputError("input.half goes with a square matrix, and this is a list of pairs")
+        return checked_pairs(pairs._replace(labels=checked_labels(pairs.labels)), options.values == "similarities")
+
+
+@contextlib.contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        name = printable(path)
+        raise InputError(str(error) if str(error).startswith(name) else f"{name}: {error}") from error
+
+
+def _lines(
+    path: Path, tick: Callable[[], object], options: MatrixOptions, warnings: list[str]
+) -> Iterator[tuple[int, str]]:
+    last = 0
+    for number, line in read_lines(path, warnings, options.code_page):
+        tick()
+        if line.strip():
+            yield (last := number), line
+        elif number - last > _MOST_BLANK:
+            raise InputError(f"more than {_MOST_BLANK:,} empty lines follow line {last}")
 
 
 def _read_text(lines: OpenLines) -> Table:
     first = next(lines(), (0, ""))[1].strip()
     if not first:
         raise InputError("the file is empty")
-    return next(read for opening, read in _TEXT_FORMATS if re.fullmatch(opening, first, re.IGNORECASE))(lines)
+    return _reader_for(first)(lines)
+
+
+def _reader_for(first_line: str) -> Callable[[OpenLines], Table]:
+    return next(read for opening, read in _TEXT_FORMATS if re.fullmatch(opening, first_line.strip(), re.IGNORECASE))
+
+
+def _read_table(lines: OpenLines) -> Table:
+    return read_pairs(lines()) or read_printed(lines()) or read_delimited(lines())
+
+
+def _with_hint(error: InputError, lines: OpenLines) -> InputError:
+    """A long graph passes for no list of pairs, and fails as a matrix for some reason that helps nobody."""
+    if "distance.neighbours" not in str(error) and looks_like_a_graph(lines()):
+        return InputError(f"{error}; if this lists some pairs only, distance.neighbours: 30 takes it as a graph")
+    return error
 
 
 def _refuse_mega(_: OpenLines) -> Table:
@@ -106,14 +150,20 @@ _TEXT_FORMATS: tuple[tuple[str, Callable[[OpenLines], Table]], ...] = (
     ("#nexus.*", lambda lines: read_nexus(lines())),
     ("#mega.*", _refuse_mega),
     (r"([1-9]\d{0,8})(\s+\1)?", _read_counted),
-    (".*", lambda lines: read_pairs(lines()) or read_printed(lines()) or read_delimited(lines())),
+    (".*", _read_table),
 )
+
+
+def _is_npy(path: Path) -> bool:
+    with contextlib.suppress(OSError, EOFError, ValueError), opened(path) as file:
+        return file.read(len(_NPY)) == _NPY
+    return False
 
 
 def _read_npy(path: Path) -> Table | None:
     try:
         with opened(path) as file:
-            if (magic := file.read(6)) != b"\x93NUMPY":
+            if (magic := file.read(len(_NPY))) != _NPY:
                 return None
             packed = not isinstance(getattr(file, "raw", None), io.FileIO)
             source = io.BytesIO(magic + file.read()) if packed else path
@@ -140,8 +190,7 @@ def checked(table: Table, options: MatrixOptions = AS_IT_IS) -> Distances:
     values, warnings = np.ascontiguousarray(table.values), list(table.warnings)
     n = len(values)
     check_count(n)
-    labels = [as_label(label) for label in table.labels] if table.labels else [str(k + 1) for k in range(n)]
-    _check_labels(labels, n)
+    labels = checked_labels(table.labels or [str(k + 1) for k in range(n)], n)
     if not (mirrored := _mirror_triangle(values)) and options.half != "both":
         keep_half(values, options.half)
     if options.values == "similarities":
@@ -183,8 +232,10 @@ def checked(table: Table, options: MatrixOptions = AS_IT_IS) -> Distances:
     return Distances(labels, table.groups or [""] * n, values, warnings)
 
 
-def _check_labels(labels: list[str], n: int) -> None:
-    if len(labels) != n:
+def checked_labels(names: list[str], n: int | None = None) -> list[str]:
+    """Return names as labels, if there are n, and each is there and differs from the others."""
+    labels = [as_label(name) for name in names]
+    if n not in (None, len(labels)):
         raise InputError(f"{len(labels)} labels for {n} rows")
     seen: dict[str, int] = {}
     for row, label in enumerate(labels, 1):
@@ -192,6 +243,7 @@ def _check_labels(labels: list[str], n: int) -> None:
             raise InputError(f"row {row} has no label")
         if seen.setdefault(label, row) != row:
             raise InputError(f"rows {seen[label]} and {row} have the same label, {label}")
+    return labels
 
 
 def _mirror_triangle(values: Floats) -> bool:
