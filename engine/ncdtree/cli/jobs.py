@@ -1,5 +1,6 @@
 """The commands that write, check and run a job."""
 
+import contextlib
 import json
 import shlex
 import sys
@@ -54,15 +55,14 @@ def run(started: float, job: Path, overrides: tuple[str, ...], restart: bool, pr
     from ncdtree.pipeline.run import run_job
 
     def on_each_rank(team: Team) -> None:
-        log = Log()
-        if team.is_root:
-            from ncdtree.report.terminal import Bar, Lines
+        if not team.is_root:
+            run_job(team, job, overrides, restart, Log(), started)
+            return
+        from ncdtree.report.terminal import Bar, Lines
 
-            log = (Bar if progress == "bar" or (progress == "auto" and sys.stderr.isatty()) else Lines)(started)
-        try:
+        log = (Bar if progress == "bar" or (progress == "auto" and sys.stderr.isatty()) else Lines)(started)
+        with contextlib.closing(log), log.never_silent():
             run_job(team, job, overrides, restart, log, started)
-        finally:
-            log.close()
 
     sys.exit(run_on_ranks(on_each_rank, signals))
 

@@ -1,7 +1,10 @@
 """Rank 0's log: a progress bar on a terminal, and plain timed lines anywhere else."""
 
+import contextlib
 import sys
+import threading
 import time
+from collections.abc import Iterator
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
@@ -9,7 +12,8 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 from ncdtree.config.durations import format_duration
 from ncdtree.log import Log
 
-_FIRST_LINE, _LONGEST_SILENCE = 2.0, 60.0  # seconds; a stage's lines grow rarer as it goes on
+_FIRST_LINE, _LONGEST_SILENCE = 2.0, 20.0  # seconds; a stage's lines grow rarer as it goes on
+_GRACE = 4.0  # seconds more, after which a thread speaks for a step that cannot
 
 
 class Lines(Log):
@@ -18,11 +22,29 @@ class Lines(Log):
     def __init__(self, started: float) -> None:
         self._started = self._last_event = time.monotonic()
         self._origin, self._stage, self._next_line = started, "", 0.0
+        self._last_line = self._last_event
 
     def line(self, text: str) -> None:
-        self._last_event = time.monotonic()
-        minutes, seconds = divmod(self._last_event - self._origin, 60)
-        self._write(f"[{int(minutes) // 60}:{int(minutes) % 60:02}:{int(seconds):02}] {text}")
+        self._last_event = self._last_line = time.monotonic()
+        self._write(self._timed(text))
+
+    @contextlib.contextmanager
+    def never_silent(self) -> Iterator[None]:
+        """Meanwhile, have a thread say that the job is at work whenever one long step says nothing."""
+        has_ended = threading.Event()
+
+        def watch() -> None:
+            while not has_ended.wait(_GRACE / 4):
+                if time.monotonic() - self._last_line > _LONGEST_SILENCE + _GRACE:
+                    self._last_line, stage = time.monotonic(), self._stage and f"{self._stage}: "
+                    with contextlib.suppress(OSError):
+                        Lines._write(self, self._timed(f"{stage}still at work"))
+
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            yield
+        finally:
+            has_ended.set()
 
     def warning(self, text: str) -> None:
         self.line(f"warning: {text}")
@@ -52,8 +74,12 @@ class Lines(Log):
             self._next_line = now + min(max(_FIRST_LINE, (now - self._started) / 2), _LONGEST_SILENCE)
             self.line(f"{stage}: {share:.0%}, {text}")
 
+    def _timed(self, text: str) -> str:
+        minutes, seconds = divmod(time.monotonic() - self._origin, 60)
+        return f"[{int(minutes) // 60}:{int(minutes) % 60:02}:{int(seconds):02}] {text}"
+
     def _write(self, text: str) -> None:
-        print(text, file=sys.stderr, flush=True)
+        print(f"{text}\n", end="", file=sys.stderr, flush=True)
 
 
 class Bar(Lines):
@@ -81,7 +107,7 @@ class Bar(Lines):
             self._bar.start()
             self._next_line = now
         if now >= self._next_line:
-            self._next_line = now + 0.1
+            self._next_line, self._last_line = now + 0.1, now
             self._bar.update(self._bar.task_ids[0], completed=share, description=text, refresh=True)
 
     def _write(self, text: str) -> None:
