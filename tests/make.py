@@ -83,12 +83,12 @@ def tune(seed, steps=(-2, -1, 1, 2), length=200, chord=(0,)):
 STYLES = {"steps": {}, "leaps": {"steps": (-7, -4, 3, 9)}, "chords": {"steps": (-5, 0, 5), "chord": (0, 4, 7)}}
 
 
-def collection(folder, each=3):
+def collection(folder, each=3, length=200, step=20):
     """Write pieces in three styles, a folder each."""
     for number, (style, options) in enumerate(STYLES.items()):
         (folder / style).mkdir(parents=True)
         for k in range(each):
-            notes = tune(100 * number + k, length=200 + 20 * k, **options)
+            notes = tune(100 * number + k, length=length + step * k, **options)
             (folder / style / f"{style}{k}.mid").write_bytes(midi(notes))
     return folder
 

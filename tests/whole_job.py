@@ -3,6 +3,7 @@
 import sys
 
 import numpy as np
+import yaml
 
 from ncdtree.store.read import read_record
 from tests import make, scores
@@ -12,8 +13,9 @@ _EAGER = """
 import time
 from ncdtree.distance.compressors import EditScript, Indexed
 from ncdtree.formats.scores import convert
-from ncdtree.pipeline.stages import distances, search, support
-from ncdtree.pipeline.stages.reading import encode
+from ncdtree.distance.neighbours.measure import Rows
+from ncdtree.pipeline.stages import distances, graph_search, search, support
+from ncdtree.pipeline.stages.reading import encode, shards
 from ncdtree.pipeline import checkpoints
 from ncdtree.model import record
 from ncdtree.tree.bounds import Slices
@@ -26,6 +28,9 @@ checkpoints._WORK_PER_SAVE, record._SMALL_VIEWS = 2, 0
 Indexed.widest = EditScript.widest = 40  # so that each view has several tiles
 convert.read_cached = lambda path: None  # every launch converts its scores
 linger(encode, "encode_files", 0.006)
+linger(shards, "encode_files", 0.006)
+linger(Rows, "_poll", 0.0005)
+linger(graph_search, "Mover", 0.01)
 linger(Slices, "compute", 0.04)
 linger(distances, "measure", 0.03)
 linger(search, "stream", 0.02)
@@ -66,6 +71,13 @@ def of_music_without_views(folder):
     return of_music(folder, "style", keep_views=False)
 
 
+def of_music_sparse(folder):
+    """Write a sparse job with every step: its alignments are of candidates alone."""
+    job = yaml.safe_load(of_music(folder).read_text())
+    sections = {"distance": {"neighbours": 8, "candidates": 20}, "search": {"max_rounds": 10, "patience": 10}}
+    return make.job(folder, job["input"], checkpoint_every="0s", **sections)
+
+
 def with_result(folder, write):
     """Return a job, and its unbroken result on one rank."""
     return (job := write(folder)), run_here(job)
@@ -74,13 +86,25 @@ def with_result(folder, write):
 def assert_same(output, unbroken):
     record = read_record(output)
     assert record.status == "complete"
+    (_assert_same_neighbours if unbroken.sparse else _assert_same_matrices)(record, unbroken)
+    assert (record.tree.newick, record.tree.score) == (unbroken.tree.newick, unbroken.tree.score)
+    assert [row[2:] for row in record.progress.history] == [row[2:] for row in unbroken.progress.history]
+    beside = {path.name for path in output.parent.iterdir()}
+    assert beside == {output.with_suffix(suffix).name for suffix in (".h5", ".nwk", ".html")}
+
+
+def _assert_same_matrices(record, unbroken):
     assert np.array_equal(record.matrix, unbroken.matrix)
     for view, other in zip(record.views.values(), unbroken.views.values(), strict=True):
         assert np.array_equal(*(each.normalisation or each.matrix for each in (view, other)))
         assert np.array_equal(view.most_shared, other.most_shared)
-    assert (record.tree.newick, record.tree.score) == (unbroken.tree.newick, unbroken.tree.score)
-    assert [row[2:] for row in record.progress.history] == [row[2:] for row in unbroken.progress.history]
     assert np.array_equal(record.tree.support.transfer, unbroken.tree.support.transfer)
     assert np.array_equal(record.findings.stability, unbroken.findings.stability)
-    beside = {path.name for path in output.parent.iterdir()}
-    assert beside == {output.with_suffix(suffix).name for suffix in (".h5", ".nwk", ".html")}
+
+
+def _assert_same_neighbours(record, unbroken):
+    def arrays(each):
+        items = each.graph.items.read(np.arange(len(each.labels))).data
+        return [*each.graph.lists, *each.graph.sample, each.graph.scales, items, each.findings.levels]
+
+    assert all(map(np.array_equal, arrays(record), arrays(unbroken)))

@@ -50,6 +50,22 @@ def test_only_rank_0s_host_needs_the_folder_of_the_output(hosts, job, tmp_path):
     whole_job.assert_same(folder / "r.h5", job[1])
 
 
+def test_a_sparse_job_needs_the_folder_of_its_output_on_all_hosts(hosts, tmp_path):
+    sparse, folder = whole_job.with_result(tmp_path, whole_job.of_music_sparse), tmp_path / "shared"
+    folder.mkdir()
+    with (
+        hosts.mounted("three", folder, "mount", "-t", "tmpfs", "tmpfs"),
+        launched(hosts, NAMES, sparse, folder / "r.h5") as process,
+    ):
+        assert finished(process, 2).stderr.count("rank 4 cannot see this folder") == 1
+    with (
+        hosts.mounted("three", folder, "sshfs", f"one:{folder}"),
+        launched(hosts, NAMES, sparse, folder / "r.h5") as process,
+    ):
+        finished(process)
+    whole_job.assert_same(folder / "r.h5", sparse[1])
+
+
 def test_the_output_may_be_on_a_network_file_system(hosts, job, tmp_path):
     (folder := tmp_path / "out").mkdir()
     with (

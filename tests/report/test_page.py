@@ -16,7 +16,7 @@ from ncdtree.report.page import html_page
 from ncdtree.store.read import read_record
 from tests import make
 from tests.commands.test_compare import filler, played
-from tests.running import tool
+from tests.running import run_here, tool
 
 
 @pytest.fixture(scope="module")
@@ -150,6 +150,53 @@ def test_2000_items_open_on_their_clusters(browser, awkward, tmp_path):
         expect(page.locator(".match .label")).to_be_in_viewport()
         page.click("#show-whole")
         assert page.locator(".match text").is_visible() and view(page)[2] < 100
+
+
+def test_a_long_list_is_shown_in_parts(browser, awkward, tmp_path):
+    written(awkward, tmp_path / "r.html", squareform(pdist(families(45, 10))), [f"g{k % 449}" for k in range(450)])
+    with opened(browser, tmp_path / "r.html") as page:
+        shown = []
+        for _ in range(2):
+            shown.append(page.locator("#legend div[title]").count())
+            page.click("#legend .more")
+        assert [*shown, page.locator("#legend div[title]").count()] == [100, 400, 449]
+        assert not page.locator("#legend .more").count()
+
+
+def test_a_sparse_result_opens_level_by_level(browser, tmp_path):
+    job = make.job(tmp_path, squareform(pdist(families(70, 12))), distance={"neighbours": 10})
+    record = run_here(job, "search.max_rounds=1")
+    top, main = (level.cluster for level in record.findings.levels)
+    with opened(browser, tmp_path / "out/result.html") as page:
+        assert page.locator(".cluster:visible").count() == 20 and "level 1 of 2" in page.inner_text("#shown")
+        assert "A sample of 840 items" in page.inner_text("#cell")
+        page.focus('.cluster[data-level="1"][data-cluster="1"] > .row')
+        page.keyboard.press("Enter")
+        inner = page.locator('.cluster[data-level="2"] > .row')
+        assert set(inner.locator(".number").all_text_contents()) == {f"2:{number}" for number in main[top == 1]}
+        assert not page.locator(".leaf").count()
+        number = int(inner.first.locator(".number").inner_text()[2:])
+        inner.first.click()
+        assert set(page.locator(".leaf:visible .label").all_text_contents()) == {
+            record.labels[item] for item in np.flatnonzero(main == number)
+        }
+
+        item = int(np.flatnonzero(top[99:] == 20)[0]) + 99
+        search_for(page, record.labels[item])
+        expect(page.locator(".chosen .label")).to_be_in_viewport()
+        assert f"cluster 1:20 › 2:{main[item]}" in page.inner_text("#selection")
+        nearest = [record.labels[other] for other in record.graph.lists.item[item]]
+        assert page.locator("#selection button").all_text_contents() == nearest
+
+
+def test_a_graph_too_large_to_draw_whole_has_its_clusters_and_no_heat_map(browser, tmp_path, monkeypatch):
+    monkeypatch.setattr("ncdtree.report.page.MAX_ITEMS", 100)
+    (tmp_path / "pairs.tsv").write_text("".join(f"p{k}\tp{k // 8 * 8 + (k + 1) % 8}\t0.5\n" for k in range(160)))
+    run_here(make.job(tmp_path, {"matrix": "pairs.tsv"}, distance={"neighbours": 3}))
+    with opened(browser, tmp_path / "out/result.html") as page:
+        assert page.is_hidden("#switch") and "no matrix to draw" in page.inner_text("body")
+        search_for(page, "p159")
+        assert page.inner_text("#selection h3") == "p159" == page.inner_text(".chosen .label")
 
 
 def test_the_search_box_takes_every_key(browser, awkward, tmp_path):

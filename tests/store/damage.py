@@ -50,12 +50,18 @@ def _finished(result, job):
     record = read_record(result)
     with h5py.File(result) as file:
         views = [view["matrix"][...].tobytes() for view in file.get("distance/views", {}).values() if "matrix" in view]
+    if record.sparse:
+        views = [
+            each.tobytes()
+            for each in (*record.graph.lists, record.graph.items.read(np.arange(len(record.labels))).data)
+        ]
     return record.labels, record.groups, record.works, record.matrix.tobytes(), views, record.tree.newick
 
 
 COMMANDS = {
     "show": lambda result, _: json.loads(printed("show", result, "--json")),
     "export": lambda result, _: [printed("export", result, "--format", name) for name in ("csv", "clusters", "newick")],
+    "export neighbours": lambda result, _: printed("export", result, "--format", "neighbours"),
     "report": _page,
     "evaluate": lambda result, _: printed("evaluate", result, "--json"),
     "place": lambda result, job: printed("place", result, job.with_name("new.mid"), "--json"),
@@ -92,7 +98,7 @@ def sweep(stored, job, count, seed, kinds=KINDS):
         work.mkdir()
         for path in stored.parent.glob(f"{stored.name}*"):
             (shutil.copytree if path.is_dir() else shutil.copy)(path, work / path.name)
-        return sorted(work.glob("*.views/*"))
+        return sorted(work.glob("*.h5.*/*"))
 
     fresh_copy()
     right, outcomes, wrong, longest = answers(result, job), Counter(), [], 0.0

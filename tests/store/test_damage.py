@@ -1,5 +1,6 @@
 """A damaged result gives the right answer or a clear error, and never a hang or a wrong answer."""
 
+import contextlib
 import os
 import shutil
 import subprocess
@@ -12,13 +13,14 @@ import pytest
 import yaml
 
 import ncdtree
+from ncdtree.errors import Stopped
 from ncdtree.model import record as record_module
 from ncdtree.store import hdf5
 from ncdtree.store.read import read_record
 from ncdtree.store.write import write_record
 from tests import make
 from tests.release import pin, surface
-from tests.running import command, run_here, tool
+from tests.running import RecordedLog, command, run_here, tool
 from tests.store.damage import KINDS, sweep
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -60,6 +62,20 @@ def test_no_damage_gives_a_wrong_answer(folder, monkeypatch, name, count):
     outcomes, wrong, longest = sweep(stored, job_of(stored, monkeypatch), count, seed=[count, len(name)])
     print(f"{name}, {count} damaged files: {dict(outcomes)}; the slowest refusal took {longest:.2f} s")
     assert wrong == [] and outcomes["damaged"] > 3 * count
+
+
+@pytest.mark.parametrize(
+    ("stage", "count"),
+    [(None, 9), *(pytest.param(stage, LONG, marks=pytest.mark.soak) for stage in (None, "neighbours"))],
+)
+def test_no_damage_to_a_sparse_result_or_its_shards_gives_a_wrong_answer(folder, monkeypatch, stage, count):
+    job, log = make.job(folder, {"paths": "music", "encoding": "style"}, distance={"neighbours": 4}), RecordedLog()
+    monkeypatch.setattr("ncdtree.parallel.team._POLL_EVERY", 0)
+    with pytest.raises(Stopped) if stage else contextlib.nullcontext():
+        run_here(job, log=log, stop=lambda: stage and log.stage == stage and "SIGUSR1")
+    outcomes, wrong, longest = sweep(folder / "out/result.h5", job, count, seed=count)
+    print(f"sparse, stopped in {stage}, {count} damaged files: {dict(outcomes)}; the slowest took {longest:.2f} s")
+    assert wrong == [] and outcomes["damaged"] > 2 * count
 
 
 RELEASED = ["0.2.0/linked-views-complete", "0.1.0/style-searching", "0.1.0/piano-roll-complete", "0.2.0/style-support"]

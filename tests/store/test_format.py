@@ -1,5 +1,7 @@
 """The result file's promises. The fixtures were written by format version 1, and are never made again."""
 
+import itertools
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -41,7 +43,10 @@ def test_the_file_is_as_documented(music_job):
         matrix, edges, tree = file["distance/matrix"][...], file["tree/edges"][...], file["tree"].attrs
         assert slow.is_tree(edges, 9) and tree["cost"] == pytest.approx(slow.cost(matrix, edges))
         assert (tree["min_cost"], tree["max_cost"]) == pytest.approx(slow.bounds(matrix))
-    for name, entry in contents(music_job.parent / "out/result.h5").items():
+    run_here(music_job, "input.encoding=style", "distance.neighbours=3", f"output={music_job.parent}/out/sparse.h5")
+    both = (contents(music_job.parent / f"out/{name}.h5").items() for name in ("result", "sparse"))
+    for name, entry in itertools.chain(*both):
+        name = re.sub("^distance/views/[a-z]+", "distance/views/<view>", name)
         attrs, value = (entry, None) if name == "/" else entry
         group, _, last = f"/{name}".rpartition("/")
         cells = [row.split("|")[1] for row in page.splitlines() if row.startswith(f"| `{group}/")]

@@ -34,10 +34,15 @@ class Attributor:
     """`known` are the items that it learns from, `names` their groups, and `truth` each known item's.
 
     `unsampled` are the groups that it cannot name, because the sample of a large collection had no room for them.
+    The distances and the traits are those of all items, or functions that give those of some.
     """
 
     def __init__(
-        self, matrix: Floats, groups: Sequence[str], works: Sequence[str] | None, traits: Bytes | None
+        self,
+        matrix: Floats | Callable[[Ints], Floats],
+        groups: Sequence[str],
+        works: Sequence[str] | None,
+        traits: Bytes | Callable[[Ints], Bytes | None] | None,
     ) -> None:
         keys = work_numbers(works, len(groups))
         self.known = _sample(groups, keys)
@@ -47,8 +52,10 @@ class Attributor:
         sampled = keys[self.known].tolist()
         self.work = np.array([*map({key: place for place, key in enumerate(sampled)}.get, sampled)])
         self._squared = len(self.known) < _SMALL_GROUPS * len(self.names)
-        self._traits = None if traits is None else _Traits(traits[self.known])
-        rows = self._rows(matrix[np.ix_(self.known, self.known)])
+        traits = traits(self.known) if callable(traits) else None if traits is None else traits[self.known]
+        self._traits = None if traits is None else _Traits(traits)
+        self.matrix = matrix(self.known) if callable(matrix) else matrix[np.ix_(self.known, self.known)]
+        rows = self._rows(self.matrix)
         kernel = (rows @ rows.T).astype(float) + 1
         if self._traits:
             kernel += self._traits.features @ self._traits.features.T
@@ -64,9 +71,9 @@ class Attributor:
         )
 
     def judge(self, matrix: Floats, traits: Bytes | None) -> Verdict:
-        """Judge a new item, which is the last of the matrix."""
+        """Judge a new item, which is the last of the matrix. Before it come all items, or the known ones alone."""
         places = np.append(self.known, len(matrix) - 1)
-        rows = self._rows(matrix[np.ix_(places, places)])
+        rows = self._rows(matrix if len(matrix) == len(places) else matrix[np.ix_(places, places)])
         alike, is_strange = (rows[:-1] @ rows[-1]).astype(float) + 1, False
         if self._traits and traits is not None:
             alike += self._traits.features @ self._traits.features_of(traits[None])[0]

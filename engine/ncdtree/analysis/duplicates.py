@@ -4,7 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from ncdtree.analysis.neighbours import Nearest, nearest_of
+from ncdtree.analysis.affinity import typical_distance
+from ncdtree.analysis.neighbours import Nearest, nearest_in
 from ncdtree.arrays import Flags
 from ncdtree.model.record import Record
 
@@ -22,8 +23,8 @@ def near_duplicates(record: Record) -> list[list[int]]:
     if record.status == "distances":
         return [items for items in twins.values() if len(items) > 1]
 
-    matrix, n, nearest = record.matrix, len(record.matrix), nearest_of(record.matrix)
-    limit = min(_OF_THE_MEAN * matrix.sum() / (n * (n - 1)), _OF_THE_NEAREST * float(np.median(nearest.distance)))
+    n, nearest = len(record.labels), nearest_in(record)
+    limit = min(_OF_THE_MEAN * _mean_distance(record), _OF_THE_NEAREST * float(np.median(nearest.distance)))
     # That limit misses them all if most pieces have a twin, since a nearest neighbour is then usually as close.
     versions = defaultdict(list)
     for item in np.flatnonzero(_has_a_version(record, nearest)).tolist():
@@ -35,7 +36,7 @@ def near_duplicates(record: Record) -> list[list[int]]:
         members = [] if seen[first] else [first]
         seen[first] = True
         for item in members:
-            close = np.flatnonzero(matrix[item] <= limit).tolist() if nearest.distance[item] <= limit else []
+            close = _within(record, item, limit) if nearest.distance[item] <= limit else []
             for other in close + versions[item] + (twins[hashes[item]] if hashes else []):
                 if not seen[other]:
                     seen[other] = True
@@ -45,10 +46,24 @@ def near_duplicates(record: Record) -> list[list[int]]:
     return sets
 
 
+def _mean_distance(record: Record) -> float:
+    if record.sparse:
+        return 2 * float(typical_distance(record.sparse.lists, record.sparse.sample)[0].mean())
+    return float(record.matrix.sum()) / (len(record.matrix) * (len(record.matrix) - 1))
+
+
+def _within(record: Record, item: int, limit: float) -> list[int]:
+    if record.sparse:
+        return list(record.sparse.lists.item[item, record.sparse.lists.distance[item] <= limit].tolist())
+    return list(np.flatnonzero(record.matrix[item] <= limit).tolist())
+
+
 def _has_a_version(record: Record, nearest: Nearest) -> Flags:
     """Tell which items share most of their content with another. A ready matrix has no scale on which to tell."""
     if not record.files:
         return np.zeros(len(record.labels), bool)
     if shared := [view.most_shared for view in record.views.values() if view.most_shared is not None]:
         return np.asarray(np.min(shared, axis=0) >= _MOSTLY)
-    return np.asarray(nearest.distance <= (1 - _MOSTLY) / 2 * record.matrix.mean())
+    return np.asarray(
+        nearest.distance <= (1 - _MOSTLY) / 2 * (_mean_distance(record) if record.sparse else record.matrix.mean())
+    )

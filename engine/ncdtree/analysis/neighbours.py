@@ -1,4 +1,4 @@
-"""What each item's nearest neighbour in the matrix tells: of the tree, and of outliers."""
+"""What each item's nearest neighbour tells: of the tree, and of outliers."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,9 @@ import numpy as np
 
 from ncdtree.analysis.agreement import nearest_leaves
 from ncdtree.arrays import Floats, Ints, bands
+from ncdtree.distance.neighbours.given import nearest_in_matrix
+from ncdtree.distance.neighbours.lists import Neighbours
+from ncdtree.model.record import Record
 
 _FENCE = 1.5  # Tukey's, in ranges between the quartiles
 
@@ -17,8 +20,21 @@ class Nearest(NamedTuple):
     distance: Floats
 
 
+def neighbours_in(record: Record, count: int) -> Neighbours:
+    """Return all that a sparse record keeps of each item's nearest, or so many of a matrix."""
+    return record.sparse.lists if record.sparse else nearest_in_matrix(record.matrix, count)
+
+
+def nearest_in(record: Record) -> Nearest:
+    """Find each item's nearest neighbour. In a graph, one with none has -1, and counts as far as the farthest pair."""
+    if not record.sparse:
+        return nearest_of(record.matrix)
+    item, distance = record.sparse.lists
+    return Nearest(item[:, 0], np.where(item[:, 0] < 0, np.nanmax(distance), distance[:, 0]))
+
+
 def nearest_of(matrix: Floats) -> Nearest:
-    """Find each item's nearest neighbour."""
+    """Do likewise for a matrix."""
     items = []
     for rows in bands(matrix):
         band = matrix[rows].copy()

@@ -3,15 +3,19 @@
 An item's length moves all its NCDs together, so each distance is first corrected by both items' mean distances.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ncdtree.arrays import Floats, bands
+from ncdtree.analysis.affinity import typical_distance
+from ncdtree.arrays import Floats, Ints, bands
+from ncdtree.model.sparse import Sparse
 
 _VOTERS = 3  # a group is as near as its nearest few members are
 _FAR = 0.95  # nothing is close if this share of the known items have a nearer neighbour
+_TRIED = 3_000  # items of a sparse result that are left out in turn
 _CELLS = 1 << 22  # of the matrix, ranked at a time
 
 
@@ -64,6 +68,34 @@ class Ranker:
 
     def _corrected(self, distances: Floats, means: Floats) -> Floats:
         return np.asarray((distances - distances.mean() - means + means.mean()) / self._spread)
+
+
+class NeighbourRanker(Ranker):
+    """The same for some items of a sparse result, from their neighbours and their distances to the landmarks."""
+
+    def __init__(self, sparse: Sparse, groups: Sequence[str], items: Ints) -> None:
+        offset, spread = typical_distance(lists := sparse.lists, sparse.sample)
+        self._all_groups, self._neighbours = np.array(groups), lists.item
+        self._groups, self._means, self._spread = (
+            self._all_groups[items],
+            offset[items],
+            spread if spread < np.inf else 1.0,
+        )
+        self._nearness = lists.distance - offset[:, None] - offset[lists.item]
+        self._far_raw = np.quantile(lists.distance[:, 0], _FAR)
+        self._far_corrected = np.quantile(self._nearness.min(axis=1), _FAR) / self._spread
+
+    def leave_one_out(self, correct: bool = True) -> float:
+        """A group's voters that are not among an item's neighbours count as far as the last of those."""
+        named, sizes, hits = np.flatnonzero(self._all_groups != ""), Counter(self._all_groups.tolist()), []
+        for item in named[:: len(named) // _TRIED + 1].tolist():
+            near, groups, own = self._nearness[item], self._all_groups[self._neighbours[item]], self._all_groups[item]
+            scores = {}
+            for group in dict.fromkeys(filter(None, groups[near.argsort(kind="stable")].tolist())):
+                voters = np.append(np.sort(near[groups == group]), [near.max()] * _VOTERS)
+                scores[group] = voters[: min(_VOTERS, sizes[group] - (group == own))].mean()
+            hits.append(min(scores, key=scores.__getitem__, default="") == own)
+        return float(np.mean(hits))
 
 
 def _ranked_groups(distances: Floats, groups: np.ndarray) -> list[tuple[str, float]]:

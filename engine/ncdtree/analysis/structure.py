@@ -5,10 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ncdtree.analysis.affinity import Nearness
+from ncdtree.analysis.affinity import Nearness, typical_distance
 from ncdtree.arrays import Floats, Ints, bands
 from ncdtree.distance.compressors import Compressor
 from ncdtree.distance.ncd import ncd
+from ncdtree.distance.neighbours.landmarks import Sample
+from ncdtree.distance.neighbours.lists import Neighbours
 
 NO_STRUCTURE = "the distances hold no structure, so the tree and its clusters mean nothing"
 
@@ -25,12 +27,28 @@ def looks_random(matrix: Floats) -> bool:
     n = len(matrix)
     if n < _FEWEST:
         return bool(np.ptp(matrix[np.triu_indices(n, 1)]) == 0)
-    sample = np.sort(np.random.default_rng(0).permutation(n)[:_MOST])
-    near = Nearness(matrix[np.ix_(sample, sample)]).rows(slice(None))
-    if (near @ near * near).sum() > _BEYOND_CHANCE * math.sqrt(6 * math.perm(len(sample), 3)):
+    if _has_triangles(matrix):
         return False
     nearness = Nearness(matrix)
-    nearest = max(float(nearness.rows(rows).max()) for rows in bands(matrix))
+    return _is_by_chance(max(float(nearness.rows(rows).max()) for rows in bands(matrix)), n)
+
+
+def neighbours_look_random(lists: Neighbours, sample: Sample) -> bool:
+    """Tell the same of a sparse result, by its landmarks and its nearest pairs."""
+    if len(sample.landmarks) == len(lists.item):
+        return looks_random(sample.matrix)
+    offset, spread = typical_distance(lists, sample)
+    nearest = float((offset + offset[lists.item[:, 0]] - lists.distance[:, 0]).max()) / spread
+    return not _has_triangles(sample.matrix) and _is_by_chance(nearest, len(offset))
+
+
+def _has_triangles(matrix: Floats) -> bool:
+    sample = np.sort(np.random.default_rng(0).permutation(len(matrix))[:_MOST])
+    near = Nearness(matrix[np.ix_(sample, sample)]).rows(slice(None))
+    return bool((near @ near * near).sum() > _BEYOND_CHANCE * math.sqrt(6 * math.perm(len(sample), 3)))
+
+
+def _is_by_chance(nearest: float, n: int) -> bool:
     return nearest < math.sqrt(2 * math.log(math.comb(n, 2))) + _BEYOND_THE_NEAREST
 
 

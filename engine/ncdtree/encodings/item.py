@@ -20,16 +20,21 @@ class EncodedItem:
     quick: bool = field(default=False, compare=False)  # a shortcut read some of it
     compressed: tuple[int, ...] = ()  # C(x) of each view, once `with_sizes` has measured it
     extents: tuple[int, ...] = ()  # how much of the compressor's window each view takes, likewise
+    summary: tuple[list[int], str] | None = None  # the next two properties, where the views have gone to a file
 
     @property
     def lengths(self) -> list[int]:
         """The bytes in each view."""
-        return [len(view) for view in self.views]
+        return self.summary[0] if self.summary else [len(view) for view in self.views]
 
     @cached_property
     def encoded_sha256(self) -> str:
         """The hash of all views in turn."""
-        return hashlib.sha256(b"".join(self.views)).hexdigest()
+        return self.summary[1] if self.summary else hashlib.sha256(b"".join(self.views)).hexdigest()
+
+    def without_bytes(self) -> "EncodedItem":
+        """Return all that is known of the item, but for its views and traits."""
+        return replace(self, views=(), traits=b"", summary=(self.lengths, self.encoded_sha256))
 
     def with_sizes(self, compressors: Sequence[Compressor]) -> "EncodedItem":
         """Return the item with each view measured by that view's compressor."""

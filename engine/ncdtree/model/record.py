@@ -8,9 +8,11 @@ import numpy as np
 from ncdtree.arrays import Bytes, Floats, Ints
 from ncdtree.distance.blend import Normalisation
 from ncdtree.model.matrices import StoredMatrix, missing_pairs, unknown
+from ncdtree.model.sparse import Sparse
 from ncdtree.model.tree import BestTree, Findings
 from ncdtree.search.progress import Progress
 
+NO_MATRIX = np.empty((0, 0))
 _SMALL_VIEWS = 16 << 20  # bytes; views that fit in this together stay in memory, and are written at every save
 
 
@@ -28,7 +30,8 @@ class Files:
 class View:
     """One view of the items, and its distances. An encoding with one view shares its matrix with the record.
 
-    A view that is not kept has no distances once they are in the blend, but has their normalisation instead.
+    A view that is not kept has no distances once they are in the blend, but has their normalisation instead. A
+    sparse record's views have neither.
     """
 
     encoded_size: Ints
@@ -88,7 +91,7 @@ class Record:
 
     labels: list[str]
     groups: list[str]
-    matrix: Floats
+    matrix: Floats  # NO_MATRIX in a sparse record
     config: str = ""
     status: str = "distances"
     slurm_job: str = ""  # that saved it last
@@ -108,11 +111,18 @@ class Record:
     findings: Findings | None = None  # of the tree; a file has them once it is complete
     replicates: dict[int, Ints] = field(default_factory=dict)  # the trees of resampled items, by number
     busy: dict[str, list[float]] = field(default_factory=dict)  # seconds, by stage and rank
+    sparse: Sparse | None = None
+
+    @property
+    def graph(self) -> Sparse:
+        """What a record that is known to be sparse has in place of a matrix."""
+        assert self.sparse
+        return self.sparse
 
     @property
     def has_large_views(self) -> bool:
         """Whether the views stay in files, to be read one at a time."""
-        return are_large(len(self.views), len(self.labels))
+        return not self.sparse and are_large(len(self.views), len(self.labels))
 
     @property
     def is_searched(self) -> bool:

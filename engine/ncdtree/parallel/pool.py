@@ -18,10 +18,12 @@ def share_out(
     work: Callable[[Task], Outcome],
     collect: Callable[[Task, Outcome], None],
     busy: Callable[[int, float], None] = lambda rank, seconds: None,
+    ahead: int = _AHEAD,
 ) -> None:
     """Do the tasks on all ranks, until there are none or the team is stopping.
 
     Only rank 0 calls `tasks`, `collect`, and `busy`, which learns each task's rank and time. No task may be None.
+    Where tasks are few and long, `ahead=1` keeps one from waiting on a busy rank while another is free.
     """
 
     def timed(task: Task) -> tuple[Outcome, int, float]:
@@ -33,7 +35,7 @@ def share_out(
         collect(task, done[0])
 
     if team.is_root:
-        _Dispatcher(team, tasks(), finish).run(timed)
+        _Dispatcher(team, tasks(), finish).run(timed, ahead)
         return
     messages: list[tuple[int, Task | None]] = []
 
@@ -56,10 +58,10 @@ class _Dispatcher(Generic[Task, Outcome]):
         self._assigned: dict[int, list[Task]] = {rank: [] for rank in range(1, team.size)}
         self._outstanding = 0
 
-    def run(self, work: Callable[[Task], Outcome]) -> None:
+    def run(self, work: Callable[[Task], Outcome], ahead: int) -> None:
         team = self._team
         task = self._next()
-        for rank in list(self._assigned) * _AHEAD:
+        for rank in list(self._assigned) * ahead:
             self._hand_out(rank)
         team.on_poll = self._take_results
         while task is not None and not team.stopping():

@@ -59,8 +59,12 @@ class Run:
         try:
             self.checkpoints.save(self.record)
         except NcdtreeError as error:
-            self._failure = error
-            self.team.request_stop("a failed save")
+            self.fail(error)
+
+    def fail(self, error: NcdtreeError) -> None:
+        """On rank 0: stop the job with this error, at the next `halt_if_asked`."""
+        self._failure = self._failure or error
+        self.team.request_stop("a failed save")
 
     def keep_view(self, name: str, matrix: Floats) -> None:
         """Give a view these distances, in a place of their own so that the caller may overwrite its array."""

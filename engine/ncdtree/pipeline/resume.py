@@ -17,7 +17,16 @@ from ncdtree.model.record import Record
 from ncdtree.pipeline import same_job
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.stages.distances.reuse import in_common, take_over
-from ncdtree.pipeline.stages.search.budget import budget_of, check_provable, new_progress, start_tree, why_over
+from ncdtree.pipeline.stages.search.budget import (
+    budget_of,
+    check_provable,
+    graph_budget,
+    graph_chains,
+    new_progress,
+    start_tree,
+    why_over,
+)
+from ncdtree.report.warning_kinds import warnings_to_show
 from ncdtree.store.damage import DamagedError
 from ncdtree.store.read import check_views, read_record
 from ncdtree.version import __version__
@@ -45,7 +54,7 @@ def saved_record(job: Job, restart: bool, log: Log) -> Record | None:
     same_job.check_settings(job, record)
     if record.status == "complete":
         check_views(record)
-    elif len(record.views) > 1:
+    elif len(record.views) > 1 and not record.sparse:
         _review_views(job, record, log)
     return record
 
@@ -65,6 +74,8 @@ def _review_views(job: Job, record: Record, log: Log) -> None:
 
 def needs_encoded_items(job: Job, saved: Record) -> bool:
     """Tell whether the files must be encoded again. Otherwise their hashes are enough."""
+    if saved.sparse:
+        return saved.sparse.items is None
     may_be_misread = saved.status != "complete" and saved.versions.get("reader") != READER_VERSION
     return saved.status == "distances" or may_be_misread or bool(saved.missing_replicates(job.support.replicates))
 
@@ -81,7 +92,7 @@ def match_files(run: Run, job: Job, saved: Record, sources: Sequence[Source], it
 
 def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
     """Set the run's record: the saved one if there is one, checked against the one that this launch has made."""
-    record, chains = saved or fresh, run.team.size
+    record, chains = saved or fresh, graph_chains(len(fresh.labels)) if fresh.sparse else run.team.size
     check_provable(job.search, len(fresh.labels))
     if record is not fresh:
         same_job.check_items(job, record, same_job.identity_of(fresh))
@@ -92,12 +103,14 @@ def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
             take_over(run, in_common(record, fresh))
             chains, record = len(record.progress.chains) if record.progress else chains, fresh
         record.files, record.traits, record.versions = fresh.files, fresh.traits, fresh.versions
+        if record.sparse:
+            record.sparse.items = fresh.graph.items
     start = start_tree(job, record.labels)
     if record.progress and not np.array_equal(start, record.start):  # type: ignore[arg-type]
         same_job.refuse(job, ["the tree of search.start changed"], reusable=True)
     if saved and record.status != "complete":
         run.log.line(f"going on from {printable(job.output)}, whose status is {record.status}")
-    for warning in record.warnings:
+    for warning in warnings_to_show(record):
         if warning not in job.warnings:  # which were logged at the start
             run.log.warning(warning)
     record.warnings += [warning for warning in job.warnings if warning not in record.warnings]
@@ -112,7 +125,13 @@ def search_is_over(job: Job, record: Record) -> bool:
     """Tell whether an earlier launch has searched as far as this job asks."""
     if not record.is_searched or record.progress is None or record.tree is None:
         return False
-    return bool(why_over(record.progress, budget_of(job.search, len(record.labels), len(record.progress.chains))))
+    n, chains = len(record.labels), len(record.progress.chains)
+    return bool(
+        why_over(
+            record.progress,
+            graph_budget(job.search, record.progress) if record.sparse else budget_of(job.search, n, chains),
+        )
+    )
 
 
 def go_on_after_search(run: Run, job: Job) -> None:

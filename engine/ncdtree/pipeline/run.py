@@ -8,6 +8,7 @@ from ncdtree.analysis.clusters import CLUSTERS_WARM_UP
 from ncdtree.collection.sources import Found
 from ncdtree.config.load import load_job
 from ncdtree.config.schema import Job
+from ncdtree.distance.packed_items import PackedItems
 from ncdtree.log import Log
 from ncdtree.model.record import Record
 from ncdtree.parallel.team import Team
@@ -18,11 +19,14 @@ from ncdtree.pipeline.stages.bounds import BOUNDS_WARM_UP, find_bounds
 from ncdtree.pipeline.stages.compiling import compile_kernels
 from ncdtree.pipeline.stages.distances import distance_warm_ups, fill_matrix
 from ncdtree.pipeline.stages.distances.reuse import reuse
+from ncdtree.pipeline.stages.graph_search import graph_search_warm_ups, search_graph
+from ncdtree.pipeline.stages.neighbours import find_neighbours, neighbours_warm_ups
 from ncdtree.pipeline.stages.page import print_summary, write_tree_and_page
 from ncdtree.pipeline.stages.reading.encode import encode_sources, hash_sources
 from ncdtree.pipeline.stages.reading.finding import find_items
 from ncdtree.pipeline.stages.reading.new_record import files_record, matrix_record
-from ncdtree.pipeline.stages.reading.packed_items import PackedItems, pack
+from ncdtree.pipeline.stages.reading.packed_items import pack
+from ncdtree.pipeline.stages.reading.shards import ShardedItems
 from ncdtree.pipeline.stages.search import search, search_warm_ups
 from ncdtree.pipeline.stages.support import find_support
 from ncdtree.store.disk_use import size_warning
@@ -50,6 +54,8 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
         del saved  # it may not be the run's record, and is as large
         if team.on_root(lambda: resume.search_is_over(job, run.record)):
             team.on_root(lambda: resume.go_on_after_search(run, job))
+        elif job.distance.neighbours:
+            _find_neighbours_and_search(run)
         else:
             n, lacks_pairs = team.on_root(lambda: (len(run.record.labels), run.record.status == "distances"))
             if lacks_pairs:  # before anything can stop the job, since its first save may replace the file to reuse
@@ -65,6 +71,17 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
         team.on_root(lambda: print_summary(run, job, time.monotonic() - started))
 
 
+def _find_neighbours_and_search(run: Run) -> None:
+    """The middle of a sparse job."""
+    lacks_pairs = run.team.on_root(lambda: run.record.status == "distances")
+    compile_kernels(
+        run, "this job", [*(neighbours_warm_ups(run.settings) if lacks_pairs else []), *graph_search_warm_ups()]
+    )
+    if lacks_pairs:
+        find_neighbours(run)
+    search_graph(run)
+
+
 def _read_matrix(run: Run, job: Job, saved: Record | None) -> PackedItems | None:
     """Set the run's record. A ready matrix has no items to return."""
     run.team.on_root(lambda: resume.adopt(run, job, saved, matrix_record(run, job)))
@@ -74,18 +91,22 @@ def _read_matrix(run: Run, job: Job, saved: Record | None) -> PackedItems | None
 
 
 def _read_files(run: Run, job: Job, saved: Record | None) -> PackedItems | None:
-    """Set the run's record, and return the items' bytes unless the saved record has no more need of them."""
+    """Set the run's record, and return the items' bytes unless they are in shards, or no longer needed."""
     team = run.team
     found = team.for_root(lambda: find_items(run, job)) or Found()
     if team.is_root and not saved and (warning := size_warning(job, len(found.sources))):
         run.log.warning(warning)
     encodes = team.on_root(lambda: not saved or resume.needs_encoded_items(job, saved))
-    items = (encode_sources if encodes else hash_sources)(run, found.sources)
+    shards = ShardedItems(run, job, found.sources) if encodes and job.distance.neighbours else None
+    items = shards.encode() if shards else (encode_sources if encodes else hash_sources)(run, found.sources)
 
     def set_record() -> None:
         if saved:
             resume.match_files(run, job, saved, found.sources, items)
-        resume.adopt(run, job, saved, saved if saved and not encodes else files_record(job, found, items))
+        fresh = saved if saved and not encodes else files_record(job, found, items)
+        if shards:
+            fresh.graph.items = shards.files(items)
+        resume.adopt(run, job, saved, fresh)
 
     team.on_root(set_record)
-    return pack(team, items) if encodes else None
+    return pack(team, items) if encodes and not shards else None

@@ -1,6 +1,6 @@
 """Decide whether saved work belongs to this job. Work of other settings or inputs is never mixed in."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
@@ -16,8 +16,9 @@ Identity = Mapping[str, tuple[str, str]]  # each label's group and hash, in orde
 def distance_settings(settings: Settings) -> dict[str, Any]:
     """Return the settings that decide the matrix."""
     source = settings.input
+    sparse = {f"distance.{key}": getattr(settings.distance, key) or "not set" for key in ("neighbours", "candidates")}
     if source.matrix:
-        return {"input": "a matrix"}
+        return {"input": "a matrix", **sparse}
     section = settings.encoding().section
     options = getattr(source, section).model_dump() if section else {}
     return {
@@ -27,6 +28,7 @@ def distance_settings(settings: Settings) -> dict[str, Any]:
         **{f"input.{section}.{key}": value for key, value in options.items()},
         "distance.compressor": settings.distance.compressor,
         "distance.level": settings.distance.level,
+        **sparse,
     }
 
 
@@ -87,7 +89,9 @@ def read_otherwise(old: Record, new: Record) -> list[str]:
 
 def check_same(job: Job, old: Record, new: Record) -> None:
     """Refuse a result whose numbers this launch would not repeat. An unfinished one may hold misread files."""
-    if new.files is None and not np.array_equal(old.matrix, new.matrix):
+    if new.files is None and not all(
+        np.array_equal(a, b, equal_nan=True) for a, b in zip(*map(_given, (old, new)), strict=True)
+    ):
         refuse(job, [f"the distances in {printable(job.input.matrix)} changed"], reusable=False)
     if corrected := read_otherwise(old, new):
         if old.status == "complete":
@@ -100,11 +104,15 @@ def check_same(job: Job, old: Record, new: Record) -> None:
         refuse(job, [f"the compressor gives other lengths ({versions})"], reusable=False)
 
 
+def _given(record: Record) -> Sequence[np.ndarray]:
+    return record.sparse.lists if record.sparse else [record.matrix]
+
+
 def refuse(job: Job, changes: list[str], reusable: bool) -> NoReturn:
     """Raise the error that names what changed, and the ways on."""
     name = printable(job.output)
     reuse = ""
-    if reusable and not job.input.matrix:
+    if reusable and not job.input.matrix and not job.distance.neighbours:
         reuse = f" With `--set distance.reuse={name}` as well, known distances are kept."
     raise InputError(
         f"{name} holds the work of a different job:\n"

@@ -1,9 +1,10 @@
 """Results for people and for other tools. Everything here takes a record or plain data, and returns text or a figure.
 
 - Text: `text.py` for `show` and the summary of a run, `advice.py` for `check` and `place`, `evaluation.py` and
-  `comparison.py`. `terminal.py` is the log of a running job.
+  `comparison.py`. `terminal.py` is the log of a running job, and `warning_kinds.py` sums up its warnings.
 - Pages: `page.py` gathers a result's data, with `matrix_digest.py` for its matrix. `template.py` puts data into the
   HTML, CSS and scripts in assets/.
 - `figure/` draws for print. It shares `layout.py`, `outline.py` and `marks.py` with the page.
-- `exports.py` writes other programs' formats. `options.py` has the flags that it shares with the drawings.
+- `exports.py` writes other programs' formats, with `lists.py` for lists of items, and `spreadsheets.py` for CSV.
+  `options.py` has the flags that it shares with the drawings.
 """

@@ -1,22 +1,26 @@
 """How well a result's groups are told apart: the facts that `evaluate` prints and the page shows, and their text."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ncdtree.analysis.among import can_measure, distances_among
 from ncdtree.analysis.attribution import Attributor, unsampled_warning
 from ncdtree.analysis.duplicates import near_duplicates
+from ncdtree.config.schema import stored_settings
 from ncdtree.model.record import Record
 from ncdtree.model.works import spelling_warnings
 from ncdtree.words import counted, listing, sets_listing, shortened
 
+_FROM_NEIGHBOURS = "this goes by the nearest neighbours alone, so a dense job may do a little better"
 _SURE, _SUSPECT = 0.9, 0.5  # probabilities
 _MATRIX_UP_TO, _LISTED = 24, 20  # groups; lines
 
 
 def evaluation(record: Record) -> dict[str, Any]:
     """Leave out each item, with the rest of its work, and attribute it from the others."""
-    model = Attributor(record.matrix, record.groups, record.works, record.traits)
+    model, notes = _attributor(record)
     probabilities, truth, names = model.left_out(), model.truth, model.names
     answer, confidence = probabilities.argmax(axis=1), probabilities.max(axis=1)
     confusion = np.zeros((len(names), len(names)), int)
@@ -46,8 +50,16 @@ def evaluation(record: Record) -> dict[str, Any]:
             }
             for k in suspects[np.argsort(-confidence[suspects], kind="stable")]
         ],
-        "warnings": _warnings(record, model, [name for name, only in zip(names, alone, strict=True) if only]),
+        "warnings": notes + _warnings(record, model, [name for name, only in zip(names, alone, strict=True) if only]),
     }
+
+
+def _attributor(record: Record) -> tuple[Attributor, list[str]]:
+    if not (sparse := record.sparse):
+        return Attributor(record.matrix, record.groups, record.works, record.traits), []
+    how, traits = stored_settings(record.config).pair_measure(), sparse.items.traits if sparse.items else None
+    model = Attributor(partial(distances_among, sparse, how), record.groups, record.works, traits)
+    return model, [] if can_measure(sparse, how) else [_FROM_NEIGHBOURS]
 
 
 def _warnings(record: Record, model: Attributor, alone: list[str]) -> list[str]:

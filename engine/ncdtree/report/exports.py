@@ -1,47 +1,54 @@
-"""The tree, the matrix and the clusters in other tools' formats. A label that one cannot hold is mapped reversibly."""
+"""The tree, the matrix and the lists of `lists.py` in other tools' formats.
 
-import csv
-import io
-import re
-from collections.abc import Callable, Iterable, Iterator
+A label that a format cannot hold is mapped reversibly.
+"""
+
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from ncdtree.analysis.findings import findings_of
 from ncdtree.errors import InputError
 from ncdtree.model.record import Record
+from ncdtree.model.sparse import NO_WHOLE_MATRIX
+from ncdtree.report.lists import Exported, clusters_csv, manifest_csv, neighbours_csv, playlist
 from ncdtree.report.options import TreeOptions, outgroup, shape_of
+from ncdtree.report.spreadsheets import APOSTROPHE, as_cell, changed_note, csv_line
 from ncdtree.tree.newick import newick_of, quoted
 from ncdtree.tree.shape import Shape
 from ncdtree.tree.spellings import as_words, distinct_in_any_case, safe
 from ncdtree.tree.topology import to_edges
-from ncdtree.words import listing
 
 _PERCENT = "written with %XX escapes, which urllib.parse.unquote or R's URLdecode undoes"
-_APOSTROPHE = "given a leading apostrophe so that spreadsheets keep them as text; drop it to get them back"
 _NUMBERED = "numbered, since NEXUS takes them for the same in another letter case"
 _SHORTEST = 1e-6  # Graphviz takes no length of 0
-# What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
-_NOT_TEXT = re.compile(r"[=+\-@'].*|(?![1-9]\d{0,10}$)[$€£(]?[\d.,:/ -]+(e[+-]?\d+)?[%)]?|true|false", re.IGNORECASE)
 
 
-def export(record: Record, name: str, options: TreeOptions) -> tuple[Iterator[str], list[str]]:
+def export(record: Record, name: str, options: TreeOptions, only: int | None = None) -> Exported:
     """Return a format's lines, and notes on what its numbers are and on any labels that had to be changed."""
-    if name not in _MATRICES:
-        if record.tree is None:
-            raise InputError("it has no tree yet; run its job further first")
-        if name == "clusters":
-            return _clusters(record)
+    if record.tree is None and (only or name == "clusters" or name in TREES):
+        raise InputError("it has no tree yet; run its job further first")
+    if name in FILE_LISTS:
+        return FILE_LISTS[name](record, only)
+    if name == "clusters":
+        return clusters_csv(record)
+    if record.tree and name in TREES:
+        shape = shape_of(record, options)
         numbers, note = record.tree.numbers(options.support), None
         if numbers and (record.tree.support or options.collapse):
             note = f"the numbers on inner edges are {numbers.name}: {numbers.meaning}"
-        changed = _note(record.labels, distinct_in_any_case(record.labels), _NUMBERED) if name == "nexus" else []
-        return TREES[name](record, shape_of(record, options), note), [note, *changed] if note else changed
+        changed = changed_note(record.labels, distinct_in_any_case(record.labels), _NUMBERED) if name == "nexus" else []
+        return TREES[name](record, shape, note), [note, *changed] if note else changed
+    if record.sparse and name in _MATRICES:
+        raise InputError(NO_WHOLE_MATRIX)
     if record.status == "distances":
-        raise InputError("its matrix is not complete; run its job further first")
+        raise InputError(
+            f"{'its neighbours are' if record.sparse else 'its matrix is'} not complete; run its job further first"
+        )
+    if name == "neighbours":
+        return neighbours_csv(record)
     labels, how = (
-        (list(map(_as_cell, record.labels)), _APOSTROPHE) if name == "csv" else (as_words(record.labels), _PERCENT)
+        (list(map(as_cell, record.labels)), APOSTROPHE) if name == "csv" else (as_words(record.labels), _PERCENT)
     )
-    return _MATRICES[name](record, labels), _note(record.labels, labels, how)
+    return _MATRICES[name](record, labels), changed_note(record.labels, labels, how)
 
 
 def with_safe_labels(record: Record, options: TreeOptions) -> tuple[Record, TreeOptions, Iterator[str]]:
@@ -49,33 +56,13 @@ def with_safe_labels(record: Record, options: TreeOptions) -> tuple[Record, Tree
     names, root = safe(record.labels), outgroup(record.labels, options.root)
     rows = [
         ("name", "label", "group"),
-        *zip(names, *(map(_as_cell, c) for c in (record.labels, record.groups)), strict=True),
+        *zip(names, *(map(as_cell, c) for c in (record.labels, record.groups)), strict=True),
     ]
     return (
         replace(record, labels=names),
         options._replace(root=None if root is None else names[root]),
-        map(_csv_line, rows),
+        map(csv_line, rows),
     )
-
-
-def _note(names: list[str], mapped: list[str], how: str) -> list[str]:
-    changed = {f"{old} -> {new}": None for old, new in zip(names, mapped, strict=True) if old != new}
-    return [f"labels {how}: {listing(list(changed))}"] if changed else []
-
-
-def _clusters(record: Record) -> tuple[Iterator[str], list[str]]:
-    cluster, stability = findings_of(record).cluster, findings_of(record).stability
-    labels, groups = ([_as_cell(name) for name in names] for names in (record.labels, record.groups))
-    columns = [["label", *labels], ["group", *groups], ["cluster", *cluster.tolist()]]
-    if stability is not None:
-        columns.append(["stability", *stability[cluster - 1].round(3).tolist()])
-    return map(_csv_line, zip(*columns, strict=True)), _note(
-        record.labels + record.groups, labels + groups, _APOSTROPHE
-    )
-
-
-def _as_cell(label: str) -> str:
-    return f"'{label}" if _NOT_TEXT.fullmatch(label.lstrip()) else label
 
 
 def _newick(record: Record, shape: Shape, _: str | None) -> Iterator[str]:
@@ -125,14 +112,8 @@ def _phylip(record: Record, labels: list[str]) -> Iterator[str]:
 
 
 def _csv(record: Record, labels: list[str]) -> Iterator[str]:
-    yield _csv_line(["", *labels])
-    yield from (_csv_line([label, *row.tolist()]) for label, row in zip(labels, record.matrix, strict=True))
-
-
-def _csv_line(cells: Iterable[object]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerow(cells)
-    return text.getvalue()
+    yield csv_line(["", *labels])
+    yield from (csv_line([label, *row.tolist()]) for label, row in zip(labels, record.matrix, strict=True))
 
 
 TREES: dict[str, Callable[[Record, Shape, str | None], Iterator[str]]] = {
@@ -140,4 +121,5 @@ TREES: dict[str, Callable[[Record, Shape, str | None], Iterator[str]]] = {
     "nexus": _nexus,
     "dot": _dot,
 }
+FILE_LISTS = {"manifest": manifest_csv, "m3u": playlist}
 _MATRICES = {"phylip": _phylip, "csv": _csv, "complearn": _complearn}

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ncdtree.arrays import Floats
+from ncdtree.distance.neighbours.lists import Neighbours
 
 _NEIGHBOURS = 10
 _MOST_CELLS = 1_200  # along a side of the heat map; beyond it a cell is the mean of a block
@@ -20,6 +21,14 @@ def nearest_few(matrix: Floats, item: int) -> list[tuple[int, float]]:
     near = np.flatnonzero(row <= np.partition(row, count - 1)[count - 1])
     near = near[np.argsort(row[near], kind="stable")[:count]]
     return [(k, float(f"{far:.5g}")) for k, far in zip(near.tolist(), row[near].tolist(), strict=True) if far < np.inf]
+
+
+def listed_few(lists: Neighbours | None, n: int) -> list[list[tuple[int, float]]]:
+    """Return the same for each item of a sparse result, if they are known."""
+    if lists is None:
+        return [[]] * n
+    rows = zip(*(table[:, :_NEIGHBOURS].tolist() for table in lists), strict=True)
+    return [[(k, float(f"{far:.5g}")) for k, far in zip(*row, strict=True) if k >= 0] for row in rows]
 
 
 def heat_map(matrix: Floats, order: list[int]) -> dict[str, Any]:

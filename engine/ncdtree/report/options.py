@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ncdtree.analysis.findings import findings_of
+from ncdtree.arrays import Floats
 from ncdtree.errors import InputError
 from ncdtree.model.record import Record
+from ncdtree.model.sparse import A_DENSE_JOB
 from ncdtree.tree.shape import Shape, shaped
 from ncdtree.words import as_label, listing
 
@@ -21,21 +23,32 @@ class TreeOptions(NamedTuple):
 
 
 PLAIN = TreeOptions()
+NO_LENGTHS = f"branch lengths are fitted to all distances, and a sparse result keeps only the nearest; {A_DENSE_JOB}"
+NO_SUPPORT = f"a sparse result has no support; {A_DENSE_JOB}, which can have it"
 
 
 def shape_of(record: Record, options: TreeOptions) -> Shape:
     """Return the record's tree as it is asked for."""
     assert record.tree
+    if record.sparse and (options.support or options.collapse):
+        raise InputError(NO_SUPPORT)
     numbers = record.tree.numbers(options.support)
     if options.collapse and numbers is None:
         raise InputError("it has no support to collapse by; run its job again with --set support.replicates=100")
     return shaped(
         record.tree.joins,
         numbers.values if numbers else None,
-        findings_of(record).lengths if options.lengths else None,
+        lengths_of(record) if options.lengths else None,
         outgroup(record.labels, options.root),
         options.collapse or 0.0,
     )
+
+
+def lengths_of(record: Record) -> Floats:
+    """Return the lengths of the record's branches."""
+    if (lengths := findings_of(record).lengths) is None:
+        raise InputError(NO_LENGTHS)
+    return lengths
 
 
 def outgroup(labels: Sequence[str], label: str | None) -> int | None:

@@ -7,21 +7,30 @@ import numpy as np
 from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.clusters import summaries
 from ncdtree.analysis.duplicates import near_duplicates
-from ncdtree.analysis.findings import findings_of
-from ncdtree.analysis.neighbours import nearest_of, outliers
+from ncdtree.analysis.findings import findings_of, quartet_sample
+from ncdtree.analysis.neighbours import nearest_in, outliers
 from ncdtree.arrays import Ints
+from ncdtree.errors import InputError
+from ncdtree.limits import MAX_ITEMS
 from ncdtree.model.record import Record
-from ncdtree.model.tree import Findings
+from ncdtree.model.sparse import A_DENSE_JOB
+from ncdtree.model.tree import Findings, Level
 from ncdtree.report.evaluation import confusions, evaluation, fits_a_table, headlines
 from ncdtree.report.layout import lay_out
 from ncdtree.report.marks import NEUTRAL, marking_of
-from ncdtree.report.matrix_digest import heat_map, nearest_few
+from ncdtree.report.matrix_digest import heat_map, listed_few, nearest_few
 from ncdtree.report.options import PLAIN, TreeOptions, shape_of
 from ncdtree.report.outline import LARGEST_SHOWN, WHOLE_UP_TO, outline_of
 from ncdtree.report.template import filled
 from ncdtree.report.text import HOW_TO_READ, facts, overview
+from ncdtree.report.warning_kinds import warnings_to_show
 from ncdtree.tree.bounds import random_tree_cost
 
+MOST_ON_A_PAGE = 250_000  # items, which take about 100 MB
+TOO_MANY = (
+    f"a page holds {MOST_ON_A_PAGE:,} items at most. `ncdtree report --level 1 -o FIGURE.pdf` draws the clusters, "
+    f"and {A_DENSE_JOB}"
+)
 _MOST_POINTS = 1_000
 _MOST_ISOLATED = 3  # items that are listed even if none stands out
 _SCRIPTS = ("elements", "common", "whole", "outline", "explore", "notable", "evaluation", "heat", "charts")
@@ -32,6 +41,8 @@ Content = dict[str, Any]  # some of the page's data
 
 def html_page(record: Record, title: str, whole: bool | None = None, options: TreeOptions = PLAIN) -> str:
     """Return the page. It opens on the whole tree or on the clusters, by default as the tree's size suggests."""
+    if len(record.labels) > MOST_ON_A_PAGE:
+        raise InputError(TOO_MANY)
     data = _overview(record) | _tree(record, whole, options) | _heat(record, options) | _nearest(record)
     return filled("page", title, _SCRIPTS, data | _notable(record) | _evaluation(record))
 
@@ -47,14 +58,15 @@ def _overview(record: Record) -> Content:
         "historyOf": "focus score" if data["focus"] == "neighbours" else "S(T)",
         "historyNote": _history_note(record),
         "busy": record.busy,
-        "warnings": record.warnings,
+        "warnings": warnings_to_show(record),
         "config": record.config,
         "versions": record.versions,
     }
 
 
 def _tree(record: Record, whole: bool | None, options: TreeOptions) -> Content:
-    marking = marking_of(record.groups, findings_of(record).cluster if record.tree else None)
+    found = findings_of(record) if record.tree else None
+    marking = marking_of(record.groups, _top_clusters(found) if found else None)
     opens_whole = len(record.labels) <= WHOLE_UP_TO or options.lengths or options.root is not None
     content: Content = {
         "byCluster": marking.by_cluster,
@@ -65,7 +77,9 @@ def _tree(record: Record, whole: bool | None, options: TreeOptions) -> Content:
         "outline": None,
         "whole": opens_whole if whole is None else whole,
     }
-    if record.tree:
+    if len(record.labels) > MAX_ITEMS and content["whole"]:
+        raise InputError(f"a page draws the whole tree of {MAX_ITEMS:,} items at most; leave out --whole and --root")
+    if record.tree and len(record.labels) <= MAX_ITEMS:
         shape, numbers = shape_of(record, options), record.tree.numbers(options.support)
         layout = lay_out(shape, marking.names)
         content["tree"] = {
@@ -77,26 +91,45 @@ def _tree(record: Record, whole: bool | None, options: TreeOptions) -> Content:
             "numbers": {node: round(value, 3) for node, value in shape.number.items()},
             "numbersAre": numbers and {"name": numbers.name, "meaning": numbers.meaning},
         }
-        content["outline"] = _outline(record.tree.joins, findings_of(record), record.groups)
+    if record.tree and found:
+        content["outline"] = _outline(record.tree.joins, found, record.groups)
     return content
+
+
+def _top_clusters(found: Findings) -> Ints:
+    return found.levels[0].cluster if found.levels else found.cluster
 
 
 def _heat(record: Record, options: TreeOptions) -> Content:
     order = shape_of(record, options).tree.leaves if record.tree else list(range(len(record.labels)))
-    return {"order": order, "heat": heat_map(record.matrix, order)}
+    if not record.sparse:
+        return {"order": order, "heat": heat_map(record.matrix, order)}
+    if not (sample := record.sparse.sample):
+        why = "They are not yet known." if record.status == "distances" else "A list of pairs has no matrix to draw."
+        return {"order": order, "heat": None, "noHeat": why}
+    places = np.argsort(np.argsort(order)[sample.landmarks])
+    return {
+        "order": order,
+        "heat": heat_map(sample.matrix, places.tolist()) | {"sample": sample.landmarks[places].tolist()},
+    }
 
 
 def _nearest(record: Record) -> Content:
+    if record.sparse:
+        return {"nearest": listed_few(record.sparse.neighbours, len(record.labels))}
     return {"nearest": [nearest_few(record.matrix, item) for item in range(len(record.labels))]}
 
 
 def _outline(joins: Ints, found: Findings, groups: list[str]) -> dict[str, Any]:
-    tree = outline_of(joins, found.cluster)
+    def about(level: Level | Findings) -> Content:
+        clusters = [each._asdict() for each in summaries(level.cluster, level.typical, groups)]
+        return {"cluster": level.cluster.tolist(), "clusters": clusters}
+
+    tree = outline_of(joins, _top_clusters(found))
     return {
         "order": tree.order,
         "parent": tree.parent,
-        "cluster": found.cluster.tolist(),
-        "clusters": [about._asdict() for about in summaries(found.cluster, found.typical, groups)],
+        **({"levels": list(map(about, found.levels))} if found.levels else about(found)),
         "stability": None if found.stability is None else found.stability.round(3).tolist(),
         "largest": LARGEST_SHOWN,
     }
@@ -107,7 +140,7 @@ def _notable(record: Record) -> Content:
     if record.status == "distances":
         return {"notable": None}
     shared = [view.most_shared for view in record.views.values() if view.most_shared is not None]
-    isolation = -np.log(np.maximum(np.sum(shared, axis=0), 1e-9)) if shared else nearest_of(record.matrix).distance
+    isolation = -np.log(np.maximum(np.sum(shared, axis=0), 1e-9)) if shared else nearest_in(record).distance
     return {"notable": {"duplicates": near_duplicates(record), "outliers": outliers(isolation, _MOST_ISOLATED)}}
 
 
@@ -131,7 +164,8 @@ def _history(record: Record) -> list[tuple[int, float]]:
 def _history_note(record: Record) -> str:
     if not (record.tree and record.progress and record.progress.history):
         return ""
-    rows, random = record.progress.history, record.tree.bounds.score(random_tree_cost(record.matrix))
+    cost = quartet_sample(record.sparse).random_tree_cost() if record.sparse else random_tree_cost(record.matrix)
+    rows, random = record.progress.history, record.tree.bounds.score(cost)
     first = next(row.round for row in rows if row.searched == rows[-1].searched)
     turned_up = f"The best tree turned up in round {first} of {len(rows)}."
     return f"Random trees have an S(T) of {random:.2f} on average. {turned_up}"

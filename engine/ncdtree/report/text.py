@@ -8,9 +8,11 @@ from ncdtree.analysis.clusters import summaries
 from ncdtree.analysis.duplicates import near_duplicates
 from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.structure import NO_STRUCTURE
+from ncdtree.arrays import Floats
 from ncdtree.config.schema import stored_settings
 from ncdtree.model.record import Record
-from ncdtree.model.tree import BestTree
+from ncdtree.model.tree import BestTree, Findings, Level
+from ncdtree.report.warning_kinds import warnings_to_show
 from ncdtree.tree.rooted import from_centre
 from ncdtree.words import counted, listing, sets_listing
 
@@ -27,6 +29,7 @@ _ENDINGS = {
 _MOST_CLUSTERS, _MOST_GROUPS = 30, 12
 _MANY_PARTED, _SHARE_PARTED = 5, 0.15  # pairs of mutual neighbours, and their share
 _FIRM, _STABLE = 0.7, 0.75  # the customary levels of support, and of a cluster's Jaccard index
+_DRAWN_UP_TO = 500  # items of a sparse result
 _DEEPEST = 40  # levels of indentation; deeper ones are counted instead
 
 
@@ -41,6 +44,8 @@ def facts(record: Record) -> dict[str, Any]:
     n, tree, progress = len(record.labels), record.tree, record.progress
     unknown = sum(view.missing for view in record.views.values()) if record.status == "distances" else 0
     pairs = max(1, len(record.views)) * n * (n - 1) // 2
+    if record.sparse and record.status == "distances":
+        unknown = pairs - record.pairs.computed
     data: dict[str, Any] = {
         "status": record.status,
         "items": n,
@@ -53,7 +58,9 @@ def facts(record: Record) -> dict[str, Any]:
         "versions": record.versions,
         "agreement": None,
         "strays": [],
+        "neighbours": stored_settings(record.config).distance.neighbours,
         "clusters": None,
+        "levels": [],
         "adjusted_rand": None,
         "mutual_pairs": None,
         "mutual_together": None,
@@ -78,15 +85,10 @@ def facts(record: Record) -> dict[str, Any]:
     }
     if tree:
         found = findings_of(record)
-        data["clusters"] = [
-            {
-                "cluster": about.number,
-                "size": about.size,
-                "typical": record.labels[about.typical],
-                "groups": dict(about.groups),
-                "stability": None if found.stability is None else float(found.stability[about.number - 1]),
-            }
-            for about in summaries(found.cluster, found.typical, record.groups)
+        data["clusters"] = _about_clusters(record, found, found.stability)
+        data["levels"] = [
+            {"level": number, "main": number == found.level, "clusters": _about_clusters(record, level, None)}
+            for number, level in enumerate(found.levels, 1)
         ]
         data |= {"mutual_pairs": found.mutual_pairs, "mutual_together": found.mutual_together}
     if tree and has_groups(record.groups):
@@ -100,6 +102,19 @@ def facts(record: Record) -> dict[str, Any]:
     return data
 
 
+def _about_clusters(record: Record, level: Level | Findings, stability: Floats | None) -> list[dict[str, Any]]:
+    return [
+        {
+            "cluster": about.number,
+            "size": about.size,
+            "typical": record.labels[about.typical],
+            "groups": dict(about.groups),
+            "stability": None if stability is None else float(stability[about.number - 1]),
+        }
+        for about in summaries(level.cluster, level.typical, record.groups)
+    ]
+
+
 def overview(record: Record, data: dict[str, Any]) -> list[tuple[str, str]]:
     """Return the main facts as (heading, sentence)."""
     settings = stored_settings(record.config)
@@ -110,13 +125,16 @@ def overview(record: Record, data: dict[str, Any]) -> list[tuple[str, str]]:
     if record.status == "support":
         wanted = max(settings.support.replicates, data["replicates"])
         status += f", {data['replicates']:,} of {wanted:,} replicates done"
+    if record.sparse:
+        made = made if record.files else "from ready distances"
+        items = f"{data['items']:,} ({made}), each with its {min(data['neighbours'], data['items'] - 1)} nearest"
     if record.skipped:
         items += f", {len(record.skipped)} skipped"
     rows = [("Status", status), ("Items", items)]
     if not data["structure"]:
         rows.append(("Caution", f"{NO_STRUCTURE}, whatever their scores; see the warnings"))
     if record.tree:
-        rows.append(("S(T)", _score(record.tree)))
+        rows.append(("S(T)", _score(record.tree, bool(record.sparse))))
     if record.tree and record.tree.focus_score is not None:
         proven = ", proven optimal" if record.tree.optimal else ""
         rows.append(("Focus", f"on neighbours, with a focus score of {record.tree.focus_score:.7f}{proven}"))
@@ -138,6 +156,10 @@ def overview(record: Record, data: dict[str, Any]) -> list[tuple[str, str]]:
         rows.append(("Support", f"{firm} have {numbers.name} of {_FIRM} or more: {numbers.meaning}"))
     if record.tree:
         rows += [("Neighbours", _neighbours(data)), ("Clusters", _clusters(data))]
+    if len(data["levels"]) > 1:
+        counts = ", ".join(f"{len(level['clusters']):,}" for level in data["levels"])
+        main = next(level["level"] for level in data["levels"] if level["main"])
+        rows.append(("Levels", f"{len(data['levels'])}, with {counts} clusters; the line above is of level {main}"))
     if len(data["groups"]) > 1:
         groups = Counter(data["groups"])
         named = groups.most_common() if len(groups) > _MOST_GROUPS else groups.items()
@@ -162,10 +184,16 @@ def describe(record: Record) -> str:
         lines.append(f"{heading:<12}{text}")
         if heading == "S(T)":
             lines.append(f"{'':<12}{HOW_TO_READ}")
-    if data["clusters"]:
+    if len(data["levels"]) > 1:
+        top = data | {"clusters": data["levels"][0]["clusters"]}
+        lines += ["", "Clusters of level 1 (size, most typical item, groups):", *_cluster_lines(top)]
+    elif data["clusters"]:
         stability = "" if data["clusters"][0]["stability"] is None else "stability, "
         lines += ["", f"Clusters (size, {stability}most typical item, groups):", *_cluster_lines(data)]
-    if data["strays"]:
+    is_too_long = record.sparse and data["items"] > _DRAWN_UP_TO
+    if data["strays"] and is_too_long:
+        lines += ["", f"{len(data['strays']):,} items sit among another group; --json lists them."]
+    elif data["strays"]:
         lines += ["", "Items that sit among another group:"]
         lines += [
             f"  {stray['label']} ({stray['group']}) among {', '.join(stray['among'])}" for stray in data["strays"]
@@ -173,17 +201,22 @@ def describe(record: Record) -> str:
     if data["near_duplicates"]:
         lines += ["", f"Near-duplicates: {sets_listing(data['near_duplicates'], '≈')}"]
     if record.warnings:
-        lines += ["", "Warnings:", *(f"  {warning}" for warning in record.warnings)]
-    if record.tree:
+        shown = warnings_to_show(record)
+        heading = "Warnings:" if shown == record.warnings else "Warnings, summed up (--json has each of them):"
+        lines += ["", heading, *(f"  {warning}" for warning in shown)]
+    if record.tree and is_too_long:
+        lines += ["", "The tree is too large to print; `ncdtree export --format newick` gives it."]
+    elif record.tree:
         numbers = f"; numbers are {data['numbers']}" if data["numbers"] else ""
         lines += ["", f"The tree (unrooted, drawn from its centre{numbers}):", *_tree_lines(record, record.tree)]
     return "\n".join(lines)
 
 
-def _score(tree: BestTree) -> str:
+def _score(tree: BestTree, is_sampled: bool) -> str:
     text = f"{tree.score:.7f}"
     if not tree.bounds.exact:
-        text += f" ± {tree.bounds.standard_error(tree.score):.7f} (standard error: the bounds are estimated)"
+        why = "it is estimated from a sample" if is_sampled else "the bounds are estimated"
+        text += f" ± {tree.bounds.standard_error(tree.score):.7f} (standard error: {why})"
     if tree.penalized_score != tree.score:
         text += f", and {tree.penalized_score:.7f} with the orphan penalty"
     return f"{text}, proven optimal" if tree.optimal and tree.focus_score is None else text

@@ -33,6 +33,8 @@ def damaged(path: Path, cause: str) -> DamagedError:
     cure = "Restore it from a copy, or run its job with --restart to make it again."
     if path.parent.suffix == ".views":
         cure = "Run its job again, which computes this view anew."
+    elif path.parent.suffix == ".items":
+        cure = "Run its job again, which encodes these items anew."
     elif earlier := [printable(each) for each in SetAside.of(path) if each.exists()]:
         cure += f" Earlier work is kept as {' and '.join(earlier)}."
     return DamagedError(f"{printable(path)}: the file is damaged ({cause}). {cure}")
@@ -97,6 +99,12 @@ class CheckedFile(io.RawIOBase):
             # Its frames may hold an object of HDF5's that holds this one. HDF5 crashes at exit if that is left.
             traceback.clear_frames(fault.__traceback__)
             raise damaged(self.path, reason(fault).splitlines()[0]) from fault
+
+    def check_all(self) -> bool:
+        """While it is open: raise unless every byte is as it was written. Tell whether there is a trailer to go by."""
+        if self._checksums:
+            self._checksums.check(0, self._checksums.length)
+        return bool(self._checksums)
 
     def readinto(self, buffer: Any) -> int:
         view = memoryview(buffer).cast("B")

@@ -7,6 +7,7 @@ from ncdtree.words import in_bytes
 
 LARGE_RESULT = 2e9  # bytes
 DISK_BYTES_A_SECOND = 200e6  # until a save has been timed
+_A_SPARSE_ITEM = 600  # bytes: its names and hashes, and its part of the tree
 _HOLDING_BACK = 0.2  # of a job's time
 
 
@@ -17,14 +18,16 @@ def view_count(job: Job) -> int:
 
 
 def result_bytes(job: Job, n: int) -> int:
-    """Return the size of the complete result, all but its small parts."""
+    """Return the size of the complete result, all but its small parts, and but for the items of a sparse one."""
+    if job.distance.neighbours:
+        return n * (_A_SPARSE_ITEM + 12 * job.distance.neighbours + 32 * view_count(job))
     return 8 * n * n * (1 + (view_count(job) if job.distance.keep_views else 0))
 
 
 def size_warning(job: Job, n: int) -> str | None:
     """Return what to tell before a job starts whose result will be large."""
     size, least = result_bytes(job, n), 8 * n * n
-    if size <= LARGE_RESULT:
+    if size <= LARGE_RESULT or job.distance.neighbours:
         return None
     cure = "distance.keep_views can save none of it"
     if size > least:
@@ -34,7 +37,7 @@ def size_warning(job: Job, n: int) -> str | None:
 
 def view_file_bytes(job: Job, n: int) -> int:
     """Return the size of the views that are written twice: as each is done, and into the complete result."""
-    views = view_count(job) if job.distance.keep_views else 0
+    views = view_count(job) if job.distance.keep_views and not job.distance.neighbours else 0
     return 8 * views * n * n if are_large(views, n) else 0
 
 

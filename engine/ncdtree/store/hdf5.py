@@ -14,7 +14,7 @@ from ncdtree.model.matrices import BAND_CELLS, StoredMatrix, is_unknown
 from ncdtree.store.atomic import replacing
 from ncdtree.store.checksums import append_checksums
 
-FORMAT, FORMAT_VERSION = "ncdtree", 1
+FORMAT, DENSE_VERSION, SPARSE_VERSION = "ncdtree", 1, 2
 
 _CHUNK_BYTES = 1 << 20
 _DIAGONAL_CHUNK = 64

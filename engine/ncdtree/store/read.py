@@ -11,13 +11,15 @@ from ncdtree.config.schema import stored_settings
 from ncdtree.distance.blend import Normalisation
 from ncdtree.errors import InputError
 from ncdtree.model.matrices import unknown
-from ncdtree.model.record import Files, Pairs, Record, Skipped, View, are_large
+from ncdtree.model.record import NO_MATRIX, Files, Pairs, Record, Skipped, View, are_large
 from ncdtree.model.tree import BestTree, Findings, Support
 from ncdtree.search.chain import Chain
 from ncdtree.search.progress import Progress, Round
 from ncdtree.store.damage import CheckedFile, damaged, is_garbled, may_be_result
-from ncdtree.store.hdf5 import FORMAT, FORMAT_VERSION
+from ncdtree.store.hdf5 import FORMAT, SPARSE_VERSION
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
+from ncdtree.store.item_files import ItemFiles
+from ncdtree.store.sparse import kept_items, read_levels, read_sparse
 from ncdtree.store.view_files import ViewFiles
 from ncdtree.tree.bounds import Bounds
 from ncdtree.tree.newick import from_newick
@@ -38,18 +40,22 @@ def read_record(path: Path) -> Record:
     with source.opened() as file:
         if "format" not in file.attrs or str(file.attrs["format"]) != FORMAT:
             raise InputError(f"{name}: not an ncdtree result (it is some other HDF5 file)")
-        if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+        if (version := int(file.attrs["format_version"])) > SPARSE_VERSION:
             raise InputError(
-                f"{name}: it has format version {version}, and this ncdtree reads up to {FORMAT_VERSION}; "
+                f"{name}: it has format version {version}, and this ncdtree reads up to {SPARSE_VERSION}; "
                 "install a newer ncdtree"
             )
-        record = _record(file)
+        record = _record(file, version == SPARSE_VERSION)
         record.views = _views(file, record, source) or record.views
+        if record.sparse:
+            record.sparse.items = kept_items(file, source, record)
         return record
 
 
 def check_views(record: Record) -> None:
-    """Raise a DamagedError unless the views that are still in their files can be read too."""
+    """Raise a DamagedError unless the views, or the items, that are still in their files can be read too."""
+    if record.sparse and isinstance(items := record.sparse.items, ItemFiles):
+        items.verify()
     for view in record.views.values():
         if isinstance(view.distances, Hdf5Matrix):
             view.distances.verify()
@@ -61,11 +67,17 @@ def read_views(path: Path, record: Record) -> dict[str, View]:
         return _views(file, record, source)
 
 
-def _record(file: h5py.File) -> Record:
-    attrs = file.attrs
-    record = Record(_texts(file["items/label"]), _texts(file["items/group"]), _matrix(file["distance/matrix"]))
+def read_kept_items(path: Path, record: Record) -> ItemFiles | None:
+    """Return its encoded items likewise."""
+    with (source := CheckedFile(path)).opened() as file:
+        return kept_items(file, source, record)
+
+
+def _record(file: h5py.File, is_sparse: bool) -> Record:
+    attrs, matrix = file.attrs, NO_MATRIX if is_sparse else _matrix(file["distance/matrix"])
+    record = Record(_texts(file["items/label"]), _texts(file["items/group"]), matrix)
     n = len(record.labels)
-    if record.matrix.shape != (n, n) or len(record.groups) != n:
+    if not (is_sparse or record.matrix.shape == (n, n)) or len(record.groups) != n:
         raise ValueError("its items and its matrix differ in size")
     record.config, record.status, record.warnings = attrs["config"], attrs["status"], _texts(file["warnings"])
     record.slurm_job, settings = attrs["slurm_job"], stored_settings(record.config)
@@ -77,10 +89,11 @@ def _record(file: h5py.File) -> Record:
     record.pairs = Pairs(*(file["distance"].attrs[f"pairs_{key.name}"].item() for key in dataclasses.fields(Pairs)))
     if "items/path" in file:
         record.files = Files(*(_texts(file["items"][key.name]) for key in dataclasses.fields(Files)))
-        view = View(file["items/encoded_size"][...], file["items/compressed_size"][...], record.matrix)
+        view = View(file["items/encoded_size"][...], file["items/compressed_size"][...], None if is_sparse else matrix)
         record.views = {settings.input.encoding: view}
     record.works = _texts(file["items/work"]) if "items/work" in file else None
-    record.traits = file["items/traits"][...] if "items/traits" in file else None
+    record.traits = file["items/traits"][...] if "items/traits" in file and not is_sparse else None
+    record.sparse = read_sparse(file, record) if is_sparse else None
     record.view_sum = file["resume/view_sum"][...] if "resume/view_sum" in file else None
     if "skipped" in file:
         columns = (_texts(file["skipped"][name]) for name in Skipped._fields)
@@ -92,9 +105,9 @@ def _record(file: h5py.File) -> Record:
         record.progress = _progress(file)
     if "tree" in file or record.is_searched:
         record.tree = _tree(file["tree"], n)
-        if not _same_tree(record.tree, record.labels):
+        if not is_sparse and not _same_tree(record.tree, record.labels):
             raise ValueError("its Newick text is not the tree of its edges and labels")
-    if "tree/lengths" in file:
+    if "items/cluster" in file:
         record.findings = _findings(file)
     if "resume/replicates" in file:
         numbers, trees = file["resume/replicate_numbers"][...].tolist(), file["resume/replicates"][...]
@@ -107,7 +120,8 @@ def _findings(file: h5py.File) -> Findings:
     if "items/cluster_stability" in file:
         stability = file["items/cluster_stability"][...][np.unique(cluster, return_index=True)[1]]
     pairs, together = (int(file["tree"].attrs[key]) for key in ("mutual_pairs", "mutual_together"))
-    return Findings(cluster, file["items/typical"][...] > 0, pairs, together, file["tree/lengths"][...], stability)
+    lengths = None if "items/cluster_levels" in file else file["tree/lengths"][...]
+    return Findings(cluster, file["items/typical"][...] > 0, pairs, together, lengths, stability, *read_levels(file))
 
 
 def _views(file: h5py.File, record: Record, source: CheckedFile) -> dict[str, View]:
@@ -117,6 +131,8 @@ def _views(file: h5py.File, record: Record, source: CheckedFile) -> dict[str, Vi
 def _view(group: h5py.Group, record: Record, source: CheckedFile) -> View:
     """Return one of several views. One whose own file is gone has unknown distances."""
     view, n = View(group["encoded_size"][...], group["compressed_size"][...], None), len(record.labels)
+    if record.sparse:
+        return view
     missing = None if record.status == "distances" else 0
     if "pairs_missing" in group.attrs:
         missing = int(group.attrs["pairs_missing"])

@@ -12,7 +12,8 @@ from ncdtree.model.matrices import StoredMatrix
 from ncdtree.model.record import Record
 from ncdtree.store.atomic import keep_as, remove_partials
 from ncdtree.store.claim import Claim
-from ncdtree.store.read import check_views, read_record, read_views
+from ncdtree.store.item_files import ShardFolder
+from ncdtree.store.read import check_views, read_kept_items, read_record, read_views
 from ncdtree.store.set_aside import SetAside
 from ncdtree.store.view_files import ViewFiles
 from ncdtree.store.write import write_record
@@ -55,6 +56,10 @@ class ResultFile:
         write_record(self.path, record)
         if is_complete and record.has_large_views:
             record.views = read_views(self.path, record)
+        if is_complete and record.sparse:
+            record.sparse.items = read_kept_items(self.path, record)
+        if is_complete:
+            ShardFolder(self.path).remove()
         for path in self._outdated + [self._aside.finished] * is_complete:
             with contextlib.suppress(OSError):
                 path.unlink()

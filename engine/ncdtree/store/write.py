@@ -9,8 +9,9 @@ import numpy as np
 from ncdtree.model.record import Record, Skipped
 from ncdtree.model.tree import BestTree, Findings
 from ncdtree.search.progress import Progress, Round
-from ncdtree.store.hdf5 import FORMAT, FORMAT_VERSION, new_file, write_matrix, write_numbers, write_texts
+from ncdtree.store.hdf5 import DENSE_VERSION, FORMAT, SPARSE_VERSION, new_file, write_matrix, write_numbers, write_texts
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
+from ncdtree.store.sparse import write_levels, write_sparse
 from ncdtree.store.view_files import VIEW_MATRIX, link_to
 from ncdtree.tree.topology import to_edges
 
@@ -30,13 +31,19 @@ def write_record(path: Path, record: Record) -> None:
 
 
 def _fill(file: h5py.File, record: Record) -> None:
-    file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, status=record.status, config=record.config)
+    version = SPARSE_VERSION if record.sparse else DENSE_VERSION
+    file.attrs.update(format=FORMAT, format_version=version, status=record.status, config=record.config)
     file.attrs.update({f"{name}_version": version for name, version in record.versions.items()})
     file.attrs["slurm_job"] = record.slurm_job
     write_texts(file, "warnings", record.warnings, "what the job warned of")
     _items(file, record)
-    write_matrix(file, "distance/matrix", record.matrix, "distances between the items; NaN where not yet computed")
-    file["distance"].attrs.update({f"pairs_{key}": value for key, value in dataclasses.asdict(record.pairs).items()})
+    if record.sparse:
+        write_sparse(file, record.sparse, record.status == "complete")
+    else:
+        write_matrix(file, "distance/matrix", record.matrix, "distances between the items; NaN where not yet computed")
+    file.require_group("distance").attrs.update(
+        {f"pairs_{key}": value for key, value in dataclasses.asdict(record.pairs).items()}
+    )
     for stage, seconds in record.busy.items():
         write_numbers(file, f"work/{stage}", np.array(seconds), "seconds that each rank worked, over all launches")
     if record.bound_parts is not None:
@@ -136,7 +143,10 @@ def _tree(file: h5py.File, tree: BestTree) -> None:
 def _findings(file: h5py.File, findings: Findings) -> None:
     write_numbers(file, "items/cluster", findings.cluster, "each item's cluster, from 1 by falling size")
     write_numbers(file, "items/typical", findings.typical.astype(np.int8), "1 for each cluster's most typical item")
-    write_numbers(file, "tree/lengths", findings.lengths, "each edge's length, fitted to the distances")
+    if findings.levels:
+        write_levels(file, findings)
+    if findings.lengths is not None:
+        write_numbers(file, "tree/lengths", findings.lengths, "each edge's length, fitted to the distances")
     if findings.stability is not None:
         stability = findings.stability[findings.cluster - 1]
         write_numbers(file, "items/cluster_stability", stability, "how well the replicates keep each item's cluster")

@@ -7,6 +7,8 @@
 - `support/`: trees of resampled items, and how well they agree with the best one.
 - `page.py`: the Newick file, the page and the summary.
 
+A sparse job has `neighbours/` in place of the distances, no bounds, and `graph_search/` for its search.
+
 `compiling.py` makes a stage's kernels ready before it starts. All ranks call a stage together. It does only what the
 record lacks, so a resumed job runs the same code as a new one.
 """

@@ -7,7 +7,7 @@ from ncdtree.config.durations import format_duration
 from ncdtree.config.schema import Job
 from ncdtree.errors import reason
 from ncdtree.pipeline.context import Run
-from ncdtree.report.page import html_page
+from ncdtree.report.page import MOST_ON_A_PAGE, TOO_MANY, html_page
 from ncdtree.report.text import headline
 from ncdtree.store.atomic import write_bytes
 from ncdtree.words import counted, printable
@@ -19,8 +19,11 @@ def write_tree_and_page(run: Run, job: Job) -> None:
     assert record.tree
     if _is_outdated(run, newick, result):
         write_bytes(newick, f"{record.tree.newick}\n".encode())
-    if _is_outdated(run, page, result):
+    if len(record.labels) > MOST_ON_A_PAGE:
+        run.log.line(f"there is no page: {TOO_MANY}")
+    elif _is_outdated(run, page, result):
         run.log.begin()
+        run.log.progress("page", 0.0, printable(page.name))
         try:
             write_bytes(page, html_page(record, result.stem).encode())
             run.log.progress("page", 1.0, printable(page.name))

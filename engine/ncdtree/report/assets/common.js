@@ -1,7 +1,7 @@
 // What the parts of a result's page share, and its plain text.
 const marks = new Map(data.marks.map(([name, colour, shape]) => [name, { colour, shape }]));
 const markOf = (name) => marks.get(name) ?? { colour: data.neutral, shape: "circle" };
-const count = (number) => number.toLocaleString("en");
+const count = new Intl.NumberFormat("en").format;
 const counted = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 const described = (item) => (data.groups[item] ? `${data.labels[item]} (${data.groups[item]})` : data.labels[item]);
 const SHAPES = {
@@ -18,6 +18,19 @@ function drawMark(parent, name, transform) {
   return draw(parent, "path", { d: SHAPES[shape], fill: colour, transform });
 }
 const swatch = (parent) => draw(parent, "svg", { class: "swatch", viewBox: "-11 -6 22 12" });
+
+// Adds the first of some entries to a list, and a button for more. Thousands at once would slow the page's opening.
+function addInParts(list, entries, addEntry, first = 0) {
+  const PART = 100;
+  const stop = Math.max(first * 4, PART);
+  entries.slice(first, stop).forEach(addEntry);
+  if (entries.length <= stop) return;
+  const more = add(list, "button", { class: "link more" }, `Show more of the other ${count(entries.length - stop)}`);
+  more.onclick = () => {
+    more.remove();
+    addInParts(list, entries, addEntry, stop);
+  };
+}
 
 function replaceWithHint(element, text) {
   add(element.parentNode, "p", { class: "hint" }, text);

@@ -28,11 +28,11 @@ if (data.evaluation) {
   const some = "Each was left out, and got this group and probability from the rest.";
   add(suspects, "p", { class: "hint" }, misattributed.length ? some : "No piece looks misattributed.");
   const [list, items] = [add(suspects, "ul"), new Map(data.labels.map((label, item) => [label, item]))];
-  for (const { label, attributed, probability } of misattributed) {
+  addInParts(list, misattributed, ({ label, attributed, probability }) => {
     const [entry, item] = [add(list, "li"), items.get(label)];
     add(entry, "button", { class: "link" }, described(item)).onclick = () => visit(item);
     entry.append(` is like ${attributed}, ${probability.toFixed(2)}`);
-  }
+  });
 } else {
   byId("evaluation").remove();
 }

@@ -10,6 +10,8 @@ function highlight() {
   }
 }
 
+const clustersOf = (item) => data.outline.levels?.map(({ cluster }, k) => `${k + 1}:${cluster[item]}`).join(" › ") ?? data.outline.cluster[item];
+
 function choose(item) {
   picked.chosen = new Set([item]);
   picked.near = new Set(data.nearest[item].map(([other]) => other));
@@ -17,7 +19,7 @@ function choose(item) {
   const panel = byId("selection");
   panel.replaceChildren();
   add(panel, "h3", {}, data.labels[item]);
-  const homes = [data.groups[item], data.outline && `cluster ${data.outline.cluster[item]}`].filter(Boolean);
+  const homes = [data.groups[item], data.outline && `cluster ${clustersOf(item)}`].filter(Boolean);
   add(panel, "p", { class: "hint" }, `${homes.length ? `In ${homes.join(", and ")}. ` : ""}Nearest by distance:`);
   const table = add(panel, "table");
   for (const [other, distance] of data.nearest[item]) {
@@ -47,11 +49,12 @@ function switchTo(name) {
 function drawLegend() {
   const legend = byId("legend");
   if (marks.size) add(legend, "h3", {}, data.byCluster ? "Clusters" : "Groups");
-  for (const name of marks.keys()) {
-    const row = add(legend, "div", { title: name });
+  const keys = add(legend, "section");
+  addInParts(keys, [...marks.keys()], (name) => {
+    const row = add(keys, "div", { title: name });
     drawMark(swatch(row), name, "scale(5)");
     add(row, "span", {}, name);
-  }
+  });
   if (data.tree?.radius) add(legend, "p", { class: "hint of-whole" }, `The circle's radius is a branch length of ${data.tree.radius.toPrecision(3)}.`);
   if (!data.tree?.numbersAre) return byId("numbers-choice").remove();
   const { name, meaning } = data.tree.numbersAre;
@@ -94,7 +97,12 @@ function makeFindable() {
 
 drawLegend();
 makeFindable();
-if (data.tree) {
+if (data.outline) {
+  byId("switch").hidden = !data.tree;
+  if (data.outline.levels) {
+    byId("drawing").className = "levels";
+    byId("number-heading").textContent = "level:cluster";
+  }
   for (const name of Object.keys(drawings)) byId(`show-${name}`).onclick = () => switchTo(name);
   if (data.byCluster) byId("mix-heading").remove();
   if (data.outline.stability) byId("drawing").className = "stable";

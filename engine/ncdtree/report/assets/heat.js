@@ -1,8 +1,11 @@
 // The matrix as a heat map, in tree order, with each item's colour along the edges.
-{
+if (!data.heat) {
+  replaceWithHint(byId("heat"), data.noHeat);
+} else {
+  const order = data.heat.sample ?? data.order;
   const { block, low, high, dark, light, levels } = data.heat;
   const bytes = new DataView(Uint8Array.from(atob(data.heat.cells), (letter) => letter.charCodeAt(0)).buffer);
-  const cells = Math.ceil(data.order.length / block);
+  const cells = Math.ceil(order.length / block);
   const valueAt = (row, column) => {
     const [long, short] = row > column ? [row, column] : [column, row];
     const level = bytes.getUint16(long * (long + 1) + 2 * short, true);
@@ -28,16 +31,16 @@
   small.getContext("2d").putImageData(image, 0, 0);
 
   const SIZE = 1400;
-  const named = data.order.length <= 45;
+  const named = order.length <= 45;
   const margin = named ? 290 : 26;
-  const pitch = (SIZE - margin) / data.order.length;
+  const pitch = (SIZE - margin) / order.length;
   const canvas = Object.assign(byId("heat"), { width: SIZE, height: SIZE });
   const pen = canvas.getContext("2d");
   pen.imageSmoothingEnabled = false;
   pen.drawImage(small, margin, margin, pitch * block * cells, pitch * block * cells);
   pen.font = `${Math.min(28, pitch)}px system-ui, sans-serif`;
   pen.textBaseline = "middle";
-  data.order.forEach((item, place) => {
+  order.forEach((item, place) => {
     const along = margin + place * pitch;
     pen.fillStyle = markOf(data.markNames[item]).colour;
     if (marks.size) pen.fillRect(margin - 24, along, 18, pitch + 0.5), pen.fillRect(along, margin - 24, pitch + 0.5, 18);
@@ -56,13 +59,14 @@
   byId("light").textContent = `far: ${light.toPrecision(3)}`;
   byId("ramp").style.background = `linear-gradient(to right, ${RAMP.map((colour) => `rgb(${colour})`)})`;
   const hint = [
-    data.tree ? "In tree order." : "Grey is not yet computed.",
+    data.heat.sample ? `A sample of ${counted(order.length, "item")}.` : "",
+    data.outline ? "In tree order." : data.heat.sample ? "" : "Grey is not yet computed.",
     block > 1 ? `A cell is the mean of ${block} × ${block} distances.` : "",
     "Point at a cell for its value; click to choose its row.",
-  ].join(" ");
+  ].join(" ").trim();
   const placesAt = (event) => {
     const places = [event.offsetY, event.offsetX].map((offset) => Math.floor(((offset * SIZE) / canvas.clientWidth - margin) / pitch));
-    return places.every((place) => place >= 0 && place < data.order.length) ? places : null;
+    return places.every((place) => place >= 0 && place < order.length) ? places : null;
   };
   canvas.onpointerleave = () => (byId("cell").textContent = hint);
   canvas.onpointerleave();
@@ -71,10 +75,10 @@
     if (!places) return canvas.onpointerleave();
     const value = valueAt(...places.map((place) => Math.floor(place / block)));
     const text = value !== null ? `${block > 1 ? "around them, " : ""}${value.toPrecision(4)}` : places[0] === places[1] ? "0" : "not yet computed";
-    byId("cell").textContent = `${places.map((place) => data.labels[data.order[place]]).join(" and ")}: ${text}`;
+    byId("cell").textContent = `${places.map((place) => data.labels[order[place]]).join(" and ")}: ${text}`;
   };
   canvas.onclick = (event) => {
-    const item = data.order[placesAt(event)?.[0]];
+    const item = order[placesAt(event)?.[0]];
     if (item !== undefined) visit(item);
   };
 }

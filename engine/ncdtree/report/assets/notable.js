@@ -6,15 +6,15 @@ if (data.notable) {
   const twins = duplicates.length ? `${counted(duplicates.length, "set")} of items` : "There are no items";
   add(sets, "p", { class: "hint" }, `${twins} that are the same, or nearly so.`);
   const list = add(sets, "ul");
-  for (const items of duplicates) {
+  addInParts(list, duplicates, (items) => {
     const entry = add(list, "li");
     items.forEach((item, k) => (k && entry.append(" ≈ "), link(entry, item)));
-  }
+  });
   const beyond = outliers.filter(([, far]) => far);
   const some = `${counted(beyond.length, "item")} far less like any other than is usual, the least alike first.`;
   add(lonely, "p", { class: "hint" }, beyond.length ? some : "None stands out. These are the least like any other:");
   const ranking = add(lonely, "ul");
-  for (const [item] of beyond.length ? beyond : outliers) link(add(ranking, "li"), item);
+  addInParts(ranking, beyond.length ? beyond : outliers, ([item]) => link(add(ranking, "li"), item));
 } else {
   byId("notable").remove();
 }

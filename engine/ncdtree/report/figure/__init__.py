@@ -12,11 +12,12 @@ from matplotlib.figure import Figure
 
 from ncdtree.analysis.findings import findings_of
 from ncdtree.errors import InputError
+from ncdtree.limits import MAX_ITEMS
 from ncdtree.model.record import Record
 from ncdtree.report.figure.radial import draw_whole
 from ncdtree.report.figure.rows import draw_cluster, draw_clusters
 from ncdtree.report.figure.sheet import Subject
-from ncdtree.report.options import TreeOptions, outgroup
+from ncdtree.report.options import NO_SUPPORT, TreeOptions, lengths_of, outgroup
 from ncdtree.report.outline import WHOLE_UP_TO
 from ncdtree.words import printable
 
@@ -30,12 +31,16 @@ def subject_of(record: Record, options: TreeOptions) -> Subject:
     """Return what is drawn of a record with a tree."""
     tree, found = record.tree, findings_of(record)
     assert tree
+    if record.sparse and options.support:
+        raise InputError(NO_SUPPORT)
     plain = Subject(tree.joins, record.labels, record.groups, tree.numbers(options.support), tree.score)
     return plain._replace(
         cluster=found.cluster,
         typical=found.typical,
         stability=found.stability,
-        lengths=found.lengths if options.lengths else None,
+        lengths=lengths_of(record) if options.lengths else None,
+        levels=found.levels,
+        level=found.level,
         outgroup=outgroup(record.labels, options.root),
     )
 
@@ -50,6 +55,8 @@ def draw_figure(subject: Subject, whole: bool | None = None, cluster: int | None
         return draw_cluster(subject, cluster)
     if whole is None:
         whole = len(subject.labels) <= WHOLE_UP_TO or subject.cluster is None
+    if whole and len(subject.labels) > MAX_ITEMS:
+        raise InputError(f"a figure of the whole tree takes {MAX_ITEMS:,} items at most; --only N draws one cluster")
     return draw_whole(subject) if whole else draw_clusters(subject)
 
 

@@ -8,20 +8,23 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ncdtree.analysis.clusters import Summary, summaries
+from ncdtree.arrays import Flags
 from ncdtree.errors import InputError
 from ncdtree.report.figure.sheet import FONT, Subject, draw_marks, mark_keys, new_sheet, text_width
 from ncdtree.report.marks import MORE_COLOURS, NEUTRAL, Marking, marking_of
-from ncdtree.report.outline import LARGEST_SHOWN, branches, outline_of
+from ncdtree.report.outline import LARGEST_SHOWN, WHOLE_UP_TO, branches, outline_of
 from ncdtree.tree.rooted import Rooted
 from ncdtree.words import counted, shortened
 
+_NO_CLUSTERS = "this tree has no clusters"
 _TREE, _BAR, _GAP, _ROW = 130.0, 110.0, 10.0, 13.0  # points
 _NAMED, _LETTERS, _GROUP_LETTERS = 2, 56, 28  # a cluster's groups that are named; letters of a label and of a group
 
 
-def draw_clusters(subject: Subject) -> Figure:
+def draw_clusters(subject: Subject, within: Flags | None = None, of_what: str = "") -> Figure:
     """Return a row for each of the largest clusters, with its size, its mix of groups and its most typical item."""
     (tree, clusters), marking = _outline(subject), marking_of(subject.groups, subject.cluster)
+    clusters = [about for about in clusters if within is None or within[about.typical]]
     by_typical = {about.typical: about for about in clusters[:LARGEST_SHOWN]}
     shown = [by_typical[leaf] for leaf in tree.leaves if leaf in by_typical]
     columns = [
@@ -39,7 +42,9 @@ def draw_clusters(subject: Subject) -> Figure:
     keys = (
         [] if marking.by_cluster or len(marking.marks) > len(MORE_COLOURS) else mark_keys(marking.marks, marking.marks)
     )
-    figure, axes = new_sheet(np.array([(0, _ROW), (starts[-1], -_ROW * len(shown))]), keys, _title(subject, shown))
+    figure, axes = new_sheet(
+        np.array([(0, _ROW), (starts[-1], -_ROW * len(shown))]), keys, of_what + _title(subject, clusters, shown)
+    )
     _draw_branches(axes, tree, [about.typical for about in shown])
     for start, (heading, *texts) in zip(starts, columns, strict=False):
         axes.text(start, _ROW, heading, va="center", fontsize=FONT, style="italic")
@@ -53,15 +58,21 @@ def draw_clusters(subject: Subject) -> Figure:
 
 
 def draw_cluster(subject: Subject, number: int) -> Figure:
-    """Return a row for each item of one cluster."""
-    (tree, clusters), marking = _outline(subject), marking_of(subject.groups, subject.cluster)
-    if subject.cluster is None or not 1 <= number <= len(clusters):
-        raise InputError(f"there is no cluster {number}; they go from 1 to {len(clusters)}")
+    """Return a row for each item of one cluster or, if those are many, for each of its clusters on a finer level."""
+    if subject.cluster is None:
+        raise InputError(_NO_CLUSTERS)
+    if not 1 <= number <= subject.cluster.max():
+        raise InputError(f"there is no cluster {number}; they go from 1 to {subject.cluster.max()}")
+    within, name = subject.cluster == number, f"Cluster {number} of {subject.cluster.max():,}{_on_level(subject)}"
+    for level, finer in list(enumerate(subject.levels, 1))[subject.level :]:
+        if within.sum() > WHOLE_UP_TO and finer.typical[within].sum() > 1:
+            return draw_clusters(subject._replace(level=level, **finer._asdict()), within, f"{name}. ")
+    tree, marking = _outline(subject)[0], marking_of(subject.groups, subject.cluster)
     items = [leaf for leaf in tree.leaves if subject.cluster[leaf] == number]
     labels, names = [subject.labels[item] for item in items], [marking.names[item] for item in items]
     corners = np.array([(0, 0), (_TREE + _GAP + max(map(text_width, labels)), -_ROW * (len(items) - 1))])
     keys = [] if marking.by_cluster else mark_keys(marking.marks, set(names))
-    figure, axes = new_sheet(corners, keys, f"Cluster {number} of {len(clusters):,}: {counted(len(items), 'item')}")
+    figure, axes = new_sheet(corners, keys, f"{name}: {counted(len(items), 'item')}")
     _draw_branches(axes, tree, items)
     draw_marks(axes, marking.marks, names, np.array([(_TREE, -_ROW * row) for row in range(len(items))]))
     _draw_texts(axes, _TREE + _GAP, labels)
@@ -70,16 +81,19 @@ def draw_cluster(subject: Subject, number: int) -> Figure:
 
 def _outline(subject: Subject) -> tuple[Rooted, list[Summary]]:
     if subject.cluster is None or subject.typical is None:
-        raise InputError("this tree has no clusters")
+        raise InputError(_NO_CLUSTERS)
     return outline_of(subject.joins, subject.cluster), summaries(subject.cluster, subject.typical, subject.groups)
 
 
-def _title(subject: Subject, shown: list[Summary]) -> str:
-    assert subject.cluster is not None
-    n, count, items = len(subject.labels), int(subject.cluster.max()), sum(about.size for about in shown)
-    title = f"{counted(count, 'cluster')} of {n:,} items"
+def _on_level(subject: Subject) -> str:
+    return f" on level {subject.level}" if len(subject.levels) > 1 else ""
+
+
+def _title(subject: Subject, clusters: list[Summary], shown: list[Summary]) -> str:
+    count, (n, items) = len(clusters), (sum(about.size for about in some) for some in (clusters, shown))
+    title = f"{counted(count, 'cluster')}{_on_level(subject)} of {n:,} items"
     if len(shown) < count:
-        title = f"The {len(shown)} largest of {count:,} clusters, with {items:,} of {n:,} items"
+        title = f"The {len(shown)} largest of {count:,} clusters{_on_level(subject)}, with {items:,} of {n:,} items"
     return f"{title}; S(T) = {subject.score:.4f}"
 
 

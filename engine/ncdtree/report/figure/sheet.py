@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
 from ncdtree.arrays import Flags, Floats, Ints
-from ncdtree.model.tree import BranchValues
+from ncdtree.model.tree import BranchValues, Level
 from ncdtree.report.marks import NEUTRAL, Marks
 
 FONT = 8.0  # points
@@ -34,6 +34,8 @@ class Subject(NamedTuple):
     stability: Floats | None = None  # of each cluster
     lengths: Floats | None = None  # of each edge, if they are to be drawn
     outgroup: int | None = None
+    levels: Sequence[Level] = ()  # of a sparse result
+    level: int = 0  # which of them `cluster` is, from 1
 
 
 def text_width(text: str) -> float:

@@ -1,10 +1,12 @@
 """The warning of distances that hold nothing to go on. Only rank 0 acts here."""
 
-from ncdtree.analysis.structure import NO_STRUCTURE, looks_random, shares_nothing
+from ncdtree.analysis.structure import NO_STRUCTURE, looks_random, neighbours_look_random, shares_nothing
 from ncdtree.arrays import Floats
+from ncdtree.distance.packed_items import PackedItems
+from ncdtree.model.sparse import Sparse
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.stages.reading.packed_items import PackedItems
 
+_BY_CHANCE = f"{NO_STRUCTURE}: they differ no more than by chance"
 _SHARE_NOTHING = (
     "near items compress no better together than with their bytes shuffled, "
     "as with noise, or with files that are compressed already (unpack those first)"
@@ -13,7 +15,12 @@ _SHARE_NOTHING = (
 
 def matrix_warnings(matrix: Floats) -> list[str]:
     """Return the warning, if a matrix alone calls for it."""
-    return [f"{NO_STRUCTURE}: they differ no more than by chance"] if looks_random(matrix) else []
+    return [_BY_CHANCE] if looks_random(matrix) else []
+
+
+def neighbours_warnings(sparse: Sparse) -> list[str]:
+    """Return the same for a sparse record. A list of pairs says too little of the others to tell."""
+    return [_BY_CHANCE] if sparse.sample and neighbours_look_random(sparse.lists, sparse.sample) else []
 
 
 def check_structure(run: Run, items: PackedItems) -> None:

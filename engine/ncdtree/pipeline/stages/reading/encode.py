@@ -1,6 +1,6 @@
 """All ranks read and encode files, in batches, and rank 0 gathers the items."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import takewhile
 from pathlib import Path
@@ -31,19 +31,27 @@ def reading_warm_ups(settings: Settings) -> list[WarmUp]:
     return [*readers, WarmUp(lambda: settings.compressor().extent(b"warm-up"), 1)]
 
 
-def encode_sources(run: Run, sources: Sequence[Source]) -> list[EncodedItem]:
-    """Return the items on rank 0, ready for the distances. mido reads a sample of the quick reader's files too."""
+def encode_sources(run: Run, sources: Sequence[Source], stage: str | None = "reading") -> list[EncodedItem]:
+    """Return the items on rank 0, ready for the distances."""
+    items = checked_reading(run, sources, lambda shortcuts: _read(run, sources, stage, shortcuts=shortcuts))
+    return finish_encoding(run, items, [source.label for source in sources])
+
+
+def checked_reading(
+    run: Run, sources: Sequence[Source], read: Callable[[bool], list[EncodedItem]]
+) -> list[EncodedItem]:
+    """Read all items, with shortcuts if the job allows them. mido reads a sample of the quick reader's files too."""
     compile_kernels(run, "reading", reading_warm_ups(run.settings))
-    items = _read(run, sources, "reading", shortcuts=run.settings.distance.engine == "auto")
+    items = read(run.settings.distance.engine == "auto")
     sample = _sample(items, run.settings.search.seed)
-    again = _read(run, [sources[number] for number in sample], None)
-    misread = [number for number, item in zip(sample, again, strict=True) if item != items[number]]
+    again = zip(sample, _read(run, [sources[number] for number in sample], None), strict=True)
+    misread = [k for k, item in again if items[k] != (item.without_bytes() if items[k].summary else item)]
     if run.team.broadcast(bool(misread)):
-        items = _read(run, sources, "reading")
+        items = read(False)
     if misread:
         name = printable(sources[misread[0]].path)
         items[misread[0]].warnings.append(f"{name}: the quick reader and mido differed, so mido read all files")
-    return finish_encoding(run, items, [source.label for source in sources])
+    return items
 
 
 def hash_sources(run: Run, sources: Sequence[Source]) -> list[EncodedItem]:

@@ -15,6 +15,7 @@ from ncdtree.formats.reading import records_of, takes_any_file
 from ncdtree.limits import MIN_ITEMS, check_count
 from ncdtree.model.works import spelling_warnings
 from ncdtree.pipeline.context import Run
+from ncdtree.store.item_files import ShardFolder
 from ncdtree.store.set_aside import SetAside
 from ncdtree.store.view_files import ViewFiles
 from ncdtree.words import printable
@@ -32,7 +33,7 @@ def find_items(run: Run, job: Job) -> Found:
     count = f"found {len(found.sources)} items"
     run.log.line(f"{count}; passed over {passed}" if passed else count)
     try:
-        check_count(len(found.sources))
+        check_count(len(found.sources), bool(job.distance.neighbours))
     except InputError as error:
         where = printable(job.input.manifest or ", ".join(map(str, job.input.paths[:5])))
         hints = _hints(job, found) if len(found.sources) < MIN_ITEMS else []
@@ -54,5 +55,5 @@ def _hints(job: Job, found: Found) -> list[str]:
 def _output_test(job: Job) -> Callable[[str], bool]:
     """Return the test for the real paths of the files that the job itself writes."""
     outputs = {os.path.realpath(path) for path in (*job.outputs, *SetAside.of(job.output))}
-    views = f"{ViewFiles(job.output).folder}{os.sep}"
-    return lambda real: real in outputs or real.startswith(views)
+    folders = tuple(f"{kind(job.output).folder}{os.sep}" for kind in (ViewFiles, ShardFolder))
+    return lambda real: real in outputs or real.startswith(folders)

@@ -14,11 +14,14 @@ from ncdtree.errors import InputError, Stopped
 from ncdtree.formats.table import READER_VERSION
 from ncdtree.limits import check_count
 from ncdtree.model.matrices import unknown
-from ncdtree.model.record import Files, Record, Skipped, View
+from ncdtree.model.record import NO_MATRIX, Files, Record, Skipped, View
+from ncdtree.model.sparse import Sparse
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.stages.distances.structure import matrix_warnings
-from ncdtree.store.matrix_input import read_distances
+from ncdtree.pipeline.stages.distances.structure import matrix_warnings, neighbours_warnings
+from ncdtree.store.matrix_input import read_distances, read_neighbours, rough_line_count
 from ncdtree.words import counted, printable
+
+_LINES_BETWEEN_REPORTS = 10_000
 
 
 def files_record(
@@ -35,22 +38,25 @@ def files_record(
             + "\n  ".join(faults)
         )
     pairs = list(zip(found.sources, items, strict=True))
-    sources, kept = ([source for source, item in pairs if item.views], [i for i in items if i.views])
+    sources, kept = ([source for source, item in pairs if item.lengths], [i for i in items if i.lengths])
     try:
-        check_count(len(kept))
+        check_count(len(kept), is_sparse := bool(settings.distance.neighbours))
     except InputError as error:
         raise InputError("\n  ".join([f"{error}, after skipping:" if faults else str(error), *faults])) from error
 
     n, names, compressor = len(kept), settings.encoding().views, settings.compressor()
     lengths, compressed = np.array([item.lengths for item in kept]), np.array([item.compressed for item in kept])
-    views = {name: View(lengths[:, k].copy(), compressed[:, k].copy(), unknown(n)) for k, name in enumerate(names)}
-    record = Record([source.label for source in sources], [source.group for source in sources], unknown(n), views=views)
+    matrix = None if is_sparse else unknown(n)
+    views = {name: View(lengths[:, k].copy(), compressed[:, k].copy(), matrix) for k, name in enumerate(names)}
+    labels, groups = [source.label for source in sources], [source.group for source in sources]
+    record = Record(labels, groups, NO_MATRIX if matrix is None else matrix, views=views)
+    record.sparse = Sparse() if is_sparse else None
     record.versions = {"compressor": compressor.version, "reader": READER_VERSION}
     record.works, record.traits = works_of(sources, record.labels), traits_of_all([item.traits for item in kept])
     record.skipped = [
         Skipped(printable(source.path), source.label, source.group, item.sha256, "\n".join(item.faults))
         for source, item in pairs
-        if not item.views
+        if not item.lengths
     ]
     notes = [item.warnings + [f"skipped {fault}" for fault in item.faults] for item in kept]
     record.warnings = found.warnings + [f"skipped {fault}" for fault in faults]
@@ -87,7 +93,7 @@ def _try_compressor(
         for view, compressor in enumerate(compressors)
         if not isinstance(compressor, Indexed)
         for number, item in enumerate(items)
-        if 2 * item.extents[view] <= compressor.window
+        if item.views and 2 * item.extents[view] <= compressor.window
     )
     for _, number, view in dict.fromkeys(fitting[-1:] + fitting[len(fitting) // 2 :][:1]):
         if warning := missed_copy(compressors[view], number, labels[number], items[number].views[view][:tried_bytes]):
@@ -97,12 +103,23 @@ def _try_compressor(
 
 def matrix_record(run: Run, job: Job) -> Record:
     """Return the record of a job whose input is a matrix."""
+    assert job.input.matrix
+    lines, expected = 0, rough_line_count(job.input.matrix) if job.distance.neighbours else 0
 
     def tick() -> None:
+        nonlocal lines
+        lines += 1
+        if expected and not lines % _LINES_BETWEEN_REPORTS:
+            run.log.progress("reading", min(lines / expected, 0.99), f"{lines:,} lines")
         if run.team.stopping():
             raise Stopped(f"by {run.team.stop_reason}. {run.checkpoints.how_to_resume()}")
 
-    assert job.input.matrix
+    if count := job.distance.neighbours:
+        record = read_neighbours(job.input.matrix, count, tick, job.input.matrix_options())
+        run.log.progress("reading", 1.0, f"the nearest neighbours of {len(record.labels):,} items")
+        record.status, record.versions = "searching", {"compressor": "none"}
+        record.warnings += neighbours_warnings(record.graph)
+        return record
     given = read_distances(job.input.matrix, tick, job.input.matrix_options())
     run.log.line(f"read the distances of {len(given.labels)} items")
     versions, warnings = {"compressor": "none"}, given.warnings + matrix_warnings(given.matrix)

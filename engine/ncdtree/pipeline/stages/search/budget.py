@@ -29,6 +29,8 @@ _SHORT_ROUNDS_PATIENCE = {
 }  # rounds times items; sharpened distances settle sooner
 _SHORT_ROUNDS_ABOVE = {"overall": EXACT_UP_TO, "neighbours": 200}  # items
 _NEIGHBOURS_IN_ALL = 0.01  # over n: a small part of what all near neighbours are worth of the focus score
+_ITEMS_A_CHAIN, _GRAPH_PATIENCE = 8_192, 2  # of a sparse job
+_NEGLIGIBLE_PART = 0.005  # of what its focus score lacks of 1
 
 
 def start_tree(job: Job, labels: Sequence[str]) -> Ints | None:
@@ -91,3 +93,17 @@ def check_provable(settings: Search, n: int) -> None:
     """Refuse a proof that would not end."""
     if settings.prove == "always" and n > PROVEN_AT_MOST:
         raise InputError(f"search.prove: always is for up to {PROVEN_AT_MOST} items, and there are {n}")
+
+
+def graph_chains(n: int) -> int:
+    """Return the number of chains of a sparse job, which never depends on its ranks."""
+    return max(LEAST_CHAINS, n // _ITEMS_A_CHAIN)
+
+
+def graph_budget(settings: Search, progress: Progress) -> Budget:
+    """Return the limits of a sparse job's search. The focus score of a large tree is near 1, and its gains are tiny."""
+    lacking = 1 - progress.history[-1].searched if progress.history else 1.0
+    patience, least_gain = (
+        (settings.patience, 0.0) if settings.patience else (_GRAPH_PATIENCE, _NEGLIGIBLE_PART * lacking)
+    )
+    return Budget(patience, least_gain, settings.max_rounds, settings.time_limit)

@@ -1,0 +1,54 @@
+"""The distances of pairs that a sparse result did not keep, from its encoded items."""
+
+import numpy as np
+
+from ncdtree.analysis.affinity import typical_distance
+from ncdtree.arrays import Floats, Ints
+from ncdtree.distance.neighbours.measure import Landmarks, PairMeasure, Rows
+from ncdtree.distance.neighbours.tiles import at_once
+from ncdtree.distance.packed_items import PackedItems
+from ncdtree.model.sparse import Sparse
+
+
+def can_measure(sparse: Sparse, how: PairMeasure) -> bool:
+    """Tell whether all pairs of a few thousand items can be measured while a user waits."""
+    return bool(sparse.items) and how.is_tuned
+
+
+def distances_among(sparse: Sparse, how: PairMeasure, items: Ints) -> Floats:
+    """Return the matrix of a few items. If it cannot be measured, a pair that was not kept gets a typical distance."""
+    matrix = _measured(sparse, how, items) if can_measure(sparse, how) else _as_kept(sparse, items)
+    np.fill_diagonal(matrix, 0.0)
+    return matrix
+
+
+def _as_kept(sparse: Sparse, items: Ints) -> Floats:
+    offset, place = typical_distance(sparse.lists, sparse.sample)[0][items], np.full(len(sparse.lists.item) + 1, -1)
+    matrix, place[items] = np.add.outer(offset, offset), np.arange(len(items))
+    others = place[sparse.lists.item[items]]
+    rows, ranks = np.nonzero(others >= 0)
+    matrix[rows, others[rows, ranks]] = matrix[others[rows, ranks], rows] = sparse.lists.distance[items[rows], ranks]
+    return np.asarray(matrix)
+
+
+def distances_of_new(sparse: Sparse, how: PairMeasure, new: PackedItems) -> tuple[Floats, Floats]:
+    """Return new items x the result's, with the numbers that its job would have given, and their mean distances."""
+    assert sparse.items and sparse.sample
+    n, chosen = len(sparse.lists.item), sparse.sample.landmarks
+    landmarks = Landmarks(own := sparse.items.read(chosen), own.compressed, sparse.reference, _scales(sparse, chosen))
+    scales, means = landmarks.measure(Rows(how, own), new)
+    rows, distances = Rows(how, new), np.empty((len(new), n))
+    for first in range(0, n, step := at_once(sparse.items.lengths)):
+        numbers = np.arange(first, min(first + step, n))
+        distances[:, numbers] = how.distances(rows.keys(sparse.items.read(numbers), _scales(sparse, numbers), scales)).T
+    return distances, means
+
+
+def _measured(sparse: Sparse, how: PairMeasure, items: Ints) -> Floats:
+    assert sparse.items
+    packed, scales = sparse.items.read(items), _scales(sparse, items)
+    return how.distances(Rows(how, packed).keys(packed, scales, scales))
+
+
+def _scales(sparse: Sparse, items: Ints) -> Floats:
+    return np.empty((len(items), 0)) if sparse.scales is None else sparse.scales[items]

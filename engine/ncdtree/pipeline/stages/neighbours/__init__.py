@@ -1,0 +1,73 @@
+"""The stage that takes the place of the distances in a sparse job: all ranks find each item's nearest neighbours.
+
+- `landmarks.py` measures every item against the landmarks, which normalises it.
+- `all_pairs.py` then measures all pairs in tiles, and keeps the nearest.
+- With `distance.candidates`, those two steps first run with `phrases`, and `candidates.py` measures what they chose.
+- `tasks.py` is how each step shares out its work, saves it, and goes on from it.
+"""
+
+import numpy as np
+
+from ncdtree.config.schema import Settings
+from ncdtree.distance.neighbours.lists import Neighbours, empty_lists, finished, offer_all, offers_of
+from ncdtree.distance.neighbours.measure import Landmarks, Rows
+from ncdtree.distance.neighbours.tiles import Span, nearest_in_tile
+from ncdtree.distance.packed_items import PackedItems
+from ncdtree.jit import WarmUp
+from ncdtree.model.sparse import KeptItems
+from ncdtree.pipeline.context import Run
+from ncdtree.pipeline.stages.distances import distance_warm_ups
+from ncdtree.pipeline.stages.distances.structure import neighbours_warnings
+from ncdtree.pipeline.stages.neighbours.all_pairs import nearest_of_all_pairs
+from ncdtree.pipeline.stages.neighbours.candidates import nearest_of_candidates
+from ncdtree.pipeline.stages.neighbours.landmarks import measure_against_landmarks
+from ncdtree.pipeline.stages.neighbours.tasks import CheckFailed, Tasks
+
+
+def find_neighbours(run: Run) -> None:
+    """Take a sparse record whose status is `distances` on to its search."""
+    items: KeptItems = run.team.on_root(lambda: run.record.graph.items)  # type: ignore[assignment]
+    try:
+        _find(run, items)
+    except CheckFailed:
+        _find(run, items)  # by the library alone
+    run.team.on_root(lambda: run.checkpoint(milestone=True))
+
+
+def _find(run: Run, items: KeptItems) -> None:
+    distance, n = run.settings.distance, items.lengths.shape[1]
+    how, count = run.settings.pair_measure(run.takes_shortcuts()), min(distance.neighbours or 0, n - 1)
+    tasks = Tasks(run, items, how, "neighbours")
+    normalised = measure_against_landmarks(tasks)
+    if distance.candidates:
+        choosing = Tasks(run, items, how.rough(), "candidates")
+        scales = measure_against_landmarks(choosing).scales
+        candidates = nearest_of_all_pairs(choosing, scales, min(distance.candidates, n - 1))
+        lists = nearest_of_candidates(tasks, normalised.scales, candidates, count)
+    else:
+        lists = nearest_of_all_pairs(tasks, normalised.scales, count)
+    if run.team.is_root:
+        record, (numbers, keys) = run.record, finished(lists)
+        graph = record.graph
+        graph.neighbours, graph.sample = Neighbours(numbers, how.distances(keys)), normalised.sample
+        graph.reference, graph.scales = normalised.reference, normalised.scales if how.blends else None
+        graph.work, record.status = {}, "searching"
+        for warning in neighbours_warnings(graph):
+            run.warn(warning)
+
+
+def neighbours_warm_ups(settings: Settings) -> list[WarmUp]:
+    """Return the calls that reach the stage's kernels."""
+    how = settings.pair_measure(settings.distance.engine == "auto")
+
+    def find_in_a_tile() -> None:
+        sizes = np.full((len(how.compressors), 2), 4)
+        items, limits = PackedItems.of(np.zeros(sizes.sum(), np.uint8), sizes, sizes), np.full(2, np.inf)
+        for each in (how, how.rough()) if settings.distance.candidates else (how,):
+            rows = Rows(each, items)
+            scales = Landmarks.fitted(each, items, rows.all_saved(items)).scales
+            nearest_in_tile(rows, Span(range(2), range(2)), items.take, scales, [limits, limits], 1)
+        offer_all(lists := empty_lists(limits, 1), offers_of(lists))
+
+    is_quick = how.is_tuned or not how.shortcuts
+    return [*([] if is_quick else distance_warm_ups(settings)), WarmUp(find_in_a_tile, 8)]

@@ -1,0 +1,73 @@
+"""Lists for export: each item's cluster or neighbours, and the items' files for another job or for a player."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ncdtree.analysis.findings import findings_of
+from ncdtree.analysis.neighbours import neighbours_in
+from ncdtree.errors import InputError
+from ncdtree.model.record import Record
+from ncdtree.report.spreadsheets import APOSTROPHE, as_cell, changed_note, csv_line, is_formula
+from ncdtree.tree.topology import spans
+
+Exported = tuple[Iterator[str], list[str]]  # the lines, and notes for the user
+_OF_A_MATRIX = 30  # neighbours
+
+
+def clusters_csv(record: Record) -> Exported:
+    """A row for each item. A sparse result adds a column for each level."""
+    found = findings_of(record)
+    labels, groups = ([as_cell(name) for name in names] for names in (record.labels, record.groups))
+    columns = [["label", *labels], ["group", *groups], ["cluster", *found.cluster.tolist()]]
+    if found.stability is not None:
+        columns.append(["stability", *found.stability[found.cluster - 1].round(3).tolist()])
+    columns += [[f"level_{number}", *level.cluster.tolist()] for number, level in enumerate(found.levels, 1)]
+    notes = changed_note(record.labels + record.groups, labels + groups, APOSTROPHE)
+    return map(csv_line, zip(*columns, strict=True)), notes
+
+
+def neighbours_csv(record: Record) -> Exported:
+    """A row for each neighbour of each item."""
+    labels, lists = list(map(as_cell, record.labels)), neighbours_in(record, _OF_A_MATRIX)
+    cells = [csv_line([label, ""]).removesuffix(",\n") for label in labels]
+
+    def lines() -> Iterator[str]:
+        yield "label,rank,neighbour,distance\n"
+        for cell, others, distances in zip(cells, *lists, strict=True):
+            ranked = enumerate(zip(others[others >= 0].tolist(), distances.tolist(), strict=False), 1)
+            yield "".join(f"{cell},{rank},{cells[other]},{distance!r}\n" for rank, (other, distance) in ranked)
+
+    return lines(), changed_note(record.labels, labels, APOSTROPHE)
+
+
+def manifest_csv(record: Record, only: int | None) -> Exported:
+    """The input of another job. Only what a spreadsheet would run is changed, since that job takes it as it stands."""
+    items, columns = sorted(_items(record, only)), {"label": record.labels, "group": record.groups}
+    columns |= {"work": record.works} if record.works else {}
+    names = [column[item] for item in items for column in columns.values()]
+    cells, paths = [f"'{name}" if is_formula(name) else name for name in names], _paths(record)
+    rows = ([paths[item], *cells[len(columns) * k : len(columns) * (k + 1)]] for k, item in enumerate(items))
+    return map(csv_line, (["path", *columns], *rows)), changed_note(names, cells, APOSTROPHE)
+
+
+def playlist(record: Record, only: int | None) -> Exported:
+    """An extended M3U file, in the order of the tree."""
+    paths = _paths(record)
+    return iter(["#EXTM3U\n", *(f"#EXTINF:-1,{record.labels[k]}\n{paths[k]}\n" for k in _items(record, only))]), []
+
+
+def _items(record: Record, only: int | None) -> list[int]:
+    """Return the items of one cluster or all, in tree order if there is a tree."""
+    order = spans(record.tree.joins)[0] if record.tree else np.arange(len(record.labels))
+    if only is None:
+        return list(order.tolist())
+    if only > (cluster := findings_of(record).cluster).max():
+        raise InputError(f"there is no cluster {only}; they go from 1 to {cluster.max()}")
+    return list(order[cluster[order] == only].tolist())
+
+
+def _paths(record: Record) -> list[str]:
+    if record.files is None:
+        raise InputError("it was made from ready distances, so it knows no files; --format clusters lists its items")
+    return record.files.path

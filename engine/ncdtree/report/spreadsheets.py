@@ -1,0 +1,35 @@
+"""CSV in which users' text stays text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+
+from ncdtree.words import listing
+
+APOSTROPHE = "given a leading apostrophe so that spreadsheets keep them as text; drop it to get them back"
+# What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
+_NOT_TEXT = re.compile(r"[=+\-@'].*|(?![1-9]\d{0,10}$)[$€£(]?[\d.,:/ -]+(e[+-]?\d+)?[%)]?|true|false", re.IGNORECASE)
+
+
+def as_cell(label: str) -> str:
+    """Return a label that a spreadsheet leaves as it is."""
+    return f"'{label}" if _NOT_TEXT.fullmatch(label.lstrip()) else label
+
+
+def is_formula(label: str) -> bool:
+    """Tell whether a spreadsheet would run a label."""
+    return label.lstrip().startswith(("=", "+", "-", "@"))
+
+
+def csv_line(cells: Iterable[object]) -> str:
+    """Return one row."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(cells)
+    return text.getvalue()
+
+
+def changed_note(names: list[str], mapped: list[str], how: str) -> list[str]:
+    """Return the note on the labels that had to change, if any did."""
+    changed = {f"{old} -> {new}": None for old, new in zip(names, mapped, strict=True) if old != new}
+    return [f"labels {how}: {listing(list(changed))}"] if changed else []

@@ -1,0 +1,155 @@
+"""The encoded items of a sparse job: in shards while it runs, and then in the result itself.
+
+A shard holds some hundred items under the paths that the result uses. Shards are only a cache: the unfinished result
+does not name them, and one that is lost, damaged or out of date is made again from its files.
+"""
+
+import contextlib
+import dataclasses
+import hashlib
+import json
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from ncdtree.arrays import Bytes, Ints
+from ncdtree.distance.packed_items import PackedItems
+from ncdtree.encodings.files import traits_of_all
+from ncdtree.encodings.item import EncodedItem
+from ncdtree.errors import InputError, NcdtreeError, reason
+from ncdtree.model.sparse import KeptItems
+from ncdtree.store.damage import CheckedFile
+from ncdtree.store.hdf5 import new_file, write_texts
+from ncdtree.words import printable
+
+ENCODED, TRAITS = "items/encoded", "items/traits"
+_OURS = re.compile(r"\.?[0-9a-f]{32}\.h5(\.[0-9a-f]{8}\.partial)?")
+_AT_ONCE = 1_024  # items that are copied into the result
+
+
+class ShardFolder:
+    """The folder beside a result in which its shards wait. Every rank reads and writes there."""
+
+    def __init__(self, result: Path) -> None:
+        self.folder = Path(f"{os.path.realpath(result)}.items")
+
+    def make(self) -> None:
+        """Make the folder."""
+        try:
+            self.folder.mkdir(exist_ok=True)
+        except OSError as error:
+            raise NcdtreeError(f"{printable(self.folder)}: cannot be written: {reason(error)}") from error
+
+    def path(self, key: object) -> Path:
+        """Return the shard that is made from these settings and files."""
+        return self.folder / f"{hashlib.sha256(ascii(key).encode()).hexdigest()[:32]}.h5"
+
+    def remove(self) -> None:
+        """Remove all shards, and then the folder."""
+        with contextlib.suppress(OSError):
+            for path in self.folder.iterdir():
+                if _OURS.fullmatch(path.name):
+                    path.unlink()
+            self.folder.rmdir()
+
+
+def write_shard(path: Path, items: Sequence[EncodedItem]) -> None:
+    """Write some items, the unusable ones included."""
+    with new_file(path) as file:
+        file[ENCODED] = np.frombuffer(b"".join(view for item in items for view in item.views), np.uint8)
+        if (traits := traits_of_all([item.traits for item in items if item.views])) is not None:
+            file[TRAITS] = traits
+        summaries = [dataclasses.asdict(item.without_bytes()) | {"traits": ""} for item in items]
+        write_texts(file, "summaries", json.dumps(summaries), "each item, less its bytes")
+
+
+def read_shard(path: Path) -> list[EncodedItem] | None:
+    """Return a shard's items without their bytes, or None unless it is there and whole."""
+    with contextlib.suppress(InputError), (source := CheckedFile(path)).opened() as file:
+        if source.check_all():
+            return [_item(**fields) for fields in json.loads(file["summaries"].asstr()[()])]
+    return None
+
+
+def _item(views: object, traits: object, compressed: list[int], extents: list[int], **rest: Any) -> EncodedItem:
+    summary = tuple(rest.pop("summary"))
+    return EncodedItem(compressed=tuple(compressed), extents=tuple(extents), summary=summary, **rest)
+
+
+@dataclass
+class ItemFiles(KeptItems):
+    """Where each item's bytes are. Reading them raises a DamagedError unless they are whole."""
+
+    files: Sequence[Path | CheckedFile]  # a result stays open, since its path may be given to another
+    lengths: Ints
+    compressed: Ints
+    file: Ints  # of each item
+    row: Ints  # its place among that file's items
+    start: Ints  # of its bytes
+
+    @classmethod
+    def of(
+        cls, files: Sequence[Path | CheckedFile], members: Sequence[Ints], lengths: Ints, compressed: Ints
+    ) -> "ItemFiles":
+        """Return the items of some files, given the numbers of those that each holds, in its order."""
+        sizes, (file, row, start) = lengths.sum(axis=0), np.zeros((3, lengths.shape[1]), np.int64)
+        for number, items in enumerate(members):
+            file[items], row[items], start[items] = number, np.arange(len(items)), sizes[items].cumsum() - sizes[items]
+        return cls(files, lengths.astype(np.int32), compressed.astype(np.int32), file, row, start)
+
+    def read(self, items: Ints) -> PackedItems:
+        sizes = self.lengths[:, items].sum(axis=0)
+        places, data = np.append(0, sizes.cumsum()), np.empty(sizes.sum(), np.uint8)
+        for source, runs in self._runs(items):
+            with source.opened() as file:
+                encoded = file[ENCODED]
+                for first, stop in runs:
+                    start = self.start[items[first]]
+                    data[places[first] : places[stop]] = encoded[start : start + places[stop] - places[first]]
+        return PackedItems.of(data, self.lengths[:, items], self.compressed[:, items])
+
+    def traits(self, items: Ints) -> Bytes | None:
+        found = dict[int, Bytes]()
+        for source, runs in self._runs(items):
+            with source.opened() as file:
+                if (traits := file.get(TRAITS)) is None:
+                    return None
+                found |= {first: traits[self.row[items[first]] : self.row[items[stop - 1]] + 1] for first, stop in runs}
+        return np.concatenate([found[first] for first in sorted(found)])
+
+    def verify(self) -> None:
+        """Raise unless all of them can be read."""
+        for source, _ in self._runs(np.arange(len(self.file))):
+            with source.opened():
+                source.check_all()
+
+    def _runs(self, items: Ints) -> Iterator[tuple[CheckedFile, list[list[int]]]]:
+        """Yield each file that holds any of these items, with the runs of places that follow one another there."""
+        file, row = self.file[items], self.row[items]
+        firsts = np.flatnonzero((np.diff(file, prepend=-1) != 0) | (np.diff(row, prepend=-2) != 1))
+        runs = np.column_stack([firsts, np.append(firsts[1:], len(items))])
+        for number in np.unique(file).tolist():
+            source = self.files[number]
+            yield CheckedFile(source) if isinstance(source, Path) else source, runs[file[firsts] == number].tolist()
+
+
+def write_items(file: h5py.File, items: KeptItems) -> None:
+    """Copy all items into a result. They are too large for HDF5's own checksums, and the trailer covers them."""
+    n, place = items.lengths.shape[1], 0
+    encoded = file.create_dataset(ENCODED, (int(items.lengths.sum()),), np.uint8)
+    encoded.attrs["description"] = "the encoded bytes of each item in turn, view after view"
+    for first in range(0, n, step := max(1, min(_AT_ONCE, (n << 26) // max(1, len(encoded))))):
+        numbers = np.arange(first, min(first + step, n))
+        data = items.read(numbers).data
+        encoded[place : place + len(data)], place = data, place + len(data)
+        if (traits := items.traits(numbers)) is not None:
+            dataset = file.require_dataset(TRAITS, (n, *traits.shape[1:]), np.uint8)
+            dataset[first : first + step] = traits
+    if TRAITS in file:
+        file[TRAITS].attrs["description"] = "item x trait x bin, from which attribution learns"

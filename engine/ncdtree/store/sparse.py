@@ -1,0 +1,80 @@
+"""The parts of a result that only format 2 has, in and out."""
+
+import h5py
+import numpy as np
+
+from ncdtree.distance.neighbours.landmarks import Reference, Sample
+from ncdtree.distance.neighbours.lists import Neighbours
+from ncdtree.model.record import Record
+from ncdtree.model.sparse import Sparse
+from ncdtree.model.tree import Findings, Level
+from ncdtree.store.damage import CheckedFile
+from ncdtree.store.hdf5 import write_numbers
+from ncdtree.store.item_files import ENCODED, ItemFiles, write_items
+
+_NEIGHBOURS, _LANDMARKS, _WORK = "distance/neighbours", "distance/landmarks", "resume/neighbours"
+
+
+def write_sparse(file: h5py.File, sparse: Sparse, is_complete: bool) -> None:
+    """Write what stands in place of the matrix. Only a complete result takes in the encoded items."""
+    if lists := sparse.neighbours:
+        write_numbers(
+            file, f"{_NEIGHBOURS}/index", lists.item, "each item's nearest others, nearest first; -1 for none"
+        )
+        write_numbers(file, f"{_NEIGHBOURS}/distance", lists.distance, "their distances; NaN for none")
+    if sample := sparse.sample:
+        write_numbers(file, f"{_LANDMARKS}/index", sample.landmarks, "the items that every item is measured against")
+        write_numbers(file, f"{_LANDMARKS}/distances", sample.matrix, "the distances between the landmarks")
+        write_numbers(file, f"{_LANDMARKS}/mean_distance", sample.mean_distance, "of each item, to the landmarks")
+    if sparse.reference and sparse.scales is not None:
+        parts = ", ".join(Reference._fields)
+        write_numbers(file, f"{_LANDMARKS}/reference", np.array(sparse.reference), f"{parts} x view x landmark")
+        write_numbers(file, f"{_LANDMARKS}/scales", sparse.scales, "item x view x the 4 numbers that normalise it")
+    for name, array in sparse.work.items():
+        write_numbers(file, f"{_WORK}/{name}", array, "what the search for neighbours needs to go on")
+    if sparse.items and is_complete:
+        write_items(file, sparse.items)
+
+
+def read_sparse(file: h5py.File, record: Record) -> Sparse:
+    """Return the same, but for the items."""
+    sparse, n = Sparse(work={name: array[...] for name, array in file.get(_WORK, {}).items()}), len(record.labels)
+    if record.status != "distances":
+        sparse.neighbours = lists = Neighbours(*(file[_NEIGHBOURS][name][...] for name in ("index", "distance")))
+        is_listed = lists.item >= 0
+        if len(lists.item) != n or lists.item.max() >= n or not np.array_equal(is_listed, lists.distance >= 0):
+            raise ValueError("its neighbours are not those of its items")
+    if group := file.get(_LANDMARKS):
+        sparse.sample = Sample(*(group[name][...] for name in ("index", "distances", "mean_distance")))
+        if "reference" in group:
+            sparse.reference, sparse.scales = Reference(*group["reference"][...]), group["scales"][...]
+    return sparse
+
+
+def kept_items(file: h5py.File, source: CheckedFile, record: Record) -> ItemFiles | None:
+    """Return the encoded items of a result, if it has them. They stay in the file until they are asked for."""
+    if ENCODED not in file:
+        return None
+    views = record.views.values()
+    lengths, compressed = np.array([v.encoded_size for v in views]), np.array([v.compressed_size for v in views])
+    if file[ENCODED].shape != (lengths.sum(),):
+        raise ValueError("its encoded items are not as long as it states")
+    return ItemFiles.of([source], [np.arange(len(record.labels))], lengths, compressed)
+
+
+def write_levels(file: h5py.File, findings: Findings) -> None:
+    """Write the clusters of all levels."""
+    clusters, typical = (np.column_stack(columns) for columns in zip(*findings.levels, strict=True))
+    write_numbers(
+        file, "items/cluster_levels", clusters, "item x level: its cluster there; the coarsest level is first"
+    )
+    write_numbers(file, "items/typical_levels", typical.astype(np.int8), "1 for the most typical item of each of those")
+    file["items/cluster_levels"].attrs["main_level"] = findings.level
+
+
+def read_levels(file: h5py.File) -> tuple[tuple[Level, ...], int]:
+    """Return the levels, and the number of the main one."""
+    if (clusters := file.get("items/cluster_levels")) is None:
+        return (), 0
+    columns = zip(clusters[...].T.copy(), file["items/typical_levels"][...].T > 0, strict=True)
+    return tuple(Level(*level) for level in columns), int(clusters.attrs["main_level"])
