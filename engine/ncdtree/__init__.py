@@ -11,6 +11,7 @@ from ncdtree.version import __version__
 if TYPE_CHECKING:
     from ncdtree.api import (
         Distances,
+        Neighbours,
         Result,
         Tree,
         build_tree,
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
         distance_matrix,
         draw,
         evaluate,
+        nearest_neighbours,
         open_result,
         place,
     )
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Distances",
     "InputError",
+    "Neighbours",
     "Result",
     "Tree",
     "__version__",
@@ -33,6 +36,7 @@ __all__ = [
     "distance_matrix",
     "draw",
     "evaluate",
+    "nearest_neighbours",
     "open_result",
     "place",
 ]

@@ -104,9 +104,9 @@ def test_a_manifest(cli, tmp_path, codec):
     assert (job.input.manifest, job.input.encoding) == (tmp_path / "m.csv", "style")
 
 
-def test_views_are_dropped_only_from_a_large_result():
-    keys = [{choice.key for choice in choices(Survey("paths", n, STYLE), False)} for n in (4_000, 5_000)]
-    assert keys[1] - keys[0] == {"distance.keep_views"}
+def test_a_job_is_sparse_from_3000_items_on():
+    keys = [{choice.key for choice in choices(Survey("paths", n, STYLE), False)} for n in (2_999, 3_000)]
+    assert keys[1] - keys[0] == {"distance.neighbours"}
 
 
 @pytest.mark.parametrize("name", ["no", "2024", "a: b # c", "[x], *y", "$HOME", "~", "Dvořák", "two\nlines", "\udcff"])

@@ -5,7 +5,7 @@ import json
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -13,9 +13,16 @@ from ncdtree.cli.options import JSON, PATH, RESULT
 from ncdtree.cli.output import STANDARD_OUTPUT, tell, write_output
 from ncdtree.errors import InputError
 
+if TYPE_CHECKING:
+    from ncdtree.model.record import Record
+
 _CLUSTERS = click.option(
     "--clusters", type=click.IntRange(min=1), metavar="K", help="Cut the tree into this many clusters."
 )
+_LEVEL = click.option(
+    "--level", type=click.IntRange(min=1), metavar="L", help="Take a sparse result's clusters from this level."
+)
+_FORMATS = ("newick", "nexus", "dot", "phylip", "csv", "complearn", "clusters", "neighbours", "manifest", "m3u")
 _LENGTHS = click.option("--lengths", is_flag=True, help="Give the branches their fitted lengths.")
 _ROOT = click.option("--root", metavar="LABEL", help="Root the tree on this item's edge.")
 _SUPPORT = click.option(
@@ -43,10 +50,14 @@ def show(result: Path, as_json: bool) -> None:
     "--format",
     "name",
     required=True,
-    type=click.Choice(["newick", "nexus", "dot", "phylip", "csv", "complearn", "clusters"], case_sensitive=False),
-    help="The first three give the tree, the next three the matrix, and the last each item's cluster as CSV.",
+    type=click.Choice(_FORMATS, case_sensitive=False),
+    help="The first three give the tree, and the next three the matrix. "
+    "clusters and neighbours give each item's as CSV. "
+    "manifest and m3u list the files, for another job or for a player.",
 )
 @_CLUSTERS
+@_LEVEL
+@click.option("--only", type=click.IntRange(min=1), metavar="N", help="List the files of cluster N alone.")
 @_LENGTHS
 @_ROOT
 @_SUPPORT
@@ -58,25 +69,34 @@ def show(result: Path, as_json: bool) -> None:
     help="safe gives short names that any reader takes, and a table of them in FILE.labels.csv or on standard error.",
 )
 @click.option("-o", "--output", type=PATH, help="A file, instead of standard output.")
-def export(result: Path, name: str, clusters: int | None, labels: str, output: Path | None, **flags: Any) -> None:
-    """Write the tree, the matrix or the clusters for other tools."""
-    from ncdtree.analysis.findings import cut_into
+def export(
+    result: Path,
+    name: str,
+    clusters: int | None,
+    level: int | None,
+    only: int | None,
+    labels: str,
+    output: Path | None,
+    **flags: Any,
+) -> None:
+    """Write the tree, the distances, the clusters or their files for other tools."""
     from ncdtree.report import exports
     from ncdtree.report.options import PLAIN, TreeOptions
     from ncdtree.store.read import read_record
 
-    if clusters and name != "clusters":
-        raise click.UsageError("--clusters goes with --format clusters")
+    if only and name not in exports.FILE_LISTS:
+        raise click.UsageError("--only goes with --format manifest and m3u")
+    if (clusters or level) and name != "clusters" and not only:
+        raise click.UsageError(f"{'--clusters' if clusters else '--level'} goes with --format clusters, or with --only")
     if (options := TreeOptions(**flags)) != PLAIN and name not in exports.TREES:
         raise click.UsageError("--lengths, --root, --support and --collapse go with newick, nexus and dot")
     record = read_record(result)
     with _naming(result):
-        if clusters and record.tree:
-            cut_into(record, clusters)
+        _choose_clusters(record, clusters, level)
         record, options, table = (
             exports.with_safe_labels(record, options) if labels == "safe" else (record, options, None)
         )
-        lines, notes = exports.export(record, name, options)
+        lines, notes = exports.export(record, name, options, only)
     write_output(output, (line.encode() for line in lines), result)
     if table and output and output.is_file() and str(output) not in STANDARD_OUTPUT:
         write_output(beside := Path(f"{output}.labels.csv"), (line.encode() for line in table), result)
@@ -90,6 +110,7 @@ def export(result: Path, name: str, clusters: int | None, labels: str, output: P
 @RESULT
 @click.option("-o", "--output", type=PATH, help="A .html, .svg, .pdf or .png file. By default RESULT.html.")
 @_CLUSTERS
+@_LEVEL
 @click.option(
     "--whole/--outline",
     default=None,
@@ -100,10 +121,15 @@ def export(result: Path, name: str, clusters: int | None, labels: str, output: P
 @_ROOT
 @_SUPPORT
 def report(
-    result: Path, output: Path | None, clusters: int | None, whole: bool | None, only: int | None, **flags: Any
+    result: Path,
+    output: Path | None,
+    clusters: int | None,
+    level: int | None,
+    whole: bool | None,
+    only: int | None,
+    **flags: Any,
 ) -> None:
     """Write a result's HTML page, or a figure of its tree or its clusters."""
-    from ncdtree.analysis.findings import cut_into
     from ncdtree.config.schema import beside
     from ncdtree.report.options import TreeOptions
     from ncdtree.store.read import read_record
@@ -112,10 +138,11 @@ def report(
     is_page = output.suffix.lower() in (".html", ".htm")
     if only and (is_page or whole is not None):
         raise click.UsageError("--only goes with a figure, as in -o cluster.pdf, and without --whole or --outline")
+    if level and is_page:
+        raise click.UsageError("--level goes with a figure, as in -o clusters.pdf; the page has all levels")
     record = read_record(result)
-    if clusters and record.tree:
-        with _naming(result):
-            cut_into(record, clusters)
+    with _naming(result):
+        _choose_clusters(record, clusters, level)
     if is_page:
         from ncdtree.report.page import html_page
 
@@ -134,6 +161,17 @@ def report(
             tell("note", "the font lacks some labels' letters; .svg and .html use your system's")
     write_output(output, [data], result)
     click.echo(f"wrote {output}")
+
+
+def _choose_clusters(record: "Record", count: int | None, level: int | None) -> None:
+    from ncdtree.analysis.findings import cut_into, findings_of, on_level
+
+    if count and level:
+        raise click.UsageError("--clusters and --level each choose the clusters; give one of them")
+    if count and record.tree:
+        cut_into(record, count)
+    if level and record.tree:
+        record.findings = on_level(findings_of(record), level)
 
 
 @contextlib.contextmanager

@@ -8,6 +8,7 @@ from ncdtree.commands.known import known_items
 from ncdtree.config.schema import stored_settings
 from ncdtree.encodings.files import traits_of_all
 from ncdtree.errors import InputError
+from ncdtree.model.sparse import NO_ITEMS_YET
 from ncdtree.report.evaluation import evaluation
 from ncdtree.store.read import read_record
 from ncdtree.words import printable
@@ -18,12 +19,14 @@ def evaluate(result: Path) -> dict[str, Any]:
     record, notes = read_record(result), []
     if record.status == "distances":
         raise InputError(f"{printable(result)}: its matrix is not complete; run its job further first")
+    if record.files and record.sparse and not record.sparse.items:
+        raise InputError(f"{printable(result)}: {NO_ITEMS_YET}")
     if not has_groups(record.groups):
         raise InputError(
             f"{printable(result)}: it needs two groups or more; put the pieces in folders, or use a manifest"
         )
     settings = stored_settings(record.config)
-    if record.files and record.traits is None and settings.encoding().make_traits:
+    if record.files and not record.sparse and record.traits is None and settings.encoding().make_traits:
         try:
             record.traits = traits_of_all([item.traits for item in known_items(record, settings)])
         except InputError:

@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import Any
 
+from ncdtree.analysis.findings import quartet_sample
 from ncdtree.errors import InputError
 from ncdtree.formats.matrices.read import MatrixOptions
 from ncdtree.formats.text import read_text
-from ncdtree.store.matrix_input import read_distances
+from ncdtree.store.matrix_input import read_distances, result_at
 from ncdtree.tree.bounds import EXACT_UP_TO, bounds_of
 from ncdtree.tree.newick import from_newick
 from ncdtree.tree.score import tree_cost
@@ -16,13 +17,20 @@ from ncdtree.words import printable
 
 def score_files(matrix: Path, tree: Path, exact: bool, options: MatrixOptions) -> dict[str, Any]:
     """Return the score of a tree file on a matrix file, with what it is made of."""
-    given = read_distances(matrix, options=options)
+    record = result_at(matrix)
+    given = record or read_distances(matrix, options=options)
+    warnings = [] if record else given.warnings
     try:
-        joins = from_newick(read_text(tree, given.warnings, options.code_page), given.labels, printable(tree))
+        joins = from_newick(read_text(tree, warnings, options.code_page), given.labels, printable(tree))
     except InputError as error:  # a warning may explain it
-        raise InputError("\n  ".join([str(error), *given.warnings])) from error
-    bounds = bounds_of(given.matrix, exact or len(given.labels) <= EXACT_UP_TO)
-    cost = tree_cost(given.matrix, joins)
+        raise InputError("\n  ".join([str(error), *warnings])) from error
+    if record and record.sparse:
+        if exact:
+            raise InputError(f"{printable(matrix)}: it is sparse, so S(T) can only be estimated; leave out --exact")
+        cost, bounds = quartet_sample(record.sparse).score(joins)
+    else:
+        bounds = bounds_of(given.matrix, exact or len(given.labels) <= EXACT_UP_TO)
+        cost = tree_cost(given.matrix, joins)
     return {
         "score": bounds.score(cost),
         "cost": cost,
@@ -31,5 +39,5 @@ def score_files(matrix: Path, tree: Path, exact: bool, options: MatrixOptions) -
         "bounds_exact": bounds.exact,
         "score_standard_error": bounds.standard_error(bounds.score(cost)),
         "orphans": orphans(joins),
-        "warnings": given.warnings,
+        "warnings": warnings,
     }

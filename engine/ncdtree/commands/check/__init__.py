@@ -1,7 +1,7 @@
 """`ncdtree check`: read a job's input as `run` would, and estimate its cost.
 
 `sample.py` reads as much of the input as there is time for. `timing.py` times a little of each stage on that sample,
-and scales it up. `memory.py` adds up what the job will hold.
+and scales it up. `memory.py` adds up what the job will hold. `sparse.py` does both for a sparse job.
 """
 
 import math
@@ -11,6 +11,7 @@ from typing import Any
 
 from ncdtree.commands.check.memory import memory_limit, memory_of
 from ncdtree.commands.check.sample import Sample, read_sample
+from ncdtree.commands.check.sparse import sparse_costs, sparse_memory
 from ncdtree.commands.check.timing import Cost, bounds_cost, distances_cost, replicate_seconds, search_seconds
 from ncdtree.config.schema import Job
 from ncdtree.errors import InputError
@@ -21,12 +22,14 @@ from ncdtree.pipeline import same_job
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.stages.distances.reuse import overlaps
 from ncdtree.pipeline.stages.search.budget import LEAST_CHAINS, check_provable, start_tree
+from ncdtree.report.warning_kinds import summed_up
 from ncdtree.store.disk_use import result_bytes, size_warning, views_warning
 from ncdtree.store.read import read_record
 from ncdtree.words import counted, in_bytes, printable
 
 _WORTH_A_RANK = 5.0  # seconds of work; less is eaten by starting the rank
 _MOST_RANKS = 1_024
+_Times = tuple[dict[str, float], int, float]  # each stage's seconds on one core; the ranks; the seconds on those
 
 
 def estimate(job: Job, log: Log, ranks: int | None = None) -> dict[str, Any]:
@@ -45,6 +48,41 @@ def estimate(job: Job, log: Log, ranks: int | None = None) -> dict[str, Any]:
 
     costs = {"reading": Cost(0.0, sample.seconds) if job.input.matrix else Cost(sample.seconds, 0.0)}
     lacks_pairs = previous is None or previous.status == "distances"
+    if job.distance.neighbours:
+        seconds, ranks, wait = _sparse_times(costs | sparse_costs(job, sample, lacks_pairs), ranks)
+    else:
+        seconds, ranks, wait = _dense_times(run, job, sample, previous, costs, ranks)
+    a_rank, a_node = (sparse_memory if job.distance.neighbours else memory_of)(job, n, sample.encoded_bytes)
+    found = sample.record.warnings if sample.record else []
+    warnings = [
+        *job.warnings,
+        *(summed_up(found) if job.distance.neighbours else found),
+        size_warning(job, n),
+        views_warning(job, n, wait) if lacks_pairs else None,
+        _memory_warning(a_rank, a_node, ranks),
+    ]
+    return {
+        "items": n,
+        "items_read": sample.read,
+        "sampled": not sample.whole,
+        "groups": sample.groups,
+        "encoded_bytes": sample.encoded_bytes or None,
+        "skipped": len(sample.record.skipped) if sample.record else 0,
+        "warnings": [warning for warning in warnings if warning],
+        "saved_status": previous and previous.status,
+        "seconds": seconds,
+        "ranks": ranks,
+        "seconds_on_ranks": wait,
+        "bytes_a_rank": a_rank,
+        "bytes_a_node": a_node,
+        "result_bytes": result_bytes(job, n) + (sample.kept_bytes if job.distance.neighbours else 0),
+    }
+
+
+def _dense_times(
+    run: Run, job: Job, sample: Sample, previous: Record | None, costs: dict[str, Cost], ranks: int | None
+) -> _Times:
+    n, lacks_pairs = sample.count, previous is None or previous.status == "distances"
     replicates = len(previous.missing_replicates(job.support.replicates)) if previous else job.support.replicates
     a_replicate = 0.0
     if sample.record and sample.items and (lacks_pairs or replicates):
@@ -64,30 +102,14 @@ def estimate(job: Job, log: Log, ranks: int | None = None) -> dict[str, Any]:
         seconds["support"] = replicates * a_replicate
     wait = serial + blending + shared / ranks + searching(job.search.chains or max(LEAST_CHAINS, ranks), ranks)
     wait += a_replicate * math.ceil(replicates / ranks)
-    a_rank, a_node = memory_of(job, n, sample.encoded_bytes)
-    warnings = [
-        *job.warnings,
-        *(sample.record.warnings if sample.record else []),
-        size_warning(job, n),
-        views_warning(job, n, wait) if lacks_pairs else None,
-        _memory_warning(a_rank, a_node, ranks),
-    ]
-    return {
-        "items": n,
-        "items_read": sample.read,
-        "sampled": not sample.whole,
-        "groups": sample.groups,
-        "encoded_bytes": sample.encoded_bytes or None,
-        "skipped": len(sample.record.skipped) if sample.record else 0,
-        "warnings": [warning for warning in warnings if warning],
-        "saved_status": previous and previous.status,
-        "seconds": seconds,
-        "ranks": ranks,
-        "seconds_on_ranks": wait,
-        "bytes_a_rank": a_rank,
-        "bytes_a_node": a_node,
-        "result_bytes": result_bytes(job, n),
-    }
+    return seconds, ranks, wait
+
+
+def _sparse_times(costs: dict[str, Cost], ranks: int | None) -> _Times:
+    shared, serial, _ = (sum(part) for part in zip(*costs.values(), strict=True))
+    useful = shared / max(_WORTH_A_RANK, serial / 2)  # with more, most of them would wait for rank 0
+    ranks = ranks or min(2 ** int(math.log2(max(useful, 1))), _MOST_RANKS)
+    return {stage: sum(cost) for stage, cost in costs.items()}, ranks, serial + shared / ranks
 
 
 def _check_writable(job: Job) -> None:

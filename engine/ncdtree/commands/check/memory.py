@@ -8,7 +8,7 @@ from ncdtree.config.schema import Job
 from ncdtree.distance.compressors import Indexed
 from ncdtree.store.disk_use import view_count
 
-_RANK = 220e6  # Python, numba and MPI
+A_RANK = 220e6  # Python, numba and MPI
 _RECENT_ITEMS, _INDEX = 40e6, 100e6  # what a rank keeps to compress pairs, one by one or a block at a time
 _AN_ITEM = 10e3  # on rank 0: its names, its sizes and its part of the page
 
@@ -23,7 +23,7 @@ def memory_of(job: Job, n: int, encoded_bytes: int) -> tuple[int, int]:
     # Rank 0 holds a view and the sum of views; later, the matrix and the copy that it shares.
     # On one node, the items' bytes are held up to three times as they are shared; the allocator keeps some of that.
     matrices = (3 if job.search.focus == "neighbours" else 2) * 8 * n * n  # the sharpened one is shared likewise
-    return round(_RANK + working), round(max(matrices + 2 * encoded_bytes, 3 * encoded_bytes) + _AN_ITEM * n)
+    return round(A_RANK + working), round(max(matrices + 2 * encoded_bytes, 3 * encoded_bytes) + _AN_ITEM * n)
 
 
 def memory_limit() -> float:

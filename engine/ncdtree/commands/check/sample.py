@@ -18,14 +18,16 @@ from ncdtree.limits import MIN_ITEMS, check_count
 from ncdtree.model.record import Record
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.stages.distances import distance_warm_ups
+from ncdtree.pipeline.stages.neighbours import neighbours_warm_ups
 from ncdtree.pipeline.stages.reading.encode import finish_encoding, reading_warm_ups
 from ncdtree.pipeline.stages.reading.finding import find_items
 from ncdtree.pipeline.stages.reading.new_record import files_record
-from ncdtree.store.matrix_input import read_distances, rough_count
+from ncdtree.store.matrix_input import read_distances, read_neighbours, rough_count, rough_line_count
 
 _READ_UNTIL, _READ_AT_LEAST = 12.0, 3.0  # seconds from the start; and after compiling, should that take longer
 _COMPRESSED_WHOLE = 2 << 20  # bytes; of a longer item, this much stands for the rest
 _FIRST_BATCH = 64  # items
+_COLUMNS_OF_A_LIST = 30  # at most; a list of pairs that is too long to read is taken to have K lines an item
 _READ_WHOLE = 600e6  # bytes of a matrix in binary, whose reading cannot be cut short
 _BINARY_BYTES_A_SECOND = 200e6
 
@@ -45,6 +47,11 @@ class Sample:
     items: list[EncodedItem] = field(default_factory=list)  # those of the record
     encoded_bytes: int = 0
 
+    @property
+    def kept_bytes(self) -> int:
+        """What all items take in a result that keeps them."""
+        return self.encoded_bytes + sum(len(item.traits) for item in self.items[:1]) * self.count
+
 
 class _OutOfTime(Exception):
     pass
@@ -57,7 +64,10 @@ def read_sample(run: Run, job: Job, started: float) -> Sample:
 
 def _of_files(run: Run, job: Job, started: float) -> Sample:
     found, encoding, compressors = find_items(run, job), job.encoding(), job.compressors()
-    warm_up_kernels(reading_warm_ups(job) + distance_warm_ups(job), lambda: False)
+    warm_up_kernels(
+        reading_warm_ups(job) + (neighbours_warm_ups if job.distance.neighbours else distance_warm_ups)(job),
+        lambda: False,
+    )
     deadline = max(started + _READ_UNTIL, time.monotonic() + _READ_AT_LEAST)
     sources, items = found.sources, dict[int, EncodedItem]()
     order = np.random.default_rng(0).permutation(len(sources)).tolist()
@@ -117,12 +127,19 @@ def _of_matrix(job: Job, deadline: float) -> Sample:
 
     n, is_text = rough_count(path)
     if not is_text and 8 * n * n > _READ_WHOLE:
-        check_count(n)
+        check_count(n, bool(job.distance.neighbours))
         return Sample(n, 0, False, 8 * n * n / _BINARY_BYTES_A_SECOND)
     try:
-        given = read_distances(path, tick, job.input.matrix_options())
+        if count := job.distance.neighbours:
+            record = read_neighbours(path, count, tick, job.input.matrix_options())
+        else:
+            given = read_distances(path, tick, job.input.matrix_options())
+            record = Record(given.labels, given.groups, given.matrix, warnings=given.warnings)
     except _OutOfTime:
+        if count and n <= _COLUMNS_OF_A_LIST:
+            n = (all_lines := max(lines, rough_line_count(path))) // count
+            return Sample(n, lines // count, False, (time.monotonic() - started) * all_lines / lines)
         n = max(n, MIN_ITEMS)
         return Sample(n, min(lines, n), False, (time.monotonic() - started) * max(1, n / lines))
-    record, n = Record(given.labels, given.groups, given.matrix, warnings=given.warnings), len(given.labels)
-    return Sample(n, n, True, time.monotonic() - started, record, given.labels, len(set(given.groups) - {""}))
+    n = len(record.labels)
+    return Sample(n, n, True, time.monotonic() - started, record, record.labels, len(set(record.groups) - {""}))

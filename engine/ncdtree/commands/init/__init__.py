@@ -19,6 +19,7 @@ from ncdtree.encodings.melody import MELODY
 from ncdtree.encodings.table import ENCODINGS
 from ncdtree.errors import InputError
 from ncdtree.formats.reading import takes_any_file
+from ncdtree.limits import check_count
 from ncdtree.words import counted, printable
 
 _FAULTS_TOLD = 5
@@ -36,6 +37,8 @@ def job_for(
         found = survey(paths, [ENCODINGS[load_settings({"input": {"encoding": encoding}}).input.encoding]])
     elif are_tunes(found := survey(paths, PAPER_ENCODINGS if paper else BEST_ENCODINGS)):
         found = survey(paths, [MELODY])
+    if paper:
+        check_count(found.count)
     takes_all = found.key == "paths" and found.encoding and takes_any_file(found.encoding.formats)
     if job and takes_all and any(folder.is_relative_to(os.path.realpath(path)) for path in paths):
         raise InputError(

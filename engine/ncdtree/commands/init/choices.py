@@ -6,18 +6,19 @@ from typing import NamedTuple
 from ncdtree.commands.init.survey import Survey
 from ncdtree.disk.paths import size_of
 from ncdtree.distance.alignment import MOST_NOTES
-from ncdtree.distance.compressors import COMPRESSORS, Indexed
+from ncdtree.distance.compressors import COMPRESSORS, Indexed, Phrases
 from ncdtree.encodings.melody import MELODY
 from ncdtree.encodings.piano_roll import PIANO_ROLL
 from ncdtree.encodings.plain import FASTA, RAW
 from ncdtree.encodings.strands import on_other_strand, sketch_of
 from ncdtree.encodings.style import ONE_NOTE, STYLE
-from ncdtree.store.disk_use import LARGE_RESULT
 from ncdtree.words import in_bytes
 
 BEST_ENCODINGS, PAPER_ENCODINGS = (STYLE, FASTA, RAW), (PIANO_ROLL, FASTA, RAW)
 
 _NEIGHBOURS_FROM = 200  # items
+SPARSE_FROM, _NEIGHBOURS, _CANDIDATES = 3_000, 30, 100
+_ALIGNED_UP_TO = 10_000  # tunes, all of whose pairs are aligned sooner than candidates are chosen and fetched
 _COMPRESSOR = "distance.compressor"
 _REPLICATES, _CHEAP = 100, 120.0  # seconds of one core, for all of them
 _INDEX_PASSES, _A_PAIR = 10, 2e-6  # what an index costs, in passes over the items; seconds a pair, whatever its length
@@ -43,7 +44,7 @@ class Choice(NamedTuple):
 
 def choices(found: Survey, paper: bool) -> Iterator[Choice]:
     """Yield the settings that differ from the defaults, or that a reader should see."""
-    distance = []
+    distance, is_sparse = [], found.is_graph or (found.count >= SPARSE_FROM and bool(found.encoding) and not paper)
     if found.encoding:
         yield Choice("input.encoding", found.encoding.name, _WHY_ENCODING[found.encoding.name])
         if found.all_formats:
@@ -57,15 +58,26 @@ def choices(found: Survey, paper: bool) -> Iterator[Choice]:
         if found.faults or len(found.sample) < found.count:
             yield Choice("input.on_error", "skip", "a file that cannot be used is left out, with a warning")
         yield from (distance := [Choice(_COMPRESSOR, "bzip2", "the paper's")] if paper else list(_distance(found)))
-    if paper:
+    if is_sparse:
+        yield from _sparse(found, any(line.key == _COMPRESSOR for line in distance))
+    elif paper:
         yield Choice("search.strategy", "paper", "its hill climbing, which is slow beyond about 100 items")
         yield Choice("search.orphan_penalty", 0.005, "the paper's")
     elif found.count >= _NEIGHBOURS_FROM and not (found.encoding and found.encoding.focus == "neighbours"):
         yield Choice("search.focus", "neighbours", "the paper's objective parts near items in a collection this large")
-    if found.encoding and not paper:
+    if found.encoding and not paper and not is_sparse:
         compressor = next((str(line.value) for line in distance if line.key == _COMPRESSOR), found.encoding.compressor)
         if _REPLICATES * _replicate_seconds(found, compressor) <= _CHEAP:
             yield Choice("support.replicates", _REPLICATES, "how sure each branch and cluster is")
+
+
+def _sparse(found: Survey, has_own_compressor: bool) -> Iterator[Choice]:
+    why = "the list lacks some pairs" if found.is_graph else "a whole matrix would be slow and large"
+    yield Choice("distance.neighbours", _NEIGHBOURS, f"keep only each item's nearest: {why}")
+    if encoding := found.encoding:
+        is_aligned = encoding is MELODY and found.count >= _ALIGNED_UP_TO
+        if is_aligned or has_own_compressor or encoding.compressor != Phrases.name:
+            yield Choice("distance.candidates", _CANDIDATES, "measure only so many for each, which `phrases` chooses")
 
 
 def are_tunes(found: Survey) -> bool:
@@ -89,11 +101,7 @@ def _replicate_seconds(found: Survey, compressor: str) -> float:
 
 def _distance(found: Survey) -> Iterator[Choice]:
     assert found.encoding
-    if (views := len(found.encoding.views)) > 1:
-        if (size := 8 * found.count**2 * (views + 1)) > LARGE_RESULT:
-            yield Choice(
-                "distance.keep_views", False, f"with each view's matrix, the result would take {in_bytes(size)}"
-            )
+    if len(found.encoding.views) > 1:
         return
     seen = [len(item.views[0]) for item in found.sample if item.views]  # which may have been compressed, or records
     longest_pair = max(sum(sorted(sizes)[-2:]) for sizes in (seen, map(size_of, found.files)))

@@ -19,6 +19,7 @@ from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
+from ncdtree.formats.matrices.read import AS_IT_IS, read_graph
 from ncdtree.formats.reading import by_suffix, is_record, records_of, takes_any_file
 from ncdtree.limits import MIN_ITEMS, check_count
 from ncdtree.store.matrix_input import read_distances, rough_count
@@ -42,6 +43,7 @@ class Survey:
     notes: list[str] = field(default_factory=list)
     all_formats: bool = False  # a folder must be told to yield them
     by_record: bool = False
+    is_graph: bool = False  # a list of pairs that lacks some
 
     @property
     def faults(self) -> list[str]:
@@ -71,7 +73,7 @@ def survey(paths: Sequence[Path], encodings: Sequence[Encoding]) -> Survey:
     try:
         if alone and len(taken) == 1 and not manifest:
             raise InputError(f"a tree needs at least {MIN_ITEMS} files; name their folder")
-        check_count(len(taken))
+        check_count(len(taken), sparse=True)
         sample = [encode_files(encoding, [file], shortcuts=len(taken) > _SAMPLE) for file in _sample(encoding, taken)]
         if len(sample) == len(taken) and sum(bool(item.views) for item in sample) < MIN_ITEMS:
             raise InputError(
@@ -95,6 +97,10 @@ def _of_matrix(path: Path) -> Survey:
     try:
         given = read_distances(path)
     except InputError as error:
+        if "distance.neighbours" in str(error) and (
+            pairs := read_graph(path, lambda: None, AS_IT_IS, notes := list[str]())
+        ):
+            return Survey("matrix", len(pairs.labels), notes=notes, is_graph=True)
         raise InputError(
             f"{error}\nOne file is taken for a matrix, or for a manifest if it has a column `path`."
         ) from error

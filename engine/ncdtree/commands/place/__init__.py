@@ -1,7 +1,8 @@
 """`ncdtree place`: where pieces fall among those of a result.
 
-`distances.py` measures a new piece against the known ones, and `evidence.py` ranks them and their groups. A piece that
-is in the result already is a *member*. It is left out of the evidence, or it would vouch for its own group.
+`dense.py`, with `distances.py`, and `sparse.py` measure a new piece against the known ones of each kind of result.
+`evidence.py` ranks those and their groups. A piece that is in the result already is a *member*. It is left out of the
+evidence, or it would vouch for its own group.
 """
 
 import contextlib
@@ -13,29 +14,23 @@ import numpy as np
 
 from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.attribution import unsampled_warning
-from ncdtree.arrays import Bytes, Ints
-from ncdtree.commands.known import files_of, known_items
-from ncdtree.commands.place.distances import extended_matrix
-from ncdtree.commands.place.evidence import Evidence
+from ncdtree.arrays import Ints
+from ncdtree.commands.known import files_of
+from ncdtree.commands.place.dense import AmongAll
+from ncdtree.commands.place.sparse import AmongNeighbours
 from ncdtree.config.schema import Settings, stored_settings
-from ncdtree.encodings.files import encode_files, traits_of_all
+from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
 from ncdtree.formats.reading import records_of
 from ncdtree.model.record import Record
+from ncdtree.model.sparse import NO_ITEMS_YET
 from ncdtree.model.works import work_numbers
-from ncdtree.parallel.team import Team
-from ncdtree.pipeline.stages.search.objective import objective_of
-from ncdtree.search.insertion import best_edge
 from ncdtree.store.read import read_record
 from ncdtree.tree.topology import spans, to_edges
-from ncdtree.words import listing, printable
+from ncdtree.words import printable
 
 _LEAST_EVIDENCE = 3  # items, below which no distance can be corrected
-_CORRECTED = (
-    "this version of ncdtree reads these differently: {}. Their distances in the result are of the old reading, and "
-    "the new ones of this; to mend that, run its job with --restart and distance.reuse"
-)
 
 
 def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) -> dict[str, Any]:
@@ -45,6 +40,8 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
         raise InputError(f"{printable(result)}: it was made from a ready matrix, so there are no files to compare with")
     if record.tree is None:
         raise InputError(f"{printable(result)}: it has no tree yet; run its job further first")
+    if record.sparse and not record.sparse.items:
+        raise InputError(f"{printable(result)}: {NO_ITEMS_YET}")
     settings = stored_settings(record.config)
     files = [each for path in files for each in _items_in(settings, path)]
     new = [encode_files(settings.encoding(), files_of(settings, path.absolute())) for path in files]
@@ -52,28 +49,27 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
         raise InputError("\n".join(faults))
     if any(view.missing for view in record.views.values()):
         raise InputError(f"{printable(result)}: the folder of its views is not beside it; run its job further first")
-    known = known_items(record, settings, known_at)
-    hashes = zip(record.labels, known, record.files.encoded_sha256, strict=True)
-    corrected = [label for label, item, before in hashes if item.encoded_sha256 != before]
-
-    traits = traits_of_all([item.traits for item in known]) if record.traits is None else record.traits
-    evidence, placements = Evidence(record, traits), []
-    for path, read in zip(files, new, strict=True):
-        item = settings.encoding().encode_jointly([*known, read], [*record.labels, path.name], len(known))[-1]
-        twins = [k for k, other in enumerate(known) if other.views == item.views]
-        if (member := _member(record, path, item)) is None:
-            placed = _place_new(record, settings, known, item, evidence, bool(twins))
+    names = [path.name for path in files]
+    among = (
+        AmongNeighbours(record, settings, new, names)
+        if record.sparse
+        else AmongAll(record, settings, new, names, known_at)
+    )
+    placements = []
+    for number, (path, item) in enumerate(zip(files, among.new, strict=True)):
+        twins, member = among.twins(number), _member(record, path, item)
+        if member is None:
+            placed = _place_new(record, among, number, bool(twins))
         else:
-            placed = _place_member(record, traits, member, twins)
+            placed = _place_member(record, among, number, member, twins)
         facts = {"file": printable(path), "same_as": [record.labels[k] for k in twins]} | placed
         placements.append(facts | {"warnings": item.warnings + placed["warnings"]})
-    model = evidence.attributor
-    warnings = [_CORRECTED.format(listing(corrected))] if corrected else []
+    model = among.evidence.attributor
     return {
-        "leave_one_out_accuracy": evidence.ranker.leave_one_out() if model else None,
+        "leave_one_out_accuracy": among.evidence.ranker.leave_one_out() if model else None,
         "placements": placements,
         "unsampled_groups": model.unsampled if model else [],
-        "warnings": warnings + (unsampled_warning(model) if model else []),
+        "warnings": among.warnings + (unsampled_warning(model) if model else []),
     }
 
 
@@ -84,47 +80,39 @@ def _member(record: Record, path: Path, item: EncodedItem) -> int | None:
     return min(same, key=lambda k: paths[k] != printable(path.absolute()), default=None)
 
 
-def _place_new(
-    record: Record,
-    settings: Settings,
-    known: Sequence[EncodedItem],
-    item: EncodedItem,
-    evidence: Evidence,
-    has_twin: bool,
-) -> dict[str, Any]:
+def _place_new(record: Record, among: AmongAll | AmongNeighbours, number: int, has_twin: bool) -> dict[str, Any]:
     assert record.tree
-    matrix, traits = extended_matrix(record, settings, known, item), traits_of_all([item.traits])
-    searched = objective_of(Team(), settings.search, matrix, record.tree.bounds).problem
-    node = best_edge(searched.matrix, record.tree.joins, searched.penalty)
+    node, facts = among.place_new(number, has_twin)
     return {
         "member": None,
         "left_out": [],
         "edge": to_edges(record.tree.joins)[node - 1].tolist(),
         "beside": _smallest_side(record, [node]),
-        **evidence.weigh(matrix, None if traits is None else traits[0], has_twin),
+        **facts,
         "warnings": [],
     }
 
 
-def _place_member(record: Record, traits: Bytes | None, member: int, twins: list[int]) -> dict[str, Any]:
-    """Place an item by its stored distances, among all but itself, its twins and the rest of its work."""
+def _place_member(
+    record: Record, among: AmongAll | AmongNeighbours, number: int, member: int, twins: list[int]
+) -> dict[str, Any]:
+    """Place an item among all but itself, its twins and the rest of its work."""
     assert record.tree
     work = work_numbers(record.works, len(record.labels))
     is_out = np.isin(work, work[[member, *twins]])
     if np.count_nonzero(~is_out) < _LEAST_EVIDENCE:
         is_out = np.arange(len(work)) == member
     rest, edges = np.flatnonzero(~is_out), to_edges(record.tree.joins)
-    order, own_edge = np.append(rest, member), edges[(edges == member).any(axis=1)][0]
+    own_edge, group = edges[(edges == member).any(axis=1)][0], record.groups[member]
     # The tree's edges are named by their first nodes. These two meet the member's own.
     meeting = edges[(edges == own_edge.max()).any(axis=1) & (edges != member).all(axis=1), 0]
-    matrix, group = record.matrix[np.ix_(order, order)], record.groups[member]
     is_lost = group and has_groups(record.groups) and group not in {record.groups[k] for k in rest}
     return {
         "member": record.labels[member],
         "left_out": [record.labels[k] for k in np.flatnonzero(is_out)],
         "edge": own_edge.tolist(),
         "beside": _smallest_side(record, meeting.tolist(), without=member),
-        **Evidence(record, traits, rest).weigh(matrix, None if traits is None else traits[member], False),
+        **among.weigh_member(number, member, rest),
         "warnings": [f"its group {group} has no other piece, and so cannot be named"] if is_lost else [],
     }
 

@@ -18,10 +18,10 @@ def extended_matrix(record: Record, settings: Settings, known: Sequence[EncodedI
     """Return the result's matrix with a last row and column for the new item."""
     views, rows = list(record.views.values()), _new_rows(record, settings, known, new)
     if len(views) == 1:
-        return _with_row(record.matrix, rows[0][0])
+        return with_row(record.matrix, rows[0][0])
     if normalisations := [view.normalisation for view in views if view.normalisation]:
-        return _with_row(record.matrix, blended_row([(*row, e) for row, e in zip(rows, normalisations, strict=True)]))
-    grown = ((_with_row(view.matrix, row), sizes) for view, (row, sizes) in zip(views, rows, strict=True))
+        return with_row(record.matrix, blended_row([(*row, e) for row, e in zip(rows, normalisations, strict=True)]))
+    grown = ((with_row(view.matrix, row), sizes) for view, (row, sizes) in zip(views, rows, strict=True))
     return blend(grown, settings.encoding().weights)
 
 
@@ -29,7 +29,7 @@ def _new_rows(
     record: Record, settings: Settings, known: Sequence[EncodedItem], new: EncodedItem
 ) -> list[tuple[Floats, Ints]]:
     """Return for each view the new item's NCDs, and all compressed sizes with its own last."""
-    n, rows = len(known), []
+    n, rows = len(known), list[tuple[Floats, Ints]]()
     assert record.files
     corrected = [k for k, before in enumerate(record.files.encoded_sha256) if known[k].encoded_sha256 != before]
     for number, (view, compressor) in enumerate(zip(record.views.values(), settings.compressors(), strict=True)):
@@ -47,7 +47,8 @@ def _new_rows(
     return rows
 
 
-def _with_row(matrix: Floats, row: Floats) -> Floats:
+def with_row(matrix: Floats, row: Floats) -> Floats:
+    """Return a matrix with one more item."""
     grown = np.pad(matrix, (0, 1))
     grown[-1, :-1] = grown[:-1, -1] = row
     return grown

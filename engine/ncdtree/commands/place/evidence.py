@@ -1,41 +1,36 @@
 """What the known items say of one that is placed among them: its nearest, and its likely groups."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.attribution import Attributor
 from ncdtree.analysis.ranking import Ranker
-from ncdtree.arrays import Bytes, Floats, Ints
-from ncdtree.model.record import Record
+from ncdtree.arrays import Bytes, Floats
 
 _NEAREST = 5
 
 
+@dataclass(frozen=True)
 class Evidence:
     """A record's items, or some of them, measured once for any number of placings."""
 
-    def __init__(self, record: Record, traits: Bytes | None, items: Ints | None = None) -> None:
-        matrix = record.matrix if items is None else record.matrix[np.ix_(items, items)]
-        chosen = list(range(len(record.labels))) if items is None else items.tolist()
-        self._labels, self._groups = [record.labels[k] for k in chosen], [record.groups[k] for k in chosen]
-        self.ranker, self.attributor = Ranker(matrix, self._groups), None
-        if has_groups(self._groups):
-            works = record.works and [record.works[k] for k in chosen]
-            self.attributor = Attributor(matrix, self._groups, works, None if traits is None else traits[chosen])
+    labels: list[str]
+    groups: list[str]
+    ranker: Ranker
+    attributor: Attributor | None  # if they have groups
 
-    def weigh(self, matrix: Floats, traits: Bytes | None, has_twin: bool) -> dict[str, Any]:
-        """Return the facts about an item, given the matrix of these items with that one last."""
-        distances = matrix[-1, :-1]
+    def weigh(self, distances: Floats, matrix: Floats | None, traits: Bytes | None, has_twin: bool) -> dict[str, Any]:
+        """Return the facts about an item, given its distances to these, and the matrix that the attributor judges."""
         ranking = self.ranker.rank(distances)
         groups, is_close = ranking.groups if self.attributor else [], ranking.close or has_twin
         return {
             "close": is_close,
             "nearest": [
                 {
-                    "label": self._labels[k],
-                    "group": self._groups[k],
+                    "label": self.labels[k],
+                    "group": self.groups[k],
                     "distance": float(distances[k]),
                     "corrected": float(ranking.corrected[k]),
                 }
@@ -46,9 +41,9 @@ class Evidence:
             **self._attribution(matrix, traits, is_close),
         }
 
-    def _attribution(self, matrix: Floats, traits: Bytes | None, is_close: bool) -> dict[str, Any]:
+    def _attribution(self, matrix: Floats | None, traits: Bytes | None, is_close: bool) -> dict[str, Any]:
         """An item is like no group if its traits are strange, or if nothing is close and no group is clear."""
-        if self.attributor is None:
+        if self.attributor is None or matrix is None:
             return {"attribution": [], "like_none": not is_close}
         probabilities, is_strange = self.attributor.judge(matrix, traits)
         names, order = self.attributor.names, np.argsort(-probabilities, kind="stable")
