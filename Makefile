@@ -17,7 +17,7 @@ else
   $(error MPI is mpich or site)
 endif
 
-.PHONY: help install run test lint test-slurm test-cluster bench bench-collections bench-search bench-distances bench-quality bench-support paper clean
+.PHONY: help install run test lint test-slow test-slurm test-cluster bench bench-collections bench-sparse bench-search bench-distances bench-quality bench-support paper clean
 
 help:  ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 20
@@ -51,10 +51,13 @@ test: lint  ## lint, then the tests, with real mpiexec runs
 	$(BIN)/python -m compileall -q engine  # the tests start hundreds of processes, which may not write bytecode
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal
 
+test-slow: $(VENV)/test-tools  ## the tests that take many seconds each, most of them on several ranks
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal -m slow
+
 test-slurm: $(VENV)/test-tools  ## one job that a private SLURM stops and requeues; needs root on Debian
 	VENV=$(VENV) tests/cluster/run.sh slurm
 
-test-cluster: $(VENV)/test-tools  ## separate hosts, SLURM, other MPIs, the lowest versions and 60 kills; needs root on Debian
+test-cluster: $(VENV)/test-tools  ## separate hosts, SLURM, other MPIs, the lowest versions and 100 kills; needs root on Debian
 	VENV=$(VENV) tests/cluster/run.sh $(PARTS)
 
 bench: $(VENV)/test-tools  ## each stage's time, and trees a second, on 1 and 2 ranks
@@ -66,6 +69,9 @@ $(VENV)/bench-tools: $(VENV)/test-tools
 
 bench-collections: $(VENV)/bench-tools  ## thousands of songs; PARTS=beside_the_release compares with the last release
 	$(BIN)/python -m benchmarks.collections $(PARTS)
+
+bench-sparse: $(VENV)/bench-tools  ## sparse jobs beside dense ones, and on Lakh; PARTS names the longer runs
+	$(BIN)/python -m benchmarks.sparse $(PARTS)
 
 bench-search: $(VENV)/test-tools  ## scores and times against the peers; MAKETREE=path adds that one
 	$(BIN)/python -m benchmarks.search $(PARTS)

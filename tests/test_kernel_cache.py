@@ -43,7 +43,7 @@ def test_a_full_disk_only_leaves_the_cache_empty(tmp_path):
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
 
 
-@pytest.mark.soak
+@pytest.mark.slow
 def test_a_descent_that_was_just_compiled_rounds_as_one_that_was_loaded(tmp_path):
     first, second = (
         command(program=(sys.executable, "-c", DESCEND), env={"NCDTREE_CACHE": str(tmp_path)}).stdout for _ in range(2)

@@ -86,6 +86,7 @@ def test_a_terminal_gets_a_bar_with_the_time_left(tmp_path):
 
 
 @pytest.mark.mpi
+@pytest.mark.slow
 def test_a_wheel_installed_elsewhere_runs_its_example(tmp_path):
     source = tmp_path / "source"
     shutil.copytree(ROOT / "engine", source / "engine", ignore=shutil.ignore_patterns("__pycache__", "*.egg-info"))

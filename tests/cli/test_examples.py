@@ -59,7 +59,8 @@ def test_each_file_type_is_a_subtree(cli, tmp_path, seed):
     assert groups_are_subtrees(example(cli, tmp_path, "file-types", seed))
 
 
-@pytest.mark.parametrize("name", ["music", pytest.param("scores", marks=pytest.mark.soak)])
+@pytest.mark.parametrize("name", ["music", "scores"])
+@pytest.mark.slow
 def test_the_music_examples_are_real_and_cluster(cli, tmp_path, name):
     pytest.importorskip("music21")
     record = example(cli, tmp_path, name, 0)
@@ -97,7 +98,9 @@ def test_the_api_is_small_and_gives_the_jobs_result(music_job):
     assert set(ncdtree.__all__) == {
         "Distances",
         "InputError",
+        "Neighbours",
         "Result",
+        "nearest_neighbours",
         "Tree",
         "__version__",
         "build_tree",

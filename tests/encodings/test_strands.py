@@ -44,6 +44,7 @@ def test_a_job_warns_or_turns_them(cli, tmp_path):
 
 @pytest.mark.mpi
 @pytest.mark.parametrize("strand", ["given", "same"])
+@pytest.mark.slow
 def test_several_ranks_do_as_one(tmp_path, strand):
     for k, sequence in enumerate([b"", *with_turned(KIN, [1, 4, 5])]):
         (tmp_path / f"{k}.fa").write_bytes(b">x\n" + sequence)

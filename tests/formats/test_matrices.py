@@ -239,6 +239,7 @@ def test_thousands_marks_and_code_pages(tmp_path):
     assert read_matrix(tmp_path / "d.txt", options=MatrixOptions("cp1251")).labels[0] == "Глинка"
 
 
+@pytest.mark.slow
 def test_mangled_text_gives_a_matrix_or_a_reason(tmp_path):
     rng, refused = np.random.default_rng(0), 0
     for text, _ in list(SAME.values()) * 40:

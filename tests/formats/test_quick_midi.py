@@ -41,6 +41,7 @@ def test_a_file_over_the_limit_is_left_to_mido(monkeypatch):
     assert read_well_formed(CLEAN) is None
 
 
+@pytest.mark.slow
 def test_mangled_files_are_read_alike():
     rng = np.random.default_rng(0)
     ways = [read_both_ways(mangled(WELL_FORMED[case % len(WELL_FORMED)], rng)) for case in range(12_000)]

@@ -257,7 +257,7 @@ def test_no_score_reads_another_file(tmp_path):
         assert staves(read(score)) == notes("0:60:1")
 
 
-@pytest.mark.parametrize("step", [7, pytest.param(1, marks=pytest.mark.soak)])
+@pytest.mark.parametrize("step", [7, pytest.param(1, marks=pytest.mark.slow)])
 def test_real_scores_are_read_and_the_tunes_equal_their_midi_twins(data, step):
     files = sorted(path for path in (data / "scores").rglob("*") if path.is_file())
     twins = {path.stem: path for path in (data / "tunes").rglob("*.mid")}

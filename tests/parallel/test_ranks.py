@@ -11,8 +11,8 @@ import ncdtree
 from ncdtree.parallel.launcher import launched
 from ncdtree.report.page import html_page
 from ncdtree.store.read import read_record
-from tests import make
-from tests.running import command, data_of, mpi_name, on_ranks, patched, run_here
+from tests import make, whole_job
+from tests.running import command, data_of, mpi_name, on_ranks, patched, run_here, stage_of, started, until
 
 pytestmark = pytest.mark.mpi
 APART = {"MPIR_CVAR_NUM_CLIQUES": "2", "OMPI_MCA_btl": "self,tcp"}  # as if the ranks were on several nodes
@@ -32,6 +32,19 @@ def test_one_seed_gives_one_result_on_any_number_of_ranks(tmp_path):
             len(record.busy[stage]) == ranks and min(record.busy[stage]) > 0 for stage in ("distances", "search")
         )
         assert done.stdout.count("S(T)") == 1 and "\x1b" not in done.stderr
+
+
+@pytest.mark.every_mpi
+@pytest.mark.slow
+def test_a_sparse_job_gives_one_result_on_any_number_of_ranks_and_after_a_kill(tmp_path):
+    job, alone = whole_job.with_result(tmp_path, whole_job.of_music_sparse)
+    arguments = ("run", job, "--set", f"output={(output := tmp_path / 'killed/r.h5')}")
+    with started(*arguments, ranks=2, program=whole_job.PROGRAM) as process:
+        until(lambda: stage_of(output) and read_record(output).pairs.computed, process)
+    assert read_record(output).status == "distances"
+    assert "going on from" in command(*arguments, ranks=3, env=APART).stderr
+    whole_job.assert_same(output, alone)
+    assert read_record(output).pairs.computed == alone.pairs.computed and len(read_record(output).busy["search"]) == 3
 
 
 @pytest.fixture(scope="module")
@@ -71,12 +84,14 @@ def test_more_ranks_than_items_or_chains(tmp_path):
     assert np.array_equal(record.matrix, alone.matrix) and record.tree.newick == alone.tree.newick
 
 
-@pytest.mark.parametrize("strategy", ["fast", pytest.param("paper", marks=pytest.mark.soak)])
+@pytest.mark.parametrize("strategy", ["fast", "paper"])
+@pytest.mark.slow
 def test_exchanges_of_several_levels(tmp_path, strategy):
     job = make.job(tmp_path, make.random_matrix(45, 1), search={"strategy": strategy, "chains": 67, "max_rounds": 3})
     assert on_ranks(job, 3)[0].tree.newick == run_here(job).tree.newick
 
 
+@pytest.mark.slow
 def test_beyond_8_ranks_each_has_a_chain(tmp_path):
     job = make.job(tmp_path, make.random_matrix(30, 1), search={"max_rounds": 2})
     record, _ = on_ranks(job, 10)
@@ -170,7 +185,7 @@ def test_a_machine_with_no_mpi_runs_one_rank(music_job):
     assert "on 1 rank (no MPI)" in done.stderr and "complete" in done.stdout
 
 
-@pytest.mark.soak
+@pytest.mark.slow
 def test_ranks_share_the_compiling_and_only_rank_0_draws_and_the_install_is_never_written(tmp_path):
     installed = shutil.copytree(
         Path(ncdtree.__file__).parent, tmp_path / "site/ncdtree", ignore=shutil.ignore_patterns("__pycache__")
@@ -235,6 +250,7 @@ def test_every_rank_gets_the_items(tmp_path, size, count):
     assert f"have them: {[True] * 4}" in printed
 
 
+@pytest.mark.slow
 def test_several_ranks_end_with_the_clusters_and_the_page_of_one(tmp_path):
     make.collection(tmp_path / "music", each=4)
     job = make.job(tmp_path, {"paths": "music", "encoding": "style"}, support={"replicates": 2})

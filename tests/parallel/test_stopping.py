@@ -26,6 +26,7 @@ def jobs(tmp_path_factory):
 
 
 @pytest.mark.every_mpi
+@pytest.mark.slow
 def test_each_signal_saves_and_leaves_with_75_in_each_stage(jobs, tmp_path):
     job, unbroken = jobs("of_texts")
     output = tmp_path / "r.h5"
@@ -46,8 +47,11 @@ def test_each_signal_saves_and_leaves_with_75_in_each_stage(jobs, tmp_path):
     assert read_record(output).pairs.computed == 90 * 89 // 2
 
 
-@pytest.mark.soak
-@pytest.mark.parametrize("name", ["of_music", "of_music_without_views"])
+@pytest.mark.every_mpi
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param("of_music", marks=pytest.mark.soak), pytest.param("of_music_without_views", marks=pytest.mark.slow)],
+)
 def test_a_stop_among_the_views_repeats_no_pair_on_any_number_of_ranks(jobs, tmp_path, name):
     (job, unbroken), output, known = jobs(name), tmp_path / "r.h5", [0]
     arguments = ("run", job, "--set", f"output={output}")
@@ -64,6 +68,7 @@ def test_a_stop_among_the_views_repeats_no_pair_on_any_number_of_ranks(jobs, tmp
 
 
 @pytest.mark.every_mpi
+@pytest.mark.slow
 def test_walltime_leaves_with_75_and_a_second_job_is_refused_meanwhile(tmp_path):
     job = make.job(tmp_path, make.random_matrix(60, 0), search={"patience": "1e9"}, checkpoint_every="0s")
     with started("run", job, ranks=2) as process:
@@ -74,8 +79,8 @@ def test_walltime_leaves_with_75_and_a_second_job_is_refused_meanwhile(tmp_path)
 
 
 STAGES = ("starting", "reading", "distances", "bounds", "search", "support", "complete")
-JOBS = ("of_texts", "of_music", "of_music_without_views")
-SOAK = math.ceil(int(os.environ.get("NCDTREE_KILLS", 60)) / len(JOBS))
+JOBS = ("of_texts", "of_music", "of_music_without_views", "of_music_sparse")
+SOAK = math.ceil(int(os.environ.get("NCDTREE_KILLS", 80)) / len(JOBS))
 
 
 def kill_during(stage, arguments, output, rng):
@@ -118,10 +123,11 @@ def test_kills_at_random_moments_lose_nothing(jobs, tmp_path, name, kills):
         assert_same(output, unbroken)
     print(f"{len(hit)} kills in {runs} jobs:", {stage: hit.count(stage) for stage in STAGES})
     # A kill may come a stage late, so a few of them can only be asked to reach most stages.
-    assert len(set(hit) & set(STAGES[:-1])) >= (3 if kills < 20 else len(STAGES) - 1)
+    own = set(STAGES[:-1]) - ({"support", "bounds"} if unbroken.sparse else set())
+    assert len(set(hit) & own) >= (3 if kills < 20 else len(own))
 
 
-@pytest.mark.parametrize("kills", [3, pytest.param(SOAK, marks=pytest.mark.soak)])
+@pytest.mark.parametrize("kills", [pytest.param(3, marks=pytest.mark.slow), pytest.param(SOAK, marks=pytest.mark.soak)])
 def test_kills_with_restart_among_the_launches_never_cost_a_finished_result(jobs, tmp_path, kills):
     (job, unbroken), rng, output = jobs("of_music"), np.random.default_rng(kills), tmp_path / "r.h5"
     shutil.copy(job.parent / "out/result.h5", output)

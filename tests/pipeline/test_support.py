@@ -97,6 +97,7 @@ def test_any_settings_and_either_engine_give_the_same_replicates(tmp_path, setti
 
 
 @pytest.mark.mpi
+@pytest.mark.slow
 def test_ranks_and_the_api_give_one_result_even_after_a_time_limit(job):
     alone = run_here(job, "support.replicates=12")
     command("run", job, "--restart", "--set", "support.replicates=12", ranks=3)

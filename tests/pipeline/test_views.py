@@ -68,6 +68,7 @@ def assert_same(record, whole, views=True):
         assert np.array_equal(view.matrix, whole.views[name].matrix) if views else view.distances is None
 
 
+@pytest.mark.slow
 def test_each_view_is_written_once_and_joins_the_result_at_its_end(job, whole, monkeypatch):
     put, written = ViewFiles.write, []
     monkeypatch.setattr(
@@ -109,6 +110,7 @@ def test_a_lost_or_damaged_view_is_computed_again(job, whole, cli):
     assert record.pairs.computed == 276 * 12 and f"the view {damaged.name.partition('-')[0]} is damaged" in log
 
 
+@pytest.mark.slow
 def test_a_result_that_is_set_aside_keeps_its_views_and_can_be_reused(job, whole):
     output = stop_after(job, 5)
     known = read_record(output).pairs.computed
@@ -133,7 +135,8 @@ def test_place_needs_no_views(job, whole, cli):
         assert dropped["group"] == "leaps" and dropped["distance"] == pytest.approx(kept["distance"], abs=0.02)
 
 
-@pytest.mark.parametrize("overrides", [(), pytest.param((DROP,), marks=pytest.mark.soak)])
+@pytest.mark.parametrize("overrides", [(), (DROP,)])
+@pytest.mark.slow
 def test_rank_0_never_holds_all_views(tmp_path, monkeypatch, overrides):
     n = 700
     make.tunes(tmp_path / "music", n, length=12)
