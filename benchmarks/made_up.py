@@ -1,0 +1,78 @@
+"""Inputs that are larger than any real ones at hand."""
+
+import struct
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+from ncdtree.arrays import Ints
+from ncdtree.errors import InputError
+from ncdtree.formats.midi.quick import read_well_formed
+from ncdtree.formats.notes import Notes
+
+_FAMILY, _KIN = 50, 20  # items of a family; families that are near each other
+
+
+def write_graph(path: Path, n: int) -> Ints:
+    """Write 10 pairs for each item: 6 in its family, 3 among the kin of that, and 1 anywhere. Return the families."""
+    rng = np.random.default_rng(0)
+    name, items = rng.permutation(n), np.arange(n)
+    with path.open("w") as file:
+        for reach in [_FAMILY] * 6 + [_FAMILY * _KIN] * 3 + [n]:
+            others = items // reach * reach + rng.integers(reach, size=n)
+            borders = sum(items // size != others // size for size in (_FAMILY, _FAMILY * _KIN))
+            distances = 0.3 + 0.25 * borders + np.abs(items - others) % 17 / 100
+            rows = zip(name.tolist(), name[others].tolist(), distances.tolist(), strict=True)
+            file.writelines(f"p{a}\tp{b}\t{value:.2f}\n" for a, b, value in rows)
+    return np.argsort(name) // _FAMILY
+
+
+def write_varied_songs(songs: Sequence[Path], count: int, folder: Path) -> list[Path]:
+    """Write so many MIDI files, some for each real song that is well formed."""
+    with ProcessPoolExecutor() as cores:
+        each = -(-count * 21 // (20 * len(songs)))  # a few songs give none
+        tasks = [(song, folder / str(number), each) for number, song in enumerate(songs)]
+        return [file for files in cores.map(_write_variants, tasks, chunksize=50) for file in files][:count]
+
+
+def _write_variants(task: tuple[Path, Path, int]) -> list[Path]:
+    """Each variant loses a tenth of its notes, and has a twentieth moved by a step and all velocities shaken."""
+    song, folder, count = task
+    try:
+        piece = read_well_formed(song.read_bytes())
+    except InputError:
+        piece = None
+    if piece is None or not piece.ticks_per_beat:
+        return []
+    rng, tracks = np.random.default_rng(int(folder.name)), piece.without_drums() or piece.tracks
+    folder.mkdir()
+    for number in range(count):
+        chunks = [_chunk(_varied(track, rng)) for track in tracks]
+        header = b"MThd" + struct.pack(">IHHH", 6, 1, len(chunks), int(piece.ticks_per_beat))
+        (folder / f"{folder.name}-{number}.mid").write_bytes(header + b"".join(chunks))
+    return sorted(folder.iterdir())
+
+
+def _varied(notes: Notes, rng: np.random.Generator) -> Notes:
+    notes = notes.where(rng.random(len(notes.start)) > 0.1)
+    steps = rng.choice([-2, -1, 1, 2], len(notes.start)) * (rng.random(len(notes.start)) < 0.05)
+    velocity = np.clip(notes.velocity + rng.integers(-2, 3, len(notes.start)), 1, 127)
+    return notes._replace(pitch=np.clip(notes.pitch + steps, 0, 127), velocity=velocity)
+
+
+def _chunk(notes: Notes) -> bytes:
+    """Return a track in running status, where a velocity of 0 ends a note."""
+    ticks, velocity = (
+        np.r_[np.maximum(notes.end, notes.start + 1), notes.start],
+        np.r_[0 * notes.velocity, notes.velocity],
+    )
+    order = np.argsort(ticks, kind="stable")
+    wait = np.minimum(np.diff(ticks[order], prepend=0), (1 << 21) - 1)
+    events = np.c_[
+        wait >> 14 | 0x80, wait >> 7 & 0x7F | 0x80, wait & 0x7F, np.tile(notes.pitch, 2)[order], velocity[order]
+    ]
+    is_needed = np.c_[wait >= 1 << 14, wait >= 1 << 7, np.ones((len(wait), 3), bool)]
+    body = b"\0\x90\0\0" + events[is_needed].astype(np.uint8).tobytes() + b"\0\xff\x2f\0"
+    return b"MTrk" + struct.pack(">I", len(body)) + body
