@@ -233,3 +233,11 @@ def test_check_estimates_a_sparse_job(cli, made, tmp_path, overrides):
     assert list(found["seconds"]) == ["reading", "neighbours", *["candidates"] * bool(overrides), "search"]
     assert min(found["seconds"].values()) > 0 and found["result_bytes"] > found["encoded_bytes"]
     assert json.loads(cli("check", job, "--json").out)["saved_status"] == "complete"
+
+
+def test_the_manifest_of_tunes_from_one_abc_file_serves_init(cli, tmp_path):
+    lines = ("".join(np.random.default_rng(k).choice(list("CDEFGAB"), 64)) for k in range(5))
+    (tmp_path / "book.abc").write_text("".join(f"X:{k + 1}\nL:1/8\nK:C\n{line}|]\n\n" for k, line in enumerate(lines)))
+    run_here(make.job(tmp_path, {"paths": "book.abc", "unit": "record", "encoding": "melody"}), "distance.neighbours=2")
+    cli("export", tmp_path / "out/result.h5", "--format", "manifest", "-o", tmp_path / "all.csv")
+    assert "# 5 items" in (job := cli("init", tmp_path / "all.csv", "-o", "-").out) and "encoding: melody" in job

@@ -8,6 +8,7 @@ import h5py
 import numpy as np
 import pytest
 
+import ncdtree
 from ncdtree.distance.compressors import Bzip2
 from ncdtree.distance.neighbours import measure
 from ncdtree.distance.neighbours.given import nearest_in_matrix
@@ -106,6 +107,8 @@ def test_after_a_failed_check_the_library_does_it_all(job, monkeypatch, encoding
     record = run_here(job, f"input.encoding={encoding}")
     assert record.pairs.library_only and same_lists(record.graph.lists, right.graph.lists)
     assert "computed again with the library" in record.warnings[-1]
+    placed = ncdtree.place(job.parent / "out/result.h5", record.files.path[0])["placements"][0]
+    assert all(near["distance"] in right.graph.sample.matrix[0] for near in placed["nearest"])
 
 
 class Counting(RecordedLog):
@@ -139,6 +142,16 @@ def test_a_stop_in_any_stage_repeats_no_file_and_no_pair(job, monkeypatch):
     assert len(written) == len(set(written)) == 5 and record.pairs.computed == unbroken.pairs.computed
 
 
+@pytest.mark.parametrize("engines", [("auto", "library"), ("library", "auto")])
+def test_a_job_that_resumes_with_other_tiles_misses_no_pair(job, monkeypatch, engines):
+    monkeypatch.setattr("ncdtree.parallel.team._POLL_EVERY", 0)
+    monkeypatch.setattr("ncdtree.distance.neighbours.tiles.ROW_BYTES", 20_000)
+    unbroken = elsewhere(job)
+    stopped_in(job, "neighbours", f"distance.engine={engines[0]}")
+    record = run_here(job, f"distance.engine={engines[1]}", log=(log := RecordedLog()))
+    assert "cut into other tiles" in log and same_lists(record.graph.lists, unbroken.graph.lists)
+
+
 def test_a_lost_or_damaged_shard_is_made_again_and_a_changed_file_is_noticed(job):
     unbroken = elsewhere(job)
     stopped_in(job, "landmarks")
@@ -165,7 +178,10 @@ def test_a_shard_that_cannot_be_written_stops_the_job_with_its_cause(job, monkey
 
 def test_a_finished_job_has_nothing_to_do_and_a_larger_budget_carries_it_on(job):
     first = run_here(job, "search.max_rounds=1")
+    (left_by_a_kill := job.parent / "out/result.h5.items").mkdir()
+    (left_by_a_kill / f"{'0' * 32}.h5").touch()
     run_here(job, "search.max_rounds=1", log=(log := RecordedLog()))
+    assert not left_by_a_kill.exists()
     assert "nothing to do" in log and len(first.progress.history) == 1
     run_here(job, "search.patience=4")
     assert_same(job.parent / "out/result.h5", elsewhere(job, "search.patience=4"))
@@ -204,8 +220,7 @@ def test_too_few_candidates_are_refused_and_a_dense_job_past_its_limit_names_the
     assert run_here(job).status == "complete"
 
 
-def test_sequences_are_turned_to_one_strand_across_shards(tmp_path, monkeypatch):
-    monkeypatch.setattr(shards, "_SAMPLE", 4)
+def test_sequences_are_turned_to_one_strand_across_shards(tmp_path):
     rng = np.random.default_rng(0)
     ancestor = rng.choice(list(b"ACGT"), 3_000)
     (tmp_path / "dna").mkdir()
@@ -214,7 +229,10 @@ def test_sequences_are_turned_to_one_strand_across_shards(tmp_path, monkeypatch)
         (tmp_path / f"dna/{k}.fa").write_bytes(b">x\n" + (reverse_complement(own) if k % 2 else own) + b"\n")
     job = make.job(tmp_path, {"paths": "dna", "encoding": "fasta"}, distance={"neighbours": 11, "compressor": "xz"})
     assert run_here(job, "input.fasta.strand=same").graph.lists.distance.max() < 0.5
-    assert any("other strand" in warning for warning in elsewhere(job).warnings)
+    assert sum("other strand" in warning for warning in elsewhere(job).warnings) == 1
+    for k in (0, 1):  # a mutant of each strand finds its sequence
+        (new := tmp_path / "new.fa").write_bytes((tmp_path / f"dna/{k}.fa").read_bytes()[:-99])
+        assert ncdtree.place(tmp_path / "out/result.h5", new)["placements"][0]["nearest"][0]["label"] == str(k)
 
 
 def test_warnings_of_one_kind_are_one_line_and_the_result_has_all(job, cli):

@@ -37,7 +37,7 @@ def near_duplicates(record: Record) -> list[list[int]]:
         seen[first] = True
         for item in members:
             close = _within(record, item, limit) if nearest.distance[item] <= limit else []
-            for other in close + versions[item] + (twins[hashes[item]] if hashes else []):
+            for other in close + versions[item] + (twins.pop(hashes[item], []) if hashes else []):
                 if not seen[other]:
                     seen[other] = True
                     members.append(other)

@@ -117,7 +117,7 @@ def _is_from_file(key: Key, origins: dict[Key, str]) -> bool:
 def _blank_warning(job: Job, key: Key, origin: str) -> str:
     value: Any = yaml.safe_load(job.as_yaml())
     for word in key:
-        value = value[word]
+        value = value.get(word)
     if isinstance(value, dict):
         return f"{origin}: {'.'.join(key)} is left blank, so its keys take their defaults"
     default = "none" if value in (None, []) else ", ".join(value) if isinstance(value, list) else str(value).lower()

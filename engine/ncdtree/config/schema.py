@@ -326,6 +326,8 @@ class Job(Settings):
         values: dict[str, Any] = self.model_dump()
         for key in ("chains", "patience"):
             values["search"][key] = values["search"][key] or "auto"
+        if not self.distance.neighbours:  # so that earlier releases still open a dense result
+            del values["distance"]["neighbours"], values["distance"]["candidates"]
         return yaml.safe_dump(values, sort_keys=False, allow_unicode=True, width=1_000)
 
 

@@ -28,6 +28,7 @@ from ncdtree.pipeline.stages.search.budget import (
 )
 from ncdtree.report.warning_kinds import warnings_to_show
 from ncdtree.store.damage import DamagedError
+from ncdtree.store.item_files import ShardFolder
 from ncdtree.store.read import check_views, read_record
 from ncdtree.version import __version__
 from ncdtree.words import listing, printable
@@ -141,6 +142,7 @@ def go_on_after_search(run: Run, job: Job) -> None:
         record.status = "support"
     elif record.findings and not run.has_new_works:
         run.log.line(f"{complete}: nothing to do")
+        ShardFolder(job.output).remove()  # a kill may have come just after the last save
     else:
         gains = "the manifest's works" if record.findings else "its clusters"
         run.log.line(f"{complete}, and now gets {gains}")

@@ -76,7 +76,7 @@ def rough_count(path: Path) -> tuple[int, bool]:
     with contextlib.suppress(OSError, ValueError, EOFError), path.open("rb") as source:
         if may_be_result(path):
             with CheckedFile(path).opened() as file:
-                return len(file["items/label"]), False
+                return len(file.get("distance/matrix", ())), False
         if (head := source.read(_GLANCE)).startswith(b"\x93NUMPY"):
             array = np.load(path, mmap_mode="r", allow_pickle=False)
             return len(array) if array.ndim > 1 else math.isqrt(2 * array.size) + 1, False

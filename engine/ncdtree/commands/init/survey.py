@@ -91,16 +91,15 @@ def survey(paths: Sequence[Path], encodings: Sequence[Encoding]) -> Survey:
 
 
 def _of_matrix(path: Path) -> Survey:
+    with contextlib.suppress(InputError):  # reading it as a matrix will say why
+        if (pairs := read_graph(path, lambda: None, AS_IT_IS, notes := list[str]())) and not pairs.is_complete:
+            return Survey("matrix", len(pairs.labels), notes=notes, is_graph=True)
     count, _ = rough_count(path)
     if count > _MATRIX_READ_UP_TO:
         return Survey("matrix", count, notes=["the matrix is too large to read now; `run` may find faults in it"])
     try:
         given = read_distances(path)
     except InputError as error:
-        if "distance.neighbours" in str(error) and (
-            pairs := read_graph(path, lambda: None, AS_IT_IS, notes := list[str]())
-        ):
-            return Survey("matrix", len(pairs.labels), notes=notes, is_graph=True)
         raise InputError(
             f"{error}\nOne file is taken for a matrix, or for a manifest if it has a column `path`."
         ) from error
@@ -108,7 +107,7 @@ def _of_matrix(path: Path) -> Survey:
 
 
 def _takes(encoding: Encoding, file: Path) -> bool:
-    return Kinds(encoding.formats).name_of(file) is not None
+    return Kinds(encoding.formats).name_of(file.parent if is_record(file) else file) is not None
 
 
 def _names(found: Found) -> set[str]:

@@ -20,25 +20,33 @@ from ncdtree.encodings.files import traits_of_all
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.model.record import Record
 from ncdtree.pipeline.stages.reading.packed_items import packed
+from ncdtree.report.evaluation import measure_of
 from ncdtree.search.graph.moves import Mover
 from ncdtree.search.insertion import from_grown, with_new_leaf
 from ncdtree.tree.graph import scored_on
 
-_ANCHORS = 100  # items to which an encoding's joint step fits a new one
+_NUMBERS_AT_ONCE = 50_000_000  # distances of new items
 
 
 class AmongNeighbours:
-    """The same as `AmongAll`. All new pieces are measured in one pass over the kept items."""
+    """The same as `AmongAll`. Many new pieces are measured in one pass over the kept items."""
 
     def __init__(self, record: Record, settings: Settings, new: Sequence[EncodedItem], names: Sequence[str]) -> None:
-        self._record, self._how, self.warnings = record, settings.pair_measure(), list[str]()
-        anchors, encoding = self._anchors() if settings.encoding().joint_step else [], settings.encoding()
+        self._record, self._how, self.warnings = record, measure_of(record), list[str]()
+        known, encoding = self._known() if settings.encoding().joint_step else [], settings.encoding()
         self.new = [
-            encoding.encode_jointly([*anchors, item], [*["a known one"] * len(anchors), name], len(anchors))[-1]
+            encoding.encode_jointly([*known, item], [*record.labels[: len(known)], name], len(known))[-1]
             for item, name in zip(new, names, strict=True)
         ]
-        sized = [item.with_sizes(settings.compressors()) for item in self.new]
-        self._distances, self._means = distances_of_new(record.graph, self._how, packed(sized))
+        self._sized = [item.with_sizes(settings.compressors()) for item in self.new]
+        self._at_once, self._batch = max(1, _NUMBERS_AT_ONCE // len(record.labels)), range(0)
+
+    def _measured(self, number: int) -> tuple[Floats, float]:
+        """Return a new item's distances to all, and its mean distance. Those after it are measured too."""
+        if number not in self._batch:
+            self._batch, items = range(number, number + self._at_once), self._sized[number : number + self._at_once]
+            self._distances, self._means = distances_of_new(self._record.graph, self._how, packed(items))
+        return self._distances[number - self._batch.start], float(self._means[number - self._batch.start])
 
     @cached_property
     def evidence(self) -> Evidence:
@@ -54,11 +62,11 @@ class AmongNeighbours:
 
     def place_new(self, number: int, has_twin: bool) -> tuple[int, dict[str, Any]]:
         """Return the node of its best edge, and what the known items say of it."""
-        sparse, row, n = self._record.graph, self._distances[number], len(self._record.labels)
+        sparse, (row, mean), n = self._record.graph, self._measured(number), len(self._record.labels)
         assert self._record.tree and sparse.sample
         nearest = np.argsort(row, kind="stable")[: sparse.lists.item.shape[1]].astype(np.int32)
         lists = Neighbours(np.vstack([sparse.lists.item, nearest]), np.vstack([sparse.lists.distance, row[nearest]]))
-        means = np.append(sparse.sample.mean_distance, self._means[number])
+        means = np.append(sparse.sample.mean_distance, mean)
         graph = affinity_graph(lists, sparse.sample._replace(mean_distance=means))
         node = Mover(graph, scored_on(graph, with_new_leaf(self._record.tree.joins))).best_edge(n)
         return from_grown(node, n), self._weigh(self.evidence, number, np.arange(n), has_twin)
@@ -67,10 +75,9 @@ class AmongNeighbours:
         """Return what some of the known items say of a member."""
         return self._weigh(self._evidence(rest), number, rest, False)
 
-    def _anchors(self) -> list[EncodedItem]:
-        sparse = self._record.graph
-        assert sparse.items and sparse.sample
-        items = sparse.items.read(sparse.sample.landmarks[:_ANCHORS])
+    def _known(self) -> list[EncodedItem]:
+        assert self._record.graph.items
+        items = self._record.graph.items.read(np.arange(len(self._record.labels)))
         return [EncodedItem(tuple(items.view(v)(k) for v in range(len(items.lengths)))) for k in range(len(items))]
 
     def _evidence(self, items: Ints) -> Evidence:
@@ -83,7 +90,7 @@ class AmongNeighbours:
         return Evidence(labels, groups, NeighbourRanker(sparse, record.groups, items), model)
 
     def _weigh(self, evidence: Evidence, number: int, items: Ints, has_twin: bool) -> dict[str, Any]:
-        distances, matrix, traits = self._distances[number, items], None, traits_of_all([self.new[number].traits])
+        distances, matrix, traits = self._measured(number)[0][items], None, traits_of_all([self.new[number].traits])
         if model := evidence.attributor:
             is_measured = can_measure(self._record.graph, self._how)
             matrix = with_row(model.matrix, (distances if is_measured else self._as_kept(number, items))[model.known])
@@ -91,7 +98,8 @@ class AmongNeighbours:
 
     def _as_kept(self, number: int, items: Ints) -> Floats:
         """Return a new item's distances as the job would have kept them: typical ones, but for its nearest."""
-        sparse, distances = self._record.graph, self._distances[number, items]
+        sparse, (row, mean) = self._record.graph, self._measured(number)
+        distances = row[items]
         offset = typical_distance(sparse.lists, sparse.sample)[0][items]
         is_near = distances <= np.sort(distances)[: sparse.lists.item.shape[1]][-1]
-        return np.asarray(np.where(is_near, distances, offset - offset.mean() + self._means[number]))
+        return np.asarray(np.where(is_near, distances, offset - offset.mean() + mean))

@@ -6,6 +6,8 @@
 - `tasks.py` is how each step shares out its work, saves it, and goes on from it.
 """
 
+import contextlib
+
 import numpy as np
 
 from ncdtree.config.schema import Settings
@@ -21,16 +23,15 @@ from ncdtree.pipeline.stages.distances.structure import neighbours_warnings
 from ncdtree.pipeline.stages.neighbours.all_pairs import nearest_of_all_pairs
 from ncdtree.pipeline.stages.neighbours.candidates import nearest_of_candidates
 from ncdtree.pipeline.stages.neighbours.landmarks import measure_against_landmarks
-from ncdtree.pipeline.stages.neighbours.tasks import CheckFailed, Tasks
+from ncdtree.pipeline.stages.neighbours.tasks import StartOver, Tasks
 
 
 def find_neighbours(run: Run) -> None:
     """Take a sparse record whose status is `distances` on to its search."""
     items: KeptItems = run.team.on_root(lambda: run.record.graph.items)  # type: ignore[assignment]
-    try:
-        _find(run, items)
-    except CheckFailed:
-        _find(run, items)  # by the library alone
+    while run.team.on_root(lambda: run.record.status == "distances"):
+        with contextlib.suppress(StartOver):
+            _find(run, items)
     run.team.on_root(lambda: run.checkpoint(milestone=True))
 
 

@@ -1,6 +1,7 @@
 """Share out one step's numbered tasks. The record notes which are done, so that a later launch does the rest."""
 
 import copy
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
@@ -21,8 +22,8 @@ Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 
-class CheckFailed(Exception):
-    """Raised on every rank: a shortcut and the library differed, so all must be done again with the library."""
+class StartOver(Exception):
+    """Raised on every rank, once the record has dropped all that the stage had done."""
 
 
 class _Report(NamedTuple):
@@ -63,6 +64,8 @@ class Tasks:
     ) -> None:
         """On every rank: do the tasks that are left. Only rank 0 prepares and enters them, and has their sizes."""
         run, has_failed = self.run, False
+        if not run.team.on_root(lambda: self._is_cut_as_before(stage, sizes)):
+            raise StartOver
         is_done = self.kept(f"{stage} done", lambda: np.zeros(len(sizes), bool))
         left = np.flatnonzero(is_done == 0)
         done, total = 0.0, sizes[left].sum()
@@ -95,13 +98,22 @@ class Tasks:
         share_out(run.team, lambda: tasks, checked, collect, run.busy("distances"), ahead=1)
         run.halt_if_asked()
         if run.team.broadcast(has_failed):
-            raise CheckFailed
+            raise StartOver
         if len(left):
             run.log.progress(stage, 1.0, f"{total:,.0f} pairs")
 
+    def _is_cut_as_before(self, stage: str, sizes: Floats) -> bool:
+        """Tasks are known by their numbers, and `distance.engine` or another version may cut the pairs otherwise."""
+        cut = np.array([len(sizes), zlib.crc32(sizes.tobytes())])
+        if np.array_equal(self.kept(f"{stage} cut", cut.copy), cut):
+            return True
+        self.run.log.line("the pairs are cut into other tiles than before, so they are all measured again")
+        self.run.record.graph.work, self.run.record.pairs.computed = {}, 0
+        return False
+
     def _start_over_with_the_library(self) -> None:
         record = self.run.record
-        record.pairs.library_only, record.graph.work = True, {}
+        record.pairs.library_only, record.pairs.computed, record.graph.work = True, 0, {}
         self.run.warn(
             f"a checked pair's length differed from that of {record.versions['compressor']} itself, "
             "so all distances are computed again with the library"

@@ -31,9 +31,9 @@ def reading_warm_ups(settings: Settings) -> list[WarmUp]:
     return [*readers, WarmUp(lambda: settings.compressor().extent(b"warm-up"), 1)]
 
 
-def encode_sources(run: Run, sources: Sequence[Source], stage: str | None = "reading") -> list[EncodedItem]:
+def encode_sources(run: Run, sources: Sequence[Source]) -> list[EncodedItem]:
     """Return the items on rank 0, ready for the distances."""
-    items = checked_reading(run, sources, lambda shortcuts: _read(run, sources, stage, shortcuts=shortcuts))
+    items = checked_reading(run, sources, lambda shortcuts: _read(run, sources, "reading", shortcuts=shortcuts))
     return finish_encoding(run, items, [source.label for source in sources])
 
 

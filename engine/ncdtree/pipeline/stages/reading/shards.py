@@ -26,12 +26,11 @@ from ncdtree.words import printable
 
 _ITEMS, _FILE_BYTES = (8, 256), 32 << 20  # of a shard, at least and at most; of its files, at most
 _SHARDS = 32  # of a small job, so that ranks can share them
-_SAMPLE = 100  # items that stand for all: for their size, and in an encoding's joint step
+_SAMPLE = 100  # items whose size stands for all
 
 
 class _Shard(NamedTuple):
     numbers: list[int]  # of the sources
-    labels: list[str]
     files: list[tuple[Path, ...]]
     path: Path
 
@@ -42,14 +41,13 @@ class ShardedItems:
     def __init__(self, run: Run, job: Job, sources: Sequence[Source]) -> None:
         self._run, self._job, self._sources, self._folder = run, job, sources, ShardFolder(job.output)
         self._shards: list[tuple[Path, list[int]]] = []
-        self._anchors: list[EncodedItem] = []
 
     def encode(self) -> list[EncodedItem]:
-        """Return the items on rank 0, without their bytes, but for a sample on which to try the compressor."""
+        """Return the items on rank 0, without their bytes, but for some on which to try the compressor."""
         self._check_that_all_ranks_see_the_folder()
-        if self._job.encoding().joint_step:
-            anchors = encode_sources(self._run, self._spread(self._sources), stage=None)
-            self._anchors = self._run.team.broadcast([replace(item, warnings=[]) for item in anchors if item.views])
+        if self._job.encoding().joint_step:  # which needs all items at once
+            whole = encode_sources(self._run, self._sources)
+            return self._run.team.for_root(lambda: self._written(whole)) or []
         items = checked_reading(self._run, self._sources, self._read)
         return self._run.team.for_root(lambda: self._with_some_bytes(items)) or []
 
@@ -92,18 +90,24 @@ class ShardedItems:
         run.halt_if_asked()
         return [items[number] for number in sorted(items)]
 
+    def _written(self, items: list[EncodedItem]) -> list[EncodedItem]:
+        for shard in self._cut(shortcuts=False):
+            self._shards.append((shard.path, shard.numbers))
+            write_shard(shard.path, [items[number] for number in shard.numbers])
+        return items
+
     def _cut(self, shortcuts: bool) -> Iterator[_Shard]:
         """A shard is named after all that decides its content, other than what its files hold."""
         job, order = self._job, in_reading_order(self._sources)
-        typical = float(np.mean([sum(map(size_of, source.files)) for source in self._spread(self._sources)]))
+        sample = self._sources[:: len(order) // _SAMPLE + 1]
+        typical = float(np.mean([sum(map(size_of, source.files)) for source in sample]))
         size = int(np.clip(len(order) // _SHARDS, *_ITEMS))
         size = max(1, min(size, int(_FILE_BYTES / max(1, typical))))
         how = [source_digest(), job.input.encoding, job.encoding().options, job.compressor().version, shortcuts]
-        how += [job.distance.compressor, job.distance.level, [item.encoded_sha256 for item in self._anchors]]
+        how += [job.distance.compressor, job.distance.level]
         for first in range(0, len(order), size):
-            sources = [self._sources[number] for number in order[first : first + size]]
-            labels, files = [source.label for source in sources], [source.files for source in sources]
-            yield _Shard(order[first : first + size], labels, files, self._folder.path([how, labels, files]))
+            files = [self._sources[number].files for number in order[first : first + size]]
+            yield _Shard(order[first : first + size], files, self._folder.path([how, files]))
 
     def _make(self, shard: _Shard, shortcuts: bool) -> list[EncodedItem] | NcdtreeError | None:
         """Return a shard's items without their bytes, or why it cannot be written, or None after a stop."""
@@ -115,8 +119,6 @@ class ShardedItems:
         items = [encode_files(encoding, files, False, shortcuts) for files in shard.files if not stopping()]
         if stopping():
             return None
-        fixed = len(self._anchors)
-        items = encoding.encode_jointly(self._anchors + items, ["a sample's"] * fixed + shard.labels, fixed)[fixed:]
         items = [item.with_sizes(compressors) for item in items]
         try:
             write_shard(shard.path, items)
@@ -135,7 +137,3 @@ class ShardedItems:
             views = tuple(packed.view(view)(0) for view in range(len(packed.lengths)))
             items[usable[place]] = replace(items[usable[place]], views=views)
         return items
-
-    @staticmethod
-    def _spread(sources: Sequence[Source]) -> list[Source]:
-        return [sources[k] for k in np.linspace(0, len(sources) - 1, min(len(sources), _SAMPLE)).astype(int)]
