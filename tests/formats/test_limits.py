@@ -7,7 +7,14 @@ from ncdtree.errors import InputError
 from ncdtree.formats.reading import format_of
 from ncdtree.formats.table import MUSIC
 from tests.make import events, midi, quantity, tempo
+from tests.running import run_here
 from tests.scores import abc, barline, e, kern, m, mei, musicxml, n, tie
+
+
+def test_a_warning_that_quotes_binary_bytes_is_short_and_can_be_saved(music_job):
+    (music_job.parent / "music/odd.abc").write_bytes(b"X:1\0" + b"\1" * 500 + b"\nL:1/8\nK:C\nCDEF GABc (975CDE|]\n")
+    (warning,) = (w for w in run_here(music_job, "input.formats=all").warnings if "the tuplet (975" in w)
+    assert "in tune 1\\x00\\x01" in warning and warning.isprintable() and len(warning.partition("odd.abc")[2]) < 200
 
 
 def read(data):

@@ -47,14 +47,14 @@ def encode_files(
 
 
 def encode_bytes(encoding: Encoding, name: str, data: bytes, shortcuts: bool = False) -> EncodedItem:
-    """Encode one file's content, naming it in every message."""
+    """Encode one file's content, naming it in every message. A message may quote any bytes of the file."""
     sha256 = hashlib.sha256(data).hexdigest()
     quick = encoding.shortcut(data) if shortcuts else None
     try:
         item = quick or encoding.encode(data, name)
     except InputError as error:
-        return EncodedItem(sha256=sha256, faults=[f"{printable(name)}: {error}"])
-    warnings = [f"{printable(name)}: {warning}" for warning in item.warnings]
+        return EncodedItem(sha256=sha256, faults=[printable(f"{name}: {error}")])
+    warnings = [printable(f"{name}: {warning}") for warning in item.warnings]
     return replace(item, sha256=sha256, warnings=warnings, quick=quick is not None)
 
 

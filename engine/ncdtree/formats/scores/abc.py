@@ -13,6 +13,7 @@ from ncdtree.formats.scores.abc_voice import LENGTH, NOTE, Style, Voice, multipl
 from ncdtree.formats.scores.bars import LimitWarnings
 from ncdtree.formats.scores.playing import Movement, Played, played
 from ncdtree.formats.scores.repeats import unfolded
+from ncdtree.words import shortened
 
 _SYMBOL = re.compile(
     rf"""
@@ -47,7 +48,8 @@ class _Tune:
         self._declared, self._voices = dict[str, str](), dict[str, Voice]()  # the header's V: fields; those that sound
         self._name: str | None = None
         self._order = self._part = self._tempo = ""
-        self._place = next((f" in tune {line[2:].partition('%')[0].strip()}" for line in lines if line[:2] == "X:"), "")
+        numbers = (line[2:].partition("%")[0].strip() for line in lines if line[:2] == "X:")
+        self._place = next((f" in tune {shortened(number, 20)}" for number in numbers), "")
         for line in lines:
             line = re.sub(r"(?<!\\)%.*", "", f"I:{line[2:]}" if line.startswith("%%") else line)
             if found := FIELD.match(line):
