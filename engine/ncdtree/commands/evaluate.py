@@ -26,7 +26,7 @@ def evaluate(result: Path) -> dict[str, Any]:
             f"{printable(result)}: it needs two groups or more; put the pieces in folders, or use a manifest"
         )
     settings = stored_settings(record.config)
-    if record.files and not record.sparse and record.traits is None and settings.encoding().make_traits:
+    if record.files and not record.sparse and record.traits is None and settings.encoding().with_traits:
         try:
             record.traits = traits_of_all([item.traits for item in known_items(record, settings)])
         except InputError:

@@ -30,7 +30,7 @@ def known_items(record: Record, settings: Settings, known_at: Sequence[Path] = (
     """Encode the result's items again, from where it saw them or, by content, from `known_at`."""
     assert record.files
     encoding, unit = settings.encoding(), settings.input.unit
-    encoding = encoding if record.traits is None else replace(encoding, make_traits=None)
+    encoding = encoding if record.traits is None else replace(encoding, with_traits=None)
     encoding = replace(encoding, formats=[replace(k, shortcut=k.reread or k.shortcut) for k in encoding.formats])
     kinds = settings.kinds() if unit == "folder" else Kinds(encoding.formats, ["all"])
     sources = find_sources([path.absolute() for path in known_at], kinds, unit).sources

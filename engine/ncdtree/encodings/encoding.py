@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ncdtree.arrays import Bytes
 from ncdtree.distance.compressors import Compressor
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
@@ -24,7 +23,7 @@ class Encoding:
     measures: Mapping[str, type[Compressor]] = field(default_factory=dict)  # of the views that have their own
     weights: tuple[float, ...] = ()  # of the views in their blend, unless they are equal
     focus: str = "overall"  # unless the job names another
-    make_traits: Callable[..., Bytes] | None = None  # from the same and its views: what attribution learns from
+    with_traits: Callable[..., tuple[tuple[bytes, ...], bytes]] | None = None  # the views, and what attribution learns
     section: str | None = None  # of the job's `input`, where its options are
     options: Mapping[str, Any] = field(default_factory=dict)
     joint_step: Callable[..., list[EncodedItem]] | None = (
@@ -54,6 +53,7 @@ class Encoding:
         return list(items)
 
     def _item(self, content: HasWarnings) -> EncodedItem:
-        views = self.make_views(content, **self.options)
-        traits = self.make_traits(content, views).tobytes() if self.make_traits else b""
+        views, traits = (
+            self.with_traits(content) if self.with_traits else (self.make_views(content, **self.options), b"")
+        )
         return EncodedItem(views, content.warnings, traits)

@@ -6,7 +6,7 @@ transposition, by tempo, and by the ticks per beat.
 
 import numpy as np
 
-from ncdtree.arrays import Bytes, Ints
+from ncdtree.arrays import Ints
 from ncdtree.encodings.chords import CLASSES, Score, clip, doublings, rotated, score_of
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.traits import traits_of
@@ -81,12 +81,16 @@ VIEWS = tuple(view.__name__ for view in _VIEWS)
 
 def views(piece: Piece) -> tuple[bytes, ...]:
     """Return a piece's views."""
-    score = score_of(piece)
+    return _views_of(score_of(piece))
+
+
+def _views_of(score: Score) -> tuple[bytes, ...]:
     return tuple(view(score).astype(np.uint8).tobytes() for view in _VIEWS)
 
 
-def _traits(piece: Piece, made: tuple[bytes, ...]) -> Bytes:
-    return traits_of(piece, score_of(piece), made)
+def _with_traits(piece: Piece) -> tuple[tuple[bytes, ...], bytes]:
+    made = _views_of(score := score_of(piece))
+    return made, traits_of(piece, score, made).tobytes()
 
 
 def _within(part: Ints, steps: Ints) -> Ints:
@@ -97,4 +101,4 @@ def _within(part: Ints, steps: Ints) -> Ints:
 # Each set of pitch classes, in its least rotation.
 _KEYLESS: Ints = np.min([rotated(np.arange(CLASSES + 1), key) for key in range(12)], axis=0)
 
-STYLE = Encoding("style", VIEWS, MUSIC, views, compressor="phrases", make_traits=_traits)
+STYLE = Encoding("style", VIEWS, MUSIC, views, compressor="phrases", with_traits=_with_traits)
