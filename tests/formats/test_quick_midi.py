@@ -18,6 +18,8 @@ WELL_FORMED = [
     midi(events(tune(1, length=20), [(0, tempo(9)), (0, tempo(7)), (90, b"\xc3\x05"), (99, b"\xf0\x02\x7e\xf7")])),
     midi(events([], [(50, tempo(300_000)), (60, b"\x80\x3c\x00")]), events(OVERLAPPING, [(20, tempo(400_000))])),
     midi(b"\0\x90\x48\x5a\x28\x48\0\0\xd0\x01\x05\x02\0\xe0\x01\x02", division=0xE328),
+    midi(b"\0\xc0\xff\0\xb0\x00\x80\0\x90\x48\xff\x10\xb0\xfb\0\0\xe0\x80\x80\x28\x80\x48\x90"),  # numbers above 127
+    CLEAN + b"\x3c\x40\0\xff\x2f\0",  # what is left of a longer file that it was saved over
 ]
 
 
@@ -31,9 +33,9 @@ def test_odd_files_are_read_alike_or_left_to_mido():
     assert {read_both_ways(data) for data in WARNED.values()} == {"mido"}
 
 
-def test_a_text_that_looks_like_a_track_is_read_alike_with_and_without_padding():
+def test_a_text_that_looks_like_a_track_is_left_to_mido():
     data = midi(events(tune(1, length=20), [(500, b"\xff\x01\x0cMTrk in text")]))
-    assert read_both_ways(data) == read_both_ways(data + b"*") == "quick"
+    assert read_both_ways(data) == read_both_ways(data + b"*") == "mido"
 
 
 def test_a_file_over_the_limit_is_left_to_mido(monkeypatch):

@@ -50,10 +50,8 @@ def _track_chunks(data: bytes) -> list[tuple[int, int]]:
         if position > len(data) or not data.endswith(_END_OF_TRACK, start, position):
             return []
         chunks.append((start, position))
-    # Padding may follow. But the repair layer would find a track in it, or behind any other end of track.
-    if b"mtrk" in data[position:].lower() or data.count(_END_OF_TRACK) > len(chunks):
-        return []
-    return chunks
+    # Any bytes may follow. But the repair layer may find a track wherever its name stands, in either case.
+    return chunks if data.lower().count(b"mtrk") == len(chunks) else []
 
 
 @tight_helper
@@ -75,12 +73,15 @@ def _keep(table: Ints, count: int, tick: int, status: int, first: int, second: i
 
 @tight_helper
 def _keep_of_channel(table: Ints, count: int, tick: int, status: int, first: int, second: int) -> int:
+    """A velocity above 127 counts as 127. Any other event with such a number is dropped."""
     kind = status & 0xF0
+    if kind > kept.NOTE_ON and (first | second) >= 0x80:
+        return count
     if kind == kept.NOTE_OFF or (kind == kept.NOTE_ON and not second):
         return _keep(table, count, tick, kept.NOTE_OFF | status & 15, first, 0)
     is_heeded = first == kept.BANK or first == kept.SOUND_OFF or first >= kept.NOTES_OFF
     if kind == kept.NOTE_ON or kind == kept.PROGRAM or (kind == kept.CONTROL and is_heeded):
-        return _keep(table, count, tick, status, first, second)
+        return _keep(table, count, tick, status, first, min(second, 127))
     return count
 
 
@@ -100,7 +101,7 @@ def _read_track(track: Bytes, position: int, table: Ints, count: int) -> int:
 
         if 0x80 <= status < 0xF0:
             running, last = status, position if 0xC0 <= status < 0xE0 else position + 1
-            if (track[position] | track[last]) >= 0x80:
+            if status < 0xA0 and track[position] >= 0x80:  # no pitch
                 return _ODD
             count = _keep_of_channel(table, count, tick, status, signed(track[position]), signed(track[last]))
             position = last + 1
