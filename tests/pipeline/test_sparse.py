@@ -14,6 +14,7 @@ from ncdtree.distance.neighbours import measure
 from ncdtree.distance.neighbours.given import nearest_in_matrix
 from ncdtree.encodings.strands import reverse_complement
 from ncdtree.errors import InputError, NcdtreeError, Stopped
+from ncdtree.formats.matrices.read import AS_IT_IS, read_graph
 from ncdtree.pipeline.stages.reading import shards
 from ncdtree.report import terminal
 from ncdtree.report.warning_kinds import summed_up
@@ -302,6 +303,14 @@ def test_the_two_ways_of_a_pair_are_averaged_and_similarities_are_turned(tmp_pat
     write_pairs(tmp_path / "pairs.csv", RING + rows[-2:])
     with pytest.raises(InputError, match=r"the distances in .*pairs.csv changed"):
         run_here(job, SPARSE)
+
+
+@pytest.mark.parametrize(("line", "value"), [(0, "NA"), (0, "about 1"), (0, ""), (5, "NaN")])
+def test_a_pair_with_no_number_gets_a_warning(tmp_path, line, value):
+    path, warnings = tmp_path / "pairs.csv", []
+    write_pairs(path, [*RING[:line], ("p0", "p4", value), *RING[line:]])
+    assert len(read_graph(path, lambda: None, AS_IT_IS, warnings).values) == len(RING)
+    assert warnings == [f"{path}: lines with no number are left out: 1, such as p0, p4"]
 
 
 @pytest.mark.parametrize(

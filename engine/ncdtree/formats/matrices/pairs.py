@@ -29,7 +29,7 @@ class _Columns(NamedTuple):
 
 
 def listed_pairs(lines: Lines, sparse: bool) -> PairList | None:
-    """Return the pairs as the file has them, or None if it is no list of pairs."""
+    """Return the pairs as the file has them, or None if it is no list of pairs. A pair with no value has NaN."""
     rows, most = cells_of(lines), MAX_SPARSE_ITEMS if sparse else MAX_ITEMS
     head = [(number, cells[: _WIDEST + 1]) for number, cells in itertools.islice(rows, _GLANCE)]
     glance = [cells for _, cells in head]
@@ -48,6 +48,11 @@ def listed_pairs(lines: Lines, sparse: bool) -> PairList | None:
             check_count(len(place), sparse)
             raise InputError(f"line {number}: its pairs are given again and again")
     check_count(len(place), sparse)
+    for _, cells in head[: columns.lines_above] if sparse else ():  # a first pair with no number looks like a heading
+        names = [normalize("NFC", cells[k].strip()) for k in columns.labels if k < len(cells)]
+        if len(names) == 2 and all(name in place for name in names) and not _names_values(cells, columns.value):
+            ends.extend(place[name] for name in names)
+            given.append(np.nan)
     if np.isnan(listed := np.array(given)).all():
         raise InputError(
             f"column {columns.value + 1}, taken for the pairs' values, has no numbers: "
@@ -93,6 +98,10 @@ def _body(rows: Iterator[tuple[int, list[str]]], columns: _Columns) -> Iterator[
         if _is_plain_pair(cells, columns) or _is_pair(cells, columns.labels) or len(waiting) > _FEWEST:
             yield from waiting
             waiting.clear()
+
+
+def _names_values(cells: list[str], column: int) -> bool:
+    return any(re.search(name, cell.strip().lower()) for name in _VALUE_NAMES for cell in cells[column : column + 1])
 
 
 def _is_plain_pair(cells: list[str], columns: _Columns) -> bool:

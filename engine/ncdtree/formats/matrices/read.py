@@ -80,6 +80,9 @@ def read_graph(path: Path, tick: Callable[[], object], options: MatrixOptions, w
             return None
         if options.half != "both":
             raise InputError("input.half goes with a square matrix, and this is a list of pairs")
+        if len(gaps := np.flatnonzero(np.isnan(pairs.values) & (pairs.first != pairs.second))):
+            example = ", ".join(pairs.labels[side[gaps[0]]] for side in (pairs.first, pairs.second))
+            warnings.append(printable(f"{path}: lines with no number are left out: {len(gaps):,}, such as {example}"))
         return checked_pairs(pairs._replace(labels=checked_labels(pairs.labels)), options.values == "similarities")
 
 
