@@ -47,32 +47,25 @@ def _write_variants(task: tuple[Path, Path, int]) -> list[Path]:
     if piece is None or not piece.ticks_per_beat:
         return []
     rng, tracks = np.random.default_rng(int(folder.name)), piece.without_drums() or piece.tracks
+    header = b"MThd" + struct.pack(">IHHH", 6, 1, len(tracks), int(piece.ticks_per_beat))
+    chunks = [_chunks(track, count, rng) for track in tracks]
     folder.mkdir()
     for number in range(count):
-        chunks = [_chunk(_varied(track, rng)) for track in tracks]
-        header = b"MThd" + struct.pack(">IHHH", 6, 1, len(chunks), int(piece.ticks_per_beat))
-        (folder / f"{folder.name}-{number}.mid").write_bytes(header + b"".join(chunks))
+        (folder / f"{folder.name}-{number}.mid").write_bytes(header + b"".join(each[number] for each in chunks))
     return sorted(folder.iterdir())
 
 
-def _varied(notes: Notes, rng: np.random.Generator) -> Notes:
-    notes = notes.where(rng.random(len(notes.start)) > 0.1)
-    steps = rng.choice([-2, -1, 1, 2], len(notes.start)) * (rng.random(len(notes.start)) < 0.05)
-    velocity = np.clip(notes.velocity + rng.integers(-2, 3, len(notes.start)), 1, 127)
-    return notes._replace(pitch=np.clip(notes.pitch + steps, 0, 127), velocity=velocity)
-
-
-def _chunk(notes: Notes) -> bytes:
-    """Return a track in running status, where a velocity of 0 ends a note."""
-    ticks, velocity = (
-        np.r_[np.maximum(notes.end, notes.start + 1), notes.start],
-        np.r_[0 * notes.velocity, notes.velocity],
-    )
+def _chunks(notes: Notes, count: int, rng: np.random.Generator) -> list[bytes]:
+    """Return a track for each variant, in running status. A velocity of 0 ends a note, or leaves it out."""
+    shape = count, len(notes.start)
+    pitch = np.clip(notes.pitch + rng.choice([-2, -1, 1, 2, *[0] * 76], shape), 0, 127)
+    velocity = np.clip(notes.velocity + rng.integers(-2, 3, shape), 1, 127) * (rng.random(shape) > 0.1)
+    ticks = np.r_[np.maximum(notes.end, notes.start + 1), notes.start]
     order = np.argsort(ticks, kind="stable")
     wait = np.minimum(np.diff(ticks[order], prepend=0), (1 << 21) - 1)
-    events = np.c_[
-        wait >> 14 | 0x80, wait >> 7 & 0x7F | 0x80, wait & 0x7F, np.tile(notes.pitch, 2)[order], velocity[order]
-    ]
+    events = np.empty((count, len(wait), 5), np.uint8)
+    events[..., :3] = np.c_[wait >> 14 | 0x80, wait >> 7 & 0x7F | 0x80, wait & 0x7F]
+    events[..., 3], events[..., 4] = np.c_[pitch, pitch][:, order], np.c_[0 * velocity, velocity][:, order]
     is_needed = np.c_[wait >= 1 << 14, wait >= 1 << 7, np.ones((len(wait), 3), bool)]
-    body = b"\0\x90\0\0" + events[is_needed].astype(np.uint8).tobytes() + b"\0\xff\x2f\0"
-    return b"MTrk" + struct.pack(">I", len(body)) + body
+    bodies = (b"\0\x90\0\0" + own[is_needed].tobytes() + b"\0\xff\x2f\0" for own in events)
+    return [b"MTrk" + struct.pack(">I", len(body)) + body for body in bodies]
