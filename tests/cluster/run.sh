@@ -94,7 +94,7 @@ part_openmpi4() {
 }
 
 part_openmpi5() {
-    need openmpi-bin  # for the PMIx by which srun reaches it
+    need openmpi-bin libpmix-dev  # SLURM loads libpmix.so, by which srun reaches it
     environment openmpi5 --editable . 'openmpi>=5,<6'
     NCDTREE_MPIEXEC="$(realpath "$VENV-openmpi5")/bin/mpiexec --oversubscribe" under openmpi5 'every_mpi or open_mpi'
 }
