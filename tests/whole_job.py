@@ -22,7 +22,7 @@ from ncdtree.tree.bounds import Slices
 
 def linger(owner, name, seconds):
     function = getattr(owner, name)
-    setattr(owner, name, lambda *arguments: (time.sleep(seconds), function(*arguments))[1])
+    setattr(owner, name, lambda *given, **named: (time.sleep(seconds), function(*given, **named))[1])
 
 checkpoints._WORK_PER_SAVE, record._SMALL_VIEWS = 2, 0
 Indexed.widest = EditScript.widest = 40  # so that each view has several tiles
