@@ -9,6 +9,7 @@ import ncdtree
 from benchmarks.attribution import attribution, passages, variants
 from benchmarks.common import data_folder, launch, run_parts, table
 from benchmarks.grouping import compare
+from benchmarks.melody_track import melody_track
 from ncdtree.analysis.agreement import agreement, nearest_leaves
 from ncdtree.analysis.ranking import Ranker
 from ncdtree.distance.compressors import COMPRESSORS
@@ -60,9 +61,10 @@ if __name__ == "__main__":
         "piano": lambda: _table("piano", ["bzip2", "phrases"]),
         "scores": lambda: [_table(f"scores/{name}", ["bzip2", "phrases"]) for name in ("renaissance", "lieder")],
         "variants": variants,
+        "melody_track": melody_track,
         "attribution": attribution,
         "passages": passages,
         "focus": lambda: list(map(compare, ("tunes", "pianists", "composers"))),
         "digits": lambda: [compare(f"digits{count}") for count in (100, 300, 1000, 1797)],
     }
-    run_parts(parts, sys.argv[1:])
+    run_parts(parts, sys.argv[1:], ["melody_track"])

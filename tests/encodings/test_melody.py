@@ -91,6 +91,20 @@ def test_the_melody_comes_out_of_polyphony():
         assert melody_of(read_piece(make.midi(*tracks))).pitch.tolist() == [note[2] for note in tune]
 
 
+def test_a_higher_track_of_held_notes_broken_chords_or_fills_is_not_the_melody():
+    tune = make.tune(3, (-2, -1, 0, 1, 2), 120)
+    end, top = tune[-1][1], max(note[2] for note in tune) + 5
+    held = [(t, t + end // 8, top + k % 2) for k, t in enumerate(range(0, end, end // 8))]
+    broken = [(t, t + 12, top + (0, 4, 7, 12)[t // 12 % 4]) for t in range(0, end, 12)]
+    fills = [(s, e, p + 20) for s, e, p, _ in make.tune(4, (-2, -1, 1, 2), 30)]
+    walking_bass = [(t, t + 24, 30 + (0, 2, 4, 5, 7, 5, 4, 2)[t // 24 % 8]) for t in range(0, end, 24)]
+    chords = [(t, t + 96, p) for t in range(0, end, 96) for p in (43, 48, 52)]
+    for tracks in ([held, tune], [broken, tune], [broken, chords, walking_bass, tune, fills]):
+        assert melody_of(read_piece(make.midi(*tracks))).pitch.tolist() == [note[2] for note in tune]
+        elsewhere = [[(3 * note[0], 3 * note[1], note[2] - 7) for note in track] for track in tracks[::-1]]
+        assert encoded(*elsewhere) == encoded(tune)
+
+
 @pytest.mark.mpi
 def test_a_job_finds_the_families_on_any_ranks_and_serves_the_commands(cli, tmp_path):
     new = (families(tmp_path / "tunes") / "f2/t23.mid").rename(tmp_path / "new.mid")

@@ -7,8 +7,9 @@ from ncdtree.formats.notes import Notes, Piece
 from ncdtree.jit import kernel
 
 _TOGETHER = 8  # notes that begin within 1/8 of the shorter one are a chord
-_SINGING = 12  # semitones by which a track counts as higher for playing one note at a time
-_LEAST_SHARE = 0.2  # of the onsets of the busiest track, or of its time
+_FOR_SINGLE_NOTES, _FOR_REPEATED_NOTES, _FOR_RHYTHM = 6, 4, 3  # points, if all of a track's notes have that mark
+_A_POINT = 24  # semitones of height
+_BASS_FROM = 5  # semitones below the middle track; from there down, height counts five times
 
 
 def in_time(tracks: list[Notes]) -> Notes:
@@ -43,18 +44,24 @@ def _uncovered(start: Ints, end: Ints, pitch: Ints, kept: Flags) -> Flags:
 
 
 def melody_of(piece: Piece) -> Notes:
-    """Return the skyline of the likeliest track for the tune: a high one, of single notes, and not a rare one."""
+    """Return the skyline of the likeliest track for the tune: one that moves as a voice does, and is no bass."""
     tracks = piece.without_drums() or piece.tracks
     lines = [skyline(track) for track in tracks]
     if len(lines) == 1:
         return lines[0]
-    amounts = np.array([(len(line.start), (line.end - line.start).sum()) for line in lines])
-    is_busy = (amounts >= _LEAST_SHARE * amounts.max(axis=0)).any(axis=1)
-    heights = [
-        (line.pitch - lines[0].pitch[0]).mean() + _SINGING * len(line.start) / len(track.start)
-        for line, track in zip(lines, tracks, strict=True)
-    ]
-    return lines[int(np.where(is_busy, heights, -np.inf).argmax())]
+    heights = np.array([(line.pitch - lines[0].pitch[0]).mean() for line in lines])
+    heights -= np.sort(heights)[len(lines) // 2]
+    points = (heights + 4 * np.minimum(heights + _BASS_FROM, 0)) / _A_POINT
+    return lines[int(np.argmax(points + [_singing(*each) for each in zip(lines, tracks, strict=True)]))]
+
+
+def _singing(line: Notes, track: Notes) -> float:
+    """Give a line points for what sets a tune apart from chords, broken chords and fills."""
+    moves, waits = np.abs(np.diff(line.pitch)), np.diff(line.start)
+    steps, repeated = np.count_nonzero((moves > 0) & (moves <= 2)), np.count_nonzero(moves == 0)
+    uneven = np.count_nonzero(5 * np.maximum(waits[1:], waits[:-1]) > 6 * np.minimum(waits[1:], waits[:-1]))
+    of_notes = (_FOR_REPEATED_NOTES * repeated + _FOR_RHYTHM * uneven) / len(line.start)
+    return float(np.log2(1 + steps) + _FOR_SINGLE_NOTES * len(line.start) / len(track.start) + of_notes)
 
 
 def all_lines(piece: Piece, most_notes: int) -> list[tuple[str, Notes]]:
