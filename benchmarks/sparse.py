@@ -142,15 +142,11 @@ def lakh() -> None:
 
 
 def on_one_rank() -> None:
-    """Time the pairs of Lakh's clean subset on one rank and on two."""
+    """Run Lakh's clean subset on one rank and on two."""
     _warm_up()
     with tempfile.TemporaryDirectory() as folder:
         job = song_job(folder, _midi_files(_folder("NCDTREE_LAKH")))
-        table(
-            "Seconds by stage",
-            _HEADINGS,
-            (_row(f"on {k}", launch(job, k, SPARSE, "search.max_rounds=1"), k) for k in (1, 2)),
-        )
+        table("Seconds by stage", _HEADINGS, (_row(f"on {k}", launch(job, k, SPARSE), k) for k in (1, 2)))
 
 
 def beside_the_release() -> None:
