@@ -12,6 +12,7 @@ import click
 from ncdtree.cli.options import JSON, PATH, RESULT
 from ncdtree.cli.output import STANDARD_OUTPUT, tell, write_output
 from ncdtree.errors import InputError
+from ncdtree.words import printable
 
 if TYPE_CHECKING:
     from ncdtree.model.record import Record
@@ -176,8 +177,8 @@ def _choose_clusters(record: "Record", count: int | None, level: int | None) -> 
 
 @contextlib.contextmanager
 def _naming(path: Path) -> Iterator[None]:
-    """Put a file's name before any fault."""
+    """Put a file's name before any fault that lacks it."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+        raise InputError(f"{printable(path)}: {str(error).removeprefix(f'{printable(path)}: ')}") from error
