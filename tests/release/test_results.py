@@ -61,16 +61,17 @@ def copy(stored, job):
     return shutil.copy(stored, Path("out/result.h5"))
 
 
-def assert_holds(found, released):
+def assert_holds(found, released, tolerance=1e-9):
     """All that the release said is said again; more may be."""
     if isinstance(released, dict):
         for key, value in released.items():
-            assert_holds(found[key], value)
+            # Attribution multiplies matrices in single precision, which each processor rounds in its own way.
+            assert_holds(found[key], value, 1e-5 if key.endswith("probability") else tolerance)
     elif isinstance(released, list):
         for pair in zip(found, released, strict=True):
             assert_holds(*pair)
     else:
-        assert found == (pytest.approx(released, rel=1e-9) if isinstance(released, float) else released)
+        assert found == (pytest.approx(released, rel=tolerance) if isinstance(released, float) else released)
 
 
 def assert_released_matrices(path, stored):
