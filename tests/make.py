@@ -5,6 +5,9 @@ import struct
 import numpy as np
 import yaml
 
+from ncdtree.examples.variations import as_midi, cut, medley, performed, transposed
+from ncdtree.formats.midi import MIDI
+
 END = b"\x00\xff\x2f\x00"
 AWKWARD = [
     "it's (live), no:1",
@@ -98,6 +101,37 @@ def tunes(folder, count, length):
     folder.mkdir()
     for k in range(count):
         (folder / f"{k}.mid").write_bytes(midi(tune(k, length=length)))
+
+
+def song(seed, length=200):
+    """Return a piece with a tune and a bass."""
+    bass = [(2 * start, 2 * end, pitch - 24) for start, end, pitch, _ in tune([seed, 1], (-5, -2, 2, 5), length // 2)]
+    return MIDI.read(midi(tune(seed, (-5, -3, -2, -1, 0, 1, 2, 3, 4, 5), length), bass))
+
+
+WORKS = [["0", "0 again", "0 higher", "0 played"], ["1", "1 cut"], ["4", "4 played"]]
+
+
+def with_versions(folder, count=12):
+    """Write songs by their numbers into `train`, and into `test` the others of WORKS and a medley of 2 and 3."""
+    songs, rng = [song(k) for k in range(count)], np.random.default_rng(0)
+    made = {
+        "0 again": songs[0],
+        "0 higher": transposed(songs[0], 5),
+        "0 played": performed(songs[0], rng),
+        "1 cut": cut(songs[1], 0.5, 0.8),
+        "4 played": performed(songs[4], rng),
+        "medley": medley([cut(songs[2], 0, 0.5), cut(songs[3], 0.5, 1)]),
+    }
+    for group, pieces in (("train", dict(enumerate(songs))), ("test", made)):
+        write_pieces(folder / group, pieces)
+    return folder
+
+
+def write_pieces(folder, pieces):
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, piece in pieces.items():
+        (folder / f"{name}.mid").write_bytes(as_midi(piece))
 
 
 def texts(folder, count, size, seed=0):
