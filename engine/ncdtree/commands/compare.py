@@ -26,7 +26,7 @@ def compare(paths: Sequence[Path], settings: Settings, most: int) -> tuple[dict[
     items = [encode_files(encoding, [path]) for path in paths]
     if faults := [fault for item in items for fault in item.faults]:
         raise InputError("\n".join(faults))
-    items = encoding.encode_jointly(items, names, 1)
+    items[1:] = encoding.encode_beside(lambda _: items[:1], names[:1], items[1:], names[1:])
     pieces = [_piece(path) for path in paths] if encoding.formats is MUSIC else []
     views, lines = _views(settings, items), [all_lines(piece, MOST_NOTES) for piece in pieces]
     warnings = [warning for item in items for warning in item.warnings]

@@ -19,7 +19,7 @@ import pyppmd
 import zstandard
 
 from ncdtree.arrays import Ints
-from ncdtree.distance import alignment
+from ncdtree.distance import alignment, rare_phrases
 from ncdtree.distance.bzip2.item import block_bytes
 from ncdtree.distance.bzip2.pairs import PairLengths
 from ncdtree.distance.lru_cache import LruCache
@@ -268,6 +268,26 @@ class EditScript(Indexed):
 
     def pair_seconds(self, length: float) -> float:
         return 2e-6 + 1e-10 * length**2
+
+
+class RarePhrases(Indexed):
+    """For `versions` alone: the bits of an item's distinct phrases, by the code lengths that stand beside them."""
+
+    name, levels, default_level, speed = "rare phrases", range(1), 0, 400e6
+    grain, widest = rare_phrases.PHRASE.itemsize, 2_048
+
+    def size(self, data: bytes) -> int:
+        return rare_phrases.total_bits(data)
+
+    def all_pairs(self, rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
+        apart = np.add.outer(*([self.size(item) for item in side] for side in (rows, columns)))
+        return np.asarray(apart - rare_phrases.shared_bits(rows, columns))
+
+    def warm_ups(self) -> list[WarmUp]:
+        return [WarmUp(lambda: self.all_pairs([bytes(self.grain)], [bytes(self.grain)]), 1)]
+
+    def pair_seconds(self, length: float) -> float:
+        return 0.05e-6 + 4e-12 * length
 
 
 def by_blocks(compressor: Compressor, shortcuts: bool) -> TypeGuard[Indexed]:

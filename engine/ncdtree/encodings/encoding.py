@@ -2,13 +2,27 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ncdtree.distance.compressors import Compressor
+from ncdtree.distance.neighbours.landmarks import choose_landmarks
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
 from ncdtree.formats.format import Format, HasWarnings
 from ncdtree.formats.reading import format_of
+
+Lesson = Callable[[EncodedItem], EncodedItem]  # finishes an item, by what a sample of the collection has taught
+
+
+class Learning(NamedTuple):
+    """A joint step that needs only a sample of the items, so that no rank has to hold them all."""
+
+    sample_size: int
+    learn: Callable[[Sequence[EncodedItem]], Lesson]  # the same, whether or not those items are finished
+
+    def sample(self, labels: Sequence[str]) -> list[int]:
+        """Return the items to learn from."""
+        return list(choose_landmarks(labels, self.sample_size).tolist())
 
 
 @dataclass(frozen=True)
@@ -26,9 +40,10 @@ class Encoding:
     with_traits: Callable[..., tuple[tuple[bytes, ...], bytes]] | None = None  # the views, and what attribution learns
     section: str | None = None  # of the job's `input`, where its options are
     options: Mapping[str, Any] = field(default_factory=dict)
-    joint_step: Callable[..., list[EncodedItem]] | None = (
-        None  # from the arguments of `encode_jointly`, and the options
-    )
+    # From the items, their labels, how many of the first may not change, and the options.
+    joint_step: Callable[..., list[EncodedItem]] | None = None
+    learning: Learning | None = None
+    lesson: Lesson | None = None  # once it is learnt, `encode_files` finishes each item by it
 
     def weight(self, view: int) -> float:
         """Return how much a view counts."""
@@ -46,11 +61,31 @@ class Encoding:
         except InputError:
             return None
 
-    def encode_jointly(self, items: Sequence[EncodedItem], labels: Sequence[str], fixed: int = 0) -> list[EncodedItem]:
-        """Do the step that needs all items, such as turning DNA to one strand. The first `fixed` do not change."""
-        if self.joint_step and any(item.views for item in items):
-            return self.joint_step(items, labels, fixed, **self.options)
-        return list(items)
+    def encode_jointly(self, items: Sequence[EncodedItem], labels: Sequence[str]) -> list[EncodedItem]:
+        """Do the step that needs the other items too, such as turning DNA to one strand."""
+        usable = [number for number, item in enumerate(items) if item.views]
+        if self.learning and usable:
+            lesson = self.learning.learn([items[usable[k]] for k in self.learning.sample([labels[k] for k in usable])])
+            return [lesson(item) if item.views else item for item in items]
+        return self.joint_step(items, labels, 0, **self.options) if self.joint_step and usable else list(items)
+
+    def encode_beside(
+        self,
+        known: Callable[[list[int]], list[EncodedItem]],
+        labels: Sequence[str],
+        new: Sequence[EncodedItem],
+        names: Sequence[str],
+    ) -> list[EncodedItem]:
+        """Do that step for each new item, beside finished ones. `known` gives those of them that it takes."""
+        if self.learning:
+            return list(map(self.learning.learn(known(self.learning.sample(labels))), new))
+        if not self.joint_step:
+            return list(new)
+        items = known(list(range(len(labels))))
+        return [
+            self.joint_step([*items, item], [*labels, name], len(items), **self.options)[-1]
+            for item, name in zip(new, names, strict=True)
+        ]
 
     def _item(self, content: HasWarnings) -> EncodedItem:
         views, traits = (

@@ -32,8 +32,11 @@ def encode_files(
             parts.append(EncodedItem(sha256=hashlib.sha256(data).hexdigest()))
         else:
             parts.append(encode_bytes(encoding, str(path), data, shortcuts))
-    if len(parts) == 1:
-        return parts[0]
+    item = parts[0] if len(parts) == 1 else _joined(parts)
+    return encoding.lesson(item) if encoding.lesson and item.views else item
+
+
+def _joined(parts: list[EncodedItem]) -> EncodedItem:
     parts.sort(key=lambda part: part.sha256)
     traits = [np.frombuffer(part.traits, np.uint8) for part in parts if part.traits]
     return EncodedItem(

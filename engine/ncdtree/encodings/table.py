@@ -4,5 +4,6 @@ from ncdtree.encodings.melody import MELODY
 from ncdtree.encodings.piano_roll import PIANO_ROLL
 from ncdtree.encodings.plain import FASTA, RAW
 from ncdtree.encodings.style import STYLE
+from ncdtree.encodings.versions import VERSIONS
 
-ENCODINGS = {encoding.name: encoding for encoding in (PIANO_ROLL, STYLE, MELODY, RAW, FASTA)}
+ENCODINGS = {encoding.name: encoding for encoding in (PIANO_ROLL, STYLE, MELODY, VERSIONS, RAW, FASTA)}

@@ -89,7 +89,7 @@ def _of_files(run: Run, job: Job, started: float) -> Sample:
     read = sorted(items)
     sampled = replace(found, sources=[sources[k] for k in read])
     sample = [items[k] for k in read]
-    if whole:
+    if whole or encoding.learning:
         sample = finish_encoding(run, sample, [source.label for source in sampled.sources])
     usable_items = [item for item in sample if item.views]
     run.record = files_record(job, sampled, sample, _COMPRESSED_WHOLE)
@@ -110,7 +110,9 @@ def _of_files(run: Run, job: Job, started: float) -> Sample:
 
 def _with_rough_sizes(item: EncodedItem, compressors: list[Compressor], share: float) -> EncodedItem:
     """Measure a share of each view, and scale that up."""
-    start = item.with_views(*(view[: math.ceil(share * len(view))] for view in item.views)).with_sizes(compressors)
+    pairs = zip(item.views, (compressor.grain for compressor in compressors), strict=False)
+    starts = (view[: grain * math.ceil(share * len(view) / grain)] for view, grain in pairs)
+    start = item.with_views(*starts).with_sizes(compressors)
     compressed, extents = (tuple(round(size / share) for size in sizes) for sizes in (start.compressed, start.extents))
     return replace(item, compressed=compressed, extents=extents)
 

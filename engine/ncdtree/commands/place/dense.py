@@ -47,10 +47,7 @@ class AmongAll:
         self.warnings = [_CORRECTED.format(listing(corrected))] if corrected else []
         self._traits = traits_of_all([item.traits for item in known]) if record.traits is None else record.traits
         self.evidence = self._evidence()
-        self.new = [
-            settings.encoding().encode_jointly([*known, item], [*record.labels, name], len(known))[-1]
-            for item, name in zip(new, names, strict=True)
-        ]
+        self.new = settings.encoding().encode_beside(lambda some: [known[k] for k in some], record.labels, new, names)
 
     def twins(self, number: int) -> list[int]:
         """Return the known items that encode to the same bytes as a new one."""

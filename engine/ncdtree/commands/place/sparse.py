@@ -33,11 +33,7 @@ class AmongNeighbours:
 
     def __init__(self, record: Record, settings: Settings, new: Sequence[EncodedItem], names: Sequence[str]) -> None:
         self._record, self._how, self.warnings = record, measure_of(record), list[str]()
-        known, encoding = self._known() if settings.encoding().joint_step else [], settings.encoding()
-        self.new = [
-            encoding.encode_jointly([*known, item], [*record.labels[: len(known)], name], len(known))[-1]
-            for item, name in zip(new, names, strict=True)
-        ]
+        self.new = settings.encoding().encode_beside(self._known, record.labels, new, names)
         self._sized = [item.with_sizes(settings.compressors()) for item in self.new]
         self._at_once, self._batch = max(1, _NUMBERS_AT_ONCE // len(record.labels)), range(0)
 
@@ -75,9 +71,9 @@ class AmongNeighbours:
         """Return what some of the known items say of a member."""
         return self._weigh(self._evidence(rest), number, rest, False)
 
-    def _known(self) -> list[EncodedItem]:
+    def _known(self, numbers: list[int]) -> list[EncodedItem]:
         assert self._record.graph.items
-        items = self._record.graph.items.read(np.arange(len(self._record.labels)))
+        items = self._record.graph.items.read(np.array(numbers))
         return [EncodedItem(tuple(items.view(v)(k) for v in range(len(items.lengths)))) for k in range(len(items))]
 
     def _evidence(self, items: Ints) -> Evidence:

@@ -62,7 +62,7 @@ def neighbours_warm_ups(settings: Settings) -> list[WarmUp]:
     how = settings.pair_measure(settings.distance.engine == "auto")
 
     def find_in_a_tile() -> None:
-        sizes = np.full((len(how.compressors), 2), 4)
+        sizes = np.array([[4 * each.grain] * 2 for each in how.compressors.values()])
         items, limits = PackedItems.of(np.zeros(sizes.sum(), np.uint8), sizes, sizes), np.full(2, np.inf)
         for each in (how, how.rough()) if settings.distance.candidates else (how,):
             rows = Rows(each, items)

@@ -20,7 +20,7 @@ from ncdtree.errors import InputError, NcdtreeError
 from ncdtree.formats.reading import close_readers
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.stages.reading.encode import checked_reading, encode_sources
+from ncdtree.pipeline.stages.reading.encode import checked_reading, encode_sources, learn_from_sample
 from ncdtree.store.item_files import ItemFiles, ShardFolder, read_shard, write_shard
 from ncdtree.words import printable
 
@@ -41,14 +41,16 @@ class ShardedItems:
     def __init__(self, run: Run, job: Job, sources: Sequence[Source]) -> None:
         self._run, self._job, self._sources, self._folder = run, job, sources, ShardFolder(job.output)
         self._shards: list[tuple[Path, list[int]]] = []
+        self._encoding, self._learnt_from = job.encoding(), list[str]()
 
     def encode(self) -> list[EncodedItem]:
         """Return the items on rank 0, without their bytes, but for some on which to try the compressor."""
         self._check_that_all_ranks_see_the_folder()
-        if self._job.encoding().joint_step:  # which needs all items at once
+        if self._encoding.joint_step:  # which needs all items at once
             whole = encode_sources(self._run, self._sources)
             return self._run.team.for_root(lambda: self._written(whole)) or []
-        items = checked_reading(self._run, self._sources, self._read)
+        self._encoding, self._learnt_from = learn_from_sample(self._run, self._sources)
+        items = checked_reading(self._run, self._encoding, self._sources, self._read)
         return self._run.team.for_root(lambda: self._with_some_bytes(items)) or []
 
     def files(self, items: Sequence[EncodedItem]) -> ItemFiles:
@@ -104,14 +106,14 @@ class ShardedItems:
         size = int(np.clip(len(order) // _SHARDS, *_ITEMS))
         size = max(1, min(size, int(_FILE_BYTES / max(1, typical))))
         how = [source_digest(), job.input.encoding, job.encoding().options, job.compressor().version, shortcuts]
-        how += [job.distance.compressor, job.distance.level]
+        how += [job.distance.compressor, job.distance.level, self._folder.path(self._learnt_from).name]
         for first in range(0, len(order), size):
             files = [self._sources[number].files for number in order[first : first + size]]
             yield _Shard(order[first : first + size], files, self._folder.path([how, files]))
 
     def _make(self, shard: _Shard, shortcuts: bool) -> list[EncodedItem] | NcdtreeError | None:
         """Return a shard's items without their bytes, or why it cannot be written, or None after a stop."""
-        encoding, compressors, stopping = self._job.encoding(), self._job.compressors(), self._run.team.stopping
+        encoding, compressors, stopping = self._encoding, self._job.compressors(), self._run.team.stopping
         if kept := read_shard(shard.path):
             now = (encode_files(encoding, files, hash_only=True).sha256 for files in shard.files if not stopping())
             if [item.sha256 for item in kept] == list(now):

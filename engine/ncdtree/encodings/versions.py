@@ -1,0 +1,162 @@
+"""The `versions` encoding: the set of short phrases in a piece's outer lines, for finding the same piece again.
+
+A phrase holds intervals within the octave, and whether each note comes sooner or later than the one before did. So it
+is unmoved by key, octave, tempo and tick size, and bears some freedom of timing. All lines put their phrases into one
+set, so it does not matter which track has the tune, nor how often it is doubled.
+"""
+
+import hashlib
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from ncdtree.arrays import Ints, unsigned
+from ncdtree.distance.compressors import RarePhrases
+from ncdtree.distance.rare_phrases import MOST_BITS, OF_ALL_NOTES, PACE_STEPS, PHRASE, SAMPLE, SECTIONS, Code, learn
+from ncdtree.encodings.encoding import Encoding, Learning, Lesson
+from ncdtree.encodings.item import EncodedItem
+from ncdtree.encodings.lines import in_time
+from ncdtree.formats.notes import Notes, Piece
+from ncdtree.formats.table import MUSIC
+from ncdtree.jit import kernel, tight_helper
+
+# Each kind of phrase: its intervals, whether repeated notes are merged into one, and whether it holds the rhythm.
+KINDS = ((5, True, True), (5, False, True), (7, True, False))
+_TOGETHER = 0.4  # of the pulse, within which the notes of a chord begin; it lies between a third and a half
+_LONGER = 2**0.5  # times the wait before, from which a wait counts as longer; it lies between 4:3 and 3:2
+_COVERED_FROM = 5  # semitones beneath a held note
+_LONGEST_WAITS = 0.95  # the quantile above which waits are rests, and count no more
+_ODD = 0x9E3779B97F4A7C15
+_DRUM = 1 << 9
+
+
+def views(piece: Piece) -> tuple[bytes]:
+    """Return a piece's phrases, all with the longest code. Drums have none."""
+    found = [_of_all_notes(in_time(piece.tracks))]
+    if tracks := piece.without_drums():
+        whole = in_time(tracks)
+        found += [
+            _phrases(*line, whole.start[0], whole.start[-1] - whole.start[0] + 1) for line in lines(tracks, whole)
+        ]
+    keys = np.sort(np.concatenate(found))
+    firsts = np.flatnonzero(np.append(True, keys[1:] >> 32 != keys[:-1] >> 32))
+    phrases = np.empty(len(firsts), PHRASE)
+    phrases["hash"], phrases["pace"], phrases["bits"] = keys[firsts] >> 32, keys[firsts] >> 16 & 0xFF, MOST_BITS
+    phrases["sections"] = np.bitwise_or.reduceat(keys, firsts) & 0xFFFF
+    return (phrases.tobytes(),)
+
+
+def lines(tracks: list[Notes], whole: Notes) -> list[tuple[Ints, Ints]]:
+    """Return the onsets and pitches of each track's highest and lowest notes, and of those that sound in the whole."""
+    together, voices = _TOGETHER * _pulse(whole.start), [*((track, False) for track in tracks), (whole, True)]
+    return [
+        _outer_line(np.array(notes[:3], np.int64), side, together, heeds_held)
+        for notes, heeds_held in voices
+        for side in (1, -1)
+    ]
+
+
+def _pulse(onsets: Ints) -> float:
+    """Return the wait between onsets in which a typical moment lies. The tiny ones of a played chord weigh little."""
+    waits = np.diff(onsets)
+    if not len(waits := np.sort(waits[waits > 0])):
+        return 1.0
+    elapsed = np.minimum(waits, waits[int(_LONGEST_WAITS * len(waits))]).cumsum()
+    return float(waits[elapsed.searchsorted(elapsed[-1] / 2)])
+
+
+@kernel
+def _outer_line(notes: Ints, side: int, together: float, heeds_held: bool) -> tuple[Ints, Ints]:
+    """A note joins a chord if it begins soon, and before the chord is half over. `side` is 1 for the highest notes."""
+    start, end, pitch = notes[0], notes[1], notes[2]
+    onsets, pitches, count, first, last = np.empty_like(start), np.empty_like(start), 0, 0, 0
+    while first < len(start):
+        outer, note, length = first, first + 1, end[first] - start[first]
+        while note < len(start) and start[note] - start[first] <= min(together, length / 2):
+            if (side * pitch[note], end[note]) > (side * pitch[outer], end[outer]):
+                outer = note
+            note, length = note + 1, max(length, end[note] - start[first])
+        shorter = min(end[last] - start[last], end[outer] - start[outer])
+        is_covered = side * (pitch[last] - pitch[outer]) >= _COVERED_FROM and 3 * (end[last] - start[outer]) > shorter
+        if not (heeds_held and is_covered and count):
+            onsets[count], pitches[count], count, last = start[first], pitch[outer], count + 1, outer
+        first = note
+    return onsets[:count], pitches[:count]
+
+
+@tight_helper
+def _mixed(state: int, symbol: int) -> int:
+    state = (state ^ unsigned(symbol)) * unsigned(_ODD)
+    return state ^ state >> unsigned(29)
+
+
+@tight_helper
+def _is_stock(steps: Ints, turns: Ints, first: int, last: int) -> bool:
+    """Tell even scales, trills and broken triads. A small collection cannot show that all pieces have those."""
+    pitch, classes, count, leaps, reversals = 0, 1, 1, 0, 0
+    for note in range(first + 1, last + 1):
+        if note > first + 1:
+            if turns[note]:
+                return False
+            reversals += (steps[note] < 6) != (steps[note - 1] < 6)
+        pitch = (pitch + steps[note]) % 12
+        count, classes = count + (~classes >> pitch & 1), classes | 1 << pitch
+        leaps += not 0 < min(steps[note], 12 - steps[note]) <= 2
+    return count <= 3 or (leaps == 0 and reversals <= 1)
+
+
+@kernel
+def _phrases(onsets: Ints, pitches: Ints, begin: int, length: int) -> Ints:
+    """Return a number for each phrase of a line: its hash, above its pace, above the bit of its section."""
+    keys, count = np.empty(len(KINDS) * len(onsets), np.uint64), 0
+    times, steps, turns = np.empty_like(onsets), np.empty_like(onsets), np.empty_like(onsets)
+    for kind in range(len(KINDS)):
+        (intervals, merges, has_rhythm), notes = KINDS[kind], 0
+        for note in range(len(onsets)):
+            step = (pitches[note] - pitches[max(note - 1, 0)]) % 12
+            if step or not merges or not note:
+                times[notes], steps[notes], turns[notes] = onsets[note], step, 0
+                if has_rhythm and notes > 1:
+                    wait, before = times[notes] - times[notes - 1], times[notes - 1] - times[notes - 2]
+                    turns[notes] = 1 if wait > _LONGER * before else 2 if before > _LONGER * wait else 0
+                notes += 1
+        for first in range(notes - intervals):
+            if _is_stock(steps, turns, first, first + intervals):
+                continue
+            state = _mixed(unsigned(kind + 1 << 8), steps[first + 1])
+            for note in range(first + 2, first + intervals + 1):
+                state = _mixed(state, steps[note] + 12 * turns[note])
+            pace = min(1 + int(PACE_STEPS * np.log2(length / (times[first + intervals] - times[first]))), 0xFF)
+            rest = pace << 16 | 1 << SECTIONS * (times[first] - begin) // length
+            keys[count], count = state >> unsigned(32) << unsigned(32) | unsigned(rest), count + 1
+    return keys[:count]
+
+
+def _of_all_notes(notes: Notes) -> Ints:
+    """Return the entry that is the same for the same chords in the same order, in any key. Drums count here."""
+    lowest = notes.pitch[~notes.drum].min(initial=127)
+    chord = np.cumsum(np.diff(notes.start, prepend=notes.start[0]) > 0)
+    sounds = np.sort(chord << 10 | np.where(notes.drum, _DRUM + notes.pitch, notes.pitch - lowest))
+    digest = hashlib.sha256(sounds[np.diff(sounds, prepend=-1) > 0].astype("<i8").tobytes()).digest()
+    return np.array([int.from_bytes(digest[:4]) << 32 | OF_ALL_NOTES << 16], np.uint64)
+
+
+def _learn(sample: Sequence[EncodedItem]) -> Lesson:
+    return partial(_with_code, learn([item.views[0] for item in sample]))
+
+
+def _with_code(code: Code, item: EncodedItem) -> EncodedItem:
+    return item.with_views(code.applied(item.views[0]))
+
+
+VERSIONS = Encoding(
+    "versions",
+    ("versions",),
+    MUSIC,
+    views,
+    compressor="phrases",
+    measures={"versions": RarePhrases},
+    focus="neighbours",
+    learning=Learning(SAMPLE, _learn),
+)
