@@ -14,7 +14,7 @@ import time
 from ncdtree.distance.compressors import EditScript, Indexed
 from ncdtree.formats.scores import convert
 from ncdtree.distance.neighbours.measure import Rows
-from ncdtree.pipeline.stages import distances, graph_search, search, support
+from ncdtree.pipeline.stages import distances, graph_search, search, support, works
 from ncdtree.pipeline.stages.reading import encode, shards
 from ncdtree.pipeline import checkpoints
 from ncdtree.model import record
@@ -31,6 +31,7 @@ linger(encode, "encode_files", 0.006)
 linger(shards, "encode_files", 0.006)
 linger(Rows, "_poll", 0.0005)
 linger(graph_search, "Mover", 0.01)
+linger(works, "overlap", 0.02)
 linger(Slices, "compute", 0.04)
 linger(distances, "measure", 0.03)
 linger(search, "stream", 0.02)
@@ -78,6 +79,13 @@ def of_music_sparse(folder):
     return make.job(folder, job["input"], checkpoint_every="0s", **sections)
 
 
+def of_versions(folder):
+    """Write a sparse job that learns its code, and finds works."""
+    make.with_versions(folder / "music", 80)
+    sections = {"distance": {"neighbours": 20}, "search": {"max_rounds": 10, "patience": 10}}
+    return make.job(folder, {"paths": "music", "encoding": "versions"}, checkpoint_every="0s", **sections)
+
+
 def with_result(folder, write):
     """Return a job, and its unbroken result on one rank."""
     return (job := write(folder)), run_here(job)
@@ -87,6 +95,7 @@ def assert_same(output, unbroken):
     record = read_record(output)
     assert record.status == "complete"
     (_assert_same_neighbours if unbroken.sparse else _assert_same_matrices)(record, unbroken)
+    np.testing.assert_equal(record.found_works, unbroken.found_works)
     assert (record.tree.newick, record.tree.score) == (unbroken.tree.newick, unbroken.tree.score)
     assert [row[2:] for row in record.progress.history] == [row[2:] for row in unbroken.progress.history]
     beside = {path.name for path in output.parent.iterdir()}

@@ -79,8 +79,8 @@ def test_walltime_leaves_with_75_and_a_second_job_is_refused_meanwhile(tmp_path)
 
 
 STAGES = ("starting", "reading", "distances", "bounds", "search", "support", "complete")
-JOBS = ("of_texts", "of_music", "of_music_without_views", "of_music_sparse")
-SOAK = math.ceil(int(os.environ.get("NCDTREE_KILLS", 80)) / len(JOBS))
+JOBS = ("of_texts", "of_music", "of_music_without_views", "of_music_sparse", "of_versions")
+SOAK = math.ceil(int(os.environ.get("NCDTREE_KILLS", 100)) / len(JOBS))
 
 
 def kill_during(stage, arguments, output, rng):

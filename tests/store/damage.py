@@ -62,6 +62,7 @@ COMMANDS = {
     "show": lambda result, _: json.loads(printed("show", result, "--json")),
     "export": lambda result, _: [printed("export", result, "--format", name) for name in ("csv", "clusters", "newick")],
     "export neighbours": lambda result, _: printed("export", result, "--format", "neighbours"),
+    "export works": lambda result, _: [printed("export", result, "--format", name) for name in ("works", "pairs")],
     "report": _page,
     "evaluate": lambda result, _: printed("evaluate", result, "--json"),
     "place": lambda result, job: printed("place", result, job.with_name("new.mid"), "--json"),

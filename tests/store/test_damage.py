@@ -78,6 +78,15 @@ def test_no_damage_to_a_sparse_result_or_its_shards_gives_a_wrong_answer(folder,
     assert wrong == [] and outcomes["damaged"] > 2 * count
 
 
+@pytest.mark.parametrize("count", [6, pytest.param(LONG, marks=pytest.mark.soak)])
+def test_no_damage_to_a_result_with_works_gives_a_wrong_answer(folder, count):
+    make.with_versions(folder / "songs")
+    run_here(job := make.job(folder, {"paths": "songs", "encoding": "versions"}))
+    outcomes, wrong, longest = sweep(folder / "out/result.h5", job, count, seed=count)
+    print(f"versions, {count} damaged files: {dict(outcomes)}; the slowest refusal took {longest:.2f} s")
+    assert wrong == [] and outcomes["damaged"] > 3 * count
+
+
 RELEASED = ["0.2.0/linked-views-complete", "0.1.0/style-searching", "0.1.0/piano-roll-complete", "0.2.0/style-support"]
 
 

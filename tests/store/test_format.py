@@ -44,8 +44,9 @@ def test_the_file_is_as_documented(music_job):
         assert slow.is_tree(edges, 9) and tree["cost"] == pytest.approx(slow.cost(matrix, edges))
         assert (tree["min_cost"], tree["max_cost"]) == pytest.approx(slow.bounds(matrix))
     run_here(music_job, "input.encoding=style", "distance.neighbours=3", f"output={music_job.parent}/out/sparse.h5")
-    both = (contents(music_job.parent / f"out/{name}.h5").items() for name in ("result", "sparse"))
-    for name, entry in itertools.chain(*both):
+    run_here(music_job, "input.encoding=versions", f"output={music_job.parent}/out/versions.h5")
+    each = (contents(music_job.parent / f"out/{name}.h5").items() for name in ("result", "sparse", "versions"))
+    for name, entry in itertools.chain(*each):
         name = re.sub("^distance/views/[a-z]+", "distance/views/<view>", name)
         attrs, value = (entry, None) if name == "/" else entry
         group, _, last = f"/{name}".rpartition("/")

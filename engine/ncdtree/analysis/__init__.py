@@ -6,6 +6,8 @@
 - How far to trust the tree: `support.py`, `repeatability.py`, and `structure.py`, which tells a matrix from noise.
 - With known groups: `agreement.py` grades the tree, `ranking.py` ranks the groups for a new item, and `attribution.py`
   gives each a probability.
+- `versions.py` parts the items of `versions` into works, by what `overlap.py` says that each near pair shares.
+  `works.py` chooses the copies to keep, and gives any other result's near-duplicates in the same form.
 - `among.py` measures pairs that a sparse result did not keep.
 - `passages.py` finds the passages that two pieces share.
 """

@@ -15,12 +15,17 @@ _MOSTLY = 0.6  # of every view, which a piece shares with a version of itself
 
 
 def near_duplicates(record: Record) -> list[list[int]]:
-    """Return the sets of near-duplicates, the closest first. An unfinished matrix gives only the exact ones."""
+    """Return the sets of near-duplicates, the closest first, or the works that the job has found, the largest first.
+
+    An unfinished matrix gives only the exact ones.
+    """
+    if record.found_works:
+        return [sorted(items) for items in record.found_works.sets()]
     twins = defaultdict(list)
     hashes = record.files.encoded_sha256 if record.files else []
     for item, digest in enumerate(hashes):
         twins[digest].append(item)
-    if record.status == "distances":
+    if record.status == "distances" or record.is_of_versions:
         return [items for items in twins.values() if len(items) > 1]
 
     n, nearest = len(record.labels), nearest_in(record)

@@ -26,10 +26,11 @@ from pydantic import (
 from ncdtree.collection.kinds import Kinds
 from ncdtree.config.durations import parse_duration
 from ncdtree.disk.paths import inside
-from ncdtree.distance.compressors import COMPRESSORS, Compressor
+from ncdtree.distance.compressors import COMPRESSORS, Compressor, Phrases
 from ncdtree.distance.neighbours.measure import PairMeasure
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.table import ENCODINGS
+from ncdtree.encodings.versions import VERSIONS
 from ncdtree.formats.matrices.read import MatrixOptions
 
 _ALIASES = {
@@ -198,6 +199,12 @@ class Support(Section):
     replicates: Annotated[Whole, Field(ge=0, le=100_000)] = 0
 
 
+class Works(Section):
+    """`works`."""
+
+    threshold: Annotated[float, Field(ge=1, le=1_000)] = 3.5
+
+
 class Settings(Section):
     """What decides a result, wherever its items come from and wherever it goes."""
 
@@ -205,6 +212,7 @@ class Settings(Section):
     distance: Distance = Field(default_factory=Distance)
     search: Search = Search()
     support: Support = Support()
+    works: Works = Works()
 
     @model_validator(mode="after")
     def _choose_compressor(self) -> Self:
@@ -256,6 +264,18 @@ class Settings(Section):
             raise ValueError(f"input.formats: for {source.encoding} it is auto, all, or some of {', '.join(names)}")
         if source.unit == "record" and not any(kind.records for kind in formats):
             raise ValueError(f"input.unit: record is for FASTA and ABC files, and {source.encoding} has no records")
+        return self
+
+    @model_validator(mode="after")
+    def _suits_versions(self) -> Self:
+        distance = self.distance
+        if self.input.encoding != VERSIONS.name or self.input.matrix:
+            if self.works != Works():
+                raise ValueError("works.threshold goes with input.encoding: versions, and with files")
+        elif (distance.compressor, distance.level) != (Phrases.name, Phrases.default_level) or distance.candidates:
+            raise ValueError(
+                "versions measures all pairs by a code of its own: leave out distance.compressor, level and candidates"
+            )
         return self
 
     def kinds(self) -> Kinds:
@@ -328,6 +348,8 @@ class Job(Settings):
             values["search"][key] = values["search"][key] or "auto"
         if not self.distance.neighbours:  # so that earlier releases still open a dense result
             del values["distance"]["neighbours"], values["distance"]["candidates"]
+        if self.input.encoding != VERSIONS.name:
+            del values["works"]
         return yaml.safe_dump(values, sort_keys=False, allow_unicode=True, width=1_000)
 
 

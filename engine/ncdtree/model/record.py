@@ -10,6 +10,7 @@ from ncdtree.distance.blend import Normalisation
 from ncdtree.model.matrices import StoredMatrix, missing_pairs, unknown
 from ncdtree.model.sparse import Sparse
 from ncdtree.model.tree import BestTree, Findings
+from ncdtree.model.works import FoundWorks, with_found
 from ncdtree.search.progress import Progress
 
 NO_MATRIX = np.empty((0, 0))
@@ -98,6 +99,7 @@ class Record:
     versions: dict[str, str] = field(default_factory=dict)
     files: Files | None = None
     works: list[str] | None = None  # of each item, if a manifest names any
+    found_works: FoundWorks | None = None  # by a job of `versions`
     traits: Bytes | None = None  # item x trait x bin, if the encoding has them
     views: dict[str, View] = field(default_factory=dict)
     view_sum: Floats | None = None  # of the normalised views that are not kept, until all are in it
@@ -118,6 +120,21 @@ class Record:
         """What a record that is known to be sparse has in place of a matrix."""
         assert self.sparse
         return self.sparse
+
+    @property
+    def is_of_versions(self) -> bool:
+        """Whether its job parts the items into works."""
+        return "versions" in self.views
+
+    @property
+    def all_works(self) -> list[str] | None:
+        """The names of the items' works, those that the job found included."""
+        return with_found(self.works, self.found_works.work) if self.found_works else self.works
+
+    @property
+    def compressed_sizes(self) -> Ints:
+        """Each item's C(x), summed over its views."""
+        return sum((view.compressed_size for view in self.views.values()), np.zeros(len(self.labels), np.int64))
 
     @property
     def has_large_views(self) -> bool:

@@ -1,13 +1,63 @@
-"""Which items are of one work, such as the movements of a sonata. People spell a work's name in several ways."""
+"""Which items are of one work: as a job has found, or by a manifest's names, which people spell in several ways."""
 
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Ints
+from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.words import listing
+
+
+class Kind(IntEnum):
+    """How two items are the same piece."""
+
+    SAME_BYTES, SAME_NOTES, VERSION, EXCERPT = range(4)
+
+    @property
+    def words(self) -> str:
+        """The name that users see."""
+        return self.name.lower().replace("_", " ")
+
+
+class WorkPairs(NamedTuple):
+    """The pairs that share their music, work by work and the nearest first."""
+
+    items: Ints  # pairs x 2
+    distance: Floats
+    kind: Ints
+    sections: Ints | None  # pairs x 2, with a bit for each section of the item that is shared; only `versions` tells
+
+
+class FoundWorks(NamedTuple):
+    """The items that are the same piece."""
+
+    work: Ints  # of each item, from 1 by falling size
+    keep: Flags  # one item of each work
+    pairs: WorkPairs
+    threshold: float | None  # of the job that found them
+
+    def sets(self) -> list[list[int]]:
+        """Return the items of each work that has several, the copy to keep first."""
+        sizes, order = np.bincount(self.work), np.lexsort((~self.keep, self.work))
+        return [items.tolist() for items in np.split(order, sizes[sizes > 1].cumsum())[:-1]]
+
+
+def with_found(works: Sequence[str] | None, found: Ints) -> list[str]:
+    """Return names under which items are of one work if their names say so, or their numbers in `found`."""
+    n, before = len(found), None
+    first, partitions = np.arange(n), (work_numbers(works, n), np.unique(found, return_inverse=True)[1])
+    while not np.array_equal(first, before):  # type: ignore[arg-type]
+        before = first
+        for numbers in partitions:
+            np.minimum.at(least := np.full(n, n), numbers, first)
+            first = least[numbers]
+    names = {k: f"found work {found[k]}" for k in np.flatnonzero(np.bincount(first) > 1).tolist()}
+    names |= {k: name for k, name in zip(first.tolist(), works or (), strict=False) if name}
+    return [names.get(k, "") for k in first.tolist()]
 
 
 def work_numbers(works: Sequence[str] | None, n: int) -> Ints:

@@ -21,7 +21,7 @@ class Run:
     settings: Settings
     log: Log = field(default_factory=Log)
     checkpoints: Checkpoints = field(default_factory=Checkpoints)
-    has_new_works: bool = False  # the manifest names other works than the saved record had
+    has_new_works: bool = False  # than the saved record had: the manifest names others, or the threshold has moved
     _record: Record | None = None
     _failure: NcdtreeError | None = None
 

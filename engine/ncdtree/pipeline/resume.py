@@ -26,6 +26,7 @@ from ncdtree.pipeline.stages.search.budget import (
     start_tree,
     why_over,
 )
+from ncdtree.pipeline.stages.works import lacks_works
 from ncdtree.report.warning_kinds import warnings_to_show
 from ncdtree.store.damage import DamagedError
 from ncdtree.store.item_files import ShardFolder
@@ -78,7 +79,8 @@ def needs_encoded_items(job: Job, saved: Record) -> bool:
     if saved.sparse:
         return saved.sparse.items is None
     may_be_misread = saved.status != "complete" and saved.versions.get("reader") != READER_VERSION
-    return saved.status == "distances" or may_be_misread or bool(saved.missing_replicates(job.support.replicates))
+    lacks_more = lacks_works(job, saved) or bool(saved.missing_replicates(job.support.replicates))
+    return saved.status == "distances" or may_be_misread or lacks_more
 
 
 def match_files(run: Run, job: Job, saved: Record, sources: Sequence[Source], items: Sequence[EncodedItem]) -> None:
@@ -144,7 +146,7 @@ def go_on_after_search(run: Run, job: Job) -> None:
         run.log.line(f"{complete}: nothing to do")
         ShardFolder(job.output).remove()  # a kill may have come just after the last save
     else:
-        gains = "the manifest's works" if record.findings else "its clusters"
+        gains = "its clusters" if not record.findings else "new works" if record.found_works else "the manifest's works"
         run.log.line(f"{complete}, and now gets {gains}")
         findings_of(record)
         run.checkpoints.save(record)

@@ -29,6 +29,7 @@ from ncdtree.pipeline.stages.reading.packed_items import pack
 from ncdtree.pipeline.stages.reading.shards import ShardedItems
 from ncdtree.pipeline.stages.search import search, search_warm_ups
 from ncdtree.pipeline.stages.support import find_support
+from ncdtree.pipeline.stages.works import find_works
 from ncdtree.store.disk_use import size_warning
 from ncdtree.store.result_file import ResultFile
 from ncdtree.version import __version__
@@ -53,6 +54,7 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
         items = _read_matrix(run, job, saved) if job.input.matrix else _read_files(run, job, saved)
         del saved  # it may not be the run's record, and is as large
         if team.on_root(lambda: resume.search_is_over(job, run.record)):
+            find_works(run, items)
             team.on_root(lambda: resume.go_on_after_search(run, job))
         elif job.distance.neighbours:
             _find_neighbours_and_search(run)
@@ -63,6 +65,7 @@ def run_job(team: Team, job_file: Path, overrides: Sequence[str], restart: bool,
             warm_ups = [*(distance_warm_ups(job) if lacks_pairs else []), BOUNDS_WARM_UP, CLUSTERS_WARM_UP]
             compile_kernels(run, "this job", warm_ups + search_warm_ups(job.search, n))
             matrix = fill_matrix(run, items if lacks_pairs else None)
+            find_works(run, items)
             items = items if job.support.replicates else None
             search(run, matrix, find_bounds(run, matrix))
         if team.on_root(lambda: run.record.status == "support"):
@@ -79,6 +82,7 @@ def _find_neighbours_and_search(run: Run) -> None:
     )
     if lacks_pairs:
         find_neighbours(run)
+    find_works(run)
     search_graph(run)
 
 

@@ -76,6 +76,10 @@ class CheckedFile(io.RawIOBase):
         self._checksums: Checksums | None = None
         self._fault: Exception | None = None
 
+    def __reduce__(self) -> tuple[type, tuple[Path]]:
+        """Another rank opens the path for itself, so the job must not have saved over it."""
+        return CheckedFile, (self.path,)
+
     @contextlib.contextmanager
     def opened(self) -> Iterator[h5py.File]:
         """Yield the HDF5 file. Any failure to read it, or to make sense of it, raises a DamagedError."""

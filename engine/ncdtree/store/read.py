@@ -21,6 +21,7 @@ from ncdtree.store.hdf5_matrix import Hdf5Matrix
 from ncdtree.store.item_files import ItemFiles
 from ncdtree.store.sparse import kept_items, read_levels, read_sparse
 from ncdtree.store.view_files import ViewFiles
+from ncdtree.store.works import read_works
 from ncdtree.tree.bounds import Bounds
 from ncdtree.tree.newick import from_newick
 from ncdtree.tree.topology import from_edges
@@ -92,6 +93,7 @@ def _record(file: h5py.File, is_sparse: bool) -> Record:
         view = View(file["items/encoded_size"][...], file["items/compressed_size"][...], None if is_sparse else matrix)
         record.views = {settings.input.encoding: view}
     record.works = _texts(file["items/work"]) if "items/work" in file else None
+    record.found_works = read_works(file, n)
     record.traits = file["items/traits"][...] if "items/traits" in file and not is_sparse else None
     record.sparse = read_sparse(file, record) if is_sparse else None
     record.view_sum = file["resume/view_sum"][...] if "resume/view_sum" in file else None

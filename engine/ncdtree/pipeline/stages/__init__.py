@@ -2,6 +2,7 @@
 
 - `reading/`: find the items, and encode them.
 - `distances/`: the matrix.
+- `works.py`: with `versions`, which items are the same piece.
 - `bounds.py`: the least and the greatest cost of any tree, which turn a cost into S(T).
 - `search/`: the best tree.
 - `support/`: trees of resampled items, and how well they agree with the best one.
