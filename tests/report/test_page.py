@@ -283,3 +283,26 @@ def test_a_comparison_links_and_plays_its_passages(browser, cli, tmp_path):
         assert button.get_attribute("aria-pressed") == "false"
         page.locator("#rolls").click(position={"x": 1_100, "y": 100})  # the second passage, in the upper roll
         assert len(page.evaluate("tones")) == 14 + 9 and "9 notes" in page.inner_text("#passages .chosen")
+
+
+def test_works_are_listed_and_open_on_what_their_pairs_share(browser, tmp_path):
+    folder = make.with_versions(tmp_path / "music")
+    (folder / "train/1.mid").rename(folder / "train/<b>&amp;.mid")
+    run_here(make.job(tmp_path, {"paths": "music", "encoding": "versions"}))
+    with opened(browser, tmp_path / "out/result.html") as page:
+        works = page.locator("#works ol details")
+        assert [text[0] for text in works.locator("summary").all_text_contents()] == ["4", "2", "2"]
+        expect(works.first.locator(".kind")).to_have_text(["same bytes", *["same notes"] * 2, *["version"] * 3])
+        assert not page.locator("#duplicates").count() and "up to 4" in page.inner_text("#overview")
+
+        cut = works.filter(has_text="keep <b>&amp;")
+        cut.locator("summary").focus()
+        page.keyboard.press("Enter")
+        expect(cut.locator(".pairs .link")).to_have_text(["1 cut", "<b>&amp;"])
+        shared = [strip.locator(".shared").count() for strip in cut.locator(".strip").all()]
+        assert shared[0] >= 14 and 4 <= shared[1] <= 6 and int(cut.locator(".share").first.inner_text()[:-1]) > 90
+        cut.locator(".pairs .link").last.click()
+        assert page.inner_text("#selection h3") == "<b>&amp;"
+
+        page.click("#across summary")
+        assert sorted(page.locator("#across .link").all_inner_texts()) == ["2", "3", "medley", "medley"]

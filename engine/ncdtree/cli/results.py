@@ -23,7 +23,20 @@ _CLUSTERS = click.option(
 _LEVEL = click.option(
     "--level", type=click.IntRange(min=1), metavar="L", help="Take a sparse result's clusters from this level."
 )
-_FORMATS = ("newick", "nexus", "dot", "phylip", "csv", "complearn", "clusters", "neighbours", "manifest", "m3u")
+_FORMATS = (
+    "newick",
+    "nexus",
+    "dot",
+    "phylip",
+    "csv",
+    "complearn",
+    "clusters",
+    "neighbours",
+    "works",
+    "pairs",
+    "manifest",
+    "m3u",
+)
 _LENGTHS = click.option("--lengths", is_flag=True, help="Give the branches their fitted lengths.")
 _ROOT = click.option("--root", metavar="LABEL", help="Root the tree on this item's edge.")
 _SUPPORT = click.option(
@@ -54,11 +67,14 @@ def show(result: Path, as_json: bool) -> None:
     type=click.Choice(_FORMATS, case_sensitive=False),
     help="The first three give the tree, and the next three the matrix. "
     "clusters and neighbours give each item's as CSV. "
+    "works and pairs say which items are the same piece. "
     "manifest and m3u list the files, for another job or for a player.",
 )
 @_CLUSTERS
 @_LEVEL
 @click.option("--only", type=click.IntRange(min=1), metavar="N", help="List the files of cluster N alone.")
+@click.option("--kept", is_flag=True, help="List only the copy to keep of each work.")
+@click.option("--across-groups", is_flag=True, help="List only the pairs whose items are in two groups.")
 @_LENGTHS
 @_ROOT
 @_SUPPORT
@@ -76,17 +92,21 @@ def export(
     clusters: int | None,
     level: int | None,
     only: int | None,
+    kept: bool,
+    across_groups: bool,
     labels: str,
     output: Path | None,
     **flags: Any,
 ) -> None:
-    """Write the tree, the distances, the clusters or their files for other tools."""
+    """Write the tree, the distances, the clusters, the works or their files for other tools."""
     from ncdtree.report import exports
     from ncdtree.report.options import PLAIN, TreeOptions
     from ncdtree.store.read import read_record
 
-    if only and name not in exports.FILE_LISTS:
-        raise click.UsageError("--only goes with --format manifest and m3u")
+    if (only or kept) and name not in exports.FILE_LISTS:
+        raise click.UsageError(f"{'--only' if only else '--kept'} goes with --format manifest and m3u")
+    if across_groups and name != "pairs":
+        raise click.UsageError("--across-groups goes with --format pairs")
     if (clusters or level) and name != "clusters" and not only:
         raise click.UsageError(f"{'--clusters' if clusters else '--level'} goes with --format clusters, or with --only")
     if (options := TreeOptions(**flags)) != PLAIN and name not in exports.TREES:
@@ -97,7 +117,7 @@ def export(
         record, options, table = (
             exports.with_safe_labels(record, options) if labels == "safe" else (record, options, None)
         )
-        lines, notes = exports.export(record, name, options, only)
+        lines, notes = exports.export(record, name, options, only, kept, across_groups)
     write_output(output, (line.encode() for line in lines), result)
     if table and output and output.is_file() and str(output) not in STANDARD_OUTPUT:
         write_output(beside := Path(f"{output}.labels.csv"), (line.encode() for line in table), result)

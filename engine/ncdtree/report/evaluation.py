@@ -64,9 +64,9 @@ def measure_of(record: Record) -> PairMeasure:
 
 def _attributor(record: Record) -> tuple[Attributor, list[str]]:
     if not (sparse := record.sparse):
-        return Attributor(record.matrix, record.groups, record.works, record.traits), []
+        return Attributor(record.matrix, record.groups, record.all_works, record.traits), []
     how, traits = measure_of(record), sparse.items.traits if sparse.items else None
-    model = Attributor(partial(distances_among, sparse, how), record.groups, record.works, traits)
+    model = Attributor(partial(distances_among, sparse, how), record.groups, record.all_works, traits)
     return model, [] if can_measure(sparse, how) else [_FROM_NEIGHBOURS]
 
 

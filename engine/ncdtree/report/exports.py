@@ -12,6 +12,7 @@ from ncdtree.model.sparse import NO_WHOLE_MATRIX
 from ncdtree.report.lists import Exported, clusters_csv, manifest_csv, neighbours_csv, playlist
 from ncdtree.report.options import TreeOptions, outgroup, shape_of
 from ncdtree.report.spreadsheets import APOSTROPHE, as_cell, changed_note, csv_line
+from ncdtree.report.works import pairs_csv, works_csv
 from ncdtree.tree.newick import newick_of, quoted
 from ncdtree.tree.shape import Shape
 from ncdtree.tree.spellings import as_words, distinct_in_any_case, safe
@@ -22,12 +23,21 @@ _NUMBERED = "numbered, since NEXUS takes them for the same in another letter cas
 _SHORTEST = 1e-6  # Graphviz takes no length of 0
 
 
-def export(record: Record, name: str, options: TreeOptions, only: int | None = None) -> Exported:
+def export(
+    record: Record,
+    name: str,
+    options: TreeOptions,
+    only: int | None = None,
+    kept: bool = False,
+    across_groups: bool = False,
+) -> Exported:
     """Return a format's lines, and notes on what its numbers are and on any labels that had to be changed."""
     if record.tree is None and (only or name == "clusters" or name in TREES):
         raise InputError("it has no tree yet; run its job further first")
     if name in FILE_LISTS:
-        return FILE_LISTS[name](record, only)
+        return FILE_LISTS[name](record, only, kept)
+    if name in ("works", "pairs"):
+        return works_csv(record) if name == "works" else pairs_csv(record, across_groups)
     if name == "clusters":
         return clusters_csv(record)
     if record.tree and name in TREES:

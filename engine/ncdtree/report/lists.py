@@ -6,6 +6,7 @@ import numpy as np
 
 from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.neighbours import neighbours_in
+from ncdtree.analysis.works import works_in
 from ncdtree.errors import InputError
 from ncdtree.model.record import Record
 from ncdtree.report.spreadsheets import APOSTROPHE, as_cell, changed_note, csv_line, is_formula
@@ -41,25 +42,26 @@ def neighbours_csv(record: Record) -> Exported:
     return lines(), changed_note(record.labels, labels, APOSTROPHE)
 
 
-def manifest_csv(record: Record, only: int | None) -> Exported:
+def manifest_csv(record: Record, only: int | None, kept: bool) -> Exported:
     """The input of another job. Only what a spreadsheet would run is changed, since that job takes it as it stands."""
-    items, columns = sorted(_items(record, only)), {"label": record.labels, "group": record.groups}
-    columns |= {"work": record.works} if record.works else {}
+    items, columns = sorted(_items(record, only, kept)), {"label": record.labels, "group": record.groups}
+    columns |= {"work": works} if (works := record.all_works) else {}
     names = [column[item] for item in items for column in columns.values()]
     cells, paths = [f"'{name}" if is_formula(name) else name for name in names], _paths(record)
     rows = ([paths[item], *cells[len(columns) * k : len(columns) * (k + 1)]] for k, item in enumerate(items))
     return map(csv_line, (["path", *columns], *rows)), changed_note(names, cells, APOSTROPHE)
 
 
-def playlist(record: Record, only: int | None) -> Exported:
+def playlist(record: Record, only: int | None, kept: bool) -> Exported:
     """An extended M3U file, in the order of the tree."""
-    paths = _paths(record)
-    return iter(["#EXTM3U\n", *(f"#EXTINF:-1,{record.labels[k]}\n{paths[k]}\n" for k in _items(record, only))]), []
+    paths, items = _paths(record), _items(record, only, kept)
+    return iter(["#EXTM3U\n", *(f"#EXTINF:-1,{record.labels[k]}\n{paths[k]}\n" for k in items)]), []
 
 
-def _items(record: Record, only: int | None) -> list[int]:
-    """Return the items of one cluster or all, in tree order if there is a tree."""
+def _items(record: Record, only: int | None, kept: bool) -> list[int]:
+    """Return the items of one cluster or all, or the copies to keep among them, in tree order if there is a tree."""
     order = spans(record.tree.joins)[0] if record.tree else np.arange(len(record.labels))
+    order = order[works_in(record).keep[order]] if kept else order
     if only is None:
         return list(order.tolist())
     if only > (cluster := findings_of(record).cluster).max():

@@ -24,6 +24,7 @@ from ncdtree.report.outline import LARGEST_SHOWN, WHOLE_UP_TO, outline_of
 from ncdtree.report.template import filled
 from ncdtree.report.text import HOW_TO_READ, facts, overview
 from ncdtree.report.warning_kinds import warnings_to_show
+from ncdtree.report.works import works_on_the_page
 from ncdtree.tree.bounds import random_tree_cost
 
 MOST_ON_A_PAGE = 250_000  # items, which take about 100 MB
@@ -33,7 +34,7 @@ TOO_MANY = (
 )
 _MOST_POINTS = 1_000
 _MOST_ISOLATED = 3  # items that are listed even if none stands out
-_SCRIPTS = ("elements", "common", "whole", "outline", "explore", "notable", "evaluation", "heat", "charts")
+_SCRIPTS = ("elements", "common", "whole", "outline", "explore", "notable", "works", "evaluation", "heat", "charts")
 
 
 Content = dict[str, Any]  # some of the page's data
@@ -136,12 +137,14 @@ def _outline(joins: Ints, found: Findings, groups: list[str]) -> dict[str, Any]:
 
 
 def _notable(record: Record) -> Content:
-    """Return the near-duplicates and the outliers. A blend hides how little an item shares, so its views tell."""
+    """Return the works or near-duplicates, and the outliers. How little an item shares, only a blend's views tell."""
     if record.status == "distances":
         return {"notable": None}
     shared = [view.most_shared for view in record.views.values() if view.most_shared is not None]
     isolation = -np.log(np.maximum(np.sum(shared, axis=0), 1e-9)) if shared else nearest_in(record).distance
-    return {"notable": {"duplicates": near_duplicates(record), "outliers": outliers(isolation, _MOST_ISOLATED)}}
+    works = record.found_works and works_on_the_page(record, record.found_works)
+    sets = [] if works else near_duplicates(record)
+    return {"notable": {"duplicates": sets, "outliers": outliers(isolation, _MOST_ISOLATED)}, "works": works}
 
 
 def _evaluation(record: Record) -> Content:

@@ -13,6 +13,7 @@ from ncdtree.config.schema import stored_settings
 from ncdtree.model.record import Record
 from ncdtree.model.tree import BestTree, Findings, Level
 from ncdtree.report.warning_kinds import warnings_to_show
+from ncdtree.report.works import works_facts, works_lines, works_overview
 from ncdtree.tree.rooted import from_centre
 from ncdtree.words import counted, listing, sets_listing
 
@@ -59,6 +60,7 @@ def facts(record: Record) -> dict[str, Any]:
         "agreement": None,
         "strays": [],
         "neighbours": stored_settings(record.config).distance.neighbours,
+        "works": record.found_works and works_facts(record.found_works),
         "clusters": None,
         "levels": [],
         "adjusted_rand": None,
@@ -131,6 +133,8 @@ def overview(record: Record, data: dict[str, Any]) -> list[tuple[str, str]]:
     if record.skipped:
         items += f", {len(record.skipped)} skipped"
     rows = [("Status", status), ("Items", items)]
+    if data["works"]:
+        rows += works_overview(data["works"], data["items"])
     if not data["structure"]:
         rows.append(("Caution", f"{NO_STRUCTURE}, whatever their scores; see the warnings"))
     if record.tree:
@@ -184,6 +188,8 @@ def describe(record: Record) -> str:
         lines.append(f"{heading:<12}{text}")
         if heading == "S(T)":
             lines.append(f"{'':<12}{HOW_TO_READ}")
+    if record.found_works:
+        lines += works_lines(record, record.found_works)
     if len(data["levels"]) > 1:
         top = data | {"clusters": data["levels"][0]["clusters"]}
         lines += ["", "Clusters of level 1 (size, most typical item, groups):", *_cluster_lines(top)]
@@ -198,7 +204,7 @@ def describe(record: Record) -> str:
         lines += [
             f"  {stray['label']} ({stray['group']}) among {', '.join(stray['among'])}" for stray in data["strays"]
         ]
-    if data["near_duplicates"]:
+    if data["near_duplicates"] and not record.found_works:
         lines += ["", f"Near-duplicates: {sets_listing(data['near_duplicates'], '≈')}"]
     if record.warnings:
         shown = warnings_to_show(record)

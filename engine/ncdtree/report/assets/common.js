@@ -4,6 +4,7 @@ const markOf = (name) => marks.get(name) ?? { colour: data.neutral, shape: "circ
 const count = new Intl.NumberFormat("en").format;
 const counted = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 const described = (item) => (data.groups[item] ? `${data.labels[item]} (${data.groups[item]})` : data.labels[item]);
+const addLink = (parent, item) => (add(parent, "button", { class: "link", title: described(item) }, data.labels[item]).onclick = () => visit(item));
 const SHAPES = {
   circle: "M-1 0a1 1 0 1 0 2 0a1 1 0 1 0-2 0",
   square: "M-.9-.9h1.8v1.8h-1.8z",

@@ -1,0 +1,44 @@
+// The works that `versions` found, the largest first. A work's pairs are drawn when it is opened.
+if (data.works) {
+  const { kinds, sections, sets, across } = data.works;
+  const section = byId("works");
+
+  function addPairs(parent, pairs) {
+    const list = add(parent, "ul", { class: "pairs" });
+    addInParts(list, pairs, ([items, kind, shares, shared]) => {
+      const entry = add(list, "li");
+      add(entry, "span", { class: "kind" }, kinds[kind]);
+      items.forEach((item, side) => {
+        const strip = add(entry, "span", { class: "strip", role: "img", "aria-label": "the shared parts of the piece" });
+        for (let k = 0; k < sections; k++) add(strip, "i", (shared[side] >> k) & 1 ? { class: "shared" } : {});
+        add(entry, "span", { class: "share" }, `${Math.round(100 * shares[side])}%`);
+        addLink(entry, item);
+      });
+    });
+  }
+
+  const some = `${counted(sets.length, "work")} with several copies, the largest first. Open one to see what its pairs share:
+    the strip is a piece from start to end, dark where the other has its phrases, and the number is their part of all that it holds.`;
+  add(section, "p", { class: "hint" }, sets.length ? some : "No two items are the same piece.");
+  const list = add(section, "ol");
+  addInParts(list, sets, ({ items, pairs, allPairs }) => {
+    const entry = add(add(list, "li"), "details");
+    add(entry, "summary", {}, `${items.length} copies; keep ${data.labels[items[0]]}`);
+    const fillIn = () => {
+      const others = add(entry, "p", {}, "The others: ");
+      items.slice(1).forEach((item, k) => (k && others.append(", "), addLink(others, item)));
+      addPairs(entry, pairs);
+      if (allPairs > pairs.length) add(entry, "p", { class: "hint" }, `These are the nearest of ${counted(allPairs, "pair")}; ncdtree export --format pairs gives all.`);
+    };
+    entry.addEventListener("toggle", fillIn, { once: true });
+  });
+  list.querySelector("details")?.setAttribute("open", "");
+  if (across.length) {
+    const entry = add(section, "details", { id: "across" });
+    add(entry, "summary", {}, `${counted(across.length, "pair")} with shared music but not of one work, as a medley and its parts`);
+    addPairs(entry, across);
+  }
+  byId("duplicates").remove();
+} else {
+  byId("works").remove();
+}
