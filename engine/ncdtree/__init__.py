@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         nearest_neighbours,
         open_result,
         place,
+        works,
     )
 
 __all__ = [
@@ -39,6 +40,7 @@ __all__ = [
     "nearest_neighbours",
     "open_result",
     "place",
+    "works",
 ]
 
 

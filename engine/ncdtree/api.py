@@ -17,6 +17,7 @@ from ncdtree.collection.sources import Found, Source
 from ncdtree.commands import compare as comparing
 from ncdtree.commands import evaluate as evaluating
 from ncdtree.commands import place as placing
+from ncdtree.commands.works import read_works
 from ncdtree.config.load import load_settings
 from ncdtree.config.schema import Settings
 from ncdtree.distance.neighbours.landmarks import Sample
@@ -46,6 +47,7 @@ from ncdtree.pipeline.stages.search import search, search_warm_ups
 from ncdtree.pipeline.stages.support import find_support
 from ncdtree.report.options import NO_LENGTHS, outgroup
 from ncdtree.report.warning_kinds import summed_up
+from ncdtree.report.works import item_rows, pair_rows
 from ncdtree.store.atomic import write_bytes
 from ncdtree.store.matrix_input import record_of_pairs
 from ncdtree.store.read import read_record
@@ -254,9 +256,15 @@ def place(result: PathLike, files: PathLike | Iterable[PathLike], *, known: Iter
     return placing.place(Path(result), list(map(Path, paths)), list(map(Path, known)))
 
 
-def evaluate(result: PathLike) -> dict[str, Any]:
+def evaluate(result: PathLike, *, works: PathLike | None = None) -> dict[str, Any]:
     """Return what `ncdtree evaluate --json` prints: how well a result's groups are told apart."""
-    return evaluating.evaluate(Path(result))
+    return evaluating.evaluate(Path(result), None if works is None else Path(works))
+
+
+def works(result: PathLike) -> dict[str, list[dict[str, Any]]]:
+    """Return the rows of `ncdtree export --format works` as `items`, and those of `--format pairs` as `pairs`."""
+    record, found = read_works(Path(result))
+    return {"items": list(item_rows(record, found)), "pairs": list(pair_rows(record, found))}
 
 
 def compare(a: PathLike, b: PathLike, *, encoding: str = "style", passages: int = 5) -> dict[str, Any]:

@@ -27,13 +27,14 @@ def place(result: Path, files: tuple[Path, ...], known: tuple[Path, ...], as_jso
 
 @click.command()
 @RESULT
+@click.option("--works", type=PATH, metavar="RESULT", help="Leave out together what this result found to be one work.")
 @JSON
-def evaluate(result: Path, as_json: bool) -> None:
+def evaluate(result: Path, works: Path | None, as_json: bool) -> None:
     """Say how well a result's groups are told apart, and which pieces look misattributed."""
     from ncdtree.commands import evaluate as evaluating
     from ncdtree.report.evaluation import evaluation_text
 
-    found = evaluating.evaluate(result)
+    found = evaluating.evaluate(result, works)
     click.echo(json.dumps(found, indent=2) if as_json else evaluation_text(found))
 
 

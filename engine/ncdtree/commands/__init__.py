@@ -2,5 +2,6 @@
 
 - Before a job: `init/` writes one, and `check/` validates and estimates it.
 - After it: `place/`, `evaluate.py` and `score.py`. `known.py` reads a result's own files again for the first two.
+  `works.py` reads its works.
 - `compare.py` needs no job.
 """
