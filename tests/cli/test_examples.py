@@ -71,6 +71,15 @@ def test_the_music_examples_are_real_and_cluster(cli, tmp_path, name):
     assert jobs[0] == jobs[1]
 
 
+@pytest.mark.mpi
+@pytest.mark.slow
+def test_the_guide_to_versions_runs_and_prints_what_it_shows(tmp_path):
+    run_page("versions.md", tmp_path)
+    kept = {Path(line.split(",")[0]).stem for line in (tmp_path / "sorting/keep.csv").read_text().splitlines()[1:]}
+    assert len(kept) == 13 and not [name for name in kept if name.endswith(("copy", "transposed", "opening"))]
+    assert len(list(tmp_path.glob("sorting/music/*/*"))) == 18
+
+
 def test_an_example_overwrites_nothing(cli, tmp_path):
     (tmp_path / "job.yaml").write_text("mine")
     assert "job.yaml" in cli("example", "random-tree", tmp_path, status=2).err
@@ -110,6 +119,7 @@ def test_the_api_is_small_and_gives_the_jobs_result(music_job):
         "compare",
         "evaluate",
         "place",
+        "works",
     }
     record, distances = run_here(music_job, "search.seed=3"), ncdtree.distance_matrix(music_job.parent / "music")
     assert np.array_equal(distances.matrix, record.matrix)
@@ -120,14 +130,20 @@ def test_the_api_is_small_and_gives_the_jobs_result(music_job):
         ncdtree.build_tree(distances, strategy="slow")
 
 
-@pytest.mark.mpi
-def test_the_tutorial_runs_and_prints_what_it_shows(tmp_path):
+def run_page(page, folder):
+    """Run a page's commands, and hold what they print to what it shows."""
     pytest.importorskip("music21")
-    blocks = re.findall(r"```(sh|text)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.S)
+    blocks = re.findall(r"```(sh|text)\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)
     script = "".join(text for kind, text in blocks if kind == "sh").replace("mpiexec", shlex.join(MPIEXEC))
     path = {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
-    printed = command("-ec", script, program=["bash"], cwd=tmp_path, env=path)
+    printed = command("-ec", script, program=["bash"], cwd=folder, env=path)
     said = re.sub(r"\d\.\d+|\d+%", "#", printed.stdout + printed.stderr)  # the last digits depend on the processor
     for line in "".join(text for kind, text in blocks if kind == "text").splitlines():
         assert re.sub(r"\d\.\d+|\d+%", "#", line) in said
+    return printed
+
+
+@pytest.mark.mpi
+def test_the_tutorial_runs_and_prints_what_it_shows(tmp_path):
+    printed = run_page("tutorial.md", tmp_path)
     assert "Attribution: Palestrina 0.9" in printed.stdout and (tmp_path / "shared.html").exists()

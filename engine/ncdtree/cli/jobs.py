@@ -20,12 +20,15 @@ _JOB = click.argument("job", type=PATH, metavar="JOB.yaml")
 @click.option("-o", "--output", type=PATH, default="job.yaml", help="By default job.yaml; - for standard output.")
 @click.option("--paper", is_flag=True, help="Take the paper's own settings instead.")
 @click.option("--encoding", help="Take this one, such as melody or style, and choose the rest.")
-def init(paths: tuple[Path, ...], output: Path, paper: bool, encoding: str | None) -> None:
+@click.option("--versions", is_flag=True, help="Find the files that are the same piece, and one of each to keep.")
+def init(paths: tuple[Path, ...], output: Path, paper: bool, encoding: str | None, versions: bool) -> None:
     """Write the best job for some folders or files, a manifest, or a matrix."""
     from ncdtree.commands.init import job_for
 
+    if versions and encoding not in (None, "versions"):
+        raise click.UsageError("--versions and --encoding each choose the encoding; give one of them")
     job = None if str(output) in STANDARD_OUTPUT else output
-    text, notes = job_for(paths, job, paper, encoding)
+    text, notes = job_for(paths, job, paper, "versions" if versions else encoding)
     tell("note", *notes)
     if job:
         write_output(job, [text.encode()], paths[0])

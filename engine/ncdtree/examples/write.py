@@ -12,6 +12,7 @@ from ncdtree.words import listing, printable
 _MAKERS = {
     "music": music.music,
     "scores": music.scores,
+    "versions": music.versions,
     "random-tree": controlled.random_tree_distances,
     "tagged-files": controlled.tagged_files,
     "file-types": controlled.file_types,

@@ -17,6 +17,7 @@ from ncdtree.commands.init.survey import Survey, survey
 from ncdtree.config.load import load_settings
 from ncdtree.encodings.melody import MELODY
 from ncdtree.encodings.table import ENCODINGS
+from ncdtree.encodings.versions import VERSIONS
 from ncdtree.errors import InputError
 from ncdtree.formats.reading import takes_any_file
 from ncdtree.limits import check_count
@@ -37,6 +38,8 @@ def job_for(
         found = survey(paths, [ENCODINGS[load_settings({"input": {"encoding": encoding}}).input.encoding]])
     elif are_tunes(found := survey(paths, PAPER_ENCODINGS if paper else BEST_ENCODINGS)):
         found = survey(paths, [MELODY])
+    if paper and found.encoding is VERSIONS:
+        raise InputError("versions has a code of its own, so it does not go with --paper")
     if paper:
         check_count(found.count)
     takes_all = found.key == "paths" and found.encoding and takes_any_file(found.encoding.formats)

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ncdtree.analysis.works import NEAREST
 from ncdtree.commands.init.survey import Survey
+from ncdtree.config.schema import Works
 from ncdtree.disk.paths import size_of
 from ncdtree.distance.alignment import MOST_NOTES
 from ncdtree.distance.compressors import COMPRESSORS, Indexed, Phrases
@@ -12,6 +14,7 @@ from ncdtree.encodings.piano_roll import PIANO_ROLL
 from ncdtree.encodings.plain import FASTA, RAW
 from ncdtree.encodings.strands import on_other_strand, sketch_of
 from ncdtree.encodings.style import ONE_NOTE, STYLE
+from ncdtree.encodings.versions import VERSIONS
 from ncdtree.words import in_bytes
 
 BEST_ENCODINGS, PAPER_ENCODINGS = (STYLE, FASTA, RAW), (PIANO_ROLL, FASTA, RAW)
@@ -28,6 +31,7 @@ _AN_ALIGNED_BYTE = 1.5e-10  # seconds, for each byte of the other half of a pair
 _WHY_ENCODING = {
     STYLE.name: "groups music by composer, style or tune better than the paper's piano-roll",
     MELODY.name: "for the variants of a tune; `style` groups by composer or genre instead",
+    VERSIONS.name: "finds other sequencings, arrangements and performances of a piece",
     PIANO_ROLL.name: "the paper's",
     FASTA.name: "the bare sequences, with no headers",
     RAW.name: "each file's bytes as they are",
@@ -65,7 +69,11 @@ def choices(found: Survey, paper: bool) -> Iterator[Choice]:
         yield Choice("search.orphan_penalty", 0.005, "the paper's")
     elif found.count >= _NEIGHBOURS_FROM and not (found.encoding and found.encoding.focus == "neighbours"):
         yield Choice("search.focus", "neighbours", "the paper's objective parts near items in a collection this large")
-    if found.encoding and not paper and not is_sparse:
+    if found.encoding is VERSIONS:
+        yield Choice(
+            "works.threshold", Works().threshold, "higher joins only closer versions; a finished job takes a new one"
+        )
+    elif found.encoding and not paper and not is_sparse:
         compressor = next((str(line.value) for line in distance if line.key == _COMPRESSOR), found.encoding.compressor)
         if _REPLICATES * _replicate_seconds(found, compressor) <= _CHEAP:
             yield Choice("support.replicates", _REPLICATES, "how sure each branch and cluster is")
@@ -73,7 +81,8 @@ def choices(found: Survey, paper: bool) -> Iterator[Choice]:
 
 def _sparse(found: Survey, has_own_compressor: bool) -> Iterator[Choice]:
     why = "the list lacks some pairs" if found.is_graph else "a whole matrix would be slow and large"
-    yield Choice("distance.neighbours", _NEIGHBOURS, f"keep only each item's nearest: {why}")
+    count = NEAREST if found.encoding is VERSIONS else _NEIGHBOURS
+    yield Choice("distance.neighbours", count, f"keep only each item's nearest: {why}")
     if encoding := found.encoding:
         is_aligned = encoding is MELODY and found.count >= _ALIGNED_UP_TO
         if is_aligned or has_own_compressor or encoding.compressor != Phrases.name:
@@ -101,7 +110,7 @@ def _replicate_seconds(found: Survey, compressor: str) -> float:
 
 def _distance(found: Survey) -> Iterator[Choice]:
     assert found.encoding
-    if len(found.encoding.views) > 1:
+    if len(found.encoding.views) > 1 or found.encoding.measures:
         return
     seen = [len(item.views[0]) for item in found.sample if item.views]  # which may have been compressed, or records
     longest_pair = max(sum(sorted(sizes)[-2:]) for sizes in (seen, map(size_of, found.files)))
