@@ -17,8 +17,7 @@ import symusic
 
 from benchmarks.common import RELEASE, Launch, command, data_folder, launch, released, run_parts, table
 from benchmarks.fuzz import read_both_ways
-from benchmarks.songs import drawn, listed_songs, song_folder, song_job
-from ncdtree.formats.midi import MIDI
+from benchmarks.songs import drawn, listed_songs, midi_files, named_folder, song_job
 from ncdtree.formats.midi.quick import read_well_formed
 from ncdtree.store.read import read_record
 
@@ -83,7 +82,7 @@ def _way_of(file: Path) -> str:
 
 def same_notes() -> None:
     """Hold the compiled reader to mido on all music at hand. Any difference is raised."""
-    reference = [file for file in data_folder().rglob("*") if file.suffix.lower() in MIDI.suffixes]
+    reference = midi_files(data_folder())
     with ProcessPoolExecutor() as cores:
         sets = {"reference data": reference, "listed songs": listed_songs()}
         ways = ((name, Counter(cores.map(_way_of, files, chunksize=20))) for name, files in sets.items())
@@ -157,7 +156,7 @@ def songs_6657() -> None:
 
 def all_songs() -> None:
     """Run every distinct song."""
-    files = sorted(file for file in song_folder().rglob("*") if file.suffix.lower() in MIDI.suffixes)
+    files = midi_files(named_folder("NCDTREE_SONGS"))
     distinct = {hashlib.sha256(file.read_bytes()).digest(): file for file in reversed(files)}
     _large("all distinct songs, `keep_views: false`", sorted(distinct.values()))
 

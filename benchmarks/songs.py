@@ -9,19 +9,25 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import data_folder
+from ncdtree.formats.midi import MIDI
 
 
 def listed_songs() -> list[Path]:
     """Return the 6,657 distinct ones."""
-    folder = song_folder()
+    folder = named_folder("NCDTREE_SONGS")
     return [folder / line for line in (data_folder() / "songs.txt").read_text().splitlines()]
 
 
-def song_folder() -> Path:
-    """Return the checkout that holds them."""
-    if not os.environ.get("NCDTREE_SONGS"):
-        sys.exit("This part needs the songs: set NCDTREE_SONGS (see docs/development.md).")
-    return Path(os.environ["NCDTREE_SONGS"]).resolve()
+def named_folder(variable: str) -> Path:
+    """Return one of the larger collections."""
+    if not os.environ.get(variable):
+        sys.exit(f"This part needs more music: set {variable} (see docs/development.md).")
+    return Path(os.environ[variable]).resolve()
+
+
+def midi_files(folder: Path) -> list[Path]:
+    """Return all below a folder, in order."""
+    return sorted(file for file in folder.rglob("*") if file.suffix.lower() in MIDI.suffixes)
 
 
 def drawn(files: Sequence[Path], count: int) -> list[Path]:

@@ -17,14 +17,13 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.common import RELEASE, Launch, data_folder, launch, released, run_parts, table
 from benchmarks.made_up import write_graph, write_varied_songs
-from benchmarks.songs import drawn, listed_songs, song_job
+from benchmarks.songs import drawn, listed_songs, midi_files, named_folder, song_job
 from ncdtree.analysis.affinity import affinity_graph
 from ncdtree.analysis.agreement import adjusted_rand, agreement, nearest_leaves
 from ncdtree.arrays import Ints
 from ncdtree.config.schema import stored_settings
 from ncdtree.distance.neighbours.given import nearest_in_matrix
 from ncdtree.distance.phrases import phrases
-from ncdtree.formats.midi import MIDI
 from ncdtree.model.record import Record
 from ncdtree.pipeline.stages.search.objective import sharpened
 from ncdtree.tree.graph import focus_score, scored_on
@@ -43,16 +42,6 @@ _HEADINGS = [
     "largest",
     "silence, s",
 ]
-
-
-def _folder(variable: str) -> Path:
-    if not os.environ.get(variable):
-        sys.exit(f"This part needs more music: set {variable} (see docs/development.md).")
-    return Path(os.environ[variable]).resolve()
-
-
-def _midi_files(folder: Path) -> list[Path]:
-    return sorted(file for file in folder.rglob("*") if file.suffix.lower() in MIDI.suffixes)
 
 
 def _warm_up() -> None:
@@ -138,14 +127,14 @@ def beside_dense() -> None:
 
 def lakh() -> None:
     """Run Lakh's clean subset."""
-    _one_job("Lakh's clean subset", _midi_files(_folder("NCDTREE_LAKH")), os.environ.get("NCDTREE_KEEP"))
+    _one_job("Lakh's clean subset", midi_files(named_folder("NCDTREE_LAKH")), os.environ.get("NCDTREE_KEEP"))
 
 
 def on_one_rank() -> None:
     """Run Lakh's clean subset on one rank and on two."""
     _warm_up()
     with tempfile.TemporaryDirectory() as folder:
-        job = song_job(folder, _midi_files(_folder("NCDTREE_LAKH")))
+        job = song_job(folder, midi_files(named_folder("NCDTREE_LAKH")))
         table("Seconds by stage", _HEADINGS, (_row(f"on {k}", launch(job, k, SPARSE), k) for k in (1, 2)))
 
 
@@ -153,7 +142,7 @@ def beside_the_release() -> None:
     """Run the last release's dense job of Lakh's clean subset, which takes most of an hour."""
     launch({"paths": str(data_folder() / "genres"), "encoding": "style"}, 2, env=released())
     with tempfile.TemporaryDirectory() as folder:
-        job = song_job(folder, _midi_files(_folder("NCDTREE_LAKH")), keep_views=False)
+        job = song_job(folder, midi_files(named_folder("NCDTREE_LAKH")), keep_views=False)
         done = launch(job, 2, "search.focus=neighbours", env=released())
     print(f"\n{RELEASE} takes {done.seconds:.0f} s and {done.all_ranks_mib / 1024:.2f} GiB.")
 
@@ -165,7 +154,7 @@ def beside_pynndescent() -> None:
     from sklearn.preprocessing import normalize
 
     with tempfile.TemporaryDirectory() as folder:
-        job = song_job(folder, drawn(_midi_files(_folder("NCDTREE_LAKH")), 5_000))
+        job = song_job(folder, drawn(midi_files(named_folder("NCDTREE_LAKH")), 5_000))
         done = launch(job, 2, SPARSE, "search.max_rounds=1", f"output={folder}/r.h5")
         columns, ends = _phrases_as_columns(done.record)
     rows = normalize(csr_matrix((np.ones(len(columns), np.float32), columns, ends)))
@@ -194,13 +183,13 @@ def _phrases_as_columns(record: Record) -> tuple[Ints, Ints]:
 
 def all_collections() -> None:
     """Run all MIDI files below $NCDTREE_MIDI."""
-    _one_job("all collections", _midi_files(_folder("NCDTREE_MIDI")), os.environ.get("NCDTREE_KEEP"))
+    _one_job("all collections", midi_files(named_folder("NCDTREE_MIDI")), os.environ.get("NCDTREE_KEEP"))
 
 
 def varied_songs() -> None:
     """Run 200,000 songs that are made by varying those of Lakh."""
     with tempfile.TemporaryDirectory() as folder:
-        files = write_varied_songs(_midi_files(_folder("NCDTREE_LAKH")), 200_000, Path(folder))
+        files = write_varied_songs(midi_files(named_folder("NCDTREE_LAKH")), 200_000, Path(folder))
         _one_job("varied songs", files)
 
 
