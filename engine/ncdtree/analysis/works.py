@@ -51,7 +51,7 @@ def works_from(record: Record, work: Ints, pairs: WorkPairs, threshold: float | 
     best_first = np.lexsort((np.array([len(label) for label in record.labels]), -record.compressed_sizes))
     keep = np.zeros(len(work), bool)
     keep[best_first[np.unique(work[best_first], return_index=True)[1]]] = True
-    order = np.lexsort((pairs.distance, work[pairs.items].min(axis=1)))
+    order = np.lexsort((pairs.kind, pairs.distance, work[pairs.items].min(axis=1)))
     sections = None if pairs.sections is None else pairs.sections[order]
     pairs = WorkPairs(pairs.items[order].astype(np.int32), pairs.distance[order], pairs.kind[order], sections)
     return FoundWorks(work.astype(np.int32), keep, pairs, threshold)
