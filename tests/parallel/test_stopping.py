@@ -13,7 +13,7 @@ import pytest
 
 from ncdtree.store.read import read_record
 from tests import make, whole_job
-from tests.running import command, finished, kill, rank_pids, stage_of, started, until
+from tests.running import command, finished, kill, patched, rank_pids, stage_of, started, until
 from tests.whole_job import PROGRAM, assert_same, with_result
 
 pytestmark = pytest.mark.mpi
@@ -45,6 +45,27 @@ def test_each_signal_saves_and_leaves_with_75_in_each_stage(jobs, tmp_path):
     assert "going on from" in command(*arguments, ranks=4).stderr
     assert_same(output, unbroken)
     assert read_record(output).pairs.computed == 90 * 89 // 2
+
+
+@pytest.mark.slow
+def test_a_stop_is_named_even_if_its_notice_comes_after_the_round(tmp_path):
+    code = """
+import time
+from ncdtree.parallel.team import Team
+notify, poll, held = Team._notify, Team._poll, []
+Team._notify = lambda team, why: notify(team, why) if team.is_root else held.append((time.monotonic() + 1, why))
+def poll_and_notify(team, now):
+    if held and now > held[0][0]:
+        notify(team, held.pop()[1])
+    poll(team, now)
+Team._poll = poll_and_notify
+"""
+    job, output = make.job(tmp_path, make.random_matrix(60, 0), search={"patience": "1e9"}), tmp_path / "out/result.h5"
+    with started("run", job, "--set", "checkpoint_every=0s", ranks=2, program=patched(code)) as process:
+        until(lambda: stage_of(output) == "search", process)
+        os.kill(rank_pids(process)[1], signal.SIGUSR1)
+        finished(process, 75)
+    assert read_record(output).progress.stop_reason == "SIGUSR1"
 
 
 @pytest.mark.every_mpi

@@ -60,6 +60,10 @@ class Team:
             self.stop_reason = reason
             self._notify(reason)
 
+    def await_stop_reason(self) -> None:
+        """On rank 0, which knows that some rank has stopped: wait for its notice, which may come after its work."""
+        self.wait(lambda: self.stop_reason is not None)
+
     def lift_time_limit(self) -> None:
         """Let the work after the search go on, even if word of the search's limit is still under way."""
         self.time_limit_at, self.time_is_up, self._limit_is_past = None, False, True

@@ -62,7 +62,7 @@ def _run_round(run: Run, graph: Graph, plan: NextRound, exchange: GraphExchange)
 
     share_out(team, lambda: range(plan.chains), run_chain, collect, run.busy("search"), ahead=1)
     if any(team.gather(team.stop_reason)):
-        team.request_stop("another rank")
+        team.await_stop_reason()
     elif team.is_root:  # once time is up, the round ends with the moves that it has found
         mover = Mover(graph, plan.tree)
         mover.sweep(queue[np.sort(np.concatenate(moved))], lambda: team.stopping() and bool(team.stop_reason))

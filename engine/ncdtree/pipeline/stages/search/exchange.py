@@ -89,7 +89,7 @@ class Exchange:
         cut_short = (found and not found.whole) or (team.stop_reason and wants_proof(self._settings, self._n))
         ending = "" if cut_short and not progress.optimal else why_over(progress, budget)
         if found and not found.whole:
-            team.request_stop("another rank")
+            team.await_stop_reason()
         progress.stop_reason = ending or team.stop_reason or ""
         if ending:
             record = self._run.record
