@@ -233,10 +233,11 @@ def test_unpitched_notes_are_drums():
         ("a.mxl", mxl(musicxml([n("C4")]))[:-30], "damaged"),
         ("a.mei", b"<mei/>", "not an MEI score"),
         ("a.abc", b"words", "not an ABC file"),
+        ("mp3.mid", b"ID3\3\0\0\xff\xfb\nX:\x8a\nK:C\nCDE|\x91", "not a MIDI file"),
         ("a.abc", abc("P:A\nC|", "P:((A999)999)999\nK:C"), "more than 1,000 parts"),
         ("a.abc", abc("Z9999|" * 300 + "C|"), "more than 500,000 notes or bars, or"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_refusals_name_their_cause(name, data, cause):
     with pytest.raises(InputError, match=cause):

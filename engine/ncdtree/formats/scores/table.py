@@ -18,7 +18,8 @@ _ROOTS = ("score-partwise", "score-timewise")
 
 
 def _has_line(pattern: str, data: bytes) -> bool:
-    return bool(re.search(rf"(?:^|[\r\n])[ \t]*{pattern}", decoded(data[: 16 * GLANCE])))
+    text = decoded(data[: 16 * GLANCE]).partition("\0")[0]  # a binary file, such as an MP3, has such lines by chance
+    return bool(re.search(rf"(?:^|[\r\n])[ \t]*{pattern}", text))
 
 
 def _read_musicxml(data: bytes) -> Piece:
