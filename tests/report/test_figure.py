@@ -118,3 +118,9 @@ def test_each_format_is_written_and_labels_stay_text(cli, awkward, tmp_path):
 
 def test_66_groups_get_66_marks():
     assert len(set(group_marks([f"g{k}" for k in range(66)] * 2).values())) == 66
+
+
+def test_of_more_groups_than_marks_the_largest_come_first():
+    groups = [f"g{k:02}" for k in range(67)] + ["g66", "g66", "g07"]
+    assert list(group_marks(groups))[:4] == ["g66", "g07", "g00", "g01"]
+    assert list(group_marks(groups[1:]))[:2] == ["g01", "g02"]

@@ -1,5 +1,6 @@
 """The colours and shapes by which drawings tell items apart: by group or, where there are none, by cluster."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -25,6 +26,7 @@ MORE_COLOURS = (
 )
 SHAPES = ("circle", "square", "triangle", "diamond", "down", "cross")
 NEUTRAL = "#7A7A7A"
+_DISTINCT = len(MORE_COLOURS) * len(SHAPES)  # marks, after which they repeat
 
 Marks = dict[str, tuple[str, str]]  # a colour and a shape for each name
 
@@ -49,11 +51,14 @@ def marking_of(groups: Sequence[str], cluster: Ints | None) -> Marking:
 
 def group_marks(groups: Sequence[str]) -> Marks:
     """Give each group a mark, unless there is nothing to tell apart."""
-    names = sorted(set(groups) - {""})
+    sizes = Counter(groups)
+    names = sorted(sizes.keys() - {""})
+    if len(names) > _DISTINCT:  # the largest groups then head the legend, and no two of those look alike
+        names.sort(key=sizes.__getitem__, reverse=True)
     return _marks(names) if 1 < len(names) < len(groups) else {}
 
 
 def _marks(names: list[str]) -> Marks:
-    """Deal out colours and shapes. The pairs repeat only after 66 names."""
+    """Deal out colours and shapes."""
     colours = COLOURS if len(names) <= len(COLOURS) else MORE_COLOURS
     return {name: (colours[k % len(colours)], SHAPES[k % len(SHAPES)]) for k, name in enumerate(names)}
