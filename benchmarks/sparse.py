@@ -173,7 +173,7 @@ def beside_pynndescent() -> None:
 
 
 def _phrases_as_columns(record: Record) -> tuple[Ints, Ints]:
-    items, level = record.graph.items.read(np.arange(len(record.labels))), stored_settings(record.config).distance.level
+    items, level = record.items.read(np.arange(len(record.labels))), stored_settings(record.config).distance.level
     own = [
         np.concatenate([phrases(items.view(view)(k), level) + (view << 40) for view in range(len(record.views))])
         for k in range(len(items))

@@ -113,7 +113,7 @@ def _assert_same_matrices(record, unbroken):
 
 def _assert_same_neighbours(record, unbroken):
     def arrays(each):
-        items = each.graph.items.read(np.arange(len(each.labels))).data
+        items = each.items.read(np.arange(len(each.labels))).data
         return [*each.graph.lists, *each.graph.sample, each.graph.scales, items, each.findings.levels]
 
     assert all(map(np.array_equal, arrays(record), arrays(unbroken)))

@@ -29,8 +29,8 @@ from ncdtree.errors import InputError
 from ncdtree.formats.matrices.graph import PairList, checked_pairs, is_sparse_matrix, pairs_of_sparse_matrix
 from ncdtree.formats.matrices.read import checked, checked_labels, table_of
 from ncdtree.formats.reading import content_of
+from ncdtree.model.kept import ItemsInMemory
 from ncdtree.model.record import Pairs, Record
-from ncdtree.model.sparse import ItemsInMemory
 from ncdtree.model.tree import Findings, Support, repeatability_values
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline.context import Run
@@ -159,7 +159,7 @@ def nearest_neighbours(
     distance = {"compressor": compressor, "level": level, "neighbours": neighbours, "candidates": candidates}
     run = Run(Team(), load_settings({"input": source, "distance": distance}))
     kept = ItemsInMemory(_read(run, items))
-    run.record.graph.items = kept
+    run.record.items = kept
     find_neighbours(run)
     _pass_on(summed_up(run.record.warnings))
     return _neighbours(run.record)

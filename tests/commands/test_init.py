@@ -46,6 +46,7 @@ def test_music_gets_style_and_other_files_are_passed_over(cli, tmp_path):
     assert "passed over 1 file of other kinds: .txt" in printed.err and "ncdtree run job.yaml" in printed.out
     assert yaml.safe_load((tmp_path / "job.yaml").read_text()) == {
         "input": {"paths": ["music"], "encoding": "style"},
+        "distance": {"keep_items": True},
         "support": {"replicates": 100},
         "output": "results/music.h5",
     }

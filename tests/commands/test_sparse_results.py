@@ -213,7 +213,7 @@ def test_init_chooses_a_sparse_job_for_many_items_and_for_a_graph(cli, made, tmp
         return yaml.safe_load(cli("init", *arguments, "-o", "-").out)
 
     music, texts = made[0].parents[1] / "music", make.texts(tmp_path / "texts", 48, 300)
-    assert "distance" not in job_for(music)
+    assert job_for(music)["distance"] == {"keep_items": True}
     monkeypatch.setattr(sys.modules["ncdtree.commands.init.choices"], "SPARSE_FROM", 48)
     assert job_for(music)["distance"] == {"neighbours": 30} and not {"search", "support"} & set(job_for(music))
     assert job_for(texts)["distance"] == {"neighbours": 30, "candidates": 100}

@@ -133,7 +133,7 @@ def test_a_stop_in_any_stage_repeats_no_file_and_no_pair(job, monkeypatch):
     overrides = ("input.encoding=melody", "distance.candidates=10", "search.patience=6")
     unbroken, written, write_shard = elsewhere(job, *overrides), [], shards.write_shard
     monkeypatch.setattr("ncdtree.parallel.team._POLL_EVERY", 0)
-    monkeypatch.setattr(shards, "write_shard", lambda path, items: (written.append(path), write_shard(path, items)))
+    monkeypatch.setattr(shards, "write_shard", lambda path, *rest: (written.append(path), write_shard(path, *rest)))
     stages = ["reading", "landmarks", "normalising", "normalising for candidates", "neighbours", "search"]
     for stage in stages:
         stopped_in(job, stage, *overrides)

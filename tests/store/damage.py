@@ -52,8 +52,7 @@ def _finished(result, job):
         views = [view["matrix"][...].tobytes() for view in file.get("distance/views", {}).values() if "matrix" in view]
     if record.sparse:
         views = [
-            each.tobytes()
-            for each in (*record.graph.lists, record.graph.items.read(np.arange(len(record.labels))).data)
+            each.tobytes() for each in (*record.graph.lists, record.items.read(np.arange(len(record.labels))).data)
         ]
     return record.labels, record.groups, record.works, record.matrix.tobytes(), views, record.tree.newick
 

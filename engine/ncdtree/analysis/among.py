@@ -7,17 +7,19 @@ from ncdtree.arrays import Floats, Ints
 from ncdtree.distance.neighbours.measure import Landmarks, PairMeasure, Rows
 from ncdtree.distance.neighbours.tiles import at_once
 from ncdtree.distance.packed_items import PackedItems
+from ncdtree.model.kept import KeptItems
+from ncdtree.model.record import Record
 from ncdtree.model.sparse import Sparse
 
 
-def can_measure(sparse: Sparse, how: PairMeasure) -> bool:
+def can_measure(record: Record, how: PairMeasure) -> bool:
     """Tell whether all pairs of a few thousand items can be measured while a user waits."""
-    return bool(sparse.items) and how.is_tuned
+    return bool(record.items) and how.is_tuned
 
 
-def distances_among(sparse: Sparse, how: PairMeasure, items: Ints) -> Floats:
+def distances_among(record: Record, how: PairMeasure, items: Ints) -> Floats:
     """Return the matrix of a few items. If it cannot be measured, a pair that was not kept gets a typical distance."""
-    matrix = _measured(sparse, how, items) if can_measure(sparse, how) else _as_kept(sparse, items)
+    matrix = _measured(record, how, items) if can_measure(record, how) else _as_kept(record.graph, items)
     np.fill_diagonal(matrix, 0.0)
     return matrix
 
@@ -31,22 +33,22 @@ def _as_kept(sparse: Sparse, items: Ints) -> Floats:
     return np.asarray(matrix)
 
 
-def distances_of_new(sparse: Sparse, how: PairMeasure, new: PackedItems) -> tuple[Floats, Floats]:
+def distances_of_new(sparse: Sparse, kept: KeptItems, how: PairMeasure, new: PackedItems) -> tuple[Floats, Floats]:
     """Return new items x the result's, with the numbers that its job would have given, and their mean distances."""
-    assert sparse.items and sparse.sample
+    assert sparse.sample
     n, chosen = len(sparse.lists.item), sparse.sample.landmarks
-    landmarks = Landmarks(own := sparse.items.read(chosen), own.compressed, sparse.reference, _scales(sparse, chosen))
+    landmarks = Landmarks(own := kept.read(chosen), own.compressed, sparse.reference, _scales(sparse, chosen))
     scales, means = landmarks.measure(Rows(how, own), new)
     rows, distances = Rows(how, new), np.empty((len(new), n))
-    for first in range(0, n, step := at_once(sparse.items.lengths)):
+    for first in range(0, n, step := at_once(kept.lengths)):
         numbers = np.arange(first, min(first + step, n))
-        distances[:, numbers] = how.distances(rows.keys(sparse.items.read(numbers), _scales(sparse, numbers), scales)).T
+        distances[:, numbers] = how.distances(rows.keys(kept.read(numbers), _scales(sparse, numbers), scales)).T
     return distances, means
 
 
-def _measured(sparse: Sparse, how: PairMeasure, items: Ints) -> Floats:
-    assert sparse.items
-    packed, scales = sparse.items.read(items), _scales(sparse, items)
+def _measured(record: Record, how: PairMeasure, items: Ints) -> Floats:
+    assert record.items
+    packed, scales = record.items.read(items), _scales(record.graph, items)
     return how.distances(Rows(how, packed).keys(packed, scales, scales))
 
 

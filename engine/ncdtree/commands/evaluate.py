@@ -11,8 +11,8 @@ from ncdtree.commands.works import read_works
 from ncdtree.config.schema import stored_settings
 from ncdtree.encodings.files import traits_of_all
 from ncdtree.errors import InputError
+from ncdtree.model.kept import NO_ITEMS_YET
 from ncdtree.model.record import Record
-from ncdtree.model.sparse import NO_ITEMS_YET
 from ncdtree.model.works import spelling_warnings, with_found
 from ncdtree.report.evaluation import evaluation
 from ncdtree.store.read import read_record
@@ -24,7 +24,7 @@ def evaluate(result: Path, works: Path | None = None) -> dict[str, Any]:
     record, notes = read_record(result), list[str]()
     if record.status == "distances":
         raise InputError(f"{printable(result)}: its matrix is not complete; run its job further first")
-    if record.files and record.sparse and not record.sparse.items:
+    if record.files and record.sparse and not record.items:
         raise InputError(f"{printable(result)}: {NO_ITEMS_YET}")
     if not has_groups(record.groups):
         raise InputError(

@@ -29,7 +29,7 @@ def files_of(settings: Settings, path: Path) -> Sequence[Path]:
 def known_items(record: Record, settings: Settings, known_at: Sequence[Path] = ()) -> list[EncodedItem]:
     """Encode the result's items again, from where it saw them or, by content, from `known_at`."""
     assert record.files
-    encoding, unit = settings.encoding(), settings.input.unit
+    encoding, unit = replace(settings.encoding(), code=record.code), settings.input.unit
     encoding = encoding if record.traits is None else replace(encoding, with_traits=None)
     encoding = replace(encoding, formats=[replace(k, shortcut=k.reread or k.shortcut) for k in encoding.formats])
     kinds = settings.kinds() if unit == "folder" else Kinds(encoding.formats, ["all"])

@@ -173,6 +173,7 @@ class Distance(Section):
     engine: Annotated[Literal["auto", "library"], Word] = "auto"
     reuse: Location | None = None
     keep_views: bool = True
+    keep_items: bool = False
     neighbours: Annotated[Annotated[Whole, Field(ge=1, le=1_000)] | None, _unless("all")] = None
     candidates: Annotated[Annotated[Whole, Field(ge=1, le=10_000)] | None, _unless("all")] = None
 
@@ -239,6 +240,8 @@ class Settings(Section):
             raise ValueError("distance.candidates goes with distance.neighbours, and must be at least as many")
         if distance.candidates and self.input.matrix:
             raise ValueError("distance.candidates chooses the pairs to measure, and a ready matrix has none")
+        if distance.keep_items and self.input.matrix:
+            raise ValueError("distance.keep_items keeps the encoded files, and a ready matrix has none")
         of_a_matrix = {
             "support.replicates": self.support.replicates,
             "distance.reuse": distance.reuse,
@@ -278,6 +281,11 @@ class Settings(Section):
             )
         return self
 
+    @property
+    def keeps_items(self) -> bool:
+        """Whether the result keeps the encoded items, as that of a sparse job always does."""
+        return not self.input.matrix and bool(self.distance.keep_items or self.distance.neighbours)
+
     def kinds(self) -> Kinds:
         """Return the kinds of file that a folder yields."""
         return Kinds(self.encoding().formats, self.input.formats)
@@ -286,7 +294,7 @@ class Settings(Section):
         """Return the encoding, with its options."""
         encoding = ENCODINGS[self.input.encoding]
         options = dict(getattr(self.input, encoding.section)) if encoding.section else {}
-        return dataclasses.replace(encoding, options=options)
+        return dataclasses.replace(encoding, options=options, keeps_lines=self.keeps_items)
 
     def compressor(self) -> Compressor:
         """Return a new compressor."""
@@ -348,6 +356,8 @@ class Job(Settings):
             values["search"][key] = values["search"][key] or "auto"
         if not self.distance.neighbours:  # so that earlier releases still open a dense result
             del values["distance"]["neighbours"], values["distance"]["candidates"]
+        if not self.distance.keep_items:
+            del values["distance"]["keep_items"]
         if self.input.encoding != VERSIONS.name:
             del values["works"]
         return yaml.safe_dump(values, sort_keys=False, allow_unicode=True, width=1_000)

@@ -8,4 +8,6 @@ to an item's files, and `table.py` lists them all:
 - `melody.py`, which builds on `lines.py`.
 - `versions.py`, whose code lengths are learnt from a sample of the collection.
 - `plain.py`: `raw` and `fasta`. `strands.py` turns DNA to one strand.
+
+`note_lines.py` gives the lines of notes that a result keeps beside the views of any music.
 """

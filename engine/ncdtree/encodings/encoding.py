@@ -1,24 +1,29 @@
 """What a module has to say about an encoding."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from ncdtree.arrays import Ints
 from ncdtree.distance.compressors import Compressor
 from ncdtree.distance.neighbours.landmarks import choose_landmarks
 from ncdtree.encodings.item import EncodedItem
+from ncdtree.encodings.note_lines import note_lines
 from ncdtree.errors import InputError
 from ncdtree.formats.format import Format, HasWarnings
+from ncdtree.formats.notes import Piece
 from ncdtree.formats.reading import format_of
-
-Lesson = Callable[[EncodedItem], EncodedItem]  # finishes an item, by what a sample of the collection has taught
 
 
 class Learning(NamedTuple):
-    """A joint step that needs only a sample of the items, so that no rank has to hold them all."""
+    """A joint step that needs only a sample of the items, so that no rank has to hold them all.
+
+    The *code* that it learns is a table of numbers, which the result keeps for the items that come later.
+    """
 
     sample_size: int
-    learn: Callable[[Sequence[EncodedItem]], Lesson]  # the same, whether or not those items are finished
+    learn: Callable[[Sequence[EncodedItem]], Ints]  # the same, whether or not those items are in a code already
+    apply: Callable[[Ints, EncodedItem], EncodedItem]
 
     def sample(self, labels: Sequence[str]) -> list[int]:
         """Return the items to learn from."""
@@ -43,7 +48,8 @@ class Encoding:
     # From the items, their labels, how many of the first may not change, and the options.
     joint_step: Callable[..., list[EncodedItem]] | None = None
     learning: Learning | None = None
-    lesson: Lesson | None = None  # once it is learnt, `encode_files` finishes each item by it
+    code: Ints | None = None  # once it is learnt, `encode_files` puts each item into it
+    keeps_lines: bool = False  # of music, beside its views
 
     def weight(self, view: int) -> float:
         """Return how much a view counts."""
@@ -61,12 +67,23 @@ class Encoding:
         except InputError:
             return None
 
+    def having_learnt(self, items: Sequence[EncodedItem], labels: Sequence[str]) -> "Encoding":
+        """Return the encoding with the code of these items, if it learns one and has none yet."""
+        usable = [number for number, item in enumerate(items) if item.views]
+        if not (self.learning and usable) or self.code is not None:
+            return self
+        sample = [items[usable[k]] for k in self.learning.sample([labels[k] for k in usable])]
+        return replace(self, code=self.learning.learn(sample))
+
+    def in_code(self, item: EncodedItem) -> EncodedItem:
+        """Put an item into the code that has been learnt, if there is one."""
+        return self.learning.apply(self.code, item) if self.learning and self.code is not None and item.views else item
+
     def encode_jointly(self, items: Sequence[EncodedItem], labels: Sequence[str]) -> list[EncodedItem]:
         """Do the step that needs the other items too, such as turning DNA to one strand."""
-        usable = [number for number, item in enumerate(items) if item.views]
-        if self.learning and usable:
-            lesson = self.learning.learn([items[usable[k]] for k in self.learning.sample([labels[k] for k in usable])])
-            return [lesson(item) if item.views else item for item in items]
+        if self.learning:
+            return list(map(self.having_learnt(items, labels).in_code, items))
+        usable = any(item.views for item in items)
         return self.joint_step(items, labels, 0, **self.options) if self.joint_step and usable else list(items)
 
     def encode_beside(
@@ -78,7 +95,8 @@ class Encoding:
     ) -> list[EncodedItem]:
         """Do that step for each new item, beside finished ones. `known` gives those of them that it takes."""
         if self.learning:
-            return list(map(self.learning.learn(known(self.learning.sample(labels))), new))
+            code = self.learning.learn(known(self.learning.sample(labels))) if self.code is None else self.code
+            return [self.learning.apply(code, item) for item in new]
         if not self.joint_step:
             return list(new)
         items = known(list(range(len(labels))))
@@ -91,4 +109,5 @@ class Encoding:
         views, traits = (
             self.with_traits(content) if self.with_traits else (self.make_views(content, **self.options), b"")
         )
-        return EncodedItem(views, content.warnings, traits)
+        lines = note_lines(content) if self.keeps_lines and isinstance(content, Piece) else b""
+        return EncodedItem(views, content.warnings, traits, lines)

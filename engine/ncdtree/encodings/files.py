@@ -33,7 +33,7 @@ def encode_files(
         else:
             parts.append(encode_bytes(encoding, str(path), data, shortcuts))
     item = parts[0] if len(parts) == 1 else _joined(parts)
-    return encoding.lesson(item) if encoding.lesson and item.views else item
+    return encoding.in_code(item)
 
 
 def _joined(parts: list[EncodedItem]) -> EncodedItem:
@@ -44,6 +44,7 @@ def _joined(parts: list[EncodedItem]) -> EncodedItem:
         views=tuple(b"".join(view) for view in zip(*(part.views for part in parts if part.views), strict=True)),
         warnings=[warning for part in parts for warning in part.warnings],
         faults=[fault for part in parts for fault in part.faults],
+        lines=b"".join(part.lines for part in parts),
         quick=any(part.quick for part in parts),
         traits=np.round(np.mean(traits, axis=0)).astype(np.uint8).tobytes() if traits else b"",
     )

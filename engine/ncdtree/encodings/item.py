@@ -15,6 +15,7 @@ class EncodedItem:
     views: tuple[bytes, ...] = ()
     warnings: list[str] = field(default_factory=list)
     traits: bytes = b""
+    lines: bytes = b""  # of `note_lines.py`, if the job keeps its items
     sha256: str = ""  # of its file or, for several, of their hashes
     faults: list[str] = field(default_factory=list)  # of the files that were left out
     quick: bool = field(default=False, compare=False)  # a shortcut read some of it
@@ -33,8 +34,8 @@ class EncodedItem:
         return self.summary[1] if self.summary else hashlib.sha256(b"".join(self.views)).hexdigest()
 
     def without_bytes(self) -> "EncodedItem":
-        """Return all that is known of the item, but for its views and traits."""
-        return replace(self, views=(), traits=b"", summary=(self.lengths, self.encoded_sha256))
+        """Return all that is known of the item, but for its views, traits and lines."""
+        return replace(self, views=(), traits=b"", lines=b"", summary=(self.lengths, self.encoded_sha256))
 
     def with_sizes(self, compressors: Sequence[Compressor]) -> "EncodedItem":
         """Return the item with each view measured by that view's compressor."""

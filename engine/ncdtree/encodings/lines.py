@@ -20,10 +20,21 @@ def in_time(tracks: list[Notes]) -> Notes:
 
 def tops(notes: Notes) -> Notes:
     """Return the highest note of each chord."""
-    length = notes.end - notes.start
-    begins = np.concatenate([[True], np.diff(notes.start) * _TOGETHER > np.minimum(length[1:], length[:-1])])
-    order = np.lexsort((length, notes.pitch, np.cumsum(begins)))
-    return notes.where(order[np.append(np.flatnonzero(begins)[1:], len(begins)) - 1])
+    return notes.where(_highest(*(np.ascontiguousarray(column, np.int64) for column in notes[:3])))
+
+
+@kernel
+def _highest(start: Ints, end: Ints, pitch: Ints) -> Ints:
+    """Of notes that are equally high, the longest is taken, and then the last."""
+    chosen, chords = np.empty(len(start), np.int64), 0
+    for note in range(len(start)):
+        length, before = end[note] - start[note], max(note - 1, 0)
+        if not note or (start[note] - start[before]) * _TOGETHER > min(length, end[before] - start[before]):
+            chosen[chords], chords = note, chords + 1
+        top = chosen[chords - 1]
+        if (pitch[note], length) >= (pitch[top], end[top] - start[top]):
+            chosen[chords - 1] = note
+    return chosen[:chords]
 
 
 def skyline(notes: Notes) -> Notes:

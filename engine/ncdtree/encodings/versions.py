@@ -7,14 +7,13 @@ set, so it does not matter which track has the tune, nor how often it is doubled
 
 import hashlib
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
 from ncdtree.arrays import Ints, unsigned
 from ncdtree.distance.compressors import RarePhrases
 from ncdtree.distance.rare_phrases import MOST_BITS, OF_ALL_NOTES, PACE_STEPS, PHRASE, SAMPLE, SECTIONS, Code, learn
-from ncdtree.encodings.encoding import Encoding, Learning, Lesson
+from ncdtree.encodings.encoding import Encoding, Learning
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.lines import in_time
 from ncdtree.formats.notes import Notes, Piece
@@ -142,12 +141,13 @@ def _of_all_notes(notes: Notes) -> Ints:
     return np.array([int.from_bytes(digest[:4]) << 32 | OF_ALL_NOTES << 16], np.uint64)
 
 
-def _learn(sample: Sequence[EncodedItem]) -> Lesson:
-    return partial(_with_code, learn([item.views[0] for item in sample]))
+def _learn(sample: Sequence[EncodedItem]) -> Ints:
+    return np.array(learn([item.views[0] for item in sample]), np.uint32)
 
 
-def _with_code(code: Code, item: EncodedItem) -> EncodedItem:
-    return item.with_views(code.applied(item.views[0]))
+def _with_code(code: Ints, item: EncodedItem) -> EncodedItem:
+    view = Code(*code).applied(item.views[0])
+    return item if view == item.views[0] else item.with_views(view)
 
 
 VERSIONS = Encoding(
@@ -158,5 +158,5 @@ VERSIONS = Encoding(
     compressor="phrases",
     measures={"versions": RarePhrases},
     focus="neighbours",
-    learning=Learning(SAMPLE, _learn),
+    learning=Learning(SAMPLE, _learn, _with_code),
 )

@@ -2,7 +2,8 @@
 
 - `record.py`: `Record`, the whole result at any stage, with its items and their views.
 - `tree.py`: the best tree, its support, and the findings that follow from it.
-- `sparse.py`: what a sparse result has in place of a matrix: each item's nearest, and the encoded items.
+- `sparse.py`: what a sparse result has in place of a matrix: each item's nearest.
+- `kept.py`: the encoded items, if the result keeps them.
 - `works.py`: the works that a job found, and which of a manifest's names mean one work.
 - `matrices.py`: matrices that take no memory, because they are still unknown or are in a file.
 

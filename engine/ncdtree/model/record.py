@@ -7,6 +7,7 @@ import numpy as np
 
 from ncdtree.arrays import Bytes, Floats, Ints
 from ncdtree.distance.blend import Normalisation
+from ncdtree.model.kept import KeptItems
 from ncdtree.model.matrices import StoredMatrix, missing_pairs, unknown
 from ncdtree.model.sparse import Sparse
 from ncdtree.model.tree import BestTree, Findings
@@ -101,6 +102,8 @@ class Record:
     works: list[str] | None = None  # of each item, if a manifest names any
     found_works: FoundWorks | None = None  # by a job of `versions`
     traits: Bytes | None = None  # item x trait x bin, if the encoding has them
+    items: KeptItems | None = None  # if they are kept; a file has them once it is complete
+    code: Ints | None = None  # that the encoding has learnt from the collection, if it learns one
     views: dict[str, View] = field(default_factory=dict)
     view_sum: Floats | None = None  # of the normalised views that are not kept, until all are in it
     skipped: list[Skipped] = field(default_factory=list)

@@ -1,11 +1,12 @@
 """What every stage is handed: the ranks, the settings, the log, and the record with its saving."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
-from ncdtree.arrays import Floats
+from ncdtree.arrays import Floats, Ints
 from ncdtree.config.schema import Settings
+from ncdtree.encodings.encoding import Encoding
 from ncdtree.errors import NcdtreeError, Stopped
 from ncdtree.log import Log
 from ncdtree.model.record import Record
@@ -22,7 +23,9 @@ class Run:
     log: Log = field(default_factory=Log)
     checkpoints: Checkpoints = field(default_factory=Checkpoints)
     has_new_works: bool = False  # than the saved record had: the manifest names others, or the threshold has moved
+    code: Ints | None = None  # that the encoding has learnt, in this launch or for the saved record
     _record: Record | None = None
+    has_new_items: bool = False  # the saved record did not keep them
     _failure: NcdtreeError | None = None
 
     @property
@@ -34,6 +37,11 @@ class Run:
     @record.setter
     def record(self, record: Record) -> None:
         self._record = record
+
+    @property
+    def encoding(self) -> Encoding:
+        """The job's encoding, with its code."""
+        return replace(self.settings.encoding(), code=self.code)
 
     def takes_shortcuts(self) -> bool:
         """On every rank: tell whether pairs may be measured by a quicker way than the compressor's library."""

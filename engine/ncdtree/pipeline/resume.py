@@ -76,8 +76,10 @@ def _review_views(job: Job, record: Record, log: Log) -> None:
 
 def needs_encoded_items(job: Job, saved: Record) -> bool:
     """Tell whether the files must be encoded again. Otherwise their hashes are enough."""
+    if job.keeps_items and saved.items is None:
+        return True
     if saved.sparse:
-        return saved.sparse.items is None
+        return False
     may_be_misread = saved.status != "complete" and saved.versions.get("reader") != READER_VERSION
     lacks_more = lacks_works(job, saved) or bool(saved.missing_replicates(job.support.replicates))
     return saved.status == "distances" or may_be_misread or lacks_more
@@ -106,8 +108,7 @@ def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
             take_over(run, in_common(record, fresh))
             chains, record = len(record.progress.chains) if record.progress else chains, fresh
         record.files, record.traits, record.versions = fresh.files, fresh.traits, fresh.versions
-        if record.sparse:
-            record.sparse.items = fresh.graph.items
+        record.items, record.code = fresh.items or record.items, fresh.code
     start = start_tree(job, record.labels)
     if record.progress and not np.array_equal(start, record.start):  # type: ignore[arg-type]
         same_job.refuse(job, ["the tree of search.start changed"], reusable=True)
@@ -142,11 +143,15 @@ def go_on_after_search(run: Run, job: Job) -> None:
     record, complete = run.record, f"{printable(job.output)} is already complete"
     if record.status == "support" or record.lacks_support(job.support.replicates):
         record.status = "support"
-    elif record.findings and not run.has_new_works:
+    elif record.findings and not (run.has_new_works or run.has_new_items):
         run.log.line(f"{complete}: nothing to do")
         ShardFolder(job.output).remove()  # a kill may have come just after the last save
     else:
-        gains = "its clusters" if not record.findings else "new works" if record.found_works else "the manifest's works"
-        run.log.line(f"{complete}, and now gets {gains}")
+        gains = {
+            "its clusters": not record.findings,
+            "new works" if record.found_works else "the manifest's works": run.has_new_works,
+            "its encoded items": run.has_new_items,
+        }
+        run.log.line(f"{complete}, and now gets {' and '.join(filter(gains.get, gains))}")
         findings_of(record)
         run.checkpoints.save(record)

@@ -10,6 +10,7 @@ from ncdtree.config.load import load_job
 from ncdtree.config.schema import Job
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.log import Log
+from ncdtree.model.kept import ItemsInMemory
 from ncdtree.model.record import Record
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline import resume
@@ -101,6 +102,7 @@ def _read_files(run: Run, job: Job, saved: Record | None) -> PackedItems | None:
     if team.is_root and not saved and (warning := size_warning(job, len(found.sources))):
         run.log.warning(warning)
     encodes = team.on_root(lambda: not saved or resume.needs_encoded_items(job, saved))
+    run.code = team.on_root(lambda: saved.code if saved else None)
     shards = ShardedItems(run, job, found.sources) if encodes and job.distance.neighbours else None
     items = shards.encode() if shards else (encode_sources if encodes else hash_sources)(run, found.sources)
 
@@ -108,9 +110,13 @@ def _read_files(run: Run, job: Job, saved: Record | None) -> PackedItems | None:
         if saved:
             resume.match_files(run, job, saved, found.sources, items)
         fresh = saved if saved and not encodes else files_record(job, found, items)
-        if shards:
-            fresh.graph.items = shards.files(items)
+        fresh.code, fresh.items = run.code, shards.files(items) if shards else fresh.items
         resume.adopt(run, job, saved, fresh)
 
     team.on_root(set_record)
-    return pack(team, items) if encodes and not shards else None
+    if shards or not encodes:
+        return None
+    lines, packed = [item.lines for item in items if item.views], pack(team, items)
+    if team.is_root and job.keeps_items:
+        run.has_new_items, run.record.items = run.record.items is None, ItemsInMemory(packed, lines)
+    return packed

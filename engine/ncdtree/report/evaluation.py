@@ -63,11 +63,11 @@ def measure_of(record: Record) -> PairMeasure:
 
 
 def _attributor(record: Record) -> tuple[Attributor, list[str]]:
-    if not (sparse := record.sparse):
+    if not record.sparse:
         return Attributor(record.matrix, record.groups, record.all_works, record.traits), []
-    how, traits = measure_of(record), sparse.items.traits if sparse.items else None
-    model = Attributor(partial(distances_among, sparse, how), record.groups, record.all_works, traits)
-    return model, [] if can_measure(sparse, how) else [_FROM_NEIGHBOURS]
+    how, traits = measure_of(record), record.items.traits if record.items else None
+    model = Attributor(partial(distances_among, record, how), record.groups, record.all_works, traits)
+    return model, [] if can_measure(record, how) else [_FROM_NEIGHBOURS]
 
 
 def _warnings(record: Record, model: Attributor, alone: list[str]) -> list[str]:

@@ -1,7 +1,7 @@
 """The HDF5 result file, in and out. No other package uses h5py. docs/result-file.md has the layout.
 
 - `write.py` and `read.py` turn a `Record` into a file and back, with the help of `hdf5.py`.
-  `sparse.py` adds the parts of a sparse result, and `item_files.py` keeps its encoded items.
+  `sparse.py` adds the parts of a sparse result, and `item_files.py` the encoded items.
   `works.py` adds the works of `versions`.
 - `result_file.py` is what a running job saves through. It uses `claim.py` to keep other jobs away, and
   `view_files.py` for the large views of an unfinished result, which `hdf5_matrix.py` reads on demand.

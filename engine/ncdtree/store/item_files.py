@@ -1,17 +1,17 @@
-"""The encoded items of a sparse job: in shards while it runs, and then in the result itself.
+"""The encoded items that a result keeps. Those of a sparse job are in shards while it runs.
 
 A shard holds some hundred items under the paths that the result uses. Shards are only a cache: the unfinished result
 does not name them, and one that is lost, damaged or out of date is made again from its files.
 """
 
 import contextlib
-import dataclasses
 import hashlib
 import json
 import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -22,15 +22,17 @@ from ncdtree.arrays import Bytes, Ints
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.encodings.files import traits_of_all
 from ncdtree.encodings.item import EncodedItem
+from ncdtree.encodings.note_lines import LINE_NOTE
 from ncdtree.errors import InputError, NcdtreeError, reason
-from ncdtree.model.sparse import KeptItems
+from ncdtree.model.kept import KeptItems
 from ncdtree.store.damage import CheckedFile
-from ncdtree.store.hdf5 import new_file, write_texts
+from ncdtree.store.hdf5 import new_file, write_numbers, write_texts
 from ncdtree.words import printable
 
-ENCODED, TRAITS = "items/encoded", "items/traits"
+ENCODED, TRAITS, LINES, LINE_STARTS = "items/encoded", "items/traits", "items/lines", "items/line_starts"
 _OURS = re.compile(r"\.?[0-9a-f]{32}\.h5(\.[0-9a-f]{8}\.partial)?")
 _AT_ONCE = 1_024  # items that are copied into the result
+_NOTES_A_CHUNK = 1 << 13
 
 
 class ShardFolder:
@@ -59,13 +61,16 @@ class ShardFolder:
             self.folder.rmdir()
 
 
-def write_shard(path: Path, items: Sequence[EncodedItem]) -> None:
+def write_shard(path: Path, items: Sequence[EncodedItem], keeps_lines: bool) -> None:
     """Write some items, the unusable ones included."""
     with new_file(path) as file:
         file[ENCODED] = np.frombuffer(b"".join(view for item in items for view in item.views), np.uint8)
         if (traits := traits_of_all([item.traits for item in items if item.views])) is not None:
             file[TRAITS] = traits
-        summaries = [dataclasses.asdict(item.without_bytes()) | {"traits": ""} for item in items]
+        if keeps_lines:
+            lines = [item.lines for item in items if item.views]
+            file[LINES], file[LINE_STARTS] = np.frombuffer(b"".join(lines), LINE_NOTE), _starts(list(map(len, lines)))
+        summaries = [vars(item.without_bytes()) | {"traits": "", "lines": ""} for item in items]
         write_texts(file, "summaries", json.dumps(summaries), "each item, less its bytes")
 
 
@@ -77,9 +82,14 @@ def read_shard(path: Path) -> list[EncodedItem] | None:
     return None
 
 
-def _item(views: object, traits: object, compressed: list[int], extents: list[int], **rest: Any) -> EncodedItem:
-    summary = tuple(rest.pop("summary"))
-    return EncodedItem(compressed=tuple(compressed), extents=tuple(extents), summary=summary, **rest)
+def _item(views: object, traits: object, lines: object, **rest: Any) -> EncodedItem:
+    rest |= {name: tuple(rest[name]) for name in ("compressed", "extents", "summary")}
+    return EncodedItem(**rest)
+
+
+def _starts(lengths: Sequence[int]) -> Ints:
+    """Return where each item's lines begin, in notes, and where the last one's end."""
+    return np.asarray(np.cumsum([0, *lengths]) // LINE_NOTE.itemsize)
 
 
 @dataclass
@@ -111,7 +121,8 @@ class ItemFiles(KeptItems):
                 encoded = file[ENCODED]
                 for first, stop in runs:
                     start = self.start[items[first]]
-                    data[places[first] : places[stop]] = encoded[start : start + places[stop] - places[first]]
+                    if count := places[stop] - places[first]:
+                        encoded.read_direct(data[places[first] : places[stop]], np.s_[start : start + count])
         return PackedItems.of(data, self.lengths[:, items], self.compressed[:, items])
 
     def traits(self, items: Ints) -> Bytes | None:
@@ -122,6 +133,18 @@ class ItemFiles(KeptItems):
                     return None
                 found |= {first: traits[self.row[items[first]] : self.row[items[stop - 1]] + 1] for first, stop in runs}
         return np.concatenate([found[first] for first in sorted(found)])
+
+    def lines(self, items: Ints) -> list[bytes] | None:
+        found = [b""] * len(items)
+        for source, runs in self._runs(items):
+            with source.opened() as file:
+                if (notes := file.get(LINES)) is None:
+                    return None
+                for first, stop in runs:
+                    starts = file[LINE_STARTS][self.row[items[first]] : self.row[items[stop - 1]] + 2].tolist()
+                    run = notes[starts[0] : starts[-1]]
+                    found[first:stop] = [run[a - starts[0] : b - starts[0]].tobytes() for a, b in pairwise(starts)]
+        return found
 
     def verify(self) -> None:
         """Raise unless all of them can be read."""
@@ -139,17 +162,48 @@ class ItemFiles(KeptItems):
             yield CheckedFile(source) if isinstance(source, Path) else source, runs[file[firsts] == number].tolist()
 
 
+def kept_items(file: h5py.File, source: CheckedFile) -> ItemFiles | None:
+    """Return the encoded items of a result, if it has them. They stay in the file until they are asked for."""
+    if ENCODED not in file:
+        return None
+    lengths, compressed = (view_sizes(file, name) for name in ("encoded_size", "compressed_size"))
+    if file[ENCODED].shape != (lengths.sum(),):
+        raise ValueError("its encoded items are not as long as it states")
+    return ItemFiles.of([source], [np.arange(lengths.shape[1])], lengths, compressed)
+
+
+def view_sizes(file: h5py.File, name: str) -> Ints:
+    """Return views x items of `encoded_size` or `compressed_size`."""
+    views = file["distance/views"].values() if "distance/views" in file else [file["items"]]
+    return np.array([view[name][...] for view in views])
+
+
 def write_items(file: h5py.File, items: KeptItems) -> None:
     """Copy all items into a result. They are too large for HDF5's own checksums, and the trailer covers them."""
-    n, place = items.lengths.shape[1], 0
+    n, place, line_lengths = items.lengths.shape[1], 0, list[int]()
     encoded = file.create_dataset(ENCODED, (int(items.lengths.sum()),), np.uint8)
     encoded.attrs["description"] = "the encoded bytes of each item in turn, view after view"
+    has_traits = TRAITS in file  # as a dense result has, whether or not it keeps its items
     for first in range(0, n, step := max(1, min(_AT_ONCE, (n << 26) // max(1, len(encoded))))):
         numbers = np.arange(first, min(first + step, n))
-        data = items.read(numbers).data
+        packed = items.read(numbers)
+        data = packed.data[packed.starts[0, 0] :][: packed.lengths.sum()]
         encoded[place : place + len(data)], place = data, place + len(data)
-        if (traits := items.traits(numbers)) is not None:
+        if not has_traits and (traits := items.traits(numbers)) is not None:
             dataset = file.require_dataset(TRAITS, (n, *traits.shape[1:]), np.uint8)
             dataset[first : first + step] = traits
-    if TRAITS in file:
-        file[TRAITS].attrs["description"] = "item x trait x bin, from which attribution learns"
+            dataset.attrs["description"] = "item x trait x bin, from which attribution learns"
+        if (lines := items.lines(numbers)) is not None:
+            _append_lines(file, np.frombuffer(b"".join(lines), LINE_NOTE))
+            line_lengths += map(len, lines)
+    if line_lengths:
+        write_numbers(file, LINE_STARTS, _starts(line_lengths), "where each item's lines begin, and the last one's end")
+
+
+def _append_lines(file: h5py.File, notes: np.ndarray) -> None:
+    if LINES not in file:
+        dataset = file.create_dataset(LINES, (0,), LINE_NOTE, maxshape=(None,), chunks=(_NOTES_A_CHUNK,))
+        dataset.attrs["description"] = "the tune of each track of each item; a pitch above 127 begins a line"
+    dataset = file[LINES]
+    dataset.resize(len(dataset) + len(notes), axis=0)
+    dataset[len(dataset) - len(notes) :] = notes

@@ -18,8 +18,8 @@ from ncdtree.search.progress import Progress, Round
 from ncdtree.store.damage import CheckedFile, damaged, is_garbled, may_be_result
 from ncdtree.store.hdf5 import FORMAT, SPARSE_VERSION
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
-from ncdtree.store.item_files import ItemFiles
-from ncdtree.store.sparse import kept_items, read_levels, read_sparse
+from ncdtree.store.item_files import ItemFiles, kept_items
+from ncdtree.store.sparse import read_levels, read_sparse
 from ncdtree.store.view_files import ViewFiles
 from ncdtree.store.works import read_works
 from ncdtree.tree.bounds import Bounds
@@ -48,15 +48,14 @@ def read_record(path: Path) -> Record:
             )
         record = _record(file, version == SPARSE_VERSION)
         record.views = _views(file, record, source) or record.views
-        if record.sparse:
-            record.sparse.items = kept_items(file, source, record)
+        record.items = kept_items(file, source)
         return record
 
 
 def check_views(record: Record) -> None:
     """Raise a DamagedError unless the views, or the items, that are still in their files can be read too."""
-    if record.sparse and isinstance(items := record.sparse.items, ItemFiles):
-        items.verify()
+    if isinstance(record.items, ItemFiles):
+        record.items.verify()
     for view in record.views.values():
         if isinstance(view.distances, Hdf5Matrix):
             view.distances.verify()
@@ -68,10 +67,10 @@ def read_views(path: Path, record: Record) -> dict[str, View]:
         return _views(file, record, source)
 
 
-def read_kept_items(path: Path, record: Record) -> ItemFiles | None:
+def read_kept_items(path: Path) -> ItemFiles | None:
     """Return its encoded items likewise."""
     with (source := CheckedFile(path)).opened() as file:
-        return kept_items(file, source, record)
+        return kept_items(file, source)
 
 
 def _record(file: h5py.File, is_sparse: bool) -> Record:
@@ -95,6 +94,7 @@ def _record(file: h5py.File, is_sparse: bool) -> Record:
     record.works = _texts(file["items/work"]) if "items/work" in file else None
     record.found_works = read_works(file, n)
     record.traits = file["items/traits"][...] if "items/traits" in file and not is_sparse else None
+    record.code = file["items/code"][...] if "items/code" in file else None
     record.sparse = read_sparse(file, record) if is_sparse else None
     record.view_sum = file["resume/view_sum"][...] if "resume/view_sum" in file else None
     if "skipped" in file:

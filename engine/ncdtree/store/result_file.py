@@ -56,9 +56,8 @@ class ResultFile:
         write_record(self.path, record)
         if is_complete and record.has_large_views:
             record.views = read_views(self.path, record)
-        if is_complete and record.sparse:
-            record.sparse.items = read_kept_items(self.path, record)
         if is_complete:
+            record.items = read_kept_items(self.path)
             ShardFolder(self.path).remove()
         for path in self._outdated + [self._aside.finished] * is_complete:
             with contextlib.suppress(OSError):

@@ -8,15 +8,13 @@ from ncdtree.distance.neighbours.lists import Neighbours
 from ncdtree.model.record import Record
 from ncdtree.model.sparse import Sparse
 from ncdtree.model.tree import Findings, Level
-from ncdtree.store.damage import CheckedFile
 from ncdtree.store.hdf5 import write_numbers
-from ncdtree.store.item_files import ENCODED, ItemFiles, write_items
 
 _NEIGHBOURS, _LANDMARKS, _WORK = "distance/neighbours", "distance/landmarks", "resume/neighbours"
 
 
-def write_sparse(file: h5py.File, sparse: Sparse, is_complete: bool) -> None:
-    """Write what stands in place of the matrix. Only a complete result takes in the encoded items."""
+def write_sparse(file: h5py.File, sparse: Sparse) -> None:
+    """Write what stands in place of the matrix."""
     if lists := sparse.neighbours:
         write_numbers(
             file, f"{_NEIGHBOURS}/index", lists.item, "each item's nearest others, nearest first; -1 for none"
@@ -32,12 +30,10 @@ def write_sparse(file: h5py.File, sparse: Sparse, is_complete: bool) -> None:
         write_numbers(file, f"{_LANDMARKS}/scales", sparse.scales, "item x view x the 4 numbers that normalise it")
     for name, array in sparse.work.items():
         write_numbers(file, f"{_WORK}/{name}", array, "what the search for neighbours needs to go on")
-    if sparse.items and is_complete:
-        write_items(file, sparse.items)
 
 
 def read_sparse(file: h5py.File, record: Record) -> Sparse:
-    """Return the same, but for the items."""
+    """Return the same."""
     sparse, n = Sparse(work={name: array[...] for name, array in file.get(_WORK, {}).items()}), len(record.labels)
     if record.status != "distances":
         sparse.neighbours = lists = Neighbours(*(file[_NEIGHBOURS][name][...] for name in ("index", "distance")))
@@ -49,17 +45,6 @@ def read_sparse(file: h5py.File, record: Record) -> Sparse:
         if "reference" in group:
             sparse.reference, sparse.scales = Reference(*group["reference"][...]), group["scales"][...]
     return sparse
-
-
-def kept_items(file: h5py.File, source: CheckedFile, record: Record) -> ItemFiles | None:
-    """Return the encoded items of a result, if it has them. They stay in the file until they are asked for."""
-    if ENCODED not in file:
-        return None
-    views = record.views.values()
-    lengths, compressed = np.array([v.encoded_size for v in views]), np.array([v.compressed_size for v in views])
-    if file[ENCODED].shape != (lengths.sum(),):
-        raise ValueError("its encoded items are not as long as it states")
-    return ItemFiles.of([source], [np.arange(len(record.labels))], lengths, compressed)
 
 
 def write_levels(file: h5py.File, findings: Findings) -> None:

@@ -11,6 +11,7 @@ from ncdtree.model.tree import BestTree, Findings
 from ncdtree.search.progress import Progress, Round
 from ncdtree.store.hdf5 import DENSE_VERSION, FORMAT, SPARSE_VERSION, new_file, write_matrix, write_numbers, write_texts
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
+from ncdtree.store.item_files import write_items
 from ncdtree.store.sparse import write_levels, write_sparse
 from ncdtree.store.view_files import VIEW_MATRIX, link_to
 from ncdtree.store.works import write_works
@@ -39,9 +40,11 @@ def _fill(file: h5py.File, record: Record) -> None:
     write_texts(file, "warnings", record.warnings, "what the job warned of")
     _items(file, record)
     if record.sparse:
-        write_sparse(file, record.sparse, record.status == "complete")
+        write_sparse(file, record.sparse)
     else:
         write_matrix(file, "distance/matrix", record.matrix, "distances between the items; NaN where not yet computed")
+    if record.items and record.status == "complete":
+        write_items(file, record.items)
     file.require_group("distance").attrs.update(
         {f"pairs_{key}": value for key, value in dataclasses.asdict(record.pairs).items()}
     )
@@ -94,6 +97,8 @@ def _items(file: h5py.File, record: Record) -> None:
         write_texts(file, "items/work", record.works, "each item's work, whose pieces are left out together")
     if record.traits is not None:
         write_numbers(file, "items/traits", record.traits, "item x trait x bin, from which attribution learns")
+    if record.code is not None:
+        write_numbers(file, "items/code", record.code, "the hashes of the phrases that are not rare, and their bits")
     if files := record.files:
         write_texts(file, "items/path", files.path, "each item's file or folder")
         write_texts(

@@ -75,7 +75,7 @@ def estimate(job: Job, log: Log, ranks: int | None = None) -> dict[str, Any]:
         "seconds_on_ranks": wait,
         "bytes_a_rank": a_rank,
         "bytes_a_node": a_node,
-        "result_bytes": result_bytes(job, n) + (sample.kept_bytes if job.distance.neighbours else 0),
+        "result_bytes": result_bytes(job, n) + (sample.kept_bytes if job.keeps_items else 0),
     }
 
 

@@ -50,7 +50,8 @@ class Sample:
     @property
     def kept_bytes(self) -> int:
         """What all items take in a result that keeps them."""
-        return self.encoded_bytes + sum(len(item.traits) for item in self.items[:1]) * self.count
+        besides = sum(len(item.traits) + len(item.lines) for item in self.items)
+        return self.encoded_bytes + besides * self.count // max(1, len(self.items))
 
 
 class _OutOfTime(Exception):

@@ -62,6 +62,8 @@ def choices(found: Survey, paper: bool) -> Iterator[Choice]:
         if found.faults or len(found.sample) < found.count:
             yield Choice("input.on_error", "skip", "a file that cannot be used is left out, with a warning")
         yield from (distance := [Choice(_COMPRESSOR, "bzip2", "the paper's")] if paper else list(_distance(found)))
+        if not is_sparse:
+            yield Choice("distance.keep_items", True, "so that `similar` and `place` are quick, and need no old files")
     if is_sparse:
         yield from _sparse(found, any(line.key == _COMPRESSOR for line in distance))
     elif paper:

@@ -23,8 +23,8 @@ from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
 from ncdtree.formats.reading import records_of
+from ncdtree.model.kept import NO_ITEMS_YET
 from ncdtree.model.record import Record
-from ncdtree.model.sparse import NO_ITEMS_YET
 from ncdtree.model.works import work_numbers
 from ncdtree.store.read import read_record
 from ncdtree.tree.topology import spans, to_edges
@@ -40,7 +40,7 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
         raise InputError(f"{printable(result)}: it was made from a ready matrix, so there are no files to compare with")
     if record.tree is None:
         raise InputError(f"{printable(result)}: it has no tree yet; run its job further first")
-    if record.sparse and not record.sparse.items:
+    if record.sparse and not record.items:
         raise InputError(f"{printable(result)}: {NO_ITEMS_YET}")
     settings = stored_settings(record.config)
     files = [each for path in files for each in _items_in(settings, path)]

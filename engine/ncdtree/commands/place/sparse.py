@@ -1,6 +1,7 @@
 """Place pieces among those of a sparse result. It keeps its encoded items, so their files are not needed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -33,7 +34,7 @@ class AmongNeighbours:
 
     def __init__(self, record: Record, settings: Settings, new: Sequence[EncodedItem], names: Sequence[str]) -> None:
         self._record, self._how, self.warnings = record, measure_of(record), list[str]()
-        self.new = settings.encoding().encode_beside(self._known, record.labels, new, names)
+        self.new = replace(settings.encoding(), code=record.code).encode_beside(self._known, record.labels, new, names)
         self._sized = [item.with_sizes(settings.compressors()) for item in self.new]
         self._at_once, self._batch = max(1, _NUMBERS_AT_ONCE // len(record.labels)), range(0)
 
@@ -41,7 +42,10 @@ class AmongNeighbours:
         """Return a new item's distances to all, and its mean distance. Those after it are measured too."""
         if number not in self._batch:
             self._batch, items = range(number, number + self._at_once), self._sized[number : number + self._at_once]
-            self._distances, self._means = distances_of_new(self._record.graph, self._how, packed(items))
+            assert self._record.items
+            self._distances, self._means = distances_of_new(
+                self._record.graph, self._record.items, self._how, packed(items)
+            )
         return self._distances[number - self._batch.start], float(self._means[number - self._batch.start])
 
     @cached_property
@@ -72,23 +76,23 @@ class AmongNeighbours:
         return self._weigh(self._evidence(rest), number, rest, False)
 
     def _known(self, numbers: list[int]) -> list[EncodedItem]:
-        assert self._record.graph.items
-        items = self._record.graph.items.read(np.array(numbers))
+        assert self._record.items
+        items = self._record.items.read(np.array(numbers))
         return [EncodedItem(tuple(items.view(v)(k) for v in range(len(items.lengths)))) for k in range(len(items))]
 
     def _evidence(self, items: Ints) -> Evidence:
         record, sparse, model = self._record, self._record.graph, None
         labels, groups = [record.labels[k] for k in items], [record.groups[k] for k in items]
-        if (kept := sparse.items) and has_groups(groups):
+        if (kept := record.items) and has_groups(groups):
             works = record.works and [record.works[k] for k in items]
-            among, traits = lambda k: distances_among(sparse, self._how, items[k]), lambda k: kept.traits(items[k])
+            among, traits = lambda k: distances_among(record, self._how, items[k]), lambda k: kept.traits(items[k])
             model = Attributor(among, groups, works, traits)
         return Evidence(labels, groups, NeighbourRanker(sparse, record.groups, items), model)
 
     def _weigh(self, evidence: Evidence, number: int, items: Ints, has_twin: bool) -> dict[str, Any]:
         distances, matrix, traits = self._measured(number)[0][items], None, traits_of_all([self.new[number].traits])
         if model := evidence.attributor:
-            is_measured = can_measure(self._record.graph, self._how)
+            is_measured = can_measure(self._record, self._how)
             matrix = with_row(model.matrix, (distances if is_measured else self._as_kept(number, items))[model.known])
         return evidence.weigh(distances, matrix, None if traits is None else traits[0], has_twin)
 

@@ -11,8 +11,8 @@ from ncdtree.arrays import Ints
 from ncdtree.config.schema import Settings
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.errors import NcdtreeError
+from ncdtree.model.kept import ItemsInMemory
 from ncdtree.model.record import Record
-from ncdtree.model.sparse import ItemsInMemory
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 from ncdtree.words import counted
@@ -32,7 +32,7 @@ def find_works(run: Run, packed: PackedItems | None = None) -> None:
     if not team.on_root(lambda: lacks_works(run.settings, run.record)):
         return
     run.log.begin()
-    items = ItemsInMemory(packed) if packed else team.on_root(lambda: run.record.graph.items)
+    items = ItemsInMemory(packed) if packed else team.on_root(lambda: run.record.items)
     found, overlaps = team.for_root(lambda: candidates_in(run.record, threshold)), dict[int, list[Overlap]]()
     pairs = found.items if found else np.empty((0, 2), int)
     firsts = range(0, len(pairs), _PAIRS_A_TASK)

@@ -16,7 +16,7 @@ from ncdtree.distance.neighbours.measure import Landmarks, Rows
 from ncdtree.distance.neighbours.tiles import Span, nearest_in_tile
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.jit import WarmUp
-from ncdtree.model.sparse import KeptItems
+from ncdtree.model.kept import KeptItems
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.stages.distances import distance_warm_ups
 from ncdtree.pipeline.stages.distances.structure import neighbours_warnings
@@ -28,7 +28,7 @@ from ncdtree.pipeline.stages.neighbours.tasks import StartOver, Tasks
 
 def find_neighbours(run: Run) -> None:
     """Take a sparse record whose status is `distances` on to its search."""
-    items: KeptItems = run.team.on_root(lambda: run.record.graph.items)  # type: ignore[assignment]
+    items: KeptItems = run.team.on_root(lambda: run.record.items)  # type: ignore[assignment]
     while run.team.on_root(lambda: run.record.status == "distances"):
         with contextlib.suppress(StartOver):
             _find(run, items)

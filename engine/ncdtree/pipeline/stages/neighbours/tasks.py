@@ -14,7 +14,7 @@ from ncdtree.distance.ncd import Checks
 from ncdtree.distance.neighbours.measure import Interrupted, PairMeasure, Rows
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.errors import NcdtreeError
-from ncdtree.model.sparse import KeptItems
+from ncdtree.model.kept import KeptItems
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 

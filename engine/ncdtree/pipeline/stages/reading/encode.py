@@ -1,7 +1,6 @@
 """All ranks read and encode files, in batches, and rank 0 gathers the items."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import takewhile
 from pathlib import Path
@@ -10,7 +9,6 @@ import numpy as np
 
 from ncdtree.collection.sources import Source, in_reading_order
 from ncdtree.config.schema import Settings
-from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.formats.reading import close_readers
@@ -38,11 +36,11 @@ def encode_sources(run: Run, sources: Sequence[Source]) -> list[EncodedItem]:
     return finish_encoding(run, _read_and_check(run, sources, "reading"), [source.label for source in sources])
 
 
-def learn_from_sample(run: Run, sources: Sequence[Source]) -> tuple[Encoding, list[str]]:
-    """Return the job's encoding with its lesson, if it learns one, and on rank 0 the hashes of what that came from."""
-    encoding, team, items = run.settings.encoding(), run.team, dict[int, EncodedItem]()
-    if not (learning := encoding.learning):
-        return encoding, []
+def learn_from_sample(run: Run, sources: Sequence[Source]) -> None:
+    """Give the run its code on every rank, if the encoding learns one and there is none yet."""
+    team, items = run.team, dict[int, EncodedItem]()
+    if not (learning := run.encoding.learning) or run.code is not None:
+        return
     while True:  # until others have taken the places of the unusable ones
         usable = [k for k in range(len(sources)) if k not in items or items[k].views]
         unread = [usable[k] for k in learning.sample([sources[k].label for k in usable]) if usable[k] not in items]
@@ -51,23 +49,21 @@ def learn_from_sample(run: Run, sources: Sequence[Source]) -> tuple[Encoding, li
         items.update(zip(unread, _read_and_check(run, [sources[k] for k in unread], "sample"), strict=True))
         run.log.begin()
     sample = [item for item in items.values() if item.views]
-    lesson = team.on_root(lambda: learning.learn(sample) if sample else None)
-    return replace(encoding, lesson=lesson), sorted(item.encoded_sha256 for item in sample)
+    run.code = team.on_root(lambda: learning.learn(sample) if sample else None)
 
 
 def _read_and_check(run: Run, sources: Sequence[Source], stage: str) -> list[EncodedItem]:
-    encoding = run.settings.encoding()
-    return checked_reading(run, encoding, sources, partial(_read, run, encoding, sources, stage, False))
+    return checked_reading(run, sources, partial(_read, run, sources, stage, False))
 
 
 def checked_reading(
-    run: Run, encoding: Encoding, sources: Sequence[Source], read: Callable[[bool], list[EncodedItem]]
+    run: Run, sources: Sequence[Source], read: Callable[[bool], list[EncodedItem]]
 ) -> list[EncodedItem]:
     """Read all items, with shortcuts if the job allows them. mido reads a sample of the quick reader's files too."""
     compile_kernels(run, "reading", reading_warm_ups(run.settings))
     items = read(run.settings.distance.engine == "auto")
     sample = _sample(items, run.settings.search.seed)
-    again = zip(sample, _read(run, encoding, [sources[number] for number in sample], None), strict=True)
+    again = zip(sample, _read(run, [sources[number] for number in sample], None), strict=True)
     misread = [k for k, item in again if items[k] != (item.without_bytes() if items[k].summary else item)]
     if run.team.broadcast(bool(misread)):
         items = read(False)
@@ -79,12 +75,13 @@ def checked_reading(
 
 def hash_sources(run: Run, sources: Sequence[Source]) -> list[EncodedItem]:
     """Return the items on rank 0, with only their files' hashes."""
-    return _read(run, run.settings.encoding(), sources, "checking", hash_only=True)
+    return _read(run, sources, "checking", hash_only=True)
 
 
 def finish_encoding(run: Run, items: Sequence[EncodedItem], labels: Sequence[str]) -> list[EncodedItem]:
     """Take rank 0's items through the encoding's joint step, and measure those that have no sizes."""
-    done, compressors = run.settings.encoding().encode_jointly(items, labels), run.settings.compressors()
+    run.code = run.encoding.having_learnt(items, labels).code
+    done, compressors = run.encoding.encode_jointly(items, labels), run.settings.compressors()
 
     def collect(task: tuple[int, EncodedItem], item: EncodedItem) -> None:
         done[task[0]] = item
@@ -103,14 +100,13 @@ def _sample(items: Sequence[EncodedItem], seed: int) -> list[int]:
 
 def _read(
     run: Run,
-    encoding: Encoding,
     sources: Sequence[Source],
     stage: str | None,
     hash_only: bool = False,
     shortcuts: bool = False,
 ) -> list[EncodedItem]:
     """Read each file once, and show progress if `stage` names it."""
-    team, compressors = run.team, run.settings.compressors()
+    team, encoding, compressors = run.team, run.encoding, run.settings.compressors()
     items: dict[int, EncodedItem] = {}
     order, size = in_reading_order(sources), min(_BATCH, 1 + len(sources) // (_BATCHES_A_RANK * team.size))
 

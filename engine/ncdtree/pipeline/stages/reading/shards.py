@@ -3,6 +3,7 @@
 Rank 0 learns all about each item but its bytes. A later launch keeps the shards whose files are still the same.
 """
 
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -18,6 +19,7 @@ from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError, NcdtreeError
 from ncdtree.formats.reading import close_readers
+from ncdtree.formats.table import MUSIC
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.stages.reading.encode import checked_reading, encode_sources, learn_from_sample
@@ -41,16 +43,16 @@ class ShardedItems:
     def __init__(self, run: Run, job: Job, sources: Sequence[Source]) -> None:
         self._run, self._job, self._sources, self._folder = run, job, sources, ShardFolder(job.output)
         self._shards: list[tuple[Path, list[int]]] = []
-        self._encoding, self._learnt_from = job.encoding(), list[str]()
+        self._keeps_lines = job.encoding().formats is MUSIC
 
     def encode(self) -> list[EncodedItem]:
         """Return the items on rank 0, without their bytes, but for some on which to try the compressor."""
         self._check_that_all_ranks_see_the_folder()
-        if self._encoding.joint_step:  # which needs all items at once
+        if self._job.encoding().joint_step:  # which needs all items at once
             whole = encode_sources(self._run, self._sources)
             return self._run.team.for_root(lambda: self._written(whole)) or []
-        self._encoding, self._learnt_from = learn_from_sample(self._run, self._sources)
-        items = checked_reading(self._run, self._encoding, self._sources, self._read)
+        learn_from_sample(self._run, self._sources)
+        items = checked_reading(self._run, self._sources, self._read)
         return self._run.team.for_root(lambda: self._with_some_bytes(items)) or []
 
     def files(self, items: Sequence[EncodedItem]) -> ItemFiles:
@@ -95,25 +97,25 @@ class ShardedItems:
     def _written(self, items: list[EncodedItem]) -> list[EncodedItem]:
         for shard in self._cut(shortcuts=False):
             self._shards.append((shard.path, shard.numbers))
-            write_shard(shard.path, [items[number] for number in shard.numbers])
+            write_shard(shard.path, [items[number] for number in shard.numbers], self._keeps_lines)
         return items
 
     def _cut(self, shortcuts: bool) -> Iterator[_Shard]:
         """A shard is named after all that decides its content, other than what its files hold."""
-        job, order = self._job, in_reading_order(self._sources)
+        job, code, order = self._job, self._run.code, in_reading_order(self._sources)
         sample = self._sources[:: len(order) // _SAMPLE + 1]
         typical = float(np.mean([sum(map(size_of, source.files)) for source in sample]))
         size = int(np.clip(len(order) // _SHARDS, *_ITEMS))
         size = max(1, min(size, int(_FILE_BYTES / max(1, typical))))
         how = [source_digest(), job.input.encoding, job.encoding().options, job.compressor().version, shortcuts]
-        how += [job.distance.compressor, job.distance.level, self._folder.path(self._learnt_from).name]
+        how += [job.distance.compressor, job.distance.level, code is not None and zlib.crc32(code.tobytes())]
         for first in range(0, len(order), size):
             files = [self._sources[number].files for number in order[first : first + size]]
             yield _Shard(order[first : first + size], files, self._folder.path([how, files]))
 
     def _make(self, shard: _Shard, shortcuts: bool) -> list[EncodedItem] | NcdtreeError | None:
         """Return a shard's items without their bytes, or why it cannot be written, or None after a stop."""
-        encoding, compressors, stopping = self._encoding, self._job.compressors(), self._run.team.stopping
+        encoding, compressors, stopping = self._run.encoding, self._job.compressors(), self._run.team.stopping
         if kept := read_shard(shard.path):
             now = (encode_files(encoding, files, hash_only=True).sha256 for files in shard.files if not stopping())
             if [item.sha256 for item in kept] == list(now):
@@ -123,7 +125,7 @@ class ShardedItems:
             return None
         items = [item.with_sizes(compressors) for item in items]
         try:
-            write_shard(shard.path, items)
+            write_shard(shard.path, items, self._keeps_lines)
         except NcdtreeError as error:
             return error
         return [item.without_bytes() for item in items]

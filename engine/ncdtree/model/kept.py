@@ -1,0 +1,44 @@
+"""The encoded items that a result keeps, so that no later question needs their files."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from ncdtree.arrays import Bytes, Ints
+from ncdtree.distance.packed_items import PackedItems
+
+NO_ITEMS_YET = "a sparse result gets its encoded items as its job ends; run the job to its end first"
+HOW_TO_KEEP = "run its job once more with --set distance.keep_items=true"
+
+
+class KeptItems(ABC):
+    """Encoded items that are read only when they are asked for. `store/` says where from."""
+
+    lengths: Ints  # views x items
+
+    @abstractmethod
+    def read(self, items: Ints) -> PackedItems:
+        """Return these items' bytes."""
+
+    @abstractmethod
+    def traits(self, items: Ints) -> Bytes | None:
+        """Return item x trait x bin, if the encoding has traits and they are kept here."""
+
+    @abstractmethod
+    def lines(self, items: Ints) -> list[bytes] | None:
+        """Return each item's lines of notes, as `encodings/note_lines.py` writes them, if the items are music."""
+
+
+class ItemsInMemory(KeptItems):
+    """Those of a dense job, which every rank holds anyway, and those of the Python API."""
+
+    def __init__(self, packed: PackedItems, lines: Sequence[bytes] = ()) -> None:
+        self._packed, self.lengths, self._lines = packed, packed.lengths, lines
+
+    def read(self, items: Ints) -> PackedItems:
+        return self._packed.take(items)
+
+    def traits(self, items: Ints) -> None:
+        return None
+
+    def lines(self, items: Ints) -> list[bytes] | None:
+        return [self._lines[item] for item in items.tolist()] if any(self._lines) else None

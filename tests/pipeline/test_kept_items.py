@@ -1,0 +1,75 @@
+"""`distance.keep_items`."""
+
+import h5py
+import numpy as np
+import pytest
+
+from ncdtree.config.schema import stored_settings
+from ncdtree.encodings.files import encode_files
+from ncdtree.encodings.lines import tops
+from ncdtree.encodings.note_lines import FIRST, LINE_NOTE, note_lines
+from ncdtree.errors import InputError, Stopped
+from ncdtree.formats.midi import MIDI
+from ncdtree.formats.notes import Notes
+from tests import make
+from tests.running import RecordedLog, run_here
+
+KEEP = "distance.keep_items=true"
+
+
+def assert_keeps_its_files(record, folder):
+    encoding, numbers = stored_settings(record.config).encoding(), np.arange(len(record.labels))[::-1]
+    items, lines = record.items.read(numbers), record.items.lines(numbers)
+    for place, number in enumerate(numbers):
+        item = encode_files(encoding, [folder / record.groups[number] / f"{record.labels[number]}.mid"])
+        assert items.whole(place).tobytes() == b"".join(item.views) and lines[place] == item.lines != b""
+
+
+@pytest.mark.parametrize("setting", [KEEP, "distance.neighbours=3"])
+@pytest.mark.parametrize("encoding", ["piano-roll", "style"])
+def test_the_result_holds_each_item_and_its_lines(music_job, encoding, setting):
+    record = run_here(music_job, f"input.encoding={encoding}", setting)
+    assert_keeps_its_files(record, music_job.parent / "music")
+    with h5py.File(music_job.parent / "out/result.h5") as file:
+        assert file.attrs["format_version"] == (1 if setting == KEEP else 2)
+
+
+def test_a_finished_result_gains_its_items_with_no_new_search_and_never_loses_them(music_job):
+    before, log = run_here(music_job), RecordedLog()
+    assert before.items is None and "keep_items" not in before.config
+    after = run_here(music_job, KEEP, log=log)
+    assert "now gets its encoded items" in log and after.progress.history == before.progress.history
+    assert_keeps_its_files(after, music_job.parent / "music")
+    assert run_here(music_job, "support.replicates=2").items
+    run_here(music_job, KEEP, log=(log := RecordedLog()))
+    assert "nothing to do" in log
+
+
+def test_a_job_that_was_stopped_in_its_search_still_keeps_them(music_job):
+    log = RecordedLog()
+    with pytest.raises(Stopped):
+        run_here(music_job, KEEP, "search.prove=never", log=log, stop=lambda: "TERM" if log.stage == "search" else None)
+    assert_keeps_its_files(run_here(music_job, KEEP, "search.prove=never"), music_job.parent / "music")
+
+
+def test_other_files_have_no_lines_and_a_matrix_has_no_items(tmp_path):
+    make.texts(tmp_path / "texts", 5, 300)
+    items = run_here(make.job(tmp_path, {"paths": "texts", "encoding": "raw"}), KEEP).items
+    assert items.read(np.arange(1)).data.tobytes() == (tmp_path / "texts/dialect0/text0000").read_bytes()
+    assert items.lines(np.arange(5)) is None
+    with pytest.raises(InputError, match="a ready matrix has none"):
+        run_here(make.job(tmp_path, make.random_matrix(5, 0)), KEEP)
+
+
+def test_lines_are_the_top_notes_of_each_track_but_for_doublings():
+    tune = [(100, 200, 60, 80), (200, 250, 64, 80), (200, 250, 55, 80), (300, 400, 62, 80)]
+    notes = np.frombuffer(note_lines(MIDI.read(make.midi(tune, tune, [(400, 500, 40, 80)]))), LINE_NOTE)
+    assert notes.tolist() == [(1, FIRST + 60, 0.5), (1, 64, 0.5), (1, 62, 0.5), (3, FIRST + 40, 2.0)]
+
+
+def test_the_kernel_for_top_notes_is_a_plain_sort():
+    rng = np.random.default_rng(0)
+    start, length, pitch = rng.integers(0, 4, 900).cumsum(), rng.choice([0, 8, 16, 24], 900), rng.integers(60, 63, 900)
+    chord = np.cumsum([True, *(8 * np.diff(start) > np.minimum(length[1:], length[:-1]))])
+    best = [max(np.flatnonzero(chord == c), key=lambda k: (pitch[k], length[k], k)) for c in np.unique(chord)]
+    assert tops(Notes(start, start + length, pitch, np.arange(900), pitch < 0)).velocity.tolist() == best
