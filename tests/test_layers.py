@@ -10,13 +10,13 @@ import ncdtree
 PACKAGE = Path(ncdtree.__file__).parent
 # A module imports from its own package, and from the layers below. Those in one layer know nothing of each other.
 LAYERS = [
-    "version errors arrays log words cache",
+    "version errors arrays log words cache threads",
     "kernel_cache",
     "jit limits",
     "tree parallel disk",
     "formats distance search",
     "collection encodings model",
-    "config analysis",
+    "config analysis index",
     "store report",
     "pipeline",
     "commands examples",

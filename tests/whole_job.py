@@ -105,7 +105,8 @@ def assert_same(output, unbroken):
 def _assert_same_matrices(record, unbroken):
     assert np.array_equal(record.matrix, unbroken.matrix)
     for view, other in zip(record.views.values(), unbroken.views.values(), strict=True):
-        assert np.array_equal(*(each.normalisation or each.matrix for each in (view, other)))
+        assert np.array_equal(view.normalisation, other.normalisation)
+        assert view.distances is other.distances is None or np.array_equal(view.matrix, other.matrix)
         assert np.array_equal(view.most_shared, other.most_shared)
     assert np.array_equal(record.tree.support.transfer, unbroken.tree.support.transfer)
     assert np.array_equal(record.findings.stability, unbroken.findings.stability)
@@ -114,6 +115,6 @@ def _assert_same_matrices(record, unbroken):
 def _assert_same_neighbours(record, unbroken):
     def arrays(each):
         items = each.items.read(np.arange(len(each.labels))).data
-        return [*each.graph.lists, *each.graph.sample, each.graph.scales, items, each.findings.levels]
+        return [*each.graph.lists, *each.graph.sample, each.graph.scaling.scales, items, each.findings.levels]
 
     assert all(map(np.array_equal, arrays(record), arrays(unbroken)))

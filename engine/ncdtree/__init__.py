@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         nearest_neighbours,
         open_result,
         place,
+        similar,
         works,
     )
 
@@ -40,6 +41,7 @@ __all__ = [
     "nearest_neighbours",
     "open_result",
     "place",
+    "similar",
     "works",
 ]
 

@@ -17,6 +17,7 @@ from ncdtree.collection.sources import Found, Source
 from ncdtree.commands import compare as comparing
 from ncdtree.commands import evaluate as evaluating
 from ncdtree.commands import place as placing
+from ncdtree.commands import similar as asking
 from ncdtree.commands.works import read_works
 from ncdtree.config.load import load_settings
 from ncdtree.config.schema import Settings
@@ -254,6 +255,21 @@ def place(result: PathLike, files: PathLike | Iterable[PathLike], *, known: Iter
     """Return what `ncdtree place --json` prints: where new pieces fall among a result's, and their attribution."""
     paths = [files] if isinstance(files, str | os.PathLike) else files
     return placing.place(Path(result), list(map(Path, paths)), list(map(Path, known)))
+
+
+def similar(
+    result: PathLike,
+    queries: PathLike | Iterable[PathLike] = (),
+    *,
+    k: int = 10,
+    notes: str | Iterable[str] = (),
+    known: Iterable[PathLike] = (),
+) -> dict[str, Any]:
+    """Return what `ncdtree similar --json` prints: the nearest items to labels and files, and those that hold notes."""
+    given = [queries] if isinstance(queries, str | os.PathLike) else queries
+    asked = [query if isinstance(query, str) else Path(query) for query in given]
+    typed = [notes] if isinstance(notes, str) else list(notes)
+    return asking.similar(Path(result), asked, k, typed, list(map(Path, known)))
 
 
 def evaluate(result: PathLike, *, works: PathLike | None = None) -> dict[str, Any]:

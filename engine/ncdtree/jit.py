@@ -2,10 +2,12 @@
 
 import contextlib
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.runtime import rtsys
 
 from ncdtree.kernel_cache import KernelFiles, cache_folder
 
@@ -28,12 +30,27 @@ def _cached(function: Function, **options: Any) -> Function:
         numba.config.CACHE_DIR = before
     if folder and not numba.config.DISABLE_JIT:
         compiled._cache._cache_file = KernelFiles(folder, f"{function.__module__}.{function.__name__}")
+        compiled._cache.load_overload = partial(_load, compiled._cache)
     return cast(Function, compiled)
+
+
+def _load(cache: Any, signature: Any, context: Any) -> Any:
+    """numba's own would first import all that its compiler needs, which takes longer than most questions.
+
+    Compiled code needs only the runtime, unless it hashes texts, as no kernel here does.
+    """
+    rtsys.initialize(context)
+    return cache._load_overload(signature, context)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
     return _cached(function)
+
+
+def thread_kernel(function: Function) -> Function:
+    """Compile a function that several of Python's threads can run at once."""
+    return _cached(function, nogil=True)
 
 
 def vector_kernel(function: Function) -> Function:

@@ -5,7 +5,7 @@ import shutil
 import dendropy
 import pytest
 
-from ncdtree.commands.place import distances
+from ncdtree.index import dense_rows
 from tests import make
 from tests.running import run_here
 
@@ -24,9 +24,9 @@ def test_place_names_the_group_with_the_results_own_settings(cli, tmp_path, monk
     new, odd = (tmp_path / "music/leaps/leaps2.mid").rename(tmp_path / "new.mid"), tmp_path / "odd.mid"
     odd.write_bytes(make.midi([(7 * k * k, 7 * k * k + 900, 20 + 37 * k % 90, 1 + k) for k in range(100)]))
     run_here(job)
-    measure, pairs = distances.measure, []
+    measure, pairs = dense_rows.measure, []
     monkeypatch.setattr(
-        distances, "measure", lambda *arguments: (pairs.append(arguments[1].wanted.sum()), measure(*arguments))[1]
+        dense_rows, "measure", lambda *arguments: (pairs.append(arguments[1].wanted.sum()), measure(*arguments))[1]
     )
     found = json.loads(cli("place", tmp_path / "out/result.h5", new, odd, "--json").out)
     placed, far = found["placements"]

@@ -15,7 +15,7 @@ from ncdtree.distance.neighbours.measure import Landmarks, Rows
 from ncdtree.distance.neighbours.shared_phrases import View, count_shared, index_of
 from ncdtree.distance.neighbours.tiles import Tiling
 from ncdtree.encodings.files import encode_bytes
-from ncdtree.pipeline.stages.reading.packed_items import packed
+from ncdtree.encodings.item import packed
 from tests import make
 
 
@@ -94,7 +94,7 @@ def pieces(encoding, count=24):
 
 def blended(how, items, landmarks):
     rows = Rows(how, own := items.take(landmarks))
-    scales = Landmarks.fitted(how, own, rows.all_saved(own)).measure(rows, items)[0]
+    scales = Landmarks.fitted(how, own, rows.all_saved(own)).measure(how, items, rows.all_saved(items))[0]
     return how.distances(Rows(how, items).keys(items, scales, scales))
 
 

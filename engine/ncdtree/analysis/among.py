@@ -4,10 +4,7 @@ import numpy as np
 
 from ncdtree.analysis.affinity import typical_distance
 from ncdtree.arrays import Floats, Ints
-from ncdtree.distance.neighbours.measure import Landmarks, PairMeasure, Rows
-from ncdtree.distance.neighbours.tiles import at_once
-from ncdtree.distance.packed_items import PackedItems
-from ncdtree.model.kept import KeptItems
+from ncdtree.distance.neighbours.measure import PairMeasure, Rows
 from ncdtree.model.record import Record
 from ncdtree.model.sparse import Sparse
 
@@ -33,24 +30,7 @@ def _as_kept(sparse: Sparse, items: Ints) -> Floats:
     return np.asarray(matrix)
 
 
-def distances_of_new(sparse: Sparse, kept: KeptItems, how: PairMeasure, new: PackedItems) -> tuple[Floats, Floats]:
-    """Return new items x the result's, with the numbers that its job would have given, and their mean distances."""
-    assert sparse.sample
-    n, chosen = len(sparse.lists.item), sparse.sample.landmarks
-    landmarks = Landmarks(own := kept.read(chosen), own.compressed, sparse.reference, _scales(sparse, chosen))
-    scales, means = landmarks.measure(Rows(how, own), new)
-    rows, distances = Rows(how, new), np.empty((len(new), n))
-    for first in range(0, n, step := at_once(kept.lengths)):
-        numbers = np.arange(first, min(first + step, n))
-        distances[:, numbers] = how.distances(rows.keys(kept.read(numbers), _scales(sparse, numbers), scales)).T
-    return distances, means
-
-
 def _measured(record: Record, how: PairMeasure, items: Ints) -> Floats:
-    assert record.items
-    packed, scales = record.items.read(items), _scales(record.graph, items)
+    assert record.items and record.graph.scaling
+    packed, scales = record.items.read(items), record.graph.scaling.scales[items]
     return how.distances(Rows(how, packed).keys(packed, scales, scales))
-
-
-def _scales(sparse: Sparse, items: Ints) -> Floats:
-    return np.empty((len(items), 0)) if sparse.scales is None else sparse.scales[items]

@@ -9,11 +9,38 @@ from ncdtree.cli.options import JSON, PATH, RESULT, SET
 from ncdtree.cli.output import tell, write_output
 from ncdtree.errors import InputError
 
+_KNOWN = click.option(
+    "--known",
+    multiple=True,
+    type=PATH,
+    metavar="FOLDER",
+    help="Where the result's own files have moved to, if it does not keep its items.",
+)
+
+
+@click.command()
+@RESULT
+@click.argument("queries", nargs=-1, metavar="[QUERY]...")
+@click.option("-k", "count", type=click.IntRange(min=1), default=10, metavar="N", help="How many; by default 10.")
+@click.option("--notes", multiple=True, metavar="NOTES", help="Find a fragment, as in 'GABc dedB' or 'G A B C D'.")
+@_KNOWN
+@JSON
+def similar(
+    result: Path, queries: tuple[str, ...], count: int, notes: tuple[str, ...], known: tuple[Path, ...], as_json: bool
+) -> None:
+    """List the items nearest to a label, a part of one, a file or a folder's files, or those that hold some notes."""
+    from ncdtree.commands import similar as asking
+    from ncdtree.report.similar import similar_text
+
+    found = asking.similar(result, queries, count, notes, known)
+    tell("warning", *found["warnings"])
+    click.echo(json.dumps(found, indent=2) if as_json else similar_text(found))
+
 
 @click.command()
 @RESULT
 @click.argument("files", nargs=-1, required=True, type=PATH, metavar="FILE...")
-@click.option("--known", multiple=True, type=PATH, metavar="FOLDER", help="Where the result's own files have moved to.")
+@_KNOWN
 @JSON
 def place(result: Path, files: tuple[Path, ...], known: tuple[Path, ...], as_json: bool) -> None:
     """Say where new pieces fall among a result's."""

@@ -1,21 +1,37 @@
-"""The files that a result was made from, read again."""
+"""The items that a question is about: new files, and the result's own, which are read again unless it keeps them."""
 
 import codecs
+import contextlib
 import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from ncdtree.arrays import Ints
 from ncdtree.collection.folders import find_sources
 from ncdtree.collection.kinds import Kinds
 from ncdtree.collection.sources import in_reading_order
 from ncdtree.config.schema import Settings
 from ncdtree.disk.paths import is_archive, is_folder, reading_order
-from ncdtree.encodings.files import encode_files
+from ncdtree.distance.packed_items import PackedItems
+from ncdtree.encodings.files import encode_files, traits_of_all
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
-from ncdtree.formats.reading import is_there
+from ncdtree.formats.reading import is_there, records_of
+from ncdtree.model.kept import ItemsInMemory, KeptItems
 from ncdtree.model.record import Record
+from ncdtree.words import listing
+
+_READ_AGAIN = (
+    "{} does not keep its encoded items, so all its files were read again. To make such questions quick, run its job "
+    "once more with --set distance.keep_items=true"
+)
+_CORRECTED = (
+    "this version of ncdtree reads these differently: {}. Their distances in the result are of the old reading, and "
+    "the new ones of this; to mend that, run its job with --update"
+)
 
 
 def files_of(settings: Settings, path: Path) -> Sequence[Path]:
@@ -26,10 +42,63 @@ def files_of(settings: Settings, path: Path) -> Sequence[Path]:
     return [path]
 
 
-def known_items(record: Record, settings: Settings, known_at: Sequence[Path] = ()) -> list[EncodedItem]:
+def items_in(settings: Settings, path: Path) -> list[Path]:
+    """Return a file or, where records are items, each of its records."""
+    with contextlib.suppress(InputError):  # encoding it will say why
+        if settings.input.unit == "record" and (count := len(records_of(settings.encoding().formats, path))) > 1:
+            return [path / f"#{number + 1}" for number in range(count)]
+    return [path]
+
+
+def encode_new(settings: Settings, path: Path) -> EncodedItem:
+    """Encode an item that a user asks about."""
+    encoding = replace(settings.encoding(), keeps_lines=False)
+    return encode_files(encoding, files_of(settings, path.absolute()), shortcuts=settings.distance.engine == "auto")
+
+
+def beside_known(
+    settings: Settings,
+    code: Ints | None,
+    kept: KeptItems,
+    labels: Sequence[str],
+    new: Sequence[EncodedItem],
+    names: Sequence[str],
+) -> list[EncodedItem]:
+    """Finish new items as the job would have, and give them their sizes."""
+
+    def known(numbers: list[int]) -> list[EncodedItem]:
+        items = kept.read(np.array(numbers))
+        return [EncodedItem(items.views_of(k)) for k in range(len(items))]
+
+    finished = replace(settings.encoding(), code=code).encode_beside(known, labels, new, names)
+    return [item.with_sizes(settings.compressors()) for item in finished]
+
+
+def read_again(
+    record: Record, settings: Settings, known_at: Sequence[Path], name: str, with_lines: bool = False
+) -> list[str]:
+    """Give a record the items of its files, with their hashes and traits, and return what to tell of that."""
+    assert record.files
+    known, files = known_items(record, settings, known_at, with_lines), record.files
+    corrected = [k for k, item in enumerate(known) if item.encoded_sha256 != files.encoded_sha256[k]]
+    sizes = np.array([view.compressed_size for view in record.views.values()])
+    for k in corrected:
+        sizes[:, k] = known[k].with_sizes(settings.compressors()).compressed
+        files.encoded_sha256[k] = known[k].encoded_sha256
+    record.traits = traits_of_all([item.traits for item in known]) if record.traits is None else record.traits
+    data = np.frombuffer(bytearray().join(view for item in known for view in item.views), np.uint8)
+    packed = PackedItems.of(data, np.array([item.lengths for item in known]).T, sizes)
+    record.items = ItemsInMemory(packed, [item.lines for item in known])
+    notes = [_READ_AGAIN.format(name)] if record.status == "complete" else []
+    return notes + ([_CORRECTED.format(listing([record.labels[k] for k in corrected]))] if corrected else [])
+
+
+def known_items(
+    record: Record, settings: Settings, known_at: Sequence[Path] = (), with_lines: bool = False
+) -> list[EncodedItem]:
     """Encode the result's items again, from where it saw them or, by content, from `known_at`."""
     assert record.files
-    encoding, unit = replace(settings.encoding(), code=record.code), settings.input.unit
+    encoding, unit = replace(settings.encoding(), code=record.code, keeps_lines=with_lines), settings.input.unit
     encoding = encoding if record.traits is None else replace(encoding, with_traits=None)
     encoding = replace(encoding, formats=[replace(k, shortcut=k.reread or k.shortcut) for k in encoding.formats])
     kinds = settings.kinds() if unit == "folder" else Kinds(encoding.formats, ["all"])
@@ -51,7 +120,7 @@ def known_items(record: Record, settings: Settings, known_at: Sequence[Path] = (
     if faults:
         more = [f"and {len(faults) - 20} more"] if len(faults) > 20 else []
         raise InputError(
-            "\n  ".join(["placing needs the files that the result was made from, but:", *faults[:20], *more])
+            "\n  ".join(["this needs the files that the result was made from, but:", *faults[:20], *more])
             + "\nIf they have moved, say where with --known FOLDER. If they have changed, run the job again."
         )
     return encoding.encode_jointly([items[k] for k in range(len(paths))], record.labels)

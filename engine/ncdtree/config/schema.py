@@ -310,6 +310,11 @@ class Settings(Section):
         compressors = dict(enumerate(self.compressors()))
         return PairMeasure(compressors, list(map(self.encoding().weight, compressors)), shortcuts)
 
+    def later_measure(self, library_only: bool) -> PairMeasure:
+        """Return the same for a question to the job's result. It takes no shortcut that the job did not trust."""
+        is_ours = not self.pair_measure().is_costly  # so there is no library that could differ
+        return self.pair_measure((is_ours or self.distance.engine == "auto") and not library_only)
+
 
 class Job(Settings):
     """A whole job file."""

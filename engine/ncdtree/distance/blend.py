@@ -32,13 +32,22 @@ class Normalisation(NamedTuple):
 
 def blend(views: Iterable[tuple[Floats, Ints]], weights: Sequence[float] = ()) -> Floats:
     """Return distances between 0 and 1, given each view's NCDs, which are overwritten, and compressed sizes."""
-    total = None
+    return _blended(views, weights)[0]
+
+
+def normalisations_of(views: Iterable[tuple[Floats, Ints]], weights: Sequence[float] = ()) -> list[Normalisation]:
+    """Return what that blend does to each view."""
+    return _blended(views, weights)[1]
+
+
+def _blended(views: Iterable[tuple[Floats, Ints]], weights: Sequence[float]) -> tuple[Floats, list[Normalisation]]:
+    total, normalisations = None, []
     for number, (matrix, sizes) in enumerate(views):
-        normalise(matrix, sizes, weights[number] if weights else 1.0)
+        normalisations.append(normalise(matrix, sizes, weights[number] if weights else 1.0))
         total = added(total, matrix)
     assert total is not None
-    sum_to_distances(total)
-    return total
+    spread = sum_to_distances(total)
+    return total, [normalisation.scaled(spread) for normalisation in normalisations]
 
 
 def normalise(matrix: Floats, sizes: Ints, weight: float = 1.0) -> Normalisation:

@@ -31,6 +31,10 @@ class PackedItems:
         """Return the function from an item to its bytes in one view."""
         return partial(self._bytes_of, number)
 
+    def views_of(self, item: int) -> tuple[bytes, ...]:
+        """Return each view of an item."""
+        return tuple(self._bytes_of(view, item) for view in range(len(self.lengths)))
+
     def whole(self, item: int) -> Bytes:
         """Return all views of an item in turn."""
         return self.data[self.starts[0, item] : self.starts[-1, item] + self.lengths[-1, item]]

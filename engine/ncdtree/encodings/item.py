@@ -5,7 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
 from ncdtree.distance.compressors import Compressor
+from ncdtree.distance.packed_items import PackedItems
 
 
 @dataclass(frozen=True)
@@ -48,3 +51,14 @@ class EncodedItem:
     def with_views(self, *views: bytes) -> "EncodedItem":
         """Return the item with other views, which are yet to be measured."""
         return replace(self, views=views, compressed=(), extents=())
+
+
+def packed(items: list[EncodedItem]) -> PackedItems:
+    """Return the usable items, and empty the list."""
+    items[:] = [item for item in items if item.views]
+    lengths, compressed = np.array([item.lengths for item in items]), np.array([item.compressed for item in items])
+    starts, data = lengths.cumsum().reshape(lengths.shape) - lengths, np.empty(lengths.sum(), np.uint8)
+    for item_starts in starts[::-1].tolist():
+        for start, view in zip(item_starts, items.pop().views, strict=True):
+            data[start : start + len(view)] = np.frombuffer(view, np.uint8)
+    return PackedItems(data, starts.T.copy(), lengths.T.copy(), compressed.T.copy())

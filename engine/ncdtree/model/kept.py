@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ncdtree.arrays import Bytes, Ints
+from ncdtree.distance.neighbours.landmarks import Scaling
 from ncdtree.distance.packed_items import PackedItems
 
 NO_ITEMS_YET = "a sparse result gets its encoded items as its job ends; run the job to its end first"
-HOW_TO_KEEP = "run its job once more with --set distance.keep_items=true"
 
 
 class KeptItems(ABC):
@@ -42,3 +43,12 @@ class ItemsInMemory(KeptItems):
 
     def lines(self, items: Ints) -> list[bytes] | None:
         return [self._lines[item] for item in items.tolist()] if any(self._lines) else None
+
+
+class Index(NamedTuple):
+    """The parts of a sparse result by which new items are measured."""
+
+    items: KeptItems | None
+    code: Ints | None
+    scaling: Scaling | None
+    rough: Scaling | None

@@ -14,7 +14,7 @@ from ncdtree.model.tree import BestTree, Findings
 from ncdtree.model.works import FoundWorks, with_found
 from ncdtree.search.progress import Progress
 
-NO_MATRIX = np.empty((0, 0))
+NO_MATRIX: Floats = np.empty((0, 0))
 _SMALL_VIEWS = 16 << 20  # bytes; views that fit in this together stay in memory, and are written at every save
 
 
@@ -32,8 +32,8 @@ class Files:
 class View:
     """One view of the items, and its distances. An encoding with one view shares its matrix with the record.
 
-    A view that is not kept has no distances once they are in the blend, but has their normalisation instead. A
-    sparse record's views have neither.
+    A view that is not kept has no distances once they are in the blend. Its normalisation is enough to blend a new
+    item; earlier releases stored that only for such views. A sparse record's views have neither.
     """
 
     encoded_size: Ints

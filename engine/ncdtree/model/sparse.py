@@ -5,8 +5,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ncdtree.arrays import Floats
-from ncdtree.distance.neighbours.landmarks import Reference, Sample
+from ncdtree.distance.neighbours.landmarks import Sample, Scaling
 from ncdtree.distance.neighbours.lists import Neighbours
 
 A_DENSE_JOB = "`ncdtree export --format manifest --only N` hands one of its clusters to a dense job"
@@ -22,8 +21,8 @@ class Sparse:
 
     neighbours: Neighbours | None = None  # once all are known
     sample: Sample | None = None
-    reference: Reference | None = None  # of a blend
-    scales: Floats | None = None  # of each item, which a blend has 4 of for each view
+    scaling: Scaling | None = None  # of the job's own measure
+    rough: Scaling | None = None  # of the measure that chose the candidates, if there were any
     work: dict[str, NDArray[Any]] = field(default_factory=dict)  # what the search for neighbours needs to go on
 
     @property

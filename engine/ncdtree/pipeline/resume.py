@@ -70,7 +70,7 @@ def _review_views(job: Job, record: Record, log: Log) -> None:
         except DamagedError as error:
             log.warning(f"the view {name} is damaged ({error.__cause__}), so it is computed again")
             view.forget()
-        if view.missing or not (job.distance.keep_views or view.normalisation):
+        if view.missing or not (job.distance.keep_views or view.distances is None):
             record.status = "distances"
 
 

@@ -48,7 +48,7 @@ def check_settings(job: Job, record: Record) -> None:
     of_search = _changes(_search_settings(old), _search_settings(job))
     if record.progress and job.search.chains not in (None, len(record.progress.chains)):
         of_search.append(f"search.chains was {len(record.progress.chains)} and is now {job.search.chains}")
-    if job.distance.keep_views and any(view.normalisation for view in record.views.values()):
+    if job.distance.keep_views and not record.sparse and any(view.distances is None for view in record.views.values()):
         of_matrix.append("distance.keep_views was False and is now True")
     if of_matrix or of_search:
         refuse(job, of_matrix + of_search, reusable=not of_matrix)

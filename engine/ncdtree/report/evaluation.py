@@ -9,7 +9,6 @@ from ncdtree.analysis.among import can_measure, distances_among
 from ncdtree.analysis.attribution import Attributor, unsampled_warning
 from ncdtree.analysis.duplicates import near_duplicates
 from ncdtree.config.schema import stored_settings
-from ncdtree.distance.neighbours.measure import PairMeasure
 from ncdtree.model.record import Record
 from ncdtree.model.works import spelling_warnings
 from ncdtree.words import counted, listing, sets_listing, shortened
@@ -55,17 +54,11 @@ def evaluation(record: Record) -> dict[str, Any]:
     }
 
 
-def measure_of(record: Record) -> PairMeasure:
-    """Return how the job of a sparse result measured its pairs. It takes no shortcut that the job did not trust."""
-    settings = stored_settings(record.config)
-    is_ours = not settings.pair_measure().is_costly  # so there is no library that could differ
-    return settings.pair_measure((is_ours or settings.distance.engine == "auto") and not record.pairs.library_only)
-
-
 def _attributor(record: Record) -> tuple[Attributor, list[str]]:
     if not record.sparse:
         return Attributor(record.matrix, record.groups, record.all_works, record.traits), []
-    how, traits = measure_of(record), record.items.traits if record.items else None
+    how = stored_settings(record.config).later_measure(record.pairs.library_only)
+    traits = record.items.traits if record.items else None
     model = Attributor(partial(distances_among, record, how), record.groups, record.all_works, traits)
     return model, [] if can_measure(record, how) else [_FROM_NEIGHBOURS]
 

@@ -49,12 +49,16 @@ class Checksums:
             raise ValueError("the checksums at its end are not as they were written")
         self._unchecked = dict(enumerate(np.frombuffer(table, "<u4", blocks).tolist()))
 
-    def check(self, start: int, stop: int) -> None:
-        """Raise unless these bytes are as they were written."""
+    def check(self, start: int, stop: int, read: memoryview | None = None) -> None:
+        """Raise unless these bytes are as they were written. Those that have been `read` are not read again."""
         for block in range(start // _BLOCK, -(-stop // _BLOCK)):
             if block in self._unchecked:
                 first = block * _BLOCK
-                if _crc_of_block(self._descriptor, first, self.length) != self._unchecked[block]:
+                if read is not None and start <= first <= stop - _BLOCK:
+                    crc = zlib.crc32(read[first - start :][:_BLOCK])
+                else:
+                    crc = _crc_of_block(self._descriptor, first, self.length)
+                if crc != self._unchecked[block]:
                     last = min(first + _BLOCK, self.length) - 1
                     raise ValueError(f"bytes {first:,} to {last:,} are not as they were written")
                 del self._unchecked[block]

@@ -113,9 +113,9 @@ class CheckedFile(io.RawIOBase):
     def readinto(self, buffer: Any) -> int:
         view = memoryview(buffer).cast("B")
         try:
-            if self._checksums:
-                self._checksums.check(self._place, self._place + len(view))
             count = os.preadv(self._descriptor, [view], self._place)
+            if self._checksums:
+                self._checksums.check(self._place, self._place + len(view), view)
             if not self._checksums and view[: len(HEAP_SIGNATURE)] == HEAP_SIGNATURE:
                 check_heap(self._descriptor, self._place)
         except (OSError, ValueError) as error:

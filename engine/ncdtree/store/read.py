@@ -6,50 +6,47 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from ncdtree.arrays import Floats
+from ncdtree.arrays import Floats, Ints
 from ncdtree.config.schema import stored_settings
 from ncdtree.distance.blend import Normalisation
 from ncdtree.errors import InputError
+from ncdtree.model.kept import Index
 from ncdtree.model.matrices import unknown
 from ncdtree.model.record import NO_MATRIX, Files, Pairs, Record, Skipped, View, are_large
 from ncdtree.model.tree import BestTree, Findings, Support
 from ncdtree.search.chain import Chain
 from ncdtree.search.progress import Progress, Round
-from ncdtree.store.damage import CheckedFile, damaged, is_garbled, may_be_result
-from ncdtree.store.hdf5 import FORMAT, SPARSE_VERSION
+from ncdtree.store.damage import CheckedFile
+from ncdtree.store.hdf5 import SPARSE_VERSION
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
 from ncdtree.store.item_files import ItemFiles, kept_items
-from ncdtree.store.sparse import read_levels, read_sparse
+from ncdtree.store.lookup import open_result
+from ncdtree.store.sparse import read_levels, read_scalings, read_sparse
 from ncdtree.store.view_files import ViewFiles
 from ncdtree.store.works import read_works
 from ncdtree.tree.bounds import Bounds
 from ncdtree.tree.newick import from_newick
 from ncdtree.tree.topology import from_edges
-from ncdtree.words import printable
 
 
 def read_record(path: Path) -> Record:
     """Return all that a result file holds. Large views stay in their files until they are asked for."""
-    name = printable(path)
-    if not may_be_result(path):
-        if not path.stat().st_size:
-            raise damaged(path, "it is empty")
-        if is_garbled(path):
-            raise damaged(path, "it does not begin as an HDF5 file does")
-        raise InputError(f"{name}: not an ncdtree result (it is not an HDF5 file)")
-    source = CheckedFile(path)
+    return record_of(open_result(path))
+
+
+def record_of(source: CheckedFile, with_matrix: bool = True) -> Record:
+    """Return the record of a result that is open. Without its matrix, that is as if unknown."""
     with source.opened() as file:
-        if "format" not in file.attrs or str(file.attrs["format"]) != FORMAT:
-            raise InputError(f"{name}: not an ncdtree result (it is some other HDF5 file)")
-        if (version := int(file.attrs["format_version"])) > SPARSE_VERSION:
-            raise InputError(
-                f"{name}: it has format version {version}, and this ncdtree reads up to {SPARSE_VERSION}; "
-                "install a newer ncdtree"
-            )
-        record = _record(file, version == SPARSE_VERSION)
+        record = _record(file, file.attrs["format_version"] == SPARSE_VERSION, with_matrix)
         record.views = _views(file, record, source) or record.views
         record.items = kept_items(file, source)
         return record
+
+
+def read_index(source: CheckedFile) -> Index:
+    """Return no more of a sparse result than it takes to measure new items."""
+    with source.opened() as file:
+        return Index(kept_items(file, source), _code(file), *read_scalings(file))
 
 
 def check_views(record: Record) -> None:
@@ -73,8 +70,10 @@ def read_kept_items(path: Path) -> ItemFiles | None:
         return kept_items(file, source)
 
 
-def _record(file: h5py.File, is_sparse: bool) -> Record:
-    attrs, matrix = file.attrs, NO_MATRIX if is_sparse else _matrix(file["distance/matrix"])
+def _record(file: h5py.File, is_sparse: bool, with_matrix: bool) -> Record:
+    attrs, matrix = file.attrs, NO_MATRIX
+    if not is_sparse:
+        matrix = _matrix(file["distance/matrix"]) if with_matrix else unknown(len(file["distance/matrix"]))
     record = Record(_texts(file["items/label"]), _texts(file["items/group"]), matrix)
     n = len(record.labels)
     if not (is_sparse or record.matrix.shape == (n, n)) or len(record.groups) != n:
@@ -94,7 +93,7 @@ def _record(file: h5py.File, is_sparse: bool) -> Record:
     record.works = _texts(file["items/work"]) if "items/work" in file else None
     record.found_works = read_works(file, n)
     record.traits = file["items/traits"][...] if "items/traits" in file and not is_sparse else None
-    record.code = file["items/code"][...] if "items/code" in file else None
+    record.code = _code(file)
     record.sparse = read_sparse(file, record) if is_sparse else None
     record.view_sum = file["resume/view_sum"][...] if "resume/view_sum" in file else None
     if "skipped" in file:
@@ -115,6 +114,10 @@ def _record(file: h5py.File, is_sparse: bool) -> Record:
         numbers, trees = file["resume/replicate_numbers"][...].tolist(), file["resume/replicates"][...]
         record.replicates = dict(zip(numbers, trees, strict=True))
     return record
+
+
+def _code(file: h5py.File) -> Ints | None:
+    return file["items/code"][...] if "items/code" in file else None
 
 
 def _findings(file: h5py.File) -> Findings:
@@ -140,9 +143,11 @@ def _view(group: h5py.Group, record: Record, source: CheckedFile) -> View:
         missing = int(group.attrs["pairs_missing"])
     view.most_shared = group["most_shared"][...] if "most_shared" in group else None
     link = group.get("matrix", getlink=True)
-    if link is None:
+    if link is None or "evening" in group:
         view.normalisation = Normalisation(*group["evening"][...])
-    elif isinstance(link, h5py.ExternalLink):
+    if link is None:
+        return view
+    if isinstance(link, h5py.ExternalLink):
         view.distances = ViewFiles(source.path).follow(link, n, missing) or unknown(n)
     elif are_large(len(group.parent), n) and not _is_blank(group["matrix"]):
         view.distances = Hdf5Matrix(source, f"{group.name}/matrix", n, missing)

@@ -3,7 +3,7 @@
 import h5py
 import numpy as np
 
-from ncdtree.distance.neighbours.landmarks import Reference, Sample
+from ncdtree.distance.neighbours.landmarks import SCALES, Reference, Sample, Scaling
 from ncdtree.distance.neighbours.lists import Neighbours
 from ncdtree.model.record import Record
 from ncdtree.model.sparse import Sparse
@@ -11,6 +11,7 @@ from ncdtree.model.tree import Findings, Level
 from ncdtree.store.hdf5 import write_numbers
 
 _NEIGHBOURS, _LANDMARKS, _WORK = "distance/neighbours", "distance/landmarks", "resume/neighbours"
+_ROUGH = "distance/candidate_landmarks"
 
 
 def write_sparse(file: h5py.File, sparse: Sparse) -> None:
@@ -24,10 +25,13 @@ def write_sparse(file: h5py.File, sparse: Sparse) -> None:
         write_numbers(file, f"{_LANDMARKS}/index", sample.landmarks, "the items that every item is measured against")
         write_numbers(file, f"{_LANDMARKS}/distances", sample.matrix, "the distances between the landmarks")
         write_numbers(file, f"{_LANDMARKS}/mean_distance", sample.mean_distance, "of each item, to the landmarks")
-    if sparse.reference and sparse.scales is not None:
-        parts = ", ".join(Reference._fields)
-        write_numbers(file, f"{_LANDMARKS}/reference", np.array(sparse.reference), f"{parts} x view x landmark")
-        write_numbers(file, f"{_LANDMARKS}/scales", sparse.scales, "item x view x the 4 numbers that normalise it")
+    if sparse.rough:
+        write_numbers(file, f"{_ROUGH}/index", sparse.rough.landmarks, "the landmarks for choosing candidates")
+    for group, scaling in ((_LANDMARKS, sparse.scaling), (_ROUGH, sparse.rough)):
+        if scaling and scaling.reference:
+            parts = ", ".join(Reference._fields)
+            write_numbers(file, f"{group}/reference", np.array(scaling.reference), f"{parts} x view x landmark")
+            write_numbers(file, f"{group}/scales", scaling.scales, "item x view x the 4 numbers that normalise it")
     for name, array in sparse.work.items():
         write_numbers(file, f"{_WORK}/{name}", array, "what the search for neighbours needs to go on")
 
@@ -42,9 +46,19 @@ def read_sparse(file: h5py.File, record: Record) -> Sparse:
             raise ValueError("its neighbours are not those of its items")
     if group := file.get(_LANDMARKS):
         sparse.sample = Sample(*(group[name][...] for name in ("index", "distances", "mean_distance")))
-        if "reference" in group:
-            sparse.reference, sparse.scales = Reference(*group["reference"][...]), group["scales"][...]
+    sparse.scaling, sparse.rough = read_scalings(file)
     return sparse
+
+
+def read_scalings(file: h5py.File) -> list[Scaling | None]:
+    """Return that of the job's own measure, and that of the one which chose its candidates."""
+
+    def scaling(group: h5py.Group) -> Scaling:
+        if "reference" not in group:
+            return Scaling(group["index"][...], None, np.zeros((len(file["items/label"]), 0, SCALES), np.float32))
+        return Scaling(group["index"][...], Reference(*group["reference"][...]), group["scales"][...])
+
+    return [scaling(file[name]) if name in file else None for name in (_LANDMARKS, _ROUGH)]
 
 
 def write_levels(file: h5py.File, findings: Findings) -> None:

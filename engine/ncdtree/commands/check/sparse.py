@@ -12,7 +12,7 @@ from ncdtree.config.schema import Job
 from ncdtree.distance.neighbours.landmarks import SCALES
 from ncdtree.distance.neighbours.measure import PairMeasure, Rows
 from ncdtree.distance.neighbours.tiles import ROW_BYTES, Tiling
-from ncdtree.pipeline.stages.reading.packed_items import packed
+from ncdtree.encodings.item import packed
 
 _TIMED_COLUMNS = 256
 _ROUNDS, _AN_ITEM_A_ROUND, _SERIAL = 10, 2e-4, 0.15  # that a search takes; seconds; rank 0's own share of that

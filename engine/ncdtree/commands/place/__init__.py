@@ -1,11 +1,10 @@
 """`ncdtree place`: where pieces fall among those of a result.
 
-`dense.py`, with `distances.py`, and `sparse.py` measure a new piece against the known ones of each kind of result.
+`dense.py` and `sparse.py` place a new piece among the known ones of each kind of result.
 `evidence.py` ranks those and their groups. A piece that is in the result already is a *member*. It is left out of the
 evidence, or it would vouch for its own group.
 """
 
-import contextlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -15,14 +14,12 @@ import numpy as np
 from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.attribution import unsampled_warning
 from ncdtree.arrays import Ints
-from ncdtree.commands.known import files_of
+from ncdtree.commands.known import beside_known, encode_new, items_in, read_again
 from ncdtree.commands.place.dense import AmongAll
 from ncdtree.commands.place.sparse import AmongNeighbours
-from ncdtree.config.schema import Settings, stored_settings
-from ncdtree.encodings.files import encode_files
+from ncdtree.config.schema import stored_settings
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
-from ncdtree.formats.reading import records_of
 from ncdtree.model.kept import NO_ITEMS_YET
 from ncdtree.model.record import Record
 from ncdtree.model.works import work_numbers
@@ -43,21 +40,19 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
     if record.sparse and not record.items:
         raise InputError(f"{printable(result)}: {NO_ITEMS_YET}")
     settings = stored_settings(record.config)
-    files = [each for path in files for each in _items_in(settings, path)]
-    new = [encode_files(settings.encoding(), files_of(settings, path.absolute())) for path in files]
+    files = [each for path in files for each in items_in(settings, path)]
+    new = [encode_new(settings, path) for path in files]
     if faults := [fault for item in new for fault in item.faults]:
         raise InputError("\n".join(faults))
     if any(view.missing for view in record.views.values()):
         raise InputError(f"{printable(result)}: the folder of its views is not beside it; run its job further first")
-    names = [path.name for path in files]
-    among = (
-        AmongNeighbours(record, settings, new, names)
-        if record.sparse
-        else AmongAll(record, settings, new, names, known_at)
-    )
-    placements = []
-    for number, (path, item) in enumerate(zip(files, among.new, strict=True)):
-        twins, member = among.twins(number), _member(record, path, item)
+    notes = [] if record.items else read_again(record, settings, known_at, printable(result))
+    assert record.items
+    new = beside_known(settings, record.code, record.items, record.labels, new, [path.name for path in files])
+    among, placements = (AmongNeighbours if record.sparse else AmongAll)(record, settings, new), []
+    for number, (path, item) in enumerate(zip(files, new, strict=True)):
+        twins = [k for k, each in enumerate(record.files.encoded_sha256) if each == item.encoded_sha256]
+        member = _member(record, path, item)
         if member is None:
             placed = _place_new(record, among, number, bool(twins))
         else:
@@ -69,7 +64,7 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
         "leave_one_out_accuracy": among.evidence.ranker.leave_one_out() if model else None,
         "placements": placements,
         "unsampled_groups": model.unsampled if model else [],
-        "warnings": among.warnings + (unsampled_warning(model) if model else []),
+        "warnings": notes + (unsampled_warning(model) if model else []),
     }
 
 
@@ -115,14 +110,6 @@ def _place_member(
         **among.weigh_member(number, member, rest),
         "warnings": [f"its group {group} has no other piece, and so cannot be named"] if is_lost else [],
     }
-
-
-def _items_in(settings: Settings, path: Path) -> list[Path]:
-    """Return a file or, where records are items, each of its records."""
-    with contextlib.suppress(InputError):  # encoding it will say why
-        if settings.input.unit == "record" and (count := len(records_of(settings.encoding().formats, path))) > 1:
-            return [path / f"#{number + 1}" for number in range(count)]
-    return [path]
 
 
 def _smallest_side(record: Record, nodes: list[int], without: int | None = None) -> list[str]:

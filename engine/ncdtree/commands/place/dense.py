@@ -1,7 +1,6 @@
-"""Place pieces among those of a dense result, whose files are encoded again."""
+"""Place pieces among those of a dense result."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,54 +9,36 @@ from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.attribution import Attributor
 from ncdtree.analysis.ranking import Ranker
 from ncdtree.arrays import Ints
-from ncdtree.commands.known import known_items
-from ncdtree.commands.place.distances import extended_matrix
 from ncdtree.commands.place.evidence import Evidence
 from ncdtree.config.schema import Settings
 from ncdtree.encodings.files import traits_of_all
-from ncdtree.encodings.item import EncodedItem
+from ncdtree.encodings.item import EncodedItem, packed
+from ncdtree.index.dense_rows import extended_matrix, measured_rows
 from ncdtree.model.record import Record
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline.stages.search.objective import objective_of
 from ncdtree.search.insertion import best_edge
-from ncdtree.words import listing
-
-_CORRECTED = (
-    "this version of ncdtree reads these differently: {}. Their distances in the result are of the old reading, and "
-    "the new ones of this; to mend that, run its job with --restart and distance.reuse"
-)
+from ncdtree.threads import in_background
 
 
 class AmongAll:
     """The known items, and the new ones that are to be placed among them, each by its number."""
 
-    def __init__(
-        self,
-        record: Record,
-        settings: Settings,
-        new: Sequence[EncodedItem],
-        names: Sequence[str],
-        known_at: Sequence[Path],
-    ) -> None:
-        assert record.files
-        self._record, self._settings = record, settings
-        self._known = known = known_items(record, settings, known_at)
-        hashes = zip(record.labels, known, record.files.encoded_sha256, strict=True)
-        corrected = [label for label, item, before in hashes if item.encoded_sha256 != before]
-        self.warnings = [_CORRECTED.format(listing(corrected))] if corrected else []
-        self._traits = traits_of_all([item.traits for item in known]) if record.traits is None else record.traits
-        self.evidence = self._evidence()
-        self.new = settings.encoding().encode_beside(lambda some: [known[k] for k in some], record.labels, new, names)
+    def __init__(self, record: Record, settings: Settings, new: Sequence[EncodedItem]) -> None:
+        self._record, self._settings, self._new, self._traits = record, settings, new, record.traits
+        self._evidence_of_all = in_background(self._evidence)
 
-    def twins(self, number: int) -> list[int]:
-        """Return the known items that encode to the same bytes as a new one."""
-        return [k for k, other in enumerate(self._known) if other.views == self.new[number].views]
+    @property
+    def evidence(self) -> Evidence:
+        """That of all known items."""
+        return self._evidence_of_all()
 
     def place_new(self, number: int, has_twin: bool) -> tuple[int, dict[str, Any]]:
         """Return the node of its best edge, and what the known items say of it."""
-        record, item = self._record, self.new[number]
-        assert record.tree
-        matrix, traits = extended_matrix(record, self._settings, self._known, item), traits_of_all([item.traits])
+        record, settings, item = self._record, self._settings, self._new[number]
+        assert record.tree and record.items
+        (row,) = measured_rows(settings.compressors(), settings.distance.engine == "auto", record.items, packed([item]))
+        matrix, traits = extended_matrix(record, settings.encoding().weights, row), traits_of_all([item.traits])
         searched = objective_of(Team(), self._settings.search, matrix, record.tree.bounds).problem
         node = best_edge(searched.matrix, record.tree.joins, searched.penalty)
         return node, self.evidence.weigh(matrix[-1, :-1], matrix, None if traits is None else traits[0], has_twin)

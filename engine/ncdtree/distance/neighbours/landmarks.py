@@ -39,6 +39,14 @@ class Reference(NamedTuple):
     gain: Floats  # of the view in the blend, the same for all
 
 
+class Scaling(NamedTuple):
+    """All that it takes to measure one more item as a job did. A plain NCD has no reference, and no views of scales."""
+
+    landmarks: Ints
+    reference: Reference | None
+    scales: Floats  # item x view x SCALES
+
+
 def choose_landmarks(labels: Sequence[str], count: int) -> Ints:
     """Return the items whose labels have the lowest hashes, so that most stay landmarks as a collection grows."""
     keys = np.frombuffer(b"".join(hashlib.blake2s(label.encode(), digest_size=8).digest() for label in labels), "<u8")

@@ -9,6 +9,7 @@ Pairs are ranked by their *keys*: the NCD, or the blend's deviation, which only 
 import hashlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from ncdtree.distance.neighbours.landmarks import (
     LANDMARKS,
     SCALES,
     Reference,
+    Scaling,
     add_view,
     fit_reference,
     scales_of,
@@ -92,11 +94,15 @@ class Rows:
         stopping: Callable[[], bool] = lambda: False,
     ) -> None:
         self.how, self.items, self._checks, self._stopping = how, items, checks, stopping
-        self._indexes = {}
+        self._counters = {}
         for view, compressor in how.compressors.items():
             if how.blends and how.shortcuts and isinstance(compressor, Phrases):
                 self._poll()
-                self._indexes[view] = index_of(_view_of(items, view), compressor.level)
+                self._counters[view] = self._counter(view, compressor.level)
+
+    def _counter(self, view: int, length: int) -> Callable[[View], Ints]:
+        """Return the function that counts the phrases that any columns share with the rows."""
+        return partial(count_shared, index_of(view_of(self.items, view), length))
 
     def keys(self, columns: PackedItems, of_columns: Floats, of_rows: Floats, wanted: Flags | None = None) -> Floats:
         """Return columns x rows, given each side's scales. Pairs that are not wanted may have any value."""
@@ -111,8 +117,8 @@ class Rows:
         """Return columns x rows: C(x) + C(y) - C(xy), but no more than the larger item."""
         self._poll()
         compressor = self.how.compressors[view]
-        if view in self._indexes:
-            saved = count_shared(self._indexes[view], _view_of(columns, view))
+        if view in self._counters:
+            saved = self._counters[view](view_of(columns, view))
             if self._checks and (place := self._checks.of_count(saved.shape)):
                 pair = (side.view(view)(k) for side, k in zip((columns, self.items), place, strict=True))
                 self._checks.count(1, saved[place] != _in_both(*(phrases(data, compressor.level) for data in pair)))
@@ -155,9 +161,15 @@ class Landmarks(NamedTuple):
         reference = fit_reference(saved, sizes, is_other, how.weights)
         return cls(items, sizes, reference, scales_of(saved, sizes, sizes, is_other, reference))
 
-    def measure(self, rows: Rows, items: PackedItems) -> tuple[Floats, Floats]:
-        """Return some items' scales, and each one's mean distance. `rows` are the landmarks."""
-        how, saved, is_other = rows.how, rows.all_saved(items), _are_others(items, self.items)
+    @classmethod
+    def of(cls, how: PairMeasure, scaling: Scaling, read: Callable[[Ints], PackedItems]) -> "Landmarks":
+        """Return the landmarks that a job has fitted."""
+        items = read(scaling.landmarks)
+        return cls(items, how.sizes(items), scaling.reference, scaling.scales[scaling.landmarks])
+
+    def measure(self, how: PairMeasure, items: PackedItems, saved: Ints) -> tuple[Floats, Floats]:
+        """Return some items' scales, and each one's mean distance, given views x items x landmarks of what is saved."""
+        is_other = _are_others(items, self.items)
         scales: Floats = np.zeros((len(items), 0, SCALES), np.float32)
         if self.reference:
             scales = scales_of(saved, how.sizes(items), self.sizes, is_other, self.reference)
@@ -179,7 +191,8 @@ def keys_of(
     return deviations
 
 
-def _view_of(items: PackedItems, view: int) -> View:
+def view_of(items: PackedItems, view: int) -> View:
+    """Return one view of some items, as the kernels take it."""
     return View(items.data, items.starts[view], items.lengths[view])
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ncdtree.arrays import Bytes, Ints, signed, unsigned
 from ncdtree.distance.neighbours.simd import LINE_WORDS, load_line, prefetch, store_line
-from ncdtree.jit import helper, kernel, tight_helper
+from ncdtree.jit import helper, kernel, thread_kernel, tight_helper
 
 ROWS_A_LINE = 32 * LINE_WORDS
 _COUNT_BITS = 16  # of an entry, so an index has fewer than 65,536 rows
@@ -201,7 +201,7 @@ def _enter_holders(index: PhraseIndex, places: Ints, ends: Ints) -> None:
         first = ends[row]
 
 
-@kernel
+@thread_kernel
 def _count_shared(index: PhraseIndex, others: View, shared: Ints) -> None:
     longest = _longest(others)
     seen, found = np.empty(_slots_for(longest), np.int64), np.empty(2 * longest + 1, np.int64)

@@ -21,10 +21,10 @@ class ViewSum:
         if keep and view.distances is matrix:
             self._run.keep_view(name, matrix)
         view.most_shared = most_shared(matrix, view.compressed_size)
-        normalisation = normalise(matrix, view.compressed_size, weight)
+        view.normalisation = normalise(matrix, view.compressed_size, weight)
         self._sum = added(self._sum, matrix)
         if not keep:
-            view.distances, view.normalisation, record.view_sum = None, normalisation, self._sum
+            view.distances, record.view_sum = None, self._sum
         self._run.checkpoint()
 
     def finish(self) -> None:

@@ -39,19 +39,19 @@ def _find(run: Run, items: KeptItems) -> None:
     distance, n = run.settings.distance, items.lengths.shape[1]
     how, count = run.settings.pair_measure(run.takes_shortcuts()), min(distance.neighbours or 0, n - 1)
     tasks = Tasks(run, items, how, "neighbours")
-    normalised = measure_against_landmarks(tasks)
+    (scaling, sample), rough = measure_against_landmarks(tasks), None
     if distance.candidates:
         choosing = Tasks(run, items, how.rough(), "candidates")
-        scales = measure_against_landmarks(choosing).scales
-        candidates = nearest_of_all_pairs(choosing, scales, min(distance.candidates, n - 1))
-        lists = nearest_of_candidates(tasks, normalised.scales, candidates, count)
+        rough = measure_against_landmarks(choosing).scaling
+        candidates = nearest_of_all_pairs(choosing, rough.scales, min(distance.candidates, n - 1))
+        lists = nearest_of_candidates(tasks, scaling.scales, candidates, count)
     else:
-        lists = nearest_of_all_pairs(tasks, normalised.scales, count)
+        lists = nearest_of_all_pairs(tasks, scaling.scales, count)
     if run.team.is_root:
         record, (numbers, keys) = run.record, finished(lists)
         graph = record.graph
-        graph.neighbours, graph.sample = Neighbours(numbers, how.distances(keys)), normalised.sample
-        graph.reference, graph.scales = normalised.reference, normalised.scales if how.blends else None
+        graph.neighbours, graph.sample = Neighbours(numbers, how.distances(keys)), sample
+        graph.scaling, graph.rough = scaling, rough
         graph.work, record.status = {}, "searching"
         for warning in neighbours_warnings(graph):
             run.warn(warning)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ncdtree.arrays import Floats, Ints
-from ncdtree.distance.neighbours.landmarks import SCALES, Reference, Sample, choose_landmarks
+from ncdtree.distance.neighbours.landmarks import SCALES, Sample, Scaling, choose_landmarks
 from ncdtree.distance.neighbours.measure import Landmarks, keys_of
 from ncdtree.distance.neighbours.tiles import TILE_SECONDS, at_once, pair_seconds
 from ncdtree.pipeline.stages.neighbours.tasks import Tasks
@@ -16,11 +16,10 @@ _TASKS_AT_LEAST = 8
 
 
 class Normalised(NamedTuple):
-    """What came of the step. Only rank 0 has the last two."""
+    """What came of the step. Only rank 0 has the sample."""
 
-    scales: Floats
+    scaling: Scaling
     sample: Sample | None = None
-    reference: Reference | None = None
 
 
 def measure_against_landmarks(tasks: Tasks) -> Normalised:
@@ -49,13 +48,17 @@ def measure_against_landmarks(tasks: Tasks) -> Normalised:
     def enter(numbers: Ints, outcome: tuple[Floats, Floats]) -> None:
         scales[numbers], means[numbers] = outcome
 
-    over(_stage(tasks, "normalising"), n, lambda numbers: landmarks.measure(rows(), items.read(numbers)), enter)
+    def work(numbers: Ints) -> tuple[Floats, Floats]:
+        return landmarks.measure(how, some := items.read(numbers), rows().all_saved(some))
+
+    over(_stage(tasks, "normalising"), n, work, enter)
     shared = run.team.share(scales if run.team.is_root else None) if how.blends else np.zeros((n, 0, SCALES))
+    scaling = Scaling(chosen, landmarks.reference, shared)
     if not run.team.is_root:
-        return Normalised(shared)
+        return Normalised(scaling)
     matrix = how.distances(keys_of(how, by_view, (own, own), (landmarks.scales, landmarks.scales)))
     np.fill_diagonal(matrix, 0.0)
-    return Normalised(shared, Sample(chosen, matrix, means), landmarks.reference)
+    return Normalised(scaling, Sample(chosen, matrix, means))
 
 
 def _stage(tasks: Tasks, step: str) -> str:

@@ -137,7 +137,5 @@ class ShardedItems:
         files = self.files(items) if usable else None
         for place in {*order[-1:].tolist(), *order[len(order) // 2 :][:1].tolist()}:
             assert files
-            packed = files.read(np.array([place]))
-            views = tuple(packed.view(view)(0) for view in range(len(packed.lengths)))
-            items[usable[place]] = replace(items[usable[place]], views=views)
+            items[usable[place]] = replace(items[usable[place]], views=files.read(np.array([place])).views_of(0))
         return items

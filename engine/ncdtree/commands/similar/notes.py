@@ -1,0 +1,69 @@
+"""`similar --notes`: the pieces that hold a typed fragment, and where."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ncdtree.commands.known import read_again
+from ncdtree.commands.similar.answers import item_facts
+from ncdtree.config.schema import stored_settings
+from ncdtree.errors import InputError
+from ncdtree.formats.table import MUSIC
+from ncdtree.index.fragments import find_fragment, mistakes_allowed, places_in
+from ncdtree.index.typed_notes import Fragment, readings_of
+from ncdtree.model.kept import NO_ITEMS_YET, KeptItems
+from ncdtree.store.lookup import Lookup
+from ncdtree.store.read import read_index, record_of
+from ncdtree.words import printable
+
+_COMMON_SHARE, _COMMON_FROM = 0.02, (10, 100)  # of all pieces; but from so many pieces at least, and at most
+_MOST_PLACES = 100  # of one piece
+
+
+def fragment_answers(
+    lookup: Lookup, typed: Sequence[str], count: int, known_at: Sequence[Path], warnings: list[str]
+) -> list[dict[str, Any]]:
+    """Return an answer for each fragment."""
+    fragments, settings = list(map(readings_of, typed)), stored_settings(lookup.config)
+    if not lookup.has_files or settings.encoding().formats is not MUSIC:
+        made = f"with {settings.input.encoding}" if lookup.has_files else "from ready distances"
+        raise InputError(f"{lookup.name}: it was made {made}, so it has no notes to look through")
+    if lookup.is_sparse and not lookup.has_items:
+        raise InputError(f"{lookup.name}: {NO_ITEMS_YET}")
+    kept = read_index(lookup.source).items
+    if not kept or kept.lines(np.arange(1)) is None:
+        warnings += read_again(record := record_of(lookup.source, False), settings, known_at, lookup.name, True)
+        kept = record.items
+    assert kept
+    answers = [_answer(lookup, kept, *each, count) for each in zip(typed, fragments, strict=True)]
+    warnings += [
+        f'"{answer["query"]}" is too common to tell pieces apart: {answer["equally_good"]:,} of {lookup.count:,} hold '
+        "it equally well. Add some notes, or take a more striking passage"
+        for answer in answers
+        if answer["too_common"]
+    ]
+    return answers
+
+
+def _answer(lookup: Lookup, kept: KeptItems, text: str, readings: list[Fragment], count: int) -> dict[str, Any]:
+    (items, mistakes), notes = find_fragment(kept, readings), len(readings[0].pitches)
+    shown, best = items[:count], int(np.count_nonzero(mistakes == mistakes[:1])) if len(items) else 0
+    places = [places_in(lines, readings) for lines in kept.lines(shown) or []] if len(shown) else []
+    common_from = min(np.clip(_COMMON_SHARE * lookup.count, *_COMMON_FROM), max(lookup.count, _COMMON_FROM[0] // 2))
+    return {
+        "query": printable(text),
+        "notes": [fragment.names for fragment in readings],
+        "cluster": None,
+        "wrong_notes_allowed": mistakes_allowed(notes),
+        "matches": len(items),
+        "equally_good": best,
+        "too_common": bool(best >= common_from),
+        "neighbours": [
+            facts
+            | {"distance": wrong / notes, "wrong_notes": wrong, "times": len(own)}
+            | {"places": [place._asdict() for place in own[:_MOST_PLACES]]}
+            for facts, wrong, own in zip(item_facts(lookup, shown.tolist()), mistakes.tolist(), places, strict=False)
+        ],
+    }

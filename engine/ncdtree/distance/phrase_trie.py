@@ -1,0 +1,60 @@
+"""Count the phrases that one item shares with each of many others, in one pass over their bytes.
+
+The item's phrases are a trie, whose nodes are rows of a table. Each place of another item is walked down the trie, and
+ticks the nodes that it reaches. A phrase that is not there ends in node 0, so the walk has no branch to guess.
+"""
+
+import numpy as np
+
+from ncdtree.arrays import Bytes, Ints, unsigned
+from ncdtree.distance.neighbours.shared_phrases import View
+from ncdtree.jit import thread_kernel
+
+FEW_FOR_TRIES = 4  # items; for more, one index of them all is quicker
+_ROOT = 1
+
+
+def fits_a_trie(symbols: int, length: int) -> bool:
+    """Tell whether the nodes of an item this long are sure to have numbers of 16 bits."""
+    return _ROOT + 256 + (length - 1) * symbols < 1 << 16
+
+
+class PhraseTrie:
+    """One item's phrases of this length and of one less."""
+
+    def __init__(self, data: bytes, length: int) -> None:
+        symbols, firsts, edges = np.frombuffer(data, np.uint8), [_ROOT + 1], []
+        nodes = np.full(len(symbols), _ROOT)
+        for depth in range(length):
+            distinct, nodes = np.unique(nodes[: len(symbols[depth:])] << 8 | symbols[depth:], return_inverse=True)
+            nodes += firsts[-1]
+            firsts.append(firsts[-1] + len(distinct))
+            edges.append(distinct)
+        self._table = np.zeros(firsts[-2] << 8, np.uint16)
+        self._table[np.concatenate(edges)] = np.arange(firsts[0], firsts[-1])
+        self._firsts = tuple(firsts)
+
+    def count_shared(self, others: View) -> Ints:
+        """Return how many of its phrases each of the others has."""
+        _walk(self._table, self._firsts, others, shared := np.empty(len(others.lengths), np.int32))
+        return shared
+
+
+@thread_kernel
+def _walk(table: Ints, firsts: tuple[int, ...], others: View, shared: Ints) -> None:
+    """`firsts` has the first node of each depth. It is a tuple, so that the compiler knows the depth."""
+    length, ticked = len(firsts) - 1, np.zeros(firsts[-1], np.uint8)
+    counted = ticked[firsts[-3] :]
+    for other in range(len(shared)):
+        data: Bytes = others.data[others.starts[other] : others.starts[other] + others.lengths[other]]
+        for place in range(len(data) - length + 2):
+            node = unsigned(_ROOT)
+            for depth in range(length - 1):
+                node = unsigned(table[node << unsigned(8) | unsigned(data[unsigned(place + depth)])])
+            ticked[node] = 1
+            if place + length <= len(data):
+                ticked[table[node << unsigned(8) | unsigned(data[unsigned(place + length - 1)])]] = 1
+        total = 0
+        for node in range(len(counted)):
+            total, counted[node] = total + counted[node], 0
+        shared[other] = total
