@@ -1,10 +1,8 @@
 import numpy as np
 import pytest
 
-from ncdtree.distance.compressors import Phrases
 from ncdtree.distance.neighbours.measure import view_of
 from ncdtree.distance.phrase_trie import PhraseTrie, fits_a_trie
-from ncdtree.distance.phrases import seam_phrases
 from ncdtree.encodings.item import EncodedItem, packed
 
 
@@ -22,9 +20,8 @@ def test_a_trie_and_the_seam_count_what_plain_sets_do(length):
         assert PhraseTrie(x, length).count_shared(others).tolist() == [
             len(own & plain_phrases(y, length)) for y in items
         ]
-        for y in items:
-            apart = len(own | plain_phrases(y, length))
-            assert apart + seam_phrases(x, y, length) == Phrases(length).size(b"".join(sorted((x, y))))
+        seams = [plain_phrases(b"".join(sorted((x, y))), length) - own - plain_phrases(y, length) for y in items]
+        assert PhraseTrie(x, length).count_seams(others).tolist() == list(map(len, seams))
 
 
 def test_the_longest_item_that_is_said_to_fit_does():

@@ -8,7 +8,7 @@ import numpy as np
 
 from ncdtree.arrays import Bytes, Ints, unsigned
 from ncdtree.distance.neighbours.shared_phrases import View
-from ncdtree.jit import thread_kernel
+from ncdtree.jit import thread_kernel, tight_helper
 
 FEW_FOR_TRIES = 4  # items; for more, one index of them all is quicker
 _ROOT = 1
@@ -32,12 +32,17 @@ class PhraseTrie:
             edges.append(distinct)
         self._table = np.zeros(firsts[-2] << 8, np.uint16)
         self._table[np.concatenate(edges)] = np.arange(firsts[0], firsts[-1])
-        self._firsts = tuple(firsts)
+        self._symbols, self._firsts = symbols.copy(), tuple(firsts)
 
     def count_shared(self, others: View) -> Ints:
         """Return how many of its phrases each of the others has."""
         _walk(self._table, self._firsts, others, shared := np.empty(len(others.lengths), np.int32))
         return shared
+
+    def count_seams(self, others: View) -> Ints:
+        """Return how many phrases it has with each of the others that neither has alone. The smaller comes first."""
+        _seams(self._symbols, self._firsts, others, counts := np.zeros(len(others.lengths), np.int32))
+        return counts
 
 
 @thread_kernel
@@ -58,3 +63,44 @@ def _walk(table: Ints, firsts: tuple[int, ...], others: View, shared: Ints) -> N
         for node in range(len(counted)):
             total, counted[node] = total + counted[node], 0
         shared[other] = total
+
+
+@tight_helper
+def _holds(data: Bytes, end: int, seam: Bytes, first: int, size: int) -> bool:
+    """Tell whether a phrase of the seam begins before `end`. With no early exit, many places are tried at once."""
+    found = False
+    for place in range(min(end, len(data) - size + 1)):
+        is_same = True
+        for step in range(size):
+            is_same &= data[unsigned(place + step)] == seam[unsigned(first + step)]
+        found |= is_same
+    return found
+
+
+@tight_helper
+def _new_in_seam(x: Bytes, y: Bytes, seam: Bytes, size: int) -> int:
+    count = 0
+    for first in range(len(seam) - size + 1):
+        count += not (
+            _holds(seam, first, seam, first, size)
+            or _holds(x, len(x), seam, first, size)
+            or _holds(y, len(y), seam, first, size)
+        )
+    return count
+
+
+@thread_kernel
+def _seams(own: Bytes, firsts: tuple[int, ...], others: View, counts: Ints) -> None:
+    length = len(firsts) - 1
+    room = np.empty(2 * length, np.uint8)
+    for other in range(len(counts)):
+        x, y, place = own, others.data[others.starts[other] : others.starts[other] + others.lengths[other]], 0
+        while place < min(len(x), len(y)) and x[place] == y[place]:
+            place += 1
+        if place < len(x) and (place == len(y) or y[place] < x[place]):
+            x, y = y, x
+        left, right = min(len(x), length - 1), min(len(y), length - 1)
+        for place in range(left + right):
+            room[place] = x[len(x) - left + place] if place < left else y[place - left]
+        seam = room[: left + right]
+        counts[other] = _new_in_seam(x, y, seam, length - 1) + _new_in_seam(x, y, seam, length)

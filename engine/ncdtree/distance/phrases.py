@@ -19,11 +19,3 @@ def _distinct(found: Ints, length: int) -> Ints:
     found, is_new = np.sort(found), np.ones(len(found), bool)
     np.not_equal(found[1:], found[:-1], out=is_new[1:])
     return np.asarray(np.add(found[is_new], 1 << 8 * length, dtype=np.int64))
-
-
-def seam_phrases(x: bytes, y: bytes, length: int) -> int:
-    """Return how many phrases a pair has that neither item has. The bytewise smaller item comes first."""
-    x, y = (x, y) if x < y else (y, x)
-    seam = x[1 - length :] + y[: length - 1]
-    found = {seam[first : first + size] for size in (length - 1, length) for first in range(len(seam) - size + 1)}
-    return sum(phrase not in x and phrase not in y for phrase in found)

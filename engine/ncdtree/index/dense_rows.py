@@ -12,9 +12,9 @@ from ncdtree.distance.neighbours.measure import view_of
 from ncdtree.distance.neighbours.tiles import at_once
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.distance.phrase_trie import FEW_FOR_TRIES, PhraseTrie, fits_a_trie
-from ncdtree.distance.phrases import seam_phrases
 from ncdtree.distance.tiles import Tile
 from ncdtree.model.kept import KeptItems
+from ncdtree.model.matrices import StoredMatrix
 from ncdtree.model.record import Record
 
 _Row = list[tuple[Floats, Ints]]  # for each view, a new item's NCDs, and all compressed sizes with its own last
@@ -33,13 +33,13 @@ def measured_rows(compressors: Sequence[Compressor], shortcuts: bool, kept: Kept
 
 
 def _ncds(compressor: Compressor, shortcuts: bool, view: int, new: PackedItems, known: PackedItems) -> Floats:
-    rows, columns = ([side.view(view)(k) for k in range(len(side))] for side in (new, known))
-    own, theirs, length = new.compressed[view], known.compressed[view], compressor.level
-    are_few = len(rows) <= FEW_FOR_TRIES and fits_a_trie(max(map(len, rows)), length)
+    rows, own, theirs = list(map(new.view(view), range(len(new)))), new.compressed[view], known.compressed[view]
+    are_few = len(rows) <= FEW_FOR_TRIES and fits_a_trie(max(map(len, rows)), compressor.level)
     if shortcuts and are_few and isinstance(compressor, Phrases):
-        shared = np.array([PhraseTrie(row, length).count_shared(view_of(known, view)) for row in rows])
-        seams = np.array([[seam_phrases(row, column, length) for column in columns] for row in rows])
-        return ncd(own[:, None] + theirs - shared + seams, own[:, None], theirs)
+        tries, others = [PhraseTrie(row, compressor.level) for row in rows], view_of(known, view)
+        saved = np.array([trie.count_shared(others) - trie.count_seams(others) for trie in tries])
+        return ncd(own[:, None] + theirs - saved, own[:, None], theirs)
+    columns = list(map(known.view(view), range(len(known))))
     tile = Tile(np.arange(len(rows)), len(rows) + np.arange(len(columns)), np.ones((len(rows), len(columns)), bool))
     # One pair after another is left to the library, which needs no kernels and no checks.
     data, at_a_time = (rows + columns).__getitem__, by_blocks(compressor, shortcuts)
@@ -51,9 +51,8 @@ def extended_matrix(record: Record, weights: Sequence[float], row: _Row) -> Floa
     views = list(record.views.values())
     if len(views) == 1 or views[0].distances is None:
         return with_row(record.matrix, distances_of(record, weights, row))
-    return blend(
-        ((with_row(view.matrix, ncds), sizes) for view, (ncds, sizes) in zip(views, row, strict=True)), weights
-    )
+    grown = ((with_row(view.distances, ncds), sizes) for view, (ncds, sizes) in zip(views, row, strict=True))  # type: ignore[arg-type]
+    return blend(grown, weights)
 
 
 def distances_of(record: Record, weights: Sequence[float], row: _Row) -> Floats:
@@ -76,8 +75,10 @@ def _normalisations(record: Record, weights: Sequence[float]) -> list[Normalisat
     return [view.normalisation for view in views if view.normalisation]
 
 
-def with_row(matrix: Floats, row: Floats) -> Floats:
+def with_row(matrix: Floats | StoredMatrix, row: Floats) -> Floats:
     """Return a matrix with one more item."""
-    grown = np.pad(matrix, (0, 1))
-    grown[-1, :-1] = grown[:-1, -1] = row
+    grown = np.empty((len(row) + 1,) * 2)
+    for rows, band in matrix.bands() if isinstance(matrix, StoredMatrix) else [(slice(None), matrix)]:
+        grown[:-1, :-1][rows] = band
+    grown[-1] = grown[:, -1] = np.append(row, 0.0)
     return grown
