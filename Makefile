@@ -17,7 +17,7 @@ else
   $(error MPI is mpich or site)
 endif
 
-.PHONY: help install run test lint test-slow test-slurm test-cluster bench bench-collections bench-sparse bench-versions bench-search bench-distances bench-quality bench-support paper clean
+.PHONY: help install run test lint test-slow test-slurm test-cluster bench bench-collections bench-sparse bench-questions bench-versions bench-search bench-distances bench-quality bench-support paper clean
 
 help:  ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 20
@@ -72,6 +72,9 @@ bench-collections: $(VENV)/bench-tools  ## thousands of songs; PARTS=beside_the_
 
 bench-sparse: $(VENV)/bench-tools  ## sparse jobs beside dense ones, and on Lakh; PARTS names the longer runs
 	$(BIN)/python -m benchmarks.sparse $(PARTS)
+
+bench-questions: $(VENV)/test-tools  ## `similar`, `place` and `run --update`, on Lakh and on the tunes
+	$(BIN)/python -m benchmarks.questions $(PARTS)
 
 bench-versions: $(VENV)/test-tools  ## how well `versions` finds the same piece, on Lakh and elsewhere
 	$(BIN)/python -m benchmarks.versions $(PARTS)

@@ -190,7 +190,7 @@ def varied_songs() -> None:
     """Run 200,000 songs that are made by varying those of Lakh."""
     with tempfile.TemporaryDirectory() as folder:
         files = write_varied_songs(midi_files(named_folder("NCDTREE_LAKH")), 200_000, Path(folder))
-        _one_job("varied songs", files)
+        _one_job("varied songs", files, os.environ.get("NCDTREE_KEEP"))
 
 
 def a_million() -> None:

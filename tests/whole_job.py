@@ -15,7 +15,7 @@ from ncdtree.distance.compressors import EditScript, Indexed
 from ncdtree.formats.scores import convert
 from ncdtree.distance.neighbours.measure import Rows
 from ncdtree.pipeline.stages import distances, graph_search, search, support, works
-from ncdtree.pipeline.stages.reading import encode, shards
+from ncdtree.pipeline.stages.reading import encode
 from ncdtree.pipeline import checkpoints
 from ncdtree.model import record
 from ncdtree.tree.bounds import Slices
@@ -28,7 +28,6 @@ checkpoints._WORK_PER_SAVE, record._SMALL_VIEWS = 2, 0
 Indexed.widest = EditScript.widest = 40  # so that each view has several tiles
 convert.read_cached = lambda path: None  # every launch converts its scores
 linger(encode, "encode_files", 0.006)
-linger(shards, "encode_files", 0.006)
 linger(Rows, "_poll", 0.0005)
 linger(graph_search, "Mover", 0.01)
 linger(works, "overlap", 0.02)

@@ -1,4 +1,4 @@
-"""Use the cores of one machine for a question, which has no ranks."""
+"""Use the cores of one machine for work that has no ranks: a question, or a page."""
 
 import os
 from collections import deque

@@ -13,7 +13,7 @@ import pytest
 
 from ncdtree.store.read import read_record
 from tests import make, whole_job
-from tests.running import command, finished, kill, patched, rank_pids, stage_of, started, until
+from tests.running import command, finished, kill, patched, rank_pids, run_here, stage_of, started, until
 from tests.whole_job import PROGRAM, assert_same, with_result
 
 pytestmark = pytest.mark.mpi
@@ -146,6 +146,43 @@ def test_kills_at_random_moments_lose_nothing(jobs, tmp_path, name, kills):
     # A kill may come a stage late, so a few of them can only be asked to reach most stages.
     own = set(STAGES[:-1]) - ({"support", "bounds"} if unbroken.sparse else set())
     assert len(set(hit) & own) >= (3 if kills < 20 else len(own))
+
+
+@pytest.mark.parametrize(
+    ("name", "kills"),
+    [
+        pytest.param("of_music_sparse", 3, marks=pytest.mark.slow),
+        *(
+            pytest.param(name, SOAK // 2, marks=pytest.mark.soak)
+            for name in ("of_music", "of_music_sparse", "of_versions")
+        ),
+    ],
+)
+def test_kills_of_an_update_leave_the_old_result_or_the_new_one(tmp_path, name, kills):
+    job, music, rng = getattr(whole_job, name)(tmp_path), tmp_path / "music", np.random.default_rng(kills)
+    files, result = sorted(music.rglob("*.mid")), tmp_path / "out/result.h5"
+    later = {file: file.read_bytes() for file in files[::3]}
+    list(map(os.remove, later))
+    run_here(job, "distance.keep_items=true")
+    old = result.read_bytes()
+    for file, content in later.items():
+        file.write_bytes(content)
+    files[1].unlink()
+    unbroken, hit, runs = run_here(job, update=True), [], 0
+    while len(hit) < kills:
+        (output := tmp_path / f"{runs}/r.h5").parent.mkdir()
+        output.write_bytes(old)
+        arguments, runs = ("run", job, "--update", "--set", f"output={output}"), runs + 1
+        for stage in ("reading", "distances", "search", "support")[kills < 4 :]:
+            if len(hit) < kills and kill_during(stage, arguments, output.with_name("r.h5.update"), rng):
+                hit.append(stage)
+            assert output.read_bytes() == old or read_record(output).tree.newick == unbroken.tree.newick
+            assert "  distance" in command("similar", output, files[2]).stdout
+        command(*arguments, ranks=3)
+        assert output.with_name("r.h5.previous").read_bytes() == old
+        output.with_name("r.h5.previous").unlink()
+        assert_same(output, unbroken)
+        assert read_record(output).pairs.computed == unbroken.pairs.computed
 
 
 @pytest.mark.parametrize("kills", [pytest.param(3, marks=pytest.mark.slow), pytest.param(SOAK, marks=pytest.mark.soak)])

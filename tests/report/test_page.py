@@ -306,3 +306,23 @@ def test_works_are_listed_and_open_on_what_their_pairs_share(browser, tmp_path):
 
         page.click("#across summary")
         assert sorted(page.locator("#across .link").all_inner_texts()) == ["2", "3", "medley", "medley"]
+
+
+def test_after_an_update_the_clusters_keep_their_numbers_on_the_page(browser, tmp_path):
+    make.collection(tmp_path / "music", each=60, length=40, step=0)
+    job = make.job(tmp_path, {"paths": "music", "encoding": "style"}, distance={"neighbours": 10})
+    before = run_here(job)
+    for item in np.flatnonzero(before.findings.levels[0].cluster == 1):
+        Path(before.files.path[item]).unlink()
+    record = run_here(job, update=True)
+    top = record.findings.levels[0].cluster
+    with opened(browser, tmp_path / "out/result.html") as page:
+        if page.locator("#tree").is_visible():
+            page.get_by_role("button", name="Clusters").click()
+        shown = page.locator('.cluster[data-level="1"]:visible').evaluate_all("all => all.map(e => +e.dataset.cluster)")
+        assert sorted(shown) == np.unique(top).tolist() and 1 not in shown
+        search_for(page, record.labels[-1])
+        expect(page.locator(f'.cluster[data-level="1"][data-cluster="{top[-1]}"] .items')).to_contain_text(
+            record.labels[-1]
+        )
+        assert "of the old items keep their cluster" in page.inner_text("#overview")

@@ -65,6 +65,9 @@ COMMANDS = {
     "report": _page,
     "evaluate": lambda result, _: printed("evaluate", result, "--json"),
     "place": lambda result, job: printed("place", result, job.with_name("new.mid"), "--json"),
+    "similar": lambda result, job: printed(
+        "similar", result, "1", job.with_name("new.mid"), "--notes", "CDEFD", "--json"
+    ),
     "run": _finished,  # last, since it changes the file
 }
 

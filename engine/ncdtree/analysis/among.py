@@ -4,9 +4,11 @@ import numpy as np
 
 from ncdtree.analysis.affinity import typical_distance
 from ncdtree.arrays import Floats, Ints
-from ncdtree.distance.neighbours.measure import PairMeasure, Rows
+from ncdtree.distance.neighbours.measure import PairMeasure, keys_of, view_of
+from ncdtree.distance.neighbours.shared_phrases import count_shared, index_of
 from ncdtree.model.record import Record
 from ncdtree.model.sparse import Sparse
+from ncdtree.threads import on_threads
 
 
 def can_measure(record: Record, how: PairMeasure) -> bool:
@@ -33,4 +35,8 @@ def _as_kept(sparse: Sparse, items: Ints) -> Floats:
 def _measured(record: Record, how: PairMeasure, items: Ints) -> Floats:
     assert record.items and record.graph.scaling
     packed, scales = record.items.read(items), record.graph.scaling.scales[items]
-    return how.distances(Rows(how, packed).keys(packed, scales, scales))
+
+    def saved(view: int) -> Ints:
+        return count_shared(index_of(view_of(packed, view), how.compressors[view].level), view_of(packed, view))
+
+    return how.distances(keys_of(how, on_threads(saved, how.compressors), (packed, packed), (scales, scales)))

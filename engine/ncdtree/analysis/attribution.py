@@ -14,6 +14,7 @@ import numpy as np
 from ncdtree.analysis.affinity import Nearness
 from ncdtree.arrays import Bytes, Floats, Ints
 from ncdtree.model.works import work_numbers
+from ncdtree.threads import on_threads
 from ncdtree.words import counted, listing
 
 MOST_KNOWN = 3_000  # items that are learnt from, since the time grows with their cube
@@ -83,10 +84,13 @@ class Attributor:
     def left_out(self) -> Floats:
         """Return each known item's probabilities, had its work been unknown: to the regression and to the sharpness."""
         probabilities, fold = np.empty_like(self._scores), np.unique(self.work, return_inverse=True)[1] % _FOLDS
-        for number in np.unique(fold):
+
+        def fill(number: int) -> None:
             out, rest = np.flatnonzero(fold == number), np.flatnonzero(fold != number)
             scores = self._scores_without(out, rest)
             probabilities[out] = _softmax(_sharpness(scores, self.truth[rest], self.work[rest]) * self._scores[out])
+
+        list(on_threads(fill, np.unique(fold)))
         return probabilities
 
     def _scores_without(self, out: Ints, rest: Ints) -> Floats:

@@ -34,14 +34,23 @@ class Summary(NamedTuple):
 
 
 def summaries(cluster: Ints, typical: Flags, groups: Sequence[str]) -> list[Summary]:
-    """Sum up each cluster, in their order."""
+    """Sum up each cluster, the largest first."""
     members = defaultdict(list)
     for number, group in zip(cluster.tolist(), groups, strict=True):
         members[number].append(group)
-    return [
+    found = [
         Summary(number, len(members[number]), item, Counter(filter(None, members[number])).most_common())
         for number, item in sorted(zip(cluster[typical].tolist(), np.flatnonzero(typical).tolist(), strict=True))
     ]
+    return sorted(found, key=lambda about: -about.size)
+
+
+def members_of(cluster: Ints, number: int) -> Flags:
+    """Tell the items of the cluster that a user names."""
+    if not (within := cluster == number).any():
+        why = "an update has ended it" if 1 <= number < cluster.max() else f"they go from 1 to {cluster.max()}"
+        raise InputError(f"there is no cluster {number}; {why}")
+    return np.asarray(within)
 
 
 def clusters_of(matrix: Floats, joins: Ints, count: int | None = None) -> tuple[Ints, Flags]:

@@ -8,11 +8,12 @@ from ncdtree.analysis.affinity import affinity_graph
 from ncdtree.analysis.clusters import clusters_of
 from ncdtree.analysis.levels import level_with, levels_of
 from ncdtree.analysis.neighbours import mutual_pairs, nearest_in
+from ncdtree.analysis.numbering import continued_levels
 from ncdtree.analysis.support import cluster_jaccard
 from ncdtree.errors import InputError
 from ncdtree.model.record import Record
 from ncdtree.model.sparse import Sparse
-from ncdtree.model.tree import Findings
+from ncdtree.model.tree import Findings, Level
 from ncdtree.tree.graph import Graph
 from ncdtree.tree.lengths import branch_lengths
 from ncdtree.tree.sampled_score import QuartetSample
@@ -28,9 +29,11 @@ def findings_of(record: Record) -> Findings:
         pairs, together = mutual_pairs(nearest_in(record), joins)
         if record.sparse:
             levels, main = levels_of(_graph_for_clusters(record.sparse), joins)
+            levels = continued_levels(levels, main, record.update)
             record.findings = Findings(*levels[main], pairs, together, None, None, tuple(levels), main + 1)
         else:
-            record.findings = Findings(*clusters_of(matrix, joins), pairs, together, branch_lengths(matrix, joins))
+            (level,) = continued_levels([Level(*clusters_of(matrix, joins))], 0, record.update)
+            record.findings = Findings(*level, pairs, together, branch_lengths(matrix, joins))
     return record.findings
 
 

@@ -25,8 +25,8 @@ def support_of(joins: Ints, moved: Sequence[Ints]) -> Support:
 
 def cluster_jaccard(cluster: Ints, replicate: Ints) -> Floats:
     """Return each cluster's Jaccard index with the most alike subtree of a replicate. Its mean is the stability."""
-    if (size := np.bincount(cluster)[1:]).size == 1:  # the whole tree, which is no side of an edge
-        return np.ones(1)
+    if np.count_nonzero(size := np.bincount(cluster)[1:]) == 1:  # the whole tree, which is no side of an edge
+        return np.ones(len(size))
     place = np.argsort(np.argsort(cluster, kind="stable"))
     return _closest_sides(place, np.cumsum(size) - size, size, replicate)[1]
 

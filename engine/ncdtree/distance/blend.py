@@ -117,6 +117,11 @@ def logistic(deviations: Floats) -> Floats:
     return np.asarray(0.5 + 0.5 * np.tanh(_SLOPE / 2 * (deviations - _MIDPOINT)))
 
 
+def deviations_up_to(distances: Floats) -> Floats:
+    """Return deviations just beyond those that these distances stand for, whatever the rounding."""
+    return np.asarray(_MIDPOINT + 2 / _SLOPE * np.arctanh(np.clip(2 * distances - 1, -1 + 1e-9, 1 - 1e-15)) + 1e-3)
+
+
 def _standardise(matrix: Floats) -> tuple[Floats, float]:
     """Take out each item's mean, which no quartet tree can see, and scale the rest to a spread of 1; return both."""
     n = len(matrix)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Flags, Floats, Ints
+from ncdtree.arrays import Flags, Floats, Ints, bands
 
 _PAIR_OVERHEAD = 1_000  # what a pair costs however short it is, in bytes
 _TILE_BYTES = 2 << 20  # of a tile's items, so that their indexes all stay at hand
 _TILE_ITEMS = 128
+_FEW_WANTED = 0.1  # of the pairs of a block
 _BLOCK_SIZE = 1_600_000  # the compressed sizes of a block's rows add up to this at most, which bounds its index
 
 
@@ -51,11 +52,22 @@ def tiles(lengths: Ints, matrix: Floats, most_work: float) -> Iterator[Tile]:
 
 
 def blocks(sizes: Ints, matrix: Floats, width: int) -> Iterator[Tile]:
-    """Yield tiles for an index: each pair that is NaN once, in runs of at most `width` successive items."""
-    for rows, columns in combinations_with_replacement(runs_of(sizes, width), 2):
-        wanted = np.isnan(matrix[_place(rows, columns)]) & np.less.outer(rows, columns)
-        if wanted.any():
+    """Yield tiles for an index: each pair that is NaN once, in runs of at most `width` items.
+
+    An index takes all pairs of a tile. So the items of which nothing is known have runs of their own, and a tile with
+    few pairs to compute is cut down to their rows and columns.
+    """
+    missing = np.concatenate([np.isnan(matrix[rows]).sum(axis=1) for rows in bands(matrix)])
+    kinds = [np.flatnonzero(is_of_kind) for is_of_kind in (missing == len(matrix) - 1, missing < len(matrix) - 1)]
+    runs = [items[run] for items in kinds if len(items) for run in runs_of(sizes[items], width)]
+    for rows, columns in combinations_with_replacement(runs, 2):
+        wanted = np.isnan(matrix[_place(rows, columns)])
+        wanted = np.triu(wanted) if rows is columns else wanted
+        if wanted.mean() >= _FEW_WANTED:
             yield Tile(rows, columns, wanted)
+        elif wanted.any():
+            in_rows, in_columns = wanted.any(axis=1), wanted.any(axis=0)
+            yield Tile(rows[in_rows], columns[in_columns], wanted[np.ix_(in_rows, in_columns)])
 
 
 def runs_of(sizes: Ints, width: int) -> list[Ints]:

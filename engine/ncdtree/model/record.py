@@ -11,6 +11,7 @@ from ncdtree.model.kept import KeptItems
 from ncdtree.model.matrices import StoredMatrix, missing_pairs, unknown
 from ncdtree.model.sparse import Sparse
 from ncdtree.model.tree import BestTree, Findings
+from ncdtree.model.update import Update
 from ncdtree.model.works import FoundWorks, with_found
 from ncdtree.search.progress import Progress
 
@@ -117,6 +118,7 @@ class Record:
     replicates: dict[int, Ints] = field(default_factory=dict)  # the trees of resampled items, by number
     busy: dict[str, list[float]] = field(default_factory=dict)  # seconds, by stage and rank
     sparse: Sparse | None = None
+    update: Update | None = None  # unless it was made from nothing
 
     @property
     def graph(self) -> Sparse:

@@ -41,9 +41,10 @@ class FoundWorks(NamedTuple):
     threshold: float | None  # of the job that found them
 
     def sets(self) -> list[list[int]]:
-        """Return the items of each work that has several, the copy to keep first."""
-        sizes, order = np.bincount(self.work), np.lexsort((~self.keep, self.work))
-        return [items.tolist() for items in np.split(order, sizes[sizes > 1].cumsum())[:-1]]
+        """Return the items of each work that has several: the largest work first, and its copy to keep first."""
+        sizes = np.bincount(self.work)
+        order, ends = np.lexsort((~self.keep, self.work, -sizes[self.work])), (-np.sort(-sizes[sizes > 1])).cumsum()
+        return [items.tolist() for items in np.split(order, ends)[:-1]]
 
 
 def with_found(works: Sequence[str] | None, found: Ints) -> list[str]:

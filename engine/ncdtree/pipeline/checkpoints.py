@@ -21,6 +21,11 @@ class Checkpoints:
 
     saves, seconds_saving = 0, 0.0
 
+    @property
+    def unfinished_at(self) -> Path | None:
+        """Where a record is saved until it is complete."""
+        return None
+
     def due(self, record: Record, milestone: bool = False) -> bool:
         """Tell whether it is time to save. A milestone is worth saving early."""
         return False
@@ -31,6 +36,9 @@ class Checkpoints:
     def save_view(self, name: str, matrix: Floats) -> Floats | StoredMatrix:
         """Return a copy of a large view that takes no memory, if that can be had, or raise an NcdtreeError."""
         return matrix.copy()
+
+    def clear_up(self) -> None:
+        """Remove the files that a complete result no longer needs."""
 
     def how_to_resume(self) -> str:
         """Tell a user whose job has stopped what is saved."""
@@ -70,18 +78,26 @@ class FileCheckpoints(Checkpoints):
         except NcdtreeError as error:
             raise type(error)(f"{str(error).rstrip('.')}.{_what_is_kept(self._file.path)}") from error
 
+    @property
+    def unfinished_at(self) -> Path:
+        return self._file.unfinished_at
+
+    def clear_up(self) -> None:
+        self._file.clear_up()
+
     def how_to_resume(self) -> str:
         if self.saves:
             command = "the same command without --restart" if self._restart else "the same command"
-            return f"The work is saved in {printable(self._file.path)}; {command} goes on."
+            return f"The work is saved in {printable(self._file.unfinished_at)}; {command} goes on."
         return "This launch had no new work to save yet; run the same command again."
 
     def _keep_what_is_there(self, record: Record) -> None:
         """Only the first save can replace a result that this record does not hold."""
+        is_update = self._file.unfinished_at != self._file.path
         if self._resumes is None:
             for path in self._file.set_aside():
                 self._log.line(f"the old result is kept as {printable(path)}")
-        elif self._resumes == "complete" and record.status != "complete":
+        elif self._resumes == "complete" and record.status != "complete" and not is_update:
             self._file.keep_finished()
 
 

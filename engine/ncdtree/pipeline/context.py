@@ -12,6 +12,7 @@ from ncdtree.log import Log
 from ncdtree.model.record import Record
 from ncdtree.parallel.team import Team
 from ncdtree.pipeline.checkpoints import Checkpoints
+from ncdtree.store.known_items import KnownItems
 
 
 @dataclass
@@ -24,6 +25,7 @@ class Run:
     checkpoints: Checkpoints = field(default_factory=Checkpoints)
     has_new_works: bool = False  # than the saved record had: the manifest names others, or the threshold has moved
     code: Ints | None = None  # that the encoding has learnt, in this launch or for the saved record
+    known: KnownItems | None = None  # that an update need not encode
     _record: Record | None = None
     has_new_items: bool = False  # the saved record did not keep them
     _failure: NcdtreeError | None = None

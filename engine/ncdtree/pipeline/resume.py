@@ -7,7 +7,7 @@ import numpy as np
 
 from ncdtree.analysis.findings import findings_of
 from ncdtree.collection.sources import Source, works_of
-from ncdtree.config.schema import Job
+from ncdtree.config.schema import Job, stored_settings
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
 from ncdtree.formats.table import READER_VERSION
@@ -29,7 +29,6 @@ from ncdtree.pipeline.stages.search.budget import (
 from ncdtree.pipeline.stages.works import lacks_works
 from ncdtree.report.warning_kinds import warnings_to_show
 from ncdtree.store.damage import DamagedError
-from ncdtree.store.item_files import ShardFolder
 from ncdtree.store.read import check_views, read_record
 from ncdtree.version import __version__
 from ncdtree.words import listing, printable
@@ -74,6 +73,13 @@ def _review_views(job: Job, record: Record, log: Log) -> None:
             record.status = "distances"
 
 
+def keeps_items(job: Job, saved: Record | None) -> bool:
+    """Return `distance.keep_items`. Unless the job says otherwise, a result that keeps its items goes on so."""
+    if saved and "keep_items" not in job.distance.model_fields_set:
+        return stored_settings(saved.config).distance.keep_items
+    return job.distance.keep_items
+
+
 def needs_encoded_items(job: Job, saved: Record) -> bool:
     """Tell whether the files must be encoded again. Otherwise their hashes are enough."""
     if job.keeps_items and saved.items is None:
@@ -87,8 +93,7 @@ def needs_encoded_items(job: Job, saved: Record) -> bool:
 
 def match_files(run: Run, job: Job, saved: Record, sources: Sequence[Source], items: Sequence[EncodedItem]) -> None:
     """Refuse a saved record of other files. Where they lie now, and their works, are taken into it."""
-    now = {source.label: (source.group, item.sha256) for source, item in zip(sources, items, strict=True)}
-    same_job.check_items(job, saved, now)
+    same_job.check_items(job, saved, same_job.identity_now(sources, items))
     works, paths = works_of(sources, saved.labels), {source.label: printable(source.path) for source in sources}
     saved.works, run.has_new_works = works, works != saved.works
     if saved.files:
@@ -109,11 +114,13 @@ def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
             chains, record = len(record.progress.chains) if record.progress else chains, fresh
         record.files, record.traits, record.versions = fresh.files, fresh.traits, fresh.versions
         record.items, record.code = fresh.items or record.items, fresh.code
-    start = start_tree(job, record.labels)
+    start = None if record.update else start_tree(job, record.labels)
     if record.progress and not np.array_equal(start, record.start):  # type: ignore[arg-type]
         same_job.refuse(job, ["the tree of search.start changed"], reusable=True)
     if saved and record.status != "complete":
-        run.log.line(f"going on from {printable(job.output)}, whose status is {record.status}")
+        run.log.line(
+            f"going on from {printable(run.checkpoints.unfinished_at or job.output)}, whose status is {record.status}"
+        )
     for warning in warnings_to_show(record):
         if warning not in job.warnings:  # which were logged at the start
             run.log.warning(warning)
@@ -145,7 +152,7 @@ def go_on_after_search(run: Run, job: Job) -> None:
         record.status = "support"
     elif record.findings and not (run.has_new_works or run.has_new_items):
         run.log.line(f"{complete}: nothing to do")
-        ShardFolder(job.output).remove()  # a kill may have come just after the last save
+        run.checkpoints.clear_up()
     else:
         gains = {
             "its clusters": not record.findings,

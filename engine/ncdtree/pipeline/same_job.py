@@ -5,7 +5,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from ncdtree.collection.sources import Source
 from ncdtree.config.schema import Job, Settings, stored_settings
+from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
 from ncdtree.model.record import Record
 from ncdtree.words import listing, printable
@@ -61,8 +63,19 @@ def identity_of(record: Record) -> Identity:
     return kept | {row.label: (row.group, row.sha256) for row in record.skipped if row.label not in kept and row.label}
 
 
+def identity_now(sources: Sequence[Source], items: Sequence[EncodedItem]) -> Identity:
+    """Return the same for the files that a launch has found."""
+    return {source.label: (source.group, item.sha256) for source, item in zip(sources, items, strict=True)}
+
+
 def check_items(job: Job, record: Record, now: Identity) -> None:
     """Refuse a result of other items. Files may move, as long as labels, groups and contents stay."""
+    if changes := item_changes(record, now):
+        refuse(job, changes, reusable=True, updatable=record.status == "complete")
+
+
+def item_changes(record: Record, now: Identity) -> list[str]:
+    """Say how the items differ from a record's."""
     before = identity_of(record)
     both = [label for label in now if label in before]
     kinds = {
@@ -74,9 +87,8 @@ def check_items(job: Job, record: Record, now: Identity) -> None:
     changes = [f"{kind}: {listing(labels)}" for kind, labels in kinds.items() if labels]
     kept = set(record.labels)
     if not changes and [label for label in now if label in kept] != record.labels:
-        changes = ["the items are in another order"]
-    if changes:
-        refuse(job, changes, reusable=True)
+        return ["the items are in another order"]
+    return changes
 
 
 def read_otherwise(old: Record, new: Record) -> list[str]:
@@ -95,7 +107,8 @@ def check_same(job: Job, old: Record, new: Record) -> None:
         refuse(job, [f"the distances in {printable(job.input.matrix)} changed"], reusable=False)
     if corrected := read_otherwise(old, new):
         if old.status == "complete":
-            refuse(job, [f"this version of ncdtree reads these differently: {listing(corrected)}"], reusable=True)
+            change = f"this version of ncdtree reads these differently: {listing(corrected)}"
+            refuse(job, [change], reusable=True, updatable=True)
         return
     if any(
         not np.array_equal(view.compressed_size, old.views[name].compressed_size) for name, view in new.views.items()
@@ -108,14 +121,17 @@ def _given(record: Record) -> Sequence[np.ndarray]:
     return record.sparse.lists if record.sparse else [record.matrix]
 
 
-def refuse(job: Job, changes: list[str], reusable: bool) -> NoReturn:
+def refuse(job: Job, changes: list[str], reusable: bool, updatable: bool = False) -> NoReturn:
     """Raise the error that names what changed, and the ways on."""
     name = printable(job.output)
     reuse = ""
     if reusable and not job.input.matrix and not job.distance.neighbours:
         reuse = f" With `--set distance.reuse={name}` as well, known distances are kept."
+    update = "Run with --update to take these changes into it.\n" if updatable and not job.input.matrix else ""
     raise InputError(
         f"{name} holds the work of a different job:\n"
         + "".join(f"  {change}\n" for change in changes)
-        + f"Choose another output, or run with --restart to set that file aside and begin again.{reuse}"
+        + update
+        + f"{'Or choose' if update else 'Choose'} another output, or run with --restart to set that file aside "
+        + f"and begin again.{reuse}"
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ncdtree.analysis.clusters import members_of
 from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.neighbours import neighbours_in
 from ncdtree.analysis.works import works_in
@@ -64,9 +65,7 @@ def _items(record: Record, only: int | None, kept: bool) -> list[int]:
     order = order[works_in(record).keep[order]] if kept else order
     if only is None:
         return list(order.tolist())
-    if only > (cluster := findings_of(record).cluster).max():
-        raise InputError(f"there is no cluster {only}; they go from 1 to {cluster.max()}")
-    return list(order[cluster[order] == only].tolist())
+    return list(order[members_of(findings_of(record).cluster, only)[order]].tolist())
 
 
 def _paths(record: Record) -> list[str]:

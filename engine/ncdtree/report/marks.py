@@ -45,7 +45,8 @@ def marking_of(groups: Sequence[str], cluster: Ints | None) -> Marking:
         return Marking(False, list(groups), marks)
     if cluster is None:
         return Marking(False, [""] * len(groups), {})
-    names = {number: f"cluster {number}" for number in np.flatnonzero(np.bincount(cluster) > 1).tolist()}
+    sizes = np.bincount(cluster)
+    names = {number: f"cluster {number}" for number in np.argsort(-sizes, kind="stable").tolist() if sizes[number] > 1}
     return Marking(True, [names.get(number, "") for number in cluster.tolist()], _marks(list(names.values())))
 
 

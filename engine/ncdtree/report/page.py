@@ -25,6 +25,7 @@ from ncdtree.report.template import filled
 from ncdtree.report.text import HOW_TO_READ, facts, overview
 from ncdtree.report.warning_kinds import warnings_to_show
 from ncdtree.report.works import works_on_the_page
+from ncdtree.threads import in_background
 from ncdtree.tree.bounds import random_tree_cost
 
 MOST_ON_A_PAGE = 250_000  # items, which take about 100 MB
@@ -44,8 +45,9 @@ def html_page(record: Record, title: str, whole: bool | None = None, options: Tr
     """Return the page. It opens on the whole tree or on the clusters, by default as the tree's size suggests."""
     if len(record.labels) > MOST_ON_A_PAGE:
         raise InputError(TOO_MANY)
+    evaluated = in_background(lambda: _evaluation(record))
     data = _overview(record) | _tree(record, whole, options) | _heat(record, options) | _nearest(record)
-    return filled("page", title, _SCRIPTS, data | _notable(record) | _evaluation(record))
+    return filled("page", title, _SCRIPTS, data | _notable(record) | evaluated())
 
 
 def _overview(record: Record) -> Content:

@@ -12,6 +12,7 @@ from ncdtree.arrays import Floats
 from ncdtree.config.schema import stored_settings
 from ncdtree.model.record import Record
 from ncdtree.model.tree import BestTree, Findings, Level
+from ncdtree.report.update import update_facts, update_overview
 from ncdtree.report.warning_kinds import warnings_to_show
 from ncdtree.report.works import works_facts, works_lines, works_overview
 from ncdtree.tree.rooted import from_centre
@@ -46,7 +47,7 @@ def facts(record: Record) -> dict[str, Any]:
     unknown = sum(view.missing for view in record.views.values()) if record.status == "distances" else 0
     pairs = max(1, len(record.views)) * n * (n - 1) // 2
     if record.sparse and record.status == "distances":
-        unknown = pairs - record.pairs.computed
+        unknown = pairs - record.pairs.computed - record.pairs.reused
     data: dict[str, Any] = {
         "status": record.status,
         "items": n,
@@ -61,6 +62,7 @@ def facts(record: Record) -> dict[str, Any]:
         "strays": [],
         "neighbours": stored_settings(record.config).distance.neighbours,
         "works": record.found_works and works_facts(record.found_works),
+        "update": update_facts(record),
         "clusters": None,
         "levels": [],
         "adjusted_rand": None,
@@ -133,6 +135,8 @@ def overview(record: Record, data: dict[str, Any]) -> list[tuple[str, str]]:
     if record.skipped:
         items += f", {len(record.skipped)} skipped"
     rows = [("Status", status), ("Items", items)]
+    if data["update"]:
+        rows += update_overview(data["update"])
     if data["works"]:
         rows += works_overview(data["works"], data["items"])
     if not data["structure"]:

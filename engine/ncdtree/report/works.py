@@ -66,9 +66,9 @@ def works_facts(works: FoundWorks) -> Row:
     """Return the counts that `show --json` prints."""
     sizes, kinds = np.bincount(works.work)[1:], Counter(works.pairs.kind.tolist())
     return {
-        "count": len(sizes),
+        "count": int(np.count_nonzero(sizes)),
         "with_copies": int((sizes > 1).sum()),
-        "largest": int(sizes[0]),
+        "largest": int(sizes.max()),
         "pairs": {kind.words: kinds[kind] for kind in Kind},
         "threshold": works.threshold,
     }
@@ -89,7 +89,8 @@ def works_overview(facts: Row, items: int) -> list[tuple[str, str]]:
 def works_lines(record: Record, works: FoundWorks) -> list[str]:
     """Return the largest works, each with what its nearest pairs share."""
     sets, lines, (own, across) = works.sets(), list[str](), _pairs_by_work(works)
-    for number, items in enumerate(sets[:_WORKS_SHOWN], 1):
+    for items in sets[:_WORKS_SHOWN]:
+        number = int(works.work[items[0]])
         lines.append(f"{number:>4}: {len(items):>5}  keep {record.labels[items[0]]}")
         lines += _pair_lines(record, works, own[number])
     if (more := len(sets) - _WORKS_SHOWN) > 0:
@@ -137,8 +138,8 @@ def works_on_the_page(record: Record, works: FoundWorks) -> Row:
         "kinds": [kind.words for kind in Kind],
         "sections": SECTIONS,
         "sets": [
-            {"items": items, "pairs": listed(own[number][:_PAIRS_A_WORK]), "allPairs": len(own[number])}
-            for number, items in enumerate(works.sets(), 1)
+            {"work": number, "items": items, "pairs": listed(own[number][:_PAIRS_A_WORK]), "allPairs": len(own[number])}
+            for number, items in ((int(works.work[items[0]]), items) for items in works.sets())
         ],
         "across": listed(across),
     }

@@ -35,7 +35,7 @@ def damaged(path: Path, cause: str) -> DamagedError:
         cure = "Run its job again, which computes this view anew."
     elif path.parent.suffix == ".items":
         cure = "Run its job again, which encodes these items anew."
-    elif earlier := [printable(each) for each in SetAside.of(path) if each.exists()]:
+    elif earlier := [printable(each) for each in SetAside.of(path)[:-1] if each.exists()]:
         cure += f" Earlier work is kept as {' and '.join(earlier)}."
     return DamagedError(f"{printable(path)}: the file is damaged ({cause}). {cure}")
 

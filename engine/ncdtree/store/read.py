@@ -22,6 +22,7 @@ from ncdtree.store.hdf5_matrix import Hdf5Matrix
 from ncdtree.store.item_files import ItemFiles, kept_items
 from ncdtree.store.lookup import open_result
 from ncdtree.store.sparse import read_levels, read_scalings, read_sparse
+from ncdtree.store.update import read_update
 from ncdtree.store.view_files import ViewFiles
 from ncdtree.store.works import read_works
 from ncdtree.tree.bounds import Bounds
@@ -91,7 +92,7 @@ def _record(file: h5py.File, is_sparse: bool, with_matrix: bool) -> Record:
         view = View(file["items/encoded_size"][...], file["items/compressed_size"][...], None if is_sparse else matrix)
         record.views = {settings.input.encoding: view}
     record.works = _texts(file["items/work"]) if "items/work" in file else None
-    record.found_works = read_works(file, n)
+    record.found_works, record.update = read_works(file, n), read_update(file, n)
     record.traits = file["items/traits"][...] if "items/traits" in file and not is_sparse else None
     record.code = _code(file)
     record.sparse = read_sparse(file, record) if is_sparse else None
@@ -123,7 +124,8 @@ def _code(file: h5py.File) -> Ints | None:
 def _findings(file: h5py.File) -> Findings:
     cluster, stability = file["items/cluster"][...], None
     if "items/cluster_stability" in file:
-        stability = file["items/cluster_stability"][...][np.unique(cluster, return_index=True)[1]]
+        stability = np.zeros(cluster.max())
+        stability[cluster - 1] = file["items/cluster_stability"][...]
     pairs, together = (int(file["tree"].attrs[key]) for key in ("mutual_pairs", "mutual_together"))
     lengths = None if "items/cluster_levels" in file else file["tree/lengths"][...]
     return Findings(cluster, file["items/typical"][...] > 0, pairs, together, lengths, stability, *read_levels(file))

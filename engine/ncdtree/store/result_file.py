@@ -29,6 +29,7 @@ class ResultFile:
         self._aside = SetAside.of(path)
         self._claim: Claim | None = None
         self._outdated: list[Path] = []  # once the next save is done
+        self.unfinished_at = path
 
     def __enter__(self) -> Self:
         return self
@@ -53,16 +54,32 @@ class ResultFile:
         for name, view in () if is_complete else record.views.items():
             if isinstance(view.distances, StoredMatrix) and not self._views.holds(view.distances):
                 view.distances = self._views.write(name, view.distances)
-        write_record(self.path, record)
+        if is_complete and self.unfinished_at != self.path:
+            keep_as(self.path, self._aside.previous)
+        write_record(self.path if is_complete else self.unfinished_at, record)
         if is_complete and record.has_large_views:
             record.views = read_views(self.path, record)
         if is_complete:
             record.items = read_kept_items(self.path)
-            ShardFolder(self.path).remove()
-        for path in self._outdated + [self._aside.finished] * is_complete:
+            self.unfinished_at = self.path
+        for path in self._outdated:
             with contextlib.suppress(OSError):
                 path.unlink()
         self._outdated = []
+        if is_complete:
+            self.clear_up()
+        self._views.remove_unlinked()
+
+    def begin_update(self) -> None:
+        """Leave the result as it is until a complete record is saved, and keep it as the previous one then."""
+        self.unfinished_at = self._aside.update
+
+    def clear_up(self) -> None:
+        """Remove what a complete result no longer needs. A kill may have come just after its last save."""
+        ShardFolder(self.path).remove()
+        for path in (self._aside.finished, self._aside.update):
+            with contextlib.suppress(OSError):
+                path.unlink()
         self._views.remove_unlinked()
 
     def save_view(self, name: str, matrix: Floats) -> StoredMatrix:
@@ -81,7 +98,7 @@ class ResultFile:
         The result stays in place too, until a save replaces it. So a kill or a full disk now loses nothing.
         """
         self._verify_claim()
-        previous, unfinished, finished = self._aside
+        previous, unfinished, finished, _ = self._aside
         kept, is_finished = [], _status(self.path) == "complete"
         if finished.exists() and not is_finished:
             keep_as(finished, previous)

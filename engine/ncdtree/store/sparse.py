@@ -39,7 +39,7 @@ def write_sparse(file: h5py.File, sparse: Sparse) -> None:
 def read_sparse(file: h5py.File, record: Record) -> Sparse:
     """Return the same."""
     sparse, n = Sparse(work={name: array[...] for name, array in file.get(_WORK, {}).items()}), len(record.labels)
-    if record.status != "distances":
+    if record.status != "distances" or _NEIGHBOURS in file:
         sparse.neighbours = lists = Neighbours(*(file[_NEIGHBOURS][name][...] for name in ("index", "distance")))
         is_listed = lists.item >= 0
         if len(lists.item) != n or lists.item.max() >= n or not np.array_equal(is_listed, lists.distance >= 0):

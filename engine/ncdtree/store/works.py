@@ -27,6 +27,6 @@ def read_works(file: h5py.File, n: int) -> FoundWorks | None:
     group = file["works"]
     pairs = WorkPairs(*(group["pairs"][name][...] for name in WorkPairs._fields))
     works = FoundWorks(group["work"][...], group["keep"][...] > 0, pairs, float(group.attrs["threshold"]))
-    if len(works.work) != n or sorted(works.work[works.keep].tolist()) != list(range(1, works.work.max() + 1)):
+    if len(works.work) != n or not np.array_equal(np.sort(works.work[works.keep]), np.unique(works.work)):
         raise ValueError("its works are not those of its items")
     return works

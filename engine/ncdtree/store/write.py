@@ -13,6 +13,7 @@ from ncdtree.store.hdf5 import DENSE_VERSION, FORMAT, SPARSE_VERSION, new_file, 
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
 from ncdtree.store.item_files import write_items
 from ncdtree.store.sparse import write_levels, write_sparse
+from ncdtree.store.update import write_update
 from ncdtree.store.view_files import VIEW_MATRIX, link_to
 from ncdtree.store.works import write_works
 from ncdtree.tree.topology import to_edges
@@ -62,6 +63,8 @@ def _fill(file: h5py.File, record: Record) -> None:
         _findings(file, record.findings)
     if record.found_works:
         write_works(file, record.found_works)
+    if record.update:
+        write_update(file, record.update)
     if record.replicates:
         numbers, trees = (np.array(column, np.int32) for column in zip(*sorted(record.replicates.items()), strict=True))
         write_numbers(file, "resume/replicate_numbers", numbers, "the number of each replicate that is done")

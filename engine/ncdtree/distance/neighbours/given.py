@@ -6,7 +6,7 @@ import numpy as np
 
 from ncdtree.arrays import Floats, Ints, bands
 from ncdtree.distance.neighbours.landmarks import LANDMARKS, Sample, choose_landmarks
-from ncdtree.distance.neighbours.lists import Neighbours, Offers, empty_lists, finished, offer_all, offer_block
+from ncdtree.distance.neighbours.lists import Neighbours, Offers, empty_lists, finished, offer_all, offer_block, side_of
 
 
 def nearest_of_pairs(n: int, count: int, first: Ints, second: Ints, distance: Floats) -> Neighbours:
@@ -20,10 +20,10 @@ def nearest_of_pairs(n: int, count: int, first: Ints, second: Ints, distance: Fl
 
 def nearest_in_matrix(matrix: Floats, count: int) -> Neighbours:
     """Return the lists of a matrix, of the pairs that are known."""
-    n = len(matrix)
+    n, items = len(matrix), np.arange(len(matrix))
     lists = empty_lists(np.full(n, np.inf), min(count, n - 1))
     for rows in bands(matrix, 1 << 20):
-        offer_block(lists, 0, lists, 0, 0, rows.start, np.ascontiguousarray(matrix[rows]))
+        offer_block(side_of(lists, items), side_of(lists, items, rows), rows.start, np.ascontiguousarray(matrix[rows]))
     return finished(lists)
 
 

@@ -65,25 +65,34 @@ def offer_all(lists: Neighbours, offers: Offers) -> None:
         _offer(lists, offers.item[number], offers.other[number], offers.distance[number])
 
 
-@kernel
-def offer_block(
-    of_rows: Neighbours, rows_from: int, of_columns: Neighbours, columns_from: int, row: int, column: int, block: Floats
-) -> None:
-    """Offer each pair of a block, columns x rows, whose row is the lower item, to the lists of both its items.
+class Side(NamedTuple):
+    """The rows of a block of pairs, or its columns."""
 
-    The lists are those of the items from `rows_from` and `columns_from` on, and the block begins at `row` and `column`.
+    lists: Neighbours  # of these items alone
+    items: Ints  # the numbers under which they enter the other side's lists
+
+
+@kernel
+def offer_block(rows: Side, columns: Side, ahead: int, block: Floats) -> None:
+    """Offer each pair of a block, columns x rows, to the lists of both its items, if the row comes before the column.
+
+    The first column comes after so many rows: `ahead`.
     """
     limits = np.empty(block.shape[1])
     for x in range(len(limits)):
-        limits[x] = of_rows.distance[row - rows_from + x, -1]
+        limits[x] = rows.lists.distance[x, -1]
     for y in range(len(block)):
-        own = column - columns_from + y
-        limit = of_columns.distance[own, -1]
-        for x in range(min(len(limits), column + y - row)):
+        limit = columns.lists.distance[y, -1]
+        for x in range(min(len(limits), ahead + y)):
             distance = np.float64(block[y, x])
             if distance <= limit:
-                _offer(of_columns, own, row + x, distance)
-                limit = of_columns.distance[own, -1]
+                _offer(columns.lists, y, rows.items[x], distance)
+                limit = columns.lists.distance[y, -1]
             if distance <= limits[x]:
-                _offer(of_rows, row - rows_from + x, column + y, distance)
-                limits[x] = of_rows.distance[row - rows_from + x, -1]
+                _offer(rows.lists, x, columns.items[y], distance)
+                limits[x] = rows.lists.distance[x, -1]
+
+
+def side_of(lists: Neighbours, items: Ints, part: slice = slice(None)) -> Side:
+    """Return some of these items, with their lists in place."""
+    return Side(Neighbours(lists.item[part], lists.distance[part]), np.ascontiguousarray(items[part], np.int64))

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.arrays import Flags, Floats, Ints
-from ncdtree.distance.blend import logistic
+from ncdtree.distance.blend import deviations_up_to, logistic
 from ncdtree.distance.compressors import Compressor, Indexed, Phrases
 from ncdtree.distance.ncd import Checks, measure
 from ncdtree.distance.neighbours.landmarks import (
@@ -81,6 +81,10 @@ class PairMeasure:
     def distances(self, keys: Floats) -> Floats:
         """Return the distances that keys stand for."""
         return logistic(keys.astype(np.float64)) if self.blends else keys
+
+    def keys_up_to(self, distances: Floats) -> Floats:
+        """Return limits that let through every key that stands for these distances, or for less."""
+        return deviations_up_to(distances) if self.blends else distances
 
 
 class Rows:

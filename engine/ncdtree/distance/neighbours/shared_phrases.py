@@ -11,7 +11,7 @@ import numpy as np
 
 from ncdtree.arrays import Bytes, Ints, signed, unsigned
 from ncdtree.distance.neighbours.simd import LINE_WORDS, load_line, prefetch, store_line
-from ncdtree.jit import helper, kernel, thread_kernel, tight_helper
+from ncdtree.jit import helper, thread_kernel, tight_helper
 
 ROWS_A_LINE = 32 * LINE_WORDS
 _COUNT_BITS = 16  # of an entry, so an index has fewer than 65,536 rows
@@ -129,7 +129,7 @@ def _longest(items: View) -> int:
     return longest
 
 
-@kernel
+@thread_kernel
 def _all_phrases(items: View, length: int, phrases: Ints, ends: Ints) -> int:
     """List the phrases of each item in turn, and where each item's end. Return their number."""
     seen, count = np.empty(_slots_for(_longest(items)), np.int64), 0
@@ -139,7 +139,7 @@ def _all_phrases(items: View, length: int, phrases: Ints, ends: Ints) -> int:
     return count
 
 
-@kernel
+@thread_kernel
 def _one_in_64(phrases: Ints) -> Ints:
     """Return all copies of a random share of the phrases, which tells how many distinct ones there are."""
     sample, count = np.empty(len(phrases) + 1, np.int64), 0
@@ -149,7 +149,7 @@ def _one_in_64(phrases: Ints) -> Ints:
     return sample[:count]
 
 
-@kernel
+@thread_kernel
 def _count_holders(phrases: Ints, table: Ints, places: Ints) -> bool:
     """Count each phrase in its entry, and note the entry's place. Give up once the table is too full."""
     slots, used = len(table) // 2, 0
@@ -164,7 +164,7 @@ def _count_holders(phrases: Ints, table: Ints, places: Ints) -> bool:
     return True
 
 
-@kernel
+@thread_kernel
 def _make_entries(table: Ints, words: int, common_from: int) -> tuple[int, int]:
     """Turn counts into entries, with each list's end for its start. Return the lists' length, and the bits' rows."""
     listed, common = 0, 1
@@ -179,7 +179,7 @@ def _make_entries(table: Ints, words: int, common_from: int) -> tuple[int, int]:
     return listed, common
 
 
-@kernel
+@thread_kernel
 def _enter_holders(index: PhraseIndex, places: Ints, ends: Ints) -> None:
     """Each row first takes its places in the lists and then writes them, so that no fetch waits for another."""
     table, first = index.table, 0

@@ -58,5 +58,5 @@ def find_works(run: Run, packed: PackedItems | None = None) -> None:
     if found:
         works = parted(run.record, found, [each for first in firsts for each in overlaps[first]], threshold)
         run.record.found_works, run.has_new_works = works, True
-        run.log.progress("works", 1.0, counted(int(works.work.max()), "work"))
+        run.log.progress("works", 1.0, counted(int(works.keep.sum()), "work"))
         run.checkpoint(milestone=True)

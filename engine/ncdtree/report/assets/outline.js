@@ -6,6 +6,7 @@ const LISTED_UP_TO = 30; // items; a cluster of no more opens into them at once
 function clusterOutline(pane) {
   const { order, parent, largest } = data.outline;
   const levels = data.outline.levels ?? [data.outline];
+  const aboutCluster = levels.map(({ clusters }) => new Map(clusters.map((about, rank) => [about.number, { ...about, rank }])));
   const elements = [];
   const gutter = draw(pane, "svg", { class: "gutter", width: GUTTER_PIXELS });
   const lines = draw(gutter, "path", { stroke: data.neutral, fill: "none" });
@@ -23,7 +24,7 @@ function clusterOutline(pane) {
   function clusterBlocks(container, parts, level, depth) {
     const most = [...parts.values()].reduce((size, items) => Math.max(size, items.length), 0);
     return [...parts].map(([number, items]) => {
-      const about = levels[level].clusters[number - 1];
+      const about = aboutCluster[level].get(number);
       const element = add(container, "div", { class: "cluster", "data-cluster": number, "data-level": level + 1, style: `--depth: ${depth}` });
       const block = { element, about, items, level, depth, isOpen: false, inner: null };
       clusterRow(element, about, most, data.outline.levels && level + 1).onclick = () => {
@@ -64,7 +65,7 @@ function clusterOutline(pane) {
       if (block.inner.length) block.inner.forEach(place);
       else for (const item of block.items) rows.set(item, row++);
     };
-    for (const block of top) block.element.hidden = !(block.about.number <= largest || byId("all-clusters").checked || block.isOpen);
+    for (const block of top) block.element.hidden = !(block.about.rank < largest || byId("all-clusters").checked || block.isOpen);
     const shown = top.filter((block) => !block.element.hidden);
     shown.forEach(place);
     gutter.setAttribute("height", row * ROW_PIXELS);

@@ -21,8 +21,8 @@ if (data.works) {
     the strip is a piece from start to end, dark where the other has its phrases, and the number is their part of all that it holds.`;
   add(section, "p", { class: "hint" }, sets.length ? some : "No two items are the same piece.");
   const list = add(section, "ol");
-  addInParts(list, sets, ({ items, pairs, allPairs }) => {
-    const entry = add(add(list, "li"), "details");
+  addInParts(list, sets, ({ work, items, pairs, allPairs }) => {
+    const entry = add(add(list, "li", { value: work }), "details");
     add(entry, "summary", {}, `${items.length} copies; keep ${data.labels[items[0]]}`);
     const fillIn = () => {
       const others = add(entry, "p", {}, "The others: ");

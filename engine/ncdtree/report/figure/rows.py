@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ncdtree.analysis.clusters import Summary, summaries
+from ncdtree.analysis.clusters import Summary, members_of, summaries
 from ncdtree.arrays import Flags
 from ncdtree.errors import InputError
 from ncdtree.report.figure.sheet import FONT, Subject, draw_marks, mark_keys, new_sheet, text_width
@@ -61,9 +61,8 @@ def draw_cluster(subject: Subject, number: int) -> Figure:
     """Return a row for each item of one cluster or, if those are many, for each of its clusters on a finer level."""
     if subject.cluster is None:
         raise InputError(_NO_CLUSTERS)
-    if not 1 <= number <= subject.cluster.max():
-        raise InputError(f"there is no cluster {number}; they go from 1 to {subject.cluster.max()}")
-    within, name = subject.cluster == number, f"Cluster {number} of {subject.cluster.max():,}{_on_level(subject)}"
+    within, count = members_of(subject.cluster, number), len(np.unique(subject.cluster))
+    name = f"Cluster {number} of {count:,}{_on_level(subject)}"
     for level, finer in list(enumerate(subject.levels, 1))[subject.level :]:
         if within.sum() > WHOLE_UP_TO and finer.typical[within].sum() > 1:
             return draw_clusters(subject._replace(level=level, **finer._asdict()), within, f"{name}. ")

@@ -10,7 +10,7 @@ from ncdtree.search.chain import Stopping
 from ncdtree.search.descent import freeze, mutable_of
 from ncdtree.search.regraft import MutableTree, Pruned, best_place, move_cluster, price_downward
 from ncdtree.tree.graph import AN_ITEM, Graph
-from ncdtree.tree.score import Scored
+from ncdtree.tree.score import Scored, sizes
 from ncdtree.tree.topology import spans
 
 _SLICE = 20_000_000  # steps between two looks at whether to stop: about a tenth of a second
@@ -26,9 +26,14 @@ class Marks(NamedTuple):
     leaves: Ints
 
 
-def nodes_to_move(joins: Ints, rng: np.random.Generator) -> Ints:
-    """Return the nodes whose subtrees a round tries to move, in a random order: those with half the leaves at most."""
-    return np.asarray(rng.permutation(np.flatnonzero(2 * spans(joins)[2] <= len(joins) + 2)[1:]))
+def nodes_to_move(joins: Ints, rng: np.random.Generator, is_new: Flags | None = None) -> Ints:
+    """Return the nodes whose subtrees a round tries to move, in a random order: those with half the leaves at most.
+
+    An update moves only the subtrees that are at least half new. Moving all would gain little, and upset old clusters.
+    """
+    size = spans(joins)[2]
+    is_tried = (2 * size <= len(joins) + 2) & (True if is_new is None else 2 * sizes(is_new * 1.0, joins) >= size)
+    return np.asarray(rng.permutation(1 + np.flatnonzero(is_tried[1:])))
 
 
 class Mover:

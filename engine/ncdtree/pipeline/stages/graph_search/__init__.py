@@ -10,9 +10,10 @@ import numpy as np
 from ncdtree.analysis.affinity import affinity_graph
 from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.levels import level_with, levels_of
-from ncdtree.arrays import Ints
+from ncdtree.arrays import Flags, Ints
 from ncdtree.distance.neighbours.lists import Neighbours
 from ncdtree.jit import WarmUp
+from ncdtree.model.update import NEW
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.stages.graph_search.exchange import GraphExchange, NextRound
@@ -32,8 +33,9 @@ def search_graph(run: Run) -> None:
     graph = Graph(*map(team.share, own))
     del own
     exchange = GraphExchange(run, graph)
+    is_new = team.on_root(lambda: run.record.update.origin == NEW if run.record.update else None)
     while plan := team.on_root(exchange.next_round):
-        _run_round(run, graph, plan, exchange)
+        _run_round(run, graph, plan, exchange, is_new)
     team.lift_time_limit()
     team.on_root(lambda: _finish(run))
     run.halt_if_asked(unless_complete=True)
@@ -47,10 +49,10 @@ def _finish(run: Run) -> None:
         run.save()
 
 
-def _run_round(run: Run, graph: Graph, plan: NextRound, exchange: GraphExchange) -> None:
+def _run_round(run: Run, graph: Graph, plan: NextRound, exchange: GraphExchange, is_new: Flags | None) -> None:
     """The chains' shares depend on the seed and the round, and on no rank."""
     team, moved = run.team, [np.empty(0, int)]
-    queue = nodes_to_move(plan.tree.joins, stream(run.settings.search.seed, 0, plan.rounds))
+    queue = nodes_to_move(plan.tree.joins, stream(run.settings.search.seed, 0, plan.rounds), is_new)
 
     def run_chain(chain: int) -> tuple[Ints, int]:
         mover, places = Mover(graph, plan.tree), np.arange(chain, len(queue), plan.chains)

@@ -3,6 +3,7 @@
 - `landmarks.py` measures every item against the landmarks, which normalises it.
 - `all_pairs.py` then measures all pairs in tiles, and keeps the nearest.
 - With `distance.candidates`, those two steps first run with `phrases`, and `candidates.py` measures what they chose.
+- `open_rows.py` limits all that to the items of an update that lack neighbours.
 - `tasks.py` is how each step shares out its work, saves it, and goes on from it.
 """
 
@@ -10,6 +11,7 @@ import contextlib
 
 import numpy as np
 
+from ncdtree.arrays import Floats
 from ncdtree.config.schema import Settings
 from ncdtree.distance.neighbours.lists import Neighbours, empty_lists, finished, offer_all, offers_of
 from ncdtree.distance.neighbours.measure import Landmarks, Rows
@@ -22,7 +24,8 @@ from ncdtree.pipeline.stages.distances import distance_warm_ups
 from ncdtree.pipeline.stages.distances.structure import neighbours_warnings
 from ncdtree.pipeline.stages.neighbours.all_pairs import nearest_of_all_pairs
 from ncdtree.pipeline.stages.neighbours.candidates import nearest_of_candidates
-from ncdtree.pipeline.stages.neighbours.landmarks import measure_against_landmarks
+from ncdtree.pipeline.stages.neighbours.landmarks import measure_against_landmarks, measure_new_items
+from ncdtree.pipeline.stages.neighbours.open_rows import OpenRows
 from ncdtree.pipeline.stages.neighbours.tasks import StartOver, Tasks
 
 
@@ -36,25 +39,37 @@ def find_neighbours(run: Run) -> None:
 
 
 def _find(run: Run, items: KeptItems) -> None:
-    distance, n = run.settings.distance, items.lengths.shape[1]
-    how, count = run.settings.pair_measure(run.takes_shortcuts()), min(distance.neighbours or 0, n - 1)
-    tasks = Tasks(run, items, how, "neighbours")
-    (scaling, sample), rough = measure_against_landmarks(tasks), None
-    if distance.candidates:
-        choosing = Tasks(run, items, how.rough(), "candidates")
-        rough = measure_against_landmarks(choosing).scaling
-        candidates = nearest_of_all_pairs(choosing, rough.scales, min(distance.candidates, n - 1))
-        lists = nearest_of_candidates(tasks, scaling.scales, candidates, count)
-    else:
-        lists = nearest_of_all_pairs(tasks, scaling.scales, count)
+    how, candidates = run.settings.pair_measure(run.takes_shortcuts()), run.settings.distance.candidates
+    opened = run.team.on_root(lambda: OpenRows(run.record) if run.record.graph.neighbours else None)
+    steps = [Tasks(run, items, how, "neighbours"), *[Tasks(run, items, how.rough(), "candidates")] * bool(candidates)]
+    normalised = [
+        measure_new_items(tasks, opened.new) if opened else measure_against_landmarks(tasks) for tasks in steps
+    ]
+    scales, lists = [each.scaling.scales for each in normalised], None
+    if not opened:
+        lists = _nearest(steps, scales)
+    elif opened.count:
+        lists = _nearest(list(map(opened.tasks_of, steps)), [each[opened.order] for each in scales])
     if run.team.is_root:
-        record, (numbers, keys) = run.record, finished(lists)
-        graph = record.graph
-        graph.neighbours, graph.sample = Neighbours(numbers, how.distances(keys)), sample
-        graph.scaling, graph.rough = scaling, rough
+        record, graph = run.record, run.record.graph
+        graph.neighbours = opened.merged(record, lists) if opened else lists
+        (graph.scaling, graph.sample), graph.rough = normalised[0], normalised[-1].scaling if candidates else None
         graph.work, record.status = {}, "searching"
         for warning in neighbours_warnings(graph):
             run.warn(warning)
+
+
+def _nearest(steps: list[Tasks], scales: list[Floats]) -> Neighbours | None:
+    """Return the lists on rank 0. A second step, with its scales, is that which chooses candidates."""
+    tasks, others = steps[0], steps[0].items.lengths.shape[1] - 1
+    distance = tasks.run.settings.distance
+    count = min(distance.neighbours or 0, others)
+    if distance.candidates:
+        candidates = nearest_of_all_pairs(steps[1], scales[1], min(distance.candidates, others))
+        lists = nearest_of_candidates(tasks, scales[0], candidates, count)
+    else:
+        lists = nearest_of_all_pairs(tasks, scales[0], count)
+    return Neighbours(lists.item, tasks.how.distances(finished(lists).distance)) if tasks.run.team.is_root else None
 
 
 def neighbours_warm_ups(settings: Settings) -> list[WarmUp]:

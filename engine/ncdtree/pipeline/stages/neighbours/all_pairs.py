@@ -4,6 +4,7 @@ import numpy as np
 
 from ncdtree.arrays import Floats
 from ncdtree.distance.neighbours.lists import NONE, Neighbours, Offers, offer_all
+from ncdtree.distance.neighbours.measure import Rows
 from ncdtree.distance.neighbours.tiles import Span, Tiling, nearest_in_tile
 from ncdtree.pipeline.stages.neighbours.tasks import Tasks
 
@@ -14,19 +15,23 @@ def kept_lists(tasks: Tasks, count: int) -> Neighbours:
     """Return the nearest so far, by their keys. Only rank 0's hold anything."""
     shape = tasks.items.lengths.shape[1], count
     numbers = tasks.kept("nearest", lambda: np.full(shape, NONE, np.int32))
-    return Neighbours(numbers, tasks.kept("keys", lambda: np.full(shape, np.inf)))
+    return Neighbours(numbers, tasks.kept("keys", lambda: np.full(shape, np.reshape(tasks.limits, (-1, 1)))))
 
 
 def nearest_of_all_pairs(tasks: Tasks, scales: Floats, count: int) -> Neighbours:
     """On every rank: return rank 0's lists of each item's nearest."""
-    run, items, tiling, lists = tasks.run, tasks.items, Tiling(tasks.how, tasks.items.lengths), kept_lists(tasks, count)
+    run, items, lists, ready = tasks.run, tasks.items, kept_lists(tasks, count), dict[range, Rows]()
+    tiling = Tiling(tasks.how, items.lengths, tasks.open_rows)
 
     def prepare(number: int) -> _Task:
         return (span := tiling[number]), [lists.distance[side.start : side.stop, -1].copy() for side in span]
 
     def work(task: _Task) -> list[Offers]:
         span, limits = task
-        return nearest_in_tile(tasks.rows(items.read(np.array(span.rows))), span, items.read, scales, limits, count)
+        if span.rows not in ready:
+            ready.clear()
+            ready[span.rows] = tasks.rows(items.read(np.array(span.rows)))
+        return nearest_in_tile(ready[span.rows], span, items.read, scales, limits, count, tasks.order)
 
     def enter(task: _Task, outcome: list[Offers]) -> None:
         for offers in outcome:

@@ -20,6 +20,7 @@ def nearest_of_candidates(tasks: Tasks, scales: Floats, candidates: Neighbours, 
     pairs = min(
         TILE_SECONDS / (pair_seconds(tasks.how, items.lengths) + _A_READ), _TASK_BYTES * n / items.lengths.sum()
     )
+    n = tasks.open_rows or n
     step = max(1, min(int(pairs / each), n // _TASKS_AT_LEAST))
 
     def prepare(number: int) -> _Pairs:
@@ -43,7 +44,7 @@ def nearest_of_candidates(tasks: Tasks, scales: Floats, candidates: Neighbours, 
 
     def enter(task: _Pairs, keys: Floats) -> None:
         for own, others in (task, task[::-1]):
-            offer_all(lists, Offers(own, others, keys))
+            offer_all(lists, Offers(own, others if tasks.order is None else tasks.order[others], keys))
         tasks.run.record.pairs.computed += len(keys) * len(tasks.how.compressors)
 
     sizes = each * np.diff(np.arange(0, n, step), append=n).astype(float)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ncdtree.arrays import Floats, Ints
 from ncdtree.distance.neighbours.landmarks import SCALES, Sample, Scaling, choose_landmarks
-from ncdtree.distance.neighbours.measure import Landmarks, keys_of
+from ncdtree.distance.neighbours.measure import Landmarks, Rows, keys_of
 from ncdtree.distance.neighbours.tiles import TILE_SECONDS, at_once, pair_seconds
 from ncdtree.pipeline.stages.neighbours.tasks import Tasks
 
@@ -28,32 +28,18 @@ def measure_against_landmarks(tasks: Tasks) -> Normalised:
     chosen = run.team.on_root(lambda: choose_landmarks(run.record.labels, how.landmarks))
     own, count = run.team.on_root(lambda: items.read(chosen)), len(chosen)
     rows, views = functools.cache(lambda: tasks.rows(own)), len(how.compressors)
-    step = at_once(items.lengths)
-    if not how.is_tuned:
-        step = max(1, min(step, int(TILE_SECONDS / (count * pair_seconds(how, items.lengths)))))
-
-    def over(stage: str, total: int, work: Callable[[Ints], Any], enter: Callable[[Ints, Any], None]) -> None:
-        firsts = np.arange(0, total, size := min(step, -(-total // _TASKS_AT_LEAST)))
-        sizes = count * np.diff(firsts, append=total).astype(float)
-        tasks.share(stage, sizes, lambda k: np.arange(firsts[k], min(firsts[k] + size, total)), work, enter)
 
     saved = tasks.kept("landmarks saved", lambda: np.zeros((count, views, count), np.int32))
-    over(_stage(tasks, "landmarks"), count, lambda k: rows().all_saved(own.take(k)).swapaxes(0, 1), saved.__setitem__)
+    among = np.arange(count)
+    _share(tasks, "landmarks", among, count, lambda k: rows().all_saved(own.take(k)).swapaxes(0, 1), saved.__setitem__)
     by_view = np.ascontiguousarray(saved.swapaxes(0, 1)) if run.team.is_root else saved
     landmarks = Landmarks(own, *run.team.on_root(lambda: Landmarks.fitted(how, own, by_view)[1:]))
 
-    scales = tasks.kept("scales", lambda: np.zeros((n, views * how.blends, SCALES), np.float32))
-    means = tasks.kept("mean distances", lambda: np.zeros(n))
+    def blank() -> tuple[Floats, Floats]:
+        return np.zeros((n, views * how.blends, SCALES), np.float32), np.zeros(n)
 
-    def enter(numbers: Ints, outcome: tuple[Floats, Floats]) -> None:
-        scales[numbers], means[numbers] = outcome
-
-    def work(numbers: Ints) -> tuple[Floats, Floats]:
-        return landmarks.measure(how, some := items.read(numbers), rows().all_saved(some))
-
-    over(_stage(tasks, "normalising"), n, work, enter)
-    shared = run.team.share(scales if run.team.is_root else None) if how.blends else np.zeros((n, 0, SCALES))
-    scaling = Scaling(chosen, landmarks.reference, shared)
+    scales, means = _normalise(tasks, landmarks, rows, np.arange(n), blank)
+    scaling = Scaling(chosen, landmarks.reference, scales)
     if not run.team.is_root:
         return Normalised(scaling)
     matrix = how.distances(keys_of(how, by_view, (own, own), (landmarks.scales, landmarks.scales)))
@@ -61,5 +47,56 @@ def measure_against_landmarks(tasks: Tasks) -> Normalised:
     return Normalised(scaling, Sample(chosen, matrix, means))
 
 
-def _stage(tasks: Tasks, step: str) -> str:
-    return f"{step} for candidates" if tasks.how.is_rough else step
+def measure_new_items(tasks: Tasks, new: Ints) -> Normalised:
+    """Do the same for the new items of an update, against the old landmarks."""
+    run, how = tasks.run, tasks.how
+
+    def old() -> tuple[Scaling, Sample]:
+        graph = run.record.graph
+        scaling = graph.rough if how.is_rough else graph.scaling
+        assert scaling and graph.sample
+        return scaling, graph.sample
+
+    chosen, landmarks = run.team.on_root(lambda: (old()[0].landmarks, Landmarks.of(how, old()[0], tasks.items.read)))
+    rows = functools.cache(lambda: tasks.rows(landmarks.items))
+    scales, means = _normalise(
+        tasks, landmarks, rows, new, lambda: (old()[0].scales.copy(), old()[1].mean_distance.copy())
+    )
+    scaling = Scaling(chosen, landmarks.reference, scales)
+    return Normalised(scaling, old()[1]._replace(mean_distance=means) if run.team.is_root else None)
+
+
+def _normalise(
+    tasks: Tasks,
+    landmarks: Landmarks,
+    rows: Callable[[], Rows],
+    numbers: Ints,
+    first: Callable[[], tuple[Floats, Floats]],
+) -> tuple[Floats, Floats]:
+    """Fill in these items' scales and mean distances, in what rank 0 has at `first`. Every rank gets the scales."""
+    team, items, how = tasks.run.team, tasks.items, tasks.how
+    scales, means = tasks.kept("scales", lambda: first()[0]), tasks.kept("mean distances", lambda: first()[1])
+
+    def work(some: Ints) -> tuple[Floats, Floats]:
+        return landmarks.measure(how, packed := items.read(some), rows().all_saved(packed))
+
+    def enter(some: Ints, outcome: tuple[Floats, Floats]) -> None:
+        scales[some], means[some] = outcome
+
+    _share(tasks, "normalising", numbers, len(landmarks.items), work, enter)
+    if not how.blends:
+        return np.zeros((items.lengths.shape[1], 0, SCALES)), means
+    return team.share(scales if team.is_root else None), means
+
+
+def _share(
+    tasks: Tasks, step: str, numbers: Ints, count: int, work: Callable[[Ints], Any], enter: Callable[[Ints, Any], None]
+) -> None:
+    """Hold some items against so many landmarks, a few at a time."""
+    size = min(at_once(tasks.items.lengths), -(-len(numbers) // _TASKS_AT_LEAST))
+    if not tasks.how.is_tuned:
+        size = min(size, int(TILE_SECONDS / (count * pair_seconds(tasks.how, tasks.items.lengths))))
+    firsts = np.arange(0, len(numbers), size := max(1, size))
+    sizes = count * np.diff(firsts, append=len(numbers)).astype(float)
+    stage = f"{step} for candidates" if tasks.how.is_rough else step
+    tasks.share(stage, sizes, lambda k: numbers[firsts[k] :][:size], work, enter)

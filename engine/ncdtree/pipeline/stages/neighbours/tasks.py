@@ -9,12 +9,13 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ncdtree.arrays import Floats
+from ncdtree.arrays import Floats, Ints
 from ncdtree.distance.ncd import Checks
 from ncdtree.distance.neighbours.measure import Interrupted, PairMeasure, Rows
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.errors import NcdtreeError
 from ncdtree.model.kept import KeptItems
+from ncdtree.model.sparse import Sparse
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 
@@ -39,6 +40,9 @@ class Tasks:
     items: KeptItems
     how: PairMeasure
     name: str
+    open_rows: int | None = None  # of an update: only the pairs of so many first items are measured
+    order: Ints | None = None  # of an update: the record's number of each item, which is what its lists hold
+    limits: Floats | float = np.inf  # on rank 0: how near a pair must be for each item's list, as keys
     _checks: Checks = field(default_factory=lambda: Checks(0))
 
     def rows(self, items: PackedItems) -> Rows:
@@ -113,7 +117,7 @@ class Tasks:
 
     def _start_over_with_the_library(self) -> None:
         record = self.run.record
-        record.pairs.library_only, record.pairs.computed, record.graph.work = True, 0, {}
+        record.pairs.library_only, record.pairs.computed, record.pairs.reused, record.sparse = True, 0, 0, Sparse()
         self.run.warn(
             f"a checked pair's length differed from that of {record.versions['compressor']} itself, "
             "so all distances are computed again with the library"

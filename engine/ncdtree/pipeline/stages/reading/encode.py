@@ -11,6 +11,7 @@ from ncdtree.collection.sources import Source, in_reading_order
 from ncdtree.config.schema import Settings
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
+from ncdtree.errors import NcdtreeError
 from ncdtree.formats.reading import close_readers
 from ncdtree.jit import WarmUp
 from ncdtree.parallel.pool import share_out
@@ -92,6 +93,18 @@ def finish_encoding(run: Run, items: Sequence[EncodedItem], labels: Sequence[str
     return done
 
 
+def encode_batch(
+    run: Run, batch: Sequence[tuple[Path, ...]], shortcuts: bool, hash_only: bool = False
+) -> list[EncodedItem]:
+    """Return the items of these files with their sizes, or only the first of them after a stop."""
+    encoding, compressors = run.encoding, run.settings.compressors()
+    known = run.known.among(batch, compressors) if run.known else {}
+    return [
+        known.get(files[0]) or encode_files(encoding, files, hash_only, shortcuts).with_sizes(compressors)
+        for files in takewhile(lambda _: not run.team.stopping(), batch)
+    ]
+
+
 def _sample(items: Sequence[EncodedItem], seed: int) -> list[int]:
     quick = [number for number, item in enumerate(items) if item.quick]
     count = max(_CHECK_AT_LEAST, len(quick) // _CHECK_ONE_IN)
@@ -106,19 +119,23 @@ def _read(
     shortcuts: bool = False,
 ) -> list[EncodedItem]:
     """Read each file once, and show progress if `stage` names it."""
-    team, encoding, compressors = run.team, run.encoding, run.settings.compressors()
-    items: dict[int, EncodedItem] = {}
+    team, items = run.team, dict[int, EncodedItem]()
     order, size = in_reading_order(sources), min(_BATCH, 1 + len(sources) // (_BATCHES_A_RANK * team.size))
 
     def batches() -> Iterator[_Batch]:
         for first in range(0, len(order), size):
             yield {number: sources[number].files for number in order[first : first + size]}
 
-    def work(batch: _Batch) -> dict[int, EncodedItem]:
-        numbers = takewhile(lambda _: not team.stopping(), batch)
-        return {k: encode_files(encoding, batch[k], hash_only, shortcuts).with_sizes(compressors) for k in numbers}
+    def work(batch: _Batch) -> dict[int, EncodedItem] | NcdtreeError:
+        try:
+            return dict(zip(batch, encode_batch(run, list(batch.values()), shortcuts, hash_only), strict=False))
+        except NcdtreeError as error:
+            return error
 
-    def collect(_: _Batch, encoded: dict[int, EncodedItem]) -> None:
+    def collect(_: _Batch, encoded: dict[int, EncodedItem] | NcdtreeError) -> None:
+        if isinstance(encoded, NcdtreeError):
+            run.fail(encoded)
+            return
         items.update(encoded)
         if stage:
             run.log.progress(stage, len(items) / len(sources), f"{len(items)} items")

@@ -22,7 +22,7 @@ from ncdtree.formats.reading import close_readers
 from ncdtree.formats.table import MUSIC
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.stages.reading.encode import checked_reading, encode_sources, learn_from_sample
+from ncdtree.pipeline.stages.reading.encode import checked_reading, encode_batch, encode_sources, learn_from_sample
 from ncdtree.store.item_files import ItemFiles, ShardFolder, read_shard, write_shard
 from ncdtree.words import printable
 
@@ -115,16 +115,15 @@ class ShardedItems:
 
     def _make(self, shard: _Shard, shortcuts: bool) -> list[EncodedItem] | NcdtreeError | None:
         """Return a shard's items without their bytes, or why it cannot be written, or None after a stop."""
-        encoding, compressors, stopping = self._run.encoding, self._job.compressors(), self._run.team.stopping
+        encoding, stopping = self._run.encoding, self._run.team.stopping
         if kept := read_shard(shard.path):
             now = (encode_files(encoding, files, hash_only=True).sha256 for files in shard.files if not stopping())
             if [item.sha256 for item in kept] == list(now):
                 return kept
-        items = [encode_files(encoding, files, False, shortcuts) for files in shard.files if not stopping()]
-        if stopping():
-            return None
-        items = [item.with_sizes(compressors) for item in items]
         try:
+            items = encode_batch(self._run, shard.files, shortcuts)
+            if stopping():
+                return None
             write_shard(shard.path, items, self._keeps_lines)
         except NcdtreeError as error:
             return error
