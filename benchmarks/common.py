@@ -92,9 +92,16 @@ def released() -> dict[str, str]:
 
 
 def command(
-    *arguments: object, ranks: int = 0, env: dict[str, str] | None = None, program: Sequence[str] = _COMMAND
+    *arguments: object,
+    ranks: int = 0,
+    env: dict[str, str] | None = None,
+    program: Sequence[str] = _COMMAND,
+    every: float = 0.2,
 ) -> tuple[float, str, str, Floats]:
-    """Run ncdtree; return its seconds, its output, its log, and the peak MiB of one rank and of all."""
+    """Run ncdtree; return its seconds, its output, its log, and the peak MiB of one rank and of all.
+
+    The memory is looked at `every` so many seconds.
+    """
     words = [*([*shlex.split(_MPIEXEC), "-n", str(ranks)] if ranks else []), *program, *map(str, arguments)]
     started, peaks = time.monotonic(), np.zeros(2)
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as log:
@@ -104,7 +111,7 @@ def command(
         while process.poll() is None:
             peaks = np.maximum(peaks, _memory(process.pid))
             with contextlib.suppress(subprocess.TimeoutExpired):
-                process.wait(0.2)
+                process.wait(every)
         seconds = time.monotonic() - started
         out.seek(0)
         log.seek(0)

@@ -33,6 +33,11 @@ def _lakh() -> list[Path]:
     return midi_files(named_folder("NCDTREE_LAKH"))
 
 
+def _timed(*arguments: object, ranks: int = 0, env: dict[str, str] | None = None) -> tuple[float, str]:
+    """Return a command's seconds and output. Watching its memory would take time from its threads."""
+    return command(*arguments, ranks=ranks, env=env, every=3_600)[:2]
+
+
 def _warm_up(*overrides: str) -> None:
     """Have the kernels compiled, off the clock."""
     with tempfile.TemporaryDirectory() as folder:
@@ -81,14 +86,18 @@ def place() -> None:
         shutil.copy(f"{folder}/{RELEASE}.h5", f"{folder}/now.h5")
         launch(job, 2, "search.max_rounds=1", KEEP, f"output={folder}/now.h5")
         runs = [
-            [command("place", f"{folder}/{name}.h5", song, "--json", env=env) for name, env in sides.items()]
+            [_timed("place", f"{folder}/{name}.h5", song, "--json", env=env) for name, env in sides.items()]
             for _ in range(1 + _TIMES)
         ][1:]
     seconds = np.array([[run[0] for run in turn] for turn in runs]).T
     table("Seconds", list(sides), [[", ".join(f"{each:.2f}" for each in side) for side in seconds]])
-    ours, theirs = (json.loads(run[1])["placements"][0] for run in runs[0])
+    ours, theirs = (
+        json.loads(run[1], parse_float=lambda text: round(float(text), 9))["placements"][0] for run in runs[0]
+    )
     differing = [key for key in theirs if ours[key] != theirs[key]]
-    print(f"\n{np.median(seconds[1]) / np.median(seconds[0]):.1f} times as fast. Keys that differ: {differing}")
+    print(
+        f"\n{np.median(seconds[1]) / np.median(seconds[0]):.1f} times as fast. Keys that differ within 9 decimals: {differing}"
+    )
 
 
 def _scored_groups(record: Record, is_lakh: bool) -> list[str]:
@@ -98,19 +107,21 @@ def _scored_groups(record: Record, is_lakh: bool) -> list[str]:
 def _update_rows(name: str, files: Sequence[Path], shares: Sequence[float], *overrides: str) -> Iterator[list[object]]:
     """Hold each update to one fresh run of the same files. A share is of the items before."""
     with tempfile.TemporaryDirectory() as folder:
-        full = launch(song_job(folder, files), 2, *overrides)
+        flags = as_flags([*overrides, f"output={folder}/full.h5"])
+        full_seconds = _timed("run", song_job(folder, files), *flags, ranks=2)[0]
+        full = read_record(Path(folder, "full.h5"))
         for share in shares:
             result, few = Path(folder, f"{share}.h5"), set(drawn(files, round(len(files) * share / (1 + share))))
             launch(song_job(folder, [file for file in files if file not in few]), 2, *overrides, f"output={result}")
             flags = as_flags([*overrides, f"output={result}"])
-            seconds = command("run", song_job(folder, files), "--update", *flags, ranks=2)[0]
-            records = read_record(result), full.record
+            seconds = _timed("run", song_job(folder, files), "--update", *flags, ranks=2)[0]
+            records = read_record(result), full
             ours, fresh = (neighbours_in(record, 30).item for record in records)
-            groups = _scored_groups(full.record, name == "Lakh")
+            groups = _scored_groups(full, name == "Lakh")
             named = np.flatnonzero(np.array(groups) != "")
             yield [
                 f"{name}, {share:+.0%}",
-                f"{seconds:.1f} / {full.seconds:.1f} = {seconds / full.seconds:.2f}",
+                f"{seconds:.1f} / {full_seconds:.1f} = {seconds / full_seconds:.3f}",
                 f"{update_facts(records[0])['kept_their_cluster']:.1%}",
                 f"{(fresh[:, :10, None] == ours[:, None]).any(axis=2).mean():.2%}",
                 " / ".join(

@@ -178,3 +178,9 @@ def test_a_work_that_is_spelt_in_two_ways_is_one_work(cli, tmp_path):
 def test_without_groups_there_is_nothing_to_evaluate(cli, tmp_path):
     run_here(make.job(tmp_path, make.point_matrix(6, 0)))
     assert "two groups or more" in cli("evaluate", tmp_path / "out/result.h5", status=2).err
+
+
+def test_the_inverse_by_halves_is_the_inverse():
+    rows = np.random.default_rng(0).normal(size=(601, 40))
+    lower = np.linalg.cholesky(rows @ rows.T / 40 + 1 + 0.1 * np.eye(601))
+    assert np.abs(attribution._triangular_inverse(lower) @ lower - np.eye(601)).max() < 1e-12

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from ncdtree.distance.blend import added, blend, blended_row, normalise, sum_to_distances
+from ncdtree.distance.quick_blend import quick_blend
 from tests import make
 
 
@@ -45,3 +46,11 @@ def test_a_new_row_by_the_normalisations_is_nearly_that_of_a_new_blend():
     )
     exact = slow_blend(views)[-1, :-1]
     assert np.abs(row - exact).max() < 0.1 * exact.std()
+
+
+def test_the_quick_blend_is_the_blend_but_for_rounding():
+    def views():
+        return [*made_up_views(90), (1 - np.eye(90), np.full(90, 7))]  # the last has no spread
+
+    weights = np.arange(1.0, 1 + len(views())).tolist()
+    assert quick_blend(views(), weights, 90) == pytest.approx(blend(views(), weights), abs=1e-12)

@@ -6,6 +6,7 @@ ridge is fixed. Only the sharpness that turns scores into probabilities is fitte
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from ncdtree.words import counted, listing
 
 MOST_KNOWN = 3_000  # items that are learnt from, since the time grows with their cube
 _RIDGE, _FOLDS = 0.1, 5
+_INVERTED_WHOLE = 128  # items
 _SMALL_GROUPS = 7  # items on average; then only the very nearest tell, and nearness is squared
 _TRIED, _LEAST_VARIANCE = 300, 50  # items; of a trait, in squared 255ths
 _FENCE = 1.5  # Tukey's, in ranges between the quartiles
@@ -60,16 +62,24 @@ class Attributor:
         kernel = (rows @ rows.T).astype(float) + 1
         if self._traits:
             kernel += self._traits.features @ self._traits.features.T
-        self._inverse = np.linalg.inv(kernel + _RIDGE * np.eye(len(kernel)))
+        kernel[np.diag_indices_from(kernel)] += _RIDGE
+        self._factor = factor = _triangular_inverse(np.linalg.cholesky(kernel))  # the inverse is factor.T @ factor
         self._targets = np.eye(len(self.names))[self.truth]
-        self._weights = self._inverse @ self._targets
+        by_group = np.argsort(self.truth, kind="stable")
+        firsts = self.truth[by_group].searchsorted(np.arange(len(self.names)))
+        self._weights = factor.T @ np.add.reduceat(factor[:, by_group], firsts, axis=1)
         self._scores = _left_out(
-            self._inverse.diagonal(),
-            lambda members: self._inverse[np.ix_(members, members)],
+            np.einsum("ij,ij->j", factor, factor),
+            lambda members: factor[:, members].T @ factor[:, members],
             self._targets,
             self._weights,
             self.work,
         )
+
+    @cached_property
+    def _inverse(self) -> Floats:
+        """Only the test of all known items needs it whole."""
+        return np.asarray(self._factor.T @ self._factor)
 
     def judge(self, matrix: Floats, traits: Bytes | None) -> Verdict:
         """Judge a new item, which is the last of the matrix. Before it come all items, or the known ones alone."""
@@ -166,6 +176,17 @@ def unsampled_warning(model: Attributor) -> list[str]:
         f"{counted(len(model.unsampled), 'group')}, so it can never name these: {listing(model.unsampled)} "
         "(--json has them all, as unsampled_groups)"
     ]
+
+
+def _triangular_inverse(lower: Floats) -> Floats:
+    """Invert by halves. numpy would take it for any matrix, and need several times as long."""
+    if len(lower) <= _INVERTED_WHOLE:
+        return np.linalg.inv(lower)
+    first, second, inverse = slice(len(lower) // 2), slice(len(lower) // 2, None), np.zeros_like(lower)
+    for half in (first, second):
+        inverse[half, half] = _triangular_inverse(lower[half, half])
+    inverse[second, first] = -inverse[second, second] @ (lower[second, first] @ inverse[first, first])
+    return inverse
 
 
 def _unit(vectors: Floats) -> Floats:

@@ -15,6 +15,7 @@ from ncdtree.arrays import Floats, Ints, bands
 # distances most, and this curve, steep among near pairs and flat among far ones, makes it heed neighbours.
 _SLOPE, _MIDPOINT = 0.4, -6.0
 _SUMMED_AT_ONCE = 1 << 15
+NO_SPREAD, LEAST_MEAN_SQUARE = 1e-9, 1e-6
 
 
 class Normalisation(NamedTuple):
@@ -60,7 +61,8 @@ def normalise(matrix: Floats, sizes: Ints, weight: float = 1.0) -> Normalisation
     for rows in bands(matrix):
         matrix[rows] = _over_geometric_mean(matrix[rows], root[rows], root)
     mean, first_spread = _standardise(matrix)
-    spread = np.concatenate([np.maximum((matrix[rows] ** 2).mean(axis=1), 1e-6) ** 0.25 for rows in bands(matrix)])
+    mean_squares = ((matrix[rows] ** 2).mean(axis=1) for rows in bands(matrix))
+    spread = np.concatenate([np.maximum(each, LEAST_MEAN_SQUARE) ** 0.25 for each in mean_squares])
     for rows in bands(matrix):
         matrix[rows] /= np.outer(spread[rows], spread)
     remaining_mean, last_spread = _standardise(matrix)
@@ -133,7 +135,7 @@ def _standardise(matrix: Floats) -> tuple[Floats, float]:
         matrix[rows] += overall
     np.fill_diagonal(matrix, 0.0)
     spread = float(np.sqrt(_sum_of_squares(matrix.reshape(-1)) / (n * (n - 1))))
-    if spread <= 1e-9:
+    if spread <= NO_SPREAD:
         matrix[:] = 0.0
         return means, 0.0
     matrix /= spread

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ncdtree.arrays import Floats, Ints
-from ncdtree.distance.blend import Normalisation, blend, blended_row, normalisations_of
+from ncdtree.distance.blend import Normalisation, blended_row, normalisations_of
 from ncdtree.distance.compressors import Compressor, Phrases, by_blocks
 from ncdtree.distance.ncd import measure, ncd
 from ncdtree.distance.neighbours.measure import view_of
 from ncdtree.distance.neighbours.tiles import at_once
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.distance.phrase_trie import FEW_FOR_TRIES, PhraseTrie, fits_a_trie
+from ncdtree.distance.quick_blend import quick_blend
 from ncdtree.distance.tiles import Tile
 from ncdtree.model.kept import KeptItems
 from ncdtree.model.matrices import StoredMatrix
@@ -52,7 +53,7 @@ def extended_matrix(record: Record, weights: Sequence[float], row: _Row) -> Floa
     if len(views) == 1 or views[0].distances is None:
         return with_row(record.matrix, distances_of(record, weights, row))
     grown = ((with_row(view.distances, ncds), sizes) for view, (ncds, sizes) in zip(views, row, strict=True))  # type: ignore[arg-type]
-    return blend(grown, weights)
+    return quick_blend(grown, weights, len(record.labels) + 1)
 
 
 def distances_of(record: Record, weights: Sequence[float], row: _Row) -> Floats:

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 from ncdtree.arrays import Floats, bands
-from ncdtree.model.matrices import BAND_CELLS, StoredMatrix
+from ncdtree.model.matrices import StoredMatrix
 from ncdtree.store.damage import CheckedFile
+
+_CELLS = 1 << 17  # read at a time, which is a chunk of the file and stays in the cache
 
 
 class Hdf5Matrix(StoredMatrix):
@@ -19,5 +21,5 @@ class Hdf5Matrix(StoredMatrix):
             dataset = file[self.name]
             if dataset.shape != self.shape:
                 raise ValueError("its items and a view's matrix differ in size")
-            for rows in bands(dataset, BAND_CELLS):
+            for rows in bands(dataset, _CELLS):
                 yield rows, dataset[rows]
