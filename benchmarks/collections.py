@@ -32,7 +32,7 @@ def _warm_up(*environments: dict[str, str] | None) -> None:
             with tempfile.TemporaryDirectory() as folder:
                 source = {"paths": str(data_folder() / "genres"), "encoding": encoding}
                 launch(source, 2, f"output={folder}/r.h5", env=env)
-                command("place", f"{folder}/r.h5", _new_piece(), env=env)
+                command("show", f"{folder}/r.h5", env=env)
 
 
 def _new_piece() -> Path:
@@ -99,9 +99,6 @@ def small() -> None:
             composers, cache = {"paths": str(data_folder() / "composers")}, {"NCDTREE_CACHE": f"{folder}/cache"}
             first, second = (launch(composers, 2, env=cache).seconds for _ in range(2))
             yield ["what a first run adds, with the piano roll and bzip2", f"{first - second:.1f}"]
-            pianists = {"paths": str(data_folder() / "pianists"), "encoding": "style"}
-            launch(pianists, 2, f"output={folder}/r.h5", "search.max_rounds=1")
-            yield ["`place` among the 411 pianists", f"{command('place', f'{folder}/r.h5', _new_piece())[0]:.1f}"]
 
     table("The whole command", ["work", "seconds"], rows())
 
@@ -113,10 +110,7 @@ def songs_2000() -> None:
         checked, result = _checked(job := song_job(folder, drawn(listed_songs(), 2_000))), f"{folder}/r.h5"
         row = _row("2,000 songs", launch(job, 2, f"output={result}")) + checked
         table("Seconds by stage, and memory over all ranks", _HEADINGS, [row])
-        questions = (("show", result), ("place", result, _new_piece()))
-        table(
-            "The whole command", ["work", "seconds"], ([words[0], f"{command(*words)[0]:.1f}"] for words in questions)
-        )
+        table("The whole command", ["work", "seconds"], [["show", f"{command('show', result)[0]:.1f}"]])
 
 
 def beside_the_release() -> None:

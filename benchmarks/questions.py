@@ -25,7 +25,7 @@ from ncdtree.store.lookup import Lookup
 from ncdtree.store.read import read_record
 
 SPARSE, KEEP = "distance.neighbours=30", "distance.keep_items=true"
-_TIMES, _FRAGMENT = 3, 12
+_TIMES, _TURNS, _FRAGMENT = 3, 7, 12
 _ABC = ("=C", "^C", "=D", "^D", "=E", "=F", "^F", "=G", "^G", "=A", "^A", "=B")
 
 
@@ -87,7 +87,7 @@ def place() -> None:
         launch(job, 2, "search.max_rounds=1", KEEP, f"output={folder}/now.h5")
         runs = [
             [_timed("place", f"{folder}/{name}.h5", song, "--json", env=env) for name, env in sides.items()]
-            for _ in range(1 + _TIMES)
+            for _ in range(1 + _TURNS)
         ][1:]
     seconds = np.array([[run[0] for run in turn] for turn in runs]).T
     table("Seconds", list(sides), [[", ".join(f"{each:.2f}" for each in side) for side in seconds]])

@@ -45,7 +45,18 @@ def test_the_file_is_as_documented(music_job):
         assert (tree["min_cost"], tree["max_cost"]) == pytest.approx(slow.bounds(matrix))
     run_here(music_job, "input.encoding=style", "distance.neighbours=3", f"output={music_job.parent}/out/sparse.h5")
     run_here(music_job, "input.encoding=versions", f"output={music_job.parent}/out/versions.h5")
-    each = (contents(music_job.parent / f"out/{name}.h5").items() for name in ("result", "sparse", "versions"))
+    (music_job.parent / "music/steps/steps0.mid").unlink()
+    run_here(
+        music_job,
+        "distance.neighbours=3",
+        "distance.candidates=4",
+        updated := f"output={music_job.parent}/out/updated.h5",
+    )
+    (music_job.parent / "music/steps/steps1.mid").unlink()
+    run_here(music_job, "distance.neighbours=3", "distance.candidates=4", updated, update=True)
+    each = (
+        contents(music_job.parent / f"out/{name}.h5").items() for name in ("result", "sparse", "versions", "updated")
+    )
     for name, entry in itertools.chain(*each):
         name = re.sub("^distance/views/[a-z]+", "distance/views/<view>", name)
         attrs, value = (entry, None) if name == "/" else entry

@@ -52,8 +52,10 @@ def extended_matrix(record: Record, weights: Sequence[float], row: _Row) -> Floa
     views = list(record.views.values())
     if len(views) == 1 or views[0].distances is None:
         return with_row(record.matrix, distances_of(record, weights, row))
-    grown = ((with_row(view.distances, ncds), sizes) for view, (ncds, sizes) in zip(views, row, strict=True))  # type: ignore[arg-type]
-    return quick_blend(grown, weights, len(record.labels) + 1)
+    room = np.empty((len(record.labels) + 1,) * 2)
+    kept = [view.distances for view in views if view.distances is not None]
+    grown = ((with_row(matrix, ncds, room), sizes) for matrix, (ncds, sizes) in zip(kept, row, strict=True))
+    return quick_blend(grown, weights, len(room))
 
 
 def distances_of(record: Record, weights: Sequence[float], row: _Row) -> Floats:
@@ -76,9 +78,9 @@ def _normalisations(record: Record, weights: Sequence[float]) -> list[Normalisat
     return [view.normalisation for view in views if view.normalisation]
 
 
-def with_row(matrix: Floats | StoredMatrix, row: Floats) -> Floats:
-    """Return a matrix with one more item."""
-    grown = np.empty((len(row) + 1,) * 2)
+def with_row(matrix: Floats | StoredMatrix, row: Floats, room: Floats | None = None) -> Floats:
+    """Return a matrix with one more item, in the `room` that is given for it or in new memory."""
+    grown = np.empty((len(row) + 1,) * 2) if room is None else room
     for rows, band in matrix.bands() if isinstance(matrix, StoredMatrix) else [(slice(None), matrix)]:
         grown[:-1, :-1][rows] = band
     grown[-1] = grown[:, -1] = np.append(row, 0.0)
