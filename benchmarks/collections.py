@@ -35,10 +35,6 @@ def _warm_up(*environments: dict[str, str] | None) -> None:
                 command("show", f"{folder}/r.h5", env=env)
 
 
-def _new_piece() -> Path:
-    return min(data_folder().glob("piano/*/*"))
-
-
 def _row(name: str, done: Launch) -> list[object]:
     times = (f"{seconds:.1f}" for seconds in (*map(done.stage, _STAGES), done.seconds))
     return [name, len(done.record.labels), *times, f"{done.all_ranks_mib / 1024:.2f}", f"{done.record.tree.score:.6f}"]

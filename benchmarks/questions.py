@@ -95,9 +95,8 @@ def place() -> None:
         json.loads(run[1], parse_float=lambda text: round(float(text), 9))["placements"][0] for run in runs[0]
     )
     differing = [key for key in theirs if ours[key] != theirs[key]]
-    print(
-        f"\n{np.median(seconds[1]) / np.median(seconds[0]):.1f} times as fast. Keys that differ within 9 decimals: {differing}"
-    )
+    ratio = np.median(seconds[1]) / np.median(seconds[0])
+    print(f"\n{ratio:.1f} times as fast. Keys that differ within 9 decimals: {differing}")
 
 
 def _scored_groups(record: Record, is_lakh: bool) -> list[str]:
