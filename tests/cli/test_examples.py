@@ -110,6 +110,7 @@ def test_the_api_is_small_and_gives_the_jobs_result(music_job):
         "Neighbours",
         "Result",
         "nearest_neighbours",
+        "similar",
         "Tree",
         "__version__",
         "build_tree",

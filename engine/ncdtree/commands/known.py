@@ -24,10 +24,6 @@ from ncdtree.model.kept import ItemsInMemory, KeptItems
 from ncdtree.model.record import Record
 from ncdtree.words import listing
 
-_READ_AGAIN = (
-    "{} does not keep its encoded items, so all its files were read again. To make such questions quick, run its job "
-    "once more with --set distance.keep_items=true"
-)
 _CORRECTED = (
     "this version of ncdtree reads these differently: {}. Their distances in the result are of the old reading, and "
     "the new ones of this; to mend that, run its job with --update"
@@ -74,10 +70,8 @@ def beside_known(
     return [item.with_sizes(settings.compressors()) for item in finished]
 
 
-def read_again(
-    record: Record, settings: Settings, known_at: Sequence[Path], name: str, with_lines: bool = False
-) -> list[str]:
-    """Give a record the items of its files, with their hashes and traits, and return what to tell of that."""
+def read_again(record: Record, settings: Settings, known_at: Sequence[Path], with_lines: bool = False) -> list[str]:
+    """Give a record the items of its files, with their hashes and traits, and return any warning."""
     assert record.files
     known, files = known_items(record, settings, known_at, with_lines), record.files
     corrected = [k for k, item in enumerate(known) if item.encoded_sha256 != files.encoded_sha256[k]]
@@ -89,8 +83,7 @@ def read_again(
     data = np.frombuffer(bytearray().join(view for item in known for view in item.views), np.uint8)
     packed = PackedItems.of(data, np.array([item.lengths for item in known]).T, sizes)
     record.items = ItemsInMemory(packed, [item.lines for item in known])
-    notes = [_READ_AGAIN.format(name)] if record.status == "complete" else []
-    return notes + ([_CORRECTED.format(listing([record.labels[k] for k in corrected]))] if corrected else [])
+    return [_CORRECTED.format(listing([record.labels[k] for k in corrected]))] if corrected else []
 
 
 def known_items(

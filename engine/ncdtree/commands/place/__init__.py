@@ -46,7 +46,7 @@ def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) ->
         raise InputError("\n".join(faults))
     if any(view.missing for view in record.views.values()):
         raise InputError(f"{printable(result)}: the folder of its views is not beside it; run its job further first")
-    notes = [] if record.items else read_again(record, settings, known_at, printable(result))
+    notes = [] if record.items else read_again(record, settings, known_at)
     assert record.items
     new = beside_known(settings, record.code, record.items, record.labels, new, [path.name for path in files])
     among, placements = (AmongNeighbours if record.sparse else AmongAll)(record, settings, new), []

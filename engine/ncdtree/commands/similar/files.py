@@ -8,7 +8,7 @@ import numpy as np
 from ncdtree.arrays import Floats, Ints
 from ncdtree.collection.folders import find_sources
 from ncdtree.commands.known import beside_known, encode_new, items_in, read_again
-from ncdtree.commands.similar.answers import Query, member_with
+from ncdtree.commands.similar.answers import Query, how_to_be_quick, member_with
 from ncdtree.config.schema import Settings, stored_settings
 from ncdtree.disk.paths import is_archive, is_folder
 from ncdtree.encodings.item import EncodedItem, packed
@@ -110,7 +110,7 @@ def _dense_rows(
     record, compressors = record_of(lookup.source, with_matrix=False), settings.compressors()
     if len(record.views) > 1 and any(view.missing for view in record.views.values()):
         raise InputError(f"{lookup.name}: the folder of its views is not beside it; run its job further first")
-    warnings += [] if record.items else read_again(record, settings, known_at, lookup.name)
+    warnings += [] if record.items else read_again(record, settings, known_at) + how_to_be_quick(lookup)
     assert record.items
     new = beside_known(settings, record.code, record.items, record.labels, new, names)
     warnings += [warning for item in new for warning in item.warnings]

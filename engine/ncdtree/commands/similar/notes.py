@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ncdtree.commands.known import read_again
-from ncdtree.commands.similar.answers import item_facts
+from ncdtree.commands.similar.answers import how_to_be_quick, item_facts
 from ncdtree.config.schema import stored_settings
 from ncdtree.errors import InputError
 from ncdtree.formats.table import MUSIC
@@ -34,7 +34,9 @@ def fragment_answers(
         raise InputError(f"{lookup.name}: {NO_ITEMS_YET}")
     kept = read_index(lookup.source).items
     if not kept or kept.lines(np.arange(1)) is None:
-        warnings += read_again(record := record_of(lookup.source, False), settings, known_at, lookup.name, True)
+        warnings += read_again(record := record_of(lookup.source, False), settings, known_at, True) + how_to_be_quick(
+            lookup
+        )
         kept = record.items
     assert kept
     answers = [_answer(lookup, kept, *each, count) for each in zip(typed, fragments, strict=True)]
