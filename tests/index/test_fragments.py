@@ -1,4 +1,5 @@
 import functools
+import itertools
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ import pytest
 from ncdtree.encodings.note_lines import FIRST
 from ncdtree.errors import InputError
 from ncdtree.index import fragments
-from ncdtree.index.fragments import GAP, NO_MATCH, OTHER_OCTAVE, WRONG_NOTE, costs_of
+from ncdtree.index.fragments import GAP, NO_MATCH, OTHER_OCTAVE, WRONG_NOTE, costs_of, mistakes_allowed
 from ncdtree.index.typed_notes import Fragment, readings_of
 
 
@@ -22,6 +23,13 @@ from ncdtree.index.typed_notes import Fragment, readings_of
         ("^FGF|GF", ["F#4 G4 F#4 G4 F4"]),
         ("G A Bb C F#", ["G A Bb C F#"]),
         ("g, a, bb, c, f♯", ["G A Bb C F#"]),
+        ("G A Bb c d", ["G A Bb C D"]),
+        ("G4 A Bb C5 D5", ["G A Bb C D"]),
+        ("G-A-B-D-D", ["G A B D D"]),
+        ("B♭AGF#|E", ["Bb4 A4 G4 F#4 E4"]),
+        ("K:B♭ FGAB♮ e", ["F4 G4 A4 B4 Eb5"]),
+        ("K:F# minor FGABc", ["F#4 G#4 A4 B4 C#5"]),
+        ("K:G dor GABef", ["G4 A4 Bb4 E5 F5"]),
         ("G, A, B, C D", ["G3 A3 B3 C4 D4"]),
         ("G4 A4 B♭4 | C5 F#3", ["G4 A4 Bb4 C5 F#3"]),
     ],
@@ -49,19 +57,23 @@ def test_what_cannot_be_looked_for(text, fault):
 
 
 def plain_costs(line, fragment):
-    typed = fragment.pitches
+    typed, most = fragment.pitches, mistakes_allowed(len(fragment.pitches))
 
     @functools.cache
     def rest(k, j):
-        ways = [0] if k == len(typed) - 1 else [WRONG_NOTE] if k == len(typed) - 2 and j + 1 < len(line) else []
-        for on, span, cost in ((1, 1, 0), (2, 2, WRONG_NOTE), (2, 1, GAP), (1, 2, GAP)):
-            if k + on < len(typed) and j + span < len(line):
-                off = typed[k + on] - typed[k] - line[j + span] + line[j]
-                if off % 12 == 0:
-                    ways.append(cost + OTHER_OCTAVE * bool(off and fragment.has_octaves) + rest(k + on, j + span))
+        left = len(typed) - 1 - k
+        ways = [left * WRONG_NOTE] if left <= most and j + left < len(line) else []
+        for skipped, passed in itertools.product(range(min(most + 1, left)), range(min(most + 1, len(line) - 1 - j))):
+            if (off := typed[k + skipped + 1] - typed[k] - line[j + passed + 1] + line[j]) % 12 == 0:
+                cost = WRONG_NOTE * min(skipped, passed) + GAP * abs(skipped - passed)
+                ways.append(
+                    cost + OTHER_OCTAVE * bool(off and fragment.has_octaves) + rest(k + skipped + 1, j + passed + 1)
+                )
         return min([NO_MATCH, *ways])
 
-    return [min(rest(0, j), WRONG_NOTE + rest(1, j + 1) if j + 1 < len(line) else NO_MATCH) for j in range(len(line))]
+    return [
+        min(k * WRONG_NOTE + rest(k, j + k) for k in range(most + 1) if j + k < len(line)) for j in range(len(line))
+    ]
 
 
 @pytest.mark.parametrize("has_octaves", [True, False])
@@ -71,9 +83,16 @@ def test_the_costs_are_those_of_a_plain_recursion_on_each_line(monkeypatch, has_
     lines = [rng.choice(notes, size).tolist() for size in (1, 2, 3, 900, 5, 1, 400)]
     pitches = np.array([pitch + FIRST * (k == 0) for line in lines for k, pitch in enumerate(line)], np.uint8)
     seen = set()
-    for count in (5, 6, 9):
+    for count in (5, 6, 9, 16, 24):
         fragment = Fragment([pitch + 3 for pitch in lines[3][50 : 50 + count]], has_octaves)
         expected = [cost for line in lines for cost in plain_costs(line, fragment)]
         assert costs_of(pitches, [fragment]).tolist() == expected
         seen.update(expected)
     assert {0, WRONG_NOTE, 2 * WRONG_NOTE, WRONG_NOTE + GAP, NO_MATCH} <= seen
+
+
+def test_mistakes_may_stand_side_by_side():
+    line = np.random.default_rng(0).integers(50, 80, 60).tolist()
+    pitches, right = np.array([FIRST + 60, *line], np.uint8), line[10:30]
+    for typed, cost in ((right[:8] + right[10:], 2 * GAP), ([*right[:8], right[8] + 1, right[9] + 1, *right[10:]], 32)):
+        assert costs_of(pitches, [Fragment(typed, True)])[11] == cost

@@ -10,14 +10,17 @@ import numpy as np
 import pytest
 
 import ncdtree
+from ncdtree.analysis.neighbours import neighbours_in
 from ncdtree.commands.similar import files as asked_files
 from ncdtree.config.schema import stored_settings
 from ncdtree.distance.compressors import Phrases
 from ncdtree.distance.neighbours.given import nearest_in_matrix
 from ncdtree.distance.neighbours.measure import Rows
 from ncdtree.errors import InputError, Stopped
+from ncdtree.index.carry_over import carried_tree
 from ncdtree.model import record as records
 from ncdtree.pipeline.stages.reading import encode
+from ncdtree.search.fast import Fast
 from ncdtree.store.read import read_record
 from tests import make
 from tests.running import RecordedLog, command, data_of, run_here
@@ -288,3 +291,29 @@ def test_a_question_that_an_update_overtakes_is_answered_from_the_old_result(job
     )
     assert ask() == before and before["queries"][0]["member"] is None
     assert ask()["queries"][0]["member"] == "a new one"
+
+
+def test_an_update_saves_where_the_files_have_moved_to(job):
+    (job.parent / "music/steps/cut.mid").write_bytes(make.midi(make.tune(7))[:-30])
+    before = run_here(job, KEEP)
+    moved = f"input.paths={(job.parent / 'music').rename(job.parent / 'moved')}"
+    assert run_here(job, moved).files == before.files
+    after = run_here(job, moved, update=True)
+    assert after.files == fresh(job, moved).files != before.files and after.update is None
+
+
+def test_an_unfinished_result_says_why_it_cannot_be_updated(job):
+    stopped_in("search", job)
+    add(job, "first")
+    with pytest.raises(InputError, match="not finished, so --update cannot build on it\nChoose another"):
+        run_here(job, update=True)
+
+
+def test_a_dense_search_goes_on_from_the_old_tree(job, monkeypatch):
+    before, starts, advance = run_here(job), [], Fast.advance
+    add(job, "first")
+    monkeypatch.setattr(Fast, "advance", lambda *given: (starts.append(given[2]), advance(*given))[1])
+    after = run_here(job, update=True)
+    assert np.array_equal(
+        starts[0].joins, carried_tree(before.tree.joins, after.update.origin, neighbours_in(after, 30))
+    )

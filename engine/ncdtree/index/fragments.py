@@ -6,6 +6,7 @@ of the piece such places make up, which is the chance that a fragment cut from i
 """
 
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +17,7 @@ from ncdtree.index.typed_notes import Fragment
 from ncdtree.model.kept import KeptItems
 from ncdtree.threads import on_threads
 
-WRONG_NOTE, GAP, OTHER_OCTAVE, NO_MATCH = 16, 20, 1, 100  # costs; a gap is a note too many or too few
-MOVES = ((1, 1, 0), (2, 2, WRONG_NOTE), (2, 1, GAP), (1, 2, GAP))  # on by so many typed notes, and notes of the piece
+WRONG_NOTE, GAP, OTHER_OCTAVE, NO_MATCH = 16, 20, 1, 80  # costs; a gap is a note too many or too few
 _TOLERANT_FROM, _NOTES_A_MISTAKE, _MOST_MISTAKES = 6, 8, 3
 _ITEMS_AT_ONCE, _NOTES_AT_ONCE, _ACROSS_LINES = 512, 1 << 18, 255
 
@@ -76,21 +76,24 @@ def _best_of_each(lines: list[bytes], readings: Sequence[Fragment]) -> Floats:
 
 def costs_of(pitches: Bytes, readings: Sequence[Fragment]) -> Bytes:
     """Return for each note the least cost of a match that begins there. Parts of them at a time stay in the cache."""
-    costs, reach = np.full(len(pitches), NO_MATCH, np.uint8), 2 * len(readings[0].pitches)
+    costs, notes = np.full(len(pitches), NO_MATCH, np.uint8), len(readings[0].pitches)
+    farthest = 1 + mistakes_allowed(notes)  # from one right note to the next
     for first in range(0, len(pitches), _NOTES_AT_ONCE):
         part = costs[first : first + _NOTES_AT_ONCE]
-        steps = _steps_of(np.append(pitches[first : first + _NOTES_AT_ONCE + reach], np.full(2, FIRST, np.uint8)))
+        steps = _steps_of(pitches[first : first + _NOTES_AT_ONCE + farthest * notes], farthest)
         for fragment in readings:
             np.minimum(part, _costs(steps, fragment)[: len(part)], out=part)
     return costs
 
 
-def _steps_of(pitches: Bytes) -> dict[int, tuple[Bytes, Bytes]]:
-    """Return the step from each note to the next, and to the one after: as it is, and within the octave."""
-    is_first, plain, steps = pitches >= FIRST, pitches & np.uint8(FIRST - 1), {}
+def _steps_of(pitches: Bytes, farthest: int) -> dict[int, tuple[Bytes, Bytes]]:
+    """Return the step from each note to the next, to the one after, and so on: as it is, and within the octave."""
+    count, pitches = len(pitches), np.append(pitches, np.full(farthest, FIRST, np.uint8))
+    plain, leaves_line, steps = pitches & np.uint8(FIRST - 1), np.zeros(count, bool), {}
     classes = plain - plain // np.uint8(12) * np.uint8(12)
-    for span, leaves_line in ((1, is_first[1:-1]), (2, is_first[1:-1] | is_first[2:])):
-        exact, within = (each[span:][: len(leaves_line)] - each[:-2] for each in (plain, classes))
+    for span in range(1, farthest + 1):
+        leaves_line |= pitches[span:][:count] >= FIRST
+        exact, within = (each[span:][:count] - each[:count] for each in (plain, classes))
         within = np.minimum(within, within + np.uint8(12))
         steps[span] = exact, within | leaves_line * np.uint8(_ACROSS_LINES)
     return steps
@@ -98,20 +101,26 @@ def _steps_of(pitches: Bytes) -> dict[int, tuple[Bytes, Bytes]]:
 
 def _costs(steps: dict[int, tuple[Bytes, Bytes]], fragment: Fragment) -> Bytes:
     """`rest[k][j]` is the cost of all that follows typed note k, if that note is right and is note j of the piece."""
-    typed, is_last = fragment.pitches, steps[1][1] == _ACROSS_LINES
-    count, one_more_wrong = len(is_last), is_last * np.uint8(NO_MATCH) + np.uint8(WRONG_NOTE)
-    rest = {len(typed) - 1: np.zeros(count + 2, np.uint8)}
+    typed, count, farthest = fragment.pitches, len(steps[1][0]), len(steps)
+    all_wrong = {  # so many notes on from each, if its line has them
+        span: (steps[span][1] == _ACROSS_LINES) * np.uint8(NO_MATCH) + np.uint8(span * WRONG_NOTE)
+        for span in range(1, farthest)
+    }
+    rest = {len(typed) - 1: np.zeros(count + farthest, np.uint8)}
     for note in range(len(typed) - 2, -1, -1):
-        least = (rest.setdefault(note, np.full(count + 2, NO_MATCH, np.uint8)))[:count]
-        if note == len(typed) - 2:
-            np.minimum(least, one_more_wrong, out=least)
-        for on, span, cost in (move for move in MOVES if note + move[0] < len(typed)):
-            step, (exact, within) = typed[note + on] - typed[note], steps[span]
+        rest[note], left = np.full(count + farthest, NO_MATCH, np.uint8), len(typed) - 1 - note
+        least = rest[note][:count]
+        if left in all_wrong:
+            np.minimum(least, all_wrong[left], out=least)
+        for on, (span, (exact, within)) in product(range(1, min(farthest, left) + 1), steps.items()):
+            step = typed[note + on] - typed[note]
             total = (within != step % 12).view(np.uint8) * np.uint8(NO_MATCH)
-            total += rest[note + on][span : span + count]
-            total += np.uint8(cost)
+            total += rest[note + on][span:][:count]
+            total += np.uint8(WRONG_NOTE * (min(on, span) - 1) + GAP * abs(on - span))
             if fragment.has_octaves:
                 total += (exact != step % 256).view(np.uint8) * np.uint8(OTHER_OCTAVE)
             np.minimum(least, total, out=least)
-        rest.pop(note + 2, None)
-    return np.asarray(np.minimum(rest[0][:count], one_more_wrong + rest[1][1 : count + 1]))
+        rest.pop(note + farthest, None)
+    for span, cost in all_wrong.items():
+        np.minimum(least, cost + rest[span][span:][:count], out=least)
+    return least

@@ -10,7 +10,9 @@ from ncdtree.words import counted, printable
 
 LEAST_NOTES, MOST_NOTES = 5, 200
 _NAME = re.compile(r"([A-Ga-g])(#{0,2}|b{1,2})(\d?)")
-_FIELDS = re.compile(r'\[[KLM]:[^\]]*\]|"[^"]*"|![^!]*!')
+_FIELD = re.compile(r"(?<![\[\w])([KLM]): ?(\S+(?: (?i:m|(?:maj|min|ion|dor|phr|lyd|mix|aeo|loc)[a-z]*)\b)?)")
+_SIGNS = {"#": "^", "♭": "_", "♮": "="}
+_NO_NOTES = re.compile(r'\[[KLM]:[^\]]*\]|"[^"]*"|![^!]*!')
 _NOT_ABC = re.compile(r"[^A-Ga-gzx\d\s^_=,'/|:\[\]()<>{}~.-]")
 _CLASSES = dict(zip("CDEFGAB", (0, 2, 4, 5, 7, 9, 11), strict=True))
 _SPELT = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "G#", "A", "Bb", "B")
@@ -31,7 +33,7 @@ class Fragment(NamedTuple):
 
 def readings_of(text: str) -> list[Fragment]:
     """Return the fragment. ABC with no bar lines may have a second reading, in which no accidental carries on."""
-    plain = text.translate(str.maketrans({"♯": "#", "♭": "b", "♮": "", "\u2019": "'"})).strip()
+    plain = text.replace("♯", "#").replace("\u2019", "'").strip()
     try:
         readings = _as_names(plain) or _as_abc(plain)
     except InputError as error:
@@ -46,24 +48,26 @@ def readings_of(text: str) -> list[Fragment]:
 
 
 def _as_names(text: str) -> list[Fragment]:
-    """Letters of both cases, or a number after only some of them, are ABC, unless there is a sharp sign too."""
-    parted = [word.strip() for word in text.split(",")]  # in ABC, a comma lowers a note
+    """Letters of both cases, or a number after only some of them, are ABC, unless a name has a sharp or a flat."""
+    text = text.replace("♭", "b").replace("♮", "")
+    parted = [word.strip() for word in re.split("[,-]", text)]  # in ABC these lower a note, and tie it
     words = parted if all(map(_NAME.fullmatch, parted)) else text.replace("|", " ").split()
     names = list(filter(None, map(_NAME.fullmatch, words)))
     if not names or len(names) < len(words):
         return []
     cases, octaves = {name[1].isupper() for name in names}, {bool(name[3]) for name in names}
-    if (len(cases) > 1 or len(octaves) > 1) and "#" not in text:
+    if (len(cases) > 1 or len(octaves) > 1) and not any(name[2] for name in names):
         return []
     steps = [_CLASSES[name[1].upper()] + name[2].count("#") - name[2].count("b") for name in names]
     return [Fragment([step + 12 * (int(n[3] or 4) + 1) for step, n in zip(steps, names, strict=True)], all(octaves))]
 
 
 def _as_abc(text: str) -> list[Fragment]:
-    text = re.sub(r"(?<![\[\w])([KLM]): ?(\S+)", r"[\1:\2]", re.sub(r"\s+", " ", text))
+    text = _FIELD.sub(r"[\1:\2]", re.sub(r"\s+", " ", text))
+    text = re.sub(r"(?<!K:)([A-Ga-g])([#♭♮])", lambda note: _SIGNS[note[2]] + note[1], text).replace("♭", "b")
     if unknown := [key for key in re.findall(r"\[K:([^\]]*)", text) if key_of(key) is None]:
         raise InputError(f"{printable(unknown[0])} is no key")
-    if odd := _NOT_ABC.search(music := _FIELDS.sub("", text)):
+    if odd := _NOT_ABC.search(music := _NO_NOTES.sub("", text)):
         raise InputError(f"ABC has no note {printable(odd[0])}")
     if not re.search("[A-Ga-g]", music):
         return [Fragment([], True)]

@@ -46,6 +46,8 @@ def with_files(run: Run, job: Job, saved: Record | None, file_to_update: ResultF
     def set_record() -> None:
         if saved:
             resume.match_files(run, job, saved, found.sources, items)
+            if resume.follow_files(saved, found.sources) and file_to_update:
+                run.gains.add("the new paths of its files")
         fresh = saved if saved and not encodes else files_record(job, found, items)
         fresh.code, fresh.items = run.code, shards.files(items) if shards else fresh.items
         if old and not saved:
@@ -60,5 +62,6 @@ def with_files(run: Run, job: Job, saved: Record | None, file_to_update: ResultF
         return None
     lines, packed = [item.lines for item in items if item.views], pack(team, items)
     if team.is_root and job.keeps_items:
-        run.has_new_items, run.record.items = run.record.items is None, ItemsInMemory(packed, lines)
+        run.gains |= set() if run.record.items else {"its encoded items"}
+        run.record.items = ItemsInMemory(packed, lines)
     return packed

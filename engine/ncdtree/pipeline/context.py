@@ -23,11 +23,10 @@ class Run:
     settings: Settings
     log: Log = field(default_factory=Log)
     checkpoints: Checkpoints = field(default_factory=Checkpoints)
-    has_new_works: bool = False  # than the saved record had: the manifest names others, or the threshold has moved
+    gains: set[str] = field(default_factory=set)  # in words: what the saved record lacked, even if it was complete
     code: Ints | None = None  # that the encoding has learnt, in this launch or for the saved record
     known: KnownItems | None = None  # that an update need not encode
     _record: Record | None = None
-    has_new_items: bool = False  # the saved record did not keep them
     _failure: NcdtreeError | None = None
 
     @property

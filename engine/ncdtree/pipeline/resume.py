@@ -92,12 +92,20 @@ def needs_encoded_items(job: Job, saved: Record) -> bool:
 
 
 def match_files(run: Run, job: Job, saved: Record, sources: Sequence[Source], items: Sequence[EncodedItem]) -> None:
-    """Refuse a saved record of other files. Where they lie now, and their works, are taken into it."""
+    """Refuse a saved record of other files. Their works are taken into it."""
     same_job.check_items(job, saved, same_job.identity_now(sources, items))
-    works, paths = works_of(sources, saved.labels), {source.label: printable(source.path) for source in sources}
-    saved.works, run.has_new_works = works, works != saved.works
-    if saved.files:
-        saved.files.path = [paths[label] for label in saved.labels]
+    if (works := works_of(sources, saved.labels)) != saved.works:
+        saved.works = works
+        run.gains.add("the manifest's works")
+
+
+def follow_files(saved: Record, sources: Sequence[Source]) -> bool:
+    """Give a record the paths that its files have now, in their warnings too. Tell whether any has moved."""
+    assert saved.files
+    files, paths = saved.files, {source.label: printable(source.path) for source in sources}
+    before, files.path = files.path, [paths[label] for label in saved.labels]
+    files.warnings = list(map(str.replace, files.warnings, before, files.path))
+    return files.path != before
 
 
 def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
@@ -150,15 +158,11 @@ def go_on_after_search(run: Run, job: Job) -> None:
     record, complete = run.record, f"{printable(job.output)} is already complete"
     if record.status == "support" or record.lacks_support(job.support.replicates):
         record.status = "support"
-    elif record.findings and not (run.has_new_works or run.has_new_items):
+    elif record.findings and not run.gains:
         run.log.line(f"{complete}: nothing to do")
         run.checkpoints.clear_up()
     else:
-        gains = {
-            "its clusters": not record.findings,
-            "new works" if record.found_works else "the manifest's works": run.has_new_works,
-            "its encoded items": run.has_new_items,
-        }
-        run.log.line(f"{complete}, and now gets {' and '.join(filter(gains.get, gains))}")
+        gains = run.gains | (set() if record.findings else {"its clusters"})
+        run.log.line(f"{complete}, and now gets {' and '.join(sorted(gains))}")
         findings_of(record)
         run.checkpoints.save(record)

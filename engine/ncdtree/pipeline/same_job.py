@@ -71,7 +71,8 @@ def identity_now(sources: Sequence[Source], items: Sequence[EncodedItem]) -> Ide
 def check_items(job: Job, record: Record, now: Identity) -> None:
     """Refuse a result of other items. Files may move, as long as labels, groups and contents stay."""
     if changes := item_changes(record, now):
-        refuse(job, changes, reusable=True, updatable=record.status == "complete")
+        unfinished = ["it is not finished, so --update cannot build on it"] * (record.status != "complete")
+        refuse(job, changes + (unfinished if record.files else []), reusable=True, updatable=not unfinished)
 
 
 def item_changes(record: Record, now: Identity) -> list[str]:

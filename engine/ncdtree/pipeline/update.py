@@ -110,6 +110,8 @@ def take_over_distances(run: Run, old: Record) -> None:
     for kind, labels in update.changes._asdict().items():
         if labels:
             run.log.line(f"update: {len(labels):,} {kind}: {listing(labels)}")
+    if not any(update.changes):
+        run.log.line("update: the items are the same, but for their order, their reader or the files that are skipped")
     record.pairs.library_only = old.pairs.library_only
     if not old.sparse:
         if any(view.distances is None for view in old.views.values()):

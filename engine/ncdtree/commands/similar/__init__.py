@@ -9,6 +9,7 @@ import contextlib
 import hashlib
 import os
 from collections.abc import Sequence
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -26,8 +27,8 @@ def similar(
     """Return an answer for each query, and then for each fragment. A `Path` is never taken for a label."""
     if not (queries or notes):
         raise InputError("give a label, a file or a folder to ask about, or some notes")
-    if count < 1:
-        raise InputError(f"the number of items to list must be 1 or more, not {count}")
+    if not isinstance(count, Integral) or count < 1:
+        raise InputError(f"the number of items to list must be a whole number from 1 on, not {count!r}")
     lookup, warnings = Lookup(result), list[str]()
     if lookup.status == "distances":
         raise InputError(f"{lookup.name}: its distances are not all known yet; run its job further first")
@@ -58,8 +59,8 @@ def _query(lookup: Lookup, given: str | Path, count: int) -> Query:
         if not lookup.has_files:
             raise InputError(f"{lookup.name}: it was made from ready distances, so there are no files to compare with")
         member = member_with(lookup, _sha256(path), path)
-    elif lookup.has_files and os.sep in str(given) and printable(path) in lookup.column("path"):
-        member = lookup.column("path").index(printable(path))
+    elif lookup.has_files and (gone := printable(os.path.normpath(path))) in lookup.column("path"):
+        member = lookup.column("path").index(gone)
     elif isinstance(given, Path):
         raise InputError(f"{printable(given)}: no such file or folder")
     else:

@@ -57,6 +57,7 @@ def find_works(run: Run, packed: PackedItems | None = None) -> None:
     run.halt_if_asked()
     if found:
         works = parted(run.record, found, [each for first in firsts for each in overlaps[first]], threshold)
-        run.record.found_works, run.has_new_works = works, True
+        run.record.found_works = works
+        run.gains.add("new works")
         run.log.progress("works", 1.0, counted(int(works.keep.sum()), "work"))
         run.checkpoint(milestone=True)
