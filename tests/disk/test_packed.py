@@ -118,3 +118,12 @@ def test_files_that_unpack_to_a_terabyte_are_refused_in_little_memory(tmp_path):
             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (400 << 20, 400 << 20)),
         )
         assert "unpacks to more than" in printed.stderr and name in printed.stderr
+
+
+@pytest.mark.parametrize("padding", [0, 4, 1 << 17])
+def test_xz_streams_may_be_padded_with_zeros(padding):
+    parts = [b"ACGT" * 99_999, b"", b"TT"]
+    packed = b"".join(lzma.compress(part) + bytes(padding) for part in parts)
+    assert compressed.unpacked(packed, 1 << 20) == b"".join(parts) == compressed.unpacked(packed + b"junk", 1 << 20)
+    with pytest.raises(InputError, match="cut short"):
+        compressed.unpacked(packed[: -padding - 5], 1 << 20)

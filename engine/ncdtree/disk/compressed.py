@@ -19,12 +19,44 @@ from ncdtree.words import in_bytes
 SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
 _ALWAYS, _TIMES, _NEVER = 1 << 30, 200, 16 << 30  # what a file may unpack to: bytes, times its own, bytes
 _CHUNK, _HELD = 1 << 20, 32 << 20  # bytes; more than the second is counted before it is kept
+_XZ, _XZ_AT_ONCE = b"\xfd7zXZ\0", 1 << 16
 _OPENERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\x1f\x8b\x08": lambda file: gzip.GzipFile(fileobj=file),
     rb"BZh[1-9](1AY&SY|\x17rE8P\x90)": bz2.BZ2File,
-    rb"\xfd7zXZ\x00": lzma.LZMAFile,
+    rb"\xfd7zXZ\x00": lambda file: io.BufferedReader(_Xz(file)),
     rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": lambda file: io.BufferedReader(_Zstd(file)),
 }
+
+
+class _Xz(io.RawIOBase):
+    """Unlike the library's own reader, this one goes on past the zeros that may pad a stream."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self._stream, self._has_ended = file, lzma.LZMADecompressor(), False
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, target: Any) -> int:
+        while not self._has_ended:
+            if self._stream.eof:
+                packed, self._stream = self._after_padding(self._stream.unused_data), lzma.LZMADecompressor()
+                if not packed.startswith(_XZ):  # as in that reader, any other bytes are let be
+                    break
+            elif not self._stream.needs_input:
+                packed = b""
+            elif not (packed := self._file.read(_XZ_AT_ONCE)):
+                raise EOFError("it ends inside a stream")
+            if data := self._stream.decompress(packed, len(target)):
+                target[: len(data)] = data
+                return len(data)
+        self._has_ended = True
+        return 0
+
+    def _after_padding(self, packed: bytes) -> bytes:
+        while len(packed := packed.lstrip(b"\0")) < len(_XZ) and (more := self._file.read(_XZ_AT_ONCE)):
+            packed += more
+        return packed
 
 
 class _Zstd(io.RawIOBase):
