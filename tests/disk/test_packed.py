@@ -7,6 +7,7 @@ import lzma
 import resource
 import tarfile
 import zipfile
+import zlib
 
 import pytest
 import zstandard
@@ -127,3 +128,12 @@ def test_xz_streams_may_be_padded_with_zeros(padding):
     assert compressed.unpacked(packed, 1 << 20) == b"".join(parts) == compressed.unpacked(packed + b"junk", 1 << 20)
     with pytest.raises(InputError, match="cut short"):
         compressed.unpacked(packed[: -padding - 5], 1 << 20)
+
+
+@pytest.mark.parametrize(("made_for", "name"), [(b"\x8f\xa5.mid", "Пе.mid"), (b"renamed since", "ÅÑ.mid")])
+def test_a_zips_unicode_path_field_names_its_member(made_for, name):
+    entry, field = zipfile.ZipInfo("??.mid"), b"\1" + zlib.crc32(made_for).to_bytes(4, "little") + "Пе.mid".encode()
+    entry.extra = b"UT\1\0\0" + b"up" + len(field).to_bytes(2, "little") + field
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr(entry, b"notes")
+    assert list(archives.Archive(io.BytesIO(packed.getvalue().replace(b"??", b"\x8f\xa5"))).members) == [(name,)]

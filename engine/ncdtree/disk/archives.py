@@ -7,6 +7,7 @@ import stat
 import struct
 import tarfile
 import zipfile
+import zlib
 from collections.abc import Iterator
 from typing import IO, Any, NamedTuple, cast
 
@@ -16,6 +17,7 @@ from ncdtree.errors import InputError, reason
 MAX_MEMBERS = 250_000
 _NAME = re.compile(r"(.+?)\.(zip|tar|tar\.(gz|bz2|xz|zst)|tgz|tbz2?|txz|tzst)", re.IGNORECASE | re.DOTALL)
 _MOST_DIRECTORY, _MOST_HEADER, _MOST_NAME = 48 << 20, 1 << 20, 4_096  # bytes of a zip's list, a tar's entry, a name
+_UNICODE_PATH = 0x7075  # an extra field of a zip's entry, in 4.6.9 of PKWARE's APPNOTE
 _CHUNK, _SIP = 1 << 20, 64  # bytes
 
 
@@ -70,10 +72,7 @@ class Archive:
         self._zip = zipfile.ZipFile(cast(IO[bytes], self._rationed))
         self._rationed.listed = True
         for entry in self._zip.infolist():
-            name = entry.filename
-            if not entry.flag_bits & 0x800:  # many programs write UTF-8 without saying so
-                with contextlib.suppress(UnicodeError):
-                    name = name.encode("cp437").decode()
+            name = entry.filename if entry.flag_bits & 0x800 else _name_not_marked_as_utf8(entry)
             is_file = not name.endswith(("/", "\\")) and not stat.S_ISLNK(entry.external_attr >> 16)
             self._add(name, Member(entry.file_size, entry.header_offset, entry), is_file)
 
@@ -105,6 +104,20 @@ class Archive:
         self.members[parts] = member  # a later one of the same name is an update
         for depth, part in enumerate(parts):
             self.folders.setdefault(parts[:depth], set()).add(part)
+
+
+def _name_not_marked_as_utf8(entry: zipfile.ZipInfo) -> str:
+    """The Unicode path field has the real name, unless it was made for another. Many programs just write UTF-8."""
+    written, extra = entry.orig_filename.encode("cp437"), entry.extra
+    while len(extra) >= 4:
+        kind, size = struct.unpack_from("<HH", extra)
+        field, extra = extra[4 : 4 + size], extra[4 + size :]
+        if kind == _UNICODE_PATH and field[:5] == struct.pack("<BI", 1, zlib.crc32(written)) and field[5:]:
+            with contextlib.suppress(UnicodeError):
+                return field[5:].decode().partition("\0")[0]
+    with contextlib.suppress(UnicodeError):
+        return entry.filename.encode("cp437").decode()
+    return entry.filename
 
 
 def _parts(name: str) -> tuple[str, ...]:
