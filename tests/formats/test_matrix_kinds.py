@@ -209,3 +209,19 @@ def test_a_similarity_just_over_1_is_no_percentage(tmp_path):
 def test_columns_in_another_order_and_case(tmp_path):
     body = square(MATRIX[:, ::-1]).partition("\n")[2]
     assert_right(read(tmp_path, ",".join(["", *NAMES[::-1]]).upper() + "\n" + body))
+
+
+@pytest.mark.parametrize("whole", [1, 100])
+@pytest.mark.parametrize("half", ["lower", "upper"])
+def test_a_counted_triangle_of_identities_with_its_diagonal(tmp_path, half, whole):
+    rows = [row[: k + 1] if half == "lower" else row[k:] for k, row in enumerate(whole * (1 - MATRIX))]
+    text = "6\n" + "".join(
+        f"{name}\t" + "\t".join(f"{x:.4f}" for x in row) + "\n" for name, row in zip(NAMES, rows, strict=True)
+    )
+    assert "similarities" in read(tmp_path, text).warnings[0]
+    assert np.array_equal(
+        *(
+            read(tmp_path, each, values="similarities").matrix
+            for each in (text, square((whole * (1 - MATRIX)).round(4)))
+        )
+    )

@@ -6,12 +6,14 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from ncdtree.arrays import Floats
 from ncdtree.errors import InputError
 from ncdtree.formats.matrices.cells import Lines, Table, columns_of, is_value, numbers, square
 
 Naming = Callable[[str, int], tuple[str, list[str]]]  # (a row's first line, its length) to (name, cells)
 
 _SHAPES = ("square", "lower", "lower diagonal", "upper", "upper diagonal")
+_WITH_DIAGONAL = ("lower diagonal", "upper diagonal")
 
 
 class _Misfit(Exception):
@@ -52,10 +54,12 @@ def _ends_in_a_decimal(name: str) -> bool:
 def read_phylip(open_lines: Callable[[], Lines], n: int) -> Table:
     """Read the rows after the count. The file does not say how it is laid out, so each way is tried."""
     misfits, repeating = [], None
-    for naming in (_one_word, _up_to_a_number, _ten_columns, _all_but_the_row):
-        for shape in _SHAPES:
+    namings = (_one_word, _up_to_a_number, _ten_columns, _all_but_the_row)
+    # Identities come last: a 1 or a 100 at the end of a name could pass for their diagonal.
+    for is_diagonal, shapes in ((_is_least, _SHAPES), (_is_whole_identity, _WITH_DIAGONAL)):
+        for naming, shape in itertools.product(namings, shapes):
             try:
-                table = _read_as(itertools.islice(open_lines(), 1, None), n, shape, naming)
+                table = _read_as(itertools.islice(open_lines(), 1, None), n, shape, naming, is_diagonal)
             except _Misfit as misfit:
                 misfits.append(misfit)
                 continue
@@ -69,7 +73,17 @@ def read_phylip(open_lines: Callable[[], Lines], n: int) -> Table:
     raise InputError(str(max(misfits, key=lambda misfit: misfit.row)))
 
 
-def _read_as(lines: Iterator[tuple[int, str]], n: int, shape: str, naming: Naming) -> Table:
+def _is_least(value: float, row: Floats) -> bool:
+    return not value > min(0.5, np.fmin.reduce(row))
+
+
+def _is_whole_identity(value: float, row: Floats) -> bool:
+    return value in (1, 100) and value >= np.fmax.reduce(row)
+
+
+def _read_as(
+    lines: Iterator[tuple[int, str]], n: int, shape: str, naming: Naming, is_diagonal: Callable[[float, Floats], bool]
+) -> Table:
     labels, rows, starts = [], [], []
     for row in range(n):
         columns = columns_of(shape, row, n)
@@ -86,7 +100,7 @@ def _read_as(lines: Iterator[tuple[int, str]], n: int, shape: str, naming: Namin
         for place in np.flatnonzero(np.isnan(values)):
             if not is_value(cells[place]):
                 raise _Misfit(row, f"{where}, column {columns[place] + 1}: {cells[place]!r} is not a number")
-        if shape.endswith("diagonal") and values[columns.index(row)] > min(0.5, np.fmin.reduce(values)):
+        if shape.endswith("diagonal") and not is_diagonal(values[columns.index(row)], values):
             raise _Misfit(row - 1, f"{where} has one value too many, or is not nearest to itself")
         labels.append(name)
         rows.append(values)
