@@ -173,3 +173,18 @@ def test_init_finds_them(cli, tmp_path, files, path, settings, count):
     written = yaml.safe_load(job.read_text())["input"]
     assert {key: written[key] for key in written if key != "paths"} == settings
     assert json.loads(cli("check", job, "--json").out)["items"] == count
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cure"),
+    [
+        ("a.mscx", b'<?xml version="1.0"?><museScore version="4.20"/>', "Export it as MusicXML: in MuseScore"),
+        ("a.dat", archive_of({"score.mscx": b"<museScore/>"}, "zip"), "Export it as MusicXML: in MuseScore"),
+        ("a.sib", b"\x0fSIBELIUS", "score files: ncdtree does not read them; export them as MusicXML"),
+    ],
+    ids=["mscx", "mscz", "sib"],
+)
+def test_the_refusal_of_an_editors_own_format_names_the_cure(cli, tmp_path, name, content, cure):
+    write(tmp_path, {name: content})
+    told = cli("compare", tmp_path / name, tmp_path / name, status=2).err.splitlines()[0]
+    assert cure in told and told.lower().count("export it") + told.count("export them") == 1

@@ -9,19 +9,11 @@ from pathlib import Path
 from ncdtree.disk.archives import archive_stem
 from ncdtree.disk.compressed import plain_name
 from ncdtree.errors import InputError
+from ncdtree.formats.not_read import kind_and_cure
 from ncdtree.formats.reading import Formats, by_suffix, read_content
 from ncdtree.formats.scores.xml import root_of
 from ncdtree.formats.table import MUSIC, SEQUENCES
 from ncdtree.words import counted
-
-_TO_MUSICXML = "ncdtree does not read them; export them as MusicXML or MIDI"
-_NOT_READ = {
-    ".fastq .fq": ("FASTQ", "ncdtree does not read them; assemble the reads, or convert them to FASTA"),
-    ".gb .gbk .gbff .embl .sam .bam": ("sequence", "ncdtree does not read them; convert them to FASTA"),
-    ".mscz .mscx .sib .mus .musx .ly .cap .capx .nwc .gp .gp3 .gp4 .gp5 .gpx .dorico": ("score", _TO_MUSICXML),
-    ".mp3 .wav .flac .ogg .m4a .aif .aiff .opus": ("audio", "ncdtree reads notes; transcribe them to MIDI"),
-    ".7z .rar": ("archive", "only zip and tar are read; unpack them"),
-}
 
 
 @dataclass(frozen=True)
@@ -60,7 +52,7 @@ def _known(file: Path) -> tuple[str, str] | None:
         return "music", "input.encoding: style reads them"
     if by_suffix(SEQUENCES, file):
         return "FASTA", "input.encoding: fasta reads them"
-    if known := next((kind for suffixes, kind in _NOT_READ.items() if suffix in suffixes.split()), None):
+    if known := kind_and_cure(file):
         return known
     if archive_stem(file.name) or plain_name(file) != file:
         return "packed", "unpack them first, since packed bytes show no likeness"

@@ -13,6 +13,7 @@ from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.traits import BINS
 from ncdtree.errors import InputError
+from ncdtree.formats.not_read import MUSESCORE, kind_and_cure
 from ncdtree.formats.reading import read_content
 from ncdtree.words import printable
 
@@ -57,7 +58,9 @@ def encode_bytes(encoding: Encoding, name: str, data: bytes, shortcuts: bool = F
     try:
         item = quick or encoding.encode(data, name)
     except InputError as error:
-        return EncodedItem(sha256=sha256, faults=[printable(f"{name}: {error}")])
+        known = None if MUSESCORE in str(error) else kind_and_cure(Path(name or "."))
+        cure = f". Its extension is that of {known[0]} files: {known[1]}" if known else ""
+        return EncodedItem(sha256=sha256, faults=[printable(f"{name}: {error}{cure}")])
     warnings = [printable(f"{name}: {warning}") for warning in item.warnings]
     return replace(item, sha256=sha256, warnings=warnings, quick=quick is not None)
 

@@ -7,6 +7,7 @@ from functools import partial
 from ncdtree.disk.archives import Archive
 from ncdtree.errors import InputError
 from ncdtree.formats.format import Format
+from ncdtree.formats.not_read import MUSESCORE
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.scores import abc_tunes
 from ncdtree.formats.scores.convert import converted
@@ -15,6 +16,7 @@ from ncdtree.formats.text import decoded
 
 MAX_SCORE_BYTES = 64 << 20
 _ROOTS = ("score-partwise", "score-timewise")
+_MUSESCORE_ROOT = "museScore"
 
 
 def _has_line(pattern: str, data: bytes) -> bool:
@@ -23,6 +25,8 @@ def _has_line(pattern: str, data: bytes) -> bool:
 
 
 def _read_musicxml(data: bytes) -> Piece:
+    if root_of(data) == _MUSESCORE_ROOT:
+        raise InputError(MUSESCORE)
     return converted("musicxml", _unzipped(data) if data.startswith(b"PK") else data)
 
 
@@ -37,7 +41,8 @@ def _unzipped(data: bytes) -> bytes:
     for parts in (*(tuple(name.split("/")) for name in named[:1]), *others):
         if parts in archive.members and root_of(score := archive.read(archive.members[parts])) in _ROOTS:
             return score
-    raise InputError("a zip file with no MusicXML score in it")
+    is_musescore = any(parts[-1].lower().endswith(".mscx") for parts in archive.members)
+    raise InputError(MUSESCORE if is_musescore else "a zip file with no MusicXML score in it")
 
 
 _score = partial(Format[Piece], max_bytes=MAX_SCORE_BYTES, is_slow=True)
@@ -45,7 +50,7 @@ SCORES = [
     _score(
         "musicxml",
         (".musicxml", ".mxl", ".xml"),
-        lambda data: data.startswith(b"PK\3\4") or root_of(data) in _ROOTS,
+        lambda data: data.startswith(b"PK\3\4") or root_of(data) in (*_ROOTS, _MUSESCORE_ROOT),
         _read_musicxml,
     ),
     _score("mei", (".mei", ".xml"), lambda data: root_of(data) == "mei", partial(converted, "mei")),
