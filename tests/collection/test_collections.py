@@ -169,3 +169,20 @@ def test_a_jobs_own_output_is_never_its_input(tmp_path):
     run_here(job)
     run_here(job, log=log)
     assert "already complete" in log
+
+
+def test_a_title_that_begins_with_a_dot_is_named_and_can_be_taken(tmp_path):
+    touch(tmp_path, "a.mid", "...and more.mid", ".38/b.mid", "...Album/c.mid", "._a.mid", ".git/x.mid", ".profile")
+    (warning,) = find_sources([tmp_path], Kinds(MUSIC)).warnings
+    assert "with a dot: ...Album, ...and more.mid; input.hidden: true takes them" in warning
+    for paths in ([tmp_path], [tmp_path / "**/*.mid"]):
+        assert labels(*paths) == ["a"]
+        found = find_sources(paths, Kinds(MUSIC, takes_hidden=True))
+        assert sorted(source.label for source in found.sources) == ["...and more", "a", "b", "c"] and not found.warnings
+
+
+def test_a_job_takes_hidden_files_but_never_its_own(tmp_path):
+    make.texts(tmp_path / "texts", 5, 300)
+    (tmp_path / "texts/.notes").write_text("some words " * 30)
+    job = make.job(tmp_path, {"paths": ".", "encoding": "raw", "hidden": True})
+    assert sorted(run_here(job).labels) == [".notes", "job", *(f"text000{k}" for k in range(5))]

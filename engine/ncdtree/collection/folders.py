@@ -24,7 +24,9 @@ def find_sources(
 
     `is_output` is asked about each file's real path.
     """
-    if missing := [path for path in paths if not exists(path) and not matches(path) and not is_record(path)]:
+    if missing := [
+        path for path in paths if not exists(path) and not matches(path, kinds.takes_hidden) and not is_record(path)
+    ]:
         raise InputError(f"no such file or folder: {listing([printable(path) for path in missing], 50)}")
     named, real_path = {path for path in paths if exists(path) or is_record(path)}, real_paths()
     search = _Search(kinds, named, lambda file: is_output(real_path(file)))
@@ -35,6 +37,7 @@ def find_sources(
         if real not in files or real == str(file):  # its own name, before a link's
             files[real] = file
 
+    search.found.warnings += _hidden_warning(search.found.hidden, kinds.formats)
     members = defaultdict(list)
     for file in files.values():
         members[file.parent if unit == "folder" else file].append(file)
@@ -45,6 +48,17 @@ def find_sources(
     sources = _records(sources, kinds.formats) if unit == "record" else sources
     search.found.sources = sorted(sources, key=lambda source: (source.group, source.label))
     return search.found
+
+
+def _hidden_warning(hidden: list[Path], formats: Formats) -> list[str]:
+    """Name the hidden files that look like items, and the folders that begin with several dots, as a title may."""
+    names = [
+        printable(path.name)
+        for path in hidden
+        if path.name.startswith("..") or (not takes_any_file(formats) and by_suffix(formats, path))
+    ]
+    told = f"passed over as hidden, since their names begin with a dot: {listing(names)}; input.hidden: true takes them"
+    return [told] if names else []
 
 
 def group_of(path: Path) -> str:
@@ -64,7 +78,7 @@ class _Search:
         places, as_they_are = defaultdict[Path | None, list[Path]](list), takes_any_file(self._kinds.formats)
         opened = set() if as_they_are else set(filter(is_archive, self._named))
         for path in paths:
-            for match in [path] if path in self._named else matches(path):
+            for match in [path] if path in self._named else matches(path, self._kinds.takes_hidden):
                 opens = match in opened or is_folder(match)
                 for file in self._walk(match) if opens else [match]:
                     if not self._is_output(file) and file not in opened:
@@ -107,7 +121,7 @@ class _Search:
             yield from self._walk(file) if may_open(file) and is_archive(file) else [file]
 
     def _walk(self, top: Path) -> Iterator[Path]:
-        return walk(top, self._walked, self.found)
+        return walk(top, self._walked, self.found, self._kinds.takes_hidden)
 
 
 def _records(files: list[Source], formats: Formats) -> list[Source]:

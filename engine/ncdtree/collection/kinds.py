@@ -22,6 +22,7 @@ class Kinds:
 
     formats: Formats
     chosen: Collection[str] = ("auto",)  # or "all", or the names of formats
+    takes_hidden: bool = False
 
     def came_first(self, file: Path) -> bool:
         """Tell whether a folder yields this file even when it yields no others."""

@@ -26,6 +26,7 @@ class Found:
     sources: list[Source] = field(default_factory=list)
     passed_over: Counter[str] = field(default_factory=Counter)  # by why
     others: list[Path] = field(default_factory=list)  # the files of kinds that the encoding does not read
+    hidden: list[Path] = field(default_factory=list)  # the files and folders that `input.hidden` would take
     faults: list[str] = field(default_factory=list)  # folders and archives that cannot be read
     warnings: list[str] = field(default_factory=list)
 

@@ -94,7 +94,7 @@ def known_items(
     encoding, unit = replace(settings.encoding(), code=record.code, keeps_lines=with_lines), settings.input.unit
     encoding = encoding if record.traits is None else replace(encoding, with_traits=None)
     encoding = replace(encoding, formats=[replace(k, shortcut=k.reread or k.shortcut) for k in encoding.formats])
-    kinds = settings.kinds() if unit == "folder" else Kinds(encoding.formats, ["all"])
+    kinds = settings.kinds() if unit == "folder" else Kinds(encoding.formats, ["all"], settings.input.hidden)
     sources = find_sources([path.absolute() for path in known_at], kinds, unit).sources
     found = (sources[number].files for number in in_reading_order(sources))
     elsewhere = {encode_files(encoding, files, hash_only=True).sha256: files for files in found}

@@ -158,6 +158,7 @@ class Input(Section):
     half: Annotated[Literal["both", "lower", "upper"], Word] = "both"
     unit: Annotated[Literal["file", "folder", "record"], Word] = "file"
     formats: Annotated[list[str], BeforeValidator(_words), Field(min_length=1)] = ["auto"]
+    hidden: bool = False
     on_error: Annotated[Literal["stop", "skip"], Word] = "stop"
 
     def matrix_options(self) -> MatrixOptions:
@@ -288,7 +289,7 @@ class Settings(Section):
 
     def kinds(self) -> Kinds:
         """Return the kinds of file that a folder yields."""
-        return Kinds(self.encoding().formats, self.input.formats)
+        return Kinds(self.encoding().formats, self.input.formats, self.input.hidden)
 
     def encoding(self) -> Encoding:
         """Return the encoding, with its options."""
@@ -361,6 +362,8 @@ class Job(Settings):
             values["search"][key] = values["search"][key] or "auto"
         if not self.distance.neighbours:  # so that earlier releases still open a dense result
             del values["distance"]["neighbours"], values["distance"]["candidates"]
+        if not self.input.hidden:
+            del values["input"]["hidden"]
         if not self.distance.keep_items:
             del values["distance"]["keep_items"]
         if self.input.encoding != VERSIONS.name:

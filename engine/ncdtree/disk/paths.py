@@ -13,6 +13,7 @@ from typing import IO, NamedTuple
 from ncdtree.disk.archives import Archive, archive_stem
 from ncdtree.errors import InputError, reason
 
+_LITTER = {"__MACOSX", ".DS_Store", ".git", ".hg", ".svn", ".ipynb_checkpoints", ".snapshot"}
 _MOST_OPENED = 1 << 30  # bytes of a member that is read as a stream
 
 
@@ -155,6 +156,11 @@ def open_file(path: Path) -> IO[bytes]:
 def is_hidden(name: str) -> bool:
     """Tell whether a name is one that systems hide."""
     return name.startswith(".") or name == "__MACOSX"
+
+
+def is_litter(name: str) -> bool:
+    """Tell whether a hidden name is one that a system, or a job, leaves among a user's files."""
+    return name in _LITTER or name.startswith(("._", ".Trash", ".nfs")) or name.endswith((".claim", ".partial", ".swp"))
 
 
 def _check(size: int, limit: int) -> None:
