@@ -15,4 +15,4 @@ MUSIC: list[Format[Piece]] = [MIDI, *SCORES]
 SEQUENCES: list[Format[Symbols]] = [FASTA]
 ANYTHING: list[Format[Symbols]] = [RAW]
 
-READER_VERSION = "3"  # rises when a misread is corrected, so that unfinished results read their files again
+READER_VERSION = "4"  # rises when a misread is corrected, so that unfinished results read their files again

@@ -2,24 +2,24 @@
 
 import copy
 import re
+from collections import defaultdict
 from fractions import Fraction
-from itertools import chain
 
 from ncdtree.errors import InputError
 from ncdtree.formats.scores import abc_fields as fields
 from ncdtree.formats.scores.abc_limits import check_field, check_symbol
+from ncdtree.formats.scores.abc_order import in_playing_order
 from ncdtree.formats.scores.abc_tunes import FIELD, tunes_in
 from ncdtree.formats.scores.abc_voice import LENGTH, NOTE, Style, Voice, multiple
-from ncdtree.formats.scores.bars import LimitWarnings
+from ncdtree.formats.scores.bars import LimitWarnings, velocity_of
 from ncdtree.formats.scores.playing import Movement, Played, played
-from ncdtree.formats.scores.repeats import unfolded
 from ncdtree.words import shortened
 
 _SYMBOL = re.compile(
     rf"""
     "[^"]*"? | \{{[^}}]*\}}
     | \[(?P<field>[A-Za-z]):(?P<value>[^\]]*)\]
-    | !(?P<decoration>[^!\s|]+)! | \+(?P<old>[^+\s|]+)\+
+    | !(?P<decoration>[^!\s|]+ | [^!|"]*?(?:[i-tw]|D\.\ ?[CS]\.)[^!|"]*)! | \+(?P<old>[^+\s|]+)\+
     | (?:\[|(?<=\|)|(?<=\|\ ))(?P<ending>\d(?:[,-]\d)*)
     | (?P<bar>:*\[?\|+\]?:* | ::+)
     | \[(?P<chord>[^\[\]|]*)\](?P<chord_length>{LENGTH})
@@ -30,6 +30,7 @@ _SYMBOL = re.compile(
     """,
     re.VERBOSE,
 )
+_BETWEEN_PLUS_SIGNS = re.compile(r"""\"[^"]*"|\+([A-Ga-g_^=,'\d/-]+)\+|\+[^+\s|]+\+""")
 
 
 def read_abc(data: bytes) -> Played:
@@ -41,37 +42,49 @@ def read_abc(data: bytes) -> Played:
     return played((_Tune(lines, limits).movement() for lines in tunes), [joined] if len(tunes) > 1 else [], limits)
 
 
+def _plainly(line: str) -> str:
+    """Respell the chords of old files, which are between plus signs, and the invisible bar line."""
+
+    def chord(found: re.Match[str]) -> str:
+        is_chord = found[1] and len(NOTE.findall(found[1])) > 1 and not velocity_of(found[1])
+        return f"[{found[1]}]" if is_chord else found[0]
+
+    return _BETWEEN_PLUS_SIGNS.sub(chord, line).replace("[|]:|", ":|").replace("[|]", "|")
+
+
 class _Tune:
     def __init__(self, lines: list[str], limits: LimitWarnings) -> None:
-        self._limits = limits
+        self._limits, self._text = limits, "".join(lines)
         self._header, self._in_body = Style(), False
         self._declared, self._voices = dict[str, str](), dict[str, Voice]()  # the header's V: fields; those that sound
         self._name: str | None = None
         self._order = self._part = self._tempo = ""
         numbers = (line[2:].partition("%")[0].strip() for line in lines if line[:2] == "X:")
         self._place = next((f" in tune {shortened(number, 20)}" for number in numbers), "")
+        self._settings = defaultdict[str, list[str]](list)  # the MIDI lines that follow each V: field of the header
+        goes_on = ""
         for line in lines:
             line = re.sub(r"(?<!\\)%.*", "", f"I:{line[2:]}" if line.startswith("%%") else line)
             if found := FIELD.match(line):
                 self._field(found[1], found[2])
             elif self._in_body or "|" in line:
                 self._in_body = True
-                for symbol in _SYMBOL.finditer(line):
+                for symbol in _SYMBOL.finditer(_plainly(goes_on + line if line[:1].isdecimal() else line)):
                     self._symbol(symbol)
+                if line.strip():  # the number of an ending may follow its bar line on a continued line
+                    goes_on = "[" if re.search(r"\|\s*\\\s*$", line) else ""
 
     def movement(self) -> Movement:
-        """Return each voice's bars, in the order of the header's P: field if it names parts that exist."""
-        lines = []
+        """Return each voice's bars as they are played."""
         for voice in self._voices.values():
-            voice.close(self._part)
+            voice.finish(self._part)
             for _, bar in voice.bars:
                 bar.place = self._place
-            if self._order and set(self._order) <= {part for part, _ in voice.bars}:
-                parts = {name: [bar for part, bar in voice.bars if part == name] for name in {"", *self._order}}
-                lines.append(chain(*(unfolded(parts[name]) for name in ("", *self._order))))
-            else:
-                lines.append(chain(unfolded([bar for _, bar in voice.bars])))
-        return lines
+            parts = {part for part, _ in voice.bars}
+            if set(self._order) <= parts and self._order and (silent := sorted(parts - {"", *self._order})):
+                told = f"part {silent[0]}{self._place} is not in the P: field of the header, so it was not played"
+                self._limits.setdefault("part", told)
+        return [in_playing_order(voice.bars, self._order) for voice in self._voices.values()]
 
     def _voice(self) -> Voice:
         name = next(iter(self._declared), "1") if self._name is None else self._name
@@ -80,6 +93,8 @@ class _Tune:
             number = list(self._declared | {name: ""}).index(name)
             self._voices[name] = voice = Voice(number, copy.deepcopy(self._header))
             _set_clef(voice.style, self._declared.setdefault(name, ""))
+            for setting in self._settings[name]:
+                _set(voice.style, "I", setting)
             if len(self._voices) == 1 and (tempo := fields.tempo_of(self._tempo, self._header.unit_length())):
                 voice.tempo(tempo)
         return self._voices[name]
@@ -87,7 +102,7 @@ class _Tune:
     def _field(self, name: str, value: str) -> None:
         check_field(name, value, self._place, self._limits)
         if name == "V":
-            voice, _, rest = value.strip().partition(" ")
+            voice, rest = [*value.split(None, 1), "", ""][:2]
             if self._in_body:
                 self._name = voice
                 _set_clef(self._voice().style, rest)
@@ -95,10 +110,12 @@ class _Tune:
                 self._declared[voice] = rest
         elif name == "P" and not self._in_body:
             self._order = fields.order_of(value)
-        elif name == "P" and self._order:
+        elif name == "P" and self._order and (part := fields.part_of(value)):
             for each in self._voices.values():
-                each.close(self._part)
-            self._part = value.strip()[:1]
+                each.finish(self._part)
+            self._part = part
+        elif name == "I" and self._declared and not self._in_body and re.match(r"\s*MIDI", value):
+            self._settings[list(self._declared)[-1]].append(value)
         elif name == "Q" and not self._voices:
             self._tempo = value
         elif name == "Q" and (tempo := fields.tempo_of(value, self._voice().style.unit_length())):
@@ -106,6 +123,8 @@ class _Tune:
         elif name in "KLMI":
             _set(self._voice().style if self._voices else self._header, name, value)
             self._in_body |= name == "K"
+            if self._in_body and self._header.metre:  # a later metre leaves the length of a letter as it is
+                self._header.unit_length()
 
     def _symbol(self, found: re.Match[str]) -> None:
         if found["field"]:
@@ -113,6 +132,15 @@ class _Tune:
         elif any(value is not None for value in found.groups()):
             check_symbol(found, self._place, self._limits)
             self._music(found)
+
+    def _never_ends(self, decoration: str) -> bool:
+        """An octave line with no end could cover one note or all, so it is left out."""
+        if not re.fullmatch(r"(8v|15m)[ab]\(", decoration) or f"{decoration[:-1]})" in self._text:
+            return False
+        self._limits.setdefault(
+            "octave line", f"the octave line {decoration}{self._place} has no end, so it was ignored"
+        )
+        return True
 
     def _music(self, found: re.Match[str]) -> None:
         if found["note"]:
@@ -135,7 +163,7 @@ class _Tune:
             self._voice().tie()
         elif found["overlay"]:
             self._voice().overlay()
-        else:
+        elif not self._never_ends(found["decoration"] or found["old"]):
             self._voice().decorate(found["decoration"] or found["old"])
 
 
@@ -151,11 +179,12 @@ def _set(style: Style, name: str, value: str) -> None:
         style.reach = found[1]
     elif found := re.match(r"\s*MIDI\W+(transpose|channel)\s+([+-]?\d{1,3})", value):
         if found[1] == "channel":
-            style.drums = int(found[2]) == 10
+            style.drum_channel = int(found[2]) == 10
         else:
             style.shifts["MIDI"] = int(found[2])
 
 
 def _set_clef(style: Style, value: str) -> None:
     style.shifts |= fields.shifts_of(value)
-    style.drums |= bool(re.search(r"\bperc\b", re.sub(r'"[^"]*"', "", value)))
+    words = re.sub(r'"[^"]*"', "", value)
+    style.drum_clef = bool(re.search(r"\bperc\b", words)) or (style.drum_clef and not fields.PITCHED_CLEF.search(words))

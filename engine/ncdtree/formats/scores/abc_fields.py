@@ -9,6 +9,7 @@ from ncdtree.formats.scores.bars import key_signature
 ALTERS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
 _MODES = {"lyd": 1, "mix": -1, "dor": -2, "m": -3, "min": -3, "aeo": -3, "phr": -4, "loc": -5}  # sharps, from major's
 _KEY = re.compile(r"\s*([A-G])([#b]?)\s*(?i:(maj|ion|min|aeo|mix|dor|phr|lyd|loc)[a-z]*|(m)\b)?")
+PITCHED_CLEF = re.compile(r"\b(?:treble|alto|tenor|bass)\d?([+-]8)?")
 _MOST_PARTS = 1_000
 
 
@@ -24,17 +25,18 @@ def key_of(text: str) -> dict[str, int] | None:
     else:
         return None
     rest = text[found.end() :] if found else text
-    extra = re.findall(r"(\^\^?|__?|=)([A-Ga-g])", re.sub(r"\w+=\S+", "", rest))
+    extra = re.findall(r"(\^\^?|__?|=)([A-Ga-g])", re.sub(r"(?:[A-Za-z]{2,}|[h-z])=\S+", "", rest))
     return key_signature(0 if "exp" in rest else sharps) | {step.lower(): ALTERS[sign] for sign, step in extra}
 
 
 def shifts_of(text: str) -> dict[str, int]:
     """Return the semitones by which a K: or V: field moves the notes, by their cause."""
     text = re.sub(r'"[^"]*"', "", text)
-    shifts = {name: int(count) for name, count in re.findall(r"\b(transpose|octave)\s*=\s*([+-]?\d{1,3})", text)}
+    settings = re.findall(r"\b(transpose|t|octave)\s*=\s*([+-]?\d{1,3})", text)
+    shifts = {"transpose" if name == "t" else name: int(count) for name, count in settings}
     if "octave" in shifts:
         shifts["octave"] *= 12
-    if clef := re.search(r"\b(?:treble|alto|tenor|bass)\d?([+-]8)?", text):
+    if clef := PITCHED_CLEF.search(text):
         shifts["clef"] = {"+8": 12, "-8": -12}.get(clef[1], 0)
     return shifts
 
@@ -71,3 +73,8 @@ def order_of(text: str) -> str:
             raise InputError(f"its P: field asks for more than {_MOST_PARTS:,} parts")
         order = order[: found.start()] + parts * times + order[found.end() :]
     return order if order.isalpha() else ""
+
+
+def part_of(text: str) -> str:
+    """Return the part that a P: field in the music begins. A word such as `segno`, `Coda` or `D.S.` begins none."""
+    return found[1] if (found := re.match(r"\s*([A-Z])(?![a-z]|\.\s?[A-Z])", text)) else ""

@@ -4,7 +4,7 @@ import re
 
 from ncdtree.formats.text import decoded
 
-FIELD = re.compile(r"([A-Za-z+]):(?![|:])(.*)")
+FIELD = re.compile(r"((?![A-Ga-gxzZ]:[|:])[A-Za-z+]):(.*)")  # a note before a repeat sign is no field
 _TEXT = re.compile(r"(?ms)^%%\s*begin(\w+).*?(?:^%%\s*end\1|\Z)")
 
 

@@ -9,6 +9,7 @@ from ncdtree.formats.scores.bars import Bar, Dynamic, Note, key_signature, pitch
 
 LENGTH = r"\d{0,4}(?:/\d{0,4}){0,6}"
 NOTE = re.compile(rf"(\^\^?|__?|=)?(?:(?<=[_^])[\d/]+)?([A-Ga-g])([,']*)({LENGTH})(-?)")
+_OCTAVE_LINES = {"8va": 12, "8vb": -12, "15ma": 24, "15mb": -24}
 
 
 @dataclass
@@ -19,7 +20,8 @@ class Style:
     metre: tuple[int, int] | None = None
     unit: Fraction | None = None  # quarter notes
     shifts: dict[str, int] = field(default_factory=dict)
-    drums: bool = False
+    drum_clef: bool = False
+    drum_channel: bool = False
     reach: str = "pitch"  # of an accidental: every octave, its `octave`, or `not` past its note
 
     def unit_length(self) -> Fraction:
@@ -48,6 +50,8 @@ class Voice:
         self._last_alters, self._last_length = dict[tuple[str, int], int](), Fraction(0)
         self._next_scale, self._tuplet, self._tuplet_left = Fraction(1), Fraction(1), 0
         self._in_repeat = False
+        self._tied_into_endings = dict[tuple[str, int], int]()
+        self._ahead = list[Bar]()  # that an overlay has gone back from, the latest first
 
     def chord(self, text: str, factor: Fraction = Fraction(1)) -> None:
         """Add a note, or the notes of a chord, which lasts as long as its first."""
@@ -65,7 +69,8 @@ class Voice:
             if tie:
                 self._tied[step, octave] = alter
             pitch = pitch_of(step, octave, alter) + sum(self.style.shifts.values())
-            note = Note(self._number, self._time, multiple(length) * scale, pitch, bool(tie), drum=self.style.drums)
+            is_drum = self.style.drum_clef or self.style.drum_channel
+            note = Note(self._number, self._time, multiple(length) * scale, pitch, bool(tie), drum=is_drum)
             self._last.append(note)
         self._last_length = self._last[0].length if self._last else Fraction(0)
         self._time += self._last_length
@@ -98,7 +103,13 @@ class Voice:
         self._tuplet, self._tuplet_left = Fraction(within or usual, notes), count or notes
 
     def overlay(self) -> None:
-        """Go back to the start of the bar, for a second line of notes."""
+        """Go back by one bar line, for another line of notes."""
+        if not self._time and self.bars:
+            self._ahead.append(self._bar)
+            self._bar = self.bars.pop()[1]
+        self._rewind()
+
+    def _rewind(self) -> None:
         self._begin(Fraction(0))
         self._bar.length, self._time = max(self._bar.length, self._time), Fraction(0)
 
@@ -107,8 +118,10 @@ class Voice:
         self._bar.tempos[self._time] = quarters
 
     def decorate(self, name: str) -> None:
-        """Take in a dynamic. Ornaments and all other decorations change no note."""
-        if velocity := velocity_of(name):
+        """Take in a dynamic or an octave line. Ornaments and all other decorations change no note."""
+        if name[:-1] in _OCTAVE_LINES and name[-1] in "()":
+            self.style.shifts["line"] = _OCTAVE_LINES[name[:-1]] if name[-1] == "(" else 0
+        elif velocity := velocity_of(name):
             self._bar.dynamics.append(Dynamic(self._number, self._time, velocity))
 
     def bar_line(self, sign: str, part: str) -> None:
@@ -127,15 +140,25 @@ class Voice:
         """Begin an ending."""
         self.close(part)
         self._bar.ending, self._bar.opens_repeat = turns_of(turns), False
+        if 1 in self._bar.ending:
+            self._tied_into_endings = self._tied
+        else:  # a tie leads into whichever ending is played
+            self._tied = self._tied_into_endings
 
     def close(self, part: str) -> None:
         """Put the bar by, if any time has passed in it."""
         tied, alters = self._tied, self._last_alters
-        self.overlay()
+        self._rewind()
         self._tied, self._last_alters, self._accidentals = tied, alters, {}
         if self._bar.length:
             self.bars.append((part, self._bar))
-            self._bar = Bar(ending=self._bar.ending)
+            self._bar = self._ahead.pop() if self._ahead else Bar(ending=self._bar.ending)
+
+    def finish(self, part: str) -> None:
+        """End a part or the tune, and any ending with it."""
+        for _ in range(len(self._ahead) + 1):
+            self.close(part)
+        self._bar.ending = frozenset()
 
     def _scale(self) -> Fraction:
         scale = self.style.unit_length() * self._next_scale * (self._tuplet if self._tuplet_left else 1)
