@@ -5,6 +5,25 @@ import re
 import zipfile
 from fractions import Fraction
 
+from ncdtree.formats.reading import format_of
+from ncdtree.formats.table import MUSIC
+
+
+def read(data, name=""):
+    return format_of(MUSIC, data, name).read(data)
+
+
+def staves(piece):
+    def beats(ticks):
+        return Fraction(int(ticks), piece.ticks_per_beat)
+
+    return [sorted((beats(s), p, beats(t - s)) for s, t, p in zip(*track[:3], strict=True)) for track in piece.tracks]
+
+
+def sounds(piece):
+    """Return all that an encoding sees of a piece."""
+    return piece.ticks_per_beat, piece.tempos, [[column.tolist() for column in track] for track in piece.tracks]
+
 
 def kern(body, head="*M2/4"):
     spines = body.split(";")[0].count("\t") + 1
@@ -87,6 +106,15 @@ def tie(*ends):
 
 def barline(side, content):
     return f'<barline location="{side}">{content}</barline>'
+
+
+def sound(**attributes):
+    return "<sound " + " ".join(f'{name.replace("_", "-")}="{value}"' for name, value in attributes.items()) + "/>"
+
+
+def names(piece):
+    """Return the letters of the first track's notes, which are on white keys."""
+    return "".join("C D EF G A B"[pitch % 12] for pitch in piece.tracks[0].pitch)
 
 
 def direction(content, sound=""):

@@ -51,19 +51,17 @@ def test_a_descent_that_was_just_compiled_rounds_as_one_that_was_loaded(tmp_path
     assert first.endswith("]\n0\n") and second == first[:-2] + "1\n"
 
 
-def test_a_constant_from_a_module_without_kernels_renews_the_caches(tmp_path):
+def test_a_constant_from_a_module_without_kernels_renews_the_cache(tmp_path):
     package = shutil.copytree(Path(ncdtree.__file__).parent, tmp_path / "ncdtree")
     imports = "from ncdtree.a_constant import VALUE\nfrom ncdtree.jit import kernel\n"
     (package / "a_kernel.py").write_text(f"{imports}@kernel\ndef value():\n    return VALUE\n")
     code = """
 from ncdtree.a_kernel import value
-from ncdtree.formats.scores.convert import _folder
-print(value(), len(value.stats.cache_hits), _folder())
+print(value(), len(value.stats.cache_hits))
 """
     env = {"NCDTREE_CACHE": str(tmp_path / "cache"), "PYTHONPATH": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
     said = []
     for value in (1, 1, 2):
         (package / "a_constant.py").write_text(f"VALUE = {value}\n")
-        said.append(command(program=(sys.executable, "-c", code), env=env).stdout.split(maxsplit=2))
-    assert [each[:2] for each in said] == [["1", "0"], ["1", "1"], ["2", "0"]]
-    assert said[0][2] == said[1][2] != said[2][2]  # of converted scores
+        said.append(command(program=(sys.executable, "-c", code), env=env).stdout.split())
+    assert said == [["1", "0"], ["1", "1"], ["2", "0"]]

@@ -30,7 +30,7 @@ HOMES = {
     "rich": {"report"},
     "click": {"cli"},
     "pydantic": {"config"},
-    "verovio": {"formats"},
+    "verovio": set(),
     "mido": {"formats", "examples"},
     "ncdtree.parallel": {"parallel", "pipeline", "commands", "api", "cli"},
 }

@@ -12,7 +12,6 @@ from tests.running import run_here
 _EAGER = """
 import time
 from ncdtree.distance.compressors import EditScript, Indexed
-from ncdtree.formats.scores import convert
 from ncdtree.distance.neighbours.measure import Rows
 from ncdtree.pipeline.stages import distances, graph_search, search, support, works
 from ncdtree.pipeline.stages.reading import encode
@@ -26,7 +25,6 @@ def linger(owner, name, seconds):
 
 checkpoints._WORK_PER_SAVE, record._SMALL_VIEWS = 2, 0
 Indexed.widest = EditScript.widest = 40  # so that each view has several tiles
-convert.read_cached = lambda path: None  # every launch converts its scores
 linger(encode, "encode_files", 0.006)
 linger(Rows, "_poll", 0.0005)
 linger(graph_search, "Mover", 0.01)

@@ -2,7 +2,8 @@
 
 import pytest
 
-from ncdtree.formats.scores.abc import read_abc
+from ncdtree.formats.scores.abc.read import read_abc
+from tests.scores import sounds
 
 SPELLINGS = {
     "an octave line": ("K:C\nG!8vb(!AB|c!8vb)!d", "K:C\nGA,B,|Cd"),
@@ -40,19 +41,23 @@ def played(tune, head="L:1/4"):
 @pytest.mark.parametrize("name", SPELLINGS)
 def test_it_gives_the_notes_of_its_plain_spelling(name):
     found, plain = map(played, SPELLINGS[name])
-    assert found == plain and not found.warnings
+    assert sounds(found) == sounds(plain) and not found.warnings
 
 
 def test_a_metre_in_the_music_leaves_the_length_of_a_letter():
-    assert played("K:C\nM:3/8\nGA", "M:6/8") == played("K:C\nGA", "L:1/8")
+    assert sounds(played("K:C\nM:3/8\nGA", "M:6/8")) == sounds(played("K:C\nGA", "L:1/8"))
 
 
 @pytest.mark.parametrize(
     ("tune", "plain", "warning"),
     [
         ("K:C\nG!8va(!A", "K:C\nGA", "the octave line 8va( in tune 1 has no end"),
-        ("P:A\nK:C\nP:A\nG|\nP:B\nA|", "K:C\nG", "part B in tune 1 is not in the P: field"),
+        (
+            "P:A\nK:C\nP:A\nG|\nP:B\nA|",
+            "K:C\nG",
+            "bar 2 of tune 1 was never played, because the file's list of sections",
+        ),
     ],
 )
 def test_what_is_left_out_gets_a_warning(tune, plain, warning):
-    assert played(tune).tracks == played(plain).tracks and warning in played(tune).warnings[0]
+    assert sounds(played(tune)) == sounds(played(plain)) and warning in played(tune).warnings[0]

@@ -4,21 +4,15 @@ import pytest
 
 from benchmarks.fuzz import read_both_ways
 from ncdtree.errors import InputError
-from ncdtree.formats.reading import format_of
-from ncdtree.formats.table import MUSIC
 from tests.make import events, midi, quantity, tempo
 from tests.running import run_here
-from tests.scores import abc, barline, e, kern, m, mei, musicxml, n, tie
+from tests.scores import abc, barline, e, kern, m, mei, musicxml, n, read
 
 
 def test_a_warning_that_quotes_binary_bytes_is_short_and_can_be_saved(music_job):
     (music_job.parent / "music/odd.abc").write_bytes(b"X:1\0" + b"\1" * 500 + b"\nL:1/8\nK:C\nCDEF GABc (975CDE|]\n")
     (warning,) = (w for w in run_here(music_job, "input.formats=all").warnings if "the tuplet (975" in w)
     assert "in tune 1\\x00\\x01" in warning and warning.isprintable() and len(warning.partition("odd.abc")[2]) < 200
-
-
-def read(data):
-    return format_of(MUSIC, data).read(data)
 
 
 def beyond(limit, value, score):
@@ -42,8 +36,8 @@ def in_divisions(count, *bars):
 TEMPOS = {
     " in bar 2": lambda q: musicxml([n("C4"), *[f'<sound tempo="{q}"/>' + n("D4")] * 2]),
     " in bar 7": lambda q: mei(m(e("c4"), more='n="7"', marks=f'<tempo tstamp="1" midi.bpm="{q}"/>')),
-    " in tune 3": lambda q: abc("C|", f"Q:1/4={q}\nK:C", number=3),
-    "": lambda q: kern("=1;2c;==", f"*M2/4 *MM{q}"),
+    " in bar 1 of tune 3": lambda q: abc("C|", f"Q:1/4={q}\nK:C", number=3),
+    " in bar 1": lambda q: kern("=1;2c;==", f"*M2/4 *MM{q}"),
 }
 
 
@@ -71,30 +65,12 @@ def test_a_score_that_a_limit_leaves_with_no_notes_says_why():
 
 
 def test_a_rhythm_finer_than_the_grid_is_rounded():
-    piece = beyond(55_440, 55_441, lambda count: in_divisions(count, n("C4", count), n("D4", 1), n("E4", 1)))
+    piece = beyond(55_440, 55_441, lambda count: in_divisions(count, n("C4", count), n("D4", 1) + n("E4", 1)))
     assert piece.warnings == [
         "a rhythm in bar 2 does not fit the finest grid, of 55,440 steps to a quarter note, "
         "so notes were moved to the nearest step"
     ]
     assert piece.ticks_per_beat == 55_440
-
-
-@pytest.mark.parametrize("stop", ["", tie("stop")])
-def test_a_tie_over_too_many_unisons_is_not_joined(stop):
-    def score(count):
-        return musicxml([n("C4", 24, tie("start")) + backup(24) + n("C4", 1) * (count - 1), n("C4", 24, stop)])
-
-    assert max(lengths(read(score(9)))) == 4
-    piece = beyond(9, 10, score)
-    assert piece.warnings == [
-        "a tie in bar 2 reaches back beyond the last 9 notes of its pitch and staff, which is the limit, "
-        "so its notes were not joined"
-    ]
-    assert max(lengths(piece)) == 2
-
-
-def test_many_unisons_with_no_tie_give_no_warning():
-    assert not read(musicxml([n("C4", 24) + backup(24) + n("C4", 1) * 20, n("C4", 24)])).warnings
 
 
 @pytest.mark.parametrize("times", [100, 999_999_999])
@@ -135,19 +111,9 @@ def test_a_part_has_16_staves_at_most():
     assert (len(piece.tracks), len(lengths(piece))) == (16, 17)
 
 
-def test_a_duration_finer_than_the_divisions_is_rounded():
-    def score(count):
-        return in_divisions(count, n("C4", count), f"<note><rest/><duration>{count + 1}</duration></note>")
-
-    assert beyond(1 << 20, (1 << 20) + 1, score).warnings == [
-        "a duration in bar 2 does not fit the limit of 1,048,576 divisions of a quarter note, "
-        "so it was rounded to the nearest division"
-    ]
-
-
 DOTS = {
     " in bar 5": lambda dots: mei(m(e("c4", 4, f'dots="{dots}"') * 2, more='n="5"')),
-    "": lambda dots: kern(f"=1;4{'.' * dots}c;4{'.' * dots}d;=="),
+    " on line 5": lambda dots: kern(f"=1;4{'.' * dots}c;4{'.' * dots}d;=="),
 }
 
 
@@ -156,42 +122,6 @@ def test_a_note_has_8_dots_at_most(place):
     piece = beyond(8, 9, DOTS[place])
     assert piece.warnings == [f"a note value{place} has 9 dots, and the limit is 8, so it was read with 8"]
     assert lengths(piece) == [2 - 1 / 256] * 2
-
-
-def test_mei_has_no_2048th_note():
-    piece = beyond(1024, 2048, lambda value: mei(m(e("c4", value), more='n="5"')))
-    assert piece.warnings == [
-        "a note value in bar 5 is 1/2048 of a whole note, and the limit is 1/1024, so it was read as a quarter note"
-    ]
-    assert lengths(piece) == [1]
-
-
-@pytest.mark.parametrize(("limit", "value"), [("1024", "2048"), ("2047", "2048"), ("000", "0000"), ("1%12", "1%16")])
-def test_kern_has_values_from_a_1024th_note_to_a_maxima(limit, value):
-    piece = beyond(limit, value, lambda value: kern(f"=1;{value}c;=="))
-    assert piece.warnings == [
-        f"line 5 has the note value {value}, and the limits are a 1024th note and a maxima, "
-        "so it may have been read as a quarter note"
-    ]
-    assert lengths(piece) == [1]
-
-
-@pytest.mark.parametrize("sign", "#-")
-def test_kern_has_3_accidentals_at_most(sign):
-    piece = beyond(3, 4, lambda count: kern(f"=1;4c{sign * count};=="))
-    assert piece.warnings == [
-        f"line 5 has the note 4c{sign * 4}, and the limit is 3 sharps or flats, so they were ignored"
-    ]
-    assert piece.tracks[0].pitch.tolist() == [60]
-
-
-def test_kern_has_one_kind_of_tuplet_at_a_time():
-    piece = beyond(97, 101, lambda value: kern(f"=1;97c;{value}d;4f;=="))
-    assert piece.warnings == [
-        "it has a tuplet with notes of another kind of tuplet in it, and the limit is one kind at a time, "
-        "so some of those notes were given a wrong length"
-    ]
-    assert lengths(piece) == [4 / 97, 64 / 97, 1]
 
 
 CUT = "so the rest of it was ignored"
@@ -218,13 +148,13 @@ CUT = "so the rest of it was ignored"
     ],
 )
 def test_abc_takes_so_many_digits_and_signs(line, limit, value, name, outcome):
-    piece = beyond(limit, value, lambda text: abc("C|" + f"{line.format(text)}|C|" * 2, number=4))
+    piece = beyond(limit, value, lambda text: abc("C|" + f"{line.format(text)}|C|" * 2, "M:none\nK:C", 4))
     assert piece.warnings == [f"the {name} {value} in tune 4 goes over the limit of {outcome}"]
 
 
 def test_text_in_abc_is_held_to_no_limit():
     assert not read(
-        abc('"C12345"C!^^^C!D{E12345}[r:Z12345]["A12345"CE]| % C12345\nw: a12345', "N:octave=1234\nK:C")
+        abc('"C12345"C!^^^C!D{E12345}[r:Z12345]["A12345"CE]| % C12345\nw: a12345', "M:none\nN:octave=1234\nK:C")
     ).warnings
 
 

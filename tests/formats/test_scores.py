@@ -10,21 +10,25 @@ import pytest
 
 from ncdtree.errors import InputError
 from ncdtree.formats.midi.read import read_piece
-from ncdtree.formats.reading import format_of
-from ncdtree.formats.table import MUSIC
 from tests.running import tool
-from tests.scores import BACKWARD, FEATURES, SUFFIXES, abc, barline, direction, e, kern, m, mei, musicxml, mxl, n, notes
-
-
-def read(data, name=""):
-    return format_of(MUSIC, data, name).read(data)
-
-
-def staves(piece):
-    def beats(ticks):
-        return Fraction(int(ticks), piece.ticks_per_beat)
-
-    return [sorted((beats(s), p, beats(t - s)) for s, t, p in zip(*track[:3], strict=True)) for track in piece.tracks]
+from tests.scores import (
+    BACKWARD,
+    FEATURES,
+    SUFFIXES,
+    abc,
+    barline,
+    direction,
+    e,
+    kern,
+    m,
+    mei,
+    musicxml,
+    mxl,
+    n,
+    notes,
+    read,
+    staves,
+)
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
@@ -223,7 +227,7 @@ def test_unpitched_notes_are_drums():
 @pytest.mark.parametrize(
     ("name", "data", "cause"),
     [
-        ("a.krn", b"", "empty"),
+        ("a.krn", b"", "^the file is empty"),
         ("a.krn", b"<html>404</html>", "no \\*\\*kern spine"),
         ("a.krn", kern("=1;4r"), "no notes"),
         ("a.krn", kern("=1;4c\t4d"), "line 5 has 2 fields, where there are 1"),
@@ -232,12 +236,13 @@ def test_unpitched_notes_are_drums():
         ("a.musicxml", musicxml([n("C4", "x")]), "<duration> is no number"),
         ("a.mxl", mxl(musicxml([n("C4")]))[:-30], "damaged"),
         ("a.mei", b"<mei/>", "not an MEI score"),
+        ("a.mei", mei(m("<beam>" * 5000 + e("c4") + "</beam>" * 5000)), "nested too deeply"),
         ("a.abc", b"words", "not an ABC file"),
         ("mp3.mid", b"ID3\3\0\0\xff\xfb\nX:\x8a\nK:C\nCDE|\x91", "not a MIDI file"),
         ("a.abc", abc("P:A\nC|", "P:((A999)999)999\nK:C"), "more than 1,000 parts"),
         ("a.abc", abc("Z9999|" * 300 + "C|"), "more than 500,000 notes or bars, or"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_refusals_name_their_cause(name, data, cause):
     with pytest.raises(InputError, match=cause):

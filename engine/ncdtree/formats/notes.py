@@ -1,12 +1,13 @@
 """A piece of music as every format gives it, and as every music encoding takes it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from ncdtree.arrays import Flags, Floats, Ints
+from ncdtree.formats.notation import Notation
 
 DEFAULT_TEMPO = 500_000  # microseconds a beat
 
@@ -27,13 +28,14 @@ class Notes(NamedTuple):
 
 @dataclass(frozen=True)
 class Piece:
-    """All that an encoding may see of a file: no text, names or programs."""
+    """A file's notes and tempos, which are all that an encoding looks at, and its notation."""
 
     tracks: list[Notes]  # none is empty
     ticks_per_beat: int | None  # None with SMPTE time
     ticks_per_second: Fraction | None  # with SMPTE time only
     tempos: dict[int, int]  # microseconds a beat from each tick on, by rising tick, from tick 0
     warnings: list[str]
+    notation: Notation = field(default_factory=Notation)
 
     def seconds(self, ticks: Ints) -> Floats:
         """Return the times of ticks, by all changes of tempo."""

@@ -10,7 +10,6 @@ from ncdtree.disk.compressed import plain_name, unpacked
 from ncdtree.disk.paths import exists, inside, is_archive, is_folder, read_file
 from ncdtree.errors import InputError
 from ncdtree.formats.format import Format
-from ncdtree.formats.scores.convert import stop_worker
 
 Formats = Sequence[Format[Any]]
 
@@ -77,4 +76,3 @@ def _records(formats: tuple[Format[Any], ...], path: Path, *_: int) -> list[tupl
 def close_readers() -> None:
     """Free what reading holds on to."""
     _records.cache_clear()
-    stop_worker()

@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 
 from ncdtree.errors import InputError
-from ncdtree.formats.scores.abc import read_abc
-from ncdtree.formats.scores.abc_fields import key_of
+from ncdtree.formats.scores.abc.fields import key_of
+from ncdtree.formats.scores.abc.read import read_abc
 from ncdtree.words import counted, printable
 
 LEAST_NOTES, MOST_NOTES = 5, 200
@@ -77,5 +77,6 @@ def _as_abc(text: str) -> list[Fragment]:
 
 
 def _top_notes(tune: str) -> tuple[int, ...]:
-    notes = sorted((start, pitch) for track in read_abc(tune.encode()).tracks for start, _, pitch, *_ in track)
+    tracks = read_abc(tune.encode()).tracks
+    notes = sorted(pair for track in tracks for pair in zip(track.start.tolist(), track.pitch.tolist(), strict=True))
     return tuple(dict(notes).values())

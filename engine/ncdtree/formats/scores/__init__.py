@@ -1,11 +1,12 @@
 """Scores: kern, MusicXML, MEI and ABC, which `table.py` lists.
 
-Each becomes the written bars of `bars.py`. `repeats.py` puts those in playing order, and `playing.py` makes notes.
+Each format has a folder, whose reader says only what is written: the bars of `bars.py`, with the pitches of
+`pitches.py`. All that follows is the same for every format, and `playing.py` leads through it:
 
-- ABC is read directly: `abc.py`, with `abc_tunes.py`, `abc_fields.py`, `abc_voice.py`, `abc_order.py` and
-  `abc_limits.py`.
-- `kern.py` and `musicxml.py` (with `musicxml_repeats.py`) have verovio (`library.py`) convert to MEI.
-- MEI is read by `mei.py`, with `mei_shorthand.py`, `mei_measures.py` and `mei_layers.py`. `xml.py` parses safely.
+1. `signs.py` cuts a bar in two where a repeat or a jump stands inside it.
+2. `counting.py` numbers the bars, and warns of those that do not fit their metre.
+3. `order.py` finds the order in which bars are played, and warns of those that never are.
+4. `ties.py` joins tied notes.
 
-verovio can crash or hang, so all this runs in a process apart: `convert.py` asks `worker.py`, by `pipe_messages.py`.
+`xml.py` parses the two formats that are XML.
 """

@@ -1,25 +1,42 @@
-"""A score as it is written, whatever its format. Times are quarter notes from the start of the bar."""
+"""A score as it is written, whatever its format. Times run from the start of the bar."""
 
 import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-STEPS = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11}
-_SHARPS = "fcgdaeb"
+from ncdtree.formats.notation import Key, Metre
+
 _MARKS = {"pppp": 10, "ppp": 16, "pp": 33, "p": 49, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 126, "ffff": 127}
 USUAL_VELOCITY = _MARKS["mf"]
+MOST_DOTS = 8
+AT_END = 1 << 62  # the time of a sign on the right bar line, however long the bar turns out
 
-LimitWarnings = dict[str, str]  # by the name of a limit, the warning about the first place that exceeds it
+Time = int | Fraction  # of which `Movement.quarter` make a quarter note
+Warnings = dict[str, str]  # by a kind of fault, the warning about the first place that has it
+SignKind = Literal[
+    "repeat start",
+    "repeat end",
+    "ending start",
+    "ending stop",
+    "segno",
+    "coda",
+    "da capo",
+    "dal segno",
+    "to coda",
+    "fine",
+]
 
 
 class Note(NamedTuple):
     """A note head, at the pitch that sounds."""
 
     staff: int
-    start: Fraction
-    length: Fraction
+    start: Time
+    length: Time
     pitch: int
+    spelling: int
     tied_on: bool = False  # to a later note
     tied_back: bool = False
     drum: bool = False
@@ -29,31 +46,75 @@ class Dynamic(NamedTuple):
     """A mark of loudness, which holds until the staff's next."""
 
     staff: int
-    start: Fraction
+    start: Time
     velocity: int
+
+
+class Sign(NamedTuple):
+    """A mark that bears on the order of playing."""
+
+    kind: SignKind
+    time: Time = 0
+    name: str = ""  # of a segno or a coda, or of the one that a jump leads to
+    turns: frozenset[int] = frozenset()  # of an ending; or the only times through its bar on which a jump is taken
+    times: int = 2  # that a repeat is played
+    after_jump: bool = False  # a repeat is taken after a jump too
 
 
 @dataclass
 class Bar:
-    """A bar of all the staves that keep time together."""
+    """A bar of all the staves that keep time together. A reader may give repeats and endings as signs instead."""
 
-    length: Fraction = Fraction(0)
+    length: Time = 0
     notes: list[Note] = field(default_factory=list)
-    tempos: dict[Fraction, float] = field(default_factory=dict)  # quarter notes a minute
+    tempos: dict[Time, float] = field(default_factory=dict)  # quarter notes a minute
     dynamics: list[Dynamic] = field(default_factory=list)
+
+    number: str = ""  # as printed, if it is
+    count: int = 1  # of the bars that it stands for, as a long rest does
+    offset: Time = 0  # from the first beat, if it is an upbeat or the rest of a bar
+    metre: Metre | None = None
+    keys: Mapping[int, Key] = field(default_factory=dict)  # by staff
+    is_irregular: bool = False  # the file says that it need not fit its metre
+    ends_double: bool = False  # with a double bar line
+
     opens_repeat: bool = False
     closes_repeat: bool = False
     times: int = 2  # that such a repeat is played
+    after_jump: bool = False
     ending: frozenset[int] = frozenset()  # the only turns on which it is played
-    signs: set[str] = field(
-        default_factory=set
-    )  # segno and coda at its start; dacapo, dalsegno, tocoda, fine at its end
-    place: str = ""  # for warnings, such as " in bar 12", if it is known
+    signs: list[Sign] = field(default_factory=list)
+    section: str = ""
 
 
-def in_bar(number: str | None) -> str:
-    """Return the words by which a warning names a bar, or none if the bar has no number."""
-    return f" in bar {number}" if number else ""
+class Line(NamedTuple):
+    """Bars that follow each other: a whole score, or a voice or a part that has bar lines of its own."""
+
+    bars: list[Bar]
+    order: Iterable[str] | None = None  # of the sections, if the file states it. Jumps are then part of that order
+    takes_repeats: bool = True  # or else they are part of that order too, or written out
+
+
+class Staff(NamedTuple):
+    """A staff, which becomes a track."""
+
+    name: str = ""
+    is_tablature: bool = False
+
+
+class Movement(NamedTuple):
+    """Lines that begin together."""
+
+    lines: Sequence[Line]
+    staves: Mapping[int, Staff]
+    name: str = ""  # for warnings, such as "tune 3", if the file may hold several
+    quarter: int = 1  # a reader may count in whole numbers, which is quicker
+
+
+def in_bar(number: str | None, movement: str = "") -> str:
+    """Return the words by which a warning names a bar, as far as it is known."""
+    known = " of ".join(filter(None, [number and f"bar {number}", movement]))
+    return known and f" in {known}"
 
 
 def velocity_of(mark: str) -> int | None:
@@ -61,14 +122,14 @@ def velocity_of(mark: str) -> int | None:
     return _MARKS.get(re.sub("^s?fz?(?=p)", "", mark.strip()))
 
 
-def key_signature(sharps: int) -> dict[str, int]:
-    """Return the semitones by which a key alters each step. Flats count as negative sharps."""
-    return {step: (sharps - place + 6) // 7 for place, step in enumerate(_SHARPS)}
+def dotted(length: Fraction, dots: int) -> Fraction:
+    """Return the length of a note value with its dots."""
+    return length * (2 - Fraction(1, 1 << min(dots, MOST_DOTS))) if dots > 0 else length
 
 
-def pitch_of(step: str, octave: int, alter: int) -> int:
-    """Return a MIDI note number. Middle C is in octave 4."""
-    return 12 * (octave + 1) + STEPS[step] + alter
+def too_many_dots(dots: int, place: str) -> str:
+    """Return the warning for more dots than `dotted` takes."""
+    return f"a note value{place} has {dots:,} dots, and the limit is {MOST_DOTS}, so it was read with {MOST_DOTS}"
 
 
 def turns_of(text: str) -> frozenset[int]:
@@ -77,10 +138,10 @@ def turns_of(text: str) -> frozenset[int]:
     return frozenset(turn for first, last in spans for turn in range(int(first), int(last or first) + 1))
 
 
-def check_turns(text: str, place: str, limits: LimitWarnings) -> None:
+def check_turns(text: str, place: str, warnings: Warnings) -> None:
     """Warn if an ending's label has a number that `turns_of` cuts in two."""
     if found := re.search(r"\d{3,}", text):
-        limits.setdefault(
+        warnings.setdefault(
             "ending",
             f"an ending{place} has the number {found[0]}, and the limit is 2 digits, "
             "so it was read as several numbers of up to 2 digits",

@@ -2,129 +2,187 @@
 
 import math
 from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from operator import itemgetter
 
+import numpy as np
+
+from ncdtree.arrays import Ints
 from ncdtree.errors import InputError
-from ncdtree.formats.scores.bars import USUAL_VELOCITY, Bar, Dynamic, LimitWarnings, Note
+from ncdtree.formats.notation import Header, Key, Metre, Notation, PlayedBar
+from ncdtree.formats.notes import DEFAULT_TEMPO, Notes, Piece
+from ncdtree.formats.scores.bars import USUAL_VELOCITY, Bar, Line, Movement, Time, Warnings, in_bar
+from ncdtree.formats.scores.counting import check_lengths, count_bars
+from ncdtree.formats.scores.order import playing_order
+from ncdtree.formats.scores.signs import at_bar_lines
+from ncdtree.formats.scores.ties import DRUM, END, PITCH, SPELLING, STAFF, START, Head, joined
 
 MAX_NOTES = 500_000  # and bars
 _LONGEST = 1 << 22  # quarter notes
-_UNISONS = 9  # earlier notes of one pitch and staff, among which a tie is looked for
 _FINEST = 55_440  # ticks a quarter note; a score that needs more is rounded to these
+_MOST_STEPS = _FINEST << 200  # to a quarter note while it is played, which only a damaged file needs
 _SLOWEST, _QUICKEST = 4, 10_000  # quarter notes a minute
 
 
-class Played(NamedTuple):
-    """A piece in plain numbers."""
-
-    ticks_per_beat: int
-    tracks: list[list[tuple[int, int, int, int, bool]]]  # each note's start, end, pitch, velocity, and if it is a drum
-    tempos: list[tuple[int, int]]  # a tick, and microseconds a beat
-    warnings: list[str]
-
-
-Movement = Sequence[Iterable[Bar]]  # lines of bars that begin together, each in the order in which it is played
+def played(movements: Sequence[Movement], header: Header, warnings: Warnings) -> Piece:
+    """Return the notes of movements, one after another."""
+    movements = [each._replace(lines=[_prepared(line, each, warnings) for line in each.lines]) for each in movements]
+    performance = _Performance(common_grid(_denominators(movements)), warnings)
+    for number, movement in enumerate(movements, 1):
+        performance.play(movement, number)
+    return performance.piece(header)
 
 
-def played(movements: Iterable[Movement], warnings: list[str], limits: LimitWarnings) -> Played:
-    """Return the notes of movements, one after another. Their reader may add to `limits` while they are played."""
-    notes, dynamics, tempos = list[Note](), list[Dynamic](), dict[Fraction, float]()
-    begun, count, bars = Fraction(0), 0, list[tuple[Fraction, str]]()
+def common_grid(denominators: Iterable[int]) -> int:
+    """Return the steps to a quarter note on which all times lie, or else so many that rounding does no harm."""
+    steps = 1
+    for denominator in denominators:
+        if (steps := math.lcm(steps, denominator)) > _MOST_STEPS:
+            return _MOST_STEPS
+    return steps
 
-    def place_of(time: Fraction) -> str:
-        return max((bar for bar in bars if bar[0] <= time), default=(time, ""))[1]
 
-    for lines in movements:
-        ended = begun
-        for line in lines:
-            time = begun
-            for bar in line:
-                if (count := count + max(1, len(bar.notes) + len(bar.dynamics))) > MAX_NOTES or time > _LONGEST:
-                    raise InputError(f"it has more than {MAX_NOTES:,} notes or bars, or {_LONGEST:,} quarter notes")
-                bars.append((time, bar.place))
-                _check_bar(bar, limits)
-                notes += [note._replace(start=time + note.start) for note in bar.notes if 0 < note.length < _LONGEST]
-                dynamics += [mark._replace(start=time + mark.start) for mark in bar.dynamics]
-                tempos |= {time + start: tempo for start, tempo in bar.tempos.items()}
-                time += bar.length
-            ended = max(ended, time)
-        begun = ended
-    if len(audible := [note for note in notes if 0 <= note.pitch < 128]) < len(notes):
-        warnings.append("it has notes outside the range of MIDI, which were left out")
-    audible.sort(key=lambda note: (note.start, note.pitch, not note.tied_back))
-    if not (notes := _tied(audible, place_of, limits)):
-        raise InputError("; ".join(["it has no notes", *limits.values()]))
-    ticks = 1
-    for denominator in {time.denominator for note in notes for time in (note.start, note.length)}:
-        ticks = min(math.lcm(ticks, denominator), _FINEST)
-    if rounded := next((n for n in notes if ticks % n.start.denominator or ticks % n.length.denominator), None):
-        limits["ticks"] = (
-            f"a rhythm{place_of(rounded.start)} does not fit the finest grid, of {_FINEST:,} steps to a quarter note, "
-            "so notes were moved to the nearest step"
+def _prepared(line: Line, movement: Movement, warnings: Warnings) -> Line:
+    count_bars(bars := at_bar_lines(line.bars), movement.quarter)
+    check_lengths(bars, movement.quarter, movement.name, warnings)
+    return line._replace(bars=bars)
+
+
+def _denominators(movements: Sequence[Movement]) -> Iterator[int]:
+    for movement in movements:
+        bars = [bar for line in movement.lines for bar in line.bars]
+        found = {time.denominator for bar in bars for note in bar.notes for time in (note.start, note.length)}
+        found |= {t.denominator for bar in bars for t in (bar.length, *bar.tempos, *(m.start for m in bar.dynamics))}
+        yield from (movement.quarter * denominator for denominator in found)
+
+
+class _Performance:
+    """All that has been played so far. Times are steps of one grid, from the start of the piece."""
+
+    def __init__(self, quarter: int, warnings: Warnings) -> None:
+        self._quarter, self._warnings, self._end, self._count = quarter, warnings, 0, 0
+        self._heads, self._tempos = list[Head](), dict[int, float]()
+        self._dynamics = defaultdict[int, list[tuple[int, int]]](list)  # by staff: a time and a velocity
+        self._bars, self._metres = list[PlayedBar](), list[tuple[Fraction, Metre | None]]()
+        self._keys, self._names = defaultdict[int, list[tuple[Fraction, Key]]](list), dict[int, str]()
+        self._movement_names = list[str]()
+
+    def play(self, movement: Movement, number: int) -> None:
+        """Add a movement. Its longest line gives the bars and the metres."""
+        begun, first, longest = self._end, len(self._heads), list[tuple[int, Bar, int]]()
+        for staff in self._dynamics:
+            self._dynamics[staff].append((begun, USUAL_VELOCITY))
+        for line in movement.lines:
+            time, bars, turns = begun, list[tuple[int, Bar, int]](), Counter[int]()
+            for place in playing_order(line, movement.name, self._warnings):
+                turns[place] += 1
+                bars.append((time, line.bars[place], turns[place]))
+                time = self._play_bar(line.bars[place], time, movement)
+            if time > self._end:
+                self._end, longest = time, bars
+        for time, bar, turn in longest:
+            start = Fraction(time, self._quarter)
+            self._bars.append(PlayedBar(start, bar.number, Fraction(bar.offset, movement.quarter), turn, number))
+            if bar.metre != (self._metres[-1][1] if self._metres else None):
+                self._metres.append((start, bar.metre))
+        self._names = {number: staff.name for number, staff in movement.staves.items() if staff.name} | self._names
+        self._movement_names.append(movement.name)
+        if tablatures := [number for number, staff in movement.staves.items() if staff.is_tablature]:
+            self._heads[first:] = _without_doubles(self._heads[first:], tablatures)
+
+    def _play_bar(self, bar: Bar, time: int, movement: Movement) -> int:
+        """Add a bar that begins at this time, and return its end."""
+        self._count += max(1, len(bar.notes) + len(bar.dynamics) + len(bar.tempos))
+        longest, grid, unit = _LONGEST * movement.quarter, self._quarter, movement.quarter
+        if self._count > MAX_NOTES or time > _LONGEST * grid:
+            raise InputError(f"it has more than {MAX_NOTES:,} notes or bars, or {_LONGEST:,} quarter notes")
+
+        def steps(span: Time) -> int:
+            return span.numerator * grid // (span.denominator * unit)
+
+        for staff, start, length, pitch, spelling, tied_on, tied_back, drum in bar.notes:
+            if length >= longest or start >= longest:
+                self._warnings.setdefault(
+                    "long note",
+                    f"a note{in_bar(bar.number, movement.name)} lasts {max(start, length) // unit:,} quarter notes, "
+                    f"and the limit is {_LONGEST - 1:,}, so it was left out",
+                )
+            elif length > 0 and 0 <= pitch < 128:
+                begin = time + steps(start)
+                self._heads.append((begin, pitch, not tied_back, staff, begin + steps(length), spelling, drum, tied_on))
+            elif length > 0:
+                self._warnings.setdefault("range", "it has notes outside the range of MIDI, which were left out")
+        for mark in bar.dynamics:
+            self._dynamics[mark.staff].append((time + steps(mark.start), mark.velocity))
+        for start, tempo in bar.tempos.items():
+            if _SLOWEST <= tempo <= _QUICKEST:
+                self._tempos[time + steps(start)] = tempo
+            else:
+                self._warnings.setdefault(
+                    "tempo",
+                    f"a tempo{in_bar(bar.number, movement.name)} is {tempo:,g} quarter notes a minute, "
+                    f"and the limits are {_SLOWEST} and {_QUICKEST:,}, so it was ignored",
+                )
+        for staff, key in bar.keys.items():
+            if not (keys := self._keys[staff]) or keys[-1][1] != key:
+                keys.append((Fraction(time, grid), key))
+        return time + steps(bar.length)
+
+    def piece(self, header: Header) -> Piece:
+        """Return the piece, on the coarsest grid that holds its notes."""
+        self._heads.sort(key=itemgetter(0, 1, 2))
+        if not (notes := joined(self._heads)):
+            raise InputError("; ".join(["it has no notes", *self._warnings.values()]))
+        times = {note[START] for note in notes} | {note[END] for note in notes}
+        if (ticks := self._quarter // math.gcd(self._quarter, *times)) > _FINEST:
+            ticks = _FINEST
+            self._warn_of_rounding(notes)
+        tick_at = {time: _rounded(time * ticks, self._quarter) for time in (*times, *self._tempos)}
+        staves = defaultdict[int, list[list[int]]](list)
+        for note in notes:
+            staves[note[STAFF]].append(note)
+        tracks, spellings = list[Notes](), list[Ints]()
+        for staff in sorted(staves):
+            columns = list(zip(*staves[staff], strict=True))
+            start, end = (np.array([tick_at[time] for time in columns[k]], np.int64) for k in (START, END))
+            velocity = self._velocities(staff, columns[START])
+            tracks.append(
+                Notes(start, end, np.array(columns[PITCH], np.int64), velocity, np.array(columns[DRUM], bool))
+            )
+            spellings.append(np.array(columns[SPELLING], np.int64))
+        tempos = {0: DEFAULT_TEMPO} | {tick_at[time]: round(6e7 / rate) for time, rate in sorted(self._tempos.items())}
+        names, keys = [self._names.get(k, "") for k in sorted(staves)], [self._keys[k] for k in sorted(staves)]
+        notation = Notation(header, names, self._metres, keys, self._bars, spellings)
+        return Piece(tracks, ticks, None, tempos, list(self._warnings.values()), notation)
+
+    def _velocities(self, staff: int, starts: Sequence[int]) -> Ints:
+        marks = [(0, USUAL_VELOCITY), *sorted(self._dynamics[staff], key=itemgetter(0))]
+        firsts = [bisect_right(starts, time - 1) for time, _ in marks]
+        return np.repeat(np.array([velocity for _, velocity in marks], np.int64), np.diff([*firsts, len(starts)]))
+
+    def _warn_of_rounding(self, notes: list[list[int]]) -> None:
+        time = next(n[START] for n in notes if n[START] * _FINEST % self._quarter or n[END] * _FINEST % self._quarter)
+        bar = self._bars[max(bisect_right(self._bars, Fraction(time, self._quarter), key=itemgetter(0)) - 1, 0)]
+        self._warnings["ticks"] = (
+            f"a rhythm{in_bar(bar.number, self._movement_names[bar.movement - 1])} does not fit the finest grid, "
+            f"of {_FINEST:,} steps to a quarter note, so notes were moved to the nearest step"
         )
-    changes = [(round(t * ticks), round(6e7 / q)) for t, q in sorted(tempos.items()) if _SLOWEST <= q <= _QUICKEST]
-    return Played(ticks, _tracks(notes, dynamics, ticks), changes, [*warnings, *limits.values()])
 
 
-def _check_bar(bar: Bar, limits: LimitWarnings) -> None:
-    """Warn of the notes and the tempos that `played` leaves out."""
-    for note in bar.notes:
-        if note.length >= _LONGEST:
-            limits.setdefault(
-                "long note",
-                f"a note{bar.place} lasts {int(note.length):,} quarter notes, "
-                f"and the limit is {_LONGEST - 1:,}, so it was left out",
-            )
-    for tempo in bar.tempos.values():
-        if not _SLOWEST <= tempo <= _QUICKEST:
-            limits.setdefault(
-                "tempo",
-                f"a tempo{bar.place} is {tempo:,g} quarter notes a minute, "
-                f"and the limits are {_SLOWEST} and {_QUICKEST:,}, so it was ignored",
-            )
+def _rounded(numerator: int, denominator: int) -> int:
+    whole, rest = divmod(numerator, denominator)
+    return round(Fraction(numerator, denominator)) if rest else whole
 
 
-def _tied(notes: list[Note], place_of: Callable[[Fraction], str], limits: LimitWarnings) -> list[Note]:
-    """Join notes, which come by their start. A tie marked at one end only must lead to a note that follows at once."""
-    joined, held = list[Note](), defaultdict[tuple[int, int], list[int]](list)
-    forgotten = dict[tuple[int, int, Fraction], bool]()  # by staff, pitch and end: whether such a note is tied on
-    for note in notes:
-        places = held[note.staff, note.pitch]
-        touching = [k for k in places if joined[k].start + joined[k].length == note.start]
-        open_ties = [k for k in places if joined[k].tied_on and joined[k].start + joined[k].length <= note.start]
-        earlier = [k for k in touching if k in open_ties]
-        if note.tied_back:
-            earlier = earlier or [k for k in open_ties if k == places[-1]] or touching
-        lost = forgotten.get((note.staff, note.pitch, note.start))
-        if (lost or (lost is not None and note.tied_back and not earlier)) and "unisons" not in limits:
-            limits["unisons"] = (
-                f"a tie{place_of(note.start)} reaches back beyond the last {_UNISONS} notes of its pitch and staff, "
-                "which is the limit, so its notes were not joined"
-            )
-        if earlier:
-            first = joined[earlier[0]]
-            joined[earlier[0]] = first._replace(length=note.start + note.length - first.start, tied_on=note.tied_on)
-        else:
-            if len(places) == _UNISONS:
-                oldest = joined[places.pop(0)]
-                if (end := oldest.start + oldest.length) >= note.start:
-                    key = oldest.staff, oldest.pitch, end
-                    forgotten[key] = oldest.tied_on or forgotten.get(key, False)
-            places.append(len(joined))
-            joined.append(note)
-    return joined
-
-
-def _tracks(notes: list[Note], dynamics: list[Dynamic], ticks: int) -> list[list[tuple[int, int, int, int, bool]]]:
-    marks, tracks = defaultdict[int, list[Dynamic]](list), defaultdict(list)
-    for mark in sorted(dynamics, key=lambda mark: mark.start):
-        marks[mark.staff].append(mark)
-    for note in notes:
-        last = bisect_right(marks[note.staff], note.start, key=lambda mark: mark.start)
-        velocity = marks[note.staff][last - 1].velocity if last else USUAL_VELOCITY
-        start, end = round(note.start * ticks), round((note.start + note.length) * ticks)
-        tracks[note.staff].append((start, end, note.pitch, velocity, note.drum))
-    return [tracks[staff] for staff in sorted(tracks)]
+def _without_doubles(heads: list[Head], tablatures: list[int]) -> list[Head]:
+    """Leave out a tablature that shows the notes of the staff beside it, in whichever octave that is written."""
+    struck = defaultdict[int, set[tuple[int, int]]](set)
+    for start, pitch, is_struck, staff, *_ in heads:
+        if is_struck:
+            struck[staff].add((start, pitch % 12))
+    doubles = {
+        k for k in tablatures for other in (k - 1, k + 1) if other not in tablatures and struck[k] == struck[other]
+    }
+    return [head for head in heads if head[3] not in doubles]

@@ -2,7 +2,7 @@
 
 import re
 
-from ncdtree.formats.scores.bars import LimitWarnings
+from ncdtree.formats.scores.bars import Warnings
 
 _NOTE = r"(?:[_^=]+[\d/]*)?[A-Ga-g][,']*"
 _CARRIER = rf"(?:{_NOTE}|[zx]|\[[^\[\]|]*\])"  # of a length
@@ -20,7 +20,7 @@ _ACCIDENTALS = re.compile(r"(?:\^{3,}|_{3,})[A-Ga-g]")
 _SHIFT = re.compile(r"\b(?:(?:transpose|octave)\s*=\s*|MIDI\W+(?:transpose|channel)\s+)[+-]?\d{4,}")
 
 
-def check_symbol(symbol: re.Match[str], place: str, limits: LimitWarnings) -> None:
+def check_symbol(symbol: re.Match[str], place: str, warnings: Warnings) -> None:
     """Look at a symbol of music, with what follows it on its line, and at each note of a chord."""
     starts = [(symbol.string, symbol.start())]
     if symbol["chord"]:
@@ -29,18 +29,18 @@ def check_symbol(symbol: re.Match[str], place: str, limits: LimitWarnings) -> No
     for text, start in starts:
         for pattern, name, limit, outcome in _IN_MUSIC:
             if found := pattern.match(text, start):
-                _warn(name, found[0], place, limit, outcome, limits)
+                _warn(name, found[0], place, limit, outcome, warnings)
     if (symbol["note"] or symbol["chord"]) and (
         found := _ACCIDENTALS.search(symbol.string, max(symbol.start() - 1, 0), symbol.end())
     ):
-        _warn("note", found[0], place, "2 sharps or flats", "it was read with 2", limits)
+        _warn("note", found[0], place, "2 sharps or flats", "it was read with 2", warnings)
 
 
-def check_field(name: str, value: str, place: str, limits: LimitWarnings) -> None:
+def check_field(name: str, value: str, place: str, warnings: Warnings) -> None:
     """Look at the numbers by which a field transposes, or chooses a channel."""
     if name in "KVI" and (found := _SHIFT.search(re.sub(r'"[^"]*"', "", value))):
-        _warn("setting", found[0], place, "3 digits", _CUT, limits)
+        _warn("setting", found[0], place, "3 digits", _CUT, warnings)
 
 
-def _warn(name: str, text: str, place: str, limit: str, outcome: str, limits: LimitWarnings) -> None:
-    limits.setdefault(f"{name}: {limit}", f"the {name} {text}{place} goes over the limit of {limit}, so {outcome}")
+def _warn(name: str, text: str, place: str, limit: str, outcome: str, warnings: Warnings) -> None:
+    warnings.setdefault(f"{name}: {limit}", f"the {name} {text}{place} goes over the limit of {limit}, so {outcome}")

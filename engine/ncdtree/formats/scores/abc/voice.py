@@ -4,12 +4,27 @@ import re
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from ncdtree.formats.scores.abc_fields import ALTERS
-from ncdtree.formats.scores.bars import Bar, Dynamic, Note, key_signature, pitch_of, turns_of, velocity_of
+from ncdtree.formats.notation import Key, Metre
+from ncdtree.formats.scores.abc.fields import ALTERS
+from ncdtree.formats.scores.bars import AT_END, Bar, Dynamic, Note, Sign, SignKind, turns_of, velocity_of
+from ncdtree.formats.scores.pitches import interval_of, key_signature, pitch_of, spelling_of
 
 LENGTH = r"\d{0,4}(?:/\d{0,4}){0,6}"
 NOTE = re.compile(rf"(\^\^?|__?|=)?(?:(?<=[_^])[\d/]+)?([A-Ga-g])([,']*)({LENGTH})(-?)")
 _OCTAVE_LINES = {"8va": 12, "8vb": -12, "15ma": 24, "15mb": -24}
+# By how a decoration begins, in small letters and with no dots. One with blanks in it is only words.
+_SIGNS: dict[str, SignKind] = {
+    "segno": "segno",
+    "coda": "coda",
+    "fine": "fine",
+    "dc": "da capo",
+    "dacapo": "da capo",
+    "ds": "dal segno",
+    "dalsegno": "dal segno",
+    "dacoda": "to coda",
+    "tocoda": "to coda",
+}
+_SIGN = re.compile(rf"({'|'.join(_SIGNS)})(?:al(?:fine|coda))?")
 
 
 @dataclass
@@ -17,7 +32,8 @@ class Style:
     """What fields have set. A voice begins with the header's."""
 
     key: dict[str, int] = field(default_factory=lambda: key_signature(0))
-    metre: tuple[int, int] | None = None
+    mode: str = ""
+    metre: Metre | None = None
     unit: Fraction | None = None  # quarter notes
     shifts: dict[str, int] = field(default_factory=dict)
     drum_clef: bool = False
@@ -40,11 +56,11 @@ def multiple(text: str) -> Fraction:
 
 
 class Voice:
-    """Its bars so far, each with the part that it belongs to."""
+    """Its bars so far. Their sections are ABC's parts."""
 
     def __init__(self, number: int, style: Style) -> None:
-        self.style, self.bars = style, list[tuple[str, Bar]]()
-        self._number, self._bar, self._time = number, Bar(), Fraction(0)
+        self.style, self.bars = style, list[Bar]()
+        self.number, self._bar, self._time = number, Bar(), Fraction(0)
         self._accidentals, self._tied = dict[tuple[str, int], int](), dict[tuple[str, int], int]()
         self._last: list[Note] = []  # of the last note or chord, which a tie or a broken rhythm may still change
         self._last_alters, self._last_length = dict[tuple[str, int], int](), Fraction(0)
@@ -70,9 +86,10 @@ class Voice:
                 self._tied[step, octave] = alter
             pitch = pitch_of(step, octave, alter) + sum(self.style.shifts.values())
             is_drum = self.style.drum_clef or self.style.drum_channel
-            note = Note(self._number, self._time, multiple(length) * scale, pitch, bool(tie), drum=is_drum)
+            spelling = spelling_of(step, alter) + self._fifths()
+            note = Note(self.number, self._time, multiple(length) * scale, pitch, spelling, bool(tie), drum=is_drum)
             self._last.append(note)
-        self._last_length = self._last[0].length if self._last else Fraction(0)
+        self._last_length = Fraction(self._last[0].length if self._last else 0)
         self._time += self._last_length
 
     def rest(self, factor: Fraction) -> None:
@@ -82,6 +99,7 @@ class Voice:
     def rest_bars(self, count: int) -> None:
         """Add whole bars of rest."""
         beats, unit = self.style.metre or (4, 4)
+        self._bar.count = max(self._bar.count - (not self._time) + count, 1)
         self._begin(Fraction(4 * beats * count, unit))
 
     def tie(self) -> None:
@@ -106,7 +124,7 @@ class Voice:
         """Go back by one bar line, for another line of notes."""
         if not self._time and self.bars:
             self._ahead.append(self._bar)
-            self._bar = self.bars.pop()[1]
+            self._bar = self.bars.pop()
         self._rewind()
 
     def _rewind(self) -> None:
@@ -118,19 +136,29 @@ class Voice:
         self._bar.tempos[self._time] = quarters
 
     def decorate(self, name: str) -> None:
-        """Take in a dynamic or an octave line. Ornaments and all other decorations change no note."""
+        """Take in a dynamic, an octave line or a jump. Ornaments and all other decorations change no note."""
         if name[:-1] in _OCTAVE_LINES and name[-1] in "()":
             self.style.shifts["line"] = _OCTAVE_LINES[name[:-1]] if name[-1] == "(" else 0
         elif velocity := velocity_of(name):
-            self._bar.dynamics.append(Dynamic(self._number, self._time, velocity))
+            self._bar.dynamics.append(Dynamic(self.number, self._time, velocity))
+        elif found := _SIGN.fullmatch(name.lower().replace(".", "")):
+            # A decoration comes before its note, so a jump is taken at the next bar line.
+            kind = _SIGNS[found[1]]
+            self._bar.signs.append(Sign(kind, self._time if kind in ("segno", "coda") else AT_END))
+
+    def set_number(self, number: str) -> None:
+        """Give the bar a number, from which the next are counted."""
+        self._bar.number = number
 
     def bar_line(self, sign: str, part: str) -> None:
         """End the bar. A repeat with no opening sign goes back to the last double bar."""
         self.close(part)
         closes, opens, is_double = sign.startswith(":"), sign.endswith(":"), len(sign.strip(":")) > 1
+        if self.bars:
+            self.bars[-1].ends_double |= is_double
         if closes and self.bars:
-            self.bars[-1][1].closes_repeat = True
-            self.bars[-1][1].times = 1 + len(sign.partition("|")[0].strip("[")) if "|" in sign else 2
+            self.bars[-1].closes_repeat = True
+            self.bars[-1].times = 1 + len(sign.partition("|")[0].strip("[")) if "|" in sign else 2
         after_endings = bool(self._bar.ending - {1})
         if closes or opens or (is_double and after_endings):
             self._bar.ending, self._in_repeat = frozenset(), opens
@@ -151,14 +179,21 @@ class Voice:
         self._rewind()
         self._tied, self._last_alters, self._accidentals = tied, alters, {}
         if self._bar.length:
-            self.bars.append((part, self._bar))
+            self._bar.section = part
+            self.bars.append(self._bar)
             self._bar = self._ahead.pop() if self._ahead else Bar(ending=self._bar.ending)
+        elif self.bars:  # a jump that stands between two bar lines, or after the last
+            self.bars[-1].signs += [sign for sign in self._bar.signs if sign.time == AT_END]
+            self._bar.signs = [sign for sign in self._bar.signs if sign.time != AT_END]
 
     def finish(self, part: str) -> None:
         """End a part or the tune, and any ending with it."""
         for _ in range(len(self._ahead) + 1):
             self.close(part)
         self._bar.ending = frozenset()
+
+    def _fifths(self) -> int:
+        return interval_of(sum(self.style.shifts.values())).fifths
 
     def _scale(self) -> Fraction:
         scale = self.style.unit_length() * self._next_scale * (self._tuplet if self._tuplet_left else 1)
@@ -167,6 +202,9 @@ class Voice:
 
     def _begin(self, length: Fraction) -> None:
         """Settle the last note, and let the next take so long."""
+        if not self._time and not self._bar.length:
+            key = Key(sum(self.style.key.values()) + self._fifths(), self.style.mode)
+            self._bar.metre, self._bar.keys = self.style.metre, {self.number: key}
         self._bar.notes += self._last
         self._last, self._tied, self._last_alters, self._last_length = [], {}, {}, length
         self._time += length

@@ -1,16 +1,21 @@
 """The fields of ABC that bear on notes, by version 2.1 of its standard."""
 
+import html
 import re
 from fractions import Fraction
 
 from ncdtree.errors import InputError
-from ncdtree.formats.scores.bars import key_signature
+from ncdtree.formats.notation import Metre, one_line
+from ncdtree.formats.scores.pitches import key_signature, mode_of
 
 ALTERS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
 _MODES = {"lyd": 1, "mix": -1, "dor": -2, "m": -3, "min": -3, "aeo": -3, "phr": -4, "loc": -5}  # sharps, from major's
 _KEY = re.compile(r"\s*([A-G])([#b]?)\s*(?i:(maj|ion|min|aeo|mix|dor|phr|lyd|loc)[a-z]*|(m)\b)?")
 PITCHED_CLEF = re.compile(r"\b(?:treble|alto|tenor|bass)\d?([+-]8)?")
 _MOST_PARTS = 1_000
+_ACCENTS = dict(zip("`'^~\"ocvuH", "\u0300\u0301\u0302\u0303\u0308\u030a\u0327\u030c\u0306\u030b", strict=True))
+_LETTERS = {"ss": "ß", "ae": "æ", "AE": "Æ", "oe": "œ", "OE": "Œ", "aa": "å", "AA": "Å", "/o": "ø", "/O": "Ø", "%": "%"}
+_ESCAPE = re.compile(rf"\\(?:u([0-9a-fA-F]{{4}})|({'|'.join(_LETTERS)})|([{''.join(_ACCENTS)}])([A-Za-z]))")
 
 
 def key_of(text: str) -> dict[str, int] | None:
@@ -29,6 +34,27 @@ def key_of(text: str) -> dict[str, int] | None:
     return key_signature(0 if "exp" in rest else sharps) | {step.lower(): ALTERS[sign] for sign, step in extra}
 
 
+def mode_in(text: str) -> str:
+    """Return the mode of a K: field that names a tonic."""
+    found = _KEY.match(text)
+    return mode_of(found[3] or ("minor" if found[4] else "major")) if found else ""
+
+
+def name_in(text: str) -> str:
+    """Return the name that a V: field gives its voice, if it does."""
+    found = re.search(r'\b(?:name|nm)\s*=\s*(?:"([^"]*)"|(\S+))', text)
+    return one_line(plain_text(found[1] or found[2] or "")) if found else ""
+
+
+def plain_text(text: str) -> str:
+    """Return a field's words, with the accents that ABC spells in ASCII, such as \\'e or &eacute;."""
+
+    def accented(found: re.Match[str]) -> str:
+        return chr(int(found[1], 16)) if found[1] else _LETTERS.get(found[2]) or found[4] + _ACCENTS[found[3]]
+
+    return html.unescape(_ESCAPE.sub(accented, text)).replace("\\n", " ")
+
+
 def shifts_of(text: str) -> dict[str, int]:
     """Return the semitones by which a K: or V: field moves the notes, by their cause."""
     text = re.sub(r'"[^"]*"', "", text)
@@ -41,11 +67,11 @@ def shifts_of(text: str) -> dict[str, int]:
     return shifts
 
 
-def metre_of(text: str) -> tuple[int, int] | None:
-    """Return the beats and their unit, or None for free metre."""
+def metre_of(text: str) -> Metre | None:
+    """Return the metre of an M: field, or None for free metre."""
     if found := re.search(r"([\d+() ]*\d[ )]*)/\s*([1-9]\d*)", text):
-        return sum(map(int, re.findall(r"\d+", found[1]))), int(found[2])
-    return {"C": (4, 4), "C|": (2, 2)}.get(text.strip())
+        return Metre(sum(map(int, re.findall(r"\d+", found[1]))), int(found[2]))
+    return {"C": Metre(4, 4), "C|": Metre(2, 2)}.get(text.strip())
 
 
 def quarters_in(text: str) -> Fraction:

@@ -1,4 +1,4 @@
-"""ABC, by version 2.1 of its standard. verovio is not asked: it loses accidentals, voices and endings."""
+"""Go through the fields and symbols of ABC tunes."""
 
 import copy
 import re
@@ -6,13 +6,15 @@ from collections import defaultdict
 from fractions import Fraction
 
 from ncdtree.errors import InputError
-from ncdtree.formats.scores import abc_fields as fields
-from ncdtree.formats.scores.abc_limits import check_field, check_symbol
-from ncdtree.formats.scores.abc_order import in_playing_order
-from ncdtree.formats.scores.abc_tunes import FIELD, tunes_in
-from ncdtree.formats.scores.abc_voice import LENGTH, NOTE, Style, Voice, multiple
-from ncdtree.formats.scores.bars import LimitWarnings, velocity_of
-from ncdtree.formats.scores.playing import Movement, Played, played
+from ncdtree.formats.notation import Header, name_and_dates, one_line
+from ncdtree.formats.notes import Piece
+from ncdtree.formats.scores.abc import fields
+from ncdtree.formats.scores.abc.limits import check_field, check_symbol
+from ncdtree.formats.scores.abc.order import line_of, share_jumps
+from ncdtree.formats.scores.abc.tunes import FIELD, tunes_in
+from ncdtree.formats.scores.abc.voice import LENGTH, NOTE, Style, Voice, multiple
+from ncdtree.formats.scores.bars import Movement, Staff, Warnings, in_bar, velocity_of
+from ncdtree.formats.scores.playing import played
 from ncdtree.words import shortened
 
 _SYMBOL = re.compile(
@@ -26,6 +28,7 @@ _SYMBOL = re.compile(
     | (?P<note>{NOTE.pattern})
     | [zx](?P<rest>{LENGTH}) | [ZX](?P<bars>\d{{0,4}})
     | \((?P<tuplet>[1-9]\d?)(?::(?P<within>\d{{0,2}})(?::(?P<count>\d{{0,2}}))?)?
+    | (?P<sign>[SO])
     | (?P<broken>>{{1,3}}|<{{1,3}}) | (?P<tie>-) | (?P<overlay>&)
     """,
     re.VERBOSE,
@@ -33,13 +36,19 @@ _SYMBOL = re.compile(
 _BETWEEN_PLUS_SIGNS = re.compile(r"""\"[^"]*"|\+([A-Ga-g_^=,'\d/-]+)\+|\+[^+\s|]+\+""")
 
 
-def read_abc(data: bytes) -> Played:
+def read_abc(data: bytes) -> Piece:
     """Return the notes of a file's tunes, one after another."""
     if not (tunes := tunes_in(data)):
         raise InputError("not an ABC file (no line begins with X: or K:)" if data else "the file is empty")
     joined = f"its {len(tunes)} tunes were joined into one item; input.unit: record makes each an item"
-    limits = LimitWarnings()
-    return played((_Tune(lines, limits).movement() for lines in tunes), [joined] if len(tunes) > 1 else [], limits)
+    warnings = {"joined": joined} if len(tunes) > 1 else Warnings()
+    return played([_Tune(lines, warnings).movement() for lines in tunes], _header(tunes[0]), warnings)
+
+
+def _header(lines: list[str]) -> Header:
+    found = (field for line in reversed(lines) if (field := FIELD.match(re.sub(r"(?<!\\)%.*", "", line))))
+    said = {field[1]: one_line(fields.plain_text(field[2])) for field in found if field[1] in "TC"}
+    return Header(said.get("T", ""), *name_and_dates(said.get("C", "")))
 
 
 def _plainly(line: str) -> str:
@@ -53,14 +62,15 @@ def _plainly(line: str) -> str:
 
 
 class _Tune:
-    def __init__(self, lines: list[str], limits: LimitWarnings) -> None:
-        self._limits, self._text = limits, "".join(lines)
+    def __init__(self, lines: list[str], warnings: Warnings) -> None:
+        self._warnings, self._text = warnings, "".join(lines)
         self._header, self._in_body = Style(), False
         self._declared, self._voices = dict[str, str](), dict[str, Voice]()  # the header's V: fields; those that sound
         self._name: str | None = None
         self._order = self._part = self._tempo = ""
         numbers = (line[2:].partition("%")[0].strip() for line in lines if line[:2] == "X:")
-        self._place = next((f" in tune {shortened(number, 20)}" for number in numbers), "")
+        self._title = next((f"tune {shortened(number, 20)}" for number in numbers), "")
+        self._place, self._names, self._first_bar = in_bar("", self._title), dict[str, str](), ""
         self._settings = defaultdict[str, list[str]](list)  # the MIDI lines that follow each V: field of the header
         goes_on = ""
         for line in lines:
@@ -75,16 +85,15 @@ class _Tune:
                     goes_on = "[" if re.search(r"\|\s*\\\s*$", line) else ""
 
     def movement(self) -> Movement:
-        """Return each voice's bars as they are played."""
-        for voice in self._voices.values():
+        """Return each voice's bars."""
+        voices = self._voices.values()
+        for voice in voices:
             voice.finish(self._part)
-            for _, bar in voice.bars:
-                bar.place = self._place
-            parts = {part for part, _ in voice.bars}
-            if set(self._order) <= parts and self._order and (silent := sorted(parts - {"", *self._order})):
-                told = f"part {silent[0]}{self._place} is not in the P: field of the header, so it was not played"
-                self._limits.setdefault("part", told)
-        return [in_playing_order(voice.bars, self._order) for voice in self._voices.values()]
+            for bar in voice.bars:
+                bar.is_irregular = len(voice.bars) == 1  # it has no bar line but the last
+        share_jumps([voice.bars for voice in voices])
+        staves = {voice.number: Staff(self._names.get(name, "")) for name, voice in self._voices.items()}
+        return Movement([line_of(voice.bars, self._order) for voice in voices], staves, self._title)
 
     def _voice(self) -> Voice:
         name = next(iter(self._declared), "1") if self._name is None else self._name
@@ -93,6 +102,7 @@ class _Tune:
             number = list(self._declared | {name: ""}).index(name)
             self._voices[name] = voice = Voice(number, copy.deepcopy(self._header))
             _set_clef(voice.style, self._declared.setdefault(name, ""))
+            voice.set_number(self._first_bar)
             for setting in self._settings[name]:
                 _set(voice.style, "I", setting)
             if len(self._voices) == 1 and (tempo := fields.tempo_of(self._tempo, self._header.unit_length())):
@@ -100,9 +110,10 @@ class _Tune:
         return self._voices[name]
 
     def _field(self, name: str, value: str) -> None:
-        check_field(name, value, self._place, self._limits)
+        check_field(name, value, self._place, self._warnings)
         if name == "V":
             voice, rest = [*value.split(None, 1), "", ""][:2]
+            self._names[voice] = fields.name_in(rest) or self._names.get(voice, "")
             if self._in_body:
                 self._name = voice
                 _set_clef(self._voice().style, rest)
@@ -114,6 +125,11 @@ class _Tune:
             for each in self._voices.values():
                 each.finish(self._part)
             self._part = part
+        elif name == "I" and (found := re.match(r"\s*(?:setbarnb|measurefirst)\s+(\d{1,6})", value)):
+            if self._voices:
+                self._voice().set_number(found[1])
+            else:
+                self._first_bar = found[1]
         elif name == "I" and self._declared and not self._in_body and re.match(r"\s*MIDI", value):
             self._settings[list(self._declared)[-1]].append(value)
         elif name == "Q" and not self._voices:
@@ -130,14 +146,14 @@ class _Tune:
         if found["field"]:
             self._field(found["field"], found["value"])
         elif any(value is not None for value in found.groups()):
-            check_symbol(found, self._place, self._limits)
+            check_symbol(found, self._place, self._warnings)
             self._music(found)
 
     def _never_ends(self, decoration: str) -> bool:
         """An octave line with no end could cover one note or all, so it is left out."""
         if not re.fullmatch(r"(8v|15m)[ab]\(", decoration) or f"{decoration[:-1]})" in self._text:
             return False
-        self._limits.setdefault(
+        self._warnings.setdefault(
             "octave line", f"the octave line {decoration}{self._place} has no end, so it was ignored"
         )
         return True
@@ -161,6 +177,8 @@ class _Tune:
             self._voice().break_rhythm(found["broken"])
         elif found["tie"]:
             self._voice().tie()
+        elif found["sign"]:
+            self._voice().decorate("segno" if found["sign"] == "S" else "coda")
         elif found["overlay"]:
             self._voice().overlay()
         elif not self._never_ends(found["decoration"] or found["old"]):
@@ -169,7 +187,8 @@ class _Tune:
 
 def _set(style: Style, name: str, value: str) -> None:
     if name == "K":
-        style.key = fields.key_of(value) or style.key
+        if key := fields.key_of(value):
+            style.key, style.mode = key, fields.mode_in(value)
         _set_clef(style, value)
     elif name == "L":
         style.unit = fields.quarters_in(value) or (Fraction(4) if value.strip() == "1" else style.unit)

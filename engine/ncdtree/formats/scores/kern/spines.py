@@ -1,0 +1,91 @@
+"""The rows of a Humdrum file, and the spine that each of their tokens is in."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+from ncdtree.errors import InputError
+from ncdtree.formats.scores.bars import Warnings
+
+_PATHS = {"*^", "*v", "*+", "*-", "*x"}
+
+
+@dataclass(eq=False, slots=True)
+class Spine:
+    """A column, from where it begins, splits or joins, to where it next does."""
+
+    kind: str  # such as **kern
+    origin: int  # the column that it comes from, counted in the order in which they began
+    parents: tuple["Spine", ...] = ()
+    end: int | None = None  # of its last note or rest, while the score is timed
+
+
+class Layout(NamedTuple):
+    """The spines of some rows, and the columns of those that bear on notes."""
+
+    spines: list[Spine]
+    voices: list[tuple[int, Spine]]
+    dynamics: list[tuple[int, Spine]]
+
+
+class Row(NamedTuple):
+    """A line that is no comment."""
+
+    number: int
+    tokens: list[str]
+    layout: Layout
+
+
+def scores_in(text: str, warnings: Warnings) -> list[list[Row]]:
+    """Return the rows of each score in a file."""
+    stripped = enumerate(map(str.strip, re.split(r"\r\n?|\n", text)), 1)
+    lines = [(number, line) for number, line in stripped if line and line[0] not in "!\x1a"]
+    scores, layout, origins = list[list[Row]](), _layout([]), 0
+    for number, line in lines:
+        tokens = re.split("\t+", line) if "\t\t" in line else line.split("\t")
+        if not layout.spines:
+            if not line.startswith("**"):
+                continue
+            scores.append([])
+            layout, origins = _layout([Spine(kind, place) for place, kind in enumerate(tokens)]), len(tokens)
+        elif len(tokens) != len(layout.spines):
+            if number == lines[-1][0]:
+                break
+            raise InputError(f"line {number} has {len(tokens)} fields, where there are {len(layout.spines)} spines")
+        elif line[0] == "*" and "**" in line:
+            for spine, token in zip(layout.spines, tokens, strict=True):
+                spine.kind = spine.kind or token
+            layout = _layout(layout.spines)
+        scores[-1].append(Row(number, tokens, layout))
+        if line[0] == "*" and not _PATHS.isdisjoint(tokens):
+            layout = _layout(list(_after_paths(layout.spines, tokens, origins)))
+            origins += tokens.count("*+")
+    if layout.spines:
+        warnings["cut short"] = "its spines do not end with *-, so it may be cut short"
+    return scores
+
+
+def _layout(spines: list[Spine]) -> Layout:
+    voices, dynamics = ([pair for pair in enumerate(spines) if pair[1].kind == kind] for kind in ("**kern", "**dynam"))
+    return Layout(spines, voices, dynamics)
+
+
+def _after_paths(spines: list[Spine], tokens: list[str], origins: int) -> Iterator[Spine]:
+    spines = list(spines)
+    exchanged = [place for place, token in enumerate(tokens) if token == "*x"]
+    for left, right in zip(exchanged[::2], exchanged[1::2], strict=False):
+        spines[left], spines[right] = spines[right], spines[left]
+    for token, pairs in groupby(zip(tokens, spines, strict=True), lambda pair: pair[0]):
+        run = tuple(spine for _, spine in pairs)
+        if token == "*v":
+            yield Spine(run[0].kind, run[0].origin, run)
+        elif token != "*-":
+            for spine in run:
+                yield spine
+                if token == "*^":
+                    yield Spine(spine.kind, spine.origin, (spine,))
+                elif token == "*+":
+                    yield Spine("", origins)
+                    origins += 1

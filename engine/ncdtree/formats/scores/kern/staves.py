@@ -1,0 +1,69 @@
+"""What interpretations say of each staff: its name, its instrument, its key and its clef."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+from ncdtree.formats.notation import Key, one_line
+from ncdtree.formats.scores.bars import Staff
+from ncdtree.formats.scores.kern.spines import Row
+from ncdtree.formats.scores.pitches import mode_of
+
+_SETTING = re.compile(r"\*(I\"|I(?!empty)(?=[a-z])|part(?=\d)|staff(?=\d))(.+)")
+_TONIC = re.compile(r"\*([A-Ga-g])[#-]*:(\w*)")
+
+
+class Staves:
+    """Each **kern spine is a staff, with all that splits from it. The one on the right is the highest."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self._said = defaultdict[int, dict[str, str]](dict)  # by a spine's origin, the first of each setting
+        self._columns, kinds = list[int](), dict[int, str]()  # the origins, from left to right
+        for row in (row for row in rows if row.tokens[0][:1] == "*"):
+            for place, (spine, token) in enumerate(zip(row.layout.spines, row.tokens, strict=True)):
+                if spine.origin not in kinds:
+                    left = self._columns.index(row.layout.spines[place - 1].origin) if place else -1
+                    self._columns.insert(left + 1, spine.origin)
+                kinds[spine.origin] = spine.kind
+                if token != "*" and (found := _SETTING.match(token)):
+                    self._said[spine.origin].setdefault(found[1], found[2])
+        voices = [origin for origin in self._columns if kinds[origin] == "**kern"]
+        dynamics = [origin for origin in self._columns if kinds[origin] == "**dynam"]
+        self.numbers = {origin: number for number, origin in enumerate(reversed(voices))}
+        self.heeding = {origin: self._heeding(origin, dynamics) for origin in dynamics}  # staves, by a **dynam
+        self.keys, self.drums = dict[int, Key](), set[int]()
+
+    def named(self) -> dict[int, Staff]:
+        """Return the staves. One with no name of its own has that of its part."""
+        names = {said["part"]: said['I"'] for said in self._said.values() if "part" in said and 'I"' in said}
+        return {
+            number: Staff(one_line(said.get('I"') or names.get(said.get("part", "")) or said.get("I")))
+            for origin, number in self.numbers.items()
+            for said in [self._said[origin]]
+        }
+
+    def take(self, origin: int, token: str) -> None:
+        """Take in an interpretation of a **kern spine."""
+        staff = self.numbers[origin]
+        if token.startswith("*clef"):
+            self.drums = self.drums | {staff} if token.startswith("*clefX") else self.drums - {staff}
+        elif token.startswith("*k["):
+            key = self.keys.get(staff, Key(0))._replace(sharps=token.count("#") - token.count("-"))
+            self.keys = self.keys | {staff: key}
+        elif tonic := _TONIC.match(token):
+            mode = mode_of(tonic[2]) or ("major" if tonic[1].isupper() else "minor")
+            self.keys = self.keys | {staff: self.keys.get(staff, Key(0))._replace(mode=mode)}
+
+    def _left_of(self, origin: int) -> list[int]:
+        return [other for other in self._columns[: self._columns.index(origin)] if other in self.numbers][-1:]
+
+    def _heeding(self, origin: int, dynamics: list[int]) -> list[int]:
+        """Dynamics are for the staff on their left, any that they name, and its instrument's staves that have none."""
+        named = re.findall(r"\d+", self._said[origin].get("staff", ""))
+        own = [*self._left_of(origin), *(other for other in self.numbers if self._said[other].get("staff") in named)]
+        served = {other for spine in dynamics for other in self._left_of(spine)}
+        parts = {self._said[other].get("part") for other in own} - {None}
+        own += [other for other in self.numbers if self._said[other].get("part") in parts and other not in served]
+        players = [{self._said[other].get(name) for other in self.numbers} - {None} for name in ("I", 'I"')]
+        is_keyboard = len(self.numbers) == 2 and len(dynamics) == 1 and (len(players[0] or players[1]) < 2)
+        return sorted({self.numbers[other] for other in (self.numbers if is_keyboard else own)})

@@ -1,0 +1,72 @@
+"""One cell of a **kern spine. Its signs may come in any order, and most only say how to draw it."""
+
+import functools
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+from ncdtree.formats.notation import Metre
+from ncdtree.formats.scores.bars import dotted
+from ncdtree.formats.scores.pitches import drum_on, line_of, pitch_of, spelling_of
+
+_VALUE = re.compile(r"(\d{1,30})(?:%(\d{1,30}))?")
+_LETTERS = re.compile(r"([A-Ga-g])\1*")
+_TREMOLO = re.compile(r"@+\d+@+")  # the value of its strokes
+_METRE = re.compile(r"\*M(\d{1,4}(?:\+\d{1,4})*)/(\d{1,4})(?:%(\d{1,4}))?")
+
+
+class Head(NamedTuple):
+    """A note, alone or in a chord."""
+
+    length: Fraction | None  # quarter notes, if it has a value
+    pitch: int
+    spelling: int
+    tied_on: bool
+    tied_back: bool
+    drum: int  # its pitch if it is a drum
+    is_unpitched: bool
+
+
+class Event(NamedTuple):
+    """A note, a chord or a rest. A chord lasts as long as its first note."""
+
+    length: Fraction | None
+    heads: tuple[Head, ...]
+    dots: int
+
+
+@functools.lru_cache(1 << 16)
+def event_of(token: str) -> Event | None:
+    """Return what a token plays, or None if it takes no time: a grace note, or nothing at all."""
+    parts = [part for part in _TREMOLO.sub("", token).split() if "q" not in part and "Q" not in part]
+    lengths = [_length(part) for part in parts]
+    first = next((length for length in lengths if length is not None), None)
+    heads = [_head(part, length or first) for part, length in zip(parts, lengths, strict=True) if "r" not in part]
+    if first is None and (len(parts) < len(token.split()) or not any(heads)):
+        return None
+    return Event(first, tuple(filter(None, heads)), max(part.count(".") for part in parts))
+
+
+def _wholes(digits: str, times: str | None) -> Fraction:
+    """4 is a quarter note, 0 a breve, 00 a long, and 3%2 is two thirds of a whole note."""
+    return Fraction(int(times or 1) or 1, int(digits)) if int(digits) else Fraction(1 << len(digits))
+
+
+def _length(part: str) -> Fraction | None:
+    return dotted(4 * _wholes(*found.groups()), part.count(".")) if (found := _VALUE.search(part)) else None
+
+
+def _head(part: str, length: Fraction | None) -> Head | None:
+    if not (letters := _LETTERS.search(part.replace("y", ""))):
+        return None
+    step, alter = letters[1].lower(), part.count("#") - part.count("-")
+    octave = 3 + len(letters[0]) if letters[1].islower() else 4 - len(letters[0])
+    tied_on, tied_back = "[" in part or "_" in part, "]" in part or "_" in part
+    pitch, drum = pitch_of(step, octave, alter), drum_on(line_of(step, octave))
+    return Head(length, pitch, spelling_of(step, alter), tied_on, tied_back, drum, "R" in part)
+
+
+def metre_of(token: str) -> Metre | None:
+    """Return the metre of a token such as *M3/4, or None for a free one."""
+    found = _METRE.match(token)
+    return found and Metre(sum(map(int, found[1].split("+"))), 1 / _wholes(found[2], found[3]))

@@ -1,0 +1,33 @@
+"""The one text that is played, among all that an editor has marked."""
+
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
+
+ID = "{http://www.w3.org/XML/1998/namespace}id"
+_CHOICES = {"app": ("lem",), "choice": ("corr", "orig", "expan"), "subst": ("add",)}
+_MARKED = {"lem", "rdg", "rdgGrp", "corr", "sic", "reg", "orig", "add", "supplied", "unclear", "damage", "restore"}
+_MARKED |= {"abbr", "expan"}
+
+
+def target(reference: str | None) -> str:
+    """Return the id to which a reference points."""
+    return (reference or "").rpartition("#")[2]
+
+
+def chosen(parent: Element) -> Iterator[Element]:
+    """Yield an element's children, with one reading wherever there are several."""
+    for child in parent:
+        if child.tag in _CHOICES and len(child):
+            reading = next((option for option in child if option.tag in _CHOICES[child.tag]), child[0])
+            yield from chosen(reading) if reading.tag != "del" else ()
+        elif child.tag in _MARKED:
+            yield from chosen(child)
+        elif child.tag == "ossia":
+            yield from _without_ossia([each for each in chosen(child) if each.tag not in ("oStaff", "oLayer")])
+        elif child.tag != "del" or parent.tag == "restore":
+            yield from chosen(child) if child.tag == "del" else (child,)
+
+
+def _without_ossia(options: list[Element]) -> list[Element]:
+    """Before version 4, the ossia is a staff like the other: the one with no number, or else the upper."""
+    return list({option.get("n"): option for option in options if "n" in option.attrib}.values()) or options[-1:]

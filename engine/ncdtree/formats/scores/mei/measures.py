@@ -1,0 +1,146 @@
+"""Make bars of the measures of one MEI score or part, with their tempos, dynamics and signs."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from ncdtree.formats.notation import one_line
+from ncdtree.formats.scores.bars import AT_END, Bar, Dynamic, Sign, SignKind, Time, Warnings, in_bar, velocity_of
+from ncdtree.formats.scores.mei.editorial import ID, chosen
+from ncdtree.formats.scores.mei.layers import Layer, value_of
+from ncdtree.formats.scores.mei.notes import Place, StaffNotes, Ties, start_of
+from ncdtree.formats.scores.mei.shorthand import BarRepeats
+from ncdtree.formats.scores.mei.staves import Staves
+from ncdtree.formats.scores.xml import number_in, whole_number_in
+
+_SMUFL = str.maketrans("\ue520\ue521\ue522\ue524\ue525", "pmfsz")  # the letters of dynamics in music fonts
+_SIGNS: dict[str, SignKind] = {
+    "segno": "segno",
+    "coda": "coda",
+    "daCapo": "da capo",
+    "dalSegno": "dal segno",
+    "fine": "fine",
+}
+
+
+class Document(NamedTuple):
+    """What is found once for a whole file."""
+
+    ties: Ties
+    ratios: Mapping[Element, Fraction]  # of the events in a <tupletSpan>
+    warnings: Warnings
+
+
+class Measures:
+    """Takes definitions and measures in their order."""
+
+    def __init__(self, staves: Staves, document: Document, movement: str) -> None:
+        self.bars, self.repeats, self._staves = list[Bar](), BarRepeats(), staves
+        self._document, self._movement, self._notes = document, movement, dict[str, StaffNotes]()
+        self._tempo, self._time = 0.0, Fraction(0)
+
+    def define(self, definition: Element, name: str = "1") -> None:
+        """Take in a <scoreDef> or a <staffDef>."""
+        self._staves.define(definition, name)
+        self._tempo = _tempo(definition, self._staves.usual.beat()) or self._tempo
+
+    def add(self, measure: Element) -> Bar:
+        """Add a measure. It is as long as its longest layer, or if all are empty, as its metre says."""
+        children, starts = list(chosen(measure)), dict[str, Fraction]()
+        bar = Bar(number=one_line(measure.get("label") if _is_number(measure.get("label")) else measure.get("n"))[:20])
+        bar.is_irregular = measure.get("metcon") == "false" or measure.tag != "measure"
+        place = Place(len(self.bars), self._time, in_bar(bar.number or str(len(self.bars) + 1), self._movement), starts)
+        for definition in (child for child in children if child.tag in ("scoreDef", "staffDef")):
+            self.define(definition)
+        names = [self._staves.name_of(staff, k) for k, staff in enumerate(c for c in children if c.tag == "staff")]
+        for name, staff in zip(names, (child for child in children if child.tag == "staff"), strict=True):
+            marks = [c for c in children if c.tag != "staff" and name in c.get("staff", name).split()]
+            self._add_staff(bar, staff, name, marks, place, starts)
+        metres = [staff.metre for staff in map(self._staves.__getitem__, names)] or [self._staves.usual.metre]
+        bar.metre, bar.keys = metres[0], {staff.number: staff.key() for staff in self._staves.by_name.values()}
+        bar.is_irregular |= len(set(metres)) > 1
+        bar.length = bar.length or bar.count * max(metre.quarters() if metre else 4 for metre in metres)
+        bar.ends_double = measure.get("right") in ("dbl", "end", "dblheavy")
+        if self._tempo:
+            bar.tempos[0], self._tempo = self._tempo, 0.0
+        for mark in children:
+            self._mark(mark, bar, place)
+        bar.signs += [*_repeat_signs(measure.get("left"), 0), *_repeat_signs(measure.get("right"), AT_END)]
+        self._time += bar.length
+        self.bars.append(bar)
+        return bar
+
+    def _add_staff(
+        self, bar: Bar, element: Element, name: str, marks: list[Element], place: Place, starts: dict[str, Fraction]
+    ) -> None:
+        staff, warnings, layers = self._staves[name], self._document.warnings, list[Layer]()
+        for child in chosen(element):
+            if child.tag == "staffDef":
+                self.define(child, name)
+            elif child.tag == "layer":
+                spans = _spans_by_beat(marks, child, is_first=not layers)
+                layers.append(
+                    Layer(child, staff, self._document.ratios, spans, bar.is_irregular, place.words, warnings)
+                )
+        heads = sorted((head for layer in layers for head in layer.heads), key=lambda head: head.start)
+        changes = sorted((change for layer in layers for change in layer.changes), key=lambda change: change[0])
+        starts |= {each.get(ID, ""): head.start for head in heads for each in (head.note, head.chord)}
+        reader = self._notes.setdefault(name, StaffNotes(staff, self._document.ties, warnings))
+        bar.notes += reader.notes(heads, changes, marks, place)
+        for time, line in (change for change in changes if change[1].tag == "barLine"):
+            bar.signs += _repeat_signs(line.get("form") or line.get("rend"), time)
+        for layer in layers:
+            bar.length, bar.count = max(bar.length, layer.end), max(bar.count, layer.empty_bars)
+            staff.mensuration = layer.mensuration
+        if back := max((layer.bars_back for layer in layers), default=0):
+            self.repeats.signs[place.number, staff.number] = back
+        elif heads or any(layer.empty_bars for layer in layers) or element.find(".//rest") is not None:
+            self.repeats.filled.add((place.number, staff.number))
+
+    def _mark(self, mark: Element, bar: Bar, place: Place) -> None:
+        staves = self._staves.by_name
+        if mark.tag not in ("tempo", "dynam", "repeatMark") or not staves:
+            return
+        names = [name for name in mark.get("staff", "").split() if name in staves] or list(staves)
+        start = start_of(mark, staves[names[0]], place)
+        if mark.tag == "tempo" and (tempo := _tempo(mark, staves[names[0]].beat())):
+            bar.tempos[start] = tempo
+        elif mark.tag == "dynam" and (velocity := velocity_of("".join(mark.itertext()).translate(_SMUFL))):
+            heard = {other for name in names for other in staves[name].together or [name]}
+            bar.dynamics += [Dynamic(staves[name].number, start, velocity) for name in heard]
+        elif mark.tag == "repeatMark" and (kind := _SIGNS.get(mark.get("func", ""))):
+            # A Fine is drawn over its last note, or anywhere. Inside a bar it must leave room for the upbeat.
+            is_loose = kind == "fine" and not (self.bars and start + self.bars[0].length == bar.length)
+            has_bar_line = any(sign.time == start for sign in bar.signs)
+            bar.signs.append(Sign(kind, AT_END if is_loose and not has_bar_line else start))
+
+
+def _is_number(label: str | None) -> bool:
+    return bool(label) and (label or "")[0].isdecimal()
+
+
+def _spans_by_beat(marks: Sequence[Element], layer: Element, is_first: bool) -> list[Element]:
+    """Return a layer's <tupletSpan>s that point to no ids. One that names no layer is for the first."""
+    spans = (mark for mark in marks if mark.tag == "tupletSpan" and not {"startid", "plist"} & mark.attrib.keys())
+    return [
+        span
+        for span in spans
+        if (layer.get("n") in span.attrib["layer"].split() if "layer" in span.attrib else is_first)
+    ]
+
+
+def _repeat_signs(form: str | None, time: Time) -> list[Sign]:
+    ends = [Sign("repeat end", time)] if form in ("rptend", "rptboth") else []
+    return ends + ([Sign("repeat start", time)] if form in ("rptstart", "rptboth") else [])
+
+
+def _tempo(element: Element, beat: Fraction) -> float:
+    """Return the quarter notes a minute that an element gives in numbers, or 0."""
+    if rate := number_in(element.get("midi.bpm") or element.get("midi.tempo")):
+        return float(rate)
+    if microseconds := number_in(element.get("midi.mspb")):
+        return 6e7 / microseconds
+    if "mm.unit" in element.attrib:
+        beat = value_of(element.attrib["mm.unit"], whole_number_in(element.get("mm.dots"), 0))
+    return float((number_in(element.get("mm")) or 0) * beat)

@@ -1,0 +1,112 @@
+"""The movements, parts and sections of an MEI file."""
+
+from collections.abc import Hashable, Iterator
+from itertools import groupby, islice
+from xml.etree.ElementTree import Element
+
+from ncdtree.errors import InputError
+from ncdtree.formats.notes import Piece
+from ncdtree.formats.scores.bars import Line, Movement, Staff, Warnings, check_turns, in_bar, turns_of
+from ncdtree.formats.scores.mei.editorial import ID, chosen, target
+from ncdtree.formats.scores.mei.header import header_of
+from ncdtree.formats.scores.mei.measures import Document, Measures
+from ncdtree.formats.scores.mei.notes import Ties
+from ncdtree.formats.scores.mei.shorthand import write_out_copies
+from ncdtree.formats.scores.mei.staves import Staves
+from ncdtree.formats.scores.mei.tuplets import spanned
+from ncdtree.formats.scores.playing import MAX_NOTES, played
+from ncdtree.formats.scores.xml import parsed
+
+_ABOVE_MOVEMENTS = ("mei", "music", "body", "group", "mdiv")
+
+
+def read_mei(data: bytes) -> Piece:
+    """Return the notes of all movements, one after another."""
+    root, warnings = parsed(data), Warnings()
+    if root.tag not in ("mei", "meiCorpus", "music") or next(root.iter("music"), None) is None:
+        raise InputError("not an MEI score (it has no <mei> with <music>)")
+    write_out_copies(root)
+    ties = Ties(*({target(tie.get(end)) for tie in root.iter("tie")} for end in ("startid", "endid")))
+    document, tracks = Document(ties, spanned(root), warnings), dict[Hashable, int]()
+    found, movements, staves = list(_movements(root)), list[Movement](), dict[int, Staves]()
+    for number, parts in enumerate(found, 1):
+        name, lines, named = f"movement {number}" if len(found) > 1 else "", list[Line](), dict[int, Staff]()
+        for place, part in enumerate(parts):
+            if place not in staves or part.find(".//staffDef") is not None:  # or else it goes on with the same ones
+                staves[place] = Staves(tracks, place)
+            lines.append(_line(part, Measures(staves[place], document, name), name, warnings))
+            named |= staves[place].named()
+        movements.append(Movement(lines, named, name))
+    return played(movements, header_of(root), warnings)
+
+
+def _movements(parent: Element) -> Iterator[list[Element]]:
+    """Yield each movement's score, or if it has none, its parts."""
+    children = list(chosen(parent))
+    scores = [child for child in children if child.tag == "score"]
+    parts = [part for child in children if child.tag == "parts" for part in chosen(child) if part.tag == "part"]
+    if parts and not any(score.find(".//note") is not None for score in scores):
+        yield parts
+    else:
+        yield from ([score] for score in scores)
+    for child in children:
+        if child.tag in _ABOVE_MOVEMENTS:
+            yield from _movements(child)
+
+
+def _line(score: Element, measures: Measures, movement: str, warnings: Warnings) -> Line:
+    """An <expansion> gives the whole order of playing. Each bar is then a section of its own."""
+    sections = dict[Element, str]()
+
+    def read(parent: Element, ending: Element | None) -> None:
+        for is_staff, run in groupby(chosen(parent), lambda child: child.tag == "staff"):
+            for child in _unbarred(list(run)) if is_staff else run:
+                if child.tag in ("scoreDef", "staffDef", "staffGrp"):
+                    measures.define(child)
+                elif child.tag in ("section", "ending"):
+                    read(child, child if child.tag == "ending" else ending)
+                elif child.tag in ("measure", "unbarred"):
+                    bar = measures.add(child)
+                    sections[child[0] if child.tag == "unbarred" else child] = str(len(measures.bars))
+                    if ending is not None:
+                        bar.ending = turns_of(label := ending.get("n") or ending.get("label", ""))
+                        check_turns(label, in_bar(bar.number, movement), warnings)
+
+    read(score, None)
+    measures.repeats.write_out(measures.bars)
+    named = {element.get(ID): element for element in score.iter()}
+    if not any(_expansion(section, named) for section in score.iter("section")):
+        return Line(measures.bars)
+    if len(order := list(islice(_expanded(score, named, ()), MAX_NOTES + 1))) > MAX_NOTES:
+        raise InputError(f"its <expansion> makes more than {MAX_NOTES:,} bars")
+    for number, bar in enumerate(measures.bars, 1):
+        bar.section = str(number)
+    return Line(measures.bars, [sections[element] for element in order if element in sections], takes_repeats=False)
+
+
+def _unbarred(staves: list[Element]) -> Iterator[Element]:
+    """Staves that stand in no measure are read as one long one. A staff that comes again begins another."""
+    together, names = Element("unbarred"), set[str | None]()
+    for staff in staves:
+        if "n" in staff.attrib and staff.get("n") in names:
+            yield together
+            together, names = Element("unbarred"), set()
+        together.append(staff)
+        names.add(staff.get("n"))
+    yield together
+
+
+def _expansion(section: Element, named: dict[str | None, Element]) -> list[Element]:
+    """Return the parts that a section's first expansion lists, if they all exist."""
+    for child in chosen(section):
+        if child.tag == "expansion":
+            names = [target(name) for name in child.get("plist", "").split()]
+            return [named[name] for name in names] if all(name in named for name in names) else []
+    return []
+
+
+def _expanded(element: Element, named: dict[str | None, Element], above: tuple[Element, ...]) -> Iterator[Element]:
+    yield element
+    if element.tag not in ("measure", "staff") and element not in above:
+        for part in _expansion(element, named) or chosen(element):
+            yield from _expanded(part, named, (*above, element))

@@ -1,0 +1,251 @@
+"""One part of a MusicXML score. All that is in force is its own, so nothing reaches another part."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+from xml.etree.ElementTree import Element
+
+from ncdtree.errors import InputError
+from ncdtree.formats.notation import Key, Metre, one_line
+from ncdtree.formats.scores.bars import AT_END, Bar, Dynamic, Note, Sign, Time, Warnings, in_bar
+from ncdtree.formats.scores.musicxml.directions import jumps_in, signs_in, tempo_in, velocity_in
+from ncdtree.formats.scores.pitches import (
+    STEPS,
+    Interval,
+    drum_on,
+    interval_of,
+    line_of,
+    mode_of,
+    pitch_of,
+    spelling_of,
+)
+from ncdtree.formats.scores.xml import number_in, whole_number_in
+
+_MOST_STAVES = 16
+_NOT_PLAYED = ("alternate", "ossia", "editorial", "cue")  # kinds of staff
+_DOUBLE = ("light-light", "light-heavy", "heavy-light", "heavy-heavy")
+_MIDDLE_LINE = 4
+
+
+@dataclass
+class _Staff:
+    """What is in force on a staff."""
+
+    transposition: Interval = Interval()  # noqa: RUF009 - a tuple
+    key: Key | None = None
+    clef: str = ""
+    is_played: bool = True
+    has_slashes: bool = False
+    voices_among_slashes: tuple[str | None, ...] = ()
+    repeats_from: int = 0  # bars back, while its bars show a repeat sign
+
+
+class Part:
+    """Its bars, whose staves are numbered from `first`."""
+
+    def __init__(self, part: Element, first: int, warnings: Warnings) -> None:
+        named = max((whole_number_in(staff.text, 1) for staff in part.iterfind("measure/note/staff")), default=1)
+        self.staves = range(first, first + max(1, min(named, _MOST_STAVES)))
+        self.bars, self.tablatures = list[Bar](), set[int]()
+        self._warnings, self._staves = warnings, {number: _Staff() for number in self.staves}
+        self._divisions, self._slashes = Fraction(1), list[Note]()
+        notes = part.iterfind("measure/note") if len(self.staves) > 1 else ()
+        self._voices = {
+            (note.findtext("voice"), first + whole_number_in(note.findtext("staff"), 1) - 1) for note in notes
+        }
+        self._metre: Metre | None = None
+        for measure in part.findall("measure"):
+            self._bar = Bar(number=_number(measure), is_irregular=measure.get("implicit") == "yes")
+            self._read(measure)
+            self._keep_pitched_slashes()
+            self._repeat_bars()
+            self.bars.append(self._bar)
+
+    def _read(self, measure: Element) -> None:
+        """A voice stays on one staff for the bar, wherever its notes are drawn."""
+        bar, at_end, staff, before = self._bar, list[Sign](), None, None
+        time = start = Fraction(0)  # of the next note, and of the last one or its chord
+        for child in measure:
+            if child.tag in ("note", "forward"):
+                if (length := self._quarters(child, "duration")) <= 0 or child.find("grace") is not None:
+                    continue
+                if staff is None or child.find("chord") is None:
+                    start, time = time, time + length
+                    bar.length = max(bar.length, time)
+                if child.tag == "note":
+                    if staff is None:
+                        before = staff = self._home(child, measure, before, enters_late=start > 0)
+                    self._note(child, staff, start, length)
+            elif child.tag == "backup":
+                time, staff = max(time - self._quarters(child, "duration"), Fraction(0)), None
+            elif child.tag == "attributes":
+                self._attributes(child)
+            elif child.tag in ("direction", "sound"):
+                self._direction(child, time)
+            elif child.tag == "barline":
+                side = child.get("location", "right")
+                for sign in signs_in(child, 0 if side == "left" else time, in_bar(bar.number), self._warnings):
+                    begins_here = "location" not in child.attrib and sign.kind in ("repeat start", "ending start")
+                    is_last = side == "right" or (side == "left" and sign.kind == "ending stop")
+                    if begins_here or (side == "right" and sign.kind == "ending start"):
+                        bar.signs.append(sign._replace(time=0))
+                    else:
+                        (at_end if is_last else bar.signs).append(sign)
+                bar.ends_double |= side == "right" and child.findtext("bar-style") in _DOUBLE
+            if not time:
+                bar.metre = self._metre
+                bar.keys = self._keys() if child.tag == "attributes" else bar.keys
+        bar.metre, bar.keys = bar.metre or self._metre, bar.keys or self._keys()
+        bar.signs += [sign._replace(time=AT_END) for sign in at_end]
+
+    def _quarters(self, element: Element, tag: str) -> Fraction:
+        if (amount := number_in(element.findtext(tag) or "0")) is None:
+            raise InputError(f"a <{tag}> is no number{in_bar(self._bar.number)}")
+        return amount / self._divisions
+
+    def _home(self, note: Element, measure: Element, before: int | None, enters_late: bool) -> int:
+        """Return the staff of the voice that begins with this note. `before` is that of the voice before it.
+
+        It is the note's own staff. But the first voice is the top staff's, and one that enters late is a second voice
+        of the staff before, unless it has no notes there at all.
+        """
+        usual = self.staves[0] if before is None else before
+        is_first_of_several = before is None and measure.find("backup") is not None
+        may_cross = (before is None or enters_late) and (note.findtext("voice", "?"), usual) in self._voices
+        own = self._staff_of(note)
+        return usual if (is_first_of_several or may_cross) and self._staves[usual].is_played else own
+
+    def _staff_of(self, element: Element) -> int:
+        if (number := whole_number_in(element.findtext("staff"), 1)) > _MOST_STAVES:
+            self._warnings.setdefault(
+                "staves",
+                f"a note{in_bar(self._bar.number)} is on staff {number:,} of its part, "
+                f"and the limit is {_MOST_STAVES} staves, so it was put on another staff",
+            )
+        return self.staves[min(max(number, 1), len(self.staves)) - 1]
+
+    def _note(self, note: Element, track: int, start: Time, length: Time) -> None:
+        number = self._staff_of(note) if len(self.staves) > 1 else track
+        staff, pitch, unpitched = self._staves[number], note.find("pitch"), note.find("unpitched")
+        for dynamics in note.findall("notations/dynamics"):
+            self._dynamic(dynamics, start)
+        if (pitch is None and unpitched is None) or not _sounds(note, staff):
+            return
+        ties = {tie.get("type") for tie in note.findall("tie") or note.findall("notations/tied")}
+        if pitch is not None:
+            step, octave = pitch.findtext("step", "").strip().lower(), whole_number_in(pitch.findtext("octave"), 4)
+            if step not in STEPS:
+                raise InputError(f"a <step> is no note name{in_bar(self._bar.number)}")
+        else:
+            step = note.findtext("unpitched/display-step", "").strip().lower()
+            octave = whole_number_in(note.findtext("unpitched/display-octave"), 4)
+        if is_drum := (pitch is None or staff.clef == "percussion"):
+            key, spelling = drum_on(line_of(step, octave) if step in STEPS else _MIDDLE_LINE), 0
+        else:
+            alter = whole_number_in(note.findtext("pitch/alter"), 0)
+            key = pitch_of(step, octave, alter) + staff.transposition.semitones
+            spelling = spelling_of(step, alter) + staff.transposition.fifths
+        track = track if self._staves[track].is_played else number
+        heads = self._slashes if _is_slash(note, staff) else self._bar.notes
+        heads.append(Note(track, start, length, key, spelling, "start" in ties, "stop" in ties, is_drum))
+
+    def _keep_pitched_slashes(self) -> None:
+        """Slashes on one line give a rhythm for chords that the player makes up. Any others are note heads."""
+        if self._slashes:
+            chords = {note[:3] for note in self._bar.notes}
+            pitches = Counter(staff for staff, _ in {(note.staff, note.pitch) for note in self._slashes})
+            self._bar.notes += [note for note in self._slashes if pitches[note.staff] > 1 or note[:3] in chords]
+            self._slashes = []
+
+    def _dynamic(self, dynamics: Element, time: Time) -> None:
+        if velocity := velocity_in(dynamics):
+            self._bar.dynamics += [Dynamic(staff, time, velocity) for staff in self.staves]
+
+    def _direction(self, direction: Element, time: Fraction) -> None:
+        heard = max(time + self._quarters(direction, "offset"), Fraction(0))
+        for dynamics in direction.findall("direction-type/dynamics"):
+            self._dynamic(dynamics, heard)
+        if tempo := tempo_in(direction):
+            self._bar.tempos[heard] = tempo
+        for sound in direction.iter("sound"):
+            self._bar.signs += jumps_in(sound, time)
+
+    def _attributes(self, attributes: Element) -> None:
+        for child in attributes:
+            own = whole_number_in(child.get("number"), 1 if child.tag in ("clef", "staff-details") else 0)
+            if child.tag == "divisions":
+                if not (divisions := number_in(child.text)) or divisions < 0:
+                    raise InputError(f"the <divisions> are no number, or 0,{in_bar(self._bar.number)}")
+                self._divisions = divisions
+            elif child.tag == "time":
+                self._metre = _metre(child)
+            for number in self.staves[own - 1 : own] if own > 0 else self.staves:
+                _define(self._staves[number], child)
+                if self._staves[number].clef == "TAB":
+                    self.tablatures.add(number)
+
+    def _keys(self) -> dict[int, Key]:
+        return {
+            number: staff.key._replace(sharps=staff.key.sharps + staff.transposition.fifths)
+            for number, staff in self._staves.items()
+            if staff.key
+        }
+
+    def _repeat_bars(self) -> None:
+        """A bar that shows a repeat sign should hold the notes too. Many programs leave it empty."""
+        for number, staff in self._staves.items():
+            if 0 < staff.repeats_from <= len(self.bars) and all(note.staff != number for note in self._bar.notes):
+                model = self.bars[-staff.repeats_from]
+                self._bar.notes += [note for note in model.notes if note.staff == number]
+                self._bar.length = max(self._bar.length, model.length)
+
+
+def _number(measure: Element) -> str:
+    """A measure that is not counted has a number that is not printed, such as X1."""
+    number = one_line(measure.get("text") or measure.get("number"))
+    return "" if re.fullmatch(r"X\d+", number) else re.sub(r"X\d+$", "", number)[:20]
+
+
+def _is_slash(note: Element, staff: _Staff) -> bool:
+    return note.findtext("notehead") == "slash" and staff.clef != "percussion"
+
+
+def _sounds(note: Element, staff: _Staff) -> bool:
+    is_slash = _is_slash(note, staff) and note.findtext("stem") == "none"
+    is_hidden = staff.has_slashes and note.findtext("voice") not in staff.voices_among_slashes
+    is_mute = note.find("cue") is not None or number_in(note.get("dynamics")) == 0
+    return staff.is_played and not (is_slash or is_hidden or is_mute)
+
+
+def _define(staff: _Staff, setting: Element) -> None:
+    if setting.tag == "transpose":
+        octaves = whole_number_in(setting.findtext("octave-change"), 0)
+        semitones, steps = round(number_in(setting.findtext("chromatic")) or 0), number_in(setting.findtext("diatonic"))
+        interval = interval_of(semitones, None if steps is None else int(steps))
+        staff.transposition = interval._replace(semitones=semitones + 12 * octaves)
+    elif setting.tag == "key":
+        alters = sum(whole_number_in(alter.text, 0) for alter in setting.findall("key-alter"))
+        staff.key = Key(whole_number_in(setting.findtext("fifths"), alters), mode_of(setting.findtext("mode", "")))
+    elif setting.tag == "clef":
+        staff.clef = setting.findtext("sign", "").strip()
+    elif setting.tag == "staff-details" and (kind := setting.findtext("staff-type")):
+        staff.is_played = kind.strip() not in _NOT_PLAYED
+    elif setting.tag == "measure-style":
+        for slash in setting.findall("slash"):
+            staff.has_slashes = slash.get("type") == "start"
+            staff.voices_among_slashes = tuple(voice.text for voice in slash.findall("except-voice"))
+        for repeat in setting.findall("measure-repeat"):
+            staff.repeats_from = whole_number_in(repeat.text, 1) if repeat.get("type") == "start" else 0
+
+
+def _metre(time: Element) -> Metre | None:
+    """Several signatures, as in 3/8 + 2/4, are added up in the shortest of their units."""
+    pairs = [
+        (sum(map(int, re.findall(r"\d{1,4}", beats.text or ""))), whole_number_in(unit.text, 0))
+        for beats, unit in zip(time.findall("beats"), time.findall("beat-type"), strict=False)
+    ]
+    if not pairs or min(min(pair) for pair in pairs) <= 0:
+        return None
+    shortest = max(unit for _, unit in pairs)
+    return Metre(sum(beats * shortest // unit for beats, unit in pairs), shortest)
