@@ -2,7 +2,7 @@
 
 There are two readers, which give the same events (`events.py`). `read.py` has mido read what `repair.py` has cleaned.
 `quick.py` is compiled, and leaves any odd file to the first. `piece.py` makes notes of the events, with `pairing.py`
-for when each note ends and `drums.py` for which are drums.
+for when each note ends and `drums.py` for which are drums. `notation.py` reads names, metres and keys.
 """
 
 from ncdtree.formats.format import Format

@@ -9,7 +9,8 @@ import numpy as np
 from ncdtree.arrays import Ints
 from ncdtree.errors import InputError
 from ncdtree.formats.midi.drums import are_drums
-from ncdtree.formats.midi.events import END_OF_TRACK, LAST_TICK, NOTE_ON, TEMPO, Content, Events
+from ncdtree.formats.midi.events import END_OF_TRACK, LAST_TICK, NAME, NOTE_ON, TEMPO, Content, Events
+from ncdtree.formats.midi.notation import notation_of
 from ncdtree.formats.midi.pairing import note_ends
 from ncdtree.formats.notes import DEFAULT_TEMPO, Notes, Piece
 
@@ -49,7 +50,8 @@ def piece_of(content: Content) -> Piece:
             f"joining its patterns needs a tempo outside the limits of 1 and {_LONGEST_BEAT:,} microseconds a beat, "
             "so the nearest limit was used"
         )
-    return Piece(tracks, per_beat, per_second, clipped, warnings)
+    notation = notation_of(content, events.track[ons[borders[:-1]]].tolist(), per_beat)
+    return Piece(tracks, per_beat, per_second, clipped, warnings, notation)
 
 
 def _time_division(division: int) -> tuple[int | None, Fraction | None]:
@@ -79,7 +81,7 @@ def _in_turn(content: Content, ons: Ints, by_tempo: bool) -> tuple[Content, int]
     ticks = np.round(events.tick * stretch[events.track])
     starts = np.cumsum(ticks[last_rows]) - ticks[last_rows]
     warnings, parts = list(content.warnings), np.array([(ratio * scale).denominator for ratio in ratios])
-    if len(rounded := np.flatnonzero(events.tick % parts[events.track])):
+    if len(rounded := np.flatnonzero(events.tick % parts[events.track] * (events.status < NAME))):
         warnings.append(
             f"the tempo of pattern {events.track[rounded[0]] + 1} does not fit the finest grid, "
             f"of {_FINEST:,} steps to a tick, so events were moved to the nearest step"

@@ -125,6 +125,9 @@ def _read_track(track: Bytes, position: int, table: Ints, count: int) -> int:
             is_known = track[start] == kept.GENERAL_MIDI or track[start] == kept.ROLAND or track[start] == kept.YAMAHA
             if is_known and 1 < length <= kept.LONGEST_EXCLUSIVE and bits < 0x80 and track[position - 1] == 0xF7:
                 count = _keep(table, count, tick, kept.EXCLUSIVE, start, position - 1)
+        elif meta == kept.NAME_META or meta == kept.METRE_META or meta == kept.KEY_META:
+            kind = kept.NAME if meta == kept.NAME_META else kept.METRE if meta == kept.METRE_META else kept.KEY
+            count = _keep(table, count, tick, kind, start, min(position, start + kept.LONGEST_NAME))
         elif meta == 0x51:
             tempo = track[start] << 16 | track[start + 1] << 8 | track[start + 2] if length == 3 else 0
             if not tempo:

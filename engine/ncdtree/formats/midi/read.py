@@ -10,6 +10,8 @@ from ncdtree.formats.midi.piece import piece_of
 from ncdtree.formats.midi.repair import repaired
 from ncdtree.formats.notes import Piece
 
+_NOTATION = {"track_name": kept.NAME, "time_signature": kept.METRE, "key_signature": kept.KEY}
+
 
 def read_piece(data: bytes) -> Piece:
     """Return the notes of a MIDI file."""
@@ -41,4 +43,7 @@ def _fields(message: mido.Message, messages: bytearray) -> tuple[int, int, int]:
         case "sysex":
             messages += bytes(message.data)
             return kept.EXCLUSIVE, len(messages) - len(message.data), len(messages)
+        case "track_name" | "time_signature" | "key_signature":
+            messages += (said := bytes(message.bytes()[3:]))
+            return _NOTATION[message.type], len(messages) - len(said), len(messages)
     return kept.END_OF_TRACK, 0, 0

@@ -1,6 +1,6 @@
 """Turn a MIDI file as found in the wild into a clean one that mido can decode.
 
-The clean file keeps the events that bear on the notes, at their own ticks. The facts about the
+The clean file keeps the events that bear on the notes or their notation, at their own ticks. The facts about the
 format are those of the Standard MIDI Files 1.0 specification.
 """
 
@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from ncdtree.errors import InputError
 from ncdtree.formats.midi import events as kept
+from ncdtree.formats.midi.notation import is_key
 
 MAX_FILE_BYTES = 32 << 20
 MAX_EVENTS = 1_000_000  # of those that are kept
@@ -230,6 +231,13 @@ def _read_system(data: bytes, track: _Track, status: int, position: int, limit: 
     tempo = data[position : position + 3]
     if kind == 0x51 and length >= 3 and any(tempo):
         track.keep(b"\xff\x51\x03" + tempo)
+    said = data[position : position + min(length, kept.LONGEST_NAME)]
+    if kind == kept.NAME_META:
+        track.keep(bytes((status, kind, len(said))) + said)
+    elif kind == kept.METRE_META and length > 1 and said[1] < 0x10:
+        track.keep(bytes((status, kind, 4, *said[:2], 24, 8)))
+    elif kind == kept.KEY_META and is_key(said):
+        track.keep(bytes((status, kind, 2, *said[:2])))
     return position + length
 
 

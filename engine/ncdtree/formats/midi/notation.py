@@ -1,0 +1,42 @@
+"""What a MIDI file's meta events say: the names of the piece and its tracks, its metres and its keys."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from ncdtree.formats.midi.events import KEY, METRE, NAME, Content
+from ncdtree.formats.notation import Header, Key, Metre, Notation, one_line
+from ncdtree.formats.text import decoded
+
+_SHORTEST_UNIT = 7  # a power of 2
+
+
+def notation_of(content: Content, tracks: Sequence[int], ticks_per_beat: int | None) -> Notation:
+    """Return the notation of a file. `tracks` gives the file's track for each of the piece's.
+
+    The name of the first track is the title, unless that track is one of several with notes.
+    """
+    events, names, metres, keys = content.events, dict[int, str](), dict[int, Metre](), dict[int, Key]()
+    rows = np.flatnonzero(events.status >= NAME)
+    for track, tick, status, start, stop in zip(*(column[rows].tolist() for column in events), strict=True):
+        said = content.messages[start:stop]
+        if status == NAME and not names.get(track):
+            names[track] = one_line(decoded(said.partition(b"\0")[0]))
+        elif status == METRE and len(said) > 1 and said[0] and said[1] <= _SHORTEST_UNIT:
+            metres[tick] = Metre(said[0], 1 << said[1])
+        elif status == KEY and is_key(said):
+            keys[tick] = Key(int.from_bytes(said[:1], signed=True), "minor" if said[1] else "major")
+    title = names.pop(0, "") if 0 not in tracks or set(tracks) == {0} else ""
+    in_beats = [(Fraction(tick, ticks_per_beat), key) for tick, key in sorted(keys.items()) if ticks_per_beat]
+    return Notation(
+        Header(title),
+        [names.get(track, "") for track in tracks],
+        [(Fraction(tick, ticks_per_beat), metre) for tick, metre in sorted(metres.items()) if ticks_per_beat],
+        [in_beats] * len(tracks),
+    )
+
+
+def is_key(said: bytes) -> bool:
+    """Tell whether a key signature has up to 7 sharps or flats, and is major or minor."""
+    return len(said) > 1 and abs(int.from_bytes(said[:1], signed=True)) <= 7 and said[1] <= 1
