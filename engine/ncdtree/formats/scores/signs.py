@@ -22,7 +22,7 @@ def at_bar_lines(bars: list[Bar]) -> list[Bar]:
     _find_ways_to_coda(bars)
     pieces, placed = list[Bar](), list[tuple[int, Sign]]()
     for bar in bars:
-        signs = [sign._replace(time=_time_of(sign, bar)) for sign in bar.signs]
+        signs = _in_their_places(bar)
         borders = [0, *sorted({sign.time for sign in signs if 0 < sign.time < bar.length}), bar.length]
         for sign in signs:
             after = len(pieces) + (bisect_left(borders, sign.time) if bar.length else sign.kind in _LEAVING)
@@ -59,14 +59,24 @@ def _find_ways_to_coda(bars: list[Bar]) -> None:
             has_coda = True
 
 
-def _time_of(sign: Sign, bar: Bar) -> Time:
-    """The words for a jump are often put where they begin, before the notes that they end."""
-    if sign.kind in _LEAVING:
-        is_at_sign = any(other.time == sign.time and other.kind not in JUMPS_BACK for other in bar.signs)
-        is_in_note = any(note.start < sign.time < note.start + note.length for note in bar.notes)
-        if sign.time <= 0 or is_in_note or not is_at_sign:
+def _in_their_places(bar: Bar) -> list[Sign]:
+    """The words for a jump are often put where they begin, before the notes that they end.
+
+    So inside a bar, a jump back counts only beside another sign, and no sign to leave counts while a note sounds.
+    """
+    marked = {sign.time for sign in bar.signs if sign.kind not in JUMPS_BACK}
+    spans = sorted((note.start, note.start + note.length) for note in bar.notes) if bar.signs else []
+    sounding: list[Time] = [0]  # until when, after so many notes have begun
+    for _, end in spans:
+        sounding.append(end if end > sounding[-1] else sounding[-1])
+
+    def time_of(sign: Sign) -> Time:
+        is_in_note = sounding[bisect_left(spans, (sign.time,))] > sign.time
+        if sign.kind in _LEAVING and (sign.time <= 0 or is_in_note or sign.time not in marked):
             return bar.length
-    return min(max(sign.time, 0), bar.length)
+        return min(max(sign.time, 0), bar.length)
+
+    return [sign._replace(time=time_of(sign)) for sign in bar.signs]
 
 
 def _cut(bar: Bar, borders: list[Time]) -> list[Bar]:

@@ -30,7 +30,8 @@ class Staves:
         voices = [origin for origin in self._columns if kinds[origin] == "**kern"]
         dynamics = [origin for origin in self._columns if kinds[origin] == "**dynam"]
         self.numbers = {origin: number for number, origin in enumerate(reversed(voices))}
-        self.heeding = {origin: self._heeding(origin, dynamics) for origin in dynamics}  # staves, by a **dynam
+        served = {other for origin in dynamics for other in self._left_of(origin)}
+        self.heeding = {origin: self._heeding(origin, served) for origin in dynamics}  # staves, by a **dynam
         self.keys, self.drums = dict[int, Key](), set[int]()
 
     def named(self) -> dict[int, Staff]:
@@ -57,13 +58,12 @@ class Staves:
     def _left_of(self, origin: int) -> list[int]:
         return [other for other in self._columns[: self._columns.index(origin)] if other in self.numbers][-1:]
 
-    def _heeding(self, origin: int, dynamics: list[int]) -> list[int]:
+    def _heeding(self, origin: int, served: set[int]) -> list[int]:
         """Dynamics are for the staff on their left, any that they name, and its instrument's staves that have none."""
         named = re.findall(r"\d+", self._said[origin].get("staff", ""))
         own = [*self._left_of(origin), *(other for other in self.numbers if self._said[other].get("staff") in named)]
-        served = {other for spine in dynamics for other in self._left_of(spine)}
         parts = {self._said[other].get("part") for other in own} - {None}
         own += [other for other in self.numbers if self._said[other].get("part") in parts and other not in served]
         players = [{self._said[other].get(name) for other in self.numbers} - {None} for name in ("I", 'I"')]
-        is_keyboard = len(self.numbers) == 2 and len(dynamics) == 1 and (len(players[0] or players[1]) < 2)
+        is_keyboard = len(self.numbers) == 2 and len(served) < 2 and (len(players[0] or players[1]) < 2)
         return sorted({self.numbers[other] for other in (self.numbers if is_keyboard else own)})

@@ -2,17 +2,20 @@
 
 import functools
 import re
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+from ncdtree.errors import InputError
 from ncdtree.formats.scores.bars import MOST_DOTS, Warnings, dotted, too_many_dots
 from ncdtree.formats.scores.mei import mensural
 from ncdtree.formats.scores.mei.editorial import chosen
 from ncdtree.formats.scores.mei.staves import InForce
 from ncdtree.formats.scores.mei.tuplets import EVENTS, implied_ratio, marked_runs, ratio_of
+from ncdtree.formats.scores.playing import MAX_NOTES
 from ncdtree.formats.scores.xml import number_in, whole_number_in
 
 _LONG = {"maxima": 32, "long": 16, "breve": 8}  # quarter notes
@@ -118,7 +121,7 @@ class Layer:
             elif child.tag == "beatRpt":
                 self._items.append(_Item(child, self._staff.beat() * (number_in(child.get("beatdef")) or 1)))
             elif child.tag == "halfmRpt":
-                self._items.append(_Item(child, sum((item.length() for item in self._items), Fraction(0))))
+                self._items.append(_Item(child, self._staff.metre.quarters() / 2 if self._staff.metre else Fraction(2)))
             elif child.tag in _CHANGES:
                 self._items.append(_Item(child))
 
@@ -219,6 +222,8 @@ class Layer:
         elif event.tag in _CHANGES:
             self.changes.append((self.end, event))
         elif event.tag in ("beatRpt", "halfmRpt"):
-            last = [head for head in self.heads if head.start >= self.end - length]
+            last = self.heads[bisect_left(self.heads, self.end - length, key=lambda head: head.start) :]
+            if len(self.heads) + len(last) > MAX_NOTES:
+                raise InputError(f"its repeated beats make more than {MAX_NOTES:,} notes")
             self.heads += [head._replace(start=head.start + length) for head in last]
         self.end += length

@@ -54,7 +54,7 @@ class StaffNotes:
         """Return the notes of a measure's heads, which come by their start. `marks` are its ties and octave lines."""
         shifts = self._shifts(heads, [mark for mark in marks if mark.tag == "octave"], place)
         ties = [tie for tie in marks if tie.tag == "tie" and "startid" not in tie.attrib and "staff" in tie.attrib]
-        tied_at = [(start_of(tie, self._staff, place), tie.get("layer", "").split()) for tie in ties]
+        tied_at = {(start_of(tie, self._staff, place), tuple(tie.get("layer", "").split())) for tie in ties}
         notes, waiting, self._in_bar = list[Note](), changes[::-1], {}
         for head, shift in zip(heads, shifts, strict=True):
             while waiting and waiting[-1][0] <= head.start:
