@@ -5,14 +5,16 @@ from collections import defaultdict
 
 from ncdtree.model.record import Record
 
-_LISTED_UP_TO = 3  # warnings of one kind
+_LISTED_UP_TO, _ALL_UP_TO = 3, 50  # warnings of one kind; and of all kinds, in a dense job
 _ABOUT_A_FILE = re.compile(r"(skipped )?/.*?: (.*)", re.DOTALL)
-_PARTICULARS = re.compile(r"""0x[0-9a-fA-F]+|\d+(?:[.,]\d+)*|"[^"]*"|(?<!\w)b?'[^']*'|s\b""")
+_PARTICULARS = re.compile(
+    r"""(?<=bar)s? [^ ,]+(?:, [^ ,]+)*(?: and \d+ more)?|0x[0-9a-fA-F]+|\d+(?:[.,]\d+)*|"[^"]*"|(?<!\w)b?'[^']*'|s\b"""
+)
 
 
 def warnings_to_show(record: Record) -> list[str]:
-    """Return a record's warnings, those of a sparse one summed up."""
-    return summed_up(record.warnings) if record.sparse else record.warnings
+    """Return a record's warnings, summed up if it is sparse or they are many."""
+    return summed_up(record.warnings) if record.sparse or len(record.warnings) > _ALL_UP_TO else record.warnings
 
 
 def summed_up(warnings: list[str]) -> list[str]:
