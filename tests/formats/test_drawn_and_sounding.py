@@ -49,6 +49,11 @@ MUSICXML = {
         musicxml([n("C4", 24), style('<measure-repeat type="start">1</measure-repeat>') + n("C4", 24)]),
         "0:60:2 2:60:2",
     ),
+    "a repeated beat": (
+        musicxml([n("C4") + style('<beat-repeat type="start"/>') + REST.replace("24", "12"), REST]),
+        "0:60:1 1:60:1 2:60:1 3:60:1",
+    ),
+    "the lower staff first": (musicxml([on(2, "C3") + BACK + on(1, "C5")]), "0:72:2", "0:48:2"),
     "a chord whose notes differ": (musicxml([n("C4", 24) + n("E4", 6, first="<chord/>")]), "0:60:2 0:64:1/2"),
     "a voice that crosses to the other staff": (
         musicxml([on(1, "C4", 12) + on(2, "G3", 12, voice=1) + BACK + on(2, "C3")]),
@@ -117,6 +122,30 @@ MEI = {
         ),
         THIRDS,
     ),
+    "a tuplet by an id and a beat": (
+        mei(m(triplet(*IDS) + e("f4"), marks=span('startid="#a" tstamp2="0m+1.667"'))),
+        THIRDS,
+    ),
+    "a copied bar with its tuplet": (
+        mei(
+            m(triplet(*IDS) + e("f4"), more='xml:id="m"', marks=span('startid="#a" endid="#b"')),
+            '<measure copyof="#m"/>',
+        ),
+        f"{THIRDS} 2:60:1/3 7/3:62:1/3 8/3:64:1/3 3:65:1",
+    ),
+    "an octave line that ends on a rest": (
+        mei(
+            m(
+                e("c4", 4, 'xml:id="a"') + '<rest xml:id="b" dur="4"/>',
+                e("c3", 2),
+                marks='<octave startid="#a" endid="#b" dis="8"/>',
+            ),
+            D,
+            staves=2,
+        ),
+        "0:72:1 2:62:2",
+        "0:48:2",
+    ),
     "a quintuplet by marks": (
         mei(m("".join(e("c4", 8, f'tuplet="{mark}1"') for mark in "immmt"))),
         " ".join(f"{2 * k}/5:60:2/5" for k in range(5)),
@@ -179,8 +208,8 @@ MEI = {
         "0:65:2 2:62:2",
     ),
     "a guitar": (
-        tablature(f'<tabGrp dur="4">{fret(6, 3)}{fret(1, 0)}</tabGrp><tabGrp>{fret(2, 1)}</tabGrp>', "tab.guitar"),
-        "0:43:1 0:64:1 1:60:1",
+        tablature(f'<tabGrp dur="8">{fret(6, 3)}{fret(1, 0)}</tabGrp><tabGrp>{fret(2, 1)}</tabGrp>', "tab.guitar"),
+        "0:43:1/2 0:64:1/2 1/2:60:1/2",
     ),
     "a lute with its own tuning": (
         tablature(
@@ -191,8 +220,10 @@ MEI = {
         "0:39:2 0:69:2",
     ),
     "imperfect time": (
-        mensural('sign="C"', "longa", "semibrevis", '<dot form="aug"/>', "minima", "fusa"),
-        "0:60:16 16:60:6 22:60:2 24:60:1/2",
+        mensural(
+            'sign="C"', "longa", f"<ligature>{e('c4', 'semibrevis')}</ligature><dot/>", '<rest dur="2B"/>', "fusa"
+        ),
+        "0:60:16 16:60:6 38:60:1/2",
     ),
     "perfect time": (
         mensural('tempus="3"', "brevis", 'brevis dur.quality="imperfecta"', 'semibrevis dur.quality="altera"'),

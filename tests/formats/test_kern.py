@@ -36,6 +36,9 @@ SCORES = {
     "a chord whose notes differ": (f"{ONE};4c+2e+g;4d", "0:60:1 0:64:2 0:67:1 1:62:1"),
     "signs in any order": (f"{ONE};(c#8.L;16yyJd-);4rcc;=2;2e@16@", "0:61:3/4 3/4:61:1/4 2:64:2"),
     "rare values": ("**kern;0000c;2048d####;3%2e", "0:60:64 64:66:1/512 32769/512:64:8/3"),
+    "an ossia": (f"{ONE};*^;*S/sic *S/ossia;2c 2e;*v *v;=2;2d", "0:60:2 2:62:2"),
+    "a tie that is never closed": (f"{ONE};[2c;=2;2d;=3;2c]", "0:60:2 2:62:2 4:60:2"),
+    "a tie to the other staff": (f"{TWO};[2c 2r;=2 =2;2C 2c]", "0:60:4 2:48:2"),
     "chant": ("**kern;c;d;=;e", "0:60:1 1:62:1 2:64:1"),
 }
 
@@ -96,17 +99,21 @@ def test_a_repeat_sign_in_one_part_of_three_is_not_taken():
         ("**kern **kern **dynam;2C 2c p<", [49, 49]),
         ("**kern **kern **dynam;*Icello *Ivioln *;2C 2c p", [49, 80]),
         ("**kern **kern **dynam **kern **dynam;*part2 *part2 * *part1 *;2C 2c p 2g .", [80, 49, 49]),
+        ("**kern **kern **dynam **kern;*Ipiano *Ipiano * *Ivox;2C 2c p 2g", [80, 49, 49]),
+        ('**kern **kern **dynam;*I"Bass *I"Alto *;2C 2c p', [49, 80]),
         ("**kern **dynam **kern **dynam;*part1 * *part1 *;2C . 2c ff", [112, 80]),
         ("**kern **kern **dynam **kern;*staff3 *staff2 *staff2/3 *staff1;2C 2c p 2g", [80, 49, 49]),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_dynamics_stay_with_their_instrument(rows, velocities):
     assert [track.velocity[0] for track in read(table(rows)).tracks] == velocities
 
 
-def test_dynamics_and_clefs_end_with_their_score():
-    (track,) = read(table("**kern **dynam;*clefX *;2e p") + table("**kern;2e;2Rg")).tracks
+def test_dynamics_clefs_tempos_and_ties_end_with_their_score():
+    piece = read(table("**kern **dynam;*clefX *;*MM60 *;[2e p") + table("**kern;2e;2Rg"))
+    (track,) = piece.tracks
+    assert piece.tempos == {0: 1_000_000, 2: 500_000}
     assert (track.velocity.tolist(), track.drum.tolist()) == ([49, 80, 80], [True, False, True])
 
 

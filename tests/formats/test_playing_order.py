@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from ncdtree.report.warning_kinds import summed_up
 from tests.scores import abc, barline, e, kern, m, mei, musicxml, n, names, notes, read, sound, staves
 
 _OPEN, _CLOSE = '<repeat direction="forward"/>', '<repeat direction="backward"/>'
@@ -52,6 +53,7 @@ ORDERS = {
     "C, [1 D :|again, [2 E fine, F dc": "CDCEFCDCE",
     "C, [1 D fine :|, [2 E, F dc": "CDCEFCD",
     "C, [1 D dc ], [2 E": "CDCE",
+    "C, [1-2 D :|, E": "CDCDCE",
     "C, D ] :|, [2 E, F": "CDCEF",
     "C, D :|, [2 E, F": "CDCDEF",
     "C, [1 D :|, [2 |: E ], F :|": "CDCEFEF",
@@ -127,6 +129,25 @@ def test_a_jump_in_one_voice_or_part_is_for_all():
         assert staves(read(score)) == notes("0:72:2 2:74:2 4:76:2 6:74:2", "0:60:2 2:62:2 4:64:2 6:62:2")
 
 
+def test_all_voices_keep_to_the_parts():
+    late = abc("P:A\nV:1\nc2|\nP:B\nV:1\nd2|\nV:2\nD2|", "P:BAB\nK:C")
+    assert staves(read(late)) == notes("0:74:2 2:72:2 4:74:2", "0:62:2 4:62:2")
+    unlabelled = abc("V:1\nP:A\nc2|\nP:B\nd2|\nV:2\nC2|D2|", "P:BA\nK:C")
+    assert staves(read(unlabelled)) == notes("0:74:2 2:72:2", "0:62:2 2:60:2")
+
+
+@pytest.mark.parametrize("labels", [('n="3" label="1."', 'n="4" label="2."'), ('n="3"', 'n="4"'), ("", "")])
+def test_meis_endings_go_by_their_labels_or_their_places(labels):
+    first, second = (f"<ending {label}>" for label in labels)
+    score = mei(half("c"), first, half("d", more='right="rptend"'), "</ending>", second, half("e"), "</ending>")
+    assert names(read(score)) == "CDCE"
+
+
+def test_an_expansion_orders_only_its_own_section():
+    inner = f'<section><expansion plist="#a #a #a"/><section xml:id="a">{half("c")}</section></section>'
+    assert names(read(mei(inner, half("d", more='right="rptend"'), half("e")))) == "CCCDDE"
+
+
 def test_the_order_of_parts_in_abc_has_its_jumps_in_it():
     assert names(read(abc("P:A\nC2!fine!|\nP:B\nD2!D.C.!|]", "P:ABA\nK:C"))) == "CDC"
 
@@ -144,9 +165,10 @@ def test_the_order_of_parts_in_abc_has_its_jumps_in_it():
             "bar 9 was never played",
         ),
         (abc("C2|1D2|2E2|]"), "CDCE", "bar 2 of tune 1 closes an ending with no repeat sign"),
+        (abc("P:A\nC2|", "P:AXA\nK:C"), "C", "the P: field in tune 1 names part X, which is no label"),
         (kern("*>[A,X];*>A;=1;2c;=2:|!;*>B;2d"), "CCD", "its list of sections names X, which is no label"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_an_order_that_cannot_be_right_gets_a_warning(score, order, warning):
     piece = read(score)
@@ -192,3 +214,10 @@ def test_bars_that_do_not_fit_their_metre_are_named(bars, warnings):
 )
 def test_upbeats_final_longs_and_bars_that_say_so_need_not_fit(score):
     assert read(score).warnings == []
+
+
+def test_warnings_about_other_bars_are_of_one_kind():
+    found = [read(in_all_formats(*[5] * count, 4)[0]).warnings[0] for count in (2, 3, 5, 9)]
+    assert summed_up([f"/{k}.krn: {warning}" for k, warning in enumerate(found)]) == [
+        f"4 warnings like this one: /0.krn: {found[0]}"
+    ]

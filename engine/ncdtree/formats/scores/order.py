@@ -117,6 +117,7 @@ class _Player:
             yield place
             self._visits[place] += 1
             has_more_turns = turn + 1 in endings.turns or (turn < bar.times and len(endings.turns) < 2)
+            has_more_turns |= len(endings.own) > 1 and endings.own == endings.turns and place + 1 < len(self._bars)
             if bar.closes_repeat and repeats and has_more_turns and not self._ends_here(place):
                 place, turn = start, turn + 1
             elif (target := self._jump(place) if bar.signs and self._takes_jumps else None) is not None:

@@ -63,7 +63,8 @@ class _Performance:
 
     def __init__(self, quarter: int, warnings: Warnings) -> None:
         self._quarter, self._warnings, self._end, self._count = quarter, warnings, 0, 0
-        self._heads, self._tempos = list[Head](), dict[int, float]()
+        self._notes, self._tempos = list[list[int]](), dict[int, float]()
+        self._heads = list[Head]()  # of the movement that is being played
         self._dynamics = defaultdict[int, list[tuple[int, int]]](list)  # by staff: a time and a velocity
         self._bars, self._metres = list[PlayedBar](), list[tuple[Fraction, Metre | None]]()
         self._keys, self._names = defaultdict[int, list[tuple[Fraction, Key]]](list), dict[int, str]()
@@ -71,7 +72,9 @@ class _Performance:
 
     def play(self, movement: Movement, number: int) -> None:
         """Add a movement. Its longest line gives the bars and the metres."""
-        begun, first, longest = self._end, len(self._heads), list[tuple[int, Bar, int]]()
+        begun, longest, self._heads = self._end, list[tuple[int, Bar, int]](), []
+        if self._tempos:
+            self._tempos[begun] = 6e7 / DEFAULT_TEMPO
         for staff in self._dynamics:
             self._dynamics[staff].append((begun, USUAL_VELOCITY))
         for line in movement.lines:
@@ -90,7 +93,8 @@ class _Performance:
         self._names = {number: staff.name for number, staff in movement.staves.items() if staff.name} | self._names
         self._movement_names.append(movement.name)
         if tablatures := [number for number, staff in movement.staves.items() if staff.is_tablature]:
-            self._heads[first:] = _without_doubles(self._heads[first:], tablatures)
+            self._heads = _without_doubles(self._heads, tablatures)
+        self._notes += joined(sorted(self._heads, key=itemgetter(0, 1, 2)), [time for time, _, _ in longest])
 
     def _play_bar(self, bar: Bar, time: int, movement: Movement) -> int:
         """Add a bar that begins at this time, and return its end."""
@@ -132,8 +136,7 @@ class _Performance:
 
     def piece(self, header: Header) -> Piece:
         """Return the piece, on the coarsest grid that holds its notes."""
-        self._heads.sort(key=itemgetter(0, 1, 2))
-        if not (notes := joined(self._heads)):
+        if not (notes := sorted(self._notes, key=itemgetter(START, PITCH))):
             raise InputError("; ".join(["it has no notes", *self._warnings.values()]))
         times = {note[START] for note in notes} | {note[END] for note in notes}
         if (ticks := self._quarter // math.gcd(self._quarter, *times)) > _FINEST:

@@ -2,22 +2,40 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate, groupby
 
-from ncdtree.formats.scores.bars import AT_END, Bar, Line
+from ncdtree.formats.scores.bars import AT_END, Bar, Line, Warnings, in_bar
 
 _VARIANTS_FROM = 3  # turns; a part with only two endings is repeated within itself each time that it is played
 
 
-def line_of(bars: list[Bar], order: str) -> Line:
-    """Return a voice, with the order of the header's P: field, if that names parts that exist."""
-    if not order or not set(order) <= {bar.section for bar in bars}:
-        return Line(_with_endings_closed(bars))
+def lines_of(voices: Sequence[list[Bar]], order: str, tune: str, warnings: Warnings) -> list[Line]:
+    """Return the voices, with the order of the header's P: field, if that names parts that exist."""
+    _share_jumps(voices)
+    if missing := sorted(set(order) - {bar.section for bars in voices for bar in bars}):
+        told = f"the P: field{in_bar('', tune)} names part {missing[0]}, which is no label, so the field was ignored"
+        warnings.setdefault("section", told)
+    if missing or not order:
+        return [Line(_with_endings_closed(bars)) for bars in voices]
+    model = max(voices, key=lambda bars: len({bar.section for bar in bars}))
+    return [_in_parts(bars if bars is model else _with_parts_of(model, bars), order) for bars in voices]
+
+
+def _with_parts_of(model: list[Bar], bars: list[Bar]) -> list[Bar]:
+    """A voice that is written in one run has the parts of the other. One that lacks a part rests during it."""
+    own = {bar.section for bar in bars}
+    if len(own) == 1 and len(bars) == len(model):
+        return [replace(bar, section=other.section) for bar, other in zip(bars, model, strict=True)]
+    return bars + [replace(bar, notes=[], dynamics=[], keys={}, signs=[]) for bar in model if bar.section not in own]
+
+
+def _in_parts(bars: list[Bar], order: str) -> Line:
     parts = {name: _with_endings_closed([bar for bar in bars if bar.section == name]) for name in {"", *order}}
     return Line(bars, [name for name, run in groupby(order) for name in [name] * _passes(parts[name], len(list(run)))])
 
 
-def share_jumps(voices: Sequence[list[Bar]]) -> None:
+def _share_jumps(voices: Sequence[list[Bar]]) -> None:
     """Give the jumps of the first voice that has any to those that have none, at the same written time."""
     if not (model := next((bars for bars in voices if any(bar.signs for bar in bars)), None)):
         return

@@ -10,7 +10,7 @@ from ncdtree.formats.notation import Header, name_and_dates, one_line
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.scores.abc import fields
 from ncdtree.formats.scores.abc.limits import check_field, check_symbol
-from ncdtree.formats.scores.abc.order import line_of, share_jumps
+from ncdtree.formats.scores.abc.order import lines_of
 from ncdtree.formats.scores.abc.tunes import FIELD, tunes_in
 from ncdtree.formats.scores.abc.voice import LENGTH, NOTE, Style, Voice, multiple
 from ncdtree.formats.scores.bars import Movement, Staff, Warnings, in_bar, velocity_of
@@ -91,9 +91,9 @@ class _Tune:
             voice.finish(self._part)
             for bar in voice.bars:
                 bar.is_irregular = len(voice.bars) == 1  # it has no bar line but the last
-        share_jumps([voice.bars for voice in voices])
+        lines = lines_of([voice.bars for voice in voices], self._order, self._title, self._warnings)
         staves = {voice.number: Staff(self._names.get(name, "")) for name, voice in self._voices.items()}
-        return Movement([line_of(voice.bars, self._order) for voice in voices], staves, self._title)
+        return Movement(lines, staves, self._title)
 
     def _voice(self) -> Voice:
         name = next(iter(self._declared), "1") if self._name is None else self._name

@@ -122,6 +122,7 @@ class _Score:
         self._last_end = max([self._last_end, *(spine.end or 0 for _, spine in self._voices)])
         for _, spine in voices:
             if spine.end is None:
+                spine.is_ossia = bool(spine.parents) and all(parent.is_ossia for parent in spine.parents)
                 spine.end = max((parent.end for parent in spine.parents if parent.end is not None), default=None)
         self._voices = voices
 
@@ -140,6 +141,8 @@ class _Score:
             elif token.startswith("*>") and "[" not in token:
                 self._section, self._next = token[2:].strip(), self._next or Bar(number=self._bars[-1].number)
                 self._sections.add(self._section)
+            elif token.startswith(("*S/", "*S-", "*Xstrophe")):
+                spine.is_ossia = token == "*S/ossia"
             elif token == "*thru":
                 self._is_written_out = True
             else:
@@ -183,7 +186,7 @@ class _Score:
             bar.is_irregular, self._chant = True, bar
         for spine, (length, heads) in begun:
             spine.end, staff = time + length, self._staves.numbers[spine.origin]
-            for own, pitch, spelling, tied_on, tied_back, drum, is_unpitched in heads:
+            for own, pitch, spelling, tied_on, tied_back, drum, is_unpitched in () if spine.is_ossia else heads:
                 if is_unpitched or staff in self._staves.drums:
                     bar.notes.append(Note(staff, start, own, drum, 0, tied_on, tied_back, drum=True))
                 else:

@@ -20,6 +20,7 @@ class Spine:
     origin: int  # the column that it comes from, counted in the order in which they began
     parents: tuple["Spine", ...] = ()
     end: int | None = None  # of its last note or rest, while the score is timed
+    is_ossia: bool = False
 
 
 class Layout(NamedTuple):

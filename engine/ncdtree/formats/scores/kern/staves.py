@@ -10,6 +10,7 @@ from ncdtree.formats.scores.kern.spines import Row
 from ncdtree.formats.scores.pitches import mode_of
 
 _SETTING = re.compile(r"\*(I\"|I(?!empty)(?=[a-z])|part(?=\d)|staff(?=\d))(.+)")
+_KEYBOARDS = {"piano", "forte", "organ", "cemba", "clavi", "arpa"}
 _TONIC = re.compile(r"\*([A-Ga-g])[#-]*:(\w*)")
 
 
@@ -62,8 +63,13 @@ class Staves:
         """Dynamics are for the staff on their left, any that they name, and its instrument's staves that have none."""
         named = re.findall(r"\d+", self._said[origin].get("staff", ""))
         own = [*self._left_of(origin), *(other for other in self.numbers if self._said[other].get("staff") in named)]
-        parts = {self._said[other].get("part") for other in own} - {None}
-        own += [other for other in self.numbers if self._said[other].get("part") in parts and other not in served]
-        players = [{self._said[other].get(name) for other in self.numbers} - {None} for name in ("I", 'I"')]
-        is_keyboard = len(self.numbers) == 2 and len(served) < 2 and (len(players[0] or players[1]) < 2)
+        players = {self._player(other) for other in own} - {None}
+        own += [other for other in self.numbers if self._player(other) in players and other not in served]
+        codes, names = ({self._said[other].get(kind) for other in self.numbers} - {None} for kind in ("I", 'I"'))
+        is_keyboard = len(self.numbers) == 2 and len(served) < 2 and len(codes) < 2
+        is_keyboard &= len(names) < 2 or bool(codes & _KEYBOARDS)
         return sorted({self.numbers[other] for other in (self.numbers if is_keyboard else own)})
+
+    def _player(self, origin: int) -> str | None:
+        said = self._said[origin]
+        return said.get("part") or (said["I"] if said.get("I") in _KEYBOARDS else None)

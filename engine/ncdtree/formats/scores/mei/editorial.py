@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 ID = "{http://www.w3.org/XML/1998/namespace}id"
 _CHOICES = {"app": ("lem",), "choice": ("corr", "orig", "expan"), "subst": ("add",)}
-_MARKED = {"lem", "rdg", "rdgGrp", "corr", "sic", "reg", "orig", "add", "supplied", "unclear", "damage", "restore"}
+_MARKED = {"lem", "rdg", "corr", "sic", "reg", "orig", "add", "supplied", "unclear", "damage", "restore"}
 _MARKED |= {"abbr", "expan"}
 
 
@@ -18,7 +18,10 @@ def chosen(parent: Element) -> Iterator[Element]:
     """Yield an element's children, with one reading wherever there are several."""
     for child in parent:
         if child.tag in _CHOICES and len(child):
-            reading = next((option for option in child if option.tag in _CHOICES[child.tag]), child[0])
+            options = [inner for option in child for inner in (option if option.tag == "rdgGrp" else [option])] or [
+                *child
+            ]
+            reading = next((option for option in options if option.tag in _CHOICES[child.tag]), options[0])
             yield from chosen(reading) if reading.tag != "del" else ()
         elif child.tag in _MARKED:
             yield from chosen(child)

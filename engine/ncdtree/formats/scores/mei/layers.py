@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element
 from ncdtree.errors import InputError
 from ncdtree.formats.scores.bars import MOST_DOTS, Warnings, dotted, too_many_dots
 from ncdtree.formats.scores.mei import mensural
-from ncdtree.formats.scores.mei.editorial import chosen
+from ncdtree.formats.scores.mei.editorial import ID, chosen, target
 from ncdtree.formats.scores.mei.staves import InForce
 from ncdtree.formats.scores.mei.tuplets import EVENTS, implied_ratio, marked_runs, ratio_of
 from ncdtree.formats.scores.playing import MAX_NOTES
@@ -71,7 +71,7 @@ def is_near(time: Fraction, other: Fraction) -> bool:
 
 
 class Layer:
-    """One voice in one measure. `spans` are its <tupletSpan>s that have no ids; `ratios` come from all others."""
+    """One voice in one measure. `ratios` come from the <tupletSpan>s with ids, and `spans` are the others."""
 
     def __init__(
         self,
@@ -84,6 +84,7 @@ class Layer:
         warnings: Warnings,
     ) -> None:
         self.heads, self.end = list[Head](), Fraction(0)
+        self.starts = dict[str, Fraction]()  # of its notes, chords and rests, by their ids
         self.changes = list[tuple[Fraction, Element]]()  # of key, clef or metre, and bar lines
         self.bars_back = 0  # that it repeats
         self.empty_bars = 0  # for which it rests
@@ -101,13 +102,13 @@ class Layer:
             self._play(item)
 
     def _gather(self, parent: Element, scale: Fraction, in_tuplet: bool) -> None:
-        children = list(chosen(parent))
-        for child, following in zip(children, [*children[1:], None], strict=False):
+        for child in chosen(parent):
             if child.tag in EVENTS:
-                dot = following if following is not None and following.tag == "dot" else child.find("dot")
                 item = _Item(child, None, scale * self._ratios.get(child, 1), in_tuplet or child in self._ratios)
                 item.in_beam = parent.tag == "beam"
-                self._items.append(self._with_value(item, dot))
+                self._items.append(self._with_value(item, child.find("dot")))
+            elif child.tag == "dot" and self._items and self._items[-1].element.tag in EVENTS:
+                self._with_value(self._items[-1], child)
             elif child.tag == "tuplet":
                 self._gather(child, scale * ratio_of(child), in_tuplet=True)
             elif child.tag in _GROUPS:
@@ -135,11 +136,15 @@ class Layer:
             item.written, item.scale = Fraction(0), Fraction(0)
         elif pulses := self._pulses(event) or self._pulses(giver):
             item.written, item.is_exact = pulses, True
-        elif name in mensural.VALUES and (name != "maxima" or self._staff.is_mensural):
+        elif name and (
+            name in mensural.RESTS or (name in mensural.VALUES and (name != "maxima" or self._staff.is_mensural))
+        ):
             item.written = self.mensuration.length(giver, name, dot)
             self._is_perfect |= bool(self.mensuration.perfect)
         elif name:
             item.written = self._written(giver, name)
+        if event.tag == "tabGrp":
+            item.written = self._staff.rhythm_sign = item.written or self._staff.rhythm_sign
         return item
 
     def _pulses(self, element: Element) -> Fraction | None:
@@ -179,7 +184,12 @@ class Layer:
         first, last = (stamp_of(span.get(name), self._staff) for name in ("tstamp", "tstamp2"))
         time, left = Fraction(0), None
         for item in events:
-            if left is None and first and is_near(time, first[1]) and not item.in_tuplet:
+            is_named = any(each.get(ID) == target(span.get("startid")) for each in item.element.iter())
+            if (
+                left is None
+                and not item.in_tuplet
+                and (is_named if "startid" in span.attrib else first and is_near(time, first[1]))
+            ):
                 left = item.length() * whole_number_in(span.get("num"), 3)
             if left is not None and (last[0] > 0 or time < last[1] + _NEAR if last else left > 0):
                 left, item.scale, item.in_tuplet = left - item.length(), item.scale * ratio_of(span), True
@@ -212,6 +222,7 @@ class Layer:
 
     def _play(self, item: _Item) -> None:
         event, length = item.element, item.length()
+        self.starts |= {each.attrib[ID]: self.end for each in event.iter() if ID in each.attrib}
         if event.tag == "note":
             self.heads.append(Head(event, event, self._layer, self.end, length))
         elif event.tag in ("chord", "tabGrp"):
@@ -225,5 +236,8 @@ class Layer:
             last = self.heads[bisect_left(self.heads, self.end - length, key=lambda head: head.start) :]
             if len(self.heads) + len(last) > MAX_NOTES:
                 raise InputError(f"its repeated beats make more than {MAX_NOTES:,} notes")
+            if not self.end:
+                told = f"a sign that repeats a beat stands first{self._place}, so it was read as a rest"
+                self._warnings.setdefault("beat repeat", told)
             self.heads += [head._replace(start=head.start + length) for head in last]
         self.end += length

@@ -7,11 +7,12 @@ from xml.etree.ElementTree import Element
 
 from ncdtree.formats.notation import one_line
 from ncdtree.formats.scores.bars import AT_END, Bar, Dynamic, Sign, SignKind, Time, Warnings, in_bar, velocity_of
-from ncdtree.formats.scores.mei.editorial import ID, chosen
+from ncdtree.formats.scores.mei.editorial import ID, chosen, target
 from ncdtree.formats.scores.mei.layers import Layer, value_of
 from ncdtree.formats.scores.mei.notes import Place, StaffNotes, Ties, start_of
 from ncdtree.formats.scores.mei.shorthand import BarRepeats
 from ncdtree.formats.scores.mei.staves import Staves
+from ncdtree.formats.scores.mei.tuplets import has_ids
 from ncdtree.formats.scores.xml import number_in, whole_number_in
 
 _SMUFL = str.maketrans("\ue520\ue521\ue522\ue524\ue525", "pmfsz")  # the letters of dynamics in music fonts
@@ -53,10 +54,15 @@ class Measures:
         place = Place(len(self.bars), self._time, in_bar(bar.number or str(len(self.bars) + 1), self._movement), starts)
         for definition in (child for child in children if child.tag in ("scoreDef", "staffDef")):
             self.define(definition)
-        names = [self._staves.name_of(staff, k) for k, staff in enumerate(c for c in children if c.tag == "staff")]
-        for name, staff in zip(names, (child for child in children if child.tag == "staff"), strict=True):
-            marks = [c for c in children if c.tag != "staff" and name in c.get("staff", name).split()]
-            self._add_staff(bar, staff, name, marks, place, starts)
+        staves = [child for child in children if child.tag == "staff"]
+        names = [self._staves.name_of(staff, number) for number, staff in enumerate(staves)]
+        homes = {each.get(ID): name for name, staff in zip(names, staves, strict=True) for each in staff.iter()}
+        marks = [(mark, _staves_of(mark, homes) or names) for mark in children if mark.tag != "staff"]
+        own = [[mark for mark, where in marks if name in where] for name in names]
+        layers = [self._layers(bar, *each, place) for each in zip(staves, names, own, strict=True)]
+        starts |= {name: time for staff in layers for layer in staff for name, time in layer.starts.items()}
+        for each in zip(staves, names, layers, own, strict=True):
+            self._add_staff(bar, *each, place)
         metres = [staff.metre for staff in map(self._staves.__getitem__, names)] or [self._staves.usual.metre]
         bar.metre, bar.keys = metres[0], {staff.number: staff.key() for staff in self._staves.by_name.values()}
         bar.is_irregular |= len(set(metres)) > 1
@@ -64,28 +70,29 @@ class Measures:
         bar.ends_double = measure.get("right") in ("dbl", "end", "dblheavy")
         if self._tempo:
             bar.tempos[0], self._tempo = self._tempo, 0.0
-        for mark in children:
-            self._mark(mark, bar, place)
+        for mark, where in marks:
+            self._mark(mark, where, bar, place)
         bar.signs += [*_repeat_signs(measure.get("left"), 0), *_repeat_signs(measure.get("right"), AT_END)]
         self._time += bar.length
         self.bars.append(bar)
         return bar
 
-    def _add_staff(
-        self, bar: Bar, element: Element, name: str, marks: list[Element], place: Place, starts: dict[str, Fraction]
-    ) -> None:
-        staff, warnings, layers = self._staves[name], self._document.warnings, list[Layer]()
+    def _layers(self, bar: Bar, element: Element, name: str, marks: list[Element], place: Place) -> list[Layer]:
+        staff, (_, ratios, warnings), layers = self._staves[name], self._document, list[Layer]()
         for child in chosen(element):
             if child.tag == "staffDef":
                 self.define(child, name)
             elif child.tag == "layer":
                 spans = _spans_by_beat(marks, child, is_first=not layers)
-                layers.append(
-                    Layer(child, staff, self._document.ratios, spans, bar.is_irregular, place.words, warnings)
-                )
+                layers.append(Layer(child, staff, ratios, spans, bar.is_irregular, place.words, warnings))
+        return layers
+
+    def _add_staff(
+        self, bar: Bar, element: Element, name: str, layers: list[Layer], marks: list[Element], place: Place
+    ) -> None:
+        staff, warnings = self._staves[name], self._document.warnings
         heads = sorted((head for layer in layers for head in layer.heads), key=lambda head: head.start)
         changes = sorted((change for layer in layers for change in layer.changes), key=lambda change: change[0])
-        starts |= {each.get(ID, ""): head.start for head in heads for each in (head.note, head.chord)}
         reader = self._notes.setdefault(name, StaffNotes(staff, self._document.ties, warnings))
         bar.notes += reader.notes(heads, changes, marks, place)
         for time, line in (change for change in changes if change[1].tag == "barLine"):
@@ -98,11 +105,14 @@ class Measures:
         elif heads or any(layer.empty_bars for layer in layers) or element.find(".//rest") is not None:
             self.repeats.filled.add((place.number, staff.number))
 
-    def _mark(self, mark: Element, bar: Bar, place: Place) -> None:
+    def _mark(self, mark: Element, where: list[str], bar: Bar, place: Place) -> None:
         staves = self._staves.by_name
+        if mark.tag == "cpMark":
+            told = f"a <cpMark>{place.words} says to copy other notes, which was not done"
+            self._document.warnings.setdefault("copy mark", told)
         if mark.tag not in ("tempo", "dynam", "repeatMark") or not staves:
             return
-        names = [name for name in mark.get("staff", "").split() if name in staves] or list(staves)
+        names = [name for name in where if name in staves] or list(staves)
         start = start_of(mark, staves[names[0]], place)
         if mark.tag == "tempo" and (tempo := _tempo(mark, staves[names[0]].beat())):
             bar.tempos[start] = tempo
@@ -121,13 +131,19 @@ def _is_number(label: str | None) -> bool:
 
 
 def _spans_by_beat(marks: Sequence[Element], layer: Element, is_first: bool) -> list[Element]:
-    """Return a layer's <tupletSpan>s that point to no ids. One that names no layer is for the first."""
-    spans = (mark for mark in marks if mark.tag == "tupletSpan" and not {"startid", "plist"} & mark.attrib.keys())
+    """Return the <tupletSpan>s that may be a layer's, of those with no ids. One that names no layer is the first's."""
+    spans = (mark for mark in marks if mark.tag == "tupletSpan" and not has_ids(mark))
     return [
         span
         for span in spans
-        if (layer.get("n") in span.attrib["layer"].split() if "layer" in span.attrib else is_first)
+        if "startid" in span.attrib
+        or (layer.get("n") in span.get("layer", "").split() if span.get("layer") else is_first)
     ]
+
+
+def _staves_of(mark: Element, homes: Mapping[str | None, str]) -> list[str]:
+    """Return the staves that a mark names, or else that of the note where it starts. With none, it is for all."""
+    return mark.get("staff", homes.get(target(mark.get("startid")), "")).split()
 
 
 def _repeat_signs(form: str | None, time: Time) -> list[Sign]:

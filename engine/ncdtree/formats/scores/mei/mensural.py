@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 from ncdtree.formats.scores.xml import whole_number_in
 
 VALUES = ("semifusa", "fusa", "semiminima", "minima", "semibrevis", "brevis", "longa", "maxima")
+RESTS = {"2B": 2, "3B": 3}  # breves
 _LEVELS = {"semibrevis": "prolatio", "brevis": "tempus", "longa": "modusminor", "maxima": "modusmaior"}
 
 
@@ -31,6 +32,8 @@ class Mensuration(NamedTuple):
 
     def length(self, note: Element, name: str, dot: Element | None) -> Fraction:
         """Return the quarter notes of a note or a rest of this value. `dot` is the one that follows it."""
+        if name in RESTS:
+            return RESTS[name] * self._plain("brevis") * self.proportion
         plain, lower = self._plain(name), self._plain(VALUES[max(VALUES.index(name) - 1, 0)])
         qualities = {"perfecta": 3 * lower, "imperfecta": 2 * lower, "altera": 2 * plain, "duplex": 2 * plain}
         qualities |= {"minor": plain, "maior": 2 * plain}

@@ -119,6 +119,8 @@ class StaffNotes:
             still_open = [(line, begun)] if last is None and (stamp or "endid" in line.attrib) else []
             octaves = _OCTAVES.get(line.get("dis", ""), 0) * (-1 if line.get("dis.place") == "below" else 1)
             for number, head in enumerate(heads):
+                if head.layer.get("n", "1") not in line.get("layer", head.layer.get("n", "1")).split():
+                    continue
                 if (first <= head.start or is_near(first, head.start)) and (last is None or head.start <= last):
                     shifts[number] = octaves
         self._octave_lines = still_open

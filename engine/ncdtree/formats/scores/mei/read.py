@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from ncdtree.errors import InputError
 from ncdtree.formats.notes import Piece
-from ncdtree.formats.scores.bars import Line, Movement, Staff, Warnings, check_turns, in_bar, turns_of
+from ncdtree.formats.scores.bars import Bar, Line, Movement, Staff, Warnings, check_turns, in_bar, turns_of
 from ncdtree.formats.scores.mei.editorial import ID, chosen, target
 from ncdtree.formats.scores.mei.header import header_of
 from ncdtree.formats.scores.mei.measures import Document, Measures
@@ -18,6 +18,7 @@ from ncdtree.formats.scores.playing import MAX_NOTES, played
 from ncdtree.formats.scores.xml import parsed
 
 _ABOVE_MOVEMENTS = ("mei", "music", "body", "group", "mdiv")
+_BETWEEN_ENDINGS = ("sb", "pb", "scoreDef", "staffDef", "annot")
 
 
 def read_mei(data: bytes) -> Piece:
@@ -32,7 +33,7 @@ def read_mei(data: bytes) -> Piece:
     for number, parts in enumerate(found, 1):
         name, lines, named = f"movement {number}" if len(found) > 1 else "", list[Line](), dict[int, Staff]()
         for place, part in enumerate(parts):
-            if place not in staves or part.find(".//staffDef") is not None:  # or else it goes on with the same ones
+            if place not in staves or any(each.tag.endswith("Def") for each in part.iter()):  # or else it goes on
                 staves[place] = Staves(tracks, place)
             lines.append(_line(part, Measures(staves[place], document, name), name, warnings))
             named |= staves[place].named()
@@ -55,33 +56,52 @@ def _movements(parent: Element) -> Iterator[list[Element]]:
 
 
 def _line(score: Element, measures: Measures, movement: str, warnings: Warnings) -> Line:
-    """An <expansion> gives the whole order of playing. Each bar is then a section of its own."""
-    sections = dict[Element, str]()
+    bars = dict[Element, Bar]()  # by their measure, or their first staff
 
-    def read(parent: Element, ending: Element | None) -> None:
+    def read(parent: Element, turns: frozenset[int]) -> None:
+        endings = _turns_of_endings(parent, movement, warnings)
         for is_staff, run in groupby(chosen(parent), lambda child: child.tag == "staff"):
             for child in _unbarred(list(run)) if is_staff else run:
                 if child.tag in ("scoreDef", "staffDef", "staffGrp"):
                     measures.define(child)
                 elif child.tag in ("section", "ending"):
-                    read(child, child if child.tag == "ending" else ending)
+                    read(child, endings.get(child, turns))
                 elif child.tag in ("measure", "unbarred"):
-                    bar = measures.add(child)
-                    sections[child[0] if child.tag == "unbarred" else child] = str(len(measures.bars))
-                    if ending is not None:
-                        bar.ending = turns_of(label := ending.get("n") or ending.get("label", ""))
-                        check_turns(label, in_bar(bar.number, movement), warnings)
+                    bars[child[0] if child.tag == "unbarred" else child] = bar = measures.add(child)
+                    bar.ending = turns
 
-    read(score, None)
+    read(score, frozenset())
     measures.repeats.write_out(measures.bars)
+    return Line(measures.bars, _order(score, bars))
+
+
+def _turns_of_endings(parent: Element, movement: str, warnings: Warnings) -> dict[Element, frozenset[int]]:
+    """Return the turns of the endings among an element's children: by their labels, their numbers or their places."""
+    turns, children = dict[Element, frozenset[int]](), (c for c in chosen(parent) if c.tag not in _BETWEEN_ENDINGS)
+    for run in (list(run) for is_ending, run in groupby(children, lambda child: child.tag == "ending") if is_ending):
+        labels = [text if turns_of(text := each.get("label", "")) else each.get("n", "") for each in run]
+        is_counted = len(run) > 1 and not any(1 in turns_of(label) for label in labels)
+        for place, (ending, label) in enumerate(zip(run, labels, strict=True), 1):
+            check_turns(label, in_bar(next((m.get("n") for m in ending.iter("measure")), ""), movement), warnings)
+            turns[ending] = frozenset({place}) if is_counted else turns_of(label)
+    return turns
+
+
+def _order(score: Element, bars: dict[Element, Bar]) -> list[str] | None:
+    """Return the sections that <expansion>s ask for. Each bar under one is a section, whose signs count no more."""
     named = {element.get(ID): element for element in score.iter()}
-    if not any(_expansion(section, named) for section in score.iter("section")):
-        return Line(measures.bars)
+    if not (ordered := {e for section in score.iter("section") if _expansion(section, named) for e in section.iter()}):
+        return None
     if len(order := list(islice(_expanded(score, named, ()), MAX_NOTES + 1))) > MAX_NOTES:
         raise InputError(f"its <expansion> makes more than {MAX_NOTES:,} bars")
-    for number, bar in enumerate(measures.bars, 1):
-        bar.section = str(number)
-    return Line(measures.bars, [sections[element] for element in order if element in sections], takes_repeats=False)
+    firsts, before = set[Element](), None  # of the sections
+    for number, (element, bar) in enumerate(bars.items()):
+        if element in ordered:
+            bar.signs, bar.ending = [], frozenset()
+        if element in ordered or before is None or before in ordered:
+            firsts.add(element)
+        bar.section, before = str(number) if element in firsts or before is None else bars[before].section, element
+    return [bars[element].section for element in order if element in firsts]
 
 
 def _unbarred(staves: list[Element]) -> Iterator[Element]:

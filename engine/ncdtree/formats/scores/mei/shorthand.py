@@ -8,7 +8,7 @@ from ncdtree.formats.scores.bars import Bar, Time
 from ncdtree.formats.scores.mei.editorial import ID, target
 from ncdtree.formats.scores.playing import MAX_NOTES
 
-_COPIED = ("note", "chord", "tabGrp", "rest", "beam", "tuplet", "layer", "staff", "measure")
+_COPIED = ("note", "chord", "tabGrp", "rest", "beam", "tuplet", "bTrem", "fTrem", "layer", "staff", "measure")
 _TOO_MANY = f"its copies and bar repeats make more than {MAX_NOTES:,} notes"
 
 
@@ -19,12 +19,22 @@ def write_out_copies(music: Element) -> None:
         reference = element.get("copyof") or (element.get("sameas") if "pname" not in element.attrib else None)
         if reference and (model := named.get(target(reference))) is not None and model.tag == element.tag:
             twin = copy.deepcopy(model)
-            for inner in twin.iter():
-                inner.attrib.pop(ID, None)
-                count += 1
+            twin.attrib.pop(ID, None)
+            count += _rename(twin, f"copy-{count}-")
             if count > MAX_NOTES:
                 raise InputError(_TOO_MANY)
             element.attrib, element[:] = twin.attrib | element.attrib, twin
+
+
+def _rename(twin: Element, prefix: str) -> int:
+    """Give the elements of a copy new ids, which its ties and tuplets follow. Return how many elements it has."""
+    elements = list(twin.iter())
+    own = {element.attrib[ID] for element in elements if ID in element.attrib}
+    for element in elements:
+        for name in {ID, "startid", "endid"} & element.attrib.keys():
+            if (old := target(element.attrib[name])) in own:
+                element.set(name, prefix + old)
+    return len(elements)
 
 
 class BarRepeats:

@@ -16,7 +16,7 @@ from ncdtree.formats.scores.mei.tablature import tuning_of
 from ncdtree.formats.scores.pitches import Interval, interval_of, key_signature, mode_of
 from ncdtree.formats.scores.xml import number_in, whole_number_in
 
-_SYMBOLS = {"common": ("4", "4"), "cut": ("2", "2")}
+_SYMBOLS = {"common": ("4", 4), "cut": ("2", 2)}
 _DEFAULTS = {"dur.default", "oct.default"}
 
 
@@ -33,6 +33,7 @@ class InForce:
     ppq: int = 0
     drums: bool = False
     tuning: dict[int, int] = field(default_factory=dict)
+    rhythm_sign: Fraction | None = None  # the last of a tablature, which holds until the next
     mensuration: Mensuration = Mensuration()  # noqa: RUF009 - a tuple
     is_mensural: bool = False
     defaults: dict[tuple[str, str], str] = field(default_factory=dict)  # by a layer's number, or none, and attribute
@@ -82,12 +83,14 @@ class InForce:
         if kind := definition.get("notationtype"):
             self.is_mensural = kind.startswith("mensural")
         self.ppq = whole_number_in(definition.get("ppq"), self.ppq)
-        self.tuning, self.mensuration = tuning_of(definition) or self.tuning, self.mensuration.after(definition)
+        if not self.tuning or definition.find("tuning") is not None:
+            self.tuning = tuning_of(definition)
+        self.mensuration = self.mensuration.after(definition)
         self.defaults |= {("", name): definition.attrib[name] for name in _DEFAULTS if name in definition.attrib}
         self._set_metre(definition, "meter.")
 
     def _set_metre(self, element: Element, prefix: str) -> None:
-        count, unit = _SYMBOLS.get(element.get(f"{prefix}sym", ""), ("", "4"))
+        count, unit = _SYMBOLS.get(element.get(f"{prefix}sym", ""), ("", self.metre.unit if self.metre else 4))
         if beats := sum(map(int, re.findall(r"\d{1,4}", element.get(f"{prefix}count", count)))):
             below = whole_number_in(element.get(f"{prefix}unit"), int(unit))
             self.metre = Metre(beats, below if below > 0 else Fraction(1, 2))
@@ -146,4 +149,4 @@ class Staves:
 
 def _label(element: Element) -> str:
     label = element.find("label")
-    return one_line(element.get("label") if label is None else "".join(label.itertext()))
+    return one_line(element.get("label") if label is None else " ".join(label.itertext()))

@@ -56,9 +56,14 @@ def _usual_base(notes: int) -> int:
     return 3 * notes // 4 if notes > 2 else 2 * notes - 1
 
 
+def has_ids(span: Element) -> bool:
+    """Tell whether a <tupletSpan> points to its first and last notes."""
+    return "plist" in span.attrib or ("startid" in span.attrib and "endid" in span.attrib)
+
+
 def spanned(music: Element) -> dict[Element, Fraction]:
     """Return the ratio of each event that a <tupletSpan> points to by ids. Such a span may pass a bar line."""
-    spans = [span for span in music.iter("tupletSpan") if "startid" in span.attrib or "plist" in span.attrib]
+    spans = [span for span in music.iter("tupletSpan") if has_ids(span)]
     voices = defaultdict[tuple[str | None, str], list[tuple[Element, Element, tuple[Element, ...]]]](list)
     places = dict[str | None, tuple[tuple[str | None, str], int]]()
     for staff in music.iter("staff") if spans else ():

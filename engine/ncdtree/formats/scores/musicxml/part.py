@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from ncdtree.errors import InputError
@@ -22,7 +23,7 @@ from ncdtree.formats.scores.pitches import (
 )
 from ncdtree.formats.scores.xml import number_in, whole_number_in
 
-_MOST_STAVES = 16
+_MOST_STAVES, _MOST_BEATS = 16, 64
 _NOT_PLAYED = ("alternate", "ossia", "editorial", "cue")  # kinds of staff
 _DOUBLE = ("light-light", "light-heavy", "heavy-light", "heavy-heavy")
 _MIDDLE_LINE = 4
@@ -39,6 +40,7 @@ class _Staff:
     has_slashes: bool = False
     voices_among_slashes: tuple[str | None, ...] = ()
     repeats_from: int = 0  # bars back, while its bars show a repeat sign
+    repeats_beats: bool = False
 
 
 class Part:
@@ -54,6 +56,13 @@ class Part:
         self._voices = {
             (note.findtext("voice"), first + whole_number_in(note.findtext("staff"), 1) - 1) for note in notes
         }
+        self._first_voice = min((v for v, _ in self._voices if v), key=lambda voice: (len(voice), voice), default="")
+        # Some programs number each staff's voices from 1. The first voice then begins twice in a measure.
+        self._is_on_every_staff = any(
+            back.tag == "backup" and note.findtext("voice") == self._first_voice
+            for measure in part.findall("measure")
+            for back, note in pairwise(child for child in measure if child.tag in ("backup", "note"))
+        )
         self._metre: Metre | None = None
         for measure in part.findall("measure"):
             self._bar = Bar(number=_number(measure), is_irregular=measure.get("implicit") == "yes")
@@ -75,7 +84,7 @@ class Part:
                     bar.length = max(bar.length, time)
                 if child.tag == "note":
                     if staff is None:
-                        before = staff = self._home(child, measure, before, enters_late=start > 0)
+                        before = staff = self._home(child, before, enters_late=start > 0)
                     self._note(child, staff, start, length)
             elif child.tag == "backup":
                 time, staff = max(time - self._quarters(child, "duration"), Fraction(0)), None
@@ -104,17 +113,18 @@ class Part:
             raise InputError(f"a <{tag}> is no number{in_bar(self._bar.number)}")
         return amount / self._divisions
 
-    def _home(self, note: Element, measure: Element, before: int | None, enters_late: bool) -> int:
+    def _home(self, note: Element, before: int | None, enters_late: bool) -> int:
         """Return the staff of the voice that begins with this note. `before` is that of the voice before it.
 
         It is the note's own staff. But the first voice is the top staff's, and one that enters late is a second voice
         of the staff before, unless it has no notes there at all.
         """
         usual = self.staves[0] if before is None else before
-        is_first_of_several = before is None and measure.find("backup") is not None
-        may_cross = (before is None or enters_late) and (note.findtext("voice", "?"), usual) in self._voices
+        voice = note.findtext("voice", "?")
+        is_first = before is None and voice == self._first_voice and not self._is_on_every_staff
+        may_cross = before is not None and enters_late and (voice, usual) in self._voices
         own = self._staff_of(note)
-        return usual if (is_first_of_several or may_cross) and self._staves[usual].is_played else own
+        return usual if (is_first or may_cross) and self._staves[usual].is_played else own
 
     def _staff_of(self, element: Element) -> int:
         if (number := whole_number_in(element.findtext("staff"), 1)) > _MOST_STAVES:
@@ -130,6 +140,8 @@ class Part:
         staff, pitch, unpitched = self._staves[number], note.find("pitch"), note.find("unpitched")
         for dynamics in note.findall("notations/dynamics"):
             self._dynamic(dynamics, start)
+        if staff.repeats_beats and pitch is None and unpitched is None:
+            self._repeat_beats(number, start, start + length)
         if (pitch is None and unpitched is None) or not _sounds(note, staff):
             return
         ties = {tie.get("type") for tie in note.findall("tie") or note.findall("notations/tied")}
@@ -192,6 +204,15 @@ class Part:
             if staff.key
         }
 
+    def _repeat_beats(self, staff: int, start: Time, end: Time) -> None:
+        """Fill a rest that stands for signs which each repeat the beat before."""
+        beat = Fraction(4, self._metre.unit if self._metre else 4)
+        for step in range(min(int((end - start) / beat), _MOST_BEATS)):
+            time = start + step * beat
+            source, shift = (self.bars[-1], -self.bars[-1].length) if not time and self.bars else (self._bar, 0)
+            model = [note for note in source.notes if note.staff == staff and time - beat <= note.start + shift < time]
+            self._bar.notes += [note._replace(start=note.start + shift + beat) for note in model]
+
     def _repeat_bars(self) -> None:
         """A bar that shows a repeat sign should hold the notes too. Many programs leave it empty."""
         for number, staff in self._staves.items():
@@ -235,6 +256,8 @@ def _define(staff: _Staff, setting: Element) -> None:
         for slash in setting.findall("slash"):
             staff.has_slashes = slash.get("type") == "start"
             staff.voices_among_slashes = tuple(voice.text for voice in slash.findall("except-voice"))
+        for repeat in setting.findall("beat-repeat"):
+            staff.repeats_beats = repeat.get("type") == "start"
         for repeat in setting.findall("measure-repeat"):
             staff.repeats_from = whole_number_in(repeat.text, 1) if repeat.get("type") == "start" else 0
 
