@@ -83,7 +83,7 @@ class _Performance:
                 turns[place] += 1
                 bars.append((time, line.bars[place], turns[place]))
                 time = self._play_bar(line.bars[place], time, movement)
-            if time > self._end:
+            if (time, len(bars)) > (self._end, len(longest)):
                 self._end, longest = time, bars
         for time, bar, turn in longest:
             start = Fraction(time, self._quarter)
