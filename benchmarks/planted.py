@@ -34,8 +34,8 @@ def is_found_first(pieces: Sequence[Piece], seed: int, beats: int = 32) -> bool:
             start, end = (at + np.round((np.minimum(t, first + length) - first) * scale).astype(int) for t in taken[:2])
             parts.append(Notes(start, end, taken.pitch + shift, taken.velocity, taken.drum))
         tracks += [track for track in [in_time(parts)] if len(track.start)]
-    a, b = ([line for _, line in all_lines(piece, MOST_NOTES)] for piece in (source, replace(host, tracks=tracks)))
-    for passage in shared_passages(a, b, 1):
-        onsets = b[passage.b.line].start[passage.b.first : passage.b.stop]
+    a, b = ([line.notes for line in all_lines(piece, MOST_NOTES)] for piece in (source, replace(host, tracks=tracks)))
+    for passage in shared_passages(a, b, 1).passages:
+        onsets = b[passage.b.line].start[passage.b.notes]
         return passage.semitones == shift and bool(((onsets >= at) & (onsets < at + room)).mean() > 0.5)
     return False

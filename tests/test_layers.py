@@ -30,7 +30,7 @@ HOMES = {
     "rich": {"report"},
     "click": {"cli"},
     "pydantic": {"config"},
-    "verovio": set(),
+    "verovio": {"report"},
     "mido": {"formats", "examples"},
     "ncdtree.parallel": {"parallel", "pipeline", "commands", "api", "cli"},
 }

@@ -285,7 +285,7 @@ def works(result: PathLike) -> dict[str, list[dict[str, Any]]]:
 
 def compare(a: PathLike, b: PathLike, *, encoding: str = "style", passages: int = 5) -> dict[str, Any]:
     """Return what `ncdtree compare --json` prints: two pieces' distance, and the passages that they share."""
-    return comparing.compare([Path(a), Path(b)], load_settings({"input": {"encoding": encoding}}), passages)[0]
+    return comparing.compare([Path(a), Path(b)], load_settings({"input": {"encoding": encoding}}), passages).facts
 
 
 def draw(

@@ -1,49 +1,19 @@
 """The page, driven in headless Chromium."""
 
-import contextlib
 import dataclasses
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from scipy.spatial.distance import pdist, squareform
 
-from benchmarks.peers import agglomerated
 from ncdtree.analysis.findings import findings_of
 from ncdtree.report.page import html_page
-from ncdtree.store.read import read_record
 from tests import make
-from tests.commands.test_compare import filler, played
-from tests.running import run_here, tool
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = tool("chromium")
-    with sync_playwright() as driver, contextlib.closing(driver.chromium.launch(executable_path=path)) as chromium:
-        yield chromium
-
-
-@contextlib.contextmanager
-def opened(browser, path):
-    """Open a page, and on leaving check that it neither complained nor asked for anything."""
-    page, troubles = browser.new_page(viewport={"width": 1_280, "height": 1_100}), []
-    page.on("console", lambda message: troubles.append(message.text))
-    page.on("pageerror", lambda error: troubles.append(str(error)))
-    page.on("request", lambda request: request.url == path.as_uri() or troubles.append(request.url))
-    page.goto(path.as_uri())
-    yield page
-    page.close()
-    assert troubles == []
-
-
-def search_for(page, text):
-    """Click the search box, and type over what is in it."""
-    page.click("#find")
-    page.keyboard.press("ControlOrMeta+a")
-    page.keyboard.type(text)
+from tests.report.browsing import families, opened, search_for, written
+from tests.running import run_here
 
 
 def view(page):
@@ -106,21 +76,6 @@ def test_an_unfinished_result(browser, tmp_path, cli):
     cli("report", Path(__file__).parents[1] / "fixtures/format1-distances.h5", "-o", tmp_path / "r.html")
     with opened(browser, tmp_path / "r.html") as page:
         assert "no tree yet" in page.inner_text("body") and "pairs done" in page.inner_text("#overview")
-
-
-def written(awkward, path, matrix, groups, **changes):
-    """Write the page of a matrix and its tree, and return their record."""
-    n, small = len(matrix), read_record(awkward[0])
-    tree = dataclasses.replace(small.tree, joins=agglomerated(matrix, "average"), repeatability=np.ones(2 * n - 3))
-    changes = {"labels": [f"item{k}!" for k in range(n)], "views": {}, "findings": None, "files": None} | changes
-    record = dataclasses.replace(small, groups=groups, matrix=matrix, tree=tree, **changes)
-    path.write_text(html_page(record, "<title>"))
-    return record
-
-
-def families(count, size):
-    rng = np.random.default_rng(0)
-    return np.repeat(rng.normal(size=(count, 16)) * 4, size, axis=0) + rng.normal(size=(count * size, 16))
 
 
 def test_2000_items_open_on_their_clusters(browser, awkward, tmp_path):
@@ -258,31 +213,6 @@ def test_the_confusion_matrix_and_the_misattributed(browser, awkward, tmp_path):
         assert "always naming the largest group gives 0.417" in page.inner_text("#told-apart")
         page.locator("#misattributed button", has_text=record.labels[0]).click()
         expect(page.locator("#selection h3")).to_contain_text(record.labels[0])
-
-
-def test_a_comparison_links_and_plays_its_passages(browser, cli, tmp_path):
-    first, second = filler(0, 14), filler(1, 9)
-    a, b = tmp_path / "<b>&.mid", tmp_path / "<!--$x.mid"
-    a.write_bytes(make.midi(played([*first, 30, *second])))
-    b.write_bytes(make.midi(played([*second, 20, *(pitch - 12 for pitch in first)], 96)))
-    cli("compare", a, b, "-o", tmp_path / "c.html")
-    with opened(browser, tmp_path / "c.html") as page:
-        assert page.inner_text("h1") == "<b>&.mid and <!--$x.mid" and page.locator("#rolls polygon").count() == 2
-        page.evaluate(
-            "() => { window.tones = []; const { start } = OscillatorNode.prototype;"
-            "OscillatorNode.prototype.start = function (at) {"
-            "tones.push([this.frequency.value, at]); start.call(this, at); } }"
-        )
-        button = page.locator("#passages li").first.locator("button").last
-        button.click()
-        frequency, time = np.array(page.evaluate("tones")).T
-        assert (69 + 12 * np.log2(frequency / 440)).round().tolist() == [pitch - 12 for pitch in first]
-        assert np.diff(time) == pytest.approx(0.48) and button.get_attribute("aria-pressed") == "true"
-        page.wait_for_function("() => audio.state === 'running'")
-        button.click()
-        assert button.get_attribute("aria-pressed") == "false"
-        page.locator("#rolls").click(position={"x": 1_100, "y": 100})  # the second passage, in the upper roll
-        assert len(page.evaluate("tones")) == 14 + 9 and "9 notes" in page.inner_text("#passages .chosen")
 
 
 def test_works_are_listed_and_open_on_what_their_pairs_share(browser, tmp_path):

@@ -9,5 +9,6 @@
 - `versions.py` parts the items of `versions` into works, by what `overlap.py` says that each near pair shares.
   `works.py` chooses the copies to keep, and gives any other result's near-duplicates in the same form.
 - `among.py` measures pairs that a sparse result did not keep.
-- `passages.py` finds the passages that two pieces share.
+- `passages.py` finds the passages that two pieces share, by `alignment.py`. `excerpts.py` says in which bars one lies
+  and how it is written, with `quantising.py` for MIDI.
 """

@@ -67,9 +67,10 @@ def evaluate(result: Path, works: Path | None, as_json: bool) -> None:
 
 @click.command()
 @click.argument("files", nargs=2, type=PATH, metavar="A B")
-@click.option("-o", "--output", type=PATH, help="Write a page too, which draws and plays the passages.")
+@click.option("-o", "--output", type=PATH, help="Write a page that shows and plays the passages, or one as .svg.")
 @click.option("--encoding", default="style", help="For the distance: style (the default), melody and others.")
 @click.option("--passages", type=click.IntRange(min=0), default=5, metavar="N", help="How many to give; by default 5.")
+@click.option("--only", type=click.IntRange(min=1), metavar="N", help="The passage for an .svg; by default the first.")
 @SET
 @JSON
 def compare(
@@ -77,20 +78,30 @@ def compare(
     output: Path | None,
     encoding: str,
     passages: int,
+    only: int | None,
     overrides: tuple[str, ...],
     as_json: bool,
 ) -> None:
     """Say how far two pieces are apart, and which passages they share."""
     from ncdtree.commands import compare as comparing
     from ncdtree.config.load import load_settings
-    from ncdtree.report.comparison import comparison_page, comparison_text
+    from ncdtree.report.comparison import comparison_page, comparison_text, passage_svg
 
-    if output and output.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{output}: the page's extension must be .html")
-    found, pieces = comparing.compare(files, load_settings({"input": {"encoding": encoding}}, overrides), passages)
+    is_figure = output is not None and output.suffix.lower() == ".svg"
+    if output and not is_figure and output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{output}: the extension must be .html for the page, or .svg for one passage")
+    if only and not is_figure:
+        raise InputError("--only goes with a figure: -o FILE.svg")
+    settings = load_settings({"input": {"encoding": encoding}}, overrides)
+    found, pieces, excerpts = comparing.compare(files, settings, max(passages, only or is_figure))
     if output and not pieces:
-        raise InputError(f"the page is for music, and {found['encoding']} has no notes")
+        raise InputError(f"{output}: that is for music, and {found['encoding']} has no notes")
+    click.echo(json.dumps(found, indent=2) if as_json else comparison_text(found))
+    if output and is_figure:
+        if (number := only or 1) > len(excerpts):
+            raise InputError(f"{output} was not written: there is no passage {number}")
+        write_output(output, [passage_svg(found, number - 1, pieces, excerpts[number - 1]).encode()], files[0])
+    elif output:
+        write_output(output, [comparison_page(found, pieces, excerpts).encode()], files[0])
     if output:
-        write_output(output, [comparison_page(found, pieces).encode()], files[0])
         click.echo(f"wrote {output}", err=True)
-    click.echo(json.dumps(found, indent=2) if as_json else comparison_text(found, music=bool(pieces)))

@@ -2,26 +2,35 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ncdtree.analysis.passages import MOST_NOTES, Span, shared_passages
+from ncdtree.analysis.excerpts import Excerpt, bars_from, excerpt_of, interval_name
+from ncdtree.analysis.passages import FEWEST_NOTES, MOST_NOTES, Passage, Span, shared_passages
 from ncdtree.config.schema import Settings
 from ncdtree.distance.ncd import measure
 from ncdtree.distance.tiles import Tile
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
-from ncdtree.encodings.lines import all_lines
+from ncdtree.encodings.lines import TrackLine, all_lines
 from ncdtree.errors import InputError
-from ncdtree.formats.notes import Notes, Piece
+from ncdtree.formats.notes import Piece
 from ncdtree.formats.reading import format_of, read_content
 from ncdtree.formats.table import MUSIC
 from ncdtree.words import printable
 
 
-def compare(paths: Sequence[Path], settings: Settings, most: int) -> tuple[dict[str, Any], list[Piece]]:
-    """Return the facts about two files and, if they are music, their notes."""
+class Comparison(NamedTuple):
+    """The facts about two files and, if they are music, their notes and those of each passage."""
+
+    facts: dict[str, Any]
+    pieces: list[Piece]
+    excerpts: list[tuple[Excerpt, Excerpt]]
+
+
+def compare(paths: Sequence[Path], settings: Settings, most: int) -> Comparison:
+    """Compare two files, and find up to `most` passages."""
     encoding, names = settings.encoding(), list(map(printable, paths))
     items = [encode_files(encoding, [path]) for path in paths]
     if faults := [fault for item in items for fault in item.faults]:
@@ -29,29 +38,31 @@ def compare(paths: Sequence[Path], settings: Settings, most: int) -> tuple[dict[
     items[1:] = encoding.encode_beside(lambda _: items[:1], names[:1], items[1:], names[1:])
     pieces = [_piece(path) for path in paths] if encoding.formats is MUSIC else []
     views, lines = _views(settings, items), [all_lines(piece, MOST_NOTES) for piece in pieces]
-    warnings = [warning for item in items for warning in item.warnings]
-    for name, found in zip(names, lines, strict=False):
-        if any(len(line.start) == MOST_NOTES for _, line in found):
-            warnings.append(f"{name}: only the first {MOST_NOTES:,} notes of each line were searched")
-    notes = [[line for _, line in found] for found in lines]
-    passages = shared_passages(notes[0], notes[1], most) if pieces else []
-    return {
+    facts: dict[str, Any] = {
         "files": names,
         "encoding": encoding.name,
         "distance": sum(view["part"] for view in views),
         "views": views,
-        "passages": [
-            {
-                "notes": passage.notes,
-                "bits": passage.bits,
-                "transposition": passage.semitones,
-                "a": _place(pieces[0], lines[0], passage.a),
-                "b": _place(pieces[1], lines[1], passage.b),
-            }
-            for passage in passages
-        ],
-        "warnings": warnings,
-    }, pieces
+        "empty_views": [name for name in encoding.views if all(view["view"] != name for view in views)],
+        "passages": [],
+        "searched": None,
+        "warnings": [warning for item in items for warning in item.warnings],
+    }
+    if not pieces:
+        return Comparison(facts, [], [])
+    for name, own in zip(names, lines, strict=True):
+        if any(len(line.notes.start) == MOST_NOTES for line in own):
+            facts["warnings"].append(f"{name}: only the first {MOST_NOTES:,} notes of each line were searched")
+    search = shared_passages([line.notes for line in lines[0]], [line.notes for line in lines[1]], most)
+    facts["searched"] = {
+        "tracks": [len(piece.without_drums()) for piece in pieces],
+        "pairs_of_lines": search.pairs,
+        "aligned": search.aligned,
+        "least_notes": FEWEST_NOTES,
+        "least_bits": search.least_bits,
+    }
+    found = [_passage(passage, pieces, lines) for passage in search.passages]
+    return Comparison(facts | {"passages": [about for about, _ in found]}, pieces, [pair for _, pair in found])
 
 
 def _piece(path: Path) -> Piece:
@@ -60,30 +71,67 @@ def _piece(path: Path) -> Piece:
 
 
 def _views(settings: Settings, items: list[EncodedItem]) -> list[dict[str, Any]]:
-    """Return each view's NCD, and its part in their weighted mean."""
+    """Return each view's NCD, and its part in their weighted mean.
+
+    A view is left out if it is empty in both, or is one symbol throughout, as the harmony of two single lines is.
+    """
     encoding, pair, views = settings.encoding(), Tile(np.array([0]), np.array([1]), np.ones((1, 1), bool)), []
-    total = sum(map(encoding.weight, range(len(encoding.views))))
-    for number, (name, compressor) in enumerate(zip(encoding.views, settings.compressors(), strict=True)):
-        data = [item.views[number] for item in items]
+    numbers = range(len(encoding.views))
+    filled = [number for number in numbers if len(set().union(*(item.views[number] for item in items))) > 1] or list(
+        numbers
+    )
+    total = sum(map(encoding.weight, filled))
+    for number in filled:
+        compressor, data = settings.compressors()[number], [item.views[number] for item in items]
         sizes = np.array([compressor.size(each) for each in data])
         distance = float(measure(compressor, pair, data.__getitem__, sizes, False, None, lambda: False).distances[0, 0])
-        views.append({"view": name, "distance": distance, "part": distance * encoding.weight(number) / total})
+        part = distance * encoding.weight(number) / total
+        views.append({"view": encoding.views[number], "distance": distance, "part": part})
     return views
 
 
-def _place(piece: Piece, lines: list[tuple[str, Notes]], span: Span) -> dict[str, Any]:
-    """Beats are quarter notes, counted from 0 at the start of the file."""
-    name, line = lines[span.line]
-    notes = line.where(slice(span.first, span.stop))
-    ticks = np.array([notes.start[0], notes.end[-1]])
-    start, end = piece.seconds(ticks).tolist()
+def _passage(
+    passage: Passage, pieces: list[Piece], lines: list[list[TrackLine]]
+) -> tuple[dict[str, Any], tuple[Excerpt, Excerpt]]:
+    (a, ours), (b, theirs) = (
+        _place(pieces[k], lines[k][span.line], span) for k, span in enumerate((passage.a, passage.b))
+    )
+    is_spelt = all(piece.notation.spellings for piece in pieces)
+    interval = interval_name(passage.semitones, theirs.spellings[0] - ours.spellings[0] if is_spelt else None)
+    about = {"notes": len(passage.a.notes), "bits": passage.bits, "transposition": passage.semitones}
+    return about | {"interval": interval, "a": a, "b": b}, (ours, theirs)
+
+
+def _place(piece: Piece, line: TrackLine, span: Span) -> tuple[dict[str, Any], Excerpt]:
+    """`start_beat` and `end_beat` are quarter notes from the start of the file. Bars are where notes begin."""
+    places = np.arange(span.notes[0], span.notes[-1] + 1)
+    notes, track = line.notes.where(places), line.track
+    excerpt, ticks = excerpt_of(piece, track, notes), np.array([notes.start[0], notes.end[-1]])
     beats = (ticks / piece.ticks_per_beat).tolist() if piece.ticks_per_beat else [None, None]
-    return {
-        "line": name,
-        "start_seconds": start,
-        "end_seconds": end,
-        "start_beat": beats[0],
-        "end_beat": beats[1],
-        "pitches": notes.pitch.tolist(),
-        "onsets": piece.seconds(notes.start).round(3).tolist(),
+    names = piece.notation.track_names
+    about: dict[str, Any] = {
+        "line": ("all tracks" if track is None else f"track {track + 1}") + ", lowest notes" * line.is_lowest,
+        "track": None if track is None else track + 1,
+        "part": " and ".join(dict.fromkeys(filter(None, names))) if track is None else names[track],
+        "bars": "printed" if piece.notation.bars else "counted" if piece.ticks_per_beat else None,
     }
+    for edge, time, seconds, beat in zip(
+        ("start", "end"), (excerpt.starts[0], excerpt.starts[-1]), piece.seconds(ticks).tolist(), beats, strict=True
+    ):
+        bar = next(bars_from(piece, time))
+        cited = {
+            "bar": int(bar.number) if bar.number.isdecimal() else bar.number,
+            "beat_in_bar": round(float(bar.beat_at(time)), 3),
+            "metre": bar.metre and str(bar.metre),
+            "turn": bar.turn,
+            "movement": bar.movement,
+        }
+        about |= {f"{edge}_{key}": value if about["bars"] else None for key, value in cited.items()}
+        about |= {f"{edge}_seconds": seconds, f"{edge}_beat": beat}
+    about |= {
+        "pitches": notes.pitch.tolist(),
+        "names": [f"{step}{'#' * alter}{'b' * -alter}{octave}" for step, alter, octave in excerpt.names()],
+        "onsets": piece.seconds(notes.start).round(3).tolist(),
+        "differing": np.flatnonzero(~np.isin(places, span.notes)).tolist(),
+    }
+    return about, excerpt

@@ -1,5 +1,7 @@
 """Lines of single notes, out of polyphonic music. No rule here heeds the tempo or the key."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ncdtree.arrays import Flags, Ints
@@ -75,24 +77,28 @@ def _singing(line: Notes, track: Notes) -> float:
     return float(np.log2(1 + steps) + _FOR_SINGLE_NOTES * len(line.start) / len(track.start) + of_notes)
 
 
-def all_lines(piece: Piece, most_notes: int) -> list[tuple[str, Notes]]:
-    """Return each track's top notes, its skyline and its lowest notes, and the skyline of all tracks, each with a name.
+class TrackLine(NamedTuple):
+    """A line, and where it is from."""
 
-    A line is cut at `most_notes`, and lines are left out once they have three times that together.
+    track: int | None  # from 0; None for both of two tracks
+    is_lowest: bool
+    notes: Notes
+
+
+def all_lines(piece: Piece, most_notes: int) -> list[TrackLine]:
+    """Return each track's top notes, its skyline and its lowest notes, without drums, and cut at `most_notes`.
+
+    Two tracks may be the hands of one player, so their skyline is a line too. No line is given twice.
     """
-    pitched = [(number, track.where(~track.drum)) for number, track in enumerate(piece.tracks, 1)]
-    tracks = [(f"track {number}", track) for number, track in pitched if len(track.start)]
-    tracks = tracks or [(f"track {number}", track) for number, track in enumerate(piece.tracks, 1)]
-    whole = [("all tracks", in_time([track for _, track in tracks]))] if len(tracks) > 1 else []
-    lines, seen, count = [], set(), 0
-    for find, suffix in ((tops, ""), (skyline, ""), (_bottoms, ", lowest notes")):
-        for name, notes in (*tracks, *whole) if find is skyline else tracks:
+    pitched = {number: track.where(~track.drum) for number, track in enumerate(piece.tracks)}
+    tracks: list[tuple[int | None, Notes]] = [pair for pair in pitched.items() if len(pair[1].start)]
+    both = [(None, in_time([track for _, track in tracks]))] if len(tracks) == 2 else []
+    lines = dict[bytes, TrackLine]()
+    for find in (tops, skyline, _bottoms):
+        for number, notes in (*tracks, *both) if find is skyline else tracks:
             line = find(notes).where(slice(most_notes))
-            if (key := line.start.tobytes() + line.pitch.tobytes()) not in seen and count < 3 * most_notes:
-                lines.append((name + suffix, line))
-                seen.add(key)
-                count += len(line.start)
-    return lines
+            lines.setdefault(line.start.tobytes() + line.pitch.tobytes(), TrackLine(number, find is _bottoms, line))
+    return list(lines.values())
 
 
 def _bottoms(notes: Notes) -> Notes:

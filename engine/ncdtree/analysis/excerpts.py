@@ -1,0 +1,139 @@
+"""Some notes of a piece as a score has them: in their bars, with their spelling. Times are quarter notes."""
+
+import math
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import groupby
+from operator import itemgetter
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ncdtree.analysis.quantising import quantised
+from ncdtree.formats.notation import Metre
+from ncdtree.formats.notes import Notes, Piece
+
+COMMON_TIME = Metre(4, 4)
+_STEPS = "FCGDAEB"
+_INTERVALS = ("unison", "second", "third", "fourth", "fifth", "sixth", "seventh")
+_QUALITIES = {-2: "diminished", -1: "minor", 0: "perfect", 1: "major", 2: "augmented"}
+Value = TypeVar("Value")
+
+
+class Bar(NamedTuple):
+    """A bar as it is played."""
+
+    start: Fraction
+    end: Fraction
+    number: str
+    offset: Fraction  # from its first beat to its start
+    metre: Metre | None
+    turn: int | None = None  # which time it is played, if that is more than once
+    movement: int | None = None  # if there are several
+
+    def beat_at(self, time: Fraction) -> Fraction:
+        """Return the beat at a time, from 1, in the unit of the metre."""
+        return 1 + (time - self.start + self.offset) * Fraction((self.metre or COMMON_TIME).unit) / 4
+
+
+class Excerpt(NamedTuple):
+    """Notes that follow each other."""
+
+    starts: list[Fraction]
+    ends: list[Fraction]
+    pitches: list[int]
+    spellings: list[int]  # in fifths above C
+    sharps: int  # of the key signature
+
+    def names(self) -> list[tuple[str, int, int]]:
+        """Return each note's letter, sharps and octave."""
+        alters = [(spelling + 1) // 7 for spelling in self.spellings]
+        notes = zip(self.spellings, alters, self.pitches, strict=True)
+        return [(_STEPS[(spelling + 1) % 7], alter, (pitch - alter) // 12 - 1) for spelling, alter, pitch in notes]
+
+
+def excerpt_of(piece: Piece, track: int | None, notes: Notes) -> Excerpt:
+    """Return a line's notes, which are of one track or of all. MIDI's are quantised, and spelt in the nearest key."""
+    starts, ends = ([quarters_at(piece, tick) for tick in ticks.tolist()] for ticks in notes[:2])
+    tracks, pitches = range(len(piece.tracks)) if track is None else [track], notes.pitch.tolist()
+    key = _in_force(piece.notation.keys[tracks[0]], starts[0]) if piece.notation.keys else None
+    sharps = key.sharps if key and abs(key.sharps) <= 7 else 0
+    if not piece.notation.spellings:
+        sharps = _nearest_key(pitches, sharps)
+        return Excerpt(*quantised(starts, ends), pitches, [_spelt_in(sharps, pitch) for pitch in pitches], sharps)
+    spelt = {
+        (start, pitch): spelling if -15 <= spelling <= 19 else _spelt_in(sharps, pitch)
+        for number in tracks
+        for own in [piece.tracks[number]]
+        for start, pitch, spelling in np.column_stack([own.start, own.pitch, piece.notation.spellings[number]]).tolist()
+    }
+    ends = [*map(min, ends, starts[1:]), ends[-1]]
+    return Excerpt(
+        starts, ends, pitches, [spelt[note] for note in zip(notes.start.tolist(), pitches, strict=True)], sharps
+    )
+
+
+def quarters_at(piece: Piece, tick: int) -> Fraction:
+    """Return a time in quarter notes. A file that counts in frames is taken to have two a second."""
+    return Fraction(tick, piece.ticks_per_beat or (piece.ticks_per_second or Fraction(2)) / 2)
+
+
+def _in_force(changes: Sequence[tuple[Fraction, Value]], time: Fraction) -> Value | None:
+    count = bisect_right(changes, time, key=itemgetter(0))
+    return changes[count - 1][1] if count else None
+
+
+def _nearest_key(pitches: list[int], stated: int) -> int:
+    """Return the key signature that leaves the fewest accidentals, and of those the nearest to the file's own."""
+    classes = Counter(pitch % 12 for pitch in pitches)
+    return max(range(-6, 7), key=lambda k: (sum(classes[7 * f % 12] for f in range(k - 1, k + 6)), -abs(k - stated)))
+
+
+def _spelt_in(sharps: int, pitch: int) -> int:
+    """In C major the spellings run from E flat to G sharp."""
+    return (7 * pitch - sharps + 3) % 12 + sharps - 3
+
+
+def bars_from(piece: Piece, time: Fraction) -> Iterator[Bar]:
+    """Yield the bar that holds a time, and those after it. MIDI's are counted from its metres, or else in 4/4."""
+    if piece.notation.bars:
+        return _printed_bars(piece, time)
+    metres = dict[Fraction, Metre | None]({Fraction(0): None}) | dict(piece.notation.metres)
+    changes = [next(run) for _, run in groupby(metres.items(), itemgetter(1))]
+    return _counted_bars(changes, time)
+
+
+def _printed_bars(piece: Piece, time: Fraction) -> Iterator[Bar]:
+    bars, last_end = piece.notation.bars, quarters_at(piece, int(max(track.end.max() for track in piece.tracks)))
+    repeated = {(bar.movement, bar.number, bar.offset) for bar in bars if bar.turn > 1}
+    for place in range(max(bisect_right(bars, time, key=itemgetter(0)) - 1, 0), len(bars)):
+        bar = bars[place]
+        end = bars[place + 1].start if place + 1 < len(bars) else max(last_end, bar.start + Fraction(1, 1 << 20))
+        turn = bar.turn if (bar.movement, bar.number, bar.offset) in repeated else None
+        metre = _in_force(piece.notation.metres, bar.start)
+        yield Bar(bar.start, end, bar.number, bar.offset, metre, turn, bar.movement if bars[-1].movement > 1 else None)
+
+
+def _counted_bars(changes: list[tuple[Fraction, Metre | None]], time: Fraction) -> Iterator[Bar]:
+    """Each change of metre begins a bar."""
+    before = 0
+    for (begin, metre), following in zip(changes, [*(start for start, _ in changes[1:]), None], strict=True):
+        length = (metre or COMMON_TIME).quarters()
+        step = max(math.floor((time - begin) / length), 0)
+        while following is None or max(begin + step * length, time) < following:
+            start, step = begin + step * length, step + 1
+            yield Bar(start, min(start + length, following or start + length), str(before + step), Fraction(0), metre)
+        before += math.ceil((following - begin) / length)
+
+
+def interval_name(semitones: int, fifths: int | None) -> str:
+    """Return words such as `an octave and a minor third`. Unless spelling tells, it is the plainest of its size."""
+    size = abs(semitones)
+    fifths = (7 * size + 5) % 12 - 5 if fifths is None or abs(fifths) > 12 else fifths * (-1 if semitones < 0 else 1)
+    octaves, step = divmod((7 * size - fifths) // 12, 7)
+    grade = 0 if abs(fifths) < 2 else (1 if abs(fifths) < 6 else 2) * (1 if fifths > 0 else -1)
+    whole = [] if octaves < 1 else ["an octave" if octaves == 1 else f"{octaves} octaves"]
+    rest = [f"{'an' if grade == 2 else 'a'} {_QUALITIES[grade]} {_INTERVALS[step]}"] if fifths or not whole else []
+    return " and ".join(whole + rest)

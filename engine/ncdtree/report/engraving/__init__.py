@@ -1,0 +1,4 @@
+"""Passages in staff notation.
+
+`values.py` writes an excerpt's rhythm as note values, `mei.py` puts those on a staff, and `svg.py` has verovio draw it.
+"""
