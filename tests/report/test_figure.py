@@ -13,7 +13,7 @@ from ncdtree.model.tree import repeatability_values
 from ncdtree.report.figure import Subject, draw_figure
 from ncdtree.report.layout import lay_out
 from ncdtree.report.marks import group_marks
-from ncdtree.report.outline import outline_of
+from ncdtree.report.outline import branches, outline_of
 from ncdtree.tree.shape import shaped
 from ncdtree.tree.topology import canonical, from_edges, random_tree, to_edges
 from tests import make
@@ -124,3 +124,21 @@ def test_of_more_groups_than_marks_the_largest_come_first():
     groups = [f"g{k:02}" for k in range(67)] + ["g66", "g66", "g07"]
     assert list(group_marks(groups))[:4] == ["g66", "g07", "g00", "g01"]
     assert list(group_marks(groups[1:]))[:2] == ["g01", "g02"]
+
+
+@pytest.mark.parametrize("options", [{}, {"whole": False}, {"cluster": 1}], ids=["whole", "clusters", "one cluster"])
+def test_weak_branches_are_dashed_and_the_legend_names_the_measure(options):
+    drawn = subject(60, 8)
+    for value, kinds in ((0.2, {(0.8, True), (0.8, False)}), (0.95, {(2.2, False), (0.8, False)})):
+        figure = draw_figure(drawn._replace(numbers=repeatability_values(np.full(117, value))), **options)
+        lines = figure.axes[0].collections[0]
+        styles = zip(lines.get_linewidths(), lines.get_linestyles(), strict=True)
+        assert {(width, dashes is not None) for width, (_, dashes) in styles} == kinds
+        assert sum("repeatability" in text.get_text() for text in figure.legends[0].get_texts()) == 3
+
+
+def test_a_line_between_rows_has_the_support_of_the_split_that_it_draws():
+    joins = from_edges(ncdtree.build_tree(make.point_matrix(12, 0), max_rounds=1).edges)
+    values, tree = np.arange(21) / 21, outline_of(joins, np.ones(12, int))
+    lines = branches(tree, {leaf: row for row, leaf in enumerate(tree.leaves)}, values)
+    assert sorted(share for _, share in lines if share is not None) == sorted(shaped(joins, values).number.values())

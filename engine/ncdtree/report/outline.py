@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ncdtree.arrays import Ints
+from ncdtree.arrays import Floats, Ints
 from ncdtree.tree.rooted import Rooted, from_centre, hung_from
 
 WHOLE_UP_TO = 150  # items; the labels of a larger tree cannot all be read at once, so drawings open on its clusters
@@ -32,16 +32,24 @@ def outline_of(joins: Ints, cluster: Ints) -> Rooted:
     return hung_from(joins, node)
 
 
-def branches(tree: Rooted, rows: Mapping[int, float]) -> list[list[Point]]:
-    """Return the lines that join some leaves, given the row of each. The root is at x = 0 and the leaves at 1."""
+def branches(tree: Rooted, rows: Mapping[int, float], values: Floats | None) -> list[tuple[list[Point], float | None]]:
+    """Return the lines that join some leaves, given the row of each. The root is at x = 0 and the leaves at 1.
+
+    A line to a fork has the greatest value of the edges that it stands for, since each of them parts the same leaves.
+    """
     place, lines = {leaf: (0, row) for leaf, row in rows.items()}, []
+    value = dict[int, float | None](dict.fromkeys(rows))
     for node in reversed(tree.order):
-        parts = [place[child] for child in tree.children[node] if child in place]
-        if len(parts) == 1:
-            place[node] = parts[0]
-        elif parts:
+        below, own = [child for child in tree.children[node] if child in place], None
+        if values is not None and node != tree.root:
+            own = float(values[tree.edge[node]])
+        if len(below) == 1:
+            place[node], lower = place[below[0]], value[below[0]]
+            value[node] = lower if lower is None or own is None else max(lower, own)
+        elif below:
+            parts = [place[child] for child in below]
             height, row = 1 + max(parts)[0], (parts[0][1] + parts[-1][1]) / 2
-            place[node] = height, row
-            lines += [[(height, row), (height, part[1]), part] for part in parts]
+            place[node], value[node] = (height, row), own
+            lines += [([(height, row), (height, place[child][1]), place[child]], value[child]) for child in below]
     x = 1 - np.linspace(0, 1, place[tree.root][0] + 1) ** 0.7
-    return [[(float(x[height]), row) for height, row in line] for line in lines]
+    return [([(float(x[height]), row) for height, row in line], share) for line, share in lines]

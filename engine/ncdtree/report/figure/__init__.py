@@ -1,7 +1,7 @@
 """A result as a figure for a paper.
 
 `radial.py` draws the whole tree. `rows.py` draws its clusters, or the items of one. Both draw on the sheet of
-`sheet.py`, which grows to hold the drawing and its legend.
+`sheet.py`, which grows to hold the drawing and its legend. `support.py` gives branches their styles.
 """
 
 import io

@@ -5,15 +5,14 @@ import math
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from ncdtree.report.figure.sheet import FONT, Subject, draw_marks, mark_keys, new_sheet, text_width
+from ncdtree.report.figure.support import branch_lines, support_keys
 from ncdtree.report.layout import lay_out
 from ncdtree.report.marks import NEUTRAL, marking_of
 from ncdtree.tree.shape import shaped
 
 _PITCH, _LEAST_RADIUS, _ROOMY_RADIUS, _GAP = 10.5, 170.0, 240.0, 7.0  # points
-_DASHED = (0, (2.0, 1.5))
 
 
 def draw_whole(subject: Subject) -> Figure:
@@ -25,20 +24,14 @@ def draw_whole(subject: Subject) -> Figure:
     radius = max(_LEAST_RADIUS, beside_labels, n * _PITCH / (2 * math.pi))
     place = layout.position * radius
     ends = [(1 + (_GAP + text_width(label)) / radius) * place[leaf] for leaf, label in enumerate(labels)]
-    keys = mark_keys(marking.marks, marking.marks) + (_number_keys(numbers.name) if numbers else [])
+    keys = mark_keys(marking.marks, marking.marks) + support_keys(numbers)
     scale = "" if layout.radius is None else f"; the circle's radius is a branch length of {layout.radius:.3g}"
     figure, axes = new_sheet(np.array(ends), keys, f"S(T) = {subject.score:.4f}{scale}")
     nodes = shape.tree.order[1:]
-    shares = [shape.number.get(node, 0.5) for node in nodes]
     straight = {node: layout.position[[node, shape.tree.parent[node]]] for node in nodes}
-    axes.add_collection(
-        LineCollection(
-            [radius * layout.bends.get(node, straight[node]) for node in nodes],
-            colors=[marking.marks.get(layout.name[node], (NEUTRAL,))[0] for node in nodes],
-            linewidths=[1.7 if share >= 0.9 else 0.8 for share in shares],
-            linestyles=[_DASHED if share < 0.5 else "solid" for share in shares],
-        )
-    )
+    points = [radius * layout.bends.get(node, straight[node]) for node in nodes]
+    colours = [marking.marks.get(layout.name[node], (NEUTRAL,))[0] for node in nodes]
+    axes.add_collection(branch_lines(points, colours, [shape.number.get(node) for node in nodes]))
     if layout.radius is not None:
         leaders = [(radius * layout.bends[leaf][0], place[leaf]) for leaf in range(n)]
         axes.add_collection(LineCollection(leaders, colors=NEUTRAL, linewidths=0.4, linestyles="dotted"))
@@ -57,11 +50,3 @@ def draw_whole(subject: Subject) -> Figure:
             parse_math=False,
         )
     return figure
-
-
-def _number_keys(name: str) -> list[Line2D]:
-    return [
-        Line2D([], [], color=NEUTRAL, linewidth=1.7, label=f" {name} ≥ 0.9"),
-        Line2D([], [], color=NEUTRAL, linewidth=0.8, label=" 0.5 to 0.9"),
-        Line2D([], [], color=NEUTRAL, linewidth=0.8, linestyle=_DASHED, label=" below 0.5"),
-    ]

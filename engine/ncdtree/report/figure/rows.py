@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ncdtree.analysis.clusters import Summary, members_of, summaries
 from ncdtree.arrays import Flags
 from ncdtree.errors import InputError
+from ncdtree.model.tree import BranchValues
 from ncdtree.report.figure.sheet import FONT, Subject, draw_marks, mark_keys, new_sheet, text_width
+from ncdtree.report.figure.support import branch_lines, support_keys
 from ncdtree.report.marks import MORE_COLOURS, NEUTRAL, Marking, marking_of
 from ncdtree.report.outline import LARGEST_SHOWN, WHOLE_UP_TO, branches, outline_of
 from ncdtree.tree.rooted import Rooted
@@ -43,9 +44,11 @@ def draw_clusters(subject: Subject, within: Flags | None = None, of_what: str = 
         [] if marking.by_cluster or len(marking.marks) > len(MORE_COLOURS) else mark_keys(marking.marks, marking.marks)
     )
     figure, axes = new_sheet(
-        np.array([(0, _ROW), (starts[-1], -_ROW * len(shown))]), keys, of_what + _title(subject, clusters, shown)
+        np.array([(0, _ROW), (starts[-1], -_ROW * len(shown))]),
+        keys + support_keys(subject.numbers),
+        of_what + _title(subject, clusters, shown),
     )
-    _draw_branches(axes, tree, [about.typical for about in shown])
+    _draw_branches(axes, tree, [about.typical for about in shown], subject.numbers)
     for start, (heading, *texts) in zip(starts, columns, strict=False):
         axes.text(start, _ROW, heading, va="center", fontsize=FONT, style="italic")
         _draw_texts(axes, start, texts)
@@ -71,8 +74,8 @@ def draw_cluster(subject: Subject, number: int) -> Figure:
     labels, names = [subject.labels[item] for item in items], [marking.names[item] for item in items]
     corners = np.array([(0, 0), (_TREE + _GAP + max(map(text_width, labels)), -_ROW * (len(items) - 1))])
     keys = [] if marking.by_cluster else mark_keys(marking.marks, set(names))
-    figure, axes = new_sheet(corners, keys, f"{name}: {counted(len(items), 'item')}")
-    _draw_branches(axes, tree, items)
+    figure, axes = new_sheet(corners, keys + support_keys(subject.numbers), f"{name}: {counted(len(items), 'item')}")
+    _draw_branches(axes, tree, items, subject.numbers)
     draw_marks(axes, marking.marks, names, np.array([(_TREE, -_ROW * row) for row in range(len(items))]))
     _draw_texts(axes, _TREE + _GAP, labels)
     return figure
@@ -107,9 +110,10 @@ def _parts(about: Summary, marking: Marking) -> list[tuple[str, int]]:
     return [*parts, (NEUTRAL, about.size - sum(count for _, count in parts))]
 
 
-def _draw_branches(axes: Axes, tree: Rooted, leaves: Sequence[int]) -> None:
-    lines = branches(tree, {leaf: row for row, leaf in enumerate(leaves)})
-    axes.add_collection(LineCollection([np.multiply(line, (_TREE, -_ROW)) for line in lines], colors=NEUTRAL, lw=0.8))
+def _draw_branches(axes: Axes, tree: Rooted, leaves: Sequence[int], numbers: BranchValues | None) -> None:
+    lines = branches(tree, {leaf: row for row, leaf in enumerate(leaves)}, numbers.values if numbers else None)
+    points = [np.multiply(line, (_TREE, -_ROW)) for line, _ in lines]
+    axes.add_collection(branch_lines(points, [NEUTRAL] * len(lines), [share for _, share in lines]))
 
 
 def _draw_texts(axes: Axes, x: float, texts: Sequence[str]) -> None:
