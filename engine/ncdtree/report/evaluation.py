@@ -94,11 +94,11 @@ def headlines(found: dict[str, Any]) -> list[tuple[str, str]]:
 
 
 def confusions(found: dict[str, Any]) -> list[tuple[str, str, int]]:
-    """Return the most common mistakes: the group, the one that it was taken for, and how often."""
+    """Return the mistakes, the most common first: the group, the one that it was taken for, and how often."""
     counts, names = np.array(found["confusion"]), found["groups"]
     np.fill_diagonal(counts, 0)
-    pairs = (divmod(int(cell), len(names)) for cell in np.argsort(-counts, axis=None, kind="stable")[:_LISTED])
-    return [(names[own], names[other], int(counts[own, other])) for own, other in pairs if counts[own, other]]
+    made = [(names[own], names[other], int(counts[own, other])) for own, other in np.argwhere(counts).tolist()]
+    return sorted(made, key=lambda mistake: -mistake[2])
 
 
 def fits_a_table(found: dict[str, Any]) -> bool:
@@ -120,7 +120,7 @@ def evaluation_text(found: dict[str, Any]) -> str:
             lines.append(f"{number:>4} {name:<{width}}" + "".join(f"{count or '.':>{cell}}" for count in row))
     else:
         lines += ["", "The most common mistakes; --json has the whole matrix:"]
-        lines += [f"{count:>5}  {own}, taken for {other}" for own, other, count in confusions(found)]
+        lines += [f"{count:>5}  {own}, taken for {other}" for own, other, count in confusions(found)[:_LISTED]]
     suspects = found["misattributed"]
     lines += ["", "Likelier to be of another group:" if suspects else "No piece looks misattributed."]
     lines += [

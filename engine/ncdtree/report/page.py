@@ -1,5 +1,6 @@
 """One self-contained HTML page for a result at any stage."""
 
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ncdtree.errors import InputError
 from ncdtree.limits import MAX_ITEMS
 from ncdtree.model.record import Record
 from ncdtree.model.sparse import A_DENSE_JOB
-from ncdtree.model.tree import Findings, Level
+from ncdtree.model.tree import BranchValues, Findings, Level
 from ncdtree.report.evaluation import confusions, evaluation, fits_a_table, headlines
 from ncdtree.report.layout import lay_out
 from ncdtree.report.marks import NEUTRAL, marking_of
@@ -27,6 +28,7 @@ from ncdtree.report.warning_kinds import warnings_to_show
 from ncdtree.report.works import works_on_the_page
 from ncdtree.threads import in_background
 from ncdtree.tree.bounds import random_tree_cost
+from ncdtree.words import printable
 
 MOST_ON_A_PAGE = 250_000  # items, which take about 100 MB
 TOO_MANY = (
@@ -35,7 +37,8 @@ TOO_MANY = (
 )
 _MOST_POINTS = 1_000
 _MOST_ISOLATED = 3  # items that are listed even if none stands out
-_SCRIPTS = ("elements", "common", "whole", "outline", "explore", "notable", "works", "evaluation", "heat", "charts")
+_EXPLORING = ("elements", "common", "address", "whole", "outline", "search", "panel", "legend", "explore")
+_SCRIPTS = (*_EXPLORING, "notable", "works", "evaluation", "heat", "charts", "contents")
 
 
 Content = dict[str, Any]  # some of the page's data
@@ -57,14 +60,27 @@ def _overview(record: Record) -> Content:
         "howToRead": HOW_TO_READ,
         "labels": record.labels,
         "groups": record.groups,
+        "paths": _paths(record),
         "history": _history(record),
         "historyOf": "focus score" if data["focus"] == "neighbours" else "S(T)",
         "historyNote": _history_note(record),
         "busy": record.busy,
-        "warnings": warnings_to_show(record),
+        "warnings": (shown := warnings_to_show(record)),
+        "allWarnings": record.warnings if shown != record.warnings else None,
         "config": record.config,
         "versions": record.versions,
     }
+
+
+def _paths(record: Record) -> Content | None:
+    """Return the items' paths, with what they all begin with given once."""
+    if not record.files:
+        return None
+    paths = list(map(printable, record.files.path))
+    start = "".join(
+        letter for letter, _ in takewhile(lambda pair: pair[0] == pair[1], zip(min(paths), max(paths), strict=False))
+    )
+    return {"start": start, "rests": [path[len(start) :] for path in paths]}
 
 
 def _tree(record: Record, whole: bool | None, options: TreeOptions) -> Content:
@@ -82,8 +98,10 @@ def _tree(record: Record, whole: bool | None, options: TreeOptions) -> Content:
     }
     if len(record.labels) > MAX_ITEMS and content["whole"]:
         raise InputError(f"a page draws the whole tree of {MAX_ITEMS:,} items at most; leave out --whole and --root")
+    numbers = record.tree.numbers(options.support) if record.tree else None
+    content["numbersAre"] = numbers and {"name": numbers.name, "meaning": numbers.meaning}
     if record.tree and len(record.labels) <= MAX_ITEMS:
-        shape, numbers = shape_of(record, options), record.tree.numbers(options.support)
+        shape = shape_of(record, options)
         layout = lay_out(shape, marking.names)
         content["tree"] = {
             "position": layout.position.round(6).tolist(),
@@ -92,10 +110,9 @@ def _tree(record: Record, whole: bool | None, options: TreeOptions) -> Content:
             "radius": layout.radius,
             "markNames": layout.name,
             "numbers": {node: round(value, 3) for node, value in shape.number.items()},
-            "numbersAre": numbers and {"name": numbers.name, "meaning": numbers.meaning},
         }
     if record.tree and found:
-        content["outline"] = _outline(record.tree.joins, found, record.groups)
+        content["outline"] = _outline(record.tree.joins, found, record.groups, numbers)
     return content
 
 
@@ -123,7 +140,7 @@ def _nearest(record: Record) -> Content:
     return {"nearest": [nearest_few(record.matrix, item) for item in range(len(record.labels))]}
 
 
-def _outline(joins: Ints, found: Findings, groups: list[str]) -> dict[str, Any]:
+def _outline(joins: Ints, found: Findings, groups: list[str], numbers: BranchValues | None) -> Content:
     def about(level: Level | Findings) -> Content:
         clusters = [each._asdict() for each in summaries(level.cluster, level.typical, groups)]
         return {"cluster": level.cluster.tolist(), "clusters": clusters}
@@ -132,6 +149,7 @@ def _outline(joins: Ints, found: Findings, groups: list[str]) -> dict[str, Any]:
     return {
         "order": tree.order,
         "parent": tree.parent,
+        "numbers": numbers and numbers.values[tree.edge].round(3).tolist(),
         **({"levels": list(map(about, found.levels))} if found.levels else about(found)),
         "stability": None if found.stability is None else found.stability.round(3).tolist(),
         "largest": LARGEST_SHOWN,

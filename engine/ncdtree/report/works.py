@@ -20,7 +20,7 @@ from ncdtree.words import counted
 Row = dict[str, Any]
 _OF_WORKS, _OF_PAIRS = ("label", "group", "path", "work", "keep"), ("a", "b", "path_a", "path_b", "distance", "kind")
 _NEAR_DUPLICATES = "these are near-duplicates alone; `ncdtree init --versions` writes a job that finds versions too"
-_WORKS_SHOWN, _LINES_A_WORK, _PAIRS_A_WORK = 10, 6, 100  # by `show`; and on the page
+_WORKS_SHOWN, _LINES_A_WORK = 10, 6  # by `show`
 
 
 def item_rows(record: Record, works: FoundWorks) -> Iterator[Row]:
@@ -138,7 +138,7 @@ def works_on_the_page(record: Record, works: FoundWorks) -> Row:
         "kinds": [kind.words for kind in Kind],
         "sections": SECTIONS,
         "sets": [
-            {"work": number, "items": items, "pairs": listed(own[number][:_PAIRS_A_WORK]), "allPairs": len(own[number])}
+            {"work": number, "items": items, "pairs": listed(own[number])}
             for number, items in ((int(works.work[items[0]]), items) for items in works.sets())
         ],
         "across": listed(across),

@@ -1,6 +1,7 @@
 // The search's progress, and each rank's working time.
 {
-  const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [600, 250, 84, 580, 24, 205];
+  const WIDTH = Math.min(Math.max(byId("progress").clientWidth, 320), 600);
+  const [HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [266, 84, WIDTH - 20, 40, 221];
   const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 
   function ticks(low, high) {
@@ -21,7 +22,7 @@
     }
     draw(svg, "line", { x1: LEFT, x2: RIGHT, y1: BOTTOM, y2: BOTTOM, stroke: "#555" });
     draw(svg, "text", { x: (LEFT + RIGHT) / 2, y: HEIGHT - 6, "text-anchor": "middle" }, xTitle);
-    draw(svg, "text", { x: LEFT - 6, y: 12, "text-anchor": "end" }, yTitle);
+    draw(svg, "text", { x: LEFT - 6, y: TOP - 10, "text-anchor": "end" }, yTitle);
     return y;
   }
   const xLabel = (svg, x, text) => draw(svg, "text", { x, y: BOTTOM + 18, "text-anchor": "middle" }, text);
@@ -59,12 +60,12 @@
         draw(bar, "title", {}, `rank ${rank}, ${stage}: ${seconds.toFixed(2)} s`);
         below += seconds;
       }
-      if (rank % Math.ceil(ranks / 16) === 0) xLabel(svg, x, rank);
-      if (ranks <= 12) draw(svg, "text", { x, y: y(total) - 4, "text-anchor": "middle" }, `${Math.round((100 * total) / all)}%`);
+      if (rank % Math.ceil((ranks * 32) / (RIGHT - LEFT)) === 0) xLabel(svg, x, rank);
+      if (pitch >= 40) draw(svg, "text", { x, y: y(total) - 4, "text-anchor": "middle" }, `${Math.round((100 * total) / all)}%`);
     });
     stages.forEach((stage, k) => {
-      draw(svg, "rect", { x: RIGHT + 10 - 100 * (stages.length - k), y: 2, width: 11, height: 11, fill: colours[stage] });
-      draw(svg, "text", { x: RIGHT + 26 - 100 * (stages.length - k), y: 12 }, stage);
+      draw(svg, "rect", { x: WIDTH - 80 * (stages.length - k), y: 2, width: 11, height: 11, fill: colours[stage] });
+      draw(svg, "text", { x: WIDTH + 14 - 80 * (stages.length - k), y: 12 }, stage);
     });
   }
 

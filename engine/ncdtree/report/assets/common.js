@@ -3,8 +3,24 @@ const marks = new Map(data.marks.map(([name, colour, shape]) => [name, { colour,
 const markOf = (name) => marks.get(name) ?? { colour: data.neutral, shape: "circle" };
 const count = new Intl.NumberFormat("en").format;
 const counted = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
-const described = (item) => (data.groups[item] ? `${data.labels[item]} (${data.groups[item]})` : data.labels[item]);
-const addLink = (parent, item) => (add(parent, "button", { class: "link", title: described(item) }, data.labels[item]).onclick = () => visit(item));
+const described = (item) => apart(data.labels[item]) + (data.groups[item] ? ` (${apart(data.groups[item])})` : "");
+const pathOf = (item) => (data.paths ? data.paths.start + data.paths.rests[item] : "");
+const itemNamed = new Map(data.labels.map((label, item) => [label, item]));
+
+// A name leads to its item, and a group's name to the list of its items.
+function addLink(parent, item, text = data.labels[item]) {
+  const link = add(parent, "button", { class: "link", title: described(item), dir: "auto" }, text);
+  link.onclick = () => visit(item, { focus: true });
+  return link;
+}
+function addGroupLink(parent, group) {
+  add(parent, "button", { class: "link", dir: "auto" }, group).onclick = () => searchGroup(group);
+}
+
+// A branch is thick if its support is firm, and faint and dashed if it is weak. One to a leaf has none.
+const STRENGTHS = { firm: "0.9 or more", fair: "0.5 to 0.9", weak: "below 0.5" };
+const strengthOf = (share) => (share >= 0.9 ? "firm" : share !== null && share < 0.5 ? "weak" : "fair");
+
 const SHAPES = {
   circle: "M-1 0a1 1 0 1 0 2 0a1 1 0 1 0-2 0",
   square: "M-.9-.9h1.8v1.8h-1.8z",
@@ -28,8 +44,10 @@ function addInParts(list, entries, addEntry, first = 0) {
   if (entries.length <= stop) return;
   const more = add(list, "button", { class: "link more" }, `Show more of the other ${count(entries.length - stop)}`);
   more.onclick = () => {
+    const last = more.previousElementSibling;
     more.remove();
     addInParts(list, entries, addEntry, stop);
+    last.nextElementSibling.querySelector("button, summary")?.focus();
   };
 }
 
@@ -43,7 +61,22 @@ for (const [heading, text] of data.overview) {
   const entry = add(byId("overview"), "dd", {}, text);
   if (heading === "S(T)") add(entry, "span", { class: "hint" }, ` — ${data.howToRead}`);
 }
+function addWarnings(list, warnings) {
+  const items = new Map(data.paths && warnings.length ? data.labels.map((_, item) => [pathOf(item), item]) : []);
+  addInParts(list, warnings, (warning) => {
+    const [entry, path] = [add(list, "li"), warning.match(/(?<=^|like this one: )\/.*?(?=: )/)];
+    if (!items.has(path?.[0])) return entry.append(warning);
+    entry.append(warning.slice(0, path.index));
+    addLink(entry, items.get(path[0]), path[0]);
+    entry.append(warning.slice(path.index + path[0].length));
+  });
+}
 byId("warnings").hidden = !data.warnings.length;
-for (const warning of data.warnings) add(byId("warnings").lastChild, "li", {}, warning);
+addWarnings(byId("warnings").lastChild, data.warnings);
+if (data.allWarnings) {
+  const all = add(byId("warnings"), "details");
+  add(all, "summary", {}, `All ${counted(data.allWarnings.length, "warning")}`);
+  all.addEventListener("toggle", () => addWarnings(add(all, "ul", { tabindex: 0 }), data.allWarnings), { once: true });
+}
 byId("config").textContent = data.config;
 byId("versions").textContent = Object.entries(data.versions).map(([name, version]) => `${name}: ${version}`).join(" · ");

@@ -7,15 +7,15 @@ if (data.evaluation) {
     add(facts, "dt", {}, heading);
     add(facts, "dd", {}, text);
   }
-  add(figures, "p", { class: "hint" }, confusion ? "Each group, by what it was taken for:" : "The most common mistakes:");
+  add(figures, "p", { class: "hint" }, confusion ? "Each group, by what it was taken for:" : "The mistakes, the most common first:");
   if (confusion) {
-    const table = add(add(figures, "div", { class: "scrolls" }), "table", { id: "confusion" });
+    const table = add(add(figures, "div", { class: "scrolls", tabindex: 0 }), "table", { id: "confusion" });
     const header = add(table, "tr");
     add(header, "td");
     groups.forEach((group, k) => add(header, "th", { title: group }, k + 1));
     confusion.forEach((counts, own) => {
       const [row, size] = [add(table, "tr"), counts.reduce((a, b) => a + b)];
-      add(row, "th", { title: groups[own] }, `${own + 1} ${groups[own]}`);
+      addGroupLink(add(row, "th", { title: groups[own] }, `${own + 1} `), groups[own]);
       counts.forEach((count, other) => {
         const colour = `rgba(${own === other ? "0,158,115" : "213,94,0"},${count && 0.1 + (0.6 * count) / size})`;
         add(row, "td", { style: `background:${colour}`, title: `${groups[own]}, taken for ${groups[other]}` }, count || "");
@@ -23,15 +23,23 @@ if (data.evaluation) {
     });
   } else {
     const list = add(figures, "ul");
-    for (const [own, other, times] of mistakes) add(list, "li", {}, `${own}, taken for ${other}: ${times}`);
+    addInParts(list, mistakes, ([own, other, times]) => {
+      const entry = add(list, "li");
+      addGroupLink(entry, own);
+      entry.append(", taken for ");
+      addGroupLink(entry, other);
+      entry.append(`: ${times}`);
+    });
   }
   const some = "Each was left out, and got this group and probability from the rest.";
   add(suspects, "p", { class: "hint" }, misattributed.length ? some : "No piece looks misattributed.");
-  const [list, items] = [add(suspects, "ul"), new Map(data.labels.map((label, item) => [label, item]))];
+  const list = add(suspects, "ul");
   addInParts(list, misattributed, ({ label, attributed, probability }) => {
-    const [entry, item] = [add(list, "li"), items.get(label)];
-    add(entry, "button", { class: "link" }, described(item)).onclick = () => visit(item);
-    entry.append(` is like ${attributed}, ${probability.toFixed(2)}`);
+    const [entry, item] = [add(list, "li"), itemNamed.get(label)];
+    addLink(entry, item, described(item));
+    entry.append(" is like ");
+    addGroupLink(entry, attributed);
+    entry.append(`, ${probability.toFixed(2)}`);
   });
 } else {
   byId("evaluation").remove();

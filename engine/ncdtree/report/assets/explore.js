@@ -1,40 +1,73 @@
-// Choosing and finding items, the legend, and the switch between the two drawings, each made when first shown.
+// What is chosen and open, and the switch between the two drawings, each made when first shown. Every change goes into the address.
 const drawings = { clusters: () => clusterOutline(byId("outline")), whole: () => wholeTree(byId("tree")) };
 const drawn = new Map();
 const picked = { chosen: new Set(), near: new Set(), match: new Set() };
-let inSight;
+const MOST_MARKED = 2000; // matches; marking more would tell nothing, and slow the typing
+let inSight, lastOpened;
+const chosenItem = () => [...picked.chosen][0];
 
-function highlight() {
-  for (const { elements } of drawn.values()) {
-    for (const [name, items] of Object.entries(picked)) elements.forEach((element, item) => element.classList.toggle(name, items.has(item)));
-  }
+function highlight(elements, items) {
+  for (const item of items) for (const [name, chosen] of Object.entries(picked)) elements[item]?.classList.toggle(name, chosen.has(item));
 }
 
-const clustersOf = (item) => data.outline.levels?.map(({ cluster }, k) => `${k + 1}:${cluster[item]}`).join(" › ") ?? data.outline.cluster[item];
+function pick(name, items) {
+  const before = picked[name];
+  picked[name] = new Set(items.length <= MOST_MARKED ? items : []);
+  for (const { elements } of drawn.values()) highlight(elements, [...before, ...picked[name]]);
+}
 
+function remember(step) {
+  const view = byId("explore").className || null;
+  const names = view === "clusters" ? inSight.opened() : undefined;
+  const open = names && [...names.filter((name) => name !== lastOpened), ...names.filter((name) => name === lastOpened)];
+  writeAddress({ view, open, all: byId("all-clusters").checked, label: data.labels[chosenItem()], search: byId("find").value }, step);
+}
+
+function setChosen(item, unknownLabel) {
+  pick("chosen", item === undefined ? [] : [item]);
+  pick("near", item === undefined ? [] : data.nearest[item].map(([other]) => other));
+  describeItem(item, unknownLabel);
+  markChosenMatch();
+}
+
+// Chooses an item that is in sight.
 function choose(item) {
-  picked.chosen = new Set([item]);
-  picked.near = new Set(data.nearest[item].map(([other]) => other));
-  highlight();
-  const panel = byId("selection");
-  panel.replaceChildren();
-  add(panel, "h3", {}, data.labels[item]);
-  const homes = [data.groups[item], data.outline && `cluster ${clustersOf(item)}`].filter(Boolean);
-  add(panel, "p", { class: "hint" }, `${homes.length ? `In ${homes.join(", and ")}. ` : ""}Nearest by distance:`);
-  const table = add(panel, "table");
-  for (const [other, distance] of data.nearest[item]) {
-    const row = add(table, "tr");
-    const name = add(row, "td");
-    drawMark(swatch(name), data.markNames[other], "scale(5)");
-    add(name, "button", { class: "link" }, data.labels[other]).onclick = () => visit(other);
-    add(row, "td", {}, distance.toPrecision(4));
-  }
+  setChosen(item);
+  remember();
 }
 
-function visit(item) {
+// Chooses an item, and shows where it is in the tree. With `focus`, the keys go on from its neighbours.
+function visit(item, { focus = false, step, scroll = true } = {}) {
+  setChosen(item);
+  showInTree(item);
+  if (scroll) scrollToChosen();
+  if (focus) focusPanel();
+  remember(step);
+}
+
+function showInTree(item) {
   inSight?.show(item);
-  choose(item);
-  byId("explore").scrollIntoView({ block: "nearest" });
+  if (inSight?.opened) describeCluster((lastOpened = inSight.opened().findLast((name) => `${clustersOf(item)}`.split(" › ").includes(name))));
+}
+
+function scrollToChosen() {
+  const [workspace, row] = [byId("workspace"), inSight?.elements[chosenItem()]];
+  const isOutOfSight = (element) => element.getBoundingClientRect().top < 0 || element.getBoundingClientRect().bottom > innerHeight;
+  if (![byId("selection").firstChild, row].some((element) => element?.checkVisibility() && isOutOfSight(element))) return;
+  // The search box stays in sight if all three fit.
+  byId("explore").scrollIntoView({ block: "start" });
+  if (row?.checkVisibility() && isOutOfSight(row)) workspace.scrollIntoView({ block: "start" });
+}
+
+// Goes so many leaves round the tree.
+function chooseNext(step) {
+  const place = data.order.indexOf(chosenItem());
+  visit(data.order.at(place < 0 ? 0 : (place + step) % data.order.length), { step: "walking", scroll: false });
+}
+
+function clusterToggled(name) {
+  describeCluster((lastOpened = name || inSight.opened().at(-1)));
+  remember();
 }
 
 function switchTo(name) {
@@ -42,73 +75,45 @@ function switchTo(name) {
   for (const other of Object.keys(drawings)) byId(`show-${other}`).setAttribute("aria-pressed", other === name);
   if (!drawn.has(name)) drawn.set(name, drawings[name]());
   inSight = drawn.get(name);
-  for (const item of picked.chosen) inSight.show(item);
-  highlight();
+  highlight(inSight.elements, Object.values(picked).flatMap((items) => [...items]));
 }
 
-function drawLegend() {
-  const legend = byId("legend");
-  if (marks.size) add(legend, "h3", {}, data.byCluster ? "Clusters" : "Groups");
-  const keys = add(legend, "section");
-  addInParts(keys, [...marks.keys()], (name) => {
-    const row = add(keys, "div", { title: name });
-    drawMark(swatch(row), name, "scale(5)");
-    add(row, "span", {}, name);
-  });
-  if (data.tree?.radius) add(legend, "p", { class: "hint of-whole" }, `The circle's radius is a branch length of ${data.tree.radius.toPrecision(3)}.`);
-  if (!data.tree?.numbersAre) return byId("numbers-choice").remove();
-  const { name, meaning } = data.tree.numbersAre;
-  const capital = (text) => text[0].toUpperCase() + text.slice(1);
-  byId("numbers-choice").append(` ${name} as numbers`);
-  const edges = add(legend, "section", { class: "of-whole" });
-  add(edges, "h3", {}, capital(name));
-  for (const [share, text] of [[1, "0.9 or more"], [0.7, "0.5 to 0.9"], [0, "below 0.5"]]) {
-    const row = add(edges, "div");
-    draw(swatch(row), "line", { x1: -11, x2: 11, stroke: data.neutral, ...edgeStyle(share) });
-    row.append(text);
-  }
-  add(edges, "p", { class: "hint" }, `${capital(meaning)}.`);
-  const numbers = byId("numbers");
-  numbers.onchange = () => byId("tree").classList.toggle("numbers", numbers.checked);
-  numbers.checked = data.labels.length <= 16;
-  numbers.onchange();
+function restore({ view, open, all, label, search }) {
+  const item = itemNamed.get(label);
+  byId("find").value = search;
+  byId("all-clusters").checked = all;
+  setChosen(item, label);
+  listMatches();
+  if (data.outline) switchTo(view === "clusters" || (view === "whole" && data.tree) ? view : data.whole ? "whole" : "clusters");
+  inSight?.restore?.(open ?? [], item);
+  if (inSight?.restore) describeCluster((lastOpened = open?.at(-1)));
+  if (item !== undefined && !(open && inSight?.restore)) showInTree(item);
+  if (item === undefined && !inSight?.restore) byId("zoom-fit").click();
+  if (item !== undefined) scrollToChosen();
+  else if (search || open?.length) byId("explore").scrollIntoView({ block: "nearest" });
 }
 
-function makeFindable() {
-  const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-  const names = data.labels.map(plain);
-  let matches = [];
-  let turn = 0;
-  const next = () => visit(matches[turn++ % matches.length]);
-  byId("find").oninput = (event) => {
-    const query = plain(event.target.value.trim());
-    matches = query ? data.order.filter((item) => names[item].includes(query)) : [];
-    turn = 0;
-    picked.match = new Set(matches);
-    highlight();
-    byId("found").textContent = query ? `${count(matches.length)} found${matches.length > 1 ? "; Enter goes to each" : ""}` : "";
-    if (matches.length === 1) next();
-  };
-  // Not `onkeydown`: a handler of that kind swallows the key whenever it returns false.
-  byId("find").addEventListener("keydown", (event) => {
-    if (event.key === "Enter" && matches.length) next();
-  });
-}
-
-drawLegend();
-makeFindable();
 if (data.outline) {
   byId("switch").hidden = !data.tree;
   if (data.outline.levels) {
     byId("drawing").className = "levels";
     byId("number-heading").textContent = "level:cluster";
   }
-  for (const name of Object.keys(drawings)) byId(`show-${name}`).onclick = () => switchTo(name);
+  for (const name of Object.keys(drawings)) {
+    byId(`show-${name}`).onclick = () => {
+      switchTo(name);
+      for (const item of picked.chosen) showInTree(item);
+      remember();
+    };
+  }
+  byId("all-clusters").onchange = () => (inSight.arrange(), remember());
+  byId("skip").onclick = () => byId("legend").focus();
   if (data.byCluster) byId("mix-heading").remove();
   if (data.outline.stability) byId("drawing").className = "stable";
   else byId("stability-heading").remove();
-  switchTo(data.whole ? "whole" : "clusters");
 } else {
   byId("switch").remove();
   add(byId("drawing"), "p", { class: "hint" }, "There is no tree yet: the job has not reached its search.");
 }
+// The sections above the tree must have their heights before the page scrolls to an item.
+addEventListener("DOMContentLoaded", () => onNewAddress(restore));

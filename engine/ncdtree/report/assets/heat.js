@@ -31,7 +31,7 @@ if (!data.heat) {
   small.getContext("2d").putImageData(image, 0, 0);
 
   const SIZE = 1400;
-  const named = order.length <= 45;
+  const named = order.length <= 45 && byId("heat").clientWidth >= 440;
   const margin = named ? 290 : 26;
   const pitch = (SIZE - margin) / order.length;
   const canvas = Object.assign(byId("heat"), { width: SIZE, height: SIZE });
@@ -45,7 +45,8 @@ if (!data.heat) {
     pen.fillStyle = markOf(data.markNames[item]).colour;
     if (marks.size) pen.fillRect(margin - 24, along, 18, pitch + 0.5), pen.fillRect(along, margin - 24, pitch + 0.5, 18);
     if (!named) return;
-    const label = data.labels[item].length > 18 ? `…${data.labels[item].slice(-17)}` : data.labels[item];
+    const letters = [...data.labels[item]];
+    const label = apart(letters.length > 18 ? `…${letters.slice(-17).join("")}` : data.labels[item]);
     pen.fillStyle = "#1a1a1a";
     pen.textAlign = "right";
     pen.fillText(label, margin - 32, along + pitch / 2, margin - 34);
@@ -62,23 +63,36 @@ if (!data.heat) {
     data.heat.sample ? `A sample of ${counted(order.length, "item")}.` : "",
     data.outline ? "In tree order." : data.heat.sample ? "" : "Grey is not yet computed.",
     block > 1 ? `A cell is the mean of ${block} × ${block} distances.` : "",
-    "Point at a cell for its value; click to choose its row.",
+    "Point at a cell, or go there with the arrow keys, for its value. A click or Enter chooses its row.",
   ].join(" ").trim();
   const placesAt = (event) => {
     const places = [event.offsetY, event.offsetX].map((offset) => Math.floor(((offset * SIZE) / canvas.clientWidth - margin) / pitch));
     return places.every((place) => place >= 0 && place < order.length) ? places : null;
   };
-  canvas.onpointerleave = () => (byId("cell").textContent = hint);
-  canvas.onpointerleave();
-  canvas.onpointermove = (event) => {
-    const places = placesAt(event);
-    if (!places) return canvas.onpointerleave();
-    const value = valueAt(...places.map((place) => Math.floor(place / block)));
-    const text = value !== null ? `${block > 1 ? "around them, " : ""}${value.toPrecision(4)}` : places[0] === places[1] ? "0" : "not yet computed";
-    byId("cell").textContent = `${places.map((place) => data.labels[order[place]]).join(" and ")}: ${text}`;
+  const tell = (places) => {
+    const value = places && valueAt(...places.map((place) => Math.floor(place / block)));
+    const text = value !== null ? `${block > 1 ? "around them, " : ""}${value.toPrecision(4)}` : places?.[0] === places?.[1] ? "0" : "not yet computed";
+    byId("cell").textContent = places ? `${places.map((place) => apart(data.labels[order[place]])).join(" and ")}: ${text}` : hint;
   };
-  canvas.onclick = (event) => {
-    const item = order[placesAt(event)?.[0]];
-    if (item !== undefined) visit(item);
+  canvas.onpointerleave = canvas.onblur = () => tell(null);
+  canvas.onpointermove = (event) => tell(placesAt(event));
+  canvas.onclick = (event) => placesAt(event) && visit(order[placesAt(event)[0]], { focus: true });
+  tell(null);
+
+  let cursor = [0, 0]; // the row and the column that the keys are at
+  const share = (pixels) => `${(100 * pixels) / SIZE}%`;
+  const moveCursor = (down, right) => {
+    cursor = [cursor[0] + down, cursor[1] + right].map((place) => Math.min(Math.max(place, 0), order.length - 1));
+    const [top, left] = cursor.map((place) => share(margin + place * pitch));
+    Object.assign(byId("cursor").style, { top, left, width: share(pitch), height: share(pitch) });
   };
+  moveCursor(0, 0);
+  canvas.addEventListener("keydown", (event) => {
+    const move = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] }[event.key];
+    if (event.altKey || !(move || event.key === "Enter")) return;
+    event.preventDefault();
+    if (!move) return visit(order[cursor[0]], { focus: true });
+    moveCursor(...move.map((step) => step * (event.shiftKey ? Math.ceil(order.length / 20) : 1)));
+    tell(cursor);
+  });
 }

@@ -1,5 +1,4 @@
 // The whole tree, with its leaves on a circle. One unit is the height of a label.
-const edgeStyle = (share) => ({ "stroke-width": share >= 0.9 ? 2.4 : 1.1, "stroke-dasharray": share < 0.5 ? "4 3" : "none" });
 const LABEL_PIXELS = 13; // a small tree grows until its labels are no larger
 const shortened = (label, letters = [...label]) => (letters.length <= 48 ? label : `${letters.slice(0, 24).join("")}…${letters.slice(-23).join("")}`);
 const [TWO_LINES_UP_TO, LINE_LETTERS] = [40, 20]; // items; beyond that, labels stand too close
@@ -15,7 +14,7 @@ function inLines(label, letters = [...label]) {
 // Draws the tree, and returns each item's element and how to bring one into sight.
 function wholeTree(svg) {
   const n = data.labels.length;
-  const labels = data.labels.map((label) => inLines(shortened(label)));
+  const labels = data.labels.map((label) => inLines(shortened(label)).map(apart));
   const ruler = document.createElement("canvas").getContext("2d");
   ruler.font = "100px system-ui, sans-serif";
   const widths = labels.map((lines) => (Math.max(...lines.map((line) => ruler.measureText(line).width)) / 100) * 1.05 + 1);
@@ -43,30 +42,56 @@ function wholeTree(svg) {
     return leaf;
   });
   const box = boxAt(radius);
-  const centreOn = makeZoomable(svg, { x: box.x, y: box.y, scale: fitting(box) });
-  return { elements, show: (item) => centreOn(...at[item]) };
+  const centreOn = makeZoomable(svg, () => ({ x: box.x, y: box.y, scale: fitting(box) }));
+  // A label is centred, and not its mark, so that a narrow screen has room for all of it.
+  const middleOf = (item) => at[item].map((part) => part * (1 + widths[item] / 2 / radius));
+  const show = (item) => centreOn(...middleOf(item), widths[item] + 3);
+  return { elements, show, frame: svg };
 }
 
 function drawEdges(svg, at, radius) {
-  const [edges, numbers] = [draw(svg, "g"), draw(svg, "g")];
+  const [edges, numbers, room] = [draw(svg, "g"), draw(svg, "g"), roomForNumbers(radius)];
   data.tree.parent.forEach((parent, node) => {
     if (parent < 0) return;
     const points = data.tree.bends[node]?.map(([x, y]) => [x * radius, -y * radius]) ?? [at[node], at[parent]];
     const [[x1, y1], [x2, y2]] = points;
     const share = data.tree.numbers[node];
-    const line = draw(edges, "polyline", { points: points.join(" "), stroke: markOf(data.tree.markNames[node]).colour, ...edgeStyle(share ?? 0.7) });
+    const line = draw(edges, "polyline", { points: points.join(" "), stroke: markOf(data.tree.markNames[node]).colour, class: strengthOf(share ?? null) });
     if (data.tree.radius !== null && node < data.labels.length) draw(edges, "polyline", { class: "leader", points: [points[0], at[node]].join(" ") });
     if (share === undefined) return;
-    draw(line, "title", {}, `${data.tree.numbersAre.name} ${share.toFixed(2)}`);
-    draw(numbers, "text", { class: "support", x: (x1 + x2) / 2, y: (y1 + y2) / 2, "font-size": 0.75 }, share.toFixed(2));
+    draw(line, "title", {}, `${data.numbersAre.name} ${share.toFixed(2)}`);
+    const [x, y] = room.find([x1, y1], [x2, y2]) ?? [];
+    draw(numbers, "text", { class: "support", "font-size": 0.75, ...(x === undefined ? { hidden: "" } : { x, y }) }, share.toFixed(2));
   });
 }
 
+// Finds each number a place on or beside its edge, clear of the labels, which begin at the radius, and of the other numbers.
+function roomForNumbers(radius) {
+  const [WIDTH, HEIGHT] = [1.9, 0.95];
+  const taken = new Map(); // by the cell of a grid, which holds one number at most
+  const cellOf = (x, y, right = 0, down = 0) => `${Math.floor(x / WIDTH) + right} ${Math.floor(y / HEIGHT) + down}`;
+  const around = [-1, 0, 1];
+  const isFree = ([x, y]) =>
+    Math.hypot(Math.abs(x) + WIDTH / 2, Math.abs(y) + HEIGHT / 2) < radius - 0.4 &&
+    around.every((right) => around.every((down) => {
+      const other = taken.get(cellOf(x, y, right, down));
+      return !other || Math.abs(other[0] - x) >= WIDTH || Math.abs(other[1] - y) >= HEIGHT;
+    }));
+  const find = ([x1, y1], [x2, y2]) => {
+    const along = [0.5, 0.7, 0.3, 0.9].map((part) => [x1 + part * (x2 - x1), y1 + part * (y2 - y1)]);
+    const place = [...along, ...along.map(([x, y]) => [x, y].map((part) => part * (1 - 1 / radius)))].find(isFree);
+    if (place) taken.set(cellOf(...place), place);
+    return place;
+  };
+  return { find };
+}
+
 // A view is its centre, and its scale in pixels a unit. Returns how to centre on a point with readable labels.
-function makeZoomable(svg, fit) {
+function makeZoomable(svg, fitted) {
+  let fit = fitted();
   const view = { ...fit };
-  const [width, height] = [svg.clientWidth, svg.clientHeight];
   const apply = (change) => {
+    const [width, height] = [svg.clientWidth, svg.clientHeight];
     const { x, y, scale } = Object.assign(view, change);
     svg.setAttribute("viewBox", `${x - width / scale / 2} ${y - height / scale / 2} ${width / scale} ${height / scale}`);
     svg.classList.toggle("tiny", scale < 3.5);
@@ -100,9 +125,20 @@ function makeZoomable(svg, fit) {
     const leaf = event.target.closest(".leaf");
     if (leaf && dragged < 5) choose(Number(leaf.dataset.item));
   };
-  apply({});
-  return (x, y) => {
-    const scale = Math.max(view.scale, 12);
+  svg.addEventListener("keydown", (event) => {
+    const [right, down] = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key] ?? [];
+    if (event.altKey || event.ctrlKey || event.metaKey) return;
+    if (right !== undefined && event.shiftKey) apply({ x: view.x + (60 * right) / view.scale, y: view.y + (60 * down) / view.scale });
+    else if (right !== undefined) chooseNext(right + down);
+    else if (event.key === "Enter") focusPanel();
+    else if (["+", "=", "-"].includes(event.key)) zoom(event.key === "-" ? 1 / 1.6 : 1.6);
+    else if (event.key === "0") apply(fit);
+    else return;
+    event.preventDefault();
+  });
+  onNewWidth(svg, () => apply((fit = fitted())));
+  return (x, y, length) => {
+    const scale = Math.min(Math.max(view.scale, 12), svg.clientWidth / length);
     if (scale > fit.scale) apply({ x, y, scale });
   };
 }

@@ -21,14 +21,13 @@ if (data.works) {
     the strip is a piece from start to end, dark where the other has its phrases, and the number is their part of all that it holds.`;
   add(section, "p", { class: "hint" }, sets.length ? some : "No two items are the same piece.");
   const list = add(section, "ol");
-  addInParts(list, sets, ({ work, items, pairs, allPairs }) => {
+  addInParts(list, sets, ({ work, items, pairs }) => {
     const entry = add(add(list, "li", { value: work }), "details");
-    add(entry, "summary", {}, `${items.length} copies; keep ${data.labels[items[0]]}`);
+    add(entry, "summary", {}, `${items.length} copies; keep ${apart(data.labels[items[0]])}`);
     const fillIn = () => {
-      const others = add(entry, "p", {}, "The others: ");
-      items.slice(1).forEach((item, k) => (k && others.append(", "), addLink(others, item)));
+      const copies = add(entry, "p", {}, "The copies: ");
+      items.forEach((item, k) => (k && copies.append(", "), addLink(copies, item)));
       addPairs(entry, pairs);
-      if (allPairs > pairs.length) add(entry, "p", { class: "hint" }, `These are the nearest of ${counted(allPairs, "pair")}; ncdtree export --format pairs gives all.`);
     };
     entry.addEventListener("toggle", fillIn, { once: true });
   });

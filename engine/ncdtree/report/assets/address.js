@@ -1,0 +1,27 @@
+// The page's address holds its state, as in #view=clusters&open=3,7&item=Prelude&search=bach. An item goes by its label.
+function readAddress() {
+  const fields = new URLSearchParams(location.hash.slice(1));
+  return {
+    view: fields.get("view"),
+    open: fields.get("open")?.split(",").filter(Boolean),
+    all: fields.has("all"),
+    label: fields.get("item"),
+    search: fields.get("search") ?? "",
+  };
+}
+
+let lastStep; // a run of steps of one kind, such as the letters of a word, is one entry in the browser's history
+
+function writeAddress({ view, open, all, label, search }, step) {
+  const fields = { view, open: open?.join(","), all: all ? "yes" : null, item: label, search: search || null };
+  const spelt = (value) => encodeURIComponent(value.toWellFormed()).replace(/%2C|%3A/g, decodeURIComponent);
+  const hash = Object.entries(fields).flatMap(([name, value]) => (value == null ? [] : [`${name}=${spelt(value)}`])).join("&");
+  if (`#${hash}` !== location.hash) history[step && step === lastStep ? "replaceState" : "pushState"](null, "", `#${hash}`);
+  lastStep = step;
+}
+
+function onNewAddress(restore) {
+  history.scrollRestoration = "manual";
+  addEventListener("hashchange", () => ((lastStep = undefined), restore(readAddress())));
+  restore(readAddress());
+}

@@ -1,0 +1,47 @@
+// The panel beside the tree: the chosen item with its nearest neighbours, and the cluster that was last opened.
+const clustersOf = (item) => data.outline.levels?.map(({ cluster }, k) => `${k + 1}:${cluster[item]}`).join(" › ") ?? data.outline.cluster[item];
+
+function describeItem(item, unknownLabel) {
+  const panel = byId("selection");
+  panel.replaceChildren();
+  byId("panel").scrollTop = 0;
+  if (item === undefined) {
+    return add(panel, "p", { class: "hint" }, unknownLabel ? `No item is labelled “${apart(unknownLabel)}”.` : "Choose an item to see its nearest neighbours.");
+  }
+  add(panel, "h3", { tabindex: -1, dir: "auto" }, data.labels[item]);
+  const home = add(panel, "p", { class: "hint" }, data.groups[item] || data.outline ? "In " : "");
+  if (data.groups[item]) home.append(apart(data.groups[item]), data.outline ? ", and " : ". ");
+  home.append(data.outline ? `cluster ${clustersOf(item)}. ` : "", `Its ${data.nearest[item].length} nearest, by distance:`);
+  const table = add(panel, "table");
+  for (const [other, distance] of data.nearest[item]) {
+    const row = add(table, "tr");
+    const name = add(row, "td");
+    drawMark(swatch(name), data.markNames[other], "scale(5)");
+    addLink(name, other);
+    add(row, "td", {}, distance.toPrecision(4));
+  }
+  if (data.paths) add(panel, "p", { class: "hint path" }, pathOf(item));
+}
+
+// A cluster's name is its number, or its level and its number, as in 2:15.
+function describeCluster(name) {
+  const [panel, [number, level = 1]] = [byId("about-cluster"), (name || "").split(":").map(Number).reverse()];
+  const about = (data.outline.levels ?? [data.outline])[level - 1]?.clusters.find((each) => each.number === number);
+  panel.replaceChildren();
+  if (!about) return;
+  add(panel, "h3", {}, `Cluster ${name}`);
+  addLink(add(panel, "p", { class: "hint" }, `${counted(about.size, "item")}. The most typical is `), about.typical);
+  const list = add(panel, "ul");
+  addInParts(list, data.byCluster ? [] : about.groups, ([group, items]) => {
+    const entry = add(list, "li");
+    addGroupLink(entry, group);
+    entry.append(` (${count(items)})`);
+  });
+}
+
+const focusPanel = () => byId("selection").querySelector("h3")?.focus({ preventScroll: true });
+
+// Escape leads back to the chosen item in the tree.
+byId("panel").addEventListener("keydown", (event) => {
+  if (event.key === "Escape") (inSight?.elements[chosenItem()]?.closest("button, #tree") ?? byId("find")).focus();
+});

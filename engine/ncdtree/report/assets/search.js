@@ -1,0 +1,80 @@
+// Finding items by any part of their label, group or path, whatever the case or the accents.
+const SPELT_OUT = { ł: "l", ø: "o", đ: "d", ð: "d", ħ: "h", ı: "i", ς: "σ", ß: "ss", æ: "ae", œ: "oe", þ: "th", _: " ", "’": "'" };
+const plain = (text) => text.normalize("NFKD").toLowerCase().replace(/\p{M}/gu, "").replace(/[łøđðħıςßæœþ_’]/g, (letter) => SPELT_OUT[letter]);
+const OF_GROUP = "group: ";
+let searched; // each item's label, and all its words, made plain when they are first needed
+let matches = [];
+
+function prepareSearch() {
+  const labels = data.labels.map(plain);
+  return { labels, texts: labels.map((label, item) => `${label}\n${plain(`${data.groups[item]}\n${pathOf(item)}`)}`) };
+}
+
+// An item matches if it has all the words. Those whose label is or holds the text come first, each kind in tree order.
+function itemsMatching(query) {
+  const ofGroup = query.startsWith(OF_GROUP) ? data.order.filter((item) => data.groups[item] === query.slice(OF_GROUP.length)) : [];
+  const text = plain(query).trim();
+  if (ofGroup.length || !text) return ofGroup;
+  const [{ labels, texts }, words, kinds] = [(searched ??= prepareSearch()), text.split(/\s+/), [[], [], []]];
+  for (const item of data.order) {
+    if (words.every((word) => texts[item].includes(word))) kinds[labels[item] === text ? 0 : labels[item].includes(text) ? 1 : 2].push(item);
+  }
+  return kinds.flat();
+}
+
+function listMatches() {
+  const [list, query] = [byId("matches"), byId("find").value];
+  const text = plain(query).trim();
+  matches = itemsMatching(query);
+  pick("match", matches);
+  byId("found").textContent = text ? `${count(matches.length)} found${matches.length > 1 ? "; Enter goes to each" : ""}` : "";
+  list.hidden = !text;
+  list.replaceChildren();
+  list.scrollTop = 0;
+  if (text && !matches.length) add(list, "li", {}, `No label, group or path matches “${apart(query.trim())}”.`);
+  addInParts(list, matches, (item) => {
+    const entry = add(list, "li", { "data-match": item });
+    addLink(entry, item).onclick = () => visit(item);
+    const isByPath = !query.startsWith(OF_GROUP) && !text.split(/\s+/).every((word) => plain(described(item)).includes(word));
+    add(entry, "span", { class: "hint", dir: "auto" }, isByPath ? pathOf(item) : data.groups[item]);
+  });
+  markChosenMatch();
+}
+
+function markChosenMatch() {
+  const list = byId("matches");
+  list.querySelector("[aria-current]")?.removeAttribute("aria-current");
+  const entry = list.querySelector(`[data-match="${chosenItem()}"]`);
+  entry?.setAttribute("aria-current", true);
+  if (entry) list.scrollTop += entry.getBoundingClientRect().top - list.getBoundingClientRect().top - list.clientHeight / 2;
+}
+
+function searchGroup(group) {
+  byId("find").value = OF_GROUP + group;
+  listMatches();
+  remember();
+  byId("find").focus();
+}
+
+byId("find").onfocus = () => (searched ??= prepareSearch());
+byId("find").oninput = () => {
+  listMatches();
+  if (matches.length === 1) visit(matches[0], { step: "typing", scroll: false });
+  else remember("typing");
+};
+// Not `onkeydown`: a handler of that kind swallows the key whenever it returns false.
+byId("find").addEventListener("keydown", (event) => {
+  if (!matches.length || event.isComposing) return;
+  const next = matches.indexOf(chosenItem()) + (event.shiftKey ? -1 : 1);
+  if (event.key === "Enter") visit(matches.at(next % matches.length));
+  if (event.key === "ArrowDown") event.preventDefault(), byId("matches").querySelector("button").focus();
+});
+byId("matches").addEventListener("keydown", (event) => {
+  const [buttons, step] = [[...byId("matches").querySelectorAll("button")], { ArrowUp: -1, ArrowDown: 1, Escape: -Infinity }[event.key]];
+  if (!step) return;
+  event.preventDefault();
+  (buttons[Math.min(buttons.indexOf(event.target) + step, buttons.length - 1)] ?? byId("find")).focus();
+});
+addEventListener("keydown", (event) => {
+  if (event.key === "/" && event.target !== byId("find") && !event.ctrlKey) event.preventDefault(), byId("find").focus(), byId("find").select();
+});
