@@ -39,6 +39,8 @@ SCORES = {
     "an ossia": (f"{ONE};*^;*S/sic *S/ossia;2c 2e;*v *v;=2;2d", "0:60:2 2:62:2"),
     "a tie that is never closed": (f"{ONE};[2c;=2;2d;=3;2c]", "0:60:2 2:62:2 4:60:2"),
     "a tie to the other staff": (f"{TWO};[2c 2r;=2 =2;2C 2c]", "0:60:4 2:48:2"),
+    "a staff that is not drawn": ("**kern **kernyy;2C 2c/c", "0:72:2", "0:48:2"),
+    "a harmonic, whose stopped note is only drawn": (f"{ONE};2cr+2cccyy", "0:84:2"),
     "chant": ("**kern;c;d;=;e", "0:60:1 1:62:1 2:64:1"),
 }
 
@@ -78,10 +80,11 @@ SECTIONS = "*>A;=1;2c;=2;*>A1;2d;=3:|!;*>A2;2e;=4;*>B;2f"
         (f"*>norep[A,A2,B];{SECTIONS}", "CDCEF"),
         (f"*>norep[A,B];*>[A,A1,A2,B,A];{SECTIONS}", "CDEFC"),
         (f"*thru;{SECTIONS}", "CDEF"),
+        ("*>[A,A,B,A];*>A;2c;*>B;2d;*>A;2e", "CCDE"),
         ("*>[A,A];4g;*>A;=1;2c", "GCC"),
         ("*>V1;=1;2c;=2:|!;*>V2;2d;=3:|!", "CCDD"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_sections(rows, order):
     piece = read(table("**kern;*M2/4", rows))

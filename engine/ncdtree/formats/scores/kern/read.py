@@ -128,6 +128,7 @@ class _Score:
 
     def _interpretations(self, row: Row) -> None:
         """Where spines disagree, the one on the left counts."""
+        labels = [token[2:].strip() for token in row.tokens if token.startswith("*>") and "[" not in token]
         for place, spine in reversed(row.layout.voices):
             if (token := row.tokens[place]) == "*":
                 continue
@@ -138,15 +139,22 @@ class _Score:
                 self._metre = self._metres[max(self._metres)]
             elif token.startswith("*>["):
                 self._order = [name.strip() for name in token[3:].partition("]")[0].split(",") if name.strip()]
-            elif token.startswith("*>") and "[" not in token:
-                self._section, self._next = token[2:].strip(), self._next or Bar(number=self._bars[-1].number)
-                self._sections.add(self._section)
             elif token.startswith(("*S/", "*S-", "*Xstrophe")):
                 spine.is_ossia = token == "*S/ossia"
             elif token == "*thru":
                 self._is_written_out = True
             else:
                 self._staves.take(spine.origin, token)
+        if labels:
+            self._begin_section(next((label for label in labels if label in self._order), labels[0]))
+
+    def _begin_section(self, label: str) -> None:
+        """A label that comes again, and that the list names again, is its last mention there."""
+        if label in self._sections and label != self._section and self._order.count(label) > 1:
+            last = len(self._order) - 1 - self._order[::-1].index(label)
+            label = self._order[last] = f"{label} {len(self._sections)}"
+        self._section, self._next = label, self._next or Bar(number=self._bars[-1].number)
+        self._sections.add(label)
 
     def _bar_line(self, row: Row) -> None:
         tokens = Counter(row.tokens[place] for place, _ in reversed(row.layout.voices))

@@ -50,14 +50,14 @@ def scores_in(text: str, warnings: Warnings) -> list[list[Row]]:
             if not line.startswith("**"):
                 continue
             scores.append([])
-            layout, origins = _layout([Spine(kind, place) for place, kind in enumerate(tokens)]), len(tokens)
+            layout, origins = _layout([Spine(_kind_of(kind), place) for place, kind in enumerate(tokens)]), len(tokens)
         elif len(tokens) != len(layout.spines):
             if number == lines[-1][0]:
                 break
             raise InputError(f"line {number} has {len(tokens)} fields, where there are {len(layout.spines)} spines")
         elif line[0] == "*" and "**" in line:
             for spine, token in zip(layout.spines, tokens, strict=True):
-                spine.kind = spine.kind or token
+                spine.kind = spine.kind or _kind_of(token)
             layout = _layout(layout.spines)
         scores[-1].append(Row(number, tokens, layout))
         if line[0] == "*" and not _PATHS.isdisjoint(tokens):
@@ -66,6 +66,11 @@ def scores_in(text: str, warnings: Warnings) -> list[list[Row]]:
     if layout.spines:
         warnings["cut short"] = "its spines do not end with *-, so it may be cut short"
     return scores
+
+
+def _kind_of(token: str) -> str:
+    """**kernyy is a staff that is not drawn, and **kern-tenor one with a name. Both sound."""
+    return "**kern" if token == "**kernyy" or token.startswith("**kern-") else token
 
 
 def _layout(spines: list[Spine]) -> Layout:

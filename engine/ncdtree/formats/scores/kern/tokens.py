@@ -10,7 +10,7 @@ from ncdtree.formats.scores.bars import dotted
 from ncdtree.formats.scores.pitches import drum_on, line_of, pitch_of, spelling_of
 
 _VALUE = re.compile(r"(\d{1,30})(?:%(\d{1,30}))?")
-_LETTERS = re.compile(r"([A-Ga-g])\1*")
+_LETTER = re.compile("[A-Ga-g]")
 _TREMOLO = re.compile(r"@+\d+@+")  # the value of its strokes
 _METRE = re.compile(r"\*M(\d{1,4}(?:\+\d{1,4})*)/(\d{1,4})(?:%(\d{1,4}))?")
 
@@ -57,10 +57,10 @@ def _length(part: str) -> Fraction | None:
 
 
 def _head(part: str, length: Fraction | None) -> Head | None:
-    if not (letters := _LETTERS.search(part.replace("y", ""))):
+    if not (letter := _LETTER.search(part)):
         return None
-    step, alter = letters[1].lower(), part.count("#") - part.count("-")
-    octave = 3 + len(letters[0]) if letters[1].islower() else 4 - len(letters[0])
+    step, alter = letter[0].lower(), part.count("#") - part.count("-")
+    octave = 3 + part.count(step) if letter[0].islower() else 4 - part.count(letter[0])
     tied_on, tied_back = "[" in part or "_" in part, "]" in part or "_" in part
     pitch, drum = pitch_of(step, octave, alter), drum_on(line_of(step, octave))
     return Head(length, pitch, spelling_of(step, alter), tied_on, tied_back, drum, "R" in part)
