@@ -52,6 +52,8 @@ def test_search_goes_by_label_group_and_path_and_lists_every_match(browser, coll
             search_for(page, text)
             assert sorted(listed(page)) == labels and page.inner_text("#found").startswith(f"{len(labels)} found")
         assert "/music/box9/63.mid" in page.inner_text("#matches")
+        search_for(page, "music/box9/")
+        assert len(listed(page)) == 7
         search_for(page, "dvorak")
         assert sorted(listed(page)) == sorted(record.labels[:100])
         search_for(page, "item")
@@ -176,7 +178,7 @@ def test_nothing_runs_off_a_phone_and_a_neighbour_comes_into_sight(browser, coll
         page.click("#show-clusters")
         assert page.locator(".chosen .label").bounding_box()["width"] > 200
     with opened(browser, awkward[0].with_suffix(".html"), PHONE) as page:
-        assert fits_the_screen(page)
+        assert fits_the_screen(page) and page.locator(".leaf:visible .label").count() == 12
 
 
 _BOXES = "all => all.map(each => each.getBBox()).map(({x, y, width, height}) => [x, y, x + width, y + height])"

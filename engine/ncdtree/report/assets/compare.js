@@ -11,7 +11,7 @@ const buttons = data.passages.map(({ about, sides }, number) => {
   entry.onclick = () => choose(number);
   add(entry, "button", { class: "link about" }, about);
   return sides.map((place, side) => {
-    const button = add(entry, "button", { class: "link", "aria-pressed": false, title: place.when }, `▶ ${"AB"[side]}  ${place.where}`);
+    const button = add(entry, "button", { class: "link", "aria-pressed": false, title: place.when }, `▶ ${"AB"[side]}: ${place.where}`);
     button.onclick = () => play(side, place, button);
     return button;
   });
@@ -46,7 +46,7 @@ function showChosen() {
   byId("sides").replaceChildren();
   const figures = sides.map(() => add(byId("sides"), "figure"));
   sides.forEach((place, side) => {
-    add(figures[side], "figcaption", {}, `${"AB"[side]}  ${place.caption}`);
+    add(figures[side], "figcaption", {}, `${"AB"[side]}: ${place.caption}`);
     const staff = add(figures[side], "div", { class: "engraved", role: "img", "aria-label": place.names.join(" ") });
     staff.append(new DOMParser().parseFromString(place.staff, "image/svg+xml").documentElement);
     const detail = draw(figures[side], "svg", { class: "detail", role: "img", "aria-label": "The passage as a piano roll" });
@@ -62,7 +62,7 @@ byId("save").onclick = () => {
 };
 data.files.forEach((name, side) => {
   const line = byId(`name-${"ab"[side]}`);
-  add(line, "span", {}, `${"AB"[side]}  ${apart(name)}`);
+  add(line, "span", {}, `${"AB"[side]}: ${apart(name)}`);
   add(line, "span", { class: "hint" }, clock(lengths[side]));
 });
 byId("headline").textContent = data.headline;

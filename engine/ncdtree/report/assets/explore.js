@@ -79,13 +79,15 @@ function switchTo(name) {
 }
 
 function restore({ view, open, all, label, search }) {
-  const item = itemNamed.get(label);
+  // A phone has no room for labels round a circle, so there a small tree comes as rows, all open.
+  const [item, isNarrow] = [itemNamed.get(label), innerWidth <= 600];
   byId("find").value = search;
   byId("all-clusters").checked = all;
   setChosen(item, label);
   listMatches();
-  if (data.outline) switchTo(view === "clusters" || (view === "whole" && data.tree) ? view : data.whole ? "whole" : "clusters");
-  inSight?.restore?.(open ?? [], item);
+  if (data.outline) switchTo(view === "clusters" || (view === "whole" && data.tree) ? view : data.whole && !isNarrow ? "whole" : "clusters");
+  const isSmall = data.whole && isNarrow && !view;
+  inSight?.restore?.(open ?? (isSmall ? (data.outline.clusters ?? []).map(({ number }) => `${number}`) : []), item);
   if (inSight?.restore) describeCluster((lastOpened = open?.at(-1)));
   if (item !== undefined && !(open && inSight?.restore)) showInTree(item);
   if (item === undefined && !inSight?.restore) byId("zoom-fit").click();

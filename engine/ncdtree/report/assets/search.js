@@ -6,19 +6,21 @@ let searched; // each item's label, and all its words, made plain when they are 
 let matches = [];
 
 function prepareSearch() {
-  const labels = data.labels.map(plain);
-  return { labels, texts: labels.map((label, item) => `${label}\n${plain(`${data.groups[item]}\n${pathOf(item)}`)}`) };
+  const [labels, folder] = [data.labels.map(plain), data.paths?.start.replace(/[^/]*$/, "") ?? ""];
+  const rests = labels.map((label, item) => `${plain(pathOf(item).slice(folder.length))}\n${label}\n${plain(data.groups[item])}`);
+  return { labels, rests, folder: plain(folder) };
 }
 
 // An item matches if it has all the words. Those whose label is or holds the text come first, each kind in tree order.
+// The folder that holds all items is searched only if nothing else matches.
 function itemsMatching(query) {
   const ofGroup = query.startsWith(OF_GROUP) ? data.order.filter((item) => data.groups[item] === query.slice(OF_GROUP.length)) : [];
   const text = plain(query).trim();
   if (ofGroup.length || !text) return ofGroup;
-  const [{ labels, texts }, words, kinds] = [(searched ??= prepareSearch()), text.split(/\s+/), [[], [], []]];
-  for (const item of data.order) {
-    if (words.every((word) => texts[item].includes(word))) kinds[labels[item] === text ? 0 : labels[item].includes(text) ? 1 : 2].push(item);
-  }
+  const [{ labels, rests, folder }, words, kinds] = [(searched ??= prepareSearch()), text.split(/\s+/), [[], [], []]];
+  const matching = (start) => data.order.filter((item) => words.every((word) => (start + rests[item]).includes(word)));
+  const found = matching("");
+  for (const item of found.length ? found : matching(folder)) kinds[labels[item] === text ? 0 : labels[item].includes(text) ? 1 : 2].push(item);
   return kinds.flat();
 }
 
