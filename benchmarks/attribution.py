@@ -1,12 +1,15 @@
 """The parts of `make bench-quality` on variants, attribution and shared passages."""
 
+import os
+import re
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from benchmarks.common import data_folder, launch, table
-from benchmarks.planted import is_found_first
+from benchmarks.planted import found_in_pairs, is_found_first
 from ncdtree.analysis.agreement import agreement, nearest_leaves
 from ncdtree.analysis.attribution import Attributor
 from ncdtree.analysis.ranking import Ranker
@@ -91,3 +94,10 @@ def passages() -> None:
                 yield [name, beats, sum(is_found_first(pieces, seed, beats) for seed in range(100))]
 
     table("Eight bars, planted in another piece", ["collection", "quarter notes", "found first, of 100"], rows())
+    tunes = {path: path.parent.name for path in sorted((data_folder() / "tunes").glob("*/*"))}
+    found = [["tunes of one family", *found_in_pairs(tunes, 3_000)]]
+    if lakh := os.environ.get("NCDTREE_LAKH"):
+        songs = (path for path in sorted(Path(lakh).glob("*/*.mid")) if path.parent.name.upper() < "L")
+        works = {path: re.sub(r"(\.\d+)?\.mid$", "", str(path)) for path in songs}
+        found.append(["versions of one song", *found_in_pairs(works, 60)])
+    table("Pairs with a passage", ["related as", "related pairs", "with a passage", "others", "with a passage"], found)

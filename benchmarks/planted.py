@@ -1,12 +1,18 @@
-"""Plant eight bars of one piece in another, at another pitch and tempo, and see what `compare` finds first."""
+"""What `compare` finds: of eight bars that are planted in another piece, and in pairs of related pieces."""
 
+import functools
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 
 from ncdtree.analysis.passages import MOST_NOTES, shared_passages
 from ncdtree.encodings.lines import all_lines, in_time
+from ncdtree.errors import InputError
+from ncdtree.formats.midi.quick import read_repaired
 from ncdtree.formats.notes import Notes, Piece
 
 
@@ -39,3 +45,26 @@ def is_found_first(pieces: Sequence[Piece], seed: int, beats: int = 32) -> bool:
         onsets = b[passage.b.line].start[passage.b.notes]
         return passage.semitones == shift and bool(((onsets >= at) & (onsets < at + room)).mean() > 0.5)
     return False
+
+
+def found_in_pairs(families: dict[Path, str], count: int) -> list[str]:
+    """Draw so many pairs of MIDI files from one family, and twice as many others. Return the shares with a passage."""
+
+    @functools.cache
+    def lines(path: Path) -> list[Notes]:
+        try:
+            return [line.notes for line in all_lines(read_repaired(path.read_bytes()), MOST_NOTES)]
+        except InputError:
+            return []
+
+    rng, members, paths = np.random.default_rng(7), defaultdict(list), list(families)
+    for path, family in families.items():
+        members[family].append(path)
+    related = [pair for own in members.values() for pair in combinations(own, 2)]
+    drawn = [(paths[a], paths[b]) for a, b in rng.integers(len(paths), size=(2 * count, 2))]
+    kinds = (
+        [related[k] for k in rng.permutation(len(related))[:count]],
+        [(a, b) for a, b in drawn if families[a] != families[b]],
+    )
+    shares = [np.mean([bool(shared_passages(lines(a), lines(b), 1).passages) for a, b in pairs]) for pairs in kinds]
+    return [cell for pairs, share in zip(kinds, shares, strict=True) for cell in (f"{len(pairs):,}", f"{share:.1%}")]

@@ -5,11 +5,12 @@ A passage must earn more bits than it takes to say where it begins in both piece
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.analysis.alignment import alignments, steps_of
+from ncdtree.analysis.alignment import Alignment, alignments, steps_of
 from ncdtree.arrays import Ints
 from ncdtree.formats.notes import Notes
 
@@ -48,13 +49,12 @@ class Search(NamedTuple):
 
 def shared_passages(a: Sequence[Notes], b: Sequence[Notes], most: int) -> Search:
     """Find the weightiest passages of two pieces' lines, leaving out those that mostly lie within better ones."""
-    ours, theirs = (sum(len(line.start) for line in lines) for lines in (a, b))
-    least = math.log2(max(ours * theirs, 1)) + _MARGIN
+    least = _reach(a) + _reach(b) + _MARGIN
     pairs, steps_a, steps_b = _likeliest_first(a, b), list(map(steps_of, a)), list(map(steps_of, b))
     work = np.cumsum([len(a[i].start) * len(b[j].start) for i, j in pairs])
     aligned = pairs[: max(1, int(np.searchsorted(work, _MOST_PAIRS, "right")))]
     found = [
-        Passage(Span(i, each.a), Span(j, each.b), int(b[j].pitch[each.b[0]] - a[i].pitch[each.a[0]]), each.bits)
+        _passage(i, j, a[i].pitch, b[j].pitch, each)
         for i, j in aligned
         for each in alignments(steps_a[i], steps_b[j], least, _CANDIDATES * most)
         if _is_a_tune(a[i].pitch[each.a])
@@ -64,6 +64,24 @@ def shared_passages(a: Sequence[Notes], b: Sequence[Notes], most: int) -> Search
         if len(chosen) < most and not any(_within(a, passage.a, c.a) or _within(b, passage.b, c.b) for c in chosen):
             chosen.append(passage)
     return Search(chosen, least, len(aligned), len(pairs))
+
+
+def _reach(lines: Sequence[Notes]) -> float:
+    """Return the bits that point to a note. A piece's lines have much in common, so choosing one counts half."""
+    sizes = [len(line.start) for line in lines] or [1]
+    return (math.log2(max(sizes)) + math.log2(sum(sizes))) / 2
+
+
+def _passage(i: int, j: int, ours: Ints, theirs: Ints, alignment: Alignment) -> Passage:
+    """Where both lines were passed over, as for their rhythm, notes of the same pitch still agree."""
+    pairs = list(zip(alignment.a.tolist(), alignment.b.tolist(), strict=True))
+    shift = int(theirs[pairs[0][1]] - ours[pairs[0][0]])
+    for (p, q), (next_p, next_q) in pairwise(list(pairs)):
+        for note in range(p + 1, next_p):
+            if other := next((k for k in range(q + 1, next_q) if theirs[k] == ours[note] + shift), 0):
+                pairs.append((note, q := other))
+    a, b = np.array(sorted(pairs)).T
+    return Passage(Span(i, a), Span(j, b), shift, alignment.bits)
 
 
 def _likeliest_first(a: Sequence[Notes], b: Sequence[Notes]) -> list[tuple[int, int]]:
