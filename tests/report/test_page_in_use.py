@@ -54,6 +54,8 @@ def test_search_goes_by_label_group_and_path_and_lists_every_match(browser, coll
         assert "/music/box9/63.mid" in page.inner_text("#matches")
         search_for(page, "music/box9/")
         assert len(listed(page)) == 7
+        search_for(page, "group: chopin")
+        assert len(listed(page)) == 100
         search_for(page, "dvorak")
         assert sorted(listed(page)) == sorted(record.labels[:100])
         search_for(page, "item")
@@ -157,6 +159,10 @@ def test_names_in_lists_lead_to_their_items(browser, collection):
         assert page.locator("#warnings details li").count() == 120
         page.locator("#warnings details li button").nth(5).click()
         assert page.inner_text("#selection h3") == "item5!"
+        page.go_back()
+        expect(page.locator("#warnings details li button").nth(5)).to_be_focused()
+        expect(page.locator("#warnings details li button").nth(5)).to_be_in_viewport()
+        page.go_forward()
         page.locator("#about-cluster button").first.click()
         found = findings_of(record)
         assert (

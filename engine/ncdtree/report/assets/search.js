@@ -14,7 +14,9 @@ function prepareSearch() {
 // An item matches if it has all the words. Those whose label is or holds the text come first, each kind in tree order.
 // The folder that holds all items is searched only if nothing else matches.
 function itemsMatching(query) {
-  const ofGroup = query.startsWith(OF_GROUP) ? data.order.filter((item) => data.groups[item] === query.slice(OF_GROUP.length)) : [];
+  const name = query.startsWith(OF_GROUP) ? query.slice(OF_GROUP.length) : null;
+  const group = name === null || data.groups.includes(name) ? name : [...new Set(data.groups)].find((each) => plain(each) === plain(name));
+  const ofGroup = group ? data.order.filter((item) => data.groups[item] === group) : [];
   const text = plain(query).trim();
   if (ofGroup.length || !text) return ofGroup;
   const [{ labels, rests, folder }, words, kinds] = [(searched ??= prepareSearch()), text.split(/\s+/), [[], [], []]];
