@@ -1,5 +1,6 @@
 """How a branch's support is drawn: thick if it is firm, and faint and dashed if it is weak."""
 
+import textwrap
 from collections.abc import Sequence
 from functools import partial
 
@@ -13,6 +14,7 @@ from ncdtree.report.marks import NEUTRAL
 
 _FIRM, _WEAK = 0.9, 0.5
 _THICK, _THIN = 2.2, 0.8  # points
+_LETTERS = 44  # of a line of the legend
 _DASHED = (0, (2.5, 2.0))
 _FAINT = 0.55  # opacity
 
@@ -33,8 +35,10 @@ def support_keys(numbers: BranchValues | None) -> list[Line2D]:
     if not numbers:
         return []
     key, name = partial(Line2D, [], [], color=NEUTRAL), numbers.name
+    told = f"That is {numbers.meaning}. A branch to one row or item has none."
     return [
         key(linewidth=_THICK, label=f" {name} ≥ {_FIRM}"),
         key(linewidth=_THIN, label=f" {name} {_WEAK} to {_FIRM}"),
         key(linewidth=_THIN, linestyle=_DASHED, alpha=_FAINT, label=f" {name} below {_WEAK}"),
+        key(linestyle="", label=" " + "\n ".join(textwrap.wrap(told, _LETTERS))),
     ]
