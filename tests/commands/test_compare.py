@@ -137,6 +137,13 @@ def test_drums_and_a_repeated_bass_are_no_passage_but_a_tune_in_any_track_is(cli
     assert "B has only drums" in cli("compare", tmp_path / "a.mid", tmp_path / "d.mid").out
 
 
+def test_each_part_that_agrees_is_a_passage_but_not_one_that_doubles_another(cli, tmp_path):
+    (tmp_path / "a.abc").write_bytes(scores.abc("V:1\ncg|eb|fd|ac|\nV:2\nCG|EB|FD|AC|\nV:3\nA,C,|F,B,,|G,D,|E,A,,|"))
+    passages = ncdtree.compare(tmp_path / "a.abc", tmp_path / "a.abc")["passages"]
+    assert sorted(passage["a"]["track"] for passage in passages) == [1, 3]
+    assert "counted since the score prints no numbers" in cli("compare", tmp_path / "a.abc", tmp_path / "a.abc").out
+
+
 def test_the_last_of_160_tracks_is_searched(tmp_path):
     tracks = [make.tune(seed, length=300) for seed in range(159)]
     (tmp_path / "a.mid").write_bytes(make.midi(*tracks, played(filler(3, 60))))

@@ -48,7 +48,7 @@ class Search(NamedTuple):
 
 
 def shared_passages(a: Sequence[Notes], b: Sequence[Notes], most: int) -> Search:
-    """Find the weightiest passages of two pieces' lines, leaving out those that mostly lie within better ones."""
+    """Find the weightiest passages of two pieces' lines, leaving out those whose notes are mostly in better ones."""
     least = _reach(a) + _reach(b) + _MARGIN
     pairs, steps_a, steps_b = _likeliest_first(a, b), list(map(steps_of, a)), list(map(steps_of, b))
     work = np.cumsum([len(a[i].start) * len(b[j].start) for i, j in pairs])
@@ -59,10 +59,12 @@ def shared_passages(a: Sequence[Notes], b: Sequence[Notes], most: int) -> Search
         for each in alignments(steps_a[i], steps_b[j], least, _CANDIDATES * most)
         if _is_a_tune(a[i].pitch[each.a])
     ]
-    chosen = list[Passage]()
+    chosen, told = list[Passage](), (set[tuple[int, int]](), set[tuple[int, int]]())
     for passage in sorted(found, key=_rank):
-        if len(chosen) < most and not any(_within(a, passage.a, c.a) or _within(b, passage.b, c.b) for c in chosen):
+        own = _heard(a, passage.a), _heard(b, passage.b)
+        if len(chosen) < most and all(2 * len(new & old) <= len(new) for new, old in zip(own, told, strict=True)):
             chosen.append(passage)
+            told = told[0] | own[0], told[1] | own[1]
     return Search(chosen, least, len(aligned), len(pairs))
 
 
@@ -112,7 +114,7 @@ def _rank(passage: Passage) -> tuple[float, ...]:
     return -round(passage.bits, 6), -len(a.notes), a.line, a.notes[0], b.line, b.notes[0]
 
 
-def _within(lines: Sequence[Notes], span: Span, other: Span) -> bool:
-    """Tell whether most of a span's time lies within another's."""
-    (start, end), (first, last) = (lines[each.line].start[each.notes[[0, -1]]] for each in (span, other))
-    return bool(2 * (min(end, last) - max(start, first)) > end - start)
+def _heard(lines: Sequence[Notes], span: Span) -> set[tuple[int, int]]:
+    """Return the starts and pitch classes of a passage's notes, which a part that doubles it has too."""
+    notes = lines[span.line].where(slice(span.notes[0], span.notes[-1] + 1))
+    return set(zip(notes.start.tolist(), (notes.pitch % 12).tolist(), strict=True))

@@ -102,6 +102,12 @@ def _passage(
     return about | {"interval": interval, "a": a, "b": b}, (ours, theirs)
 
 
+def _kind_of_bars(piece: Piece) -> str | None:
+    if piece.notation.bars:
+        return "printed" if piece.notation.prints_numbers else "counted"
+    return "from metres" if piece.ticks_per_beat else None
+
+
 def _place(piece: Piece, line: TrackLine, span: Span) -> tuple[dict[str, Any], Excerpt]:
     """`start_beat` and `end_beat` are quarter notes from the start of the file. Bars are where notes begin."""
     places = np.arange(span.notes[0], span.notes[-1] + 1)
@@ -113,7 +119,7 @@ def _place(piece: Piece, line: TrackLine, span: Span) -> tuple[dict[str, Any], E
         "line": ("all tracks" if track is None else f"track {track + 1}") + ", lowest notes" * line.is_lowest,
         "track": None if track is None else track + 1,
         "part": " and ".join(dict.fromkeys(filter(None, names))) if track is None else names[track],
-        "bars": "printed" if piece.notation.bars else "counted" if piece.ticks_per_beat else None,
+        "bars": _kind_of_bars(piece),
     }
     for edge, time, seconds, beat in zip(
         ("start", "end"), (excerpt.starts[0], excerpt.starts[-1]), piece.seconds(ticks).tolist(), beats, strict=True

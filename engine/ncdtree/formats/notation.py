@@ -65,6 +65,7 @@ class Notation(NamedTuple):
     keys: Sequence[Sequence[tuple[Fraction, Key]]] = ()
     bars: Sequence[PlayedBar] = ()
     spellings: Sequence[Ints] = ()  # each note's fifths above C: F sharp is 6, and G flat is -6
+    prints_numbers: bool = False  # of some bars at least
 
 
 def name_and_dates(composer: str) -> tuple[str, str]:

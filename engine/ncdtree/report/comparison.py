@@ -117,7 +117,9 @@ def _remarks(found: Facts) -> list[str]:
 def _of_counted_bars(passages: list[Facts]) -> list[str]:
     sides = dict[str, list[str]]()
     for side in "ab":
-        if places := [passage[side] for passage in passages if passage[side]["bars"] == "counted"]:
+        if any(passage[side]["bars"] == "counted" for passage in passages):
+            sides.setdefault("since the score prints no numbers; an upbeat is bar 0", []).append(side.upper())
+        if places := [passage[side] for passage in passages if passage[side]["bars"] == "from metres"]:
             has_metre = any(place["end_metre"] for place in places)
             how = "from the MIDI file's metres" if has_metre else "in 4/4, since the MIDI file gives no metre"
             sides.setdefault(how, []).append(side.upper())

@@ -28,11 +28,12 @@ _SLOWEST, _QUICKEST = 4, 10_000  # quarter notes a minute
 
 def played(movements: Sequence[Movement], header: Header, warnings: Warnings) -> Piece:
     """Return the notes of movements, one after another."""
+    prints_numbers = any(bar.number for each in movements for line in each.lines for bar in line.bars)
     movements = [each._replace(lines=[_prepared(line, each, warnings) for line in each.lines]) for each in movements]
     performance = _Performance(common_grid(_denominators(movements)), warnings)
     for number, movement in enumerate(movements, 1):
         performance.play(movement, number)
-    return performance.piece(header)
+    return performance.piece(header, prints_numbers)
 
 
 def common_grid(denominators: Iterable[int]) -> int:
@@ -134,7 +135,7 @@ class _Performance:
                 keys.append((Fraction(time, grid), key))
         return time + steps(bar.length)
 
-    def piece(self, header: Header) -> Piece:
+    def piece(self, header: Header, prints_numbers: bool) -> Piece:
         """Return the piece, on the coarsest grid that holds its notes."""
         if not (notes := sorted(self._notes, key=itemgetter(START, PITCH))):
             raise InputError("; ".join(["it has no notes", *self._warnings.values()]))
@@ -157,7 +158,7 @@ class _Performance:
             spellings.append(np.array(columns[SPELLING], np.int64))
         tempos = {0: DEFAULT_TEMPO} | {tick_at[time]: round(6e7 / rate) for time, rate in sorted(self._tempos.items())}
         names, keys = [self._names.get(k, "") for k in sorted(staves)], [self._keys[k] for k in sorted(staves)]
-        notation = Notation(header, names, self._metres, keys, self._bars, spellings)
+        notation = Notation(header, names, self._metres, keys, self._bars, spellings, prints_numbers)
         return Piece(tracks, ticks, None, tempos, list(self._warnings.values()), notation)
 
     def _velocities(self, staff: int, starts: Sequence[int]) -> Ints:

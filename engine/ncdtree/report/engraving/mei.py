@@ -13,7 +13,7 @@ from ncdtree.report.engraving.values import Value, groups_in
 DIFFERING = "#D55E00"
 _ACCIDENTALS = {-2: "ff", -1: "f", 0: "n", 1: "s", 2: "x"}
 _LONG = {Fraction(16): "long", Fraction(8): "breve"}
-_TREBLE_FROM = 57  # the median pitch
+_TENOR_FROM, _TREBLE_FROM = 55, 63  # the median pitch
 _MOST_BEATS = 16  # in a bar that is drawn in one piece; a line cannot break inside one
 
 
@@ -24,10 +24,10 @@ def staff_of(excerpt: Excerpt, bars: Iterable[Bar], differing: Collection[int]) 
     opening = SubElement(
         score, "scoreDef", keysig=f"{abs(excerpt.sharps)}{'sf'[excerpt.sharps < 0]}" if excerpt.sharps else "0"
     )
-    shape, line = ("G", "2") if median(excerpt.pitches) >= _TREBLE_FROM else ("F", "4")
-    SubElement(
-        SubElement(opening, "staffGrp"), "staffDef", {"n": "1", "lines": "5", "clef.shape": shape, "clef.line": line}
-    )
+    middle = median(excerpt.pitches)
+    clef = {"clef.shape": "G", "clef.line": "2"} if middle >= _TENOR_FROM else {"clef.shape": "F", "clef.line": "4"}
+    clef |= {"clef.dis": "8", "clef.dis.place": "below"} if _TENOR_FROM <= middle < _TREBLE_FROM else {}
+    SubElement(SubElement(opening, "staffGrp"), "staffDef", clef, n="1", lines="5")
     section, writer, metre = SubElement(score, "section"), _Writer(excerpt, differing), None
     for bar in bars:
         if bar.metre and bar.metre != metre and bar.metre.unit >= 1:

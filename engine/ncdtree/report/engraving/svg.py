@@ -32,7 +32,7 @@ class Drawing(NamedTuple):
 def _toolkit() -> verovio.toolkit:
     verovio.enableLog(verovio.LOG_OFF)
     toolkit = verovio.toolkit()
-    margins = {f"pageMargin{side}": 20 for side in ("Left", "Right", "Top", "Bottom")}
+    margins = {f"pageMargin{side}": 20 for side in ("Left", "Right", "Bottom")} | {"pageMarginTop": 60}
     page = {"pageWidth": _WIDTH, "pageHeight": 60_000, "adjustPageHeight": True, "scale": _SCALE, "svgViewBox": True}
     toolkit.setOptions(margins | page | {"header": "none", "footer": "none", "spacingStaff": 6, "xmlIdChecksum": True})
     return toolkit
