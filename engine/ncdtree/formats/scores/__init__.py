@@ -1,7 +1,7 @@
 """Scores: kern, MusicXML, MEI and ABC, which `table.py` lists.
 
-Each format has a folder, whose reader says only what is written: the bars of `bars.py`, with the pitches of
-`pitches.py`. All that follows is the same for every format, and `playing.py` leads through it:
+The readers in `kern/`, `musicxml/`, `mei/` and `abc/` say only what is written: the bars of `bars.py`, with the
+pitches of `pitches.py`. All that follows is the same for every format, and `playing.py` leads through it:
 
 1. `signs.py` cuts a bar in two where a repeat or a jump stands inside it.
 2. `counting.py` numbers the bars, and warns of those that do not fit their metre.

@@ -1,7 +1,8 @@
 """MEI, from its edition of 2012 to version 5. A note says what is drawn, so its pitch and time have to be worked out.
 
 `read.py` goes through movements and sections, `measures.py` through a measure, and `layers.py` through a voice in it.
-`staves.py` holds what is in force on a staff. `editorial.py` chooses among an editor's readings, `shorthand.py` writes
-out copies and bar repeats, and `header.py` reads the title page. `tuplets.py`, `mensural.py` and `tablature.py` each
-know one kind of notation.
+`notes.py` finds pitches and ties, by `accidentals.py` and by what `staves.py` says is in force on a staff.
+
+`editorial.py` chooses among an editor's readings, `shorthand.py` writes out copies and bar repeats, and `header.py`
+reads the title page. `tuplets.py`, `mensural.py` and `tablature.py` each know one kind of notation.
 """
