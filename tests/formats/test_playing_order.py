@@ -166,7 +166,7 @@ def test_the_order_of_parts_in_abc_has_its_jumps_in_it():
         ),
         (abc("C2|1D2|2E2|]"), "CDCE", "bar 2 of tune 1 closes an ending with no repeat sign"),
         (abc("P:A\nC2|", "P:AXA\nK:C"), "C", "the P: field in tune 1 names part X, which is no label"),
-        (kern("*>[A,X];*>A;=1;2c;=2:|!;*>B;2d"), "CCD", "its list of sections names X, which is no label"),
+        (kern("*>[A,X];*>A;=1;2c;=2:|!;*>B;2d"), "CCD", 'its list of sections names "X", which is no label'),
     ],
     ids=range(8),
 )

@@ -107,7 +107,7 @@ class _Score:
             self._bars[-1].length = self._last_end - self._bar_start
         move_into_held_notes(self._bars, self._quarter)
         if unknown := [name for name in self._order if name not in self._sections]:
-            told = f"its list of sections names {one_line(unknown[0])}, which is no label, so the list was ignored"
+            told = f'its list of sections names "{one_line(unknown[0])}", which is no label, so the list was ignored'
             self._warnings.setdefault("section", told)
         sections = [name for name, _ in groupby(bar.section for bar in self._bars) if name]
         if self._is_written_out or self._order == sections != []:
