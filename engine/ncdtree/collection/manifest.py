@@ -1,9 +1,11 @@
-"""A manifest: a CSV file that names each item's path, and perhaps its label, group and work."""
+"""A manifest: a CSV file that names each item's path, and perhaps its label, group, work and other facts."""
 
 import contextlib
 import csv
 import os
 import unicodedata
+from difflib import get_close_matches
+from itertools import count
 from pathlib import Path
 
 from ncdtree.collection.folders import group_of
@@ -12,11 +14,12 @@ from ncdtree.collection.sources import Found, Source
 from ncdtree.disk.paths import exists, real_paths
 from ncdtree.errors import InputError
 from ncdtree.formats.text import encoding_of, read_lines
-from ncdtree.words import as_label, listing, printable
+from ncdtree.words import as_label, printable
 
 _COLUMNS = ("path", "label", "group", "work")
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN, _GLANCE = 20, 1 << 16  # lines; bytes
+_MISSPELT = 0.75  # how like one of our own columns a name is
 
 
 def read_manifest(manifest: Path, code_page: str | None = None, unpacked: bool = False) -> Found:
@@ -28,11 +31,10 @@ def read_manifest(manifest: Path, code_page: str | None = None, unpacked: bool =
     name = printable(manifest)
     lines = [line + "\n" for _, line in read_lines(manifest, found.warnings, code_page)]
     start, delimiter, columns = _header(lines, name)
-    unused = [column for column in columns if column and column not in _COLUMNS]
-    if unused and not set(_COLUMNS[:3]) <= set(columns):
-        found.warnings.append(
-            f"{name}: its columns {listing(unused)} are not used; those read are {', '.join(_COLUMNS)}"
-        )
+    others = [column for column in columns if column and column not in _COLUMNS]
+    for column in others:
+        if meant := get_close_matches(column, [own for own in _COLUMNS if own not in columns], 1, _MISSPELT):
+            found.warnings.append(f"{name}: its column {column} is only kept as metadata; did you mean {meant[0]}?")
     reader = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True)
     rows = {}
     try:
@@ -62,7 +64,8 @@ def read_manifest(manifest: Path, code_page: str | None = None, unpacked: bool =
             if seen.setdefault((kind, value), line) != line:
                 raise InputError(f"{name}, line {line}: the {kind} {value} is on line {seen[kind, value]} too")
         group = row.get("group", "") if "group" in columns else group_of(path)
-        found.sources.append(Source(label, as_label(group), path, (path,), as_label(row.get("work", ""))))
+        rest = {column: as_label(row.get(column, "")) for column in others}
+        found.sources.append(Source(label, as_label(group), path, (path,), as_label(row.get("work", "")), rest))
     return found
 
 
@@ -86,8 +89,17 @@ def _header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
             if "path" in (columns := _columns(line, delimiter)):
                 if repeated := [column for column in _COLUMNS if columns.count(column) > 1]:
                     raise InputError(f"{name}, line {number}: two columns are called {repeated[0]}")
-                return number, delimiter, columns
+                return number, delimiter, _distinct(columns)
     raise InputError(f"{name}: a manifest begins with a header such as {','.join(_COLUMNS[:3])}")
+
+
+def _distinct(columns: list[str]) -> list[str]:
+    """Give the second of two columns called `date` the name `date_2`."""
+    names: list[str] = []
+    for column in map(as_label, columns):
+        tried = (column if k == 1 else f"{column}_{k}" for k in count(1))
+        names.append(next(name for name in tried if name not in names) if column else "")
+    return names
 
 
 def _locate(folder: str, text: str) -> Path:

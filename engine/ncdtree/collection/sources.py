@@ -1,7 +1,7 @@
 """The items of a collection, before they are read."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -17,6 +17,7 @@ class Source:
     path: Path  # its file or folder
     files: tuple[Path, ...]
     work: str = ""  # shared by the movements of a work, or the versions of a piece
+    columns: Mapping[str, str] = field(default_factory=dict, compare=False)  # the rest of its row in a manifest
 
 
 @dataclass

@@ -109,5 +109,7 @@ class Encoding:
         views, traits = (
             self.with_traits(content) if self.with_traits else (self.make_views(content, **self.options), b"")
         )
-        lines = note_lines(content) if self.keeps_lines and isinstance(content, Piece) else b""
-        return EncodedItem(views, content.warnings, traits, lines)
+        if not isinstance(content, Piece):
+            return EncodedItem(views, content.warnings, traits)
+        lines = note_lines(content) if self.keeps_lines else b""
+        return EncodedItem(views, content.warnings, traits, lines, content.notation.header.said())

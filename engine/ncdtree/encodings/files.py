@@ -46,9 +46,15 @@ def _joined(parts: list[EncodedItem]) -> EncodedItem:
         warnings=[warning for part in parts for warning in part.warnings],
         faults=[fault for part in parts for fault in part.faults],
         lines=b"".join(part.lines for part in parts),
+        header=_agreed([part.header for part in parts if part.views]),
         quick=any(part.quick for part in parts),
         traits=np.round(np.mean(traits, axis=0)).astype(np.uint8).tobytes() if traits else b"",
     )
+
+
+def _agreed(headers: Sequence[dict[str, str]]) -> dict[str, str]:
+    """Return what all files of an item say alike, such as their composer."""
+    return {name: text for name, text in next(iter(headers), {}).items() if all(h.get(name) == text for h in headers)}
 
 
 def encode_bytes(encoding: Encoding, name: str, data: bytes, shortcuts: bool = False) -> EncodedItem:

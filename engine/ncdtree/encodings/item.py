@@ -19,6 +19,7 @@ class EncodedItem:
     warnings: list[str] = field(default_factory=list)
     traits: bytes = b""
     lines: bytes = b""  # of `note_lines.py`, if the job keeps its items
+    header: dict[str, str] = field(default_factory=dict)  # what its file says of itself, such as its title
     sha256: str = ""  # of its file or, for several, of their hashes
     faults: list[str] = field(default_factory=list)  # of the files that were left out
     quick: bool = field(default=False, compare=False)  # a shortcut read some of it

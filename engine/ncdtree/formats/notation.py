@@ -24,6 +24,10 @@ class Header(NamedTuple):
     composed: str = ""
     published: str = ""
 
+    def said(self) -> dict[str, str]:
+        """Return the fields that are not empty."""
+        return {name: text for name, text in self._asdict().items() if text}
+
 
 class Metre(NamedTuple):
     """A time signature, such as 6 and 8. A breve is the unit 1/2."""

@@ -9,6 +9,7 @@ from ncdtree.arrays import Bytes, Floats, Ints
 from ncdtree.distance.blend import Normalisation
 from ncdtree.model.kept import KeptItems
 from ncdtree.model.matrices import StoredMatrix, missing_pairs, unknown
+from ncdtree.model.metadata import Metadata
 from ncdtree.model.sparse import Sparse
 from ncdtree.model.tree import BestTree, Findings
 from ncdtree.model.update import Update
@@ -101,6 +102,7 @@ class Record:
     versions: dict[str, str] = field(default_factory=dict)
     files: Files | None = None
     works: list[str] | None = None  # of each item, if a manifest names any
+    metadata: Metadata = field(default_factory=Metadata)
     found_works: FoundWorks | None = None  # by a job of `versions`
     traits: Bytes | None = None  # item x trait x bin, if the encoding has them
     items: KeptItems | None = None  # if they are kept; a file has them once it is complete

@@ -13,6 +13,7 @@ from ncdtree.errors import InputError
 from ncdtree.formats.table import READER_VERSION
 from ncdtree.log import Log
 from ncdtree.model.matrices import StoredMatrix
+from ncdtree.model.metadata import columns_of
 from ncdtree.model.record import Record
 from ncdtree.pipeline import same_job
 from ncdtree.pipeline.context import Run
@@ -92,11 +93,15 @@ def needs_encoded_items(job: Job, saved: Record) -> bool:
 
 
 def match_files(run: Run, job: Job, saved: Record, sources: Sequence[Source], items: Sequence[EncodedItem]) -> None:
-    """Refuse a saved record of other files. Their works are taken into it."""
+    """Refuse a saved record of other files. Their works and their metadata are taken into it."""
     same_job.check_items(job, saved, same_job.identity_now(sources, items))
     if (works := works_of(sources, saved.labels)) != saved.works:
         saved.works = works
         run.gains.add("the manifest's works")
+    rows = {source.label: source.columns for source in sources}
+    if (columns := columns_of([rows[label] for label in saved.labels])) != saved.metadata.of_manifest:
+        saved.metadata.of_manifest = columns
+        run.gains.add("the manifest's columns")
 
 
 def follow_files(saved: Record, sources: Sequence[Source]) -> bool:
@@ -121,7 +126,7 @@ def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
             take_over(run, in_common(record, fresh))
             chains, record = len(record.progress.chains) if record.progress else chains, fresh
         record.files, record.traits, record.versions = fresh.files, fresh.traits, fresh.versions
-        record.items, record.code = fresh.items or record.items, fresh.code
+        record.items, record.code, record.metadata = fresh.items or record.items, fresh.code, fresh.metadata
     start = None if record.update else start_tree(job, record.labels)
     if record.progress and not np.array_equal(start, record.start):  # type: ignore[arg-type]
         same_job.refuse(job, ["the tree of search.start changed"], reusable=True)

@@ -22,6 +22,7 @@ class _Known(NamedTuple):
     sha256: str
     warnings: list[str]
     faults: list[str]
+    header: dict[str, str]
 
 
 @dataclass
@@ -44,7 +45,7 @@ class KnownItems:
                     [now + note.removeprefix(lead) for note in notes if note.startswith(lead)]
                     for lead in (before, _SKIPPED + before)
                 )
-                by_file[str(source.files[0])] = _Known(number, sha256, warnings, faults)
+                by_file[str(source.files[0])] = _Known(number, sha256, warnings, faults, old.metadata.header_of(number))
         return cls(old.items, by_file, has_sizes)
 
     def among(self, items: Sequence[tuple[Path, ...]], compressors: Sequence[Compressor]) -> dict[Path, EncodedItem]:
@@ -61,6 +62,7 @@ class KnownItems:
                 sha256=each.sha256,
                 warnings=each.warnings,
                 faults=each.faults,
+                header=each.header,
                 traits=b"" if traits is None else traits[place].tobytes(),
                 lines=lines[place] if lines else b"",
                 compressed=tuple(packed.compressed[:, place].tolist()),

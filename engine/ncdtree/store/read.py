@@ -21,6 +21,7 @@ from ncdtree.store.hdf5 import SPARSE_VERSION
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
 from ncdtree.store.item_files import ItemFiles, kept_items
 from ncdtree.store.lookup import open_result
+from ncdtree.store.metadata import read_metadata
 from ncdtree.store.sparse import read_levels, read_scalings, read_sparse
 from ncdtree.store.update import read_update
 from ncdtree.store.view_files import ViewFiles
@@ -92,6 +93,7 @@ def _record(file: h5py.File, is_sparse: bool, with_matrix: bool) -> Record:
         view = View(file["items/encoded_size"][...], file["items/compressed_size"][...], None if is_sparse else matrix)
         record.views = {settings.input.encoding: view}
     record.works = _texts(file["items/work"]) if "items/work" in file else None
+    record.metadata = read_metadata(file, n)
     record.found_works, record.update = read_works(file, n), read_update(file, n)
     record.traits = file["items/traits"][...] if "items/traits" in file and not is_sparse else None
     record.code = _code(file)

@@ -12,6 +12,7 @@ from ncdtree.search.progress import Progress, Round
 from ncdtree.store.hdf5 import DENSE_VERSION, FORMAT, SPARSE_VERSION, new_file, write_matrix, write_numbers, write_texts
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
 from ncdtree.store.item_files import write_items
+from ncdtree.store.metadata import write_metadata
 from ncdtree.store.sparse import write_levels, write_sparse
 from ncdtree.store.update import write_update
 from ncdtree.store.view_files import VIEW_MATRIX, link_to
@@ -98,6 +99,7 @@ def _items(file: h5py.File, record: Record) -> None:
     write_texts(file, "items/group", record.groups, "each item's group, which never steers distances or search")
     if record.works:
         write_texts(file, "items/work", record.works, "each item's work, whose pieces are left out together")
+    write_metadata(file, record.metadata)
     if record.traits is not None:
         write_numbers(file, "items/traits", record.traits, "item x trait x bin, from which attribution learns")
     if record.code is not None:

@@ -15,6 +15,7 @@ from ncdtree.errors import InputError, Stopped
 from ncdtree.formats.table import READER_VERSION
 from ncdtree.limits import check_count
 from ncdtree.model.matrices import unknown
+from ncdtree.model.metadata import Metadata, columns_of
 from ncdtree.model.record import NO_MATRIX, Files, Record, Skipped, View
 from ncdtree.model.sparse import Sparse
 from ncdtree.pipeline.context import Run
@@ -54,6 +55,7 @@ def files_record(
     record.sparse = Sparse() if is_sparse else None
     record.versions = {"compressor": compressor.version, "reader": READER_VERSION}
     record.works, record.traits = works_of(sources, record.labels), traits_of_all([item.traits for item in kept])
+    record.metadata = Metadata(columns_of([s.columns for s in sources]), columns_of([item.header for item in kept]))
     record.skipped = [
         Skipped(printable(source.path), source.label, source.group, item.sha256, "\n".join(item.faults))
         for source, item in pairs

@@ -1,0 +1,33 @@
+"""The columns of `/items/metadata`."""
+
+import h5py
+
+from ncdtree.model.metadata import Metadata
+from ncdtree.store.hdf5 import write_texts
+
+_GROUP = "items/metadata"
+
+
+def write_metadata(file: h5py.File, metadata: Metadata) -> None:
+    """Write each column as text. Its attributes keep its source, and its name as that source has it."""
+    sources = [("manifest", name) for name in metadata.of_manifest] + [("header", name) for name in metadata.of_headers]
+    group = file.create_group(_GROUP, track_order=True) if sources else None
+    for (source, column), (name, texts) in zip(sources, metadata.columns.items(), strict=True):
+        write_texts(group, path := _escaped(name), texts, f"what the {source} says of each item")
+        file[_GROUP][path].attrs.update(source=source, column=column)
+
+
+def read_metadata(file: h5py.File, n: int) -> Metadata:
+    """Return the columns of a result of n items. An older result has none."""
+    metadata = Metadata()
+    for dataset in file.get(_GROUP, {}).values():
+        if dataset.shape != (n,):
+            raise ValueError("its metadata and its items differ in number")
+        columns = metadata.of_manifest if dataset.attrs["source"] == "manifest" else metadata.of_headers
+        columns[dataset.attrs["column"]] = dataset.asstr()[...].tolist()
+    return metadata
+
+
+def _escaped(name: str) -> str:
+    """HDF5 would take a `/`, or a name that is only `.`, for a path."""
+    return "%2E" if name == "." else name.replace("%", "%25").replace("/", "%2F")
