@@ -46,9 +46,9 @@ def items_in(settings: Settings, path: Path) -> list[Path]:
     return [path]
 
 
-def encode_new(settings: Settings, path: Path) -> EncodedItem:
+def encode_new(settings: Settings, path: Path, names_traits: bool = False) -> EncodedItem:
     """Encode an item that a user asks about."""
-    encoding = replace(settings.encoding(), keeps_lines=False)
+    encoding = replace(settings.encoding(), keeps_lines=False, names_traits=names_traits)
     return encode_files(encoding, files_of(settings, path.absolute()), shortcuts=settings.distance.engine == "auto")
 
 
@@ -87,11 +87,16 @@ def read_again(record: Record, settings: Settings, known_at: Sequence[Path], wit
 
 
 def known_items(
-    record: Record, settings: Settings, known_at: Sequence[Path] = (), with_lines: bool = False
+    record: Record,
+    settings: Settings,
+    known_at: Sequence[Path] = (),
+    with_lines: bool = False,
+    names_traits: bool = False,
 ) -> list[EncodedItem]:
     """Encode the result's items again, from where it saw them or, by content, from `known_at`."""
     assert record.files
     encoding, unit = replace(settings.encoding(), code=record.code, keeps_lines=with_lines), settings.input.unit
+    encoding = replace(encoding, names_traits=names_traits)
     encoding = encoding if record.traits is None else replace(encoding, with_traits=None)
     encoding = replace(encoding, formats=[replace(k, shortcut=k.reread or k.shortcut) for k in encoding.formats])
     kinds = settings.kinds() if unit == "folder" else Kinds(encoding.formats, ["all"], settings.input.hidden)

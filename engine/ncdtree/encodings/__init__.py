@@ -9,5 +9,5 @@ to an item's files, and `table.py` lists them all:
 - `versions.py`, whose code lengths are learnt from a sample of the collection.
 - `plain.py`: `raw` and `fasta`. `strands.py` turns DNA to one strand.
 
-`note_lines.py` gives the lines of notes that a result keeps beside the views of any music.
+Beside the views of any music, a result keeps the lines of notes of `note_lines.py`, and what `named_traits/` counts.
 """

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 from ncdtree.arrays import Ints
 from ncdtree.distance.compressors import Compressor
 from ncdtree.distance.neighbours.landmarks import choose_landmarks
+from ncdtree.encodings.chords import Score, score_of
 from ncdtree.encodings.item import EncodedItem
+from ncdtree.encodings.named_traits import named_traits_of
 from ncdtree.encodings.note_lines import note_lines
 from ncdtree.errors import InputError
 from ncdtree.formats.format import Format, HasWarnings
@@ -42,7 +44,9 @@ class Encoding:
     measures: Mapping[str, type[Compressor]] = field(default_factory=dict)  # of the views that have their own
     weights: tuple[float, ...] = ()  # of the views in their blend, unless they are equal
     focus: str = "overall"  # unless the job names another
-    with_traits: Callable[..., tuple[tuple[bytes, ...], bytes]] | None = None  # the views, and what attribution learns
+    # The views, and the traits that attribution learns from.
+    with_traits: Callable[[Piece, Score], tuple[tuple[bytes, ...], bytes]] | None = None
+    names_traits: bool = False  # of music, for `describe`
     section: str | None = None  # of the job's `input`, where its options are
     options: Mapping[str, Any] = field(default_factory=dict)
     # From the items, their labels, how many of the first may not change, and the options.
@@ -106,10 +110,13 @@ class Encoding:
         ]
 
     def _item(self, content: HasWarnings) -> EncodedItem:
-        views, traits = (
-            self.with_traits(content) if self.with_traits else (self.make_views(content, **self.options), b"")
-        )
         if not isinstance(content, Piece):
-            return EncodedItem(views, content.warnings, traits)
+            return EncodedItem(self.make_views(content, **self.options), content.warnings)
+        score = score_of(content) if self.with_traits or self.names_traits else None
+        if self.with_traits and score:
+            views, traits = self.with_traits(content, score)
+        else:
+            views, traits = self.make_views(content, **self.options), b""
         lines = note_lines(content) if self.keeps_lines else b""
-        return EncodedItem(views, content.warnings, traits, lines, content.notation.header.said())
+        named = named_traits_of(content, score).tobytes() if self.names_traits and score else b""
+        return EncodedItem(views, content.warnings, traits, lines, content.notation.header.said(), named)

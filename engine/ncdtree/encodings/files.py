@@ -11,6 +11,7 @@ from ncdtree.arrays import Bytes
 from ncdtree.disk.paths import reading_order
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.item import EncodedItem
+from ncdtree.encodings.named_traits import averaged
 from ncdtree.encodings.traits import BINS
 from ncdtree.errors import InputError
 from ncdtree.formats.not_read import MUSESCORE, kind_and_cure
@@ -47,6 +48,7 @@ def _joined(parts: list[EncodedItem]) -> EncodedItem:
         faults=[fault for part in parts for fault in part.faults],
         lines=b"".join(part.lines for part in parts),
         header=_agreed([part.header for part in parts if part.views]),
+        named_traits=averaged([part.named_traits for part in parts if part.views]),
         quick=any(part.quick for part in parts),
         traits=np.round(np.mean(traits, axis=0)).astype(np.uint8).tobytes() if traits else b"",
     )

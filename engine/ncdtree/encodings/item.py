@@ -20,6 +20,7 @@ class EncodedItem:
     traits: bytes = b""
     lines: bytes = b""  # of `note_lines.py`, if the job keeps its items
     header: dict[str, str] = field(default_factory=dict)  # what its file says of itself, such as its title
+    named_traits: bytes = b""  # of `named_traits/`
     sha256: str = ""  # of its file or, for several, of their hashes
     faults: list[str] = field(default_factory=list)  # of the files that were left out
     quick: bool = field(default=False, compare=False)  # a shortcut read some of it
@@ -39,7 +40,8 @@ class EncodedItem:
 
     def without_bytes(self) -> "EncodedItem":
         """Return all that is known of the item, but for its views, traits and lines."""
-        return replace(self, views=(), traits=b"", lines=b"", summary=(self.lengths, self.encoded_sha256))
+        summary = self.lengths, self.encoded_sha256
+        return replace(self, views=(), traits=b"", lines=b"", named_traits=b"", summary=summary)
 
     def with_sizes(self, compressors: Sequence[Compressor]) -> "EncodedItem":
         """Return the item with each view measured by that view's compressor."""

@@ -71,4 +71,5 @@ MELODY = Encoding(
     measures={"alignment": EditScript},
     weights=_WEIGHTS,
     focus="neighbours",
+    names_traits=True,
 )

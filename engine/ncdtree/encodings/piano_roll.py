@@ -117,4 +117,4 @@ def _views(
     return (piano_roll(piece, RollOptions(round(step * 1e6), tempo == "map", drums, pitch == "modal")),)
 
 
-PIANO_ROLL = Encoding("piano-roll", ("piano-roll",), MUSIC, _views, section="piano_roll")
+PIANO_ROLL = Encoding("piano-roll", ("piano-roll",), MUSIC, _views, section="piano_roll", names_traits=True)

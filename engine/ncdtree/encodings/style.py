@@ -88,8 +88,8 @@ def _views_of(score: Score) -> tuple[bytes, ...]:
     return tuple(view(score).astype(np.uint8).tobytes() for view in _VIEWS)
 
 
-def _with_traits(piece: Piece) -> tuple[tuple[bytes, ...], bytes]:
-    made = _views_of(score := score_of(piece))
+def _with_traits(piece: Piece, score: Score) -> tuple[tuple[bytes, ...], bytes]:
+    made = _views_of(score)
     return made, traits_of(piece, score, made).tobytes()
 
 
@@ -101,4 +101,4 @@ def _within(part: Ints, steps: Ints) -> Ints:
 # Each set of pitch classes, in its least rotation.
 _KEYLESS: Ints = np.min([rotated(np.arange(CLASSES + 1), key) for key in range(12)], axis=0)
 
-STYLE = Encoding("style", VIEWS, MUSIC, views, compressor="phrases", with_traits=_with_traits)
+STYLE = Encoding("style", VIEWS, MUSIC, views, compressor="phrases", with_traits=_with_traits, names_traits=True)

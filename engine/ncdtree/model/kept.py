@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from ncdtree.arrays import Bytes, Ints
 from ncdtree.distance.neighbours.landmarks import Scaling
 from ncdtree.distance.packed_items import PackedItems
@@ -23,6 +25,10 @@ class KeptItems(ABC):
     @abstractmethod
     def traits(self, items: Ints) -> Bytes | None:
         """Return item x trait x bin, if the encoding has traits and they are kept here."""
+
+    def named_traits(self, items: Ints) -> np.ndarray | None:
+        """Return item x named trait, if they are kept here."""
+        return None
 
     @abstractmethod
     def lines(self, items: Ints) -> list[bytes] | None:

@@ -105,6 +105,7 @@ class Record:
     metadata: Metadata = field(default_factory=Metadata)
     found_works: FoundWorks | None = None  # by a job of `versions`
     traits: Bytes | None = None  # item x trait x bin, if the encoding has them
+    named_traits: np.ndarray | None = None  # item x trait. Those of a sparse record, and its traits, are in `items`
     items: KeptItems | None = None  # if they are kept; a file has them once it is complete
     code: Ints | None = None  # that the encoding has learnt from the collection, if it learns one
     views: dict[str, View] = field(default_factory=dict)

@@ -126,7 +126,8 @@ def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
             take_over(run, in_common(record, fresh))
             chains, record = len(record.progress.chains) if record.progress else chains, fresh
         record.files, record.traits, record.versions = fresh.files, fresh.traits, fresh.versions
-        record.items, record.code, record.metadata = fresh.items or record.items, fresh.code, fresh.metadata
+        record.items, record.code = fresh.items or record.items, fresh.code
+        record.metadata, record.named_traits = fresh.metadata, fresh.named_traits
     start = None if record.update else start_tree(job, record.labels)
     if record.progress and not np.array_equal(start, record.start):  # type: ignore[arg-type]
         same_job.refuse(job, ["the tree of search.start changed"], reusable=True)

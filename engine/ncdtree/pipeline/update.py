@@ -61,6 +61,8 @@ def _known_items(job: Job, old: Record, sources: Sequence[Source], hashed: Seque
         return None
     if job.encoding().formats is MUSIC and old.items.lines(np.arange(1)) is None:
         return None
+    if job.encoding().names_traits and old.items.named_traits(np.arange(1)) is None:
+        return None
     has_sizes = old.versions["compressor"] == job.compressor().version
     return KnownItems.of(old, sources, [item.sha256 for item in hashed], has_sizes)
 

@@ -3,6 +3,7 @@
 - `write.py` and `read.py` turn a `Record` into a file and back, with the help of `hdf5.py`.
   `sparse.py` adds the parts of a sparse result, and `item_files.py` the encoded items.
   `works.py` adds the works of `versions`, `metadata.py` the items' columns, and `update.py` what an update changed.
+  `named_traits.py` adds the table that `describe` reads.
   `known_items.py` hands an update the items that it need not encode again.
 - `lookup.py` opens a result, and reads single rows for a question.
 - `result_file.py` is what a running job saves through. It uses `claim.py` to keep other jobs away, and

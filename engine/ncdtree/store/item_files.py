@@ -9,7 +9,7 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -22,15 +22,18 @@ from ncdtree.arrays import Bytes, Ints
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.encodings.files import traits_of_all
 from ncdtree.encodings.item import EncodedItem
+from ncdtree.encodings.named_traits import named_traits_of_all
 from ncdtree.encodings.note_lines import LINE_NOTE
 from ncdtree.errors import InputError, NcdtreeError, reason
 from ncdtree.model.kept import KeptItems
 from ncdtree.store.damage import CheckedFile
 from ncdtree.store.hdf5 import new_file, write_numbers, write_texts
+from ncdtree.store.named_traits import NAMED_TRAITS, new_named_traits, stored_named_traits
 from ncdtree.words import printable
 
 ENCODED, TRAITS, LINES, LINE_STARTS = "items/encoded", "items/traits", "items/lines", "items/line_starts"
 _OURS = re.compile(r"\.?[0-9a-f]{32}\.h5(\.[0-9a-f]{8}\.partial)?")
+_BYTES = ("views", "traits", "lines", "named_traits")  # the fields of an item that its summary leaves out
 _AT_ONCE = 1_024  # items that are copied into the result
 _NOTES_A_CHUNK = 1 << 13
 
@@ -67,10 +70,12 @@ def write_shard(path: Path, items: Sequence[EncodedItem], keeps_lines: bool) -> 
         file[ENCODED] = np.frombuffer(b"".join(view for item in items for view in item.views), np.uint8)
         if (traits := traits_of_all([item.traits for item in items if item.views])) is not None:
             file[TRAITS] = traits
+        if (named := named_traits_of_all([item.named_traits for item in items if item.views])) is not None:
+            new_named_traits(file, len(named))[...] = named
         if keeps_lines:
             lines = [item.lines for item in items if item.views]
             file[LINES], file[LINE_STARTS] = np.frombuffer(b"".join(lines), LINE_NOTE), _starts(list(map(len, lines)))
-        summaries = [vars(item.without_bytes()) | {"traits": "", "lines": ""} for item in items]
+        summaries = [{k: v for k, v in vars(item.without_bytes()).items() if k not in _BYTES} for item in items]
         write_texts(file, "summaries", json.dumps(summaries), "each item, less its bytes")
 
 
@@ -78,13 +83,12 @@ def read_shard(path: Path) -> list[EncodedItem] | None:
     """Return a shard's items without their bytes, or None unless it is there and whole."""
     with contextlib.suppress(InputError), (source := CheckedFile(path)).opened() as file:
         if source.check_all():
-            return [_item(**fields) for fields in json.loads(file["summaries"].asstr()[()])]
+            return [_item(fields) for fields in json.loads(file["summaries"].asstr()[()])]
     return None
 
 
-def _item(views: object, traits: object, lines: object, **rest: Any) -> EncodedItem:
-    rest |= {name: tuple(rest[name]) for name in ("compressed", "extents", "summary")}
-    return EncodedItem(**rest)
+def _item(fields: dict[str, Any]) -> EncodedItem:
+    return EncodedItem(**fields | {name: tuple(fields[name]) for name in ("compressed", "extents", "summary")})
 
 
 def _starts(lengths: Sequence[int]) -> Ints:
@@ -126,12 +130,18 @@ class ItemFiles(KeptItems):
         return PackedItems.of(data, self.lengths[:, items], self.compressed[:, items])
 
     def traits(self, items: Ints) -> Bytes | None:
-        found = dict[int, Bytes]()
+        return self._rows(items, lambda file: file.get(TRAITS))
+
+    def named_traits(self, items: Ints) -> np.ndarray | None:
+        return self._rows(items, stored_named_traits)
+
+    def _rows(self, items: Ints, table_in: Callable[[h5py.File], Any]) -> np.ndarray | None:
+        found = dict[int, np.ndarray]()
         for source, runs in self._runs(items):
             with source.opened() as file:
-                if (traits := file.get(TRAITS)) is None:
+                if (table := table_in(file)) is None:
                     return None
-                found |= {first: traits[self.row[items[first]] : self.row[items[stop - 1]] + 1] for first, stop in runs}
+                found |= {first: table[self.row[items[first]] : self.row[items[stop - 1]] + 1] for first, stop in runs}
         return np.concatenate([found[first] for first in sorted(found)])
 
     def lines(self, items: Ints) -> list[bytes] | None:
@@ -184,6 +194,7 @@ def write_items(file: h5py.File, items: KeptItems) -> None:
     encoded = file.create_dataset(ENCODED, (int(items.lengths.sum()),), np.uint8)
     encoded.attrs["description"] = "the encoded bytes of each item in turn, view after view"
     has_traits = TRAITS in file  # as a dense result has, whether or not it keeps its items
+    has_named = NAMED_TRAITS in file
     for first in range(0, n, step := max(1, min(_AT_ONCE, (n << 26) // max(1, len(encoded))))):
         numbers = np.arange(first, min(first + step, n))
         packed = items.read(numbers)
@@ -193,6 +204,8 @@ def write_items(file: h5py.File, items: KeptItems) -> None:
             dataset = file.require_dataset(TRAITS, (n, *traits.shape[1:]), np.uint8)
             dataset[first : first + step] = traits
             dataset.attrs["description"] = "item x trait x bin, from which attribution learns"
+        if not has_named and (named := items.named_traits(numbers)) is not None:
+            (file[NAMED_TRAITS] if first else new_named_traits(file, n))[first : first + step] = named
         if (lines := items.lines(numbers)) is not None:
             _append_lines(file, np.frombuffer(b"".join(lines), LINE_NOTE))
             line_lengths += map(len, lines)

@@ -55,6 +55,7 @@ class KnownItems:
             return {}
         numbers, found = np.array([each.number for each in known.values()]), {}
         packed, traits, lines = self.kept.read(numbers), self.kept.traits(numbers), self.kept.lines(numbers)
+        named = self.kept.named_traits(numbers)
         for place, (file, each) in enumerate(known.items()):
             views = packed.views_of(place)
             item = EncodedItem(
@@ -64,6 +65,7 @@ class KnownItems:
                 faults=each.faults,
                 header=each.header,
                 traits=b"" if traits is None else traits[place].tobytes(),
+                named_traits=b"" if named is None else named[place].tobytes(),
                 lines=lines[place] if lines else b"",
                 compressed=tuple(packed.compressed[:, place].tolist()),
                 extents=tuple(compressor.extent(view) for compressor, view in zip(compressors, views, strict=True)),

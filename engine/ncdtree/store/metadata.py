@@ -11,10 +11,12 @@ _GROUP = "items/metadata"
 def write_metadata(file: h5py.File, metadata: Metadata) -> None:
     """Write each column as text. Its attributes keep its source, and its name as that source has it."""
     sources = [("manifest", name) for name in metadata.of_manifest] + [("header", name) for name in metadata.of_headers]
-    group = file.create_group(_GROUP, track_order=True) if sources else None
+    if not sources:
+        return
+    group = file.create_group(_GROUP, track_order=True)
     for (source, column), (name, texts) in zip(sources, metadata.columns.items(), strict=True):
         write_texts(group, path := _escaped(name), texts, f"what the {source} says of each item")
-        file[_GROUP][path].attrs.update(source=source, column=column)
+        group[path].attrs.update(source=source, column=column)
 
 
 def read_metadata(file: h5py.File, n: int) -> Metadata:

@@ -22,6 +22,7 @@ from ncdtree.store.hdf5_matrix import Hdf5Matrix
 from ncdtree.store.item_files import ItemFiles, kept_items
 from ncdtree.store.lookup import open_result
 from ncdtree.store.metadata import read_metadata
+from ncdtree.store.named_traits import stored_named_traits
 from ncdtree.store.sparse import read_levels, read_scalings, read_sparse
 from ncdtree.store.update import read_update
 from ncdtree.store.view_files import ViewFiles
@@ -96,6 +97,7 @@ def _record(file: h5py.File, is_sparse: bool, with_matrix: bool) -> Record:
     record.metadata = read_metadata(file, n)
     record.found_works, record.update = read_works(file, n), read_update(file, n)
     record.traits = file["items/traits"][...] if "items/traits" in file and not is_sparse else None
+    record.named_traits = named[:] if not is_sparse and (named := stored_named_traits(file)) else None
     record.code = _code(file)
     record.sparse = read_sparse(file, record) if is_sparse else None
     record.view_sum = file["resume/view_sum"][...] if "resume/view_sum" in file else None

@@ -13,6 +13,7 @@ from ncdtree.store.hdf5 import DENSE_VERSION, FORMAT, SPARSE_VERSION, new_file, 
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
 from ncdtree.store.item_files import write_items
 from ncdtree.store.metadata import write_metadata
+from ncdtree.store.named_traits import new_named_traits
 from ncdtree.store.sparse import write_levels, write_sparse
 from ncdtree.store.update import write_update
 from ncdtree.store.view_files import VIEW_MATRIX, link_to
@@ -102,6 +103,8 @@ def _items(file: h5py.File, record: Record) -> None:
     write_metadata(file, record.metadata)
     if record.traits is not None:
         write_numbers(file, "items/traits", record.traits, "item x trait x bin, from which attribution learns")
+    if record.named_traits is not None:
+        new_named_traits(file, len(record.labels))[...] = record.named_traits
     if record.code is not None:
         write_numbers(file, "items/code", record.code, "the hashes of the phrases that are not rare, and their bits")
     if files := record.files:

@@ -50,7 +50,7 @@ class Sample:
     @property
     def kept_bytes(self) -> int:
         """What all items take in a result that keeps them."""
-        besides = sum(len(item.traits) + len(item.lines) for item in self.items)
+        besides = sum(len(item.traits) + len(item.named_traits) + len(item.lines) for item in self.items)
         return self.encoded_bytes + besides * self.count // max(1, len(self.items))
 
 

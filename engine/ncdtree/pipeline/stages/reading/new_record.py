@@ -10,6 +10,7 @@ from ncdtree.distance.compressors import Compressor, Indexed
 from ncdtree.distance.input_warnings import InputWarning, beyond_window, duplicates, missed_copy, too_small
 from ncdtree.encodings.files import traits_of_all
 from ncdtree.encodings.item import EncodedItem
+from ncdtree.encodings.named_traits import named_traits_of_all
 from ncdtree.encodings.versions import VERSIONS
 from ncdtree.errors import InputError, Stopped
 from ncdtree.formats.table import READER_VERSION
@@ -55,6 +56,7 @@ def files_record(
     record.sparse = Sparse() if is_sparse else None
     record.versions = {"compressor": compressor.version, "reader": READER_VERSION}
     record.works, record.traits = works_of(sources, record.labels), traits_of_all([item.traits for item in kept])
+    record.named_traits = named_traits_of_all([item.named_traits for item in kept])
     record.metadata = Metadata(columns_of([s.columns for s in sources]), columns_of([item.header for item in kept]))
     record.skipped = [
         Skipped(printable(source.path), source.label, source.group, item.sha256, "\n".join(item.faults))

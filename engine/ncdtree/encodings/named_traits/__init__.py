@@ -1,0 +1,74 @@
+"""Named traits: how often a piece does things that a musician has words for, and the bar in which it does so most.
+
+They explain a result, and no distance depends on them. `tally.py` says how one is counted. The tables of traits are in
+`melody.py`, `rhythm.py`, `harmony.py` and `sound.py`, and a new trait is a new line in one of them.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ncdtree.encodings.chords import Score
+from ncdtree.encodings.named_traits import harmony, melody, rhythm, sound
+from ncdtree.encodings.named_traits.tally import Music
+from ncdtree.formats.notes import Piece
+
+# `share` is NaN where a piece has too few of the events. `bar` is NO_BAR where the share is 0, or is of several files.
+NAMED_TRAIT = np.dtype([("share", "<f2"), ("bar", "<i2"), ("movement", "u1")])
+NO_BAR = -1
+_LEAST_EVENTS = 8
+_TALLIES = (*melody.TALLIES, *rhythm.TALLIES, *harmony.TALLIES, *sound.TALLIES)
+
+
+class NamedTrait(NamedTuple):
+    """What one is called, and what it is a share of."""
+
+    name: str
+    family: str
+    among: str
+
+
+NAMED_TRAITS = [NamedTrait(name, tally.family, tally.among) for tally in _TALLIES for name in tally.tests]
+NAMES = [trait.name for trait in NAMED_TRAITS]
+
+
+def unknown_traits(*shape: int) -> np.ndarray:
+    """Return a table in which nothing is known."""
+    return np.full((*shape, len(NAMES)), np.array((np.nan, NO_BAR, 0), NAMED_TRAIT))
+
+
+def named_traits_of(piece: Piece, score: Score) -> np.ndarray:
+    """Return a NAMED_TRAIT for each of NAMED_TRAITS. Drums alone have none."""
+    found, first = unknown_traits(), 0
+    if score.whole.notes.drum.any():
+        return found
+    music = Music(piece, score)
+    _, bar_starts, bar = np.unique(music.bars.played, return_index=True, return_inverse=True)
+    numbers, movements = music.bars.number[bar_starts], music.bars.movement[bar_starts].clip(0, 255)
+    numbers = np.where(numbers <= np.iinfo(np.int16).max, numbers, NO_BAR)
+    for tally in _TALLIES:
+        own, first = found[first : first + len(tally.tests)], first + len(tally.tests)
+        onset, *values = tally.events(music)
+        if len(onset) >= _LEAST_EVENTS:
+            in_bar = bar[onset]
+            counts = np.array([np.bincount(in_bar, test(*values), len(numbers)) for test in tally.tests.values()])
+            own["share"], most = counts.sum(axis=1) / len(onset), counts.argmax(axis=1)
+            own["bar"], own["movement"] = np.where(counts.any(axis=1), numbers[most], NO_BAR), movements[most]
+    return found
+
+
+def named_traits_of_all(traits: Sequence[bytes]) -> np.ndarray | None:
+    """Return item x trait, given each item's, if they are music."""
+    joined = b"".join(traits)
+    return np.frombuffer(joined, NAMED_TRAIT).reshape(len(traits), -1) if joined else None
+
+
+def averaged(traits: Sequence[bytes]) -> bytes:
+    """Return the traits of an item that is made of several files."""
+    if (table := named_traits_of_all(traits)) is None:
+        return b""
+    shares, found = table["share"].astype(float), unknown_traits()
+    known = np.isfinite(shares).sum(axis=0)
+    found["share"] = np.where(known, np.nansum(shares, axis=0) / np.maximum(known, 1), np.nan)
+    return found.tobytes()
