@@ -1,0 +1,86 @@
+"""Which named traits mark each part of a collection, be it a cluster or a group, from the rest."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ncdtree.analysis.rank_test import mid_ranks, p_value
+from ncdtree.arrays import Floats, Ints
+from ncdtree.model.record import Record
+
+NO_PART = -1
+LEVEL = 0.05  # the chance that anything at all is said of parts that do not differ
+_LEAST_EFFECT = 0.1  # from one half; among thousands of pieces, even a trifle would be significant
+_LEAST_SPREAD = 0.02  # of the root of a share
+
+
+class Contrast(NamedTuple):
+    """How a part differs from the rest in one trait."""
+
+    trait: int
+    effect: float  # how often one of its works has more than one of the rest; ties count half
+    inside: float  # the mean share
+    outside: float
+    p_value: float  # corrected for all traits and parts that were tried (Bonferroni)
+
+
+def named_traits_in(record: Record, items: Ints | None = None) -> np.ndarray | None:
+    """Return item x named trait, of all items or some, if the record has them."""
+    if record.named_traits is not None:
+        return record.named_traits if items is None else record.named_traits[items]
+    return (
+        record.items.named_traits(np.arange(len(record.labels)) if items is None else items) if record.items else None
+    )
+
+
+def contrasts_of(shares: Floats, part: Ints, work: Ints) -> dict[int, list[Contrast]]:
+    """Return the traits that stand out in each part, the strongest first. A work in a part counts once."""
+    chosen = np.flatnonzero(part != NO_PART)
+    (part_of, _), unit = np.unique([part[chosen], work[chosen]], axis=1, return_inverse=True)
+    found: dict[int, list[Contrast]] = {number: [] for number in np.unique(part_of).tolist()}
+    candidates, tried = list[tuple[int, Contrast]](), 0
+    for trait in range(shares.shape[1]):
+        values = _means(shares[chosen, trait].astype(float), unit.ravel(), len(part_of))
+        values, parts = values[np.isfinite(values)], part_of[np.isfinite(values)]
+        if len(values) and np.ptp(values):
+            tried += count if (count := len(np.unique(parts))) > 2 else 1  # two parts are one comparison
+            candidates += _differences(trait, values, parts)
+    for number, contrast in sorted(candidates, key=lambda each: _order(each[1])):
+        if contrast.p_value * tried <= LEVEL:
+            found[number].append(contrast._replace(p_value=contrast.p_value * tried))
+    return found
+
+
+def _order(contrast: Contrast) -> tuple[float, float]:
+    return -round(abs(contrast.effect - 0.5), 9), -abs(contrast.inside**0.5 - contrast.outside**0.5)
+
+
+def _means(values: Floats, unit: Ints, count: int) -> Floats:
+    is_known = np.isfinite(values)
+    known = np.bincount(unit[is_known], minlength=count)
+    return np.where(known, np.bincount(unit[is_known], values[is_known], count) / np.maximum(known, 1), np.nan)
+
+
+def _differences(trait: int, values: Floats, parts: Ints) -> list[tuple[int, Contrast]]:
+    """Return those that are significant before any correction."""
+    some, sums = np.bincount(parts), np.bincount(parts, values)
+    others, total, found = len(values) - some, sums.sum(), []
+    effects = (np.bincount(parts, mid_ranks(values)) - some * (some + 1) / 2) / np.maximum(some * others, 1)
+    deviations = np.abs(effects - 0.5) * np.sqrt(12 * some * others / (len(values) + 1))
+    for k in np.flatnonzero((np.abs(effects - 0.5) >= _LEAST_EFFECT) & (deviations >= 2)).tolist():
+        means = float(sums[k] / some[k]), max(float((total - sums[k]) / others[k]), 0.0)
+        found.append((k, Contrast(trait, float(effects[k]), *means, p_value(effects[k], int(some[k]), int(others[k])))))
+    return found
+
+
+def evidence_between(own: Floats, first: Floats, second: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return how much each trait of a piece speaks for one group rather than another, and the two groups' means.
+
+    That is the log-likelihood ratio of two normal distributions with one spread, on the roots of the shares.
+    """
+    groups = [np.ma.masked_invalid(shares.astype(float)) for shares in (first, second)]
+    (a, b), counts = (np.sqrt(group) for group in groups), [group.count(axis=0) for group in groups]
+    spread = (a.var(axis=0) * counts[0] + b.var(axis=0) * counts[1]) / np.maximum(counts[0] + counts[1] - 2, 1)
+    root = np.sqrt(np.ma.masked_invalid(own.astype(float)))
+    weight = ((root - b.mean(axis=0)) ** 2 - (root - a.mean(axis=0)) ** 2) / (2 * (spread + _LEAST_SPREAD**2))
+    return weight.filled(0.0), groups[0].mean(axis=0).filled(np.nan), groups[1].mean(axis=0).filled(np.nan)

@@ -1,0 +1,41 @@
+"""The Mann-Whitney test: whether some values tend to lie above or below the others."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from ncdtree.arrays import Floats
+
+_EXACT_UP_TO, _MOST_PAIRS = 30, 30_000  # values on the smaller side; pairs of values
+
+
+def mid_ranks(values: Floats) -> Floats:
+    """Return each value's rank from 1. Equal values share the mean of theirs."""
+    _, place, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((counts.cumsum() - (counts - 1) / 2)[place], float)
+
+
+def p_value(effect: float, some: int, others: int) -> float:
+    """Return the two-sided p-value of an effect: the share of pairs in which the first side has the greater value.
+
+    It is reckoned as if no values were equal, which can only make it too large.
+    """
+    few, many, share = min(some, others), max(some, others), min(effect, 1 - effect)
+    if few > _EXACT_UP_TO:
+        return math.erfc((0.5 - share) * math.sqrt(6 * few * many / (few + many + 1)))
+    many = min(many, _MOST_PAIRS // few)  # fewer others give a slightly larger value
+    tail = _lower_tail(few, many)
+    return min(1.0, 2 * float(tail[min(math.ceil(share * few * many - 1e-6), len(tail) - 1)]))
+
+
+@lru_cache(256)
+def _lower_tail(few: int, many: int) -> Floats:
+    """Return the chance of 0, of up to 1, ... pairs. The counts are the terms of the Gaussian binomial coefficient."""
+    ways = np.zeros(few * many // 2 + 1)
+    ways[0] = 1
+    for k in range(1, few + 1):  # times (1 - q^(many + k)), divided by (1 - q^k)
+        ways[many + k :] -= ways[: -(many + k)].copy()
+        for start in range(k):
+            ways[start::k] = ways[start::k].cumsum()
+    return np.asarray(ways.cumsum() / float(math.comb(few + many, few)))
