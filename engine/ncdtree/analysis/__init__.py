@@ -5,7 +5,11 @@
   A sparse result's clusters are those of `levels.py`. `numbering.py` lets clusters and works keep their numbers.
 - How far to trust the tree: `support.py`, `repeatability.py`, and `structure.py`, which tells a matrix from noise.
 - With known groups: `agreement.py` grades the tree, `ranking.py` ranks the groups for a new item, and `attribution.py`
-  gives each a probability.
+  gives each a probability. `certainty.py` says how sure its accuracy is, and `confounds.py` what else may explain it.
+- With dates: `dating.py` estimates them, and `novelty.py` says what was new and lived on.
+- Attribution and dating are regressions (`ridge.py`) on one kernel (`likeness.py`), which `sources.py` feeds.
+- `contrasts.py` finds the named traits that mark a cluster or a group, by the test of `rank_test.py`.
+- `columns.py` gives the metadata by name, and `numbers.py` reads numbers and dates in it.
 - `versions.py` parts the items of `versions` into works, by what `overlap.py` says that each near pair shares.
   `works.py` chooses the copies to keep, and gives any other result's near-duplicates in the same form.
 - `among.py` measures pairs that a sparse result did not keep.

@@ -4,7 +4,7 @@ An `Encoding` (`encoding.py`) gives an item one or more views, in an `EncodedIte
 to an item's files, and `table.py` lists them all:
 
 - `piano_roll.py`: the paper's own.
-- `style.py`, which builds on `chords.py`, and also gives the traits of `traits.py`.
+- `style.py`, which builds on `chords.py`, and also gives the traits of `traits.py`, in the families of `families.py`.
 - `melody.py`, which builds on `lines.py`.
 - `versions.py`, whose code lengths are learnt from a sample of the collection.
 - `plain.py`: `raw` and `fasta`. `strands.py` turns DNA to one strand.

@@ -1,0 +1,64 @@
+"""Estimate dates from the music, by kernel ridge regression on the kernel of `likeness.py`."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ncdtree.analysis.likeness import DistanceSource, Likeness, TraitSource, even_sample
+from ncdtree.analysis.ridge import Ridge
+from ncdtree.arrays import Bytes, Floats, Ints
+from ncdtree.errors import InputError
+from ncdtree.model.works import work_numbers
+
+COVERAGE = 0.9
+_RIDGE = 1.0
+_CONSTANT = 1e4  # so large that the mean date costs nothing to learn
+_LEAST_COMPOSERS = 3
+
+
+class Dater:
+    """`known` are the items that it learns from. Their `dates`, `composer`, `work` and `estimates` are in that order.
+
+    An item's estimate is made without its composer, and without any work of that composer's. An item that has no
+    composer is its own.
+    """
+
+    def __init__(
+        self,
+        matrix: DistanceSource,
+        dates: Floats,
+        composers: Sequence[str],
+        works: Sequence[str] | None,
+        traits: TraitSource,
+    ) -> None:
+        work = work_numbers(works, len(dates))
+        names = [name or f"\0{key}" for name, key in zip(composers, work.tolist(), strict=True)]
+        self.known = even_sample([name if math.isfinite(d) else "" for name, d in zip(names, dates, strict=True)], work)
+        self.dates, self.work = dates[self.known], work[self.known]
+        self.composer: Ints = np.unique([names[k] for k in self.known], return_inverse=True)[1]
+        if len(set(self.composer.tolist())) < _LEAST_COMPOSERS or not np.ptp(self.dates):
+            raise InputError(f"dating needs dated pieces by {_LEAST_COMPOSERS} composers or more, and different dates")
+        self.likeness, self._mean = Likeness(self.known, matrix, traits), float(self.dates.mean())
+        inverse = Ridge(self.likeness.kernel(_CONSTANT), _RIDGE).inverse
+        self._weights, self.estimates = inverse @ (self.dates - self._mean), np.empty(len(self.known))
+        for composer in range(self.composer.max() + 1):
+            own = self.composer == composer
+            if (is_out := np.isin(self.work, self.work[own])).all():
+                raise InputError("one composer has a part in every work, so nothing is left to date those pieces by")
+            errors = np.linalg.solve(inverse[np.ix_(is_out, is_out)], self._weights[is_out])
+            self.estimates[own] = self.dates[own] - errors[own[is_out]]
+
+    @property
+    def reach(self) -> float:
+        """How far the date may lie from an estimate: as far as COVERAGE of the left-out errors do."""
+        errors = np.sort(np.abs(self.estimates - self.dates))
+        return float(errors[min(math.ceil(COVERAGE * (len(errors) + 1)), len(errors)) - 1])
+
+    def estimate(self, matrix: Floats, traits: Bytes | None) -> float:
+        """Date a new item, which is the last of the matrix. Before it come all items, or the known ones alone."""
+        return self._mean + float(self.likeness.of_new(matrix, traits, _CONSTANT) @ self._weights)
+
+    def estimates_of(self, others: Ints) -> Floats:
+        """Date items of the collection that are not among the known ones."""
+        return np.asarray(self._mean + self.likeness.of_others(others, _CONSTANT) @ self._weights)

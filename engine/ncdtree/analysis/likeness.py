@@ -1,0 +1,137 @@
+"""How alike items are, for the regressions that learn groups and dates. It sees neither groups nor dates.
+
+Two items are alike as far as they are near the same others, and as their traits agree.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from itertools import count
+
+import numpy as np
+
+from ncdtree.analysis.affinity import Nearness
+from ncdtree.arrays import Bytes, Flags, Floats, Ints
+
+MOST_KNOWN = 3_000  # items that are learnt from, since the time grows with their cube
+_TRIED, _LEAST_VARIANCE = 300, 50  # items; of a trait, in squared 255ths
+_FENCE = 1.5  # Tukey's, in ranges between the quartiles
+
+# Those of all items, or a function that gives those of some.
+DistanceSource = Floats | Callable[[Ints], Floats]
+TraitSource = Bytes | Callable[[Ints], Bytes | None] | None
+
+
+class Likeness:
+    """The kernel of the `known` items. With `squared`, only the very nearest others count."""
+
+    def __init__(self, known: Ints, matrix: DistanceSource | None, traits: TraitSource, squared: bool = False) -> None:
+        self.known, self._squared, self._sources = known, squared, (matrix, traits)
+        self.matrix, own = self._of(known)
+        self._traits = None if own is None else _Traits(own)
+
+    def _of(self, items: Ints) -> tuple[Floats | None, Bytes | None]:
+        matrix, traits = self._sources
+        return (
+            matrix(items) if callable(matrix) else None if matrix is None else matrix[np.ix_(items, items)],
+            traits(items) if callable(traits) else None if traits is None else traits[items],
+        )
+
+    def distances(self) -> Floats:
+        """Return those among the known items."""
+        assert self.matrix is not None
+        return self.matrix
+
+    def kernel(self, constant: float) -> Floats:
+        """Return how alike each two are. The constant lets a regression learn a mean."""
+        kernel = np.full((len(self.known),) * 2, constant, float)
+        if self.matrix is not None:
+            rows = self._rows(self.matrix)
+            kernel += rows @ rows.T
+        if self._traits:
+            kernel += self._traits.features @ self._traits.features.T
+        return kernel
+
+    def of_new(self, matrix: Floats, traits: Bytes | None, constant: float) -> Floats:
+        """Return the same of a new item, the last of the matrix. Before it come all items, or the known ones alone."""
+        places = np.append(self.known, len(matrix) - 1)
+        rows = self._rows(matrix if len(matrix) == len(places) else matrix[np.ix_(places, places)])
+        alike = (rows[:-1] @ rows[-1]).astype(float) + constant
+        if self._traits and traits is not None:
+            alike += self._traits.features @ self._traits.features_of(traits[None])[0]
+        return np.asarray(alike)
+
+    def of_others(self, others: Ints, constant: float) -> Floats:
+        """Return other x known for more items of the same collection. Only their nearness to the known ones counts."""
+        count, alike = len(self.known), np.full((len(others), len(self.known)), constant, float)
+        matrix, traits = self._of(np.append(self.known, others)) if len(others) else (None, None)
+        if matrix is not None:
+            rows = _unit(self._rows(matrix)[:, :count])
+            alike += rows[count:] @ rows[:count].T
+        if self._traits and traits is not None:
+            alike += self._traits.features_of(traits[count:]) @ self._traits.features.T
+        return alike
+
+    def is_strange(self, traits: Bytes | None) -> bool:
+        """Tell whether a new item's traits are farther from every known item's than any usual one's are."""
+        return bool(self._traits and traits is not None and self._traits.is_strange(traits))
+
+    def _rows(self, matrix: Floats) -> Floats:
+        """Return each item's nearness to all, as a unit vector. It is as near to itself as to its nearest."""
+        rows: Floats = Nearness(matrix).rows(slice(None)).astype(np.float32) if len(matrix) > 2 else np.eye(len(matrix))
+        np.fill_diagonal(rows, rows.max(axis=1))
+        return _unit(rows * np.abs(rows) if self._squared else rows)
+
+
+class _Traits:
+    def __init__(self, traits: Bytes) -> None:
+        self._traits, self._mean = traits, traits.mean(axis=0, dtype=np.float32)
+        self.features = self.features_of(traits)
+
+    def features_of(self, traits: Bytes) -> Floats:
+        """Return unit vectors in which each trait counts alike, by how it departs from the collection's mean."""
+        return _unit(_unit(traits - self._mean).reshape(len(traits), -1))
+
+    def is_strange(self, traits: Bytes) -> bool:
+        """Hold an item's distance to its nearest against that of some known ones, with each trait at one spread."""
+        places = np.unique(np.linspace(0, len(self._traits) - 1, _TRIED).astype(int))
+        known, new = self._traits - self._mean, traits - self._mean
+        spread = np.sqrt((known**2).sum(axis=2).mean(axis=0) + _LEAST_VARIANCE)[:, None]
+        known = (known / spread).reshape(len(known), -1)
+        tried = np.vstack([known[places], (new / spread).ravel()])
+        squares = np.add.outer((tried**2).sum(axis=1), (known**2).sum(axis=1)) - 2 * tried @ known.T
+        squares[np.arange(len(places)), places] = np.inf
+        *usual, own = np.sqrt(np.maximum(squares.min(axis=1), 0))
+        low, high = np.quantile(usual, (0.25, 0.75))
+        return bool(own > high + _FENCE * (high - low))
+
+
+def even_sample(groups: Sequence[str], work: Ints) -> Ints:
+    """Return the items that have a group or, if those are too many, as many of each group as fit.
+
+    Each group gives two items first, of different works if it can, since one alone teaches nothing. If even those do
+    not fit, the smallest groups are left out whole.
+    """
+    shuffled = np.random.default_rng(0).permutation(np.flatnonzero(np.array(groups) != "")).tolist()
+    place_in_work = _places([(groups[item], work[item]) for item in shuffled])
+    items = [shuffled[k] for k in np.argsort(place_in_work, kind="stable")]
+    sizes, place_in_group = Counter(groups), _places([groups[item] for item in items])
+    firsts = [item for item, place in zip(items, place_in_group, strict=True) if place < 2]
+    firsts.sort(key=lambda item: (-sizes[groups[item]], groups[item]))
+    others = [items[k] for k in np.argsort(place_in_group, kind="stable")[len(firsts) :]]
+    return np.sort(np.array((firsts + others)[:MOST_KNOWN], int))
+
+
+def beside_the_sample(known: Ints, comes_first: Flags) -> Ints:
+    """Return the items that are not learnt from, or as many of them as there are known ones at most."""
+    order = np.argsort(~comes_first, kind="stable")
+    return np.sort(order[~np.isin(order, known)][:MOST_KNOWN])
+
+
+def _places(keys: Sequence[Hashable]) -> list[int]:
+    """Return how often each key has come before."""
+    counters: defaultdict[Hashable, Iterator[int]] = defaultdict(count)
+    return [next(counters[key]) for key in keys]
+
+
+def _unit(vectors: Floats) -> Floats:
+    return np.asarray(vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-6))

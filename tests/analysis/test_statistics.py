@@ -1,0 +1,109 @@
+"""The tests and intervals that are written here, held against scipy's and against simulations."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from ncdtree.analysis.attribution import Attributor
+from ncdtree.analysis.certainty import accuracy_with, wilson_interval
+from ncdtree.analysis.contrasts import NO_PART, contrasts_of
+from ncdtree.analysis.dating import Dater
+from ncdtree.analysis.novelty import History, student_tail
+from ncdtree.analysis.numbers import as_number, in_steps, numbers_of
+from ncdtree.analysis.rank_test import mid_ranks, p_value
+from tests import make, simulated
+
+
+@pytest.mark.parametrize(("some", "others"), [(1, 9), (5, 40), (30, 31), (12, 400), (60, 80)])
+@pytest.mark.parametrize("shift", [0, 0.7, -2])
+def test_the_rank_test_is_scipys(some, others, shift):
+    values = np.random.default_rng(some).normal(size=some + others) + shift * (np.arange(some + others) < some)
+    method = "exact" if some <= 30 else "asymptotic"
+    expected = stats.mannwhitneyu(values[:some], values[some:], method=method, use_continuity=False)
+    assert p_value(expected.statistic / (some * others), some, others) == pytest.approx(expected.pvalue, rel=1e-4)
+    assert np.array_equal(mid_ranks(values.round()), stats.rankdata(values.round()))
+
+
+def test_a_few_among_very_many_can_still_stand_out():
+    assert 2 * (5 * 0.01) ** 5 / 120 <= p_value(0.01, 5, 100_000) < 1e-8  # the sum of five uniform numbers
+
+
+def test_students_tail_and_wilsons_interval_are_scipys():
+    for t, freedom in ((0, 2), (-1, 3), (2.5, 8), (9, 4), (4, 700)):
+        assert student_tail(t, freedom) == pytest.approx(stats.t.sf(t, freedom), rel=1e-3)
+    for right, trials in ((0, 10), (7, 10), (40, 40), (310, 400)):
+        expected = stats.binomtest(right, trials).proportion_ci(method="wilsoncc")
+        assert wilson_interval(right / trials, trials) == pytest.approx(tuple(expected), abs=1e-6)
+
+
+def test_correlated_traits_are_silent_on_shuffled_parts_and_a_planted_one_is_not():
+    rng, part = np.random.default_rng(0), np.arange(60) % 4
+    shares = np.abs(rng.normal(size=(60, 5)) @ rng.normal(size=(5, 40)) + rng.normal(size=(60, 40))).round(1)
+    shares[rng.random(shares.shape) < 0.1] = np.nan
+    spoke = [any(contrasts_of(shares, rng.permutation(part), np.arange(60)).values()) for _ in range(200)]
+    assert np.mean(spoke) <= 0.05
+    shares[part == 2, 7] += 6
+    (found,) = contrasts_of(shares, part, np.arange(60))[2]
+    assert found.trait == 7 and found.effect > 0.95 and found.inside == pytest.approx(np.nanmean(shares[part == 2, 7]))
+
+
+def test_many_movements_of_one_work_are_not_many_witnesses_and_items_of_no_part_count_for_neither_side():
+    shares, part = np.arange(40.0)[:, None], np.repeat([0, 1, NO_PART], [15, 15, 10])
+    assert contrasts_of(shares, part, np.arange(40))[0][0].outside == 22
+    assert contrasts_of(shares, part, np.arange(40) // 15) == {0: [], 1: []}
+
+
+def test_shuffled_labels_get_the_accuracy_of_learning_them_anew():
+    rng, matrix, works = np.random.default_rng(0), make.point_matrix(36, 0), [str(k // 3) for k in range(36)]
+    groups = list("ab" * 18)
+    votes = (model := Attributor(matrix, groups, works, None)).ridge.left_out_map(model.work).T
+    for _ in range(5):
+        anew = Attributor(matrix, rng.permutation(groups).tolist(), works, None)
+        assert accuracy_with(votes, anew.truth) == np.mean(anew.left_out().argmax(axis=1) == anew.truth)
+
+
+@pytest.mark.parametrize("apart", [0, 0.7])
+def test_the_interval_covers_the_truth_and_noise_is_not_significant_though_works_have_many_pieces(apart, monkeypatch):
+    monkeypatch.setattr("ncdtree.analysis.certainty._SHUFFLES", 99)
+    monkeypatch.setattr(simulated, "FURTHER", 100)
+    outcomes = [simulated.evaluated(seed, 2, 10, 4, apart) for seed in range(40)]
+    assert np.mean([found["interval"][0] <= truth <= found["interval"][1] for found, truth in outcomes]) >= 0.9
+    significant = np.mean([found["p_value"] <= 0.05 for found, _ in outcomes])
+    assert significant > 0.6 if apart else significant <= 0.125
+
+
+def test_a_date_is_estimated_as_if_its_composer_and_shared_works_were_unknown():
+    matrix, composer = make.point_matrix(24, 1), np.arange(24) // 4
+    dates, works = 1700.0 + 30 * composer + np.arange(24) % 4, ["shared" if k in (0, 23) else "" for k in range(24)]
+    dater = Dater(matrix, dates, composer.astype(str).tolist(), works, None)
+    kernel, rest = dater.likeness.kernel(1e4), np.arange(4, 23)
+    weights = np.linalg.solve(kernel[np.ix_(rest, rest)] + np.eye(19), dates[rest] - dates.mean())
+    assert dater.estimates[:4] == pytest.approx(dates.mean() + kernel[:4, rest] @ weights, abs=1e-4)
+
+
+def test_estimates_that_only_shrink_are_not_ahead_of_their_time():
+    dates = np.sort(np.random.default_rng(0).uniform(1600, 1900, 12))
+    history = History(dates, np.arange(12), np.arange(12), make.point_matrix(12, 0))
+    ahead = history.ahead_by(estimates := 1750 + 0.4 * (dates - 1750))
+    assert np.isnan(ahead[[0, -1]]).all() and ahead[1:-1] == pytest.approx(0, abs=1e-6)
+    assert history.ahead_by(estimates + 20 * (np.arange(12) == 5))[5] == pytest.approx(20)
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [
+        *[("-3.5", -3.5), ("c. 1750", 1750), ("[1750?]", 1750), ("1750s", 1754.5), ("1750-55", 1752.5)],
+        *[("1750–1760", 1755), ("1750-03-21", 1750), ("1750-03", 1750), ("21.3.1750", 1750), ("~1450-1521", 1485.5)],
+        *[("1685/03/21-1750/07/28", 1717.5), ("1810///-1849///", 1829.5), ("1750-", 1750), ("ca 1500", 1500)],
+        *[(text, np.nan) for text in ("", "op. 1750", "nan", "inf", "1e999", "BWV 846", "1,5")],
+    ],
+)
+def test_numbers_and_dates(text, number):
+    assert as_number(text) == pytest.approx(number, nan_ok=True)
+
+
+def test_a_column_of_mostly_numbers_is_cut_into_even_steps():
+    texts = [*map(str, range(1700, 1712)), "", "unknown"]
+    names, steps = in_steps(texts, numbers_of(texts), 3)
+    assert steps == ["1700 to 1703", "1704 to 1707", "1708 to 1711"] and names[3:5] == steps[:2] and not names[-1]
+    assert numbers_of(["1", "2", "Peters", "Henle"]) is None

@@ -1,0 +1,24 @@
+"""Points in groups and works, whose true accuracy of attribution can be measured. The benchmarks use them too."""
+
+import numpy as np
+from scipy.spatial.distance import pdist, squareform
+
+from ncdtree.analysis.attribution import Attributor
+from ncdtree.model.record import Record
+from ncdtree.report.evaluation import evaluation
+
+DIMENSIONS, FURTHER = 10, 300
+
+
+def evaluated(seed, groups, works, pieces, apart):
+    """Return what `evaluate` finds, and how often the same model is right of further works, each placed alone."""
+    rng = np.random.default_rng(seed)
+    centres, group = rng.normal(0, apart, (groups, DIMENSIONS)), np.repeat(np.arange(groups), works)
+    points = np.repeat(rng.normal(centres[group], 0.9), pieces, axis=0)
+    points += rng.normal(0, 0.4, points.shape)
+    names, work = np.repeat(group, pieces).astype(str).tolist(), (np.arange(len(points)) // pieces).astype(str).tolist()
+    record = Record(list(map(str, range(len(points)))), names, squareform(pdist(points)), works=work)
+    model, truth = Attributor(record.matrix, names, work, None), rng.integers(groups, size=FURTHER)
+    further = rng.normal(centres[truth], np.hypot(0.9, 0.4))
+    scores = np.array([model.likeness.of_new(squareform(pdist([*points, new])), None, 1.0) for new in further])
+    return evaluation(record), float(np.mean((scores @ model._weights).argmax(axis=1) == truth))
