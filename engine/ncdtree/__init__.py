@@ -9,22 +9,23 @@ from ncdtree.errors import InputError
 from ncdtree.version import __version__
 
 if TYPE_CHECKING:
-    from ncdtree.api import (
-        Distances,
-        Neighbours,
-        Result,
-        Tree,
-        build_tree,
+    from ncdtree.api.jobs import check, example, init, open_result, run
+    from ncdtree.api.outputs import draw, export, methods, page
+    from ncdtree.api.questions import (
         compare,
-        distance_matrix,
-        draw,
+        describe,
+        encode,
         evaluate,
-        nearest_neighbours,
-        open_result,
+        items,
         place,
+        score,
+        show,
         similar,
+        timeline,
         works,
     )
+    from ncdtree.api.stages import build_tree, distance_matrix, nearest_neighbours
+    from ncdtree.api.values import Distances, Neighbours, Result, Tree
 
 __all__ = [
     "Distances",
@@ -34,14 +35,27 @@ __all__ = [
     "Tree",
     "__version__",
     "build_tree",
+    "check",
     "compare",
+    "describe",
     "distance_matrix",
     "draw",
+    "encode",
     "evaluate",
+    "example",
+    "export",
+    "init",
+    "items",
+    "methods",
     "nearest_neighbours",
     "open_result",
+    "page",
     "place",
+    "run",
+    "score",
+    "show",
     "similar",
+    "timeline",
     "works",
 ]
 
@@ -50,9 +64,9 @@ def __getattr__(name: str) -> Any:
     """Load the API when it is first used: the command must set its signal handlers before numba loads."""
     if name not in __all__:
         raise AttributeError(f"module 'ncdtree' has no attribute {name!r}")
-    from ncdtree import api
+    from ncdtree.api import jobs, outputs, questions, stages, values
 
-    return getattr(api, name)
+    return next(vars(module)[name] for module in (values, stages, jobs, questions, outputs) if name in vars(module))
 
 
 def __dir__() -> list[str]:

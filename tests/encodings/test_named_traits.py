@@ -117,7 +117,10 @@ def test_many_times_fall_in_the_bars_that_one_at_a_time_does(piece):
 def test_dense_and_sparse_results_keep_the_same_table_through_an_update(tmp_path):
     make.collection(tmp_path / "music")
     source = {"paths": ["../music"], "encoding": "style"}
-    jobs = [make.job(tmp_path / str(k), source, distance=how) for k, how in enumerate([{"keep_items": True}, {"neighbours": 4}])]
+    jobs = [
+        make.job(tmp_path / str(k), source, distance=how)
+        for k, how in enumerate([{"keep_items": True}, {"neighbours": 4}])
+    ]
     for job in jobs:
         run_here(job)
     (tmp_path / "music/leaps/a.mid").write_bytes(make.midi(make.tune(7)))

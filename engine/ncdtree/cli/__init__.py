@@ -1,6 +1,7 @@
 """The `ncdtree` command: flags in, text out. Each command loads what it needs when it runs, so --help is quick.
 
-- `commands.py` lists the commands, which are in `jobs.py`, `results.py`, `questions.py` and `tools.py`.
+- `commands.py` lists the commands, which are in `jobs.py`, `results.py`, `questions.py`, `studies.py` and
+  `tools.py`.
 - `options.py` has the flags that they share, and `output.py` writes their files and messages.
 
 `main` turns any error into a message and an exit status.

@@ -3,14 +3,18 @@
 import click
 
 from ncdtree.cli.jobs import check, example, init, run
-from ncdtree.cli.questions import compare, evaluate, place, similar
+from ncdtree.cli.questions import compare, place, similar
 from ncdtree.cli.results import export, report, show
+from ncdtree.cli.studies import describe, evaluate, timeline
 from ncdtree.cli.tools import encode, score
 from ncdtree.version import __version__
 
 
 @click.group(
-    commands=[init, run, check, example, show, export, report, similar, place, evaluate, compare, encode, score],
+    commands=[
+        *(init, run, check, example, show, export, report),
+        *(similar, place, compare, describe, evaluate, timeline, encode, score),
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, message="%(prog)s %(version)s")

@@ -1,21 +1,13 @@
-"""The commands that answer a question about pieces or groups."""
+"""The commands that answer a question about some pieces."""
 
 import json
 from pathlib import Path
 
 import click
 
-from ncdtree.cli.options import JSON, PATH, RESULT, SET
+from ncdtree.cli.options import GROUP_BY, JSON, KNOWN, PATH, RESULT, SET
 from ncdtree.cli.output import tell, write_output
 from ncdtree.errors import InputError
-
-_KNOWN = click.option(
-    "--known",
-    multiple=True,
-    type=PATH,
-    metavar="FOLDER",
-    help="Where the result's own files have moved to, if it does not keep its items.",
-)
 
 
 @click.command()
@@ -23,16 +15,23 @@ _KNOWN = click.option(
 @click.argument("queries", nargs=-1, metavar="[QUERY]...")
 @click.option("-k", "count", type=click.IntRange(min=1), default=10, metavar="N", help="How many; by default 10.")
 @click.option("--notes", multiple=True, metavar="NOTES", help="Find a fragment, as in 'GABc dedB' or 'G A B C D'.")
-@_KNOWN
+@GROUP_BY
+@KNOWN
 @JSON
 def similar(
-    result: Path, queries: tuple[str, ...], count: int, notes: tuple[str, ...], known: tuple[Path, ...], as_json: bool
+    result: Path,
+    queries: tuple[str, ...],
+    count: int,
+    notes: tuple[str, ...],
+    group_by: str | None,
+    known: tuple[Path, ...],
+    as_json: bool,
 ) -> None:
     """List the items nearest to a label, a part of one, a file or a folder's files, or those that hold some notes."""
     from ncdtree.commands import similar as asking
     from ncdtree.report.similar import similar_text
 
-    found = asking.similar(result, queries, count, notes, known)
+    found = asking.similar(result, queries, count, notes, known, group_by)
     tell("warning", *found["warnings"])
     click.echo(json.dumps(found, indent=2) if as_json else similar_text(found))
 
@@ -40,29 +39,21 @@ def similar(
 @click.command()
 @RESULT
 @click.argument("files", nargs=-1, required=True, type=PATH, metavar="FILE...")
-@_KNOWN
+@click.option("--by", metavar="COLUMN", help="Date each piece too, from the dates in this column.")
+@GROUP_BY
+@KNOWN
 @JSON
-def place(result: Path, files: tuple[Path, ...], known: tuple[Path, ...], as_json: bool) -> None:
+def place(
+    result: Path, files: tuple[Path, ...], by: str | None, group_by: str | None, known: tuple[Path, ...], as_json: bool
+) -> None:
     """Say where new pieces fall among a result's."""
     from ncdtree.commands import place as placing
+    from ncdtree.commands.opened import opened
     from ncdtree.report.advice import placements_text
 
-    found = placing.place(result, files, known)
+    found = placing.place(opened(result, group_by), files, known, by, group_by is not None)
     tell("warning", *found["warnings"])
     click.echo(json.dumps(found, indent=2) if as_json else placements_text(found))
-
-
-@click.command()
-@RESULT
-@click.option("--works", type=PATH, metavar="RESULT", help="Leave out together what this result found to be one work.")
-@JSON
-def evaluate(result: Path, works: Path | None, as_json: bool) -> None:
-    """Say how well a result's groups are told apart, and which pieces look misattributed."""
-    from ncdtree.commands import evaluate as evaluating
-    from ncdtree.report.evaluation import evaluation_text
-
-    found = evaluating.evaluate(result, works)
-    click.echo(json.dumps(found, indent=2) if as_json else evaluation_text(found))
 
 
 @click.command()

@@ -1,28 +1,18 @@
 """The commands that show a result, or write it in another form."""
 
-import contextlib
 import json
-import warnings
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from ncdtree.cli.options import JSON, PATH, RESULT
-from ncdtree.cli.output import STANDARD_OUTPUT, tell, write_output
+from ncdtree.cli.options import CLUSTERS, GROUP_BY, JSON, LEVEL, PATH, RESULT
+from ncdtree.cli.output import STANDARD_OUTPUT, tell, write_figure, write_output
 from ncdtree.errors import InputError
-from ncdtree.words import printable
 
 if TYPE_CHECKING:
-    from ncdtree.model.record import Record
+    from matplotlib.figure import Figure
 
-_CLUSTERS = click.option(
-    "--clusters", type=click.IntRange(min=1), metavar="K", help="Cut the tree into this many clusters."
-)
-_LEVEL = click.option(
-    "--level", type=click.IntRange(min=1), metavar="L", help="Take a sparse result's clusters from this level."
-)
 _FORMATS = (
     "newick",
     "nexus",
@@ -48,14 +38,20 @@ _SUPPORT = click.option(
 
 @click.command()
 @RESULT
+@GROUP_BY
+@click.option("--methods", is_flag=True, help="Print a paragraph for a paper instead: what was done, and what to cite.")
 @JSON
-def show(result: Path, as_json: bool) -> None:
+def show(result: Path, group_by: str | None, methods: bool, as_json: bool) -> None:
     """Print a result's status, scores, groups and tree."""
-    from ncdtree.report.text import all_facts, describe
-    from ncdtree.store.read import read_record
+    from ncdtree.commands.opened import opened
+    from ncdtree.report.methods import methods_text
+    from ncdtree.report.text import all_facts, result_text
 
-    record = read_record(result)
-    click.echo(json.dumps(all_facts(record), indent=2) if as_json else describe(record))
+    with opened(result, group_by).naming() as record:
+        if methods:
+            click.echo(json.dumps({"methods": methods_text(record)}) if as_json else methods_text(record))
+        else:
+            click.echo(json.dumps(all_facts(record), indent=2) if as_json else result_text(record))
 
 
 @click.command()
@@ -70,8 +66,9 @@ def show(result: Path, as_json: bool) -> None:
     "works and pairs say which items are the same piece. "
     "manifest and m3u list the files, for another job or for a player.",
 )
-@_CLUSTERS
-@_LEVEL
+@CLUSTERS
+@LEVEL
+@GROUP_BY
 @click.option("--only", type=click.IntRange(min=1), metavar="N", help="List the files of cluster N alone.")
 @click.option("--kept", is_flag=True, help="List only the copy to keep of each work.")
 @click.option("--across-groups", is_flag=True, help="List only the pairs whose items are in two groups.")
@@ -91,6 +88,7 @@ def export(
     name: str,
     clusters: int | None,
     level: int | None,
+    group_by: str | None,
     only: int | None,
     kept: bool,
     across_groups: bool,
@@ -99,25 +97,14 @@ def export(
     **flags: Any,
 ) -> None:
     """Write the tree, the distances, the clusters, the works or their files for other tools."""
-    from ncdtree.report import exports
-    from ncdtree.report.options import PLAIN, TreeOptions
-    from ncdtree.store.read import read_record
+    from ncdtree.commands import export as exporting
+    from ncdtree.commands.opened import opened
+    from ncdtree.report.options import TreeOptions
 
-    if (only or kept) and name not in exports.FILE_LISTS:
-        raise click.UsageError(f"{'--only' if only else '--kept'} goes with --format manifest and m3u")
-    if across_groups and name != "pairs":
-        raise click.UsageError("--across-groups goes with --format pairs")
-    if (clusters or level) and name != "clusters" and not only:
-        raise click.UsageError(f"{'--clusters' if clusters else '--level'} goes with --format clusters, or with --only")
-    if (options := TreeOptions(**flags)) != PLAIN and name not in exports.TREES:
-        raise click.UsageError("--lengths, --root, --support and --collapse go with newick, nexus and dot")
-    record = read_record(result)
-    with _naming(result):
-        _choose_clusters(record, clusters, level)
-        record, options, table = (
-            exports.with_safe_labels(record, options) if labels == "safe" else (record, options, None)
-        )
-        lines, notes = exports.export(record, name, options, only, kept, across_groups)
+    choices = exporting.Choices(name, only, kept, across_groups, TreeOptions(**flags), labels == "safe")
+    if fault := choices.fault(clusters, level):
+        raise click.UsageError(fault)
+    lines, notes, table = exporting.export(opened(result, group_by, clusters, level), choices)
     write_output(output, (line.encode() for line in lines), result)
     if table and output and output.is_file() and str(output) not in STANDARD_OUTPUT:
         write_output(beside := Path(f"{output}.labels.csv"), (line.encode() for line in table), result)
@@ -130,8 +117,15 @@ def export(
 @click.command()
 @RESULT
 @click.option("-o", "--output", type=PATH, help="A .html, .svg, .pdf or .png file. By default RESULT.html.")
-@_CLUSTERS
-@_LEVEL
+@CLUSTERS
+@LEVEL
+@GROUP_BY
+@click.option(
+    "--colour-by",
+    "--color-by",
+    metavar="COLUMN",
+    help="Colour the items by this column; numbers and dates get a scale.",
+)
 @click.option(
     "--whole/--outline",
     default=None,
@@ -146,14 +140,16 @@ def report(
     output: Path | None,
     clusters: int | None,
     level: int | None,
+    group_by: str | None,
+    colour_by: str | None,
     whole: bool | None,
     only: int | None,
     **flags: Any,
 ) -> None:
     """Write a result's HTML page, or a figure of its tree or its clusters."""
+    from ncdtree.commands.opened import opened
     from ncdtree.config.schema import beside
     from ncdtree.report.options import TreeOptions
-    from ncdtree.store.read import read_record
 
     output, options = output or beside(result, ".html"), TreeOptions(**flags)
     is_page = output.suffix.lower() in (".html", ".htm")
@@ -161,44 +157,24 @@ def report(
         raise click.UsageError("--only goes with a figure, as in -o cluster.pdf, and without --whole or --outline")
     if level and is_page:
         raise click.UsageError("--level goes with a figure, as in -o clusters.pdf; the page has all levels")
-    record = read_record(result)
-    with _naming(result):
-        _choose_clusters(record, clusters, level)
+    source = opened(result, group_by, clusters, level)
     if is_page:
         from ncdtree.report.page import html_page
 
-        with _naming(result):
-            data = html_page(record, result.stem, whole, options).encode()
+        with source.naming() as record:
+            data = html_page(record, result.stem, whole, options, colour_by).encode()
+        write_output(output, [data], result)
     else:
-        from ncdtree.report.figure import FORMATS, draw_figure, figure_bytes, subject_of
+        from ncdtree.report.figure import FORMATS, draw_figure, subject_of
 
         if output.suffix.lower() not in FORMATS:
             raise InputError(f"{output}: the extension must be one of .html, {', '.join(FORMATS)}")
-        if record.tree is None:
+        if source.record.tree is None:
             raise InputError(f"{result}: it has no tree yet; its .html page shows what there is")
-        with warnings.catch_warnings(record=True) as caught, _naming(result):
-            data = figure_bytes(draw_figure(subject_of(record, options), whole, only), output)
-        if any("Glyph" in str(warning.message) for warning in caught) and output.suffix.lower() != ".svg":
-            tell("note", "the font lacks some labels' letters; .svg and .html use your system's")
-    write_output(output, [data], result)
+
+        def draw() -> "Figure":
+            with source.naming() as record:
+                return draw_figure(subject_of(record, options, colour_by), whole, only)
+
+        write_figure(output, draw, result)
     click.echo(f"wrote {output}")
-
-
-def _choose_clusters(record: "Record", count: int | None, level: int | None) -> None:
-    from ncdtree.analysis.findings import cut_into, findings_of, on_level
-
-    if count and level:
-        raise click.UsageError("--clusters and --level each choose the clusters; give one of them")
-    if count and record.tree:
-        cut_into(record, count)
-    if level and record.tree:
-        record.findings = on_level(findings_of(record), level)
-
-
-@contextlib.contextmanager
-def _naming(path: Path) -> Iterator[None]:
-    """Put a file's name before any fault that lacks it."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{printable(path)}: {str(error).removeprefix(f'{printable(path)}: ')}") from error

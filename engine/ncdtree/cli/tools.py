@@ -41,10 +41,10 @@ def encode(file: Path, output: Path, encoding: str | None, view: str | None, ove
 @JSON
 def score(matrix: Path, tree: Path, exact: bool, overrides: tuple[str, ...], as_json: bool) -> None:
     """Print S(T) of a Newick or NEXUS tree on a distance matrix, or on a result's."""
-    from ncdtree.commands.score import score_files
+    from ncdtree.commands.score import score_tree
     from ncdtree.config.load import load_settings
 
-    found = score_files(matrix, tree, exact, load_settings({}, overrides).input.matrix_options())
+    found = score_tree(matrix, tree, exact, load_settings({}, overrides).input.matrix_options())
     tell("warning", *found["warnings"])
     error = "" if found["bounds_exact"] else f" ± {found['score_standard_error']:.7f} (estimated bounds; see --exact)"
     click.echo(json.dumps(found, indent=2) if as_json else f"S(T) = {found['score']:.7f}{error}")

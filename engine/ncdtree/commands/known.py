@@ -13,11 +13,12 @@ from ncdtree.arrays import Ints
 from ncdtree.collection.folders import find_sources
 from ncdtree.collection.kinds import Kinds
 from ncdtree.collection.sources import in_reading_order
-from ncdtree.config.schema import Settings
+from ncdtree.config.schema import Settings, stored_settings
 from ncdtree.disk.paths import is_archive, is_folder, reading_order
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.encodings.files import encode_files, traits_of_all
 from ncdtree.encodings.item import EncodedItem
+from ncdtree.encodings.named_traits import named_traits_of_all
 from ncdtree.errors import InputError
 from ncdtree.formats.reading import is_there, records_of
 from ncdtree.model.kept import ItemsInMemory, KeptItems
@@ -70,10 +71,15 @@ def beside_known(
     return [item.with_sizes(settings.compressors()) for item in finished]
 
 
-def read_again(record: Record, settings: Settings, known_at: Sequence[Path], with_lines: bool = False) -> list[str]:
+def read_again(
+    record: Record, settings: Settings, known_at: Sequence[Path], with_lines: bool = False, names_traits: bool = False
+) -> list[str]:
     """Give a record the items of its files, with their hashes and traits, and return any warning."""
     assert record.files
-    known, files = known_items(record, settings, known_at, with_lines), record.files
+    record.files = files = replace(record.files, encoded_sha256=list(record.files.encoded_sha256))
+    known = known_items(record, settings, known_at, with_lines, names_traits and record.named_traits is None)
+    if record.named_traits is None:
+        record.named_traits = named_traits_of_all([item.named_traits for item in known])
     corrected = [k for k, item in enumerate(known) if item.encoded_sha256 != files.encoded_sha256[k]]
     sizes = np.array([view.compressed_size for view in record.views.values()])
     for k in corrected:
@@ -84,6 +90,17 @@ def read_again(record: Record, settings: Settings, known_at: Sequence[Path], wit
     packed = PackedItems.of(data, np.array([item.lengths for item in known]).T, sizes)
     record.items = ItemsInMemory(packed, [item.lines for item in known])
     return [_CORRECTED.format(listing([record.labels[k] for k in corrected]))] if corrected else []
+
+
+def with_traits(record: Record) -> list[str]:
+    """Give a result of release 0.1.0 its traits from its files, or return the warning that they are gone."""
+    settings = stored_settings(record.config)
+    if record.files and not record.sparse and record.traits is None and settings.encoding().with_traits:
+        try:
+            record.traits = traits_of_all([item.traits for item in known_items(record, settings)])
+        except InputError:
+            return ["its files have moved or changed, so this rests on the distances alone, and is likely lower"]
+    return []
 
 
 def known_items(

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ncdtree.analysis.findings import quartet_sample
+from ncdtree.commands.opened import Opened
 from ncdtree.errors import InputError
 from ncdtree.formats.matrices.read import MatrixOptions
 from ncdtree.formats.text import read_text
@@ -15,18 +16,19 @@ from ncdtree.tree.topology import orphans
 from ncdtree.words import printable
 
 
-def score_files(matrix: Path, tree: Path, exact: bool, options: MatrixOptions) -> dict[str, Any]:
-    """Return the score of a tree file on a matrix file, with what it is made of."""
-    record = result_at(matrix)
-    given = record or read_distances(matrix, options=options)
+def score_tree(matrix: Path | Opened, tree: Path | str, exact: bool, options: MatrixOptions) -> dict[str, Any]:
+    """Return the score of a tree's file or text on a matrix file or a result, with what it is made of."""
+    record, name = matrix if isinstance(matrix, Opened) else (result_at(matrix), printable(matrix))
+    given = record or read_distances(Path(str(matrix)), options=options)
     warnings = [] if record else given.warnings
     try:
-        joins = from_newick(read_text(tree, warnings, options.code_page), given.labels, printable(tree))
+        text = tree if isinstance(tree, str) else read_text(tree, warnings, options.code_page)
+        joins = from_newick(text, given.labels, "the tree" if isinstance(tree, str) else printable(tree))
     except InputError as error:  # a warning may explain it
         raise InputError("\n  ".join([str(error), *warnings])) from error
     if record and record.sparse:
         if exact:
-            raise InputError(f"{printable(matrix)}: it is sparse, so S(T) can only be estimated; leave out --exact")
+            raise InputError(f"{name}: it is sparse, so S(T) can only be estimated; leave out --exact")
         cost, bounds = quartet_sample(record.sparse).score(joins)
     else:
         bounds = bounds_of(given.matrix, exact or len(given.labels) <= EXACT_UP_TO)

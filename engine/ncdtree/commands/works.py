@@ -1,19 +1,11 @@
-"""The works of a result file, for the API and for `evaluate --works`."""
-
-from pathlib import Path
+"""The works of a result, for the API and for `evaluate --works`."""
 
 from ncdtree.analysis.works import works_in
-from ncdtree.errors import InputError
-from ncdtree.model.record import Record
+from ncdtree.commands.opened import Opened
 from ncdtree.model.works import FoundWorks
-from ncdtree.store.read import read_record
-from ncdtree.words import printable
 
 
-def read_works(result: Path) -> tuple[Record, FoundWorks]:
-    """Return a result with its works, or name it in the error."""
-    record = read_record(result)
-    try:
-        return record, works_in(record)
-    except InputError as error:
-        raise InputError(f"{printable(result)}: {error}") from error
+def works_of(result: Opened) -> FoundWorks:
+    """Return a result's works, or name it in the error."""
+    with result.naming() as record:
+        return works_in(record)

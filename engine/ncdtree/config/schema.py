@@ -316,6 +316,21 @@ class Settings(Section):
         is_ours = not self.pair_measure().is_costly  # so there is no library that could differ
         return self.pair_measure((is_ours or self.distance.engine == "auto") and not library_only)
 
+    def as_yaml(self) -> str:
+        """Return the job with every default filled in and every path absolute. It runs as it is."""
+        values: dict[str, Any] = self.model_dump()
+        for key in ("chains", "patience"):
+            values["search"][key] = values["search"][key] or "auto"
+        if not self.distance.neighbours:  # so that earlier releases still open a dense result
+            del values["distance"]["neighbours"], values["distance"]["candidates"]
+        if not self.input.hidden:
+            del values["input"]["hidden"]
+        if not self.distance.keep_items:
+            del values["distance"]["keep_items"]
+        if self.input.encoding != VERSIONS.name:
+            del values["works"]
+        return yaml.safe_dump(values, sort_keys=False, allow_unicode=True, width=1_000)
+
 
 class Job(Settings):
     """A whole job file."""
@@ -354,21 +369,6 @@ class Job(Settings):
     def outputs(self) -> tuple[Path, Path, Path]:
         """The result file, and the Newick file and the page beside it."""
         return self.output, beside(self.output, ".nwk"), beside(self.output, ".html")
-
-    def as_yaml(self) -> str:
-        """Return the job with every default filled in and every path absolute. It runs as it is."""
-        values: dict[str, Any] = self.model_dump()
-        for key in ("chains", "patience"):
-            values["search"][key] = values["search"][key] or "auto"
-        if not self.distance.neighbours:  # so that earlier releases still open a dense result
-            del values["distance"]["neighbours"], values["distance"]["candidates"]
-        if not self.input.hidden:
-            del values["input"]["hidden"]
-        if not self.distance.keep_items:
-            del values["distance"]["keep_items"]
-        if self.input.encoding != VERSIONS.name:
-            del values["works"]
-        return yaml.safe_dump(values, sort_keys=False, allow_unicode=True, width=1_000)
 
 
 def stored_settings(config: str) -> Settings:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 Columns = dict[str, list[str]]
 _HEADER = "header_"
-_RESERVED = ("label", "group", "path", "work", "cluster", "format")  # the columns that every result has
 
 
 @dataclass
@@ -20,9 +19,10 @@ class Metadata:
         """All of them. Where the manifest has a `title` too, that of the headers is `header_title`."""
         columns = dict(self.of_manifest)
         for name, texts in self.of_headers.items():
-            while name in columns or name in _RESERVED:
-                name = _HEADER + name  # noqa: PLW2901
-            columns[name] = texts
+            own = name
+            while own in columns:
+                own = _HEADER + own
+            columns[own] = texts
         return columns
 
     def header_of(self, item: int) -> dict[str, str]:

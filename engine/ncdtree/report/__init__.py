@@ -1,8 +1,8 @@
 """Results for people and for other tools. Everything here takes a record or plain data, and returns text or a figure.
 
 - Text: `text.py` for `show` and the summary of a run, `advice.py` for `check` and `place`, `similar.py`,
-  `evaluation.py` and `comparison.py`. `terminal.py` is the log of a running job, and `warning_kinds.py` sums up its
-  warnings.
+  `description.py`, `evaluation.py`, `timeline.py`, `methods.py` and `comparison.py`. `terminal.py` is the log of a
+  running job, and `warning_kinds.py` sums up its warnings.
 - Pages: `page.py` gathers a result's data, with `matrix_digest.py` for its matrix. `template.py` puts data into the
   HTML, CSS and scripts in assets/.
 - `works.py` gives the works and their pairs as text, as CSV and for the page. `update.py` says what an update changed.

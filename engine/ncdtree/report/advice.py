@@ -3,6 +3,7 @@
 from typing import Any
 
 from ncdtree.config.durations import format_duration
+from ncdtree.report.description import percent, where
 from ncdtree.words import in_bytes, listing
 
 
@@ -66,6 +67,8 @@ def placements_text(found: dict[str, Any]) -> str:
             lines.append("  Attribution: " + ", ".join(f"{each['group']} {each['probability']:.2f}" for each in shown))
             if placed["like_none"]:
                 lines.append("  But it is like none of the groups, and those figures suppose that it is of one.")
+        lines += _reason_lines(placed["traits"]) if placed["traits"] else []
+        lines += [_date_line(placed["date"])] if placed["date"] else []
         lines.append("")
     lines.append("Corrected distances allow for length, and count standard deviations from a typical pair's.")
     if found["leave_one_out_accuracy"] is not None:
@@ -73,3 +76,20 @@ def placements_text(found: dict[str, Any]) -> str:
             f"Placed among the rest, {found['leave_one_out_accuracy']:.0%} of the known items get their own group."
         )
     return "\n".join(lines)
+
+
+def _reason_lines(traits: dict[str, Any]) -> list[str]:
+    group, other, lines = traits["group"], traits["other"], []
+    for side, heading in (("for", f"For {group} rather than {other}:"), ("against", f"Against, and for {other}:")):
+        lines.append(f"  {heading}{'' if traits[side] else ' no trait'}")
+        for row in traits[side]:
+            usual = f"{group} has {percent(row['share_in_group'])}, {other} {percent(row['share_in_other'])}"
+            lines.append(f"    {row['trait']}: {percent(row['share'])} of {row['share_of']}{where(row)}; {usual}")
+    return lines
+
+
+def _date_line(date: dict[str, Any]) -> str:
+    (low, high), (first, last) = date["interval"], date["known"]
+    form = ".0f" if high - low >= 10 else ".4g"
+    between = f"from {low:{form}} to {high:{form}} with {date['coverage']:.0%} confidence"
+    return f"  Date: {date['estimate']:{form}}, {between}, if it is within the known {first:g} to {last:g}"

@@ -1,26 +1,36 @@
 """How well a result's groups are told apart: the facts that `evaluate` prints and the page shows, and their text."""
 
-from functools import partial
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
-from ncdtree.analysis.among import can_measure, distances_among
 from ncdtree.analysis.attribution import Attributor, unsampled_warning
+from ncdtree.analysis.certainty import certainty_of
+from ncdtree.analysis.confounds import confounds_of
 from ncdtree.analysis.duplicates import near_duplicates
-from ncdtree.config.schema import stored_settings
+from ncdtree.analysis.likeness import beside_the_sample
+from ncdtree.analysis.sources import distance_source, trait_source
+from ncdtree.arrays import Floats
+from ncdtree.encodings.families import OF_THE_DISTANCES
 from ncdtree.model.record import Record
 from ncdtree.model.works import spelling_warnings
 from ncdtree.words import counted, listing, sets_listing, shortened
 
-_FROM_NEIGHBOURS = "this goes by the nearest neighbours alone, so a dense job may do a little better"
+PREDICTION = ("label", "group", "attributed", "probability", "own_probability", "tested")
+_CONFOUND = (
+    "the column {column} goes with the groups: knowing one saves {strength:.0%} of the wrong guesses at the other. If "
+    "it tells how the files were made, as an edition does, the accuracy may come from that and not from the music"
+)
 _SURE, _SUSPECT = 0.9, 0.5  # probabilities
-_MATRIX_UP_TO, _LISTED = 24, 20  # groups; lines
+_MATRIX_UP_TO, _LISTED, _TRAITS_SHOWN = 24, 20, 3  # groups; lines; of a group
 
 
-def evaluation(record: Record) -> dict[str, Any]:
+def evaluation(record: Record, without: Collection[str] = (), predicts: bool = False) -> dict[str, Any]:
     """Leave out each item, with the rest of its work, and attribute it from the others."""
-    model, notes = _attributor(record)
+    (model, notes), confounds = _attributor(record, without), [each._asdict() for each in confounds_of(record)]
+    notes += [_CONFOUND.format(**confound) for confound in confounds]
+    certainty = certainty_of(model.ridge.left_out_map(model.work), model.truth, model.work)
     probabilities, truth, names = model.left_out(), model.truth, model.names
     answer, confidence = probabilities.argmax(axis=1), probabilities.max(axis=1)
     confusion = np.zeros((len(names), len(names)), int)
@@ -34,6 +44,11 @@ def evaluation(record: Record) -> dict[str, Any]:
         "groups": names,
         "unsampled_groups": model.unsampled,
         "accuracy": float(right.mean()),
+        "interval": [certainty.low, certainty.high],
+        "p_value": certainty.p_value,
+        "shuffles": certainty.shuffles,
+        "without": list(without),
+        "accuracy_with_all": _accuracy(_attributor(record)[0]) if without else float(right.mean()),
         "balanced_accuracy": float((confusion.diagonal() / sizes).mean()),
         "chance": float(sizes.max() / len(truth)),
         "balanced_chance": 1 / len(names),
@@ -50,17 +65,33 @@ def evaluation(record: Record) -> dict[str, Any]:
             }
             for k in suspects[np.argsort(-confidence[suspects], kind="stable")]
         ],
+        "predictions": _predictions(record, model, probabilities) if predicts else [],
+        "confounds": confounds,
         "warnings": notes + _warnings(record, model, [name for name, only in zip(names, alone, strict=True) if only]),
     }
 
 
-def _attributor(record: Record) -> tuple[Attributor, list[str]]:
-    if not record.sparse:
-        return Attributor(record.matrix, record.groups, record.all_works, record.traits), []
-    how = stored_settings(record.config).later_measure(record.pairs.library_only)
-    traits = record.items.traits if record.items else None
-    model = Attributor(partial(distances_among, record, how), record.groups, record.all_works, traits)
-    return model, [] if can_measure(record, how) else [_FROM_NEIGHBOURS]
+def _attributor(record: Record, without: Collection[str] = ()) -> tuple[Attributor, list[str]]:
+    """The distances cannot be parted by family, so they are left out whole if they hold one that is not wanted."""
+    matrix, notes = (None, []) if set(without) & set(OF_THE_DISTANCES) else distance_source(record)
+    return Attributor(matrix, record.groups, record.all_works, trait_source(record, without)), notes
+
+
+def _accuracy(model: Attributor) -> float:
+    return float(np.mean(model.left_out().argmax(axis=1) == model.truth))
+
+
+def _predictions(record: Record, model: Attributor, left_out: Floats) -> list[dict[str, Any]]:
+    """An item that has no group, or is not in the sample, is attributed from all that are."""
+    others = beside_the_sample(model.known, np.array(record.groups) == "")
+    rows = dict(zip([*model.known.tolist(), *others.tolist()], [*left_out, *model.of_others(others)], strict=True))
+    tested, number, found = set(model.known.tolist()), {name: k for k, name in enumerate(model.names)}, []
+    for item, (label, group) in enumerate(zip(record.labels, record.groups, strict=True)):
+        found.append(dict.fromkeys(PREDICTION) | {"label": label, "group": group, "tested": item in tested})
+        if (row := rows.get(item)) is not None:
+            found[-1] |= {"attributed": model.names[row.argmax()], "probability": float(row.max())}
+            found[-1] |= {"own_probability": float(row[number[group]])} if group in number else {}
+    return found
 
 
 def _warnings(record: Record, model: Attributor, alone: list[str]) -> list[str]:
@@ -79,12 +110,21 @@ def headlines(found: dict[str, Any]) -> list[tuple[str, str]]:
     """Return the figures in words, each with its heading."""
     items = f"each of {found['items']:,} items"
     sure = f"{counted(found['sure'], 'answer')} had a probability of {_SURE} or more"
+    as_good = round(found["p_value"] * (found["shuffles"] + 1)) - 1
+    distances = ", and so without the distances" if set(found["without"]) & set(OF_THE_DISTANCES) else ""
+    without = f"{', '.join(found['without'])}{distances}; with everything, it is {found['accuracy_with_all']:.3f}"
     return [
         (
             "Left out",
             items if found["works"] == found["items"] else f"{items}, with its work ({found['works']:,} in all)",
         ),
         ("Accuracy", f"{found['accuracy']:.3f}; always naming the largest group gives {found['chance']:.3f}"),
+        ("Interval", "{:.3f} to {:.3f}, with 95% confidence".format(*found["interval"])),
+        (
+            "p-value",
+            f"{found['p_value']:.3f}: {as_good or 'none'} of {found['shuffles']} shuffled groupings did as well",
+        ),
+        *([("Without", without)] if found["without"] else []),
         (
             "Balanced",
             f"{found['balanced_accuracy']:.3f}, with groups counting alike; chance is {found['balanced_chance']:.3f}",
@@ -121,6 +161,7 @@ def evaluation_text(found: dict[str, Any]) -> str:
     else:
         lines += ["", "The most common mistakes; --json has the whole matrix:"]
         lines += [f"{count:>5}  {own}, taken for {other}" for own, other, count in confusions(found)[:_LISTED]]
+    lines += _trait_lines(found["traits"])
     suspects = found["misattributed"]
     lines += ["", "Likelier to be of another group:" if suspects else "No piece looks misattributed."]
     lines += [
@@ -129,3 +170,12 @@ def evaluation_text(found: dict[str, Any]) -> str:
     if len(suspects) > _LISTED:
         lines.append(f"  and {len(suspects) - _LISTED:,} more, which --json lists")
     return "\n".join(lines)
+
+
+def _trait_lines(traits: list[dict[str, Any]]) -> list[str]:
+    of_groups: dict[str, list[str]] = {}
+    for row in traits:
+        of_groups.setdefault(row["group"], []).append(f"{row['direction']}: {row['trait']}")
+    lines = [f"  {group}: {'; '.join(own[:_TRAITS_SHOWN])}" for group, own in of_groups.items()]
+    more = [f"  and {len(lines) - _LISTED:,} more groups, which --json lists"] * (len(lines) > _LISTED)
+    return ["", "What tells the groups apart; `ncdtree describe` says more:", *lines[:_LISTED], *more] if lines else []

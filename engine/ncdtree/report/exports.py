@@ -133,3 +133,4 @@ TREES: dict[str, Callable[[Record, Shape, str | None], Iterator[str]]] = {
 }
 FILE_LISTS = {"manifest": manifest_csv, "m3u": playlist}
 _MATRICES = {"phylip": _phylip, "csv": _csv, "complearn": _complearn}
+FORMATS = (*TREES, *_MATRICES, "clusters", "neighbours", "works", "pairs", *FILE_LISTS)

@@ -1,6 +1,7 @@
 """Lists for export: each item's cluster or neighbours, and the items' files for another job or for a player."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ncdtree.analysis.neighbours import neighbours_in
 from ncdtree.analysis.works import works_in
 from ncdtree.errors import InputError
 from ncdtree.model.record import Record
-from ncdtree.report.spreadsheets import APOSTROPHE, as_cell, changed_note, csv_line, is_formula
+from ncdtree.report.spreadsheets import APOSTROPHE, as_cell, as_entry, changed_note, csv_line, is_formula
 from ncdtree.tree.topology import spans
 
 Exported = tuple[Iterator[str], list[str]]  # the lines, and notes for the user
@@ -18,14 +19,20 @@ _OF_A_MATRIX = 30  # neighbours
 
 
 def clusters_csv(record: Record) -> Exported:
-    """A row for each item. A sparse result adds a column for each level."""
+    """A row for each item. A sparse result adds a column for each level, and a manifest's other columns come last."""
     found = findings_of(record)
     labels, groups = ([as_cell(name) for name in names] for names in (record.labels, record.groups))
     columns = [["label", *labels], ["group", *groups], ["cluster", *found.cluster.tolist()]]
     if found.stability is not None:
         columns.append(["stability", *found.stability[found.cluster - 1].round(3).tolist()])
     columns += [[f"level_{number}", *level.cluster.tolist()] for number, level in enumerate(found.levels, 1)]
-    notes = changed_note(record.labels + record.groups, labels + groups, APOSTROPHE)
+    own, given = {column[0] for column in columns}, record.metadata.of_manifest
+    texts = [[f"manifest_{name}" if name in own else name, *entries] for name, entries in given.items()]
+    cells = [list(map(as_entry, column)) for column in texts]
+    notes = changed_note(
+        [*record.labels, *record.groups, *chain(*texts)], [*labels, *groups, *chain(*cells)], APOSTROPHE
+    )
+    columns += cells
     return map(csv_line, zip(*columns, strict=True)), notes
 
 
@@ -47,10 +54,16 @@ def manifest_csv(record: Record, only: int | None, kept: bool) -> Exported:
     """The input of another job. Only what a spreadsheet would run is changed, since that job takes it as it stands."""
     items, columns = sorted(_items(record, only, kept)), {"label": record.labels, "group": record.groups}
     columns |= {"work": works} if (works := record.all_works) else {}
-    names = [column[item] for item in items for column in columns.values()]
-    cells, paths = [f"'{name}" if is_formula(name) else name for name in names], _paths(record)
-    rows = ([paths[item], *cells[len(columns) * k : len(columns) * (k + 1)]] for k, item in enumerate(items))
-    return map(csv_line, (["path", *columns], *rows)), changed_note(names, cells, APOSTROPHE)
+    paths, metadata = _paths(record), record.metadata.columns
+    texts = [[name, *(column[item] for item in items)] for name, column in (columns | metadata).items()]
+    cells = [list(map(_no_formula, column)) for column in texts[: len(columns)]]
+    cells += [[as_entry(text, _no_formula) for text in column] for column in texts[len(columns) :]]
+    rows = zip(["path", *(paths[item] for item in items)], *cells, strict=True)
+    return map(csv_line, rows), changed_note([*chain(*texts)], [*chain(*cells)], APOSTROPHE)
+
+
+def _no_formula(text: str) -> str:
+    return f"'{text}" if is_formula(text) else text
 
 
 def playlist(record: Record, only: int | None, kept: bool) -> Exported:

@@ -1,4 +1,4 @@
-"""The colours and shapes by which drawings tell items apart: by group or, where there are none, by cluster."""
+"""The colours and shapes by which drawings tell items apart: by a column, by group, or else by cluster."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ncdtree.analysis.numbers import in_steps, numbers_of
 from ncdtree.arrays import Ints
 
 # Okabe and Ito's palette for colour-blind readers, less its yellow, which vanishes on white.
@@ -24,6 +25,8 @@ MORE_COLOURS = (
     "#000000",
     "#D55E00",
 )
+# For numbers, from low to high: points of van der Walt and Smith's viridis, short of its palest yellow.
+SCALE = ("#440154", "#453581", "#34618D", "#24878E", "#25AC82", "#67CC5C", "#CBE11E")
 SHAPES = ("circle", "square", "triangle", "diamond", "down", "cross")
 NEUTRAL = "#7A7A7A"
 _DISTINCT = len(MORE_COLOURS) * len(SHAPES)  # marks, after which they repeat
@@ -37,6 +40,16 @@ class Marking(NamedTuple):
     by_cluster: bool
     names: list[str]  # of each item's mark, or "" for the neutral one
     marks: Marks
+    column: str = ""  # that a user has chosen in place of groups and clusters
+
+
+def marking_by(name: str, texts: Sequence[str]) -> Marking:
+    """Mark a column. Numbers and dates are cut into steps along a scale of colours, and anything else is as groups."""
+    if (numbers := numbers_of(texts)) is None or name == "cluster":
+        return Marking(False, list(texts), _marks(_by_name_or_size(texts)), name)
+    names, steps = in_steps(texts, numbers, len(SCALE))
+    colours = np.linspace(0, len(SCALE) - 1, len(steps)).round().astype(int)
+    return Marking(False, names, {step: (SCALE[k], "circle") for step, k in zip(steps, colours, strict=True)}, name)
 
 
 def marking_of(groups: Sequence[str], cluster: Ints | None) -> Marking:
@@ -52,11 +65,16 @@ def marking_of(groups: Sequence[str], cluster: Ints | None) -> Marking:
 
 def group_marks(groups: Sequence[str]) -> Marks:
     """Give each group a mark, unless there is nothing to tell apart."""
-    sizes = Counter(groups)
+    names = _by_name_or_size(groups)
+    return _marks(names) if 1 < len(names) < len(groups) else {}
+
+
+def _by_name_or_size(texts: Sequence[str]) -> list[str]:
+    sizes = Counter(texts)
     names = sorted(sizes.keys() - {""})
     if len(names) > _DISTINCT:  # the largest groups then head the legend, and no two of those look alike
         names.sort(key=sizes.__getitem__, reverse=True)
-    return _marks(names) if 1 < len(names) < len(groups) else {}
+    return names
 
 
 def _marks(names: list[str]) -> Marks:

@@ -4,11 +4,13 @@ import difflib
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ncdtree.analysis.columns import column
 from ncdtree.analysis.findings import findings_of
 from ncdtree.arrays import Floats
 from ncdtree.errors import InputError
 from ncdtree.model.record import Record
 from ncdtree.model.sparse import A_DENSE_JOB
+from ncdtree.report.marks import Marking, marking_by
 from ncdtree.tree.shape import Shape, shaped
 from ncdtree.words import as_label, listing
 
@@ -42,6 +44,11 @@ def shape_of(record: Record, options: TreeOptions) -> Shape:
         outgroup(record.labels, options.root),
         options.collapse or 0.0,
     )
+
+
+def marking_chosen(record: Record, colour_by: str | None) -> Marking | None:
+    """Return the marks of a column, if one is named."""
+    return None if colour_by is None else marking_by(as_label(colour_by).strip().lower(), column(record, colour_by))
 
 
 def lengths_of(record: Record) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.clusters import summaries
+from ncdtree.analysis.contrasts import named_traits_in
 from ncdtree.analysis.duplicates import near_duplicates
 from ncdtree.analysis.findings import findings_of, quartet_sample
 from ncdtree.analysis.neighbours import nearest_in, outliers
@@ -16,11 +17,12 @@ from ncdtree.limits import MAX_ITEMS
 from ncdtree.model.record import Record
 from ncdtree.model.sparse import A_DENSE_JOB
 from ncdtree.model.tree import BranchValues, Findings, Level
+from ncdtree.report.description import SHOWN, Describer, nothing_words, trait_words, where
 from ncdtree.report.evaluation import confusions, evaluation, fits_a_table, headlines
 from ncdtree.report.layout import lay_out
-from ncdtree.report.marks import NEUTRAL, marking_of
+from ncdtree.report.marks import NEUTRAL, Marking, marking_of
 from ncdtree.report.matrix_digest import heat_map, listed_few, nearest_few
-from ncdtree.report.options import PLAIN, TreeOptions, shape_of
+from ncdtree.report.options import PLAIN, TreeOptions, marking_chosen, shape_of
 from ncdtree.report.outline import LARGEST_SHOWN, WHOLE_UP_TO, outline_of
 from ncdtree.report.template import filled
 from ncdtree.report.text import HOW_TO_READ, facts, overview
@@ -44,13 +46,16 @@ _SCRIPTS = (*_EXPLORING, "notable", "works", "evaluation", "heat", "charts", "co
 Content = dict[str, Any]  # some of the page's data
 
 
-def html_page(record: Record, title: str, whole: bool | None = None, options: TreeOptions = PLAIN) -> str:
+def html_page(
+    record: Record, title: str, whole: bool | None = None, options: TreeOptions = PLAIN, colour_by: str | None = None
+) -> str:
     """Return the page. It opens on the whole tree or on the clusters, by default as the tree's size suggests."""
     if len(record.labels) > MOST_ON_A_PAGE:
         raise InputError(TOO_MANY)
+    marking = marking_chosen(record, colour_by)
     evaluated = in_background(lambda: _evaluation(record))
-    data = _overview(record) | _tree(record, whole, options) | _heat(record, options) | _nearest(record)
-    return filled("page", title, _SCRIPTS, data | _notable(record) | evaluated())
+    data = _overview(record) | _tree(record, whole, options, marking) | _heat(record, options) | _nearest(record)
+    return filled("page", title, _SCRIPTS, data | _notable(record) | _traits(record) | evaluated())
 
 
 def _overview(record: Record) -> Content:
@@ -61,6 +66,7 @@ def _overview(record: Record) -> Content:
         "labels": record.labels,
         "groups": record.groups,
         "paths": _paths(record),
+        "metadata": list(record.metadata.columns.items()),
         "history": _history(record),
         "historyOf": "focus score" if data["focus"] == "neighbours" else "S(T)",
         "historyNote": _history_note(record),
@@ -83,12 +89,13 @@ def _paths(record: Record) -> Content | None:
     return {"start": start, "rests": [path[len(start) :] for path in paths]}
 
 
-def _tree(record: Record, whole: bool | None, options: TreeOptions) -> Content:
+def _tree(record: Record, whole: bool | None, options: TreeOptions, chosen: Marking | None) -> Content:
     found = findings_of(record) if record.tree else None
-    marking = marking_of(record.groups, _top_clusters(found) if found else None)
+    marking = chosen or marking_of(record.groups, _top_clusters(found) if found else None)
     opens_whole = len(record.labels) <= WHOLE_UP_TO or options.lengths or options.root is not None
     content: Content = {
         "byCluster": marking.by_cluster,
+        "markedBy": marking.column,
         "markNames": marking.names,
         "marks": [[name, *mark] for name, mark in marking.marks.items()],
         "neutral": NEUTRAL,
@@ -165,6 +172,21 @@ def _notable(record: Record) -> Content:
     works = record.found_works and works_on_the_page(record, record.found_works)
     sets = [] if works else near_duplicates(record)
     return {"notable": {"duplicates": sets, "outliers": outliers(isolation, _MOST_ISOLATED)}, "works": works}
+
+
+def _traits(record: Record) -> Content:
+    """Return what `describe` says of each cluster, level by level: words, and the items and bars to look at."""
+    if not record.tree or (table := named_traits_in(record)) is None:
+        return {"traits": None}
+    describer, found, item = Describer(record, table), findings_of(record), {x: k for k, x in enumerate(record.labels)}
+
+    def said(part: Content) -> str | list[Any]:
+        examples = ([(item[each["label"]], where(each)) for each in trait["examples"]] for trait in part["traits"])
+        rows = [[*trait_words(trait), own] for trait, own in zip(part["traits"], examples, strict=True)]
+        return rows or nothing_words(part)
+
+    levels = [level.cluster for level in found.levels] or [found.cluster]
+    return {"traits": [{part["cluster"]: said(part) for part in describer.clusters(each, SHOWN)} for each in levels]}
 
 
 def _evaluation(record: Record) -> Content:

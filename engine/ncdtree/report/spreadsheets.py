@@ -3,18 +3,30 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from ncdtree.words import listing
 
 APOSTROPHE = "given a leading apostrophe so that spreadsheets keep them as text; drop it to get them back"
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 _NOT_TEXT = re.compile(r"[=+\-@'].*|(?![1-9]\d{0,10}$)[$€£(]?[\d.,:/ -]+(e[+-]?\d+)?[%)]?|true|false", re.IGNORECASE)
+_NUMBER = re.compile(r"-?(0|[1-9]\d{0,10})(\.\d+)?")
 
 
 def as_cell(label: str) -> str:
     """Return a label that a spreadsheet leaves as it is."""
     return f"'{label}" if _NOT_TEXT.fullmatch(label.lstrip()) else label
+
+
+def as_entry(text: str, changes: Callable[[str], str] = as_cell) -> str:
+    """Return an entry of metadata likewise, but for a plain number, which is meant as one."""
+    return text if _NUMBER.fullmatch(text) else changes(text)
+
+
+def table_csv(rows: Sequence[Mapping[str, object]]) -> Iterator[str]:
+    """Yield the lines of some rows, whose texts are labels. What is not known is left empty."""
+    yield csv_line(rows[0])
+    yield from (csv_line(as_cell(cell) if isinstance(cell, str) else cell for cell in row.values()) for row in rows)
 
 
 def is_formula(label: str) -> bool:

@@ -53,6 +53,7 @@ def facts(record: Record) -> dict[str, Any]:
         "items": n,
         "labels": record.labels,
         "groups": dict(Counter(group for group in record.groups if group)),
+        "metadata": list(record.metadata.columns),
         "pairs": pairs,
         "pairs_done": pairs - unknown,
         "warnings": record.warnings,
@@ -172,6 +173,8 @@ def overview(record: Record, data: dict[str, Any]) -> list[tuple[str, str]]:
         groups = Counter(data["groups"])
         named = groups.most_common() if len(groups) > _MOST_GROUPS else groups.items()
         rows.append(("Groups", listing([f"{group} ({count})" for group, count in named], _MOST_GROUPS)))
+    if data["metadata"]:
+        rows.append(("Metadata", listing(data["metadata"], _MOST_GROUPS)))
     if data["agreement"] is not None:
         rows.append(("Agreement", f"{data['agreement']:.0%} of an item's neighbours in the tree are in its own group"))
     return rows
@@ -185,7 +188,7 @@ def headline(record: Record) -> list[str]:
     return [f"{heading:<12}{text}" for heading, text in rows]
 
 
-def describe(record: Record) -> str:
+def result_text(record: Record) -> str:
     """Return what `show` prints."""
     data, lines = all_facts(record), []
     for heading, text in overview(record, data):

@@ -88,7 +88,8 @@ def read_shard(path: Path) -> list[EncodedItem] | None:
 
 
 def _item(fields: dict[str, Any]) -> EncodedItem:
-    return EncodedItem(**fields | {name: tuple(fields[name]) for name in ("compressed", "extents", "summary")})
+    fields |= {name: tuple(fields[name]) for name in ("compressed", "extents", "summary")}
+    return EncodedItem(**fields)
 
 
 def _starts(lengths: Sequence[int]) -> Ints:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +12,10 @@ from ncdtree.errors import InputError
 from ncdtree.store.damage import CheckedFile, damaged, is_garbled, may_be_result
 from ncdtree.store.hdf5 import FORMAT, SPARSE_VERSION
 from ncdtree.words import printable
+
+if TYPE_CHECKING:
+    from ncdtree.model.kept import Index
+    from ncdtree.model.record import Record
 
 
 def open_result(path: Path) -> CheckedFile:
@@ -38,6 +43,7 @@ class Lookup:
 
     def __init__(self, path: Path) -> None:
         self.source, self.name, self._columns = open_result(path), printable(path), dict[str, list[str]]()
+        self.groups: list[str] | None = None  # in place of the stored ones
         with self.source.opened() as file:
             self.status: str = file.attrs["status"]
             self.config: str = file.attrs["config"]
@@ -54,6 +60,9 @@ class Lookup:
 
     def texts(self, name: str, items: Sequence[int]) -> list[str]:
         """Return some items' `label`, `group` or `path`."""
+        return [self.groups[k] for k in items] if name == "group" and self.groups else self._stored_texts(name, items)
+
+    def _stored_texts(self, name: str, items: Sequence[int]) -> list[str]:
         distinct, places = np.unique(np.array(items, int), return_inverse=True)
         with self.source.opened() as file:
             return list(file["items"][name].asstr()[distinct][places]) if len(items) else []
@@ -70,6 +79,22 @@ class Lookup:
             if self.is_sparse:
                 others, distances = (file["distance/neighbours"][name][item, :count] for name in ("index", "distance"))
                 return others[others >= 0], distances[others >= 0]
-            distances = file["distance/matrix"][item]
-        others = np.argsort(distances, kind="stable")
-        return others[others != item][:count], distances[others[others != item][:count]]
+            return nearest_in_row(file["distance/matrix"][item], item, count)
+
+    def record(self, with_matrix: bool = True) -> "Record":
+        """Return all of the result. This and the next load the kernels."""
+        from ncdtree.store.read import record_of
+
+        return record_of(self.source, with_matrix)
+
+    def index(self) -> "Index":
+        """Return what it takes to measure new items."""
+        from ncdtree.store.read import read_index
+
+        return read_index(self.source)
+
+
+def nearest_in_row(distances: Floats, item: int, count: int) -> tuple[Ints, Floats]:
+    """Return the nearest others in an item's row of a matrix, and their distances."""
+    others = np.argsort(distances, kind="stable")
+    return others[others != item][:count], distances[others[others != item][:count]]

@@ -15,41 +15,57 @@ from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.attribution import unsampled_warning
 from ncdtree.arrays import Ints
 from ncdtree.commands.known import beside_known, encode_new, items_in, read_again
+from ncdtree.commands.opened import Opened
 from ncdtree.commands.place.dense import AmongAll
+from ncdtree.commands.place.evidence import Dates
 from ncdtree.commands.place.sparse import AmongNeighbours
+from ncdtree.commands.timeline import composers_of, dates_in
 from ncdtree.config.schema import stored_settings
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
 from ncdtree.model.kept import NO_ITEMS_YET
 from ncdtree.model.record import Record
 from ncdtree.model.works import work_numbers
-from ncdtree.store.read import read_record
 from ncdtree.tree.topology import spans, to_edges
 from ncdtree.words import printable
 
 _LEAST_EVIDENCE = 3  # items, below which no distance can be corrected
 
 
-def place(result: Path, files: Sequence[Path], known_at: Sequence[Path] = ()) -> dict[str, Any]:
-    """Return each file's placement. Each is placed alone, and only its own distances are computed."""
-    record = read_record(result)
+def place(
+    result: Opened,
+    files: Sequence[Path],
+    known_at: Sequence[Path] = (),
+    by: str | None = None,
+    by_groups: bool = False,
+) -> dict[str, Any]:
+    """Return each file's placement. Each is placed alone, and only its own distances are computed.
+
+    `by` is the column of dates, if the files are to be dated. `by_groups` is as in `timeline`.
+    """
+    record, dates, notes = result.record, None, list[str]()
     if record.files is None:
-        raise InputError(f"{printable(result)}: it was made from a ready matrix, so there are no files to compare with")
+        raise InputError(f"{result.name}: it was made from a ready matrix, so there are no files to compare with")
     if record.tree is None:
-        raise InputError(f"{printable(result)}: it has no tree yet; run its job further first")
+        raise InputError(f"{result.name}: it has no tree yet; run its job further first")
     if record.sparse and not record.items:
-        raise InputError(f"{printable(result)}: {NO_ITEMS_YET}")
+        raise InputError(f"{result.name}: {NO_ITEMS_YET}")
+    if by is not None:
+        with result.naming():
+            numbers, notes = dates_in(record, by)
+        dates = Dates(numbers, composers_of(record, by_groups))
     settings = stored_settings(record.config)
+    explains = has_groups(record.groups) and settings.encoding().names_traits
     files = [each for path in files for each in items_in(settings, path)]
-    new = [encode_new(settings, path) for path in files]
+    new = [encode_new(settings, path, explains) for path in files]
     if faults := [fault for item in new for fault in item.faults]:
         raise InputError("\n".join(faults))
     if any(view.missing for view in record.views.values()):
-        raise InputError(f"{printable(result)}: the folder of its views is not beside it; run its job further first")
-    notes = [] if record.items else read_again(record, settings, known_at)
+        raise InputError(f"{result.name}: the folder of its views is not beside it; run its job further first")
+    notes += [] if record.items else read_again(record, settings, known_at, names_traits=explains)
     assert record.items
     new = beside_known(settings, record.code, record.items, record.labels, new, [path.name for path in files])
-    among, placements = (AmongNeighbours if record.sparse else AmongAll)(record, settings, new), []
+    among, placements = (AmongNeighbours if record.sparse else AmongAll)(record, settings, new, dates), []
     for number, (path, item) in enumerate(zip(files, new, strict=True)):
         twins = [k for k, each in enumerate(record.files.encoded_sha256) if each == item.encoded_sha256]
         member = _member(record, path, item)

@@ -1,36 +1,65 @@
-"""What the known items say of one that is placed among them: its nearest, and its likely groups."""
+"""What the known items say of one that is placed among them: its nearest, its likely groups and why, and its date."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.attribution import Attributor
+from ncdtree.analysis.contrasts import evidence_between, named_traits_in
+from ncdtree.analysis.dating import COVERAGE, Dater
+from ncdtree.analysis.likeness import DistanceSource, Likeness
 from ncdtree.analysis.ranking import Ranker
-from ncdtree.arrays import Bytes, Floats
+from ncdtree.analysis.sources import trait_source
+from ncdtree.arrays import Bytes, Floats, Ints
+from ncdtree.encodings.files import traits_of_all
+from ncdtree.encodings.item import EncodedItem
+from ncdtree.encodings.named_traits import NAMED_TRAITS, named_traits_of_all
+from ncdtree.model.record import Record
+from ncdtree.report.description import place_of
 
-_NEAREST = 5
+Facts = dict[str, Any]
+MatrixFor = Callable[[Likeness], Floats]  # the distances of a regression's items, with the placed one last
+_NEAREST, _TRAITS = 5, 3
+_LEAST_WEIGHT = 0.5  # of a trait's evidence, as the logarithm of a likelihood ratio
 
 
-@dataclass(frozen=True)
+class Dates(NamedTuple):
+    """Those of all items, for `place --by`."""
+
+    dates: Floats
+    composers: list[str]
+
+
 class Evidence:
-    """A record's items, or some of them, measured once for any number of placings."""
+    """Some of a record's items, measured once for any number of placings. `matrix` has their distances."""
 
-    labels: list[str]
-    groups: list[str]
-    ranker: Ranker
-    attributor: Attributor | None  # if they have groups
+    def __init__(
+        self, record: Record, items: Ints, matrix: DistanceSource, ranker: Ranker, dates: Dates | None
+    ) -> None:
+        self._record, self._items, self.ranker = record, items, ranker
+        self._labels, self._groups = [record.labels[k] for k in items], [record.groups[k] for k in items]
+        works, of_all = record.works and [record.works[k] for k in items], trait_source(record)
 
-    def weigh(self, distances: Floats, matrix: Floats | None, traits: Bytes | None, has_twin: bool) -> dict[str, Any]:
-        """Return the facts about an item, given its distances to these, and the matrix that the attributor judges."""
-        ranking = self.ranker.rank(distances)
+        def traits(some: Ints) -> Bytes | None:
+            return of_all(items[some])
+
+        self.attributor = Attributor(matrix, self._groups, works, traits) if has_groups(self._groups) else None
+        self._dater = dates and Dater(matrix, dates.dates[items], [dates.composers[k] for k in items], works, traits)
+
+    def weigh(self, item: EncodedItem, distances: Floats, matrix_for: MatrixFor, has_twin: bool) -> Facts:
+        """Return the facts about an item, given its distances to these."""
+        ranking, traits = self.ranker.rank(distances), traits_of_all([item.traits])
         groups, is_close = ranking.groups if self.attributor else [], ranking.close or has_twin
+        own = None if traits is None else traits[0]
+        verdict = self._attribution(matrix_for, own, is_close)
         return {
             "close": is_close,
             "nearest": [
                 {
-                    "label": self.labels[k],
-                    "group": self.groups[k],
+                    "label": self._labels[k],
+                    "group": self._groups[k],
                     "distance": float(distances[k]),
                     "corrected": float(ranking.corrected[k]),
                 }
@@ -38,16 +67,46 @@ class Evidence:
             ],
             "groups": [{"group": group, "corrected": value} for group, value in groups],
             "margin": groups[1][1] - groups[0][1] if groups else None,
-            **self._attribution(matrix, traits, is_close),
+            **verdict,
+            "traits": self._reasons(item, [each["group"] for each in verdict["attribution"][:2]]),
+            "date": self._date(matrix_for, own),
         }
 
-    def _attribution(self, matrix: Floats | None, traits: Bytes | None, is_close: bool) -> dict[str, Any]:
+    def _attribution(self, matrix_for: MatrixFor, traits: Bytes | None, is_close: bool) -> Facts:
         """An item is like no group if its traits are strange, or if nothing is close and no group is clear."""
-        if self.attributor is None or matrix is None:
+        if self.attributor is None:
             return {"attribution": [], "like_none": not is_close}
-        probabilities, is_strange = self.attributor.judge(matrix, traits)
+        probabilities, is_strange = self.attributor.judge(matrix_for(self.attributor.likeness), traits)
         names, order = self.attributor.names, np.argsort(-probabilities, kind="stable")
         return {
             "attribution": [{"group": names[k], "probability": float(probabilities[k])} for k in order],
             "like_none": is_strange or not (is_close or (traits is not None and bool(probabilities.max() > 0.5))),
         }
+
+    def _reasons(self, item: EncodedItem, groups: list[str]) -> Facts | None:
+        """Return the named traits that speak for the likeliest group, and those that speak for the next."""
+        tables = [named_traits_in(self._record, self._items[np.equal(self._groups, group)]) for group in groups]
+        shares, own = (
+            [table["share"] for table in tables if table is not None],
+            named_traits_of_all([item.named_traits]),
+        )
+        if len(shares) < 2 or own is None:
+            return None
+        weight, first, second = evidence_between(own["share"][0], *shares)
+
+        def strongest(weights: Floats) -> list[Facts]:
+            return [
+                {"trait": NAMED_TRAITS[k].name, "share_of": NAMED_TRAITS[k].among, **place_of(own[0, k])}
+                | {"share_in_group": float(first[k]), "share_in_other": float(second[k]), "weight": float(weights[k])}
+                for k in np.argsort(-weights, kind="stable")[:_TRAITS]
+                if weights[k] >= _LEAST_WEIGHT
+            ]
+
+        return {"group": groups[0], "other": groups[1], "for": strongest(weight), "against": strongest(-weight)}
+
+    def _date(self, matrix_for: MatrixFor, traits: Bytes | None) -> Facts | None:
+        if not (dater := self._dater):
+            return None
+        estimate = dater.estimate(matrix_for(dater.likeness), traits)
+        interval, known = [estimate - dater.reach, estimate + dater.reach], [dater.dates.min(), dater.dates.max()]
+        return {"estimate": estimate, "interval": interval, "coverage": COVERAGE, "known": list(map(float, known))}

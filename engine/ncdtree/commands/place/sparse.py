@@ -7,15 +7,13 @@ from typing import Any
 import numpy as np
 
 from ncdtree.analysis.affinity import affinity_graph, typical_distance
-from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.among import can_measure, distances_among
-from ncdtree.analysis.attribution import Attributor
+from ncdtree.analysis.likeness import Likeness
 from ncdtree.analysis.ranking import NeighbourRanker
 from ncdtree.arrays import Floats, Ints
-from ncdtree.commands.place.evidence import Evidence
+from ncdtree.commands.place.evidence import Dates, Evidence
 from ncdtree.config.schema import Settings
 from ncdtree.distance.neighbours.lists import Neighbours
-from ncdtree.encodings.files import traits_of_all
 from ncdtree.encodings.item import EncodedItem, packed
 from ncdtree.index.dense_rows import with_row
 from ncdtree.index.sparse_rows import NewItems, batch_size
@@ -28,9 +26,9 @@ from ncdtree.tree.graph import scored_on
 class AmongNeighbours:
     """The same as `AmongAll`. Many new pieces are measured in one pass over the kept items."""
 
-    def __init__(self, record: Record, settings: Settings, new: Sequence[EncodedItem]) -> None:
+    def __init__(self, record: Record, settings: Settings, new: Sequence[EncodedItem], dates: Dates | None) -> None:
         self._record, self._how, self._new = record, settings.later_measure(record.pairs.library_only), new
-        self._batch = range(0)
+        self._batch, self._dates = range(0), dates
 
     def _measured(self, number: int) -> tuple[Floats, float]:
         """Return a new item's distances to all, and its mean distance. Those after it are measured too."""
@@ -63,20 +61,17 @@ class AmongNeighbours:
         return self._weigh(self._evidence(rest), number, rest, False)
 
     def _evidence(self, items: Ints) -> Evidence:
-        record, sparse, model = self._record, self._record.graph, None
-        labels, groups = [record.labels[k] for k in items], [record.groups[k] for k in items]
-        if (kept := record.items) and has_groups(groups):
-            works = record.works and [record.works[k] for k in items]
-            among, traits = lambda k: distances_among(record, self._how, items[k]), lambda k: kept.traits(items[k])
-            model = Attributor(among, groups, works, traits)
-        return Evidence(labels, groups, NeighbourRanker(sparse, record.groups, items), model)
+        record, ranker = self._record, NeighbourRanker(self._record.graph, self._record.groups, items)
+        return Evidence(record, items, lambda k: distances_among(record, self._how, items[k]), ranker, self._dates)
 
     def _weigh(self, evidence: Evidence, number: int, items: Ints, has_twin: bool) -> dict[str, Any]:
-        distances, matrix, traits = self._measured(number)[0][items], None, traits_of_all([self._new[number].traits])
-        if model := evidence.attributor:
-            is_measured = can_measure(self._record, self._how)
-            matrix = with_row(model.matrix, (distances if is_measured else self._as_kept(number, items))[model.known])
-        return evidence.weigh(distances, matrix, None if traits is None else traits[0], has_twin)
+        distances = self._measured(number)[0][items]
+
+        def matrix_for(likeness: Likeness) -> Floats:
+            row = distances if can_measure(self._record, self._how) else self._as_kept(number, items)
+            return with_row(likeness.distances(), row[likeness.known])
+
+        return evidence.weigh(self._new[number], distances, matrix_for, has_twin)
 
     def _as_kept(self, number: int, items: Ints) -> Floats:
         """Return a new item's distances as the job would have kept them: typical ones, but for its nearest."""

@@ -2,7 +2,7 @@
 
 A *member's* answer is stored, and is read here. `files.py` reads and measures what is not, and `notes.py` looks for
 a fragment. Those two load the kernels, which takes longer than a member's whole answer, so they are imported late.
-`answers.py` has what all three share.
+`answers.py` has what all three share, and `memory.py` lets them ask a result that is in no file.
 """
 
 import contextlib
@@ -22,20 +22,29 @@ from ncdtree.words import as_label, printable
 
 
 def similar(
-    result: Path, queries: Sequence[str | Path], count: int, notes: Sequence[str] = (), known_at: Sequence[Path] = ()
+    result: Path | Lookup,
+    queries: Sequence[str | Path],
+    count: int,
+    notes: Sequence[str] = (),
+    known_at: Sequence[Path] = (),
+    group_by: str | None = None,
 ) -> dict[str, Any]:
     """Return an answer for each query, and then for each fragment. A `Path` is never taken for a label."""
     if not (queries or notes):
         raise InputError("give a label, a file or a folder to ask about, or some notes")
     if not isinstance(count, Integral) or count < 1:
         raise InputError(f"the number of items to list must be a whole number from 1 on, not {count!r}")
-    lookup, warnings = Lookup(result), list[str]()
+    lookup, warnings = result if isinstance(result, Lookup) else Lookup(result), list[str]()
     if lookup.status == "distances":
         raise InputError(f"{lookup.name}: its distances are not all known yet; run its job further first")
     if lookup.clusters is None and lookup.status == "complete":
         from ncdtree.commands.similar.files import clusters_of
 
         lookup.clusters = clusters_of(lookup)
+    if group_by is not None:
+        from ncdtree.commands.similar.files import groups_of
+
+        lookup.groups = groups_of(lookup, group_by)
     asked = [_query(lookup, query, count) for query in queries]
     if not all(query.is_answered for query in asked):
         from ncdtree.commands.similar.files import measured

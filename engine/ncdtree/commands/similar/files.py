@@ -5,9 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ncdtree.analysis.columns import column
 from ncdtree.arrays import Floats, Ints
 from ncdtree.collection.folders import find_sources
 from ncdtree.commands.known import beside_known, encode_new, items_in, read_again
+from ncdtree.commands.opened import Opened
 from ncdtree.commands.similar.answers import Query, how_to_be_quick, member_with
 from ncdtree.config.schema import Settings, stored_settings
 from ncdtree.disk.paths import is_archive, is_folder
@@ -18,7 +20,6 @@ from ncdtree.index.dense_rows import distances_of, measured_rows
 from ncdtree.index.sparse_rows import NewItems, batch_size, nearest_of_row
 from ncdtree.model.kept import NO_ITEMS_YET
 from ncdtree.store.lookup import Lookup
-from ncdtree.store.read import read_index, record_of
 from ncdtree.words import printable
 
 _Row = tuple[Ints, Floats]  # some known items, and a query's distances to them
@@ -29,7 +30,13 @@ def clusters_of(lookup: Lookup) -> Ints:
     """Work out the clusters of a result of release 0.1.0, which stored none."""
     from ncdtree.analysis.findings import findings_of
 
-    return findings_of(record_of(lookup.source)).cluster
+    return findings_of(lookup.record()).cluster
+
+
+def groups_of(lookup: Lookup, name: str) -> list[str]:
+    """Return the column that stands for the groups."""
+    with Opened(lookup.record(with_matrix=name.lower() == "cluster"), lookup.name).naming() as record:
+        return column(record, name)
 
 
 def measured(
@@ -81,7 +88,7 @@ def _read(settings: Settings, path: Path, warnings: list[str]) -> list[tuple[Pat
 def _sparse_rows(
     lookup: Lookup, settings: Settings, new: list[EncodedItem], names: list[str], count: int, warnings: list[str]
 ) -> Iterator[_Row]:
-    kept, code, scaling, rough = read_index(lookup.source)
+    kept, code, scaling, rough = lookup.index()
     if not (kept and scaling):
         raise InputError(f"{lookup.name}: {NO_ITEMS_YET}")
     new, how = (
@@ -107,7 +114,7 @@ def _dense_rows(
     known_at: Sequence[Path],
     warnings: list[str],
 ) -> Iterator[_Row]:
-    record, compressors = record_of(lookup.source, with_matrix=False), settings.compressors()
+    record, compressors = lookup.record(with_matrix=False), settings.compressors()
     if len(record.views) > 1 and any(view.missing for view in record.views.values()):
         raise InputError(f"{lookup.name}: the folder of its views is not beside it; run its job further first")
     warnings += [] if record.items else read_again(record, settings, known_at) + how_to_be_quick(lookup)
@@ -121,7 +128,7 @@ def _dense_rows(
 
 
 def _measure_members(lookup: Lookup, settings: Settings, members: list[Query], count: int, warnings: list[str]) -> None:
-    kept, _, scaling, rough = read_index(lookup.source)
+    kept, _, scaling, rough = lookup.index()
     if not (kept and scaling) or rough:
         warnings.append(f"{lookup.name} stores no more than {settings.distance.neighbours} neighbours of an item")
         return

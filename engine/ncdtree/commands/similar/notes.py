@@ -15,7 +15,6 @@ from ncdtree.index.fragments import find_fragment, mistakes_allowed, places_in
 from ncdtree.index.typed_notes import Fragment, readings_of
 from ncdtree.model.kept import NO_ITEMS_YET, KeptItems
 from ncdtree.store.lookup import Lookup
-from ncdtree.store.read import read_index, record_of
 from ncdtree.words import printable
 
 _COMMON_SHARE, _COMMON_FROM = 0.02, (10, 100)  # of all pieces; but from so many pieces at least, and at most
@@ -32,11 +31,9 @@ def fragment_answers(
         raise InputError(f"{lookup.name}: it was made {made}, so it has no notes to look through")
     if lookup.is_sparse and not lookup.has_items:
         raise InputError(f"{lookup.name}: {NO_ITEMS_YET}")
-    kept = read_index(lookup.source).items
+    kept = lookup.index().items
     if not kept or kept.lines(np.arange(1)) is None:
-        warnings += read_again(record := record_of(lookup.source, False), settings, known_at, True) + how_to_be_quick(
-            lookup
-        )
+        warnings += read_again(record := lookup.record(False), settings, known_at, True) + how_to_be_quick(lookup)
         kept = record.items
     assert kept
     answers = [_answer(lookup, kept, *each, count) for each in zip(typed, fragments, strict=True)]

@@ -7,15 +7,16 @@ const described = (item) => apart(data.labels[item]) + (data.groups[item] ? ` ($
 const pathOf = (item) => (data.paths ? data.paths.start + data.paths.rests[item] : "");
 const itemNamed = new Map(data.labels.map((label, item) => [label, item]));
 
-// A name leads to its item, and a group's name to the list of its items.
+// A name leads to its item, and an entry of a column, such as a group, to the list of its items.
 function addLink(parent, item, text = data.labels[item]) {
   const link = add(parent, "button", { class: "link", title: described(item), dir: "auto" }, text);
   link.onclick = () => visit(item, { focus: true });
   return link;
 }
-function addGroupLink(parent, group) {
-  add(parent, "button", { class: "link", dir: "auto" }, group).onclick = () => searchGroup(group);
+function addColumnLink(parent, column, entry) {
+  add(parent, "button", { class: "link", dir: "auto" }, entry).onclick = () => searchColumn(column, entry);
 }
+const addGroupLink = (parent, group) => addColumnLink(parent, "group", group);
 
 // A branch is thick if its support is firm, and faint and dashed if it is weak. One to a leaf has none.
 const STRENGTHS = { firm: "0.9 or more", fair: "0.5 to 0.9", weak: "below 0.5" };

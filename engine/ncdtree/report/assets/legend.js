@@ -20,12 +20,12 @@
   }
   if (data.tree?.radius) add(legend, "p", { class: "hint of-whole" }, `The circle's radius is a branch length of ${data.tree.radius.toPrecision(3)}.`);
 
-  if (marks.size) add(legend, "h3", {}, data.byCluster ? "Clusters" : "Groups");
+  if (marks.size) add(legend, "h3", {}, data.markedBy || (data.byCluster ? "Clusters" : "Groups"));
   const keys = add(legend, "section");
   addInParts(keys, [...marks.keys()], (name) => {
     const row = add(keys, "div", { title: name });
     drawMark(swatch(row), name, "scale(5)");
-    if (!data.byCluster) return addGroupLink(row, name);
+    if (!data.byCluster) return addColumnLink(row, data.markedBy || "group", name);
     const top = (data.outline.levels ?? [data.outline])[0];
     addLink(row, top.clusters.find(({ typical }) => data.markNames[typical] === name).typical, name);
   });

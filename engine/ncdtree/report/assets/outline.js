@@ -28,7 +28,7 @@ function clusterOutline(pane) {
       const about = aboutCluster[level].get(number);
       const element = add(container, "div", { class: "cluster", "data-cluster": number, "data-level": level + 1, style: `--depth: ${depth}` });
       const block = { element, about, items, level, depth, isOpen: false, inner: null };
-      clusterRow(element, about, most, data.outline.levels && level + 1).onclick = () => {
+      clusterRow(element, about, items, most, data.outline.levels && level + 1).onclick = () => {
         toggle(block);
         arrange();
         element.firstChild.scrollIntoView({ block: "nearest" });
@@ -122,7 +122,7 @@ function moveAmongRows(pane, event) {
   rows[Math.min(Math.max(rows.indexOf(row) + step, 0), rows.length - 1)].focus();
 }
 
-function clusterRow(block, { number, size, typical, groups }, most, level) {
+function clusterRow(block, { number, size, typical, groups }, members, most, level) {
   const mix = data.byCluster ? [] : groups.slice(0, 12).map(([group, items]) => `${apart(group)} (${count(items)})`);
   const title = [...(level ? [`Cluster ${number} of level ${level}`] : []), `Most typical: ${data.labels[typical]}`, ...mix].join("\n");
   const row = add(block, "button", { class: "row", "aria-expanded": false, title });
@@ -130,12 +130,19 @@ function clusterRow(block, { number, size, typical, groups }, most, level) {
   add(row, "span", { class: "size" }, count(size));
   if (data.outline.stability) add(row, "span", { class: "stability" }, data.outline.stability[number - 1].toFixed(2));
   const bar = add(add(row, "span", { class: "share" }), "span", { class: "bar", style: `width: ${(100 * size) / most}%; background: ${data.neutral}` });
-  for (const [name, items] of data.byCluster ? [[data.markNames[typical], size]] : groups.slice(0, 40)) {
+  for (const [name, items] of data.markedBy ? marksAmong(members) : data.byCluster ? [[data.markNames[typical], size]] : groups.slice(0, 40)) {
     add(bar, "span", { style: `width: ${(100 * items) / size}%; background: ${markOf(name).colour}` });
   }
   add(row, "span", { class: "typical", dir: "auto" }, data.labels[typical]);
   if (!data.byCluster) add(row, "span", { class: "mix" }, mix.slice(0, 3).join(", "));
   return row;
+}
+
+// Returns how many of some items have each mark, in the legend's order.
+function marksAmong(items) {
+  const counts = new Map();
+  for (const item of items) counts.set(data.markNames[item], (counts.get(data.markNames[item]) ?? 0) + 1);
+  return [...marks.keys()].filter((name) => counts.has(name)).map((name) => [name, counts.get(name)]);
 }
 
 function itemRow(list, item) {

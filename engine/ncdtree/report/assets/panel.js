@@ -20,6 +20,12 @@ function describeItem(item, unknownLabel) {
     addLink(name, other);
     add(row, "td", {}, distance.toPrecision(4));
   }
+  const said = data.metadata.filter(([, texts]) => texts[item]);
+  const facts = said.length && add(panel, "dl", { class: "metadata" });
+  for (const [name, texts] of said) {
+    add(facts, "dt", { dir: "auto" }, name);
+    addColumnLink(add(facts, "dd"), name, texts[item]);
+  }
   if (data.paths) add(panel, "p", { class: "hint path" }, pathOf(item));
 }
 
@@ -31,12 +37,29 @@ function describeCluster(name) {
   if (!about) return;
   add(panel, "h3", {}, `Cluster ${name}`);
   addLink(add(panel, "p", { class: "hint" }, `${counted(about.size, "item")}. The most typical is `), about.typical);
+  if (data.traits) addTraits(panel, data.traits[level - 1][number]);
   const list = add(panel, "ul");
   addInParts(list, data.byCluster ? [] : about.groups, ([group, items]) => {
     const entry = add(list, "li");
     addGroupLink(entry, group);
     entry.append(` (${count(items)})`);
   });
+}
+
+// What marks a cluster from the rest, or the words that say that nothing does.
+function addTraits(panel, traits) {
+  if (!Array.isArray(traits)) return add(panel, "p", { class: "hint traits" }, `Against the rest, ${traits}.`);
+  const list = add(panel, "ol", { class: "traits", "aria-label": "What marks it from the rest" });
+  for (const [heading, figures, examples] of traits) {
+    const entry = add(list, "li");
+    add(entry, "strong", {}, heading);
+    const details = add(entry, "p", { class: "hint" }, `${figures}.`);
+    examples.forEach(([item, place], k) => {
+      details.append(k ? "; " : heading.startsWith("more") ? " See " : " For contrast, see ");
+      addLink(details, item);
+      details.append(place);
+    });
+  }
 }
 
 const focusPanel = () => byId("selection").querySelector("h3")?.focus({ preventScroll: true });

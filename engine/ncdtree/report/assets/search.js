@@ -1,24 +1,33 @@
-// Finding items by any part of their label, group or path, whatever the case or the accents.
+// Finding items by any part of their label, group, path or metadata, whatever the case or the accents.
 const SPELT_OUT = { ł: "l", ø: "o", đ: "d", ð: "d", ħ: "h", ı: "i", ς: "σ", ß: "ss", æ: "ae", œ: "oe", þ: "th", _: " ", "’": "'" };
 const plain = (text) => text.normalize("NFKD").toLowerCase().replace(/\p{M}/gu, "").replace(/[łøđðħıςßæœþ_’]/g, (letter) => SPELT_OUT[letter]);
-const OF_GROUP = "group: ";
+const COLUMNS = [["group", data.groups], ...data.metadata, ...(data.markedBy ? [[data.markedBy, data.markNames]] : [])];
 let searched; // each item's label, and all its words, made plain when they are first needed
 let matches = [];
 
+const metadataOf = (item) => data.metadata.map(([, texts]) => texts[item]).filter(Boolean);
+
+// A query such as "group: Bach" or "year: 1750" asks for a whole entry of one column.
+function itemsOfColumn(query) {
+  for (const [column, texts] of COLUMNS.filter(([name]) => query.startsWith(`${name}: `))) {
+    const name = query.slice(column.length + 2);
+    const entry = texts.includes(name) ? name : [...new Set(texts)].find((each) => plain(each) === plain(name));
+    if (entry) return data.order.filter((item) => texts[item] === entry);
+  }
+  return [];
+}
+
 function prepareSearch() {
   const [labels, folder] = [data.labels.map(plain), data.paths?.start.replace(/[^/]*$/, "") ?? ""];
-  const rests = labels.map((label, item) => `${plain(pathOf(item).slice(folder.length))}\n${label}\n${plain(data.groups[item])}`);
+  const rests = labels.map((label, item) => `${plain(pathOf(item).slice(folder.length))}\n${label}\n${plain([data.groups[item], ...metadataOf(item)].join("\n"))}`);
   return { labels, rests, folder: plain(folder) };
 }
 
 // An item matches if it has all the words. Those whose label is or holds the text come first, each kind in tree order.
 // The folder that holds all items is searched only if nothing else matches.
 function itemsMatching(query) {
-  const name = query.startsWith(OF_GROUP) ? query.slice(OF_GROUP.length) : null;
-  const group = name === null || data.groups.includes(name) ? name : [...new Set(data.groups)].find((each) => plain(each) === plain(name));
-  const ofGroup = group ? data.order.filter((item) => data.groups[item] === group) : [];
-  const text = plain(query).trim();
-  if (ofGroup.length || !text) return ofGroup;
+  const [ofColumn, text] = [itemsOfColumn(query), plain(query).trim()];
+  if (ofColumn.length || !text) return ofColumn;
   const [{ labels, rests, folder }, words, kinds] = [(searched ??= prepareSearch()), text.split(/\s+/), [[], [], []]];
   const matching = (start) => data.order.filter((item) => words.every((word) => (start + rests[item]).includes(word)));
   const found = matching("");
@@ -28,7 +37,7 @@ function itemsMatching(query) {
 
 function listMatches() {
   const [list, query] = [byId("matches"), byId("find").value];
-  const text = plain(query).trim();
+  const [text, isOfColumn] = [plain(query).trim(), itemsOfColumn(query).length > 0];
   matches = itemsMatching(query);
   pick("match", matches);
   byId("found").textContent = text ? `${count(matches.length)} found${matches.length > 1 ? "; Enter goes to each" : ""}` : "";
@@ -39,8 +48,9 @@ function listMatches() {
   addInParts(list, matches, (item) => {
     const entry = add(list, "li", { "data-match": item });
     addLink(entry, item).onclick = () => visit(item);
-    const isByPath = !query.startsWith(OF_GROUP) && !text.split(/\s+/).every((word) => plain(described(item)).includes(word));
-    add(entry, "span", { class: "hint", dir: "auto" }, isByPath ? pathOf(item) : data.groups[item]);
+    const holdsAll = (words) => text.split(/\s+/).every((word) => plain(`${described(item)} ${words}`).includes(word));
+    const why = isOfColumn || holdsAll("") ? data.groups[item] : (metadataOf(item).find(holdsAll) ?? pathOf(item));
+    add(entry, "span", { class: "hint", dir: "auto" }, why);
   });
   markChosenMatch();
 }
@@ -53,8 +63,8 @@ function markChosenMatch() {
   if (entry) list.scrollTop += entry.getBoundingClientRect().top - list.getBoundingClientRect().top - list.clientHeight / 2;
 }
 
-function searchGroup(group) {
-  byId("find").value = OF_GROUP + group;
+function searchColumn(column, entry) {
+  byId("find").value = `${column}: ${entry}`;
   listMatches();
   remember();
   byId("find").focus();

@@ -2,6 +2,7 @@
 
 `radial.py` draws the whole tree. `rows.py` draws its clusters, or the items of one. Both draw on the sheet of
 `sheet.py`, which grows to hold the drawing and its legend. `support.py` gives branches their styles.
+`timeline.py` draws estimated dates.
 """
 
 import io
@@ -17,7 +18,7 @@ from ncdtree.model.record import Record
 from ncdtree.report.figure.radial import draw_whole
 from ncdtree.report.figure.rows import draw_cluster, draw_clusters
 from ncdtree.report.figure.sheet import Subject
-from ncdtree.report.options import NO_SUPPORT, TreeOptions, lengths_of, outgroup
+from ncdtree.report.options import NO_SUPPORT, TreeOptions, lengths_of, marking_chosen, outgroup
 from ncdtree.report.outline import WHOLE_UP_TO
 from ncdtree.words import printable
 
@@ -27,7 +28,7 @@ FORMATS = (".svg", ".pdf", ".png")
 _MOST_PIXELS = 10_000
 
 
-def subject_of(record: Record, options: TreeOptions) -> Subject:
+def subject_of(record: Record, options: TreeOptions, colour_by: str | None = None) -> Subject:
     """Return what is drawn of a record with a tree."""
     tree, found = record.tree, findings_of(record)
     assert tree
@@ -42,6 +43,7 @@ def subject_of(record: Record, options: TreeOptions) -> Subject:
         levels=found.levels,
         level=found.level,
         outgroup=outgroup(record.labels, options.root),
+        chosen_marking=marking_chosen(record, colour_by),
     )
 
 

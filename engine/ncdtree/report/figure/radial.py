@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from ncdtree.report.figure.sheet import FONT, Subject, draw_marks, mark_keys, new_sheet, text_width
 from ncdtree.report.figure.support import branch_lines, support_keys
 from ncdtree.report.layout import lay_out
-from ncdtree.report.marks import NEUTRAL, marking_of
+from ncdtree.report.marks import NEUTRAL
 from ncdtree.tree.shape import shaped
 
 _PITCH, _LEAST_RADIUS, _ROOMY_RADIUS, _GAP = 10.5, 170.0, 240.0, 7.0  # points
@@ -17,14 +17,14 @@ _PITCH, _LEAST_RADIUS, _ROOMY_RADIUS, _GAP = 10.5, 170.0, 240.0, 7.0  # points
 
 def draw_whole(subject: Subject) -> Figure:
     """Return the figure, which grows with the tree."""
-    labels, numbers, marking = subject.labels, subject.numbers, marking_of(subject.groups, subject.cluster)
+    labels, numbers, marking = subject.labels, subject.numbers, subject.marking
     shape = shaped(subject.joins, numbers.values if numbers else None, subject.lengths, subject.outgroup)
     layout, n = lay_out(shape, marking.names), len(labels)
     beside_labels = min(1.5 * max(map(text_width, labels)), _ROOMY_RADIUS)
     radius = max(_LEAST_RADIUS, beside_labels, n * _PITCH / (2 * math.pi))
     place = layout.position * radius
     ends = [(1 + (_GAP + text_width(label)) / radius) * place[leaf] for leaf, label in enumerate(labels)]
-    keys = mark_keys(marking.marks, marking.marks) + support_keys(numbers)
+    keys = mark_keys(marking, marking.marks) + support_keys(numbers)
     scale = "" if layout.radius is None else f"; the circle's radius is a branch length of {layout.radius:.3g}"
     figure, axes = new_sheet(np.array(ends), keys, f"S(T) = {subject.score:.4f}{scale}")
     nodes = shape.tree.order[1:]

@@ -1,5 +1,6 @@
 """The largest clusters, or the items of one, as rows beside the tree that joins them."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,7 +13,7 @@ from ncdtree.errors import InputError
 from ncdtree.model.tree import BranchValues
 from ncdtree.report.figure.sheet import FONT, Subject, draw_marks, mark_keys, new_sheet, text_width
 from ncdtree.report.figure.support import branch_lines, support_keys
-from ncdtree.report.marks import MORE_COLOURS, NEUTRAL, Marking, marking_of
+from ncdtree.report.marks import MORE_COLOURS, NEUTRAL, Marking, group_marks
 from ncdtree.report.outline import LARGEST_SHOWN, WHOLE_UP_TO, branches, outline_of
 from ncdtree.tree.rooted import Rooted
 from ncdtree.words import counted, shortened
@@ -24,7 +25,7 @@ _NAMED, _LETTERS, _GROUP_LETTERS = 2, 56, 28  # a cluster's groups that are name
 
 def draw_clusters(subject: Subject, within: Flags | None = None, of_what: str = "") -> Figure:
     """Return a row for each of the largest clusters, with its size, its mix of groups and its most typical item."""
-    (tree, clusters), marking = _outline(subject), marking_of(subject.groups, subject.cluster)
+    (tree, clusters), marking = _outline(subject), subject.marking
     clusters = [about for about in clusters if within is None or within[about.typical]]
     by_typical = {about.typical: about for about in clusters[:LARGEST_SHOWN]}
     shown = [by_typical[leaf] for leaf in tree.leaves if leaf in by_typical]
@@ -33,16 +34,14 @@ def draw_clusters(subject: Subject, within: Flags | None = None, of_what: str = 
         ["items", *(f"{about.size:,}" for about in shown)],
         ["most typical", *(shortened(subject.labels[about.typical], _LETTERS) for about in shown)],
     ]
-    if not marking.by_cluster:
+    if group_marks(subject.groups):
         columns.append(["largest groups", *map(_mix, shown)])
     if subject.stability is not None:
         columns.append(["stability", *(f"{subject.stability[about.number - 1]:.2f}" for about in shown)])
     widths = [max(map(text_width, column)) + _GAP for column in columns]
     starts = _TREE + _GAP / 2 + np.cumsum([0, widths[0], widths[1] + _BAR + _GAP, *widths[2:]])
     # A bar has no shapes, so keys help only while each group has a colour of its own.
-    keys = (
-        [] if marking.by_cluster or len(marking.marks) > len(MORE_COLOURS) else mark_keys(marking.marks, marking.marks)
-    )
+    keys = [] if marking.by_cluster or len(marking.marks) > len(MORE_COLOURS) else mark_keys(marking, marking.marks)
     figure, axes = new_sheet(
         np.array([(0, _ROW), (starts[-1], -_ROW * len(shown))]),
         keys + support_keys(subject.numbers),
@@ -53,7 +52,7 @@ def draw_clusters(subject: Subject, within: Flags | None = None, of_what: str = 
         axes.text(start, _ROW, heading, va="center", fontsize=FONT, style="italic")
         _draw_texts(axes, start, texts)
     for row, about in enumerate(shown):
-        parts = _parts(about, marking)
+        parts = _parts(about, marking, np.asarray(subject.cluster == about.number))
         lengths = np.array([count for _, count in parts]) * _BAR / clusters[0].size
         spans = list(zip(starts[1] + widths[1] + np.cumsum(lengths) - lengths, lengths, strict=True))
         axes.broken_barh(spans, (-_ROW * (row + 0.32), 0.64 * _ROW), color=[colour for colour, _ in parts], linewidth=0)
@@ -69,11 +68,11 @@ def draw_cluster(subject: Subject, number: int) -> Figure:
     for level, finer in list(enumerate(subject.levels, 1))[subject.level :]:
         if within.sum() > WHOLE_UP_TO and finer.typical[within].sum() > 1:
             return draw_clusters(subject._replace(level=level, **finer._asdict()), within, f"{name}. ")
-    tree, marking = _outline(subject)[0], marking_of(subject.groups, subject.cluster)
+    tree, marking = _outline(subject)[0], subject.marking
     items = [leaf for leaf in tree.leaves if subject.cluster[leaf] == number]
     labels, names = [subject.labels[item] for item in items], [marking.names[item] for item in items]
     corners = np.array([(0, 0), (_TREE + _GAP + max(map(text_width, labels)), -_ROW * (len(items) - 1))])
-    keys = [] if marking.by_cluster else mark_keys(marking.marks, set(names))
+    keys = [] if marking.by_cluster else mark_keys(marking, set(names))
     figure, axes = new_sheet(corners, keys + support_keys(subject.numbers), f"{name}: {counted(len(items), 'item')}")
     _draw_branches(axes, tree, items, subject.numbers)
     draw_marks(axes, marking.marks, names, np.array([(_TREE, -_ROW * row) for row in range(len(items))]))
@@ -103,9 +102,12 @@ def _mix(about: Summary) -> str:
     return ", ".join(f"{shortened(group, _GROUP_LETTERS)} ({count:,})" for group, count in about.groups[:_NAMED])
 
 
-def _parts(about: Summary, marking: Marking) -> list[tuple[str, int]]:
+def _parts(about: Summary, marking: Marking, is_member: Flags) -> list[tuple[str, int]]:
     """Return the colours of a cluster's bar, each with its number of items."""
     counts = [(marking.names[about.typical], about.size)] if marking.by_cluster else about.groups
+    if marking.column:
+        own = Counter(marking.names[k] for k in np.flatnonzero(is_member).tolist())
+        counts = [(name, own[name]) for name in marking.marks if name in own]
     parts = [(marking.marks[name][0], count) for name, count in counts if name]
     return [*parts, (NEUTRAL, about.size - sum(count for _, count in parts))]
 

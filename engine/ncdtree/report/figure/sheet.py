@@ -12,7 +12,7 @@ from matplotlib.textpath import text_to_path
 
 from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.model.tree import BranchValues, Level
-from ncdtree.report.marks import NEUTRAL, Marks
+from ncdtree.report.marks import NEUTRAL, Marking, Marks, marking_of
 
 FONT = 8.0  # points
 
@@ -36,6 +36,12 @@ class Subject(NamedTuple):
     outgroup: int | None = None
     levels: Sequence[Level] = ()  # of a sparse result
     level: int = 0  # which of them `cluster` is, from 1
+    chosen_marking: Marking | None = None
+
+    @property
+    def marking(self) -> Marking:
+        """What its colours and shapes stand for."""
+        return self.chosen_marking or marking_of(self.groups, self.cluster)
 
 
 def text_width(text: str) -> float:
@@ -69,13 +75,13 @@ def new_sheet(corners: Floats, keys: list[Line2D], title: str) -> tuple[Figure, 
     return figure, axes
 
 
-def mark_keys(marks: Marks, drawn: Collection[str]) -> list[Line2D]:
+def mark_keys(marking: Marking, drawn: Collection[str]) -> list[Line2D]:
     """Return the legend's keys for the marks that are drawn, with long names wrapped."""
-    names = [name for name in marks if name in drawn]
-    keys = []
+    names = [name for name in marking.marks if name in drawn]
+    keys = [Line2D([], [], linestyle="", label=f" {marking.column}:")] if marking.column else []
     for name in names[:_MOST_KEYS]:
         lines = textwrap.wrap(name, _KEY_LETTERS, max_lines=_KEY_LINES, placeholder="…")
-        colour, shape = marks[name]
+        colour, shape = marking.marks[name]
         label = " " + "\n ".join(lines)  # a leading _ would hide it
         keys.append(Line2D([], [], linestyle="", marker=_MARKERS[shape], markersize=5, color=colour, label=label))
     if len(names) > _MOST_KEYS:
