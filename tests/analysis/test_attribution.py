@@ -25,7 +25,7 @@ def blobs(n, apart, seed=0):
 def test_the_closed_form_is_a_regression_without_the_work():
     matrix, groups, traits = blobs(30, 2)
     model = Attributor(matrix, groups, [f"w{k // 4}" if k < 20 else "" for k in range(30)], traits)
-    kernel = np.linalg.inv(model._inverse)
+    kernel = np.linalg.inv(model.ridge.inverse)
     assert len(set(model.work)) == 15
     for item in range(30):
         rest = model.work != model.work[item]
@@ -36,7 +36,7 @@ def test_the_closed_form_is_a_regression_without_the_work():
 def test_the_closed_form_holds_without_a_fold_too():
     matrix, groups, traits = blobs(30, 2)
     model = Attributor(matrix, groups, [f"w{k // 3}" if k < 21 else "" for k in range(30)], traits)
-    kernel, is_out = np.linalg.inv(model._inverse), np.isin(np.arange(30), [3, 4, 5, 22, 29])
+    kernel, is_out = np.linalg.inv(model.ridge.inverse), np.isin(np.arange(30), [3, 4, 5, 22, 29])
     scores = model._scores_without(np.flatnonzero(is_out), np.flatnonzero(~is_out))
     for item, found in zip(np.flatnonzero(~is_out), scores, strict=True):
         rest = (model.work != model.work[item]) & ~is_out

@@ -67,7 +67,9 @@ def test_the_interval_covers_the_truth_and_noise_is_not_significant_though_works
     monkeypatch.setattr("ncdtree.analysis.certainty._SHUFFLES", 99)
     monkeypatch.setattr(simulated, "FURTHER", 100)
     outcomes = [simulated.evaluated(seed, 2, 10, 4, apart) for seed in range(40)]
-    assert np.mean([found["interval"][0] <= truth <= found["interval"][1] for found, truth in outcomes]) >= 0.9
+    truths = [truth if apart else 0.5 for _, truth in outcomes]
+    low, high = np.array([found["interval"] for found, _ in outcomes]).T
+    assert np.mean((low <= truths) & (truths <= high)) >= 0.9
     significant = np.mean([found["p_value"] <= 0.05 for found, _ in outcomes])
     assert significant > 0.6 if apart else significant <= 0.125
 

@@ -80,6 +80,13 @@ def test_the_guide_to_versions_runs_and_prints_what_it_shows(tmp_path):
     assert len(list(tmp_path.glob("sorting/music/*/*"))) == 18
 
 
+@pytest.mark.mpi
+@pytest.mark.slow
+def test_the_worked_study_runs_and_prints_what_it_shows(tmp_path):
+    run_page("study.md", tmp_path)
+    assert "Monteverdi" in (tmp_path / "timeline.svg").read_text()
+
+
 def test_an_example_overwrites_nothing(cli, tmp_path):
     (tmp_path / "job.yaml").write_text("mine")
     assert "job.yaml" in cli("example", "random-tree", tmp_path, status=2).err
@@ -103,25 +110,9 @@ def test_the_docs_examples_run(tmp_path, monkeypatch, capsys, page):
     assert "chords0" in capsys.readouterr().out
 
 
-def test_the_api_is_small_and_gives_the_jobs_result(music_job):
-    assert set(ncdtree.__all__) == {
-        "Distances",
-        "InputError",
-        "Neighbours",
-        "Result",
-        "nearest_neighbours",
-        "similar",
-        "Tree",
-        "__version__",
-        "build_tree",
-        "distance_matrix",
-        "draw",
-        "open_result",
-        "compare",
-        "evaluate",
-        "place",
-        "works",
-    }
+def test_the_api_is_documented_and_gives_the_jobs_result(music_job):
+    reference = (ROOT / "docs/python.md").read_text()
+    assert [name for name in ncdtree.__all__ if not re.search(rf"`(ncdtree\.)?{name}[(`]", reference)] == []
     record, distances = run_here(music_job, "search.seed=3"), ncdtree.distance_matrix(music_job.parent / "music")
     assert np.array_equal(distances.matrix, record.matrix)
     assert ncdtree.build_tree(distances, seed=3).newick == record.tree.newick

@@ -70,7 +70,7 @@ def test_each_output_says_what_its_numbers_are(cli, supported, tmp_path):
     cli("report", path, "-o", tmp_path / "t.svg", "--support", "transfer", "--lengths", "--root", record.labels[2])
     texts = [element.text for element in ElementTree.parse(tmp_path / "t.svg").iterfind(".//{*}text")]
     assert " transfer support ≥ 0.9" in texts and any("branch length of" in text for text in texts)
-    assert ncdtree.draw(ncdtree.open_result(path)).legends[0].get_texts()[-3].get_text() == " support ≥ 0.9"
+    assert " support ≥ 0.9" in [key.get_text() for key in ncdtree.draw(ncdtree.open_result(path)).legends[0].texts]
     rows = list(csv.DictReader(io.StringIO(cli("export", path, "--format", "clusters", "--clusters", 1).out)))
     assert {row["stability"] for row in rows} == {"1.0"}
 

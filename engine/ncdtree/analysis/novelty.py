@@ -59,7 +59,7 @@ class History:
 
         A lasting change also lowers the resonance of the forerunners, and raises that of the first followers. So as
         much of that pattern as fits is taken out of the others first. Neighbours share their sides, so the others
-        count for half as many degrees of freedom.
+        count for only three quarters as many degrees of freedom.
         """
         resonance = self.of_composers(self.novelty - self.transience)
         if len(tested := np.flatnonzero(np.isfinite(resonance))) < _LEAST_TESTED:
@@ -71,7 +71,7 @@ class History:
         pattern = step[rest] * resonance[best] / max(step[best], 1e-12)
         share = np.clip(resonance[rest] @ pattern / max(pattern @ pattern, 1e-24), 0, 1)
         spread = math.sqrt(((resonance[rest] - share * pattern) ** 2).sum() / (len(rest) - 1))
-        tail = student_tail(float(resonance[best]) / max(spread, 1e-6), math.ceil(len(rest) / 2))
+        tail = student_tail(float(resonance[best]) / max(spread, 1e-6), 3 * len(rest) // 4)
         return Innovator(best, min(1.0, tail * len(tested)))
 
     def _weights(self, side: Flags, power: int, least: int, kind: type = np.float32) -> Floats:

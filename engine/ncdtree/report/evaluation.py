@@ -29,7 +29,6 @@ _MATRIX_UP_TO, _LISTED, _TRAITS_SHOWN = 24, 20, 3  # groups; lines; of a group
 def evaluation(record: Record, without: Collection[str] = (), predicts: bool = False) -> dict[str, Any]:
     """Leave out each item, with the rest of its work, and attribute it from the others."""
     (model, notes), confounds = _attributor(record, without), [each._asdict() for each in confounds_of(record)]
-    notes += [_CONFOUND.format(**confound) for confound in confounds]
     certainty = certainty_of(model.ridge.left_out_map(model.work), model.truth, model.work)
     probabilities, truth, names = model.left_out(), model.truth, model.names
     answer, confidence = probabilities.argmax(axis=1), probabilities.max(axis=1)
@@ -38,6 +37,7 @@ def evaluation(record: Record, without: Collection[str] = (), predicts: bool = F
     sizes, right, sure = confusion.sum(axis=1), answer == truth, confidence >= _SURE
     alone = np.bincount(np.unique([truth, model.work], axis=1)[0]) == 1
     suspects = np.flatnonzero(~right & (confidence >= _SUSPECT) & ~alone[truth])
+    notes += _warnings(record, model, [name for name, only in zip(names, alone, strict=True) if only])
     return {
         "items": len(truth),
         "works": len(set(model.work.tolist())),
@@ -67,7 +67,7 @@ def evaluation(record: Record, without: Collection[str] = (), predicts: bool = F
         ],
         "predictions": _predictions(record, model, probabilities) if predicts else [],
         "confounds": confounds,
-        "warnings": notes + _warnings(record, model, [name for name, only in zip(names, alone, strict=True) if only]),
+        "warnings": notes + [_CONFOUND.format(**confound) for confound in confounds],
     }
 
 
