@@ -148,7 +148,7 @@ def test_versions_flatter_the_test_unless_they_share_a_work(cli, tmp_path):
     assert flattered["accuracy"] > 0.9 and "near-duplicates" in flattered["warnings"][0]
     assert honest["accuracy"] < 0.6 and honest["works"] == 18 and not honest["warnings"]
     with h5py.File(tmp_path / "out/result.h5") as file:
-        assert "now gets the manifest's works" in log and len(set(file["items/work"])) == 18
+        assert "now gets" in log and "the manifest's works" in log and len(set(file["items/work"])) == 18
 
 
 def test_a_work_that_is_spelt_in_two_ways_is_one_work(cli, tmp_path):

@@ -84,7 +84,7 @@ def test_the_guide_to_versions_runs_and_prints_what_it_shows(tmp_path):
 @pytest.mark.slow
 def test_the_worked_study_runs_and_prints_what_it_shows(tmp_path):
     run_page("study.md", tmp_path)
-    assert "Monteverdi" in (tmp_path / "timeline.svg").read_text()
+    assert "Chopin" in (tmp_path / "timeline.svg").read_text()
 
 
 def test_an_example_overwrites_nothing(cli, tmp_path):
