@@ -97,6 +97,8 @@ def test_estimates_that_only_shrink_are_not_ahead_of_their_time():
         *[("-3.5", -3.5), ("c. 1750", 1750), ("[1750?]", 1750), ("1750s", 1754.5), ("1750-55", 1752.5)],
         *[("1750–1760", 1755), ("1750-03-21", 1750), ("1750-03", 1750), ("21.3.1750", 1750), ("~1450-1521", 1485.5)],
         *[("1685/03/21-1750/07/28", 1717.5), ("1810///-1849///", 1829.5), ("1750-", 1750), ("ca 1500", 1500)],
+        *[("175?", 1754.5), ("[17--]", 1749.5), ("17500321", 1750), ("21 March 1750", 1750), ("May 3, 1750", 1750)],
+        *[("1799/1800", 1799.5), ("1787/88", 1787.5), ("between 1750 and 1760", 1755), ("?-<1497/06/06", 1497)],
         *[(text, np.nan) for text in ("", "op. 1750", "nan", "inf", "1e999", "BWV 846", "1,5")],
     ],
 )
@@ -106,6 +108,6 @@ def test_numbers_and_dates(text, number):
 
 def test_a_column_of_mostly_numbers_is_cut_into_even_steps():
     texts = [*map(str, range(1700, 1712)), "", "unknown"]
-    names, steps = in_steps(texts, numbers_of(texts), 3)
+    names, steps = in_steps(numbers_of(texts), 3)
     assert steps == ["1700 to 1703", "1704 to 1707", "1708 to 1711"] and names[3:5] == steps[:2] and not names[-1]
     assert numbers_of(["1", "2", "Peters", "Henle"]) is None

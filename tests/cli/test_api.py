@@ -123,3 +123,18 @@ def test_a_notebook_writes_checks_and_runs_a_job_on_ranks(tmp_path, capsys):
     (tmp_path / "music/steps/bad.mid").write_bytes(b"MThd")
     with pytest.raises(ncdtree.InputError, match=r"bad\.mid"):
         ncdtree.run(job)
+
+
+def test_columns_by_label_gaps_and_odd_dates(made):
+    distances, items = made[2], pd.DataFrame(ncdtree.items(made[2])).set_index("label")
+    years = items.year.astype("Int64").mask(items.index == "steps1")
+    for column in (years.sort_index(ascending=False), years.dropna().to_dict()):
+        rows = ncdtree.items(replace(distances, metadata={"year": column}))
+        assert [row["year"] for row in rows] == [("" if k == "steps1" else year) for k, year in items.year.items()]
+    whole = ncdtree.timeline(replace(distances, metadata={"year": years}), "year")
+    some = items.group.mask(np.arange(21) % 2 == 1)
+    assert ncdtree.timeline(replace(distances, metadata={"year": years, "composer": some}), "year") == whole
+    odd = replace(distances, groups=some, metadata={"year": years.fillna(9999)})
+    far, unnamed = ncdtree.timeline(odd, "year")["warnings"]
+    assert '"9999"' in far and "10 pieces have no composer" in unnamed
+    assert "prove nothing" in ncdtree.evaluate(distances, group_by="cluster")["warnings"][-1]

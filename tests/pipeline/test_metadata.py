@@ -4,6 +4,7 @@ import h5py
 import pytest
 
 from ncdtree.collection.manifest import read_manifest
+from ncdtree.errors import InputError
 from tests import make
 from tests.running import RecordedLog, run_here
 
@@ -48,3 +49,13 @@ def test_a_misspelt_column_is_warned_of_and_a_repeated_one_is_kept(tmp_path):
     found = read_manifest(tmp_path / "list.csv")
     assert found.sources[0].columns == {"groups": "x", "date": "1", "date_2": "2"}
     assert len(found.warnings) == 1 and "did you mean group?" in found.warnings[0]
+
+
+def test_a_header_may_quote_a_comma_and_a_note_may_have_lines_but_an_open_quote_is_refused(tmp_path):
+    (tmp_path / "b.mid").touch()
+    (tmp_path / "list.csv").write_text('path,"born, ""about""",note,year\na.mid,1700,"one\ntwo",1750\nb.mid,,,\n')
+    first, _ = read_manifest(tmp_path / "list.csv").sources
+    assert first.columns == {'born, "about"': "1700", "note": "one two", "year": "1750"}
+    (tmp_path / "list.csv").write_text('path,note,year\na.mid,"one,1750\nb.mid,"two",1760\n')
+    with pytest.raises(InputError, match="line 2"):
+        read_manifest(tmp_path / "list.csv")

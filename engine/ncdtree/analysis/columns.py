@@ -19,7 +19,7 @@ def column_names(record: Record) -> list[str]:
 
 
 def column(record: Record, name: str) -> list[str]:
-    """Return each item's entry. A manifest's own `format` or `cluster` comes before ours."""
+    """Return each item's entry. A manifest's own `format` comes before ours."""
     if (key := as_label(name).strip().lower()) not in (names := column_names(record)):
         has = f"it has {listing(names, _LISTED)}" if names else "it has none"
         raise InputError(f"there is no column {as_label(name)}; {has}. A manifest can add columns (input.manifest)")

@@ -29,7 +29,7 @@ def confounds_of(record: Record) -> list[Confound]:
     for name, texts in columns.items():
         if naming & {name, name.removesuffix("_dates")}:
             continue
-        entries = texts if (numbers := numbers_of(texts)) is None else in_steps(texts, numbers, _STEPS)[0]
+        entries = texts if (numbers := numbers_of(texts)) is None else in_steps(numbers, _STEPS)[0]
         pairs = [row[1:] for row in dict.fromkeys(zip(work, record.groups, entries, strict=True)) if all(row[1:])]
         if (strength := max(_saved(pairs), _saved([(entry, group) for group, entry in pairs]))) >= _STRONG:
             found.append(Confound(name, strength))

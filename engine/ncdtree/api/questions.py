@@ -44,8 +44,7 @@ def items(result: Subject, *, traits: bool = False) -> list[Facts]:
         columns |= {"path": record.files.path} if record.files else {}
         columns |= {"work": names} if (names := record.all_works) else {}
         columns |= {"cluster": findings_of(record).cluster.tolist()} if record.tree else {}
-        for name, texts in record.metadata.columns.items():
-            columns[f"manifest_{name}" if name in columns else name] = texts
+        columns |= {name: texts for name, texts in record.metadata.columns.items() if name not in columns}
         if traits:
             columns |= dict(zip(NAMES, describing.named_traits(record)[0]["share"].T.tolist(), strict=True))
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

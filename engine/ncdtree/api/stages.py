@@ -213,8 +213,8 @@ def record_behind(given: Distances | Neighbours) -> Record:
         else:
             matrix = checked(table_of(np.asarray(given.matrix))).matrix
             record = Record(given.labels, given.groups, matrix, load_settings({}).as_yaml())
-    columns = {as_label(name).lower(): list(map(_as_text, entries)) for name, entries in given.metadata.items()}
-    groups = list(map(_as_text, given.groups))
+    columns = {as_label(name).lower(): _as_column(entries, given.labels) for name, entries in given.metadata.items()}
+    groups = _as_column(given.groups, given.labels)
     if n != len(record.labels) or {len(groups), *map(len, columns.values())} != {n}:
         raise InputError("labels, groups and each column of metadata need one entry for each row of the distances")
     metadata = record.metadata if columns == record.metadata.columns else Metadata(columns)
@@ -228,9 +228,16 @@ def _is_unchanged(given: Distances | Neighbours, record: Record) -> bool:
     return not record.graph.neighbours or given.distance is record.graph.lists.distance
 
 
+def _as_column(entries: Any, labels: list[str]) -> list[str]:
+    """A dict goes by label, and so does a pandas Series with labels as its index. Anything else goes by position."""
+    if isinstance(entries, Mapping) or (hasattr(entries, "keys") and set(entries.keys()) & set(labels)):
+        entries = map(entries.get, labels)
+    return list(map(_as_text, entries))
+
+
 def _as_text(entry: object) -> str:
-    """pandas gives NaN for an empty cell, and years as floats."""
-    if entry is None or entry != entry:
+    """pandas gives NaN, NA or NaT for an empty cell, and years as floats."""
+    if not isinstance(entry, str) and str(entry) in ("None", "nan", "<NA>", "NaT"):
         return ""
     return as_label(str(int(entry) if isinstance(entry, float) and entry.is_integer() else entry))
 

@@ -80,16 +80,18 @@ def timeline(result: Path, by: str, group_by: str | None, output: Path | None, a
     from ncdtree.report.spreadsheets import table_csv
     from ncdtree.report.timeline import timeline_text
 
-    if output and output.suffix.lower() not in (".svg", ".pdf", ".png", ".csv"):
+    is_printed = str(output) in STANDARD_OUTPUT
+    if output and not is_printed and output.suffix.lower() not in (".svg", ".pdf", ".png", ".csv"):
         raise InputError(f"{output}: the extension must be one of .svg, .pdf, .png, .csv")
     found = dating.timeline(opened(result, group_by), by, group_by is not None)
     tell("warning", *found["warnings"])
-    click.echo(json.dumps(found, indent=2) if as_json else timeline_text(found))
-    if output and output.suffix.lower() == ".csv":
+    if not is_printed:
+        click.echo(json.dumps(found, indent=2) if as_json else timeline_text(found))
+    if output and (is_printed or output.suffix.lower() == ".csv"):
         write_output(output, (line.encode() for line in table_csv(found["items"])), result)
     elif output:
         from ncdtree.report.figure.timeline import draw_timeline
 
         write_figure(output, lambda: draw_timeline(found), result)
-    if output:
+    if output and not is_printed:
         click.echo(f"wrote {output}", err=True)

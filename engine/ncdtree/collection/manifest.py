@@ -41,7 +41,7 @@ def read_manifest(manifest: Path, code_page: str | None = None, unpacked: bool =
         for cells in reader:
             row = {column: cell.strip() for column, cell in zip(columns, cells, strict=False)}
             line = start + reader.line_num
-            if "\n" in "".join(cells):
+            if "\n" in "".join(cells) and _has_run_on(columns, cells, delimiter, str(manifest.parent)):
                 first = line - sum(cell.rstrip().count("\n") for cell in cells)
                 raise InputError(f'{name}, line {first}: a " is not closed on its line')
             if "".join(cells[len(columns) :]).strip():
@@ -64,7 +64,7 @@ def read_manifest(manifest: Path, code_page: str | None = None, unpacked: bool =
             if seen.setdefault((kind, value), line) != line:
                 raise InputError(f"{name}, line {line}: the {kind} {value} is on line {seen[kind, value]} too")
         group = row.get("group", "") if "group" in columns else group_of(path)
-        rest = {column: as_label(row.get(column, "")) for column in others}
+        rest = {column: as_label(row.get(column, "").replace("\n", " ")) for column in others}
         found.sources.append(Source(label, as_label(group), path, (path,), as_label(row.get("work", "")), rest))
     return found
 
@@ -79,7 +79,11 @@ def is_manifest(file: Path) -> bool:
 
 
 def _columns(line: str, delimiter: str) -> list[str]:
-    return [cell.strip().strip('"').strip().lower() for cell in line.rstrip(f"{delimiter} \n").split(delimiter)]
+    try:
+        cells = next(csv.reader([line.rstrip(f"{delimiter} \n")], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return []
+    return [cell.strip().lower() for cell in cells]
 
 
 def _header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
@@ -91,6 +95,14 @@ def _header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
                     raise InputError(f"{name}, line {number}: two columns are called {repeated[0]}")
                 return number, delimiter, _distinct(columns)
     raise InputError(f"{name}: a manifest begins with a header such as {','.join(_COLUMNS[:3])}")
+
+
+def _has_run_on(columns: list[str], cells: list[str], delimiter: str, folder: str) -> bool:
+    """Tell whether a row's line breaks come of a quote that was never closed. A note may have some of its own."""
+    broken = {column: cell for column, cell in zip(columns, cells, strict=False) if "\n" in cell}
+    parts = [part.strip() for cell in broken.values() for part in cell.replace("\n", delimiter).split(delimiter)]
+    is_note = broken and not set(broken) & set(_COLUMNS) and not cells[-1].endswith("\n")
+    return not is_note or any(part and exists(_locate(folder, part)) for part in parts)
 
 
 def _distinct(columns: list[str]) -> list[str]:

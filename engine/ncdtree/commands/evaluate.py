@@ -20,6 +20,8 @@ from ncdtree.report.description import SHOWN, Describer, trait_rows
 from ncdtree.report.evaluation import evaluation
 from ncdtree.words import listing
 
+_CIRCULAR = "the clusters were made from these very distances, so their accuracy and p-value prove nothing"
+
 
 def evaluate(result: Opened, works: Path | Opened | None = None, without: Collection[str] = ()) -> dict[str, Any]:
     """Return the facts of a leave-one-out test, which learns from no trait of the families in `without`."""
@@ -27,10 +29,15 @@ def evaluate(result: Opened, works: Path | Opened | None = None, without: Collec
     with result.naming() as record:
         check_measured(record)
         if not has_groups(record.groups):
-            raise InputError("it needs two groups or more; put the pieces in folders, or use a manifest")
+            raise InputError(
+                "it needs two groups or more, and several pieces in one; put the pieces in folders, use a manifest, "
+                "or name another column with --group-by"
+            )
         notes = with_traits(record)
         if families and (notes or not (record.files and stored_settings(record.config).encoding().with_traits)):
             raise InputError("--without leaves out traits, and it has none; run a job with input.encoding: style")
+    if record.findings and record.groups == list(map(str, record.findings.cluster.tolist())):
+        notes.append(_CIRCULAR)
     if works:
         notes += _take_works(record, opened(works))
     found, table = evaluation(record, families, predicts=True), named_traits_in(record)

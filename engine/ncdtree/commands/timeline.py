@@ -1,5 +1,6 @@
 """`ncdtree timeline`: dates estimated from the music, and what was new in its time."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,6 +21,12 @@ from ncdtree.words import counted, listing
 
 Row = dict[str, Any]
 _MEASURES = ("ahead_by", "novelty", "transience", "resonance")
+_FAR = 2.5  # times the span of the middle 80% of the dates, from its centre
+_FAR_DATES = "these dates are far from all others, and distort everything; if they mean 'unknown', leave them empty: {}"
+_SOME_UNNAMED = (
+    "{} no composer. Each counts as a composer of its own, under its label. If some of them share a composer with "
+    "other pieces, the error looks smaller than it is"
+)
 _NO_COMPOSERS = (
     "it has no groups and no column `composer`, so each piece is dated from all the others. Pieces by the same "
     "composer then make the error look smaller than it is; --group-by COLUMN names the composers"
@@ -46,6 +53,9 @@ def timeline(result: Opened, by: str, by_groups: bool = False) -> Row:
     groups = _rows({"group": names, "pieces": np.bincount(dater.composer).tolist()}, means)
     if len(known) < (dated := np.isfinite(dates).sum()):
         notes.append(f"this is of a sample of {MOST_KNOWN:,} of the {dated:,} dated items, even over the composers")
+    if unnamed := sum(not composers[k] for k in known):
+        have = f"{counted(unnamed, 'piece')} {'has' if unnamed == 1 else 'have'}"
+        notes.append(_SOME_UNNAMED.format(have) if any(composers) else _NO_COMPOSERS)
     return {
         "by": by,
         "dated": len(known),
@@ -58,7 +68,7 @@ def timeline(result: Opened, by: str, by_groups: bool = False) -> Row:
         "candidate": innovator and {"group": names[innovator.composer], "p_value": innovator.p_value},
         "items": _rows({"label": record.labels, "group": composers}, columns),
         "groups": sorted(groups, key=lambda row: np.inf if row["resonance"] is None else -row["resonance"]),
-        "warnings": unread + notes + lacking + [_NO_COMPOSERS] * (not any(composers)),
+        "warnings": unread + notes + lacking,
     }
 
 
@@ -70,7 +80,10 @@ def dates_in(record: Record, name: str) -> tuple[Floats, list[str]]:
     examples = listing(list(dict.fromkeys(unread)), 5)
     if np.isnan(dates).all():
         raise InputError(f"its column {name} holds no numbers or dates, but {examples}")
-    return dates, [f"{counted(len(unread), 'item')} left undated, since {name} is no date: {examples}"] * bool(unread)
+    notes = [f"{counted(len(unread), 'item')} left undated, since {name} is no date: {examples}"] * bool(unread)
+    low, high = np.nanquantile(dates, (0.1, 0.9), method="nearest")
+    far = [f'"{texts[k]}"' for k in np.flatnonzero(np.abs(dates - (low + high) / 2) > _FAR * (high - low))]
+    return dates, notes + [_FAR_DATES.format(listing(list(dict.fromkeys(far)), 5))] * bool(far)
 
 
 def composers_of(record: Record, by_groups: bool = False) -> list[str]:
@@ -78,7 +91,20 @@ def composers_of(record: Record, by_groups: bool = False) -> list[str]:
     metadata = record.metadata
     tried = [metadata.of_manifest.get("composer", []), record.groups, metadata.of_headers.get("composer", [])]
     usable = (names for names in ([record.groups] if by_groups else tried) if len(set(names) - {""}) > 1)
-    return next(usable, [""] * len(record.labels))
+    composers = next(usable, [""] * len(record.labels))
+    for names in usable:
+        composers = _filled(composers, names)
+    return composers
+
+
+def _filled(composers: list[str], names: list[str]) -> list[str]:
+    """Give a piece with no composer that of the others with its name, if they have only one."""
+    meant: defaultdict[str, set[str]] = defaultdict(set)
+    for composer, name in zip(composers, names, strict=True):
+        meant[name] |= {composer} if composer and name else set()
+    return [
+        own or (min(meant[name]) if len(meant[name]) == 1 else "") for own, name in zip(composers, names, strict=True)
+    ]
 
 
 def _rows(texts: dict[str, Sequence[Any]], numbers: dict[str, Floats]) -> list[Row]:

@@ -1,10 +1,9 @@
 """What is said about the items, as columns of text: by a manifest, and by the files' own headers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 Columns = dict[str, list[str]]
-_HEADER = "header_"
 
 
 @dataclass
@@ -14,16 +13,30 @@ class Metadata:
     of_manifest: Columns = field(default_factory=dict)
     of_headers: Columns = field(default_factory=dict)
 
+    def entries(self) -> Iterator[tuple[str, str, str, list[str]]]:
+        """Yield each column's name, its source, its name there, and its texts.
+
+        Where the manifest has a `title` too, that of the headers is `header_title`. A manifest's `cluster` is
+        `manifest_cluster`, since a result has its own.
+        """
+        taken = {"cluster"}
+        for source, columns in (("manifest", self.of_manifest), ("header", self.of_headers)):
+            for column, texts in columns.items():
+                name = column
+                while name in taken:
+                    name = f"{source}_{name}"
+                taken.add(name)
+                yield name, source, column, texts
+
     @property
     def columns(self) -> Columns:
-        """All of them. Where the manifest has a `title` too, that of the headers is `header_title`."""
-        columns = dict(self.of_manifest)
-        for name, texts in self.of_headers.items():
-            own = name
-            while own in columns:
-                own = _HEADER + own
-            columns[own] = texts
-        return columns
+        """All of them by name, less those of the headers that the manifest only repeats."""
+        repeated = list(self.of_manifest.values())
+        return {
+            name: texts
+            for name, source, own, texts in self.entries()
+            if source == "manifest" or name == own or texts not in repeated
+        }
 
     def header_of(self, item: int) -> dict[str, str]:
         """Return what one item's file says."""

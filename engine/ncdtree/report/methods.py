@@ -49,8 +49,8 @@ def _distances(record: Record, settings: Settings) -> list[str]:
     options = "".join(f", {key}: {str(value).lower()}" for key, value in encoding.options.items())
     library = record.versions.get("compressor", "")
     sizes = f"with {distance.compressor} at level {distance.level} ({library})"
-    if record.is_of_versions or len(encoding.measures) == len(encoding.views):
-        sizes = "with a code of ncdtree's own for this encoding"
+    if record.is_of_versions:
+        sizes = "as the summed code lengths of the phrases, from 6 bits for the rarest down to none"
     elif distance.compressor == "phrases":
         sizes = f"by the number of distinct phrases of {distance.level} symbols and of one less"
     sentences = [

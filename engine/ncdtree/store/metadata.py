@@ -10,11 +10,8 @@ _GROUP = "items/metadata"
 
 def write_metadata(file: h5py.File, metadata: Metadata) -> None:
     """Write each column as text. Its attributes keep its source, and its name as that source has it."""
-    sources = [("manifest", name) for name in metadata.of_manifest] + [("header", name) for name in metadata.of_headers]
-    if not sources:
-        return
-    group = file.create_group(_GROUP, track_order=True)
-    for (source, column), (name, texts) in zip(sources, metadata.columns.items(), strict=True):
+    for name, source, column, texts in metadata.entries():
+        group = file[_GROUP] if _GROUP in file else file.create_group(_GROUP, track_order=True)
         write_texts(group, path := _escaped(name), texts, f"what the {source} says of each item")
         group[path].attrs.update(source=source, column=column)
 

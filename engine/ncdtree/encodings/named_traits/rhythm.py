@@ -68,8 +68,8 @@ def _metres(music: Music) -> Events:
 
 
 _METRES: dict[str, Test] = {
-    "duple and quadruple metre": lambda beats, unit: (beats == 2) | (beats == 4),
-    "triple metre": lambda beats, unit: beats == 3,
+    "simple duple and quadruple metre": lambda beats, unit: (beats == 2) | (beats == 4),
+    "simple triple metre": lambda beats, unit: beats == 3,
     "compound metre": lambda beats, unit: _is_compound(beats),
     "metres of five or seven beats": lambda beats, unit: (beats == 5) | (beats == 7),
     "metres that count in half notes or longer": lambda beats, unit: unit <= 2,

@@ -84,6 +84,8 @@ def mark_keys(marking: Marking, drawn: Collection[str]) -> list[Line2D]:
         colour, shape = marking.marks[name]
         label = " " + "\n ".join(lines)  # a leading _ would hide it
         keys.append(Line2D([], [], linestyle="", marker=_MARKERS[shape], markersize=5, color=colour, label=label))
+    if marking.column and "" in marking.names:
+        keys.append(Line2D([], [], linestyle="", marker="o", markersize=5, color=NEUTRAL, label=" not known"))
     if len(names) > _MOST_KEYS:
         keys.append(Line2D([], [], linestyle="", label=f" and {len(names) - _MOST_KEYS:,} more"))
     return keys
