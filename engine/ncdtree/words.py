@@ -51,3 +51,9 @@ def in_bytes(count: float) -> str:
     units = ((1e12, "TB"), (1e9, "GB"), (1e6, "MB"), (1e3, "kB"))
     unit, name = next(((unit, name) for unit, name in units if count >= 0.9995 * unit), (1, "bytes"))
     return f"{count / unit:.3g} {name}"
+
+
+def clock(seconds: float) -> str:
+    """Return a time such as 3:07, or 1:03:07."""
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"

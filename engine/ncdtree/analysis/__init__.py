@@ -14,5 +14,5 @@
   `works.py` chooses the copies to keep, and gives any other result's near-duplicates in the same form.
 - `among.py` measures pairs that a sparse result did not keep.
 - `passages.py` finds the passages that two pieces share, by `alignment.py`. `excerpts.py` says in which bars one lies
-  and how it is written, with `quantising.py` for MIDI.
+  and how it is written, with `quantising.py` for MIDI. `stretches.py` finds what two recordings share.
 """

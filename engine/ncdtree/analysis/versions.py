@@ -1,4 +1,4 @@
-"""Part the items of `versions` into works: link the pairs that share far more than chance gives, and join by links.
+"""Part the items of `versions` or `chroma` into works: link the pairs that share far more than chance gives.
 
 A pair's *share* is the bits that both hold, over the geometric mean of their sizes, so that an excerpt has a fair one.
 An item's *background* is its share with items that are near, but too far down its list to be versions of it.
@@ -14,12 +14,15 @@ from ncdtree.analysis.neighbours import neighbours_in
 from ncdtree.analysis.overlap import Overlap
 from ncdtree.analysis.works import NEAREST, kinds_of, listed_pairs, works_from
 from ncdtree.arrays import Flags, Floats, Ints, bands
+from ncdtree.distance.chroma_alignment import FRAME
+from ncdtree.distance.neighbours.lists import Neighbours
 from ncdtree.distance.rare_phrases import SAMPLE, SECTIONS
 from ncdtree.model.record import Record
 from ncdtree.model.works import FoundWorks, Kind, WorkPairs
 
 _WINDOW = 10  # neighbours, whose median share is the background
 _LEAST_BACKGROUND, _MOST_BACKGROUND = 0.005, 0.04
+_USUAL_SIZE, _CHROMA_BACKGROUNDS = 600 * FRAME, (0.035, 0.06)  # of four minutes; the least and the most at that
 _UNLEARNT = 1 / 6  # a smaller sample lets more stock phrases pass, so the least background rises by this power of it
 _OF_THE_USUAL = 3  # times the median background; a higher one is that of a work that fills its items' lists
 _MOSTLY, _ALL = 0.5, 0.99  # the shares that link two items even if it is all loops, and at any threshold
@@ -43,7 +46,7 @@ def candidates_in(record: Record, threshold: float) -> Candidates:
     for rows in bands(shares):
         own, others = sizes[rows, None], sizes[lists.item[rows]]
         shares[rows] = (1 - lists.distance[rows]) * np.maximum(own, others) / np.sqrt(np.maximum(own * others, 1))
-    background = _backgrounds(shares)
+    background = _chroma_backgrounds(lists, shares, sizes) if "chroma" in record.views else _backgrounds(shares)
     needed = np.minimum(threshold * np.sqrt(background[:, None] * background[lists.item]), _ALL)
     items, places = listed_pairs(lists, shares >= needed)
     return Candidates(items, lists.distance[places], shares[places], np.sqrt(background[items].prod(axis=1)))
@@ -51,10 +54,20 @@ def candidates_in(record: Record, threshold: float) -> Candidates:
 
 def _backgrounds(shares: Floats) -> Floats:
     n = len(shares)
-    window = shares[:, : 3 * n // 4][:, -_WINDOW:]
     least = _LEAST_BACKGROUND * max(SAMPLE / n, 1) ** _UNLEARNT
-    background = np.clip(np.median(window, axis=1), least, _MOST_BACKGROUND)
+    background = np.clip(_far_median(shares), least, _MOST_BACKGROUND)
     return np.asarray(np.minimum(background, _OF_THE_USUAL * np.median(background)), np.float32)
+
+
+def _chroma_backgrounds(lists: Neighbours, shares: Floats, sizes: Ints) -> Floats:
+    """What two strangers share falls with the fourth root of each one's length, so it is taken at one length."""
+    factor = (sizes / _USUAL_SIZE) ** 0.25
+    background = np.clip(_far_median(shares * factor[:, None] * factor[lists.item]), *_CHROMA_BACKGROUNDS)
+    return np.asarray(background / factor**2, np.float32)
+
+
+def _far_median(shares: Floats) -> Floats:
+    return np.asarray(np.median(shares[:, : 3 * len(shares) // 4][:, -_WINDOW:], axis=1))
 
 
 def parted(record: Record, found: Candidates, overlaps: Sequence[Overlap], threshold: float) -> FoundWorks:

@@ -96,7 +96,8 @@ def page(
 
     source = opened_from(result, group_by, clusters, needs_tree=True)
     with source.naming() as record:
-        return _saved(html_page(record, Path(path or source.name).stem, whole, colour_by=colour_by), path)
+        title, folder = Path(path or source.name).stem, Path(path).parent if path else None
+        return _saved(html_page(record, title, whole, colour_by=colour_by, folder=folder), path)
 
 
 def methods(result: Subject) -> str:

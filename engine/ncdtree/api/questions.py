@@ -116,7 +116,9 @@ def works(result: Subject) -> dict[str, list[Facts]]:
 
 def compare(a: PathLike, b: PathLike, *, encoding: str = "style", passages: int = 5) -> Facts:
     """Return two pieces' distance, and the passages that they share."""
-    return comparing.compare([Path(a), Path(b)], load_settings({"input": {"encoding": encoding}}), passages).facts
+    paths = [Path(a), Path(b)]
+    settings = load_settings({"input": {"encoding": comparing.encoding_for(paths, encoding)}})
+    return comparing.compare(paths, settings, passages).facts
 
 
 def score(distances: Subject, tree: Tree | PathLike, *, exact: bool = False) -> Facts:

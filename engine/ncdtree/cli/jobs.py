@@ -25,10 +25,10 @@ def init(paths: tuple[Path, ...], output: Path, paper: bool, encoding: str | Non
     """Write the best job for some folders or files, a manifest, or a matrix."""
     from ncdtree.commands.init import job_for
 
-    if versions and encoding not in (None, "versions"):
+    if versions and encoding not in (None, "versions", "chroma"):
         raise click.UsageError("--versions and --encoding each choose the encoding; give one of them")
     job = None if str(output) in STANDARD_OUTPUT else output
-    text, notes = job_for(paths, job, paper, "versions" if versions else encoding)
+    text, notes = job_for(paths, job, paper, encoding or ("versions" if versions else None))
     tell("note", *notes)
     if job:
         write_output(job, [text.encode()], paths[0])

@@ -59,7 +59,9 @@ def place(
 @click.command()
 @click.argument("files", nargs=2, type=PATH, metavar="A B")
 @click.option("-o", "--output", type=PATH, help="Write a page that shows and plays the passages, or one as .svg.")
-@click.option("--encoding", default="style", help="For the distance: style (the default), melody and others.")
+@click.option(
+    "--encoding", default="style", help="For the distance: style (the default; chroma for recordings), or another."
+)
 @click.option("--passages", type=click.IntRange(min=0), default=5, metavar="N", help="How many to give; by default 5.")
 @click.option("--only", type=click.IntRange(min=1), metavar="N", help="The passage for an .svg; by default the first.")
 @SET
@@ -75,23 +77,28 @@ def compare(
 ) -> None:
     """Say how far two pieces are apart, and which passages they share."""
     from ncdtree.commands import compare as comparing
+    from ncdtree.commands.compare_recordings import is_recording
     from ncdtree.config.load import load_settings
     from ncdtree.report.comparison import comparison_page, comparison_text, passage_svg
+    from ncdtree.report.recordings import stretches_page, stretches_text
 
     is_figure = output is not None and output.suffix.lower() == ".svg"
     if output and not is_figure and output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{output}: the extension must be .html for the page, or .svg for one passage")
     if only and not is_figure:
         raise InputError("--only goes with a figure: -o FILE.svg")
-    settings = load_settings({"input": {"encoding": encoding}}, overrides)
-    found, pieces, excerpts = comparing.compare(files, settings, max(passages, only or is_figure))
-    if output and not pieces:
+    settings = load_settings({"input": {"encoding": comparing.encoding_for(files, encoding)}}, overrides)
+    found, pieces, excerpts, chroma = comparing.compare(files, settings, max(passages, only or is_figure))
+    if output and not pieces and (is_figure or not chroma):
         raise InputError(f"{output}: that is for music, and {found['encoding']} has no notes")
-    click.echo(json.dumps(found, indent=2) if as_json else comparison_text(found))
+    click.echo(json.dumps(found, indent=2) if as_json else (stretches_text if chroma else comparison_text)(found))
     if output and is_figure:
         if (number := only or 1) > len(excerpts):
             raise InputError(f"{output} was not written: there is no passage {number}")
         write_output(output, [passage_svg(found, number - 1, pieces, excerpts[number - 1]).encode()], files[0])
+    elif output and chroma:
+        scores = [None if is_recording(path) else comparing.piece_at(path) for path in files]
+        write_output(output, [stretches_page(found, files, chroma, scores, output.parent).encode()], files[0])
     elif output:
         write_output(output, [comparison_page(found, pieces, excerpts).encode()], files[0])
     if output:

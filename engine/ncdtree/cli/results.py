@@ -162,7 +162,7 @@ def report(
         from ncdtree.report.page import html_page
 
         with source.naming() as record:
-            data = html_page(record, result.stem, whole, options, colour_by).encode()
+            data = html_page(record, result.stem, whole, options, colour_by, output.parent).encode()
         write_output(output, [data], result)
     else:
         from ncdtree.report.figure import FORMATS, draw_figure, subject_of

@@ -9,11 +9,11 @@ from pathlib import Path
 from ncdtree.disk.archives import archive_stem
 from ncdtree.disk.compressed import plain_name
 from ncdtree.errors import InputError
-from ncdtree.formats.not_read import kind_and_cure
-from ncdtree.formats.reading import Formats, by_suffix, read_content
+from ncdtree.formats.not_read import FOR_AUDIO, OTHER_AUDIO, conversion, kind_and_cure
+from ncdtree.formats.reading import Formats, by_suffix, read_content, takes_any_file
 from ncdtree.formats.scores.xml import root_of
-from ncdtree.formats.table import MUSIC, SEQUENCES
-from ncdtree.words import counted
+from ncdtree.formats.table import AUDIO, MUSIC, SEQUENCES
+from ncdtree.words import counted, printable
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,8 @@ def _known(file: Path) -> tuple[str, str] | None:
         return "music", "input.encoding: style reads them"
     if by_suffix(SEQUENCES, file):
         return "FASTA", "input.encoding: fasta reads them"
+    if by_suffix(AUDIO, file):
+        return "audio", FOR_AUDIO
     if known := kind_and_cure(file):
         return known
     if archive_stem(file.name) or plain_name(file) != file:
@@ -69,3 +71,14 @@ def advice(others: Collection[Path], or_raw: bool) -> list[str]:
         if others and or_raw
         else []
     )
+
+
+def audio_warnings(formats: Formats, taken: Iterable[Path], others: Collection[Path]) -> list[str]:
+    """Tell of the recordings that a job passes over, or takes as mere bytes."""
+    if any(kind.stream for kind in formats):
+        unread = [file for file in others if (known := kind_and_cure(file)) and known[0] == OTHER_AUDIO]
+        first = [printable(f"{file.name}: {conversion(file)}") for file in unread[:1]]
+        return [f"passed over {counted(len(unread), f'{OTHER_AUDIO} file')}, such as {text}" for text in first]
+    files, done = (taken, "took the bytes of") if takes_any_file(formats) else (others, "passed over")
+    count = sum(bool(by_suffix(AUDIO, file)) for file in files)
+    return [f"{done} {counted(count, 'audio file')}: {FOR_AUDIO}"] if count else []

@@ -8,12 +8,15 @@ import numpy as np
 
 from ncdtree.analysis.excerpts import Excerpt, bars_from, excerpt_of, interval_name
 from ncdtree.analysis.passages import FEWEST_NOTES, MOST_NOTES, Passage, Span, shared_passages
+from ncdtree.commands.compare_recordings import is_recording, stretch_facts
 from ncdtree.config.schema import Settings
 from ncdtree.distance.ncd import measure
 from ncdtree.distance.tiles import Tile
+from ncdtree.encodings.audio.chroma import CHROMA
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.lines import TrackLine, all_lines
+from ncdtree.encodings.style import STYLE
 from ncdtree.errors import InputError
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.reading import format_of, read_content
@@ -27,6 +30,12 @@ class Comparison(NamedTuple):
     facts: dict[str, Any]
     pieces: list[Piece]
     excerpts: list[tuple[Excerpt, Excerpt]]
+    chroma: tuple[bytes, ...] = ()  # in place of those two, if they were compared as recordings
+
+
+def encoding_for(paths: Sequence[Path], chosen: str) -> str:
+    """The default, `style`, cannot read a recording, so that gets `chroma`."""
+    return CHROMA.name if chosen == STYLE.name and any(map(is_recording, paths)) else chosen
 
 
 def compare(paths: Sequence[Path], settings: Settings, most: int) -> Comparison:
@@ -36,7 +45,7 @@ def compare(paths: Sequence[Path], settings: Settings, most: int) -> Comparison:
     if faults := [fault for item in items for fault in item.faults]:
         raise InputError("\n".join(faults))
     items[1:] = encoding.encode_beside(lambda _: items[:1], names[:1], items[1:], names[1:])
-    pieces = [_piece(path) for path in paths] if encoding.formats is MUSIC else []
+    pieces = [piece_at(path) for path in paths] if encoding.formats is MUSIC else []
     views, lines = _views(settings, items), [all_lines(piece, MOST_NOTES) for piece in pieces]
     facts: dict[str, Any] = {
         "files": names,
@@ -48,6 +57,11 @@ def compare(paths: Sequence[Path], settings: Settings, most: int) -> Comparison:
         "searched": None,
         "warnings": [warning for item in items for warning in item.warnings],
     }
+    if encoding.hears:
+        heard = items if encoding.name == CHROMA.name else [encode_files(CHROMA, [path]) for path in paths]
+        if all(item.views for item in heard):
+            chroma = tuple(item.views[0] for item in heard)
+            return Comparison(facts | stretch_facts(chroma, most), [], [], chroma)
     if not pieces:
         return Comparison(facts, [], [])
     for name, own in zip(names, lines, strict=True):
@@ -65,7 +79,8 @@ def compare(paths: Sequence[Path], settings: Settings, most: int) -> Comparison:
     return Comparison(facts | {"passages": [about for about, _ in found]}, pieces, [pair for _, pair in found])
 
 
-def _piece(path: Path) -> Piece:
+def piece_at(path: Path) -> Piece:
+    """Read a MIDI file or a score."""
     piece: Piece = format_of(MUSIC, data := read_content(MUSIC, path), path.name).read(data)
     return piece
 

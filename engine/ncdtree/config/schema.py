@@ -30,8 +30,8 @@ from ncdtree.distance.compressors import COMPRESSORS, Compressor, Phrases
 from ncdtree.distance.neighbours.measure import PairMeasure
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.table import ENCODINGS
-from ncdtree.encodings.versions import VERSIONS
 from ncdtree.formats.matrices.read import MatrixOptions
+from ncdtree.formats.table import MUSIC
 
 _ALIASES = {
     "neighbors": "neighbours",
@@ -40,6 +40,7 @@ _ALIASES = {
     "zlib": "gzip",
     "lzma": "xz",
     "zstandard": "zstd",
+    "aif": "aiff",
     "mid": "midi",
     "krn": "kern",
     "humdrum": "kern",
@@ -218,11 +219,11 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _choose_compressor(self) -> Self:
-        distance = self.distance
-        distance.compressor = distance.compressor or ENCODINGS[self.input.encoding].compressor
+        distance, encoding = self.distance, ENCODINGS[self.input.encoding]
+        distance.compressor = distance.compressor or encoding.compressor
         kind = COMPRESSORS[distance.compressor]
         if distance.level is None:
-            distance.level = kind.default_level
+            distance.level = (distance.compressor == encoding.compressor and encoding.level) or kind.default_level
         if distance.level not in kind.levels:
             raise ValueError(f"distance.level: {kind.name} has levels {kind.levels[0]} to {kind.levels[-1]}")
         return self
@@ -271,15 +272,18 @@ class Settings(Section):
         return self
 
     @model_validator(mode="after")
-    def _suits_versions(self) -> Self:
-        distance = self.distance
-        if self.input.encoding != VERSIONS.name or self.input.matrix:
+    def _suits_works(self) -> Self:
+        distance, encoding = self.distance, ENCODINGS[self.input.encoding]
+        if not encoding.works_threshold or self.input.matrix:
             if self.works != Works():
-                raise ValueError("works.threshold goes with input.encoding: versions, and with files")
+                raise ValueError("works.threshold goes with input.encoding: versions or chroma, and with files")
         elif (distance.compressor, distance.level) != (Phrases.name, Phrases.default_level) or distance.candidates:
             raise ValueError(
-                "versions measures all pairs by a code of its own: leave out distance.compressor, level and candidates"
+                f"{encoding.name} measures all pairs by a code of its own: "
+                "leave out distance.compressor, level and candidates"
             )
+        elif "threshold" not in self.works.model_fields_set:
+            self.works = Works(threshold=encoding.works_threshold)
         return self
 
     @property
@@ -295,7 +299,9 @@ class Settings(Section):
         """Return the encoding, with its options."""
         encoding = ENCODINGS[self.input.encoding]
         options = dict(getattr(self.input, encoding.section)) if encoding.section else {}
-        return dataclasses.replace(encoding, options=options, keeps_lines=self.keeps_items)
+        return dataclasses.replace(
+            encoding, options=options, keeps_lines=self.keeps_items and encoding.formats is MUSIC
+        )
 
     def compressor(self) -> Compressor:
         """Return a new compressor."""
@@ -327,7 +333,7 @@ class Settings(Section):
             del values["input"]["hidden"]
         if not self.distance.keep_items:
             del values["distance"]["keep_items"]
-        if self.input.encoding != VERSIONS.name:
+        if not self.encoding().works_threshold or self.input.matrix:
             del values["works"]
         return yaml.safe_dump(values, sort_keys=False, allow_unicode=True, width=1_000)
 

@@ -19,7 +19,7 @@ import pyppmd
 import zstandard
 
 from ncdtree.arrays import Ints
-from ncdtree.distance import alignment, rare_phrases
+from ncdtree.distance import alignment, chroma_alignment, rare_phrases
 from ncdtree.distance.bzip2.item import block_bytes
 from ncdtree.distance.bzip2.pairs import PairLengths
 from ncdtree.distance.lru_cache import LruCache
@@ -268,6 +268,26 @@ class EditScript(Indexed):
 
     def pair_seconds(self, length: float) -> float:
         return 2e-6 + 1e-10 * length**2
+
+
+class ChromaScript(Indexed):
+    """For `chroma` alone: a pair is one piece, and the other as its differences from a stretch of the first."""
+
+    name, levels, default_level, speed = "chroma script", range(1), 0, 30e6
+    grain, has_library, widest = chroma_alignment.FIELDS, False, 24
+
+    def size(self, data: bytes) -> int:
+        return chroma_alignment.FRAME * (len(data) // self.grain)
+
+    def all_pairs(self, rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
+        apart = np.add.outer(*([self.size(item) for item in side] for side in (rows, columns)))
+        return np.asarray(apart - chroma_alignment.savings(rows, columns))
+
+    def warm_ups(self) -> list[WarmUp]:
+        return [WarmUp(lambda: self.all_pairs([bytes(self.grain)], [bytes(2 * self.grain)]), 2)]
+
+    def pair_seconds(self, length: float) -> float:
+        return 100e-6 + 4e-12 * length**2
 
 
 class RarePhrases(Indexed):

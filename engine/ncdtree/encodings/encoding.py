@@ -12,6 +12,7 @@ from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.named_traits import named_traits_of
 from ncdtree.encodings.note_lines import note_lines
 from ncdtree.errors import InputError
+from ncdtree.formats.audio.recording import Recording
 from ncdtree.formats.format import Format, HasWarnings
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.reading import format_of
@@ -41,9 +42,11 @@ class Encoding:
     formats: Sequence[Format[Any]]
     make_views: Callable[..., tuple[bytes, ...]]  # from what the formats read, and the options as keywords
     compressor: str = "bzip2"  # unless the job names another
+    level: int | None = None  # of that compressor, unless it is the usual one
     measures: Mapping[str, type[Compressor]] = field(default_factory=dict)  # of the views that have their own
     weights: tuple[float, ...] = ()  # of the views in their blend, unless they are equal
     focus: str = "overall"  # unless the job names another
+    works_threshold: float | None = None  # its default, if the job parts the items into works
     # The views, and the traits that attribution learns from.
     with_traits: Callable[[Piece, Score], tuple[tuple[bytes, ...], bytes]] | None = None
     names_traits: bool = False  # of music, for `describe`
@@ -55,19 +58,24 @@ class Encoding:
     code: Ints | None = None  # once it is learnt, `encode_files` puts each item into it
     keeps_lines: bool = False  # of music, beside its views
 
+    @property
+    def hears(self) -> bool:
+        """Whether it reads recordings."""
+        return any(kind.stream for kind in self.formats)
+
     def weight(self, view: int) -> float:
         """Return how much a view counts."""
         return self.weights[view] if self.weights else 1.0
 
     def encode(self, data: bytes, name: str = "") -> EncodedItem:
         """Encode one file's content, by its format's reader of record."""
-        return self._item(format_of(self.formats, data, name).read(data))
+        return self.item_of(format_of(self.formats, data, name).read(data))
 
     def shortcut(self, data: bytes) -> EncodedItem | None:
         """Return the same by a quicker reader, or None if there is none for this file. It never refuses a file."""
         try:
             content = format_of(self.formats, data).shortcut(data)
-            return None if content is None else self._item(content)
+            return None if content is None else self.item_of(content)
         except InputError:
             return None
 
@@ -109,9 +117,11 @@ class Encoding:
             for item, name in zip(new, names, strict=True)
         ]
 
-    def _item(self, content: HasWarnings) -> EncodedItem:
+    def item_of(self, content: HasWarnings) -> EncodedItem:
+        """Encode what a format has read."""
         if not isinstance(content, Piece):
-            return EncodedItem(self.make_views(content, **self.options), content.warnings)
+            header = content.header if isinstance(content, Recording) else {}
+            return EncodedItem(self.make_views(content, **self.options), content.warnings, header=header)
         score = score_of(content) if self.with_traits or self.names_traits else None
         if self.with_traits and score:
             views, traits = self.with_traits(content, score)

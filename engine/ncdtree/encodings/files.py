@@ -1,9 +1,10 @@
 """Read an item's files and encode them, naming the file in every message."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +14,11 @@ from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.named_traits import averaged
 from ncdtree.encodings.traits import BINS
-from ncdtree.errors import InputError
-from ncdtree.formats.not_read import MUSESCORE, kind_and_cure
-from ncdtree.formats.reading import read_content
+from ncdtree.errors import InputError, reason
+from ncdtree.formats.format import Format
+from ncdtree.formats.not_read import FOR_AUDIO, MUSESCORE, OTHER_AUDIO, conversion, kind_and_cure
+from ncdtree.formats.reading import by_suffix, open_stream, read_content
+from ncdtree.formats.table import AUDIO
 from ncdtree.words import printable
 
 
@@ -25,6 +28,9 @@ def encode_files(
     """Read an item's files and join their encodings, in the order of their hashes so that names play no part."""
     parts = []
     for path in sorted(files, key=reading_order):
+        if opened := open_stream(encoding.formats, path):
+            parts.append(_encode_stream(encoding, str(path), *opened, hash_only))
+            continue
         try:
             data = read_content(encoding.formats, path)
         except InputError as error:
@@ -61,16 +67,36 @@ def _agreed(headers: Sequence[dict[str, str]]) -> dict[str, str]:
 
 def encode_bytes(encoding: Encoding, name: str, data: bytes, shortcuts: bool = False) -> EncodedItem:
     """Encode one file's content, naming it in every message. A message may quote any bytes of the file."""
-    sha256 = hashlib.sha256(data).hexdigest()
     quick = encoding.shortcut(data) if shortcuts else None
+    item = _named(encoding, name, lambda: quick or encoding.encode(data, name))
+    return replace(item, sha256=hashlib.sha256(data).hexdigest(), quick=quick is not None)
+
+
+def _encode_stream(encoding: Encoding, name: str, kind: Format[Any], file: Any, hash_only: bool) -> EncodedItem:
+    stream = kind.stream
+    assert stream
     try:
-        item = quick or encoding.encode(data, name)
+        with file:
+            file.seek(0)
+            sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+            item = EncodedItem() if hash_only else _named(encoding, name, lambda: encoding.item_of(stream(file)))
+    except OSError as error:
+        return EncodedItem(faults=[printable(f"{name}: cannot be read: {reason(error)}")])
+    return replace(item, sha256=sha256)
+
+
+def _named(encoding: Encoding, name: str, encode: Callable[[], EncodedItem]) -> EncodedItem:
+    try:
+        item = encode()
     except InputError as error:
         known = None if MUSESCORE in str(error) else kind_and_cure(Path(name or "."))
+        if known and known[0] == OTHER_AUDIO and encoding.hears:
+            return EncodedItem(faults=[printable(f"{name}: {conversion(Path(name))}")])
+        if not encoding.hears and by_suffix(AUDIO, Path(name or ".")):
+            known = "audio", FOR_AUDIO
         cure = f". Its extension is that of {known[0]} files: {known[1]}" if known else ""
-        return EncodedItem(sha256=sha256, faults=[printable(f"{name}: {error}{cure}")])
-    warnings = [printable(f"{name}: {warning}") for warning in item.warnings]
-    return replace(item, sha256=sha256, warnings=warnings, quick=quick is not None)
+        return EncodedItem(faults=[printable(f"{name}: {error}{cure}")])
+    return replace(item, warnings=[printable(f"{name}: {warning}") for warning in item.warnings])
 
 
 def traits_of_all(traits: Sequence[bytes]) -> Bytes | None:

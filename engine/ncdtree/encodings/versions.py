@@ -159,4 +159,5 @@ VERSIONS = Encoding(
     measures={"versions": RarePhrases},
     focus="neighbours",
     learning=Learning(SAMPLE, _learn, _with_code),
+    works_threshold=3.5,
 )

@@ -6,13 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from ncdtree.errors import InputError, reason
-from ncdtree.examples import controlled, music
+from ncdtree.examples import controlled, music, recordings
 from ncdtree.words import listing, printable
 
 _MAKERS = {
     "music": music.music,
     "scores": music.scores,
     "versions": music.versions,
+    "recordings": recordings.recordings,
     "random-tree": controlled.random_tree_distances,
     "tagged-files": controlled.tagged_files,
     "file-types": controlled.file_types,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import IO, Generic, NamedTuple, Protocol, TypeVar
 
 MAX_ITEM_BYTES = 512 << 20
 
@@ -34,6 +34,7 @@ class Format(Generic[Content]):
     read: Callable[[bytes], Content]
     shortcut: Callable[[bytes], Content | None] = lambda data: None  # quicker than `read`, for the files that it takes
     reread: Callable[[bytes], Content | None] | None = None  # a shortcut for more files, where a hash checks the result
+    stream: Callable[[IO[bytes]], Content] | None = None  # reads an open file bit by bit, so it may be of any length
     specimen: bytes = b""  # a small file that the shortcut takes, by which kernels are compiled
     max_bytes: int = MAX_ITEM_BYTES
     records: Callable[[bytes], list[tuple[str, bytes]]] | None = None  # the name and a file of each, if it has several

@@ -1,10 +1,12 @@
 """From a path to the bytes that a format's reader takes. The third record of a file has the path `FILE/#3`."""
 
+import contextlib
 import functools
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from ncdtree.disk.compressed import plain_name, unpacked
 from ncdtree.disk.paths import exists, inside, is_archive, is_folder, read_file
@@ -12,6 +14,7 @@ from ncdtree.errors import InputError
 from ncdtree.formats.format import Format
 
 Formats = Sequence[Format[Any]]
+_HEAD = 16  # bytes, by which a recording is known
 
 
 def takes_any_file(formats: Formats) -> bool:
@@ -47,6 +50,18 @@ def is_record(path: Path) -> bool:
 def is_there(path: Path) -> bool:
     """Tell whether a file exists, or the file of a record."""
     return exists(path.parent if is_record(path) else path)
+
+
+def open_stream(formats: Formats, path: Path) -> tuple[Format[Any], IO[bytes]] | None:
+    """Open a plain file if its format is read bit by bit. Any fault is left to `read_content`, which explains it."""
+    if not (streamed := [kind for kind in formats if kind.stream]) or not os.path.isfile(path):
+        return None
+    with contextlib.suppress(OSError), contextlib.ExitStack() as closing:
+        head = (file := closing.enter_context(path.open("rb"))).read(_HEAD)
+        if kind := next((kind for kind in streamed if kind.recognises(head)), None):
+            closing.pop_all()
+            return kind, file
+    return None
 
 
 def read_content(formats: Formats, path: Path) -> bytes:

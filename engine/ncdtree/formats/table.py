@@ -4,6 +4,8 @@ A file that none of its kind recognises goes by its extension, or else to the fi
 wrong with it.
 """
 
+from ncdtree.formats.audio import RECORDINGS
+from ncdtree.formats.audio.recording import Recording
 from ncdtree.formats.fasta import FASTA
 from ncdtree.formats.format import Format, Symbols
 from ncdtree.formats.midi import MIDI
@@ -12,6 +14,7 @@ from ncdtree.formats.raw import RAW
 from ncdtree.formats.scores.table import SCORES
 
 MUSIC: list[Format[Piece]] = [MIDI, *SCORES]
+AUDIO: list[Format[Recording]] = RECORDINGS
 SEQUENCES: list[Format[Symbols]] = [FASTA]
 ANYTHING: list[Format[Symbols]] = [RAW]
 

@@ -103,7 +103,7 @@ class Record:
     files: Files | None = None
     works: list[str] | None = None  # of each item, if a manifest names any
     metadata: Metadata = field(default_factory=Metadata)
-    found_works: FoundWorks | None = None  # by a job of `versions`
+    found_works: FoundWorks | None = None  # by a job of `versions` or `chroma`
     traits: Bytes | None = None  # item x trait x bin, if the encoding has them
     named_traits: np.ndarray | None = None  # item x trait. Those of a sparse record, and its traits, are in `items`
     items: KeptItems | None = None  # if they are kept; a file has them once it is complete
@@ -132,7 +132,7 @@ class Record:
     @property
     def is_of_versions(self) -> bool:
         """Whether its job parts the items into works."""
-        return "versions" in self.views
+        return "versions" in self.views or "chroma" in self.views
 
     @property
     def all_works(self) -> list[str] | None:

@@ -38,7 +38,9 @@ def with_files(run: Run, job: Job, saved: Record | None, file_to_update: ResultF
             old, saved = saved, update.begin(run, job, saved, found.sources, hashed)
     encodes = team.on_root(lambda: not saved or resume.needs_encoded_items(job, saved))
     shards = ShardedItems(run, job, found.sources) if encodes and job.distance.neighbours else None
-    if encodes:
+    if encodes and run.encoding.hears and not shards:
+        items = ShardedItems(run, job, found.sources).encode_whole()
+    elif encodes:
         items = shards.encode() if shards else encode_sources(run, found.sources)
     else:
         items = hash_sources(run, found.sources) if hashed is None else hashed

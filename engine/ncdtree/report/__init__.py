@@ -6,7 +6,7 @@
 - Pages: `page.py` gathers a result's data, with `matrix_digest.py` for its matrix. `template.py` puts data into the
   HTML, CSS and scripts in assets/.
 - `works.py` gives the works and their pairs as text, as CSV and for the page. `update.py` says what an update changed.
-- `engraving/` sets the passages of `compare` in staff notation.
+- `engraving/` sets the passages of `compare` in staff notation, and `recordings.py` shows its stretches of sound.
 - `figure/` draws for print. It shares `layout.py`, `outline.py` and `marks.py` with the page.
 - `exports.py` writes other programs' formats, with `lists.py` for lists of items, and `spreadsheets.py` for CSV.
   `options.py` has the flags that it shares with the drawings.

@@ -18,12 +18,7 @@ Facts = dict[str, Any]
 
 def comparison_text(found: Facts) -> str:
     """Return what `compare` prints."""
-    lines = [f"A  {found['files'][0]}", f"B  {found['files'][1]}", *(f"warning: {text}" for text in found["warnings"])]
-    lines += ["", _distance(found)]
-    if len(found["views"]) > 1:
-        lines.append(f"  {'view':<12}{'NCD':>6}{'part':>7}")
-        lines += [f"  {view['view']:<12}{view['distance']:6.3f}{view['part']:7.3f}" for view in found["views"]]
-    lines += _left_out(found)
+    lines = head_lines(found)
     if found["searched"]:
         lines += ["", "Shared passages, the weightiest first:" if found["passages"] else _none_found(found)]
     for number, passage in enumerate(found["passages"], 1):
@@ -34,13 +29,25 @@ def comparison_text(found: Facts) -> str:
     return "\n".join([*lines, *_remarks(found)])
 
 
+def head_lines(found: Facts) -> list[str]:
+    """Return the files, their warnings and their distance."""
+    lines = [f"A  {found['files'][0]}", f"B  {found['files'][1]}", *(f"warning: {text}" for text in found["warnings"])]
+    lines += ["", distance_words(found)]
+    if len(found["views"]) > 1:
+        width = max(12, *(len(view["view"]) for view in found["views"]))
+        lines.append(f"  {'view':<{width}}{'NCD':>6}{'part':>7}")
+        lines += [f"  {view['view']:<{width}}{view['distance']:6.3f}{view['part']:7.3f}" for view in found["views"]]
+    return lines + _left_out(found)
+
+
 def comparison_page(found: Facts, pieces: Sequence[Piece], excerpts: Sequence[Sequence[Excerpt]]) -> str:
     """Return a page with the passages in staff notation, and linked in both piano rolls, where they can be played."""
     passages = [_engraved(found, number, pieces, pair) for number, pair in enumerate(excerpts)]
     rolls = [
-        _roll(piece, [passage[side] for passage in found["passages"]]) for piece, side in zip(pieces, "ab", strict=True)
+        piano_roll(piece, [passage[side] for passage in found["passages"]])
+        for piece, side in zip(pieces, "ab", strict=True)
     ]
-    content = found | {"headline": _distance(found), "passages": passages, "rolls": rolls, "marked": _MARKED}
+    content = found | {"headline": distance_words(found), "passages": passages, "rolls": rolls, "marked": _MARKED}
     content |= {"remarks": _remarks(found), "noneFound": _none_found(found), "leftOut": _left_out(found)}
     title = " and ".join(Path(name).name for name in found["files"])
     return filled("compare", title, ("elements", "rolls", "sound", "compare"), content)
@@ -67,7 +74,7 @@ def _engraved(found: Facts, number: int, pieces: Sequence[Piece], excerpts: Sequ
     return {"about": _about(passage), "sides": sides, "sheet": on_one_sheet(drawings, captions, footnote)}
 
 
-def _roll(piece: Piece, places: list[Facts]) -> list[list[float]]:
+def piano_roll(piece: Piece, places: list[Facts]) -> list[list[float]]:
     """Return each note's start and end in seconds, its pitch and its track. The passages' tracks are drawn first."""
     own = {place["track"] for place in places}
     tracks = sorted(enumerate(piece.tracks, 1), key=lambda pair: pair[0] not in own)
@@ -81,7 +88,8 @@ def _roll(piece: Piece, places: list[Facts]) -> list[list[float]]:
     return [[start, end, int(pitch), int(track)] for start, end, pitch, track in sorted(rows.tolist())]
 
 
-def _distance(found: Facts) -> str:
+def distance_words(found: Facts) -> str:
+    """Return the distance, and what it is."""
     how = "the weighted mean of its views' NCDs" if len(found["views"]) > 1 else "an NCD"
     return f"Distance {found['distance']:.3f}, by {found['encoding']}: {how}, from 0 for the same to about 1"
 
@@ -132,11 +140,15 @@ def _moved(passage: Facts) -> str:
     return f"{passage['interval']} {'higher' if shift > 0 else 'lower'}"
 
 
+def shift_words(passage: Facts) -> str:
+    """Return words such as `2 semitones higher in B (a major second)`."""
+    if not (shift := passage["transposition"]):
+        return "at the same pitch"
+    return f"{counted(abs(shift), 'semitone')} {'higher' if shift > 0 else 'lower'} in B ({passage['interval']})"
+
+
 def _about(passage: Facts) -> str:
-    shift, moved = passage["transposition"], "at the same pitch"
-    if shift:
-        moved = f"{counted(abs(shift), 'semitone')} {'higher' if shift > 0 else 'lower'} in B ({passage['interval']})"
-    return f"{passage['notes']} notes, {passage['bits']:.0f} bits, {moved}"
+    return f"{passage['notes']} notes, {passage['bits']:.0f} bits, {shift_words(passage)}"
 
 
 def _citation(place: Facts) -> str:

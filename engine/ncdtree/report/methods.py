@@ -21,6 +21,8 @@ _ENCODED = {
     "style": "as sequences of intervals, chords, textures, rhythms and dynamics that do not depend on key or tempo",
     "melody": "as its melodic line, in sequences of intervals and rhythms that do not depend on key or tempo",
     "versions": "as the set of its short melodic phrases, each weighted by its rarity in the collection",
+    "chroma": "as the strengths of its twelve pitch classes, in the bass and above it, every 0.4 seconds",
+    "timbre": "as sequences of coarsely quantised cepstral coefficients, band levels and their changes",
     "raw": "as the bytes of its file",
     "fasta": "as its sequence, without headers and line breaks",
 }
@@ -49,7 +51,11 @@ def _distances(record: Record, settings: Settings) -> list[str]:
     options = "".join(f", {key}: {str(value).lower()}" for key, value in encoding.options.items())
     library = record.versions.get("compressor", "")
     sizes = f"with {distance.compressor} at level {distance.level} ({library})"
-    if record.is_of_versions:
+    if encoding.name == "chroma":
+        sizes = (
+            "as the bits of an edit script: the best local alignment of the two, at the three likeliest transpositions"
+        )
+    elif record.is_of_versions:
         sizes = "as the summed code lengths of the phrases, from 6 bits for the rarest down to none"
     elif distance.compressor == "phrases":
         sizes = f"by the number of distinct phrases of {distance.level} symbols and of one less"
@@ -100,6 +106,6 @@ def _findings(record: Record, settings: Settings) -> list[str]:
         replicates = counted(support.replicates, "replicate")
         sentences.append(f"The branches' {kind} comes from {replicates}, each made from a random half of every item.")
     if record.found_works:
-        threshold = f"{settings.works.threshold:g} times their background"
-        sentences.append(f"Items were taken for one work if they shared rare phrases at {threshold} or more.")
+        threshold = f"{settings.works.threshold:g} times as much as each did with unrelated items,"
+        sentences.append(f"Items were taken for one work if they shared {threshold} or more.")
     return [*sentences, "No group or other metadata steered the distances or the tree."]

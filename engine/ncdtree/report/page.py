@@ -1,6 +1,7 @@
 """One self-contained HTML page for a result at any stage."""
 
 from itertools import takewhile
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,9 @@ from ncdtree.analysis.duplicates import near_duplicates
 from ncdtree.analysis.findings import findings_of, quartet_sample
 from ncdtree.analysis.neighbours import nearest_in, outliers
 from ncdtree.arrays import Ints
+from ncdtree.config.schema import stored_settings
 from ncdtree.errors import InputError
+from ncdtree.formats.table import AUDIO
 from ncdtree.limits import MAX_ITEMS
 from ncdtree.model.record import Record
 from ncdtree.model.sparse import A_DENSE_JOB
@@ -24,6 +27,7 @@ from ncdtree.report.marks import NEUTRAL, Marking, marking_of
 from ncdtree.report.matrix_digest import heat_map, listed_few, nearest_few
 from ncdtree.report.options import PLAIN, TreeOptions, marking_chosen, shape_of
 from ncdtree.report.outline import LARGEST_SHOWN, WHOLE_UP_TO, outline_of
+from ncdtree.report.recordings import addresses
 from ncdtree.report.template import filled
 from ncdtree.report.text import HOW_TO_READ, facts, overview
 from ncdtree.report.warning_kinds import warnings_to_show
@@ -39,7 +43,7 @@ TOO_MANY = (
 )
 _MOST_POINTS = 1_000
 _MOST_ISOLATED = 3  # items that are listed even if none stands out
-_EXPLORING = ("elements", "common", "address", "whole", "outline", "search", "panel", "legend", "explore")
+_EXPLORING = ("elements", "common", "address", "whole", "outline", "search", "player", "panel", "legend", "explore")
 _SCRIPTS = (*_EXPLORING, "notable", "works", "evaluation", "heat", "charts", "contents")
 
 
@@ -47,15 +51,25 @@ Content = dict[str, Any]  # some of the page's data
 
 
 def html_page(
-    record: Record, title: str, whole: bool | None = None, options: TreeOptions = PLAIN, colour_by: str | None = None
+    record: Record,
+    title: str,
+    whole: bool | None = None,
+    options: TreeOptions = PLAIN,
+    colour_by: str | None = None,
+    folder: Path | None = None,
 ) -> str:
-    """Return the page. It opens on the whole tree or on the clusters, by default as the tree's size suggests."""
+    """Return the page. It opens on the whole tree or on the clusters, by default as the tree's size suggests.
+
+    `folder` is where it will lie, from which it finds recordings.
+    """
     if len(record.labels) > MOST_ON_A_PAGE:
         raise InputError(TOO_MANY)
     marking = marking_chosen(record, colour_by)
     evaluated = in_background(lambda: _evaluation(record))
     data = _overview(record) | _tree(record, whole, options, marking) | _heat(record, options) | _nearest(record)
-    return filled("page", title, _SCRIPTS, data | _notable(record) | _traits(record) | evaluated())
+    return filled(
+        "page", title, _SCRIPTS, data | _notable(record) | _traits(record) | _recordings(record, folder) | evaluated()
+    )
 
 
 def _overview(record: Record) -> Content:
@@ -87,6 +101,14 @@ def _paths(record: Record) -> Content | None:
         letter for letter, _ in takewhile(lambda pair: pair[0] == pair[1], zip(min(paths), max(paths), strict=False))
     )
     return {"start": start, "rests": [path[len(start) :] for path in paths]}
+
+
+def _recordings(record: Record, folder: Path | None) -> Content:
+    """Return the folder that holds them all, its addresses, and the extensions by which the page knows one."""
+    if not (paths := _paths(record)) or not stored_settings(record.config).encoding().hears:
+        return {"recordings": None}
+    top, suffixes = paths["start"].rpartition("/")[0], [suffix for kind in AUDIO for suffix in kind.suffixes or ()]
+    return {"recordings": {"folder": top, "addresses": addresses(top or "/", folder), "suffixes": suffixes}}
 
 
 def _tree(record: Record, whole: bool | None, options: TreeOptions, chosen: Marking | None) -> Content:

@@ -10,12 +10,14 @@ from typing import Any
 from ncdtree.words import printable
 
 
-def filled(name: str, title: str, scripts: Sequence[str], data: dict[str, Any]) -> str:
+def filled(name: str, title: str, scripts: Sequence[str], data: dict[str, Any], sheets: Sequence[str] = ()) -> str:
     """Return the page of this name, with its style sheet, its scripts and its data in it."""
     assets = resources.files("ncdtree.report") / "assets"
     parts = {
         "title": html.escape(printable(title)),
-        "style": "".join((assets / f"{sheet}.css").read_text("utf-8") for sheet in dict.fromkeys(("page", name))),
+        "style": "".join(
+            (assets / f"{sheet}.css").read_text("utf-8") for sheet in dict.fromkeys(("page", *(sheets or [name])))
+        ),
         "script": "\n".join((assets / f"{script}.js").read_text("utf-8") for script in scripts),
         "data": json.dumps(data, separators=(",", ":"), allow_nan=False).replace(
             "<", "\\u003c"

@@ -123,7 +123,8 @@ def _about_clusters(record: Record, level: Level | Findings, stability: Floats |
 def overview(record: Record, data: dict[str, Any]) -> list[tuple[str, str]]:
     """Return the main facts as (heading, sentence)."""
     settings = stored_settings(record.config)
-    made = f"{settings.input.encoding}, {settings.distance.compressor}" if record.files else "from a ready matrix"
+    made = settings.input.encoding + ("" if record.is_of_versions else f", {settings.distance.compressor}")
+    made = made if record.files else "from a ready matrix"
     status, items = record.status, f"{data['items']} ({made})"
     if record.status == "distances":
         status += f", {data['pairs_done']:,} of {data['pairs']:,} pairs done"

@@ -155,6 +155,6 @@ def _pairs_by_work(works: FoundWorks) -> tuple[dict[int, list[int]], list[int]]:
 
 def _shares(record: Record, works: FoundWorks, pairs: list[int]) -> Floats:
     """Return pairs x 2: how much of each item's bits the other holds too."""
-    sizes = record.views["versions"].compressed_size[works.pairs.items[pairs]]
+    sizes = next(iter(record.views.values())).compressed_size[works.pairs.items[pairs]]
     shared = (1 - works.pairs.distance[pairs]) * sizes.max(axis=1)
     return np.asarray(shared[:, None] / np.maximum(sizes, 1))

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from ncdtree.analysis.works import NEAREST
 from ncdtree.commands.init.survey import Survey
-from ncdtree.config.schema import Works
 from ncdtree.disk.paths import size_of
 from ncdtree.distance.alignment import MOST_NOTES
 from ncdtree.distance.compressors import COMPRESSORS, Indexed, Phrases
+from ncdtree.encodings.audio.chroma import CHROMA
+from ncdtree.encodings.audio.timbre import TIMBRE
 from ncdtree.encodings.melody import MELODY
 from ncdtree.encodings.piano_roll import PIANO_ROLL
 from ncdtree.encodings.plain import FASTA, RAW
@@ -32,6 +33,8 @@ _WHY_ENCODING = {
     STYLE.name: "groups music by composer, style or tune better than the paper's piano-roll",
     MELODY.name: "for the variants of a tune; `style` groups by composer or genre instead",
     VERSIONS.name: "finds other sequencings, arrangements and performances of a piece",
+    CHROMA.name: "finds recordings and scores of the same piece; `timbre` groups recordings by their sound instead",
+    TIMBRE.name: "groups recordings that sound alike; `chroma` finds those of the same piece instead",
     PIANO_ROLL.name: "the paper's",
     FASTA.name: "the bare sequences, with no headers",
     RAW.name: "each file's bytes as they are",
@@ -71,10 +74,8 @@ def choices(found: Survey, paper: bool) -> Iterator[Choice]:
         yield Choice("search.orphan_penalty", 0.005, "the paper's")
     elif found.count >= _NEIGHBOURS_FROM and not (found.encoding and found.encoding.focus == "neighbours"):
         yield Choice("search.focus", "neighbours", "the paper's objective parts near items in a collection this large")
-    if found.encoding is VERSIONS:
-        yield Choice(
-            "works.threshold", Works().threshold, "higher joins only closer versions; a finished job takes a new one"
-        )
+    if found.encoding and (threshold := found.encoding.works_threshold):
+        yield Choice("works.threshold", threshold, "higher joins only closer versions; a finished job takes a new one")
     elif found.encoding and not paper and not is_sparse:
         compressor = next((str(line.value) for line in distance if line.key == _COMPRESSOR), found.encoding.compressor)
         if _REPLICATES * _replicate_seconds(found, compressor) <= _CHEAP:
@@ -83,7 +84,7 @@ def choices(found: Survey, paper: bool) -> Iterator[Choice]:
 
 def _sparse(found: Survey, has_own_compressor: bool) -> Iterator[Choice]:
     why = "the list lacks some pairs" if found.is_graph else "a whole matrix would be slow and large"
-    count = NEAREST if found.encoding is VERSIONS else _NEIGHBOURS
+    count = NEAREST if found.encoding and found.encoding.works_threshold else _NEIGHBOURS
     yield Choice("distance.neighbours", count, f"keep only each item's nearest: {why}")
     if encoding := found.encoding:
         is_aligned = encoding is MELODY and found.count >= _ALIGNED_UP_TO

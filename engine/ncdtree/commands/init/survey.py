@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ncdtree.collection.folders import find_sources
-from ncdtree.collection.kinds import Kinds, advice, known_kinds
+from ncdtree.collection.kinds import Kinds, advice, audio_warnings, known_kinds
 from ncdtree.collection.labels import bare_name
 from ncdtree.collection.manifest import is_manifest, read_manifest
 from ncdtree.collection.sources import Found
@@ -21,6 +21,7 @@ from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
 from ncdtree.formats.matrices.read import AS_IT_IS, read_graph
 from ncdtree.formats.reading import by_suffix, is_record, records_of, takes_any_file
+from ncdtree.formats.table import AUDIO, MUSIC
 from ncdtree.limits import MIN_ITEMS, check_count
 from ncdtree.store.matrix_input import read_distances, rough_count
 from ncdtree.words import counted, listing, printable
@@ -28,6 +29,7 @@ from ncdtree.words import counted, listing, printable
 _SAMPLE, _SAMPLE_BYTES = 100, 8 << 20  # files that are read, and their bytes together
 _SLOW_BYTE = 20  # a byte of a slow format counts as so many
 _LEAST_SHARE = 0.25  # of the files, for an encoding that takes only those to be meant
+_AMONG_COVERS = 0.1  # of the other files, since an album's folder holds pictures and lists too
 _MATRIX_READ_UP_TO = 2_000  # items
 
 
@@ -82,12 +84,20 @@ def survey(paths: Sequence[Path], encodings: Sequence[Encoding]) -> Survey:
     except InputError as error:
         raise InputError("\n".join([f"{listing(list(map(printable, paths)))}: {error}", *found.faults])) from error
     others = Counter(printable(file.suffix.lower()) or "no extension" for file in found.others)
-    notes = [*found.faults, *found.warnings]
+    notes = [*found.faults, *found.warnings, *audio_warnings(encoding.formats, taken, found.others)]
     if others:
         notes.append(f"passed over {counted(others.total(), 'file')} of other kinds: {listing(sorted(others))}")
     return Survey(
         "manifest" if manifest else "paths", len(taken), encoding, taken, sample, notes, all_formats, by_record
     )
+
+
+def recordings_among(paths: Sequence[Path]) -> tuple[bool, bool]:
+    """Tell whether a good part of the files are recordings, and whether there are MIDI files or scores too."""
+    is_listed = len(paths) == 1 and os.path.isfile(paths[0]) and not is_archive(paths[0]) and is_manifest(paths[0])
+    found = read_manifest(paths[0]) if is_listed else find_sources(paths, Kinds([*AUDIO, *MUSIC], ["all"]))
+    heard, written = (sum(bool(by_suffix(kinds, source.path)) for source in found.sources) for kinds in (AUDIO, MUSIC))
+    return heard >= max(1, _LEAST_SHARE * (heard + written), _AMONG_COVERS * len(found.others)), written > 0
 
 
 def _of_matrix(path: Path) -> Survey:

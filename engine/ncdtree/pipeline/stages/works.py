@@ -1,4 +1,4 @@
-"""The works stage of `versions`: the ranks look closely at the nearest pairs, and rank 0 parts the items into works.
+"""The works of `versions` and `chroma`: all ranks look closely at the nearest pairs, and rank 0 joins them.
 
 It takes a small share of the time of the distances, and is saved as a whole.
 """
@@ -6,15 +6,19 @@ It takes a small share of the time of the distances, and is saved as a whole.
 import numpy as np
 
 from ncdtree.analysis.overlap import Overlap, overlap
+from ncdtree.analysis.stretches import overlap_of_chroma
 from ncdtree.analysis.versions import candidates_in, parted
 from ncdtree.arrays import Ints
 from ncdtree.config.schema import Settings
+from ncdtree.distance.chroma_alignment import FIELDS
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.errors import NcdtreeError
+from ncdtree.jit import WarmUp
 from ncdtree.model.kept import ItemsInMemory
 from ncdtree.model.record import Record
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
+from ncdtree.pipeline.stages.compiling import compile_kernels
 from ncdtree.words import counted
 
 _PAIRS_A_TASK = 256
@@ -31,6 +35,9 @@ def find_works(run: Run, packed: PackedItems | None = None) -> None:
     team, threshold = run.team, run.settings.works.threshold
     if not team.on_root(lambda: lacks_works(run.settings, run.record)):
         return
+    compare = overlap_of_chroma if run.encoding.hears else overlap
+    if run.encoding.hears:
+        compile_kernels(run, "the works", [WarmUp(lambda: compare(bytes(FIELDS), bytes(FIELDS)), 4)])
     run.log.begin()
     items = ItemsInMemory(packed) if packed else team.on_root(lambda: run.record.items)
     found, overlaps = team.for_root(lambda: candidates_in(run.record, threshold)), dict[int, list[Overlap]]()
@@ -44,7 +51,7 @@ def find_works(run: Run, packed: PackedItems | None = None) -> None:
             item = items.read(numbers).view(0)
         except NcdtreeError as error:
             return error
-        return [overlap(item(a), item(b)) for a, b in places.reshape(-1, 2).tolist()]
+        return [compare(item(a), item(b)) for a, b in places.reshape(-1, 2).tolist()]
 
     def collect(task: tuple[int, Ints], outcome: list[Overlap] | NcdtreeError) -> None:
         if isinstance(outcome, NcdtreeError):

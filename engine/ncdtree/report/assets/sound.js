@@ -19,7 +19,7 @@ function play(side, place, button) {
   const end = Math.min(place.end_seconds, place.start_seconds + LONGEST_PLAYED);
   const all = during(side, place).filter(([start]) => start < end);
   const notes = all.length > MOST_TONES ? all.filter((note) => own.has(note)) : all;
-  const behind = Math.min(0.07, (0.5 * own.size) / notes.length);
+  const behind = own.size ? Math.min(0.07, (0.5 * own.size) / notes.length) : 0.1;
   let sounding = 0;
   for (const note of notes) {
     const [on, off] = [begin + note[0], begin + Math.max(Math.min(note[1], end), note[0] + 0.06)];

@@ -5,5 +5,5 @@
 - `new_record.py` makes the record of the items, or of a ready matrix.
 - `packed_items.py` hands the items' bytes to every rank, as one `PackedItems`.
 
-A sparse job's items are too many for that, so `shards.py` keeps them in files.
+A sparse job's items are too many for that, so `shards.py` keeps them in files. It also saves the reading of recordings.
 """

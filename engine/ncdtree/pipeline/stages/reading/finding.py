@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable
 
 from ncdtree.collection.folders import find_sources
-from ncdtree.collection.kinds import advice
+from ncdtree.collection.kinds import advice, audio_warnings
 from ncdtree.collection.labels import alike_groups
 from ncdtree.collection.manifest import read_manifest
 from ncdtree.collection.sources import Found
@@ -38,6 +38,8 @@ def find_items(run: Run, job: Job) -> Found:
         where = printable(job.input.manifest or ", ".join(map(str, job.input.paths[:5])))
         hints = _hints(job, found) if len(found.sources) < MIN_ITEMS else []
         raise InputError("\n  ".join([f"{where}: {error}", *found.faults, *hints])) from error
+    files = (file for source in found.sources for file in source.files)
+    found.warnings += audio_warnings(job.encoding().formats, files, found.others)
     return found
 
 

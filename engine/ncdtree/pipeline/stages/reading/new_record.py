@@ -11,7 +11,6 @@ from ncdtree.distance.input_warnings import InputWarning, beyond_window, duplica
 from ncdtree.encodings.files import traits_of_all
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.named_traits import named_traits_of_all
-from ncdtree.encodings.versions import VERSIONS
 from ncdtree.errors import InputError, Stopped
 from ncdtree.formats.table import READER_VERSION
 from ncdtree.limits import check_count
@@ -84,7 +83,7 @@ def _input_warnings(
         beyond_window(settings.compressor(), labels, lengths, [max(item.extents) for item in items]),
         _try_compressor(settings.compressors(), labels, items, tried_bytes),
         too_small(labels, lengths),
-        None if settings.encoding().name == VERSIONS.name else duplicates(labels, [i.encoded_sha256 for i in items]),
+        None if settings.encoding().works_threshold else duplicates(labels, [i.encoded_sha256 for i in items]),
     )
     return [warning for warning in found if warning]
 

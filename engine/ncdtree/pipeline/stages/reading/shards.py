@@ -1,4 +1,4 @@
-"""The reading of a sparse job: each rank encodes a shard of items at a time, and writes it beside the result.
+"""The reading of a sparse job, or of recordings: each rank encodes a shard of items, and writes it beside the result.
 
 Rank 0 learns all about each item but its bytes. A later launch keeps the shards whose files are still the same.
 """
@@ -55,6 +55,18 @@ class ShardedItems:
         items = checked_reading(self._run, self._sources, self._read)
         return self._run.team.for_root(lambda: self._with_some_bytes(items)) or []
 
+    def encode_whole(self) -> list[EncodedItem]:
+        """Return the items on rank 0 with their views, for a dense job of recordings, whose reading is worth saving."""
+        items = self.encode()
+
+        def whole() -> list[EncodedItem]:
+            usable = [number for number, item in enumerate(items) if item.compressed]
+            packed = self.files(items).read(np.arange(len(usable))) if usable else None
+            views = {number: packed.views_of(place) for place, number in enumerate(usable) if packed}
+            return [replace(item, views=views.get(k, ()), summary=None) for k, item in enumerate(items)]
+
+        return self._run.team.for_root(whole) or []
+
     def files(self, items: Sequence[EncodedItem]) -> ItemFiles:
         """On rank 0: return where the usable items are."""
         is_usable = np.array([bool(item.compressed) for item in items])
@@ -71,7 +83,7 @@ class ShardedItems:
         def check() -> None:
             if not all(seen):
                 raise InputError(
-                    f"{printable(folder)}: rank {seen.index(False)} cannot see this folder. A sparse job keeps its "
+                    f"{printable(folder)}: rank {seen.index(False)} cannot see this folder. This job keeps its "
                     "encoded items there, so its output must be on a disk that all nodes share"
                 )
 

@@ -1,0 +1,72 @@
+"""Recordings in the answer of `compare`, as text and as a page, and the addresses by which any page plays them."""
+
+import base64
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from ncdtree.distance.chroma_alignment import FIELDS, FRAME_SECONDS
+from ncdtree.formats.notes import Piece
+from ncdtree.report.comparison import distance_words, head_lines, piano_roll, shift_words
+from ncdtree.report.template import filled
+from ncdtree.words import clock
+
+Facts = dict[str, Any]
+_SAME_SPEED = 0.02
+_MOST_DRAWN = 4_000  # frames
+
+
+def addresses(path: str | Path, page_folder: Path | None) -> list[str]:
+    """Return a file's or a folder's address from the page, which survives copying both, and then its absolute one."""
+    relative = [quote(os.fsencode(os.path.relpath(path, page_folder.absolute())))] if page_folder else []
+    return [*(f"./{address}" for address in relative), Path(os.path.abspath(path)).as_uri().rstrip("/")]
+
+
+def stretches_text(found: Facts) -> str:
+    """Return what `compare` prints."""
+    lines = [*head_lines(found), "", "Matching stretches, the weightiest first:" if found["passages"] else _none(found)]
+    for number, stretch in enumerate(found["passages"], 1):
+        lines += [f"{number:>3}. {_about(stretch)}", *(f"     {side.upper()}  {_when(stretch[side])}" for side in "ab")]
+    return "\n".join(lines)
+
+
+def stretches_page(
+    found: Facts, paths: Sequence[Path], chroma: Sequence[bytes], pieces: Sequence[Piece | None], folder: Path
+) -> str:
+    """Return a page with both pieces' chroma, the stretches linked between them, and the means to play each."""
+    passages = [
+        {"about": _about(stretch), "sides": [stretch[side] | {"when": _when(stretch[side])} for side in "ab"]}
+        for stretch in found["passages"]
+    ]
+    content = found | {"headline": distance_words(found), "passages": passages, "noneFound": _none(found)}
+    content["sources"] = [None if piece else addresses(path, folder) for path, piece in zip(paths, pieces, strict=True)]
+    content["rolls"] = [piano_roll(piece, []) if piece else None for piece in pieces]
+    content["chroma"] = list(map(_drawn, chroma))
+    title = " and ".join(path.name for path in paths)
+    return filled("recordings", title, ("elements", "rolls", "sound", "player", "recordings"), content, ("compare",))
+
+
+def _drawn(view: bytes) -> Facts:
+    count = len(view) // FIELDS
+    frames = b"".join(view[k * FIELDS : (k + 1) * FIELDS] for k in range(0, count, count // _MOST_DRAWN + 1))
+    return {"seconds": count * FRAME_SECONDS, "frames": base64.b64encode(frames).decode()}
+
+
+def _about(stretch: Facts) -> str:
+    change = stretch["speed"] - 1
+    speed = f"B is {abs(change):.0%} {'faster' if change > 0 else 'slower'}"
+    return f"{stretch['bits']:.0f} bits, {shift_words(stretch)}; {speed if abs(change) >= _SAME_SPEED else 'as fast'}"
+
+
+def _when(place: Facts) -> str:
+    return f"{clock(place['start_seconds'])} to {clock(place['end_seconds'])}"
+
+
+def _none(found: Facts) -> str:
+    ours, theirs = map(clock, found["searched"]["seconds"])
+    return (
+        f"No stretch matches. The pitches of {ours} of A and {theirs} of B were compared in all 12 keys, from half to "
+        f"twice the speed. A stretch needs {found['searched']['least_bits']:.0f} bits, since chance may give less."
+    )
