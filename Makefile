@@ -17,7 +17,7 @@ else
   $(error MPI is mpich or site)
 endif
 
-.PHONY: help install run test lint test-slow test-slurm test-cluster bench bench-collections bench-sparse bench-questions bench-versions bench-search bench-distances bench-quality bench-explaining bench-support paper clean
+.PHONY: help install run test lint test-slow test-slurm test-cluster bench bench-collections bench-sparse bench-questions bench-versions bench-search bench-distances bench-quality bench-explaining bench-recordings bench-support paper clean
 
 help:  ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 20
@@ -90,6 +90,9 @@ bench-quality: $(VENV)/test-tools  ## encodings against compressors; trees and c
 
 bench-explaining: $(VENV)/test-tools  ## `timeline`, `describe` and `evaluate`, on dated and on made-up pieces
 	$(BIN)/python -m benchmarks.explaining $(PARTS)
+
+bench-recordings: $(VENV)/test-tools  ## `chroma` and `timbre`, on covers80, Lakh and GTZAN
+	$(BIN)/python -m benchmarks.recordings $(PARTS)
 
 bench-support: $(VENV)/test-tools  ## support against known trees and noise, and its speed
 	$(BIN)/python -m benchmarks.support $(PARTS)

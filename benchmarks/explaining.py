@@ -12,6 +12,7 @@ import numpy as np
 
 import ncdtree
 from benchmarks.common import data_folder, run_parts, table
+from benchmarks.songs import named_folder
 from tests import histories, simulated
 
 RUNS = int(os.environ.get("RUNS", "100"))
@@ -20,13 +21,10 @@ FIRST_SEED = 1_000  # the method was chosen on seeds below 40
 
 def eras() -> None:
     """Date the classical pieces by their composers' years of birth."""
-    if not os.environ.get("NCDTREE_CLASSICAL"):
-        sys.exit("Set NCDTREE_CLASSICAL to the folder of the classical collection (see docs/development.md).")
+    pieces = named_folder("NCDTREE_CLASSICAL")
     with tempfile.TemporaryDirectory() as folder:
         head, *rows = (data_folder() / "eras.csv").read_text().splitlines()
-        Path(folder, "eras.csv").write_text(
-            "\n".join([head, *(f"{os.environ['NCDTREE_CLASSICAL']}/{row}" for row in rows)])
-        )
+        Path(folder, "eras.csv").write_text("\n".join([head, *(f"{pieces}/{row}" for row in rows)]))
         found = ncdtree.timeline(ncdtree.distance_matrix(Path(folder, "eras.csv"), encoding="style"), "born")
     rows = [row for row in found["groups"] if row["ahead_by"] is not None]
     dates, estimates, ahead = np.array([(row["date"], row["estimate"], row["ahead_by"]) for row in rows]).T

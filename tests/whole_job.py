@@ -6,7 +6,7 @@ import numpy as np
 import yaml
 
 from ncdtree.store.read import read_record
-from tests import make, scores
+from tests import make, scores, sounds
 from tests.running import run_here
 
 _EAGER = """
@@ -81,6 +81,16 @@ def of_versions(folder):
     make.with_versions(folder / "music", 80)
     sections = {"distance": {"neighbours": 20}, "search": {"max_rounds": 10, "patience": 10}}
     return make.job(folder, {"paths": "music", "encoding": "versions"}, checkpoint_every="0s", **sections)
+
+
+def of_recordings(folder):
+    """Write a dense job of recordings and their scores, which finds works."""
+    for k in range(20):
+        sounds.write(folder / f"music/{k}.flac", sounds.sound(k, bars=8))
+        sounds.write(folder / f"music/{k} again.wav", sounds.sound(k, "organ", 2, 1.1, bars=8))
+    make.write_pieces(folder / "music", {f"{k} score": sounds.piece(k, 8) for k in range(20)})
+    sections = {"search": {"bounds": "estimate", "max_rounds": 10, "patience": 10}, "support": {"replicates": 6}}
+    return make.job(folder, {"paths": "music", "encoding": "chroma"}, checkpoint_every="0s", **sections)
 
 
 def with_result(folder, write):

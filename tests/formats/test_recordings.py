@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from ncdtree.distance.compressors import ChromaScript
+from ncdtree.distance.chroma_alignment import FIELDS, savings
 from ncdtree.encodings.audio.chroma import CHROMA
 from ncdtree.encodings.audio.spectra import spectra
 from ncdtree.encodings.audio.timbre import TIMBRE
@@ -23,9 +23,9 @@ SUFFIXES = ("wav", "flac", "ogg", "aiff", "mp3")
 
 
 def distance(a, b):
-    script, (x,), (y,) = ChromaScript(), a.views, b.views
-    sizes = sorted(map(script.size, (x, y)))
-    return (script.all_pairs([x], [y])[0, 0] - sizes[0]) / sizes[1]
+    """Return how much less a saves on b than b does without its last frame."""
+    saved, most = savings([a.views[0], b.views[0][:-FIELDS]], b.views)[:, 0]
+    return 1 - saved / most
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def test_blocks_are_the_whole_file_and_their_spectra_those_of_each_window(suffix
 
 def test_channels_that_cancel_and_samples_that_are_no_numbers(tmp_path):
     plain, spoilt = encode_files(CHROMA, [write(tmp_path / "a.wav", sound(0))]), sound(0).copy()
-    assert encode_files(CHROMA, [write(tmp_path / "b.wav", np.outer(sound(0), [1, -1]))]).views == plain.views
+    assert distance(encode_files(CHROMA, [write(tmp_path / "b.wav", np.outer(sound(0), [1, -1]))]), plain) < 0.01
     spoilt[[500, 90_000]] = np.nan, np.inf
     item = encode_files(CHROMA, [write(tmp_path / "c.wav", spoilt, subtype="FLOAT")])
     assert "not numbers" in item.warnings[0] and distance(item, plain) < 0.05

@@ -100,7 +100,7 @@ def test_walltime_leaves_with_75_and_a_second_job_is_refused_meanwhile(tmp_path)
 
 
 STAGES = ("starting", "reading", "distances", "bounds", "search", "support", "complete")
-JOBS = ("of_texts", "of_music", "of_music_without_views", "of_music_sparse", "of_versions")
+JOBS = ("of_texts", "of_music", "of_music_without_views", "of_music_sparse", "of_versions", "of_recordings")
 SOAK = math.ceil(int(os.environ.get("NCDTREE_KILLS", 100)) / len(JOBS))
 
 

@@ -31,21 +31,23 @@ def bits_by_chance(frames: float, other_frames: float) -> float:
 
 
 def matching_stretches(a: Chroma, b: Chroma, shifts: Iterable[int], least_bits: float, most: int) -> list[Stretch]:
-    """Return the best stretch, then the best of the frames that are left, and so on."""
+    """Return the best stretch, then the best of the frames that are left, and so on.
+
+    An alignment runs on while it gains anything at all. So its ends are cut back to where it gains half its mean.
+    """
     scales, found = {shift: chroma_alignment.scale_of(a, b, shift) for shift in shifts}, list[Stretch]()
     free, other_free = (np.ones(each.frames.shape[1], bool) for each in (a, b))
     while len(found) < most:
         ours, theirs = a.frames * free, b.frames * other_free
         shift = max(scales, key=lambda s: best_alignment(ours[MOVED[s]], theirs, scales[s]))
-        saved, first, last, other_first, other_last = _locate(
-            ours[MOVED[shift]], theirs, scales[shift], free, other_free
-        )
+        pair = ours[MOVED[shift]], theirs, scales[shift]
+        saved, rows, columns = _located(*pair, 0, free, other_free)
         if saved < max(least_bits * A_BIT, 1):
             break
-        found.append(
-            Stretch(range(first, last + 1), range(other_first, other_last + 1), (shift + 5) % 12 - 5, saved / A_BIT)
-        )
-        free[first : last + 1] = other_free[other_first : other_last + 1] = False
+        within = np.isin(np.arange(len(free)), rows), np.isin(np.arange(len(other_free)), columns)
+        _, rows, columns = _located(*pair, saved // (len(rows) + len(columns)), *within)
+        found.append(Stretch(rows, columns, (shift + 5) % 12 - 5, saved / A_BIT))
+        free[rows] = other_free[columns] = False
     return found
 
 
@@ -65,8 +67,17 @@ def overlap_of_chroma(x: bytes, y: bytes) -> Overlap:
     return Overlap(False, share, counts[0] / len(best.a) * len(best.b) / counts[1], (ours, theirs))
 
 
+def _located(
+    ours: Ints, theirs: Ints, scale: int, less: int, free: Flags, other_free: Flags
+) -> tuple[int, range, range]:
+    saved, first, last, other_first, other_last = _locate(ours, theirs, scale, less, free, other_free)
+    return saved, range(first, last + 1), range(other_first, other_last + 1)
+
+
 @kernel
-def _locate(ours: Ints, theirs: Ints, scale: int, free: Flags, other_free: Flags) -> tuple[int, int, int, int, int]:
+def _locate(
+    ours: Ints, theirs: Ints, scale: int, less: int, free: Flags, other_free: Flags
+) -> tuple[int, int, int, int, int]:
     """Return the best saving, and its first and last row and column. Each cell carries where its alignment began."""
     count, best = theirs.shape[1], (0, 0, 0, 0, 0)
     table, start = np.zeros((3, count + 2), np.int64), np.zeros((3, count + 2), np.int64)
@@ -79,7 +90,7 @@ def _locate(ours: Ints, theirs: Ints, scale: int, free: Flags, other_free: Flags
             for line, cell, cost in ((above, k + 1, 0), (above, k, SKIP), (higher, k + 1, SKIP)):
                 if table[line, cell] - cost > saved:
                     saved, origin = table[line, cell] - cost, start[line, cell]
-            saved = max(saved + int(gain(products[k], np.int32(scale))), 0) if free[row] and other_free[k] else 0
+            saved = max(saved + int(gain(products[k], np.int32(scale))) - less, 0) if free[row] and other_free[k] else 0
             table[here, k + 2], start[here, k + 2] = saved, origin
             if saved > best[0]:
                 best = (saved, origin // count, row, origin % count, k)

@@ -41,5 +41,5 @@ CHROMA = Encoding(
     compressor="phrases",
     measures={"chroma": ChromaScript},
     focus="neighbours",
-    works_threshold=2.5,
+    works_threshold=3.0,
 )
