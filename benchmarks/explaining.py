@@ -75,7 +75,7 @@ def intervals() -> None:
     """Points in groups, whose true accuracy is that on 300 further works."""
 
     def row(setting: tuple[int, int, int, float]) -> list[object]:
-        outcomes = [simulated.evaluated(seed, *setting) for seed in range(4 * RUNS)]
+        outcomes = [simulated.evaluated(seed, *setting) for seed in range(2 * RUNS)]
         covered = np.mean([found["interval"][0] <= truth <= found["interval"][1] for found, truth in outcomes])
         p_values, truth = np.array([(found["p_value"], truth) for found, truth in outcomes]).T
         return [
@@ -84,10 +84,10 @@ def intervals() -> None:
             *(f"{x:.1%}" for x in (covered, *((p_values <= p).mean() for p in (0.05, 0.01)))),
         ]
 
-    sizes = [(2, 10, 1), (2, 10, 4), (4, 8, 1), (4, 8, 3), (3, 30, 1)]
+    sizes = [(2, 10, 1), (2, 10, 4), (4, 8, 3), (3, 30, 1)]
     headings = ["groups", "works each", "pieces a work", "apart", "true accuracy", "covered", "p ≤ 0.05", "p ≤ 0.01"]
     table(
-        f"Intervals, in {4 * RUNS} runs each",
+        f"Intervals, in {2 * RUNS} runs each",
         headings,
         (row((*size, apart)) for size in sizes for apart in (0, 0.5, 1)),
     )

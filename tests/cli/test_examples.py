@@ -87,6 +87,12 @@ def test_the_worked_study_runs_and_prints_what_it_shows(tmp_path):
     assert "Chopin" in (tmp_path / "timeline.svg").read_text()
 
 
+@pytest.mark.mpi
+@pytest.mark.slow
+def test_the_guide_to_recordings_runs_and_prints_what_it_shows(tmp_path):
+    assert "song 2 rock" in run_page("recordings.md", tmp_path).stdout and (tmp_path / "songs/match.html").exists()
+
+
 def test_an_example_overwrites_nothing(cli, tmp_path):
     (tmp_path / "job.yaml").write_text("mine")
     assert "job.yaml" in cli("example", "random-tree", tmp_path, status=2).err

@@ -9,7 +9,7 @@ from ncdtree.arrays import Floats, Ints
 from ncdtree.threads import on_threads
 
 _Z = 1.959964  # for 95%
-_SHUFFLES, _SHUFFLES_OF_MANY, _MANY = 999, 199, 1_000  # the last in items
+_SHUFFLES, _SHUFFLES_OF_MANY, MANY = 999, 199, 1_000  # the last in items
 
 
 class Certainty(NamedTuple):
@@ -30,7 +30,7 @@ def certainty_of(left_out_map: Floats, truth: Ints, work: Ints) -> Certainty:
     """
     (_, groups), unit = np.unique([work, truth], axis=1, return_inverse=True)
     votes, rng = np.ascontiguousarray(left_out_map.T, np.float32), np.random.default_rng(0)
-    count = _SHUFFLES if len(truth) <= _MANY else _SHUFFLES_OF_MANY
+    count = _SHUFFLES if len(truth) <= MANY else _SHUFFLES_OF_MANY
     labellings = (rng.permutation(groups)[unit.ravel()] for _ in range(count))
     shuffled = np.array(list(on_threads(lambda labels: accuracy_with(votes, labels), labellings)))
     accuracy, works = accuracy_with(votes, truth), len(work) ** 2 / float((np.bincount(work) ** 2).sum())  # after Kish

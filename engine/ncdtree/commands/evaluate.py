@@ -40,7 +40,7 @@ def evaluate(result: Opened, works: Path | Opened | None = None, without: Collec
         notes.append(_CIRCULAR)
     if works:
         notes += _take_works(record, opened(works))
-    found, table = evaluation(record, families, predicts=True), named_traits_in(record)
+    found, table = evaluation(record, families), named_traits_in(record)
     traits = [] if table is None else trait_rows(Describer(record, table).groups(SHOWN, families))
     return found | {"traits": traits, "warnings": found["warnings"] + notes}
 

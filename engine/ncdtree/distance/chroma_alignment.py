@@ -19,6 +19,7 @@ A_BIT, FRAME, SKIP, SHIFTS = 16, 56, 19, 3
 # Likeness is in standard deviations. If a match lies 1.2 of them higher, the ratio is 1.2 (z - 0.6) / ln 2 bits.
 A_DEVIATION, OFFSET, SCALE_BITS = 27.7, 17, 16
 _LENGTH, _LEAST_SPREAD = 126, 0.1  # of a frame, so that a product fits 16 bits; of likeness, as a cosine
+_LANES = 64  # empty frames, which save nothing, fill a row up to whole vectors
 _BASS, _AROUND, _FAINT = (7, 10), 40, 0.1  # the bands' weights; frames on either side; of the usual length
 # Row s has the fields from which a frame takes its own, once it is moved up by s semitones.
 MOVED = np.array([[band + (k - s) % CLASSES for band in (0, CLASSES) for k in range(CLASSES)] for s in range(CLASSES)])
@@ -59,10 +60,11 @@ def savings(rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
     """Return what the best alignment saves, for each pair. The bytewise smaller item is the one that is transposed."""
     items = sorted({*rows, *columns})
     ready, number, known = list(map(chroma_of, items)), {item: k for k, item in enumerate(items)}, {}
+    padded = [np.pad(each.frames, ((0, 0), (0, -each.frames.shape[1] % _LANES))) for each in ready]
     pairs = [(min(number[x], number[y]), max(number[x], number[y])) for x in rows for y in columns]
     for first, second in dict.fromkeys(pairs):
         a, b = ready[first], ready[second]
-        aligned = (best_alignment(a.frames[MOVED[s]], b.frames, scale_of(a, b, s)) for s in likely_shifts(a, b))
+        aligned = (best_alignment(a.frames[MOVED[s]], padded[second], scale_of(a, b, s)) for s in likely_shifts(a, b))
         known[first, second] = FRAME * a.frames.shape[1] if first == second else max(aligned)
     return np.array([known[pair] for pair in pairs], np.int64).reshape(len(rows), len(columns))
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ncdtree.analysis.attribution import Attributor, unsampled_warning
-from ncdtree.analysis.certainty import certainty_of
+from ncdtree.analysis.certainty import MANY, certainty_of
 from ncdtree.analysis.confounds import confounds_of
 from ncdtree.analysis.duplicates import near_duplicates
 from ncdtree.analysis.likeness import beside_the_sample
@@ -26,10 +26,14 @@ _SURE, _SUSPECT = 0.9, 0.5  # probabilities
 _MATRIX_UP_TO, _LISTED, _TRAITS_SHOWN = 24, 20, 3  # groups; lines; of a group
 
 
-def evaluation(record: Record, without: Collection[str] = (), predicts: bool = False) -> dict[str, Any]:
-    """Leave out each item, with the rest of its work, and attribute it from the others."""
+def evaluation(record: Record, without: Collection[str] = (), in_full: bool = True) -> dict[str, Any]:
+    """Leave out each item, with the rest of its work, and attribute it from the others.
+
+    Unless `in_full`, there are no predictions, and a large collection is not shuffled, which would take seconds.
+    """
     (model, notes), confounds = _attributor(record, without), [each._asdict() for each in confounds_of(record)]
-    certainty = certainty_of(model.ridge.left_out_map(model.work), model.truth, model.work)
+    is_shuffled = in_full or len(model.known) <= MANY
+    certainty = certainty_of(model.ridge.left_out_map(model.work), model.truth, model.work) if is_shuffled else None
     probabilities, truth, names = model.left_out(), model.truth, model.names
     answer, confidence = probabilities.argmax(axis=1), probabilities.max(axis=1)
     confusion = np.zeros((len(names), len(names)), int)
@@ -44,9 +48,9 @@ def evaluation(record: Record, without: Collection[str] = (), predicts: bool = F
         "groups": names,
         "unsampled_groups": model.unsampled,
         "accuracy": float(right.mean()),
-        "interval": [certainty.low, certainty.high],
-        "p_value": certainty.p_value,
-        "shuffles": certainty.shuffles,
+        "interval": certainty and [certainty.low, certainty.high],
+        "p_value": certainty and certainty.p_value,
+        "shuffles": certainty and certainty.shuffles,
         "without": list(without),
         "accuracy_with_all": _accuracy(_attributor(record)[0]) if without else float(right.mean()),
         "balanced_accuracy": float((confusion.diagonal() / sizes).mean()),
@@ -65,7 +69,7 @@ def evaluation(record: Record, without: Collection[str] = (), predicts: bool = F
             }
             for k in suspects[np.argsort(-confidence[suspects], kind="stable")]
         ],
-        "predictions": _predictions(record, model, probabilities) if predicts else [],
+        "predictions": _predictions(record, model, probabilities) if in_full else [],
         "confounds": confounds,
         "warnings": notes + [_CONFOUND.format(**confound) for confound in confounds],
     }
@@ -110,7 +114,6 @@ def headlines(found: dict[str, Any]) -> list[tuple[str, str]]:
     """Return the figures in words, each with its heading."""
     items = f"each of {found['items']:,} items"
     sure = f"{counted(found['sure'], 'answer')} had a probability of {_SURE} or more"
-    as_good = round(found["p_value"] * (found["shuffles"] + 1)) - 1
     distances = ", and so without the distances" if set(found["without"]) & set(OF_THE_DISTANCES) else ""
     without = f"{', '.join(found['without'])}{distances}; with everything, it is {found['accuracy_with_all']:.3f}"
     return [
@@ -119,17 +122,24 @@ def headlines(found: dict[str, Any]) -> list[tuple[str, str]]:
             items if found["works"] == found["items"] else f"{items}, with its work ({found['works']:,} in all)",
         ),
         ("Accuracy", f"{found['accuracy']:.3f}; always naming the largest group gives {found['chance']:.3f}"),
-        ("Interval", "{:.3f} to {:.3f}, with 95% confidence".format(*found["interval"])),
-        (
-            "p-value",
-            f"{found['p_value']:.3f}: {as_good or 'none'} of {found['shuffles']} shuffled groupings did as well",
-        ),
+        *(_certainty(found) if found["interval"] else [("Interval", "`ncdtree evaluate` gives it, with a p-value")]),
         *([("Without", without)] if found["without"] else []),
         (
             "Balanced",
             f"{found['balanced_accuracy']:.3f}, with groups counting alike; chance is {found['balanced_chance']:.3f}",
         ),
         ("Sure", f"{sure}, and {found['sure_and_right']:,} of those are right" if found["sure"] else sure),
+    ]
+
+
+def _certainty(found: dict[str, Any]) -> list[tuple[str, str]]:
+    as_good = round(found["p_value"] * (found["shuffles"] + 1)) - 1
+    return [
+        ("Interval", "{:.3f} to {:.3f}, with 95% confidence".format(*found["interval"])),
+        (
+            "p-value",
+            f"{found['p_value']:.3f}: {as_good or 'none'} of {found['shuffles']} shuffled groupings did as well",
+        ),
     ]
 
 

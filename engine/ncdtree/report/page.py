@@ -214,7 +214,7 @@ def _traits(record: Record) -> Content:
 def _evaluation(record: Record) -> Content:
     if record.status == "distances" or not has_groups(record.groups):
         return {"evaluation": None}
-    found = evaluation(record)
+    found = evaluation(record, in_full=False)
     table = {"confusion": found["confusion"]} if fits_a_table(found) else {"mistakes": confusions(found)}
     listed = {key: found[key] for key in ("groups", "misattributed", "warnings")}
     return {"evaluation": listed | table | {"headlines": headlines(found)}}

@@ -9,15 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ncdtree.arrays import Flags, Ints
 from ncdtree.encodings.chords import Score
 from ncdtree.encodings.named_traits import harmony, melody, rhythm, sound
 from ncdtree.encodings.named_traits.tally import Music
 from ncdtree.formats.notes import Piece
+from ncdtree.jit import kernel
 
 # `share` is NaN where a piece has too few of the events. `bar` is NO_BAR where the share is 0, or is of several files.
 NAMED_TRAIT = np.dtype([("share", "<f2"), ("bar", "<i2"), ("movement", "u1")])
 NO_BAR = -1
 _LEAST_EVENTS = 8
+_NARROW = {"i": np.int32, "f": np.float32}  # the tests take a third of the time on these
 _TALLIES = (*melody.TALLIES, *rhythm.TALLIES, *harmony.TALLIES, *sound.TALLIES)
 
 
@@ -51,11 +54,37 @@ def named_traits_of(piece: Piece, score: Score) -> np.ndarray:
         own, first = found[first : first + len(tally.tests)], first + len(tally.tests)
         onset, *values = tally.events(music)
         if len(onset) >= _LEAST_EVENTS:
-            in_bar = bar[onset]
-            counts = np.array([np.bincount(in_bar, test(*values), len(numbers)) for test in tally.tests.values()])
-            own["share"], most = counts.sum(axis=1) / len(onset), counts.argmax(axis=1)
-            own["bar"], own["movement"] = np.where(counts.any(axis=1), numbers[most], NO_BAR), movements[most]
+            narrow = [column.astype(_NARROW.get(column.dtype.kind, bool)) for column in values]
+            counts, most = _count(np.array([test(*narrow) for test in tally.tests.values()]), bar[onset], len(numbers))
+            own["share"], own["movement"] = counts / len(onset), movements[most]
+            own["bar"] = np.where(counts > 0, numbers[most], NO_BAR)
     return found
+
+
+@kernel
+def _count(passes: Flags, bar: Ints, bars: int) -> tuple[Ints, Ints]:
+    """Return how many events pass each test, and the first bar in which most do. Events come in runs of one bar."""
+    starts, runs = np.empty(len(bar) + 1, np.uint32), 0
+    for event in range(len(bar) + 1):
+        if event == 0 or event == len(bar) or bar[event] != bar[event - 1]:
+            starts[runs], runs = event, runs + 1
+    counts, most, so_far = (
+        np.zeros(len(passes), np.int64),
+        np.zeros(len(passes), np.int64),
+        np.zeros(len(bar) + 1, np.int32),
+    )
+    for test in range(len(passes)):
+        in_bar, total = np.zeros(bars, np.int32), 0
+        for event in range(len(bar)):
+            total += passes[test, event]
+            so_far[event + 1] = total
+        for run in range(runs - 1):
+            in_bar[bar[starts[run]]] += so_far[starts[run + 1]] - so_far[starts[run]]
+        for number in range(bars):
+            if in_bar[number] > in_bar[most[test]]:
+                most[test] = number
+        counts[test] = total
+    return counts, most
 
 
 def named_traits_of_all(traits: Sequence[bytes]) -> np.ndarray | None:
