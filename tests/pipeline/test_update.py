@@ -11,7 +11,6 @@ import pytest
 
 import ncdtree
 from ncdtree.analysis.neighbours import neighbours_in
-from ncdtree.commands.similar import files as asked_files
 from ncdtree.config.schema import stored_settings
 from ncdtree.distance.compressors import Phrases
 from ncdtree.distance.neighbours.given import nearest_in_matrix
@@ -21,6 +20,7 @@ from ncdtree.index.carry_over import carried_tree
 from ncdtree.model import record as records
 from ncdtree.pipeline.stages.reading import encode
 from ncdtree.search.fast import Fast
+from ncdtree.store.lookup import Lookup
 from ncdtree.store.read import read_record
 from tests import make
 from tests.running import RecordedLog, command, data_of, run_here
@@ -285,10 +285,8 @@ def test_a_question_that_an_update_overtakes_is_answered_from_the_old_result(job
     run_here(job, SPARSE)
     add(job, "a new one")
     ask = lambda: ncdtree.similar(job.parent / "out/result.h5", job.parent / "music/leaps/a new one.mid")  # noqa: E731
-    before, read_index = ask(), asked_files.read_index
-    monkeypatch.setattr(
-        asked_files, "read_index", lambda source: (run_here(job, SPARSE, update=True), read_index(source))[1]
-    )
+    before, read_index = ask(), Lookup.index
+    monkeypatch.setattr(Lookup, "index", lambda source: (run_here(job, SPARSE, update=True), read_index(source))[1])
     assert ask() == before and before["queries"][0]["member"] is None
     assert ask()["queries"][0]["member"] == "a new one"
 

@@ -6,18 +6,17 @@ from functools import partial
 from ncdtree.analysis.among import can_measure, distances_among
 from ncdtree.analysis.likeness import DistanceSource
 from ncdtree.arrays import Bytes, Ints
-from ncdtree.config.schema import stored_settings
+from ncdtree.distance.neighbours.measure import PairMeasure
 from ncdtree.encodings.families import traits_without
 from ncdtree.model.record import Record
 
 _FROM_NEIGHBOURS = "this goes by the nearest neighbours alone, so a dense job may do a little better"
 
 
-def distance_source(record: Record) -> tuple[DistanceSource, list[str]]:
-    """Return the distances, and the warning of a sparse record whose other pairs cannot be measured quickly."""
-    if not record.sparse:
+def distance_source(record: Record, how: PairMeasure | None) -> tuple[DistanceSource, list[str]]:
+    """Return the distances, and any warning. `how` measures the pairs that a sparse record has not kept."""
+    if how is None:
         return record.matrix, []
-    how = stored_settings(record.config).later_measure(record.pairs.library_only)
     return partial(distances_among, record, how), [] if can_measure(record, how) else [_FROM_NEIGHBOURS]
 
 

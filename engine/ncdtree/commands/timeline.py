@@ -17,6 +17,7 @@ from ncdtree.commands.known import with_traits
 from ncdtree.commands.opened import Opened, check_measured
 from ncdtree.errors import InputError
 from ncdtree.model.record import Record
+from ncdtree.report.evaluation import sparse_measure
 from ncdtree.words import counted, listing
 
 Row = dict[str, Any]
@@ -38,7 +39,7 @@ def timeline(result: Opened, by: str, by_groups: bool = False) -> Row:
     with result.naming() as record:
         check_measured(record)
         (dates, unread), composers = dates_in(record, by), composers_of(record, by_groups)
-        (matrix, notes), lacking = distance_source(record), with_traits(record)
+        (matrix, notes), lacking = distance_source(record, sparse_measure(record)), with_traits(record)
         dater = Dater(matrix, dates, composers, record.all_works, trait_source(record))
     known, history = dater.known, History(dater.dates, dater.composer, dater.work, dater.likeness.distances())
     estimates, others = np.full(len(dates), np.nan), beside_the_sample(known, np.isnan(dates))

@@ -15,7 +15,7 @@ from ncdtree.arrays import Ints
 from ncdtree.jit import thread_kernel, tight_helper
 
 CLASSES, FIELDS, FRAME_SECONDS = 12, 24, 0.4  # a frame is the bass's classes, and then the rest's
-A_BIT, FRAME, SKIP, SHIFTS = 16, 56, 19, 3
+A_BIT, FRAME, SKIP, SHIFTS = 16, 56, 19, 2
 # Likeness is in standard deviations. If a match lies 1.2 of them higher, the ratio is 1.2 (z - 0.6) / ln 2 bits.
 A_DEVIATION, OFFSET, SCALE_BITS = 27.7, 17, 16
 _LENGTH, _LEAST_SPREAD = 126, 0.1  # of a frame, so that a product fits 16 bits; of likeness, as a cosine

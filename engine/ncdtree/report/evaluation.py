@@ -12,6 +12,8 @@ from ncdtree.analysis.duplicates import near_duplicates
 from ncdtree.analysis.likeness import beside_the_sample
 from ncdtree.analysis.sources import distance_source, trait_source
 from ncdtree.arrays import Floats
+from ncdtree.config.schema import stored_settings
+from ncdtree.distance.neighbours.measure import PairMeasure
 from ncdtree.encodings.families import OF_THE_DISTANCES
 from ncdtree.model.record import Record
 from ncdtree.model.works import spelling_warnings
@@ -75,9 +77,16 @@ def evaluation(record: Record, without: Collection[str] = (), in_full: bool = Tr
     }
 
 
+def sparse_measure(record: Record) -> PairMeasure | None:
+    """Return how a sparse record's other pairs are measured."""
+    return stored_settings(record.config).later_measure(record.pairs.library_only) if record.sparse else None
+
+
 def _attributor(record: Record, without: Collection[str] = ()) -> tuple[Attributor, list[str]]:
     """The distances cannot be parted by family, so they are left out whole if they hold one that is not wanted."""
-    matrix, notes = (None, []) if set(without) & set(OF_THE_DISTANCES) else distance_source(record)
+    matrix, notes = (
+        (None, []) if set(without) & set(OF_THE_DISTANCES) else distance_source(record, sparse_measure(record))
+    )
     return Attributor(matrix, record.groups, record.all_works, trait_source(record, without)), notes
 
 

@@ -53,7 +53,7 @@ def _distances(record: Record, settings: Settings) -> list[str]:
     sizes = f"with {distance.compressor} at level {distance.level} ({library})"
     if encoding.name == "chroma":
         sizes = (
-            "as the bits of an edit script: the best local alignment of the two, at the three likeliest transpositions"
+            "as the bits of an edit script: the best local alignment of the two, at the two likeliest transpositions"
         )
     elif record.is_of_versions:
         sizes = "as the summed code lengths of the phrases, from 6 bits for the rarest down to none"
