@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,8 @@ from ncdtree.arrays import Floats
 
 _MOSTLY = 0.8  # of a column's entries
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
+# 1,234 could be either, and is neither.
+_DECIMAL_COMMA, _THOUSANDS = re.compile(r"-?\d+,(\d\d?|\d{4,})"), re.compile(r"-?\d{1,3}(,\d{3})+(\.\d+|,\d{3})")
 _DOUBT = re.compile(r"\b(circa|ca?|about|around|before|after|between|fl|um|vers)(?![a-z])\.?|^\?-|[~?<>\[\]()年]")
 _MONTH = re.compile(r"(\b\d\d? )?\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.? (\d\d?, )?")
 _UNSURE_DIGITS = re.compile(r"\[?([12]\d\d?)(?:[?xu_]{1,2}|-{1,2}\??)]?")  # 175? and 17--, as libraries write them
@@ -23,11 +26,13 @@ _DECADE = re.compile(r"(\d{2,3}0)'?s")
 
 def as_number(text: str) -> float:
     """Return what `3.5`, `c. 1750`, `1750s`, `1750-55`, `1750-03-21` or `1685/03/21-1750/07/28` says, or NaN."""
-    if found := _UNSURE_DIGITS.fullmatch(text := text.lower().strip()):
+    if found := _UNSURE_DIGITS.fullmatch(text := unicodedata.normalize("NFKC", text).lower().strip()):
         return (int(found[1].ljust(4, "0")) + int(found[1].ljust(4, "9"))) / 2
     if found := _COMPACT.fullmatch(text):
         return float(found[1])
     text = _MONTH.sub("", _DOUBT.sub("", text)).strip()
+    text = text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text
+    text = text.replace(",", "") if _THOUSANDS.fullmatch(text) else text
     if _NUMBER.fullmatch(text):
         return float(text) if math.isfinite(float(text)) else math.nan
     if found := _DAY_FIRST.fullmatch(text):
