@@ -74,6 +74,12 @@ def test_a_stopped_job_decodes_nothing_twice(tmp_path, music, monkeypatch):
     assert 0 < len(decoded) < 15 and run_here(path).status == "complete" and len(decoded) == 15
 
 
+def test_distances_in_memory_have_their_works(music):
+    assert sum(row["keep"] for row in ncdtree.works(ncdtree.distance_matrix(music, encoding="chroma"))["items"]) == 5
+    with pytest.raises(InputError, match="chroma"):
+        ncdtree.distance_matrix(music / "harp")
+
+
 def test_init_and_check_know_recordings(cli, tmp_path, music):
     def chosen(*words):
         return yaml.safe_load(cli("init", *words, "-o", "-").out)["input"]["encoding"]

@@ -15,7 +15,7 @@ from tests.sounds import RATE, piece, sound
 def slow_saving(a, b, shift):
     ours, theirs = np.roll(a.frames.T.reshape(-1, 2, 12), shift, axis=2).reshape(-1, 24).astype(int), b.frames.T
     likeness = ours @ theirs.T
-    spread = max(np.sqrt(np.mean(likeness**2.0)), 0.1 * 126**2)
+    spread = max(np.sqrt(np.sum(likeness**2.0) / max(a.sounding * b.sounding, 1)), 0.1 * 126**2)
     gains = np.minimum(likeness * round(aligning.A_DEVIATION * 65_536 / spread) // 65_536 - aligning.OFFSET, FRAME)
     table = {}
     for i, j in np.ndindex(gains.shape):
@@ -40,7 +40,7 @@ def test_the_kernels_equal_the_slow_twin_and_order_plays_no_part():
         found = matching_stretches(ready[i], ready[j], shifts, 0, 1)
         assert sum(stretch.bits for stretch in found) * A_BIT == saved[i, j]
     assert np.array_equal(savings(items[::-1], items[:3]), saved[::-1, :3])
-    assert saved.diagonal().tolist() == [FRAME * len(item) // 24 for item in items]
+    assert saved.diagonal().tolist() == [FRAME * len(item) // 24 * any(item) for item in items]
     assert (saved <= np.minimum.outer(saved.diagonal(), saved.diagonal())).all()
 
 

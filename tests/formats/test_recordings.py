@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from ncdtree.distance.chroma_alignment import FIELDS, savings
+from ncdtree.distance.chroma_alignment import FIELDS, savings, sounding_frames
 from ncdtree.encodings.audio.chroma import CHROMA
 from ncdtree.encodings.audio.spectra import spectra
 from ncdtree.encodings.audio.timbre import TIMBRE
@@ -49,7 +49,8 @@ def test_blocks_are_the_whole_file_and_their_spectra_those_of_each_window(suffix
     whole = soundfile.read(io.BytesIO(data), dtype="float32")[0]
     assert np.concatenate(list(Recording(io.BytesIO(data)).blocks())) == pytest.approx(whole, abs=1e-5)
     found = np.concatenate(list(spectra(Recording(io.BytesIO(data)), 0.04, 50, 4_000)))
-    windows = [whole[k * 441 :][:882] for k in range((len(whole) - 882) // 441 + 1)]
+    windows = np.array([whole[k * 441 :][:882] for k in range((len(whole) - 882) // 441 + 1)])
+    windows -= windows.mean(axis=1, keepdims=True)
     assert np.allclose(found, np.abs(np.fft.rfft(windows * np.hanning(882)))[:, :160] / 882, atol=1e-6)
 
 
@@ -83,7 +84,7 @@ def test_a_cut_file_is_used_with_a_warning_or_refused(tmp_path, suffix, encoding
     for length in (len(data) // 10, 30, 0):
         path.write_bytes(data[:length])
         (fault,) = encode_files(encoding, [path]).faults
-        assert fault.startswith(str(path)) and ("cut off" in fault or "no recording that can be read" in fault)
+        assert fault.startswith(str(path)) and any(words in fault for words in ("cut off", "no recording", "is empty"))
 
 
 @pytest.mark.parametrize("suffix", ["flac", "ogg", "mp3"])
@@ -135,3 +136,36 @@ def test_a_long_recording_is_never_held_whole(tmp_path, encoding):
         assert tracemalloc.get_traced_memory()[1] < path.stat().st_size / 4
     finally:
         tracemalloc.stop()
+
+
+def seconds_of(data):
+    recording = Recording(io.BytesIO(data))
+    return round(sum(map(len, recording.blocks())) / recording.rate), recording.warnings
+
+
+def test_all_of_a_joined_padded_or_unclosed_file_is_read(capfd):
+    loud_then_quiet = np.append(np.random.default_rng(0).uniform(-1, 1, 2 * RATE), sound(0)[2 * RATE :] / 99)
+    mp3, ogg, wav = (as_file(loud_then_quiet, RATE, suffix) for suffix in ("mp3", "ogg", "wav"))
+    unstated, tag = mp3[mp3.index(mp3[:2], 100) :], b"ID3\3\0\0\0\0\0\x0a" + bytes(10)
+    assert b"Xing" in mp3[:40] and b"Xing" not in unstated
+    for data in (unstated, tag + bytes(700) + mp3, mp3 + b"TAG" + bytes(125)):
+        assert seconds_of(data) == (24, [])
+    for data in (mp3 + mp3, tag + mp3 + tag + mp3, ogg + as_file(sound(1), RATE, "ogg")):
+        assert seconds_of(data) == (48, [])
+    assert not capfd.readouterr().err
+    for data, words in (
+        (wav[:4] + bytes(4) + wav[8:40] + bytes(4) + wav[44:], "not been closed"),
+        (mp3 + as_file(sound(0, rate=22_050), 22_050, "mp3"), "change at 0:24"),
+        (ogg + as_file(sound(0, rate=22_050), 22_050, "ogg"), "another sample rate"),
+    ):
+        seconds, (warning,) = seconds_of(data)
+        assert seconds == 24 and words in warning
+
+
+def test_an_offset_and_silence_change_nothing():
+    plain, lifted, padded = (
+        CHROMA.encode(as_file(samples, RATE, "wav", "FLOAT"))
+        for samples in (sound(0) / 9, sound(0) / 9 + 0.5, np.pad(sound(0) / 9, 40 * RATE))
+    )
+    assert distance(lifted, plain) < 0.01 and distance(padded, plain) < 0.02
+    assert sounding_frames(padded.views[0]) - sounding_frames(plain.views[0]) <= 2

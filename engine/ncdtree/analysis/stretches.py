@@ -63,7 +63,7 @@ def overlap_of_chroma(x: bytes, y: bytes) -> Overlap:
         sum({1 << SECTIONS * frame // count for frames in side for frame in frames})
         for side, count in zip(([each.a for each in found], [each.b for each in found]), counts, strict=True)
     )
-    share = best.bits * A_BIT / (FRAME * (counts[0] * counts[1]) ** 0.5)
+    share = best.bits * A_BIT / (FRAME * (a.sounding * b.sounding) ** 0.5)
     return Overlap(False, share, counts[0] / len(best.a) * len(best.b) / counts[1], (ours, theirs))
 
 

@@ -21,6 +21,7 @@ from ncdtree.api.values import (
     tree_of,
 )
 from ncdtree.collection.folders import find_sources
+from ncdtree.collection.kinds import audio_warnings
 from ncdtree.collection.manifest import is_manifest, read_manifest
 from ncdtree.collection.sources import Found, Source
 from ncdtree.config.load import load_settings
@@ -49,6 +50,7 @@ from ncdtree.pipeline.stages.reading.new_record import files_record
 from ncdtree.pipeline.stages.reading.packed_items import pack
 from ncdtree.pipeline.stages.search import search, search_warm_ups
 from ncdtree.pipeline.stages.support import find_support
+from ncdtree.pipeline.stages.works import find_works
 from ncdtree.report.warning_kinds import summed_up
 from ncdtree.store.matrix_input import record_of_pairs
 from ncdtree.version import __version__
@@ -76,6 +78,7 @@ def distance_matrix(
     run = Run(Team(), settings)
     packed = _read(run, items)
     fill_matrix(run, packed)
+    find_works(run, packed)
     pass_on(run.record.warnings)
     return replace(distances_of(Held(run.record)), _source=(settings, packed, run.record.pairs))
 
@@ -97,6 +100,7 @@ def nearest_neighbours(
     run = Run(Team(), load_settings({"input": source, "distance": distance}))
     _read(run, items)
     find_neighbours(run)
+    find_works(run)
     pass_on(summed_up(run.record.warnings))
     return neighbours_of(Held(run.record))
 
@@ -111,6 +115,10 @@ def _read(run: Run, items: PathLike | Iterable[PathLike] | Iterable[bytes] | Map
     if paths:
         is_listed = len(paths) == 1 and paths[0].suffix.lower() in (".csv", ".tsv") and is_manifest(paths[0])
         found = read_manifest(paths[0]) if is_listed else find_sources(paths, settings.kinds(), settings.input.unit)
+        hints = audio_warnings(settings.encoding().formats, [s.path for s in found.sources], found.others)
+        if hints and not found.sources:
+            raise InputError(f"there are no items: {hints[0]}")
+        found.warnings += hints
         encoded = encode_sources(run, found.sources)
     else:
         found = Found([Source(as_label(str(label)), "", Path(), ()) for label in named])

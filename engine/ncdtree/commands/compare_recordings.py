@@ -22,7 +22,7 @@ def stretch_facts(views: Sequence[bytes], most: int) -> dict[str, Any]:
     """Return what two pieces' chroma shares. Every transposition is tried."""
     a, b = map(chroma_of, views)
     counts = [each.frames.shape[1] for each in (a, b)]
-    found = matching_stretches(a, b, range(CLASSES), least := bits_by_chance(*counts), most)
+    found = matching_stretches(a, b, range(CLASSES), least := bits_by_chance(a.sounding, b.sounding), most)
     searched = {"seconds": [round(count * FRAME_SECONDS, 1) for count in counts], "least_bits": least}
     return {"passages": list(map(_about, found)), "searched": searched}
 

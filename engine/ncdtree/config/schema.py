@@ -276,7 +276,9 @@ class Settings(Section):
         distance, encoding = self.distance, ENCODINGS[self.input.encoding]
         if not encoding.works_threshold or self.input.matrix:
             if self.works != Works():
-                raise ValueError("works.threshold goes with input.encoding: versions or chroma, and with files")
+                raise ValueError(
+                    "works.threshold goes with input.encoding: versions or chroma, and with files; leave it out"
+                )
         elif (distance.compressor, distance.level) != (Phrases.name, Phrases.default_level) or distance.candidates:
             raise ValueError(
                 f"{encoding.name} measures all pairs by a code of its own: "

@@ -31,23 +31,35 @@ class Chroma(NamedTuple):
     frames: Ints  # field x frame: how each departs from the frames around it, at one length
     profile: Ints  # the sum of the stored frames, which tells the key
     products: Ints  # field x field, summed over the frames
+    sounding: int  # frames that are not silent
+
+
+def sounding_frames(item: bytes) -> int:
+    """Silence costs nothing, and saves nothing."""
+    return int(np.count_nonzero(_stored(item).any(axis=1)))
+
+
+def _stored(item: bytes) -> Ints:
+    return np.frombuffer(item, np.int8, len(item) // FIELDS * FIELDS).reshape(-1, FIELDS)
 
 
 def chroma_of(item: bytes) -> Chroma:
     """A key or a drone that two pieces share says nothing, so each frame loses the mean of those around it."""
-    stored = np.frombuffer(item, np.int8, len(item) // FIELDS * FIELDS).reshape(-1, FIELDS) * np.repeat(_BASS, CLASSES)
+    stored = _stored(item) * np.repeat(_BASS, CLASSES)
     sums, places = np.pad(stored.cumsum(axis=0), ((1, 0), (0, 0))), np.arange(len(stored))
     low, high = np.maximum(places - _AROUND, 0), np.minimum(places + _AROUND + 1, len(stored))
-    own = stored - (sums[high] - sums[low]) // (high - low)[:, None]
+    heard = np.append(0, (is_heard := stored.any(axis=1)).cumsum())
+    own = (stored - (sums[high] - sums[low]) // np.maximum(heard[high] - heard[low], 1)[:, None]) * is_heard[:, None]
     lengths = np.sqrt((own * own).sum(axis=1))
-    frames = np.rint(_LENGTH * own / (lengths + _FAINT * lengths.sum() / max(len(own), 1) + 1)[:, None]).T
-    return Chroma(np.ascontiguousarray(frames, int16), sums[-1], (frames @ frames.T).astype(np.int64))  # sums are exact
+    frames = np.rint(_LENGTH * own / (lengths + _FAINT * lengths.sum() / max(heard[-1], 1) + 1)[:, None]).T
+    products = (frames @ frames.T).astype(np.int64)  # sums of small whole numbers, and so exact
+    return Chroma(np.ascontiguousarray(frames, int16), sums[-1], products, int(heard[-1]))
 
 
 def scale_of(a: Chroma, b: Chroma, shift: int) -> int:
     """Return what a product of two frames is multiplied by. Pieces of few chords match by chance, and save less."""
     squares = (a.products[np.ix_(MOVED[shift], MOVED[shift])] * b.products.astype(float)).sum()
-    spread = (max(float(squares), 0) / max(a.frames.shape[1] * b.frames.shape[1], 1)) ** 0.5
+    spread = (max(float(squares), 0) / max(a.sounding * b.sounding, 1)) ** 0.5
     return round(A_DEVIATION * (1 << SCALE_BITS) / max(spread, _LEAST_SPREAD * _LENGTH**2))
 
 
@@ -65,7 +77,7 @@ def savings(rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
     for first, second in dict.fromkeys(pairs):
         a, b = ready[first], ready[second]
         aligned = (best_alignment(a.frames[MOVED[s]], padded[second], scale_of(a, b, s)) for s in likely_shifts(a, b))
-        known[first, second] = FRAME * a.frames.shape[1] if first == second else max(aligned)
+        known[first, second] = FRAME * a.sounding if first == second else max(aligned)
     return np.array([known[pair] for pair in pairs], np.int64).reshape(len(rows), len(columns))
 
 

@@ -277,7 +277,7 @@ class ChromaScript(Indexed):
     grain, has_library, widest = chroma_alignment.FIELDS, False, 24
 
     def size(self, data: bytes) -> int:
-        return chroma_alignment.FRAME * (len(data) // self.grain)
+        return chroma_alignment.FRAME * chroma_alignment.sounding_frames(data)
 
     def all_pairs(self, rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
         apart = np.add.outer(*([self.size(item) for item in side] for side in (rows, columns)))

@@ -4,6 +4,7 @@ import shlex
 from pathlib import Path
 
 from ncdtree.disk.compressed import plain_name
+from ncdtree.disk.paths import inside
 
 MUSESCORE = (
     "it is in MuseScore's own format. Export it as MusicXML: in MuseScore with File > Export, or with "
@@ -33,5 +34,7 @@ def kind_and_cure(file: Path) -> tuple[str, str] | None:
 
 def conversion(file: Path) -> str:
     """Return the refusal of one recording, with the very command that converts it."""
+    if inside(file):
+        return f"ncdtree does not read {file.suffix} files; unpack them, and {TO_FLAC}"
     command = shlex.join(["ffmpeg", "-i", str(file.absolute()), str(file.absolute().with_suffix(".flac"))])
     return f"ncdtree does not read {file.suffix} files; convert it with: {command}"

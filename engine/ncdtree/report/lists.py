@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import chain
+from pathlib import Path
 
 import numpy as np
 
@@ -9,10 +10,12 @@ from ncdtree.analysis.clusters import members_of
 from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.neighbours import neighbours_in
 from ncdtree.analysis.works import works_in
+from ncdtree.disk.paths import inside
 from ncdtree.errors import InputError
 from ncdtree.model.record import Record
 from ncdtree.report.spreadsheets import APOSTROPHE, as_cell, as_entry, changed_note, csv_line, is_formula
 from ncdtree.tree.topology import spans
+from ncdtree.words import listing
 
 Exported = tuple[Iterator[str], list[str]]  # the lines, and notes for the user
 _OF_A_MATRIX = 30  # neighbours
@@ -69,7 +72,9 @@ def _no_formula(text: str) -> str:
 def playlist(record: Record, only: int | None, kept: bool) -> Exported:
     """An extended M3U file, in the order of the tree."""
     paths, items = _paths(record), _items(record, only, kept)
-    return iter(["#EXTM3U\n", *(f"#EXTINF:-1,{record.labels[k]}\n{paths[k]}\n" for k in items)]), []
+    packed = [record.labels[k] for k in items if inside(Path(paths[k]))]
+    notes = [f"a player cannot open these, since they are in an archive: {listing(packed)}"] if packed else []
+    return iter(["#EXTM3U\n", *(f"#EXTINF:-1,{record.labels[k]}\n{paths[k]}\n" for k in items)]), notes
 
 
 def _items(record: Record, only: int | None, kept: bool) -> list[int]:

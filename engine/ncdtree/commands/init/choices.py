@@ -74,9 +74,10 @@ def choices(found: Survey, paper: bool) -> Iterator[Choice]:
         yield Choice("search.orphan_penalty", 0.005, "the paper's")
     elif found.count >= _NEIGHBOURS_FROM and not (found.encoding and found.encoding.focus == "neighbours"):
         yield Choice("search.focus", "neighbours", "the paper's objective parts near items in a collection this large")
-    if found.encoding and (threshold := found.encoding.works_threshold):
-        yield Choice("works.threshold", threshold, "higher joins only closer versions; a finished job takes a new one")
-    elif found.encoding and not paper and not is_sparse:
+    if found.encoding is VERSIONS:
+        why = "higher joins only closer versions; a finished job takes a new one"
+        yield Choice("works.threshold", VERSIONS.works_threshold, why)
+    elif found.encoding and found.encoding is not CHROMA and not paper and not is_sparse:
         compressor = next((str(line.value) for line in distance if line.key == _COMPRESSOR), found.encoding.compressor)
         if _REPLICATES * _replicate_seconds(found, compressor) <= _CHEAP:
             yield Choice("support.replicates", _REPLICATES, "how sure each branch and cluster is")

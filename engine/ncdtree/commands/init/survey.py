@@ -82,7 +82,10 @@ def survey(paths: Sequence[Path], encodings: Sequence[Encoding]) -> Survey:
                 "\n".join(["too few files can be used", *(item.faults[0] for item in sample if item.faults)])
             )
     except InputError as error:
-        raise InputError("\n".join([f"{listing(list(map(printable, paths)))}: {error}", *found.faults])) from error
+        hints = audio_warnings(encoding.formats, taken, found.others)
+        raise InputError(
+            "\n".join([f"{listing(list(map(printable, paths)))}: {error}", *found.faults, *hints])
+        ) from error
     others = Counter(printable(file.suffix.lower()) or "no extension" for file in found.others)
     notes = [*found.faults, *found.warnings, *audio_warnings(encoding.formats, taken, found.others)]
     if others:

@@ -13,6 +13,7 @@ A_SECOND = 10
 _WINDOW, _LOWEST, _HIGHEST = 0.2, 35, 4_000  # seconds; Hz
 _AROUND, _LEAST_AROUND = 0.25, 30  # of a peak's frequency; Hz
 _FLOOR = 0.02  # of the highest peak; without it, the noise in an empty band would count as much as music
+_DITHER = 1e-6  # a little above the peaks that 16 bits of silence have
 _FINE = 5  # steps to a semitone, until the tuning is known
 _TUNED_FROM = 50  # a MIDI pitch; lower peaks are too coarse to tell the tuning
 _BANDS = ((42, 7), (70, 10))  # the middle pitch and the spread of the bass, and of the rest
@@ -47,7 +48,7 @@ def _peaks(magnitudes: Floats) -> tuple[np.ndarray, Floats, Floats]:
     place, sums = place + first, np.pad(magnitudes.cumsum(axis=1, dtype=float), ((0, 0), (1, 0)))
     reach = np.maximum((place * _AROUND).astype(int), round(_LEAST_AROUND * _WINDOW))
     low, high = np.maximum(place - reach, 0), np.minimum(place + reach + 1, bins)
-    around = (sums[time, high] - sums[time, low]) / (high - low) + _FLOOR * magnitudes.max(axis=1)[time] + 1e-9
+    around = (sums[time, high] - sums[time, low]) / (high - low) + _FLOOR * magnitudes.max(axis=1)[time] + _DITHER
     rises = magnitudes[time, place] > around
     time, place, around = time[rises], place[rises], around[rises]
     left, top, right = (np.log(magnitudes[time, place + side].astype(float) + 1e-12) for side in (-1, 0, 1))

@@ -18,7 +18,9 @@ def spectra(recording: Recording, seconds: float, a_second: int, highest: float)
         numbers = np.arange(done, (first + len(held)) * a_second // recording.rate + 1)
         starts = numbers * recording.rate // a_second - first
         if len(starts := starts[starts + size <= len(held)]):
-            windows = sliding_window_view(held, size)[starts] * taper
+            windows = sliding_window_view(held, size)[starts]
+            windows -= windows.mean(axis=1, keepdims=True)  # an offset is no sound
+            windows *= taper
             found = np.abs(np.fft.rfft(windows, norm="forward")[:, :bins])  # only with a norm does it stay in 32 bits
             yield np.pad(found, ((0, 0), (0, bins - found.shape[1])))
             done, first, held = done + len(starts), first + int(starts[-1]), held[starts[-1] :]

@@ -1,4 +1,7 @@
-"""Recordings, which libsndfile decodes. `recording.py` gives their sound, and `damage.py` finds what is lost."""
+"""Recordings, which libsndfile decodes. `recording.py` gives their sound in blocks.
+
+`parts.py` and `mp3.py` first look through a file for all its sound, and for signs that some is lost.
+"""
 
 import io
 import re

@@ -1,5 +1,7 @@
 """A recording, decoded a block at a time, so that a long one needs little memory."""
 
+import contextlib
+import io
 from collections.abc import Iterator
 from typing import IO, Any
 
@@ -7,7 +9,8 @@ import numpy as np
 
 from ncdtree.arrays import Floats
 from ncdtree.errors import InputError
-from ncdtree.formats.audio.damage import is_cut_off, mp3_frames, states_its_length
+from ncdtree.formats.audio.mp3 import mp3_parts
+from ncdtree.formats.audio.parts import Parts, Piece, Spliced, chunked_parts, ogg_parts, read_at
 from ncdtree.formats.not_read import TO_FLAC
 from ncdtree.formats.notation import one_line
 from ncdtree.words import clock
@@ -20,52 +23,57 @@ _SILENT = 1e-4  # of full scale: a little above the dither of 16 bits
 _LOUDEST, _CANCELLED = 1e6, 0.01  # a sample; the share of the channels' power that is left in their mean
 _MISSING = 0.5  # seconds; less may be an encoder's padding
 _UNKNOWN_LENGTH = 1 << 62
+_IF_IT_PLAYS = f"If such files play elsewhere, {TO_FLAC}"
 
 
 class Recording:
-    """Its sound can be gone through once. After that, `warnings` and `seconds` are known."""
+    """Its sound can be gone through once. After that, its `warnings` are known."""
 
     def __init__(self, file: IO[bytes]) -> None:
-        import soundfile  # which loads a library that only these encodings need
-
         self.warnings: list[str] = []
-        self.seconds, self._fault, self._is_cut = 0.0, soundfile.SoundFileError, is_cut_off(file)
-        (self._whole_until, self._has_junk), states_length = mp3_frames(file), states_its_length(file)
-        file.seek(0)
-        try:
-            self._sound = soundfile.SoundFile(_Nameless(file))
-        except soundfile.SoundFileError as error:
-            cause = str(getattr(error, "error_string", error)).rstrip(".")
-            raise InputError(
-                f"it is no recording that can be read ({one_line(cause)}). If such files play elsewhere, {TO_FLAC}"
-            ) from error
-        # soundfile seeks after every block unless it cannot, and a seek spoils the next frames of an MP3.
-        self._sound.seekable = lambda: False
-        self.rate: int = self._sound.samplerate
+        self._file, self._parts = file, _parts_of(file)
+        self._first, self._remark = self._opened(self._parts.streams[0]), self._parts.remark
+        self.rate: int = self._first.samplerate
         if self.rate not in _RATES:
             raise InputError(f"it is damaged: it states {self.rate:,} samples a second")
-        is_stated = self._sound.frames < _UNKNOWN_LENGTH and (states_length or self._sound.format != "MP3")
-        self._stated = self._sound.frames / self.rate if is_stated else 0.0
-        self.header = {name: text for name in _TAGS if (text := one_line(getattr(self._sound, name)))}
+        self.header = {name: text for name in _TAGS if (text := one_line(getattr(self._first, name)))}
+
+    def _opened(self, stream: list[Piece]) -> Any:
+        import soundfile  # which loads a library that only these encodings need
+
+        try:
+            sound = soundfile.SoundFile(Spliced(self._file, stream), "r")
+        except soundfile.SoundFileError as error:
+            cause = one_line(str(getattr(error, "error_string", error)).rstrip("."))
+            raise InputError(f"it is no recording that can be read ({cause}). {_IF_IT_PLAYS}") from error
+        sound.seekable = lambda: False  # or soundfile seeks after every block, which spoils the next frames of an MP3
+        return sound
 
     def blocks(self) -> Iterator[Floats]:
         """Yield the sound as one channel. At the end, raise if it is silent or too short."""
-        size, count, sounding = min(_BLOCK_SECONDS * self.rate, _MOST_IN_A_BLOCK // self._sound.channels), 0, 0
-        has_failed = False
-        with self._sound as sound:
-            while True:
-                try:
-                    block = sound.read(size, "float32", always_2d=True)
-                except self._fault:
-                    has_failed = True
-                    break
-                if not len(block):
-                    break
-                mono, count = self._mixed(block), count + len(block)
-                sounding += _sounding(mono, self.rate // 10)
-                yield mono
-        self.seconds = count / self.rate
-        self._judge(sounding / self.rate, has_failed)
+        count, sounding, stated = 0, 0, 0
+        for sound in self._streams():
+            stated += sound.frames if sound.frames < _UNKNOWN_LENGTH else 0
+            size = min(_BLOCK_SECONDS * self.rate, _MOST_IN_A_BLOCK // sound.channels)
+            try:
+                while len(block := sound.read(size, "float32", always_2d=True)):
+                    mono, count = self._mixed(block), count + len(block)
+                    sounding += _sounding(mono, self.rate // 10)
+                    yield mono
+            except RuntimeError:  # as soundfile's errors are
+                self._remark = self._remark or ("" if stated else "it is cut off or damaged")
+        length = stated / self.rate if self._parts.seconds is None else self._parts.seconds
+        self._judge(count / self.rate, sounding / self.rate, length)
+
+    def _streams(self) -> Iterator[Any]:
+        with self._first:
+            yield self._first
+        for number, stream in enumerate(self._parts.streams[1:], 2):
+            with contextlib.suppress(InputError), self._opened(stream) as sound:
+                if sound.samplerate == self.rate:
+                    yield sound
+                    continue
+            self._remark = f"its stream {number} is damaged, or has another sample rate"
 
     def _mixed(self, block: Floats) -> Floats:
         """Channels that cancel each other are not averaged."""
@@ -80,32 +88,32 @@ class Recording:
         )
         return np.asarray(mean if mean @ mean >= _CANCELLED * powers.mean() else block[:, powers.argmax()])
 
-    def _judge(self, sounding: float, has_failed: bool) -> None:
-        read, loss = clock(self.seconds), ""
-        if self._has_junk:
-            loss = f"it is damaged at {clock(self._whole_until)}, and {read} of it could be decoded"
-        elif self._stated - self.seconds > _MISSING:
-            loss = f"it is cut off or damaged: {read} of its {clock(self._stated)} could be decoded"
-        elif self._is_cut or (has_failed and not self._stated):
-            loss = f"it is cut off after {read}"
-        if self.seconds < LEAST_SECONDS:
-            length = loss or f"it lasts {self.seconds:.1f} seconds"
+    def _judge(self, seconds: float, sounding: float, stated: float) -> None:
+        read, loss = clock(seconds), self._remark
+        if stated - seconds > _MISSING:
+            loss = f"{loss or 'it is cut off or damaged'}: {read} of its {clock(stated)} could be decoded"
+        elif loss or self._parts.is_cut:
+            loss = f"{loss or 'it is cut off'}: {read} could be decoded"
+        if seconds < LEAST_SECONDS:
+            length = loss or f"it lasts {int(10 * seconds) / 10} seconds"
             raise InputError(f"{length}, which is too short to judge: that takes {LEAST_SECONDS:.0f} seconds")
         if sounding < LEAST_SECONDS:
-            but = f" but for {sounding:.1f} seconds, which is too short to judge" if sounding else ""
+            but = f" but for {int(10 * sounding) / 10} seconds, which is too short to judge" if sounding else ""
             raise InputError(f"it is silent{but}{f'; {loss}' if loss else ''}")
         self.warnings += [f"{loss}; that much is used"] if loss else []
 
 
-class _Nameless:
-    """A file with no name, so that its content alone decides its format."""
-
-    def __init__(self, file: Any) -> None:
-        self._file, self.tell, self.readinto = file, file.tell, file.readinto
-
-    def seek(self, offset: int, whence: int = 0) -> None:
-        """A damaged header may send the decoder before the start."""
-        self._file.seek(max(offset, 0) if not whence else offset, whence)
+def _parts_of(file: IO[bytes]) -> Parts:
+    size, start = file.seek(0, io.SEEK_END), read_at(file, 0, 4)
+    if not size:
+        raise InputError("it is empty")
+    if start == b"MThd":
+        raise InputError("it is a MIDI file, which has no sound; input.encoding: chroma takes it beside recordings")
+    if start in (b"RIFF", b"RIFX", b"FORM"):
+        return chunked_parts(file, size)
+    if start == b"OggS":
+        return ogg_parts(file, size)
+    return (start not in (b"fLaC", b"RF64", b"riff") and mp3_parts(file, size)) or Parts([[range(size)]])
 
 
 def _sounding(sound: Floats, step: int) -> int:
