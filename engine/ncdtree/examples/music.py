@@ -21,6 +21,8 @@ _JOB = f"""\
 input:
   paths: [music]
   encoding: style  # as `ncdtree init` chooses; with --paper it writes the paper's settings
+distance:
+  keep_items: true  # so that `similar` and `place` are quick, and need no old files
 support:
   replicates: 100  # how sure each branch and cluster is
 output: results/music.h5
