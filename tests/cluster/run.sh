@@ -75,7 +75,8 @@ part_lowest() {
     environment lowest --constraint "$scratch/lowest.txt" --editable '.[mpich,demo,test]'
     # Old matplotlib calls new pyparsing by names that it has deprecated.
     "$VENV-lowest/bin/pytest" --numprocesses 2 -W ignore::DeprecationWarning tests/config tests/release tests/store \
-        tests/cli/test_examples.py tests/distance/test_matrix.py tests/formats/test_scores.py
+        tests/cli/test_examples.py tests/distance/test_matrix.py tests/formats/test_scores.py \
+        tests/formats/test_recordings.py
 }
 
 part_soak() {
