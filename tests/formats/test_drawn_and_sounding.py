@@ -1,5 +1,7 @@
 """MusicXML and MEI draw much that does not sound, and leave unsaid much that does."""
 
+import re
+
 import pytest
 
 from tests.scores import direction, e, m, mei, musicxml, n, notes, read, staves, tie
@@ -80,6 +82,10 @@ def span(more):
     return f'<tupletSpan staff="1" num="3" numbase="2" {more}/>'
 
 
+def copy(first, last, more, staff=2):
+    return f'<cpMark staff="{staff}" tstamp="{first}" tstamp2="{last}" {more}/>'
+
+
 def fret(course, number):
     return f'<note tab.course="{course}" tab.fret="{number}"/>'
 
@@ -106,6 +112,7 @@ def parts(*scores):
 
 IDS, MARKS = ('xml:id="a"', "", 'xml:id="b"'), ('tuplet="i1"', 'tuplet="m1"', 'tuplet="t1"')
 THIRDS, C, D, SPACE = "0:60:1/3 1/3:62:1/3 2/3:64:1/3 1:65:1", m(e("c4", 2)), m(e("d4", 2)), m("<mSpace/>")
+FIRST, BELOW = 'origin.staff="1"', 'dis="8" dis.place="below"'
 TWICE = "0:60:2 2:62:2 4:60:2 6:62:2 8:60:2"
 MEI = {
     "a tuplet by ids": (mei(m(triplet(*IDS) + e("f4"), marks=span('startid="#a" endid="#b"'))), THIRDS),
@@ -177,6 +184,59 @@ MEI = {
     "two bars repeated from the first": (mei(C, D, m("<mRpt2/>"), SPACE, C), TWICE),
     "two bars repeated from the second": (mei(C, D, SPACE, m("<mRpt2/>"), C), TWICE),
     "two bars repeated in one": (mei(C, D, m('<multiRpt num="2"/>'), C), TWICE),
+    "one layer repeats its bar beside another": (
+        mei(m([e("c5", 2), e("e4", 2)]), m([e("d5", 2), "<mRpt/>"]), m([e("e5", 2), "<mRpt/>"])),
+        "0:72:2 0:64:2 2:74:2 2:64:2 4:76:2 4:64:2",
+    ),
+    "the same, with no numbers on the layers": (
+        re.sub(rb'<layer n="."', b"<layer", mei(m([e("c5", 2), e("e4", 2)]), m([e("d5", 2), "<mRpt/>"]))),
+        "0:72:2 0:64:2 2:74:2 2:64:2",
+    ),
+    "one sign repeats two layers": (
+        mei(m([e("c5", 2), e("e4", 2)]), m(["<mRpt/>", "<mSpace/>"])),
+        "0:72:2 0:64:2 2:72:2 2:64:2",
+    ),
+    "a beat repeated over the bar line keeps its sharp": (
+        mei(m(e("f4", 4, 'accid="s"') + e("f4", 8) + e("g4", 8)), m("<beatRpt/>" * 2), m("<mRpt/>")),
+        "0:66:1 " + " ".join(f"{k}:66:1/2 {2 * k + 1}/2:67:1/2" for k in range(1, 6)),
+    ),
+    "colla parte, an octave below": (
+        mei(
+            m(e("c5") + e("d5"), e("g3") + '<space dur="4"/>', marks=copy(2, "1m+1", f"{FIRST} {BELOW}")),
+            m(e("e5") + e("f5"), '<space dur="4"/>' + e("a3")),
+            staves=2,
+        ),
+        "0:72:1 1:74:1 2:76:1 3:77:1",
+        "0:55:1 1:62:1 2:64:1 3:57:1",
+    ),
+    "colla parte with bars that are copied themselves": (
+        mei(
+            m(e("c4", 2), "<mRest/>"),
+            m(e("d4", 2), "<mRest/>"),
+            m(
+                "<mSpace/>",
+                "<mSpace/>",
+                marks=copy(1, "1m+2", FIRST) + copy(1, "1m+2", 'origin.tstamp="-2m+1"', staff=1),
+            ),
+            m("<mSpace/>", "<mSpace/>"),
+            staves=2,
+        ),
+        "0:60:2 2:62:2 4:60:2 6:62:2",
+        "4:60:2 6:62:2",
+    ),
+    "a copy that begins on another beat": (
+        mei(
+            m(e("c4") + e("d4")),
+            m(e("e4") + '<space dur="4"/>', marks=copy(2, "1m+1", 'origin.tstamp="-1m+1"', staff=1)),
+            m('<space dur="4"/>' + e("f4")),
+        ),
+        "0:60:1 1:62:1 2:64:1 3:60:1 4:62:1 5:65:1",
+    ),
+    "colla parte that is written out": (
+        mei(m(e("c5", 2), e("c4", 2), marks=copy(1, "0m+2", FIRST)), staves=2),
+        "0:72:2",
+        "0:60:2",
+    ),
     "defaults of each staff": (
         mei(
             '<staffDef n="2" dur.default="2" oct.default="3"/>',
@@ -246,8 +306,10 @@ def test_what_sounds(name):
         (mei(m(f"<beam><space/>{e('c4', 16)}<space/>{e('d4', 16)}</beam>")), "1/4:60:1/4 3/4:62:1/4", "has no value"),
         (mensural('sign="O"', "brevis", "semibrevis"), "0:60:12 12:60:4", "no note is marked as imperfect"),
         (tablature(f'<tabGrp dur="2">{fret(9, 0)}{fret(1, 0)}</tabGrp>', "tab.lute.french"), "0:67:2", "on course 9"),
+        (mei(m("<beatRpt/>" + e("c4"))), "1:60:1", "repeats a beat stands first in bar 1"),
+        (mei(C, m("<mSpace/>", marks='<cpMark staff="1" tstamp="1"/>')), "0:60:2", "<cpMark> in bar 2 does not give"),
     ],
-    ids=range(4),
+    ids=range(6),
 )
 def test_a_guess_gets_a_warning(score, expected, warning):
     piece = read(score)

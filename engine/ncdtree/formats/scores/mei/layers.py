@@ -2,20 +2,17 @@
 
 import functools
 import re
-from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from ncdtree.errors import InputError
 from ncdtree.formats.scores.bars import MOST_DOTS, Warnings, dotted, too_many_dots
 from ncdtree.formats.scores.mei import mensural
 from ncdtree.formats.scores.mei.editorial import ID, chosen, target
 from ncdtree.formats.scores.mei.staves import InForce
 from ncdtree.formats.scores.mei.tuplets import EVENTS, implied_ratio, marked_runs, ratio_of
-from ncdtree.formats.scores.playing import MAX_NOTES
 from ncdtree.formats.scores.xml import number_in, whole_number_in
 
 _LONG = {"maxima": 32, "long": 16, "breve": 8}  # quarter notes
@@ -23,7 +20,7 @@ _LONG = {"maxima": 32, "long": 16, "breve": 8}  # quarter notes
 _GROUPS: dict[str, int | Fraction] = {"beam": 1, "ligature": 1, "bTrem": 1, "fTrem": Fraction(1, 2), "graceGrp": 0}
 _CHANGES = ("keySig", "clef", "meterSig", "barLine")
 _STAMP = re.compile(r"(?:(\d{1,6})m\s*\+\s*)?([\d.]+)")
-_NEAR = Fraction(1, 50)  # of a quarter note, by which a tstamp may be rounded
+NEAR = Fraction(1, 50)  # of a quarter note, by which a tstamp may be rounded
 
 
 class Head(NamedTuple):
@@ -67,7 +64,7 @@ def stamp_of(text: str | None, staff: InForce) -> tuple[int, Fraction] | None:
 
 def is_near(time: Fraction, other: Fraction) -> bool:
     """Tell whether two times are the same, but for the rounding of a tstamp."""
-    return abs(time - other) < _NEAR
+    return abs(time - other) < NEAR
 
 
 class Layer:
@@ -83,10 +80,11 @@ class Layer:
         place: str,
         warnings: Warnings,
     ) -> None:
-        self.heads, self.end = list[Head](), Fraction(0)
+        self.name, self.heads, self.end = layer.get("n", "1"), list[Head](), Fraction(0)
         self.starts = dict[str, Fraction]()  # of its notes, chords and rests, by their ids
         self.changes = list[tuple[Fraction, Element]]()  # of key, clef or metre, and bar lines
         self.bars_back = 0  # that it repeats
+        self.beat_repeats = list[tuple[Fraction, Fraction]]()  # the start and length of each
         self.empty_bars = 0  # for which it rests
         self.mensuration = staff.mensuration  # at its end
         self._layer, self._staff, self._ratios, self._place, self._warnings = layer, staff, ratios, place, warnings
@@ -100,6 +98,10 @@ class Layer:
             warnings.setdefault("mensuration", f"{told}, so each was given its plain value")
         for item in self._items:
             self._play(item)
+
+    def is_filled(self) -> bool:
+        """Tell whether it has notes or rests of its own."""
+        return bool(self.heads or self.beat_repeats or self.empty_bars) or self._layer.find(".//rest") is not None
 
     def _gather(self, parent: Element, scale: Fraction, in_tuplet: bool) -> None:
         for child in chosen(parent):
@@ -191,7 +193,7 @@ class Layer:
                 and (is_named if "startid" in span.attrib else first and is_near(time, first[1]))
             ):
                 left = item.length() * whole_number_in(span.get("num"), 3)
-            if left is not None and (last[0] > 0 or time < last[1] + _NEAR if last else left > 0):
+            if left is not None and (last[0] > 0 or time < last[1] + NEAR if last else left > 0):
                 left, item.scale, item.in_tuplet = left - item.length(), item.scale * ratio_of(span), True
             time += item.length()
 
@@ -233,11 +235,5 @@ class Layer:
         elif event.tag in _CHANGES:
             self.changes.append((self.end, event))
         elif event.tag in ("beatRpt", "halfmRpt"):
-            last = self.heads[bisect_left(self.heads, self.end - length, key=lambda head: head.start) :]
-            if len(self.heads) + len(last) > MAX_NOTES:
-                raise InputError(f"its repeated beats make more than {MAX_NOTES:,} notes")
-            if not self.end:
-                told = f"a sign that repeats a beat stands first{self._place}, so it was read as a rest"
-                self._warnings.setdefault("beat repeat", told)
-            self.heads += [head._replace(start=head.start + length) for head in last]
+            self.beat_repeats.append((self.end, length))
         self.end += length

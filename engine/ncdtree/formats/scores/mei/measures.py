@@ -10,7 +10,7 @@ from ncdtree.formats.scores.bars import AT_END, Bar, Dynamic, Sign, SignKind, Ti
 from ncdtree.formats.scores.mei.editorial import ID, chosen, target
 from ncdtree.formats.scores.mei.layers import Layer, value_of
 from ncdtree.formats.scores.mei.notes import Place, StaffNotes, Ties, start_of
-from ncdtree.formats.scores.mei.shorthand import BarRepeats
+from ncdtree.formats.scores.mei.repeated import Passage, Repeated, Voice, marked_passage
 from ncdtree.formats.scores.mei.staves import Staves
 from ncdtree.formats.scores.mei.tuplets import has_ids
 from ncdtree.formats.scores.xml import number_in, whole_number_in
@@ -37,7 +37,8 @@ class Measures:
     """Takes definitions and measures in their order."""
 
     def __init__(self, staves: Staves, document: Document, movement: str) -> None:
-        self.bars, self.repeats, self._staves = list[Bar](), BarRepeats(), staves
+        self.bars, self._staves = list[Bar](), staves
+        self.repeated = Repeated(self.bars)
         self._document, self._movement, self._notes = document, movement, dict[str, StaffNotes]()
         self._tempo, self._time = 0.0, Fraction(0)
 
@@ -83,6 +84,7 @@ class Measures:
             if child.tag == "staffDef":
                 self.define(child, name)
             elif child.tag == "layer":
+                child.attrib.setdefault("n", str(len(layers) + 1))
                 spans = _spans_by_beat(marks, child, is_first=not layers)
                 layers.append(Layer(child, staff, ratios, spans, bar.is_irregular, place.words, warnings))
         return layers
@@ -94,22 +96,40 @@ class Measures:
         heads = sorted((head for layer in layers for head in layer.heads), key=lambda head: head.start)
         changes = sorted((change for layer in layers for change in layer.changes), key=lambda change: change[0])
         reader = self._notes.setdefault(name, StaffNotes(staff, self._document.ties, warnings))
-        bar.notes += reader.notes(heads, changes, marks, place)
+        notes = reader.notes(heads, changes, marks, place)
+        bar.notes += [note for _, note in notes]
+        self.repeated.keep(place.number, staff.number, notes)
         for time, line in (change for change in changes if change[1].tag == "barLine"):
             bar.signs += _repeat_signs(line.get("form") or line.get("rend"), time)
         for layer in layers:
             bar.length, bar.count = max(bar.length, layer.end), max(bar.count, layer.empty_bars)
             staff.mensuration = layer.mensuration
-        if back := max((layer.bars_back for layer in layers), default=0):
-            self.repeats.signs[place.number, staff.number] = back
-        elif heads or any(layer.empty_bars for layer in layers) or element.find(".//rest") is not None:
-            self.repeats.filled.add((place.number, staff.number))
+        self._note_repeats(layers, staff.number, place)
+
+    def _note_repeats(self, layers: list[Layer], staff: int, place: Place) -> None:
+        """A sign repeats the whole staff, unless another layer goes its own way beside it."""
+        here, filled = place.number, [layer.name for layer in layers if layer.is_filled() and not layer.bars_back]
+        if filled:
+            self.repeated.filled |= {(here, Voice(staff, name)) for name in (None, *filled)}
+        for layer in layers:
+            if layer.bars_back:
+                self.repeated.bars_back[here][Voice(staff, layer.name if filled else None)] = layer.bars_back
+            voice = Voice(staff, layer.name if len(layers) > 1 else None)
+            for start, length in layer.beat_repeats:
+                gap = (here, start), (here, start + length)
+                self.repeated.passages.append(Passage(voice, *gap, voice, (here, start - length)))
+                if not (here or start):
+                    told = f"a sign that repeats a beat stands first{place.words}, so it was read as a rest"
+                    self._document.warnings.setdefault("beat repeat", told)
 
     def _mark(self, mark: Element, where: list[str], bar: Bar, place: Place) -> None:
         staves = self._staves.by_name
-        if mark.tag == "cpMark":
-            told = f"a <cpMark>{place.words} says to copy other notes, which was not done"
-            self._document.warnings.setdefault("copy mark", told)
+        for name in where if mark.tag == "cpMark" else ():
+            if passage := marked_passage(mark, name, staves, place.number):
+                self.repeated.passages.append(passage)
+            else:
+                told = f"a <cpMark>{place.words} does not give its gap and its origin in beats, so nothing was copied"
+                self._document.warnings.setdefault("copy mark", told)
         if mark.tag not in ("tempo", "dynam", "repeatMark") or not staves:
             return
         names = [name for name in where if name in staves] or list(staves)

@@ -38,6 +38,11 @@ def start_of(mark: Element, staff: InForce, place: Place) -> Fraction:
     return place.starts.get(target(mark.get("startid")) or "?", stamp[1] if stamp else Fraction(0))
 
 
+def octaves_of(mark: Element) -> int:
+    """Return the octaves by which a mark, such as 8va, moves its notes."""
+    return _OCTAVES.get(mark.get("dis", ""), 0) * (-1 if mark.get("dis.place") == "below" else 1)
+
+
 class StaffNotes:
     """An accidental holds for its line until the bar ends, and for as long as its note is tied."""
 
@@ -50,12 +55,12 @@ class StaffNotes:
 
     def notes(
         self, heads: Sequence[Head], changes: list[tuple[Fraction, Element]], marks: Sequence[Element], place: Place
-    ) -> list[Note]:
-        """Return the notes of a measure's heads, which come by their start. `marks` are its ties and octave lines."""
+    ) -> list[tuple[str, Note]]:
+        """Return the layer and the note of each head, which come by their start. `marks` are ties and octave lines."""
         shifts = self._shifts(heads, [mark for mark in marks if mark.tag == "octave"], place)
         ties = [tie for tie in marks if tie.tag == "tie" and "startid" not in tie.attrib and "staff" in tie.attrib]
         tied_at = {(start_of(tie, self._staff, place), tuple(tie.get("layer", "").split())) for tie in ties}
-        notes, waiting, self._in_bar = list[Note](), changes[::-1], {}
+        notes, waiting, self._in_bar = list[tuple[str, Note]](), changes[::-1], {}
         for head, shift in zip(heads, shifts, strict=True):
             while waiting and waiting[-1][0] <= head.start:
                 self._change(waiting.pop()[1])
@@ -64,7 +69,8 @@ class StaffNotes:
             on |= any(is_near(time, head.start) and (not n or head.layer.get("n", "1") in n) for time, n in tied_at)
             back = bool(names & self._ties.ends) or "m" in tie or "t" in tie
             if found := self._pitch(head, shift, on, back, place):
-                notes.append(Note(self._staff.number, head.start, head.length, *found[:2], on, back, found[2]))
+                note = Note(self._staff.number, head.start, head.length, *found[:2], on, back, found[2])
+                notes.append((head.layer.get("n", "1"), note))
         while waiting:
             self._change(waiting.pop()[1])
         return notes
@@ -117,11 +123,10 @@ class StaffNotes:
             if last is None and stamp and begun + stamp[0] <= place.number:
                 last = stamp[1]
             still_open = [(line, begun)] if last is None and (stamp or "endid" in line.attrib) else []
-            octaves = _OCTAVES.get(line.get("dis", ""), 0) * (-1 if line.get("dis.place") == "below" else 1)
             for number, head in enumerate(heads):
                 if head.layer.get("n", "1") not in line.get("layer", head.layer.get("n", "1")).split():
                     continue
                 if (first <= head.start or is_near(first, head.start)) and (last is None or head.start <= last):
-                    shifts[number] = octaves
+                    shifts[number] = octaves_of(line)
         self._octave_lines = still_open
         return shifts

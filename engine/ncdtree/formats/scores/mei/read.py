@@ -7,11 +7,11 @@ from xml.etree.ElementTree import Element
 from ncdtree.errors import InputError
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.scores.bars import Bar, Line, Movement, Staff, Warnings, check_turns, in_bar, turns_of
+from ncdtree.formats.scores.mei.copies import write_out_copies
 from ncdtree.formats.scores.mei.editorial import ID, chosen, target
 from ncdtree.formats.scores.mei.header import header_of
 from ncdtree.formats.scores.mei.measures import Document, Measures
 from ncdtree.formats.scores.mei.notes import Ties
-from ncdtree.formats.scores.mei.shorthand import write_out_copies
 from ncdtree.formats.scores.mei.staves import Staves
 from ncdtree.formats.scores.mei.tuplets import spanned
 from ncdtree.formats.scores.playing import MAX_NOTES, played
@@ -71,7 +71,7 @@ def _line(score: Element, measures: Measures, movement: str, warnings: Warnings)
                     bar.ending = turns
 
     read(score, frozenset())
-    measures.repeats.write_out(measures.bars)
+    measures.repeated.write_out()
     return Line(measures.bars, _order(score, bars))
 
 
