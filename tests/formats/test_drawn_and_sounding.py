@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.scores import direction, e, m, mei, musicxml, n, notes, read, staves, tie
+from tests.scores import BACKWARD, barline, direction, e, m, mei, musicxml, n, notes, read, staves, tie
 
 BACK = "<backup><duration>24</duration></backup>"
 SLASH = "<notehead>slash</notehead>"
@@ -65,6 +65,14 @@ MUSICXML = {
     "a tie over many unisons": (
         musicxml([n("C4", 24, tie("start")) + BACK + n("C4", 2) * 12, n("C4", 24, tie("stop"))]),
         "0:60:4 " + " ".join(f"{k}/6:60:1/6" for k in range(12)),
+    ),
+    "a part that is doubled an octave below": (
+        musicxml([n("D4", 24)], attributes="<transpose><chromatic>-2</chromatic><double/></transpose>"),
+        "0:48:2 0:60:2",
+    ),
+    "a note for the second time only": (
+        musicxml([n("C4") + n("D4").replace("<note>", '<note time-only="2">') + barline("right", BACKWARD)]),
+        "0:60:1 2:60:1 3:62:1",
     ),
     "one part's transposition": (
         musicxml(["<attributes><transpose><chromatic>-2</chromatic></transpose></attributes>" + n("D4")], [n("D4")]),
@@ -314,6 +322,12 @@ def test_what_sounds(name):
 def test_a_guess_gets_a_warning(score, expected, warning):
     piece = read(score)
     assert staves(piece) == notes(expected) and len(piece.warnings) == 1 and warning in piece.warnings[0]
+
+
+def test_a_metronome_mark_of_two_tied_values():
+    tied = "<beat-unit-tied><beat-unit>eighth</beat-unit></beat-unit-tied>"
+    mark = direction(f"<metronome><beat-unit>half</beat-unit>{tied}<per-minute>40</per-minute></metronome>")
+    assert read(musicxml([mark + n("C4", 24)])).tempos == {0: 60_000_000 // 100}
 
 
 def test_dynamics_stay_with_their_instrument_and_movement():

@@ -40,6 +40,7 @@ class Note(NamedTuple):
     tied_on: bool = False  # to a later note
     tied_back: bool = False
     drum: bool = False
+    turns: frozenset[int] = frozenset()  # the only times through its bar on which it is played, or none for all
 
 
 class Dynamic(NamedTuple):

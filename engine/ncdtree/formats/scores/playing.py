@@ -83,7 +83,7 @@ class _Performance:
             for place in playing_order(line, movement.name, self._warnings):
                 turns[place] += 1
                 bars.append((time, line.bars[place], turns[place]))
-                time = self._play_bar(line.bars[place], time, movement)
+                time = self._play_bar(line.bars[place], time, turns[place], movement)
             if (time, len(bars)) > (self._end, len(longest)):
                 self._end, longest = time, bars
         for time, bar, turn in longest:
@@ -97,8 +97,8 @@ class _Performance:
             self._heads = _without_doubles(self._heads, tablatures)
         self._notes += joined(sorted(self._heads, key=itemgetter(0, 1, 2)), [time for time, _, _ in longest])
 
-    def _play_bar(self, bar: Bar, time: int, movement: Movement) -> int:
-        """Add a bar that begins at this time, and return its end."""
+    def _play_bar(self, bar: Bar, time: int, turn: int, movement: Movement) -> int:
+        """Add a bar that begins at this time, on this turn through it. Return its end."""
         self._count += max(1, len(bar.notes) + len(bar.dynamics) + len(bar.tempos))
         longest, grid, unit = _LONGEST * movement.quarter, self._quarter, movement.quarter
         if self._count > MAX_NOTES or time > _LONGEST * grid:
@@ -107,7 +107,9 @@ class _Performance:
         def steps(span: Time) -> int:
             return span.numerator * grid // (span.denominator * unit)
 
-        for staff, start, length, pitch, spelling, tied_on, tied_back, drum in bar.notes:
+        for staff, start, length, pitch, spelling, tied_on, tied_back, drum, turns in bar.notes:
+            if turns and turn not in turns:
+                continue
             if length >= longest or start >= longest:
                 self._warnings.setdefault(
                     "long note",

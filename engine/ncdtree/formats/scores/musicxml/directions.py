@@ -32,11 +32,16 @@ def tempo_in(direction: Element) -> float:
         if tempo := number_in(sound.get("tempo")):
             return float(tempo)
     for metronome in direction.iter("metronome"):
-        unit, rate = metronome.findtext("beat-unit", "").strip(), metronome.findtext("per-minute", "")
-        if unit in _VALUES and (found := re.search(r"\d{1,9}(?:\.\d+)?", rate)):
-            value = dotted(Fraction(16, 1 << _VALUES.index(unit)), len(metronome.findall("beat-unit-dot")))
-            return float(found[0]) * float(value)
+        beat, rate = _beat(metronome), re.search(r"\d{1,9}(?:\.\d+)?", metronome.findtext("per-minute", ""))
+        if beat and rate:
+            return float(rate[0]) * float(beat + sum(map(_beat, metronome.findall("beat-unit-tied"))))
     return 0.0
+
+
+def _beat(element: Element) -> Fraction:
+    if (unit := element.findtext("beat-unit", "").strip()) not in _VALUES:
+        return Fraction(0)
+    return dotted(Fraction(16, 1 << _VALUES.index(unit)), len(element.findall("beat-unit-dot")))
 
 
 def jumps_in(element: Element, time: Time) -> Iterator[Sign]:

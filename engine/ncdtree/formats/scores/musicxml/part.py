@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from ncdtree.errors import InputError
 from ncdtree.formats.notation import Key, Metre, one_line
-from ncdtree.formats.scores.bars import AT_END, Bar, Dynamic, Note, Sign, Time, Warnings, in_bar
+from ncdtree.formats.scores.bars import AT_END, Bar, Dynamic, Note, Sign, Time, Warnings, in_bar, turns_of
 from ncdtree.formats.scores.musicxml.directions import jumps_in, signs_in, tempo_in, velocity_in
 from ncdtree.formats.scores.pitches import (
     STEPS,
@@ -34,6 +34,7 @@ class _Staff:
     """What is in force on a staff."""
 
     transposition: Interval = Interval()  # noqa: RUF009 - a tuple
+    doubling: int = 0  # semitones to a second note that sounds with each
     key: Key | None = None
     clef: str = ""
     is_played: bool = True
@@ -160,7 +161,10 @@ class Part:
             spelling = spelling_of(step, alter) + staff.transposition.fifths
         track = track if self._staves[track].is_played else number
         heads = self._slashes if _is_slash(note, staff) else self._bar.notes
-        heads.append(Note(track, start, length, key, spelling, "start" in ties, "stop" in ties, is_drum))
+        turns = turns_of(note.attrib["time-only"]) if "time-only" in note.attrib else frozenset()
+        heads.append(Note(track, start, length, key, spelling, "start" in ties, "stop" in ties, is_drum, turns))
+        if staff.doubling and not is_drum:
+            heads.append(heads[-1]._replace(pitch=key + staff.doubling))
 
     def _keep_pitched_slashes(self) -> None:
         """Slashes on one line give a rhythm for chords that the player makes up. Any others are note heads."""
@@ -245,6 +249,7 @@ def _define(staff: _Staff, setting: Element) -> None:
         semitones, steps = round(number_in(setting.findtext("chromatic")) or 0), number_in(setting.findtext("diatonic"))
         interval = interval_of(semitones, None if steps is None else int(steps))
         staff.transposition = interval._replace(semitones=semitones + 12 * octaves)
+        staff.doubling = next((12 if each.get("above") == "yes" else -12 for each in setting.findall("double")), 0)
     elif setting.tag == "key":
         alters = sum(whole_number_in(alter.text, 0) for alter in setting.findall("key-alter"))
         staff.key = Key(whole_number_in(setting.findtext("fifths"), alters), mode_of(setting.findtext("mode", "")))
