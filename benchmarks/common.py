@@ -1,6 +1,7 @@
 """What the benchmarks share: the reference data, running a job under mpiexec, and tables."""
 
 import atexit
+import compileall
 import contextlib
 import functools
 import os
@@ -88,6 +89,7 @@ def released() -> dict[str, str]:
     atexit.register(shutil.rmtree, folder)
     archive = subprocess.check_output(["git", "archive", RELEASE, "engine"], cwd=Path(__file__).parents[1])
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    compileall.compile_dir(folder, quiet=1)
     return {"PYTHONPATH": f"{folder}/engine"}
 
 
@@ -165,6 +167,8 @@ def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]])
 
 def run_parts(parts: dict[str, object], chosen: Sequence[str], only_by_name: Sequence[str] = ()) -> None:
     """Run a benchmark's named parts, or all its usual ones."""
+    # An installed package has its bytecode, also where PYTHONDONTWRITEBYTECODE is set.
+    compileall.compile_dir(Path(__file__).parents[1] / "engine", quiet=1)
     if unknown := set(chosen) - set(parts):
         sys.exit(f"no part called {', '.join(unknown)}; there are {', '.join(parts)}")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
