@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from ncdtree.errors import InputError
 from tests.scores import BACKWARD, barline, direction, e, m, mei, musicxml, n, notes, read, staves, tie
 
 BACK = "<backup><duration>24</duration></backup>"
@@ -322,6 +323,16 @@ def test_what_sounds(name):
 def test_a_guess_gets_a_warning(score, expected, warning):
     piece = read(score)
     assert staves(piece) == notes(expected) and len(piece.warnings) == 1 and warning in piece.warnings[0]
+
+
+def test_only_the_notes_that_a_sign_repeats_count_towards_the_limit():
+    assert len(read(mei(m(e("c4") + "<beatRpt/>" * 1_000))).tracks[0].pitch) == 1_001
+
+
+@pytest.mark.slow
+def test_signs_that_repeat_too_many_notes_are_refused():
+    with pytest.raises(InputError, match="repeat or copy other bars take more than 500,000 notes"):
+        read(mei(m(f'<chord dur="4">{e("c4") * 1_000}</chord>' + "<beatRpt/>" * 501)))
 
 
 def test_a_metronome_mark_of_two_tied_values():

@@ -1,7 +1,7 @@
 """Write out the notes that MEI's signs stand for: repeated bars and beats, and passages to copy, as in colla parte."""
 
 import re
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import accumulate
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from ncdtree.errors import InputError
-from ncdtree.formats.scores.bars import Bar, Note, Time
+from ncdtree.formats.scores.bars import AT_END, Bar, Note, Time
 from ncdtree.formats.scores.mei.layers import NEAR, stamp_of
 from ncdtree.formats.scores.mei.notes import octaves_of
 from ncdtree.formats.scores.mei.staves import InForce
@@ -53,6 +53,10 @@ def marked_passage(mark: Element, name: str, staves: Mapping[str, InForce], plac
     return Passage(voices[0], start, stop, voices[1], source, octaves_of(mark))
 
 
+def _start(layered: tuple[str, Note]) -> Time:
+    return layered[1].start
+
+
 class Repeated:
     """Collects the signs of a score as its measures are read, and writes them out at the end, bar by bar."""
 
@@ -61,11 +65,11 @@ class Repeated:
         self.filled = set[tuple[int, Voice]]()  # the bars and voices that have notes or rests
         self.passages = list[Passage]()
         self._bars, self._steps = bars, 0
-        self._notes = defaultdict[tuple[int, int], list[tuple[str, Note]]](list)  # by bar and staff, with their layers
+        self._notes = defaultdict[tuple[int, int], list[tuple[str, Note]]](list)  # by bar and staff, in order of time
 
     def keep(self, place: int, staff: int, notes: list[tuple[str, Note]]) -> None:
         """Remember a staff's notes in a bar, each with its layer."""
-        self._notes[place, staff] += notes
+        self._notes[place, staff] = sorted(self._notes[place, staff] + notes, key=_start)
 
     def write_out(self) -> None:
         """Add the notes that the signs stand for. In a bar, a copy of another staff comes last."""
@@ -106,17 +110,19 @@ class Repeated:
         """Fill the part of a gap that lies in one bar, unless the encoder has done so."""
         first = passage.start[1] - NEAR if place == passage.start[0] else 0
         stop = min(passage.stop[1], self._bars[place].length) if place == passage.stop[0] else self._bars[place].length
-        if any(first <= note.start < stop for _, note in self._of(place, passage.voice)):
+        if self._of(place, passage.voice, first, stop):
             return
         back = starts[passage.start[0]] + passage.start[1] - starts[passage.origin[0]] - passage.origin[1]
         zero = starts[place] - back  # where the bar would begin, if it lay over its model
         for model in range(max(bisect_right(starts, zero + first) - 1, 0), bisect_left(starts, zero + stop)):
             shift = starts[model] - zero
-            notes = [each for each in self._of(model, passage.model) if max(first, 0) <= each[1].start + shift < stop]
+            notes = self._of(model, passage.model, max(first, 0) - shift, stop - shift)
             self._add(place, passage.voice, notes, shift, passage.octaves)
 
-    def _of(self, place: int, voice: Voice) -> list[tuple[str, Note]]:
-        notes = self._notes.get((place, voice.staff), [])
+    def _of(self, place: int, voice: Voice, first: Time = 0, stop: Time = AT_END) -> list[tuple[str, Note]]:
+        """Return a voice's notes in a bar that begin from `first` on, and before `stop`."""
+        staff = self._notes.get((place, voice.staff), [])
+        notes = staff[bisect_left(staff, first, key=_start) : bisect_left(staff, stop, key=_start)]
         self._count(len(notes))
         return [(layer, note) for layer, note in notes if voice.layer in (None, layer)]
 
@@ -124,7 +130,7 @@ class Repeated:
         for layer, note in notes:
             moved = note._replace(staff=voice.staff, start=note.start + shift, pitch=note.pitch + 12 * octaves)
             self._bars[place].notes.append(moved)
-            self._notes[place, voice.staff].append((voice.layer or layer, moved))
+            insort(self._notes[place, voice.staff], (voice.layer or layer, moved), key=_start)
 
     def _count(self, steps: int) -> None:
         self._steps += steps
