@@ -80,7 +80,7 @@ class Layer:
         place: str,
         warnings: Warnings,
     ) -> None:
-        self.name, self.heads, self.end = layer.get("n", "1"), list[Head](), Fraction(0)
+        self.name, self.heads, self.end = layer.attrib["n"], list[Head](), Fraction(0)
         self.starts = dict[str, Fraction]()  # of its notes, chords and rests, by their ids
         self.changes = list[tuple[Fraction, Element]]()  # of key, clef or metre, and bar lines
         self.bars_back = 0  # that it repeats

@@ -66,11 +66,11 @@ class StaffNotes:
                 self._change(waiting.pop()[1])
             names, tie = {head.note.get(ID), head.chord.get(ID)}, head.note.get("tie") or head.chord.get("tie", "")
             on = bool(names & self._ties.starts) or "i" in tie or "m" in tie
-            on |= any(is_near(time, head.start) and (not n or head.layer.get("n", "1") in n) for time, n in tied_at)
+            on |= any(is_near(time, head.start) and (not n or head.layer.attrib["n"] in n) for time, n in tied_at)
             back = bool(names & self._ties.ends) or "m" in tie or "t" in tie
             if found := self._pitch(head, shift, on, back, place):
                 note = Note(self._staff.number, head.start, head.length, *found[:2], on, back, found[2])
-                notes.append((head.layer.get("n", "1"), note))
+                notes.append((head.layer.attrib["n"], note))
         while waiting:
             self._change(waiting.pop()[1])
         return notes
@@ -124,7 +124,7 @@ class StaffNotes:
                 last = stamp[1]
             still_open = [(line, begun)] if last is None and (stamp or "endid" in line.attrib) else []
             for number, head in enumerate(heads):
-                if head.layer.get("n", "1") not in line.get("layer", head.layer.get("n", "1")).split():
+                if "layer" in line.attrib and head.layer.attrib["n"] not in line.attrib["layer"].split():
                     continue
                 if (first <= head.start or is_near(first, head.start)) and (last is None or head.start <= last):
                     shifts[number] = octaves_of(line)

@@ -49,7 +49,7 @@ class InForce:
 
     def default(self, layer: Element, attribute: str) -> str | None:
         """Return what a layer's notes take for an attribute that they lack."""
-        return self.defaults.get((layer.get("n", "1"), attribute)) or self.defaults.get(("", attribute))
+        return self.defaults.get((layer.attrib["n"], attribute)) or self.defaults.get(("", attribute))
 
     def take(self, element: Element) -> None:
         """Take in a definition, or a clef, key, metre or mensuration that stands in a layer."""
