@@ -251,3 +251,13 @@ def test_mangled_text_gives_a_matrix_or_a_reason(tmp_path):
         except InputError:
             refused += 1
     assert refused > 500
+
+
+def test_a_square_with_twins_and_numbers_as_labels_is_no_list_of_pairs(tmp_path):
+    labels, matrix = ["a", "a again", "1", "2", "3", "4"], make.point_matrix(6, 0)
+    matrix[1], matrix[:, 1] = matrix[0], matrix[:, 0]
+    matrix[:2, :2] = 0
+    rows = [["", *labels], *([label, *map(repr, row)] for label, row in zip(labels, matrix.tolist(), strict=True))]
+    (tmp_path / "m.csv").write_text("".join(",".join(row) + "\n" for row in rows))
+    found = read_matrix(tmp_path / "m.csv")
+    assert found.labels == labels and np.array_equal(found.matrix, matrix)

@@ -119,7 +119,8 @@ def _columns(rows: list[list[str]], are_labels: Callable[[set[str], set[str], in
         left, right = ({cells[column].strip() for cells in body} for column in labels)
         if not are_labels(left, right, len(body), len(rows)) or rows[0][labels[1] :][:1] == ["rank"]:
             continue
-        if len(body) <= width + 1 and any(all(map(is_value, side)) for side in (left, right)):
+        # A matrix's header passes for a pair if some label is a number, so it has no say here.
+        if len(body) <= width + 1 and any(all(is_value(cells[k].strip()) for cells in body[1:]) for k in labels):
             continue
         # Before the labels there may be R's or pandas' row numbers.
         others = [k for k in (*range(labels[1], width), *range(labels[1])) if k not in labels]
