@@ -29,7 +29,7 @@ from tests.running import descendants
 
 _BIN = Path(sys.executable).parent
 _MPIEXEC = os.environ.get("NCDTREE_MPIEXEC") or str(_BIN / "mpiexec" if (_BIN / "mpiexec").exists() else "mpiexec")
-RELEASE = "8afa59d"  # the last one
+RELEASE = "fd887f1"  # the last one
 _COMMAND = (sys.executable, "-m", "ncdtree")
 
 
@@ -83,11 +83,11 @@ def clustered_points(n: int, seed: int = 0) -> Floats:
 
 
 @functools.cache
-def released() -> dict[str, str]:
-    """Return the environment in which the command is that of the release, taken from this repository's history."""
+def released(commit: str = RELEASE) -> dict[str, str]:
+    """Return the environment in which the command is that of a release, taken from this repository's history."""
     folder = tempfile.mkdtemp()
     atexit.register(shutil.rmtree, folder)
-    archive = subprocess.check_output(["git", "archive", RELEASE, "engine"], cwd=Path(__file__).parents[1])
+    archive = subprocess.check_output(["git", "archive", commit, "engine"], cwd=Path(__file__).parents[1])
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
     compileall.compile_dir(folder, quiet=1)
     return {"PYTHONPATH": f"{folder}/engine"}

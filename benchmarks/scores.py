@@ -1,4 +1,4 @@
-"""Read folders of scores here and in the last release: python -m benchmarks.scores [--every N] FOLDER...
+"""Read folders of scores here and in release 0.2.0: python -m benchmarks.scores [--every N] FOLDER...
 
 The release has verovio convert kern, MusicXML and MEI, so it is a second reader of those. abc2midi is one of ABC.
 """
@@ -19,13 +19,14 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.common import RELEASE, released, table
+from benchmarks.common import released, table
 from ncdtree.errors import InputError
 from ncdtree.formats.midi.read import read_piece
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.reading import by_suffix, format_of
 from ncdtree.formats.scores.table import SCORES
 
+_WITH_VEROVIO = "8afa59d"  # release 0.2.0
 _IN_THE_RELEASE = """
 import pickle, sys, time
 from ncdtree.errors import InputError
@@ -148,9 +149,19 @@ def main() -> None:
     parser.add_argument("--cache", help="the release's cache, which is a new one unless given")
     parser.add_argument("--verbose", action="store_true", help="name each file that differs")
     given, pipe = parser.parse_args(), subprocess.PIPE
-    headings = ["scores", "MB", "read", "warned of", "refused", f"beside {RELEASE}", "beside abc2midi", "s", "s there"]
+    headings = [
+        "scores",
+        "MB",
+        "read",
+        "warned of",
+        "refused",
+        "beside 0.2.0",
+        "beside abc2midi",
+        "s",
+        "s there",
+    ]
     with tempfile.TemporaryDirectory() as cache:
-        env = os.environ | released() | {"NCDTREE_CACHE": given.cache or cache}
+        env = os.environ | released(_WITH_VEROVIO) | {"NCDTREE_CACHE": given.cache or cache}
         with subprocess.Popen([sys.executable, "-c", _IN_THE_RELEASE], stdin=pipe, stdout=pipe, env=env) as release:
             table("Scores", headings, (_row(folder, given.every, release, given.verbose) for folder in given.folders))
             release.communicate(pickle.dumps(None))

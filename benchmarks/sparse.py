@@ -139,12 +139,13 @@ def on_one_rank() -> None:
 
 
 def beside_the_release() -> None:
-    """Run the last release's dense job of Lakh's clean subset, which takes most of an hour."""
-    launch({"paths": str(data_folder() / "genres"), "encoding": "style"}, 2, env=released())
-    with tempfile.TemporaryDirectory() as folder:
-        job = song_job(folder, midi_files(named_folder("NCDTREE_LAKH")), keep_views=False)
-        done = launch(job, 2, "search.focus=neighbours", env=released())
-    print(f"\n{RELEASE} takes {done.seconds:.0f} s and {done.all_ranks_mib / 1024:.2f} GiB.")
+    """Run the job that `init` writes for Lakh's clean subset, here and in the last release by turns."""
+    sides = {"this": None, RELEASE: released()}
+    source = {"paths": str(named_folder("NCDTREE_LAKH")), "encoding": "style", "on_error": "skip"}
+    for env in sides.values():
+        launch({"paths": str(data_folder() / "genres"), "encoding": "style"}, 2, SPARSE, env=env)
+    turns = [*sides.items()] * 2
+    table("Seconds by stage", _HEADINGS, (_row(name, launch(source, 2, SPARSE, env=env)) for name, env in turns))
 
 
 def beside_pynndescent() -> None:

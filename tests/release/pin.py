@@ -1,11 +1,13 @@
 """Pin the installed ncdtree as a release: `python -m tests.release.pin tests/fixtures/release-VERSION`.
 
-The folder gets the release's surface, the results of `JOBS` at several statuses, and what its commands say of them.
+The folder gets the results of `JOBS`, finished and stopped, what the commands say of them, and the code that the
+release's manual shows.
 """
 
 import contextlib
 import functools
 import json
+import re
 import shutil
 import sys
 import tempfile
@@ -15,70 +17,87 @@ from unittest import mock
 from ncdtree.config.schema import Job
 from ncdtree.errors import Stopped
 from ncdtree.store.read import read_record
-from tests.release import surface
+from tests.release.answers import answers, write_inputs
 from tests.running import run_here
 
-_SUPPORT = {"replicates": 4}
+ROOT = Path(__file__).parents[2]
+_DENSE, _SPARSE = {"distance": {"keep_items": True}}, {"distance": {"neighbours": 8}}
 JOBS = {
-    "piano-roll": {"input": {"paths": "music"}, "support": _SUPPORT},
-    "style": {
-        "input": {"manifest": "works.csv", "encoding": "style"},
-        "search": {"focus": "neighbours"},
-        "support": _SUPPORT,
-    },
-    "dropped-views": {"input": {"paths": "music", "encoding": "style"}, "distance": {"keep_views": False}},
-    "linked-views": {"input": {"paths": "music", "encoding": "melody"}},  # in a folder, as large views are
+    "style": {"input": {"manifest": "works.csv", "encoding": "style"}, "support": {"replicates": 4}, **_DENSE},
+    "sparse-style": {"input": {"paths": "music", "encoding": "style"}, **_SPARSE},
+    "versions": {"input": {"paths": "songs", "encoding": "versions"}, **_DENSE},
+    "sparse-versions": {"input": {"paths": "songs", "encoding": "versions"}, "distance": {"neighbours": 15}},
+    "chroma": {"input": {"paths": "recordings", "encoding": "chroma"}, **_DENSE},
+    "sparse-chroma": {"input": {"paths": "recordings", "encoding": "chroma"}, **_SPARSE},
+    "default": {"input": {"paths": "songs"}},  # whose folder holds files that a later release may read too
 }
+STOPPED = {"sparse-style": ("distances", "searching"), "default": ("distances",)}
 
 
 def is_midway(record, status):
     """Tell whether a record has some of the work of this status done, but not all."""
-    progress = {
-        "distances": record.pairs.computed > 276 * len(record.views) / 3,
-        "searching": record.tree is not None,
-        "support": len(record.replicates) > 1,
-    }
-    return record.status == status and progress.get(status)
+    progress = {"distances": record.pairs.computed, "searching": record.tree, "support": len(record.replicates) > 1}
+    return record.status == status and bool(progress.get(status))
 
 
-def store(name, status):
+def store(keys, output, status="complete", update=False):
     """Run a job up to a status, in the current folder. No path in its result is absolute."""
-    output = Path(f"out/{name}-{status}.h5")
-    job = Job.model_validate(JOBS[name] | {"checkpoint_every": "0s", "output": str(output)})
+    job = Job.model_validate(keys | {"checkpoint_every": "0s", "output": str(output)})
+    saved = Path(f"{output}.update") if update else output
 
     @functools.cache
     def signal_after(_save):
-        return "SIGUSR1" if is_midway(read_record(output), status) else None
+        return "SIGUSR1" if is_midway(read_record(saved), status) else None
 
     with contextlib.ExitStack() as patches:
         for target, value in {
             "pipeline.run.load_job": lambda *_: job,
             "collection.manifest._locate": lambda _, text: Path(text),
             "pipeline.checkpoints._WORK_PER_SAVE": 0,
-            "distance.compressors.Indexed.widest": 12,
-            "model.record._SMALL_VIEWS": 0 if name == "linked-views" else 1 << 30,
+            "parallel.team._POLL_EVERY": 0,
         }.items():
             patches.enter_context(mock.patch(f"ncdtree.{target}", value))
         with contextlib.suppress(Stopped):
-            run_here(output, stop=lambda: output.exists() and signal_after(output.stat().st_mtime_ns))
-    record = read_record(output)
-    assert record.status == status, (name, status, record.status)
-    for path in record.files.path:
-        assert not Path(path).is_absolute(), path
+            run_here(output, update=update, stop=lambda: saved.exists() and signal_after(saved.stat().st_mtime_ns))
+    record = read_record(saved)
+    assert record.status == status, (output, record.status)
+    assert not any(Path(path).is_absolute() for path in record.files.path)
     return output
+
+
+def store_stopped_update():
+    """Stop an update that takes in two files of `music`."""
+    output, later = Path("updates/sparse-style.h5"), ["music/leaps/leaps7.mid", "music/steps/steps7.mid"]
+    contents = [Path(file).read_bytes() for file in later]
+    for file in later:
+        Path(file).unlink()
+    store(JOBS["sparse-style"], output)
+    for file, content in zip(later, contents, strict=True):
+        Path(file).write_bytes(content)
+    store(JOBS["sparse-style"], output, "searching", update=True)
+
+
+def shown_code():
+    """Return the blocks of commands and of Python on each page of the manual."""
+    pages = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    blocks = {page.name: re.findall(r"```(sh|python)\n(.*?)```", page.read_text(), re.S) for page in pages}
+    return {name: [[kind, code.splitlines()] for kind, code in found] for name, found in blocks.items() if found}
 
 
 def pin(fixtures):
     fixtures.mkdir()
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
-        (fixtures / "surface.txt").write_text("".join(f"{fact}\n" for fact in sorted(surface.facts(run_here))))
-        answers = {}
-        for name, job in JOBS.items():
-            for status in ("distances", "searching", *["support"] * ("support" in job)):
-                store(name, status)
-            answers[name] = surface.answers(store(name, "complete"))
-        shutil.copytree("out", fixtures, ignore=shutil.ignore_patterns("*.nwk", "*.html"), dirs_exist_ok=True)
-        (fixtures / "answers.json").write_text(json.dumps(answers, indent=1) + "\n")
+        write_inputs()
+        for name, statuses in STOPPED.items():
+            for status in statuses:
+                store(JOBS[name], Path(f"out/{name}-{status}.h5"), status)
+        said = {name: answers(store(JOBS[name], Path(f"out/{name}-complete.h5"))) for name in JOBS}
+        store_stopped_update()
+        made_again = shutil.ignore_patterns("*.nwk", "*.html", "*.items")
+        shutil.copytree("out", fixtures, ignore=made_again, dirs_exist_ok=True)
+        shutil.copytree("updates", fixtures / "updates", ignore=made_again)
+    (fixtures / "answers.json").write_text(json.dumps(said, indent=1) + "\n")
+    (fixtures / "shown.json").write_text(json.dumps(shown_code(), indent=1) + "\n")
 
 
 if __name__ == "__main__":

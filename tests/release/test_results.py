@@ -14,12 +14,12 @@ import ncdtree
 from ncdtree.formats.matrices.read import read_matrix
 from ncdtree.store.read import read_record
 from ncdtree.store.write import write_record
-from tests.release import surface
+from tests.release.answers import FIXTURES, NEW_PIECE, answers, write_inputs
 from tests.running import RecordedLog, run_here
 from tests.store.test_format import contents
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
 RESULTS = sorted(FIXTURES.glob("release-*/*.h5"))
+MATRICES = ("phylip", "csv", "complearn")
 
 
 def each(pattern):
@@ -45,8 +45,7 @@ def answers_to(stored):
 def job(stored, tmp_path, monkeypatch):
     """The job that the result records, in a folder with its music."""
     monkeypatch.chdir(tmp_path)
-    shutil.copytree(surface.MUSIC, "music")
-    surface.write_works(Path("works.csv"))
+    write_inputs()
     Path("out").mkdir()
     recorded = yaml.safe_load(ncdtree.open_result(stored).config)
     Path("job.yaml").write_text(yaml.safe_dump(recorded | {"output": "out/result.h5", "checkpoint_every": "60s"}))
@@ -66,39 +65,55 @@ def assert_holds(found, released, tolerance=1e-9):
     if isinstance(released, dict):
         for key, value in released.items():
             # Attribution multiplies matrices in single precision, which each processor rounds in its own way.
-            assert_holds(found[key], value, 1e-5 if key.endswith("probability") else tolerance)
+            assert_holds(found[key], value, max(tolerance, 1e-5) if key.endswith("probability") else tolerance)
     elif isinstance(released, list):
         for pair in zip(found, released, strict=True):
-            assert_holds(*pair)
+            assert_holds(*pair, tolerance)
     else:
         assert found == (pytest.approx(released, rel=tolerance) if isinstance(released, float) else released)
 
 
-def assert_released_matrices(path, stored):
+def tolerance_of(stored):
+    """A sparse job blends its views in single precision, and so are recordings measured."""
+    return 1e-4 if stored.match("sparse-*") or stored.match("chroma-*") else 1e-9
+
+
+def assert_released_distances(path, stored):
     with h5py.File(path) as found, h5py.File(finished(stored)) as released:
+        for name in ("items/label", "items/group", "items/sha256"):
+            assert np.array_equal(found[name], released[name]), name
+        if "chroma" in stored.name:  # whose frames may round otherwise on another processor
+            assert np.array_equal(found["works/work"], released["works/work"])
+            return
         views = released.get("distance/views", {})
         kept = [f"{view.name}/matrix" for view in views.values() if "matrix" in view]
-        for name in ("items/label", "items/group", "items/encoded_sha256", *(kept if views else ["distance/matrix"])):
+        distances = "distance/matrix" if "distance/matrix" in released else "distance/neighbours/distance"
+        for name in ("items/encoded_sha256", *(kept if views else [distances])):
             assert np.array_equal(found[name], released[name]), name
         # The blend of views ends in a tanh, whose last digit depends on the processor.
-        assert np.abs(found["distance/matrix"][...] - released["distance/matrix"][...]).max() < 1e-14
+        assert np.abs(found[distances][...] - released[distances][...]).max() < (
+            1e-14 if distances.endswith("matrix") else 1e-5
+        )
         for name in [f"{view.name}/evening" for view in views.values() if "evening" in view]:
             assert found[name][...] == pytest.approx(released[name][...], rel=1e-9)
-        assert found["tree"].attrs["score"] == pytest.approx(released["tree"].attrs["score"])
+        if distances.endswith("matrix"):
+            assert found["tree"].attrs["score"] == pytest.approx(released["tree"].attrs["score"])
         assert found["tree"].attrs.get("replicates") == released["tree"].attrs.get("replicates")
 
 
 @each("*")
 def test_each_opens_shows_and_exports(cli, stored, job):
     result, status = ncdtree.open_result(stored), job_and_status(stored)[1]
-    assert (result.status, len(result.distances.labels)) == (status, 24)
-    assert np.isnan(result.distances.matrix).any() == (result.tree is None) == (status == "distances")
+    is_dense = isinstance(result.distances, ncdtree.Distances)
+    assert (result.status, result.distances.labels) == (status, answers_to(stored)["show"]["labels"])
+    distances = result.distances.matrix if is_dense else result.distances.distance
+    assert np.isnan(distances).any() == (result.tree is None) == (status == "distances")
     assert status in cli("show", stored).out and "wrote" in cli("report", stored, "-o", "page.html").out
-    for name in surface.EXPORTS:
+    for name in ("newick", "nexus", "dot", *(MATRICES if is_dense else ["neighbours"])):
         printed = cli("export", stored, "--format", name, "-o", name, status=2 if status == "distances" else 0)
         if status == "distances":
             assert "run its job further" in printed.err
-        elif name in ("phylip", "csv", "complearn"):
+        elif name in MATRICES:
             assert np.array_equal(read_matrix(Path(name)).matrix, result.distances.matrix)
         else:
             assert all(label in Path(name).read_text() for label in result.distances.labels)
@@ -114,37 +129,47 @@ def test_all_that_each_holds_is_read(stored, tmp_path, monkeypatch):
 
 @each("*")
 def test_each_is_placed_into_and_finished(cli, stored, job, copy):
-    nearest = answers_to(stored)["place"]["placements"][0]["nearest"]
+    nearest, status = answers_to(stored)["place"]["placements"][0]["nearest"], job_and_status(stored)[1]
 
     def assert_placed():
-        found = json.loads(cli("place", copy, surface.write_new_piece(), "--json").out)
-        assert_holds(found["placements"][0]["nearest"], nearest)
+        found = json.loads(cli("place", copy, NEW_PIECE, "--json").out)
+        assert_holds(found["placements"][0]["nearest"], nearest, tolerance_of(stored))
 
-    if job_and_status(stored)[1] == "distances":
-        assert "no tree yet" in cli("place", copy, surface.write_new_piece(), status=2).err
-    else:
+    if status == "distances":
+        assert "no tree yet" in cli("place", copy, NEW_PIECE, status=2).err
+    elif status == "complete" or not stored.match("sparse-*"):
         assert_placed()
     record = run_here(job, log=(log := RecordedLog()))
     assert ("already complete" if stored == finished(stored) else "going on from") in log
-    assert record.status == "complete" and record.pairs.computed == 276 * len(record.views)
-    assert_released_matrices(copy, stored)
+    assert record.status == "complete" and record.pairs.computed == read_record(finished(stored)).pairs.computed
+    assert_released_distances(copy, stored)
     assert_placed()
 
 
 @each("*-complete.h5")
 def test_the_commands_answer_as_they_did(stored, job):
-    found, released = surface.answers(stored), answers_to(stored)
-    released["place"]["placements"][0]["file"] = surface.NEW_PIECE
+    found, released = answers(stored), answers_to(stored)
+    released["place"]["placements"][0]["file"] = NEW_PIECE
     if stored.match("release-0.1.0/*"):
         # Its keys in NEXUS were t1, t2 and so on, which ape and Biopython misread; ape also kept needless quotes.
         released["export"]["nexus"] = re.sub(r"\bt(\d+)|'(\w+)'", r"\1\2", released["export"]["nexus"])
-    assert_holds(found, released)
+    if "similar" in released:
+        del released["similar"]["warnings"]  # which name the result by its path
+    assert_holds(found, released, tolerance_of(stored))
 
 
 @each("*-complete.h5")
-def test_the_same_job_gives_the_same_matrices(stored, job):
+def test_the_same_job_gives_the_same_distances(stored, job):
     run_here(job)
-    assert_released_matrices("out/result.h5", stored)
+    assert_released_distances("out/result.h5", stored)
+
+
+@pytest.mark.parametrize("stored", [FIXTURES / "release-0.3.0/updates/sparse-style.h5"])
+def test_a_stopped_update_finishes(stored, job, copy):
+    shutil.copy(f"{stored}.update", f"{copy}.update")
+    record = run_here(job, update=True, log=(log := RecordedLog()))
+    assert "going on from" in log and (record.status, record.update.changes.added) == ("complete", ["leaps7", "steps7"])
+    assert Path(f"{copy}.previous").read_bytes() == stored.read_bytes() and not Path(f"{copy}.update").exists()
 
 
 @each("release-0.1.0/*-complete.h5")

@@ -15,7 +15,7 @@ import numpy as np
 
 from ncdtree.errors import InputError
 from ncdtree.store.read import read_record
-from tests.release.surface import printed
+from tests.release.answers import printed
 from tests.running import run_here
 
 KINDS = ("zeroed", "cut", "flipped")

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -19,11 +18,19 @@ from ncdtree.store import hdf5
 from ncdtree.store.read import read_record
 from ncdtree.store.write import write_record
 from tests import make
-from tests.release import pin, surface
+from tests.release import pin
+from tests.release.answers import write_inputs
 from tests.running import RecordedLog, command, run_here, tool
 from tests.store.damage import KINDS, sweep
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
+_SUPPORT = {"support": {"replicates": 4}}
+JOBS = {
+    "piano-roll": {"input": {"paths": "music", "encoding": "piano-roll"}, **_SUPPORT},
+    "style": {"input": {"manifest": "works.csv", "encoding": "style"}, "search": {"focus": "neighbours"}, **_SUPPORT},
+    "dropped-views": {"input": {"paths": "music", "encoding": "style"}, "distance": {"keep_views": False}},
+    "linked-views": {"input": {"paths": "music", "encoding": "melody"}},  # in a folder, as large views are
+}
 STORED = [
     "linked-views-complete",
     "linked-views-searching",
@@ -39,8 +46,7 @@ LONG = int(os.environ.get("NCDTREE_DAMAGES", 360)) // len(STORED)
 def folder(tmp_path, monkeypatch):
     """The current folder, with the music of the releases' results and one new piece."""
     monkeypatch.chdir(tmp_path)
-    shutil.copytree(surface.MUSIC, "music")
-    surface.write_works(Path("works.csv"))
+    write_inputs()
     Path("new.mid").write_bytes(make.midi(make.tune(77, **make.STYLES["leaps"])))
     return tmp_path
 
@@ -58,7 +64,10 @@ def job_of(stored, monkeypatch):
     [*((name, 12) for name in STORED[:2]), *(pytest.param(name, LONG, marks=pytest.mark.soak) for name in STORED)],
 )
 def test_no_damage_gives_a_wrong_answer(folder, monkeypatch, name, count):
-    stored = pin.store(*name.rsplit("-", 1)).absolute()
+    job, status = name.rsplit("-", 1)
+    monkeypatch.setattr("ncdtree.distance.compressors.Indexed.widest", 12)
+    monkeypatch.setattr(record_module, "_SMALL_VIEWS", 0 if job == "linked-views" else 1 << 30)
+    stored = pin.store(JOBS[job], Path(f"out/{name}.h5"), status).absolute()
     outcomes, wrong, longest = sweep(stored, job_of(stored, monkeypatch), count, seed=[count, len(name)])
     print(f"{name}, {count} damaged files: {dict(outcomes)}; the slowest refusal took {longest:.2f} s")
     assert wrong == [] and outcomes["damaged"] > 3 * count

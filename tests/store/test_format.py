@@ -21,13 +21,19 @@ FIXTURES = Path(__file__).parents[1] / "fixtures"
 STAGES = ["distances", "searching", "complete"]
 
 
+def _fields(value):
+    """NaN equals NaN only in a plain array."""
+    names = getattr(getattr(value, "dtype", None), "names", None)
+    return {name: value[name] for name in names} if names else value
+
+
 def contents(path):
     with h5py.File(path) as file:
         found = {"/": dict(file.attrs)}
         pending = list(file.items())
         for name, node in pending:  # and through links to other files
             is_group = isinstance(node, h5py.Group)
-            found[name] = dict(node.attrs), None if is_group else node[()]
+            found[name] = dict(node.attrs), None if is_group else _fields(node[()])
             pending += [(f"{name}/{inner}", child) for inner, child in node.items()] if is_group else []
     return found
 
