@@ -1,7 +1,7 @@
 """What the ranks need of a transport, and the transport of a process that is alone."""
 
 from collections import defaultdict, deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -19,8 +19,8 @@ class Link(Protocol):
     node_size: int
     on_first_node: bool  # that of rank 0
 
-    def send(self, rank: int, tag: int, message: Any) -> None:
-        """Start sending a message."""
+    def send(self, ranks: Sequence[int], tag: int, message: Any) -> None:
+        """Start sending a message of any size. It is pickled once, for all these ranks."""
 
     def receive(self, tag: int) -> tuple[int, Any] | None:
         """Return the sender and the message that has arrived with this tag, if one has."""
@@ -47,8 +47,8 @@ class SoloLink:
     def __init__(self) -> None:
         self._queues: defaultdict[int, deque[Any]] = defaultdict(deque)
 
-    def send(self, rank: int, tag: int, message: Any) -> None:
-        self._queues[tag].append(message)
+    def send(self, ranks: Sequence[int], tag: int, message: Any) -> None:
+        self._queues[tag].extend(message for _ in ranks)
 
     def receive(self, tag: int) -> tuple[int, Any] | None:
         return (0, self._queues[tag].popleft()) if self._queues[tag] else None

@@ -2,11 +2,13 @@
 
 import contextlib
 import os
+import pickle
 import shutil
 import signal
 import sys
 import time
 from collections import defaultdict, deque
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +19,7 @@ from ncdtree.parallel.heartbeat import Heartbeat
 from ncdtree.parallel.link import Wait
 
 _SHARE_FROM = 8 << 20  # bytes; smaller arrays are copied, which asks nothing of /dev/shm
-_PIECE = 256 << 20  # MPI counts in 32 bits
+_PIECE = 256 << 20  # bytes of a message or a broadcast at most, since MPI counts in 32 bits
 _ABORT_SECONDS = 5  # after which a rank ends itself, if its abort waits for a launcher that is out of reach
 
 
@@ -35,22 +37,35 @@ class MpiLink:
         self.node_leader, self.on_first_node = self.node_rank == 0, self._node.bcast(self.rank == 0)
         self._leaders = comm.Split(0 if self.node_leader else MPI.UNDEFINED, comm.rank)
         self._sending: deque[MPI.Request] = deque()
-        self._arriving: defaultdict[int, deque[tuple[int, MPI.Request]]] = defaultdict(deque)
+        self._arriving: defaultdict[int, deque[tuple[int, bytearray, MPI.Request]]] = defaultdict(deque)
+        self._begun: defaultdict[tuple[int, int], bytearray] = defaultdict(
+            bytearray
+        )  # long messages, by tag and sender
         self._windows: list[MPI.Win] = []
         self._heartbeat: Heartbeat | None = None
 
-    def send(self, rank: int, tag: int, message: Any) -> None:
-        self._sending.append(self._comm.isend(message, rank, tag))
+    def send(self, ranks: Sequence[int], tag: int, message: Any) -> None:
+        pickled = memoryview(pickle.dumps(message, pickle.HIGHEST_PROTOCOL) if ranks else b"")
+        for rank in ranks:
+            for start in range(0, len(pickled) + 1, _PIECE):  # the last piece is short, if need be empty
+                self._sending.append(self._comm.Isend(pickled[start : start + _PIECE], rank, tag))
 
     def receive(self, tag: int) -> tuple[int, Any] | None:
         self._sent()
         status, arriving = MPI.Status(), self._arriving[tag]
-        while found := self._comm.improbe(MPI.ANY_SOURCE, tag, status):
-            arriving.append((status.source, found.irecv()))
-        if not arriving:
-            return None
-        done, message = arriving[0][1].test()
-        return (arriving.popleft()[0], message) if done else None
+        while found := self._comm.Improbe(MPI.ANY_SOURCE, tag, status):
+            piece = bytearray(status.Get_count())
+            arriving.append((status.source, piece, found.Irecv(piece)))
+        while arriving and arriving[0][2].Test():
+            source, piece, _ = arriving.popleft()
+            if len(piece) == _PIECE:
+                self._begun[tag, source] += piece
+            elif begun := self._begun.pop((tag, source), None):
+                begun += piece
+                return source, pickle.loads(begun)
+            else:
+                return source, pickle.loads(piece)
+        return None
 
     def share(self, array: np.ndarray | None, wait: Wait) -> np.ndarray:
         wait(self._comm.Ibarrier().Test)  # from here on every rank is at hand, so blocking calls are brief

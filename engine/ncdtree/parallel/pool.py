@@ -49,7 +49,7 @@ def share_out(
         task = messages.pop()[1]
         if task is None:
             return
-        team.link.send(0, RESULT, [] if team.stopping() else [timed(task)])
+        team.link.send([0], RESULT, [] if team.stopping() else [timed(task)])
 
 
 class _Dispatcher(Generic[Task, Outcome]):
@@ -69,8 +69,7 @@ class _Dispatcher(Generic[Task, Outcome]):
             task = self._next()
         team.wait(lambda: not self._outstanding)
         team.on_poll = lambda: None
-        for rank in self._assigned:
-            team.link.send(rank, TASK, None)
+        team.link.send(list(self._assigned), TASK, None)
 
     def _next(self) -> Task | None:
         return None if self._team.stop_reason else next(self._tasks, None)
@@ -79,7 +78,7 @@ class _Dispatcher(Generic[Task, Outcome]):
         if (task := self._next()) is not None:
             self._assigned[rank].append(task)
             self._outstanding += 1
-            self._team.link.send(rank, TASK, task)
+            self._team.link.send([rank], TASK, task)
 
     def _take_results(self) -> None:
         while message := self._team.link.receive(RESULT):

@@ -4,7 +4,6 @@ MPI's own collectives spin while they wait, which steals the processor from a wo
 These sleep instead, and while they sleep they still pass on a request to stop.
 """
 
-import pickle
 import time
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
@@ -77,14 +76,13 @@ class Team:
             time.sleep(min(0.00002 + (now - started) / 20, 0.01))
 
     def broadcast(self, value: T | None) -> T:
-        """Return rank 0's value. It is pickled once, however many ranks pass it on."""
+        """Return rank 0's value. A rank pickles it once, for all that it passes it on to."""
         if self.size == 1:
             return cast(T, value)
         self._turn += 1
-        packed = pickle.dumps(value, pickle.HIGHEST_PROTOCOL) if self.is_root else self._take(_DOWN, None)
-        for child in children(self.rank, self.size):
-            self.link.send(child, _DOWN, (self._turn, None, packed))
-        return cast(T, value if self.is_root else pickle.loads(packed))
+        value = value if self.is_root else self._take(_DOWN, None)
+        self.link.send(children(self.rank, self.size), _DOWN, (self._turn, None, value))
+        return cast(T, value)
 
     def reduce(self, values: dict[int, T], count: int, combine: Callable[[list[T]], T]) -> T | None:
         """Combine values 0 to count-1, where rank k % size holds value k, and return the result on rank 0.
@@ -95,7 +93,7 @@ class Team:
         values, stride = dict(values), 1
         while stride < count:
             for key in [key for key in values if key % (stride * FAN)]:
-                self.link.send((key - key % (stride * FAN)) % self.size, _UP, (self._turn, key, values.pop(key)))
+                self.link.send([(key - key % (stride * FAN)) % self.size], _UP, (self._turn, key, values.pop(key)))
             for key in values:
                 others = range(key + stride, min(count, key + stride * FAN), stride)
                 values[key] = combine([values[key], *(self._take(_UP, other) for other in others)])
@@ -110,7 +108,7 @@ class Team:
         """Return to each rank its own of rank 0's values."""
         self._turn += 1
         for rank, value in enumerate(values if self.is_root else ()):
-            self.link.send(rank, _SCATTER, (self._turn, None, value))
+            self.link.send([rank], _SCATTER, (self._turn, None, value))
         return cast(T, self._take(_SCATTER, None))
 
     def on_root(self, work: Callable[[], T]) -> T:
@@ -178,9 +176,9 @@ class Team:
 
     def _notify(self, reason: str | None) -> None:
         """Tell rank 0, or from there tell all. No reason means that the search's time is up."""
-        for rank in range(1, self.size) if self.is_root else [0]:
-            self.link.send(rank, _NOTICE, reason)
-            self._notices[0] += 1
+        ranks = range(1, self.size) if self.is_root else [0]
+        self.link.send(ranks, _NOTICE, reason)
+        self._notices[0] += len(ranks)
 
     def _take(self, tag: int, key: int | None) -> Any:
         def arrived() -> bool:

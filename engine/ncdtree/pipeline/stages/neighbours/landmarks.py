@@ -11,6 +11,7 @@ from ncdtree.distance.neighbours.landmarks import SCALES, Sample, Scaling, choos
 from ncdtree.distance.neighbours.measure import Landmarks, Rows, keys_of
 from ncdtree.distance.neighbours.tiles import TILE_SECONDS, at_once, pair_seconds
 from ncdtree.pipeline.stages.neighbours.tasks import Tasks
+from ncdtree.pipeline.stages.reading.packed_items import share_items
 
 _TASKS_AT_LEAST = 8
 
@@ -26,7 +27,7 @@ def measure_against_landmarks(tasks: Tasks) -> Normalised:
     """On every rank: return each item's scales."""
     run, items, how, n = tasks.run, tasks.items, tasks.how, tasks.items.lengths.shape[1]
     chosen = run.team.on_root(lambda: choose_landmarks(run.record.labels, how.landmarks))
-    own, count = run.team.on_root(lambda: items.read(chosen)), len(chosen)
+    own, count = share_items(run.team, run.team.for_root(lambda: items.read(chosen))), len(chosen)
     rows, views = functools.cache(lambda: tasks.rows(own)), len(how.compressors)
 
     saved = tasks.kept("landmarks saved", lambda: np.zeros((count, views, count), np.int32))
@@ -57,7 +58,9 @@ def measure_new_items(tasks: Tasks, new: Ints) -> Normalised:
         assert scaling and graph.sample
         return scaling, graph.sample
 
-    chosen, landmarks = run.team.on_root(lambda: (old()[0].landmarks, Landmarks.of(how, old()[0], tasks.items.read)))
+    chosen = run.team.on_root(lambda: old()[0].landmarks)
+    own = share_items(run.team, run.team.for_root(lambda: tasks.items.read(chosen)))
+    landmarks = Landmarks(own, *run.team.on_root(lambda: Landmarks.of(how, old()[0], lambda _: own)[1:]))
     rows = functools.cache(lambda: tasks.rows(landmarks.items))
     scales, means = _normalise(
         tasks, landmarks, rows, new, lambda: (old()[0].scales.copy(), old()[1].mean_distance.copy())
