@@ -21,6 +21,14 @@ _BLOCK = 1 << 16
 _ENDING = 8 + 4 + len(MARK)
 
 
+def read_at(descriptor: int, buffer: memoryview, start: int) -> int:
+    """Fill a buffer, and return how much of it the file had. Linux gives at most 2 GiB for one call."""
+    done = 0
+    while done < len(buffer) and (count := os.preadv(descriptor, [buffer[done:]], start + done)):
+        done += count
+    return done
+
+
 def append_checksums(file: BinaryIO) -> None:
     """Give a finished HDF5 file its trailer."""
     length = file.seek(0, os.SEEK_END)
@@ -47,21 +55,22 @@ class Checksums:
         table = os.pread(descriptor, 4 * blocks + 8, self.length)
         if zlib.crc32(table) != int.from_bytes(ending[8:12], "little"):
             raise ValueError("the checksums at its end are not as they were written")
-        self._unchecked = dict(enumerate(np.frombuffer(table, "<u4", blocks).tolist()))
+        self._sums = np.frombuffer(table, "<u4", blocks)
+        self._is_checked = bytearray(blocks)
 
     def check(self, start: int, stop: int, read: memoryview | None = None) -> None:
         """Raise unless these bytes are as they were written. Those that have been `read` are not read again."""
-        for block in range(start // _BLOCK, -(-stop // _BLOCK)):
-            if block in self._unchecked:
+        for block in range(start // _BLOCK, min(-(-stop // _BLOCK), len(self._sums))):
+            if not self._is_checked[block]:
                 first = block * _BLOCK
                 if read is not None and start <= first <= stop - _BLOCK:
                     crc = zlib.crc32(read[first - start :][:_BLOCK])
                 else:
                     crc = _crc_of_block(self._descriptor, first, self.length)
-                if crc != self._unchecked[block]:
+                if crc != self._sums[block]:
                     last = min(first + _BLOCK, self.length) - 1
                     raise ValueError(f"bytes {first:,} to {last:,} are not as they were written")
-                del self._unchecked[block]
+                self._is_checked[block] = True
 
 
 def _crc_of_block(descriptor: int, start: int, length: int) -> int:

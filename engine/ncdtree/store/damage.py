@@ -13,7 +13,7 @@ import h5py
 import yaml
 
 from ncdtree.errors import InputError, reason
-from ncdtree.store.checksums import Checksums, has_checksums
+from ncdtree.store.checksums import Checksums, has_checksums, read_at
 from ncdtree.store.plausibility import HEAP_SIGNATURE, check_datasets, check_heap, check_length
 from ncdtree.store.set_aside import SetAside
 from ncdtree.words import printable
@@ -113,7 +113,7 @@ class CheckedFile(io.RawIOBase):
     def readinto(self, buffer: Any) -> int:
         view = memoryview(buffer).cast("B")
         try:
-            count = os.preadv(self._descriptor, [view], self._place)
+            count = read_at(self._descriptor, view, self._place)
             if self._checksums:
                 self._checksums.check(self._place, self._place + len(view), view)
             if not self._checksums and view[: len(HEAP_SIGNATURE)] == HEAP_SIGNATURE:
