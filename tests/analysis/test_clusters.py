@@ -88,10 +88,10 @@ def test_any_number_of_clusters_can_be_had_and_each_is_a_subtree():
         clusters_of(matrix, joins, 41)
 
 
-@pytest.mark.parametrize("distance", [0.0, 0.3])
-def test_items_that_nothing_tells_apart_are_each_alone(distance):
+@pytest.mark.parametrize(("distance", "clusters"), [(0.0, [1] * 7), (0.3, list(range(1, 8)))])
+def test_items_that_nothing_tells_apart_are_each_alone_unless_they_are_the_same(distance, clusters):
     with pytest.warns(UserWarning, match="no structure"):
-        assert ncdtree.build_tree(distance * (1 - np.eye(7))).clusters.tolist() == list(range(1, 8))
+        assert ncdtree.build_tree(distance * (1 - np.eye(7))).clusters.tolist() == clusters
 
 
 def test_the_adjusted_rand_index_is_scikit_learns_over_the_items_with_a_group():

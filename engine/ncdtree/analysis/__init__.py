@@ -2,6 +2,7 @@
 
 - `findings.py` gathers what every result gets: its clusters (`clusters.py`) and its mutual neighbours (`neighbours.py`,
   which also finds outliers). Clusters rest on the nearness of `affinity.py`. `duplicates.py` finds near-duplicates.
+  `copies.py` keeps copies of a piece in one cluster.
   A sparse result's clusters are those of `levels.py`. `numbering.py` lets clusters and works keep their numbers.
 - How far to trust the tree: `support.py`, `repeatability.py`, and `structure.py`, which tells a matrix from noise.
 - With known groups: `agreement.py` grades the tree, `ranking.py` ranks the groups for a new item, and `attribution.py`

@@ -6,6 +6,7 @@ import numpy as np
 
 from ncdtree.analysis.affinity import affinity_graph
 from ncdtree.analysis.clusters import clusters_of
+from ncdtree.analysis.copies import originals_in, with_copies_together
 from ncdtree.analysis.levels import level_with, levels_of
 from ncdtree.analysis.neighbours import mutual_pairs, nearest_in
 from ncdtree.analysis.numbering import continued_levels
@@ -26,14 +27,18 @@ def findings_of(record: Record) -> Findings:
     assert record.tree
     if record.findings is None:
         matrix, joins = record.matrix, record.tree.joins
-        pairs, together = mutual_pairs(nearest_in(record), joins)
+        nearest = nearest_in(record)
+        pairs, together = mutual_pairs(nearest, joins)
         if record.sparse:
             levels, main = levels_of(_graph_for_clusters(record.sparse), joins)
-            levels = continued_levels(levels, main, record.update)
+        else:
+            levels, main = [Level(*clusters_of(matrix, joins))], 0
+        levels, main = with_copies_together(levels, main, originals_in(record, nearest))
+        levels = continued_levels(levels, main, record.update)
+        if record.sparse:
             record.findings = Findings(*levels[main], pairs, together, None, None, tuple(levels), main + 1)
         else:
-            (level,) = continued_levels([Level(*clusters_of(matrix, joins))], 0, record.update)
-            record.findings = Findings(*level, pairs, together, branch_lengths(matrix, joins))
+            record.findings = Findings(*levels[main], pairs, together, branch_lengths(matrix, joins))
     return record.findings
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.analysis.clusters import split_where_better, x_log_x
+from ncdtree.analysis.numbering import numbered_by_size
 from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.errors import InputError
 from ncdtree.jit import kernel
@@ -104,8 +105,7 @@ class _HungTree:
         """Number clusters from 1 by falling size. The most typical item of each has most affinity with the rest."""
         sides = _cluster_sides(partition, self._wholes, self._parts)
         names = np.append(sides[-2], sides[1 : self._graph.items])  # leaf 0 is what lies above the last node
-        _, firsts, inverse, counts = np.unique(names, return_index=True, return_inverse=True, return_counts=True)
-        cluster = 1 + np.argsort(np.lexsort((firsts, -counts)))[inverse]
+        cluster = numbered_by_size(names)
         order, typical = np.lexsort((-_affinity_within(self._graph, cluster), cluster)), np.zeros(len(cluster), bool)
         typical[order[np.diff(cluster[order], prepend=0) > 0]] = True
         return Level(cluster, typical)

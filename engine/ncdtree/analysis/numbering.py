@@ -1,4 +1,4 @@
-"""After an update, clusters and works keep their numbers where they go on."""
+"""Clusters and works are numbered by their size. After an update they keep their numbers where they go on."""
 
 import numpy as np
 
@@ -7,6 +7,12 @@ from ncdtree.model.tree import Level
 from ncdtree.model.update import Numbers, Update
 
 _GOES_ON_FROM = 1 / 3  # of the old items of the smaller of the two, which an old part and a new one must share
+
+
+def numbered_by_size(names: Ints) -> Ints:
+    """Number the parts that these names make, from 1 by falling size, and on a tie by their first items."""
+    _, firsts, part, sizes = np.unique(names, return_index=True, return_inverse=True, return_counts=True)
+    return np.asarray(1 + np.argsort(np.lexsort((firsts, -sizes)))[part])
 
 
 def continued(parts: Ints, before: Numbers) -> Ints:

@@ -17,6 +17,7 @@ NO_STRUCTURE = "the distances hold no structure, so the tree and its clusters me
 _FEWEST, _MOST = 12, 400  # items; fewer show no pattern beyond chance whatever they are, and more are sampled
 _BEYOND_CHANCE = 3.0  # standard deviations, of the sum over triangles
 _BEYOND_THE_NEAREST = 1.5  # the same, past where the nearest of all pairs lies by chance
+_STANDS_OUT, _LEAST_SPREAD = 2.0, 1e-6  # the same
 _ITEMS_TRIED = 12
 _ORDERED = 1.5  # times their compressed length, from which shuffling items has destroyed something
 _LEAST_GAIN, _NOISE_BYTES = 0.02, 32  # of an NCD; and what a compressed length may move by chance
@@ -30,7 +31,8 @@ def looks_random(matrix: Floats) -> bool:
     if _has_triangles(matrix):
         return False
     nearness = Nearness(matrix)
-    return _is_by_chance(max(float(nearness.rows(rows).max()) for rows in bands(matrix)), n)
+    nearest = max(float(nearness.rows(rows).max()) for rows in bands(matrix))
+    return _is_by_chance(nearest / _spread_of_the_rest(matrix), n)
 
 
 def neighbours_look_random(lists: Neighbours, sample: Sample) -> bool:
@@ -39,13 +41,26 @@ def neighbours_look_random(lists: Neighbours, sample: Sample) -> bool:
         return looks_random(sample.matrix)
     offset, spread = typical_distance(lists, sample)
     nearest = float((offset + offset[lists.item[:, 0]] - lists.distance[:, 0]).max()) / spread
-    return not _has_triangles(sample.matrix) and _is_by_chance(nearest, len(offset))
+    return not _has_triangles(sample.matrix) and _is_by_chance(
+        nearest / _spread_of_the_rest(sample.matrix), len(offset)
+    )
+
+
+def _nearness_in_a_sample(matrix: Floats) -> Floats:
+    sample = np.sort(np.random.default_rng(0).permutation(len(matrix))[:_MOST])
+    return Nearness(matrix[np.ix_(sample, sample)]).rows(slice(None))
+
+
+def _spread_of_the_rest(matrix: Floats) -> float:
+    """Many close pairs widen the spread, and would hide each other. So measure it without those that stand out."""
+    near = _nearness_in_a_sample(matrix)
+    pairs = near[np.triu_indices(len(near), 1)]
+    return max(float(pairs[pairs < _STANDS_OUT].std()), _LEAST_SPREAD)
 
 
 def _has_triangles(matrix: Floats) -> bool:
-    sample = np.sort(np.random.default_rng(0).permutation(len(matrix))[:_MOST])
-    near = Nearness(matrix[np.ix_(sample, sample)]).rows(slice(None))
-    return bool((near @ near * near).sum() > _BEYOND_CHANCE * math.sqrt(6 * math.perm(len(sample), 3)))
+    near = _nearness_in_a_sample(matrix)
+    return bool((near @ near * near).sum() > _BEYOND_CHANCE * math.sqrt(6 * math.perm(len(near), 3)))
 
 
 def _is_by_chance(nearest: float, n: int) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ncdtree.analysis.duplicates import near_duplicates
 from ncdtree.analysis.neighbours import neighbours_in
-from ncdtree.analysis.numbering import continued
+from ncdtree.analysis.numbering import continued, numbered_by_size
 from ncdtree.arrays import Flags, Ints
 from ncdtree.distance.neighbours.lists import Neighbours
 from ncdtree.errors import InputError
@@ -47,8 +47,7 @@ def works_from(record: Record, work: Ints, pairs: WorkPairs, threshold: float | 
 
     The copy to keep is the one that holds most, by its compressed size. On a tie it has the shortest label.
     """
-    _, firsts, work, counts = np.unique(work, return_index=True, return_inverse=True, return_counts=True)
-    work = np.argsort(np.lexsort((firsts, -counts)))[work] + 1
+    work = numbered_by_size(work)
     work = continued(work, record.update.works) if record.update else work
     best_first = np.lexsort((np.array([len(label) for label in record.labels]), -record.compressed_sizes))
     keep = np.zeros(len(work), bool)

@@ -32,6 +32,7 @@ from ncdtree.distance.neighbours.shared_phrases import View, count_shared, index
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.distance.phrases import phrases
 from ncdtree.distance.tiles import Tile
+from ncdtree.limits import MIN_ITEMS
 
 
 class Interrupted(Exception):
@@ -205,9 +206,12 @@ def _in_both(a: Ints, b: Ints) -> int:
 
 
 def _are_others(items: PackedItems, landmarks: PackedItems) -> Flags:
-    """Tell items x landmarks apart by their bytes. An item's pair with itself says nothing of its usual distance."""
+    """Tell items x landmarks apart by their bytes. An item's pair with itself says nothing of its usual distance.
+
+    But among fewer than four different pieces, the pairs of copies are all that there is to go by.
+    """
     digests = [
         np.array([hashlib.sha256(side.whole(k).data).digest() for k in range(len(side))]).view("<u8")[::4]
         for side in (items, landmarks)
     ]
-    return np.asarray(np.not_equal.outer(*digests))
+    return np.asarray(np.not_equal.outer(*digests) | (len(np.unique(digests[1])) < MIN_ITEMS))
