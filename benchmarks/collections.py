@@ -92,7 +92,10 @@ def small() -> None:
 
     def rows() -> Iterator[list[object]]:
         with tempfile.TemporaryDirectory() as folder:
-            composers, cache = {"paths": str(data_folder() / "composers")}, {"NCDTREE_CACHE": f"{folder}/cache"}
+            composers, cache = (
+                {"paths": str(data_folder() / "composers"), "encoding": "piano-roll"},
+                {"NCDTREE_CACHE": f"{folder}/cache"},
+            )
             first, second = (launch(composers, 2, env=cache).seconds for _ in range(2))
             yield ["what a first run adds, with the piano roll and bzip2", f"{first - second:.1f}"]
 
@@ -103,7 +106,10 @@ def songs_2000() -> None:
     """Run 2,000 songs, and ask about their result."""
     _warm_up(None)
     with tempfile.TemporaryDirectory() as folder:
-        checked, result = _checked(job := song_job(folder, drawn(listed_songs(), 2_000))), f"{folder}/r.h5"
+        checked, result = (
+            _checked(job := song_job(folder, drawn(listed_songs(), 2_000), focus="overall")),
+            f"{folder}/r.h5",
+        )
         row = _row("2,000 songs", launch(job, 2, f"output={result}")) + checked
         table("Seconds by stage, and memory over all ranks", _HEADINGS, [row])
         table("The whole command", ["work", "seconds"], [["show", f"{command('show', result)[0]:.1f}"]])
@@ -114,7 +120,7 @@ def beside_the_release() -> None:
     versions, seconds = {"this": None, RELEASE: released()}, defaultdict(list)
     _warm_up(*versions.values())
     with tempfile.TemporaryDirectory() as folder:
-        job = song_job(folder, drawn(listed_songs(), 2_000))
+        job = song_job(folder, drawn(listed_songs(), 2_000), focus="overall")
 
         def rows() -> Iterator[list[object]]:
             for turn in range(3):
@@ -135,7 +141,7 @@ def beside_the_release() -> None:
 def _large(name: str, files: Sequence[Path]) -> None:
     _warm_up(None)
     with tempfile.TemporaryDirectory() as folder:
-        checked = _checked(job := song_job(folder, files, keep_views=False))
+        checked = _checked(job := song_job(folder, files, keep_views=False, focus="overall"))
         table("Seconds by stage, and memory over all ranks", _HEADINGS, [_row(name, launch(job, 2)) + checked])
 
 

@@ -147,10 +147,12 @@ def texts(folder, count, size, seed=0):
 
 
 def job(folder, source, output="out/result.h5", **sections):
-    """Write a job file. `source` is its input section, or a matrix to save."""
+    """Write a job file. `source` is its input section, or a matrix to save. The usual encoding is the paper's."""
     folder.mkdir(parents=True, exist_ok=True)
     if isinstance(source, np.ndarray):
         np.save(folder / "matrix.npy", source)
         source = {"matrix": "matrix.npy"}
+    elif "matrix" not in source:
+        source = {"encoding": "piano-roll", **source}
     (folder / "job.yaml").write_text(yaml.safe_dump({"input": source, "output": output, **sections}))
     return folder / "job.yaml"

@@ -46,9 +46,9 @@ class RecordedLog(Log):
         return any(text in line for line in self.lines)
 
 
-def run_here(job, *overrides, restart=False, log=None, stop=lambda: None, update=False):
+def run_here(job, *overrides, restart=False, log=None, stop=lambda: None, update=False, allow_removal=False):
     """Run a job on one rank with no MPI, and return the record at its default output."""
-    run_job(Team(signal=stop), job, overrides, restart, log or Log(), time.monotonic(), update)
+    run_job(Team(signal=stop), job, overrides, restart, log or Log(), time.monotonic(), update, allow_removal)
     path = job.parent / "out/result.h5"
     return read_record(path) if path.exists() else None
 

@@ -17,7 +17,7 @@ LAYERS = [
     "formats distance search",
     "collection encodings model",
     "config analysis index",
-    "store report",
+    "store report auto",
     "pipeline",
     "commands examples",
     "api cli",

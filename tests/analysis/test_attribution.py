@@ -127,7 +127,7 @@ def test_evaluate_and_place(cli, job, tmp_path):
     )
     assert odd["like_none"] and not new["like_none"] and "like none" in cli("place", path, tmp_path / "odd.mid").out
 
-    record.traits = None  # as release 0.1.0 stored it
+    record.traits = record.items = None  # as release 0.1.0 stored it
     write_record(path, record)
     assert json.loads(cli("evaluate", path, "--json").out) == found
     (tmp_path / "music").rename(tmp_path / "moved")

@@ -65,8 +65,9 @@ def test_encode(cli, tmp_path):
         cli("encode", tmp_path / "a.mid", "-o", tmp_path / "out", *options)
         return (tmp_path / "out").read_bytes()
 
-    assert encoded() == ENCODINGS["piano-roll"].encode(data).views[0]
-    assert len(encoded("--set", "input.piano_roll.step=25ms")) > 1.9 * len(encoded())
+    assert encoded() == b"".join(ENCODINGS["melody"].encode(data).views)
+    assert (roll := encoded("--encoding", "piano-roll")) == ENCODINGS["piano-roll"].encode(data).views[0]
+    assert len(encoded("--set", "input.piano_roll.step=25ms")) > 1.9 * len(roll)
     assert encoded("--encoding", "raw") == data
     assert encoded("--encoding", "style", "--view", "figures") == ENCODINGS["style"].encode(data).views[1]
 

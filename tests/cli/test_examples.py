@@ -119,7 +119,8 @@ def test_the_docs_examples_run(tmp_path, monkeypatch, capsys, page):
 def test_the_api_is_documented_and_gives_the_jobs_result(music_job):
     reference = (ROOT / "docs/python.md").read_text()
     assert [name for name in ncdtree.__all__ if not re.search(rf"`(ncdtree\.)?{name}[(`]", reference)] == []
-    record, distances = run_here(music_job, "search.seed=3"), ncdtree.distance_matrix(music_job.parent / "music")
+    record = run_here(music_job, "input.encoding=auto", "search.seed=3")
+    distances = ncdtree.distance_matrix(music_job.parent / "music")
     assert np.array_equal(distances.matrix, record.matrix)
     assert ncdtree.build_tree(distances, seed=3).newick == record.tree.newick
     with pytest.raises(ncdtree.InputError, match="at least 4"):

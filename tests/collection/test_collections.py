@@ -171,14 +171,16 @@ def test_a_jobs_own_output_is_never_its_input(tmp_path):
     assert "already complete" in log
 
 
-def test_a_title_that_begins_with_a_dot_is_named_and_can_be_taken(tmp_path):
-    touch(tmp_path, "a.mid", "...and more.mid", ".38/b.mid", "...Album/c.mid", "._a.mid", ".git/x.mid", ".profile")
+def test_a_title_that_begins_with_a_dot_is_not_hidden(tmp_path):
+    titles = ["a.mid", "... and more.mid", ".38 Special/b.mid", "...Album/c.mid"]
+    touch(tmp_path, *titles, ".draft.mid", "._a.mid", ".git/x.mid", ".cache/y.mid", ".1.mid.0a1b2c3d.partial")
     (warning,) = find_sources([tmp_path], Kinds(MUSIC)).warnings
-    assert "with a dot: ...Album, ...and more.mid; input.hidden: true takes them" in warning
+    assert "with a dot: .draft.mid; input.hidden: true takes them" in warning
     for paths in ([tmp_path], [tmp_path / "**/*.mid"]):
-        assert labels(*paths) == ["a"]
+        assert sorted(labels(*paths)) == ["... and more", "a", "b", "c"]
         found = find_sources(paths, Kinds(MUSIC, takes_hidden=True))
-        assert sorted(source.label for source in found.sources) == ["...and more", "a", "b", "c"] and not found.warnings
+        assert sorted(source.label for source in found.sources) == ["... and more", ".draft", "a", "b", "c", "y"]
+        assert not found.warnings
 
 
 def test_a_job_takes_hidden_files_but_never_its_own(tmp_path):

@@ -12,7 +12,7 @@ from benchmarks.evolved import evolved
 from ncdtree.errors import InputError
 from tests import make, scores
 from tests.disk.test_packed import PACKERS, archive_of
-from tests.running import RecordedLog, command, run_here
+from tests.running import command, run_here
 
 GENOMES = {f"g{k}": b">g%d about\n%s\n" % (k, sequence[:2_000]) for k, sequence in enumerate(evolved(0.01, 0)[0][:6])}
 
@@ -62,18 +62,32 @@ def test_ranks_read_an_archive_of_scores_and_skip_the_bad_one(tmp_path):
     assert np.array_equal(found.matrix, run_here(job, restart=True).matrix) and set(found.groups) == {"by0", "by1"}
 
 
-def test_a_job_that_ran_before_keeps_its_items_and_hears_of_the_rest(tmp_path):
+def test_every_piece_of_a_folder_is_read_unless_the_job_names_formats(tmp_path):
     pieces = {f"m{k}.mid": as_midi(tune(k + 9)) for k in range(4)}
     extra = {"z.mid.gz": gzip.compress(as_midi(tune(20))), "x.zip": archive_of({"y.mid": as_midi(tune(21))}, "zip")}
     write(tmp_path / "in", mixed() | pieces | extra)
-    assert run(tmp_path, "in", log := RecordedLog()).labels == ["m0", "m1", "m2", "m3"]
-    assert "passed over 8 files that input.formats: all would read" in log
-    everything = run(tmp_path, "in", formats="all")
+    everything = run(tmp_path, "in")
     assert len(everything.labels) == 12 and everything.groups[everything.labels.index("y")] == "x"
+    assert run(tmp_path, "in", formats="midi").labels == ["m0", "m1", "m2", "m3", "z", "y"]
     assert sorted(run(tmp_path, "in", formats=["MusicXML", "krn"]).labels) == ["t0", "t1", "t2", "t3"]
-    assert len(run(tmp_path, ["in", "in/by0/t0.krn", "in/x.zip"]).labels) == 6
+    assert len(run(tmp_path, ["in", "in/by0/t0.krn"], formats="midi").labels) == 7
     with pytest.raises(InputError, match="some of midi, musicxml"):
         run(tmp_path, "in", formats="fasta")
+
+
+def test_a_piece_in_two_formats_is_taken_once_and_the_job_says_which(tmp_path):
+    pieces = {f"{k}.mid": as_midi(tune(k)) for k in range(4)}
+    book = b"\n".join(scores.abc("CDEF" * k, number=k) for k in (1, 2))
+    others = {"0.krn": scores.in_formats(tune(0))["krn"], "1.mid.gz": gzip.compress(pieces["1.mid"]), "2.abc": book}
+    packed = {"in.zip": archive_of({"3.mid": pieces["3.mid"], "2.mid": as_midi(tune(7)[:50])}, "zip")}
+    elsewhere = {"b/0.krn": scores.in_formats(tune(8))["krn"], "c/x.mid": b"", "c/x.abc": scores.abc("GABc")}
+    record = run(write(tmp_path / "in", pieces | others | packed | elsewhere).parent, "in")
+    taken = {path.removeprefix(f"{tmp_path}/in/") for path in record.files.path}
+    assert taken == {*pieces, "2.abc/#1", "2.abc/#2", "in.zip/2.mid", "b/0.krn", "c/x.abc/#1"}
+    (told,) = (text for text in record.warnings if "there twice" in text)
+    for pair in ("0.mid and not 0.krn", "1.mid and not 1.mid.gz", "3.mid and not in.zip/3.mid", "x.abc and not x.mid"):
+        assert pair in told
+    assert len(run(tmp_path, "in", formats="all", on_error="skip").labels) == len(taken) + 3
 
 
 def test_genomes_give_one_matrix_however_they_are_packed(cli, tmp_path):
@@ -112,12 +126,14 @@ def test_raw_takes_bytes_as_they_are(tmp_path):
     assert run(tmp_path, "one.zip", encoding="raw").labels == list(GENOMES)
 
 
-def test_each_tune_of_an_abc_file_can_be_an_item(tmp_path):
+def test_each_tune_of_an_abc_file_is_an_item(tmp_path):
     def book(*numbers):
         return b"\n".join(scores.abc("".join(name[0] for name in tune(k + len(numbers))), number=k) for k in numbers)
 
     write(tmp_path / "in", {"reels.abc": book(1, 2, 2), "jigs.abc": book(1, 3), "alone.krn": scores.kern("4c;4d")})
-    record = run(tmp_path, "in", unit="record")
+    write(tmp_path, {f"more{k}.mid": as_midi(tune(k)) for k in range(2)})
+    assert len(run(tmp_path, ["in", *(f"more{k}.mid" for k in range(2))], unit="file").labels) == 5
+    record = run(tmp_path, "in")
     assert record.labels == ["alone", "Tune 3", "jigs/Tune 1", "Tune 2", "Tune 2 (2)", "reels/Tune 1"]
     assert record.groups == ["in", "jigs", "jigs", "reels", "reels", "reels"]
 
@@ -130,13 +146,13 @@ def test_each_tune_of_an_abc_file_can_be_an_item(tmp_path):
         ({"a.krn": b"", "a.txt": b""}, "fasta", "1 music file: input.encoding: style"),
         ({"a.fastq.gz": b""}, "fasta", "1 FASTQ file"),
         ({"a.mscz": b"", "b.mp3": b""}, "style", "export them as MusicXML"),
-        ({"a.mid": b"", "b.krn": b"", "c.txt": b""}, "style", "input.formats: all"),
+        ({"a.mid": b"", "a.krn": b"", "c.txt": b""}, "style", "input.formats: all"),
         ({"a.zip": b"PK\3\4"}, "style", "a.zip: it is damaged"),
     ],
 )
 def test_too_few_items_get_the_cure_and_never_the_advice_of_raw(tmp_path, files, encoding, hint):
     with pytest.raises(InputError, match=hint) as error:
-        run(write(tmp_path / "in", files).parent, "in", encoding=encoding)
+        run(write(tmp_path / "in", files).parent, "in", encoding=encoding, unit="file")
     assert "raw" not in str(error.value).replace(str(tmp_path), "")
 
 
@@ -156,7 +172,7 @@ def test_groups_that_are_spelt_alike_get_a_warning(tmp_path):
     ("files", "path", "settings", "count"),
     [
         ({"x.zip": archive_of(mixed(), "zip")}, "x.zip", {"encoding": "melody"}, 6),
-        (mixed() | {"m.mid": as_midi(tune(9))}, ".", {"encoding": "melody", "formats": "all"}, 7),
+        (mixed() | {"m.mid": as_midi(tune(9))}, ".", {"encoding": "melody"}, 7),
         (
             {f"t{k}.{s}": d for k in range(4) for s, d in (("mid", as_midi(tune(k))), ("abc", scores.abc("CD")))},
             ".",

@@ -48,10 +48,10 @@ def test_a_passage_has_its_places_and_its_transposition(compared, cli, tmp_path)
 
 def test_the_parts_add_up_to_the_mean_of_a_jobs_own_ncds(compared, tmp_path):
     tunes = [make.tune(seed) for seed in range(4)]
-    found, plain = compared(*tunes[:2]), compared(*tunes[:2], "--encoding", "piano-roll")
+    found, plain = compared(*tunes[:2], "--encoding", "style"), compared(*tunes[:2], "--encoding", "piano-roll")
     assert len(found["views"]) == 8 and found["empty_views"] == ["harmony", "texture"]
     assert found["distance"] == pytest.approx(np.mean([v["distance"] for v in found["views"]]))
-    assert plain["distance"] == ncdtree.distance_matrix(map(make.midi, tunes)).matrix[0, 1]
+    assert plain["distance"] == ncdtree.distance_matrix(map(make.midi, tunes), encoding="piano-roll").matrix[0, 1]
     assert compared(tunes[0], tunes[0], "--encoding", "melody")["views"][0] == {
         "view": "alignment",
         "distance": 0,

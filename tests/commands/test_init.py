@@ -57,7 +57,8 @@ def test_the_papers_settings_are_one_flag_away(cli, tmp_path):
     make.collection(tmp_path / "music")
     job = written(cli, tmp_path, "music", "--paper")
     assert (job.input.encoding, job.distance.compressor) == ("piano-roll", "bzip2")
-    assert (job.search.strategy, job.search.orphan_penalty, job.search.focus) == ("paper", 0.005, "overall")
+    assert (job.search.strategy, job.search.orphan_penalty) == ("paper", 0.005)
+    assert ran(job, tmp_path).tree.focus == "overall"
 
 
 def test_a_broken_file_is_named_and_skipped(cli, tmp_path):
@@ -90,7 +91,7 @@ def test_support_is_on_where_it_is_cheap(cli, tmp_path, length, replicates):
     assert written(cli, tmp_path, "in").support.replicates == replicates
 
 
-@pytest.mark.parametrize(("n", "focus"), [(12, "overall"), (300, "neighbours")])
+@pytest.mark.parametrize(("n", "focus"), [(12, "auto"), (300, "neighbours")])
 def test_a_matrix(cli, tmp_path, n, focus):
     np.save(tmp_path / "m.npy", make.point_matrix(n, 0))
     job = written(cli, tmp_path, "m.npy")

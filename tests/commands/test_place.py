@@ -43,7 +43,7 @@ def test_place_names_the_group_with_the_results_own_settings(cli, tmp_path, monk
 def test_place_says_which_known_files_moved_or_changed(cli, music_job):
     folder = music_job.parent
     (folder / "music/steps/steps2.mid").rename(folder / os.fsdecode(b"music/steps/caf\xe9.mid"))
-    run_here(music_job)
+    run_here(music_job, "distance.keep_items=false")
     arguments = ("place", folder / "out/result.h5", shutil.copy(folder / "music/steps/steps0.mid", folder / "new.mid"))
     before = cli(*arguments).out
     assert "a member of the result, as steps0" in before

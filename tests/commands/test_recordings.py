@@ -77,7 +77,7 @@ def test_a_stopped_job_decodes_nothing_twice(tmp_path, music, monkeypatch):
 def test_distances_in_memory_have_their_works(music):
     assert sum(row["keep"] for row in ncdtree.works(ncdtree.distance_matrix(music, encoding="chroma"))["items"]) == 5
     with pytest.raises(InputError, match="chroma"):
-        ncdtree.distance_matrix(music / "harp")
+        ncdtree.distance_matrix(music / "harp", encoding="style")
 
 
 def test_init_and_check_know_recordings(cli, tmp_path, music):

@@ -18,12 +18,8 @@ def load(tmp_path, text, *overrides, encoding="utf-8"):
 
 def test_defaults_and_the_resolved_job_reads_back(tmp_path):
     job = load(tmp_path, LEAST + "walltime: 1:30:00\nsearch:\n  time_limit: null\n  chains: auto\ndistance:\n")
-    assert (job.distance.compressor, job.distance.level, job.search.strategy, job.checkpoint_every) == (
-        "bzip2",
-        9,
-        "fast",
-        60,
-    )
+    assert (job.input.encoding, job.input.unit, job.search.focus) == ("auto", "auto", "auto")
+    assert (job.distance.leaves_neighbours_open, job.search.strategy, job.checkpoint_every) == (True, "fast", 60)
     assert job.outputs == (tmp_path / "r.h5", tmp_path / "r.nwk", tmp_path / "r.html")
     assert load(tmp_path, job.as_yaml()).model_dump() == job.model_dump()
 
@@ -98,7 +94,7 @@ def test_durations_are_slurms(text, seconds):
         (LEAST + "search: {chains: 0}", "search.chains: it should be greater than or equal to 1"),
         (LEAST + "search: {orphan_penalty: nan}", "search.orphan_penalty"),
         (LEAST + "search: fast", "search holds keys of its own: strategy"),
-        (LEAST + "distance: {level: 12}", "bzip2 has levels 1 to 9"),
+        (LEAST.replace("]", "]\n  encoding: raw") + "distance: {level: 12}", "bzip2 has levels 1 to 9"),
         (LEAST + "search: {start: r.nwk}", "output would overwrite it"),
         (
             LEAST.replace("music", "$NOT_SET_ANYWHERE/m"),
@@ -153,7 +149,7 @@ def test_the_docs_name_every_key():
         (
             "input:\n  paths: m\n  encoding:\n",
             [],
-            "line 3: input.encoding is left blank, so it takes its default, which is piano-roll",
+            "line 3: input.encoding is left blank, so it takes its default, which is auto",
         ),
         ("input: {paths: m, formats: }\n", [], "input.formats is left blank, so it takes its default, which is auto"),
         (

@@ -81,7 +81,8 @@ def test_names_and_order_never_move_a_distance(text_job):
 
 
 def test_the_12_piece_set(data):
-    found = ncdtree.distance_matrix([data / "piano/*" / name for name in ("BachWTK2*", "ChopPrel*", "DebusBerg*")])
+    files = [data / "piano/*" / name for name in ("BachWTK2*", "ChopPrel*", "DebusBerg*")]
+    found = ncdtree.distance_matrix(files, encoding="piano-roll")
     expected = read_matrix(data / "matrices/piano12.txt")
     assert found.labels == expected.labels
     assert np.abs(found.matrix - expected.matrix).max() < 1e-12

@@ -26,16 +26,18 @@ def test_the_few_of_each_family_are_found_and_no_stranger(places):
     assert on_other_strand([*map(sketch_of, with_turned(sequences, places))]) == places
 
 
-def test_a_job_warns_or_turns_them(cli, tmp_path):
+def test_a_job_turns_them_or_else_warns(cli, tmp_path):
     def run(places, *settings):
         for k, sequence in enumerate(with_turned(KIN, places)):
             (tmp_path / f"{k}.fa").write_bytes(b">x\n" + sequence)
         return run_here(make.job(tmp_path, {"paths": "*.fa", "encoding": "fasta"}), *settings, restart=True)
 
     plain = run([])
-    assert not plain.warnings and ": 1, 5; input.fasta.strand: same" in run([1, 5]).warnings[0]
+    assert (
+        not plain.warnings and ": 1, 5; input.fasta.strand: same" in run([1, 5], "input.fasta.strand=given").warnings[0]
+    )
     assert "strand: same" in cli("init", tmp_path / "*.fa", "-o", "-").out
-    mended = run([1, 5], "input.fasta.strand=same")
+    mended = run([1, 5])
     assert np.array_equal(mended.matrix, plain.matrix) and not mended.warnings
     cli("check", tmp_path / "job.yaml", "--set", "input.fasta.strand=same")
     printed = cli("place", tmp_path / "out/result.h5", tmp_path / "5.fa")

@@ -54,7 +54,10 @@ LAYOUTS = {
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_similarities_get_a_warning_and_an_option(tmp_path, layout, top):
     text = LAYOUTS[layout](top * (1 - MATRIX))
-    assert "set input.values: similarities" in read(tmp_path, text).warnings[0]
+    assert "set input.values: similarities" in read(tmp_path, text, values="distances").warnings[0]
+    assert "similarities" in read(tmp_path, text).warnings[0]
+    if layout == "square":  # whose diagonal leaves no doubt
+        assert_right(read(tmp_path, text))
     assert_right(read(tmp_path, text, values="similarities"))
     assert_right(read(tmp_path, LAYOUTS[layout](MATRIX)))
 

@@ -3,12 +3,14 @@
 import io
 import shlex
 import tracemalloc
+import warnings
 import zipfile
 
 import numpy as np
 import pytest
 import soundfile
 
+import ncdtree
 from ncdtree.distance.chroma_alignment import FIELDS, savings, sounding_frames
 from ncdtree.encodings.audio.chroma import CHROMA
 from ncdtree.encodings.audio.spectra import spectra
@@ -169,3 +171,18 @@ def test_an_offset_and_silence_change_nothing():
     )
     assert distance(lifted, plain) < 0.01 and distance(padded, plain) < 0.02
     assert sounding_frames(padded.views[0]) - sounding_frames(plain.views[0]) <= 2
+
+
+@pytest.mark.parametrize(
+    ("gain", "wild", "count"), [(1, 30, 1), (1, 9e5, 1), (1, 1e3, 200), (1e-3, 1, 1), (3e4, 9e5, 1)]
+)
+def test_wild_samples_leave_a_recording_beside_its_original(gain, wild, count):
+    original = sound(0, bars=6) * np.float32(gain)
+    spoilt = original.copy()
+    spoilt[np.random.default_rng(0).integers(len(spoilt), size=count)] = wild
+    others = [sound(seed, band, bars=6) for seed in (1, 2) for band in ("harp", "organ")]
+    files = [as_file(each, RATE, "wav", "FLOAT") for each in (original, original, spoilt, *others)]
+    with warnings.catch_warnings(record=True, action="always") as told:
+        distances = ncdtree.distance_matrix(files, encoding="timbre").matrix[0]
+    assert distances[2] - distances[1] < 0.2 * (distances[3:].min() - distances[1])
+    assert sum("far too large" in str(each.message) for each in told) == (wild > 1)

@@ -17,7 +17,7 @@ from tests.running import RecordedLog, run_here
 @pytest.fixture(params=["piano-roll", "style"])
 def job(request, tmp_path):
     make.collection(tmp_path / "music")
-    return make.job(tmp_path, {"paths": "music", "encoding": request.param})
+    return make.job(tmp_path, {"paths": "music", "encoding": request.param}, distance={"keep_items": False})
 
 
 def stored_by_a_misreading_version(job, status):

@@ -35,8 +35,8 @@ def test_the_result_holds_each_item_and_its_lines(music_job, encoding, setting):
 
 
 def test_a_finished_result_gains_its_items_with_no_new_search_and_never_loses_them(music_job):
-    before, log = run_here(music_job), RecordedLog()
-    assert before.items is None and "keep_items" not in before.config
+    before, log = run_here(music_job, "distance.keep_items=false"), RecordedLog()
+    assert before.items is None and run_here(music_job).items is None
     after = run_here(music_job, KEEP, log=log)
     assert "now gets its encoded items" in log and after.progress.history == before.progress.history
     assert_keeps_its_files(after, music_job.parent / "music")

@@ -186,7 +186,7 @@ def test_a_finished_job_has_nothing_to_do_and_a_larger_budget_carries_it_on(job)
     assert "nothing to do" in log and len(first.progress.history) == 1
     run_here(job, "search.patience=4")
     assert_same(job.parent / "out/result.h5", elsewhere(job, "search.patience=4"))
-    for change in ("distance.neighbours=6", "distance.neighbours=null", "distance.candidates=9"):
+    for change in ("distance.neighbours=6", "distance.neighbours=all", "distance.candidates=9"):
         with pytest.raises(InputError, match=f"{change.partition('=')[0]} was"):
             run_here(job, change)
 
@@ -229,8 +229,8 @@ def test_sequences_are_turned_to_one_strand_across_shards(tmp_path):
         own = bytes(np.where(rng.random(3_000) < 0.01, rng.choice(list(b"ACGT"), 3_000), ancestor).astype(np.uint8))
         (tmp_path / f"dna/{k}.fa").write_bytes(b">x\n" + (reverse_complement(own) if k % 2 else own) + b"\n")
     job = make.job(tmp_path, {"paths": "dna", "encoding": "fasta"}, distance={"neighbours": 11, "compressor": "xz"})
-    assert run_here(job, "input.fasta.strand=same").graph.lists.distance.max() < 0.5
-    assert sum("other strand" in warning for warning in elsewhere(job).warnings) == 1
+    assert run_here(job).graph.lists.distance.max() < 0.5
+    assert sum("other strand" in warning for warning in elsewhere(job, "input.fasta.strand=given").warnings) == 1
     for k in (0, 1):  # a mutant of each strand finds its sequence
         (new := tmp_path / "new.fa").write_bytes((tmp_path / f"dna/{k}.fa").read_bytes()[:-99])
         assert ncdtree.place(tmp_path / "out/result.h5", new)["placements"][0]["nearest"][0]["label"] == str(k)

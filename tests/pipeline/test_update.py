@@ -67,7 +67,8 @@ def exact_lists(record):
 
 
 @pytest.mark.parametrize(
-    "overrides", [(), (KEEP,), (KEEP, "input.encoding=piano-roll"), (KEEP, "input.encoding=melody")]
+    "overrides",
+    [("distance.keep_items=false",), (KEEP,), (KEEP, "input.encoding=piano-roll"), (KEEP, "input.encoding=melody")],
 )
 def test_a_dense_update_gives_the_matrix_of_a_fresh_run_from_the_new_pairs_alone(job, monkeypatch, overrides):
     before, log, encoded, encode_files = run_here(job, *overrides), RecordedLog(), set(), encode.encode_files
@@ -81,7 +82,7 @@ def test_a_dense_update_gives_the_matrix_of_a_fresh_run_from_the_new_pairs_alone
 
     monkeypatch.setattr(encode, "encode_files", noting)
     after = run_here(job, *overrides, update=True, log=log)
-    assert len(encoded) == (3 if overrides else 38)
+    assert len(encoded) == (3 if KEEP in overrides else 38)
     whole = fresh(job, *overrides)
     assert np.array_equal(after.matrix, whole.matrix) and np.array_equal(after.traits, whole.traits)
     assert (after.files, after.warnings) == (whole.files, whole.warnings)
@@ -141,12 +142,12 @@ def test_clusters_keep_their_numbers_and_every_command_bears_a_gap(job, cli, tmp
     last = next(label for label, number in before.items() if number == max(before.values())).rstrip("0123456789")
     shutil.rmtree(job.parent / "music" / gone)
     add(job, *(f"new{k}" for k in range(4)), style=last)
-    after = clusters(run_here(job, *overrides, update=True))
+    after = clusters(run_here(job, *overrides, update=True, allow_removal=True))
     assert all(number == before.get(label, number) for label, number in after.items()) and 1 not in after.values()
     shown = json.loads(cli("show", result, "--json").out)
-    assert shown["update"]["kept_their_cluster"] == 1 and shown["update"]["fresh_run_advised"]
+    assert shown["update"]["kept_their_cluster"] == 1
     assert shown["clusters"][0]["size"] == 16 and shown["clusters"][0]["cluster"] == after["new0"]
-    assert "16 items have come, changed or gone" in cli("show", result).out
+    assert "4 added, 0 changed, 12 removed" in cli("show", result).out
     assert "an update has ended it" in cli("export", result, "--format", "m3u", "--only", 1, status=2).err
     assert len(cli("export", result, "--format", "clusters").out.splitlines()) == 29
     for flags in (("--clusters", 2), ("--only", after["new0"]), ()):
@@ -245,14 +246,15 @@ def test_what_cannot_be_updated_is_refused_and_loses_nothing(job, tmp_path):
 
 @pytest.mark.parametrize(
     ("setting", "told"),
-    [(SPARSE, "too few of the result's landmarks"), ("distance.keep_views=false", "kept its views")],
+    [(SPARSE, "outgrown its landmarks"), ("distance.keep_views=false", "kept its views")],
 )
 def test_it_says_when_all_pairs_must_be_measured(job, setting, told):
     run_here(job, setting)
     for name in ("steps", "chords"):
         shutil.rmtree(job.parent / "music" / name)
     add(job, *(f"new{k}" for k in range(13)))
-    after, whole = run_here(job, setting, update=True, log=(log := RecordedLog())), fresh(job, setting)
+    after = run_here(job, setting, update=True, allow_removal=True, log=(log := RecordedLog()))
+    whole = fresh(job, setting)
     assert told in log
     np.testing.assert_equal(*((each.matrix, each.sparse and each.graph.lists) for each in (after, whole)))
 

@@ -13,10 +13,9 @@ import yaml
 import ncdtree
 from ncdtree.formats.matrices.read import read_matrix
 from ncdtree.store.read import read_record
-from ncdtree.store.write import write_record
 from tests.release.answers import FIXTURES, NEW_PIECE, answers, write_inputs
 from tests.running import RecordedLog, run_here
-from tests.store.test_format import contents
+from tests.store.test_format import assert_written_again_whole
 
 RESULTS = sorted(FIXTURES.glob("release-*/*.h5"))
 MATRICES = ("phylip", "csv", "complearn")
@@ -123,8 +122,7 @@ def test_each_opens_shows_and_exports(cli, stored, job):
 def test_all_that_each_holds_is_read(stored, tmp_path, monkeypatch):
     if stored.match("linked-views-*"):
         monkeypatch.setattr("ncdtree.model.record._SMALL_VIEWS", 0)  # as it was when they were written
-    write_record(tmp_path / "again.h5", read_record(stored))
-    np.testing.assert_equal(contents(tmp_path / "again.h5"), contents(stored))
+    assert_written_again_whole(stored, tmp_path / "again.h5")
 
 
 @each("*")
@@ -160,6 +158,8 @@ def test_the_commands_answer_as_they_did(stored, job):
 
 @each("*-complete.h5")
 def test_the_same_job_gives_the_same_distances(stored, job):
+    for name in ("... and one more.mid", "packed.mid.gz"):  # which only a new job takes in
+        Path("songs/train", name).unlink()
     run_here(job)
     assert_released_distances("out/result.h5", stored)
 
@@ -170,6 +170,23 @@ def test_a_stopped_update_finishes(stored, job, copy):
     record = run_here(job, update=True, log=(log := RecordedLog()))
     assert "going on from" in log and (record.status, record.update.changes.added) == ("complete", ["leaps7", "steps7"])
     assert Path(f"{copy}.previous").read_bytes() == stored.read_bytes() and not Path(f"{copy}.update").exists()
+
+
+@each("release-0.3.0/default-*.h5")
+def test_a_job_of_two_keys_goes_on_and_is_updated_as_it_was_made(stored, job, copy):
+    job.write_text("input: {paths: songs}\noutput: out/result.h5")
+    for _ in range(2):
+        assert run_here(job).labels == answers_to(stored)["show"]["labels"]
+    updated = run_here(job, update=True)
+    assert list(updated.views) == ["piano-roll"] and updated.items is None
+    assert updated.update.changes[:3] == (["... and one more", "packed"], [], [])  # and no score
+
+
+@each("release-0.3.0/*chroma-complete.h5")
+def test_a_result_of_recordings_is_updated(stored, job, copy):
+    Path("recordings/harp/4.ogg").unlink()
+    updated = run_here(job, update=True)
+    assert (updated.update.changes.removed, updated.update.changes.added) == (["4"], [])
 
 
 @each("release-0.1.0/*-complete.h5")

@@ -58,7 +58,7 @@ def written(awkward, path, matrix, groups, **changes):
     n, small = len(matrix), read_record(awkward[0])
     tree = dataclasses.replace(small.tree, joins=agglomerated(matrix, "average"), repeatability=np.ones(2 * n - 3))
     changes = {"labels": [f"item{k}!" for k in range(n)], "views": {}, "findings": None, "files": None} | changes
-    changes.setdefault("named_traits", None)
+    changes = {"named_traits": None, "items": None} | changes
     record = dataclasses.replace(small, groups=groups, matrix=matrix, tree=tree, **changes)
     path.write_text(html_page(record, "<title>"))
     return record

@@ -244,7 +244,7 @@ def test_after_an_update_the_clusters_keep_their_numbers_on_the_page(browser, tm
     before = run_here(job)
     for item in np.flatnonzero(before.findings.levels[0].cluster == 1):
         Path(before.files.path[item]).unlink()
-    record = run_here(job, update=True)
+    record = run_here(job, update=True, allow_removal=True)
     top = record.findings.levels[0].cluster
     with opened(browser, tmp_path / "out/result.html") as page:
         if page.locator("#tree").is_visible():

@@ -21,7 +21,7 @@ def collection(awkward, tmp_path_factory):
     """A page of 300 items in 15 families, whose splits have any repeatability."""
     path, labels = tmp_path_factory.mktemp("page") / "r.html", [*ODD, *(f"item{k}!" for k in range(4, 300))]
     groups = [("Dvořák", "Chopin", "أم كلثوم")[k // 100] for k in range(300)]
-    files = Files([f"/music/box{k // 7}/{k}.mid" for k in range(300)], *[[""] * 300] * 3)
+    files = Files([f"/music/box{k // 7}/{k}.mid" for k in range(300)], *[list(map(str, range(300)))] * 2, [""] * 300)
     record = written(awkward, path, squareform(pdist(families(15, 20))), groups, labels=labels, files=files)
     tree = dataclasses.replace(record.tree, repeatability=np.random.default_rng(0).random(597))
     record = dataclasses.replace(
@@ -51,9 +51,7 @@ def test_search_goes_by_label_group_and_path_and_lists_every_match(browser, coll
         ):
             search_for(page, text)
             assert sorted(listed(page)) == labels and page.inner_text("#found").startswith(f"{len(labels)} found")
-        assert "/music/box9/63.mid" in page.inner_text("#matches")
-        search_for(page, "music/box9/")
-        assert len(listed(page)) == 7
+        assert "box9/63.mid" in page.inner_text("#matches")
         search_for(page, "group: chopin")
         assert len(listed(page)) == 100
         search_for(page, "dvorak")

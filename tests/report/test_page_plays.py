@@ -54,3 +54,13 @@ def test_a_comparison_plays_each_side_from_the_start_of_its_stretch(page, cli, t
     expect(written).to_have_attribute("aria-pressed", "true")
     assert page.evaluate(f"{PLAYER}.paused") and heard.get_attribute("aria-pressed") == "false"
     assert fits_the_screen(page) and page.locator(".link-band").count() == 1
+
+
+def test_a_page_far_from_its_recordings_plays_them_and_names_no_user(page, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(home := tmp_path / "annsecret"))
+    for seed, name in enumerate(("caf\udce9", "a", "b", "c")):
+        write(home / f"music/{name}.flac", sound(seed))
+    assert "annsecret" not in ncdtree.page(ncdtree.distance_matrix(home / "music"), tmp_path / "r.html")
+    page.goto((tmp_path / "r.html").as_uri())
+    search_for(page, "caf")
+    page.wait_for_function(f"() => {PLAYER}?.duration > 23")

@@ -43,11 +43,11 @@ def test_it_keeps_more_neighbours_together_and_the_summary_says_when_it_would(tm
         named.append("search.focus: neighbours" in cli("show", tmp_path / "out/result.h5").out)
     assert kept[1] > kept[0] + 0.1 and named == [True, False]
     with pytest.raises(ncdtree.InputError, match="focus was neighbours and is now overall"):
-        run_here(job)
+        run_here(job, "search.focus=overall")
 
 
 def test_groups_play_no_part(music_job):
-    distances = ncdtree.distance_matrix(music_job.parent / "music")
+    distances = ncdtree.distance_matrix(music_job.parent / "music", encoding="piano-roll")
     tree = ncdtree.build_tree(distances.matrix, labels=distances.labels, focus="neighbours")
     record = run_here(music_job, FOCUS)
     assert tree.newick == record.tree.newick and np.array_equal(tree.clusters, record.findings.cluster)

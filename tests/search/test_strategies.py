@@ -130,7 +130,7 @@ def test_more_chains_make_a_short_round_shorter_still():
 
 @pytest.mark.parametrize(("patience", "gaining", "rounds"), [(None, 1, 7), (None, 3, 21), (None, 9, 39), (20, 1, 21)])
 def test_the_default_patience_grows_with_the_rounds_that_gained(patience, gaining, rounds):
-    progress, budget = Progress(0, []), budget_of(Search(patience=patience), 100, 8)
+    progress, budget = Progress(0, []), budget_of(Search(patience=patience, focus="overall"), 100, 8)
     while not progress.spent(budget):
         score = min(len(progress.history) + 1, gaining) / 100
         progress.history.append(Round(len(progress.history) + 1, 0, 0, score, score))

@@ -181,7 +181,7 @@ def test_a_damaged_start_is_called_so_wherever_a_result_is_read(cli, music_job, 
 def test_all_ranks_leave_a_damaged_result_alone_with_status_2(music_job):
     run_here(music_job)
     path = music_job.parent / "out/result.h5"
-    path.write_bytes(spoilt := path.read_bytes()[:-40])
+    path.write_bytes(spoilt := path.read_bytes()[:-30])
     assert command("run", music_job, ranks=2, status=2).stderr.count("the file is damaged") == 1
     assert path.read_bytes() == spoilt
 

@@ -38,6 +38,18 @@ def contents(path):
     return found
 
 
+def assert_written_again_whole(stored, again):
+    """An earlier release's job gains the keys that it left out, and no key that it has changes but `formats`."""
+    write_record(again, read_record(stored))
+    old, new = contents(stored), contents(again)
+    assert new["/"].pop("finder_version") == "1"
+    old_job, new_job = (yaml.safe_load(each["/"].pop("config")) for each in (old, new))
+    old_job["input"].pop("formats", None)
+    for key, value in old_job.items():
+        assert value.items() <= new_job[key].items() if isinstance(value, dict) else value == new_job[key]
+    np.testing.assert_equal(new, old)
+
+
 def test_the_file_is_as_documented(music_job):
     run_here(music_job)
     page = (Path(__file__).parents[2] / "docs/result-file.md").read_text()
@@ -86,8 +98,7 @@ def test_format_1_opens_whole(status, cli, tmp_path):
     assert (result.status, len(result.distances.labels)) == (status, 24)
     assert np.isnan(result.distances.matrix).any() == (result.tree is None) == (status == "distances")
     assert status in cli("show", path).out
-    write_record(tmp_path / "again.h5", read_record(path))
-    np.testing.assert_equal(contents(tmp_path / "again.h5"), contents(path))
+    assert_written_again_whole(path, tmp_path / "again.h5")
 
 
 @pytest.mark.parametrize("status", STAGES)

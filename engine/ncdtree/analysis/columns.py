@@ -14,7 +14,12 @@ _LISTED = 40
 
 def column_names(record: Record) -> list[str]:
     """Return the columns that a record has."""
-    own = {"group": any(record.groups), "work": record.all_works, "cluster": record.tree, "format": record.files}
+    own = {
+        "group": any(record.groups),
+        "work": record.all_works,
+        "cluster": record.tree,
+        "format": record.files and not record.is_shareable,
+    }
     return list(dict.fromkeys([*record.metadata.columns, *(name for name, is_there in own.items() if is_there)]))
 
 

@@ -62,7 +62,13 @@ def check(job: PathLike, *, ranks: int | None = None, overrides: Overrides | Non
 
 
 def run(
-    job: PathLike, *, ranks: int = 1, overrides: Overrides | None = None, restart: bool = False, update: bool = False
+    job: PathLike,
+    *,
+    ranks: int = 1,
+    overrides: Overrides | None = None,
+    restart: bool = False,
+    update: bool = False,
+    allow_removal: bool = False,
 ) -> Result:
     """Run a job file as `ncdtree run` does, under mpiexec if there are several ranks, and print its progress.
 
@@ -73,6 +79,7 @@ def run(
     output = load_job(Path(job), flags := _as_flags(overrides)).output
     words = [*_launcher(ranks), sys.executable, "-m", "ncdtree", "run", str(Path(job).absolute()), "--progress=lines"]
     words += [f"--set={flag}" for flag in flags] + ["--restart"] * restart + ["--update"] * update
+    words += ["--allow-removal"] * allow_removal
     status, log = _followed(words)
     if status:
         kind = {InputError.status: InputError, Stopped.status: Stopped}.get(status, NcdtreeError)

@@ -96,8 +96,8 @@ def page(
 
     source = opened_from(result, group_by, clusters, needs_tree=True)
     with source.naming() as record:
-        title, folder = Path(path or source.name).stem, Path(path).parent if path else None
-        return _saved(html_page(record, title, whole, colour_by=colour_by, folder=folder), path)
+        title = Path(path or source.name).stem
+        return _saved(html_page(record, title, whole, colour_by=colour_by, path=Path(path) if path else None), path)
 
 
 def methods(result: Subject) -> str:
@@ -124,12 +124,20 @@ def export(
     support: str | None = None,
     collapse: float | None = None,
 ) -> str:
-    """Return what `ncdtree export` writes, and save it if given a path. Its notes arrive as warnings."""
+    """Return what `ncdtree export` writes, and save it if given a path. Its notes arrive as warnings.
+
+    A `shareable` result is no text: it needs a path, and an empty text is returned.
+    """
     choices = exporting.Choices(format, only, kept, across_groups, TreeOptions(lengths, root, support, collapse))
     if fault := choices.fault(clusters, level):
         raise InputError(fault)
-    needs_tree = bool(only) or format in (*TREES, "clusters")
-    lines, notes, _ = exporting.export(opened_from(result, group_by, clusters, level, needs_tree), choices)
+    needs_tree = bool(only) or format in (*TREES, "clusters", exporting.SHAREABLE)
+    source = opened_from(result, group_by, clusters, level, needs_tree)
+    target = None if path is None else Path(path)
+    if format == exporting.SHAREABLE:
+        exporting.write_shareable(source, target)
+        return ""
+    lines, notes, _ = exporting.export(source, choices, target)
     pass_on(notes)
     return _saved("".join(lines), path)
 

@@ -13,6 +13,7 @@ from ncdtree.api.values import (
     Subject,
     Tree,
 )
+from ncdtree.auto.settle import for_pieces
 from ncdtree.commands import compare as comparing
 from ncdtree.commands import describe as describing
 from ncdtree.commands import evaluate as evaluating
@@ -22,6 +23,7 @@ from ncdtree.commands import timeline as dating
 from ncdtree.commands.similar.memory import RecordLookup
 from ncdtree.commands.works import works_of
 from ncdtree.config.load import load_settings
+from ncdtree.disk.spelling import real_name
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.named_traits import NAMES
 from ncdtree.errors import InputError
@@ -41,7 +43,7 @@ def items(result: Subject, *, traits: bool = False) -> list[Facts]:
     """Return a row for each item, with its label, group, path, work, cluster and metadata, and perhaps its traits."""
     with opened_from(result).naming() as record:
         columns: dict[str, Sequence[Any]] = {"label": record.labels, "group": record.groups}
-        columns |= {"path": record.files.path} if record.files else {}
+        columns |= {"path": list(map(real_name, record.files.path))} if record.files else {}
         columns |= {"work": names} if (names := record.all_works) else {}
         columns |= {"cluster": findings_of(record).cluster.tolist()} if record.tree else {}
         columns |= {name: texts for name, texts in record.metadata.columns.items() if name not in columns}
@@ -114,11 +116,9 @@ def works(result: Subject) -> dict[str, list[Facts]]:
     return {"items": list(item_rows(source.record, found)), "pairs": list(pair_rows(source.record, found))}
 
 
-def compare(a: PathLike, b: PathLike, *, encoding: str = "style", passages: int = 5) -> Facts:
+def compare(a: PathLike, b: PathLike, *, encoding: str = "auto", passages: int = 5) -> Facts:
     """Return two pieces' distance, and the passages that they share."""
-    paths = [Path(a), Path(b)]
-    settings = load_settings({"input": {"encoding": comparing.encoding_for(paths, encoding)}})
-    return comparing.compare(paths, settings, passages).facts
+    return comparing.compare([Path(a), Path(b)], load_settings({"input": {"encoding": encoding}}), passages).facts
 
 
 def score(distances: Subject, tree: Tree | PathLike, *, exact: bool = False) -> Facts:
@@ -131,9 +131,9 @@ def score(distances: Subject, tree: Tree | PathLike, *, exact: bool = False) -> 
     return score_tree(source, given, exact, load_settings({}).input.matrix_options())
 
 
-def encode(file: PathLike, *, encoding: str = "piano-roll") -> dict[str, bytes]:
+def encode(file: PathLike, *, encoding: str = "auto") -> dict[str, bytes]:
     """Return the bytes that the compressor sees of a file, by view."""
-    chosen = load_settings({"input": {"encoding": encoding}}).encoding()
+    chosen = for_pieces(load_settings({"input": {"encoding": encoding}}), [Path(file)]).encoding()
     if (item := encode_files(chosen, [Path(file)])).faults:
         raise InputError(item.faults[0])
     pass_on(item.warnings)

@@ -20,16 +20,17 @@ from ncdtree.api.values import (
     neighbours_of,
     tree_of,
 )
-from ncdtree.collection.folders import find_sources
-from ncdtree.collection.kinds import audio_warnings
-from ncdtree.collection.manifest import is_manifest, read_manifest
+from ncdtree.auto import settle
+from ncdtree.collection.kinds import unread_music_warnings
+from ncdtree.collection.manifest import is_manifest
 from ncdtree.collection.sources import Found, Source
-from ncdtree.config.load import load_settings
+from ncdtree.config.load import load_settings, with_keys
 from ncdtree.config.schema import stored_settings
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.files import encode_bytes
 from ncdtree.encodings.item import EncodedItem
+from ncdtree.encodings.plain import RAW
 from ncdtree.errors import InputError
 from ncdtree.formats.matrices.graph import PairList, checked_pairs, is_sparse_matrix, pairs_of_sparse_matrix
 from ncdtree.formats.matrices.read import checked, checked_labels, table_of
@@ -62,25 +63,24 @@ _MOST_OF_A_ROW = 100  # entries of a scipy sparse matrix that an item keeps
 def distance_matrix(
     items: PathLike | Iterable[PathLike] | Iterable[bytes] | Mapping[str, bytes],
     *,
-    encoding: str = "piano-roll",
+    encoding: str = "auto",
     compressor: str | None = None,
     level: int | None = None,
     formats: str | Sequence[str] = "auto",
-    unit: str = "file",
+    unit: str = "auto",
 ) -> Distances:
     """Return the NCDs of files, folders, globs and manifests, or of files' contents, alone or by label.
 
     Contents keep their order; files are ordered by group and label, as in a job.
     """
     source = {"encoding": encoding, "formats": formats if isinstance(formats, str) else list(formats), "unit": unit}
-    distance = {"compressor": compressor, "level": level, "keep_views": False, "keep_items": True}
-    settings = load_settings({"input": source, "distance": distance})
-    run = Run(Team(), settings)
+    distance = {"compressor": compressor, "level": level, "keep_views": False, "keep_items": True, "neighbours": "all"}
+    run = Run(Team(), load_settings({"input": source, "distance": distance}))
     packed = _read(run, items)
     fill_matrix(run, packed)
     find_works(run, packed)
     pass_on(run.record.warnings)
-    return replace(distances_of(Held(run.record)), _source=(settings, packed, run.record.pairs))
+    return replace(distances_of(Held(run.record)), _source=(run.settings, packed, run.record.pairs))
 
 
 def nearest_neighbours(
@@ -88,11 +88,11 @@ def nearest_neighbours(
     *,
     neighbours: int = 30,
     candidates: int | None = None,
-    encoding: str = "piano-roll",
+    encoding: str = "auto",
     compressor: str | None = None,
     level: int | None = None,
     formats: str | Sequence[str] = "auto",
-    unit: str = "file",
+    unit: str = "auto",
 ) -> Neighbours:
     """Return what a sparse job finds for the same items. Their encoded bytes are all held in memory."""
     source = {"encoding": encoding, "formats": formats if isinstance(formats, str) else list(formats), "unit": unit}
@@ -106,24 +106,27 @@ def nearest_neighbours(
 
 
 def _read(run: Run, items: PathLike | Iterable[PathLike] | Iterable[bytes] | Mapping[str, bytes]) -> PackedItems:
-    """Set the run's record, and return the items' bytes."""
-    settings = run.settings
+    """Make the run's choices, set its record, and return the items' bytes."""
     named = dict(items) if isinstance(items, Mapping) else {str(k + 1): item for k, item in enumerate(_listed(items))}
     paths = [Path(item).expanduser().absolute() for item in named.values() if isinstance(item, str | os.PathLike)]
     if paths and (len(paths) < len(named) or isinstance(items, Mapping)):
         raise InputError("give a list of paths, a list of bytes, or a mapping from labels to bytes")
     if paths:
         is_listed = len(paths) == 1 and paths[0].suffix.lower() in (".csv", ".tsv") and is_manifest(paths[0])
-        found = read_manifest(paths[0]) if is_listed else find_sources(paths, settings.kinds(), settings.input.unit)
-        hints = audio_warnings(settings.encoding().formats, [s.path for s in found.sources], found.others)
+        asked = with_keys(run.settings, {"input.manifest": paths[0]} if is_listed else {"input.paths": paths})
+        run.settings, found = settle.for_files(asked, asked.finder(), run.log)
+        hints = unread_music_warnings(run.encoding.formats, [s.path for s in found.sources], found.others)
         if hints and not found.sources:
             raise InputError(f"there are no items: {hints[0]}")
         found.warnings += hints
         encoded = encode_sources(run, found.sources)
     else:
         found = Found([Source(as_label(str(label)), "", Path(), ()) for label in named])
-        contents = [_encoded(settings.encoding(), label, bytes(data)) for label, data in named.items()]  # type: ignore[arg-type]
+        given = [bytes(data) for data in named.values()]  # type: ignore[arg-type]
+        run.settings = settle.for_pieces(run.settings, given)
+        contents = [_encoded(run.encoding, label, data) for label, data in zip(named, given, strict=True)]
         encoded = finish_encoding(run, contents, [source.label for source in found.sources])
+    settings = run.settings
     run.record = files_record(settings, found, encoded)
     lines, packed = [item.lines for item in encoded if item.views], pack(run.team, encoded)
     run.record.items, run.record.code, run.record.config = ItemsInMemory(packed, lines), run.code, settings.as_yaml()
@@ -135,7 +138,7 @@ def build_tree(
     *,
     labels: Sequence[str] | None = None,
     strategy: str = "fast",
-    focus: str = "overall",
+    focus: str = "auto",
     seed: int = 0,
     orphan_penalty: float = 0.0,
     patience: int | None = None,
@@ -159,12 +162,13 @@ def build_tree(
     sections = {"search": options, "support": {"replicates": replicates}}
     if isinstance(distances, Neighbours) or is_sparse_matrix(distances):
         options["focus"] = "neighbours"
-        run = Run(Team(), load_settings(sections | {"distance": {"neighbours": 1}}))
+        run = Run(Team(), settle.for_distances(load_settings(sections | {"distance": {"neighbours": 1}})))
         run.record = _sparse_record(distances, None if labels is None else [str(label) for label in labels])
+        run.record.files = record_behind(distances).files if isinstance(distances, Neighbours) else None
         compile_kernels(run, "the search", graph_search_warm_ups())
         search_graph(run)
         return _finished(run, distances)
-    run = Run(Team(), load_settings(sections))
+    asked = load_settings(sections)
     source = distances._source if isinstance(distances, Distances) else None
     if replicates and not (source and source[1].compressed.shape[1] == len(distances.labels)):  # type: ignore[union-attr]
         raise InputError("replicates resample the items, and a ready matrix has none: use distance_matrix")
@@ -175,7 +179,10 @@ def build_tree(
         table.labels = [str(label) for label in labels]
     given = checked(table)
     pass_on(given.warnings + ([] if source else matrix_warnings(given.matrix)))
-    run.record = Record(given.labels, given.groups, given.matrix)
+    known = record_behind(distances) if isinstance(distances, Distances) else None
+    made_by = stored_settings(known.config).encoding() if known and known.files else RAW
+    run = Run(Team(), settle.for_distances(asked, made_by, len(given.labels)))
+    run.record = Record(given.labels, given.groups, given.matrix, files=known.files if known else None)
     compile_kernels(run, "the search", search_warm_ups(run.settings.search, len(given.labels)))  # off its clock
     search(run, given.matrix, find_bounds(run, given.matrix))
     if replicates and source:
@@ -217,10 +224,11 @@ def record_behind(given: Distances | Neighbours) -> Record:
     if record is None or not _is_unchanged(given, record):
         if isinstance(given, Neighbours):
             record = _sparse_record(given, None)
-            record.config = load_settings({"distance": {"neighbours": given.index.shape[1]}}).as_yaml()
+            sparse = load_settings({"distance": {"neighbours": given.index.shape[1]}})
+            record.config = settle.for_distances(sparse).as_yaml()
         else:
             matrix = checked(table_of(np.asarray(given.matrix))).matrix
-            record = Record(given.labels, given.groups, matrix, load_settings({}).as_yaml())
+            record = Record(given.labels, given.groups, matrix, settle.for_distances(load_settings({})).as_yaml())
     columns = {as_label(name).lower(): _as_column(entries, given.labels) for name, entries in given.metadata.items()}
     groups = _as_column(given.groups, given.labels)
     if n != len(record.labels) or {len(groups), *map(len, columns.values())} != {n}:

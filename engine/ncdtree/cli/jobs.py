@@ -41,6 +41,7 @@ def init(paths: tuple[Path, ...], output: Path, paper: bool, encoding: str | Non
 @SET
 @click.option("--restart", is_flag=True, help="Set any result at the output aside, and begin again.")
 @click.option("--update", is_flag=True, help="Take new, changed and removed files into the finished result.")
+@click.option("--allow-removal", is_flag=True, help="Let an update remove more than a tenth of the items.")
 @click.option(
     "--progress",
     type=click.Choice(["auto", "bar", "lines"]),
@@ -48,13 +49,23 @@ def init(paths: tuple[Path, ...], output: Path, paper: bool, encoding: str | Non
     help="A bar, or timed lines. By default a bar on a terminal, which most launchers hide.",
 )
 @click.pass_obj
-def run(started: float, job: Path, overrides: tuple[str, ...], restart: bool, update: bool, progress: str) -> None:
+def run(
+    started: float,
+    job: Path,
+    overrides: tuple[str, ...],
+    restart: bool,
+    update: bool,
+    allow_removal: bool,
+    progress: str,
+) -> None:
     """Run a job, alone or under mpiexec, mpirun or srun. An unfinished one goes on."""
     from ncdtree.parallel.signals import Signals
 
     signals = Signals()  # first, since loading the rest takes seconds on a shared disk
     if restart and update:
         raise click.UsageError("--update builds on the result, and --restart sets it aside; give one of them")
+    if allow_removal and not update:
+        raise click.UsageError("--allow-removal goes with --update")
     from ncdtree.log import Log
     from ncdtree.parallel.launch import run_on_ranks
     from ncdtree.parallel.team import Team
@@ -62,13 +73,13 @@ def run(started: float, job: Path, overrides: tuple[str, ...], restart: bool, up
 
     def on_each_rank(team: Team) -> None:
         if not team.is_root:
-            run_job(team, job, overrides, restart, Log(), started, update)
+            run_job(team, job, overrides, restart, Log(), started, update, allow_removal)
             return
         from ncdtree.report.terminal import Bar, Lines
 
         log = (Bar if progress == "bar" or (progress == "auto" and sys.stderr.isatty()) else Lines)(started)
         with contextlib.closing(log), log.never_silent():
-            run_job(team, job, overrides, restart, log, started, update)
+            run_job(team, job, overrides, restart, log, started, update, allow_removal)
 
     sys.exit(run_on_ranks(on_each_rank, signals))
 

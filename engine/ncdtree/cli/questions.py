@@ -59,9 +59,7 @@ def place(
 @click.command()
 @click.argument("files", nargs=2, type=PATH, metavar="A B")
 @click.option("-o", "--output", type=PATH, help="Write a page that shows and plays the passages, or one as .svg.")
-@click.option(
-    "--encoding", default="style", help="For the distance: style (the default; chroma for recordings), or another."
-)
+@click.option("--encoding", default="auto", help="For the distance. By default the one that suits the two files.")
 @click.option("--passages", type=click.IntRange(min=0), default=5, metavar="N", help="How many to give; by default 5.")
 @click.option("--only", type=click.IntRange(min=1), metavar="N", help="The passage for an .svg; by default the first.")
 @SET
@@ -87,7 +85,7 @@ def compare(
         raise InputError(f"{output}: the extension must be .html for the page, or .svg for one passage")
     if only and not is_figure:
         raise InputError("--only goes with a figure: -o FILE.svg")
-    settings = load_settings({"input": {"encoding": comparing.encoding_for(files, encoding)}}, overrides)
+    settings = load_settings({"input": {"encoding": encoding}}, overrides)
     found, pieces, excerpts, chroma = comparing.compare(files, settings, max(passages, only or is_figure))
     if output and not pieces and (is_figure or not chroma):
         raise InputError(f"{output}: that is for music, and {found['encoding']} has no notes")
@@ -98,7 +96,7 @@ def compare(
         write_output(output, [passage_svg(found, number - 1, pieces, excerpts[number - 1]).encode()], files[0])
     elif output and chroma:
         scores = [None if is_recording(path) else comparing.piece_at(path) for path in files]
-        write_output(output, [stretches_page(found, files, chroma, scores, output.parent).encode()], files[0])
+        write_output(output, [stretches_page(found, files, chroma, scores, output).encode()], files[0])
     elif output:
         write_output(output, [comparison_page(found, pieces, excerpts).encode()], files[0])
     if output:

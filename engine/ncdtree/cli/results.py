@@ -25,7 +25,9 @@ _FORMATS = (
     "works",
     "pairs",
     "manifest",
+    "m3u8",
     "m3u",
+    "shareable",
 )
 _LENGTHS = click.option("--lengths", is_flag=True, help="Give the branches their fitted lengths.")
 _ROOT = click.option("--root", metavar="LABEL", help="Root the tree on this item's edge.")
@@ -64,7 +66,8 @@ def show(result: Path, group_by: str | None, methods: bool, as_json: bool) -> No
     help="The first three give the tree, and the next three the matrix. "
     "clusters and neighbours give each item's as CSV. "
     "works and pairs say which items are the same piece. "
-    "manifest and m3u list the files, for another job or for a player.",
+    "manifest and m3u8 list the files, for another job or for a player. "
+    "shareable is the result with no paths and no music, to publish.",
 )
 @CLUSTERS
 @LEVEL
@@ -104,7 +107,11 @@ def export(
     choices = exporting.Choices(name, only, kept, across_groups, TreeOptions(**flags), labels == "safe")
     if fault := choices.fault(clusters, level):
         raise click.UsageError(fault)
-    lines, notes, table = exporting.export(opened(result, group_by, clusters, level), choices)
+    source = opened(result, group_by, clusters, level)
+    if name == exporting.SHAREABLE:
+        exporting.write_shareable(source, None if str(output) in STANDARD_OUTPUT else output)
+        return
+    lines, notes, table = exporting.export(source, choices, output)
     write_output(output, (line.encode() for line in lines), result)
     if table and output and output.is_file() and str(output) not in STANDARD_OUTPUT:
         write_output(beside := Path(f"{output}.labels.csv"), (line.encode() for line in table), result)
@@ -162,7 +169,7 @@ def report(
         from ncdtree.report.page import html_page
 
         with source.naming() as record:
-            data = html_page(record, result.stem, whole, options, colour_by, output.parent).encode()
+            data = html_page(record, result.stem, whole, options, colour_by, output).encode()
         write_output(output, [data], result)
     else:
         from ncdtree.report.figure import FORMATS, draw_figure, subject_of

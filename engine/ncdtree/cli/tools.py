@@ -13,15 +13,19 @@ from ncdtree.errors import InputError
 @click.command()
 @click.argument("file", type=PATH)
 @click.option("-o", "--output", required=True, type=PATH, help="Where the bytes go; - for standard output.")
-@click.option("--encoding", help="As input.encoding in a job: piano-roll (the default), style and others.")
+@click.option("--encoding", help="As input.encoding in a job: by default the one that suits the file.")
 @click.option("--view", help="One view of an encoding that has several, instead of all in turn.")
 @SET
 def encode(file: Path, output: Path, encoding: str | None, view: str | None, overrides: tuple[str, ...]) -> None:
     """Write the bytes that the compressor sees of a file."""
+    from ncdtree.auto.settle import for_pieces
     from ncdtree.config.load import load_settings
     from ncdtree.encodings.files import encode_files
 
-    chosen = load_settings({"input": {"encoding": encoding}}, overrides).encoding()
+    asked = load_settings({"input": {"encoding": encoding}}, overrides)
+    chosen = for_pieces(asked, [file]).encoding()
+    if not asked.has_encoding:
+        tell("note", f"the encoding is {chosen.name}; --encoding names another")
     if view not in (None, *chosen.views):
         raise InputError(f"--view {view}: the views of {chosen.name} are {', '.join(chosen.views)}")
     encoded = encode_files(chosen, [file])

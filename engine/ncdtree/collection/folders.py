@@ -9,12 +9,13 @@ from pathlib import Path
 from ncdtree.collection.kinds import Kinds
 from ncdtree.collection.labels import bare_name, numbered, unique_labels
 from ncdtree.collection.sources import Found, Source
+from ncdtree.collection.twins import one_of_each
 from ncdtree.collection.walk import matches, walk
-from ncdtree.disk.paths import exists, inside, is_archive, is_folder, reading_order, real_paths
+from ncdtree.disk.paths import exists, is_archive, is_folder, reading_order, real_paths
 from ncdtree.errors import InputError
 from ncdtree.formats.reading import Formats, by_suffix, is_record, records_of, takes_any_file
 from ncdtree.limits import MIN_ITEMS
-from ncdtree.words import as_label, counted, listing, printable
+from ncdtree.words import as_label, listing, printable
 
 
 def find_sources(
@@ -22,41 +23,52 @@ def find_sources(
 ) -> Found:
     """Return the items in these folders, archives, files and globs, by group and label. A file counts once.
 
-    `is_output` is asked about each file's real path.
+    `unit` may be `auto`. `is_output` is asked about each file's real path.
     """
-    if missing := [
-        path for path in paths if not exists(path) and not matches(path, kinds.takes_hidden) and not is_record(path)
-    ]:
+    if missing := [path for path in paths if not exists(path) and not matches(path, kinds) and not is_record(path)]:
         raise InputError(f"no such file or folder: {listing([printable(path) for path in missing], 50)}")
     named, real_path = {path for path in paths if exists(path) or is_record(path)}, real_paths()
     search = _Search(kinds, named, lambda file: is_output(real_path(file)))
+    found = search.found
     files: dict[str, Path] = {}
     for file in search.files(paths):
         if (real := real_path(file)) in files:
-            search.found.passed_over["found twice"] += 1
+            found.passed_over["found twice"] += 1
         if real not in files or real == str(file):  # its own name, before a link's
             files[real] = file
 
-    search.found.warnings += _hidden_warning(search.found.hidden, kinds.formats)
+    found.warnings += _hidden_warning(found.hidden, kinds.formats)
+    taken = list(files.values())
+    if "auto" in kinds.chosen and not takes_any_file(kinds.formats):
+        taken = one_of_each(taken, kinds, named, found)
+    found.unit = _unit_for(taken, kinds.formats) if unit == "auto" else unit
     members = defaultdict(list)
-    for file in files.values():
+    for file in taken:
         members[file.parent if unit == "folder" else file].append(file)
     labels = unique_labels(list(members), keep_suffix=unit == "folder", unpacked=not takes_any_file(kinds.formats))
     sources = [
         Source(label, group_of(path), path, tuple(members[path])) for path, label in zip(members, labels, strict=True)
     ]
-    sources = _records(sources, kinds.formats) if unit == "record" else sources
-    search.found.sources = sorted(sources, key=lambda source: (source.group, source.label))
-    return search.found
+    sources = _records(sources, kinds.formats) if found.unit == "record" else sources
+    found.sources = sorted(sources, key=lambda source: (source.group, source.label))
+    return found
+
+
+def _unit_for(files: list[Path], formats: Formats) -> str:
+    """The tunes of a book are items, but a genome's contigs only if the files are too few."""
+    if len(files) >= MIN_ITEMS:
+        books = [kind for kind in formats if kind.records_are_pieces]
+        files = [file for file in files if by_suffix(books, file)] if books else []
+    for file in sorted(files, key=reading_order):
+        with contextlib.suppress(InputError):  # reading it will say why
+            if any(kind.records for kind in by_suffix(formats, file)) and len(records_of(formats, file)) > 1:
+                return "record"
+    return "file"
 
 
 def _hidden_warning(hidden: list[Path], formats: Formats) -> list[str]:
-    """Name the hidden files that look like items, and the folders that begin with several dots, as a title may."""
-    names = [
-        printable(path.name)
-        for path in hidden
-        if path.name.startswith("..") or (not takes_any_file(formats) and by_suffix(formats, path))
-    ]
+    """Name the hidden files that look like items."""
+    names = [printable(path.name) for path in hidden if not takes_any_file(formats) and by_suffix(formats, path)]
     told = f"passed over as hidden, since their names begin with a dot: {listing(names)}; input.hidden: true takes them"
     return [told] if names else []
 
@@ -71,57 +83,39 @@ class _Search:
     def __init__(self, kinds: Kinds, named: set[Path], is_output: Callable[[Path], bool]) -> None:
         self.found = Found()
         self._kinds, self._named, self._is_output = kinds, named, is_output
-        self._walked, self._readable = set[str](), list[Path]()
+        self._walked = set[str]()
 
     def files(self, paths: Sequence[Path]) -> list[Path]:
-        """Choose among all that is on the disk at once, and in each archive that a path names by itself."""
-        places, as_they_are = defaultdict[Path | None, list[Path]](list), takes_any_file(self._kinds.formats)
-        opened = set() if as_they_are else set(filter(is_archive, self._named))
+        """Return the files of the job's formats, those in archives included."""
+        files: list[Path] = []
         for path in paths:
-            for match in [path] if path in self._named else matches(path, self._kinds.takes_hidden):
-                opens = match in opened or is_folder(match)
-                for file in self._walk(match) if opens else [match]:
-                    if not self._is_output(file) and file not in opened:
-                        places[place.archive if (place := inside(file)) else None].append(file)
-        if as_they_are:
-            files = [file for each in places.values() for file in each]
+            for match in [path] if path in self._named else matches(path, self._kinds):
+                files += self._walk(match) if is_folder(match) else [match]
+        files = [file for file in files if not self._is_output(file)]
+        if takes_any_file(self._kinds.formats):
             return files if len(files) >= MIN_ITEMS else list(self._opened(files, self._named.__contains__))
-        taken = [file for files in places.values() for file in self._chosen(files)]
-        if self._readable:
-            self.found.passed_over["of other formats"] = len(self._readable)
-            self.found.warnings.append(
-                f"passed over {counted(len(self._readable), 'file')} that input.formats: all would read or look into: "
-                + listing([printable(file.name) for file in self._readable])
-            )
+        files = list(self._opened(files, lambda _: True))
+        taken = set(filter(self._takes, sorted(files, key=reading_order)))
         if self.found.others:
             self.found.passed_over["of other kinds"] = len(self.found.others)
-        return taken
-
-    def _chosen(self, files: list[Path]) -> list[Path]:
-        kinds, named = self._kinds, sum(file in self._named for file in files)
-        is_auto = "auto" in kinds.chosen
-        narrow = is_auto and (named >= MIN_ITEMS or any(kinds.came_first(f) for f in files if f not in self._named))
-        files = files if narrow else list(self._opened(files, lambda _: True))
-        taken = set[Path]()
-        for file in sorted(files, key=reading_order):
-            if file in self._named or (narrow and kinds.came_first(file)):
-                taken.add(file)
-            elif not (name := kinds.name_of(file)) and not is_archive(file):
-                self.found.others.append(file)
-            elif name and not narrow and kinds.allows(name):
-                taken.add(file)
-            elif is_auto:
-                self._readable.append(file)
-            else:
-                self.found.passed_over["not among input.formats"] += 1
         return [file for file in files if file in taken]
+
+    def _takes(self, file: Path) -> bool:
+        if file in self._named:
+            return True
+        name = self._kinds.name_of(file)
+        if name is None:
+            self.found.others.append(file)
+        elif not self._kinds.allows(name):
+            self.found.passed_over["not among input.formats"] += 1
+        return name is not None and self._kinds.allows(name)
 
     def _opened(self, files: Iterable[Path], may_open: Callable[[Path], bool]) -> Iterator[Path]:
         for file in files:
             yield from self._walk(file) if may_open(file) and is_archive(file) else [file]
 
     def _walk(self, top: Path) -> Iterator[Path]:
-        return walk(top, self._walked, self.found, self._kinds.takes_hidden)
+        return walk(top, self._walked, self.found, self._kinds)
 
 
 def _records(files: list[Source], formats: Formats) -> list[Source]:

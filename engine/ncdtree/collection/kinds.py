@@ -2,18 +2,21 @@
 
 import contextlib
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from ncdtree.disk.archives import archive_stem
 from ncdtree.disk.compressed import plain_name
+from ncdtree.disk.paths import is_hidden, is_litter
 from ncdtree.errors import InputError
 from ncdtree.formats.not_read import FOR_AUDIO, OTHER_AUDIO, conversion, kind_and_cure
 from ncdtree.formats.reading import Formats, by_suffix, read_content, takes_any_file
 from ncdtree.formats.scores.xml import root_of
 from ncdtree.formats.table import AUDIO, MUSIC, SEQUENCES
 from ncdtree.words import counted, printable
+
+_NOTES = "music", "input.encoding: style reads them"
 
 
 @dataclass(frozen=True)
@@ -23,10 +26,12 @@ class Kinds:
     formats: Formats
     chosen: Collection[str] = ("auto",)  # or "all", or the names of formats
     takes_hidden: bool = False
+    stored: Sequence[str] = ()  # the paths in the result that the job goes on from
+    waits_for_update: Callable[[str], bool] = lambda name: False  # since that result was made without such names
 
-    def came_first(self, file: Path) -> bool:
-        """Tell whether a folder yields this file even when it yields no others."""
-        return plain_name(file) == file and any(kind.comes_first for kind in by_suffix(self.formats, file))
+    def hides(self, name: str) -> bool:
+        """Tell whether a file or folder is passed over as hidden."""
+        return is_hidden(name) and (not self.takes_hidden or is_litter(name))
 
     def name_of(self, file: Path) -> str | None:
         """Return the format of a file that the encoding reads. Any other XML than a score has none."""
@@ -38,7 +43,7 @@ class Kinds:
         return kinds[0].name if kinds else None
 
     def allows(self, name: str) -> bool:
-        """Tell whether the job takes this format, where it is not left to those that come first."""
+        """Tell whether the job takes this format."""
         return bool({"auto", "all", name} & set(self.chosen))
 
 
@@ -50,7 +55,7 @@ def known_kinds(files: Iterable[Path]) -> Counter[tuple[str, str]]:
 def _known(file: Path) -> tuple[str, str] | None:
     suffix = plain_name(file).suffix.lower()
     if by_suffix(MUSIC, file) and suffix != ".xml":
-        return "music", "input.encoding: style reads them"
+        return _NOTES
     if by_suffix(SEQUENCES, file):
         return "FASTA", "input.encoding: fasta reads them"
     if by_suffix(AUDIO, file):
@@ -73,12 +78,15 @@ def advice(others: Collection[Path], or_raw: bool) -> list[str]:
     )
 
 
-def audio_warnings(formats: Formats, taken: Iterable[Path], others: Collection[Path]) -> list[str]:
-    """Tell of the recordings that a job passes over, or takes as mere bytes."""
+def unread_music_warnings(formats: Formats, taken: Iterable[Path], others: Collection[Path]) -> list[str]:
+    """Tell of the recordings, or the notes beside them, that a job passes over or takes as mere bytes."""
     if any(kind.stream for kind in formats):
         unread = [file for file in others if (known := kind_and_cure(file)) and known[0] == OTHER_AUDIO]
         first = [printable(f"{file.name}: {conversion(file)}") for file in unread[:1]]
-        return [f"passed over {counted(len(unread), f'{OTHER_AUDIO} file')}, such as {text}" for text in first]
+        told = [f"passed over {counted(len(unread), f'{OTHER_AUDIO} file')}, such as {text}" for text in first]
+        if written := known_kinds(others)[_NOTES]:
+            told.append(f"passed over {counted(written, 'file')} of notes: input.encoding: chroma reads them too")
+        return told
     files, done = (taken, "took the bytes of") if takes_any_file(formats) else (others, "passed over")
     count = sum(bool(by_suffix(AUDIO, file)) for file in files)
     return [f"{done} {counted(count, 'audio file')}: {FOR_AUDIO}"] if count else []

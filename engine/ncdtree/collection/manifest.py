@@ -12,6 +12,7 @@ from ncdtree.collection.folders import group_of
 from ncdtree.collection.labels import unique_labels
 from ncdtree.collection.sources import Found, Source
 from ncdtree.disk.paths import exists, real_paths
+from ncdtree.disk.spelling import from_list
 from ncdtree.errors import InputError
 from ncdtree.formats.text import encoding_of, read_lines
 from ncdtree.words import as_label, printable
@@ -100,6 +101,10 @@ def _header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
 def _has_run_on(columns: list[str], cells: list[str], delimiter: str, folder: str) -> bool:
     """Tell whether a row's line breaks come of a quote that was never closed. A note may have some of its own."""
     broken = {column: cell for column, cell in zip(columns, cells, strict=False) if "\n" in cell}
+    if "path" in broken and exists(_locate(folder, broken["path"].strip())):  # a file whose name has one
+        del broken["path"]
+        if not broken:
+            return False
     parts = [part.strip() for cell in broken.values() for part in cell.replace("\n", delimiter).split(delimiter)]
     is_note = broken and not set(broken) & set(_COLUMNS) and not cells[-1].endswith("\n")
     return not is_note or any(part and exists(_locate(folder, part)) for part in parts)
@@ -116,6 +121,7 @@ def _distinct(columns: list[str]) -> list[str]:
 
 def _locate(folder: str, text: str) -> Path:
     """Return the file meant, also where the manifest has Windows' separators or accents in the other form."""
+    text = from_list(text)
     spellings = [text] + [unicodedata.normalize(form, text).replace("\\", "/") for form in ("NFC", "NFD")]
     joined = (os.path.join(folder, os.path.expanduser(each)) for each in dict.fromkeys(spellings))  # noqa: PTH118
     paths = [Path(os.path.abspath(each)) for each in joined]  # the only Path of a row, since they are slow to make

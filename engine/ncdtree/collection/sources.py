@@ -28,8 +28,14 @@ class Found:
     passed_over: Counter[str] = field(default_factory=Counter)  # by why
     others: list[Path] = field(default_factory=list)  # the files of kinds that the encoding does not read
     hidden: list[Path] = field(default_factory=list)  # the files and folders that `input.hidden` would take
-    faults: list[str] = field(default_factory=list)  # folders and archives that cannot be read
+    unreadable: dict[str, str] = field(default_factory=dict)  # folders and archives, each with its fault
     warnings: list[str] = field(default_factory=list)
+    unit: str = "file"  # what an item is
+
+    @property
+    def faults(self) -> list[str]:
+        """What is wrong with the folders and archives."""
+        return [f"{name}: {fault}" for name, fault in self.unreadable.items()]
 
 
 def in_reading_order(sources: Sequence[Source]) -> list[int]:

@@ -1,6 +1,7 @@
 """`ncdtree compare`: how far two pieces are apart, and what they share."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,7 +9,9 @@ import numpy as np
 
 from ncdtree.analysis.excerpts import Excerpt, bars_from, excerpt_of, interval_name
 from ncdtree.analysis.passages import FEWEST_NOTES, MOST_NOTES, Passage, Span, shared_passages
-from ncdtree.commands.compare_recordings import is_recording, stretch_facts
+from ncdtree.auto import settle
+from ncdtree.auto.encoding import Aim
+from ncdtree.commands.compare_recordings import stretch_facts
 from ncdtree.config.schema import Settings
 from ncdtree.distance.ncd import measure
 from ncdtree.distance.tiles import Tile
@@ -16,7 +19,6 @@ from ncdtree.encodings.audio.chroma import CHROMA
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.lines import TrackLine, all_lines
-from ncdtree.encodings.style import STYLE
 from ncdtree.errors import InputError
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.reading import format_of, read_content
@@ -33,14 +35,10 @@ class Comparison(NamedTuple):
     chroma: tuple[bytes, ...] = ()  # in place of those two, if they were compared as recordings
 
 
-def encoding_for(paths: Sequence[Path], chosen: str) -> str:
-    """The default, `style`, cannot read a recording, so that gets `chroma`."""
-    return CHROMA.name if chosen == STYLE.name and any(map(is_recording, paths)) else chosen
-
-
-def compare(paths: Sequence[Path], settings: Settings, most: int) -> Comparison:
+def compare(paths: Sequence[Path], asked: Settings, most: int) -> Comparison:
     """Compare two files, and find up to `most` passages."""
-    encoding, names = settings.encoding(), list(map(printable, paths))
+    settings = settle.for_pieces(asked, paths, Aim.PAIR)
+    encoding, names = replace(settings.encoding(), keeps_lines=False), list(map(printable, paths))
     items = [encode_files(encoding, [path]) for path in paths]
     if faults := [fault for item in items for fault in item.faults]:
         raise InputError("\n".join(faults))

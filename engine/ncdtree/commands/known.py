@@ -1,9 +1,7 @@
 """The items that a question is about: new files, and the result's own, which are read again unless it keeps them."""
 
-import codecs
 import contextlib
-import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,15 +13,17 @@ from ncdtree.collection.kinds import Kinds
 from ncdtree.collection.sources import in_reading_order
 from ncdtree.config.schema import Settings, stored_settings
 from ncdtree.disk.paths import is_archive, is_folder, reading_order
+from ncdtree.disk.spelling import real_path
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.encodings.files import encode_files, traits_of_all
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.named_traits import named_traits_of_all
 from ncdtree.errors import InputError
-from ncdtree.formats.reading import is_there, records_of
+from ncdtree.formats.reading import is_record, is_there, pieces_in, records_of
 from ncdtree.model.kept import ItemsInMemory, KeptItems
 from ncdtree.model.record import Record
-from ncdtree.words import listing
+from ncdtree.store.lookup import NO_MUSIC
+from ncdtree.words import listing, printable
 
 _CORRECTED = (
     "this version of ncdtree reads these differently: {}. Their distances in the result are of the old reading, and "
@@ -39,12 +39,17 @@ def files_of(settings: Settings, path: Path) -> Sequence[Path]:
     return [path]
 
 
-def items_in(settings: Settings, path: Path) -> list[Path]:
-    """Return a file or, where records are items, each of its records."""
-    with contextlib.suppress(InputError):  # encoding it will say why
-        if settings.input.unit == "record" and (count := len(records_of(settings.encoding().formats, path))) > 1:
-            return [path / f"#{number + 1}" for number in range(count)]
-    return [path]
+def items_in(settings: Settings, path: Path, members: Collection[str]) -> list[Path]:
+    """Return a file, or each of its records. A book of tunes is one item only if it is so among the members' paths."""
+    formats, count = settings.encoding().formats, 1
+    if is_record(path):
+        return [path]
+    if settings.input.unit == "record":
+        with contextlib.suppress(InputError):  # encoding it will say why
+            count = len(records_of(formats, path))
+    elif (tunes := pieces_in(formats, path)) > 1 and printable(path.absolute()) not in members:
+        count = tunes
+    return [path / f"#{number + 1}" for number in range(count)] if count > 1 else [path]
 
 
 def encode_new(settings: Settings, path: Path, names_traits: bool = False) -> EncodedItem:
@@ -112,6 +117,8 @@ def known_items(
 ) -> list[EncodedItem]:
     """Encode the result's items again, from where it saw them or, by content, from `known_at`."""
     assert record.files
+    if record.is_shareable:
+        raise InputError(NO_MUSIC)
     encoding, unit = replace(settings.encoding(), code=record.code, keeps_lines=with_lines), settings.input.unit
     encoding = replace(encoding, names_traits=names_traits)
     encoding = encoding if record.traits is None else replace(encoding, with_traits=None)
@@ -120,7 +127,7 @@ def known_items(
     sources = find_sources([path.absolute() for path in known_at], kinds, unit).sources
     found = (sources[number].files for number in in_reading_order(sources))
     elsewhere = {encode_files(encoding, files, hash_only=True).sha256: files for files in found}
-    paths, hashes = list(map(_as_path, record.files.path)), record.files.sha256
+    paths, hashes = list(map(real_path, record.files.path)), record.files.sha256
     files = [elsewhere.get(sha256) or files_of(settings, path) for path, sha256 in zip(paths, hashes, strict=True)]
     items, faults = dict[int, EncodedItem](), []
     for k in sorted(range(len(paths)), key=lambda k: (reading_order(files[k][0]), files[k][0].parent)):
@@ -139,9 +146,3 @@ def known_items(
             + "\nIf they have moved, say where with --known FOLDER. If they have changed, run the job again."
         )
     return encoding.encode_jointly([items[k] for k in range(len(paths))], record.labels)
-
-
-def _as_path(name: str) -> Path:
-    """Undo `printable`, which has spelt out a name that is not UTF-8."""
-    is_spelt = "\\x" in name and not is_there(Path(name))
-    return Path(os.fsdecode(codecs.escape_decode(name.encode())[0]) if is_spelt else name)

@@ -49,5 +49,5 @@ def check_measured(record: Record) -> None:
     """Raise unless a record has all that a regression learns from."""
     if record.status == "distances":
         raise InputError("its matrix is not complete; run its job further first")
-    if record.files and record.sparse and not record.items:
+    if record.files and record.sparse and not (record.items or record.is_shareable):
         raise InputError(NO_ITEMS_YET)

@@ -1,7 +1,7 @@
 """Read a job file and its `--set` overrides, and say what is wrong with them, and where."""
 
 import difflib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -36,6 +36,22 @@ def load_job(path: Path, overrides: Sequence[str] = ()) -> Job:
 def load_settings(values: dict[str, Any], overrides: Sequence[str] = ()) -> Settings:
     """Return valid settings, for what runs without a job file."""
     return _validated(Settings, _without_nulls(values), overrides, {}, "settings", Path.cwd())
+
+
+def with_keys(settings: Model, keys: Mapping[str, object]) -> Model:
+    """Return the settings with other values for some keys of their sections."""
+    values = settings.model_dump(exclude_unset=True)
+    for dotted, value in keys.items():
+        section, key = dotted.split(".")
+        values.setdefault(section, {})[key] = value
+    try:
+        changed = type(settings).model_validate(values)
+    except ValidationError as error:
+        chosen = ", ".join(f"{key}: {keys[key]}" for key in ("input.encoding", "distance.neighbours") if key in keys)
+        raise InputError(_explained(type(settings), error.errors()[0], {}, f"with {chosen or 'this input'}")) from None
+    if isinstance(settings, Job) and isinstance(changed, Job):
+        changed.warnings.extend(settings.warnings)
+    return changed
 
 
 def _validated(

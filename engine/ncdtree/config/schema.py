@@ -23,6 +23,7 @@ from pydantic import (
     model_validator,
 )
 
+from ncdtree.collection.finder import Finder
 from ncdtree.collection.kinds import Kinds
 from ncdtree.config.durations import parse_duration
 from ncdtree.disk.paths import inside
@@ -31,7 +32,7 @@ from ncdtree.distance.neighbours.measure import PairMeasure
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.table import ENCODINGS
 from ncdtree.formats.matrices.read import MatrixOptions
-from ncdtree.formats.table import MUSIC
+from ncdtree.formats.table import KNOWN, MUSIC
 
 _ALIASES = {
     "neighbors": "neighbours",
@@ -50,6 +51,7 @@ _ALIASES = {
     "distance": "distances",
     "records": "record",
 }
+_CHOSEN_LATER = ("compressor", "level", "neighbours", "keep_items")  # keys of `distance`, unless the job sets them
 
 
 def _word(value: object) -> object:
@@ -85,10 +87,10 @@ def _unless(*words: str) -> BeforeValidator:
     return BeforeValidator(lambda value: None if _word(value) in ("none", *words) else value)
 
 
-def _one_of(table: Collection[str]) -> AfterValidator:
+def _one_of(table: Collection[str], *more: str) -> AfterValidator:
     def known(word: str) -> str:
-        if word not in table:
-            *others, last = map(repr, table)
+        if word not in (words := [*more, *table]):
+            *others, last = map(repr, words)
             raise ValueError(f"it should be {', '.join(others)} or {last}, not {word!r}")
         return word
 
@@ -151,13 +153,13 @@ class Input(Section):
     paths: Annotated[list[Location], BeforeValidator(lambda v: v if isinstance(v, list) else [v])] = []
     manifest: Location | None = None
     matrix: Location | None = None
-    encoding: Annotated[str, _one_of(ENCODINGS), Word] = "piano-roll"
+    encoding: Annotated[str, _one_of(ENCODINGS, "auto"), Word] = "auto"
     piano_roll: PianoRoll = PianoRoll()
     fasta: Fasta = Fasta()
     code_page: Annotated[str, AfterValidator(_codec)] | None = None
-    values: Annotated[Literal["distances", "similarities"], Word] = "distances"
+    values: Annotated[Literal["auto", "distances", "similarities"], Word] = "auto"
     half: Annotated[Literal["both", "lower", "upper"], Word] = "both"
-    unit: Annotated[Literal["file", "folder", "record"], Word] = "file"
+    unit: Annotated[Literal["auto", "file", "folder", "record"], Word] = "auto"
     formats: Annotated[list[str], BeforeValidator(_words), Field(min_length=1)] = ["auto"]
     hidden: bool = False
     on_error: Annotated[Literal["stop", "skip"], Word] = "stop"
@@ -175,16 +177,34 @@ class Distance(Section):
     engine: Annotated[Literal["auto", "library"], Word] = "auto"
     reuse: Location | None = None
     keep_views: bool = True
-    keep_items: bool = False
+    keep_items: bool = False  # until it is chosen, unless the job sets it
     neighbours: Annotated[Annotated[Whole, Field(ge=1, le=1_000)] | None, _unless("all")] = None
     candidates: Annotated[Annotated[Whole, Field(ge=1, le=10_000)] | None, _unless("all")] = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _auto_is_unset(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        open_keys = [key for key in _CHOSEN_LATER if _word(values.get(key)) == "auto"]
+        return {key: value for key, value in values.items() if key not in open_keys}
+
+    @property
+    def leaves_compressor_open(self) -> bool:
+        """Whether the job names no compressor and no level."""
+        return not {"compressor", "level"} & self.model_fields_set
+
+    @property
+    def leaves_neighbours_open(self) -> bool:
+        """Whether the size of the input is to decide between a dense job and a sparse one."""
+        return "neighbours" not in self.model_fields_set
 
 
 class Search(Section):
     """`search`."""
 
     strategy: Annotated[Literal["fast", "paper"], Word] = "fast"
-    focus: Annotated[Literal["overall", "neighbours"], Word] = "overall"
+    focus: Annotated[Literal["auto", "overall", "neighbours"], Word] = "auto"
     seed: Annotated[Whole, Field(ge=0, lt=1 << 63)] = 0
     chains: Annotated[Annotated[Whole, Field(ge=1, le=65_536)] | None, _unless("auto")] = None
     orphan_penalty: Annotated[float, Field(ge=0, le=1)] = 0.0
@@ -209,7 +229,10 @@ class Works(Section):
 
 
 class Settings(Section):
-    """What decides a result, wherever its items come from and wherever it goes."""
+    """What decides a result, wherever its items come from and wherever it goes.
+
+    As a user gives them, some keys are `auto`. `ncdtree.auto.settle` gives those their values before any work is done.
+    """
 
     input: Input = Input()
     distance: Distance = Field(default_factory=Distance)
@@ -219,41 +242,29 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _choose_compressor(self) -> Self:
+        if not self.has_encoding:
+            return self
         distance, encoding = self.distance, ENCODINGS[self.input.encoding]
+        unset = set(_CHOSEN_LATER) - distance.model_fields_set
         distance.compressor = distance.compressor or encoding.compressor
         kind = COMPRESSORS[distance.compressor]
         if distance.level is None:
             distance.level = (distance.compressor == encoding.compressor and encoding.level) or kind.default_level
+        distance.model_fields_set.difference_update(unset)  # since the files may yet call for another
         if distance.level not in kind.levels:
             raise ValueError(f"distance.level: {kind.name} has levels {kind.levels[0]} to {kind.levels[-1]}")
         return self
 
     @model_validator(mode="after")
-    def _choose_focus(self) -> Self:
-        if "focus" not in self.search.model_fields_set:
-            focus = "neighbours" if self.distance.neighbours else ENCODINGS[self.input.encoding].focus
-            self.search = self.search.model_copy(update={"focus": focus})
-        return self
-
-    @model_validator(mode="after")
     def _suits_a_sparse_job(self) -> Self:
-        distance, search = self.distance, self.search
+        distance = self.distance
         if distance.candidates and not (distance.neighbours and distance.neighbours <= distance.candidates):
             raise ValueError("distance.candidates goes with distance.neighbours, and must be at least as many")
         if distance.candidates and self.input.matrix:
             raise ValueError("distance.candidates chooses the pairs to measure, and a ready matrix has none")
         if distance.keep_items and self.input.matrix:
             raise ValueError("distance.keep_items keeps the encoded files, and a ready matrix has none")
-        of_a_matrix = {
-            "support.replicates": self.support.replicates,
-            "distance.reuse": distance.reuse,
-            "search.focus: overall": search.focus == "overall",
-            "search.strategy: paper": search.strategy == "paper",
-            "search.orphan_penalty": search.orphan_penalty,
-            "search.prove: always": search.prove == "always",
-            "search.bounds: exact": search.bounds == "exact",
-        }
-        if distance.neighbours and (keys := [key for key, is_set in of_a_matrix.items() if is_set]):
+        if distance.neighbours and (keys := self.needs_of_a_matrix()):
             raise ValueError(
                 f"{keys[0]} needs the whole matrix, and distance.neighbours keeps only each item's nearest. "
                 "Drop one of the two. `ncdtree export --format manifest --only N` hands one cluster of a sparse result "
@@ -263,7 +274,8 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _suits_the_encoding(self) -> Self:
-        source, formats = self.input, ENCODINGS[self.input.encoding].formats
+        source = self.input
+        formats = ENCODINGS[source.encoding].formats if self.has_encoding else KNOWN
         names = [kind.name for kind in formats]
         if source.formats not in (["auto"], ["all"]) and not set(source.formats) <= set(names):
             raise ValueError(f"input.formats: for {source.encoding} it is auto, all, or some of {', '.join(names)}")
@@ -273,8 +285,10 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _suits_works(self) -> Self:
-        distance, encoding = self.distance, ENCODINGS[self.input.encoding]
-        if not encoding.works_threshold or self.input.matrix:
+        if not self.has_encoding and not self.input.matrix:
+            return self
+        distance, encoding = self.distance, ENCODINGS.get(self.input.encoding)
+        if not encoding or not encoding.works_threshold or self.input.matrix:
             if self.works != Works():
                 raise ValueError(
                     "works.threshold goes with input.encoding: versions or chroma, and with files; leave it out"
@@ -288,6 +302,25 @@ class Settings(Section):
             self.works = Works(threshold=encoding.works_threshold)
         return self
 
+    def needs_of_a_matrix(self) -> list[str]:
+        """Return the keys that ask for what only a dense job can do."""
+        search = self.search
+        of_a_matrix = {
+            "support.replicates": self.support.replicates,
+            "distance.reuse": self.distance.reuse,
+            "search.focus: overall": search.focus == "overall",
+            "search.strategy: paper": search.strategy == "paper",
+            "search.orphan_penalty": search.orphan_penalty,
+            "search.prove: always": search.prove == "always",
+            "search.bounds: exact": search.bounds == "exact",
+        }
+        return [key for key, is_set in of_a_matrix.items() if is_set]
+
+    @property
+    def has_encoding(self) -> bool:
+        """Whether the encoding is named, or has been chosen."""
+        return self.input.encoding != "auto"
+
     @property
     def keeps_items(self) -> bool:
         """Whether the result keeps the encoded items, as that of a sparse job always does."""
@@ -296,6 +329,11 @@ class Settings(Section):
     def kinds(self) -> Kinds:
         """Return the kinds of file that a folder yields."""
         return Kinds(self.encoding().formats, self.input.formats, self.input.hidden)
+
+    def finder(self) -> Finder:
+        """Return where the items are."""
+        source = self.input
+        return Finder(source.paths, source.manifest, source.code_page, Kinds([], source.formats, source.hidden))
 
     def encoding(self) -> Encoding:
         """Return the encoding, with its options."""
@@ -329,14 +367,11 @@ class Settings(Section):
         values: dict[str, Any] = self.model_dump()
         for key in ("chains", "patience"):
             values["search"][key] = values["search"][key] or "auto"
-        if not self.distance.neighbours:  # so that earlier releases still open a dense result
-            del values["distance"]["neighbours"], values["distance"]["candidates"]
-        if not self.input.hidden:
-            del values["input"]["hidden"]
-        if not self.distance.keep_items:
-            del values["distance"]["keep_items"]
-        if not self.encoding().works_threshold or self.input.matrix:
-            del values["works"]
+        dense = "auto" if self.distance.leaves_neighbours_open else "all"
+        values["distance"]["neighbours"] = self.distance.neighbours or dense
+        values["distance"]["compressor"] = self.distance.compressor or "auto"
+        if "keep_items" not in self.distance.model_fields_set and not self.input.matrix:
+            values["distance"]["keep_items"] = "auto"
         return yaml.safe_dump(values, sort_keys=False, allow_unicode=True, width=1_000)
 
 
@@ -360,9 +395,9 @@ class Job(Settings):
         if len(given) != 1:
             found = f"it has {' and '.join(given)}" if given else "it has none"
             raise ValueError(f"input needs one of paths, manifest and matrix, and {found}")
-        if self.input.unit != "file" and not self.input.paths:
+        if self.input.unit not in ("auto", "file") and not self.input.paths:
             raise ValueError(f"input.unit: {self.input.unit} goes with input.paths")
-        if not self.input.matrix and (self.input.values, self.input.half) != ("distances", "both"):
+        if not self.input.matrix and (self.input.values == "similarities" or self.input.half != "both"):
             raise ValueError("input.values and input.half go with input.matrix")
         if self.input.matrix and self.support.replicates:
             raise ValueError("support.replicates resamples the items, and a ready matrix has none: give their files")

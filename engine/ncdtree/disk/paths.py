@@ -4,6 +4,7 @@ import contextlib
 import functools
 import io
 import os
+import re
 import stat
 import weakref
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from ncdtree.disk.archives import Archive, archive_stem
 from ncdtree.errors import InputError, reason
 
 _LITTER = {"__MACOSX", ".DS_Store", ".git", ".hg", ".svn", ".ipynb_checkpoints", ".snapshot"}
+_TITLE = re.compile(r"\.[.\d ]")
 _MOST_OPENED = 1 << 30  # bytes of a member that is read as a stream
 
 
@@ -154,8 +156,8 @@ def open_file(path: Path) -> IO[bytes]:
 
 
 def is_hidden(name: str) -> bool:
-    """Tell whether a name is one that systems hide."""
-    return name.startswith(".") or name == "__MACOSX"
+    """Tell whether a name is one that systems hide. A title such as `...And Justice` or `.38 Special` is not."""
+    return name == "__MACOSX" or (name.startswith(".") and (not _TITLE.match(name) or is_litter(name)))
 
 
 def is_litter(name: str) -> bool:

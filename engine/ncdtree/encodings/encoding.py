@@ -17,6 +17,8 @@ from ncdtree.formats.format import Format, HasWarnings
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.reading import format_of
 
+LARGE_COLLECTION = 200  # items, from which the paper's objective parts near ones
+
 
 class Learning(NamedTuple):
     """A joint step that needs only a sample of the items, so that no rank has to hold them all.
@@ -45,7 +47,8 @@ class Encoding:
     level: int | None = None  # of that compressor, unless it is the usual one
     measures: Mapping[str, type[Compressor]] = field(default_factory=dict)  # of the views that have their own
     weights: tuple[float, ...] = ()  # of the views in their blend, unless they are equal
-    focus: str = "overall"  # unless the job names another
+    neighbours_from: int | None = None  # so many items on, the search's focus is on neighbours by default
+    keeps_items: bool = True  # by default; not where they would be a copy of the files
     works_threshold: float | None = None  # its default, if the job parts the items into works
     # The views, and the traits that attribution learns from.
     with_traits: Callable[[Piece, Score], tuple[tuple[bytes, ...], bytes]] | None = None
@@ -62,6 +65,11 @@ class Encoding:
     def hears(self) -> bool:
         """Whether it reads recordings."""
         return any(kind.stream for kind in self.formats)
+
+    @property
+    def reader_version(self) -> str:
+        """What a result records of how its files were read."""
+        return str(max(kind.version for kind in self.formats))
 
     def weight(self, view: int) -> float:
         """Return how much a view counts."""

@@ -70,6 +70,6 @@ MELODY = Encoding(
     compressor="phrases",
     measures={"alignment": EditScript},
     weights=_WEIGHTS,
-    focus="neighbours",
+    neighbours_from=0,
     names_traits=True,
 )

@@ -46,5 +46,7 @@ def _sample(numbers: list[int], letters: int) -> list[int]:
     return [numbers[place] for place in np.unique(np.linspace(0, len(numbers) - 1, count).round().astype(int))]
 
 
-RAW = Encoding("raw", ("raw",), ANYTHING, _as_it_is)
-FASTA = Encoding("fasta", ("fasta",), SEQUENCES, _as_it_is, section="fasta", joint_step=_to_one_strand)
+RAW = Encoding("raw", ("raw",), ANYTHING, _as_it_is, keeps_items=False)
+FASTA = Encoding(
+    "fasta", ("fasta",), SEQUENCES, _as_it_is, keeps_items=False, section="fasta", joint_step=_to_one_strand
+)

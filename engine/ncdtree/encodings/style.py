@@ -8,7 +8,7 @@ import numpy as np
 
 from ncdtree.arrays import Ints
 from ncdtree.encodings.chords import CLASSES, Score, clip, doublings, rotated, score_of
-from ncdtree.encodings.encoding import Encoding
+from ncdtree.encodings.encoding import LARGE_COLLECTION, Encoding
 from ncdtree.encodings.traits import traits_of
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.table import MUSIC
@@ -101,4 +101,13 @@ def _within(part: Ints, steps: Ints) -> Ints:
 # Each set of pitch classes, in its least rotation.
 _KEYLESS: Ints = np.min([rotated(np.arange(CLASSES + 1), key) for key in range(12)], axis=0)
 
-STYLE = Encoding("style", VIEWS, MUSIC, views, compressor="phrases", with_traits=_with_traits, names_traits=True)
+STYLE = Encoding(
+    "style",
+    VIEWS,
+    MUSIC,
+    views,
+    compressor="phrases",
+    neighbours_from=LARGE_COLLECTION,
+    with_traits=_with_traits,
+    names_traits=True,
+)

@@ -157,7 +157,7 @@ VERSIONS = Encoding(
     views,
     compressor="phrases",
     measures={"versions": RarePhrases},
-    focus="neighbours",
+    neighbours_from=0,
     learning=Learning(SAMPLE, _learn, _with_code),
     works_threshold=3.5,
 )

@@ -40,5 +40,4 @@ FASTA = Format(
     recognises=lambda data: b">" in data,
     read=bare_sequence,
     records=_records,
-    comes_first=True,
 )

@@ -39,4 +39,5 @@ class Format(Generic[Content]):
     max_bytes: int = MAX_ITEM_BYTES
     records: Callable[[bytes], list[tuple[str, bytes]]] | None = None  # the name and a file of each, if it has several
     is_slow: bool = False  # to read: seconds for a megabyte
-    comes_first: bool = False  # `input.formats: auto` takes no others while there are any, as release 0.1.0 did
+    records_are_pieces: bool = False  # as the tunes of a book are, and the contigs of a genome are not
+    version: int = 4  # rises when a misread is corrected, so that results of this format read their files again

@@ -88,6 +88,14 @@ def _records(formats: tuple[Format[Any], ...], path: Path, *_: int) -> list[tupl
     return kind.records(data) if kind.records else []
 
 
+def pieces_in(formats: Formats, path: Path) -> int:
+    """Count the tunes of a book. Any other file is one piece, and so is one that cannot be read."""
+    if any(kind.records_are_pieces for kind in by_suffix(formats, path)):
+        with contextlib.suppress(InputError):
+            return max(1, len(records_of(formats, path)))
+    return 1
+
+
 def close_readers() -> None:
     """Free what reading holds on to."""
     _records.cache_clear()

@@ -4,6 +4,8 @@ A file that none of its kind recognises goes by its extension, or else to the fi
 wrong with it.
 """
 
+from typing import Any
+
 from ncdtree.formats.audio import RECORDINGS
 from ncdtree.formats.audio.recording import Recording
 from ncdtree.formats.fasta import FASTA
@@ -17,5 +19,4 @@ MUSIC: list[Format[Piece]] = [MIDI, *SCORES]
 AUDIO: list[Format[Recording]] = RECORDINGS
 SEQUENCES: list[Format[Symbols]] = [FASTA]
 ANYTHING: list[Format[Symbols]] = [RAW]
-
-READER_VERSION = "4"  # rises when a misread is corrected, so that unfinished results read their files again
+KNOWN: list[Format[Any]] = [*AUDIO, *MUSIC, *SEQUENCES]

@@ -22,12 +22,16 @@ def match_items(old: Record, new: Record) -> tuple[Ints, Ints, Changes]:
         _pair_up(before, *(list(zip(*keys, strict=True)) for keys in zip(contents, either, strict=True)))
     _pair_up(before, *contents)
     origin = before.copy()
-    for either in names:
+    for either in (*names, (old.files.sha256, new.files.sha256)):
         _pair_up(before, *either)
+    is_recoded = not np.array_equal(old.code, new.code)  # type: ignore[arg-type]
+    is_read_otherwise = (origin == NEW) & (not is_recoded)
     pairs = [(k, was) for k, was in enumerate(before.tolist()) if was != NEW]
     changes = Changes(
         added=[new.labels[k] for k in np.flatnonzero(before == NEW)],
-        changed=[new.labels[k] for k, was in pairs if origin[k] == NEW or new.files.sha256[k] != old.files.sha256[was]],
+        changed=[
+            new.labels[k] for k, was in pairs if is_read_otherwise[k] or new.files.sha256[k] != old.files.sha256[was]
+        ],
         removed=[old.labels[k] for k in np.setdiff1d(np.arange(len(old.labels)), before)],
         renamed=[
             new.labels[k] for k, was in pairs if (new.labels[k], new.groups[k]) != (old.labels[was], old.groups[was])

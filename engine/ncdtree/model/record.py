@@ -122,6 +122,7 @@ class Record:
     busy: dict[str, list[float]] = field(default_factory=dict)  # seconds, by stage and rank
     sparse: Sparse | None = None
     update: Update | None = None  # unless it was made from nothing
+    is_shareable: bool = False  # a copy to publish: its paths are empty, and it has no items
 
     @property
     def graph(self) -> Sparse:

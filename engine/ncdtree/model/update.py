@@ -6,7 +6,6 @@ from typing import NamedTuple
 from ncdtree.arrays import Ints
 
 NEW = -1
-_FAR = 0.25  # of the items of the last full run
 
 
 class Changes(NamedTuple):
@@ -36,10 +35,5 @@ class Update:
     levels: list[Numbers]  # a dense result has one
     main_level: int  # the place of the clusters among those
     works: Numbers
-    full_run: int  # the items of the last run that began from nothing
+    full_run: int  # the items of the last run that began from nothing, or learnt its landmarks or its code again
     drift: int  # the items that all updates since have added, changed or removed
-
-    @property
-    def has_drifted_far(self) -> bool:
-        """Whether a fresh run is advised."""
-        return self.drift > _FAR * self.full_run

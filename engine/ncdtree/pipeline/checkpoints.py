@@ -62,9 +62,7 @@ class FileCheckpoints(Checkpoints):
     def save(self, record: Record) -> None:
         started, record.slurm_job = time.monotonic(), os.environ.get("SLURM_JOB_ID", "")
         try:
-            if not self.saves:
-                self._keep_what_is_there(record)
-            self._file.save(record)
+            self._file.save(record, lambda: self._keep_what_is_there(record))
         except NcdtreeError as error:
             tree = f"\nThe best tree, S(T) = {record.tree.score:.7f}:\n{record.tree.newick}" if record.tree else ""
             raise type(error)(f"{str(error).rstrip('.')}.{_what_is_kept(self._file.path)}{tree}") from error
@@ -93,6 +91,8 @@ class FileCheckpoints(Checkpoints):
 
     def _keep_what_is_there(self, record: Record) -> None:
         """Only the first save can replace a result that this record does not hold."""
+        if self.saves:
+            return
         is_update = self._file.unfinished_at != self._file.path
         if self._resumes is None:
             for path in self._file.set_aside():

@@ -25,7 +25,7 @@ class Run:
     checkpoints: Checkpoints = field(default_factory=Checkpoints)
     gains: set[str] = field(default_factory=set)  # in words: what the saved record lacked, even if it was complete
     code: Ints | None = None  # that the encoding has learnt, in this launch or for the saved record
-    known: KnownItems | None = None  # that an update need not encode
+    known: KnownItems | None = None  # on rank 0: those that an update need not encode
     _record: Record | None = None
     _failure: NcdtreeError | None = None
 

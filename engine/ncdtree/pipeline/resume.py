@@ -7,10 +7,9 @@ import numpy as np
 
 from ncdtree.analysis.findings import findings_of
 from ncdtree.collection.sources import Source, works_of
-from ncdtree.config.schema import Job, stored_settings
+from ncdtree.config.schema import Job
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
-from ncdtree.formats.table import READER_VERSION
 from ncdtree.log import Log
 from ncdtree.model.matrices import StoredMatrix
 from ncdtree.model.metadata import columns_of
@@ -30,17 +29,18 @@ from ncdtree.pipeline.stages.search.budget import (
 from ncdtree.pipeline.stages.works import lacks_works
 from ncdtree.report.warning_kinds import warnings_to_show
 from ncdtree.store.damage import DamagedError
+from ncdtree.store.old_results import FINDER
 from ncdtree.store.read import check_views, read_record
 from ncdtree.version import __version__
 from ncdtree.words import listing, printable
 
 
-def saved_record(job: Job, restart: bool, log: Log) -> Record | None:
+def saved_record(asked: Job, restart: bool, log: Log) -> Record | None:
     """Return the record at the job's output, unless there is none or the job is to begin again."""
-    if not job.output.exists():
+    if not asked.output.exists():
         return None
     try:
-        record = read_record(job.output)
+        record = read_record(asked.output)
     except DamagedError:
         if restart:
             return None
@@ -53,11 +53,11 @@ def saved_record(job: Job, restart: bool, log: Log) -> Record | None:
     )
     if restart and not is_requeued:
         return None
-    same_job.check_settings(job, record)
+    same_job.check_settings(asked, record)
     if record.status == "complete":
         check_views(record)
     elif len(record.views) > 1 and not record.sparse:
-        _review_views(job, record, log)
+        _review_views(asked, record, log)
     return record
 
 
@@ -74,20 +74,13 @@ def _review_views(job: Job, record: Record, log: Log) -> None:
             record.status = "distances"
 
 
-def keeps_items(job: Job, saved: Record | None) -> bool:
-    """Return `distance.keep_items`. Unless the job says otherwise, a result that keeps its items goes on so."""
-    if saved and "keep_items" not in job.distance.model_fields_set:
-        return stored_settings(saved.config).distance.keep_items
-    return job.distance.keep_items
-
-
 def needs_encoded_items(job: Job, saved: Record) -> bool:
     """Tell whether the files must be encoded again. Otherwise their hashes are enough."""
     if job.keeps_items and saved.items is None:
         return True
     if saved.sparse:
         return False
-    may_be_misread = saved.status != "complete" and saved.versions.get("reader") != READER_VERSION
+    may_be_misread = saved.status != "complete" and saved.versions.get("reader") != job.encoding().reader_version
     lacks_more = lacks_works(job, saved) or bool(saved.missing_replicates(job.support.replicates))
     return saved.status == "distances" or may_be_misread or lacks_more
 
@@ -120,12 +113,13 @@ def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
     if record is not fresh:
         same_job.check_items(job, record, same_job.identity_of(fresh))
         same_job.check_same(job, record, fresh)
+        versions = record.versions | fresh.versions
         if corrected := same_job.read_otherwise(record, fresh):
             run.log.warning(f"now read differently, so their pairs are computed again: {listing(corrected)}")
             run.record = fresh
             take_over(run, in_common(record, fresh))
             chains, record = len(record.progress.chains) if record.progress else chains, fresh
-        record.files, record.traits, record.versions = fresh.files, fresh.traits, fresh.versions
+        record.files, record.traits, record.versions = fresh.files, fresh.traits, versions
         record.items, record.code = fresh.items or record.items, fresh.code
         record.metadata, record.named_traits = fresh.metadata, fresh.named_traits
     start = None if record.update else start_tree(job, record.labels)
@@ -142,6 +136,7 @@ def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
     record.start, record.config = start, job.as_yaml()
     # The first launch settles the number of chains, even if it never reaches the search.
     record.progress = record.progress or new_progress(job.search, chains, start)
+    record.versions.setdefault("finder", FINDER)
     record.versions |= {"ncdtree": __version__, "mpi": run.team.link.version}
     run.record = record
 

@@ -27,7 +27,14 @@ from ncdtree.words import counted
 
 
 def run_job(
-    team: Team, job_file: Path, overrides: Sequence[str], restart: bool, log: Log, started: float, updates: bool = False
+    team: Team,
+    job_file: Path,
+    overrides: Sequence[str],
+    restart: bool,
+    log: Log,
+    started: float,
+    updates: bool = False,
+    allows_removal: bool = False,
 ) -> None:
     """Take a job from wherever it stands to its end. Every rank calls this; `started` is monotonic time."""
     job = team.on_root(lambda: load_job(job_file, overrides))
@@ -44,10 +51,12 @@ def run_job(
         team.on_root(lambda: file.claim(log.line))
         saved = team.for_root(lambda: resume.saved_record(job, restart, log))
         resumes = saved.status if saved else None
-        job.distance.keep_items = team.broadcast(resume.keeps_items(job, saved))
-        updated = file if updates and team.broadcast(resumes == "complete") else None
+        updating = update.Request(file, allows_removal) if updates and team.broadcast(resumes == "complete") else None
         run = Run(team, job, log, FileCheckpoints(file, job.checkpoint_every, resumes, restart, log))
-        items = begin.with_matrix(run, job, saved) if job.input.matrix else begin.with_files(run, job, saved, updated)
+        if job.input.matrix:
+            job, items = begin.with_matrix(run, job, saved), None
+        else:
+            job, items = begin.with_files(run, job, saved, updating)
         del saved  # it may not be the run's record, and is as large
         if team.on_root(lambda: resume.search_is_over(job, run.record)):
             find_works(run, items)

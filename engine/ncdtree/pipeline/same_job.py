@@ -5,6 +5,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from ncdtree.auto.settle import as_stored
 from ncdtree.collection.sources import Source
 from ncdtree.config.schema import Job, Settings, stored_settings
 from ncdtree.encodings.item import EncodedItem
@@ -40,12 +41,17 @@ def _search_settings(settings: Settings) -> dict[str, Any]:
 
 
 def _changes(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
-    return [f"{key} was {old[key]} and is now {new[key]}" for key in old if key in new and old[key] != new[key]]
+    return [
+        f"{key} was {old[key]} and is now {new[key]}" for key in old if new.get(key, "auto") not in ("auto", old[key])
+    ]
 
 
-def check_settings(job: Job, record: Record) -> None:
+def check_settings(asked: Job, record: Record) -> None:
     """Refuse a result of other settings. The search's budget, and how the job is run, are free to change."""
+    if record.is_shareable:
+        refuse(asked, ["it is a copy to publish, which no job can go on from"], reusable=False)
     old = stored_settings(record.config)
+    job = as_stored(asked, old)
     of_matrix = _changes(distance_settings(old), distance_settings(job))
     of_search = _changes(_search_settings(old), _search_settings(job))
     if record.progress and job.search.chains not in (None, len(record.progress.chains)):

@@ -10,4 +10,6 @@
 - `figure/` draws for print. It shares `layout.py`, `outline.py` and `marks.py` with the page.
 - `exports.py` writes other programs' formats, with `lists.py` for lists of items, and `spreadsheets.py` for CSV.
   `options.py` has the flags that it shares with the drawings.
+- `private.py` takes the machine's folders out of what is passed on: the pages, and the copy of `shareable.py`.
+  `addresses.py` lets a page find recordings all the same.
 """

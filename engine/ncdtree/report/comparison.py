@@ -8,6 +8,7 @@ import numpy as np
 
 from ncdtree.analysis.excerpts import Excerpt
 from ncdtree.formats.notes import Notes, Piece
+from ncdtree.report.private import renamed
 from ncdtree.report.template import filled
 from ncdtree.words import counted
 
@@ -40,6 +41,12 @@ def head_lines(found: Facts) -> list[str]:
     return lines + _left_out(found)
 
 
+def with_short_names(found: Facts) -> Facts:
+    """Return the facts for a page, which names the two files without their folders."""
+    names = [Path(name).name for name in found["files"]]
+    return found | {"files": names, "warnings": renamed(found["warnings"], found["files"], names)}
+
+
 def comparison_page(found: Facts, pieces: Sequence[Piece], excerpts: Sequence[Sequence[Excerpt]]) -> str:
     """Return a page with the passages in staff notation, and linked in both piano rolls, where they can be played."""
     passages = [_engraved(found, number, pieces, pair) for number, pair in enumerate(excerpts)]
@@ -47,7 +54,12 @@ def comparison_page(found: Facts, pieces: Sequence[Piece], excerpts: Sequence[Se
         piano_roll(piece, [passage[side] for passage in found["passages"]])
         for piece, side in zip(pieces, "ab", strict=True)
     ]
-    content = found | {"headline": distance_words(found), "passages": passages, "rolls": rolls, "marked": _MARKED}
+    content = with_short_names(found) | {
+        "headline": distance_words(found),
+        "passages": passages,
+        "rolls": rolls,
+        "marked": _MARKED,
+    }
     content |= {"remarks": _remarks(found), "noneFound": _none_found(found), "leftOut": _left_out(found)}
     title = " and ".join(Path(name).name for name in found["files"])
     return filled("compare", title, ("elements", "rolls", "sound", "compare"), content)

@@ -131,6 +131,6 @@ TREES: dict[str, Callable[[Record, Shape, str | None], Iterator[str]]] = {
     "nexus": _nexus,
     "dot": _dot,
 }
-FILE_LISTS = {"manifest": manifest_csv, "m3u": playlist}
+FILE_LISTS = {"manifest": manifest_csv, "m3u": playlist, "m3u8": playlist}
 _MATRICES = {"phylip": _phylip, "csv": _csv, "complearn": _complearn}
 FORMATS = (*TREES, *_MATRICES, "clusters", "neighbours", "works", "pairs", *FILE_LISTS)

@@ -11,14 +11,16 @@ from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.neighbours import neighbours_in
 from ncdtree.analysis.works import works_in
 from ncdtree.disk.paths import inside
+from ncdtree.disk.spelling import listed, real_path
 from ncdtree.errors import InputError
 from ncdtree.model.record import Record
-from ncdtree.report.spreadsheets import APOSTROPHE, as_cell, as_entry, changed_note, csv_line, is_formula
+from ncdtree.report.spreadsheets import APOSTROPHE, as_cell, as_entry, changed_note, csv_line, is_formula, path_cell
 from ncdtree.tree.topology import spans
 from ncdtree.words import listing
 
 Exported = tuple[Iterator[str], list[str]]  # the lines, and notes for the user
 _OF_A_MATRIX = 30  # neighbours
+_IN_A_LINE = "\t"
 
 
 def clusters_csv(record: Record) -> Exported:
@@ -61,7 +63,7 @@ def manifest_csv(record: Record, only: int | None, kept: bool) -> Exported:
     texts = [[name, *(column[item] for item in items)] for name, column in (columns | metadata).items()]
     cells = [list(map(_no_formula, column)) for column in texts[: len(columns)]]
     cells += [[as_entry(text, _no_formula) for text in column] for column in texts[len(columns) :]]
-    rows = zip(["path", *(paths[item] for item in items)], *cells, strict=True)
+    rows = zip(["path", *(path_cell(paths[item]) for item in items)], *cells, strict=True)
     return map(csv_line, rows), changed_note([*chain(*texts)], [*chain(*cells)], APOSTROPHE)
 
 
@@ -70,11 +72,21 @@ def _no_formula(text: str) -> str:
 
 
 def playlist(record: Record, only: int | None, kept: bool) -> Exported:
-    """An extended M3U file, in the order of the tree."""
-    paths, items = _paths(record), _items(record, only, kept)
-    packed = [record.labels[k] for k in items if inside(Path(paths[k]))]
+    """An extended M3U file in UTF-8, in the order of the tree."""
+    paths, items = list(map(real_path, _paths(record))), _items(record, only, kept)
+    packed = [record.labels[k] for k in items if inside(paths[k])]
     notes = [f"a player cannot open these, since they are in an archive: {listing(packed)}"] if packed else []
-    return iter(["#EXTM3U\n", *(f"#EXTINF:-1,{record.labels[k]}\n{paths[k]}\n" for k in items)]), notes
+    entries = (f"#EXTINF:-1,{record.labels[k]}\n{listed(paths[k], _IN_A_LINE)}\n" for k in items)
+    return chain(["#EXTM3U\n"], entries), notes
+
+
+def in_ascii(playlist: Iterator[str]) -> Iterator[str]:
+    """Return a playlist for a file that is named .m3u, which each player reads in its own system's code page."""
+    yield next(playlist)
+    for entry in playlist:
+        title, path, _ = entry.split("\n")
+        yield from [f"{title}\n"] * title.isascii()  # without one, a player shows the file's name
+        yield f"{path if path.isascii() else Path(path).absolute().as_uri()}\n"
 
 
 def _items(record: Record, only: int | None, kept: bool) -> list[int]:
@@ -89,4 +101,6 @@ def _items(record: Record, only: int | None, kept: bool) -> list[int]:
 def _paths(record: Record) -> list[str]:
     if record.files is None:
         raise InputError("it was made from ready distances, so it knows no files; --format clusters lists its items")
+    if record.is_shareable:
+        raise InputError("it is a copy to publish, so it knows no files; --format clusters lists its items")
     return record.files.path

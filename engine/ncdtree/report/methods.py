@@ -72,7 +72,7 @@ def _distances(record: Record, settings: Settings) -> list[str]:
         sentences.append(f"{views} were normalised for each item's mean and spread, and then averaged.{own}")
     if distance.candidates:
         sentences.append(f"Only each item's {distance.candidates} likeliest neighbours were measured in full.")
-    if record.update:
+    if record.update and record.update.drift:
         changes = f"{counted(record.update.drift, 'item')} added, changed or removed"
         sentences.append(f"The result of {record.update.full_run:,} items was later updated, with {changes}.")
     return sentences

@@ -1,6 +1,5 @@
 """One self-contained HTML page for a result at any stage."""
 
-from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +13,15 @@ from ncdtree.analysis.findings import findings_of, quartet_sample
 from ncdtree.analysis.neighbours import nearest_in, outliers
 from ncdtree.arrays import Ints
 from ncdtree.config.schema import stored_settings
+from ncdtree.disk.spelling import real_path
 from ncdtree.errors import InputError
+from ncdtree.formats.reading import by_suffix
 from ncdtree.formats.table import AUDIO
 from ncdtree.limits import MAX_ITEMS
 from ncdtree.model.record import Record
 from ncdtree.model.sparse import A_DENSE_JOB
 from ncdtree.model.tree import BranchValues, Findings, Level
+from ncdtree.report.addresses import addresses
 from ncdtree.report.description import SHOWN, Describer, nothing_words, trait_words, where
 from ncdtree.report.evaluation import confusions, evaluation, fits_a_table, headlines
 from ncdtree.report.layout import lay_out
@@ -27,14 +29,13 @@ from ncdtree.report.marks import NEUTRAL, Marking, marking_of
 from ncdtree.report.matrix_digest import heat_map, listed_few, nearest_few
 from ncdtree.report.options import PLAIN, TreeOptions, marking_chosen, shape_of
 from ncdtree.report.outline import LARGEST_SHOWN, WHOLE_UP_TO, outline_of
-from ncdtree.report.recordings import addresses
+from ncdtree.report.private import with_short_paths
 from ncdtree.report.template import filled
 from ncdtree.report.text import HOW_TO_READ, facts, overview
 from ncdtree.report.warning_kinds import warnings_to_show
 from ncdtree.report.works import works_on_the_page
 from ncdtree.threads import in_background
 from ncdtree.tree.bounds import random_tree_cost
-from ncdtree.words import printable
 
 MOST_ON_A_PAGE = 250_000  # items, which take about 100 MB
 TOO_MANY = (
@@ -56,20 +57,20 @@ def html_page(
     whole: bool | None = None,
     options: TreeOptions = PLAIN,
     colour_by: str | None = None,
-    folder: Path | None = None,
+    path: Path | None = None,
 ) -> str:
     """Return the page. It opens on the whole tree or on the clusters, by default as the tree's size suggests.
 
-    `folder` is where it will lie, from which it finds recordings.
+    `path` is where it will lie, from which it finds recordings.
     """
     if len(record.labels) > MOST_ON_A_PAGE:
         raise InputError(TOO_MANY)
+    recordings = _recordings(record, path)
+    record = with_short_paths(record)
     marking = marking_chosen(record, colour_by)
     evaluated = in_background(lambda: _evaluation(record))
     data = _overview(record) | _tree(record, whole, options, marking) | _heat(record, options) | _nearest(record)
-    return filled(
-        "page", title, _SCRIPTS, data | _notable(record) | _traits(record) | _recordings(record, folder) | evaluated()
-    )
+    return filled("page", title, _SCRIPTS, data | _notable(record) | _traits(record) | recordings | evaluated())
 
 
 def _overview(record: Record) -> Content:
@@ -79,7 +80,7 @@ def _overview(record: Record) -> Content:
         "howToRead": HOW_TO_READ,
         "labels": record.labels,
         "groups": record.groups,
-        "paths": _paths(record),
+        "paths": record.files.path if record.files and not record.is_shareable else None,
         "metadata": list(record.metadata.columns.items()),
         "history": _history(record),
         "historyOf": "focus score" if data["focus"] == "neighbours" else "S(T)",
@@ -92,23 +93,12 @@ def _overview(record: Record) -> Content:
     }
 
 
-def _paths(record: Record) -> Content | None:
-    """Return the items' paths, with what they all begin with given once."""
-    if not record.files:
-        return None
-    paths = list(map(printable, record.files.path))
-    start = "".join(
-        letter for letter, _ in takewhile(lambda pair: pair[0] == pair[1], zip(min(paths), max(paths), strict=False))
-    )
-    return {"start": start, "rests": [path[len(start) :] for path in paths]}
-
-
-def _recordings(record: Record, folder: Path | None) -> Content:
-    """Return the folder that holds them all, its addresses, and the extensions by which the page knows one."""
-    if not (paths := _paths(record)) or not stored_settings(record.config).encoding().hears:
+def _recordings(record: Record, page: Path | None) -> Content:
+    """Return the address of each item that is a recording."""
+    if not record.files or record.is_shareable or not stored_settings(record.config).encoding().hears:
         return {"recordings": None}
-    top, suffixes = paths["start"].rpartition("/")[0], [suffix for kind in AUDIO for suffix in kind.suffixes or ()]
-    return {"recordings": {"folder": top, "addresses": addresses(top or "/", folder), "suffixes": suffixes}}
+    files = [file if by_suffix(AUDIO, file) else None for file in map(real_path, record.files.path)]
+    return {"recordings": addresses(files, page)}
 
 
 def _tree(record: Record, whole: bool | None, options: TreeOptions, chosen: Marking | None) -> Content:

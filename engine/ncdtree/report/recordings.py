@@ -1,27 +1,20 @@
 """Recordings in the answer of `compare`, as text and as a page, and the addresses by which any page plays them."""
 
 import base64
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 from ncdtree.distance.chroma_alignment import FIELDS, FRAME_SECONDS
 from ncdtree.formats.notes import Piece
-from ncdtree.report.comparison import distance_words, head_lines, piano_roll, shift_words
+from ncdtree.report.addresses import addresses
+from ncdtree.report.comparison import distance_words, head_lines, piano_roll, shift_words, with_short_names
 from ncdtree.report.template import filled
 from ncdtree.words import clock
 
 Facts = dict[str, Any]
 _SAME_SPEED = 0.02
 _MOST_DRAWN = 4_000  # frames
-
-
-def addresses(path: str | Path, page_folder: Path | None) -> list[str]:
-    """Return a file's or a folder's address from the page, which survives copying both, and then its absolute one."""
-    relative = [quote(os.fsencode(os.path.relpath(path, page_folder.absolute())))] if page_folder else []
-    return [*(f"./{address}" for address in relative), Path(os.path.abspath(path)).as_uri().rstrip("/")]
 
 
 def stretches_text(found: Facts) -> str:
@@ -33,15 +26,19 @@ def stretches_text(found: Facts) -> str:
 
 
 def stretches_page(
-    found: Facts, paths: Sequence[Path], chroma: Sequence[bytes], pieces: Sequence[Piece | None], folder: Path
+    found: Facts, paths: Sequence[Path], chroma: Sequence[bytes], pieces: Sequence[Piece | None], page: Path
 ) -> str:
     """Return a page with both pieces' chroma, the stretches linked between them, and the means to play each."""
     passages = [
         {"about": _about(stretch), "sides": [stretch[side] | {"when": _when(stretch[side])} for side in "ab"]}
         for stretch in found["passages"]
     ]
-    content = found | {"headline": distance_words(found), "passages": passages, "noneFound": _none(found)}
-    content["sources"] = [None if piece else addresses(path, folder) for path, piece in zip(paths, pieces, strict=True)]
+    content = with_short_names(found) | {
+        "headline": distance_words(found),
+        "passages": passages,
+        "noneFound": _none(found),
+    }
+    content["sources"] = addresses([None if piece else path for path, piece in zip(paths, pieces, strict=True)], page)
     content["rolls"] = [piano_roll(piece, []) if piece else None for piece in pieces]
     content["chroma"] = list(map(_drawn, chroma))
     title = " and ".join(path.name for path in paths)

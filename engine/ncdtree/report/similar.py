@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ncdtree.words import counted
+from ncdtree.words import counted, printable
 
 _PLACES_SHOWN = 3
 
@@ -47,7 +47,7 @@ def _where(places: Sequence[dict[str, Any]], times: int) -> str:
 
 def _about(near: dict[str, Any], **more: str) -> dict[str, str]:
     own = {key: str(near[key] or "") for key in ("cluster", "label", "group")}
-    return own | more | {"path": near["path"] or ""}
+    return own | more | {"path": printable(near["path"] or "")}
 
 
 def _table(rows: list[dict[str, str]]) -> list[str]:

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
+from ncdtree.disk.spelling import listed, real_path
 from ncdtree.words import listing
 
 APOSTROPHE = "given a leading apostrophe so that spreadsheets keep them as text; drop it to get them back"
@@ -21,6 +22,11 @@ def as_cell(label: str) -> str:
 def as_entry(text: str, changes: Callable[[str], str] = as_cell) -> str:
     """Return an entry of metadata likewise, but for a plain number, which is meant as one."""
     return text if _NUMBER.fullmatch(text) else changes(text)
+
+
+def path_cell(stored: str) -> str:
+    """Return an item's path in a form that leads to its file. CSV can hold tabs and line breaks."""
+    return stored and listed(real_path(stored), "\t\n")
 
 
 def table_csv(rows: Sequence[Mapping[str, object]]) -> Iterator[str]:

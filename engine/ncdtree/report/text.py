@@ -10,6 +10,7 @@ from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.structure import NO_STRUCTURE
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import stored_settings
+from ncdtree.disk.spelling import real_name
 from ncdtree.model.record import Record
 from ncdtree.model.tree import BestTree, Findings, Level
 from ncdtree.report.update import update_facts, update_overview
@@ -57,7 +58,7 @@ def facts(record: Record) -> dict[str, Any]:
         "pairs": pairs,
         "pairs_done": pairs - unknown,
         "warnings": record.warnings,
-        "skipped": [row.path for row in record.skipped],
+        "skipped": [real_name(row.path) or row.label for row in record.skipped],
         "versions": record.versions,
         "agreement": None,
         "strays": [],

@@ -18,7 +18,6 @@ def update_facts(record: Record) -> Facts | None:
         "kept_their_cluster": record.tree and share_kept(findings_of(record).cluster, before),
         "full_run": update.full_run,
         "drift": update.drift,
-        "fresh_run_advised": update.has_drifted_far,
     }
 
 
@@ -29,8 +28,4 @@ def update_overview(facts: Facts) -> list[tuple[str, str]]:
         text += f", {len(facts['renamed']):,} with another label or group"
     if facts["kept_their_cluster"] is not None:
         text += f"; {facts['kept_their_cluster']:.1%} of the old items keep their cluster"
-    advice = (
-        f"{facts['drift']:,} items have come, changed or gone since the last full run, of {facts['full_run']:,}; "
-        "a fresh run (--restart) may now fit them better"
-    )
-    return [("Update", text), *[("Advice", advice)] * facts["fresh_run_advised"]]
+    return [("Update", text)]

@@ -6,7 +6,7 @@ from collections import defaultdict
 from ncdtree.model.record import Record
 
 _LISTED_UP_TO, _ALL_UP_TO = 3, 50  # warnings of one kind; and of all kinds, in a dense job
-_ABOUT_A_FILE = re.compile(r"(skipped )?/.*?: (.*)", re.DOTALL)
+_ABOUT_A_FILE = re.compile(r"(skipped )?(?:/.*?|[^:]*?\.\w+(?:/#\d+)?): (.*)", re.DOTALL)
 _PARTICULARS = re.compile(
     r"""(?<=bar)s? [^ ,]+(?:, [^ ,]+)*(?: and \d+ more)?|0x[0-9a-fA-F]+|\d+(?:[.,]\d+)*|"[^"]*"|(?<!\w)b?'[^']*'|s\b"""
 )

@@ -1,7 +1,7 @@
 """A result's works and their pairs: as tables, as text, and for the page."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, groupby
 from typing import Any
 
@@ -9,31 +9,35 @@ import numpy as np
 
 from ncdtree.analysis.works import works_in
 from ncdtree.arrays import Floats
+from ncdtree.disk.spelling import real_name
 from ncdtree.distance.rare_phrases import SECTIONS
 from ncdtree.errors import InputError
 from ncdtree.model.record import Record
 from ncdtree.model.works import FoundWorks, Kind
 from ncdtree.report.lists import Exported
-from ncdtree.report.spreadsheets import APOSTROPHE, as_cell, changed_note, csv_line
+from ncdtree.report.spreadsheets import APOSTROPHE, as_cell, changed_note, csv_line, path_cell
 from ncdtree.words import counted
 
 Row = dict[str, Any]
+Spelling = Callable[[str], str]  # of a stored path
 _OF_WORKS, _OF_PAIRS = ("label", "group", "path", "work", "keep"), ("a", "b", "path_a", "path_b", "distance", "kind")
 _NEAR_DUPLICATES = "these are near-duplicates alone; `ncdtree init --versions` writes a job that finds versions too"
 _WORKS_SHOWN, _LINES_A_WORK = 10, 6  # by `show`
 
 
-def item_rows(record: Record, works: FoundWorks) -> Iterator[Row]:
+def item_rows(record: Record, works: FoundWorks, spelt: Spelling = real_name) -> Iterator[Row]:
     """Yield a row for each item, work by work, with the copy to keep first."""
-    paths = _paths(record)
+    paths = _paths(record, spelt)
     for k in np.lexsort((~works.keep, works.work)).tolist():
         values = record.labels[k], record.groups[k], paths[k], int(works.work[k]), int(works.keep[k])
         yield dict(zip(_OF_WORKS, values, strict=True))
 
 
-def pair_rows(record: Record, works: FoundWorks, across_groups: bool = False) -> Iterator[Row]:
+def pair_rows(
+    record: Record, works: FoundWorks, across_groups: bool = False, spelt: Spelling = real_name
+) -> Iterator[Row]:
     """Yield a row for each pair, or for each whose items are in two groups."""
-    labels, paths = record.labels, _paths(record)
+    labels, paths = record.labels, _paths(record, spelt)
     for (a, b), distance, kind in zip(*(column.tolist() for column in works.pairs[:3]), strict=True):
         if not across_groups or record.groups[a] != record.groups[b]:
             values = labels[a], labels[b], paths[a], paths[b], distance, Kind(kind).words
@@ -42,14 +46,14 @@ def pair_rows(record: Record, works: FoundWorks, across_groups: bool = False) ->
 
 def works_csv(record: Record) -> Exported:
     """`export --format works`."""
-    return _csv(record, _OF_WORKS, item_rows(record, works_in(record)), record.labels + record.groups)
+    return _csv(record, _OF_WORKS, item_rows(record, works_in(record), path_cell), record.labels + record.groups)
 
 
 def pairs_csv(record: Record, across_groups: bool) -> Exported:
     """`export --format pairs`."""
     if across_groups and len(set(record.groups)) < 2:
         raise InputError("--across-groups needs two groups or more; put the pieces in folders, or use a manifest")
-    return _csv(record, _OF_PAIRS, pair_rows(record, works_in(record), across_groups), record.labels)
+    return _csv(record, _OF_PAIRS, pair_rows(record, works_in(record), across_groups, path_cell), record.labels)
 
 
 def _csv(record: Record, columns: tuple[str, ...], rows: Iterator[Row], names: list[str]) -> Exported:
@@ -58,8 +62,8 @@ def _csv(record: Record, columns: tuple[str, ...], rows: Iterator[Row], names: l
     return map(csv_line, chain([columns], cells)), notes if record.found_works else [_NEAR_DUPLICATES, *notes]
 
 
-def _paths(record: Record) -> list[str]:
-    return record.files.path if record.files else [""] * len(record.labels)
+def _paths(record: Record, spelt: Spelling) -> list[str]:
+    return list(map(spelt, record.files.path)) if record.files else [""] * len(record.labels)
 
 
 def works_facts(works: FoundWorks) -> Row:

@@ -5,6 +5,7 @@
   `works.py` adds the works of `versions`, `metadata.py` the items' columns, and `update.py` what an update changed.
   `named_traits.py` adds the table that `describe` reads.
   `known_items.py` hands an update the items that it need not encode again.
+- `old_results.py` gives the job of an earlier release's result the keys that it ran with.
 - `lookup.py` opens a result, and reads single rows for a question.
 - `result_file.py` is what a running job saves through. It uses `claim.py` to keep other jobs away, and
   `view_files.py` for the large views of an unfinished result, which `hdf5_matrix.py` reads on demand.

@@ -4,7 +4,7 @@ import contextlib
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ncdtree.errors import NcdtreeError, reason
@@ -14,8 +14,13 @@ _PARTIAL = ".partial"
 
 
 @contextlib.contextmanager
-def replacing(path: Path, fault: type[NcdtreeError] = NcdtreeError) -> Iterator[Path]:
-    """Yield a hidden file beside `path` to write, and move it into place once it is safely on disk."""
+def replacing(
+    path: Path, fault: type[NcdtreeError] = NcdtreeError, at_last: Callable[[], object] = lambda: None
+) -> Iterator[Path]:
+    """Yield a hidden file beside `path` to write, and move it into place once it is safely on disk.
+
+    `at_last` is called between the two, when only a kill can still keep the old file in its place.
+    """
     target = Path(os.path.realpath(path))  # a link to scratch space stays a link
     partial = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}{_PARTIAL}")
     try:
@@ -24,6 +29,7 @@ def replacing(path: Path, fault: type[NcdtreeError] = NcdtreeError) -> Iterator[
             return
         yield partial
         _sync(partial)
+        at_last()
         partial.replace(target)
         with contextlib.suppress(OSError):  # some file systems cannot sync a folder
             _sync(target.parent)

@@ -2,7 +2,8 @@
 
 import contextlib
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ import numpy as np
 from ncdtree.arrays import Floats, bands
 from ncdtree.model.matrices import BAND_CELLS, StoredMatrix, is_unknown
 from ncdtree.store.atomic import replacing
-from ncdtree.store.checksums import append_checksums
+from ncdtree.store.checksums import append_checksums, read_at
 
 FORMAT, DENSE_VERSION, SPARSE_VERSION = "ncdtree", 1, 2
 
@@ -21,18 +22,36 @@ _DIAGONAL_CHUNK = 64
 
 
 class _Sink(io.FileIO):
-    """Keeps a failed write from HDF5, which may crash on closing a file after one."""
+    """Keeps a failed write from HDF5, which crashes if it meets one, or reads back other bytes than it wrote.
 
-    failure: OSError | None = None
+    From the failure on, what HDF5 writes is held in memory. `stop_if_full` ends the writing before that is much.
+    """
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, "w+")
+        self.failure: OSError | None = None
+        self._held: list[tuple[int, bytes]] = []  # by their places
 
     def write(self, data: Any) -> int:
         rest = whole = memoryview(data).cast("B")
+        place = self.tell()
         try:
             while rest and not self.failure:
                 rest = rest[super().write(rest) :]
         except OSError as error:
             self.failure = error
+        if self.failure:
+            self._held.append((place, whole.tobytes()))
         return len(whole)
+
+    def readinto(self, buffer: Any) -> int:
+        view, start = memoryview(buffer).cast("B"), self.tell()
+        read_at(self.fileno(), view, start)
+        for place, data in self._held:
+            first, stop = max(place, start), min(place + len(data), start + len(view))
+            if first < stop:
+                view[first - start : stop - start] = data[first - place : stop - place]
+        return len(view)
 
     def truncate(self, size: int | None = None) -> int:
         try:
@@ -42,30 +61,43 @@ class _Sink(io.FileIO):
             return 0
 
 
+_SINK: ContextVar[_Sink] = ContextVar("the file that is being written")
+
+
 @contextlib.contextmanager
-def new_file(path: Path) -> Iterator[h5py.File]:
+def new_file(path: Path, at_last: Callable[[], object] = lambda: None) -> Iterator[h5py.File]:
     """Yield an empty file, which replaces the one at `path` once it is whole and has its checksums."""
-    with replacing(path) as partial, _Sink(partial, "w+") as sink:
+    with replacing(path, at_last=at_last) as partial, _Sink(partial) as sink:
+        token = _SINK.set(sink)
         try:
             # Version 1.8 of the format is the oldest with checksums on its own structures.
             with h5py.File(sink, "w", libver=("v108", "v108")) as file:
                 yield file
+            stop_if_full()
             append_checksums(sink)
+            stop_if_full()
         finally:
-            if sink.failure:
-                raise sink.failure
+            _SINK.reset(token)
+
+
+def stop_if_full() -> None:
+    """Raise if the disk has refused any of the new file. Call it between any two large writes."""
+    if failure := _SINK.get().failure:
+        raise failure
 
 
 def write_texts(group: h5py.Group, name: str, texts: str | Sequence[str], description: str) -> None:
     """Write UTF-8 text."""
     data = np.array(texts, dtype=h5py.string_dtype())
     group.create_dataset(name, data=data).attrs["description"] = description
+    stop_if_full()
 
 
 def write_numbers(group: h5py.Group, name: str, array: np.ndarray, description: str) -> None:
     """Write a small array."""
     layout = _in_rows(array.shape, array[0].nbytes) if array.size else {}
     group.create_dataset(name, data=array, **layout).attrs["description"] = description
+    stop_if_full()
 
 
 def write_matrix(group: h5py.Group, name: str, matrix: Floats | StoredMatrix, description: str) -> None:
@@ -78,6 +110,7 @@ def write_matrix(group: h5py.Group, name: str, matrix: Floats | StoredMatrix, de
         )
         for rows, band in parts:
             dataset[rows] = band
+            stop_if_full()
     else:
         side = min(n, _DIAGONAL_CHUNK)
         dataset = group.create_dataset(name, (n, n), np.float64, chunks=(side, side), fillvalue=np.nan, fletcher32=True)

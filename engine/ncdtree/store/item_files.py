@@ -27,7 +27,7 @@ from ncdtree.encodings.note_lines import LINE_NOTE
 from ncdtree.errors import InputError, NcdtreeError, reason
 from ncdtree.model.kept import KeptItems
 from ncdtree.store.damage import CheckedFile
-from ncdtree.store.hdf5 import new_file, write_numbers, write_texts
+from ncdtree.store.hdf5 import new_file, stop_if_full, write_numbers, write_texts
 from ncdtree.store.named_traits import NAMED_TRAITS, new_named_traits, stored_named_traits
 from ncdtree.words import printable
 
@@ -117,6 +117,11 @@ class ItemFiles(KeptItems):
         for number, items in enumerate(members):
             file[items], row[items], start[items] = number, np.arange(len(items)), sizes[items].cumsum() - sizes[items]
         return cls(files, lengths.astype(np.int32), compressed.astype(np.int32), file, row, start)
+
+    def take(self, items: Ints) -> "ItemFiles":
+        """Return where some of them are."""
+        places = self.file[items], self.row[items], self.start[items]
+        return ItemFiles(self.files, self.lengths[:, items], self.compressed[:, items], *places)
 
     def read(self, items: Ints) -> PackedItems:
         sizes = self.lengths[:, items].sum(axis=0)
@@ -210,6 +215,7 @@ def write_items(file: h5py.File, items: KeptItems) -> None:
         if (lines := items.lines(numbers)) is not None:
             _append_lines(file, np.frombuffer(b"".join(lines), LINE_NOTE))
             line_lengths += map(len, lines)
+        stop_if_full()
     if line_lengths:
         write_numbers(file, LINE_STARTS, _starts(line_lengths), "where each item's lines begin, and the last one's end")
 

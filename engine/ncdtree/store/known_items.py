@@ -1,74 +1,87 @@
-"""The items that an update takes from the result before it, so that their files are not encoded again."""
+"""The items that an update takes from the result before it, so that their files are not encoded again.
+
+Rank 0 knows which they are. Each batch of files goes to its rank with the places of its own known items, and that rank
+reads them from the result.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.collection.sources import Source
 from ncdtree.distance.compressors import Compressor
+from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.item import EncodedItem
-from ncdtree.model.kept import KeptItems
 from ncdtree.model.record import Record
+from ncdtree.store.item_files import ItemFiles
 from ncdtree.words import printable
 
 _SKIPPED = "skipped "
 
 
-class _Known(NamedTuple):
-    number: int  # in that result
-    sha256: str
-    warnings: list[str]
-    faults: list[str]
-    header: dict[str, str]
+class KnownBatch(NamedTuple):
+    """Those among one batch, by the first of the files that each has now."""
 
-
-@dataclass
-class KnownItems:
-    """Any rank can read them. They are known by the first of the files that they now have."""
-
-    kept: KeptItems
-    by_file: dict[str, _Known]
+    about: dict[Path, EncodedItem]  # with no bytes
+    kept: ItemFiles  # in the same order
     has_sizes: bool  # the compressor is of the same version, so its sizes hold
 
-    @classmethod
-    def of(cls, old: Record, sources: Sequence[Source], hashes: Sequence[str], has_sizes: bool) -> "KnownItems":
-        """Return the sources whose content is that of an old item."""
-        assert old.files and old.items
-        files, by_hash, by_file = old.files, {sha256: k for k, sha256 in enumerate(old.files.sha256)}, {}
-        for source, sha256 in zip(sources, hashes, strict=True):
-            if (number := by_hash.get(sha256)) is not None:
-                notes, before, now = files.warnings[number].splitlines(), files.path[number], printable(source.path)
-                warnings, faults = (
-                    [now + note.removeprefix(lead) for note in notes if note.startswith(lead)]
-                    for lead in (before, _SKIPPED + before)
-                )
-                by_file[str(source.files[0])] = _Known(number, sha256, warnings, faults, old.metadata.header_of(number))
-        return cls(old.items, by_file, has_sizes)
-
-    def among(self, items: Sequence[tuple[Path, ...]], compressors: Sequence[Compressor]) -> dict[Path, EncodedItem]:
-        """Return those of some items that are known, whole and with their sizes."""
-        known = {files[0]: each for files in items if (each := self.by_file.get(str(files[0])))}
-        if not known:
-            return {}
-        numbers, found = np.array([each.number for each in known.values()]), {}
-        packed, traits, lines = self.kept.read(numbers), self.kept.traits(numbers), self.kept.lines(numbers)
+    def read(self, encoding: Encoding, compressors: Sequence[Compressor]) -> dict[Path, EncodedItem]:
+        """Return them whole, in the encoding's code, and with their sizes."""
+        numbers = np.arange(len(self.about))
+        packed = self.kept.read(numbers)
+        traits = self.kept.traits(numbers)
+        lines = self.kept.lines(numbers)
         named = self.kept.named_traits(numbers)
-        for place, (file, each) in enumerate(known.items()):
+        found = {}
+        for place, (file, about) in enumerate(self.about.items()):
             views = packed.views_of(place)
-            item = EncodedItem(
+            stored = replace(
+                about,
                 views=views,
-                sha256=each.sha256,
-                warnings=each.warnings,
-                faults=each.faults,
-                header=each.header,
                 traits=b"" if traits is None else traits[place].tobytes(),
                 named_traits=b"" if named is None else named[place].tobytes(),
                 lines=lines[place] if lines else b"",
                 compressed=tuple(packed.compressed[:, place].tolist()),
                 extents=tuple(compressor.extent(view) for compressor, view in zip(compressors, views, strict=True)),
             )
-            found[file] = item if self.has_sizes else item.with_sizes(compressors)
+            item = encoding.in_code(stored)
+            found[file] = item if item.compressed and self.has_sizes else item.with_sizes(compressors)
         return found
+
+
+@dataclass
+class KnownItems:
+    """All of them, on rank 0."""
+
+    old: Record  # which keeps its items in its file
+    has_sizes: bool
+    by_file: dict[Path, tuple[int, Path]] = field(default_factory=dict)  # its number there, and the item's path now
+
+    def among(self, batch: Sequence[tuple[Path, ...]]) -> KnownBatch | None:
+        """Return those of some items' files."""
+        known = {files[0]: self.by_file[files[0]] for files in batch if files[0] in self.by_file}
+        if not known:
+            return None
+        assert isinstance(self.old.items, ItemFiles)
+        numbers = np.array([number for number, _ in known.values()])
+        about = {file: self._about(number, path) for file, (number, path) in known.items()}
+        return KnownBatch(about, self.old.items.take(numbers), self.has_sizes)
+
+    def _about(self, number: int, path: Path) -> EncodedItem:
+        """Its warnings name the path that it has now."""
+        files = self.old.files
+        assert files
+        notes = files.warnings[number].splitlines()
+
+        def renamed(lead: str) -> list[str]:
+            return [printable(path) + note.removeprefix(lead) for note in notes if note.startswith(lead)]
+
+        return EncodedItem(
+            sha256=files.sha256[number],
+            warnings=renamed(files.path[number]),
+            faults=renamed(_SKIPPED + files.path[number]),
+            header=self.old.metadata.header_of(number),
+        )

@@ -11,11 +11,14 @@ from ncdtree.arrays import Floats, Ints
 from ncdtree.errors import InputError
 from ncdtree.store.damage import CheckedFile, damaged, is_garbled, may_be_result
 from ncdtree.store.hdf5 import FORMAT, SPARSE_VERSION
+from ncdtree.store.old_results import config_of
 from ncdtree.words import printable
 
 if TYPE_CHECKING:
     from ncdtree.model.kept import Index
     from ncdtree.model.record import Record
+
+NO_MUSIC = "it is a copy to publish, and holds no music to compare with; ask the result that it was made from"
 
 
 def open_result(path: Path) -> CheckedFile:
@@ -46,9 +49,10 @@ class Lookup:
         self.groups: list[str] | None = None  # in place of the stored ones
         with self.source.opened() as file:
             self.status: str = file.attrs["status"]
-            self.config: str = file.attrs["config"]
+            self.config = config_of(file)
             self.count, self.is_sparse = len(file["items/label"]), file.attrs["format_version"] == SPARSE_VERSION
             self.has_files, self.has_items = "items/path" in file, "items/encoded" in file
+            self.is_shareable = "shareable" in file.attrs
             self.library_only = bool(file["distance"].attrs["pairs_library_only"])
 
     def column(self, name: str) -> list[str]:

@@ -23,6 +23,7 @@ from ncdtree.store.item_files import ItemFiles, kept_items
 from ncdtree.store.lookup import open_result
 from ncdtree.store.metadata import read_metadata
 from ncdtree.store.named_traits import stored_named_traits
+from ncdtree.store.old_results import OLD_FINDER, config_of
 from ncdtree.store.sparse import read_levels, read_scalings, read_sparse
 from ncdtree.store.update import read_update
 from ncdtree.store.view_files import ViewFiles
@@ -81,23 +82,27 @@ def _record(file: h5py.File, is_sparse: bool, with_matrix: bool) -> Record:
     n = len(record.labels)
     if not (is_sparse or record.matrix.shape == (n, n)) or len(record.groups) != n:
         raise ValueError("its items and its matrix differ in size")
-    record.config, record.status, record.warnings = attrs["config"], attrs["status"], _texts(file["warnings"])
-    record.slurm_job, settings = attrs["slurm_job"], stored_settings(record.config)
+    record.config, record.status, record.warnings = config_of(file), attrs["status"], _texts(file["warnings"])
+    record.slurm_job, settings = attrs.get("slurm_job", ""), stored_settings(record.config)
     record.versions = {
         key.removesuffix("_version"): attrs[key]
         for key in attrs
         if key.endswith("_version") and key != "format_version"
     }
+    record.versions.setdefault("finder", OLD_FINDER)
     record.pairs = Pairs(*(file["distance"].attrs[f"pairs_{key.name}"].item() for key in dataclasses.fields(Pairs)))
-    if "items/path" in file:
-        record.files = Files(*(_texts(file["items"][key.name]) for key in dataclasses.fields(Files)))
+    record.is_shareable = "shareable" in attrs
+    if "items/sha256" in file:
+        paths = [""] * n if record.is_shareable else _texts(file["items/path"])
+        record.files = Files(paths, *(_texts(file["items"][key.name]) for key in dataclasses.fields(Files)[1:]))
         view = View(file["items/encoded_size"][...], file["items/compressed_size"][...], None if is_sparse else matrix)
         record.views = {settings.input.encoding: view}
     record.works = _texts(file["items/work"]) if "items/work" in file else None
     record.metadata = read_metadata(file, n)
     record.found_works, record.update = read_works(file, n), read_update(file, n)
-    record.traits = file["items/traits"][...] if "items/traits" in file and not is_sparse else None
-    record.named_traits = named[:] if not is_sparse and (named := stored_named_traits(file)) else None
+    if not is_sparse or record.is_shareable:  # else they are read with the items
+        record.traits = file["items/traits"][...] if "items/traits" in file else None
+        record.named_traits = named[:] if (named := stored_named_traits(file)) else None
     record.code = _code(file)
     record.sparse = read_sparse(file, record) if is_sparse else None
     record.view_sum = file["resume/view_sum"][...] if "resume/view_sum" in file else None
@@ -149,7 +154,7 @@ def _view(group: h5py.Group, record: Record, source: CheckedFile) -> View:
         missing = int(group.attrs["pairs_missing"])
     view.most_shared = group["most_shared"][...] if "most_shared" in group else None
     link = group.get("matrix", getlink=True)
-    if link is None or "evening" in group:
+    if "evening" in group:
         view.normalisation = Normalisation(*group["evening"][...])
     if link is None:
         return view

@@ -3,6 +3,7 @@
 import contextlib
 import os
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Self
 
@@ -37,6 +38,8 @@ class ResultFile:
     def __exit__(self, *_: object) -> None:
         if self._claim:
             self._views.remove_unsaved()  # on a full disk, they would leave a retry no room
+            with contextlib.suppress(OSError):
+                ShardFolder(self.path).folder.rmdir()  # if no shard was written
             self._claim.release()
 
     def claim(self, note: Callable[[str], None]) -> None:
@@ -47,16 +50,19 @@ class ResultFile:
         for output in (self.path, *self._beside, *self._aside):
             remove_partials(output)
 
-    def save(self, record: Record) -> None:
-        """Replace the file, or leave it as it was and raise. The record's large views move to where it has them."""
+    def save(self, record: Record, keep_the_old: Callable[[], object] = lambda: None) -> None:
+        """Replace the file, or leave it as it was and raise. The record's large views move to where it has them.
+
+        The old file gets another name only once the new one is whole, so a failed save displaces no earlier result.
+        """
         self._verify_claim()
         is_complete = record.status == "complete"
         for name, view in () if is_complete else record.views.items():
             if isinstance(view.distances, StoredMatrix) and not self._views.holds(view.distances):
                 view.distances = self._views.write(name, view.distances)
         if is_complete and self.unfinished_at != self.path:
-            keep_as(self.path, self._aside.previous)
-        write_record(self.path if is_complete else self.unfinished_at, record)
+            keep_the_old = partial(keep_as, self.path, self._aside.previous)
+        write_record(self.path if is_complete else self.unfinished_at, record, keep_the_old)
         if is_complete and record.has_large_views:
             record.views = read_views(self.path, record)
         if is_complete:
@@ -73,6 +79,11 @@ class ResultFile:
     def begin_update(self) -> None:
         """Leave the result as it is until a complete record is saved, and keep it as the previous one then."""
         self.unfinished_at = self._aside.update
+
+    def give_up_update(self) -> None:
+        """Remove what an update that is refused has written. The saved work of an earlier launch stays."""
+        if not self._aside.update.exists():
+            ShardFolder(self.path).remove()
 
     def clear_up(self) -> None:
         """Remove what a complete result no longer needs. A kill may have come just after its last save."""

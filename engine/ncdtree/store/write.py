@@ -1,6 +1,7 @@
 """Write a result file. It is written anew each time, since HDF5 updated in place does not survive a kill."""
 
 import dataclasses
+from collections.abc import Callable
 from pathlib import Path
 
 import h5py
@@ -24,12 +25,13 @@ _HISTORY = np.dtype(list(zip(Round._fields[:5], ("<i8", "<f8", "<i8", "<f8", "<f
 _JOINS = "row k joins two nodes into node n+k, and the last node is the neighbour of item 0"
 
 
-def write_record(path: Path, record: Record) -> None:
+def write_record(path: Path, record: Record, at_last: Callable[[], object] = lambda: None) -> None:
     """Replace the file at `path`, or leave it as it was and raise.
 
     A complete result holds all its views. An unfinished one only links to those that are in files.
+    `at_last` is called once the new file is whole, and before it takes the old one's place.
     """
-    with new_file(path) as file:
+    with new_file(path, at_last) as file:
         _fill(file, record)
         if len(record.views) > 1:
             _views(file, record, path)
@@ -39,7 +41,7 @@ def _fill(file: h5py.File, record: Record) -> None:
     version = SPARSE_VERSION if record.sparse else DENSE_VERSION
     file.attrs.update(format=FORMAT, format_version=version, status=record.status, config=record.config)
     file.attrs.update({f"{name}_version": version for name, version in record.versions.items()})
-    file.attrs["slurm_job"] = record.slurm_job
+    file.attrs.update({"shareable": True} if record.is_shareable else {"slurm_job": record.slurm_job})
     write_texts(file, "warnings", record.warnings, "what the job warned of")
     _items(file, record)
     if record.sparse:
@@ -108,7 +110,8 @@ def _items(file: h5py.File, record: Record) -> None:
     if record.code is not None:
         write_numbers(file, "items/code", record.code, "the hashes of the phrases that are not rare, and their bits")
     if files := record.files:
-        write_texts(file, "items/path", files.path, "each item's file or folder")
+        if not record.is_shareable:
+            write_texts(file, "items/path", files.path, "each item's file or folder")
         write_texts(
             file, "items/sha256", files.sha256, "SHA-256 of the file; for a folder, of its files' sorted hashes"
         )

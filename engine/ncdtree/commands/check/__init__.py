@@ -32,14 +32,14 @@ _MOST_RANKS = 1_024
 _Times = tuple[dict[str, float], int, float]  # each stage's seconds on one core; the ranks; the seconds on those
 
 
-def estimate(job: Job, log: Log, ranks: int | None = None) -> dict[str, Any]:
+def estimate(asked: Job, log: Log, ranks: int | None = None) -> dict[str, Any]:
     """Check a job, write nothing, and return its estimate for so many ranks, or for as many as would be useful."""
-    run, started = Run(Team(), job, log), time.monotonic()
-    _check_writable(job)
-    previous = read_record(job.output) if job.output.exists() else None
+    run, started = Run(Team(), asked, log), time.monotonic()
+    _check_writable(asked)
+    previous = read_record(asked.output) if asked.output.exists() else None
     if previous:
-        same_job.check_settings(job, previous)
-    sample = read_sample(run, job, started)
+        same_job.check_settings(asked, previous)
+    job, sample = read_sample(run, asked, previous, started)
     check_provable(job.search, n := sample.count)
     if sample.labels:
         start_tree(job, sample.labels)
@@ -63,6 +63,7 @@ def estimate(job: Job, log: Log, ranks: int | None = None) -> dict[str, Any]:
     ]
     return {
         "items": n,
+        "encoding": None if job.input.matrix else job.input.encoding,
         "items_read": sample.read,
         "sampled": not sample.whole,
         "groups": sample.groups,

@@ -3,11 +3,13 @@
 import math
 import time
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
-from ncdtree.collection.sources import Source
-from ncdtree.config.schema import Job
+from ncdtree.auto import settle
+from ncdtree.collection.sources import Found, Source
+from ncdtree.config.schema import Job, stored_settings
 from ncdtree.disk.paths import reading_order
 from ncdtree.distance.compressors import Compressor
 from ncdtree.encodings.files import encode_files
@@ -58,13 +60,20 @@ class _OutOfTime(Exception):
     pass
 
 
-def read_sample(run: Run, job: Job, started: float) -> Sample:
-    """Read the input, and raise the error that `run` would for whatever is read."""
-    return _of_matrix(job, started + _READ_UNTIL) if job.input.matrix else _of_files(run, job, started)
+def read_sample(run: Run, asked: Job, saved: Record | None, started: float) -> tuple[Job, Sample]:
+    """Read the input, and raise the error that `run` would for whatever is read. The job gets its choices made."""
+    if asked.input.matrix:
+        stored = settle.as_stored(asked, stored_settings(saved.config)) if saved else asked
+        job, sample = settle.for_matrix_file(stored, partial(_of_matrix, started), lambda sample: sample.count)
+        run.settings = job
+        return job, sample
+    job, found = find_items(asked, saved, False, run.log)
+    run.settings = job
+    return job, _of_files(run, job, found, started)
 
 
-def _of_files(run: Run, job: Job, started: float) -> Sample:
-    found, encoding, compressors = find_items(run, job), job.encoding(), job.compressors()
+def _of_files(run: Run, job: Job, found: Found, started: float) -> Sample:
+    encoding, compressors = job.encoding(), job.compressors()
     warm_up_kernels(
         reading_warm_ups(job) + (neighbours_warm_ups if job.distance.neighbours else distance_warm_ups)(job),
         lambda: False,
@@ -118,8 +127,9 @@ def _with_rough_sizes(item: EncodedItem, compressors: list[Compressor], share: f
     return replace(item, compressed=compressed, extents=extents)
 
 
-def _of_matrix(job: Job, deadline: float) -> Sample:
+def _of_matrix(began: float, job: Job) -> Sample:
     path, lines, started = job.input.matrix, 0, time.monotonic()
+    deadline = began + _READ_UNTIL
     assert path
 
     def tick() -> None:

@@ -12,12 +12,11 @@ from pathlib import Path
 
 import yaml
 
-from ncdtree.commands.init.choices import BEST_ENCODINGS, PAPER_ENCODINGS, Choice, are_tunes, choices
-from ncdtree.commands.init.survey import Survey, recordings_among, survey
+from ncdtree.auto.choices import Choice
+from ncdtree.auto.encoding import Aim
+from ncdtree.commands.init.choices import choices
+from ncdtree.commands.init.survey import Survey, survey
 from ncdtree.config.load import load_settings
-from ncdtree.encodings.audio.chroma import CHROMA
-from ncdtree.encodings.audio.timbre import TIMBRE
-from ncdtree.encodings.melody import MELODY
 from ncdtree.encodings.table import ENCODINGS
 from ncdtree.encodings.versions import VERSIONS
 from ncdtree.errors import InputError
@@ -36,13 +35,11 @@ def job_for(
         raise InputError(f"{printable(job)}: it exists already; name another file with -o")
     folder = Path(os.path.realpath(job.parent if job else "."))
     paths = [Path(os.path.abspath(_resolving_dots(path))) for path in paths]
-    if not paper and encoding in (None, VERSIONS.name):
-        has_recordings, has_notes = recordings_among(paths)
-        encoding = (CHROMA.name if has_notes or encoding else TIMBRE.name) if has_recordings else encoding
-    if encoding:
-        found = survey(paths, [ENCODINGS[load_settings({"input": {"encoding": encoding}}).input.encoding]])
-    elif are_tunes(found := survey(paths, PAPER_ENCODINGS if paper else BEST_ENCODINGS)):
-        found = survey(paths, [MELODY])
+    named = load_settings({"input": {"encoding": encoding}})
+    if named.input.encoding == VERSIONS.name and not paper:  # for recordings, that is `chroma`
+        found = survey(paths, Aim.SAME_PIECE, None)
+    else:
+        found = survey(paths, Aim.PAPER if paper else Aim.CLUSTERS, ENCODINGS.get(named.input.encoding))
     if paper and found.encoding and found.encoding.works_threshold:
         raise InputError(f"{found.encoding.name} has a code of its own, so it does not go with --paper")
     if paper:

@@ -26,6 +26,7 @@ from ncdtree.errors import InputError
 from ncdtree.model.kept import NO_ITEMS_YET
 from ncdtree.model.record import Record
 from ncdtree.model.works import work_numbers
+from ncdtree.store.lookup import NO_MUSIC
 from ncdtree.tree.topology import spans, to_edges
 from ncdtree.words import printable
 
@@ -46,6 +47,8 @@ def place(
     record, dates, notes = result.record, None, list[str]()
     if record.files is None:
         raise InputError(f"{result.name}: it was made from a ready matrix, so there are no files to compare with")
+    if record.is_shareable:
+        raise InputError(f"{result.name}: {NO_MUSIC}")
     if record.tree is None:
         raise InputError(f"{result.name}: it has no tree yet; run its job further first")
     if record.sparse and not record.items:
@@ -56,7 +59,7 @@ def place(
         dates = Dates(numbers, composers_of(record, by_groups))
     settings = stored_settings(record.config)
     explains = has_groups(record.groups) and settings.encoding().names_traits
-    files = [each for path in files for each in items_in(settings, path)]
+    files = [each for path in files for each in items_in(settings, path, record.files.path)]
     new = [encode_new(settings, path, explains) for path in files]
     if faults := [fault for item in new for fault in item.faults]:
         raise InputError("\n".join(faults))

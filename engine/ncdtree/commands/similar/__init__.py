@@ -17,7 +17,7 @@ from ncdtree.commands.similar.answers import Query, item_facts, member_with
 from ncdtree.disk.paths import exists, is_folder
 from ncdtree.errors import InputError
 from ncdtree.index.names import item_named
-from ncdtree.store.lookup import Lookup
+from ncdtree.store.lookup import NO_MUSIC, Lookup
 from ncdtree.words import as_label, printable
 
 
@@ -37,6 +37,8 @@ def similar(
     lookup, warnings = result if isinstance(result, Lookup) else Lookup(result), list[str]()
     if lookup.status == "distances":
         raise InputError(f"{lookup.name}: its distances are not all known yet; run its job further first")
+    if notes and lookup.is_shareable:
+        raise InputError(f"{lookup.name}: {NO_MUSIC}")
     if lookup.clusters is None and lookup.status == "complete":
         from ncdtree.commands.similar.files import clusters_of
 
@@ -65,6 +67,8 @@ def _query(lookup: Lookup, given: str | Path, count: int) -> Query:
     if isinstance(given, str) and as_label(given) in labels:
         member: int | None = labels.index(as_label(given))
     elif given and (exists(path) or is_record):
+        if lookup.is_shareable:
+            raise InputError(f"{lookup.name}: {NO_MUSIC}")
         if not lookup.has_files:
             raise InputError(f"{lookup.name}: it was made from ready distances, so there are no files to compare with")
         member = member_with(lookup, _sha256(path), path)

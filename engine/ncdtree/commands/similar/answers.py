@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ncdtree.disk.spelling import real_name
 from ncdtree.store.lookup import Lookup
 from ncdtree.words import printable
 
@@ -39,7 +40,7 @@ def member_with(lookup: Lookup, sha256: str, path: Path) -> int | None:
 
 def item_facts(lookup: Lookup, items: Sequence[int]) -> list[dict[str, Any]]:
     """Return what an answer says of each of these items."""
-    paths = lookup.texts("path", items) if lookup.has_files else [None] * len(items)
+    paths = list(map(real_name, lookup.texts("path", items))) if lookup.has_files else [None] * len(items)
     labels, clusters = lookup.column("label"), lookup.clusters
     return [
         {"label": labels[k], "group": group, "path": path, "cluster": None if clusters is None else int(clusters[k])}

@@ -46,7 +46,7 @@ def measured(
     settings, every, new = stored_settings(lookup.config), list[Query](), list[tuple[Query, EncodedItem]]()
     for query in queries:
         every += [query] if query.member is not None else []
-        for path, item in _read(settings, Path(query.given), warnings) if query.member is None else ():
+        for path, item in _read(lookup, settings, Path(query.given), warnings) if query.member is None else ():
             given = query.given if path == Path(query.given) else path
             every.append(Query.of(lookup, given, member_with(lookup, item.sha256, path.absolute()), count))
             new += [(every[-1], item)] if every[-1].member is None else []
@@ -69,12 +69,14 @@ def _enter(query: Query, row: _Row, count: int) -> None:
     query.nearest, query.distances, query.is_answered = items[places].tolist(), distances[places].tolist(), True
 
 
-def _read(settings: Settings, path: Path, warnings: list[str]) -> list[tuple[Path, EncodedItem]]:
+def _read(lookup: Lookup, settings: Settings, path: Path, warnings: list[str]) -> list[tuple[Path, EncodedItem]]:
     """Return the items of a file or a folder. One of several that cannot be used is left out, with a warning."""
-    paths = items_in(settings, path)
+    members = lookup.column("path")
+    paths = items_in(settings, path, members)
     if is_folder(path) or (is_archive(path) and not takes_any_file(settings.encoding().formats)):
         found = find_sources([path.absolute()], settings.kinds(), settings.input.unit)
-        paths = [path / source.path.relative_to(path.absolute()) for source in found.sources]
+        files = [path / source.path.relative_to(path.absolute()) for source in found.sources]
+        paths = [each for file in files for each in items_in(settings, file, members)]
         warnings += found.faults + found.warnings
     items = [(each, encode_new(settings, each)) for each in paths]
     faults = [fault for _, item in items for fault in item.faults]

@@ -17,6 +17,8 @@ class RecordLookup(Lookup):
         self._record, self.name = record, _ = result
         self.status, self.config, self.count = record.status, record.config, len(record.labels)
         self.is_sparse, self.has_files, self.has_items = bool(record.sparse), bool(record.files), bool(record.items)
+        self.is_shareable = record.is_shareable
+        self.has_files &= not record.is_shareable
         self.library_only, self.groups = record.pairs.library_only, record.groups
         self.clusters = record.findings.cluster if record.findings else None
 

@@ -1,7 +1,5 @@
 """The `chroma` encoding: a frame of pitch classes every 0.4 seconds, which `distance/chroma_alignment.py` aligns."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ncdtree.arrays import Floats
@@ -36,10 +34,10 @@ def _evened(frames: Floats) -> Floats:
 CHROMA = Encoding(
     "chroma",
     ("chroma",),
-    [*AUDIO, *(replace(kind, comes_first=False) for kind in MUSIC)],
+    [*AUDIO, *MUSIC],
     views,
     compressor="phrases",
     measures={"chroma": ChromaScript},
-    focus="neighbours",
+    neighbours_from=0,
     works_threshold=3.0,
 )

@@ -8,7 +8,7 @@ import numpy as np
 
 from ncdtree.arrays import Floats, Ints
 from ncdtree.encodings.audio.spectra import spectra
-from ncdtree.encodings.encoding import Encoding
+from ncdtree.encodings.encoding import LARGE_COLLECTION, Encoding
 from ncdtree.formats.audio.recording import Recording
 from ncdtree.formats.table import AUDIO
 
@@ -19,6 +19,7 @@ VIEWS = (
 _WINDOW, _A_SECOND = 0.04, 50
 _LOW, _HIGH = (20, 3_800, 32), (3_500, 10_000, 10)  # Hz from and to, and the number of mel bands
 _QUIETEST = 1e-8  # of the mean power
+_CLICK = 100  # times the power of a loud window
 _STRETCHES = 60  # of a second each; the phrases of a longer recording would hold nearly everything
 
 
@@ -26,12 +27,18 @@ def views(recording: Recording) -> tuple[bytes, ...]:
     """Return the views of a recording or, if it is long, of stretches spread evenly through it."""
     filters = np.hstack([_mel_filters(*_LOW), _mel_filters(*_HIGH)])
     power = np.concatenate([block**2 @ filters for block in spectra(recording, _WINDOW, _A_SECOND, _HIGH[1])])
-    power /= max(float(power[:, : _LOW[2]].sum(axis=1).mean()), 1e-30)
+    power /= _usual_power(power[:, : _LOW[2]].sum(axis=1))
     if len(power) > _STRETCHES * _A_SECOND:
         starts = np.linspace(0, len(power) - _A_SECOND, _STRETCHES).astype(int)
         power = power[np.add.outer(starts, np.arange(_A_SECOND)).ravel()]
     low, high = np.split(power.astype(float) + _QUIETEST, [_LOW[2]], axis=1)
     return tuple(view.astype(np.uint8).tobytes() for view in (*_of_low_bands(low), *_of_high_bands(high)))
+
+
+def _usual_power(windows: Floats) -> float:
+    """Return their mean, without the few that a click or a burst of noise puts far above all others."""
+    usual = windows[windows <= _CLICK * np.quantile(windows, 0.98)]
+    return max(float(usual.mean() or windows.mean()), 1e-30)
 
 
 def _mel_filters(low: float, high: float, count: int) -> Floats:
@@ -85,4 +92,4 @@ def _byte(*measures: tuple[Floats, float, int]) -> Ints:
     return np.asarray(np.ravel_multi_index(rounded, [levels for *_, levels in measures]))
 
 
-TIMBRE = Encoding("timbre", VIEWS, AUDIO, views, compressor="phrases", level=2)
+TIMBRE = Encoding("timbre", VIEWS, AUDIO, views, compressor="phrases", level=2, neighbours_from=LARGE_COLLECTION)

@@ -21,6 +21,7 @@ def _format(name: str, suffixes: str, start: bytes) -> Format[Recording]:
         read=lambda data: Recording(io.BytesIO(data)),
         stream=Recording,
         max_bytes=_IN_MEMORY,
+        version=5,
     )
 
 

@@ -7,7 +7,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from ncdtree.arrays import Floats
+from ncdtree.arrays import Flags, Floats
 from ncdtree.errors import InputError
 from ncdtree.formats.audio.mp3 import mp3_parts
 from ncdtree.formats.audio.parts import Parts, Piece, Spliced, chunked_parts, ogg_parts, read_at
@@ -21,6 +21,8 @@ _RATES = range(1_000, 800_001)
 _TAGS = ("title", "artist", "album", "date", "genre", "tracknumber")
 _SILENT = 1e-4  # of full scale: a little above the dither of 16 bits
 _LOUDEST, _CANCELLED = 1e6, 0.01  # a sample; the share of the channels' power that is left in their mean
+_OVERLOAD, _WILD = 2.0, 20  # times full scale, which only floats can pass; times the level round about
+_ROUND_ABOUT = np.arange(-32, 33)  # samples
 _MISSING = 0.5  # seconds; less may be an encoder's padding
 _UNKNOWN_LENGTH = 1 << 62
 _IF_IT_PLAYS = f"If such files play elsewhere, {TO_FLAC}"
@@ -77,9 +79,9 @@ class Recording:
 
     def _mixed(self, block: Floats) -> Floats:
         """Channels that cancel each other are not averaged."""
-        if not np.abs(block).max() <= _LOUDEST:
-            block = np.where(np.abs(block) <= _LOUDEST, block, np.float32(0))
-            self.warnings[:] = ["some of its samples are not numbers, or are far too large; they count as silence"]
+        if not np.abs(block).max() <= _OVERLOAD and (is_wild := _wild_samples(block)).any():
+            block = _bridged(block, is_wild)
+            self.warnings[:] = ["some of its samples are not numbers, or are far too large; they are left out"]
         if block.shape[1] == 1:
             return block[:, 0]
         mean, powers = (
@@ -114,6 +116,26 @@ def _parts_of(file: IO[bytes]) -> Parts:
     if start == b"OggS":
         return ogg_parts(file, size)
     return (start not in (b"fLaC", b"RF64", b"riff") and mp3_parts(file, size)) or Parts([[range(size)]])
+
+
+def _wild_samples(block: Floats) -> Flags:
+    """Tell the samples that are no sound: not numbers, or overloads that stand far above all that is round them."""
+    sizes = np.abs(block)
+    is_wild = ~(sizes <= _LOUDEST)
+    sizes[is_wild] = 0
+    times, channels = np.nonzero(sizes > max(_OVERLOAD, _WILD * np.quantile(sizes, 0.95)))
+    around = sizes[np.clip(times[:, None] + _ROUND_ABOUT, 0, len(block) - 1), channels[:, None]]
+    is_wild[times, channels] = sizes[times, channels] > _WILD * np.quantile(around, 0.75, axis=1)
+    return np.asarray(is_wild)
+
+
+def _bridged(block: Floats, is_wild: Flags) -> Floats:
+    """Draw a straight line over the wild samples, since a gap would be a click."""
+    block = np.where(is_wild, np.float32(0), block)
+    for channel, gaps in zip(block.T, is_wild.T, strict=True):
+        if not gaps.all():
+            channel[gaps] = np.interp(np.flatnonzero(gaps), np.flatnonzero(~gaps), channel[~gaps])
+    return block
 
 
 def _sounding(sound: Floats, step: int) -> int:

@@ -21,7 +21,7 @@ from ncdtree.formats.matrices.nexus import read_nexus
 from ncdtree.formats.matrices.pairs import listed_pairs, looks_like_a_graph, read_pairs
 from ncdtree.formats.matrices.phylip import read_phylip
 from ncdtree.formats.matrices.printed import read_printed
-from ncdtree.formats.matrices.similarity import keep_half, look_like_similarities, to_distances
+from ncdtree.formats.matrices.similarity import are_similarities, keep_half, look_like_similarities, to_distances
 from ncdtree.formats.text import opened, read_lines
 from ncdtree.limits import check_count
 from ncdtree.words import as_label, printable
@@ -49,7 +49,7 @@ class MatrixOptions(NamedTuple):
     """The keys of a job's `input` that say how to read a matrix."""
 
     code_page: str | None = None
-    values: str = "distances"
+    values: str = "auto"
     half: str = "both"
 
 
@@ -196,10 +196,14 @@ def checked(table: Table, options: MatrixOptions = AS_IT_IS) -> Distances:
     labels = checked_labels(table.labels or [str(k + 1) for k in range(n)], n)
     if not (mirrored := _mirror_triangle(values)) and options.half != "both":
         keep_half(values, options.half)
-    if options.values == "similarities":
+    is_turned = options.values == "similarities"
+    if options.values == "auto" and options.half == "both" and are_similarities(values):
+        is_turned = True
+        warnings.append("its diagonal shows similarities, so it was read so; input.values: distances reads it as it is")
+    if is_turned:
         to_distances(values)
     # A diagonal may belong to the other half, or be a filler.
-    diagonal = values.diagonal().copy() if options[1:] == AS_IT_IS[1:] else np.zeros(n)
+    diagonal = np.zeros(n) if is_turned or options.half != "both" else values.diagonal().copy()
     np.fill_diagonal(values, 0.0)
     values[(values < 0) & (values > -_ROUNDING)] = 0.0
     for row, column in np.argwhere(~((values >= 0) & (values <= _LARGEST)))[:1].tolist():
@@ -215,8 +219,8 @@ def checked(table: Table, options: MatrixOptions = AS_IT_IS) -> Distances:
         raise InputError(f"{line}row {row + 1} ({labels[row]}), column {column + 1} ({labels[column]}): {what}")
 
     if look_like_similarities(values, diagonal):
-        looks, cure = ("similarities, not distances", "set") if options.values == "distances" else ("distances", "drop")
-        warnings.append(f"this looks like {looks}; if so, {cure} input.values: similarities")
+        looks = "distances" if is_turned else "similarities"
+        warnings.append(f"this looks like {looks}; if so, set input.values: {looks}")
     elif np.mean([diagonal[row] > np.partition(values[row], 1)[1] for row in range(n)]) > 0.5:
         shifted = "its diagonal is not the least of each row, so its rows may be shifted against its columns"
         if mirrored:

@@ -10,6 +10,15 @@ _FEW_ITEMS = 8  # with fewer, chance alone makes the pattern too often
 _CLEARLY, _CLEARLY_IN_FEW = 1.5, 4.0  # times
 
 
+def are_similarities(values: Floats) -> bool:
+    """Tell whether the table says so itself: each item has 1 or 100 with itself, and no pair has more."""
+    diagonal = values.diagonal()
+    top = 100.0 if diagonal[0] > _ROUNDED_ONE else 1.0
+    if not (np.abs(diagonal / top - 1) < _ROUNDED_ONE - 1).all():
+        return False
+    return bool(np.nanmin(values) < top / _ROUNDED_ONE and np.nanmax(values) <= top * _ROUNDED_ONE)
+
+
 def look_like_similarities(values: Floats, diagonal: Floats) -> bool:
     """Tell by the diagonal or, where that says nothing, by the sums of a quartet's three pairings.
 

@@ -19,5 +19,4 @@ MIDI = Format(
     reread=read_repaired,
     specimen=SPECIMEN,
     max_bytes=MAX_FILE_BYTES,
-    comes_first=True,
 )

@@ -39,5 +39,12 @@ SCORES = [
     _score("musicxml", (".musicxml", ".mxl", ".xml"), is_musicxml, partial(_guarded, read_musicxml)),
     _score("mei", (".mei", ".xml"), lambda data: root_of(data) == "mei", partial(_guarded, read_mei)),
     _score("kern", (".krn", ".kern"), partial(_has_line, r"(?:\*\*\S+\t+)*\*\*kern"), partial(_guarded, read_kern)),
-    _score("abc", (".abc",), partial(_has_line, "[XK]:"), partial(_guarded, read_abc), records=records),
+    _score(
+        "abc",
+        (".abc",),
+        partial(_has_line, "[XK]:"),
+        partial(_guarded, read_abc),
+        records=records,
+        records_are_pieces=True,
+    ),
 ]

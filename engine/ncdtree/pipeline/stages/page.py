@@ -25,7 +25,7 @@ def write_tree_and_page(run: Run, job: Job) -> None:
         run.log.begin()
         run.log.progress("page", 0.0, printable(page.name))
         try:
-            write_bytes(page, html_page(record, result.stem, folder=page.parent).encode())
+            write_bytes(page, html_page(record, result.stem, path=page).encode())
             run.log.progress("page", 1.0, printable(page.name))
         except Exception as error:
             run.log.warning(f"the page was not written ({reason(error)}); `ncdtree report` can try again")

@@ -4,7 +4,7 @@ const markOf = (name) => marks.get(name) ?? { colour: data.neutral, shape: "circ
 const count = new Intl.NumberFormat("en").format;
 const counted = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 const described = (item) => apart(data.labels[item]) + (data.groups[item] ? ` (${apart(data.groups[item])})` : "");
-const pathOf = (item) => (data.paths ? data.paths.start + data.paths.rests[item] : "");
+const pathOf = (item) => data.paths?.[item] ?? "";
 const itemNamed = new Map(data.labels.map((label, item) => [label, item]));
 
 // A name leads to its item, and an entry of a column, such as a group, to the list of its items.
@@ -65,7 +65,7 @@ for (const [heading, text] of data.overview) {
 function addWarnings(list, warnings) {
   const items = new Map(data.paths && warnings.length ? data.labels.map((_, item) => [pathOf(item), item]) : []);
   addInParts(list, warnings, (warning) => {
-    const [entry, path] = [add(list, "li"), warning.match(/(?<=^|like this one: )\/.*?(?=: )/)];
+    const [entry, path] = [add(list, "li"), warning.match(/(?<=like this one: ).*?(?=: )/) ?? warning.match(/^.*?(?=: )/)];
     if (!items.has(path?.[0])) return entry.append(warning);
     entry.append(warning.slice(0, path.index));
     addLink(entry, items.get(path[0]), path[0]);

@@ -9,10 +9,7 @@ function describeItem(item, unknownLabel) {
     return add(panel, "p", { class: "hint" }, unknownLabel ? `No item is labelled “${apart(unknownLabel)}”.` : "Choose an item to see its nearest neighbours.");
   }
   add(panel, "h3", { tabindex: -1, dir: "auto" }, data.labels[item]);
-  if (data.recordings?.suffixes.some((suffix) => pathOf(item).toLowerCase().endsWith(suffix))) {
-    const rest = pathOf(item).slice(data.recordings.folder.length).split("/").map((part) => encodeURIComponent(part.toWellFormed())).join("/");
-    addPlayer(panel, data.recordings.addresses.map((address) => address + rest), data.labels[item]);
-  }
+  if (data.recordings?.[item]) addPlayer(panel, data.recordings[item], data.labels[item]);
   const home = add(panel, "p", { class: "hint" }, data.groups[item] || data.outline ? "In " : "");
   if (data.groups[item]) home.append(apart(data.groups[item]), data.outline ? ", and " : ". ");
   home.append(data.outline ? `cluster ${clustersOf(item)}. ` : "", `Its ${data.nearest[item].length} nearest, by distance:`);

@@ -1,7 +1,7 @@
-// A player for a recording that lies outside the page. It tries each address in turn, and says so if none serves.
-function addPlayer(parent, addresses, name) {
+// A player for a recording that lies outside the page. It says so if the file cannot be played.
+function addPlayer(parent, src, name) {
   const player = add(parent, "audio", { controls: "", preload: "metadata", "aria-label": name });
-  for (const src of addresses) add(player, "source", { src });
+  add(player, "source", { src });
   player.lastChild.onerror = () => {
     player.hidden = true;
     const words = "It cannot be played here: its file has moved or is in an archive, or this browser does not know its format.";

@@ -18,20 +18,18 @@ function itemsOfColumn(query) {
 }
 
 function prepareSearch() {
-  const [labels, folder] = [data.labels.map(plain), data.paths?.start.replace(/[^/]*$/, "") ?? ""];
-  const rests = labels.map((label, item) => `${plain(pathOf(item).slice(folder.length))}\n${label}\n${plain([data.groups[item], ...metadataOf(item)].join("\n"))}`);
-  return { labels, rests, folder: plain(folder) };
+  const labels = data.labels.map(plain);
+  const rests = labels.map((label, item) => `${plain(pathOf(item))}\n${label}\n${plain([data.groups[item], ...metadataOf(item)].join("\n"))}`);
+  return { labels, rests };
 }
 
 // An item matches if it has all the words. Those whose label is or holds the text come first, each kind in tree order.
-// The folder that holds all items is searched only if nothing else matches.
 function itemsMatching(query) {
   const [ofColumn, text] = [itemsOfColumn(query), plain(query).trim()];
   if (ofColumn.length || !text) return ofColumn;
-  const [{ labels, rests, folder }, words, kinds] = [(searched ??= prepareSearch()), text.split(/\s+/), [[], [], []]];
-  const matching = (start) => data.order.filter((item) => words.every((word) => (start + rests[item]).includes(word)));
-  const found = matching("");
-  for (const item of found.length ? found : matching(folder)) kinds[labels[item] === text ? 0 : labels[item].includes(text) ? 1 : 2].push(item);
+  const [{ labels, rests }, words, kinds] = [(searched ??= prepareSearch()), text.split(/\s+/), [[], [], []]];
+  const found = data.order.filter((item) => words.every((word) => rests[item].includes(word)));
+  for (const item of found) kinds[labels[item] === text ? 0 : labels[item].includes(text) ? 1 : 2].push(item);
   return kinds.flat();
 }
 

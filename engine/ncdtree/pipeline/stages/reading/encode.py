@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,11 +18,16 @@ from ncdtree.jit import WarmUp
 from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.stages.compiling import compile_kernels
+from ncdtree.store.known_items import KnownBatch
 from ncdtree.words import printable
 
 _CHECK_ONE_IN, _CHECK_AT_LEAST = 400, 2  # of the files that a quick reader took
 _BATCH, _BATCHES_A_RANK = 16, 20  # items in a message at most; messages at least, so that all ranks finish together
-_Batch = dict[int, tuple[Path, ...]]  # some items' files, by number
+
+
+class _Batch(NamedTuple):
+    files: dict[int, tuple[Path, ...]]  # by their item's number
+    known: KnownBatch | None
 
 
 def reading_warm_ups(settings: Settings) -> list[WarmUp]:
@@ -74,6 +80,11 @@ def checked_reading(
     return items
 
 
+def try_sources(run: Run, sources: Sequence[Source]) -> list[EncodedItem]:
+    """Return the items on rank 0, to learn whether they can be used. Only rank 0 has the sources, and may have none."""
+    return _read_and_check(run, sources, "checking") if run.team.broadcast(bool(sources)) else []
+
+
 def hash_sources(run: Run, sources: Sequence[Source]) -> list[EncodedItem]:
     """Return the items on rank 0, with only their files' hashes."""
     return _read(run, sources, "checking", hash_only=True)
@@ -94,13 +105,13 @@ def finish_encoding(run: Run, items: Sequence[EncodedItem], labels: Sequence[str
 
 
 def encode_batch(
-    run: Run, batch: Sequence[tuple[Path, ...]], shortcuts: bool, hash_only: bool = False
+    run: Run, batch: Sequence[tuple[Path, ...]], known: KnownBatch | None, shortcuts: bool, hash_only: bool = False
 ) -> list[EncodedItem]:
     """Return the items of these files with their sizes, or only the first of them after a stop."""
     encoding, compressors = run.encoding, run.settings.compressors()
-    known = run.known.among(batch, compressors) if run.known else {}
+    stored = known.read(encoding, compressors) if known else {}
     return [
-        known.get(files[0]) or encode_files(encoding, files, hash_only, shortcuts).with_sizes(compressors)
+        stored.get(files[0]) or encode_files(encoding, files, hash_only, shortcuts).with_sizes(compressors)
         for files in takewhile(lambda _: not run.team.stopping(), batch)
     ]
 
@@ -124,11 +135,13 @@ def _read(
 
     def batches() -> Iterator[_Batch]:
         for first in range(0, len(order), size):
-            yield {number: sources[number].files for number in order[first : first + size]}
+            files = {number: sources[number].files for number in order[first : first + size]}
+            yield _Batch(files, run.known.among(list(files.values())) if run.known else None)
 
     def work(batch: _Batch) -> dict[int, EncodedItem] | NcdtreeError:
         try:
-            return dict(zip(batch, encode_batch(run, list(batch.values()), shortcuts, hash_only), strict=False))
+            encoded = encode_batch(run, list(batch.files.values()), batch.known, shortcuts, hash_only)
+            return dict(zip(batch.files, encoded, strict=False))
         except NcdtreeError as error:
             return error
 

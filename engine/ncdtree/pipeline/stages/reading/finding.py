@@ -1,37 +1,44 @@
-"""The first step of reading: which items a job has. Only rank 0 acts here."""
+"""The first step of reading: which items a job has, and what its keys of `auto` come to. Only rank 0 acts here."""
 
 import contextlib
 import os
 from collections.abc import Callable
+from dataclasses import replace
 
-from ncdtree.collection.folders import find_sources
-from ncdtree.collection.kinds import advice, audio_warnings
+from ncdtree.auto import settle
+from ncdtree.collection.finder import Finder
+from ncdtree.collection.kinds import advice, unread_music_warnings
 from ncdtree.collection.labels import alike_groups
-from ncdtree.collection.manifest import read_manifest
 from ncdtree.collection.sources import Found
-from ncdtree.config.schema import Job
+from ncdtree.config.load import with_keys
+from ncdtree.config.schema import Job, stored_settings
 from ncdtree.errors import InputError
-from ncdtree.formats.reading import records_of, takes_any_file
+from ncdtree.formats.reading import pieces_in, records_of
 from ncdtree.limits import MIN_ITEMS, check_count
+from ncdtree.log import Log
+from ncdtree.model.record import Record
 from ncdtree.model.works import spelling_warnings
-from ncdtree.pipeline.context import Run
 from ncdtree.store.item_files import ShardFolder
+from ncdtree.store.old_results import passed_over_then
 from ncdtree.store.set_aside import SetAside
 from ncdtree.store.view_files import ViewFiles
 from ncdtree.words import printable
 
 
-def find_items(run: Run, job: Job) -> Found:
-    """Return the job's files, and log what was passed over."""
-    if job.input.manifest:
-        found = read_manifest(job.input.manifest, job.input.code_page, not takes_any_file(job.encoding().formats))
-    else:
-        found = find_sources(job.input.paths, job.kinds(), job.input.unit, _output_test(job))
+def find_items(asked: Job, saved: Record | None, updates: bool, log: Log) -> tuple[Job, Found]:
+    """Return the job with all its choices made, and its files. Log what was passed over."""
+    job = settle.as_stored(asked, stored_settings(saved.config)) if saved else asked
+    finder = _finder(job, saved, updates)
+    job, found = settle.for_files(job, finder, log)
+    if saved and updates:
+        if asked.input.unit == "auto" and _has_its_first_books(job, saved, found):
+            job, found = settle.for_files(with_keys(job, {"input.unit": "auto"}), finder, log)
+        job = settle.grown(asked, job, len(found.sources), log)
     found.warnings += alike_groups(source.group for source in found.sources)
     found.warnings += spelling_warnings([source.work for source in found.sources])
     passed = ", ".join(f"{count} {why}" for why, count in found.passed_over.items())
     count = f"found {len(found.sources)} items"
-    run.log.line(f"{count}; passed over {passed}" if passed else count)
+    log.line(f"{count}; passed over {passed}" if passed else count)
     try:
         check_count(len(found.sources), bool(job.distance.neighbours))
     except InputError as error:
@@ -39,8 +46,28 @@ def find_items(run: Run, job: Job) -> Found:
         hints = _hints(job, found) if len(found.sources) < MIN_ITEMS else []
         raise InputError("\n  ".join([f"{where}: {error}", *found.faults, *hints])) from error
     files = (file for source in found.sources for file in source.files)
-    found.warnings += audio_warnings(job.encoding().formats, files, found.others)
-    return found
+    found.warnings += unread_music_warnings(job.encoding().formats, files, found.others)
+    return job, found
+
+
+def _finder(job: Job, saved: Record | None, updates: bool) -> Finder:
+    finder = replace(job.finder(), is_output=_output_test(job))
+    if not (saved and saved.files):
+        return finder
+    paths = [*saved.files.path, *(row.path for row in saved.skipped)]
+    kinds = replace(finder.kinds, stored=paths)
+    if not updates:
+        kinds = replace(kinds, waits_for_update=passed_over_then(saved.versions, job.input.formats, paths))
+    return replace(finder, kinds=kinds)
+
+
+def _has_its_first_books(job: Job, saved: Record, found: Found) -> bool:
+    """Tell whether files of several tunes have come to a result that has a file for an item only since it had none."""
+    if job.input.unit != "file" or not job.input.paths:
+        return False
+    formats = [kind for kind in job.encoding().formats if kind.records_are_pieces]
+    books = {source.label for source in found.sources if pieces_in(formats, source.path) > 1}
+    return bool(books) and books.isdisjoint(saved.labels)
 
 
 def _hints(job: Job, found: Found) -> list[str]:

@@ -12,7 +12,6 @@ from ncdtree.encodings.files import traits_of_all
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.named_traits import named_traits_of_all
 from ncdtree.errors import InputError, Stopped
-from ncdtree.formats.table import READER_VERSION
 from ncdtree.limits import check_count
 from ncdtree.model.matrices import unknown
 from ncdtree.model.metadata import Metadata, columns_of
@@ -53,7 +52,7 @@ def files_record(
     labels, groups = [source.label for source in sources], [source.group for source in sources]
     record = Record(labels, groups, NO_MATRIX if matrix is None else matrix, views=views)
     record.sparse = Sparse() if is_sparse else None
-    record.versions = {"compressor": compressor.version, "reader": READER_VERSION}
+    record.versions = {"compressor": compressor.version, "reader": settings.encoding().reader_version}
     record.works, record.traits = works_of(sources, record.labels), traits_of_all([item.traits for item in kept])
     record.named_traits = named_traits_of_all([item.named_traits for item in kept])
     record.metadata = Metadata(columns_of([s.columns for s in sources]), columns_of([item.header for item in kept]))

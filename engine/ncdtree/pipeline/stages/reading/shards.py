@@ -24,6 +24,7 @@ from ncdtree.parallel.pool import share_out
 from ncdtree.pipeline.context import Run
 from ncdtree.pipeline.stages.reading.encode import checked_reading, encode_batch, encode_sources, learn_from_sample
 from ncdtree.store.item_files import ItemFiles, ShardFolder, read_shard, write_shard
+from ncdtree.store.known_items import KnownBatch
 from ncdtree.words import printable
 
 _ITEMS, _FILE_BYTES = (8, 256), 32 << 20  # of a shard, at least and at most; of its files, at most
@@ -35,6 +36,7 @@ class _Shard(NamedTuple):
     numbers: list[int]  # of the sources
     files: list[tuple[Path, ...]]
     path: Path
+    known: KnownBatch | None
 
 
 class ShardedItems:
@@ -123,7 +125,8 @@ class ShardedItems:
         how += [job.distance.compressor, job.distance.level, code is not None and zlib.crc32(code.tobytes())]
         for first in range(0, len(order), size):
             files = [self._sources[number].files for number in order[first : first + size]]
-            yield _Shard(order[first : first + size], files, self._folder.path([how, files]))
+            known = self._run.known.among(files) if self._run.known else None
+            yield _Shard(order[first : first + size], files, self._folder.path([how, files]), known)
 
     def _make(self, shard: _Shard, shortcuts: bool) -> list[EncodedItem] | NcdtreeError | None:
         """Return a shard's items without their bytes, or why it cannot be written, or None after a stop."""
@@ -133,7 +136,7 @@ class ShardedItems:
             if [item.sha256 for item in kept] == list(now):
                 return kept
         try:
-            items = encode_batch(self._run, shard.files, shortcuts)
+            items = encode_batch(self._run, shard.files, shard.known, shortcuts)
             if stopping():
                 return None
             write_shard(shard.path, items, self._keeps_lines)
