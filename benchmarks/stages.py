@@ -27,7 +27,7 @@ def stages() -> None:
     with tempfile.TemporaryDirectory() as folder:
         if os.environ.get("NCDTREE_DATA"):
             name, job = "composers", Path(folder, "job.yaml")
-            job.write_text("input: {paths: $NCDTREE_DATA/composers}\noutput: result.h5\n")
+            job.write_text("input: {paths: $NCDTREE_DATA/composers, encoding: piano-roll}\noutput: result.h5\n")
             os.environ["NCDTREE_DATA"] = str(data_folder())
         else:
             name, job = "the music example", write_example("music", Path(folder), 0)
