@@ -16,8 +16,8 @@ from ncdtree.analysis.ranking import Ranker
 from ncdtree.arrays import Floats, Ints
 from ncdtree.formats.reading import format_of
 from ncdtree.formats.table import MUSIC
-from ncdtree.model.record import Record
-from ncdtree.report.evaluation import evaluation
+from ncdtree.questions.evaluate.leave_one_out import evaluation
+from ncdtree.result.record import Record
 
 _SUBSETS, _SHARE = 10, 0.85
 _COLLECTIONS = ("pianists", "composers", "piano", "symphonies", "genres", "scores/renaissance", "scores/lieder")

@@ -23,7 +23,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from ncdtree.arrays import Floats
 from ncdtree.formats.matrices.read import read_matrix
-from ncdtree.model.record import Record
+from ncdtree.result.record import Record
 from ncdtree.store.read import read_record
 from tests.running import descendants
 

@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from benchmarks.common import launch, table
-from ncdtree.collection.folders import find_sources
-from ncdtree.collection.kinds import Kinds
 from ncdtree.config.load import load_job
 from ncdtree.errors import InputError
 from ncdtree.examples.write import write_example
 from ncdtree.formats.table import ANYTHING
-from ncdtree.model.record import Record
-from ncdtree.report.text import facts
+from ncdtree.inputs.folders import find_sources
+from ncdtree.inputs.kinds import Kinds
+from ncdtree.questions.show import summary_of
+from ncdtree.result.record import Record
 from ncdtree.tree.topology import spans
 
 CONFIGS = Path(__file__).parents[1] / "configs"
@@ -73,7 +73,7 @@ def _at_hand(config: Path) -> bool:
 
 
 def _row(name: str, paper: tuple[object, float], job: Path, *overrides: str) -> list[object]:
-    ours, fast = (facts(launch(job, 2, *overrides, f"search.strategy={way}").record) for way in ("paper", "fast"))
+    ours, fast = (summary_of(launch(job, 2, *overrides, f"search.strategy={way}").record) for way in ("paper", "fast"))
     agreement = "" if ours["agreement"] is None else f"{ours['agreement']:.2f}"
     scores = (f"{value:.3f}" for value in (paper[1], ours["score"], ours["penalized_score"], fast["penalized_score"]))
     return [name, paper[0], ours["items"], *scores, agreement]

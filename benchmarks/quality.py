@@ -13,7 +13,7 @@ from benchmarks.melody_track import melody_track
 from ncdtree.analysis.agreement import agreement, nearest_leaves
 from ncdtree.analysis.ranking import Ranker
 from ncdtree.distance.compressors import COMPRESSORS
-from ncdtree.model.record import Record
+from ncdtree.result.record import Record
 from ncdtree.tree.topology import from_edges
 
 _SUBSETS, _SHARE = 20, 0.85

@@ -19,8 +19,8 @@ from benchmarks.songs import drawn, listed_songs, midi_files, named_folder, song
 from ncdtree.analysis.agreement import agreement, nearest_leaves
 from ncdtree.analysis.neighbours import neighbours_in
 from ncdtree.formats.midi import MIDI
-from ncdtree.model.record import Record
-from ncdtree.report.update import update_facts
+from ncdtree.questions.show import last_update
+from ncdtree.result.record import Record
 from ncdtree.store.lookup import Lookup
 from ncdtree.store.read import read_record
 
@@ -121,7 +121,7 @@ def _update_rows(name: str, files: Sequence[Path], shares: Sequence[float], *ove
             yield [
                 f"{name}, {share:+.0%}",
                 f"{seconds:.1f} / {full_seconds:.1f} = {seconds / full_seconds:.3f}",
-                f"{update_facts(records[0])['kept_their_cluster']:.1%}",
+                f"{last_update(records[0])['kept_their_cluster']:.1%}",
                 f"{(fresh[:, :10, None] == ours[:, None]).any(axis=2).mean():.2%}",
                 " / ".join(
                     f"{np.mean([groups[near[k, 0]] == groups[k] for k in named]):.4f}" for near in (ours, fresh)

@@ -20,12 +20,12 @@ from benchmarks.made_up import write_graph, write_varied_songs
 from benchmarks.songs import drawn, listed_songs, midi_files, named_folder, song_job
 from ncdtree.analysis.affinity import affinity_graph
 from ncdtree.analysis.agreement import adjusted_rand, agreement, nearest_leaves
+from ncdtree.analysis.objective import sharpened
 from ncdtree.arrays import Ints
 from ncdtree.config.schema import stored_settings
 from ncdtree.distance.neighbours.given import nearest_in_matrix
 from ncdtree.distance.phrases import phrases
-from ncdtree.model.record import Record
-from ncdtree.pipeline.stages.search.objective import sharpened
+from ncdtree.result.record import Record
 from ncdtree.tree.graph import focus_score, scored_on
 from ncdtree.tree.score import tree_cost
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.common import data_folder, launch, run_parts, table
-from ncdtree.commands.check import estimate
 from ncdtree.config.load import load_job
 from ncdtree.examples.write import write_example
+from ncdtree.job.check import estimate
 from ncdtree.log import Log
 
 _STAGES = ("reading", "distances", "bounds", "search")

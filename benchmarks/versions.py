@@ -20,7 +20,7 @@ from ncdtree.arrays import Ints
 from ncdtree.encodings.lines import in_time
 from ncdtree.examples.variations import as_midi, performed
 from ncdtree.formats.midi import MIDI
-from ncdtree.model.record import Record
+from ncdtree.result.record import Record
 
 _GRADES = ["nearest", "MAP", "F1", "precision", "recall"]
 Naming = Callable[[Path], tuple[str, str]]  # a file's artist and title

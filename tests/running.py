@@ -17,9 +17,9 @@ from pathlib import Path
 import h5py
 import pytest
 
+from ncdtree.job.run import run_job
 from ncdtree.log import Log
 from ncdtree.parallel.team import Team
-from ncdtree.pipeline.run import run_job
 from ncdtree.store.read import read_record
 
 BIN = Path(sys.executable).parent

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
 from ncdtree.analysis.attribution import Attributor
-from ncdtree.model.record import Record
-from ncdtree.report.evaluation import evaluation
+from ncdtree.questions.evaluate.leave_one_out import evaluation
+from ncdtree.result.record import Record
 
 DIMENSIONS, FURTHER = 10, 300
 

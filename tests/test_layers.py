@@ -15,24 +15,26 @@ LAYERS = [
     "jit limits",
     "tree parallel disk",
     "formats distance search",
-    "collection encodings model",
-    "config analysis index",
-    "store report auto",
-    "pipeline",
-    "commands examples",
-    "api cli",
+    "inputs encodings result",
+    "config",
+    "analysis",
+    "store render auto",
+    "questions",
+    "job exports examples",
+    "api",
+    "cli",
     "__init__ __main__",
 ]
 HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer.split()}
 HOMES = {
     "mpi4py": {"parallel"},
     "h5py": {"store"},
-    "rich": {"report"},
+    "rich": {"cli"},
     "click": {"cli"},
     "pydantic": {"config"},
-    "verovio": {"report"},
+    "verovio": {"render"},
     "mido": {"formats", "examples"},
-    "ncdtree.parallel": {"parallel", "pipeline", "commands", "api", "cli"},
+    "ncdtree.parallel": {"parallel", "job", "api", "cli"},
 }
 
 
@@ -48,7 +50,8 @@ def imports(source):
 def against_the_layers(own, source):
     for name in imports(source):
         top, inner, *_ = [*name.split("."), ""]
-        upward = top == "ncdtree" and inner != own and HEIGHT.get(inner, len(LAYERS)) >= HEIGHT[own]
+        is_the_api = name == "ncdtree" and own == "cli"
+        upward = top == "ncdtree" and inner != own and not is_the_api and HEIGHT.get(inner, len(LAYERS)) >= HEIGHT[own]
         if upward or own not in HOMES.get(top, HOMES.get(f"{top}.{inner}", {own})):
             yield name
 
@@ -66,10 +69,10 @@ def test_no_import_runs_against_the_layers():
     ("own", "source"),
     [
         ("log", "from ncdtree.store.record import Record"),
-        ("pipeline", "def later():\n    from ncdtree import commands"),
+        ("questions", "def later():\n    from ncdtree import job"),
         ("distance", "import ncdtree.search.fast"),
         ("search", "from ncdtree.parallel.team import Team"),
-        ("report", "import h5py"),
+        ("render", "import h5py"),
     ],
 )
 def test_such_an_import_would_be_found(own, source):
@@ -77,17 +80,5 @@ def test_such_an_import_would_be_found(own, source):
 
 
 def test_stages_know_only_the_context_of_the_run():
-    used = {name for path in (PACKAGE / "pipeline/stages").rglob("*.py") for name in imports(path.read_text())}
-    assert {name.split(".")[2] for name in used if name.startswith("ncdtree.pipeline.")} == {"context", "stages"}
-
-
-def test_each_package_says_how_its_files_fit_together():
-    """Its opening lines name each of its files and folders."""
-    unnamed = {}
-    for init in PACKAGE.rglob("__init__.py"):
-        opening = ast.get_docstring(ast.parse(init.read_text()))
-        parts = [path.name for path in init.parent.glob("[!_]*.py")]
-        parts += [f"{inner.parent.name}/" for inner in init.parent.glob("*/__init__.py")]
-        if init.parent != PACKAGE and (missing := [part for part in parts if f"`{part}`" not in opening]):
-            unnamed[str(init.parent.relative_to(PACKAGE))] = missing
-    assert unnamed == {}
+    used = {name for path in (PACKAGE / "job/stages").rglob("*.py") for name in imports(path.read_text())}
+    assert {name.split(".")[2] for name in used if name.startswith("ncdtree.job.")} == {"context", "stages"}

@@ -13,10 +13,10 @@ _EAGER = """
 import time
 from ncdtree.distance.compressors import EditScript, Indexed
 from ncdtree.distance.neighbours.measure import Rows
-from ncdtree.pipeline.stages import distances, graph_search, search, support, works
-from ncdtree.pipeline.stages.reading import encode
-from ncdtree.pipeline import checkpoints
-from ncdtree.model import record
+from ncdtree.job.stages import distances, graph_search, search, support, works
+from ncdtree.job.stages.reading import encode
+from ncdtree.job import checkpoints
+from ncdtree.result import record
 from ncdtree.tree.bounds import Slices
 
 def linger(owner, name, seconds):

@@ -1,4 +1,6 @@
-"""The failures that ncdtree explains, each with its exit status."""
+"""The failures that ncdtree explains, each with its exit status, and the warnings of the Python API."""
+
+import warnings
 
 
 class NcdtreeError(Exception):
@@ -22,3 +24,9 @@ class Stopped(NcdtreeError):
 def reason(error: BaseException) -> str:
     """Return an error's cause in words, without the path and number that OSError adds."""
     return getattr(error, "strerror", None) or str(error) or type(error).__name__
+
+
+def pass_on(messages: list[str]) -> None:
+    """Give warnings to whoever called the public function that calls this."""
+    for message in messages:
+        warnings.warn(message, stacklevel=3)

@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from ncdtree.analysis import likeness, ridge
 from ncdtree.analysis.attribution import Attributor
-from ncdtree.model.works import work_numbers
+from ncdtree.result.works import work_numbers
 from ncdtree.store.write import write_record
 from tests import make
 from tests.running import RecordedLog, run_here

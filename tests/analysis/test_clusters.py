@@ -11,7 +11,7 @@ from ncdtree.analysis.clusters import _Sides, clusters_of
 from ncdtree.analysis.duplicates import near_duplicates
 from ncdtree.analysis.neighbours import mutual_pairs, nearest_of, outliers
 from ncdtree.errors import InputError
-from ncdtree.model.record import Files, Record, View
+from ncdtree.result.record import Files, Record, View
 from ncdtree.tree.newick import from_newick
 from ncdtree.tree.topology import from_edges, random_tree, to_edges
 from tests import make, slow

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from ncdtree.analysis.attribution import Attributor
-from ncdtree.analysis.certainty import accuracy_with, wilson_interval
+from ncdtree.analysis.confidence import accuracy_with, wilson_interval
 from ncdtree.analysis.contrasts import NO_PART, contrasts_of
 from ncdtree.analysis.dating import Dater
 from ncdtree.analysis.novelty import History, student_tail
@@ -64,7 +64,7 @@ def test_shuffled_labels_get_the_accuracy_of_learning_them_anew():
 
 @pytest.mark.parametrize("apart", [0, 0.7])
 def test_the_interval_covers_the_truth_and_noise_is_not_significant_though_works_have_many_pieces(apart, monkeypatch):
-    monkeypatch.setattr("ncdtree.analysis.certainty._SHUFFLES", 99)
+    monkeypatch.setattr("ncdtree.analysis.confidence._SHUFFLES", 99)
     monkeypatch.setattr(simulated, "FURTHER", 100)
     outcomes = [simulated.evaluated(seed, 2, 10, 4, apart) for seed in range(40)]
     truths = [truth if apart else 0.5 for _, truth in outcomes]

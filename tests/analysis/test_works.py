@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ncdtree.analysis.overlap import _order
-from ncdtree.analysis.versions import _joined
+from ncdtree.analysis.linking import _joined
+from ncdtree.distance.overlap import _order
 from ncdtree.distance.rare_phrases import PHRASE
 from ncdtree.examples.variations import cut, medley, performed, transposed
 from ncdtree.formats.midi import MIDI
-from ncdtree.model.works import Kind, with_found
+from ncdtree.result.works import Kind, with_found
 from tests import make
 from tests.running import run_here
 

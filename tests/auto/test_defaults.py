@@ -12,7 +12,7 @@ from ncdtree.config.schema import stored_settings
 from ncdtree.errors import InputError, Stopped
 from ncdtree.store.read import read_record
 from tests import make, scores, sounds
-from tests.collection.test_kinds import GENOMES, as_midi, mixed, tune, write
+from tests.inputs.test_kinds import GENOMES, as_midi, mixed, tune, write
 from tests.running import RecordedLog, command, run_here
 
 

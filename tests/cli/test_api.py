@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import ncdtree
-from ncdtree.cli.commands import ncdtree as command_line
+from ncdtree.cli import command_line
 from tests import make
 
 

@@ -21,9 +21,7 @@ def test_help_and_version_load_nothing_heavy(cli):
     assert cli("--version").out == f"ncdtree {ncdtree.__version__}\n"
     for name in ("run", "check", "show", "export", "report", "encode", "score", "place", "example"):
         assert name in cli("--help").out and "Usage" in cli(name, "--help").out
-    loaded = subprocess.check_output(
-        [sys.executable, "-c", "import sys, ncdtree.cli.commands; print(*sys.modules)"], text=True
-    )
+    loaded = subprocess.check_output([sys.executable, "-c", "import sys, ncdtree.cli; print(*sys.modules)"], text=True)
     assert not {"numpy", "numba", "mpi4py"} & set(loaded.split())
 
 

@@ -11,7 +11,7 @@ from tests.running import command, patched, run_here
 
 pytestmark = pytest.mark.cluster
 POINTS = 30
-_SAVES_OFTEN = patched("from ncdtree.pipeline import checkpoints; checkpoints._WORK_PER_SAVE = 0")
+_SAVES_OFTEN = patched("from ncdtree.job import checkpoints; checkpoints._WORK_PER_SAVE = 0")
 
 
 def resize(disk, size):

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from ncdtree.analysis.stretches import matching_stretches
 from ncdtree.distance import chroma_alignment as aligning
 from ncdtree.distance.chroma_alignment import A_BIT, FRAME, SKIP, chroma_of, savings
+from ncdtree.distance.stretches import matching_stretches
 from ncdtree.encodings.audio.chroma import CHROMA
 from ncdtree.examples.recordings import as_file
 from ncdtree.examples.variations import as_midi

@@ -9,12 +9,12 @@ import pytest
 from zlib_ng import zlib_ng
 
 import ncdtree
-from ncdtree.commands.check import estimate
 from ncdtree.config.load import load_job
 from ncdtree.distance import compressors
 from ncdtree.distance.compressors import COMPRESSORS, Bzip2, Gzip, Phrases
 from ncdtree.distance.tiles import blocks, tile_work, tiles, work_of
 from ncdtree.formats.matrices.read import read_matrix
+from ncdtree.job.check import estimate
 from tests import make, slow
 from tests.running import RecordedLog, run_here
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from ncdtree.report.warning_kinds import summed_up
+from ncdtree.result.warning_kinds import summed_up
 from tests.scores import abc, barline, e, kern, m, mei, musicxml, n, names, notes, read, sound, staves
 
 _OPEN, _CLOSE = '<repeat direction="forward"/>', '<repeat direction="backward"/>'

@@ -9,7 +9,7 @@ import pytest
 
 import ncdtree
 from ncdtree.parallel.launcher import launched
-from ncdtree.report.page import html_page
+from ncdtree.questions.page import html_page
 from ncdtree.store.read import read_record
 from tests import make, whole_job
 from tests.running import command, data_of, mpi_name, on_ranks, patched, run_here, stage_of, started, until
@@ -196,7 +196,7 @@ import atexit, os, sys
 import ncdtree.jit
 from mpi4py import MPI
 from numba.core import event
-from ncdtree.pipeline import run
+from ncdtree.job import run
 rank, recorder = MPI.COMM_WORLD.rank, event.RecordingListener()
 event.register("numba:compile", recorder)
 fill_matrix, early = run.fill_matrix, []
@@ -221,13 +221,13 @@ atexit.register(lambda: os.write(1, f"<{rank} compiled={names()} late={late()} d
 _PACKING = """
 import sys
 from pathlib import Path
-from ncdtree.collection.folders import find_sources
+from ncdtree.inputs.folders import find_sources
 from ncdtree.config.load import load_settings
 from ncdtree.parallel.mpi import MpiLink
 from ncdtree.parallel.team import Team
-from ncdtree.pipeline.context import Run
-from ncdtree.pipeline.stages.reading.encode import encode_sources
-from ncdtree.pipeline.stages.reading.packed_items import pack
+from ncdtree.job.context import Run
+from ncdtree.job.stages.reading.encode import encode_sources
+from ncdtree.job.stages.reading.packed_items import pack
 
 settings = load_settings({"input": {"encoding": "raw"}, "distance": {"compressor": "zstd", "level": 1}})
 run, sources = Run(Team(MpiLink()), settings), find_sources([Path(sys.argv[1])], settings.kinds()).sources

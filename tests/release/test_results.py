@@ -121,7 +121,7 @@ def test_each_opens_shows_and_exports(cli, stored, job):
 @each("*")
 def test_all_that_each_holds_is_read(stored, tmp_path, monkeypatch):
     if stored.match("linked-views-*"):
-        monkeypatch.setattr("ncdtree.model.record._SMALL_VIEWS", 0)  # as it was when they were written
+        monkeypatch.setattr("ncdtree.result.record._SMALL_VIEWS", 0)  # as it was when they were written
     assert_written_again_whole(stored, tmp_path / "again.h5")
 
 

@@ -5,8 +5,8 @@ import ncdtree
 from ncdtree.analysis.repeatability import repeatability
 from ncdtree.config.schema import Search
 from ncdtree.formats.matrices.read import read_matrix
-from ncdtree.pipeline.stages.search import budget
-from ncdtree.pipeline.stages.search.budget import budget_of
+from ncdtree.job.stages.search import budget
+from ncdtree.job.stages.search.budget import budget_of
 from ncdtree.search.chain import Chain, stream
 from ncdtree.search.exact import optimum
 from ncdtree.search.fast import Fast, short_rounds

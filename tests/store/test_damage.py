@@ -13,7 +13,7 @@ import yaml
 
 import ncdtree
 from ncdtree.errors import Stopped
-from ncdtree.model import record as record_module
+from ncdtree.result import record as record_module
 from ncdtree.store import hdf5
 from ncdtree.store.read import read_record
 from ncdtree.store.write import write_record

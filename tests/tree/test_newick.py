@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from ncdtree.errors import InputError
-from ncdtree.report.layout import lay_out
+from ncdtree.render.layout import lay_out
 from ncdtree.search.descent import descend
 from ncdtree.search.fusion import fuse
 from ncdtree.tree.newick import from_newick, to_newick

@@ -6,8 +6,8 @@ from ncdtree.analysis.affinity import typical_distance
 from ncdtree.arrays import Floats, Ints
 from ncdtree.distance.neighbours.measure import PairMeasure, keys_of, view_of
 from ncdtree.distance.neighbours.shared_phrases import count_shared, index_of
-from ncdtree.model.record import Record
-from ncdtree.model.sparse import Sparse
+from ncdtree.result.record import Record
+from ncdtree.result.sparse import Sparse
 from ncdtree.threads import on_threads
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from ncdtree.analysis.likeness import MOST_KNOWN, DistanceSource, Likeness, TraitSource, even_sample
 from ncdtree.analysis.ridge import Ridge, left_out
 from ncdtree.arrays import Bytes, Floats, Ints
-from ncdtree.model.works import work_numbers
+from ncdtree.result.works import work_numbers
 from ncdtree.threads import on_threads
 from ncdtree.words import counted, listing
 

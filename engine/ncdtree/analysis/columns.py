@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from ncdtree.analysis.findings import findings_of
 from ncdtree.errors import InputError
-from ncdtree.model.record import Record
+from ncdtree.result.record import Record
 from ncdtree.words import as_label, listing
 
 _OWN_GROUP = "job_group"

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from ncdtree.analysis.columns import column, column_names
 from ncdtree.analysis.numbers import in_steps, numbers_of
-from ncdtree.model.record import Record
-from ncdtree.model.works import work_numbers
+from ncdtree.result.record import Record
+from ncdtree.result.works import work_numbers
 
 _STRONG, _DEVIATIONS, _STEPS = 0.5, 3.0, 5
 _NOT_CAUSES = {"group", "work", "cluster", "title", "header_title"}

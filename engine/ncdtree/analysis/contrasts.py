@@ -6,7 +6,7 @@ import numpy as np
 
 from ncdtree.analysis.rank_test import mid_ranks, p_value
 from ncdtree.arrays import Floats, Ints
-from ncdtree.model.record import Record
+from ncdtree.result.record import Record
 
 NO_PART = -1
 LEVEL = 0.05  # the chance that anything at all is said of parts that do not differ

@@ -5,8 +5,8 @@ import numpy as np
 from ncdtree.analysis.neighbours import Nearest
 from ncdtree.analysis.numbering import numbered_by_size
 from ncdtree.arrays import Ints
-from ncdtree.model.record import Record
-from ncdtree.model.tree import Level
+from ncdtree.result.record import Record
+from ncdtree.result.tree import Level
 
 
 def originals_in(record: Record, nearest: Nearest) -> Ints:

@@ -9,7 +9,7 @@ from ncdtree.analysis.likeness import DistanceSource, Likeness, TraitSource, eve
 from ncdtree.analysis.ridge import Ridge
 from ncdtree.arrays import Bytes, Floats, Ints
 from ncdtree.errors import InputError
-from ncdtree.model.works import work_numbers
+from ncdtree.result.works import work_numbers
 
 COVERAGE = 0.9
 _RIDGE = 1.0

@@ -7,7 +7,8 @@ import numpy as np
 from ncdtree.analysis.affinity import typical_distance
 from ncdtree.analysis.neighbours import Nearest, nearest_in
 from ncdtree.arrays import Flags
-from ncdtree.model.record import Record
+from ncdtree.config.schema import stored_settings
+from ncdtree.result.record import Record
 
 # Near-duplicates are closer than these shares of the mean distance, and of the median distance to a nearest neighbour.
 _OF_THE_MEAN, _OF_THE_NEAREST = 1 / 3, 1 / 2
@@ -25,7 +26,7 @@ def near_duplicates(record: Record) -> list[list[int]]:
     hashes = record.files.encoded_sha256 if record.files else []
     for item, digest in enumerate(hashes):
         twins[digest].append(item)
-    if record.status == "distances" or record.is_of_versions:
+    if record.status == "distances" or has_works_to_find(record):
         return [items for items in twins.values() if len(items) > 1]
 
     n, nearest = len(record.labels), nearest_in(record)
@@ -49,6 +50,11 @@ def near_duplicates(record: Record) -> list[list[int]]:
         if len(members) > 1:
             sets.append(sorted(members))
     return sets
+
+
+def has_works_to_find(record: Record) -> bool:
+    """Tell whether a record's own job parts its items into works."""
+    return bool(record.files and record.config and stored_settings(record.config).encoding().works)
 
 
 def _mean_distance(record: Record) -> float:

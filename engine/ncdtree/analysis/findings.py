@@ -12,9 +12,9 @@ from ncdtree.analysis.neighbours import mutual_pairs, nearest_in
 from ncdtree.analysis.numbering import continued_levels
 from ncdtree.analysis.support import cluster_jaccard
 from ncdtree.errors import InputError
-from ncdtree.model.record import Record
-from ncdtree.model.sparse import Sparse
-from ncdtree.model.tree import Findings, Level
+from ncdtree.result.record import Record
+from ncdtree.result.sparse import Sparse
+from ncdtree.result.tree import Findings, Level
 from ncdtree.tree.graph import Graph
 from ncdtree.tree.lengths import branch_lengths
 from ncdtree.tree.sampled_score import QuartetSample

@@ -15,7 +15,7 @@ from ncdtree.analysis.numbering import numbered_by_size
 from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.errors import InputError
 from ncdtree.jit import kernel
-from ncdtree.model.tree import Level
+from ncdtree.result.tree import Level
 from ncdtree.tree.graph import AN_ITEM, Graph, scored_on
 from ncdtree.tree.score import sizes
 from ncdtree.tree.sides import sides_of

@@ -8,7 +8,7 @@ from ncdtree.analysis.agreement import nearest_leaves
 from ncdtree.arrays import Floats, Ints, bands
 from ncdtree.distance.neighbours.given import nearest_in_matrix
 from ncdtree.distance.neighbours.lists import Neighbours
-from ncdtree.model.record import Record
+from ncdtree.result.record import Record
 
 _FENCE = 1.5  # Tukey's, in ranges between the quartiles
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ncdtree.arrays import Ints
-from ncdtree.model.tree import Level
-from ncdtree.model.update import Numbers, Update
+from ncdtree.result.tree import Level
+from ncdtree.result.update import Numbers, Update
 
 _GOES_ON_FROM = 1 / 3  # of the old items of the smaller of the two, which an old part and a new one must share
 

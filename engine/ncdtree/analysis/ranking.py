@@ -11,7 +11,7 @@ import numpy as np
 
 from ncdtree.analysis.affinity import typical_distance
 from ncdtree.arrays import Floats, Ints, bands
-from ncdtree.model.sparse import Sparse
+from ncdtree.result.sparse import Sparse
 
 _VOTERS = 3  # a group is as near as its nearest few members are
 _FAR = 0.95  # nothing is close if this share of the known items have a nearer neighbour

@@ -6,17 +6,18 @@ from functools import partial
 from ncdtree.analysis.among import can_measure, distances_among
 from ncdtree.analysis.likeness import DistanceSource
 from ncdtree.arrays import Bytes, Ints
-from ncdtree.distance.neighbours.measure import PairMeasure
+from ncdtree.config.schema import stored_settings
 from ncdtree.encodings.families import traits_without
-from ncdtree.model.record import Record
+from ncdtree.result.record import Record
 
 _FROM_NEIGHBOURS = "this goes by the nearest neighbours alone, so a dense job may do a little better"
 
 
-def distance_source(record: Record, how: PairMeasure | None) -> tuple[DistanceSource, list[str]]:
-    """Return the distances, and any warning. `how` measures the pairs that a sparse record has not kept."""
-    if how is None:
+def distance_source(record: Record) -> tuple[DistanceSource, list[str]]:
+    """Return the distances, and any warning. The pairs that a sparse record has not kept are measured on demand."""
+    if not record.sparse:
         return record.matrix, []
+    how = stored_settings(record.config).later_measure(record.pairs.library_only)
     return partial(distances_among, record, how), [] if can_measure(record, how) else [_FROM_NEIGHBOURS]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ncdtree.arrays import Floats, Ints
 from ncdtree.jit import kernel
-from ncdtree.model.tree import Support
+from ncdtree.result.tree import Support
 from ncdtree.tree.topology import leaf_count, spans
 
 

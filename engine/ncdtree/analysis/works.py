@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ncdtree.analysis.duplicates import near_duplicates
+from ncdtree.analysis.duplicates import has_works_to_find, near_duplicates
 from ncdtree.analysis.neighbours import neighbours_in
 from ncdtree.analysis.numbering import continued, numbered_by_size
 from ncdtree.arrays import Flags, Ints
 from ncdtree.distance.neighbours.lists import Neighbours
 from ncdtree.errors import InputError
-from ncdtree.model.record import Record
-from ncdtree.model.works import FoundWorks, Kind, WorkPairs
+from ncdtree.result.record import Record
+from ncdtree.result.works import FoundWorks, Kind, WorkPairs
 
 NEAREST = 50  # of each item in a matrix, among which its versions are looked for
 
@@ -18,7 +18,7 @@ def works_in(record: Record) -> FoundWorks:
     """Return the works that the job found, or else those that the near-duplicates make."""
     if record.found_works:
         return record.found_works
-    if record.status == "distances" or record.is_of_versions:
+    if record.status == "distances" or has_works_to_find(record):
         raise InputError("its works are not yet known; run its job further first")
     work, lists = np.arange(len(record.labels)), neighbours_in(record, NEAREST)
     for items in near_duplicates(record):

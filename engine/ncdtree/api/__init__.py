@@ -1,7 +1,5 @@
-"""The Python API. The package's own `__init__.py` lists its names, and loads each from here when it is first used.
+"""The part of the Python API that no command has: distances and trees in this process, and the values that hold them.
 
-- `values.py`: the classes that it returns.
-- `stages.py`: distances and trees, computed in this process.
-- `jobs.py`: job files, and their results.
-- `questions.py` and `outputs.py`: a function for each command. `subjects.py` lets them take a file or a value.
+Each value holds on to the record that it came from, so that every function of `questions/` can be asked of it as of a
+result's file. The package's own `__init__.py` lists all public names.
 """

@@ -1,31 +1,28 @@
 """Job files from Python: write one, check it, run it on ranks, and open its result."""
 
-import json
-import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
-from ncdtree.api.stages import pass_on
 from ncdtree.api.values import (
-    Held,
-    PathLike,
+    RecordHolder,
     Result,
     distances_of,
     neighbours_of,
     tree_of,
 )
-from ncdtree.config.load import load_job
-from ncdtree.errors import InputError, NcdtreeError, Stopped
+from ncdtree.config.load import Overrides, as_flags, load_job
+from ncdtree.disk.paths import PathLike, as_paths
+from ncdtree.errors import InputError, NcdtreeError, Stopped, pass_on
 from ncdtree.examples import EXAMPLES
+from ncdtree.job.check import estimate
+from ncdtree.job.check.answer import Estimate
+from ncdtree.job.init import job_for
 from ncdtree.log import Log
 from ncdtree.store.atomic import write_bytes
 from ncdtree.store.read import read_record
-
-Overrides = Mapping[str, object]
 
 
 def init(
@@ -34,12 +31,10 @@ def init(
     *,
     encoding: str | None = None,
     paper: bool = False,
+    versions: bool = False,
 ) -> Path:
     """Write the best job for some folders or files, a manifest or a matrix, and return its path."""
-    from ncdtree.commands.init import job_for
-
-    given = [paths] if isinstance(paths, str | os.PathLike) else paths
-    text, notes = job_for(list(map(Path, given)), Path(job), paper, encoding)
+    text, notes = job_for(as_paths(paths), Path(job), paper, encoding, versions)
     write_bytes(Path(job), text.encode(), InputError)
     pass_on(notes)
     return Path(job)
@@ -54,18 +49,16 @@ def example(name: str, folder: PathLike, *, seed: int = 0) -> Path:
     return write_example(name, Path(folder), seed)
 
 
-def check(job: PathLike, *, ranks: int | None = None, overrides: Overrides | None = None) -> dict[str, Any]:
+def check(job: PathLike, *, ranks: int | None = None, overrides: Overrides = None) -> Estimate:
     """Return what `ncdtree check --json` prints: a job's items, and its time and memory."""
-    from ncdtree.commands.check import estimate
-
-    return estimate(load_job(Path(job), _as_flags(overrides)), Log(), ranks)
+    return estimate(load_job(Path(job), overrides), Log(), ranks)
 
 
 def run(
     job: PathLike,
     *,
     ranks: int = 1,
-    overrides: Overrides | None = None,
+    overrides: Overrides = None,
     restart: bool = False,
     update: bool = False,
     allow_removal: bool = False,
@@ -76,7 +69,8 @@ def run(
     """
     if not isinstance(ranks, int) or ranks < 1:
         raise InputError(f"the number of ranks must be a whole number from 1 on, not {ranks!r}")
-    output = load_job(Path(job), flags := _as_flags(overrides)).output
+    flags = as_flags(overrides)
+    output = load_job(Path(job), flags).output
     words = [*_launcher(ranks), sys.executable, "-m", "ncdtree", "run", str(Path(job).absolute()), "--progress=lines"]
     words += [f"--set={flag}" for flag in flags] + ["--restart"] * restart + ["--update"] * update
     words += ["--allow-removal"] * allow_removal
@@ -89,7 +83,7 @@ def run(
 
 def open_result(path: PathLike) -> Result:
     """Read a result file at any stage. The job that is writing it, if there is one, comes to no harm."""
-    held = Held(record := read_record(Path(path)), Path(path).absolute())
+    held = RecordHolder(record := read_record(Path(path)), Path(path).absolute())
     return Result(
         status=record.status,
         distances=neighbours_of(held) if record.sparse else distances_of(held),
@@ -98,11 +92,6 @@ def open_result(path: PathLike) -> Result:
         config=record.config,
         _held=held,
     )
-
-
-def _as_flags(overrides: Overrides | None) -> list[str]:
-    """JSON is YAML, so each value means in the job what it means in Python."""
-    return [f"{key}={json.dumps(value, default=str, ensure_ascii=False)}" for key, value in (overrides or {}).items()]
 
 
 def _launcher(ranks: int) -> list[str]:

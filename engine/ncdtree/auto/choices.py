@@ -16,16 +16,6 @@ COMPRESSOR = "distance.compressor"
 _NEIGHBOURS, _CANDIDATES = 30, 100
 _ALIGNED_UP_TO = 10_000  # tunes, all of whose pairs are aligned sooner than candidates are chosen and fetched
 _DNA_ORDER, _DNA_SHARE = 16, 0.95
-_WHY_ENCODING = {
-    "style": "groups music by composer, style or tune better than the paper's piano-roll",
-    "melody": "for the variants of a tune; `style` groups by composer or genre instead",
-    "versions": "finds other sequencings, arrangements and performances of a piece",
-    "chroma": "finds recordings and scores of the same piece; `timbre` groups recordings by their sound instead",
-    "timbre": "groups recordings that sound alike; `chroma` finds those of the same piece instead",
-    "piano-roll": "the paper's",
-    "fasta": "the bare sequences, with no headers",
-    "raw": "each file's bytes as they are",
-}
 
 
 class Choice(NamedTuple):
@@ -44,7 +34,7 @@ ON_NEIGHBOURS = Choice(
 
 def encoding_choice(encoding: Encoding) -> Choice:
     """Return the line that names an encoding."""
-    return Choice("input.encoding", encoding.name, _WHY_ENCODING[encoding.name])
+    return Choice("input.encoding", encoding.name, encoding.purpose)
 
 
 def focus_for(encoding: Encoding, count: int) -> str:
@@ -54,9 +44,9 @@ def focus_for(encoding: Encoding, count: int) -> str:
 
 def sparse_choices(encoding: Encoding | None, count: int, compressor: str, why: str) -> Iterator[Choice]:
     """Yield the keys that make a job sparse. Ready distances have no encoding."""
-    neighbours = NEAREST if encoding and encoding.works_threshold else _NEIGHBOURS
+    neighbours = NEAREST if encoding and encoding.works else _NEIGHBOURS
     yield Choice("distance.neighbours", neighbours, f"keep only each item's nearest: {why}")
-    if encoding and not encoding.works_threshold:
+    if encoding and not encoding.works:
         is_aligned = bool(encoding.measures) and count >= _ALIGNED_UP_TO
         if is_aligned or compressor != Phrases.name:
             yield Choice("distance.candidates", _CANDIDATES, "measure only so many for each, which `phrases` chooses")

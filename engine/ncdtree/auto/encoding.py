@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ncdtree.collection.kinds import advice, known_kinds
 from ncdtree.disk.paths import reading_order, size_of
 from ncdtree.distance.alignment import MOST_NOTES
 from ncdtree.encodings.audio.chroma import CHROMA
@@ -26,6 +25,7 @@ from ncdtree.errors import InputError
 from ncdtree.formats.reading import by_suffix, content_of, is_record
 from ncdtree.formats.table import AUDIO, KNOWN, MUSIC, SEQUENCES
 from ncdtree.formats.text import opened
+from ncdtree.inputs.kinds import advice, known_kinds
 
 Given = Path | bytes  # a file, or its content
 

@@ -16,8 +16,6 @@ from ncdtree.auto.choices import (
     strand_choices,
 )
 from ncdtree.auto.encoding import Aim, Given, encoded, encoding_for, sample_of
-from ncdtree.collection.finder import Finder
-from ncdtree.collection.sources import Found
 from ncdtree.config.load import with_keys
 from ncdtree.config.schema import Settings
 from ncdtree.encodings.encoding import Encoding
@@ -25,6 +23,8 @@ from ncdtree.encodings.piano_roll import PIANO_ROLL
 from ncdtree.encodings.plain import RAW
 from ncdtree.errors import InputError
 from ncdtree.formats.table import KNOWN, MUSIC
+from ncdtree.inputs.finder import Finder
+from ncdtree.inputs.sources import Found
 from ncdtree.limits import MAX_ITEMS, check_count
 from ncdtree.log import Log
 from ncdtree.words import listing, printable
@@ -56,13 +56,13 @@ def for_pieces(asked: Asked, pieces: Sequence[Given], aim: Aim = Aim.CLUSTERS) -
     return _for_items(asked, choices, pieces, len(pieces), Log())
 
 
-def for_distances(asked: Asked, made_with: Encoding = RAW, count: int = 0) -> Asked:
+def for_distances(asked: Asked, made_with: Encoding | None = None, count: int = 0) -> Asked:
     """Return the settings for ready distances, of which it may be known how they were measured."""
     keys: dict[str, object] = {"input.unit": "file", "distance.neighbours": asked.distance.neighbours or "all"}
     if not asked.has_encoding:
         keys["input.encoding"] = RAW.name
     if asked.search.focus == "auto":
-        keys["search.focus"] = "neighbours" if asked.distance.neighbours else focus_for(made_with, count)
+        keys["search.focus"] = "neighbours" if asked.distance.neighbours else focus_for(made_with or RAW, count)
     return with_keys(asked, keys)
 
 

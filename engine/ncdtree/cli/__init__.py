@@ -1,10 +1,7 @@
-"""The `ncdtree` command: flags in, text out. Each command loads what it needs when it runs, so --help is quick.
+"""The `ncdtree` command: flags in, text out.
 
-- `commands.py` lists the commands, which are in `jobs.py`, `results.py`, `questions.py`, `studies.py` and
-  `tools.py`.
-- `options.py` has the flags that they share, and `output.py` writes their files and messages.
-
-`main` turns any error into a message and an exit status.
+A command hands its flags to the function of the Python API that has its name, so the two cannot drift apart. It loads
+what it needs only when it runs, so --help is quick. `main` turns any error into a message and an exit status.
 """
 
 import contextlib
@@ -16,6 +13,8 @@ import time
 
 import click
 
+from ncdtree.cli import jobs, questions, results  # noqa: F401 (each adds its commands)
+from ncdtree.cli.group import command_line
 from ncdtree.errors import NcdtreeError
 
 
@@ -29,10 +28,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    from ncdtree.cli.commands import ncdtree
-
     try:
-        sys.exit(ncdtree(obj=started, prog_name="ncdtree", standalone_mode=False) or 0)
+        sys.exit(command_line(obj=started, prog_name="ncdtree", standalone_mode=False) or 0)
     except click.ClickException as error:
         from ncdtree.parallel.launch import tell_once
 

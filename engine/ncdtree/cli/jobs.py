@@ -1,21 +1,21 @@
 """The commands that write, check and run a job."""
 
 import contextlib
-import json
 import shlex
 import sys
 from pathlib import Path
 
 import click
 
+from ncdtree.cli.group import command_line
 from ncdtree.cli.options import JSON, PATH, SET
-from ncdtree.cli.output import STANDARD_OUTPUT, tell, write_output
+from ncdtree.cli.output import is_standard_output, print_answer, tell, write_output
 from ncdtree.examples import EXAMPLES
 
 _JOB = click.argument("job", type=PATH, metavar="JOB.yaml")
 
 
-@click.command()
+@command_line.command()
 @click.argument("paths", nargs=-1, required=True, type=PATH, metavar="PATH...")
 @click.option("-o", "--output", type=PATH, default="job.yaml", help="By default job.yaml; - for standard output.")
 @click.option("--paper", is_flag=True, help="Take the paper's own settings instead.")
@@ -23,12 +23,10 @@ _JOB = click.argument("job", type=PATH, metavar="JOB.yaml")
 @click.option("--versions", is_flag=True, help="Find the files that are the same piece, and one of each to keep.")
 def init(paths: tuple[Path, ...], output: Path, paper: bool, encoding: str | None, versions: bool) -> None:
     """Write the best job for some folders or files, a manifest, or a matrix."""
-    from ncdtree.commands.init import job_for
+    from ncdtree.job.init import job_for
 
-    if versions and encoding not in (None, "versions", "chroma"):
-        raise click.UsageError("--versions and --encoding each choose the encoding; give one of them")
-    job = None if str(output) in STANDARD_OUTPUT else output
-    text, notes = job_for(paths, job, paper, encoding or ("versions" if versions else None))
+    job = None if is_standard_output(output) else output
+    text, notes = job_for(paths, job, paper, encoding, versions)
     tell("note", *notes)
     if job:
         write_output(job, [text.encode()], paths[0])
@@ -36,7 +34,7 @@ def init(paths: tuple[Path, ...], output: Path, paper: bool, encoding: str | Non
     click.echo(text, nl=False)
 
 
-@click.command()
+@command_line.command()
 @_JOB
 @SET
 @click.option("--restart", is_flag=True, help="Set any result at the output aside, and begin again.")
@@ -66,16 +64,16 @@ def run(
         raise click.UsageError("--update builds on the result, and --restart sets it aside; give one of them")
     if allow_removal and not update:
         raise click.UsageError("--allow-removal goes with --update")
+    from ncdtree.job.run import run_job
     from ncdtree.log import Log
     from ncdtree.parallel.launch import run_on_ranks
     from ncdtree.parallel.team import Team
-    from ncdtree.pipeline.run import run_job
 
     def on_each_rank(team: Team) -> None:
         if not team.is_root:
             run_job(team, job, overrides, restart, Log(), started, update, allow_removal)
             return
-        from ncdtree.report.terminal import Bar, Lines
+        from ncdtree.cli.progress import Bar, Lines
 
         log = (Bar if progress == "bar" or (progress == "auto" and sys.stderr.isatty()) else Lines)(started)
         with contextlib.closing(log), log.never_silent():
@@ -84,7 +82,7 @@ def run(
     sys.exit(run_on_ranks(on_each_rank, signals))
 
 
-@click.command()
+@command_line.command()
 @_JOB
 @SET
 @click.option("--ranks", type=click.IntRange(min=1), help="Estimate for this many, not for as many as would be useful.")
@@ -92,16 +90,16 @@ def run(
 @click.pass_obj
 def check(started: float, job: Path, overrides: tuple[str, ...], ranks: int | None, as_json: bool) -> None:
     """Validate a job and its inputs, and estimate time, memory and ranks. Nothing is written."""
-    from ncdtree.commands.check import estimate
+    from ncdtree.cli.progress import Lines
     from ncdtree.config.load import load_job
-    from ncdtree.report.advice import estimate_text
-    from ncdtree.report.terminal import Lines
+    from ncdtree.job.check import estimate
+    from ncdtree.job.check.answer import estimate_text
 
     found = estimate(load_job(job, overrides), Lines(started), ranks)
-    click.echo(json.dumps(found, indent=2) if as_json else estimate_text(found, chosen=ranks is not None))
+    print_answer(found, as_json, lambda found: estimate_text(found, chosen=ranks is not None))
 
 
-@click.command(epilog="\b\n" + "\n".join(f"{name:<14}{about}" for name, about in EXAMPLES.items()))
+@command_line.command(epilog="\b\n" + "\n".join(f"{name:<14}{about}" for name, about in EXAMPLES.items()))
 @click.argument("name", type=click.Choice(list(EXAMPLES)), metavar="NAME")
 @click.argument("folder", type=PATH, metavar="DIR")
 @click.option("--seed", type=click.IntRange(min=0), default=0, help="Of the inputs that are made up.")

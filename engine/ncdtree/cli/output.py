@@ -1,20 +1,24 @@
-"""Where a command's output goes."""
+"""Where a command's answer and its messages go."""
 
+import contextlib
+import json
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TypeVar
 
 import click
 
 from ncdtree.errors import InputError
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+Answer = TypeVar("Answer")
 
-STANDARD_OUTPUT = ("-", "/dev/stdout")
+
+def is_standard_output(path: Path | None) -> bool:
+    """Tell whether `-o` names it."""
+    return str(path) in ("-", "/dev/stdout")
 
 
 def tell(kind: str, *messages: str) -> None:
@@ -23,26 +27,33 @@ def tell(kind: str, *messages: str) -> None:
         click.echo(f"ncdtree: {kind}: {message}", err=True)
 
 
-def write_output(output: Path | None, parts: Iterable[bytes], source: Path) -> None:
-    """Write to a file, whole or not at all, or to standard output."""
-    from ncdtree.store.atomic import replacing
+def print_answer(answer: Answer, as_json: bool, in_words: Callable[[Answer], str]) -> None:
+    """Print an answer for a program, or for a person."""
+    click.echo(json.dumps(answer, indent=2) if as_json else in_words(answer))
 
-    if output is None or str(output) in STANDARD_OUTPUT:
-        sys.stdout.buffer.writelines(parts)
-        sys.stdout.buffer.flush()
-        return
-    if os.path.exists(output) and os.path.exists(source) and output.samefile(source):
+
+def print_bytes(parts: Iterable[bytes]) -> None:
+    """Write to standard output, whatever its encoding."""
+    sys.stdout.buffer.writelines(parts)
+    sys.stdout.buffer.flush()
+
+
+def write_output(output: Path, parts: Iterable[bytes], source: Path) -> None:
+    """Write to a file that is not the command's input, or to standard output."""
+    from ncdtree.store.saving import save
+
+    if is_standard_output(output):
+        print_bytes(parts)
+    elif os.path.exists(output) and os.path.exists(source) and output.samefile(source):
         raise InputError(f"{output}: that is the input, which would be overwritten")
-    with replacing(output, InputError) as partial, partial.open("wb") as file:
-        file.writelines(parts)
+    else:
+        save(output, parts)
 
 
-def write_figure(output: Path, draw: Callable[[], "Figure"], source: Path) -> None:
-    """Draw a figure, and write it in the format that the extension names."""
-    from ncdtree.report.figure import figure_bytes
-
+@contextlib.contextmanager
+def drawing(output: Path) -> Iterator[None]:
+    """Turn matplotlib's warning for each missing letter into one note."""
     with warnings.catch_warnings(record=True) as caught:
-        data = figure_bytes(draw(), output)
+        yield
     if any("Glyph" in str(warning.message) for warning in caught) and output.suffix.lower() != ".svg":
         tell("note", "the font lacks some labels' letters; .svg and .html use your system's")
-    write_output(output, [data], source)

@@ -1,103 +1,169 @@
-"""The commands that answer a question about some pieces."""
+"""The commands that ask a question. Each flag has the name of the function's argument, and is handed on as it is."""
 
-import json
 from pathlib import Path
+from typing import Any
 
 import click
 
-from ncdtree.cli.options import GROUP_BY, JSON, KNOWN, PATH, RESULT, SET
-from ncdtree.cli.output import tell, write_output
+import ncdtree
+from ncdtree.cli.group import command_line
+from ncdtree.cli.options import CLUSTERS, GROUP_BY, JSON, KNOWN, LEVEL, PATH, RESULT, SET
+from ncdtree.cli.output import drawing, is_standard_output, print_answer, tell, write_output
 from ncdtree.errors import InputError
 
 
-@click.command()
+@command_line.command()
 @RESULT
 @click.argument("queries", nargs=-1, metavar="[QUERY]...")
-@click.option("-k", "count", type=click.IntRange(min=1), default=10, metavar="N", help="How many; by default 10.")
+@click.option("-k", type=click.IntRange(min=1), default=10, metavar="N", help="How many; by default 10.")
 @click.option("--notes", multiple=True, metavar="NOTES", help="Find a fragment, as in 'GABc dedB' or 'G A B C D'.")
 @GROUP_BY
 @KNOWN
 @JSON
-def similar(
-    result: Path,
-    queries: tuple[str, ...],
-    count: int,
-    notes: tuple[str, ...],
-    group_by: str | None,
-    known: tuple[Path, ...],
-    as_json: bool,
-) -> None:
+def similar(as_json: bool, **arguments: Any) -> None:
     """List the items nearest to a label, a part of one, a file or a folder's files, or those that hold some notes."""
-    from ncdtree.commands import similar as asking
-    from ncdtree.report.similar import similar_text
+    from ncdtree.questions.similar.text import similar_text
 
-    found = asking.similar(result, queries, count, notes, known, group_by)
+    found = ncdtree.similar(**arguments)
     tell("warning", *found["warnings"])
-    click.echo(json.dumps(found, indent=2) if as_json else similar_text(found))
+    print_answer(found, as_json, similar_text)
 
 
-@click.command()
+@command_line.command()
 @RESULT
 @click.argument("files", nargs=-1, required=True, type=PATH, metavar="FILE...")
 @click.option("--by", metavar="COLUMN", help="Date each piece too, from the dates in this column.")
 @GROUP_BY
 @KNOWN
 @JSON
-def place(
-    result: Path, files: tuple[Path, ...], by: str | None, group_by: str | None, known: tuple[Path, ...], as_json: bool
-) -> None:
+def place(as_json: bool, **arguments: Any) -> None:
     """Say where new pieces fall among a result's."""
-    from ncdtree.commands import place as placing
-    from ncdtree.commands.opened import opened
-    from ncdtree.report.advice import placements_text
+    from ncdtree.questions.place.text import placements_text
 
-    found = placing.place(opened(result, group_by), files, known, by, group_by is not None)
+    found = ncdtree.place(**arguments)
     tell("warning", *found["warnings"])
-    click.echo(json.dumps(found, indent=2) if as_json else placements_text(found))
+    print_answer(found, as_json, placements_text)
 
 
-@click.command()
-@click.argument("files", nargs=2, type=PATH, metavar="A B")
-@click.option("-o", "--output", type=PATH, help="Write a page that shows and plays the passages, or one as .svg.")
+@command_line.command()
+@click.argument("a", type=PATH)
+@click.argument("b", type=PATH)
+@click.option(
+    "-o", "--output", "path", type=PATH, help="Write a page that shows and plays the passages, or one as .svg."
+)
 @click.option("--encoding", default="auto", help="For the distance. By default the one that suits the two files.")
 @click.option("--passages", type=click.IntRange(min=0), default=5, metavar="N", help="How many to give; by default 5.")
 @click.option("--only", type=click.IntRange(min=1), metavar="N", help="The passage for an .svg; by default the first.")
 @SET
 @JSON
-def compare(
-    files: tuple[Path, Path],
-    output: Path | None,
-    encoding: str,
-    passages: int,
-    only: int | None,
-    overrides: tuple[str, ...],
-    as_json: bool,
-) -> None:
+def compare(as_json: bool, **arguments: Any) -> None:
     """Say how far two pieces are apart, and which passages they share."""
-    from ncdtree.commands import compare as comparing
-    from ncdtree.commands.compare_recordings import is_recording
-    from ncdtree.config.load import load_settings
-    from ncdtree.report.comparison import comparison_page, comparison_text, passage_svg
-    from ncdtree.report.recordings import stretches_page, stretches_text
+    from ncdtree.questions.compare.text import comparison_text
 
-    is_figure = output is not None and output.suffix.lower() == ".svg"
-    if output and not is_figure and output.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{output}: the extension must be .html for the page, or .svg for one passage")
-    if only and not is_figure:
-        raise InputError("--only goes with a figure: -o FILE.svg")
-    settings = load_settings({"input": {"encoding": encoding}}, overrides)
-    found, pieces, excerpts, chroma = comparing.compare(files, settings, max(passages, only or is_figure))
-    if output and not pieces and (is_figure or not chroma):
-        raise InputError(f"{output}: that is for music, and {found['encoding']} has no notes")
-    click.echo(json.dumps(found, indent=2) if as_json else (stretches_text if chroma else comparison_text)(found))
-    if output and is_figure:
-        if (number := only or 1) > len(excerpts):
-            raise InputError(f"{output} was not written: there is no passage {number}")
-        write_output(output, [passage_svg(found, number - 1, pieces, excerpts[number - 1]).encode()], files[0])
-    elif output and chroma:
-        scores = [None if is_recording(path) else comparing.piece_at(path) for path in files]
-        write_output(output, [stretches_page(found, files, chroma, scores, output).encode()], files[0])
-    elif output:
-        write_output(output, [comparison_page(found, pieces, excerpts).encode()], files[0])
+    print_answer(ncdtree.compare(**arguments), as_json, comparison_text)
+    if arguments["path"]:
+        click.echo(f"wrote {arguments['path']}", err=True)
+
+
+@command_line.command()
+@RESULT
+@click.option("--only", type=click.IntRange(min=1), metavar="N", help="Describe cluster N alone, with all its traits.")
+@CLUSTERS
+@LEVEL
+@GROUP_BY
+@KNOWN
+@JSON
+def describe(as_json: bool, **arguments: Any) -> None:
+    """Say what marks each group and each cluster from the rest, in musical words."""
+    from ncdtree.questions.describe.text import description_text
+
+    found = ncdtree.describe(**arguments)
+    tell("warning", *found["warnings"])
+    print_answer(found, as_json, lambda found: description_text(found, is_one=arguments["only"] is not None))
+
+
+@command_line.command()
+@RESULT
+@GROUP_BY
+@click.option("--works", type=PATH, metavar="RESULT", help="Leave out together what this result found to be one work.")
+@click.option(
+    "--without",
+    multiple=True,
+    metavar="FAMILY,...",
+    help="Leave out key, register, tempo, dynamics, articulation, rhythm, melody, harmony or texture.",
+)
+@click.option("-o", "--output", type=PATH, metavar="FILE.csv", help="Write each piece's prediction; - prints them.")
+@JSON
+def evaluate(output: Path | None, as_json: bool, **arguments: Any) -> None:
+    """Say how well a result's groups are told apart, how sure that is, and which pieces look misattributed."""
+    from ncdtree.questions.evaluate.text import evaluation_text
+    from ncdtree.render.spreadsheets import table_csv
+
+    found = ncdtree.evaluate(**arguments)
     if output:
+        write_output(output, map(str.encode, table_csv(found["predictions"])), arguments["result"])
+    if is_standard_output(output):
+        tell("warning", *found["warnings"])
+    else:
+        print_answer(found, as_json, evaluation_text)
+
+
+@command_line.command()
+@RESULT
+@click.option("--by", required=True, metavar="COLUMN", help="The column of the metadata that has the dates.")
+@click.option("--group-by", metavar="COLUMN", help="The column that names the composers, who are left out in turn.")
+@click.option("-o", "--output", type=PATH, help="Write a figure as .svg, .pdf or .png, or each piece's row as .csv.")
+@JSON
+def timeline(output: Path | None, as_json: bool, **arguments: Any) -> None:
+    """Estimate each piece's date from its music, and say what was new and lived on."""
+    from ncdtree.questions.timeline.text import timeline_text
+    from ncdtree.render.spreadsheets import table_csv
+
+    is_printed = is_standard_output(output)
+    if output and not is_printed and output.suffix.lower() not in (".svg", ".pdf", ".png", ".csv"):
+        raise InputError(f"{output}: the extension must be one of .svg, .pdf, .png, .csv")
+    found = ncdtree.timeline(**arguments)
+    tell("warning", *found["warnings"])
+    if not is_printed:
+        print_answer(found, as_json, timeline_text)
+    if output and (is_printed or output.suffix.lower() == ".csv"):
+        write_output(output, map(str.encode, table_csv(found["items"])), arguments["result"])
+    elif output:
+        with drawing(output):
+            ncdtree.draw(found, output)
+    if output and not is_printed:
         click.echo(f"wrote {output}", err=True)
+
+
+@command_line.command()
+@click.argument("file", type=PATH)
+@click.option("-o", "--output", required=True, type=PATH, help="Where the bytes go; - for standard output.")
+@click.option("--encoding", default="auto", help="As input.encoding in a job: by default the one that suits the file.")
+@click.option("--view", help="One view of an encoding that has several, instead of all in turn.")
+@SET
+def encode(output: Path, view: str | None, **arguments: Any) -> None:
+    """Write the bytes that the compressor sees of a file."""
+    from ncdtree.questions.encode import encoded
+
+    found = encoded(**arguments)
+    if arguments["encoding"] == "auto":
+        tell("note", f"the encoding is {found.encoding}; --encoding names another")
+    if view not in (None, *found.views):
+        raise InputError(f"--view {view}: the views of {found.encoding} are {', '.join(found.views)}")
+    tell("warning", *found.warnings)
+    write_output(output, [found.views[view]] if view else found.views.values(), arguments["file"])
+
+
+@command_line.command()
+@click.argument("distances", type=PATH, metavar="MATRIX")
+@click.argument("tree", type=PATH, metavar="TREE.nwk")
+@click.option("--exact", is_flag=True, help="Sum the bounds exactly above 1,500 items too.")
+@SET
+@JSON
+def score(as_json: bool, **arguments: Any) -> None:
+    """Print S(T) of a Newick or NEXUS tree on a distance matrix, or on a result's."""
+    from ncdtree.questions.score import score_text
+
+    found = ncdtree.score(**arguments)
+    tell("warning", *found["warnings"])
+    print_answer(found, as_json, score_text)

@@ -1,6 +1,7 @@
 """Read a job file and its `--set` overrides, and say what is wrong with them, and where."""
 
 import difflib
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,12 +16,13 @@ from ncdtree.words import printable
 
 Model = TypeVar("Model", bound=Settings)
 Key = tuple[str, ...]
+Overrides = Mapping[str, object] | Sequence[str] | None  # values by their dotted keys, or texts as `--set` takes them
 
 _SET = "--set"
 _DEEPEST = 6  # no job nests so deep; an alias of itself would go on for ever
 
 
-def load_job(path: Path, overrides: Sequence[str] = ()) -> Job:
+def load_job(path: Path, overrides: Overrides = None) -> Job:
     """Return a valid job. Relative paths start at the file's folder, or in an override at the current one."""
     name = printable(path)
     origins: dict[Key, str] = {}
@@ -33,9 +35,16 @@ def load_job(path: Path, overrides: Sequence[str] = ()) -> Job:
     return job
 
 
-def load_settings(values: dict[str, Any], overrides: Sequence[str] = ()) -> Settings:
+def load_settings(values: dict[str, Any], overrides: Overrides = None) -> Settings:
     """Return valid settings, for what runs without a job file."""
     return _validated(Settings, _without_nulls(values), overrides, {}, "settings", Path.cwd())
+
+
+def as_flags(overrides: Overrides) -> list[str]:
+    """Return the texts for `--set`. JSON is YAML, so each value means in the job what it means in Python."""
+    if isinstance(overrides, Mapping):
+        return [f"{key}={json.dumps(value, default=str, ensure_ascii=False)}" for key, value in overrides.items()]
+    return list(overrides or ())
 
 
 def with_keys(settings: Model, keys: Mapping[str, object]) -> Model:
@@ -57,12 +66,12 @@ def with_keys(settings: Model, keys: Mapping[str, object]) -> Model:
 def _validated(
     model: type[Model],
     values: dict[str, Any],
-    overrides: Sequence[str],
+    overrides: Overrides,
     origins: dict[Key, str],
     name: str,
     folder: Path,
 ) -> Model:
-    for override in overrides:
+    for override in as_flags(overrides):
         _override(values, override, origins)
     from_here = {key[-1] for key, origin in origins.items() if origin == _SET}
     try:

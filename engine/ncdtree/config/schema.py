@@ -23,8 +23,6 @@ from pydantic import (
     model_validator,
 )
 
-from ncdtree.collection.finder import Finder
-from ncdtree.collection.kinds import Kinds
 from ncdtree.config.durations import parse_duration
 from ncdtree.disk.paths import inside
 from ncdtree.distance.compressors import COMPRESSORS, Compressor, Phrases
@@ -33,6 +31,8 @@ from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.table import ENCODINGS
 from ncdtree.formats.matrices.read import MatrixOptions
 from ncdtree.formats.table import KNOWN, MUSIC
+from ncdtree.inputs.finder import Finder
+from ncdtree.inputs.kinds import Kinds
 
 _ALIASES = {
     "neighbors": "neighbours",
@@ -288,18 +288,17 @@ class Settings(Section):
         if not self.has_encoding and not self.input.matrix:
             return self
         distance, encoding = self.distance, ENCODINGS.get(self.input.encoding)
-        if not encoding or not encoding.works_threshold or self.input.matrix:
+        if not encoding or not encoding.works or self.input.matrix:
             if self.works != Works():
-                raise ValueError(
-                    "works.threshold goes with input.encoding: versions or chroma, and with files; leave it out"
-                )
+                names = " or ".join(name for name, each in ENCODINGS.items() if each.works)
+                raise ValueError(f"works.threshold goes with input.encoding: {names}, and with files; leave it out")
         elif (distance.compressor, distance.level) != (Phrases.name, Phrases.default_level) or distance.candidates:
             raise ValueError(
                 f"{encoding.name} measures all pairs by a code of its own: "
                 "leave out distance.compressor, level and candidates"
             )
         elif "threshold" not in self.works.model_fields_set:
-            self.works = Works(threshold=encoding.works_threshold)
+            self.works = Works(threshold=encoding.works.threshold)
         return self
 
     def needs_of_a_matrix(self) -> list[str]:

@@ -7,12 +7,14 @@ import os
 import re
 import stat
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from ncdtree.disk.archives import Archive, archive_stem
 from ncdtree.errors import InputError, reason
+
+PathLike = str | os.PathLike[str]
 
 _LITTER = {"__MACOSX", ".DS_Store", ".git", ".hg", ".svn", ".ipynb_checkpoints", ".snapshot"}
 _TITLE = re.compile(r"\.[.\d ]")
@@ -24,6 +26,11 @@ class Inside(NamedTuple):
 
     archive: Path
     parts: tuple[str, ...]
+
+
+def as_paths(given: PathLike | Iterable[PathLike]) -> list[Path]:
+    """Return the paths that a user of the Python API has given, be it one or several."""
+    return [Path(given)] if isinstance(given, str | os.PathLike) else list(map(Path, given))
 
 
 def is_archive(path: Path) -> bool:

@@ -1,7 +1,7 @@
 """What a module has to say about an encoding."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ncdtree.arrays import Ints
@@ -11,6 +11,7 @@ from ncdtree.encodings.chords import Score, score_of
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.named_traits import named_traits_of
 from ncdtree.encodings.note_lines import note_lines
+from ncdtree.encodings.works_rule import WorksRule
 from ncdtree.errors import InputError
 from ncdtree.formats.audio.recording import Recording
 from ncdtree.formats.format import Format, HasWarnings
@@ -43,13 +44,17 @@ class Encoding:
     views: tuple[str, ...]
     formats: Sequence[Format[Any]]
     make_views: Callable[..., tuple[bytes, ...]]  # from what the formats read, and the options as keywords
+    _: KW_ONLY
+    purpose: str  # why a job would choose it, as `init` says
+    description: str  # for a paper's methods: each item was encoded ...
+    own_measure: str = ""  # likewise, if no compressor has any part in it: sizes were measured ...
     compressor: str = "bzip2"  # unless the job names another
     level: int | None = None  # of that compressor, unless it is the usual one
     measures: Mapping[str, type[Compressor]] = field(default_factory=dict)  # of the views that have their own
     weights: tuple[float, ...] = ()  # of the views in their blend, unless they are equal
     neighbours_from: int | None = None  # so many items on, the search's focus is on neighbours by default
     keeps_items: bool = True  # by default; not where they would be a copy of the files
-    works_threshold: float | None = None  # its default, if the job parts the items into works
+    works: WorksRule | None = None  # if the job parts the items into works
     # The views, and the traits that attribution learns from.
     with_traits: Callable[[Piece, Score], tuple[tuple[bytes, ...], bytes]] | None = None
     names_traits: bool = False  # of music, for `describe`
@@ -62,8 +67,8 @@ class Encoding:
     keeps_lines: bool = False  # of music, beside its views
 
     @property
-    def hears(self) -> bool:
-        """Whether it reads recordings."""
+    def reads_recordings(self) -> bool:
+        """Whether sound is among what it takes."""
         return any(kind.stream for kind in self.formats)
 
     @property

@@ -90,9 +90,9 @@ def _named(encoding: Encoding, name: str, encode: Callable[[], EncodedItem]) -> 
         item = encode()
     except InputError as error:
         known = None if MUSESCORE in str(error) else kind_and_cure(Path(name or "."))
-        if known and known[0] == OTHER_AUDIO and encoding.hears:
+        if known and known[0] == OTHER_AUDIO and encoding.reads_recordings:
             return EncodedItem(faults=[printable(f"{name}: {conversion(Path(name))}")])
-        if not encoding.hears and by_suffix(AUDIO, Path(name or ".")):
+        if not encoding.reads_recordings and by_suffix(AUDIO, Path(name or ".")):
             known = "audio", FOR_AUDIO
         cure = f". Its extension is that of {known[0]} files: {known[1]}" if known else ""
         return EncodedItem(faults=[printable(f"{name}: {error}{cure}")])

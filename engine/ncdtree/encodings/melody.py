@@ -67,6 +67,8 @@ MELODY = Encoding(
     VIEWS,
     MUSIC,
     views,
+    purpose="for the variants of a tune; `style` groups by composer or genre instead",
+    description="as its melodic line, in sequences of intervals and rhythms that do not depend on key or tempo",
     compressor="phrases",
     measures={"alignment": EditScript},
     weights=_WEIGHTS,

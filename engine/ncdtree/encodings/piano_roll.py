@@ -117,4 +117,13 @@ def _views(
     return (piano_roll(piece, RollOptions(round(step * 1e6), tempo == "map", drums, pitch == "modal")),)
 
 
-PIANO_ROLL = Encoding("piano-roll", ("piano-roll",), MUSIC, _views, section="piano_roll", names_traits=True)
+PIANO_ROLL = Encoding(
+    "piano-roll",
+    ("piano-roll",),
+    MUSIC,
+    _views,
+    purpose="the paper's",
+    description="as a piano roll",
+    section="piano_roll",
+    names_traits=True,
+)

@@ -46,7 +46,23 @@ def _sample(numbers: list[int], letters: int) -> list[int]:
     return [numbers[place] for place in np.unique(np.linspace(0, len(numbers) - 1, count).round().astype(int))]
 
 
-RAW = Encoding("raw", ("raw",), ANYTHING, _as_it_is, keeps_items=False)
+RAW = Encoding(
+    "raw",
+    ("raw",),
+    ANYTHING,
+    _as_it_is,
+    purpose="each file's bytes as they are",
+    description="as the bytes of its file",
+    keeps_items=False,
+)
 FASTA = Encoding(
-    "fasta", ("fasta",), SEQUENCES, _as_it_is, keeps_items=False, section="fasta", joint_step=_to_one_strand
+    "fasta",
+    ("fasta",),
+    SEQUENCES,
+    _as_it_is,
+    purpose="the bare sequences, with no headers",
+    description="as its sequence, without headers and line breaks",
+    keeps_items=False,
+    section="fasta",
+    joint_step=_to_one_strand,
 )

@@ -106,6 +106,8 @@ STYLE = Encoding(
     VIEWS,
     MUSIC,
     views,
+    purpose="groups music by composer, style or tune better than the paper's piano-roll",
+    description="as sequences of intervals, chords, textures, rhythms and dynamics that do not depend on key or tempo",
     compressor="phrases",
     neighbours_from=LARGE_COLLECTION,
     with_traits=_with_traits,

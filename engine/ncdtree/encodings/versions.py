@@ -10,12 +10,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ncdtree.arrays import Ints, unsigned
+from ncdtree.arrays import Floats, Ints, unsigned
 from ncdtree.distance.compressors import RarePhrases
+from ncdtree.distance.overlap import overlap
 from ncdtree.distance.rare_phrases import MOST_BITS, OF_ALL_NOTES, PACE_STEPS, PHRASE, SAMPLE, SECTIONS, Code, learn
 from ncdtree.encodings.encoding import Encoding, Learning
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.lines import in_time
+from ncdtree.encodings.works_rule import WorksRule, far_median
 from ncdtree.formats.notes import Notes, Piece
 from ncdtree.formats.table import MUSIC
 from ncdtree.jit import kernel, tight_helper
@@ -28,6 +30,9 @@ _COVERED_FROM = 5  # semitones beneath a held note
 _LONGEST_WAITS = 0.95  # the quantile above which waits are rests, and count no more
 _ODD = 0x9E3779B97F4A7C15
 _DRUM = 1 << 9
+_LEAST_BACKGROUND, _MOST_BACKGROUND = 0.005, 0.04
+_UNLEARNT = 1 / 6  # a smaller sample lets more stock phrases pass, so the least background rises by this power of it
+_OF_THE_USUAL = 3  # times the median background; a higher one is that of a work that fills its items' lists
 
 
 def views(piece: Piece) -> tuple[bytes]:
@@ -150,14 +155,23 @@ def _with_code(code: Ints, item: EncodedItem) -> EncodedItem:
     return item if view == item.views[0] else item.with_views(view)
 
 
+def _backgrounds(nearest: Ints, shares: Floats, sizes: Ints) -> Floats:
+    least = _LEAST_BACKGROUND * max(SAMPLE / len(shares), 1) ** _UNLEARNT
+    background = np.clip(far_median(shares), least, _MOST_BACKGROUND)
+    return np.asarray(np.minimum(background, _OF_THE_USUAL * np.median(background)), np.float32)
+
+
 VERSIONS = Encoding(
     "versions",
     ("versions",),
     MUSIC,
     views,
+    purpose="finds other sequencings, arrangements and performances of a piece",
+    description="as the set of its short melodic phrases, each weighted by its rarity in the collection",
+    own_measure="as the summed code lengths of the phrases, from 6 bits for the rarest down to none",
     compressor="phrases",
     measures={"versions": RarePhrases},
     neighbours_from=0,
     learning=Learning(SAMPLE, _learn, _with_code),
-    works_threshold=3.5,
+    works=WorksRule(3.5, _backgrounds, overlap),
 )

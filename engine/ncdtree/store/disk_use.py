@@ -2,7 +2,7 @@
 
 from ncdtree.config.durations import format_duration
 from ncdtree.config.schema import Job
-from ncdtree.model.record import are_large
+from ncdtree.result.record import are_large
 from ncdtree.words import in_bytes
 
 LARGE_RESULT = 2e9  # bytes

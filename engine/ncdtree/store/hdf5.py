@@ -11,7 +11,7 @@ import h5py
 import numpy as np
 
 from ncdtree.arrays import Floats, bands
-from ncdtree.model.matrices import BAND_CELLS, StoredMatrix, is_unknown
+from ncdtree.result.matrices import BAND_CELLS, StoredMatrix, is_unknown
 from ncdtree.store.atomic import replacing
 from ncdtree.store.checksums import append_checksums, read_at
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ncdtree.arrays import Floats, bands
-from ncdtree.model.matrices import StoredMatrix
+from ncdtree.result.matrices import StoredMatrix
 from ncdtree.store.damage import CheckedFile
 
 _CELLS = 1 << 17  # read at a time, which is a chunk of the file and stays in the cache

@@ -25,7 +25,7 @@ from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.named_traits import named_traits_of_all
 from ncdtree.encodings.note_lines import LINE_NOTE
 from ncdtree.errors import InputError, NcdtreeError, reason
-from ncdtree.model.kept import KeptItems
+from ncdtree.result.kept import KeptItems
 from ncdtree.store.damage import CheckedFile
 from ncdtree.store.hdf5 import new_file, stop_if_full, write_numbers, write_texts
 from ncdtree.store.named_traits import NAMED_TRAITS, new_named_traits, stored_named_traits

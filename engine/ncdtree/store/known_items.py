@@ -14,7 +14,7 @@ import numpy as np
 from ncdtree.distance.compressors import Compressor
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.item import EncodedItem
-from ncdtree.model.record import Record
+from ncdtree.result.record import Record
 from ncdtree.store.item_files import ItemFiles
 from ncdtree.words import printable
 

@@ -15,8 +15,8 @@ from ncdtree.store.old_results import config_of
 from ncdtree.words import printable
 
 if TYPE_CHECKING:
-    from ncdtree.model.kept import Index
-    from ncdtree.model.record import Record
+    from ncdtree.result.kept import Index
+    from ncdtree.result.record import Record
 
 NO_MUSIC = "it is a copy to publish, and holds no music to compare with; ask the result that it was made from"
 

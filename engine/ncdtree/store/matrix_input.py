@@ -16,8 +16,8 @@ from ncdtree.errors import InputError
 from ncdtree.formats.matrices.graph import PairList
 from ncdtree.formats.matrices.read import AS_IT_IS, Distances, MatrixOptions, read_graph, read_matrix
 from ncdtree.formats.text import opened
-from ncdtree.model.record import NO_MATRIX, Record
-from ncdtree.model.sparse import NO_WHOLE_MATRIX, Sparse
+from ncdtree.result.record import NO_MATRIX, Record
+from ncdtree.result.sparse import NO_WHOLE_MATRIX, Sparse
 from ncdtree.store.damage import CheckedFile, may_be_result
 from ncdtree.store.read import read_record
 from ncdtree.words import printable

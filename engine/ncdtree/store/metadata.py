@@ -2,7 +2,7 @@
 
 import h5py
 
-from ncdtree.model.metadata import Metadata
+from ncdtree.result.metadata import Metadata
 from ncdtree.store.hdf5 import write_texts
 
 _GROUP = "items/metadata"

@@ -10,10 +10,10 @@ from ncdtree.arrays import Floats, Ints
 from ncdtree.config.schema import stored_settings
 from ncdtree.distance.blend import Normalisation
 from ncdtree.errors import InputError
-from ncdtree.model.kept import Index
-from ncdtree.model.matrices import unknown
-from ncdtree.model.record import NO_MATRIX, Files, Pairs, Record, Skipped, View, are_large
-from ncdtree.model.tree import BestTree, Findings, Support
+from ncdtree.result.kept import Index
+from ncdtree.result.matrices import unknown
+from ncdtree.result.record import NO_MATRIX, Files, Pairs, Record, Skipped, View, are_large
+from ncdtree.result.tree import BestTree, Findings, Support
 from ncdtree.search.chain import Chain
 from ncdtree.search.progress import Progress, Round
 from ncdtree.store.damage import CheckedFile

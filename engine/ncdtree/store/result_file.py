@@ -9,8 +9,8 @@ from typing import Self
 
 from ncdtree.arrays import Floats
 from ncdtree.errors import InputError
-from ncdtree.model.matrices import StoredMatrix
-from ncdtree.model.record import Record
+from ncdtree.result.matrices import StoredMatrix
+from ncdtree.result.record import Record
 from ncdtree.store.atomic import keep_as, remove_partials
 from ncdtree.store.claim import Claim
 from ncdtree.store.item_files import ShardFolder

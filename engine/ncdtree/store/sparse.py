@@ -5,9 +5,9 @@ import numpy as np
 
 from ncdtree.distance.neighbours.landmarks import SCALES, Reference, Sample, Scaling
 from ncdtree.distance.neighbours.lists import Neighbours
-from ncdtree.model.record import Record
-from ncdtree.model.sparse import Sparse
-from ncdtree.model.tree import Findings, Level
+from ncdtree.result.record import Record
+from ncdtree.result.sparse import Sparse
+from ncdtree.result.tree import Findings, Level
 from ncdtree.store.hdf5 import write_numbers
 
 _NEIGHBOURS, _LANDMARKS, _WORK = "distance/neighbours", "distance/landmarks", "resume/neighbours"

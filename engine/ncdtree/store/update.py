@@ -3,7 +3,7 @@
 import h5py
 import numpy as np
 
-from ncdtree.model.update import Changes, Numbers, Update
+from ncdtree.result.update import Changes, Numbers, Update
 from ncdtree.store.hdf5 import write_numbers, write_texts
 
 

@@ -13,7 +13,7 @@ import h5py
 
 from ncdtree.arrays import Floats
 from ncdtree.errors import InputError, NcdtreeError, reason
-from ncdtree.model.matrices import StoredMatrix, missing_pairs
+from ncdtree.result.matrices import StoredMatrix, missing_pairs
 from ncdtree.store.damage import CheckedFile
 from ncdtree.store.hdf5 import new_file, write_matrix
 from ncdtree.store.hdf5_matrix import Hdf5Matrix

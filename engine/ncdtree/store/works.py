@@ -3,7 +3,7 @@
 import h5py
 import numpy as np
 
-from ncdtree.model.works import FoundWorks, Kind, WorkPairs
+from ncdtree.result.works import FoundWorks, Kind, WorkPairs
 from ncdtree.store.hdf5 import write_numbers
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from ncdtree.model.record import Record, Skipped
-from ncdtree.model.tree import BestTree, Findings
+from ncdtree.result.record import Record, Skipped
+from ncdtree.result.tree import BestTree, Findings
 from ncdtree.search.progress import Progress, Round
 from ncdtree.store.hdf5 import DENSE_VERSION, FORMAT, SPARSE_VERSION, new_file, write_matrix, write_numbers, write_texts
 from ncdtree.store.hdf5_matrix import Hdf5Matrix

@@ -2,17 +2,23 @@
 
 import numpy as np
 
-from ncdtree.arrays import Floats
-from ncdtree.distance.chroma_alignment import FRAME_SECONDS
+from ncdtree.arrays import Floats, Ints
+from ncdtree.distance.chroma_alignment import FIELDS, FRAME, FRAME_SECONDS
 from ncdtree.distance.compressors import ChromaScript
+from ncdtree.distance.stretches import overlap_of_chroma
 from ncdtree.encodings.audio.pitches import A_SECOND, heard_pitches, written_pitches
 from ncdtree.encodings.encoding import Encoding
+from ncdtree.encodings.works_rule import WorksRule, far_median
 from ncdtree.errors import InputError
 from ncdtree.formats.audio.recording import Recording
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.table import AUDIO, MUSIC
+from ncdtree.jit import WarmUp
 
 _FAINT = 0.1  # of the usual strength; a fainter frame is not raised to full length
+_USUAL_SIZE = 600 * FRAME  # of four minutes
+_LEAST_BACKGROUND, _MOST_BACKGROUND = 0.035, 0.06  # at that size
+_OVERLAP_WARM_UP = WarmUp(lambda: overlap_of_chroma(bytes(FIELDS), bytes(FIELDS)), 4)
 
 
 def views(content: Recording | Piece) -> tuple[bytes, ...]:
@@ -31,13 +37,24 @@ def _evened(frames: Floats) -> Floats:
     return np.asarray(frames / (lengths + _FAINT * lengths.mean(axis=0) + 1e-12))
 
 
+def _backgrounds(nearest: Ints, shares: Floats, sizes: Ints) -> Floats:
+    """What two strangers share falls with the fourth root of each one's length, so it is taken at one length."""
+    factor = (sizes / _USUAL_SIZE) ** 0.25
+    background = np.clip(far_median(shares * factor[:, None] * factor[nearest]), _LEAST_BACKGROUND, _MOST_BACKGROUND)
+    return np.asarray(background / factor**2, np.float32)
+
+
 CHROMA = Encoding(
     "chroma",
     ("chroma",),
     [*AUDIO, *MUSIC],
     views,
+    purpose="finds recordings and scores of the same piece; `timbre` groups recordings by their sound instead",
+    description="as the strengths of its twelve pitch classes, in the bass and above it, every 0.4 seconds",
+    own_measure="as the bits of an edit script: the best local alignment of the two, "
+    "at the two likeliest transpositions",
     compressor="phrases",
     measures={"chroma": ChromaScript},
     neighbours_from=0,
-    works_threshold=3.0,
+    works=WorksRule(3.0, _backgrounds, overlap_of_chroma, (_OVERLAP_WARM_UP,)),
 )

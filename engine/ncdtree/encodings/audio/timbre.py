@@ -92,4 +92,14 @@ def _byte(*measures: tuple[Floats, float, int]) -> Ints:
     return np.asarray(np.ravel_multi_index(rounded, [levels for *_, levels in measures]))
 
 
-TIMBRE = Encoding("timbre", VIEWS, AUDIO, views, compressor="phrases", level=2, neighbours_from=LARGE_COLLECTION)
+TIMBRE = Encoding(
+    "timbre",
+    VIEWS,
+    AUDIO,
+    views,
+    purpose="groups recordings that sound alike; `chroma` finds those of the same piece instead",
+    description="as sequences of coarsely quantised cepstral coefficients, band levels and their changes",
+    compressor="phrases",
+    level=2,
+    neighbours_from=LARGE_COLLECTION,
+)

@@ -1,0 +1,131 @@
+"""`export`: a result in the formats of other programs.
+
+A format turns a record into lines, and says which options it takes. This module checks a request against that, so no
+format has to. A label that a format cannot hold is changed in a way that can be undone, and a note says so.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import fields, replace
+from pathlib import Path
+
+from ncdtree.disk.paths import PathLike
+from ncdtree.errors import InputError, pass_on
+from ncdtree.exports.format import Exported, ExportFormat, Request
+from ncdtree.exports.table import FORMATS
+from ncdtree.questions.subject import Subject, opened
+from ncdtree.render.options import outgroup
+from ncdtree.render.spreadsheets import as_cell, csv_line
+from ncdtree.result.record import Record
+from ncdtree.store.saving import save
+from ncdtree.tree.spellings import safe
+from ncdtree.words import printable
+
+_OF_EVERY_FORMAT = ("path", "group_by")
+
+
+def export(
+    result: Subject,
+    format: str,
+    path: PathLike | None = None,
+    *,
+    only: int | None = None,
+    clusters: int | None = None,
+    level: int | None = None,
+    group_by: str | None = None,
+    kept: bool = False,
+    across_groups: bool = False,
+    lengths: bool = False,
+    root: str | None = None,
+    support: str | None = None,
+    collapse: float | None = None,
+    labels: str = "real",
+) -> str:
+    """Return what `ncdtree export` writes, and save it if given a path. Its notes arrive as warnings.
+
+    A `shareable` result is no text: it needs a path, and an empty text is returned.
+    """
+    request = Request(
+        path=None if path is None else Path(path),
+        only=only,
+        clusters=clusters,
+        level=level,
+        group_by=group_by,
+        kept=kept,
+        across_groups=across_groups,
+        lengths=lengths,
+        root=root,
+        support=support,
+        collapse=collapse,
+        labels=labels,
+    )
+    parts: list[str] = []
+    pass_on(export_lines(result, format, request, parts.extend, returns_all=True))
+    return "".join(parts)
+
+
+def export_lines(
+    result: Subject, name: str, request: Request, take: Callable[[Iterable[str]], object], returns_all: bool = False
+) -> list[str]:
+    """Save the lines at the request's path, or else hand them to `take`, and return the notes.
+
+    A matrix may be gigabytes of text, so the lines are never all held, unless `take` is to have saved ones too.
+    """
+    chosen = _format_for(name, request)
+    needs_tree = chosen.needs_tree or bool(request.only)
+    with opened(result, request.group_by, request.clusters, request.level, needs_tree).naming() as record:
+        if needs_tree and record.tree is None:
+            raise InputError("it has no tree yet; run its job further first")
+        lines, notes = (
+            _with_safe_labels(chosen, record, request) if request.labels == "safe" else chosen.write(record, request)
+        )
+    if returns_all:
+        lines = list(lines)
+    if request.path and chosen.is_text:
+        save(request.path, (line.encode() for line in lines))
+    if returns_all or not request.path:
+        take(lines)
+    return [*notes, _tell_real_labels(record, request.path)] if request.labels == "safe" else list(notes)
+
+
+def _format_for(name: str, request: Request) -> ExportFormat:
+    """Return the format, or raise if it does not take one of the options that are given."""
+    chosen = FORMATS.get(name.lower())
+    if chosen is None:
+        raise InputError(f"there is no format {name}; they are {', '.join(FORMATS)}")
+    if request.labels not in ("real", "safe"):
+        raise InputError(f"labels are real or safe, not {request.labels!r}")
+    taken = {*_OF_EVERY_FORMAT, *chosen.options}
+    if chosen.is_text:
+        taken.add("labels")
+    if request.only:  # which is a cluster of those
+        taken |= {"clusters", "level"}
+    for option in fields(request):
+        if option.name not in taken and getattr(request, option.name) not in (option.default, None, 0):
+            raise InputError(f"--{option.name.replace('_', '-')} goes with {_takers(option.name)}")
+    return chosen
+
+
+def _takers(option: str) -> str:
+    *others, last = [each.name for each in FORMATS.values() if option in each.options] or [""]
+    if not last:
+        return "the formats of text"
+    names = f"{', '.join(others)} and {last}" if others else last
+    return f"--format {names}, or with --only" if option in ("clusters", "level") else f"--format {names}"
+
+
+def _with_safe_labels(chosen: ExportFormat, record: Record, request: Request) -> Exported:
+    """Export under labels that no reader needs quoted."""
+    names = safe(record.labels)
+    root = outgroup(record.labels, request.root)
+    return chosen.write(replace(record, labels=names), replace(request, root=None if root is None else names[root]))
+
+
+def _tell_real_labels(record: Record, path: Path | None) -> str:
+    """Write the table from the safe labels back to the real ones beside the file, or else into the note."""
+    rows = zip(safe(record.labels), map(as_cell, record.labels), map(as_cell, record.groups), strict=True)
+    table = "".join(map(csv_line, [("name", "label", "group"), *rows]))
+    if not (path and path.is_file()):
+        return f"the real labels are:\n{table.rstrip()}"
+    beside = Path(f"{path}.labels.csv")
+    save(beside, [table.encode()])
+    return f"the real labels are in {printable(beside)}"

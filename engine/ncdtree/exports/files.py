@@ -1,0 +1,78 @@
+"""The items' files: as the input of another job, and for a player."""
+
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from ncdtree.analysis.clusters import members_of
+from ncdtree.analysis.findings import findings_of
+from ncdtree.analysis.works import works_in
+from ncdtree.disk.paths import inside
+from ncdtree.disk.spelling import listed, real_path
+from ncdtree.errors import InputError
+from ncdtree.exports.format import Exported, ExportFormat, Request
+from ncdtree.render.spreadsheets import APOSTROPHE, as_entry, changed_note, csv_line, is_formula, path_cell
+from ncdtree.result.record import Record
+from ncdtree.tree.topology import spans
+from ncdtree.words import listing
+
+_IN_A_LINE = "\t"
+_AS_URIS = "a .m3u file cannot hold all these letters, so some paths are URIs; a .m3u8 file can"
+
+
+def _manifest(record: Record, request: Request) -> Exported:
+    """The input of another job. Only what a spreadsheet would run is changed, since that job takes it as it stands."""
+    items, columns = (
+        sorted(_items(record, request.only, request.kept)),
+        {"label": record.labels, "group": record.groups},
+    )
+    columns |= {"work": works} if (works := record.all_works) else {}
+    paths, metadata = _paths(record), record.metadata.columns
+    texts = [[name, *(column[item] for item in items)] for name, column in (columns | metadata).items()]
+    cells = [list(map(_no_formula, column)) for column in texts[: len(columns)]]
+    cells += [[as_entry(text, _no_formula) for text in column] for column in texts[len(columns) :]]
+    rows = zip(["path", *(path_cell(paths[item]) for item in items)], *cells, strict=True)
+    return Exported(map(csv_line, rows), changed_note([*chain(*texts)], [*chain(*cells)], APOSTROPHE))
+
+
+def _no_formula(text: str) -> str:
+    return f"'{text}" if is_formula(text) else text
+
+
+def _playlist(record: Record, request: Request) -> Exported:
+    """An extended M3U file, in the order of the tree. It is in UTF-8, unless its name says otherwise."""
+    paths = list(map(real_path, _paths(record)))
+    items = _items(record, request.only, request.kept)
+    packed = [record.labels[item] for item in items if inside(paths[item])]
+    notes = [f"a player cannot open these, since they are in an archive: {listing(packed)}"] if packed else []
+    titles = [f"#EXTINF:-1,{record.labels[item]}\n" for item in items]
+    files = [listed(paths[item], _IN_A_LINE) for item in items]
+    # Each player reads a .m3u file in its own system's code page. Without a title, it shows the file's name.
+    if request.path and request.path.suffix.lower() == ".m3u" and not all(map(str.isascii, titles + files)):
+        titles = [title if title.isascii() else "" for title in titles]
+        files = [file if file.isascii() else Path(file).absolute().as_uri() for file in files]
+        notes.append(_AS_URIS)
+    return Exported(["#EXTM3U\n", *(f"{title}{file}\n" for title, file in zip(titles, files, strict=True))], notes)
+
+
+def _items(record: Record, only: int | None, kept: bool) -> list[int]:
+    """Return the items of one cluster or all, or the copies to keep among them, in tree order if there is a tree."""
+    order = spans(record.tree.joins)[0] if record.tree else np.arange(len(record.labels))
+    order = order[works_in(record).keep[order]] if kept else order
+    if only is None:
+        return list(order.tolist())
+    return list(order[members_of(findings_of(record).cluster, only)[order]].tolist())
+
+
+def _paths(record: Record) -> list[str]:
+    if record.files is None:
+        raise InputError("it was made from ready distances, so it knows no files; --format clusters lists its items")
+    if record.is_shareable:
+        raise InputError("it is a copy to publish, so it knows no files; --format clusters lists its items")
+    return record.files.path
+
+
+MANIFEST = ExportFormat("manifest", "the files, as the input of another job", _manifest, ("only", "kept"))
+M3U8 = ExportFormat("m3u8", "the files, for a player", _playlist, ("only", "kept"))
+M3U = ExportFormat("m3u", "the same", _playlist, ("only", "kept"))

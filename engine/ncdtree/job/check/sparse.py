@@ -1,0 +1,63 @@
+"""The time and the memory of a sparse job. Its pairs are timed on the sample, and its search goes by measured rates."""
+
+import math
+import time
+
+import numpy as np
+
+from ncdtree.config.schema import Job
+from ncdtree.distance.neighbours.landmarks import SCALES
+from ncdtree.distance.neighbours.measure import PairMeasure, Rows
+from ncdtree.distance.neighbours.tiles import ROW_BYTES, Tiling
+from ncdtree.encodings.item import packed
+from ncdtree.job.check.memory import A_RANK
+from ncdtree.job.check.sample import Sample
+from ncdtree.job.check.timing import Cost, distances_cost
+
+_TIMED_COLUMNS = 256
+_ROUNDS, _AN_ITEM_A_ROUND, _SERIAL = 10, 2e-4, 0.15  # that a search takes; seconds; rank 0's own share of that
+_FOR_THE_RESULT = 1e-4  # seconds an item on rank 0: for its clusters, its saves and its page
+_AN_ITEM, _A_NEIGHBOUR, _OF_A_TREE, _AN_INDEX = 5e3, 100, 400, 5  # bytes; the last for each byte of a tile's rows
+
+
+def sparse_costs(job: Job, sample: Sample, lacks_pairs: bool) -> dict[str, Cost]:
+    """Return the cost of each stage after reading."""
+    n, costs = sample.count, {}
+    if lacks_pairs and sample.record and sample.items:
+        how, all_pairs = job.pair_measure(job.distance.engine == "auto"), math.comb(n, 2)
+        a_pair = (
+            _tuned_pair(how, sample)
+            if how.is_tuned
+            else distances_cost(job, sample.record, sample.items, n).shared / all_pairs
+        )
+        measured = n * min(n, job.distance.candidates) if job.distance.candidates else all_pairs
+        costs["neighbours"] = Cost(a_pair * (measured + (n + how.landmarks) * min(n, how.landmarks)), 0.0)
+        if job.distance.candidates:
+            rough = how.rough()
+            costs["candidates"] = Cost(_tuned_pair(rough, sample) * (all_pairs + n * min(n, rough.landmarks)), 0.0)
+    searching = n * _AN_ITEM_A_ROUND * min(_ROUNDS, job.search.max_rounds or _ROUNDS)
+    searching = min(searching, job.search.time_limit or math.inf)
+    return costs | {"search": Cost((1 - _SERIAL) * searching, _SERIAL * searching + n * _FOR_THE_RESULT)}
+
+
+def sparse_memory(job: Job, n: int, encoded_bytes: int) -> tuple[int, int]:
+    """Return the bytes that each rank needs, and those that rank 0's node needs besides."""
+    kept, rows = (
+        job.distance.candidates or job.distance.neighbours or 0,
+        min(encoded_bytes / 5, encoded_bytes * 4_096 / n, ROW_BYTES),
+    )
+    return round(A_RANK + max(_AN_INDEX * rows, _OF_A_TREE * n)), round(n * (_AN_ITEM + _A_NEIGHBOUR * kept))
+
+
+def _tuned_pair(how: PairMeasure, sample: Sample) -> float:
+    """Time some items against as many rows as a tile has, or as the sample does."""
+    items = packed(list(sample.items))
+    lengths = np.broadcast_to(items.lengths.mean(axis=1, keepdims=True), (len(items.lengths), sample.count))
+    rows = Rows(how, items.take(slice(len(Tiling(how, lengths)[0].rows))))
+    columns, scales = (
+        items.take(slice(-_TIMED_COLUMNS, None)),
+        np.zeros((len(items), len(how.compressors), SCALES), "f"),
+    )
+    started = time.monotonic()
+    pairs = rows.keys(columns, scales[: len(columns)], scales[: len(rows.items)]).size
+    return (time.monotonic() - started) / pairs

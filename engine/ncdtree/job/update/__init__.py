@@ -1,0 +1,220 @@
+"""`run --update`: make a new record of the files as they now are, and hand it all that still holds of the old one.
+
+The stages then do only what that record lacks, as in a job that resumes. Until it is complete it is saved beside the
+old result, and never over it.
+"""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ncdtree.analysis.findings import findings_of
+from ncdtree.analysis.neighbours import neighbours_in
+from ncdtree.analysis.numbering import level_before
+from ncdtree.analysis.works import works_in
+from ncdtree.arrays import Ints
+from ncdtree.config.schema import Job
+from ncdtree.encodings.item import EncodedItem
+from ncdtree.errors import InputError
+from ncdtree.inputs.sources import Found, Source
+from ncdtree.job import resume, same_job
+from ncdtree.job.context import Run
+from ncdtree.job.stages.distances.reuse import in_common, take_over
+from ncdtree.job.update.carry_over import carried_graph, carried_tree
+from ncdtree.job.update.changes import match_items
+from ncdtree.job.update.unreadable import keep_stored_items
+from ncdtree.log import Log
+from ncdtree.result.record import Record
+from ncdtree.result.update import NEW, Numbers, Update
+from ncdtree.result.warning_kinds import summed_up
+from ncdtree.store.known_items import KnownItems
+from ncdtree.store.result_file import ResultFile
+from ncdtree.store.set_aside import SetAside
+from ncdtree.words import listing, printable
+
+_LEAST_LANDMARKS = 0.5  # of those that a fresh run would take
+_OUTGROWN = 0.25  # of the items that the landmarks and the code were learnt from, which have come, changed or gone
+_MOST_LOST, _A_FEW = 0.1, 3  # a share of the items, and a number that may always go
+_TRIED_BESIDE = 30  # of a new item's nearest
+
+
+class Request(NamedTuple):
+    """An update that the user has asked for, of a complete result."""
+
+    file: ResultFile
+    allows_removal: bool
+
+
+class Plan(NamedTuple):
+    """An update that is needed."""
+
+    old: Record
+    learns_again: bool  # its landmarks and its code, and so measures all pairs
+
+
+def check_job(job: Job) -> None:
+    """Refuse a job that has no files."""
+    if job.input.matrix:
+        raise InputError("--update takes in changed files, and this job reads ready distances; use --restart instead")
+
+
+def begin(
+    run: Run, job: Job, request: Request, old: Record | None, found: Found, hashed: list[EncodedItem]
+) -> tuple[Plan | None, Record | None]:
+    """On every rank: give the run its known items and its code.
+
+    Rank 0, which has the old record and the files, gets the plan if there is anything to update, and the record to go
+    on from, if any.
+    """
+    told = len(found.warnings)
+    unreadable = keep_stored_items(run, old, found, hashed)
+
+    def on_root() -> tuple[Plan | None, Record | None]:
+        assert old
+        run.known = _known_items(job, old, found.sources, hashed, unreadable)
+        if not _differs(job, old, found.sources, hashed):
+            for warning in summed_up(found.warnings[told:]):
+                run.log.warning(warning)
+            return None, old
+        request.file.begin_update()
+        plan = Plan(old, _is_outgrown(job, old, found.sources, hashed))
+        unfinished = _unfinished(job, old, found.sources, hashed, run.log)
+        run.code = unfinished.code if unfinished else None if plan.learns_again else old.code
+        return plan, unfinished
+
+    outcome = run.team.for_root(on_root) or (None, None)
+    run.code = run.team.broadcast(run.code)
+    return outcome
+
+
+def check_removal(job: Job, request: Request, old: Record, record: Record) -> None:
+    """Refuse an update that would lose much, as one would whose disk is not mounted."""
+    assert record.update
+    removed = record.update.changes.removed
+    if request.allows_removal or len(removed) <= max(_A_FEW, _MOST_LOST * len(old.labels)):
+        return
+    request.file.give_up_update()
+    raise InputError(
+        f"{printable(job.output)}: this update would remove {len(removed):,} of its {len(old.labels):,} items, "
+        f"whose files are gone or cannot be used: {listing(removed)}\n"
+        "The result is left as it is. If they are meant to go, run with --update --allow-removal."
+    )
+
+
+def _differs(job: Job, old: Record, sources: Sequence[Source], hashed: Sequence[EncodedItem]) -> bool:
+    """Tell whether the items differ from a record's, or may be read otherwise now."""
+    is_read_alike = old.versions.get("reader") == job.encoding().reader_version
+    return not is_read_alike or bool(same_job.item_changes(old, same_job.identity_now(sources, hashed)))
+
+
+def _is_outgrown(job: Job, old: Record, sources: Sequence[Source], hashed: Sequence[EncodedItem]) -> bool:
+    """Tell whether the landmarks or the code no longer stand for the collection. The files' hashes must tell it."""
+    assert old.files
+    if job.distance.neighbours and not old.sparse:  # it has outgrown its matrix
+        return True
+    if not old.sparse and old.code is None:  # it has neither
+        return False
+    before = {*old.files.sha256, *(row.sha256 for row in old.skipped)}
+    now = {item.sha256 for item in hashed}
+    labels = {source.label for source in sources}
+    come_or_changed = sum(item.sha256 not in before for item in hashed)
+    gone = sum(
+        sha256 not in now and label not in labels for sha256, label in zip(old.files.sha256, old.labels, strict=True)
+    )
+    learnt_from, drift = _since_full_run(old)
+    return drift + come_or_changed + gone > _OUTGROWN * learnt_from
+
+
+def _since_full_run(old: Record) -> tuple[int, int]:
+    return (old.update.full_run, old.update.drift) if old.update else (len(old.labels), 0)
+
+
+def _known_items(
+    job: Job, old: Record, sources: Sequence[Source], hashed: Sequence[EncodedItem], unreadable: dict[Path, int]
+) -> KnownItems | None:
+    """Return the items that need no encoding, and those that can have none."""
+    if not old.items or not old.files:
+        return None
+    known = KnownItems(old, has_sizes=old.versions["compressor"] == job.compressor().version)
+    is_read_alike = old.versions.get("reader") == job.encoding().reader_version
+    by_hash = {sha256: number for number, sha256 in enumerate(old.files.sha256)} if is_read_alike else {}
+    for source, item in zip(sources, hashed, strict=True):
+        if (number := unreadable.get(source.path, by_hash.get(item.sha256))) is not None:
+            known.by_file[source.files[0]] = number, source.path
+    return known
+
+
+def _unfinished(
+    job: Job, old: Record, sources: Sequence[Source], hashed: Sequence[EncodedItem], log: Log
+) -> Record | None:
+    """Return the saved work of an earlier launch of this very update. Any other is dropped: the result is whole."""
+    if not (path := SetAside.of(job.output).update).exists():
+        return None
+    try:
+        saved = resume.saved_record(job.model_copy(update={"output": path}), False, log)
+    except InputError:
+        saved = None
+    if saved and saved.update and saved.update.base == _name_of(old) and not _differs(job, saved, sources, hashed):
+        return saved
+    log.line(f"{printable(path)} is damaged, or is of other files or settings, so the update begins again")
+    return None
+
+
+def _name_of(record: Record) -> str:
+    assert record.files and record.tree
+    return hashlib.sha256(ascii((record.tree.newick, record.files.encoded_sha256)).encode()).hexdigest()
+
+
+def update_of(plan: Plan, fresh: Record) -> Update:
+    """Return what is to become of the old record's items."""
+    old = plan.old
+    assert old.tree
+    (origin, before, changes), found, last = match_items(old, fresh), findings_of(old), old.update
+
+    def numbers(parts: Ints, earlier: Numbers | None) -> Numbers:
+        highest = max(int(parts.max()), earlier.highest if earlier else 0)
+        return Numbers(np.where(before == NEW, 0, parts[before]), highest)
+
+    main, clusters = max(found.level - 1, 0), [level.cluster for level in found.levels] or [found.cluster]
+    levels = [numbers(parts, level_before(last, place, main) if last else None) for place, parts in enumerate(clusters)]
+    works = numbers(works_in(old).work, last.works if last else None)
+    full_run, drift = _since_full_run(old)
+    drift += len(changes.added) + len(changes.changed) + len(changes.removed)
+    if plan.learns_again:
+        origin, full_run, drift = np.full_like(origin, NEW), len(fresh.labels), 0
+    return Update(_name_of(old), changes, origin, old.tree.joins, levels, main, works, full_run, drift)
+
+
+def take_over_distances(run: Run, plan: Plan) -> None:
+    """Give the run's new record the distances that still hold, and say what has changed."""
+    old, record = plan.old, run.record
+    update, n = record.update, len(record.labels)
+    assert update
+    for kind, labels in update.changes._asdict().items():
+        if labels:
+            run.log.line(f"update: {len(labels):,} {kind}: {listing(labels)}")
+    if not any(update.changes):
+        run.log.line("update: the items are the same, but for their order, their reader or the files that are skipped")
+    record.pairs.library_only = old.pairs.library_only
+    if plan.learns_again:
+        run.log.line("update: the collection has outgrown its landmarks or its code, so all pairs are measured again")
+        return
+    if not old.sparse:
+        if any(view.distances is None for view in old.views.values()):
+            run.log.line("update: the result has not kept its views (distance.keep_views), so all pairs are measured")
+        take_over(run, in_common(old, record))
+        return
+    count, wanted = min(run.settings.distance.neighbours or 0, n - 1), min(run.settings.pair_measure().landmarks, n)
+    if not (graph := carried_graph(old.sparse, update.origin, count, _LEAST_LANDMARKS * wanted)):
+        run.log.line("update: too few of the result's landmarks are left for these items, so all pairs are measured")
+    record.sparse = graph or record.sparse
+
+
+def begin_from_old_tree(record: Record) -> None:
+    """Once its distances are known, give an update's search the tree to go on from."""
+    if record.update and record.progress and record.progress.best is None:
+        nearest = neighbours_in(record, _TRIED_BESIDE)
+        record.progress.best = carried_tree(record.update.tree, record.update.origin, nearest)

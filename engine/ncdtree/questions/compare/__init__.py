@@ -1,0 +1,148 @@
+"""`compare`: how far are two pieces apart, and what do they share?
+
+The distance is the encoding's own. What they share is found apart from it: passages in the notes of written music,
+and stretches in the pitches of recordings. Only a page or a figure needs those notes and pitches again.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ncdtree.auto import settle
+from ncdtree.auto.encoding import Aim
+from ncdtree.config.load import Overrides, load_settings
+from ncdtree.config.schema import Settings
+from ncdtree.disk.paths import PathLike
+from ncdtree.distance.ncd import measure
+from ncdtree.distance.tiles import Tile
+from ncdtree.encodings.audio.chroma import CHROMA
+from ncdtree.encodings.files import encode_files
+from ncdtree.encodings.item import EncodedItem
+from ncdtree.errors import InputError
+from ncdtree.formats.notes import Piece
+from ncdtree.formats.reading import by_suffix, format_of, open_stream, read_content
+from ncdtree.formats.table import AUDIO, MUSIC
+from ncdtree.questions.compare.answer import Apart, Comparison, OfNotes, ViewDistance
+from ncdtree.questions.compare.pages import passage_svg, passages_page, stretches_page
+from ncdtree.questions.compare.passages import with_passages
+from ncdtree.questions.compare.stretches import with_stretches
+from ncdtree.store.saving import save_text
+from ncdtree.words import printable
+
+
+def compare(
+    a: PathLike,
+    b: PathLike,
+    path: PathLike | None = None,
+    *,
+    encoding: str = "auto",
+    passages: int = 5,
+    only: int | None = None,
+    overrides: Overrides = None,
+) -> Comparison:
+    """Return two pieces' distance, and up to so many passages that they share.
+
+    A `path` that ends in .html gets a page that shows and plays them. One in .svg gets passage `only`, or the first.
+    """
+    files = [Path(a), Path(b)]
+    output = None if path is None else Path(path)
+    drawn = _passage_to_draw(output, only)
+    settings = settle.for_pieces(load_settings({"input": {"encoding": encoding}}, overrides), files, Aim.PAIR)
+    items = _encoded(settings, files)
+    apart = _apart(settings, files, items)
+    most = max(passages, drawn or 0)
+
+    if settings.encoding().formats is MUSIC:
+        pieces = list(map(piece_at, files))
+        found, excerpts = with_passages(apart, pieces, most)
+        if output and drawn and drawn > len(excerpts):
+            raise InputError(f"{printable(output)} was not written: there is no passage {drawn}")
+        if output and drawn:
+            save_text(output, passage_svg(found, drawn - 1, pieces, excerpts[drawn - 1]))
+        elif output:
+            save_text(output, passages_page(found, pieces, excerpts))
+        return found
+
+    chroma = _chroma(settings, files, items)
+    if output and (drawn or not chroma):
+        raise InputError(f"{printable(output)}: that is for music, and {apart['encoding']} has no notes")
+    if not chroma:
+        unsearched: OfNotes = {**apart, "passages": [], "searched": None}
+        return unsearched
+    heard = with_stretches(apart, chroma, most)
+    if output:
+        scores = [None if _is_recording(file) else piece_at(file) for file in files]
+        save_text(output, stretches_page(heard, files, chroma, scores, output))
+    return heard
+
+
+def piece_at(path: Path) -> Piece:
+    """Read a MIDI file or a score."""
+    data = read_content(MUSIC, path)
+    piece: Piece = format_of(MUSIC, data, path.name).read(data)
+    return piece
+
+
+def _passage_to_draw(output: Path | None, only: int | None) -> int | None:
+    """Return the number of the passage if the output is a figure."""
+    suffix = output.suffix.lower() if output else None
+    if suffix == ".svg":
+        return only or 1
+    if suffix not in (None, ".html", ".htm"):
+        raise InputError(f"{printable(output)}: the extension must be .html for the page, or .svg for one passage")
+    if only:
+        raise InputError("--only goes with a figure: -o FILE.svg")
+    return None
+
+
+def _encoded(settings: Settings, files: Sequence[Path]) -> list[EncodedItem]:
+    """The second file is finished beside the first, as a new item is beside a result's."""
+    encoding = replace(settings.encoding(), keeps_lines=False)
+    first, second = (encode_files(encoding, [file]) for file in files)
+    if faults := first.faults + second.faults:
+        raise InputError("\n".join(faults))
+    return [first, *encoding.encode_beside(lambda _: [first], [printable(files[0])], [second], [printable(files[1])])]
+
+
+def _apart(settings: Settings, files: Sequence[Path], items: list[EncodedItem]) -> Apart:
+    """A view is left out if it is empty in both, or is one symbol throughout, as the harmony of two single lines is."""
+    encoding = settings.encoding()
+    numbers = range(len(encoding.views))
+    filled = [number for number in numbers if len({*items[0].views[number], *items[1].views[number]}) > 1]
+    filled = filled or list(numbers)
+    total_weight = sum(map(encoding.weight, filled))
+    pair = Tile(np.array([0]), np.array([1]), np.ones((1, 1), bool))
+    views = []
+    for number in filled:
+        compressor = settings.compressors()[number]
+        data = [item.views[number] for item in items]
+        sizes = np.array([compressor.size(each) for each in data])
+        distance = float(measure(compressor, pair, data.__getitem__, sizes, False, None, lambda: False).distances[0, 0])
+        part = distance * encoding.weight(number) / total_weight
+        views.append(ViewDistance(view=encoding.views[number], distance=distance, part=part))
+    return Apart(
+        files=list(map(printable, files)),
+        encoding=encoding.name,
+        distance=sum(view["part"] for view in views),
+        views=views,
+        empty_views=[encoding.views[number] for number in numbers if number not in filled],
+        warnings=[warning for item in items for warning in item.warnings],
+    )
+
+
+def _chroma(settings: Settings, files: Sequence[Path], items: list[EncodedItem]) -> list[bytes]:
+    """Return both files' pitch classes, if the encoding reads recordings and both have pitches to be heard."""
+    encoding = settings.encoding()
+    if not encoding.reads_recordings:
+        return []
+    heard = items if encoding.views == CHROMA.views else [encode_files(CHROMA, [file]) for file in files]
+    return [item.views[0] for item in heard] if all(item.views for item in heard) else []
+
+
+def _is_recording(path: Path) -> bool:
+    """Tell by a file's first bytes, or else by its name."""
+    if opened := open_stream(AUDIO, path):
+        opened[1].close()
+    return bool(opened or by_suffix(AUDIO, path))

@@ -1,0 +1,122 @@
+"""A comparison as a page that plays it, and one passage as a figure for print."""
+
+import base64
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ncdtree.distance.chroma_alignment import FIELDS, FRAME_SECONDS
+from ncdtree.formats.notes import Notes, Piece
+from ncdtree.questions.compare import text
+from ncdtree.questions.compare.answer import Apart, Citation, OfNotes, OfSound, SharedPassage
+from ncdtree.questions.compare.passages import Excerpts
+from ncdtree.render.addresses import addresses
+from ncdtree.render.private import renamed
+from ncdtree.render.template import PageData, filled
+
+_MOST_NOTES, _MOST_FRAMES = 100_000, 4_000  # that are drawn
+_MARKED = "Coloured notes in brackets are not in the other piece."
+
+
+def passages_page(found: OfNotes, pieces: Sequence[Piece], excerpts: Sequence[Excerpts]) -> str:
+    """Return a page with the passages in staff notation, and linked in both piano rolls, where they can be played."""
+    passages = found["passages"]
+    data: PageData = _heading(found) | {
+        "passages": [_engraved(found, number, pieces, pair) for number, pair in enumerate(excerpts)],
+        "rolls": [
+            _piano_roll(pieces[0], [passage["a"] for passage in passages]),
+            _piano_roll(pieces[1], [passage["b"] for passage in passages]),
+        ],
+        "marked": _MARKED,
+        "remarks": text.remarks(found),
+        "noneFound": text.no_passage_words(found),
+        "leftOut": text.views_left_out(found),
+    }
+    return filled("compare", " and ".join(data["files"]), data)
+
+
+def passage_svg(found: OfNotes, number: int, pieces: Sequence[Piece], excerpts: Excerpts) -> str:
+    """Return one passage, counted from 0, as an SVG file."""
+    return str(_engraved(found, number, pieces, excerpts)["sheet"])
+
+
+def stretches_page(
+    found: OfSound, paths: Sequence[Path], chroma: Sequence[bytes], pieces: Sequence[Piece | None], page: Path
+) -> str:
+    """Return a page with both pieces' chroma, the stretches linked between them, and the means to play each."""
+    passages = [
+        {
+            "about": text.stretch_words(stretch),
+            "sides": [{**place, "when": text.times_words(place)} for place in (stretch["a"], stretch["b"])],
+        }
+        for stretch in found["passages"]
+    ]
+    data: PageData = _heading(found) | {
+        "passages": passages,
+        "noneFound": text.no_stretch_words(found),
+        "sources": addresses([None if piece else path for path, piece in zip(paths, pieces, strict=True)], page),
+        "rolls": [_piano_roll(piece, []) if piece else None for piece in pieces],
+        "chroma": list(map(_chromagram, chroma)),
+    }
+    return filled("recordings", " and ".join(data["files"]), data, sheet="compare")
+
+
+def _heading(found: Apart) -> PageData:
+    """A page names the two files without their folders."""
+    names = [Path(name).name for name in found["files"]]
+    return {
+        "files": names,
+        "warnings": renamed(found["warnings"], found["files"], names),
+        "headline": text.distance_words(found),
+        "views": found["views"],
+    }
+
+
+def _engraved(found: OfNotes, number: int, pieces: Sequence[Piece], excerpts: Excerpts) -> PageData:
+    from ncdtree.render.engraving.svg import MOST_BARS, engraved, on_one_sheet  # verovio takes a while to load
+
+    passage = found["passages"][number]
+    places = passage["a"], passage["b"]
+    sides = []
+    drawings = []
+    captions = []
+    for side, name, piece, excerpt, place in zip("AB", found["files"], pieces, excerpts, places, strict=True):
+        drawing = engraved(piece, excerpt, set(place["differing"]))
+        drawings.append(drawing)
+        where = text.citation_words(place)
+        cited = f"{where} (the first {MOST_BARS} bars are drawn)" if drawing.is_cut else where
+        title, composer = piece.notation.header[:2]
+        captions.append(f"{side}. {', '.join(filter(None, [composer, title or Path(name).name]))}: {cited}")
+        sides.append({**place, "where": where, "when": text.when_words(place), "caption": cited, "staff": drawing.svg})
+    sheet = on_one_sheet(drawings, captions, _footnote(passage))
+    return {"about": text.passage_words(passage), "sides": sides, "sheet": sheet}
+
+
+def _footnote(passage: SharedPassage) -> str:
+    shift = passage["transposition"]
+    moved = f"{passage['interval']} {'higher' if shift > 0 else 'lower'}" if shift else "at the same pitch"
+    sentences = [f"B is {moved}."]
+    if passage["a"]["differing"] or passage["b"]["differing"]:
+        sentences.append(_MARKED)
+    return " ".join(sentences + text.on_counted_bars([passage]))
+
+
+def _piano_roll(piece: Piece, places: list[Citation]) -> list[list[float]]:
+    """Return each note's start and end in seconds, its pitch and its track. The passages' tracks are drawn first."""
+    own = {place["track"] for place in places}
+    tracks = sorted(enumerate(piece.tracks, 1), key=lambda pair: pair[0] not in own)
+    has_pitches = bool(piece.without_drums())
+
+    def columns(number: int, notes: Notes) -> np.ndarray:
+        notes = notes.where(~notes.drum) if has_pitches else notes
+        return np.column_stack([*map(piece.seconds, notes[:2]), notes.pitch, np.full(len(notes.pitch), number)])
+
+    rows = np.concatenate([columns(*pair) for pair in tracks])[:_MOST_NOTES].round(3)
+    return [[start, end, int(pitch), int(track)] for start, end, pitch, track in sorted(rows.tolist())]
+
+
+def _chromagram(view: bytes) -> PageData:
+    count = len(view) // FIELDS
+    frames = b"".join(view[k * FIELDS : (k + 1) * FIELDS] for k in range(0, count, count // _MOST_FRAMES + 1))
+    return {"seconds": count * FRAME_SECONDS, "frames": base64.b64encode(frames).decode()}

@@ -1,0 +1,102 @@
+"""Hold a record's named traits against any parting of its items."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from ncdtree.analysis.contrasts import NO_PART, Contrast, contrasts_of
+from ncdtree.arrays import Ints
+from ncdtree.encodings.named_traits import NAMED_TRAITS, NO_BAR
+from ncdtree.questions.describe.answer import Example, Name, Part, Trait, TraitRow, Where
+from ncdtree.result.record import Record
+from ncdtree.result.works import work_numbers
+
+_EXAMPLES = 2
+
+
+class Describer:
+    """A record, and its table of item x named trait."""
+
+    def __init__(self, record: Record, table: np.ndarray) -> None:
+        self._record = record
+        self._table = table
+        self._work = work_numbers(record.all_works, len(record.labels))
+        self._richest = np.argsort(-np.nan_to_num(table["share"]).astype(np.float32), axis=0, kind="stable")
+
+    def clusters(self, cluster: Ints, most: int | None = None) -> list[Part]:
+        """Describe each cluster, with so many traits at most."""
+        return [{"cluster": number, **part} for number, part in self._parts(cluster, most).items()]
+
+    def groups(self, most: int | None = None, without: Collection[str] = ()) -> list[Part]:
+        """Do the same for each group. Items that have no group count for neither side."""
+        names, group = np.unique(self._record.groups, return_inverse=True)
+        parts = self._parts(np.where(names[group] == "", NO_PART, group), most, without)
+        return [{"group": str(names[number]), **part} for number, part in parts.items()]
+
+    def _parts(self, part: Ints, most: int | None, without: Collection[str] = ()) -> dict[int, Part]:
+        is_left_out = np.array([trait.family in without for trait in NAMED_TRAITS])
+        found = contrasts_of(np.where(is_left_out, np.nan, self._table["share"]), part, self._work)
+        parts = {}
+        for number, contrasts in found.items():
+            members = np.flatnonzero(part == number)
+            traits = [self._trait(contrast, part, members) for contrast in contrasts[:most]]
+            parts[number] = Part(size=len(members), works=len(np.unique(self._work[members])), traits=traits)
+        return parts
+
+    def _trait(self, contrast: Contrast, part: Ints, members: Ints) -> Trait:
+        """Its examples have the most of it: the part's own pieces or, where those have less, some of the rest."""
+        trait = NAMED_TRAITS[contrast.trait]
+        column = self._table[:, contrast.trait]
+        has_more = contrast.effect > 0.5
+        if has_more:
+            pieces = members[np.argsort(-np.nan_to_num(column["share"][members]), kind="stable")]
+        else:
+            pieces = self._richest[: len(members) + np.count_nonzero(part == NO_PART) + _EXAMPLES, contrast.trait]
+            pieces = pieces[~np.isin(part[pieces], (NO_PART, part[members[0]]))]
+        examples: list[Example] = [
+            {"label": self._record.labels[item], **place_of(column[item])}
+            for item in pieces[:_EXAMPLES].tolist()
+            if column["share"][item] > 0
+        ]
+        return Trait(
+            trait=trait.name,
+            family=trait.family,
+            direction="more" if has_more else "less",
+            share=contrast.inside,
+            share_in_rest=contrast.outside,
+            share_of=trait.among,
+            effect=contrast.effect,
+            p_value=contrast.p_value,
+            examples=examples,
+        )
+
+
+def place_of(trait: np.void) -> Where:
+    """Read one entry of the table."""
+    bar = None if trait["bar"] == NO_BAR else int(trait["bar"])
+    movement = int(trait["movement"]) if bar and trait["movement"] else None
+    return Where(share=float(trait["share"]), bar=bar, movement=movement)
+
+
+def trait_rows(parts: Sequence[Part]) -> list[TraitRow]:
+    """Return a flat row for each trait of each part."""
+    return [_row(part, trait) for part in parts for trait in part["traits"]]
+
+
+def _row(part: Part, trait: Trait) -> TraitRow:
+    name = Name(cluster=part["cluster"]) if "cluster" in part else Name(group=part["group"])
+    example = next(iter(trait["examples"]), None)
+    return {
+        **name,
+        "trait": trait["trait"],
+        "family": trait["family"],
+        "direction": trait["direction"],
+        "share": trait["share"],
+        "share_in_rest": trait["share_in_rest"],
+        "share_of": trait["share_of"],
+        "effect": trait["effect"],
+        "p_value": trait["p_value"],
+        "label": example["label"] if example else None,
+        "bar": example["bar"] if example else None,
+        "movement": example["movement"] if example else None,
+    }

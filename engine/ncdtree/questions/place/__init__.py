@@ -1,0 +1,143 @@
+"""`place`: where do new pieces fall among those of a result, and whose are they likely to be?
+
+Each piece is placed alone: it gets its distances, its best edge in the tree, and the judgement of the known items.
+A piece that is in the result already is a *member*. It is left out of the evidence, or it would vouch for its group.
+"""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from ncdtree.analysis.agreement import has_groups
+from ncdtree.analysis.attribution import unsampled_warning
+from ncdtree.arrays import Ints
+from ncdtree.config.schema import stored_settings
+from ncdtree.disk.paths import PathLike, as_paths
+from ncdtree.encodings.item import EncodedItem
+from ncdtree.errors import InputError
+from ncdtree.questions.new_items.reading import beside_known, encode_new, items_in, read_again
+from ncdtree.questions.place.answer import InTheTree, Placement, Placements
+from ncdtree.questions.place.dense import AmongAll
+from ncdtree.questions.place.evidence import Dates
+from ncdtree.questions.place.sparse import AmongNeighbours
+from ncdtree.questions.subject import Subject, opened
+from ncdtree.questions.timeline import composers_of, dates_in
+from ncdtree.result.kept import NO_ITEMS_YET
+from ncdtree.result.record import Record
+from ncdtree.result.works import work_numbers
+from ncdtree.store.lookup import NO_MUSIC
+from ncdtree.tree.topology import spans, to_edges
+from ncdtree.words import printable
+
+_LEAST_EVIDENCE = 3  # items, below which no distance can be corrected
+
+
+def place(
+    result: Subject,
+    files: PathLike | Iterable[PathLike],
+    *,
+    known: Iterable[PathLike] = (),
+    by: str | None = None,
+    group_by: str | None = None,
+) -> Placements:
+    """Return where new pieces fall among a result's, their attribution and, by a column of dates, their date."""
+    source = opened(result, group_by, needs_tree=True)
+    record = source.record
+    dates = None
+    notes: list[str] = []
+    if record.files is None:
+        raise InputError(f"{source.name}: it was made from a ready matrix, so there are no files to compare with")
+    if record.is_shareable:
+        raise InputError(f"{source.name}: {NO_MUSIC}")
+    if record.tree is None:
+        raise InputError(f"{source.name}: it has no tree yet; run its job further first")
+    if record.sparse and not record.items:
+        raise InputError(f"{source.name}: {NO_ITEMS_YET}")
+    if by is not None:
+        with source.naming():
+            numbers, notes = dates_in(record, by)
+        dates = Dates(numbers, composers_of(record, by_groups=group_by is not None))
+    settings = stored_settings(record.config)
+    explains = has_groups(record.groups) and settings.encoding().names_traits
+    paths = [each for path in as_paths(files) for each in items_in(settings, path, record.files.path)]
+    new = [encode_new(settings, path, explains) for path in paths]
+    if faults := [fault for item in new for fault in item.faults]:
+        raise InputError("\n".join(faults))
+    if any(view.missing for view in record.views.values()):
+        raise InputError(f"{source.name}: the folder of its views is not beside it; run its job further first")
+    notes += [] if record.items else read_again(record, settings, as_paths(known), names_traits=explains)
+    assert record.items
+    new = beside_known(settings, record.code, record.items, record.labels, new, [path.name for path in paths])
+    among = (AmongNeighbours if record.sparse else AmongAll)(record, settings, new, dates)
+    placements: list[Placement] = []
+    for number, (path, item) in enumerate(zip(paths, new, strict=True)):
+        twins = [k for k, each in enumerate(record.files.encoded_sha256) if each == item.encoded_sha256]
+        member = _member(record, path, item)
+        if member is None:
+            placed = _place_new(record, among, number, bool(twins))
+        else:
+            placed = _place_member(record, among, number, member, twins)
+        placed["warnings"][:0] = item.warnings
+        placements.append({"file": printable(path), "same_as": [record.labels[k] for k in twins], **placed})
+    model = among.evidence.attributor
+    return {
+        "leave_one_out_accuracy": among.evidence.ranker.leave_one_out() if model else None,
+        "placements": placements,
+        "unsampled_groups": model.unsampled if model else [],
+        "warnings": notes + (unsampled_warning(model) if model else []),
+    }
+
+
+def _member(record: Record, path: Path, item: EncodedItem) -> int | None:
+    """Return the result's item that has this very content. Of several, that at the same path comes first."""
+    assert record.files
+    paths, same = record.files.path, [k for k, sha256 in enumerate(record.files.sha256) if sha256 == item.sha256]
+    return min(same, key=lambda k: paths[k] != printable(path.absolute()), default=None)
+
+
+def _place_new(record: Record, among: AmongAll | AmongNeighbours, number: int, has_twin: bool) -> InTheTree:
+    assert record.tree
+    node, facts = among.place_new(number, has_twin)
+    return {
+        "member": None,
+        "left_out": [],
+        "edge": to_edges(record.tree.joins)[node - 1].tolist(),
+        "beside": _smallest_side(record, [node]),
+        **facts,
+        "warnings": [],
+    }
+
+
+def _place_member(
+    record: Record, among: AmongAll | AmongNeighbours, number: int, member: int, twins: list[int]
+) -> InTheTree:
+    """Place an item among all but itself, its twins and the rest of its work."""
+    assert record.tree
+    work = work_numbers(record.works, len(record.labels))
+    is_out = np.isin(work, work[[member, *twins]])
+    if np.count_nonzero(~is_out) < _LEAST_EVIDENCE:
+        is_out = np.arange(len(work)) == member
+    rest, edges = np.flatnonzero(~is_out), to_edges(record.tree.joins)
+    own_edge, group = edges[(edges == member).any(axis=1)][0], record.groups[member]
+    # The tree's edges are named by their first nodes. These two meet the member's own.
+    meeting = edges[(edges == own_edge.max()).any(axis=1) & (edges != member).all(axis=1), 0]
+    is_lost = group and has_groups(record.groups) and group not in {record.groups[k] for k in rest}
+    return {
+        "member": record.labels[member],
+        "left_out": [record.labels[k] for k in np.flatnonzero(is_out)],
+        "edge": own_edge.tolist(),
+        "beside": _smallest_side(record, meeting.tolist(), without=member),
+        **among.weigh_member(number, member, rest),
+        "warnings": [f"its group {group} has no other piece, and so cannot be named"] if is_lost else [],
+    }
+
+
+def _smallest_side(record: Record, nodes: list[int], without: int | None = None) -> list[str]:
+    """Return the items on the smallest side of the edges above these nodes, of the sides that lack an item."""
+    assert record.tree
+    (leaves, first, size), sides = spans(record.tree.joins), list[Ints]()
+    for node in nodes:
+        below = slice(first[node], first[node] + size[node])
+        sides += [leaves[below], np.delete(leaves, below)]
+    return [record.labels[leaf] for leaf in min((side for side in sides if without not in side), key=len)]

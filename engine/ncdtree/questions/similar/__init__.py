@@ -1,0 +1,118 @@
+"""`similar`: which items of a result are nearest to one of its own, to a file, or to some typed notes?
+
+A *member's* answer is stored, and is only looked up. Anything else must be measured, which loads the kernels. That
+takes longer than a member's whole answer, so the modules that need them are imported late.
+"""
+
+import contextlib
+import hashlib
+import os
+from collections.abc import Iterable
+from numbers import Integral
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ncdtree.disk.paths import PathLike, as_paths, exists, is_folder
+from ncdtree.errors import InputError
+from ncdtree.questions.similar.answer import Holders, Nearest, Similar
+from ncdtree.questions.similar.names import item_named
+from ncdtree.questions.similar.query import Query, item_facts, member_with
+from ncdtree.store.lookup import NO_MUSIC, Lookup
+from ncdtree.words import as_label, printable
+
+if TYPE_CHECKING:
+    from ncdtree.questions.subject import Subject
+
+
+def similar(
+    result: "Subject",
+    queries: PathLike | Iterable[PathLike] = (),
+    *,
+    k: int = 10,
+    notes: str | Iterable[str] = (),
+    known: Iterable[PathLike] = (),
+    group_by: str | None = None,
+) -> Similar:
+    """Return the `k` nearest items to labels and files, and those that hold notes. Only a `str` may be a label."""
+    given = [queries] if isinstance(queries, str | os.PathLike) else list(queries)
+    fragments = [notes] if isinstance(notes, str) else list(notes)
+    known_at = as_paths(known)
+    if not (given or fragments):
+        raise InputError("give a label, a file or a folder to ask about, or some notes")
+    if not isinstance(k, Integral) or k < 1:
+        raise InputError(f"the number of items to list must be a whole number from 1 on, not {k!r}")
+    lookup = _lookup_of(result)
+    warnings: list[str] = []
+    if lookup.status == "distances":
+        raise InputError(f"{lookup.name}: its distances are not all known yet; run its job further first")
+    if fragments and lookup.is_shareable:
+        raise InputError(f"{lookup.name}: {NO_MUSIC}")
+    if lookup.clusters is None and lookup.status == "complete":
+        from ncdtree.questions.similar.files import clusters_of
+
+        lookup.clusters = clusters_of(lookup)
+    if group_by is not None:
+        from ncdtree.questions.similar.files import groups_of
+
+        lookup.groups = groups_of(lookup, group_by)
+    asked = [_query(lookup, query if isinstance(query, str) else Path(query), k) for query in given]
+    if not all(query.is_answered for query in asked):
+        from ncdtree.questions.similar.files import measured
+
+        asked = measured(lookup, asked, k, known_at, warnings)
+    answers: list[Nearest | Holders] = [_answer(lookup, query) for query in asked]
+    if fragments:
+        from ncdtree.questions.similar.notes import fragment_answers
+
+        answers += fragment_answers(lookup, fragments, k, known_at, warnings)
+    return Similar(queries=answers, warnings=list(dict.fromkeys(warnings)))
+
+
+def _lookup_of(result: "Subject") -> Lookup:
+    if isinstance(result, str | os.PathLike):
+        return Lookup(Path(result).expanduser())
+    from ncdtree.questions.similar.memory import RecordLookup
+    from ncdtree.questions.subject import opened
+
+    return RecordLookup(opened(result))
+
+
+def _query(lookup: Lookup, given: str | Path, count: int) -> Query:
+    """A whole label comes first, then a file or folder, then the path that a member had, then a part of a label."""
+    labels, path = lookup.column("label"), Path(given).absolute()
+    is_record = path.name.startswith("#") and exists(path.parent) and not is_folder(path.parent)
+    if isinstance(given, str) and as_label(given) in labels:
+        member: int | None = labels.index(as_label(given))
+    elif given and (exists(path) or is_record):
+        if lookup.is_shareable:
+            raise InputError(f"{lookup.name}: {NO_MUSIC}")
+        if not lookup.has_files:
+            raise InputError(f"{lookup.name}: it was made from ready distances, so there are no files to compare with")
+        member = member_with(lookup, _sha256(path), path)
+    elif lookup.has_files and (gone := printable(os.path.normpath(path))) in lookup.column("path"):
+        member = lookup.column("path").index(gone)
+    elif isinstance(given, Path):
+        raise InputError(f"{printable(given)}: no such file or folder")
+    else:
+        member = item_named(labels, given)
+    return Query.of(lookup, given, member, count)
+
+
+def _sha256(path: Path) -> str:
+    """Return that of a plain file. Anything else is hashed as it is read."""
+    with contextlib.suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+    return ""
+
+
+def _answer(lookup: Lookup, query: Query) -> Nearest:
+    neighbours = zip(item_facts(lookup, query.nearest), query.distances, strict=True)
+    own = query.nearest[0] if query.member is None else query.member
+    return Nearest(
+        query=printable(query.given),
+        member=None if query.member is None else lookup.column("label")[query.member],
+        cluster=None if lookup.clusters is None else int(lookup.clusters[own]),
+        neighbours=[{**item, "distance": distance} for item, distance in neighbours],
+    )

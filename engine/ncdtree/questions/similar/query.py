@@ -1,0 +1,56 @@
+"""A query, and the items of its answer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ncdtree.disk.spelling import real_name
+from ncdtree.questions.similar.answer import Item
+from ncdtree.store.lookup import Lookup
+from ncdtree.words import printable
+
+
+@dataclass
+class Query:
+    """What a user has asked about, and its nearest so far."""
+
+    given: str | Path
+    member: int | None = None
+    nearest: list[int] = field(default_factory=list)
+    distances: list[float] = field(default_factory=list)
+    is_answered: bool = False
+
+    @classmethod
+    def of(cls, lookup: Lookup, given: str | Path, member: int | None, count: int) -> "Query":
+        """Return a query with what the result has stored of it."""
+        if member is None:
+            return cls(given)
+        nearest, distances = lookup.nearest(member, count)
+        return cls(given, member, nearest.tolist(), distances.tolist(), len(nearest) == min(count, lookup.count - 1))
+
+
+def member_with(lookup: Lookup, sha256: str, path: Path) -> int | None:
+    """Return the item that has this very content. Of several, that at the same path comes first."""
+    if not sha256 or sha256 not in (hashes := lookup.column("sha256")):
+        return None
+    same = [item for item, each in enumerate(hashes) if each == sha256]
+    paths = lookup.texts("path", same)
+    return same[paths.index(printable(path))] if printable(path) in paths else same[0]
+
+
+def item_facts(lookup: Lookup, items: Sequence[int]) -> list[Item]:
+    """Return what an answer says of each of these items."""
+    paths = list(map(real_name, lookup.texts("path", items))) if lookup.has_files else [None] * len(items)
+    labels, clusters = lookup.column("label"), lookup.clusters
+    return [
+        Item(label=labels[k], group=group, path=path, cluster=None if clusters is None else int(clusters[k]))
+        for k, group, path in zip(items, lookup.texts("group", items), paths, strict=True)
+    ]
+
+
+def how_to_be_quick(lookup: Lookup) -> list[str]:
+    """Return the advice for a finished result whose files had to be read again."""
+    return [
+        f"{lookup.name} does not keep its encoded items, so all its files were read again. To make such questions "
+        "quick, run its job once more with --set distance.keep_items=true"
+    ] * (lookup.status == "complete")

@@ -1,0 +1,79 @@
+"""The result that a question is about: a file, or a value that the Python API holds in memory."""
+
+import contextlib
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from ncdtree.analysis.columns import grouped_by
+from ncdtree.analysis.findings import cut_into, findings_of, on_level
+from ncdtree.disk.paths import PathLike
+from ncdtree.errors import InputError
+from ncdtree.result.kept import NO_ITEMS_YET
+from ncdtree.result.record import Record
+from ncdtree.store.read import read_record
+from ncdtree.words import printable
+
+
+class NamedRecord(NamedTuple):
+    """A record, and what messages call it."""
+
+    record: Record
+    name: str
+
+    @contextlib.contextmanager
+    def naming(self) -> Iterator[Record]:
+        """Put the name before any fault that lacks it."""
+        try:
+            yield self.record
+        except InputError as error:
+            fault = str(error).removeprefix(f"{self.name}: ")
+            raise InputError(f"{self.name}: {fault}") from error
+
+
+class Askable(ABC):
+    """A value of the Python API, which can be asked about as a result's file can."""
+
+    @abstractmethod
+    def _named_record(self, needs_tree: bool) -> NamedRecord:
+        """Return the record behind it. Distances get a tree if one is needed."""
+
+
+Subject = PathLike | Askable
+
+
+def opened(
+    subject: Subject,
+    group_by: str | None = None,
+    clusters: int | None = None,
+    level: int | None = None,
+    needs_tree: bool = False,
+) -> NamedRecord:
+    """Return a record that is the caller's to change, with the clusters and the groups that the user has chosen."""
+    if isinstance(subject, str | os.PathLike):
+        path = Path(subject).expanduser()
+        given = NamedRecord(read_record(path), printable(path))
+    elif isinstance(subject, Askable):
+        given = subject._named_record(needs_tree or bool(clusters or level) or group_by == "cluster")
+    else:
+        kind = type(subject).__name__
+        raise InputError(f"give a result's path, a Result, a Tree, Distances or Neighbours, not {kind}")
+    with NamedRecord(replace(given.record), given.name).naming() as record:
+        if clusters and level:
+            raise InputError("--clusters and --level each choose the clusters; give one of them")
+        if clusters and record.tree:
+            cut_into(record, clusters)
+        if level and record.tree:
+            record.findings = on_level(findings_of(record), level)
+        return NamedRecord(grouped_by(record, group_by), given.name)
+
+
+def check_measured(record: Record) -> None:
+    """Raise unless a record has all that a regression learns from."""
+    if record.status == "distances":
+        raise InputError("its matrix is not complete; run its job further first")
+    if record.files and record.sparse and not (record.items or record.is_shareable):
+        raise InputError(NO_ITEMS_YET)

@@ -1,0 +1,202 @@
+"""What a result file holds, in memory."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ncdtree.arrays import Bytes, Floats, Ints
+from ncdtree.distance.blend import Normalisation
+from ncdtree.errors import InputError
+from ncdtree.result.kept import KeptItems
+from ncdtree.result.matrices import StoredMatrix, missing_pairs, unknown
+from ncdtree.result.metadata import Metadata
+from ncdtree.result.sparse import NO_WHOLE_MATRIX, Sparse
+from ncdtree.result.tree import BestTree, Findings
+from ncdtree.result.update import Update
+from ncdtree.result.works import FoundWorks, with_found
+from ncdtree.search.progress import Progress
+
+NO_MATRIX: Floats = np.empty((0, 0))
+_SMALL_VIEWS = 16 << 20  # bytes; views that fit in this together stay in memory, and are written at every save
+
+
+@dataclass
+class Files:
+    """The items that came from files, an entry each."""
+
+    path: list[str]
+    sha256: list[str]
+    encoded_sha256: list[str]
+    warnings: list[str]
+
+
+@dataclass
+class View:
+    """One view of the items, and its distances. An encoding with one view shares its matrix with the record.
+
+    A view that is not kept has no distances once they are in the blend. Its normalisation is enough to blend a new
+    item; earlier releases stored that only for such views. A sparse record's views have neither.
+    """
+
+    encoded_size: Ints
+    compressed_size: Ints
+    distances: Floats | StoredMatrix | None
+    normalisation: Normalisation | None = None
+    most_shared: Floats | None = None  # by each item with any other, once a view of several is complete
+
+    @property
+    def matrix(self) -> Floats:
+        """The distances, not to be changed. Those in a file are read each time."""
+        assert self.distances is not None
+        return self.distances.read() if isinstance(self.distances, StoredMatrix) else self.distances
+
+    @property
+    def missing(self) -> int:
+        """The number of pairs still to compute."""
+        return 0 if self.distances is None else missing_pairs(self.distances)
+
+    def copy(self) -> Floats:
+        """Return the distances in an array of the caller's own."""
+        return self.matrix if isinstance(self.distances, StoredMatrix) else np.array(self.matrix, order="C")
+
+    def forget(self) -> None:
+        """Drop all that is known of the distances."""
+        self.distances, self.normalisation, self.most_shared = unknown(len(self.encoded_size)), None, None
+
+
+def are_large(views: int, n: int) -> bool:
+    """Tell whether so many views of n items stay in files, to be read one at a time."""
+    return views > 1 and 8 * views * n * n > _SMALL_VIEWS
+
+
+class Skipped(NamedTuple):
+    """An input that `on_error: skip` left out."""
+
+    path: str
+    label: str
+    group: str
+    sha256: str
+    reason: str
+
+
+@dataclass
+class Pairs:
+    """How the distances came about, counted over all views and launches."""
+
+    computed: int = 0
+    reused: int = 0
+    checked: int = 0
+    library_only: bool = False  # a check failed, so no shortcut is taken again
+
+
+@dataclass
+class Record:
+    """A job's result at any stage."""
+
+    labels: list[str]
+    groups: list[str]
+    matrix: Floats  # NO_MATRIX in a sparse record
+    config: str = ""
+    status: str = "distances"
+    slurm_job: str = ""  # that saved it last
+    versions: dict[str, str] = field(default_factory=dict)
+    files: Files | None = None
+    works: list[str] | None = None  # of each item, if a manifest names any
+    metadata: Metadata = field(default_factory=Metadata)
+    found_works: FoundWorks | None = None  # by a job of `versions` or `chroma`
+    traits: Bytes | None = None  # item x trait x bin, if the encoding has them
+    named_traits: np.ndarray | None = None  # item x trait. Those of a sparse record, and its traits, are in `items`
+    items: KeptItems | None = None  # if they are kept; a file has them once it is complete
+    code: Ints | None = None  # that the encoding has learnt from the collection, if it learns one
+    views: dict[str, View] = field(default_factory=dict)
+    view_sum: Floats | None = None  # of the normalised views that are not kept, until all are in it
+    skipped: list[Skipped] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    pairs: Pairs = field(default_factory=Pairs)
+    bound_parts: Floats | None = None  # a row for each slice, NaN until it is done
+    start: Ints | None = None  # the tree that the job gave to start from
+    progress: Progress | None = None
+    tree: BestTree | None = None
+    findings: Findings | None = None  # of the tree; a file has them once it is complete
+    replicates: dict[int, Ints] = field(default_factory=dict)  # the trees of resampled items, by number
+    busy: dict[str, list[float]] = field(default_factory=dict)  # seconds, by stage and rank
+    sparse: Sparse | None = None
+    update: Update | None = None  # unless it was made from nothing
+    is_shareable: bool = False  # a copy to publish: its paths are empty, and it has no items
+
+    @property
+    def graph(self) -> Sparse:
+        """What a record that is known to be sparse has in place of a matrix."""
+        assert self.sparse
+        return self.sparse
+
+    @property
+    def pair_count(self) -> int:
+        """The number of pairs, in all views together."""
+        n = len(self.labels)
+        return max(1, len(self.views)) * n * (n - 1) // 2
+
+    @property
+    def missing_pairs(self) -> int:
+        """The number of those that are still to be measured."""
+        if self.status != "distances":
+            return 0
+        if self.sparse:
+            return self.pair_count - self.pairs.computed - self.pairs.reused
+        return sum(view.missing for view in self.views.values())
+
+    @property
+    def all_works(self) -> list[str] | None:
+        """The names of the items' works, those that the job found included."""
+        return with_found(self.works, self.found_works.work) if self.found_works else self.works
+
+    @property
+    def compressed_sizes(self) -> Ints:
+        """Each item's C(x), summed over its views."""
+        return sum((view.compressed_size for view in self.views.values()), np.zeros(len(self.labels), np.int64))
+
+    @property
+    def has_large_views(self) -> bool:
+        """Whether the views stay in files, to be read one at a time."""
+        return not self.sparse and are_large(len(self.views), len(self.labels))
+
+    @property
+    def is_searched(self) -> bool:
+        """Whether the search has ended."""
+        return self.status in ("support", "complete")
+
+    def whole_matrix(self) -> Floats:
+        """Return the matrix, or say why there is none to give."""
+        if self.sparse:
+            raise InputError(NO_WHOLE_MATRIX)
+        if self.status == "distances":
+            raise InputError("its matrix is not complete; run its job further first")
+        return self.matrix
+
+    def missing_replicates(self, wanted: int) -> list[int]:
+        """Return the numbers of those still to make. Any beyond the wanted ones are kept, and count."""
+        return [number for number in range(wanted) if number not in self.replicates]
+
+    def lacks_support(self, wanted: int) -> bool:
+        """Tell whether there are replicates to make, or to hold the tree against."""
+        graded = self.tree.support.replicates if self.tree and self.tree.support else 0
+        return bool(self.missing_replicates(wanted)) or graded != len(self.replicates)
+
+    def set_view(self, name: str, distances: Floats | StoredMatrix) -> None:
+        """Give a view its distances. Those of an only view are the record's matrix too."""
+        self.views[name].distances = distances
+        if len(self.views) == 1:
+            self.matrix = self.views[name].matrix
+
+    def forget_distances(self) -> None:
+        """Drop all that is known of the matrix and of its views."""
+        self.matrix, self.view_sum = unknown(len(self.labels)), None
+        for view in self.views.values():
+            view.forget()
+
+    def add_busy(self, stage: str, rank: int, seconds: float) -> None:
+        """Book a rank's time."""
+        ranks = self.busy.setdefault(stage, [])
+        ranks += [0.0] * (rank + 1 - len(ranks))
+        ranks[rank] += seconds
