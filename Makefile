@@ -6,6 +6,8 @@ PYTHON ?= python3
 RANKS  ?= 4
 
 BIN   := $(VENV)/bin
+DENO  := DENO_NO_UPDATE_CHECK=1 $(abspath $(BIN))/deno
+SCRIPTS := engine/ncdtree/render/scripts
 STAMP := $(VENV)/installed-$(MPI)
 ifeq ($(MPI),mpich)
   EXTRAS  := demo,mpich
@@ -42,10 +44,11 @@ run: $(STAMP) demo/job.yaml  ## cluster 24 real pieces on 4 ranks
 	$(MPIEXEC) -n $(RANKS) $(BIN)/ncdtree run demo/job.yaml --progress $$([ -t 2 ] && echo bar || echo lines)
 	$(BIN)/ncdtree report demo/results/music.h5 -o demo/results/music.svg
 
-lint: $(VENV)/test-tools  ## ruff on all code, mypy on the source
+lint: $(VENV)/test-tools  ## ruff on all code, mypy on the source, and Deno on the pages' scripts
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	cd $(SCRIPTS) && $(DENO) fmt --check --quiet && $(DENO) lint --quiet && $(DENO) check --quiet *.js
 
 test: lint  ## lint, then the tests, with real mpiexec runs
 	$(BIN)/python -m compileall -q engine  # the tests start hundreds of processes, which may not write bytecode

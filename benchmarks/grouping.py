@@ -13,8 +13,10 @@ from sklearn.cluster import HDBSCAN
 import ncdtree
 from benchmarks.common import data_folder, launch, reference_matrix, table
 from benchmarks.peers import agglomerated, neighbour_joining
+from ncdtree.analysis.affinity import affinity_graph_of_matrix
 from ncdtree.analysis.agreement import adjusted_rand, agreement, nearest_leaves
-from ncdtree.analysis.clusters import clusters_of
+from ncdtree.analysis.findings import FOR_CLUSTERS
+from ncdtree.analysis.levels import level_with, levels_of
 from ncdtree.arrays import Floats, Ints
 from ncdtree.tree.topology import from_edges
 
@@ -40,9 +42,13 @@ def _hdbscan(matrix: Floats, size: int) -> Ints:
 def _scores(matrix: Floats, groups: list[str], trees: dict[str, Ints]) -> dict[tuple[str, str], float]:
     """Return each method's agreement, its adjusted Rand index and its number of clusters, where it has them."""
     true_count = len(set(groups))
-    clusterings = {focus: clusters_of(matrix, joins)[0] for focus, joins in trees.items()}
+    graph = affinity_graph_of_matrix(matrix, FOR_CLUSTERS)
+    clusterings = {}
+    for focus, joins in trees.items():
+        levels, main = levels_of(graph, joins)
+        clusterings[focus] = levels[main].cluster
     clusterings |= {
-        "neighbours, told the number": clusters_of(matrix, trees["neighbours"], true_count)[0],
+        "neighbours, told the number": level_with(graph, trees["neighbours"], true_count).cluster,
         "average linkage, told the number": cut_tree(linkage(squareform(matrix), "average"), true_count).ravel(),
         "HDBSCAN, at its best size": max(
             (_hdbscan(matrix, size) for size in _HDBSCAN_SIZES), key=lambda found: adjusted_rand(found, groups)

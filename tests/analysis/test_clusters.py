@@ -1,19 +1,17 @@
-from itertools import combinations
-
 import numpy as np
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import ncdtree
-from ncdtree.analysis.affinity import Nearness, affinity
+from ncdtree.analysis.affinity import Nearness, affinity, affinity_graph_of_matrix
 from ncdtree.analysis.agreement import adjusted_rand
-from ncdtree.analysis.clusters import _Sides, clusters_of
 from ncdtree.analysis.duplicates import near_duplicates
+from ncdtree.analysis.levels import _HungTree, _Partition
 from ncdtree.analysis.neighbours import mutual_pairs, nearest_of, outliers
-from ncdtree.errors import InputError
+from ncdtree.distance.neighbours.given import nearest_in_matrix, sample_of_matrix
 from ncdtree.result.record import Files, Record, View
 from ncdtree.tree.newick import from_newick
-from ncdtree.tree.topology import from_edges, random_tree, to_edges
+from ncdtree.tree.topology import from_edges, to_edges
 from tests import make, slow
 
 
@@ -50,18 +48,28 @@ def test_nearness_and_affinity_heed_neither_scale_nor_an_items_own_offset():
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("resolution", [0.1, 0.8])
-def test_the_partition_is_the_best_of_all_into_sides_of_edges(seed, resolution):
+@pytest.mark.parametrize("markov_time", [1, 2])
+def test_the_partition_has_the_shortest_code_of_all_into_subtrees(seed, markov_time):
     matrix = make.point_matrix(9, seed, dimensions=2)
-    joins = random_tree(9, np.random.default_rng(seed)) if seed % 2 else from_edges(ncdtree.build_tree(matrix).edges)
-    near, sides = slow_nearness(matrix), _Sides(matrix, joins)
+    joins, walk = from_edges(ncdtree.build_tree(matrix).edges), affinity(Nearness(matrix)) / 9
+    tree = _HungTree(affinity_graph_of_matrix(matrix, 8), joins)
 
-    def worth(partition):
-        return sum(near[pair] - resolution for side in partition for pair in combinations(side, 2))
+    def bits(shares):
+        return -sum(share * np.log2(share / sum(shares)) for share in shares if share)
 
-    found = [sides.leaves(side) for side in sides.best_partition(resolution)]
-    assert sorted(np.concatenate(found)) == list(range(9))
-    assert worth(found) == pytest.approx(max(map(worth, partitions(sides_of(joins), frozenset(range(9))))))
+    def code_length(partition):
+        exits = [markov_time * walk[list(side)][:, list(set(range(9)) - side)].sum() for side in partition]
+        books = ([leaving, *walk[list(side)].sum(axis=1)] for leaving, side in zip(exits, partition, strict=True))
+        return bits(exits) + sum(map(bits, books))
+
+    def clusters(split):
+        cluster = tree.level(_Partition(split, np.zeros_like(split))).cluster
+        return [frozenset(np.flatnonzero(cluster == number).tolist()) for number in np.unique(cluster)]
+
+    halves = clusters(np.arange(len(found := tree.of_the_map_equation(markov_time))) == len(found) - 1)
+    subtrees = {side for side in sides_of(joins) if any(side <= half for half in halves)}
+    shortest = min(map(code_length, partitions(subtrees, frozenset(range(9)))))
+    assert code_length(clusters(found)) == pytest.approx(shortest, abs=1e-3)
 
 
 @pytest.mark.parametrize("sizes", [(3, 3, 3), (30, 8), (12, 12, 12, 12), (4,) * 25, (40, 20, 10, 5)], ids=str)
@@ -75,17 +83,18 @@ def test_clear_clusters_are_found_with_their_number_and_their_centres(sizes):
     assert all(tree.typical[centres][np.array(sizes) > 10])
 
 
-def test_any_number_of_clusters_can_be_had_and_each_is_a_subtree():
-    matrix = make.point_matrix(40, 0)
-    joins = from_edges(ncdtree.build_tree(matrix, max_rounds=1).edges)
-    sides, natural = sides_of(joins) | {frozenset(range(40))}, clusters_of(matrix, joins)[0]
-    for count in range(1, 41):
-        cluster, typical = clusters_of(matrix, joins, count)
-        assert sorted(cluster[typical]) == list(range(1, count + 1))
-        assert all(frozenset(np.flatnonzero(cluster == number).tolist()) in sides for number in cluster)
-        assert count != natural.max() or np.array_equal(cluster, natural)
-    with pytest.raises(InputError, match="40 items cannot make 41"):
-        clusters_of(matrix, joins, 41)
+def test_a_matrix_and_its_nearest_give_the_same_clusters_on_the_same_levels():
+    rng = np.random.default_rng(0)
+    points = np.repeat(3 * rng.normal(size=(60, 40)), 6, axis=0) + rng.normal(size=(360, 40))
+    matrix = np.linalg.norm(points[:, None] - points, axis=2)
+    dense = ncdtree.build_tree(matrix, focus="neighbours", max_rounds=1)
+    lists, sample = nearest_in_matrix(matrix, 30), sample_of_matrix(matrix, dense.labels)
+    kept = ncdtree.Neighbours(
+        labels=dense.labels, groups=dense.groups, index=lists.item, distance=lists.distance, _sample=sample
+    )
+    sparse = ncdtree.build_tree(kept)
+    assert dense.levels.max(axis=0).tolist() == sparse.levels.max(axis=0).tolist() == [20, 60]
+    assert np.array_equal(dense.clusters, sparse.clusters) and dense.lengths is not None
 
 
 @pytest.mark.parametrize(("distance", "clusters"), [(0.0, [1] * 7), (0.3, list(range(1, 8)))])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist, squareform
 
-from ncdtree.analysis.affinity import affinity_graph
+from ncdtree.analysis.affinity import affinity_graph, affinity_graph_of_matrix
 from ncdtree.analysis.agreement import adjusted_rand
 from ncdtree.analysis.levels import level_with, levels_of
 from ncdtree.distance.neighbours.given import nearest_in_matrix, nearest_of_pairs
@@ -57,3 +57,12 @@ def test_any_number_of_clusters_can_be_had_and_few_keep_families_whole():
         assert count > 6 or len(set(zip(family, level.cluster.tolist(), strict=True))) == 6
     with pytest.raises(InputError, match="128 items cannot make 129 clusters"):
         level_with(graph, joins, 129)
+
+
+def test_tight_subgroups_stay_in_their_group_where_that_gains_modularity():
+    rng = np.random.default_rng(0)
+    centres = np.repeat(1.2 * rng.normal(size=(6, 30)), 8, axis=0) + rng.normal(size=(48, 30))
+    points = np.repeat(centres, 4, axis=0) + 0.9 * rng.normal(size=(192, 30))
+    graph = affinity_graph_of_matrix(squareform(pdist(points)), 30)
+    levels, main = levels_of(graph, first_tree(graph, lambda: False))
+    assert adjusted_rand(levels[main].cluster, [str(item // 32) for item in range(192)]) == 1

@@ -209,3 +209,21 @@ def test_all_ranks_get_the_choices(tmp_path):
     assert command("run", job, ranks=3).stderr.count("chose input.encoding: melody") == 1
     on_ranks = read_record(tmp_path / "out/result.h5")
     assert on_ranks.tree.newick == run_here(job, restart=True).tree.newick
+
+
+def test_scans_beside_the_music_do_not_make_it_raw_bytes(tmp_path):
+    make.tunes(tmp_path / "in", 4, 40)
+    for k in range(50):
+        (tmp_path / f"in/page{k}.{'JPG' if k % 2 else 'pdf'}").write_bytes(bytes(k + 1))
+    assert len(run_here(two_keys(tmp_path)).labels) == 4
+    with pytest.warns(UserWarning, match="passed over 50"):
+        assert load_job(ncdtree.init(tmp_path / "in", tmp_path / "init.yaml")).input.encoding != "raw"
+
+
+def test_a_result_of_one_format_says_which_files_it_passes_over(tmp_path):
+    make.collection(tmp_path / "in")
+    run_here(job := two_keys(tmp_path), "input.formats=[midi]")
+    (tmp_path / "in/new.abc").write_bytes(book(1))
+    run_here(job, update=True, log=(log := RecordedLog()))
+    assert "passed over 1 file of other formats" in log
+    assert len(run_here(job, "input.formats=all", update=True).labels) == 10

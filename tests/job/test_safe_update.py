@@ -155,3 +155,79 @@ def test_no_rank_is_told_of_all_known_items(job, monkeypatch, kind):
     run_here(job, update=True)
     assert not any(b"steps13" in pickle.dumps(value) for value in sent)
     assert sum(len(known.about) for known in batches if known) == 42 > max(len(k.kept.row) for k in batches if k)
+
+
+def book(*tunes):
+    return "\n".join(f"X:{k}\nT:{title}\nL:1/4\nK:C\n{notes}\n" for k, (title, notes) in enumerate(tunes, 1))
+
+
+TUNES = [(f"tune {k}", "CDEG" * 9 + "A" * k) for k in range(1, 7)]
+
+
+def test_a_damaged_tune_keeps_its_own_music_and_a_new_one_gets_none(job):
+    (file := job.parent / "music/book.abc").write_text(book(*TUNES))
+    before = run_here(job, "input.on_error=skip")
+    file.write_text(book(("stub", ""), ("tune 3", ""), *TUNES[3:], TUNES[1]))
+    after = run_here(job, "input.on_error=skip", update=True)
+    music = [dict(zip(record.labels, record.files.encoded_sha256, strict=True)) for record in (before, after)]
+    assert music[0].items() - music[1].items() == {("tune 1", music[0]["tune 1"])} and "stub" not in music[1]
+
+
+@pytest.mark.parametrize("keeps", [True, False])
+def test_a_copy_that_was_broken_off_replaces_nothing(job, keeps):
+    run_here(job, f"distance.keep_items={keeps}")
+    before = outputs(job)
+    for file in job.parent.glob("music/*/*"):
+        file.write_bytes((data := file.read_bytes())[: len(data) * 4 // 5])
+    if keeps:
+        run_here(job, update=True, log=(log := RecordedLog()))
+        assert "is cut short" in log and "keeps its stored item" in log
+    else:
+        with pytest.raises(InputError, match="remove 42 of its 42"):
+            run_here(job, update=True)
+    assert outputs(job) == before
+
+
+def test_files_that_have_lost_much_of_their_length_count_as_lost(tmp_path):
+    (tmp_path / "texts").mkdir()
+    for k in range(6):
+        (tmp_path / f"texts/{k}.txt").write_text(" ".join(map(str, range(k, 3_000, k + 1))))
+    run_here(job := make.job(tmp_path, {"paths": "texts", "encoding": "raw"}))
+    for file in tmp_path.glob("texts/*"):
+        file.write_text(file.read_text()[:500])
+    with pytest.raises(InputError, match="remove 6 of its 6"):
+        run_here(job, update=True)
+
+
+def test_a_collection_of_one_book_is_kept_when_that_is_emptied(tmp_path):
+    (file := tmp_path / "all.abc").write_text(book(*TUNES))
+    run_here(job := make.job(tmp_path, {"paths": "all.abc"}))
+    file.write_text("")
+    assert len(run_here(job, update=True, log=(log := RecordedLog())).labels) == 6
+    assert "keeps its 6 stored items" in log
+
+
+def test_unreadable_files_keep_their_items_when_the_collection_has_moved(job):
+    music = job.parent / "music"
+    (music / "book.abc").write_text(book(*TUNES))
+    (music / "more.zip").write_bytes(archive_of({f"{k}.mid": make.midi(make.tune(k + 900)) for k in range(6)}, "zip"))
+    before = run_here(job)
+    moved = music.rename(job.parent / "moved")
+    (moved / "steps").rename(moved / "walks")
+    for name in ("book.abc", "more.zip", "walks/steps0.mid"):
+        (moved / name).write_bytes(b"")
+    after = run_here(job, f"input.paths=[{moved}]", update=True)
+    assert sorted(after.files.sha256) == sorted(before.files.sha256)
+    assert all(path.startswith(f"{moved}/") for path in after.files.path)
+
+
+def test_the_warning_of_a_kept_item_is_told_once_and_goes_when_its_file_is_back(job):
+    run_here(job)
+    content = (file := job.parent / "music/steps/steps0.mid").read_bytes()
+    file.write_bytes(b"")
+    add(job, "first")
+    run_here(job, update=True)
+    run_here(job, update=True, log=(log := RecordedLog()))
+    assert sum("keeps its stored item" in line for line in log.lines) == 1
+    file.write_bytes(content)
+    assert not any("keeps its" in warning for warning in run_here(job, update=True).warnings)

@@ -22,14 +22,14 @@ def test_a_comparison_links_and_plays_its_passages(browser, cli, tmp_path):
         page.evaluate(
             "() => { window.tones = []; const { start } = OscillatorNode.prototype;"
             "OscillatorNode.prototype.start = function (at) {"
-            "tones.push([this.frequency.value, at]); start.call(this, at); } }"
+            "tones.push([this.frequency.value, at]); window.context = this.context; start.call(this, at); } }"
         )
         button = page.locator("#passages li").first.locator("button").last
         button.click()
         frequency, time = np.array(page.evaluate("tones")).T
         assert (69 + 12 * np.log2(frequency / 440)).round().tolist() == [pitch - 12 for pitch in first]
         assert np.diff(time) == pytest.approx(0.48) and button.get_attribute("aria-pressed") == "true"
-        page.wait_for_function("() => audio.state === 'running'")
+        page.wait_for_function("() => context.state === 'running'")
         button.click()
         assert button.get_attribute("aria-pressed") == "false"
         page.locator("#rolls").click(position={"x": 1_100, "y": 100})  # the second passage, in the upper roll

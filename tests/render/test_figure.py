@@ -8,7 +8,8 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 import ncdtree
-from ncdtree.analysis.clusters import clusters_of
+from ncdtree.analysis.affinity import affinity_graph_of_matrix
+from ncdtree.analysis.levels import level_with, levels_of
 from ncdtree.render.figure import DrawnTree, draw_figure
 from ncdtree.render.layout import lay_out
 from ncdtree.render.marks import group_marks
@@ -17,6 +18,14 @@ from ncdtree.result.tree import repeatability_values
 from ncdtree.tree.shape import shaped
 from ncdtree.tree.topology import canonical, from_edges, random_tree, to_edges
 from tests import make
+
+
+def clusters_of(joins, count):
+    graph = affinity_graph_of_matrix(make.point_matrix(len(joins) + 2, 0), 30)
+    if count:
+        return level_with(graph, joins, count)
+    levels, main = levels_of(graph, joins)
+    return levels[main]
 
 
 def shapes(n):
@@ -46,7 +55,7 @@ def drawn_tree(n, count=None, group="group {}"):
         groups,
         repeatability_values(np.ones(2 * n - 3)),
         0.9,
-        *clusters_of(make.point_matrix(n, 0), joins, count),
+        *clusters_of(joins, count),
     )
 
 
@@ -58,7 +67,7 @@ def texts(figure):
 def test_each_clusters_rows_follow_one_another(n):
     for joins in shapes(n):
         for count in range(1, n + 1):
-            cluster, _ = clusters_of(make.point_matrix(n, 0), joins, count)
+            cluster, _ = clusters_of(joins, count)
             leaves = outline_of(joins, cluster).leaves
             assert sorted(leaves) == list(range(n)) and len(list(groupby(cluster[leaves]))) == count
 

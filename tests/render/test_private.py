@@ -22,12 +22,16 @@ USER = "ann o'secret"
 @pytest.fixture(scope="module", params=["folder", "sparse", "manifest", "versions", "matrix"])
 def result(request, tmp_path_factory):
     """A result whose job, warnings and metadata all name files in a user's folder."""
-    home = tmp_path_factory.mktemp("private") / USER
+    home = tmp_path_factory.mktemp("private") / "disk: old" / USER
     music = make.collection(home / "my music", each=4, length=60)
     (music / "steps/cut: short.mid").write_bytes(make.midi(make.tune(7))[:-30])
+    (music / "leaps/broken.zip").write_bytes(b"junk")
     (music / "leaps/broken.mid").write_bytes(b"junk")
-    rows = "".join(f"{file},{home}/scans/{file.stem}.pdf\n" for file in sorted(music.glob("*/*")))
-    (home / "list.csv").write_bytes(f"path,scan\n{rows}".encode() + b"gone \xe9.mid,\n")
+    rows = "".join(
+        f"{file},{home}/scans/{file.stem}.pdf,see {home}/a b.pdf,{home}/w/{file.stem[-1]}\n"
+        for file in sorted(music.glob("*/*"))
+    )
+    (home / "list.csv").write_bytes(f"path,scan,note,work\n{rows}".encode() + b"gone \xe9.mid,,,\n")
     np.save(home / "m.npy", make.point_matrix(12, 0) + np.tri(12, k=-1))
     source = {
         "manifest": {"manifest": "list.csv"},
@@ -45,7 +49,7 @@ def result(request, tmp_path_factory):
 
 
 def assert_private(data, result):
-    for secret in ("secret", result.parents[2].name, result.parents[3].name, "7654321"):
+    for secret in ("secret", *(folder.name for folder in result.parents[2:5]), "7654321"):
         assert secret.encode() not in data
 
 
@@ -131,7 +135,31 @@ def test_a_comparison_names_its_files_alone(cli, tmp_path):
 def test_files_in_the_home_folder_are_not_grouped_under_its_name(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(home := tmp_path / "annsecret"))
     make.tunes(home, 5, 40)
-    assert "annsecret" not in ncdtree.page(ncdtree.distance_matrix(sorted(home.iterdir())))
+    (home / "more").mkdir()
+    (home / "more/0.mid").write_bytes(make.midi(make.tune(99)))
+    ncdtree.draw(distances := ncdtree.distance_matrix(home), tmp_path / "r.svg")
+    for text in (ncdtree.page(distances), ncdtree.export(distances, "newick"), (tmp_path / "r.svg").read_text()):
+        assert "annsecret" not in text and "home" in text
+
+
+@pytest.mark.parametrize(
+    ("entry", "shown"),
+    [
+        ("/Users/Ann Smith", "home"),
+        ("scan in /home/ann/my scans/s.pdf, page 3", "scan in s.pdf, page 3"),
+        (r"(C:\Users\ann\s.pdf)", "(s.pdf)"),
+        *((text, text) for text in ("AC/DC", "Kyrie / Gloria / Credo", "https://example.org/a/b", "1/2/1750")),
+    ],
+)
+def test_a_path_in_an_entry_is_cut_and_other_text_stays(entry, shown):
+    distances = ncdtree.Distances(labels=list("abcd"), groups=[""] * 4, matrix=make.point_matrix(4, 0))
+    distances.metadata["note"] = [entry] * 4
+    assert data_of(ncdtree.page(distances))["metadata"] == [["note", [shown] * 4]]
+
+
+def test_the_way_to_a_recording_passes_through_no_other_users_home(tmp_path):
+    (tmp_path / "out").mkdir()
+    assert "Ann" not in addresses([tmp_path / "Users/Ann Smith/rec/a.flac"], tmp_path / "out/r.html")[0]
 
 
 def test_the_way_to_a_recording_is_relative_and_passes_through_no_users_name(tmp_path, monkeypatch):

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ncdtree.arrays import Floats, bands
+from ncdtree.distance.neighbours.given import nearest_in_matrix
 from ncdtree.distance.neighbours.landmarks import Sample
 from ncdtree.distance.neighbours.lists import Neighbours
 from ncdtree.tree.graph import AN_ITEM, Graph, graph_of, totals
@@ -21,22 +22,17 @@ class Nearness:
 
     def __init__(self, matrix: Floats) -> None:
         n = len(matrix)
-        self._matrix, self._spread = matrix, 1.0
+        self._matrix, self.spread = matrix, 1.0
         means = matrix.sum(axis=1) / (n - 2)
         self.offset: Floats = means - means.sum() / (n - 1) / 2  # a pair's typical distance is the sum of its two
         spread = math.sqrt(sum(float((self.rows(rows) ** 2).sum()) for rows in bands(matrix)) / (n * (n - 1)))
-        self._spread = spread if spread > _LEAST_SPREAD * means.mean() else math.inf
+        self.spread = spread if spread > _LEAST_SPREAD * means.mean() else math.inf
 
     def rows(self, rows: slice) -> Floats:
         """Return some items' nearness to all, and 0 to themselves."""
-        nearness = (np.add.outer(self.offset[rows], self.offset) - self._matrix[rows]) / self._spread
+        nearness = (np.add.outer(self.offset[rows], self.offset) - self._matrix[rows]) / self.spread
         np.fill_diagonal(nearness[:, rows], 0.0)
         return np.asarray(nearness)
-
-    def within(self, cut: Floats, size: Floats, offset: Floats) -> Floats:
-        """Return the summed nearness of the pairs in sets, given each set's cut, size and summed offset."""
-        typical = (len(self.offset) - size) * offset + size * (self.offset.sum() - offset)
-        return np.asarray((cut - typical) / (2 * self._spread))
 
 
 def affinity(nearness: Nearness) -> Floats:
@@ -74,7 +70,16 @@ def typical_distance(lists: Neighbours, sample: Sample | None) -> tuple[Floats, 
 
 def affinity_graph(lists: Neighbours, sample: Sample | None, most: int | None = None) -> Graph:
     """Return the same affinities for each item's listed neighbours, or for its `most` nearest, and none for others."""
-    offset, spread = typical_distance(lists, sample)
+    return _graph_of_nearest(lists, *typical_distance(lists, sample), most)
+
+
+def affinity_graph_of_matrix(matrix: Floats, most: int) -> Graph:
+    """Do likewise, given all distances."""
+    nearness = Nearness(matrix)
+    return _graph_of_nearest(nearest_in_matrix(matrix, most), nearness.offset, nearness.spread, most)
+
+
+def _graph_of_nearest(lists: Neighbours, offset: Floats, spread: float, most: int | None) -> Graph:
     neighbours = np.ascontiguousarray(lists.item[:, :most])
     cubes = np.empty(neighbours.shape)
     for rows in bands(cubes):

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ncdtree.analysis.affinity import affinity_graph
-from ncdtree.analysis.clusters import clusters_of
+from ncdtree.analysis.affinity import affinity_graph, affinity_graph_of_matrix
 from ncdtree.analysis.copies import originals_in, with_copies_together
 from ncdtree.analysis.levels import level_with, levels_of
 from ncdtree.analysis.neighbours import mutual_pairs, nearest_in
 from ncdtree.analysis.numbering import continued_levels
 from ncdtree.analysis.support import cluster_jaccard
 from ncdtree.errors import InputError
+from ncdtree.jit import WarmUp
 from ncdtree.result.record import Record
 from ncdtree.result.sparse import Sparse
 from ncdtree.result.tree import Findings, Level
@@ -19,26 +19,24 @@ from ncdtree.tree.graph import Graph
 from ncdtree.tree.lengths import branch_lengths
 from ncdtree.tree.sampled_score import QuartetSample
 
-_FOR_CLUSTERS = 10  # of an item's neighbours; farther ones blur the borders
+FOR_CLUSTERS = 30  # of an item's neighbours
 
 
 def findings_of(record: Record) -> Findings:
     """Return the findings of a record's tree. If it has none yet, they are worked out and kept in it."""
     assert record.tree
     if record.findings is None:
-        matrix, joins = record.matrix, record.tree.joins
+        joins = record.tree.joins
         nearest = nearest_in(record)
         pairs, together = mutual_pairs(nearest, joins)
-        if record.sparse:
-            levels, main = levels_of(_graph_for_clusters(record.sparse), joins)
-        else:
-            levels, main = [Level(*clusters_of(matrix, joins))], 0
+        levels, main = levels_of(_graph_for_clusters(record), joins)
         levels, main = with_copies_together(levels, main, originals_in(record, nearest))
+        levels = [_with_medoids(record, level) for level in levels]
         levels = continued_levels(levels, main, record.update)
-        if record.sparse:
-            record.findings = Findings(*levels[main], pairs, together, None, None, tuple(levels), main + 1)
-        else:
-            record.findings = Findings(*levels[main], pairs, together, branch_lengths(matrix, joins))
+        lengths = None if record.sparse else branch_lengths(record.matrix, joins)
+        record.findings = Findings(*levels[main], pairs, together, lengths)
+        if len(levels) > 1 or record.sparse:
+            record.findings = replace(record.findings, levels=tuple(levels), level=main + 1)
     return record.findings
 
 
@@ -51,26 +49,48 @@ def quartet_sample(sparse: Sparse) -> QuartetSample:
 
 def on_level(found: Findings, level: int) -> Findings:
     """Return the findings with the clusters of this level in place of the main one's."""
-    if not found.levels:
-        raise InputError("only a sparse result has levels of clusters; --clusters K cuts any tree into K")
-    if not 1 <= level <= len(found.levels):
-        raise InputError(f"there is no level {level}; they go from 1 to {len(found.levels)}")
-    return replace(found, level=level, **found.levels[level - 1]._asdict())
+    count = len(found.levels) or 1
+    if not 1 <= level <= count:
+        only = "it has only one; --clusters K cuts the tree into K clusters"
+        raise InputError(f"there is no level {level}; {only if count == 1 else f'they go from 1 to {count}'}")
+    if level == (found.level or 1):
+        return found
+    return replace(found, level=level, stability=None, **found.levels[level - 1]._asdict())
 
 
 def cut_into(record: Record, count: int) -> None:
     """Replace the clusters that the data chose by so many."""
     assert record.tree
-    if record.sparse:
-        level = level_with(_graph_for_clusters(record.sparse), record.tree.joins, count)
-        record.findings = replace(findings_of(record), levels=(level,), level=1, **level._asdict())
-        return
-    cluster, typical = clusters_of(record.matrix, record.tree.joins, count)
+    level = _with_medoids(record, level_with(_graph_for_clusters(record), record.tree.joins, count))
     stability = None
     if record.tree.support:
-        stability = np.mean([cluster_jaccard(cluster, tree) for _, tree in sorted(record.replicates.items())], axis=0)
-    record.findings = replace(findings_of(record), cluster=cluster, typical=typical, stability=stability)
+        replicates = (tree for _, tree in sorted(record.replicates.items()))
+        stability = np.mean([cluster_jaccard(level.cluster, tree) for tree in replicates], axis=0)
+    levels = (level,) if record.sparse else ()
+    record.findings = replace(
+        findings_of(record), stability=stability, levels=levels, level=len(levels), **level._asdict()
+    )
 
 
-def _graph_for_clusters(sparse: Sparse) -> Graph:
-    return affinity_graph(sparse.lists, sparse.sample, _FOR_CLUSTERS)
+def _with_medoids(record: Record, level: Level) -> Level:
+    """Where all distances are known, a cluster's most typical item is the one nearest to the rest of it."""
+    if record.sparse:
+        return level
+    typical = np.zeros(len(level.cluster), bool)
+    order = np.argsort(level.cluster, kind="stable")
+    for items in np.split(order, np.flatnonzero(np.diff(level.cluster[order])) + 1):
+        typical[items[np.argmin([record.matrix[item, items].sum() for item in items])]] = True
+    return level._replace(typical=typical)
+
+
+def _graph_for_clusters(record: Record) -> Graph:
+    if record.sparse:
+        return affinity_graph(record.sparse.lists, record.sparse.sample, FOR_CLUSTERS)
+    return affinity_graph_of_matrix(record.matrix, FOR_CLUSTERS)
+
+
+def _find_some_clusters() -> None:
+    levels_of(affinity_graph_of_matrix(1 - np.eye(4), FOR_CLUSTERS), np.array([(1, 2), (3, 4)], np.int32))
+
+
+CLUSTERS_WARM_UP = WarmUp(_find_some_clusters, 4)

@@ -1,8 +1,11 @@
-"""The clusters of a sparse result, on several levels. Each cluster lies within one of the level above.
+"""Find the clusters of a tree, on several levels. Each cluster lies within one of the level above.
 
 The main level is the partition into subtrees that best compresses a random walk along the affinities: the map equation
-of Rosvall and Bergstrom (PNAS, 2008). The other levels only help a person to walk down the tree. They split the largest
-cluster again and again, and a twig that is too small to be a cluster there joins the cluster next to it.
+of Rosvall and Bergstrom (PNAS, 2008). The more steps the walk takes for each code word, its *Markov time*, the larger
+the clusters are. A longer time is taken only where it gains modularity, as it does where a group has tight subgroups.
+
+The other levels only help a person to walk down the tree. They split the largest cluster again and again, and a twig
+that is too small to be a cluster there joins the cluster next to it.
 """
 
 import math
@@ -10,7 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.analysis.clusters import split_where_better, x_log_x
 from ncdtree.analysis.numbering import numbered_by_size
 from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.errors import InputError
@@ -23,7 +25,11 @@ from ncdtree.tree.sides import sides_of
 _TOP, _STEP = 20, 12  # clusters on the first level; about how many times as many a level has as the one above
 _LISTED = 150  # items; a larger cluster is parted again on a finer level
 _TWIG = 4  # a subtree is a twig if the mean cluster is so many times as large
-_TANGENTS = 8
+_TANGENTS = 12
+_LEAST_LEAVING = 1e-9  # of the walk, from cluster to cluster
+_MARKOV_TIMES = (1.0, 1.25, 1.5, 2.0)
+_SHORTER_TIMES = (1.5, 1.25, 1.0, 0.8, 0.6, 0.4)  # for a user who asks for more clusters
+_PRICE_OF_A_STEP = 0.02  # in modularity
 
 
 class _Partition(NamedTuple):
@@ -36,7 +42,7 @@ class _Partition(NamedTuple):
 def levels_of(graph: Graph, joins: Ints) -> tuple[list[Level], int]:
     """Return the levels, the coarsest first, and the place of the main one."""
     tree = _HungTree(graph, joins)
-    main = tree.of_the_map_equation()
+    main = tree.main_partition()
     count = int(main.split.sum()) + 1
     steps = max(1, round(math.log(count / _TOP, _STEP))) if count > 2 * _TOP else 0
     counts = (round(_TOP * (count / _TOP) ** (step / steps)) for step in range(steps))
@@ -49,51 +55,91 @@ def levels_of(graph: Graph, joins: Ints) -> tuple[list[Level], int]:
 
 
 def level_with(graph: Graph, joins: Ints, count: int) -> Level:
-    """Return a level of so many clusters. It splits those of the main level only if they are too few."""
+    """Return a level of so many clusters. If those of the main level are too few, a shorter walk finds more."""
     if not 1 <= count <= graph.items:
         raise InputError(f"{graph.items} items cannot make {count} clusters")
     tree = _HungTree(graph, joins)
-    return tree.level(tree.with_count(count, tree.of_the_map_equation().split))
+    split = tree.main_partition().split
+    for markov_time in _SHORTER_TIMES:
+        if np.count_nonzero(split) + 1 < count:
+            split = tree.of_the_map_equation(markov_time)
+    return tree.level(tree.with_count(count, split))
 
 
 class _HungTree:
     """The tree, hung from the edge that best parts it in two. The last side is the whole of it."""
 
     def __init__(self, graph: Graph, joins: Ints) -> None:
-        n, cut, (parts, wholes) = graph.items, -scored_on(graph, joins).cut / AN_ITEM, sides_of(joins)
-        below = sizes(np.ones(n), joins), sizes(cut[:n], joins)
-        self._size, self._visits = (np.r_[each, each[0] + each[-1] - each, each[0] + each[-1]] for each in below)
-        self._graph, self._cut = graph, np.r_[cut, cut, 0.0]
-        edge = 1 + int(np.argmin(((cut + 1e-6) / (below[0] * (n - below[0])))[1:]))
-        parts, wholes = np.vstack([parts, [edge, edge + len(cut)]]), np.append(wholes, len(parts))
+        n = graph.items
+        cut = -scored_on(graph, joins).cut / AN_ITEM
+        leaves_below = sizes(np.ones(n), joins)
+        self._graph = graph
+        self._cut = np.r_[cut, cut, 0.0]
+        self._size = _of_all_sides(leaves_below)
+        self._visits = _of_all_sides(sizes(cut[:n], joins))
+        sparsity = (cut + 1e-6) / (leaves_below * (n - leaves_below))
+        edge = 1 + int(np.argmin(sparsity[1:]))
+        parts, wholes = sides_of(joins)
+        wholes = np.append(wholes, len(parts))
+        parts = np.vstack([parts, [edge, edge + len(cut)]])
         self._parts = np.take_along_axis(parts, np.argsort(self._size[parts], kind="stable"), 1)  # the smaller first
         self._wholes = wholes[_still_split(np.ones(len(parts), bool), wholes, self._parts)[wholes]]
 
-    def of_the_map_equation(self) -> _Partition:
-        """Its one term that is no sum over clusters is replaced by its tangent, which is moved a few times."""
-        n, found, leaving = self._graph.items, [], 1.0
-        exits = self._cut / n
-        code = x_log_x(exits + self._visits / n) - 2 * x_log_x(exits)
+    def main_partition(self) -> _Partition:
+        """Return the map equation's, at the Markov time that is best worth its steps."""
+        splits = {time: self.of_the_map_equation(time) for time in _MARKOV_TIMES}
+        best = max(splits, key=lambda time: self._modularity(splits[time]) - _PRICE_OF_A_STEP * time)
+        return _Partition(splits[best], np.zeros(len(self._cut), bool))
+
+    def of_the_map_equation(self, markov_time: float) -> Flags:
+        """Return the sides to split.
+
+        The one term that is no sum over clusters is replaced by a tangent, which leaves a dynamic programme. Bisection
+        looks for the tangent that touches at its own partition's rate of leaving, since that partition is the best.
+        """
+        n = self._graph.items
+        exits = markov_time * self._cut / n
+        code = _x_log_x(exits + self._visits / n) - 2 * _x_log_x(exits)
         code[-1] = np.inf  # there are two clusters at least
+        found = []
+        low, high = _LEAST_LEAVING, markov_time
         for _ in range(_TANGENTS):
+            touches_at = math.sqrt(low * high)
             # On a tie, which items with no edge always make, they stay apart.
-            worth = -code - math.log2(math.e * leaving) * exits + 1e-9 / n
-            split = _still_split(split_where_better(worth, self._wholes, self._parts), self._wholes, self._parts)
-            clusters = (sides := self._parts[split].ravel())[~split[sides]]
-            leaving = max(float(exits[clusters].sum()), 1e-9)
+            worth = -code - math.log2(math.e * touches_at) * exits + 1e-9 / n
+            split = _still_split(_split_where_better(worth, self._wholes, self._parts), self._wholes, self._parts)
+            clusters = self._clusters(split)
+            leaving = max(float(exits[clusters].sum()), _LEAST_LEAVING)
             found.append((leaving * math.log2(leaving) + code[clusters].sum(), split))
-        return _Partition(min(found, key=lambda each: each[0])[1], np.zeros(len(code), bool))
+            low, high = (touches_at, high) if leaving > touches_at else (low, touches_at)
+        return min(found, key=lambda each: each[0])[1]
+
+    def _clusters(self, split: Flags) -> Ints:
+        sides = self._parts[split].ravel()
+        return np.asarray(sides[~split[sides]])
+
+    def _modularity(self, split: Flags) -> float:
+        """Return the share of the affinity that lies within clusters, less what would by chance (Newman, 2006)."""
+        clusters = self._clusters(split)
+        total = self._visits[-1] or 1.0
+        within = 1 - self._cut[clusters].sum() / total
+        return float(within - ((self._visits[clusters] / total) ** 2).sum())
 
     def with_count(self, count: int, first: Flags) -> _Partition:
         """Split the largest cluster until there are so many. Sides that are not among the `first` come last."""
         order = self._wholes[np.lexsort((-self._size[self._wholes], ~first[self._wholes]))]
-        reach = np.count_nonzero(first) if count - 1 <= np.count_nonzero(first) else len(order)
-        twig = self._graph.items / (_TWIG * count)
-        while len(parting := np.flatnonzero(self._size[self._parts[order[:reach], 0]] >= twig)) < count - 1:
+        smaller_part = self._size[self._parts[:, 0]]
+        if count - 1 < np.count_nonzero(first):
+            order = order[first[order]]
+        else:  # all of their clusters stay, however small
+            smaller_part = np.where(first, np.inf, smaller_part)
+        items = self._graph.items
+        twig = items / (_TWIG * count) if items > _LISTED else 1.0  # in a small tree, every cluster is a subtree
+        while len(parting := np.flatnonzero(smaller_part[order] >= twig)) < count - 1:
             twig /= 2
         split = np.zeros(len(first), bool)
         split[order[: parting[count - 2] + 1 if count > 1 else 0]] = True
-        return _Partition(split, split & (self._size[self._parts[:, 0]] < twig))
+        return _Partition(split, split & (smaller_part < twig))
 
     def no_larger_than(self, size: float, first: Flags) -> _Partition:
         """Split the clusters of a partition until none has more items than this, twigs aside."""
@@ -109,6 +155,29 @@ class _HungTree:
         order, typical = np.lexsort((-_affinity_within(self._graph, cluster), cluster)), np.zeros(len(cluster), bool)
         typical[order[np.diff(cluster[order], prepend=0) > 0]] = True
         return Level(cluster, typical)
+
+
+def _of_all_sides(below: Floats) -> Floats:
+    """Given a sum below each node, add that of the rest of the tree, and last that of the whole."""
+    whole = below[0] + below[-1]
+    return np.concatenate([below, whole - below, [whole]])
+
+
+def _x_log_x(shares: Floats) -> Floats:
+    """Return the terms of an entropy, in bits and with the other sign."""
+    return np.asarray(shares * np.log2(np.maximum(shares, 1e-300)))
+
+
+@kernel
+def _split_where_better(worth: Floats, wholes: Ints, parts: Ints) -> Flags:
+    """Raise each side's worth to that of its best partition, and tell which sides are better split."""
+    split = np.zeros(len(worth), np.bool_)
+    for side in wholes:
+        apart = worth[parts[side, 0]] + worth[parts[side, 1]]
+        if apart > worth[side]:
+            worth[side] = apart
+            split[side] = True
+    return split
 
 
 @kernel

@@ -13,6 +13,7 @@ from ncdtree.questions.timeline.answer import Timeline
 from ncdtree.questions.timeline.figure import draw_timeline
 from ncdtree.render.figure import DrawnTree, check_figure_path, draw_figure, drawn_tree_of, figure_bytes
 from ncdtree.render.options import NO_LENGTHS, TreeOptions, outgroup
+from ncdtree.render.private import with_short_paths
 from ncdtree.result.tree import Support, repeatability_values
 from ncdtree.store.saving import save
 from ncdtree.tree.topology import from_edges
@@ -51,7 +52,7 @@ def draw(
         with opened(given, group_by, clusters, level, needs_tree=True).naming() as record:
             if record.tree is None:
                 raise InputError("it has no tree yet; its .html page shows what there is")
-            figure = draw_figure(drawn_tree_of(record, options, colour_by), whole, only)
+            figure = draw_figure(drawn_tree_of(with_short_paths(record), options, colour_by), whole, only)
     if path is not None:
         save(Path(path), [figure_bytes(figure, Path(path))])
     return figure

@@ -170,7 +170,7 @@ class Tree(_Value):
     support: Floats | None = field(default=None, repr=False)  # of each edge
     transfer_support: Floats | None = field(default=None, repr=False)
     stability: Floats | None = field(default=None, repr=False)  # of cluster k, at k-1
-    levels: Ints | None = field(default=None, repr=False)  # item x level: the clusters of a sparse job, coarsest first
+    levels: Ints | None = field(default=None, repr=False)  # item x level: the clusters, the coarsest first
     _findings: Findings | None = field(default=None, repr=False)
 
     def _named_record(self, needs_tree: bool) -> NamedRecord:

@@ -26,6 +26,7 @@ from ncdtree.formats.reading import by_suffix, content_of, is_record
 from ncdtree.formats.table import AUDIO, KNOWN, MUSIC, SEQUENCES
 from ncdtree.formats.text import opened
 from ncdtree.inputs.kinds import advice, known_kinds
+from ncdtree.limits import MIN_ITEMS
 
 Given = Path | bytes  # a file, or its content
 
@@ -36,6 +37,21 @@ _GLANCE = 1 << 16  # bytes, by which a file with no known extension is recognise
 _LEAST_SHARE = 0.25  # of the files, for an encoding that takes only those to be meant
 _AMONG_COVERS = 0.1  # of the other files, since an album's folder holds pictures and lists too
 _NEARLY_ALL = 0.9
+_PICTURES = {
+    ".bmp",
+    ".djvu",
+    ".gif",
+    ".heic",
+    ".jp2",
+    ".jpeg",
+    ".jpg",
+    ".pdf",
+    ".png",
+    ".svg",
+    ".tif",
+    ".tiff",
+    ".webp",
+}
 
 
 class Aim(Enum):
@@ -59,6 +75,8 @@ def encoding_for(given: Sequence[Given], others: Sequence[Path] = (), aim: Aim =
     kinds = _kinds_of(given)
     count = Counter(kinds) + Counter({_Kind.OTHER: len(others)})
     recordings, notes = count[_Kind.RECORDING], count[_Kind.NOTES]
+    if recordings + notes >= MIN_ITEMS:  # scans and covers lie beside the music, in any number
+        count[_Kind.OTHER] -= sum(file.suffix.lower() in _PICTURES for file in others)
     rest = count.total() - recordings - notes
     if aim is not Aim.PAPER and recordings >= max(1, _LEAST_SHARE * (recordings + notes), _AMONG_COVERS * rest):
         return CHROMA if notes or aim is not Aim.CLUSTERS else TIMBRE

@@ -14,9 +14,7 @@ GROUP_BY = click.option("--group-by", metavar="COLUMN", help="Take the groups fr
 CLUSTERS = click.option(
     "--clusters", type=click.IntRange(min=1), metavar="K", help="Cut the tree into this many clusters."
 )
-LEVEL = click.option(
-    "--level", type=click.IntRange(min=1), metavar="L", help="Take a sparse result's clusters from this level."
-)
+LEVEL = click.option("--level", type=click.IntRange(min=1), metavar="L", help="Take the clusters from this level.")
 KNOWN = click.option(
     "--known",
     multiple=True,

@@ -8,7 +8,7 @@ import re
 import stat
 import weakref
 from collections.abc import Callable, Iterable
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import IO, NamedTuple
 
 from ncdtree.disk.archives import Archive, archive_stem
@@ -31,6 +31,13 @@ class Inside(NamedTuple):
 def as_paths(given: PathLike | Iterable[PathLike]) -> list[Path]:
     """Return the paths that a user of the Python API has given, be it one or several."""
     return [Path(given)] if isinstance(given, str | os.PathLike) else list(map(Path, given))
+
+
+def is_home(folder: PurePath) -> bool:
+    """Tell whether a folder is someone's home, and so bears a user's name."""
+    own = Path(os.path.expanduser("~"))
+    above = folder.parent
+    return folder == own or above.name == "Users" or (above.name == "home" and above in (Path("/home"), own.parent))
 
 
 def is_archive(path: Path) -> bool:

@@ -1,10 +1,13 @@
 """What a module has to say about a format of item files."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import IO, Generic, NamedTuple, Protocol, TypeVar
 
 MAX_ITEM_BYTES = 512 << 20
+
+_CUT = re.compile(r"\b(is|may be) cut (short|off)\b")
 
 
 class HasWarnings(Protocol):
@@ -41,3 +44,8 @@ class Format(Generic[Content]):
     is_slow: bool = False  # to read: seconds for a megabyte
     records_are_pieces: bool = False  # as the tunes of a book are, and the contigs of a genome are not
     version: int = 4  # rises when a misread is corrected, so that results of this format read their files again
+
+
+def cut_in(warnings: Iterable[str]) -> str | None:
+    """Return the first warning that says of a file that it ends too early. Every reader says so in these words."""
+    return next((warning for warning in warnings if _CUT.search(warning)), None)

@@ -11,7 +11,7 @@ from ncdtree.errors import InputError
 from ncdtree.formats.reading import Formats, by_suffix, is_record, records_of, takes_any_file
 from ncdtree.inputs.kinds import Kinds
 from ncdtree.inputs.labels import bare_name, numbered, unique_labels
-from ncdtree.inputs.sources import Found, Source
+from ncdtree.inputs.sources import OTHER_FORMATS, Found, Source
 from ncdtree.inputs.twins import one_of_each
 from ncdtree.inputs.walk import matches, walk
 from ncdtree.limits import MIN_ITEMS
@@ -107,7 +107,7 @@ class _Search:
         if name is None:
             self.found.others.append(file)
         elif not self._kinds.allows(name):
-            self.found.passed_over["not among input.formats"] += 1
+            self.found.passed_over[OTHER_FORMATS] += 1
         return name is not None and self._kinds.allows(name)
 
     def _opened(self, files: Iterable[Path], may_open: Callable[[Path], bool]) -> Iterator[Path]:

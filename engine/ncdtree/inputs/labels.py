@@ -1,5 +1,6 @@
 """Give each item a name that no other has."""
 
+import functools
 import re
 import unicodedata
 from collections import Counter, defaultdict
@@ -8,6 +9,7 @@ from pathlib import Path
 
 from ncdtree.disk.archives import archive_stem
 from ncdtree.disk.compressed import plain_name
+from ncdtree.disk.paths import is_home
 from ncdtree.words import as_label, listing
 
 
@@ -23,10 +25,11 @@ def unique_labels(paths: Sequence[Path], keep_suffix: bool = False, unpacked: bo
     """
     stems = [(plain_name(path) if unpacked else path).stem for path in paths]
     plain = [as_label(stem) for stem in stems]
+    names_of = functools.cache(_folder_names)
     folders = [path.parts[:-1] for path in paths]
     twins = Counter(zip(folders, plain, strict=True))
     parts = [
-        (*folder[1:], path.name if keep_suffix or twins[folder, label] > 1 else stem)
+        (*names_of(folder), path.name if keep_suffix or twins[folder, label] > 1 else stem)
         for path, folder, stem, label in zip(paths, folders, stems, plain, strict=True)
     ]
     labels, depth = [as_label(names[-1]) for names in parts], [1] * len(paths)
@@ -41,6 +44,11 @@ def unique_labels(paths: Sequence[Path], keep_suffix: bool = False, unpacked: bo
         for k in clashing:
             depth[k] += 1
             labels[k] = as_label("/".join(parts[k][-depth[k] :]))
+
+
+def _folder_names(parts: tuple[str, ...]) -> list[str]:
+    """Labels are published, so a home folder does not go by its user's name."""
+    return ["home" if is_home(Path(*parts[: depth + 1])) else parts[depth] for depth in range(1, len(parts))]
 
 
 def numbered(labels: Sequence[str]) -> list[str]:

@@ -7,6 +7,8 @@ from pathlib import Path
 
 from ncdtree.disk.paths import reading_order
 
+OTHER_FORMATS = "not among input.formats"  # one reason to pass over a file
+
 
 @dataclass(frozen=True)
 class Source:

@@ -1,6 +1,6 @@
 """The stages in their order. A job and the Python API both take a record through them here."""
 
-from ncdtree.analysis.clusters import CLUSTERS_WARM_UP
+from ncdtree.analysis.findings import CLUSTERS_WARM_UP
 from ncdtree.config.schema import Settings
 from ncdtree.jit import WarmUp
 from ncdtree.job.context import Run

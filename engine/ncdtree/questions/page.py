@@ -191,12 +191,15 @@ def _outline(joins: Ints, found: Findings, groups: list[str], numbers: BranchVal
         return {"cluster": level.cluster.tolist(), "clusters": clusters}
 
     tree = outline_of(joins, _top_clusters(found))
+    stability = None if found.stability is None else found.stability.round(3).tolist()
+    levels = list(map(about, found.levels))
+    if levels:
+        levels[found.level - 1]["stability"] = stability
     return {
         "order": tree.order,
         "parent": tree.parent,
         "numbers": numbers and numbers.values[tree.edge].round(3).tolist(),
-        **({"levels": list(map(about, found.levels))} if found.levels else about(found)),
-        "stability": None if found.stability is None else found.stability.round(3).tolist(),
+        **({"levels": levels} if levels else about(found) | {"stability": stability}),
         "largest": LARGEST_SHOWN,
     }
 

@@ -13,6 +13,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from urllib.parse import quote
 
+from ncdtree.disk.paths import is_home
+
 
 def addresses(recordings: Sequence[Path | None], page: Path | None) -> list[str | None]:
     """Return each file's. A page that is not saved is taken to lie in the current folder, and can have no links."""
@@ -40,6 +42,8 @@ def _tells_too_much(folder: Path, way: Path, private_names: set[str]) -> bool:
     down = [name for name in way.parts if name != ".."]
     shared_folders = len(folder.parts) - 1 - len(down)
     if (shared_folders == 0 and down) or (shared_folders == 1 and len(down) > 2):
+        return True
+    if any(is_home(each) for each in [folder, *folder.parents][: len(down)]):
         return True
     return any(private_names & {name.casefold(), *re.split(r"[\W_]+", name.casefold())} for name in down)
 

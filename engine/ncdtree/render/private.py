@@ -9,13 +9,17 @@ from typing import Any
 
 import yaml
 
+from ncdtree.disk.paths import is_home
+from ncdtree.inputs.labels import numbered
 from ncdtree.result.metadata import Columns, Metadata
 from ncdtree.result.record import Record
 from ncdtree.words import printable
 
 _FILE_KEYS = (("input", "manifest"), ("input", "matrix"), ("distance", "reuse"), ("search", "start"))
-_ABSOLUTE = re.compile(r"(?:~?/|file:/|[A-Za-z]:[\\/]|\\\\).*[\\/].*", re.DOTALL)
+# From where an absolute path begins, in any text, to the end of that text.
+_ABSOLUTE = re.compile(r"""(?<![^\s("'=\[<])(?:~?/|file:/+|[A-Za-z]:[\\/]|\\\\)[^\s\\/][^\\/]*[\\/]\S.*""", re.DOTALL)
 _LEADING_PATH = re.compile(r"^(skipped |)((?:\.\.)?/.*?)(?=: |, line \d| was made )", re.DOTALL)
+_END_OF_A_PATH = re.compile(r": |, line \d| was made ")
 _QUOTED_PATH = re.compile(r"""'/(?:[^']|'"'"')*'(?=$|[ ;,])""")  # as in a command
 _OTHER_FOLDERS = re.compile(r"(?<![^\s])/(?:[^/\s]+/)+")
 
@@ -24,12 +28,22 @@ class ShortPaths:
     """A file is named from the folder that the job names. One that lies elsewhere is named with its own folder."""
 
     def __init__(self, record: Record) -> None:
-        source = yaml.safe_load(record.config)["input"]
+        job = yaml.safe_load(record.config)
+        source = job["input"]
         named = [str(PurePosixPath(source["manifest"]).parent)] if source["manifest"] else source["paths"]
         self._roots = {printable(root) for root in named}
         self._items = {*(record.files.path if record.files else ()), *(row.path for row in record.skipped)}
         folders = {path.rpartition("/")[0] for path in self._items if path.startswith("/")} - {""}
         self._common = os.path.commonpath(list(folders)) if folders else ""  # the folder that holds them all
+        places = [
+            *self._roots,
+            self._common,
+            job.get("output"),
+            *(job[section].get(key) for section, key in _FILE_KEYS),
+        ]
+        paths = [PurePosixPath(printable(place)) for place in places if place]
+        above = {str(folder) for path in paths for folder in (path, *path.parents)}
+        self._with_colons = sorted((folder for folder in above if ": " in folder), key=len, reverse=True)
 
     def of(self, path: str) -> str:
         """Return the end of a path."""
@@ -48,9 +62,13 @@ class ShortPaths:
 
     def in_text(self, text: str) -> str:
         """Return a warning with short paths. It begins with the file that it is about, if it is about one."""
-        start = _LEADING_PATH.match(text)
-        if start and start[2] in self._items:
-            return start[1] + self.of(start[2]) + without_folders(text[start.end() :])
+        lead = "skipped " if text.startswith("skipped ") else ""
+        for end in _END_OF_A_PATH.finditer(text):  # a folder's name may hold a colon too
+            path = text[len(lead) : end.start()]
+            if path in self._items:
+                return lead + self.of(path) + without_folders(text[end.start() :])
+        for folder in self._with_colons:  # where a path would seem to end
+            text = text.replace(folder, folder.replace(": ", ":"))
         return without_folders(text)
 
 
@@ -75,6 +93,7 @@ def with_short_paths(record: Record) -> Record:
     return replace(
         record,
         groups=groups,
+        works=record.works and _work_names(record.works),
         files=files,
         skipped=skipped,
         warnings=list(map(short.in_text, record.warnings)),
@@ -94,7 +113,13 @@ def renamed(texts: Iterable[str], paths: Sequence[str], names: Sequence[str]) ->
 
 
 def _lies_at_home(path: str) -> bool:
-    return path.rpartition("/")[0] == os.path.expanduser("~")
+    return is_home(PurePosixPath(path).parent)
+
+
+def _name_of(path: str) -> str:
+    """Return the last name of a path of any system."""
+    parts = PurePosixPath(PureWindowsPath(path).as_posix())
+    return "home" if is_home(parts) else parts.name
 
 
 def _group(group: str, path: str) -> str:
@@ -104,10 +129,18 @@ def _group(group: str, path: str) -> str:
 
 def _with_names(columns: Columns) -> Columns:
     """A manifest, or a file's header, may hold the path of a scan or of a source."""
-    return {
-        column: [PureWindowsPath(text).name if _ABSOLUTE.fullmatch(text) else text for text in texts]
-        for column, texts in columns.items()
-    }
+    return {column: _without_paths(texts) for column, texts in columns.items()}
+
+
+def _without_paths(texts: list[str]) -> list[str]:
+    return [_ABSOLUTE.sub(lambda match: _name_of(match[0]), text) for text in texts]
+
+
+def _work_names(works: list[str]) -> list[str]:
+    """Two works stay two, even if their paths end alike."""
+    distinct = list(dict.fromkeys(works))
+    names = dict(zip(distinct, numbered(_without_paths(distinct)), strict=True))
+    return [names[work] for work in works]
 
 
 def _without_places(config: str) -> str:

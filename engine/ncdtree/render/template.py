@@ -1,5 +1,6 @@
 """Fill a page's template. Users' text reaches it only as JSON data, and as its escaped title."""
 
+import base64
 import html
 import json
 import re
@@ -10,11 +11,7 @@ from ncdtree.words import printable
 
 PageData = dict[str, Any]  # what a page's scripts get, or some of it
 
-_SCRIPTS = {
-    "page": "elements common address whole outline search player panel legend explore notable works evaluation heat charts contents",
-    "compare": "elements rolls sound compare",
-    "recordings": "elements rolls sound player recordings",
-}
+_IMPORT = re.compile(r'^(?:import|import .* from|} from) "ncdtree/([\w.]+)";$', re.MULTILINE)
 
 
 def filled(name: str, title: str, data: PageData, sheet: str | None = None) -> str:
@@ -23,12 +20,24 @@ def filled(name: str, title: str, data: PageData, sheet: str | None = None) -> s
     as_json = json.dumps(data, separators=(",", ":"), allow_nan=False)
     parts = {
         "title": html.escape(printable(title)),
-        "style": "".join(_asset(f"{each}.css") for each in sheets),
-        "script": "\n".join(_asset(f"{each}.js") for each in _SCRIPTS[name].split()),
+        "style": "".join(_read("assets", f"{each}.css") for each in sheets),
+        "modules": _import_map(f"{name}.js"),
         "data": as_json.replace("<", "\\u003c"),  # so that it cannot end its script
     }
-    return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], _asset(f"{name}.html"))
+    return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], _read("assets", f"{name}.html"))
 
 
-def _asset(name: str) -> str:
-    return (resources.files("ncdtree.render") / "assets" / name).read_text("utf-8")
+def _import_map(entry: str) -> str:
+    """Return the map by which a browser finds a module, and all that it imports, inside the page itself."""
+    addresses: dict[str, str] = {}
+    pending = [entry]
+    for name in pending:
+        if f"ncdtree/{name}" not in addresses:
+            source = _read("scripts", name)
+            addresses[f"ncdtree/{name}"] = f"data:text/javascript;base64,{base64.b64encode(source.encode()).decode()}"
+            pending += _IMPORT.findall(source)
+    return json.dumps({"imports": addresses}, indent=0)
+
+
+def _read(folder: str, name: str) -> str:
+    return (resources.files("ncdtree.render") / folder / name).read_text("utf-8")

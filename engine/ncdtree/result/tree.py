@@ -85,5 +85,5 @@ class Findings:
     mutual_together: int  # those of them that are together in the tree
     lengths: Floats | None  # for each row of the edges; a sparse result has too few distances to fit them
     stability: Floats | None = None  # of each cluster, if there are replicates
-    levels: tuple[Level, ...] = ()  # of a sparse result, the coarsest first
+    levels: tuple[Level, ...] = ()  # the coarsest first; none if a dense result has only the main one
     level: int = 0  # which of those the clusters are, from 1

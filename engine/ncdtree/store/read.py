@@ -119,7 +119,7 @@ def _record(file: h5py.File, is_sparse: bool, with_matrix: bool) -> Record:
         if not is_sparse and not _same_tree(record.tree, record.labels):
             raise ValueError("its Newick text is not the tree of its edges and labels")
     if "items/cluster" in file:
-        record.findings = _findings(file)
+        record.findings = _findings(file, is_sparse)
     if "resume/replicates" in file:
         numbers, trees = file["resume/replicate_numbers"][...].tolist(), file["resume/replicates"][...]
         record.replicates = dict(zip(numbers, trees, strict=True))
@@ -130,13 +130,13 @@ def _code(file: h5py.File) -> Ints | None:
     return file["items/code"][...] if "items/code" in file else None
 
 
-def _findings(file: h5py.File) -> Findings:
+def _findings(file: h5py.File, is_sparse: bool) -> Findings:
     cluster, stability = file["items/cluster"][...], None
     if "items/cluster_stability" in file:
         stability = np.zeros(cluster.max())
         stability[cluster - 1] = file["items/cluster_stability"][...]
     pairs, together = (int(file["tree"].attrs[key]) for key in ("mutual_pairs", "mutual_together"))
-    lengths = None if "items/cluster_levels" in file else file["tree/lengths"][...]
+    lengths = None if is_sparse else file["tree/lengths"][...]
     return Findings(cluster, file["items/typical"][...] > 0, pairs, together, lengths, stability, *read_levels(file))
 
 

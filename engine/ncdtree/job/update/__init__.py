@@ -19,13 +19,14 @@ from ncdtree.arrays import Ints
 from ncdtree.config.schema import Job
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
+from ncdtree.formats.format import cut_in
 from ncdtree.inputs.sources import Found, Source
 from ncdtree.job import resume, same_job
 from ncdtree.job.context import Run
 from ncdtree.job.stages.distances.reuse import in_common, take_over
 from ncdtree.job.update.carry_over import carried_graph, carried_tree
 from ncdtree.job.update.changes import match_items
-from ncdtree.job.update.unreadable import keep_stored_items
+from ncdtree.job.update.unreadable import KEEPS, keep_stored_items
 from ncdtree.log import Log
 from ncdtree.result.record import Record
 from ncdtree.result.update import NEW, Numbers, Update
@@ -38,6 +39,7 @@ from ncdtree.words import listing, printable
 _LEAST_LANDMARKS = 0.5  # of those that a fresh run would take
 _OUTGROWN = 0.25  # of the items that the landmarks and the code were learnt from, which have come, changed or gone
 _MOST_LOST, _A_FEW = 0.1, 3  # a share of the items, and a number that may always go
+_MUCH_SHORTER = 2 / 3  # of its length before, below which an item counts as lost
 _TRIED_BESIDE = 30  # of a new item's nearest
 
 
@@ -76,8 +78,7 @@ def begin(
         assert old
         run.known = _known_items(job, old, found.sources, hashed, unreadable)
         if not _differs(job, old, found.sources, hashed):
-            for warning in summed_up(found.warnings[told:]):
-                run.log.warning(warning)
+            _renew_warnings(run, old, found.warnings[told:])
             return None, old
         request.file.begin_update()
         plan = Plan(old, _is_outgrown(job, old, found.sources, hashed))
@@ -93,15 +94,42 @@ def begin(
 def check_removal(job: Job, request: Request, old: Record, record: Record) -> None:
     """Refuse an update that would lose much, as one would whose disk is not mounted."""
     assert record.update
-    removed = record.update.changes.removed
+    removed = record.update.changes.removed + _shortened(old, record)
     if request.allows_removal or len(removed) <= max(_A_FEW, _MOST_LOST * len(old.labels)):
         return
     request.file.give_up_update()
     raise InputError(
         f"{printable(job.output)}: this update would remove {len(removed):,} of its {len(old.labels):,} items, "
-        f"whose files are gone or cannot be used: {listing(removed)}\n"
+        f"whose files are gone, cut short or cannot be used: {listing(removed)}\n"
         "The result is left as it is. If they are meant to go, run with --update --allow-removal."
     )
+
+
+def _shortened(old: Record, record: Record) -> list[str]:
+    """Return the labels of the changed files that are newly cut short, or have lost much of their length."""
+    assert old.files and record.files and record.update
+    if not record.update.changes.changed:
+        return []
+    before = match_items(old, record)[1]
+    lengths_then = sum(view.encoded_size for view in old.views.values())
+    lengths_now = sum(view.encoded_size for view in record.views.values())
+    labels = []
+    for item, was in enumerate(before.tolist()):
+        if was != NEW and record.files.sha256[item] != old.files.sha256[was]:
+            is_cut = cut_in([record.files.warnings[item]]) and not cut_in([old.files.warnings[was]])
+            if is_cut or np.take(lengths_now, item) < _MUCH_SHORTER * np.take(lengths_then, was):
+                labels.append(record.labels[item])
+    return labels
+
+
+def _renew_warnings(run: Run, old: Record, now: list[str]) -> None:
+    """Tell which stored items a result that stays as it is keeps, and drop such warnings as no longer hold."""
+    for warning in summed_up([warning for warning in now if warning not in old.warnings]):
+        run.log.warning(warning)
+    current = [warning for warning in old.warnings if KEEPS not in warning or warning in now]
+    if current != old.warnings:
+        old.warnings = current
+        run.gains.add("fewer warnings")
 
 
 def _differs(job: Job, old: Record, sources: Sequence[Source], hashed: Sequence[EncodedItem]) -> bool:

@@ -104,7 +104,11 @@ def last_update(record: Record) -> LastUpdate | None:
 
 def _levels(record: Record, found: Findings) -> list[ClusterLevel]:
     return [
-        ClusterLevel(level=number, main=number == found.level, clusters=_clusters(record, level, None))
+        ClusterLevel(
+            level=number,
+            main=number == found.level,
+            clusters=_clusters(record, level, found.stability if number == found.level else None),
+        )
         for number, level in enumerate(found.levels, 1)
     ]
 

@@ -67,7 +67,9 @@ def draw_cluster(drawn_tree: DrawnTree, number: int) -> Figure:
     name = f"Cluster {number} of {count:,}{_on_level(drawn_tree)}"
     for level, finer in list(enumerate(drawn_tree.levels, 1))[drawn_tree.level :]:
         if within.sum() > WHOLE_UP_TO and finer.typical[within].sum() > 1:
-            return draw_clusters(drawn_tree._replace(level=level, **finer._asdict()), within, f"{name}. ")
+            return draw_clusters(
+                drawn_tree._replace(level=level, stability=None, **finer._asdict()), within, f"{name}. "
+            )
     tree, marking = _outline(drawn_tree)[0], drawn_tree.marking
     items = [leaf for leaf in tree.leaves if drawn_tree.cluster[leaf] == number]
     labels, names = [drawn_tree.labels[item] for item in items], [marking.names[item] for item in items]

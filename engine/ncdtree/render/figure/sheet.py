@@ -34,7 +34,7 @@ class DrawnTree(NamedTuple):
     stability: Floats | None = None  # of each cluster
     lengths: Floats | None = None  # of each edge, if they are to be drawn
     outgroup: int | None = None
-    levels: Sequence[Level] = ()  # of a sparse result
+    levels: Sequence[Level] = ()
     level: int = 0  # which of them `cluster` is, from 1
     chosen_marking: Marking | None = None
 

@@ -13,7 +13,7 @@ from ncdtree.formats.reading import pieces_in, records_of
 from ncdtree.inputs.finder import Finder
 from ncdtree.inputs.kinds import advice, unread_music_warnings
 from ncdtree.inputs.labels import alike_groups
-from ncdtree.inputs.sources import Found
+from ncdtree.inputs.sources import OTHER_FORMATS, Found
 from ncdtree.limits import MIN_ITEMS, check_count
 from ncdtree.log import Log
 from ncdtree.result.record import Record
@@ -22,7 +22,7 @@ from ncdtree.store.item_files import ShardFolder
 from ncdtree.store.old_results import passed_over_then
 from ncdtree.store.set_aside import SetAside
 from ncdtree.store.view_files import ViewFiles
-from ncdtree.words import printable
+from ncdtree.words import counted, printable
 
 
 def find_items(asked: Job, saved: Record | None, updates: bool, log: Log) -> tuple[Job, Found]:
@@ -39,8 +39,15 @@ def find_items(asked: Job, saved: Record | None, updates: bool, log: Log) -> tup
     passed = ", ".join(f"{count} {why}" for why, count in found.passed_over.items())
     count = f"found {len(found.sources)} items"
     log.line(f"{count}; passed over {passed}" if passed else count)
+    if saved and asked.input.formats == ["auto"] and found.passed_over[OTHER_FORMATS]:
+        files_left = counted(found.passed_over[OTHER_FORMATS], "file")
+        cure = "to take them in, run with --update --set input.formats=all"
+        log.warning(f"passed over {files_left} of other formats, as this result's job always has; {cure}")
+    # What an update cannot read may still stand for many stored items.
+    may_keep_more = updates and saved and saved.items and (found.sources or found.unreadable)
     try:
-        check_count(len(found.sources), bool(job.distance.neighbours))
+        if not (may_keep_more and len(found.sources) < MIN_ITEMS):
+            check_count(len(found.sources), bool(job.distance.neighbours))
     except InputError as error:
         where = printable(job.input.manifest or ", ".join(map(str, job.input.paths[:5])))
         hints = _hints(job, found) if len(found.sources) < MIN_ITEMS else []
@@ -77,7 +84,7 @@ def _hints(job: Job, found: Found) -> list[str]:
         with contextlib.suppress(InputError):
             if (count := len(records_of(job.encoding().formats, source.path))) > 1:
                 hints.append(f"{printable(source.path)} has {count} records: input.unit: record makes each an item")
-    is_right_encoding = hints or found.sources or found.faults or found.passed_over["not among input.formats"]
+    is_right_encoding = hints or found.sources or found.faults or found.passed_over[OTHER_FORMATS]
     return hints + advice(found.others, or_raw=not is_right_encoding)
 
 

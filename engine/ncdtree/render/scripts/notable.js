@@ -1,4 +1,8 @@
 // The lists of near-duplicates and of outliers.
+import { add, byId, data } from "ncdtree/elements.js";
+import { addInParts, counted } from "ncdtree/items.js";
+import { addLink } from "ncdtree/links.js";
+
 if (data.notable) {
   const { duplicates, outliers } = data.notable;
   const [sets, lonely] = [byId("duplicates"), byId("outliers")];

@@ -1,4 +1,8 @@
 // The matrix as a heat map, in tree order, with each item's colour along the edges.
+import { apart, byId, data } from "ncdtree/elements.js";
+import { visit } from "ncdtree/explore.js";
+import { counted, markOf, marks, replaceWithHint } from "ncdtree/items.js";
+
 if (!data.heat) {
   replaceWithHint(byId("heat"), data.noHeat);
 } else {
@@ -34,7 +38,7 @@ if (!data.heat) {
   const named = order.length <= 45 && byId("heat").clientWidth >= 440;
   const margin = named ? 290 : 26;
   const pitch = (SIZE - margin) / order.length;
-  const canvas = Object.assign(byId("heat"), { width: SIZE, height: SIZE });
+  const canvas = Object.assign(/** @type {HTMLCanvasElement} */ (byId("heat")), { width: SIZE, height: SIZE });
   const pen = canvas.getContext("2d");
   pen.imageSmoothingEnabled = false;
   pen.drawImage(small, margin, margin, pitch * block * cells, pitch * block * cells);
@@ -43,7 +47,9 @@ if (!data.heat) {
   order.forEach((item, place) => {
     const along = margin + place * pitch;
     pen.fillStyle = markOf(data.markNames[item]).colour;
-    if (marks.size) pen.fillRect(margin - 24, along, 18, pitch + 0.5), pen.fillRect(along, margin - 24, pitch + 0.5, 18);
+    if (marks.size) {
+      pen.fillRect(margin - 24, along, 18, pitch + 0.5), pen.fillRect(along, margin - 24, pitch + 0.5, 18);
+    }
     if (!named) return;
     const letters = [...data.labels[item]];
     const label = apart(letters.length > 18 ? `…${letters.slice(-17).join("")}` : data.labels[item]);
@@ -66,13 +72,21 @@ if (!data.heat) {
     "Point at a cell, or go there with the arrow keys, for its value. A click or Enter chooses its row.",
   ].join(" ").trim();
   const placesAt = (event) => {
-    const places = [event.offsetY, event.offsetX].map((offset) => Math.floor(((offset * SIZE) / canvas.clientWidth - margin) / pitch));
+    const places = [event.offsetY, event.offsetX].map((offset) =>
+      Math.floor(((offset * SIZE) / canvas.clientWidth - margin) / pitch)
+    );
     return places.every((place) => place >= 0 && place < order.length) ? places : null;
   };
   const tell = (places) => {
     const value = places && valueAt(...places.map((place) => Math.floor(place / block)));
-    const text = value !== null ? `${block > 1 ? "around them, " : ""}${value.toPrecision(4)}` : places?.[0] === places?.[1] ? "0" : "not yet computed";
-    byId("cell").textContent = places ? `${places.map((place) => apart(data.labels[order[place]])).join(" and ")}: ${text}` : hint;
+    const text = value !== null
+      ? `${block > 1 ? "around them, " : ""}${value.toPrecision(4)}`
+      : places?.[0] === places?.[1]
+      ? "0"
+      : "not yet computed";
+    byId("cell").textContent = places
+      ? `${places.map((place) => apart(data.labels[order[place]])).join(" and ")}: ${text}`
+      : hint;
   };
   canvas.onpointerleave = canvas.onblur = () => tell(null);
   canvas.onpointermove = (event) => tell(placesAt(event));

@@ -1,4 +1,8 @@
 // The stretches that two recordings share: as a list that plays them, and as bands between their pitch classes.
+import { add, apart, byId, data, draw, onNewWidth } from "ncdtree/elements.js";
+import { addPlayer } from "ncdtree/player.js";
+import { play, stop } from "ncdtree/sound.js";
+
 const COLOURS = ["#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288"];
 const [FIELDS, colourOf] = [24, (number) => COLOURS[number % COLOURS.length]];
 let stretchPlaying;
@@ -7,7 +11,10 @@ const players = data.files.map((name, side) => {
   const box = byId(`side-${"ab"[side]}`);
   box.firstChild.textContent = `${"AB"[side]}: ${apart(name)}`;
   const player = data.sources[side] && addPlayer(box, data.sources[side], name);
-  player?.addEventListener("timeupdate", () => stretchPlaying?.player === player && player.currentTime >= stretchPlaying.end && stopStretch());
+  player?.addEventListener(
+    "timeupdate",
+    () => stretchPlaying?.player === player && player.currentTime >= stretchPlaying.end && stopStretch(),
+  );
   player?.addEventListener("pause", () => stretchPlaying?.player === player && player.paused && stopStretch());
   return player;
 });
@@ -45,7 +52,10 @@ const pictures = data.chroma.map(({ frames }) => {
   const values = Int8Array.from(atob(frames), (letter) => letter.charCodeAt(0));
   const canvas = Object.assign(document.createElement("canvas"), { width: values.length / FIELDS, height: FIELDS });
   const image = new ImageData(canvas.width, FIELDS);
-  values.forEach((value, k) => (image.data[4 * ((FIELDS - 1 - (k % FIELDS)) * canvas.width + Math.floor(k / FIELDS)) + 3] = 2 * value));
+  values.forEach((
+    value,
+    k,
+  ) => (image.data[4 * ((FIELDS - 1 - (k % FIELDS)) * canvas.width + Math.floor(k / FIELDS)) + 3] = 2 * value));
   canvas.getContext("2d").putImageData(image, 0, 0);
   return canvas.toDataURL();
 });
@@ -56,13 +66,32 @@ onNewWidth(byId("rolls"), () => {
   svg.replaceChildren();
   tops.forEach((y, side) => {
     draw(svg, "rect", { class: "paper", y, width, height });
-    draw(svg, "image", { href: pictures[side], y, width, height, preserveAspectRatio: "none", style: "image-rendering: pixelated" });
+    draw(svg, "image", {
+      href: pictures[side],
+      y,
+      width,
+      height,
+      preserveAspectRatio: "none",
+      style: "image-rendering: pixelated",
+    });
   });
   data.passages.forEach(({ about, sides }, number) => {
-    const edge = (key) => tops.flatMap((top, side) => [top, top + height].map((y) => `${(width * sides[side][key]) / data.chroma[side].seconds},${y}`));
+    const edge = (key) =>
+      tops.flatMap((top, side) =>
+        [top, top + height].map((y) => `${(width * sides[side][key]) / data.chroma[side].seconds},${y}`)
+      );
     const band = draw(svg, "g", { class: "link-band" });
-    draw(draw(band, "polygon", { points: [...edge("start_seconds"), ...edge("end_seconds").reverse()].join(" "), fill: colourOf(number) }), "title", {}, about);
-    band.onclick = ({ clientY }) => buttons[number][clientY < svg.getBoundingClientRect().top + svg.clientHeight / 2 ? 0 : 1].click();
+    draw(
+      draw(band, "polygon", {
+        points: [...edge("start_seconds"), ...edge("end_seconds").reverse()].join(" "),
+        fill: colourOf(number),
+      }),
+      "title",
+      {},
+      about,
+    );
+    band.onclick = ({ clientY }) =>
+      buttons[number][clientY < svg.getBoundingClientRect().top + svg.clientHeight / 2 ? 0 : 1].click();
   });
 });
 

@@ -1,26 +1,41 @@
 // The whole tree, with its leaves on a circle. One unit is the height of a label.
+import { apart, byId, data, draw, onNewWidth } from "ncdtree/elements.js";
+import { choose, chooseNext } from "ncdtree/explore.js";
+import { described, drawMark, markOf, strengthOf } from "ncdtree/items.js";
+import { focusPanel } from "ncdtree/panel.js";
+
 const LABEL_PIXELS = 13; // a small tree grows until its labels are no larger
-const shortened = (label, letters = [...label]) => (letters.length <= 48 ? label : `${letters.slice(0, 24).join("")}…${letters.slice(-23).join("")}`);
+const shortened = (
+  label,
+  letters = [...label],
+) => (letters.length <= 48 ? label : `${letters.slice(0, 24).join("")}…${letters.slice(-23).join("")}`);
 const [TWO_LINES_UP_TO, LINE_LETTERS] = [40, 20]; // items; beyond that, labels stand too close
 
 // Returns a long label as two lines, parted after the blank or the like that is nearest to its middle.
 function inLines(label, letters = [...label]) {
   if (data.labels.length > TWO_LINES_UP_TO || letters.length <= LINE_LETTERS) return [label];
   const offCentre = (place) => Math.abs(place - letters.length / 2) + (/[ _-]/.test(letters[place - 1]) ? 0 : 5);
-  const place = letters.map((_, k) => k + 1).reduce((best, other) => (offCentre(other) < offCentre(best) ? other : best));
+  const place = letters.map((_, k) => k + 1).reduce((
+    best,
+    other,
+  ) => (offCentre(other) < offCentre(best) ? other : best));
   return [letters.slice(0, place).join(""), letters.slice(place).join("")];
 }
 
 // Draws the tree, and returns each item's element and how to bring one into sight.
-function wholeTree(svg) {
+export function wholeTree(svg) {
   const n = data.labels.length;
   const labels = data.labels.map((label) => inLines(shortened(label)).map(apart));
   const ruler = document.createElement("canvas").getContext("2d");
   ruler.font = "100px system-ui, sans-serif";
-  const widths = labels.map((lines) => (Math.max(...lines.map((line) => ruler.measureText(line).width)) / 100) * 1.05 + 1);
+  const widths = labels.map((lines) =>
+    (Math.max(...lines.map((line) => ruler.measureText(line).width)) / 100) * 1.05 + 1
+  );
   const boxAt = (radius) => {
     const ends = widths.map((width, item) => data.tree.position[item].map((part) => part * (radius + width)));
-    const [[left, right], [top, bottom]] = [ends.map(([x]) => x), ends.map(([, y]) => -y)].map((all) => [Math.min(...all), Math.max(...all)]);
+    const [[left, right], [top, bottom]] = [ends.map(([x]) => x), ends.map(([, y]) => -y)].map((
+      all,
+    ) => [Math.min(...all), Math.max(...all)]);
     return { x: (left + right) / 2, y: (top + bottom) / 2, width: right - left + 2, height: bottom - top + 2.5 };
   };
   const fitting = (box) => Math.min(svg.clientWidth / box.width, svg.clientHeight / box.height);
@@ -35,9 +50,20 @@ function wholeTree(svg) {
     const turn = `rotate(${(Math.atan2(y, x) * 180) / Math.PI + (side < 0 ? 180 : 0)})`;
     const leaf = draw(names, "g", { class: "leaf", "data-item": item, transform: `translate(${x} ${y})` });
     draw(leaf, "title", {}, described(item));
-    draw(leaf, "rect", { class: "band", x: side < 0 ? -widths[item] : 0, y: -0.6 * lines.length, width: widths[item], height: 1.2 * lines.length, transform: turn });
+    draw(leaf, "rect", {
+      class: "band",
+      x: side < 0 ? -widths[item] : 0,
+      y: -0.6 * lines.length,
+      width: widths[item],
+      height: 1.2 * lines.length,
+      transform: turn,
+    });
     drawMark(leaf, data.markNames[item], "scale(.36)");
-    const text = draw(leaf, "text", { "font-size": 10, "text-anchor": side < 0 ? "end" : "start", transform: `${turn} scale(.1)` });
+    const text = draw(leaf, "text", {
+      "font-size": 10,
+      "text-anchor": side < 0 ? "end" : "start",
+      transform: `${turn} scale(.1)`,
+    });
     lines.forEach((line, k) => draw(text, "tspan", { x: 8 * side, y: 11 * (k - (lines.length - 1) / 2) }, line));
     return leaf;
   });
@@ -56,12 +82,23 @@ function drawEdges(svg, at, radius) {
     const points = data.tree.bends[node]?.map(([x, y]) => [x * radius, -y * radius]) ?? [at[node], at[parent]];
     const [[x1, y1], [x2, y2]] = points;
     const share = data.tree.numbers[node];
-    const line = draw(edges, "polyline", { points: points.join(" "), stroke: markOf(data.tree.markNames[node]).colour, class: strengthOf(share ?? null) });
-    if (data.tree.radius !== null && node < data.labels.length) draw(edges, "polyline", { class: "leader", points: [points[0], at[node]].join(" ") });
+    const line = draw(edges, "polyline", {
+      points: points.join(" "),
+      stroke: markOf(data.tree.markNames[node]).colour,
+      class: strengthOf(share ?? null),
+    });
+    if (data.tree.radius !== null && node < data.labels.length) {
+      draw(edges, "polyline", { class: "leader", points: [points[0], at[node]].join(" ") });
+    }
     if (share === undefined) return;
     draw(line, "title", {}, `${data.numbersAre.name} ${share.toFixed(2)}`);
     const [x, y] = room.find([x1, y1], [x2, y2]) ?? [];
-    draw(numbers, "text", { class: "support", "font-size": 0.75, ...(x === undefined ? { hidden: "" } : { x, y }) }, share.toFixed(2));
+    draw(
+      numbers,
+      "text",
+      { class: "support", "font-size": 0.75, ...(x === undefined ? { hidden: "" } : { x, y }) },
+      share.toFixed(2),
+    );
   });
 }
 
@@ -73,10 +110,12 @@ function roomForNumbers(radius) {
   const around = [-1, 0, 1];
   const isFree = ([x, y]) =>
     Math.hypot(Math.abs(x) + WIDTH / 2, Math.abs(y) + HEIGHT / 2) < radius - 0.4 &&
-    around.every((right) => around.every((down) => {
-      const other = taken.get(cellOf(x, y, right, down));
-      return !other || Math.abs(other[0] - x) >= WIDTH || Math.abs(other[1] - y) >= HEIGHT;
-    }));
+    around.every((right) =>
+      around.every((down) => {
+        const other = taken.get(cellOf(x, y, right, down));
+        return !other || Math.abs(other[0] - x) >= WIDTH || Math.abs(other[1] - y) >= HEIGHT;
+      })
+    );
   const find = ([x1, y1], [x2, y2]) => {
     const along = [0.5, 0.7, 0.3, 0.9].map((part) => [x1 + part * (x2 - x1), y1 + part * (y2 - y1)]);
     const place = [...along, ...along.map(([x, y]) => [x, y].map((part) => part * (1 - 1 / radius)))].find(isFree);
@@ -93,7 +132,10 @@ function makeZoomable(svg, fitted) {
   const apply = (change) => {
     const [width, height] = [svg.clientWidth, svg.clientHeight];
     const { x, y, scale } = Object.assign(view, change);
-    svg.setAttribute("viewBox", `${x - width / scale / 2} ${y - height / scale / 2} ${width / scale} ${height / scale}`);
+    svg.setAttribute(
+      "viewBox",
+      `${x - width / scale / 2} ${y - height / scale / 2} ${width / scale} ${height / scale}`,
+    );
     svg.classList.toggle("tiny", scale < 3.5);
   };
   const zoom = (factor, x = view.x, y = view.y) => {
@@ -111,7 +153,9 @@ function makeZoomable(svg, fitted) {
   byId("zoom-fit").onclick = () => apply(fit);
   svg.ondblclick = (event) => zoomAt(event, 2);
   // A plain wheel scrolls the page until the tree has been zoomed.
-  const wheel = (event) => (event.ctrlKey || event.metaKey || view.scale > fit.scale) && zoomAt(event, Math.exp(-Math.sign(event.deltaY) * 0.2));
+  const wheel = (event) =>
+    (event.ctrlKey || event.metaKey || view.scale > fit.scale) &&
+    zoomAt(event, Math.exp(-Math.sign(event.deltaY) * 0.2));
   svg.addEventListener("wheel", wheel, { passive: false });
   let dragged = 0;
   svg.onpointerdown = () => (dragged = 0);
@@ -126,17 +170,19 @@ function makeZoomable(svg, fitted) {
     if (leaf && dragged < 5) choose(Number(leaf.dataset.item));
   };
   svg.addEventListener("keydown", (event) => {
-    const [right, down] = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key] ?? [];
+    const [right, down] = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key] ??
+      [];
     if (event.altKey || event.ctrlKey || event.metaKey) return;
-    if (right !== undefined && event.shiftKey) apply({ x: view.x + (60 * right) / view.scale, y: view.y + (60 * down) / view.scale });
-    else if (right !== undefined) chooseNext(right + down);
+    if (right !== undefined && event.shiftKey) {
+      apply({ x: view.x + (60 * right) / view.scale, y: view.y + (60 * down) / view.scale });
+    } else if (right !== undefined) chooseNext(right + down);
     else if (event.key === "Enter") focusPanel();
     else if (["+", "=", "-"].includes(event.key)) zoom(event.key === "-" ? 1 / 1.6 : 1.6);
     else if (event.key === "0") apply(fit);
     else return;
     event.preventDefault();
   });
-  onNewWidth(svg, () => apply((fit = fitted())));
+  onNewWidth(svg, () => apply(fit = fitted()));
   return (x, y, length) => {
     const scale = Math.min(Math.max(view.scale, 12), svg.clientWidth / length);
     if (scale > fit.scale) apply({ x, y, scale });

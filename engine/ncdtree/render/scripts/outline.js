@@ -1,15 +1,24 @@
 // The clusters as rows, beside the tree that joins them. A click opens a cluster into those of the next level, or into its items.
+import { add, apart, byId, data, draw, inputById, onNewWidth } from "ncdtree/elements.js";
+import { choose, clusterToggled, highlight } from "ncdtree/explore.js";
+import { count, counted, described, drawMark, markOf, marks, strengthOf, STRENGTHS, swatch } from "ncdtree/items.js";
+import { focusPanel } from "ncdtree/panel.js";
+
 const pixelsOf = (name) => parseFloat(getComputedStyle(byId("drawing")).getPropertyValue(name));
 const LISTED_UP_TO = 30; // items; a cluster of no more opens into them at once
 
 // Draws the rows. Returns the elements of the items in sight, how to bring one there, and how to tell and set what is open.
-function clusterOutline(pane) {
+export function clusterOutline(pane) {
   const { order, parent, largest } = data.outline;
   const levels = data.outline.levels ?? [data.outline];
-  const aboutCluster = levels.map(({ clusters }) => new Map(clusters.map((about, rank) => [about.number, { ...about, rank }])));
+  const aboutCluster = levels.map(({ clusters }) =>
+    new Map(clusters.map((about, rank) => [about.number, { ...about, rank }]))
+  );
   const elements = [];
   const gutter = draw(pane, "svg", { class: "gutter", "aria-hidden": true });
-  const lines = Object.keys(STRENGTHS).map((strength) => draw(gutter, "path", { class: strength, stroke: data.neutral, fill: "none" }));
+  const lines = Object.keys(STRENGTHS).map((strength) =>
+    draw(gutter, "path", { class: strength, stroke: data.neutral, fill: "none" })
+  );
   const nameOf = ({ level, about }) => (data.outline.levels ? `${level + 1}:${about.number}` : `${about.number}`);
 
   function partsOf(items, level) {
@@ -26,7 +35,12 @@ function clusterOutline(pane) {
     const most = [...parts.values()].reduce((size, items) => Math.max(size, items.length), 0);
     return [...parts].map(([number, items]) => {
       const about = aboutCluster[level].get(number);
-      const element = add(container, "div", { class: "cluster", "data-cluster": number, "data-level": level + 1, style: `--depth: ${depth}` });
+      const element = add(container, "div", {
+        class: "cluster",
+        "data-cluster": number,
+        "data-level": level + 1,
+        style: `--depth: ${depth}`,
+      });
       const block = { element, about, items, level, depth, isOpen: false, inner: null };
       clusterRow(element, about, items, most, data.outline.levels && level + 1).onclick = () => {
         toggle(block);
@@ -67,22 +81,28 @@ function clusterOutline(pane) {
       if (block.inner.length) block.inner.forEach(place);
       else for (const item of block.items) rows.set(item, row++);
     };
-    for (const block of top) block.element.hidden = !(block.about.rank < largest || byId("all-clusters").checked || block.isOpen);
+    for (const block of top) {
+      block.element.hidden = !(block.about.rank < largest || inputById("all-clusters").checked || block.isOpen);
+    }
     const shown = top.filter((block) => !block.element.hidden);
     shown.forEach(place);
     gutter.setAttribute("height", row * pixelsOf("--row"));
     const paths = branches(order, parent, rows);
     for (const line of lines) line.setAttribute("d", paths[line.getAttribute("class")]);
     const items = shown.reduce((sum, block) => sum + block.items.length, 0);
-    const some = shown.length < top.length ? `${count(shown.length)} of ${counted(top.length, "cluster")}, with ${count(items)} of` : `${counted(top.length, "cluster")} of`;
+    const some = shown.length < top.length
+      ? `${count(shown.length)} of ${counted(top.length, "cluster")}, with ${count(items)} of`
+      : `${counted(top.length, "cluster")} of`;
     const deeper = levels.length > 1 ? ` This is level 1 of ${levels.length}.` : "";
-    byId("shown").textContent = `${some} ${counted(data.labels.length, "item")}.${deeper} Click one to open it; the arrow keys work too.`;
+    byId("shown").textContent = `${some} ${
+      counted(data.labels.length, "item")
+    }.${deeper} Click one to open it; the arrow keys work too.`;
   }
 
-  byId("all-clusters").parentNode.hidden = top.length <= largest;
+  byId("all-clusters").parentElement.hidden = top.length <= largest;
   onNewWidth(pane, arrange);
   const show = (item) => {
-    for (let blocks = top; blocks.length; ) {
+    for (let blocks = top; blocks.length;) {
       const block = blocks.find(({ about, level }) => about.number === levels[level].cluster[item]);
       if (!block.isOpen) toggle(block);
       blocks = block.inner;
@@ -90,8 +110,11 @@ function clusterOutline(pane) {
     arrange();
     centre(elements[item]);
   };
-  const centre = (row) => (pane.scrollTop += row.getBoundingClientRect().top - pane.getBoundingClientRect().top - pane.clientHeight / 2);
-  const openBlocks = (blocks = top) => blocks.filter((block) => block.isOpen).flatMap((block) => [block, ...openBlocks(block.inner)]);
+  const centre = (
+    row,
+  ) => (pane.scrollTop += row.getBoundingClientRect().top - pane.getBoundingClientRect().top - pane.clientHeight / 2);
+  const openBlocks = (blocks = top) =>
+    blocks.filter((block) => block.isOpen).flatMap((block) => [block, ...openBlocks(block.inner)]);
 
   function setOpen(names, blocks = top) {
     for (const block of blocks) {
@@ -102,7 +125,9 @@ function clusterOutline(pane) {
   const restore = (names, item) => {
     setOpen(names);
     arrange();
-    const row = elements[item]?.checkVisibility() ? elements[item] : openBlocks().find((block) => nameOf(block) === names.at(-1))?.element;
+    const row = elements[item]?.checkVisibility()
+      ? elements[item]
+      : openBlocks().find((block) => nameOf(block) === names.at(-1))?.element;
     if (row) centre(row);
   };
   pane.addEventListener("keydown", (event) => moveAmongRows(pane, event));
@@ -124,13 +149,26 @@ function moveAmongRows(pane, event) {
 
 function clusterRow(block, { number, size, typical, groups }, members, most, level) {
   const mix = data.byCluster ? [] : groups.slice(0, 12).map(([group, items]) => `${apart(group)} (${count(items)})`);
-  const title = [...(level ? [`Cluster ${number} of level ${level}`] : []), `Most typical: ${data.labels[typical]}`, ...mix].join("\n");
+  const title = [
+    ...(level ? [`Cluster ${number} of level ${level}`] : []),
+    `Most typical: ${data.labels[typical]}`,
+    ...mix,
+  ].join("\n");
   const row = add(block, "button", { class: "row", "aria-expanded": false, title });
   add(row, "span", { class: "number" }, level ? `${level}:${number}` : number);
   add(row, "span", { class: "size" }, count(size));
   if (data.outline.stability) add(row, "span", { class: "stability" }, data.outline.stability[number - 1].toFixed(2));
-  const bar = add(add(row, "span", { class: "share" }), "span", { class: "bar", style: `width: ${(100 * size) / most}%; background: ${data.neutral}` });
-  for (const [name, items] of data.markedBy ? marksAmong(members) : data.byCluster ? [[data.markNames[typical], size]] : groups.slice(0, 40)) {
+  const bar = add(add(row, "span", { class: "share" }), "span", {
+    class: "bar",
+    style: `width: ${(100 * size) / most}%; background: ${data.neutral}`,
+  });
+  for (
+    const [name, items] of data.markedBy
+      ? marksAmong(members)
+      : data.byCluster
+      ? [[data.markNames[typical], size]]
+      : groups.slice(0, 40)
+  ) {
     add(bar, "span", { style: `width: ${(100 * items) / size}%; background: ${markOf(name).colour}` });
   }
   add(row, "span", { class: "typical", dir: "auto" }, data.labels[typical]);
@@ -165,7 +203,11 @@ function branches(order, parent, rows) {
     if (!parts) continue;
     let [place] = parts;
     if (parts.length > 1) {
-      place = { height: 1 + Math.max(...parts.map((part) => part.height)), row: (parts[0].row + parts.at(-1).row) / 2, share: numbers && 0 };
+      place = {
+        height: 1 + Math.max(...parts.map((part) => part.height)),
+        row: (parts[0].row + parts.at(-1).row) / 2,
+        share: numbers && 0,
+      };
       forks.push([place, parts]);
       top = place.height;
     }
@@ -175,6 +217,8 @@ function branches(order, parent, rows) {
   const [width, rowHeight, paths] = [pixelsOf("--gutter"), pixelsOf("--row"), { firm: "", fair: "", weak: "" }];
   const x = ({ height }) => (width - (width - 6) * (height / top) ** 0.7).toFixed(1);
   const y = ({ row }) => ((row + 0.5) * rowHeight).toFixed(1);
-  for (const [fork, parts] of forks) for (const part of parts) paths[strengthOf(part.share)] += `M${x(fork)} ${y(fork)}V${y(part)}H${x(part)}`;
+  for (const [fork, parts] of forks) {
+    for (const part of parts) paths[strengthOf(part.share)] += `M${x(fork)} ${y(fork)}V${y(part)}H${x(part)}`;
+  }
   return paths;
 }

@@ -1,4 +1,6 @@
 // The page's address holds its state, as in #view=clusters&open=3,7&item=Prelude&search=bach. An item goes by its label.
+import { focusPanel } from "ncdtree/panel.js";
+
 function readAddress() {
   const fields = new URLSearchParams(location.hash.slice(1));
   return {
@@ -14,15 +16,24 @@ function readAddress() {
 let before = {};
 const leftFrom = [];
 for (const kind of ["pointerdown", "keydown", "beforeinput"]) {
-  addEventListener(kind, ({ target }) => (before = { scroll: scrollY, focus: target.closest?.("button, input, [tabindex]") }), true);
+  addEventListener(
+    kind,
+    (
+      { target },
+    ) => (before = { scroll: scrollY, focus: /** @type {Element} */ (target).closest?.("button, input, [tabindex]") }),
+    true,
+  );
 }
 
 let lastStep; // a run of steps of one kind, such as the letters of a word, is one entry in the browser's history
 
-function writeAddress({ view, open, all, label, search }, step) {
+export function writeAddress({ view, open, all, label, search }, step) {
   const fields = { view, open: open?.join(","), all: all ? "yes" : null, item: label, search: search || null };
   const spelt = (value) => encodeURIComponent(value.toWellFormed()).replace(/%2C|%3A/g, decodeURIComponent);
-  const hash = Object.entries(fields).flatMap(([name, value]) => (value == null ? [] : [`${name}=${spelt(value)}`])).join("&");
+  const hash = Object.entries(fields).flatMap((
+    [name, value],
+  ) => (value === null || value === undefined ? [] : [`${name}=${spelt(value)}`]))
+    .join("&");
   if (`#${hash}` !== location.hash && step && step === lastStep) {
     history.replaceState(null, "", `#${hash}`);
   } else if (`#${hash}` !== location.hash) {
@@ -32,7 +43,7 @@ function writeAddress({ view, open, all, label, search }, step) {
   lastStep = step;
 }
 
-function onNewAddress(restore) {
+export function onNewAddress(restore) {
   history.scrollRestoration = "manual";
   addEventListener("hashchange", () => {
     lastStep = undefined;

@@ -1,4 +1,8 @@
 // The leave-one-out test of the groups.
+import { add, byId, data } from "ncdtree/elements.js";
+import { addInParts, described, itemNamed } from "ncdtree/items.js";
+import { addGroupLink, addLink } from "ncdtree/links.js";
+
 if (data.evaluation) {
   const { headlines, warnings, groups, confusion, mistakes, misattributed } = data.evaluation;
   const [figures, suspects] = [byId("told-apart"), byId("misattributed")];
@@ -7,7 +11,12 @@ if (data.evaluation) {
     add(facts, "dt", {}, heading);
     add(facts, "dd", {}, text);
   }
-  add(figures, "p", { class: "hint" }, confusion ? "Each group, by what it was taken for:" : "The mistakes, the most common first:");
+  add(
+    figures,
+    "p",
+    { class: "hint" },
+    confusion ? "Each group, by what it was taken for:" : "The mistakes, the most common first:",
+  );
   if (confusion) {
     const table = add(add(figures, "div", { class: "scrolls", tabindex: 0 }), "table", { id: "confusion" });
     const header = add(table, "tr");
@@ -18,7 +27,12 @@ if (data.evaluation) {
       addGroupLink(add(row, "th", { title: groups[own] }, `${own + 1} `), groups[own]);
       counts.forEach((count, other) => {
         const colour = `rgba(${own === other ? "0,158,115" : "213,94,0"},${count && 0.1 + (0.6 * count) / size})`;
-        add(row, "td", { style: `background:${colour}`, title: `${groups[own]}, taken for ${groups[other]}` }, count || "");
+        add(
+          row,
+          "td",
+          { style: `background:${colour}`, title: `${groups[own]}, taken for ${groups[other]}` },
+          count || "",
+        );
       });
     });
   } else {

@@ -1,6 +1,29 @@
 // Finding items by any part of their label, group, path or metadata, whatever the case or the accents.
-const SPELT_OUT = { ł: "l", ø: "o", đ: "d", ð: "d", ħ: "h", ı: "i", ς: "σ", ß: "ss", æ: "ae", œ: "oe", þ: "th", _: " ", "’": "'" };
-const plain = (text) => text.normalize("NFKD").toLowerCase().replace(/\p{M}/gu, "").replace(/[łøđðħıςßæœþ_’]/g, (letter) => SPELT_OUT[letter]);
+import { add, apart, byId, data, inputById } from "ncdtree/elements.js";
+import { chosenItem, pick, remember, visit } from "ncdtree/explore.js";
+import { addInParts, count, described, pathOf } from "ncdtree/items.js";
+import { addLink } from "ncdtree/links.js";
+
+const SPELT_OUT = {
+  ł: "l",
+  ø: "o",
+  đ: "d",
+  ð: "d",
+  ħ: "h",
+  ı: "i",
+  ς: "σ",
+  ß: "ss",
+  æ: "ae",
+  œ: "oe",
+  þ: "th",
+  _: " ",
+  "’": "'",
+};
+const plain = (text) =>
+  text.normalize("NFKD").toLowerCase().replace(/\p{M}/gu, "").replace(
+    /[łøđðħıςßæœþ_’]/g,
+    (letter) => SPELT_OUT[letter],
+  );
 const COLUMNS = [["group", data.groups], ...data.metadata, ...(data.markedBy ? [[data.markedBy, data.markNames]] : [])];
 let searched; // each item's label, and all its words, made plain when they are first needed
 let matches = [];
@@ -19,7 +42,9 @@ function itemsOfColumn(query) {
 
 function prepareSearch() {
   const labels = data.labels.map(plain);
-  const rests = labels.map((label, item) => `${plain(pathOf(item))}\n${label}\n${plain([data.groups[item], ...metadataOf(item)].join("\n"))}`);
+  const rests = labels.map((label, item) =>
+    `${plain(pathOf(item))}\n${label}\n${plain([data.groups[item], ...metadataOf(item)].join("\n"))}`
+  );
   return { labels, rests };
 }
 
@@ -27,18 +52,20 @@ function prepareSearch() {
 function itemsMatching(query) {
   const [ofColumn, text] = [itemsOfColumn(query), plain(query).trim()];
   if (ofColumn.length || !text) return ofColumn;
-  const [{ labels, rests }, words, kinds] = [(searched ??= prepareSearch()), text.split(/\s+/), [[], [], []]];
+  const [{ labels, rests }, words, kinds] = [searched ??= prepareSearch(), text.split(/\s+/), [[], [], []]];
   const found = data.order.filter((item) => words.every((word) => rests[item].includes(word)));
   for (const item of found) kinds[labels[item] === text ? 0 : labels[item].includes(text) ? 1 : 2].push(item);
   return kinds.flat();
 }
 
-function listMatches() {
-  const [list, query] = [byId("matches"), byId("find").value];
+export function listMatches() {
+  const [list, query] = [byId("matches"), inputById("find").value];
   const [text, isOfColumn] = [plain(query).trim(), itemsOfColumn(query).length > 0];
   matches = itemsMatching(query);
   pick("match", matches);
-  byId("found").textContent = text ? `${count(matches.length)} found${matches.length > 1 ? "; Enter goes to each" : ""}` : "";
+  byId("found").textContent = text
+    ? `${count(matches.length)} found${matches.length > 1 ? "; Enter goes to each" : ""}`
+    : "";
   list.hidden = !text;
   list.replaceChildren();
   list.scrollTop = 0;
@@ -53,16 +80,18 @@ function listMatches() {
   markChosenMatch();
 }
 
-function markChosenMatch() {
+export function markChosenMatch() {
   const list = byId("matches");
   list.querySelector("[aria-current]")?.removeAttribute("aria-current");
   const entry = list.querySelector(`[data-match="${chosenItem()}"]`);
-  entry?.setAttribute("aria-current", true);
-  if (entry) list.scrollTop += entry.getBoundingClientRect().top - list.getBoundingClientRect().top - list.clientHeight / 2;
+  entry?.setAttribute("aria-current", "true");
+  if (entry) {
+    list.scrollTop += entry.getBoundingClientRect().top - list.getBoundingClientRect().top - list.clientHeight / 2;
+  }
 }
 
-function searchColumn(column, entry) {
-  byId("find").value = `${column}: ${entry}`;
+export function searchColumn(column, entry) {
+  inputById("find").value = `${column}: ${entry}`;
   listMatches();
   remember();
   byId("find").focus();
@@ -82,11 +111,17 @@ byId("find").addEventListener("keydown", (event) => {
   if (event.key === "ArrowDown") event.preventDefault(), byId("matches").querySelector("button").focus();
 });
 byId("matches").addEventListener("keydown", (event) => {
-  const [buttons, step] = [[...byId("matches").querySelectorAll("button")], { ArrowUp: -1, ArrowDown: 1, Escape: -Infinity }[event.key]];
+  const [buttons, step] = [
+    [...byId("matches").querySelectorAll("button")],
+    { ArrowUp: -1, ArrowDown: 1, Escape: -Infinity }[event.key],
+  ];
   if (!step) return;
   event.preventDefault();
-  (buttons[Math.min(buttons.indexOf(event.target) + step, buttons.length - 1)] ?? byId("find")).focus();
+  (buttons[Math.min(buttons.findIndex((button) => button === event.target) + step, buttons.length - 1)] ?? byId("find"))
+    .focus();
 });
 addEventListener("keydown", (event) => {
-  if (event.key === "/" && event.target !== byId("find") && !event.ctrlKey) event.preventDefault(), byId("find").focus(), byId("find").select();
+  if (event.key === "/" && event.target !== byId("find") && !event.ctrlKey) {
+    event.preventDefault(), byId("find").focus(), inputById("find").select();
+  }
 });

@@ -1,21 +1,26 @@
 // Playing a passage.
+import { during, ownNotes } from "ncdtree/rolls.js";
+
 const [LONGEST_PLAYED, MOST_TONES] = [120, 3000]; // seconds; notes, beyond which only the passage's own are played
 let audio, playing;
 
-function stop() {
+export function stop() {
   playing?.output.disconnect();
   playing?.button.setAttribute("aria-pressed", false);
   playing = undefined;
 }
 
 // Plays all that sounds during a passage, with its own notes louder. A second click stops it.
-function play(side, place, button) {
+export function play(side, place, button) {
   const again = playing?.button === button;
   stop();
   if (again) return;
   audio ??= new AudioContext();
   const output = new DynamicsCompressorNode(audio);
-  const [own, begin, current] = [new Set(ownNotes(side, place)), audio.currentTime + 0.05 - place.start_seconds, { output, button }];
+  const [own, begin, current] = [new Set(ownNotes(side, place)), audio.currentTime + 0.05 - place.start_seconds, {
+    output,
+    button,
+  }];
   const end = Math.min(place.end_seconds, place.start_seconds + LONGEST_PLAYED);
   const all = during(side, place).filter(([start]) => start < end);
   const notes = all.length > MOST_TONES ? all.filter((note) => own.has(note)) : all;
