@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import data_folder, launch, table
-from benchmarks.planted import found_in_pairs, is_found_first
 from ncdtree.analysis.agreement import agreement, nearest_leaves
 from ncdtree.analysis.attribution import Attributor
 from ncdtree.analysis.ranking import Ranker
@@ -18,6 +17,7 @@ from ncdtree.formats.reading import format_of
 from ncdtree.formats.table import MUSIC
 from ncdtree.questions.evaluate.leave_one_out import evaluation
 from ncdtree.result.record import Record
+from trials.planted import found_in_pairs, is_found_first
 
 _SUBSETS, _SHARE = 10, 0.85
 _COLLECTIONS = ("pianists", "composers", "piano", "symphonies", "genres", "scores/renaissance", "scores/lieder")

@@ -16,10 +16,10 @@ import numpy as np
 import symusic
 
 from benchmarks.common import RELEASE, Launch, command, data_folder, launch, released, run_parts, table
-from benchmarks.fuzz import read_both_ways
 from benchmarks.songs import drawn, listed_songs, midi_files, named_folder, song_job
 from ncdtree.formats.midi.quick import read_well_formed
 from ncdtree.store.read import read_record
+from trials.mangling import read_both_ways
 
 _STAGES = ("reading", "distances", "bounds", "search")
 _HEADINGS = ["job", "items", *_STAGES, "whole, s", "GiB", "S(T)", "check: took, s", "says, s", "says, GiB"]

@@ -25,7 +25,7 @@ from ncdtree.arrays import Floats
 from ncdtree.formats.matrices.read import read_matrix
 from ncdtree.result.record import Record
 from ncdtree.store.read import read_record
-from tests.running import descendants
+from trials.processes import descendants
 
 _BIN = Path(sys.executable).parent
 _MPIEXEC = os.environ.get("NCDTREE_MPIEXEC") or str(_BIN / "mpiexec" if (_BIN / "mpiexec").exists() else "mpiexec")

@@ -16,7 +16,7 @@ from benchmarks.common import data_folder, launch, run_parts, table
 from ncdtree.distance.compressors import COMPRESSORS
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.table import ENCODINGS
-from tests.slow import ncd_matrix
+from trials.peers import ncd_matrix
 
 
 def _rolls() -> list[bytes]:

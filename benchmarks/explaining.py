@@ -13,7 +13,7 @@ import numpy as np
 import ncdtree
 from benchmarks.common import data_folder, run_parts, table
 from benchmarks.songs import named_folder
-from tests import histories, simulated
+from trials import histories, simulated
 
 RUNS = int(os.environ.get("RUNS", "100"))
 FIRST_SEED = 1_000  # the method was chosen on seeds below 40

@@ -12,13 +12,13 @@ from sklearn.cluster import HDBSCAN
 
 import ncdtree
 from benchmarks.common import data_folder, launch, reference_matrix, table
-from benchmarks.peers import agglomerated, neighbour_joining
 from ncdtree.analysis.affinity import affinity_graph_of_matrix
 from ncdtree.analysis.agreement import adjusted_rand, agreement, nearest_leaves
 from ncdtree.analysis.findings import FOR_CLUSTERS
 from ncdtree.analysis.levels import level_with, levels_of
 from ncdtree.arrays import Floats, Ints
 from ncdtree.tree.topology import from_edges
+from trials.peers import agglomerated, neighbour_joining
 
 _SUBSETS, _SHARE = 6, 0.85
 _FOCI = ("overall", "neighbours")

@@ -14,15 +14,9 @@ from ncdtree.inputs.folders import find_sources
 from ncdtree.inputs.kinds import Kinds
 from ncdtree.questions.show import summary_of
 from ncdtree.result.record import Record
-from ncdtree.tree.topology import spans
+from trials.clades import CLADES, sides_by_label
 
 CONFIGS = Path(__file__).parents[1] / "configs"
-CLADES = {
-    "primates": ["baboon", "chimpanzee", "gibbon", "gorilla", "human", "orangutan", "pigmyChimpanzee"],
-    "whales": ["blueWhale", "finWhale"],
-    "seals": ["graySeal", "harborSeal"],
-    "horses with rhinoceroses": ["donkey", "horse", "indianRhinoceros", "whiteRhinoceros"],
-}
 # The paper's items and S(T).
 _CONTROLLED = {"random-tree": (18, 1), "tagged-files": ("not given", 0.905), "file-types": (16, 0.984)}
 _MUSIC = {
@@ -42,22 +36,9 @@ _GROUPINGS = {
 _REPLICATES = "support.replicates=100"
 
 
-def _sides(record: Record) -> dict[frozenset[str], int]:
-    """Return both sides of every edge, each with the edge's row."""
-    (leaves, first, size), everything = spans(record.tree.joins), frozenset(record.labels)
-    runs = zip(first[1:], size[1:], strict=True)
-    below = [frozenset(record.labels[k] for k in leaves[start : start + count]) for start, count in runs]
-    return {side: row for row, part in enumerate(below) for side in (part, everything - part)}
-
-
-def is_clade(record: Record, members: Sequence[str]) -> bool:
-    """Tell whether one edge parts these items from all the rest."""
-    return frozenset(members) in _sides(record)
-
-
 def _support(record: Record, members: Sequence[str]) -> str:
     """Return the support of these items as a clade, or else of the most of them that are one with no other."""
-    sides = _sides(record)
+    sides = sides_by_label(record)
     most = max((side for side in sides if side <= set(members)), key=len)
     support = f"{record.tree.support.splits[sides[most]]:.2f}"
     if len(most) == len(members):

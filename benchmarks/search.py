@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import peers
 from benchmarks.common import Launch, clustered_points, data_folder, launch, reference_matrix, run_parts, table
 from ncdtree.tree.bounds import Bounds, bounds_of
 from ncdtree.tree.score import tree_cost
+from trials import peers
 
 # The best S(T) known before this project, cut and not rounded.
 BEST_KNOWN = {

@@ -10,10 +10,10 @@ from itertools import pairwise
 import numpy as np
 
 from benchmarks.common import data_folder, launch, reference_matrix, run_parts, table
-from benchmarks.evolved import LEAVES, LENGTH, RATES, Graded, evolved, graded, noise
 from ncdtree.analysis.structure import NO_STRUCTURE, looks_random
 from ncdtree.tree.lengths import branch_lengths
 from ncdtree.tree.topology import random_tree, spans
+from trials.evolved import LEAVES, LENGTH, RATES, Graded, evolved, graded, noise
 
 _SEEDS, _REPLICATES, _FIRM = 20, 40, 0.7
 _BINS = (0, 0.3, 0.5, 0.7, 0.9, 1.01)

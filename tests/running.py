@@ -21,6 +21,7 @@ from ncdtree.job.run import run_job
 from ncdtree.log import Log
 from ncdtree.parallel.team import Team
 from ncdtree.store.read import read_record
+from trials.processes import descendants
 
 BIN = Path(sys.executable).parent
 NCDTREE = str(BIN / "ncdtree")
@@ -104,17 +105,6 @@ def mpi_name(with_version=False):
     code = "import mpi4py; mpi4py.rc(initialize=False); from mpi4py import MPI; print(MPI.get_vendor())"
     name, version = ast.literal_eval(command(program=(sys.executable, "-c", code)).stdout)
     return f"{name} {version[0]}" if with_version else name
-
-
-def descendants(pid):
-    parents = {}
-    for stat in Path("/proc").glob("[0-9]*/stat"):
-        with contextlib.suppress(OSError):
-            parents[int(stat.parent.name)] = int(stat.read_text().rpartition(")")[2].split()[1])
-    family = [pid]
-    for member in family:
-        family += [child for child, parent in parents.items() if parent == member]
-    return family[1:]
 
 
 def rank_pids(process):

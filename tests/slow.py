@@ -1,6 +1,5 @@
 """Slow, obvious versions of the kernels, written straight from the paper. A tree is a list of edges."""
 
-import bz2
 from collections import defaultdict
 from itertools import combinations
 
@@ -97,11 +96,3 @@ def all_trees(n):
             for edge in tree
         ]
     return trees
-
-
-def ncd_matrix(items, size=lambda data: len(bz2.compress(data))):
-    matrix, alone = np.zeros((len(items), len(items))), [size(item) for item in items]
-    for i, j in combinations(range(len(items)), 2):
-        both = size(min(items[i], items[j]) + max(items[i], items[j]))
-        matrix[i, j] = matrix[j, i] = max(0, both - min(alone[i], alone[j])) / max(alone[i], alone[j])
-    return matrix

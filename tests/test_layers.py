@@ -82,3 +82,10 @@ def test_such_an_import_would_be_found(own, source):
 def test_stages_know_only_the_context_of_the_run():
     used = {name for path in (PACKAGE / "job/stages").rglob("*.py") for name in imports(path.read_text())}
     assert {name.split(".")[2] for name in used if name.startswith("ncdtree.job.")} == {"context", "stages"}
+
+
+def test_tests_and_benchmarks_do_not_import_each_other():
+    root = Path(__file__).parents[1]
+    for folder, others in {"tests": {"benchmarks"}, "benchmarks": {"tests"}, "engine": {"tests", "benchmarks"}}.items():
+        used = {name.partition(".")[0] for path in (root / folder).rglob("*.py") for name in imports(path.read_text())}
+        assert not used & others, folder

@@ -11,9 +11,10 @@ from tests.running import run_here
 
 _EAGER = """
 import time
+from ncdtree.distance import overlap
 from ncdtree.distance.compressors import EditScript, Indexed
 from ncdtree.distance.neighbours.measure import Rows
-from ncdtree.job.stages import distances, graph_search, search, support, works
+from ncdtree.job.stages import distances, graph_search, search, support
 from ncdtree.job.stages.reading import encode
 from ncdtree.job import checkpoints
 from ncdtree.result import record
@@ -27,8 +28,8 @@ checkpoints._WORK_PER_SAVE, record._SMALL_VIEWS = 2, 0
 Indexed.widest = EditScript.widest = 40  # so that each view has several tiles
 linger(encode, "encode_files", 0.006)
 linger(Rows, "_poll", 0.0005)
-linger(graph_search, "Mover", 0.01)
-linger(works, "overlap", 0.02)
+linger(graph_search, "SubtreeMover", 0.01)
+linger(overlap, "_order", 0.02)
 linger(Slices, "compute", 0.04)
 linger(distances, "measure", 0.03)
 linger(search, "stream", 0.02)

@@ -34,7 +34,8 @@ def read_cached(path: Path) -> bytes | None:
 @functools.cache
 def source_digest() -> str:
     """Name this very code. What the cache holds may depend on a constant or a helper in any module."""
-    package, digest = Path(__file__).parent, hashlib.sha256()
+    package = Path(__file__).parent
+    digest = hashlib.sha256()
     for path in sorted(package.rglob("*.py")):
         digest.update(hashlib.sha256(bytes(path.relative_to(package)) + b"\0" + path.read_bytes()).digest())
     return digest.hexdigest()[:16]

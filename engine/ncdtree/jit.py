@@ -23,7 +23,8 @@ _ALWAYS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 def _cached(function: Function, **options: Any) -> Function:
     folder = cache_folder()
     # numba reads the setting as it decorates; the user's own numba code keeps its own cache.
-    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    before = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or "")
     try:
         compiled = numba.njit(cache=folder is not None, **_ALWAYS, **options)(function)
     finally:

@@ -24,7 +24,8 @@ class KernelFiles:
     """
 
     def __init__(self, folder: Path, name: str) -> None:
-        self._folder, self._name = folder, name
+        self._folder = folder
+        self._name = name
 
     def save(self, key: object, code: Any) -> None:
         """Keep compiled code, if there is room."""

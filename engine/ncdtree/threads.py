@@ -15,7 +15,8 @@ _MOST_THREADS = 4  # a login node is shared, and reading the result feeds no mor
 def on_threads(work: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Iterator[Outcome]:
     """Yield the outcomes in order. The tasks are drawn in the caller's thread, and only a few are held at a time."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    threads, waiting = min(cores, _MOST_THREADS), deque[Future[Outcome]]()
+    threads = min(cores, _MOST_THREADS)
+    waiting = deque[Future[Outcome]]()
     with ThreadPoolExecutor(threads) as pool:
         for task in tasks:
             waiting.append(pool.submit(work, task))

@@ -9,7 +9,8 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uf
 
 def printable(name: object) -> str:
     r"""Return a name with control characters, and bytes that are not UTF-8, spelt as \xNN."""
-    return text if (text := str(name)).isprintable() else _UNPRINTABLE.sub(_spelt, text)
+    text = str(name)
+    return text if text.isprintable() else _UNPRINTABLE.sub(_spelt, text)
 
 
 def _spelt(match: re.Match[str]) -> str:

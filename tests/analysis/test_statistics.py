@@ -11,7 +11,8 @@ from ncdtree.analysis.dating import Dater
 from ncdtree.analysis.novelty import History, student_tail
 from ncdtree.analysis.numbers import as_number, in_steps, numbers_of
 from ncdtree.analysis.rank_test import mid_ranks, p_value
-from tests import make, simulated
+from tests import make
+from trials import simulated
 
 
 @pytest.mark.parametrize(("some", "others"), [(1, 9), (5, 40), (30, 31), (12, 400), (60, 80)])

@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 import ncdtree
-from benchmarks.evolved import evolved
 from ncdtree.analysis.structure import NO_STRUCTURE, looks_random
 from ncdtree.distance.compressors import COMPRESSORS
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.piano_roll import PIANO_ROLL
 from tests import make
 from tests.running import run_here
+from trials.evolved import evolved
 
 
 def warnings_of(tmp_path, contents, **distance):

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from benchmarks.evolved import RATES, evolved, graded, noise
 from ncdtree.analysis.support import cluster_jaccard, support_of, transfer_distances
 from ncdtree.distance.resample import block_count, draw_half, resampled
 from ncdtree.tree.topology import random_tree, spans
+from trials.evolved import RATES, evolved, graded, noise
 
 
 def sides(joins):

@@ -11,13 +11,13 @@ import numpy as np
 import pytest
 
 import ncdtree
-from benchmarks.paper import CLADES, is_clade
 from ncdtree.config.load import load_job
 from ncdtree.store.read import read_record
 from ncdtree.tree.newick import from_newick
 from ncdtree.tree.topology import path_lengths
 from tests import make
 from tests.running import BIN, MPIEXEC, command, run_here
+from trials.clades import CLADES, is_clade
 
 ROOT = Path(__file__).parents[2]
 
@@ -74,7 +74,7 @@ def test_the_music_examples_are_real_and_cluster(cli, tmp_path, name):
 @pytest.mark.mpi
 @pytest.mark.slow
 def test_the_guide_to_versions_runs_and_prints_what_it_shows(tmp_path):
-    run_page("versions.md", tmp_path)
+    run_page("guides/versions.md", tmp_path)
     kept = {Path(line.split(",")[0]).stem for line in (tmp_path / "sorting/keep.csv").read_text().splitlines()[1:]}
     assert len(kept) == 13 and not [name for name in kept if name.endswith(("copy", "transposed", "opening"))]
     assert len(list(tmp_path.glob("sorting/music/*/*"))) == 18
@@ -83,14 +83,16 @@ def test_the_guide_to_versions_runs_and_prints_what_it_shows(tmp_path):
 @pytest.mark.mpi
 @pytest.mark.slow
 def test_the_worked_study_runs_and_prints_what_it_shows(tmp_path):
-    run_page("study.md", tmp_path)
+    run_page("guides/study.md", tmp_path)
     assert "Chopin" in (tmp_path / "timeline.svg").read_text()
 
 
 @pytest.mark.mpi
 @pytest.mark.slow
 def test_the_guide_to_recordings_runs_and_prints_what_it_shows(tmp_path):
-    assert "song 2 rock" in run_page("recordings.md", tmp_path).stdout and (tmp_path / "songs/match.html").exists()
+    assert (
+        "song 2 rock" in run_page("guides/recordings.md", tmp_path).stdout and (tmp_path / "songs/match.html").exists()
+    )
 
 
 def test_an_example_overwrites_nothing(cli, tmp_path):
@@ -111,13 +113,13 @@ def test_the_docs_examples_run(tmp_path, monkeypatch, capsys, page):
     run_here(make.job(tmp_path, {"paths": "music"}, output="results/music.h5"))
     monkeypatch.chdir(tmp_path)
     names = {}
-    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S):
+    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs/reference" / page).read_text(), re.S):
         exec(code, names)
     assert "chords0" in capsys.readouterr().out
 
 
 def test_the_api_is_documented_and_gives_the_jobs_result(music_job):
-    reference = (ROOT / "docs/python.md").read_text()
+    reference = (ROOT / "docs/reference/python.md").read_text()
     assert [name for name in ncdtree.__all__ if not re.search(rf"`(ncdtree\.)?{name}[(`]", reference)] == []
     record = run_here(music_job, "input.encoding=auto", "search.seed=3")
     distances = ncdtree.distance_matrix(music_job.parent / "music")

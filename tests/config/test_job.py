@@ -137,7 +137,7 @@ def test_every_shipped_config_loads(monkeypatch):
 
 
 def test_the_docs_name_every_key():
-    page, keys = (ROOT / "docs/job-file.md").read_text(), all_keys()
+    page, keys = (ROOT / "docs/reference/job-file.md").read_text(), all_keys()
     assert [
         key for key in keys if f"`{key}`" not in page and not any(other.startswith(f"{key}.") for other in keys)
     ] == []

@@ -15,8 +15,9 @@ from ncdtree.distance.compressors import COMPRESSORS, Bzip2, Gzip, Phrases
 from ncdtree.distance.tiles import blocks, tile_work, tiles, work_of
 from ncdtree.formats.matrices.read import read_matrix
 from ncdtree.job.check import estimate
-from tests import make, slow
+from tests import make
 from tests.running import RecordedLog, run_here
+from trials.peers import ncd_matrix
 
 
 def contents(folder):
@@ -33,7 +34,7 @@ def text_job(tmp_path):
 def test_the_matrix_follows_the_definition(text_job, name):
     items = contents(text_job.parent / "texts")
     record = run_here(text_job, f"distance.compressor={name}")
-    assert np.array_equal(record.matrix, slow.ncd_matrix(items, COMPRESSORS[name]().size))
+    assert np.array_equal(record.matrix, ncd_matrix(items, COMPRESSORS[name]().size))
     assert (record.pairs.checked > 0) == (name in ("bzip2", "gzip", "phrases"))
     assert record.matrix[0, 1] < record.matrix[0, 8]  # its own dialect, and the farthest
 
@@ -60,7 +61,7 @@ def test_a_copied_deflate_state_gives_the_librarys_length(level):
 def test_on_zlib_ng_no_state_is_copied(text_job, monkeypatch, level):
     monkeypatch.setattr(compressors, "zlib", zlib_ng)
     record = run_here(text_job, "distance.compressor=gzip", f"distance.level={level}")
-    by_library = slow.ncd_matrix(contents(text_job.parent / "texts"), lambda x: len(zlib_ng.compress(x, level, -15)))
+    by_library = ncd_matrix(contents(text_job.parent / "texts"), lambda x: len(zlib_ng.compress(x, level, -15)))
     assert np.array_equal(record.matrix, by_library) and (record.pairs.checked, record.warnings) == (0, [])
 
 
@@ -123,14 +124,14 @@ def test_a_wrong_index_is_caught_in_any_view_and_all_views_are_done_again(music_
 def test_a_wrong_shortcut_is_caught_and_the_library_takes_over(text_job, monkeypatch):
     monkeypatch.setattr(Bzip2, "shortcut", lambda self, x, y: self.size(x + y) + 1)
     record = run_here(text_job)
-    assert np.array_equal(record.matrix, slow.ncd_matrix(contents(text_job.parent / "texts")))
+    assert np.array_equal(record.matrix, ncd_matrix(contents(text_job.parent / "texts")))
     assert record.pairs.library_only and "computed again with the library" in record.warnings[0]
 
 
 def test_the_library_can_be_forced(text_job, monkeypatch):
     monkeypatch.setattr(Bzip2, "shortcut", None)
     assert np.array_equal(
-        run_here(text_job, "distance.engine=library").matrix, slow.ncd_matrix(contents(text_job.parent / "texts"))
+        run_here(text_job, "distance.engine=library").matrix, ncd_matrix(contents(text_job.parent / "texts"))
     )
 
 
@@ -142,7 +143,7 @@ def test_reuse_computes_only_the_new_pairs(text_job, tmp_path):
     (tmp_path / "texts/dialect0/new").write_bytes(b"quite another text " * 90)
     record = run_here(text_job, f"distance.reuse={tmp_path}/out/result.h5", restart=True)
     assert (record.pairs.computed, record.pairs.reused) == (10 + 1, 44)  # the new item's, and the twins' own
-    assert np.array_equal(record.matrix, slow.ncd_matrix(contents(tmp_path / "texts")))
+    assert np.array_equal(record.matrix, ncd_matrix(contents(tmp_path / "texts")))
 
     record = run_here(text_job, f"distance.reuse={old}", "distance.level=1", restart=True)
     assert record.pairs.reused == 0 and "none of its distances are reused" in record.warnings[-1]

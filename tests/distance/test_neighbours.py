@@ -12,7 +12,7 @@ from ncdtree.distance.neighbours import measure
 from ncdtree.distance.neighbours.given import nearest_in_matrix, nearest_of_pairs
 from ncdtree.distance.neighbours.landmarks import choose_landmarks
 from ncdtree.distance.neighbours.measure import Landmarks, Rows
-from ncdtree.distance.neighbours.shared_phrases import View, count_shared, index_of
+from ncdtree.distance.neighbours.shared_phrases import PackedView, count_shared, index_of
 from ncdtree.distance.neighbours.tiles import Tiling
 from ncdtree.encodings.files import encode_bytes
 from ncdtree.encodings.item import packed
@@ -21,7 +21,7 @@ from tests import make
 
 def view_of(items):
     lengths = np.array([len(item) for item in items])
-    return View(np.frombuffer(b"".join(items), np.uint8).copy(), lengths.cumsum() - lengths, lengths)
+    return PackedView(np.frombuffer(b"".join(items), np.uint8).copy(), lengths.cumsum() - lengths, lengths)
 
 
 def slow_phrases(data, length):

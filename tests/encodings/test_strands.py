@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from benchmarks.evolved import evolved, noise
 from ncdtree.encodings.strands import on_other_strand, reverse_complement, sketch_of
 from ncdtree.store.read import read_record
 from tests import make
 from tests.running import command, run_here
+from trials.evolved import evolved, noise
 
 KIN = evolved(0.01, 0)[0][:7]
 

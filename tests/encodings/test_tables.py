@@ -29,8 +29,21 @@ def test_a_new_encoding_serves_a_job_and_the_commands(cli, music_job, monkeypatc
     def views(piece):
         return tuple(column.astype(np.uint8).tobytes() for column in piece.tracks[0][2:4])
 
-    monkeypatch.setitem(ENCODINGS, "bare", Encoding("bare", ("pitch", "velocity"), [MIDI], views, compressor="ppmd"))
+    monkeypatch.setitem(
+        ENCODINGS,
+        "bare",
+        Encoding(
+            "bare",
+            ("pitch", "velocity"),
+            [MIDI],
+            views,
+            purpose="a trial",
+            description="as its bare notes",
+            compressor="ppmd",
+        ),
+    )
     record = run_here(music_job, "input.encoding=bare")
     assert list(record.views) == ["pitch", "velocity"] and "compressor: ppmd" in record.config
+    assert "encoded as its bare notes" in cli("show", music_job.parent / "out/result.h5", "--methods").out
     piece = music_job.parent / "music/steps/steps1.mid"
     assert "of the result, as steps1." in cli("place", music_job.parent / "out/result.h5", piece).out

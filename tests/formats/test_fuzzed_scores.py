@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from benchmarks.fuzz import fuzz_scores
 from tests.formats.test_drawn_and_sounding import MEI, MUSICXML
 from tests.formats.test_kern import SCORES, table
 from tests.formats.test_playing_order import ORDERS, in_musicxml
 from tests.scores import FEATURES
+from trials.mangling import fuzz_scores
 
 SEEDS = [
     *(score for _, *scores in FEATURES.values() for score in scores),

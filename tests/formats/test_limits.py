@@ -2,11 +2,11 @@
 
 import pytest
 
-from benchmarks.fuzz import read_both_ways
 from ncdtree.errors import InputError
 from tests.make import events, midi, quantity, tempo
 from tests.running import run_here
 from tests.scores import abc, barline, e, kern, m, mei, musicxml, n, read
+from trials.mangling import read_both_ways
 
 
 def test_a_warning_that_quotes_binary_bytes_is_short_and_can_be_saved(music_job):

@@ -57,7 +57,7 @@ def test_similarities_get_a_warning_and_an_option(tmp_path, layout, top):
     assert "set input.values: similarities" in read(tmp_path, text, values="distances").warnings[0]
     assert "similarities" in read(tmp_path, text).warnings[0]
     if layout == "square":  # whose diagonal leaves no doubt
-        assert_right(read(tmp_path, text))
+        assert np.allclose(read(tmp_path, text).matrix, MATRIX)
     assert_right(read(tmp_path, text, values="similarities"))
     assert_right(read(tmp_path, LAYOUTS[layout](MATRIX)))
 

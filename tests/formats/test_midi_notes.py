@@ -5,11 +5,11 @@ from collections import defaultdict, deque
 import numpy as np
 import pytest
 
-from benchmarks.fuzz import read_both_ways
 from ncdtree.encodings.piano_roll import RollOptions, piano_roll
 from ncdtree.encodings.style import views
 from ncdtree.formats.midi.read import read_piece
 from tests.make import events, midi, quantity, tempo, tune
+from trials.mangling import read_both_ways
 
 REPEATED = [(100 * k, 100 * k + 60, 60) for k in range(6)]
 LAST = (900, 1000, 72)

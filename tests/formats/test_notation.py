@@ -5,11 +5,11 @@ from fractions import Fraction
 import mido
 import pytest
 
-from benchmarks.fuzz import read_both_ways
 from ncdtree.encodings.table import ENCODINGS
 from ncdtree.formats.notation import Header, Key, Metre
 from tests.make import events, midi
 from tests.scores import BACKWARD, SUFFIXES, abc, barline, e, kern, m, mei, musicxml, n, read
+from trials.mangling import read_both_ways
 
 _ENDING = '<ending number="{}" type="start"/>'
 _WHO = "Antonín Dvořák"

@@ -4,13 +4,13 @@ import struct
 import numpy as np
 import pytest
 
-from benchmarks.fuzz import fuzz
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.table import ENCODINGS
 from ncdtree.errors import InputError
 from ncdtree.formats.midi import repair
 from ncdtree.formats.midi.read import read_piece
 from tests.make import END, chunk, events, header, midi, quantity, tune
+from trials.mangling import fuzz
 
 ROLL = ENCODINGS["piano-roll"]
 UPPER, LOWER = [(0, 40, 72, 90), (40, 80, 74, 90), (80, 160, 72, 90)], [(0, 80, 48, 50, 1), (80, 160, 55, 50, 1)]

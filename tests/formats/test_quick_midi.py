@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from benchmarks.fuzz import mangled, read_both_ways
 from ncdtree.formats.midi import repair
 from ncdtree.formats.midi.quick import read_repaired, read_well_formed
 from ncdtree.formats.midi.read import read_piece
 from tests.formats.test_odd_midi import CLEAN, HARMLESS, WARNED
 from tests.make import events, midi, tempo, tune
+from trials.mangling import mangled, read_both_ways
 
 OVERLAPPING = [(0, 50, 60, 10), (10, 20, 60, 20), (15, None, 60, 30), (15, None, 61, 30, 3), (70, 70, 60)]
 WELL_FORMED = [

@@ -8,11 +8,11 @@ import pytest
 import yaml
 
 import ncdtree
-from benchmarks.evolved import evolved
 from ncdtree.errors import InputError
 from tests import make, scores
 from tests.disk.test_packed import PACKERS, archive_of
 from tests.running import command, run_here
+from trials.evolved import evolved
 
 GENOMES = {f"g{k}": b">g%d about\n%s\n" % (k, sequence[:2_000]) for k, sequence in enumerate(evolved(0.01, 0)[0][:6])}
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ncdtree.analysis.numbering import continued
-from ncdtree.distance.neighbours.lists import Neighbours
+from ncdtree.distance.neighbours.lists import NeighbourLists
 from ncdtree.job.update.carry_over import carried_tree
 from ncdtree.result.update import NEW, Numbers
 from ncdtree.tree.topology import random_tree, to_edges
@@ -22,14 +22,14 @@ def test_the_old_items_keep_their_tree(kept, added, seed):
     rng, n = np.random.default_rng(seed), kept + added
     old, origin = random_tree(20, rng), rng.permutation([*rng.permutation(20)[:kept], *[NEW] * added])
     nearest = np.array([rng.permutation(np.delete(np.arange(n), k))[:2] for k in range(n)])
-    joins = carried_tree(old, origin, Neighbours(nearest, np.ones((n, 2))))
+    joins = carried_tree(old, origin, NeighbourLists(nearest, np.ones((n, 2))))
     names = {k: was for k, was in enumerate(origin.tolist()) if was != NEW}
     assert slow.is_tree(to_edges(joins), n)
     assert splits_among(joins, names) == splits_among(old, {was: was for was in names.values()})
 
 
 def test_a_new_item_is_beside_its_nearest_and_with_no_old_item_there_is_no_tree():
-    old, nearest = random_tree(9, np.random.default_rng(0)), Neighbours(np.full((10, 1), 4), np.ones((10, 1)))
+    old, nearest = random_tree(9, np.random.default_rng(0)), NeighbourLists(np.full((10, 1), 4), np.ones((10, 1)))
     assert [4, 9] in carried_tree(old, np.append(np.arange(9), NEW), nearest).tolist()
     assert carried_tree(old, np.full(10, NEW), nearest) is None
 

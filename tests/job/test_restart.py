@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from ncdtree.errors import NcdtreeError, Stopped
-from ncdtree.job import run
+from ncdtree.job import order
 from ncdtree.result import record as record_module
 from ncdtree.store import result_file
 from ncdtree.store.read import read_record
@@ -41,9 +41,9 @@ def stop_while_compiling(monkeypatch):
             run.team.request_stop("SIGUSR1")
             compile_kernels(run, *arguments)
 
-        compile_kernels = run.compile_kernels
+        compile_kernels = order.compile_kernels
         with monkeypatch.context() as patches, pytest.raises(Stopped):
-            patches.setattr(run, "compile_kernels", stop_and_compile)
+            patches.setattr(order, "compile_kernels", stop_and_compile)
             run_here(job, *overrides, **options)
 
     return stop

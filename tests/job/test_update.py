@@ -136,7 +136,8 @@ def test_candidates_are_chosen_for_the_open_rows_alone(job):
 
 @pytest.mark.parametrize("kind", [KEEP, SPARSE])
 def test_clusters_keep_their_numbers_and_every_command_bears_a_gap(job, cli, tmp_path, kind):
-    overrides, result = (kind, "support.replicates=3")[: 1 + (kind == KEEP)], job.parent / "out/result.h5"
+    overrides = (kind, "support.replicates=3") if kind == KEEP else ("distance.neighbours=10",)
+    result = job.parent / "out/result.h5"
     before = clusters(run_here(job, *overrides))
     gone = next(label for label, number in before.items() if number == 1).rstrip("0123456789")
     last = next(label for label, number in before.items() if number == max(before.values())).rstrip("0123456789")

@@ -157,9 +157,7 @@ def test_a_wrong_flag_is_told_once(music_job):
 
 
 @pytest.mark.every_mpi
-@pytest.mark.parametrize(
-    ("rank", "target"), [(1, "pipeline.stages.distances.measure"), (0, "pipeline.stages.search.stream")]
-)
+@pytest.mark.parametrize(("rank", "target"), [(1, "job.stages.distances.measure"), (0, "job.stages.search.stream")])
 def test_an_error_on_one_rank_ends_all(tmp_path, rank, target):
     make.texts(tmp_path / "texts", 12, 20_000)
     code = f"""

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import ncdtree
-from benchmarks.planted import is_found_first
 from ncdtree.formats.midi.quick import read_well_formed
 from tests import make, scores
+from trials.planted import is_found_first
 
 FIGURE = [60, 67, 63, 70, 62, 61, 69, 64, 72, 66, 59, 65]
 

@@ -12,8 +12,9 @@ import ncdtree
 from ncdtree.encodings.families import FAMILIES, traits_without
 from ncdtree.encodings.style import STYLE
 from ncdtree.encodings.traits import BINS
-from tests import histories, make
+from tests import make
 from tests.running import data_of, run_here
+from trials import histories
 
 UNDATED = "7-0"
 

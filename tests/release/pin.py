@@ -51,9 +51,9 @@ def store(keys, output, status="complete", update=False):
 
     with contextlib.ExitStack() as patches:
         for target, value in {
-            "pipeline.run.load_job": lambda *_: job,
+            "job.run.load_job": lambda *_: job,
             "collection.manifest._locate": lambda _, text: Path(text),
-            "pipeline.checkpoints._WORK_PER_SAVE": 0,
+            "job.checkpoints._WORK_PER_SAVE": 0,
             "parallel.team._POLL_EVERY": 0,
         }.items():
             patches.enter_context(mock.patch(f"ncdtree.{target}", value))
@@ -79,7 +79,7 @@ def store_stopped_update():
 
 def shown_code():
     """Return the blocks of commands and of Python on each page of the manual."""
-    pages = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    pages = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
     blocks = {page.name: re.findall(r"```(sh|python)\n(.*?)```", page.read_text(), re.S) for page in pages}
     return {name: [[kind, code.splitlines()] for kind, code in found] for name, found in blocks.items() if found}
 

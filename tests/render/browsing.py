@@ -5,9 +5,9 @@ import dataclasses
 
 import numpy as np
 
-from benchmarks.peers import agglomerated
 from ncdtree.questions.page import html_page
 from ncdtree.store.read import read_record
+from trials.peers import agglomerated
 
 PHONE = {"width": 390, "height": 844}
 # The elements that stick out of the screen, other than inside something that scrolls or clips by itself.

@@ -86,7 +86,7 @@ def test_the_flags_choose_the_drawing(cli, awkward, tmp_path):
         found = {element.text for element in ElementTree.parse(tmp_path / "t.svg").iterfind(".//{*}text")}
         return found & set(awkward[1].labels)
 
-    assert len(labels("--outline", "--clusters", 5)) == 5
+    assert len(labels("--outline", "--clusters", 2)) == 2
     assert sorted([*labels("--clusters", 2, "--only", 1), *labels("--clusters", 2, "--only", 2)]) == sorted(labels())
     assert "no cluster 99" in cli("report", awkward[0], "-o", tmp_path / "t.svg", "--only", 99, status=2).err
     assert "goes with a figure" in cli("report", awkward[0], "--only", 1, status=2).err

@@ -92,4 +92,4 @@ def test_what_cannot_be_done_is_said(cli, awkward):
     assert (
         "result.h5: it has no support" in cli("export", path, "--format", "nexus", "--support", "splits", status=2).err
     )
-    assert "go with newick" in cli("export", path, "--format", "csv", "--lengths", status=2).err
+    assert "goes with --format newick" in cli("export", path, "--format", "csv", "--lengths", status=2).err

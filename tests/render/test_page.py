@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 from scipy.spatial.distance import pdist, squareform
 
-from ncdtree.analysis.findings import findings_of
+from ncdtree.analysis.findings import cut_into, findings_of
 from ncdtree.questions.page import html_page
 from tests import make
 from tests.render.browsing import families, opened, search_for, written
@@ -80,7 +80,11 @@ def test_an_unfinished_result(browser, tmp_path, cli):
 
 def test_2000_items_open_on_their_clusters(browser, awkward, tmp_path):
     matrix, groups = squareform(pdist(families(50, 40))), [f"<g{k // 30}>" for k in range(2_000)]
-    found = findings_of(written(awkward, tmp_path / "r.html", matrix, groups, warnings=["<b>!"]))
+    record = written(awkward, tmp_path / "r.html", matrix, groups, warnings=["<b>!"])
+    assert [level.cluster.max() for level in findings_of(record).levels] == [20, 50]
+    cut_into(record, 50)  # which makes them one level
+    found = findings_of(record)
+    (tmp_path / "r.html").write_text(html_page(record, "<title>"))
     assert (tmp_path / "r.html").stat().st_size < 3e6
     with opened(browser, tmp_path / "r.html") as page:
         assert (page.inner_text("h1"), page.inner_text("#warnings li")) == ("<title>", "<b>!")

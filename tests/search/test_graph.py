@@ -8,7 +8,7 @@ import pytest
 from ncdtree.analysis.affinity import Nearness, affinity, affinity_graph
 from ncdtree.distance.neighbours.given import nearest_in_matrix, nearest_of_pairs, sample_of_matrix
 from ncdtree.search.descent import descend
-from ncdtree.search.graph.moves import Mover, nodes_to_move
+from ncdtree.search.graph.moves import SubtreeMover, nodes_to_move
 from ncdtree.search.graph.start import first_tree
 from ncdtree.tree.bounds import bounds_of
 from ncdtree.tree.graph import AN_ITEM, focus_score, scored_on
@@ -62,7 +62,7 @@ def test_where_all_are_neighbours_a_subtree_moves_to_its_best_place(seed):
     weights, edges = weights_of(graph), to_edges(joins)
     for node, parent in edges[:-1].tolist():
         best = max(slow.cost(weights, other) for other in [edges, *slow.regrafts(edges.tolist(), parent, node)])
-        mover = Mover(graph, scored_on(graph, joins))
+        mover = SubtreeMover(graph, scored_on(graph, joins))
         moves += mover.sweep(np.array([node]), never).sum()
         assert slow.cost(weights, to_edges(mover.joins())) == pytest.approx(best)
     assert moves
@@ -71,7 +71,7 @@ def test_where_all_are_neighbours_a_subtree_moves_to_its_best_place(seed):
 def test_each_of_many_moves_gains_and_they_end_as_high_as_a_descent_on_the_matrix():
     graph, rng = graph_of_points(150, 6), np.random.default_rng(0)
     tree = scored_on(graph, first_tree(graph, never))
-    start, mover, costs = focus_score(tree), Mover(graph, tree), [tree.cost]
+    start, mover, costs = focus_score(tree), SubtreeMover(graph, tree), [tree.cost]
     for node in np.tile(nodes_to_move(tree.joins, rng), 5):
         if mover.sweep(np.array([node]), never)[0]:
             costs.append(scored_on(graph, mover.joins()).cost)
@@ -104,7 +104,7 @@ def test_a_comb_too_deep_to_price_is_left_as_it_is():
     order = np.append(0, np.random.default_rng(0).permutation(n - 1) + 1)
     stem = [(n + k, n + k + 1) for k in range(n - 3)]
     comb = from_edges(np.array([*zip(order, np.clip(np.arange(n) - 1, 0, n - 3) + n, strict=True), *stem]))
-    mover = Mover(graph, scored_on(graph, comb))
+    mover = SubtreeMover(graph, scored_on(graph, comb))
     assert mover.sweep(order[[5, -5]], never).tolist() == [True, False]
 
 

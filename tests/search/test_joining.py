@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from benchmarks import peers
 from ncdtree.search.joining import neighbour_joining
 from tests import make
+from trials import peers
 
 
 @pytest.mark.parametrize("n", [4, 5, 9, 60])

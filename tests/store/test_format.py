@@ -52,7 +52,7 @@ def assert_written_again_whole(stored, again):
 
 def test_the_file_is_as_documented(music_job):
     run_here(music_job)
-    page = (Path(__file__).parents[2] / "docs/result-file.md").read_text()
+    page = (Path(__file__).parents[2] / "docs/reference/result-file.md").read_text()
     with h5py.File(music_job.parent / "out/result.h5") as file:
         assert (file.attrs["format"], file.attrs["format_version"], file.attrs["status"]) == ("ncdtree", 1, "complete")
         assert yaml.safe_load(file.attrs["config"])["distance"]["compressor"] == "bzip2"

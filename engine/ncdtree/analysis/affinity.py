@@ -7,7 +7,7 @@ import numpy as np
 from ncdtree.arrays import Floats, bands
 from ncdtree.distance.neighbours.given import nearest_in_matrix
 from ncdtree.distance.neighbours.landmarks import Sample
-from ncdtree.distance.neighbours.lists import Neighbours
+from ncdtree.distance.neighbours.lists import NeighbourLists
 from ncdtree.tree.graph import AN_ITEM, Graph, graph_of, totals
 
 _BEYOND_THE_FARTHEST = 0.05  # of the range of the listed distances, so that the farthest pair is still near
@@ -22,7 +22,8 @@ class Nearness:
 
     def __init__(self, matrix: Floats) -> None:
         n = len(matrix)
-        self._matrix, self.spread = matrix, 1.0
+        self._matrix = matrix
+        self.spread = 1.0
         means = matrix.sum(axis=1) / (n - 2)
         self.offset: Floats = means - means.sum() / (n - 1) / 2  # a pair's typical distance is the sum of its two
         spread = math.sqrt(sum(float((self.rows(rows) ** 2).sum()) for rows in bands(matrix)) / (n * (n - 1)))
@@ -53,13 +54,14 @@ def affinity(nearness: Nearness) -> Floats:
     return weights
 
 
-def typical_distance(lists: Neighbours, sample: Sample | None) -> tuple[Floats, float]:
+def typical_distance(lists: NeighbourLists, sample: Sample | None) -> tuple[Floats, float]:
     """Return each item's offset, two of which add up to their pair's typical distance, and the spread about that.
 
     A list of pairs has no sample. There, any pair is typical that lies just beyond the farthest listed one.
     """
     if sample is None:
-        nearest, farthest = float(np.nanmin(lists.distance)), float(np.nanmax(lists.distance))
+        nearest = float(np.nanmin(lists.distance))
+        farthest = float(np.nanmax(lists.distance))
         spread = farthest - nearest or 1.0
         return np.full(len(lists.item), (farthest + _BEYOND_THE_FARTHEST * spread) / 2), spread
     offset = sample.mean_distance - sample.mean_distance[sample.landmarks].mean() / 2
@@ -68,7 +70,7 @@ def typical_distance(lists: Neighbours, sample: Sample | None) -> tuple[Floats, 
     return offset, spread if spread > _LEAST_SPREAD * offset.mean() else math.inf
 
 
-def affinity_graph(lists: Neighbours, sample: Sample | None, most: int | None = None) -> Graph:
+def affinity_graph(lists: NeighbourLists, sample: Sample | None, most: int | None = None) -> Graph:
     """Return the same affinities for each item's listed neighbours, or for its `most` nearest, and none for others."""
     return _graph_of_nearest(lists, *typical_distance(lists, sample), most)
 
@@ -79,14 +81,15 @@ def affinity_graph_of_matrix(matrix: Floats, most: int) -> Graph:
     return _graph_of_nearest(nearest_in_matrix(matrix, most), nearness.offset, nearness.spread, most)
 
 
-def _graph_of_nearest(lists: Neighbours, offset: Floats, spread: float, most: int | None) -> Graph:
+def _graph_of_nearest(lists: NeighbourLists, offset: Floats, spread: float, most: int | None) -> Graph:
     neighbours = np.ascontiguousarray(lists.item[:, :most])
     cubes = np.empty(neighbours.shape)
     for rows in bands(cubes):
         near = np.fmax((offset[rows, None] + offset[neighbours[rows]] - lists.distance[rows, :most]) / spread, 0.0)
         cubes[rows] = near * near * near
     graph = graph_of(neighbours, cubes)
-    scale, weight = (np.maximum(totals(graph), 1e-12) ** -0.25).astype(np.float32), graph.weight
+    scale = (np.maximum(totals(graph), 1e-12) ** -0.25).astype(np.float32)
+    weight = graph.weight
     weight *= np.repeat(scale, np.diff(graph.first)) * scale[graph.other]
     weight *= np.float32(AN_ITEM / (totals(graph).mean() or 1.0))
     np.ceil(weight, out=weight)

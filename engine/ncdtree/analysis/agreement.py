@@ -13,7 +13,8 @@ from ncdtree.tree.topology import leaf_count, neighbours_of, to_edges
 def nearest_leaves(joins: Ints) -> list[list[int]]:
     """Return, for each leaf, the other leaves that are fewest edges away."""
     n = leaf_count(joins)
-    neighbours, nearest = neighbours_of(to_edges(joins)).tolist(), []
+    neighbours = neighbours_of(to_edges(joins)).tolist()
+    nearest = []
     for leaf in range(n):
         steps = [(leaf, neighbours[leaf][0])]  # outward from the leaf, as (from, to)
         while not (leaves := [node for _, node in steps if node < n]):
@@ -50,5 +51,6 @@ def adjusted_rand(cluster: Ints, groups: Sequence[str]) -> float:
     both, first, second = (
         sum(math.comb(count, 2) for count in Counter(keys).values()) for keys in (named, *zip(*named, strict=True))
     )
-    chance, most = first * second / math.comb(len(named), 2), (first + second) / 2
+    chance = first * second / math.comb(len(named), 2)
+    most = (first + second) / 2
     return (both - chance) / (most - chance)

@@ -46,7 +46,8 @@ class Alignment(NamedTuple):
 
 def steps_of(line: Notes) -> Steps:
     """Return the steps of a line, whose notes begin one after another."""
-    pitch, places = line.pitch, np.arange(len(line.pitch))
+    pitch = line.pitch
+    places = np.arange(len(line.pitch))
     before = places[:, None] - np.arange(1, REACH + 1)
     interval = np.where(before >= 0, pitch[:, None] - pitch[np.maximum(before, 0)], 999)
     time = np.log2(np.maximum(line.start[:, None] - line.start[np.maximum(before, 0)], 1))
@@ -59,10 +60,12 @@ def steps_of(line: Notes) -> Steps:
 
 def _novelty(intervals: list[int]) -> Floats:
     """A note says little if it goes on with an ostinato, or with a long scale."""
-    last, repeats = dict[tuple[int, ...], int](), np.zeros(len(intervals) + 1, np.int64)
+    last = dict[tuple[int, ...], int]()
+    repeats = np.zeros(len(intervals) + 1, np.int64)
     for note in range(_FIGURE, len(intervals) + 1):
         figure = tuple(intervals[note - _FIGURE : note])
-        if note - (earlier := last.get(figure, -_MEMORY)) < _MEMORY:
+        earlier = last.get(figure, -_MEMORY)
+        if note - earlier < _MEMORY:
             repeats[note] = repeats[earlier] + 1
         run = intervals[max(note - _FIGURE - 1, 0) : note]
         if len(run) > _FIGURE and (set(run) <= {1, 2} or set(run) <= {-1, -2}):
@@ -74,7 +77,8 @@ def _novelty(intervals: list[int]) -> Floats:
 def alignments(x: Steps, y: Steps, least: float, most: int) -> list[Alignment]:
     """Return up to `most` alignments that have `least` bits. No two begin with the same pair of notes."""
     n, m = len(x.novelty), len(y.novelty)
-    codes, ends = np.zeros((n, m), np.int8), np.zeros((n + m, 4))
+    codes = np.zeros((n, m), np.int8)
+    ends = np.zeros((n + m, 4))
     _align(x, y, codes, ends)
     ends = ends[ends[:, 0] >= least]
     ends = ends[np.argsort(-ends[:, 0], kind="stable")]
@@ -89,7 +93,8 @@ def _step(
 ) -> tuple[float, float, bool]:
     """Return the bits of a step over p and q notes, the chain's new tempo ratio, and whether the step is in time."""
     own = y.time[j, q] - x.time[i, p]
-    earned, cost = x.bits[i, p], x.cost[i, p] + y.cost[j, q] + (_GAP if p + q else 0.0)
+    earned = x.bits[i, p]
+    cost = x.cost[i, p] + y.cost[j, q] + (_GAP if p + q else 0.0)
     off = _NEAR if is_first else abs(own - ratio)
     if off < _NEAR:
         earned += _IN_TIME
@@ -109,12 +114,15 @@ def _align(x: Steps, y: Steps, codes: NDArray[np.int8], ends: Floats) -> None:
     """
     n, m = codes.shape
     rows = REACH + 1  # that are kept, in a ring
-    bits, ratios, origins = np.zeros((rows, m)), np.zeros((rows, m)), np.zeros((rows, m))
+    bits = np.zeros((rows, m))
+    ratios = np.zeros((rows, m))
+    origins = np.zeros((rows, m))
     for i in range(1, n):
         now = i % rows
         bits[now] = 0.0
         for p in range(min(REACH, i)):
-            then, interval = (i - p - 1) % rows, x.interval[i, p]
+            then = (i - p - 1) % rows
+            interval = x.interval[i, p]
             for q in range(REACH):
                 for j in range(q + 1, m):
                     if y.interval[j, q] != interval:
@@ -122,7 +130,8 @@ def _align(x: Steps, y: Steps, codes: NDArray[np.int8], ends: Floats) -> None:
                     before = bits[then, j - q - 1]
                     gain, ratio, in_time = _step(x, y, i, j, p, q, ratios[then, j - q - 1], before == 0)
                     if before + gain > bits[now, j] + _TIE:
-                        bits[now, j], ratios[now, j] = before + gain, ratio
+                        bits[now, j] = before + gain
+                        ratios[now, j] = ratio
                         origins[now, j] = origins[then, j - q - 1] if before else (i - p - 1) * m + j - q - 1
                         is_firm = p + q == 0 or (in_time and p * q == 0)
                         codes[i, j] = 1 + p * REACH + q + _IS_FIRM * is_firm
@@ -138,7 +147,8 @@ def _path(codes: NDArray[np.int8], i: int, j: int) -> Ints:
     while code := int(codes[i, j]):
         pairs.append((i, j, code >= _IS_FIRM))
         p, q = divmod(code % _IS_FIRM - 1, REACH)
-        i, j = i - p - 1, j - q - 1
+        i = i - p - 1
+        j = j - q - 1
     return np.array([(i, j, False), *reversed(pairs)], np.int64)
 
 

@@ -24,8 +24,10 @@ def distances_among(record: Record, how: PairMeasure, items: Ints) -> Floats:
 
 
 def _as_kept(sparse: Sparse, items: Ints) -> Floats:
-    offset, place = typical_distance(sparse.lists, sparse.sample)[0][items], np.full(len(sparse.lists.item) + 1, -1)
-    matrix, place[items] = np.add.outer(offset, offset), np.arange(len(items))
+    offset = typical_distance(sparse.lists, sparse.sample)[0][items]
+    place = np.full(len(sparse.lists.item) + 1, -1)
+    matrix = np.add.outer(offset, offset)
+    place[items] = np.arange(len(items))
     others = place[sparse.lists.item[items]]
     rows, ranks = np.nonzero(others >= 0)
     matrix[rows, others[rows, ranks]] = matrix[others[rows, ranks], rows] = sparse.lists.distance[items[rows], ranks]
@@ -34,7 +36,8 @@ def _as_kept(sparse: Sparse, items: Ints) -> Floats:
 
 def _measured(record: Record, how: PairMeasure, items: Ints) -> Floats:
     assert record.items and record.graph.scaling
-    packed, scales = record.items.read(items), record.graph.scaling.scales[items]
+    packed = record.items.read(items)
+    scales = record.graph.scaling.scales[items]
 
     def saved(view: int) -> Ints:
         return count_shared(index_of(view_of(packed, view), how.compressors[view].level), view_of(packed, view))

@@ -55,22 +55,25 @@ class Attributor:
     def judge(self, matrix: Floats, traits: Bytes | None) -> Verdict:
         """Judge a new item, which is the last of the matrix. Before it come all items, or the known ones alone."""
         scores = self.likeness.of_new(matrix, traits, _CONSTANT) @ self._weights
-        sharpness = _sharpness(self._scores, self.truth, self.work)
+        sharpness = _inverse_temperature(self._scores, self.truth, self.work)
         return Verdict(_softmax(sharpness * scores), self.likeness.is_strange(traits))
 
     def of_others(self, others: Ints) -> Floats:
         """Return the probabilities of items of the collection that are not among the known ones."""
         scores = self.likeness.of_others(others, _CONSTANT) @ self._weights
-        return _softmax(_sharpness(self._scores, self.truth, self.work) * scores)
+        return _softmax(_inverse_temperature(self._scores, self.truth, self.work) * scores)
 
     def left_out(self) -> Floats:
         """Return each known item's probabilities, had its work been unknown: to the regression and to the sharpness."""
         probabilities, fold = np.empty_like(self._scores), np.unique(self.work, return_inverse=True)[1] % _FOLDS
 
         def fill(number: int) -> None:
-            out, rest = np.flatnonzero(fold == number), np.flatnonzero(fold != number)
+            out = np.flatnonzero(fold == number)
+            rest = np.flatnonzero(fold != number)
             scores = self._scores_without(out, rest)
-            probabilities[out] = _softmax(_sharpness(scores, self.truth[rest], self.work[rest]) * self._scores[out])
+            probabilities[out] = _softmax(
+                _inverse_temperature(scores, self.truth[rest], self.work[rest]) * self._scores[out]
+            )
 
         list(on_threads(fill, np.unique(fold)))
         return probabilities
@@ -100,7 +103,7 @@ def unsampled_warning(model: Attributor) -> list[str]:
     ]
 
 
-def _sharpness(scores: Floats, truth: Ints, work: Ints) -> float:
+def _inverse_temperature(scores: Floats, truth: Ints, work: Ints) -> float:
     """Return the factor that makes the truth likeliest, with one answer in all taken for a guess (after Platt)."""
     works = np.bincount(np.unique([truth, work], axis=1)[0], minlength=scores.shape[1])
     scores, truth = scores[works[truth] > 1], truth[works[truth] > 1]  # a group's only work cannot be got right

@@ -33,7 +33,8 @@ def summaries(cluster: Ints, typical: Flags, groups: Sequence[str]) -> list[Summ
 
 def members_of(cluster: Ints, number: int) -> Flags:
     """Tell the items of the cluster that a user names."""
-    if not (within := cluster == number).any():
+    within = cluster == number
+    if not within.any():
         why = "an update has ended it" if 1 <= number < cluster.max() else f"they go from 1 to {cluster.max()}"
         raise InputError(f"there is no cluster {number}; {why}")
     return np.asarray(within)

@@ -25,10 +25,13 @@ def column_names(record: Record) -> list[str]:
 
 def column(record: Record, name: str) -> list[str]:
     """Return each item's entry. A manifest's own `format` comes before ours."""
-    if (key := as_label(name).strip().lower()) not in (names := column_names(record)):
+    key = as_label(name).strip().lower()
+    names = column_names(record)
+    if key not in names:
         has = f"it has {listing(names, _LISTED)}" if names else "it has none"
         raise InputError(f"there is no column {as_label(name)}; {has}. A manifest can add columns (input.manifest)")
-    if key in (metadata := record.metadata.columns):
+    metadata = record.metadata.columns
+    if key in metadata:
         return metadata[key]
     if key == "cluster":
         return list(map(str, findings_of(record).cluster.tolist()))

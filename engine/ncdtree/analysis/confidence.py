@@ -56,5 +56,6 @@ def wilson_interval(share: float, trials: float) -> tuple[float, float]:
         reach = _Z * math.sqrt(near * (1 - near) / trials + _Z**2 / (4 * trials**2))
         return (near + _Z**2 / (2 * trials) + side * reach) / (1 + _Z**2 / trials)
 
-    lower, upper = share - 0.5 / trials, share + 0.5 / trials
+    lower = share - 0.5 / trials
+    upper = share + 0.5 / trials
     return bound(lower, -1) if lower > 0 else 0.0, bound(upper, 1) if upper < 1 else 1.0

@@ -23,15 +23,18 @@ class Confound(NamedTuple):
 
 def confounds_of(record: Record) -> list[Confound]:
     """Return the columns that go with the groups, the strongest first. One that only names the groups is left out."""
-    work, found = work_numbers(record.all_works, len(record.labels)).tolist(), []
+    work = work_numbers(record.all_works, len(record.labels)).tolist()
+    found = []
     columns = {name: column(record, name) for name in column_names(record) if name not in _NOT_CAUSES}
     naming = {name for name, texts in columns.items() if _names_the_groups(texts, record.groups)}
     for name, texts in columns.items():
         if naming & {name, name.removesuffix("_dates")}:
             continue
-        entries = texts if (numbers := numbers_of(texts)) is None else in_steps(numbers, _STEPS)[0]
+        numbers = numbers_of(texts)
+        entries = texts if numbers is None else in_steps(numbers, _STEPS)[0]
         pairs = [row[1:] for row in dict.fromkeys(zip(work, record.groups, entries, strict=True)) if all(row[1:])]
-        if (strength := max(_saved(pairs), _saved([(entry, group) for group, entry in pairs]))) >= _STRONG:
+        strength = max(_saved(pairs), _saved([(entry, group) for group, entry in pairs]))
+        if strength >= _STRONG:
             found.append(Confound(name, strength))
     return sorted(found, key=lambda confound: -confound.strength)
 
@@ -51,7 +54,8 @@ def _saved(pairs: Sequence[tuple[str, str]]) -> float:
     for counts in seen.values():
         most, runner_up = [*sorted(counts.values(), reverse=True), 0][:2]
         right += most if most - 1 > runner_up else 0
-    n, blind = len(pairs), max(Counter(guessed for _, guessed in pairs).values(), default=0)
+    n = len(pairs)
+    blind = max(Counter(guessed for _, guessed in pairs).values(), default=0)
     if blind == n or right - blind < _DEVIATIONS * math.sqrt(blind * (n - blind) / n):
         return 0.0
     return (right - blind) / (n - blind)

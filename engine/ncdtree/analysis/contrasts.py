@@ -38,7 +38,8 @@ def contrasts_of(shares: Floats, part: Ints, work: Ints) -> dict[int, list[Contr
     chosen = np.flatnonzero(part != NO_PART)
     (part_of, _), unit = np.unique([part[chosen], work[chosen]], axis=1, return_inverse=True)
     found: dict[int, list[Contrast]] = {number: [] for number in np.unique(part_of).tolist()}
-    candidates, tried = list[tuple[int, Contrast]](), 0
+    candidates = list[tuple[int, Contrast]]()
+    tried = 0
     for trait in range(shares.shape[1]):
         values = _means(shares[chosen, trait].astype(float), unit.ravel(), len(part_of))
         values, parts = values[np.isfinite(values)], part_of[np.isfinite(values)]
@@ -63,8 +64,11 @@ def _means(values: Floats, unit: Ints, count: int) -> Floats:
 
 def _differences(trait: int, values: Floats, parts: Ints) -> list[tuple[int, Contrast]]:
     """Return those that are significant before any correction."""
-    some, sums = np.bincount(parts), np.bincount(parts, values)
-    others, total, found = len(values) - some, sums.sum(), []
+    some = np.bincount(parts)
+    sums = np.bincount(parts, values)
+    others = len(values) - some
+    total = sums.sum()
+    found = []
     effects = (np.bincount(parts, mid_ranks(values)) - some * (some + 1) / 2) / np.maximum(some * others, 1)
     deviations = np.abs(effects - 0.5) * np.sqrt(12 * some * others / (len(values) + 1))
     for k in np.flatnonzero((np.abs(effects - 0.5) >= _LEAST_EFFECT) & (deviations >= 2)).tolist():
@@ -79,7 +83,8 @@ def evidence_between(own: Floats, first: Floats, second: Floats) -> tuple[Floats
     That is the log-likelihood ratio of two normal distributions with one spread, on the roots of the shares.
     """
     groups = [np.ma.masked_invalid(shares.astype(float)) for shares in (first, second)]
-    (a, b), counts = (np.sqrt(group) for group in groups), [group.count(axis=0) for group in groups]
+    a, b = (np.sqrt(group) for group in groups)
+    counts = [group.count(axis=0) for group in groups]
     spread = (a.var(axis=0) * counts[0] + b.var(axis=0) * counts[1]) / np.maximum(counts[0] + counts[1] - 2, 1)
     root = np.sqrt(np.ma.masked_invalid(own.astype(float)))
     weight = ((root - b.mean(axis=0)) ** 2 - (root - a.mean(axis=0)) ** 2) / (2 * (spread + _LEAST_SPREAD**2))

@@ -44,7 +44,8 @@ class Dater:
         self._weights, self.estimates = inverse @ (self.dates - self._mean), np.empty(len(self.known))
         for composer in range(self.composer.max() + 1):
             own = self.composer == composer
-            if (is_out := np.isin(self.work, self.work[own])).all():
+            is_out = np.isin(self.work, self.work[own])
+            if is_out.all():
                 raise InputError("one composer has a part in every work, so nothing is left to date those pieces by")
             errors = np.linalg.solve(inverse[np.ix_(is_out, is_out)], self._weights[is_out])
             self.estimates[own] = self.dates[own] - errors[own[is_out]]

@@ -29,7 +29,8 @@ def near_duplicates(record: Record) -> list[list[int]]:
     if record.status == "distances" or has_works_to_find(record):
         return [items for items in twins.values() if len(items) > 1]
 
-    n, nearest = len(record.labels), nearest_in(record)
+    n = len(record.labels)
+    nearest = nearest_in(record)
     limit = min(_OF_THE_MEAN * _mean_distance(record), _OF_THE_NEAREST * float(np.median(nearest.distance)))
     # That limit misses them all if most pieces have a twin, since a nearest neighbour is then usually as close.
     versions = defaultdict(list)
@@ -37,7 +38,8 @@ def near_duplicates(record: Record) -> list[list[int]]:
         versions[item].append(other := int(nearest.item[item]))
         versions[other].append(item)
 
-    sets, seen = [], np.zeros(n, bool)
+    sets = []
+    seen = np.zeros(n, bool)
     for first in np.argsort(nearest.distance, kind="stable").tolist():
         members = [] if seen[first] else [first]
         seen[first] = True

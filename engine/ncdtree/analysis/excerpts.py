@@ -57,7 +57,8 @@ class Excerpt(NamedTuple):
 def excerpt_of(piece: Piece, track: int | None, notes: Notes) -> Excerpt:
     """Return a line's notes, which are of one track or of all. MIDI's are quantised, and spelt in the nearest key."""
     starts, ends = ([quarters_at(piece, tick) for tick in ticks.tolist()] for ticks in notes[:2])
-    tracks, pitches = range(len(piece.tracks)) if track is None else [track], notes.pitch.tolist()
+    tracks = range(len(piece.tracks)) if track is None else [track]
+    pitches = notes.pitch.tolist()
     key = _in_force(piece.notation.keys[tracks[0]], starts[0]) if piece.notation.keys else None
     sharps = key.sharps if key and abs(key.sharps) <= 7 else 0
     if not piece.notation.spellings:
@@ -106,7 +107,8 @@ def bars_from(piece: Piece, time: Fraction) -> Iterator[Bar]:
 
 
 def _printed_bars(piece: Piece, time: Fraction) -> Iterator[Bar]:
-    bars, last_end = piece.notation.bars, quarters_at(piece, int(max(track.end.max() for track in piece.tracks)))
+    bars = piece.notation.bars
+    last_end = quarters_at(piece, int(max(track.end.max() for track in piece.tracks)))
     repeated = {(bar.movement, bar.number, bar.offset) for bar in bars if bar.turn > 1}
     for place in range(max(bisect_right(bars, time, key=itemgetter(0)) - 1, 0), len(bars)):
         bar = bars[place]
@@ -123,7 +125,8 @@ def _counted_bars(changes: list[tuple[Fraction, Metre | None]], time: Fraction) 
         length = (metre or COMMON_TIME).quarters()
         step = max(math.floor((time - begin) / length), 0)
         while following is None or max(begin + step * length, time) < following:
-            start, step = begin + step * length, step + 1
+            start = begin + step * length
+            step = step + 1
             yield Bar(start, min(start + length, following or start + length), str(before + step), Fraction(0), metre)
         before += math.ceil((following - begin) / length)
 

@@ -102,7 +102,8 @@ class _HungTree:
         code = _x_log_x(exits + self._visits / n) - 2 * _x_log_x(exits)
         code[-1] = np.inf  # there are two clusters at least
         found = []
-        low, high = _LEAST_LEAVING, markov_time
+        low = _LEAST_LEAVING
+        high = markov_time
         for _ in range(_TANGENTS):
             touches_at = math.sqrt(low * high)
             # On a tie, which items with no edge always make, they stay apart.
@@ -152,7 +153,8 @@ class _HungTree:
         sides = _cluster_sides(partition, self._wholes, self._parts)
         names = np.append(sides[-2], sides[1 : self._graph.items])  # leaf 0 is what lies above the last node
         cluster = numbered_by_size(names)
-        order, typical = np.lexsort((-_affinity_within(self._graph, cluster), cluster)), np.zeros(len(cluster), bool)
+        order = np.lexsort((-_affinity_within(self._graph, cluster), cluster))
+        typical = np.zeros(len(cluster), bool)
         typical[order[np.diff(cluster[order], prepend=0) > 0]] = True
         return Level(cluster, typical)
 
@@ -195,7 +197,8 @@ def _still_split(split: Flags, wholes: Ints, parts: Ints) -> Flags:
 def _cluster_sides(partition: _Partition, wholes: Ints, parts: Ints) -> Ints:
     """Return the cluster that each side lies in, named by a side. A twig joins the first cluster of its sibling."""
     split, sheds_twig = partition
-    first, cluster = np.arange(len(split)), np.full(len(split), -1)
+    first = np.arange(len(split))
+    cluster = np.full(len(split), -1)
     for side in wholes:
         if split[side]:
             first[side] = first[parts[side, 1] if sheds_twig[side] else parts[side, 0]]

@@ -25,7 +25,9 @@ class Likeness:
     """The kernel of the `known` items. With `squared`, only the very nearest others count."""
 
     def __init__(self, known: Ints, matrix: DistanceSource | None, traits: TraitSource, squared: bool = False) -> None:
-        self.known, self._squared, self._sources = known, squared, (matrix, traits)
+        self.known = known
+        self._squared = squared
+        self._sources = (matrix, traits)
         self.matrix, own = self._of(known)
         self._traits = None if own is None else _Traits(own)
 
@@ -62,7 +64,8 @@ class Likeness:
 
     def of_others(self, others: Ints, constant: float) -> Floats:
         """Return other x known for more items of the same collection. Only their nearness to the known ones counts."""
-        count, alike = len(self.known), np.full((len(others), len(self.known)), constant, float)
+        count = len(self.known)
+        alike = np.full((len(others), len(self.known)), constant, float)
         matrix, traits = self._of(np.append(self.known, others)) if len(others) else (None, None)
         if matrix is not None:
             rows = _unit(self._rows(matrix)[:, :count])
@@ -84,7 +87,8 @@ class Likeness:
 
 class _Traits:
     def __init__(self, traits: Bytes) -> None:
-        self._traits, self._mean = traits, traits.mean(axis=0, dtype=np.float32)
+        self._traits = traits
+        self._mean = traits.mean(axis=0, dtype=np.float32)
         self.features = self.features_of(traits)
 
     def features_of(self, traits: Bytes) -> Floats:
@@ -94,7 +98,8 @@ class _Traits:
     def is_strange(self, traits: Bytes) -> bool:
         """Hold an item's distance to its nearest against that of some known ones, with each trait at one spread."""
         places = np.unique(np.linspace(0, len(self._traits) - 1, _TRIED).astype(int))
-        known, new = self._traits - self._mean, traits - self._mean
+        known = self._traits - self._mean
+        new = traits - self._mean
         spread = np.sqrt((known**2).sum(axis=2).mean(axis=0) + _LEAST_VARIANCE)[:, None]
         known = (known / spread).reshape(len(known), -1)
         tried = np.vstack([known[places], (new / spread).ravel()])

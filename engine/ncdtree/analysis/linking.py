@@ -31,10 +31,12 @@ class Candidates(NamedTuple):
 
 def candidates_in(record: Record, rule: WorksRule, threshold: float) -> Candidates:
     """Return the pairs that are worth a closer look."""
-    lists, sizes = neighbours_in(record, NEAREST), record.compressed_sizes
+    lists = neighbours_in(record, NEAREST)
+    sizes = record.compressed_sizes
     shares = np.empty(lists.item.shape, np.float32)
     for rows in bands(shares):
-        own, others = sizes[rows, None], sizes[lists.item[rows]]
+        own = sizes[rows, None]
+        others = sizes[lists.item[rows]]
         shares[rows] = (1 - lists.distance[rows]) * np.maximum(own, others) / np.sqrt(np.maximum(own * others, 1))
     background = rule.backgrounds(lists.item, shares, sizes)
     needed = np.minimum(threshold * np.sqrt(background[:, None] * background[lists.item]), _ALL)
@@ -46,8 +48,12 @@ def parted(record: Record, found: Candidates, overlaps: Sequence[Overlap], thres
     """Return the works, given what each candidate shares."""
     table = np.array([(*each[:3], *each.sections) for each in overlaps], float).reshape(-1, 5)
     is_link = (table[:, 0] > 0) | (found.share >= _MOSTLY) | (table[:, 1] >= threshold * found.background)
-    items, table, strength = found.items[is_link], table[is_link], (found.share / found.background)[is_link]
-    is_copy, ratio, sections = table[:, 0] > 0, table[:, 2], table[:, 3:].astype(np.uint16)
+    items = found.items[is_link]
+    table = table[is_link]
+    strength = (found.share / found.background)[is_link]
+    is_copy = table[:, 0] > 0
+    ratio = table[:, 2]
+    sections = table[:, 3:].astype(np.uint16)
     is_in_medley = _in_medleys(items, sections) & ~is_copy
     own, other = record.compressed_sizes[items].T
     is_cut = ((ratio <= _PART) & (own <= other)) | ((1 / ratio <= _PART) & (other <= own))
@@ -64,8 +70,10 @@ def _in_medleys(links: Ints, sections: Ints) -> Flags:
 
     A link that covers most of the item gives way only to a whole piece in the rest, and not to a chance likeness.
     """
-    linked, is_in_medley = set(map(tuple, links.tolist())), np.zeros(len(links), bool)
-    counts, parts = np.bitwise_count(sections), defaultdict(list)
+    linked = set(map(tuple, links.tolist()))
+    is_in_medley = np.zeros(len(links), bool)
+    counts = np.bitwise_count(sections)
+    parts = defaultdict(list)
     is_most = counts > _PART * SECTIONS
     for link, side in np.argwhere((counts > 0) & (counts < SECTIONS)).tolist():
         parts[int(links[link, side])].append((link, side, int(links[link, 1 - side]), int(sections[link, side])))
@@ -86,7 +94,9 @@ def _are_apart(a: int, b: int) -> bool:
 
 def _joined(n: int, links: Ints, is_copy: Flags) -> Ints:
     """Go through the links in order. Two works become one if enough of their pairs are linked, so that none chain."""
-    work, members, partners = list(range(n)), dict[int, list[int]](), defaultdict(list)
+    work = list(range(n))
+    members = dict[int, list[int]]()
+    partners = defaultdict(list)
     for a, b in links.tolist():
         partners[a].append(b)
         partners[b].append(a)

@@ -7,7 +7,7 @@ import numpy as np
 from ncdtree.analysis.agreement import nearest_leaves
 from ncdtree.arrays import Floats, Ints, bands
 from ncdtree.distance.neighbours.given import nearest_in_matrix
-from ncdtree.distance.neighbours.lists import Neighbours
+from ncdtree.distance.neighbours.lists import NeighbourLists
 from ncdtree.result.record import Record
 
 _FENCE = 1.5  # Tukey's, in ranges between the quartiles
@@ -20,7 +20,7 @@ class Nearest(NamedTuple):
     distance: Floats
 
 
-def neighbours_in(record: Record, count: int) -> Neighbours:
+def neighbours_in(record: Record, count: int) -> NeighbourLists:
     """Return all that a sparse record keeps of each item's nearest, or so many of a matrix."""
     return record.sparse.lists if record.sparse else nearest_in_matrix(record.matrix, count)
 
@@ -46,7 +46,8 @@ def nearest_of(matrix: Floats) -> Nearest:
 
 def mutual_pairs(nearest: Nearest, joins: Ints) -> tuple[int, int]:
     """Count the pairs that are each other's nearest, and those where one is among the other's nearest leaves too."""
-    others, leaves = nearest.item.tolist(), nearest_leaves(joins)
+    others = nearest.item.tolist()
+    leaves = nearest_leaves(joins)
     pairs = [(item, other) for item, other in enumerate(others) if item < other and others[other] == item]
     return len(pairs), sum(other in leaves[item] or item in leaves[other] for item, other in pairs)
 

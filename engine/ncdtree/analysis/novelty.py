@@ -28,9 +28,13 @@ class History:
     """Dated pieces. None is held against its own composer or work, and each composer weighs alike."""
 
     def __init__(self, dates: Floats, composer: Ints, work: Ints, distances: Floats) -> None:
-        self._dates, self._composer, self._sizes = dates, composer, np.bincount(composer)
-        self._mass, when = 1 / self._sizes[composer], np.unique(dates, return_inverse=True)[1]
-        self._rank = ((totals := np.bincount(when, self._mass)).cumsum() - totals / 2)[when]  # in composers
+        self._dates = dates
+        self._composer = composer
+        self._sizes = np.bincount(composer)
+        self._mass = 1 / self._sizes[composer]
+        when = np.unique(dates, return_inverse=True)[1]
+        totals = np.bincount(when, self._mass)
+        self._rank = (totals.cumsum() - totals / 2)[when]  # in composers
         self._others = (composer[:, None] != composer) & (work[:, None] != work)
         self._before, self._after = (self._others & side for side in (dates[:, None] > dates, dates[:, None] < dates))
         self._sides = self._weights(self._before, _PAST, _LEAST_SIDE), self._weights(self._after, _FUTURE, _LEAST_SIDE)
@@ -62,10 +66,12 @@ class History:
         count for only three quarters as many degrees of freedom.
         """
         resonance = self.of_composers(self.novelty - self.transience)
-        if len(tested := np.flatnonzero(np.isfinite(resonance))) < _LEAST_TESTED:
+        tested = np.flatnonzero(np.isfinite(resonance))
+        if len(tested) < _LEAST_TESTED:
             return None
         best = int(tested[resonance[tested].argmax()])
-        own, rest = self._composer == best, tested[tested != best]
+        own = self._composer == best
+        rest = tested[tested != best]
         follows = own | (self._dates > np.median(self._dates[own]))
         step = self.of_composers(np.subtract(*self._from_centres(1.0 * (follows[:, None] != follows))))
         pattern = step[rest] * resonance[best] / max(step[best], 1e-12)
@@ -108,7 +114,8 @@ class History:
 
 def student_tail(t: float, freedom: int) -> float:
     """Return the chance that Student's t is above a value, by summing its density over the angle arctan(t)."""
-    start, steps = math.atan(t / math.sqrt(freedom)), 4_000
+    start = math.atan(t / math.sqrt(freedom))
+    steps = 4_000
     width = (math.pi / 2 - start) / steps
     area = width * float((np.cos(start + width * (np.arange(steps) + 0.5)) ** (freedom - 1)).sum())
     return area * math.exp(math.lgamma((freedom + 1) / 2) - math.lgamma(freedom / 2)) / math.sqrt(math.pi)

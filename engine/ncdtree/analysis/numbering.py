@@ -17,10 +17,12 @@ def numbered_by_size(names: Ints) -> Ints:
 
 def continued(parts: Ints, before: Numbers) -> Ints:
     """Give each part the number of the old part that it shares most with. The others follow the highest, in order."""
-    new, old = parts[before.of_items > 0], before.of_items[before.of_items > 0]
+    new = parts[before.of_items > 0]
+    old = before.of_items[before.of_items > 0]
     pairs, shared = np.unique(np.column_stack([new, old]), axis=0, return_counts=True)
     goes_on = shared >= _GOES_ON_FROM * np.minimum(np.bincount(new)[pairs[:, 0]], np.bincount(old)[pairs[:, 1]])
-    numbers, taken = np.zeros(parts.max() + 1, parts.dtype), set()
+    numbers = np.zeros(parts.max() + 1, parts.dtype)
+    taken = set()
     for part, number in pairs[goes_on][np.argsort(-shared[goes_on], kind="stable")].tolist():
         if not numbers[part] and number not in taken:
             numbers[part] = number

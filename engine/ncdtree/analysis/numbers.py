@@ -39,7 +39,8 @@ def as_number(text: str) -> float:
         return float(found[1])
     if found := _DECADE.fullmatch(text):
         return float(found[1]) + 4.5
-    if not (found := _SPAN.fullmatch(text)):
+    found = _SPAN.fullmatch(text)
+    if not found:
         return math.nan
     first = int(found[1])
     last = int(found[2]) if found[2] else first // 100 * 100 + int(found[3]) if found[3] else first

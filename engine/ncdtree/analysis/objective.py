@@ -36,8 +36,10 @@ def sharpened(matrix: Floats) -> tuple[Floats, Bounds]:
 
     That score is the share of a pair's quartets in which the tree pairs the two, averaged over pairs by their affinity.
     """
-    n, sharp = len(matrix), affinity(Nearness(matrix))
-    greatest, total = float(sharp.max()), float(sharp.sum()) / 2
+    n = len(matrix)
+    sharp = affinity(Nearness(matrix))
+    greatest = float(sharp.max())
+    total = float(sharp.sum()) / 2
     np.subtract(greatest, sharp, out=sharp)
     np.fill_diagonal(sharp, 0.0)
     none_paired = 2 * greatest * math.comb(n, 4)

@@ -50,7 +50,9 @@ class Search(NamedTuple):
 def shared_passages(a: Sequence[Notes], b: Sequence[Notes], most: int) -> Search:
     """Find the weightiest passages of two pieces' lines, leaving out those whose notes are mostly in better ones."""
     least = _reach(a) + _reach(b) + _MARGIN
-    pairs, steps_a, steps_b = _likeliest_first(a, b), list(map(steps_of, a)), list(map(steps_of, b))
+    pairs = _likeliest_first(a, b)
+    steps_a = list(map(steps_of, a))
+    steps_b = list(map(steps_of, b))
     work = np.cumsum([len(a[i].start) * len(b[j].start) for i, j in pairs])
     aligned = pairs[: max(1, int(np.searchsorted(work, _MOST_PAIRS, "right")))]
     found = [
@@ -59,7 +61,8 @@ def shared_passages(a: Sequence[Notes], b: Sequence[Notes], most: int) -> Search
         for each in alignments(steps_a[i], steps_b[j], least, _CANDIDATES * most)
         if _is_a_tune(a[i].pitch[each.a])
     ]
-    chosen, told = list[Passage](), (set[tuple[int, int]](), set[tuple[int, int]]())
+    chosen = list[Passage]()
+    told = (set[tuple[int, int]](), set[tuple[int, int]]())
     for passage in sorted(found, key=_rank):
         own = _heard(a, passage.a), _heard(b, passage.b)
         if len(chosen) < most and all(2 * len(new & old) <= len(new) for new, old in zip(own, told, strict=True)):
@@ -81,7 +84,8 @@ def _passage(i: int, j: int, ours: Ints, theirs: Ints, alignment: Alignment) -> 
     for (p, q), (next_p, next_q) in pairwise(list(pairs)):
         for note in range(p + 1, next_p):
             if other := next((k for k in range(q + 1, next_q) if theirs[k] == ours[note] + shift), 0):
-                pairs.append((note, q := other))
+                q = other
+                pairs.append((note, q))
     a, b = np.array(sorted(pairs)).T
     return Passage(Span(i, a), Span(j, b), shift, alignment.bits)
 
@@ -110,7 +114,8 @@ def _is_a_tune(pitches: Ints) -> bool:
 
 
 def _rank(passage: Passage) -> tuple[float, ...]:
-    a, b = passage.a, passage.b
+    a = passage.a
+    b = passage.b
     return -round(passage.bits, 6), -len(a.notes), a.line, a.notes[0], b.line, b.notes[0]
 
 

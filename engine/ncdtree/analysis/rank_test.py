@@ -21,7 +21,9 @@ def p_value(effect: float, some: int, others: int) -> float:
 
     It is reckoned as if no values were equal, which can only make it too large.
     """
-    few, many, share = min(some, others), max(some, others), min(effect, 1 - effect)
+    few = min(some, others)
+    many = max(some, others)
+    share = min(effect, 1 - effect)
     if few > _EXACT_UP_TO:
         return math.erfc((0.5 - share) * math.sqrt(6 * few * many / (few + many + 1)))
     many = min(many, _MOST_PAIRS // few)  # fewer others give a slightly larger value

@@ -33,10 +33,12 @@ class Ranker:
 
     def __init__(self, matrix: Floats, groups: Sequence[str]) -> None:
         n = len(matrix)
-        self._matrix, self._groups = matrix, np.array(groups)
+        self._matrix = matrix
+        self._groups = np.array(groups)
         self._means = matrix.sum(axis=1) / (n - 1)
         self._spread = 1.0
-        squares, nearest = 0.0, []
+        squares = 0.0
+        nearest = []
         for item in range(n):
             others = np.arange(n) != item
             corrected = self._corrected(matrix[item, others], self._means[others])
@@ -54,8 +56,10 @@ class Ranker:
 
     def leave_one_out(self, correct: bool = True) -> float:
         """Return the share of known items whose own group comes first when each is placed among the rest."""
-        n, names = len(self._matrix), np.unique(self._groups[self._groups != ""])
-        members, hits = [np.flatnonzero(self._groups == name) for name in names], []
+        n = len(self._matrix)
+        names = np.unique(self._groups[self._groups != ""])
+        members = [np.flatnonzero(self._groups == name) for name in names]
+        hits = []
         for rows in bands(self._matrix, _CELLS):
             distances = self._matrix[rows].copy()
             if correct:  # by the others' means without this item; the rest of the correction moves all alike
@@ -74,22 +78,26 @@ class NeighbourRanker(Ranker):
     """The same for some items of a sparse result, from their neighbours and their distances to the landmarks."""
 
     def __init__(self, sparse: Sparse, groups: Sequence[str], items: Ints) -> None:
-        offset, spread = typical_distance(lists := sparse.lists, sparse.sample)
-        self._all_groups, self._neighbours = np.array(groups), lists.item
-        self._groups, self._means, self._spread = (
-            self._all_groups[items],
-            offset[items],
-            spread if spread < np.inf else 1.0,
-        )
+        lists = sparse.lists
+        offset, spread = typical_distance(lists, sparse.sample)
+        self._all_groups = np.array(groups)
+        self._neighbours = lists.item
+        self._groups = self._all_groups[items]
+        self._means = offset[items]
+        self._spread = spread if spread < np.inf else 1.0
         self._nearness = lists.distance - offset[:, None] - offset[lists.item]
         self._far_raw = np.quantile(lists.distance[:, 0], _FAR)
         self._far_corrected = np.quantile(self._nearness.min(axis=1), _FAR) / self._spread
 
     def leave_one_out(self, correct: bool = True) -> float:
         """A group's voters that are not among an item's neighbours count as far as the last of those."""
-        named, sizes, hits = np.flatnonzero(self._all_groups != ""), Counter(self._all_groups.tolist()), []
+        named = np.flatnonzero(self._all_groups != "")
+        sizes = Counter(self._all_groups.tolist())
+        hits = []
         for item in named[:: len(named) // _TRIED + 1].tolist():
-            near, groups, own = self._nearness[item], self._all_groups[self._neighbours[item]], self._all_groups[item]
+            near = self._nearness[item]
+            groups = self._all_groups[self._neighbours[item]]
+            own = self._all_groups[item]
             scores = {}
             for group in dict.fromkeys(filter(None, groups[near.argsort(kind="stable")].tolist())):
                 voters = np.append(np.sort(near[groups == group]), [near.max()] * _VOTERS)

@@ -45,7 +45,9 @@ def _triangular_inverse(lower: Floats) -> Floats:
     """Invert by halves. numpy would take it for any matrix, and need several times as long."""
     if len(lower) <= _INVERTED_WHOLE:
         return np.linalg.inv(lower)
-    first, second, inverse = slice(len(lower) // 2), slice(len(lower) // 2, None), np.zeros_like(lower)
+    first = slice(len(lower) // 2)
+    second = slice(len(lower) // 2, None)
+    inverse = np.zeros_like(lower)
     for half in (first, second):
         inverse[half, half] = _triangular_inverse(lower[half, half])
     inverse[second, first] = -inverse[second, second] @ (lower[second, first] @ inverse[first, first])

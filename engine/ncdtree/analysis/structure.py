@@ -10,7 +10,7 @@ from ncdtree.arrays import Floats, Ints, bands
 from ncdtree.distance.compressors import Compressor
 from ncdtree.distance.ncd import ncd
 from ncdtree.distance.neighbours.landmarks import Sample
-from ncdtree.distance.neighbours.lists import Neighbours
+from ncdtree.distance.neighbours.lists import NeighbourLists
 
 NO_STRUCTURE = "the distances hold no structure, so the tree and its clusters mean nothing"
 
@@ -35,7 +35,7 @@ def looks_random(matrix: Floats) -> bool:
     return _is_by_chance(nearest / _spread_of_the_rest(matrix), n)
 
 
-def neighbours_look_random(lists: Neighbours, sample: Sample) -> bool:
+def neighbours_look_random(lists: NeighbourLists, sample: Sample) -> bool:
     """Tell the same of a sparse result, by its landmarks and its nearest pairs."""
     if len(sample.landmarks) == len(lists.item):
         return looks_random(sample.matrix)
@@ -71,7 +71,8 @@ def shares_nothing(
     matrix: Floats, item: Callable[[int], bytes], sizes: Ints, compressor: Compressor, stopping: Callable[[], object]
 ) -> bool:
     """Tell whether near items are no nearer than with their bytes shuffled. Their lengths alone can make a pattern."""
-    n, rng = len(matrix), np.random.default_rng(0)
+    n = len(matrix)
+    rng = np.random.default_rng(0)
     closest = min(_least_pair(matrix, rows) for rows in bands(matrix))[1:]
     spread = np.argsort(sizes, kind="stable")[np.linspace(0, n - 1, min(n, _ITEMS_TRIED)).astype(int)].tolist()
     pairs = [closest, *(_least_pair(matrix, slice(row, row + 1))[1:] for row in spread)]

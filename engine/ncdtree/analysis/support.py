@@ -25,7 +25,8 @@ def support_of(joins: Ints, moved: Sequence[Ints]) -> Support:
 
 def cluster_jaccard(cluster: Ints, replicate: Ints) -> Floats:
     """Return each cluster's Jaccard index with the most alike subtree of a replicate. Its mean is the stability."""
-    if np.count_nonzero(size := np.bincount(cluster)[1:]) == 1:  # the whole tree, which is no side of an edge
+    size = np.bincount(cluster)[1:]
+    if np.count_nonzero(size) == 1:  # the whole tree, which is no side of an edge
         return np.ones(len(size))
     place = np.argsort(np.argsort(cluster, kind="stable"))
     return _closest_sides(place, np.cumsum(size) - size, size, replicate)[1]
@@ -38,17 +39,20 @@ def _closest_sides(place: Ints, first: Ints, size: Ints, joins: Ints) -> tuple[I
     below, shared = np.ones(2 * n - 2, np.int64), np.empty(2 * n - 2, np.int64)
     for row in range(n - 2):
         below[n + row] = below[joins[row, 0]] + below[joins[row, 1]]
-    differences, indices = np.empty(len(size), np.int64), np.empty(len(size))
+    differences = np.empty(len(size), np.int64)
+    indices = np.empty(len(size))
     for number in range(len(size)):
         count = size[number]
         for leaf in range(n):
             shared[leaf] = 0 <= place[leaf] - first[number] < count
         for row in range(n - 2):
             shared[n + row] = shared[joins[row, 0]] + shared[joins[row, 1]]
-        least, most = n, 0.0
+        least = n
+        most = 0.0
         for node in range(2 * n - 2):
             union = count + below[node] - shared[node]
             least = min(least, union - shared[node], n - union + shared[node])
             most = max(most, shared[node] / union, (count - shared[node]) / (n - below[node] + shared[node]))
-        differences[number], indices[number] = least, most
+        differences[number] = least
+        indices[number] = most
     return differences, indices

@@ -6,7 +6,7 @@ from ncdtree.analysis.duplicates import has_works_to_find, near_duplicates
 from ncdtree.analysis.neighbours import neighbours_in
 from ncdtree.analysis.numbering import continued, numbered_by_size
 from ncdtree.arrays import Flags, Ints
-from ncdtree.distance.neighbours.lists import Neighbours
+from ncdtree.distance.neighbours.lists import NeighbourLists
 from ncdtree.errors import InputError
 from ncdtree.result.record import Record
 from ncdtree.result.works import FoundWorks, Kind, WorkPairs
@@ -20,14 +20,15 @@ def works_in(record: Record) -> FoundWorks:
         return record.found_works
     if record.status == "distances" or has_works_to_find(record):
         raise InputError("its works are not yet known; run its job further first")
-    work, lists = np.arange(len(record.labels)), neighbours_in(record, NEAREST)
+    work = np.arange(len(record.labels))
+    lists = neighbours_in(record, NEAREST)
     for items in near_duplicates(record):
         work[items] = items[0]
     pairs, places = listed_pairs(lists, work[lists.item] == work[:, None])
     return works_from(record, work, WorkPairs(pairs, lists.distance[places], kinds_of(record, pairs), None))
 
 
-def listed_pairs(lists: Neighbours, is_chosen: Flags) -> tuple[Ints, tuple[Ints, Ints]]:
+def listed_pairs(lists: NeighbourLists, is_chosen: Flags) -> tuple[Ints, tuple[Ints, Ints]]:
     """Return each chosen pair once, the lower item first, and its place in the lists."""
     rows, ranks = np.nonzero(is_chosen & (lists.item >= 0))
     pairs, firsts = np.unique(np.sort(np.column_stack([rows, lists.item[rows, ranks]])), axis=0, return_index=True)
@@ -36,7 +37,8 @@ def listed_pairs(lists: Neighbours, is_chosen: Flags) -> tuple[Ints, tuple[Ints,
 
 def kinds_of(record: Record, pairs: Ints) -> Ints:
     """Tell the kinds that hashes tell."""
-    kinds, files = np.full(len(pairs), Kind.VERSION, np.int8), record.files
+    kinds = np.full(len(pairs), Kind.VERSION, np.int8)
+    files = record.files
     for kind, hashes in ((Kind.SAME_NOTES, files.encoded_sha256), (Kind.SAME_BYTES, files.sha256)) if files else ():
         kinds[np.array([hashes[a] == hashes[b] for a, b in pairs.tolist()], bool)] = kind
     return kinds

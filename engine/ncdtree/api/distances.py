@@ -104,7 +104,8 @@ def _read(run: Run, items: Items) -> PackedItems:
         encoded = finish_encoding(run, contents, [source.label for source in found.sources])
     settings = run.settings
     run.record = files_record(settings, found, encoded)
-    lines, packed = [item.lines for item in encoded if item.views], pack(run.team, encoded)
+    lines = [item.lines for item in encoded if item.views]
+    packed = pack(run.team, encoded)
     run.record.items, run.record.code, run.record.config = ItemsInMemory(packed, lines), run.code, settings.as_yaml()
     run.items = packed
     return packed

@@ -83,7 +83,8 @@ def run(
 
 def open_result(path: PathLike) -> Result:
     """Read a result file at any stage. The job that is writing it, if there is one, comes to no harm."""
-    held = RecordHolder(record := read_record(Path(path)), Path(path).absolute())
+    record = read_record(Path(path))
+    held = RecordHolder(record, Path(path).absolute())
     return Result(
         status=record.status,
         distances=neighbours_of(held) if record.sparse else distances_of(held),
@@ -98,7 +99,8 @@ def _launcher(ranks: int) -> list[str]:
     """The mpiexec beside this Python comes first, since it is of the MPI that mpi4py loads."""
     if ranks == 1:
         return []
-    if not (found := shutil.which("mpiexec", path=Path(sys.executable).parent) or shutil.which("mpiexec")):
+    found = shutil.which("mpiexec", path=Path(sys.executable).parent) or shutil.which("mpiexec")
+    if not found:
         raise InputError("several ranks need mpiexec, and there is none; `pip install 'ncdtree[mpich]'` brings one")
     return [found, "-n", str(ranks)]
 

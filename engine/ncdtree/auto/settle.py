@@ -75,7 +75,8 @@ def for_matrix_file(asked: Asked, read: Callable[[Asked], Read], count: Callable
         if asked.distance.leaves_neighbours_open and not asked.needs_of_a_matrix():
             with contextlib.suppress(InputError):
                 sparse = for_distances(_with(asked, sparse_choices(None, 0, "", _TOO_LARGE)))
-                if count(graph := read(sparse)) > MAX_ITEMS:
+                graph = read(sparse)
+                if count(graph) > MAX_ITEMS:
                     return sparse, graph
         raise
 

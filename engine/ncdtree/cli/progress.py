@@ -21,7 +21,9 @@ class Lines(Log):
 
     def __init__(self, started: float) -> None:
         self._started = self._last_event = time.monotonic()
-        self._origin, self._stage, self._next_line = started, "", 0.0
+        self._origin = started
+        self._stage = ""
+        self._next_line = 0.0
         self._last_line = self._last_event
 
     def line(self, text: str) -> None:
@@ -107,7 +109,8 @@ class Bar(Lines):
             self._bar.start()
             self._next_line = now
         if now >= self._next_line:
-            self._next_line, self._last_line = now + 0.1, now
+            self._next_line = now + 0.1
+            self._last_line = now
             self._bar.update(self._bar.task_ids[0], completed=share, description=text, refresh=True)
 
     def _write(self, text: str) -> None:

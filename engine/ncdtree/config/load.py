@@ -87,7 +87,8 @@ def _parse(text: str, name: str, key: Key, origins: dict[Key, str], blanks: list
     try:
         node = yaml.compose(text.replace(":\xa0", ": "), yaml.SafeLoader)
     except (yaml.YAMLError, RecursionError, OverflowError, ValueError) as error:
-        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None) or "unreadable"
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", None) or "unreadable"
         hint = ""
         if "'\\t'" in problem:
             hint = " (indent with spaces, not tabs)"
@@ -111,13 +112,16 @@ def _plain(node: yaml.Node, name: str, key: Key, origins: dict[Key, str], blanks
         if node.tag.endswith(":null") and not node.value:  # as against a `null` that is written out
             blanks.append(key)
         return None if node.tag.endswith(":null") else node.value
-    mapping, lines = {}, dict[str, int]()
+    mapping = {}
+    lines = dict[str, int]()
     for key_node, value_node in node.value:
-        word, line = str(key_node.value).strip(), key_node.start_mark.line + 1
+        word = str(key_node.value).strip()
+        line = key_node.start_mark.line + 1
         origins[*key, word] = name if name == _SET else f"{name}, line {line}"
         if word in mapping:
             raise InputError(f"{origins[*key, word]}: {'.'.join((*key, word))} is given on line {lines[word]} too")
-        mapping[word], lines[word] = _plain(value_node, name, (*key, word), origins, blanks), line
+        mapping[word] = _plain(value_node, name, (*key, word), origins, blanks)
+        lines[word] = line
     return mapping
 
 
@@ -128,10 +132,12 @@ def _override(values: dict[str, Any], override: str, origins: dict[Key, str]) ->
     key = tuple(dotted.strip().split("."))
     for depth, word in enumerate(key[:-1], 1):
         if not isinstance(values.get(word), dict):
-            values[word], origins[key[:depth]] = {}, _SET
+            values[word] = {}
+            origins[key[:depth]] = _SET
         values = values[word]
     is_yaml = text.startswith(("[", "{", "'", '"')) or text.lower() == "null"
-    values[key[-1]], origins[key] = _parse(text, _SET, key, origins, []) if is_yaml else text, _SET
+    values[key[-1]] = _parse(text, _SET, key, origins, []) if is_yaml else text
+    origins[key] = _SET
 
 
 def _is_from_file(key: Key, origins: dict[Key, str]) -> bool:
@@ -175,7 +181,8 @@ def all_keys(model: type[Section] = Job) -> list[str]:
 
 def _explained(model: type[Section], fault: Any, origins: dict[Key, str], name: str) -> str:
     key = tuple(part for part in fault["loc"] if isinstance(part, str))
-    where, dotted = origins.get(key, name), ".".join(key)
+    where = origins.get(key, name)
+    dotted = ".".join(key)
     if fault["type"] == "extra_forbidden":
 
         def likeness(known: str) -> float:

@@ -89,7 +89,8 @@ def _unless(*words: str) -> BeforeValidator:
 
 def _one_of(table: Collection[str], *more: str) -> AfterValidator:
     def known(word: str) -> str:
-        if word not in (words := [*more, *table]):
+        words = [*more, *table]
+        if word not in words:
             *others, last = map(repr, words)
             raise ValueError(f"it should be {', '.join(others)} or {last}, not {word!r}")
         return word
@@ -103,7 +104,8 @@ def _path(value: object, info: ValidationInfo) -> Path:
         raise ValueError("a path is needed here")
     if info.context is None:
         return Path(value)
-    folder, text = Path(info.context(info.field_name)), str(value)
+    folder = Path(info.context(info.field_name))
+    text = str(value)
     if not os.path.lexists(folder / text) and not inside(folder / text):
         names = re.findall(r"\$\{?([A-Za-z_]\w*)", text)
         if unset := [name for name in names if not os.environ.get(name)]:
@@ -244,7 +246,8 @@ class Settings(Section):
     def _choose_compressor(self) -> Self:
         if not self.has_encoding:
             return self
-        distance, encoding = self.distance, ENCODINGS[self.input.encoding]
+        distance = self.distance
+        encoding = ENCODINGS[self.input.encoding]
         unset = set(_CHOSEN_LATER) - distance.model_fields_set
         distance.compressor = distance.compressor or encoding.compressor
         kind = COMPRESSORS[distance.compressor]
@@ -287,7 +290,8 @@ class Settings(Section):
     def _suits_works(self) -> Self:
         if not self.has_encoding and not self.input.matrix:
             return self
-        distance, encoding = self.distance, ENCODINGS.get(self.input.encoding)
+        distance = self.distance
+        encoding = ENCODINGS.get(self.input.encoding)
         if not encoding or not encoding.works or self.input.matrix:
             if self.works != Works():
                 names = " or ".join(name for name, each in ENCODINGS.items() if each.works)

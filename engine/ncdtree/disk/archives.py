@@ -41,8 +41,11 @@ class Archive:
     def __init__(self, file: IO[bytes]) -> None:
         self.members = dict[tuple[str, ...], Member]()
         self.folders: dict[tuple[str, ...], set[str]] = {(): set()}
-        self._file, self._limit = file, most_unpacked(file.seek(0, io.SEEK_END))
-        self._names, self._count, self._size = dict[tuple[str, ...], str](), 0, 0
+        self._file = file
+        self._limit = most_unpacked(file.seek(0, io.SEEK_END))
+        self._names = dict[tuple[str, ...], str]()
+        self._count = 0
+        self._size = 0
         self._zip: zipfile.ZipFile | None = None
         with _explained():
             file.seek(0)
@@ -108,10 +111,12 @@ class Archive:
 
 def _name_not_marked_as_utf8(entry: zipfile.ZipInfo) -> str:
     """The Unicode path field has the real name, unless it was made for another. Many programs just write UTF-8."""
-    written, extra = entry.orig_filename.encode("cp437"), entry.extra
+    written = entry.orig_filename.encode("cp437")
+    extra = entry.extra
     while len(extra) >= 4:
         kind, size = struct.unpack_from("<HH", extra)
-        field, extra = extra[4 : 4 + size], extra[4 + size :]
+        field = extra[4 : 4 + size]
+        extra = extra[4 + size :]
         if kind == _UNICODE_PATH and field[:5] == struct.pack("<BI", 1, zlib.crc32(written)) and field[5:]:
             with contextlib.suppress(UnicodeError):
                 return field[5:].decode().partition("\0")[0]
@@ -145,8 +150,12 @@ class _SizeLimitedFile:
     """A zip file, which refuses to hand out a list of members that is too long."""
 
     def __init__(self, file: IO[bytes]) -> None:
-        self._file, self.sips, self.listed = file, False, False
-        self.seek, self.tell, self.seekable = file.seek, file.tell, file.seekable
+        self._file = file
+        self.sips = False
+        self.listed = False
+        self.seek = file.seek
+        self.tell = file.tell
+        self.seekable = file.seekable
 
     def read(self, count: int = -1) -> bytes:
         if count > _MOST_DIRECTORY and not self.listed:
@@ -158,8 +167,11 @@ class _Seekable:
     """The content of a tar file, compressed or not."""
 
     def __init__(self, file: IO[bytes], limit: int) -> None:
-        self._file, self._limit, self.last_read = file, limit, b""
-        self._content, self._position = unpacking(file), 0
+        self._file = file
+        self._limit = limit
+        self.last_read = b""
+        self._content = unpacking(file)
+        self._position = 0
 
     def tell(self) -> int:
         return self._position
@@ -168,7 +180,8 @@ class _Seekable:
         if self._content is self._file:
             self._position = self._file.seek(position)
         elif position < self._position:
-            self._content, self._position = unpacking(self._file), 0
+            self._content = unpacking(self._file)
+            self._position = 0
         while self._position < position:
             self.take(min(_CHUNK, position - self._position))
 
@@ -181,7 +194,8 @@ class _Seekable:
 
     def take(self, count: int) -> bytes:
         """Return exactly so many bytes."""
-        if len(data := self._some(count)) < count:
+        data = self._some(count)
+        if len(data) < count:
             raise EOFError("it ends inside a member")
         return data
 

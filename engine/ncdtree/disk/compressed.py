@@ -32,7 +32,9 @@ class _Xz(io.RawIOBase):
     """Unlike the library's own reader, this one goes on past the zeros that may pad a stream."""
 
     def __init__(self, file: IO[bytes]) -> None:
-        self._file, self._stream, self._has_ended = file, lzma.LZMADecompressor(), False
+        self._file = file
+        self._stream = lzma.LZMADecompressor()
+        self._has_ended = False
 
     def readable(self) -> bool:
         return True
@@ -40,7 +42,8 @@ class _Xz(io.RawIOBase):
     def readinto(self, target: Any) -> int:
         while not self._has_ended:
             if self._stream.eof:
-                packed, self._stream = self._after_padding(self._stream.unused_data), lzma.LZMADecompressor()
+                packed = self._after_padding(self._stream.unused_data)
+                self._stream = lzma.LZMADecompressor()
                 if not packed.startswith(_XZ):  # as in that reader, any other bytes are let be
                     break
             elif not self._stream.needs_input:
@@ -63,8 +66,10 @@ class _Zstd(io.RawIOBase):
     """Unlike the library's own reader, this one notices a file that is cut short."""
 
     def __init__(self, file: IO[bytes]) -> None:
-        self._file, self._library = file, zstandard.ZstdDecompressor()
-        self._frame, self._ready = self._library.decompressobj(), memoryview(b"")
+        self._file = file
+        self._library = zstandard.ZstdDecompressor()
+        self._frame = self._library.decompressobj()
+        self._ready = memoryview(b"")
 
     def readable(self) -> bool:
         return True
@@ -72,7 +77,8 @@ class _Zstd(io.RawIOBase):
     def readinto(self, target: Any) -> int:
         while not self._ready:
             ended = self._frame.eof
-            if not (packed := (self._frame.unused_data if ended else b"") or self._file.read(512)):  # 16 MiB at most
+            packed = (self._frame.unused_data if ended else b"") or self._file.read(512)
+            if not packed:  # 16 MiB at most
                 if ended:
                     return 0
                 raise EOFError("it ends inside a frame")
@@ -127,7 +133,8 @@ def check_size(file: IO[bytes], limit: int) -> None:
     with damage_explained():
         content = unpacking(file)
         while chunk := content.read(_CHUNK):
-            if (size := size + len(chunk)) > limit:
+            size = size + len(chunk)
+            if size > limit:
                 raise too_large(limit)
 
 
@@ -136,7 +143,8 @@ def unpacked(data: bytes, limit: int) -> bytes:
     if not is_compressed(data):
         return data
     with damage_explained():
-        if len(start := unpacking(io.BytesIO(data)).read(min(_HELD, limit) + 1)) <= min(_HELD, limit):
+        start = unpacking(io.BytesIO(data)).read(min(_HELD, limit) + 1)
+        if len(start) <= min(_HELD, limit):
             return start
         check_size(io.BytesIO(data), limit)
         return unpacking(io.BytesIO(data)).read()

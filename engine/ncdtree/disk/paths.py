@@ -48,7 +48,8 @@ def is_archive(path: Path) -> bool:
 def inside(path: Path) -> Inside | None:
     """Return the archive that a path leads into, if it does."""
     for depth in _named_as_archives(path.parts[:-1]):
-        if is_archive(archive := Path(*path.parts[:depth])):
+        archive = Path(*path.parts[:depth])
+        if is_archive(archive):
             return Inside(archive, path.parts[depth:])
     return None
 
@@ -98,7 +99,8 @@ def _opened(path: Path, *_: int) -> Archive | str:
 
 def exists(path: Path) -> bool:
     """Tell whether there is such a file, folder or link. What an unreadable archive holds is found out later."""
-    if not (place := inside(path)):
+    place = inside(path)
+    if not place:
         return os.path.lexists(path)
     with contextlib.suppress(InputError):
         archive = opened(place.archive)
@@ -108,7 +110,8 @@ def exists(path: Path) -> bool:
 
 def is_folder(path: Path) -> bool:
     """Tell whether a path is a folder, on the disk or in an archive."""
-    if not (place := inside(path)):
+    place = inside(path)
+    if not place:
         return os.path.isdir(path)
     with contextlib.suppress(InputError):
         return place.parts in opened(place.archive).folders
@@ -128,7 +131,8 @@ def names_in(folder: Path) -> list[str]:
 def size_of(path: Path) -> int:
     """Return a file's bytes, or 0 if it is not there."""
     with contextlib.suppress(OSError, InputError, KeyError):
-        return opened(place.archive).members[place.parts].size if (place := inside(path)) else path.stat().st_size
+        place = inside(path)
+        return opened(place.archive).members[place.parts].size if place else path.stat().st_size
     return 0
 
 
@@ -146,12 +150,14 @@ def read_file(path: Path, limit: int) -> bytes:
     """Return a file's bytes, unless it is no ordinary file or is over the limit."""
     if place := inside(path):
         archive = opened(place.archive)
-        if (member := archive.members.get(place.parts)) is None:
+        member = archive.members.get(place.parts)
+        if member is None:
             raise InputError("the archive has no such file")
         _check(member.size, limit)
         return archive.read(member)
     try:
-        if not stat.S_ISREG((status := path.stat()).st_mode):
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
             raise InputError("not an ordinary file")
         _check(status.st_size, limit)
         return path.read_bytes()

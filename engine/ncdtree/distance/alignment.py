@@ -31,9 +31,11 @@ class _Batch(NamedTuple):
 
 def savings(rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
     """Return what the best script saves on writing both tunes apart, for each pair. For strangers it is negative."""
-    is_square, saved = list(rows) == list(columns), np.zeros((len(rows), len(columns)), np.int64)
+    is_square = list(rows) == list(columns)
+    saved = np.zeros((len(rows), len(columns)), np.int64)
     ours, theirs = ([_notes(item) for item in side] for side in (rows, columns))
-    shifts, order = _shifts(rows, columns), np.argsort([len(notes) for notes in theirs], kind="stable")
+    shifts = _shifts(rows, columns)
+    order = np.argsort([len(notes) for notes in theirs], kind="stable")
     for first in range(0, len(order), _LANES):
         lanes = order[np.minimum(np.arange(first, first + _LANES), len(order) - 1)]
         counts = np.array([len(theirs[column]) for column in lanes])
@@ -64,10 +66,8 @@ def _shifts(rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
     ours, theirs = (
         np.array([profile(item) for item in side], np.float32) for side in (rows, columns)
     )  # sums are exact
-    padded, rank = (
-        np.pad(ours, ((0, 0), (FARTHEST_SHIFT,) * 2)),
-        {x: k for k, x in enumerate(sorted({*rows, *columns}))},
-    )
+    padded = np.pad(ours, ((0, 0), (FARTHEST_SHIFT,) * 2))
+    rank = {x: k for k, x in enumerate(sorted({*rows, *columns}))}
     is_smaller = np.less.outer([rank[item] for item in rows], [rank[item] for item in columns])
     best = [np.full(is_smaller.shape, -1, np.int32) for _ in range(SHIFTS)]
     for shift in range(-FARTHEST_SHIFT, FARTHEST_SHIFT + 1):
@@ -88,8 +88,11 @@ def _apart(a: int16, b: int16, most: int) -> int16:
 def _align(tune: Ints, batch: _Batch, shifts: Ints) -> Ints:
     """Return each lane's best saving over its shifts. `best` is a row of the table, and `down` its gaps in `tune`."""
     others, counts = batch
-    best, down = np.empty((len(others) + 1, _LANES), int16), np.empty((len(others), _LANES), int16)
-    diagonal, across, pitch = np.empty(_LANES, int16), np.empty(_LANES, int16), np.empty(_LANES, int16)
+    best = np.empty((len(others) + 1, _LANES), int16)
+    down = np.empty((len(others), _LANES), int16)
+    diagonal = np.empty(_LANES, int16)
+    across = np.empty(_LANES, int16)
+    pitch = np.empty(_LANES, int16)
     saved = np.empty(_LANES, np.int64)
     for lane in range(_LANES):
         saved[lane] = _NEVER
@@ -100,9 +103,13 @@ def _align(tune: Ints, batch: _Batch, shifts: Ints) -> Ints:
                 if column:
                     down[column - 1, lane] = _NEVER
         for row in range(len(tune)):
-            length, place, stress = tune[row, 1], tune[row, 2], tune[row, 3]
+            length = tune[row, 1]
+            place = tune[row, 2]
+            stress = tune[row, 3]
             for lane in range(_LANES):
-                diagonal[lane], best[0, lane], across[lane] = best[0, lane], -AT_END * (row + 1), _NEVER
+                diagonal[lane] = best[0, lane]
+                best[0, lane] = -AT_END * (row + 1)
+                across[lane] = _NEVER
                 pitch[lane] = tune[row, 0] + shift[lane]
             for column in range(len(others)):
                 _step(
@@ -148,4 +155,6 @@ def _step(
         gap_down = max(int16(down[lane] - EXTEND), int16(above - OPEN))
         gap_across = max(int16(across[lane] - EXTEND), int16(left[lane] - OPEN))
         here[lane] = max(int16(diagonal[lane] + NOTE - cost), max(gap_down, gap_across))
-        down[lane], across[lane], diagonal[lane] = gap_down, gap_across, above
+        down[lane] = gap_down
+        across[lane] = gap_across
+        diagonal[lane] = above

@@ -42,7 +42,8 @@ def normalisations_of(views: Iterable[tuple[Floats, Ints]], weights: Sequence[fl
 
 
 def _blended(views: Iterable[tuple[Floats, Ints]], weights: Sequence[float]) -> tuple[Floats, list[Normalisation]]:
-    total, normalisations = None, []
+    total = None
+    normalisations = []
     for number, (matrix, sizes) in enumerate(views):
         normalisations.append(normalise(matrix, sizes, weights[number] if weights else 1.0))
         total = added(total, matrix)
@@ -73,7 +74,8 @@ def normalise(matrix: Floats, sizes: Ints, weight: float = 1.0) -> Normalisation
 
 def most_shared(matrix: Floats, sizes: Ints) -> Floats:
     """Return the most that each item shares with any other in a view. Normalising hides how little that may be."""
-    root, most = np.sqrt(np.maximum(sizes, 1)), []
+    root = np.sqrt(np.maximum(sizes, 1))
+    most = []
     for rows in bands(matrix):
         shared = -_over_geometric_mean(matrix[rows], root[rows], root)
         np.fill_diagonal(shared[:, rows], 0.0)

@@ -46,9 +46,12 @@ def _stored(item: bytes) -> Ints:
 def chroma_of(item: bytes) -> Chroma:
     """A key or a drone that two pieces share says nothing, so each frame loses the mean of those around it."""
     stored = _stored(item) * np.repeat(_BASS, CLASSES)
-    sums, places = np.pad(stored.cumsum(axis=0), ((1, 0), (0, 0))), np.arange(len(stored))
-    low, high = np.maximum(places - _AROUND, 0), np.minimum(places + _AROUND + 1, len(stored))
-    heard = np.append(0, (is_heard := stored.any(axis=1)).cumsum())
+    sums = np.pad(stored.cumsum(axis=0), ((1, 0), (0, 0)))
+    places = np.arange(len(stored))
+    low = np.maximum(places - _AROUND, 0)
+    high = np.minimum(places + _AROUND + 1, len(stored))
+    is_heard = stored.any(axis=1)
+    heard = np.append(0, is_heard.cumsum())
     own = (stored - (sums[high] - sums[low]) // np.maximum(heard[high] - heard[low], 1)[:, None]) * is_heard[:, None]
     lengths = np.sqrt((own * own).sum(axis=1))
     frames = np.rint(_LENGTH * own / (lengths + _FAINT * lengths.sum() / max(heard[-1], 1) + 1)[:, None]).T
@@ -71,7 +74,9 @@ def likely_shifts(a: Chroma, b: Chroma) -> list[int]:
 def savings(rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
     """Return what the best alignment saves, for each pair. The bytewise smaller item is the one that is transposed."""
     items = sorted({*rows, *columns})
-    ready, number, known = list(map(chroma_of, items)), {item: k for k, item in enumerate(items)}, {}
+    ready = list(map(chroma_of, items))
+    number = {item: k for k, item in enumerate(items)}
+    known = {}
     padded = [np.pad(each.frames, ((0, 0), (0, -each.frames.shape[1] % _LANES))) for each in ready]
     pairs = [(min(number[x], number[y]), max(number[x], number[y])) for x in rows for y in columns]
     for first, second in dict.fromkeys(pairs):
@@ -87,8 +92,14 @@ def fill_products(frame: Ints, others: Ints, products: Ints) -> None:
     for column in range(len(products)):
         products[column] = 0
     for field in range(0, FIELDS, 4):
-        a, b, c, d = frame[field], frame[field + 1], frame[field + 2], frame[field + 3]
-        first, second, third, fourth = others[field], others[field + 1], others[field + 2], others[field + 3]
+        a = frame[field]
+        b = frame[field + 1]
+        c = frame[field + 2]
+        d = frame[field + 3]
+        first = others[field]
+        second = others[field + 1]
+        third = others[field + 2]
+        fourth = others[field + 3]
         for k in range(len(products)):
             products[k] = int16(products[k] + a * first[k] + b * second[k] + c * third[k] + d * fourth[k])
 
@@ -113,7 +124,9 @@ def _fill_row(products: Ints, scale: int32, above: Ints, higher: Ints, here: Int
 @thread_kernel
 def best_alignment(ours: Ints, theirs: Ints, scale: int) -> int:
     """Return the greatest saving. A row of the table needs only the two above it, and nothing of its own."""
-    table, products, best = np.zeros((3, theirs.shape[1] + 2), int32), np.empty(theirs.shape[1], int16), int32(0)
+    table = np.zeros((3, theirs.shape[1] + 2), int32)
+    products = np.empty(theirs.shape[1], int16)
+    best = int32(0)
     for row in range(ours.shape[1]):
         fill_products(ours[:, row], theirs, products)
         best = max(best, _fill_row(products, int32(scale), table[(row + 1) % 3], table[row % 3], table[(row + 2) % 3]))

@@ -46,7 +46,8 @@ def missed_copy(compressor: Compressor, item: int, label: str, data: bytes) -> I
     """
     if len(data) <= TINY_BYTES or (own := _from_itself(compressor, data)) < _BLIND_FROM:
         return None
-    xz, cure = Xz(), "try a higher distance.level, or shorter items"
+    xz = Xz()
+    cure = "try a higher distance.level, or shorter items"
     if (compressor.name, compressor.level) != (xz.name, xz.level) and (better := _from_itself(xz, data)) < _BLIND_FROM:
         cure = f"distance.compressor: xz with distance.level: {xz.level} gives {better:.2f}"
     return InputWarning(
@@ -62,7 +63,8 @@ def _from_itself(compressor: Compressor, data: bytes) -> float:
 
 def too_small(labels: Sequence[str], lengths: Sequence[int]) -> InputWarning | None:
     """Warn of items in which there is nothing to compress."""
-    if not (tiny := [item for item, length in enumerate(lengths) if length <= TINY_BYTES]):
+    tiny = [item for item, length in enumerate(lengths) if length <= TINY_BYTES]
+    if not tiny:
         return None
     return InputWarning(
         f"too small for compression to tell anything ({TINY_BYTES} bytes or less; input.unit: folder "
@@ -76,7 +78,8 @@ def duplicates(labels: Sequence[str], hashes: Sequence[str]) -> InputWarning | N
     alike = defaultdict(list)
     for item, digest in enumerate(hashes):
         alike[digest].append(item)
-    if not (twins := [items for items in alike.values() if len(items) > 1]):
+    twins = [items for items in alike.values() if len(items) > 1]
+    if not twins:
         return None
     sets = sets_listing([[labels[item] for item in items] for items in twins], "=")
     return InputWarning(

@@ -13,7 +13,8 @@ class LruCache(Generic[T]):
     """Calls `make` on an item's bytes unless it did so lately. Each item counts `overhead` beyond its length."""
 
     def __init__(self, make: Callable[[bytes], T], overhead: int = 200) -> None:
-        self._make, self._overhead = make, overhead
+        self._make = make
+        self._overhead = overhead
         self._made: OrderedDict[bytes, T] = OrderedDict()
         self._kept = 0
 

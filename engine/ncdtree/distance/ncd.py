@@ -30,7 +30,9 @@ class Checks:
 
     def start(self, seed: int) -> None:
         """Begin to count again, with other draws."""
-        self._seed, self.made, self.differed = seed, 0, False
+        self._seed = seed
+        self.made = 0
+        self.differed = False
 
     def count(self, made: int, differed: bool) -> None:
         """Note how some checks went."""
@@ -74,7 +76,8 @@ def measure(
     """
     rows, columns = ([item(k) for k in side.tolist()] for side in (tile.rows, tile.columns))
     if by_blocks(compressor, shortcuts):
-        both, known = compressor.all_pairs(rows, columns), tile.wanted
+        both = compressor.all_pairs(rows, columns)
+        known = tile.wanted
         sample = checks.of_block(tile) if checks and compressor.has_library else []
     else:
         drawn = checks.sample(tile, int(tile.wanted.sum())) if checks else set()
@@ -95,7 +98,9 @@ def _one_by_one(
     stopping: Callable[[], bool],
 ) -> tuple[Ints, list[list[int]]]:
     """Return C(xy) of the pairs reached, -1 of the others, and the first shortcut taken from each drawn pair on."""
-    both, sample, due = np.full(wanted.shape, -1), [], False
+    both = np.full(wanted.shape, -1)
+    sample = []
+    due = False
     for number, (row, column) in enumerate(np.argwhere(wanted).tolist()):
         if stopping():
             break

@@ -26,7 +26,8 @@ def overlap(a: bytes, b: bytes) -> Overlap:
     """A shared phrase lasts equally long in both, and so tells how their lengths compare."""
     ours, theirs = (np.frombuffer(item, PHRASE) for item in (a, b))
     in_ours, in_theirs = _are_in(ours, theirs), _are_in(theirs, ours)
-    here, there = ours[in_ours], theirs[in_theirs]
+    here = ours[in_ours]
+    there = theirs[in_theirs]
     is_phrase = (here["pace"] != OF_ALL_NOTES) | (there["pace"] != OF_ALL_NOTES)
     files = max(np.count_nonzero(side["pace"] == OF_ALL_NOTES) for side in (ours, theirs))
     steps = np.median(here["pace"][is_phrase].astype(int) - there["pace"][is_phrase]) if is_phrase.any() else 0.0
@@ -57,6 +58,7 @@ def _order(here: np.ndarray, there: np.ndarray) -> float:
 
 
 def _sections(phrases: np.ndarray, is_shared: Flags) -> int:
-    bits, places = phrases["bits"].astype(float), 1 << np.arange(SECTIONS, dtype=np.uint16)
+    bits = phrases["bits"].astype(float)
+    places = 1 << np.arange(SECTIONS, dtype=np.uint16)
     shared, own = np.array([bits * is_shared, bits]) @ (phrases["sections"][:, None] & places > 0)
     return int(places[shared * own.sum() > _COVERED * shared.sum() * own].sum())

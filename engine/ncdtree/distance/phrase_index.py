@@ -26,7 +26,7 @@ class Items(NamedTuple):
     after: Ints  # and if it comes second
 
 
-class Index(NamedTuple):
+class HolderIndex(NamedTuple):
     """A hash table of phrases, and for each slot the items that hold its phrase."""
 
     table: Ints
@@ -40,7 +40,7 @@ def pair_sizes(rows: Sequence[bytes], columns: Sequence[bytes], length: int) -> 
     xs = _items(rows, order, length)
     ys = xs if columns == rows else _items(columns, order, length)
     slots = _slots(len(xs.phrases) * 5 // 4)
-    index = Index(np.zeros(slots, np.int64), np.zeros(slots + 1, np.uint32), np.empty(len(xs.phrases), np.uint32))
+    index = HolderIndex(np.zeros(slots, np.int64), np.zeros(slots + 1, np.uint32), np.empty(len(xs.phrases), np.uint32))
     _fill_index(xs, index)
     sizes = np.zeros((len(columns), len(rows)), np.int32)
     _count(xs, ys, index, _known_crossings(ys, xs) | _known_crossings(xs, ys).T, sizes)
@@ -83,12 +83,13 @@ def _slot(table: Ints, phrase: int) -> int:
 @tight_helper
 def _crossing(xs: Items, x: int, ys: Items, y: int, cut: int) -> int:
     """Return one of the phrases that cross a pair's seam, or a negative number if an item is too short for it."""
-    x_first, y_first = xs.before[x, cut] + ys.after[y, cut], ys.before[y, cut] + xs.after[x, cut]
+    x_first = xs.before[x, cut] + ys.after[y, cut]
+    y_first = ys.before[y, cut] + xs.after[x, cut]
     return signed(x_first if xs.order[x] < ys.order[y] else y_first)
 
 
 @kernel
-def _fill_index(items: Items, index: Index) -> None:
+def _fill_index(items: Items, index: HolderIndex) -> None:
     for phrase in items.phrases:
         slot = _slot(index.table, phrase)
         index.table[slot] = phrase
@@ -115,7 +116,7 @@ def _look_up_crossings(items: Items, item: int, own: Ints, others: Items, table:
 
 
 @kernel
-def _count(xs: Items, ys: Items, index: Index, known: Ints, sizes: Ints) -> None:
+def _count(xs: Items, ys: Items, index: HolderIndex, known: Ints, sizes: Ints) -> None:
     """Fill `sizes`, which begins as zeros and like `known` has a row for each of `ys`."""
     for y in range(len(ys.order)):
         size = sizes[y]
@@ -126,7 +127,8 @@ def _count(xs: Items, ys: Items, index: Index, known: Ints, sizes: Ints) -> None
         for x in range(len(xs.order)):
             size[x] += xs.first[x + 1] - xs.first[x] + ys.first[y + 1] - ys.first[y]
             for cut in range(xs.before.shape[1]):
-                new, phrase = ~known[y, x] >> cut & 1, _crossing(xs, x, ys, y, cut)
+                new = ~known[y, x] >> cut & 1
+                phrase = _crossing(xs, x, ys, y, cut)
                 for earlier in range(cut):
                     new &= _crossing(xs, x, ys, y, earlier) != phrase
                 size[x] += new

@@ -7,7 +7,7 @@ ticks the nodes that it reaches. A phrase that is not there ends in node 0, so t
 import numpy as np
 
 from ncdtree.arrays import Bytes, Ints, unsigned
-from ncdtree.distance.neighbours.shared_phrases import View
+from ncdtree.distance.neighbours.shared_phrases import PackedView
 from ncdtree.jit import thread_kernel, tight_helper
 
 FEW_FOR_TRIES = 4  # items; for more, one index of them all is quicker
@@ -23,7 +23,9 @@ class PhraseTrie:
     """One item's phrases of this length and of one less."""
 
     def __init__(self, data: bytes, length: int) -> None:
-        symbols, firsts, edges = np.frombuffer(data, np.uint8), [_ROOT + 1], []
+        symbols = np.frombuffer(data, np.uint8)
+        firsts = [_ROOT + 1]
+        edges = []
         nodes = np.full(len(symbols), _ROOT)
         for depth in range(length):
             distinct, nodes = np.unique(nodes[: len(symbols[depth:])] << 8 | symbols[depth:], return_inverse=True)
@@ -32,23 +34,27 @@ class PhraseTrie:
             edges.append(distinct)
         self._table = np.zeros(firsts[-2] << 8, np.uint16)
         self._table[np.concatenate(edges)] = np.arange(firsts[0], firsts[-1])
-        self._symbols, self._firsts = symbols.copy(), tuple(firsts)
+        self._symbols = symbols.copy()
+        self._firsts = tuple(firsts)
 
-    def count_shared(self, others: View) -> Ints:
+    def count_shared(self, others: PackedView) -> Ints:
         """Return how many of its phrases each of the others has."""
-        _walk(self._table, self._firsts, others, shared := np.empty(len(others.lengths), np.int32))
+        shared = np.empty(len(others.lengths), np.int32)
+        _walk(self._table, self._firsts, others, shared)
         return shared
 
-    def count_seams(self, others: View) -> Ints:
+    def count_seams(self, others: PackedView) -> Ints:
         """Return how many phrases it has with each of the others that neither has alone. The smaller comes first."""
-        _seams(self._symbols, self._firsts, others, counts := np.zeros(len(others.lengths), np.int32))
+        counts = np.zeros(len(others.lengths), np.int32)
+        _seams(self._symbols, self._firsts, others, counts)
         return counts
 
 
 @thread_kernel
-def _walk(table: Ints, firsts: tuple[int, ...], others: View, shared: Ints) -> None:
+def _walk(table: Ints, firsts: tuple[int, ...], others: PackedView, shared: Ints) -> None:
     """`firsts` has the first node of each depth. It is a tuple, so that the compiler knows the depth."""
-    length, ticked = len(firsts) - 1, np.zeros(firsts[-1], np.uint8)
+    length = len(firsts) - 1
+    ticked = np.zeros(firsts[-1], np.uint8)
     counted = ticked[firsts[-3] :]
     for other in range(len(shared)):
         data: Bytes = others.data[others.starts[other] : others.starts[other] + others.lengths[other]]
@@ -61,7 +67,8 @@ def _walk(table: Ints, firsts: tuple[int, ...], others: View, shared: Ints) -> N
                 ticked[table[node << unsigned(8) | unsigned(data[unsigned(place + length - 1)])]] = 1
         total = 0
         for node in range(len(counted)):
-            total, counted[node] = total + counted[node], 0
+            total = total + counted[node]
+            counted[node] = 0
         shared[other] = total
 
 
@@ -90,11 +97,13 @@ def _new_in_seam(x: Bytes, y: Bytes, seam: Bytes, size: int) -> int:
 
 
 @thread_kernel
-def _seams(own: Bytes, firsts: tuple[int, ...], others: View, counts: Ints) -> None:
+def _seams(own: Bytes, firsts: tuple[int, ...], others: PackedView, counts: Ints) -> None:
     length = len(firsts) - 1
     room = np.empty(2 * length, np.uint8)
     for other in range(len(counts)):
-        x, y, place = own, others.data[others.starts[other] : others.starts[other] + others.lengths[other]], 0
+        x = own
+        y = others.data[others.starts[other] : others.starts[other] + others.lengths[other]]
+        place = 0
         while place < min(len(x), len(y)) and x[place] == y[place]:
             place += 1
         if place < len(x) and (place == len(y) or y[place] < x[place]):

@@ -11,7 +11,8 @@ def phrases(data: bytes, length: int) -> Ints:
     symbols: Ints = np.frombuffer(data, np.uint8).astype(width)
     shorter = longer = symbols
     for offset in range(1, length):
-        shorter, longer = longer, longer[:-1] << 8 | symbols[offset:]
+        shorter = longer
+        longer = longer[:-1] << 8 | symbols[offset:]
     return np.concatenate([_distinct(shorter, length - 1), _distinct(longer, length)])
 
 

@@ -15,13 +15,16 @@ from ncdtree.jit import vector_kernel
 
 def quick_blend(views: Iterable[tuple[Floats, Ints]], weights: Sequence[float], n: int) -> Floats:
     """Return the distances of n items, given each view's NCDs, which are overwritten, and compressed sizes."""
-    total, ones = np.zeros((n, n)), np.ones(n)
+    total = np.zeros((n, n))
+    ones = np.ones(n)
     for number, (matrix, sizes) in enumerate(views):
         squares = _rescale(matrix, _offsets(_over_geometric_mean(matrix, np.sqrt(np.maximum(sizes, 1)))), ones)[1]
-        if (spread := _spread(squares)) > NO_SPREAD:
+        spread = _spread(squares)
+        if spread > NO_SPREAD:
             divisors = np.maximum(squares / (n * spread**2), LEAST_MEAN_SQUARE) ** 0.25 * spread**0.5
             sums = _rescale(matrix, 0 * ones, 1 / divisors)[0]
-            if (spread := _spread(_rescale(matrix, _offsets(sums), ones)[1])) > NO_SPREAD:
+            spread = _spread(_rescale(matrix, _offsets(sums), ones)[1])
+            if spread > NO_SPREAD:
                 _add(total, matrix, (weights[number] if weights else 1.0) / spread)
     total += total.T
     sum_to_distances(total)
@@ -42,7 +45,11 @@ def _over_geometric_mean(matrix: Floats, roots: Floats) -> Floats:
     """Return each item's sum."""
     sums = np.zeros(len(matrix))
     for x in range(len(matrix)):
-        row, theirs, their_sums, own, own_sum = matrix[x, x + 1 :], roots[x + 1 :], sums[x + 1 :], roots[x], 0.0
+        row = matrix[x, x + 1 :]
+        theirs = roots[x + 1 :]
+        their_sums = sums[x + 1 :]
+        own = roots[x]
+        own_sum = 0.0
         for y in range(len(row)):
             row[y] = value = (row[y] - 1) * max(own, theirs[y]) / min(own, theirs[y])
             their_sums[y] += value
@@ -56,14 +63,20 @@ def _rescale(matrix: Floats, offsets: Floats, factors: Floats) -> tuple[Floats, 
     """Take both items' offsets off each pair, and multiply by their factors. Return each item's sum, and squares."""
     sums, squares = np.zeros(len(matrix)), np.zeros(len(matrix))
     for x in range(len(matrix)):
-        row, their_offsets, their_factors = matrix[x, x + 1 :], offsets[x + 1 :], factors[x + 1 :]
-        their_sums, their_squares, offset, factor = sums[x + 1 :], squares[x + 1 :], offsets[x], factors[x]
+        row = matrix[x, x + 1 :]
+        their_offsets = offsets[x + 1 :]
+        their_factors = factors[x + 1 :]
+        their_sums = sums[x + 1 :]
+        their_squares = squares[x + 1 :]
+        offset = offsets[x]
+        factor = factors[x]
         own_sum = own_squares = 0.0
         for y in range(len(row)):
             row[y] = value = (row[y] - offset - their_offsets[y]) * factor * their_factors[y]
             their_sums[y] += value
             their_squares[y] += value * value
-            own_sum, own_squares = own_sum + value, own_squares + value * value
+            own_sum = own_sum + value
+            own_squares = own_squares + value * value
         sums[x] += own_sum
         squares[x] += own_squares
     return sums, squares

@@ -36,7 +36,8 @@ class Code(NamedTuple):
     def applied(self, item: bytes) -> bytes:
         """Return an item with its code lengths, and with each phrase once even if it is several files joined."""
         found = _distinct(item)
-        places = self.hashes.searchsorted(hashes := found["hash"])
+        hashes = found["hash"]
+        places = self.hashes.searchsorted(hashes)
         found["bits"] = np.where(self.hashes[places] == hashes, self.bits[places], MOST_BITS)
         return found.tobytes()
 
@@ -45,7 +46,8 @@ def learn(sample: Sequence[bytes]) -> Code:
     """Count each phrase's holders. Close copies count once, or a much-copied piece would seem to be all stock."""
     own = sorted((_distinct(item)["hash"].astype(np.uint32) for item in sample), key=np.ndarray.tobytes)
     tried = [hashes[hashes % _TRIED_ONE_IN == 0].astype(np.int64) | 1 << 32 for hashes in own]
-    sizes, counted = np.array([len(each) for each in tried]), list[int]()
+    sizes = np.array([len(each) for each in tried])
+    counted = list[int]()
     shared = _shared(tried, tried)
     for item in range(len(own)):
         if not (shared[item, counted] > _A_COPY * np.maximum(sizes[item], sizes[counted])).any():
@@ -108,7 +110,8 @@ def _add_holders(phrases: Ints, keys: Ints, first: Ints, shift: int, shared: Int
     for number in range(len(phrases)):
         prefetch(first, (phrases[unsigned(min(number + 2 * _AHEAD, last))] & _HASH) >> shift)
         prefetch(keys, first[unsigned((phrases[unsigned(min(number + _AHEAD, last))] & _HASH) >> shift)])
-        wanted, bits = phrases[number] & _HASH, phrases[number] >> 32 & 0xFF
+        wanted = phrases[number] & _HASH
+        bits = phrases[number] >> 32 & 0xFF
         for place in range(first[unsigned(wanted >> shift)], first[unsigned((wanted >> shift) + 1)]):
             key = keys[unsigned(place)]
             shared[unsigned(key & (1 << 30) - 1)] += bits * (key >> 30 == wanted)

@@ -38,7 +38,8 @@ def matching_stretches(a: Chroma, b: Chroma, shifts: Iterable[int], least_bits: 
     scales, found = {shift: chroma_alignment.scale_of(a, b, shift) for shift in shifts}, list[Stretch]()
     free, other_free = (np.ones(each.frames.shape[1], bool) for each in (a, b))
     while len(found) < most:
-        ours, theirs = a.frames * free, b.frames * other_free
+        ours = a.frames * free
+        theirs = b.frames * other_free
         shift = max(scales, key=lambda s: best_alignment(ours[MOVED[s]], theirs, scales[s]))
         pair = ours[MOVED[shift]], theirs, scales[shift]
         saved, rows, columns = _located(*pair, 0, free, other_free)
@@ -54,8 +55,10 @@ def matching_stretches(a: Chroma, b: Chroma, shifts: Iterable[int], least_bits: 
 def overlap_of_chroma(x: bytes, y: bytes) -> Overlap:
     """Return what two items share, as `versions` has it. The best stretch tells how their lengths compare."""
     a, b = chroma_alignment.chroma_of(x), chroma_alignment.chroma_of(y)
-    counts, shifts = (a.frames.shape[1], b.frames.shape[1]), chroma_alignment.likely_shifts(a, b)
-    if not (found := matching_stretches(a, b, shifts, 0, _STRETCHES)):
+    counts = (a.frames.shape[1], b.frames.shape[1])
+    shifts = chroma_alignment.likely_shifts(a, b)
+    found = matching_stretches(a, b, shifts, 0, _STRETCHES)
+    if not found:
         return Overlap(False, 0.0, 1.0, (0, 0))
     best, *others = found
     found = [best, *(stretch for stretch in others if stretch.bits >= bits_by_chance(*counts) / 2)]
@@ -79,19 +82,26 @@ def _locate(
     ours: Ints, theirs: Ints, scale: int, less: int, free: Flags, other_free: Flags
 ) -> tuple[int, int, int, int, int]:
     """Return the best saving, and its first and last row and column. Each cell carries where its alignment began."""
-    count, best = theirs.shape[1], (0, 0, 0, 0, 0)
-    table, start = np.zeros((3, count + 2), np.int64), np.zeros((3, count + 2), np.int64)
+    count = theirs.shape[1]
+    best = (0, 0, 0, 0, 0)
+    table = np.zeros((3, count + 2), np.int64)
+    start = np.zeros((3, count + 2), np.int64)
     products = np.empty(count, np.int16)
     for row in range(ours.shape[1]):
         fill_products(ours[:, row], theirs, products)
-        higher, above, here = row % 3, (row + 1) % 3, (row + 2) % 3
+        higher = row % 3
+        above = (row + 1) % 3
+        here = (row + 2) % 3
         for k in range(count):
-            saved, origin = 0, row * count + k
+            saved = 0
+            origin = row * count + k
             for line, cell, cost in ((above, k + 1, 0), (above, k, SKIP), (higher, k + 1, SKIP)):
                 if table[line, cell] - cost > saved:
-                    saved, origin = table[line, cell] - cost, start[line, cell]
+                    saved = table[line, cell] - cost
+                    origin = start[line, cell]
             saved = max(saved + int(gain(products[k], np.int32(scale))) - less, 0) if free[row] and other_free[k] else 0
-            table[here, k + 2], start[here, k + 2] = saved, origin
+            table[here, k + 2] = saved
+            start[here, k + 2] = origin
             if saved > best[0]:
                 best = (saved, origin // count, row, origin % count, k)
     return best

@@ -38,7 +38,8 @@ def tiles(lengths: Ints, matrix: Floats, most_work: float) -> Iterator[Tile]:
         work = (row_bytes * len(columns) + column_bytes * len(rows)) / (2 if rows == columns else 1)
         fits = work <= most_work and row_bytes + column_bytes <= _TILE_BYTES and len(rows) + len(columns) <= _TILE_ITEMS
         if fits or len(rows) == len(columns) == 1:
-            tile_rows, tile_columns = order[rows.start : rows.stop], order[columns.start : columns.stop]
+            tile_rows = order[rows.start : rows.stop]
+            tile_columns = order[columns.start : columns.stop]
             wanted = np.isnan(matrix[np.ix_(tile_rows, tile_columns)]) & np.less.outer(rows, columns)
             if wanted.any():
                 yield Tile(tile_rows, tile_columns, wanted)
@@ -72,11 +73,14 @@ def blocks(sizes: Ints, matrix: Floats, width: int) -> Iterator[Tile]:
 
 def runs_of(sizes: Ints, width: int) -> list[Ints]:
     """Cut the items into runs of at most `width`, each with no more than an index can hold."""
-    runs, first, total = list[Ints](), 0, 0
+    runs = list[Ints]()
+    first = 0
+    total = 0
     for item, size in enumerate(sizes.tolist()):
         if item > first and (item - first == width or total + size > _BLOCK_SIZE):
             runs.append(np.arange(first, item))
-            first, total = item, 0
+            first = item
+            total = 0
         total += size
     runs.append(np.arange(first, len(sizes)))
     return runs

@@ -1,14 +1,8 @@
-"""From a file's content to the bytes that the compressor sees.
+"""From a file's content to the bytes that the compressor sees. This choice decides what "alike" means.
 
-An `Encoding` (`encoding.py`) gives an item one or more views, in an `EncodedItem` (`item.py`). `files.py` applies one
-to an item's files, and `table.py` lists them all:
+An `Encoding` gives an item one or more *views*, such as its rhythm and its harmony, each a string of bytes. It also
+says how those are measured, how it is described to users, and how it finds works if it does. Other packages ask it,
+and take it from `table.py` by name.
 
-- `piano_roll.py`: the paper's own.
-- `style.py`, which builds on `chords.py`, and also gives the traits of `traits.py`, in the families of `families.py`.
-- `melody.py`, which builds on `lines.py`.
-- `versions.py`, whose code lengths are learnt from a sample of the collection.
-- `audio/`: `chroma` and `timbre`, for recordings.
-- `plain.py`: `raw` and `fasta`. `strands.py` turns DNA to one strand.
-
-Beside the views of any music, a result keeps the lines of notes of `note_lines.py`, and what `named_traits/` counts.
+Beside the views, music gets traits for attribution, named traits for explaining, and lines for typed fragments.
 """

@@ -63,8 +63,10 @@ def _pulse(notes: Notes) -> float:
 def _chords(notes: Notes, part: Ints, pulse: float) -> Chords:
     """Gather notes that come part by part, and within each in the order in which they begin."""
     begins = np.concatenate([[True], (np.diff(notes.start) * _TOGETHER > pulse) | (part[1:] != part[:-1])])
-    first, chord = np.flatnonzero(begins), np.cumsum(begins) - 1
-    onset, size = notes.start[first], np.bincount(chord)
+    first = np.flatnonzero(begins)
+    chord = np.cumsum(begins) - 1
+    onset = notes.start[first]
+    size = np.bincount(chord)
     notes = notes.where(np.argsort(chord << 14 | notes.pitch << 7 | notes.velocity))
     return Chords(notes, chord, onset, size, notes.pitch[first], notes.pitch[first + size - 1], part[first])
 

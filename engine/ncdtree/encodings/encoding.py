@@ -139,7 +139,8 @@ class Encoding:
         if self.with_traits and score:
             views, traits = self.with_traits(content, score)
         else:
-            views, traits = self.make_views(content, **self.options), b""
+            views = self.make_views(content, **self.options)
+            traits = b""
         lines = note_lines(content) if self.keeps_lines else b""
         named = named_traits_of(content, score).tobytes() if self.names_traits and score else b""
         return EncodedItem(views, content.warnings, traits, lines, content.notation.header.said(), named)

@@ -59,8 +59,10 @@ class EncodedItem:
 def packed(items: list[EncodedItem]) -> PackedItems:
     """Return the usable items, and empty the list."""
     items[:] = [item for item in items if item.views]
-    lengths, compressed = np.array([item.lengths for item in items]), np.array([item.compressed for item in items])
-    starts, data = lengths.cumsum().reshape(lengths.shape) - lengths, np.empty(lengths.sum(), np.uint8)
+    lengths = np.array([item.lengths for item in items])
+    compressed = np.array([item.compressed for item in items])
+    starts = lengths.cumsum().reshape(lengths.shape) - lengths
+    data = np.empty(lengths.sum(), np.uint8)
     for item_starts in starts[::-1].tolist():
         for start, view in zip(item_starts, items.pop().views, strict=True):
             data[start : start + len(view)] = np.frombuffer(view, np.uint8)

@@ -28,11 +28,14 @@ def tops(notes: Notes) -> Notes:
 @kernel
 def _highest(start: Ints, end: Ints, pitch: Ints) -> Ints:
     """Of notes that are equally high, the longest is taken, and then the last."""
-    chosen, chords = np.empty(len(start), np.int64), 0
+    chosen = np.empty(len(start), np.int64)
+    chords = 0
     for note in range(len(start)):
-        length, before = end[note] - start[note], max(note - 1, 0)
+        length = end[note] - start[note]
+        before = max(note - 1, 0)
         if not note or (start[note] - start[before]) * _TOGETHER > min(length, end[before] - start[before]):
-            chosen[chords], chords = note, chords + 1
+            chosen[chords] = note
+            chords = chords + 1
         top = chosen[chords - 1]
         if (pitch[note], length) >= (pitch[top], end[top] - start[top]):
             chosen[chords - 1] = note
@@ -70,8 +73,10 @@ def melody_of(piece: Piece) -> Notes:
 
 def _singing(line: Notes, track: Notes) -> float:
     """Give a line points for what sets a tune apart from chords, broken chords and fills."""
-    moves, waits = np.abs(np.diff(line.pitch)), np.diff(line.start)
-    steps, repeated = np.count_nonzero((moves > 0) & (moves <= 2)), np.count_nonzero(moves == 0)
+    moves = np.abs(np.diff(line.pitch))
+    waits = np.diff(line.start)
+    steps = np.count_nonzero((moves > 0) & (moves <= 2))
+    repeated = np.count_nonzero(moves == 0)
     uneven = np.count_nonzero(5 * np.maximum(waits[1:], waits[:-1]) > 6 * np.minimum(waits[1:], waits[:-1]))
     of_notes = (_FOR_REPEATED_NOTES * repeated + _FOR_RHYTHM * uneven) / len(line.start)
     return float(np.log2(1 + steps) + _FOR_SINGLE_NOTES * len(line.start) / len(track.start) + of_notes)

@@ -22,9 +22,11 @@ _PERIODS = (1, 2, 3, 4, 6, 8)  # in the same
 def views(piece: Piece) -> tuple[bytes, ...]:
     """Return the views of a piece's melody. The alignment has only its first notes."""
     line = melody_of(piece)
-    pitch, onset = line.pitch, line.start - line.start[0]
+    pitch = line.pitch
+    onset = line.start - line.start[0]
     length = np.maximum(np.diff(line.start, append=line.end[-1]), 1)
-    stress, steps = _stress(onset, length), _steps(pitch)
+    stress = _stress(onset, length)
+    steps = _steps(pitch)
     ratio = np.clip(np.round(2 * np.log2(length[1:] / length[:-1])), -4, 4) + 4
     first = slice(MOST_NOTES)
     columns = (
@@ -45,7 +47,8 @@ def _steps(pitch: Ints) -> Ints:
 def _stress(onset: Ints, length: Ints) -> Floats:
     """Guess each note's weight in the metre, which a file need not state: the time that begins at its phase."""
     usual = np.median(length)
-    grid, held = np.round(_STEPS * onset / usual).astype(np.int64), np.minimum(length / usual, 3)
+    grid = np.round(_STEPS * onset / usual).astype(np.int64)
+    held = np.minimum(length / usual, 3)
     shares = [period * np.bincount(grid % (_STEPS * period), held)[grid % (_STEPS * period)] for period in _PERIODS]
     weight = np.log2(np.mean(shares, axis=0) / held.sum() + 0.1)
     return np.asarray((weight - weight.mean()).round(9) / (weight.std() + 0.1))

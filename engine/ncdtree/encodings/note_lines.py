@@ -13,19 +13,23 @@ _MOST_TRACKS, _LONGEST_WAIT = 255, 60_000
 
 def note_lines(piece: Piece) -> bytes:
     """Return the skyline of each track. Drums are left out, and so is a line that only doubles another."""
-    lines, seen = [], set()
+    lines = []
+    seen = set()
     for number, track in enumerate(piece.tracks[:_MOST_TRACKS], 1):
         if track.drum.all():
             continue
         line = skyline(track.where(~track.drum) if track.drum.any() else track)
-        if (key := line.start.tobytes() + line.pitch.tobytes()) not in seen:
+        key = line.start.tobytes() + line.pitch.tobytes()
+        if key not in seen:
             seen.add(key)
             lines.append((number, line))
     if not lines:
         return b""
     counts = np.array([len(line.start) for _, line in lines])
-    firsts, seconds = counts.cumsum() - counts, piece.seconds(np.concatenate([line.start for _, line in lines]))
-    waits, notes = np.diff(seconds, prepend=0), np.empty(len(seconds), LINE_NOTE)
+    firsts = counts.cumsum() - counts
+    seconds = piece.seconds(np.concatenate([line.start for _, line in lines]))
+    waits = np.diff(seconds, prepend=0)
+    notes = np.empty(len(seconds), LINE_NOTE)
     waits[firsts] = seconds[firsts]
     notes["track"], notes["wait"] = np.repeat([number for number, _ in lines], counts), waits.clip(0, _LONGEST_WAIT)
     notes["pitch"] = np.concatenate([line.pitch for _, line in lines]).clip(0, FIRST - 1)

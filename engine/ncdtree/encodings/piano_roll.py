@@ -63,9 +63,11 @@ def mean_velocity(track: Notes) -> Fraction:
 def _clock(piece: Piece, first_note: int, follow_tempo: bool) -> Callable[[Ints, int], Ints]:
     """Return the function from ticks to steps of so many microseconds, in whole numbers throughout."""
     if rate := piece.ticks_per_second:
-        tempos, per_beat = {0: 1_000_000 * rate.denominator}, rate.numerator
+        tempos = {0: 1_000_000 * rate.denominator}
+        per_beat = rate.numerator
     else:
-        tempos, per_beat = piece.tempos, piece.ticks_per_beat or 1
+        tempos = piece.tempos
+        per_beat = piece.ticks_per_beat or 1
     if not follow_tempo:
         tempos = {0: tempos[max(tick for tick in tempos if tick <= first_note)]}
     changes, tempo = np.array(list(tempos)), np.array(list(tempos.values()))

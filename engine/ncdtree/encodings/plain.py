@@ -24,7 +24,8 @@ def _to_one_strand(
     items: Sequence[EncodedItem], labels: Sequence[str], fixed: int, strand: str = "given"
 ) -> list[EncodedItem]:
     """Turn the sequences to the strand of their kin, or only warn if a sample of them needs it."""
-    result, usable = list(items), [number for number, item in enumerate(items) if item.views]
+    result = list(items)
+    usable = [number for number, item in enumerate(items) if item.views]
     numbers = usable if strand == "same" else _sample(usable, sum(len(items[k].views[0]) for k in usable))
     places = on_other_strand([sketch_of(items[k].views[0]) for k in numbers], sum(number < fixed for number in numbers))
     found = [numbers[place] for place in places]

@@ -64,7 +64,8 @@ def _least_words(sequence: bytes) -> Ints:
     letters = np.frombuffer(sequence.translate(_CODES, bytes(set(range(256)) - set(b"ACGTU"))), np.uint8)
     for start in range(0, len(letters) - _WORD + 1, _PIECE):
         piece = letters[start : start + _PIECE + _WORD - 1].astype(np.int64)
-        forward, backward = _words(piece), _words(3 - piece[::-1])[::-1]
+        forward = _words(piece)
+        backward = _words(3 - piece[::-1])[::-1]
         hashes = 1 + (np.minimum(forward, backward) * 0x2545F491 & 0xFFFFFFFF)
         signed = hashes * np.sign(backward - forward)
         bound = np.partition(hashes, min(_SKETCH, len(hashes) - 1))[min(_SKETCH, len(hashes) - 1)]

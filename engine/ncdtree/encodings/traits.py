@@ -27,7 +27,10 @@ def traits_of(piece: Piece, score: Score, views: tuple[bytes, ...]) -> Bytes:
 
 
 def _pitches(score: Score) -> Iterator[Ints]:
-    whole, parts, sounding, pitch = score.whole, score.parts, score.sounding, score.whole.notes.pitch
+    whole = score.whole
+    parts = score.parts
+    sounding = score.sounding
+    pitch = score.whole.notes.pitch
     key = int(np.bincount(pitch % 12, whole.notes.end - whole.notes.start).argmax())
     yield from (pitch, pitch % 12, sounding.highest, sounding.lowest, sounding.highest - sounding.lowest)
     yield from ((pitch - key) % 12, rotated(sounding.classes, key))
@@ -38,9 +41,11 @@ def _pitches(score: Score) -> Iterator[Ints]:
 
 
 def _times(piece: Piece, score: Score) -> Iterator[Ints]:
-    whole, beat = score.whole, piece.ticks_per_beat or score.pulse
+    whole = score.whole
+    beat = piece.ticks_per_beat or score.pulse
     second = float(piece.ticks_per_second or 1e6 * beat / np.median(list(piece.tempos.values())))
-    length, wait = np.maximum(whole.notes.end - whole.notes.start, 1), np.diff(whole.onset)
+    length = np.maximum(whole.notes.end - whole.notes.start, 1)
+    wait = np.diff(whole.onset)
     yield from (doublings(length / beat, 3, -18, 12), doublings(length / second, 2, -12, 8))
     yield from (doublings(wait / beat, 3, -18, 9), doublings(wait / second, 3, -18, 6))
     yield doublings(length / np.append(wait, score.pulse)[whole.chord], 3, -9, 15)  # legato or staccato
@@ -50,6 +55,7 @@ def _times(piece: Piece, score: Score) -> Iterator[Ints]:
 
 
 def _touch(score: Score) -> Iterator[Ints]:
-    whole, velocity = score.whole, score.whole.notes.velocity
+    whole = score.whole
+    velocity = score.whole.notes.velocity
     yield from (velocity // 4, 12 * (velocity // 12) + whole.notes.pitch // 12, clip(np.diff(velocity) // 3, 15))
     yield clip((np.diff(np.bincount(whole.chord, velocity) / whole.size) // 3).astype(np.int64), 12)

@@ -53,7 +53,8 @@ def views(piece: Piece) -> tuple[bytes]:
 
 def lines(tracks: list[Notes], whole: Notes) -> list[tuple[Ints, Ints]]:
     """Return the onsets and pitches of each track's highest and lowest notes, and of those that sound in the whole."""
-    together, voices = _TOGETHER * _pulse(whole.start), [*((track, False) for track in tracks), (whole, True)]
+    together = _TOGETHER * _pulse(whole.start)
+    voices = [*((track, False) for track in tracks), (whole, True)]
     return [
         _outer_line(np.array(notes[:3], np.int64), side, together, heeds_held)
         for notes, heeds_held in voices
@@ -64,7 +65,8 @@ def lines(tracks: list[Notes], whole: Notes) -> list[tuple[Ints, Ints]]:
 def _pulse(onsets: Ints) -> float:
     """Return the wait between onsets in which a typical moment lies. The tiny ones of a played chord weigh little."""
     waits = np.diff(onsets)
-    if not len(waits := np.sort(waits[waits > 0])):
+    waits = np.sort(waits[waits > 0])
+    if not len(waits):
         return 1.0
     elapsed = np.minimum(waits, waits[int(_LONGEST_WAITS * len(waits))]).cumsum()
     return float(waits[elapsed.searchsorted(elapsed[-1] / 2)])
@@ -73,10 +75,18 @@ def _pulse(onsets: Ints) -> float:
 @kernel
 def _outer_line(notes: Ints, side: int, together: float, heeds_held: bool) -> tuple[Ints, Ints]:
     """A note joins a chord if it begins soon, and before the chord is half over. `side` is 1 for the highest notes."""
-    start, end, pitch = notes[0], notes[1], notes[2]
-    onsets, pitches, count, first, last = np.empty_like(start), np.empty_like(start), 0, 0, 0
+    start = notes[0]
+    end = notes[1]
+    pitch = notes[2]
+    onsets = np.empty_like(start)
+    pitches = np.empty_like(start)
+    count = 0
+    first = 0
+    last = 0
     while first < len(start):
-        outer, note, length = first, first + 1, end[first] - start[first]
+        outer = first
+        note = first + 1
+        length = end[first] - start[first]
         while note < len(start) and start[note] - start[first] <= min(together, length / 2):
             if (side * pitch[note], end[note]) > (side * pitch[outer], end[outer]):
                 outer = note
@@ -98,14 +108,19 @@ def _mixed(state: int, symbol: int) -> int:
 @tight_helper
 def _is_stock(steps: Ints, turns: Ints, first: int, last: int) -> bool:
     """Tell even scales, trills and broken triads. A small collection cannot show that all pieces have those."""
-    pitch, classes, count, leaps, reversals = 0, 1, 1, 0, 0
+    pitch = 0
+    classes = 1
+    count = 1
+    leaps = 0
+    reversals = 0
     for note in range(first + 1, last + 1):
         if note > first + 1:
             if turns[note]:
                 return False
             reversals += (steps[note] < 6) != (steps[note - 1] < 6)
         pitch = (pitch + steps[note]) % 12
-        count, classes = count + (~classes >> pitch & 1), classes | 1 << pitch
+        count = count + (~classes >> pitch & 1)
+        classes = classes | 1 << pitch
         leaps += not 0 < min(steps[note], 12 - steps[note]) <= 2
     return count <= 3 or (leaps == 0 and reversals <= 1)
 
@@ -113,16 +128,23 @@ def _is_stock(steps: Ints, turns: Ints, first: int, last: int) -> bool:
 @kernel
 def _phrases(onsets: Ints, pitches: Ints, begin: int, length: int) -> Ints:
     """Return a number for each phrase of a line: its hash, above its pace, above the bit of its section."""
-    keys, count = np.empty(len(KINDS) * len(onsets), np.uint64), 0
-    times, steps, turns = np.empty_like(onsets), np.empty_like(onsets), np.empty_like(onsets)
+    keys = np.empty(len(KINDS) * len(onsets), np.uint64)
+    count = 0
+    times = np.empty_like(onsets)
+    steps = np.empty_like(onsets)
+    turns = np.empty_like(onsets)
     for kind in range(len(KINDS)):
-        (intervals, merges, has_rhythm), notes = KINDS[kind], 0
+        intervals, merges, has_rhythm = KINDS[kind]
+        notes = 0
         for note in range(len(onsets)):
             step = (pitches[note] - pitches[max(note - 1, 0)]) % 12
             if step or not merges or not note:
-                times[notes], steps[notes], turns[notes] = onsets[note], step, 0
+                times[notes] = onsets[note]
+                steps[notes] = step
+                turns[notes] = 0
                 if has_rhythm and notes > 1:
-                    wait, before = times[notes] - times[notes - 1], times[notes - 1] - times[notes - 2]
+                    wait = times[notes] - times[notes - 1]
+                    before = times[notes - 1] - times[notes - 2]
                     turns[notes] = 1 if wait > _LONGER * before else 2 if before > _LONGER * wait else 0
                 notes += 1
         for first in range(notes - intervals):
@@ -133,7 +155,8 @@ def _phrases(onsets: Ints, pitches: Ints, begin: int, length: int) -> Ints:
                 state = _mixed(state, steps[note] + 12 * turns[note])
             pace = min(1 + int(PACE_STEPS * np.log2(length / (times[first + intervals] - times[first]))), 0xFF)
             rest = pace << 16 | 1 << SECTIONS * (times[first] - begin) // length
-            keys[count], count = state >> unsigned(32) << unsigned(32) | unsigned(rest), count + 1
+            keys[count] = state >> unsigned(32) << unsigned(32) | unsigned(rest)
+            count = count + 1
     return keys[:count]
 
 

@@ -24,7 +24,8 @@ _RAW_JOB = "input:\n  paths: [files/]\n  encoding: raw\noutput: results/{}.h5\n"
 
 def random_tree_distances(rng: np.random.Generator) -> Example:
     """d(a,b) = (L(a,b) + 1) / 18, where L counts the edges between two leaves of a random tree."""
-    joins, labels = random_tree(_LEAVES, rng), [f"leaf{number:02}" for number in range(1, _LEAVES + 1)]
+    joins = random_tree(_LEAVES, rng)
+    labels = [f"leaf{number:02}" for number in range(1, _LEAVES + 1)]
     matrix = (path_lengths(joins) + 1) / _LEAVES
     np.fill_diagonal(matrix, 0.0)
     rows = "".join(f"{label} {' '.join(map(repr, row))}\n" for label, row in zip(labels, matrix.tolist(), strict=True))
@@ -89,7 +90,8 @@ def _mutated(genome: np.ndarray, share: float, rng: np.random.Generator) -> np.n
 def _tune(rng: np.random.Generator, triads: float) -> bytes:
     """A random walk along a major scale, with this share of its notes as triads."""
     scale = [pitch for pitch in range(48, 90) if pitch % 12 in (0, 2, 4, 5, 7, 9, 11)]
-    track, degree = mido.MidiTrack(), 10
+    track = mido.MidiTrack()
+    degree = 10
     for _ in range(1_500):
         degree = int(np.clip(degree + rng.integers(-2, 3), 0, len(scale) - 5))
         pitches = scale[degree : degree + 5 : 2] if rng.random() < triads else [scale[degree]]

@@ -47,7 +47,8 @@ def music(_: np.random.Generator) -> tuple[str, dict[str, bytes]]:
 def versions(rng: np.random.Generator) -> tuple[str, dict[str, bytes]]:
     """Return the job, some pieces, and files that are named after what was done to one of them."""
     originals = {name: data for _, name, data in _as_midi(["bach", "palestrina"])}
-    names, pieces = list(originals), [MIDI.read(data) for data in originals.values()]
+    names = list(originals)
+    pieces = [MIDI.read(data) for data in originals.values()]
     made = {
         f"{names[0]} copy": originals[names[0]],
         f"{names[0]} transposed": as_midi(transposed(pieces[0], 3)),

@@ -46,7 +46,8 @@ def recordings(rng: np.random.Generator) -> tuple[str, dict[str, bytes]]:
     """Return the job and its files."""
     files = {}
     for number in range(1, _SONGS + 1):
-        files[f"music/scores/song {number}.mid"] = as_midi(piece := song(rng))
+        piece = song(rng)
+        files[f"music/scores/song {number}.mid"] = as_midi(piece)
         for name, band in BANDS.items():
             sound = played(piece, band, rng.integers(-4, 5) + rng.uniform(-0.3, 0.3), rng.uniform(0.85, 1.2), rng)
             files[f"music/{name}/song {number} {name}.{band.suffix}"] = as_file(sound, band.rate, band.suffix)
@@ -58,7 +59,8 @@ def song(rng: np.random.Generator, bars: int = _BARS) -> Piece:
     tracks: list[list[tuple[int, int, int]]] = [[], [], []]  # of start and end in eighth notes, and degree
     root, degree = 0, 37
     for bar in range(bars):
-        root, now = (root + int(rng.integers(1, 7))) % 7, 8 * bar
+        root = (root + int(rng.integers(1, 7))) % 7
+        now = 8 * bar
         tracks[1] += [(now, now + 8, 28 + (root + above) % 7) for above in (0, 2, 4)]
         tracks[2] += [(now + half, now + half + 4, 21 + root) for half in (0, 4)]
         for length in _RHYTHMS[rng.integers(len(_RHYTHMS))]:
@@ -77,7 +79,8 @@ def played(piece: Piece, band: Band, semitones: float, speed: float, rng: np.ran
     starts, ends = ((piece.seconds(ticks) * band.rate / speed).astype(int) for ticks in (starts, ends))
     sound = np.zeros(ends.max())
     for start, end, pitch, velocity in zip(starts, ends, pitches + semitones, velocities, strict=True):
-        time, hertz = np.arange(end - start, dtype=np.float32) / band.rate, float(440 * 2 ** ((pitch - 69) / 12))
+        time = np.arange(end - start, dtype=np.float32) / band.rate
+        hertz = float(440 * 2 ** ((pitch - 69) / 12))
         heard = [(k, strength) for k, strength in enumerate(band.partials, 1) if 2 * k * hertz < band.rate]
         tone = sum(strength * np.sin(2 * np.pi * k * hertz * time) for k, strength in heard)
         sound[start:end] += velocity / 127 * tone * np.exp(-band.decay * time) * np.minimum(100 * time[::-1], 1)

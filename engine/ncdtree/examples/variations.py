@@ -28,7 +28,8 @@ def cut(piece: Piece, start: float, stop: float) -> Piece:
 
 def medley(pieces: Sequence[Piece]) -> Piece:
     """Return some pieces one after another."""
-    tracks, now = list[Notes](), 0.0
+    tracks = list[Notes]()
+    now = 0.0
     for piece in pieces:
         now -= piece.seconds(np.array([track.start[0] for track in piece.tracks])).min()
         tracks += [
@@ -41,9 +42,12 @@ def medley(pieces: Sequence[Piece]) -> Piece:
 def performed(piece: Piece, rng: np.random.Generator) -> Piece:
     """Return a piece as a pianist might play it: in one track, on no grid, with uneven chords and a few slips."""
     notes = in_time(piece.without_drums() or piece.tracks)
-    start, end, count = piece.seconds(notes.start), piece.seconds(notes.end), len(notes.start)
+    start = piece.seconds(notes.start)
+    end = piece.seconds(notes.end)
+    count = len(notes.start)
     onsets, chord = np.unique(start, return_inverse=True)
-    rubato = np.interp(onsets, bars := np.arange(0, onsets[-1] + 2, 2), rng.normal(0, 0.15, len(bars)))
+    bars = np.arange(0, onsets[-1] + 2, 2)
+    rubato = np.interp(onsets, bars, rng.normal(0, 0.15, len(bars)))
     slower = np.exp(rng.normal(0, 0.15) + rubato + rng.normal(0, 0.1, len(onsets)))
     played = 1 + np.cumsum(np.diff(onsets, prepend=0) * slower)[chord] + rng.normal(0, 0.012, count)
     held = np.maximum(0.8 * (end - start) * np.exp(rng.normal(0, 0.4, count)), 0.03)
@@ -65,7 +69,9 @@ def as_midi(piece: Piece) -> bytes:
     file = mido.MidiFile(ticks_per_beat=piece.ticks_per_beat or _TICKS)
     file.add_track().append(mido.MetaMessage("set_tempo", tempo=piece.tempos[0]))
     for notes in piece.tracks:
-        track, now, rows = file.add_track(), 0, np.column_stack(notes).tolist()
+        track = file.add_track()
+        now = 0
+        rows = np.column_stack(notes).tolist()
         events = [(start, velocity, pitch, drum) for start, _, pitch, velocity, drum in rows]
         for tick, velocity, pitch, drum in sorted(events + [(max(e, s + 1), 0, p, drum) for s, e, p, _, drum in rows]):
             track.append(mido.Message("note_on", channel=_DRUMS * drum, note=pitch, velocity=velocity, time=tick - now))

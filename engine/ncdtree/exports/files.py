@@ -23,12 +23,11 @@ _AS_URIS = "a .m3u file cannot hold all these letters, so some paths are URIs; a
 
 def _manifest(record: Record, request: Request) -> Exported:
     """The input of another job. Only what a spreadsheet would run is changed, since that job takes it as it stands."""
-    items, columns = (
-        sorted(_items(record, request.only, request.kept)),
-        {"label": record.labels, "group": record.groups},
-    )
+    items = sorted(_items(record, request.only, request.kept))
+    columns = {"label": record.labels, "group": record.groups}
     columns |= {"work": works} if (works := record.all_works) else {}
-    paths, metadata = _paths(record), record.metadata.columns
+    paths = _paths(record)
+    metadata = record.metadata.columns
     texts = [[name, *(column[item] for item in items)] for name, column in (columns | metadata).items()]
     cells = [list(map(_no_formula, column)) for column in texts[: len(columns)]]
     cells += [[as_entry(text, _no_formula) for text in column] for column in texts[len(columns) :]]

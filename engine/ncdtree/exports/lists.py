@@ -24,7 +24,8 @@ def _clusters(record: Record, request: Request) -> Exported:
     if found.stability is not None:
         columns.append(["stability", *found.stability[found.cluster - 1].round(3).tolist()])
     columns += [[f"level_{number}", *level.cluster.tolist()] for number, level in enumerate(found.levels, 1)]
-    own, given = {column[0] for column in columns}, record.metadata.of_manifest
+    own = {column[0] for column in columns}
+    given = record.metadata.of_manifest
     texts = [[f"manifest_{name}" if name in own else name, *entries] for name, entries in given.items()]
     cells = [list(map(as_entry, column)) for column in texts]
     notes = changed_note(
@@ -38,7 +39,8 @@ def _neighbours(record: Record, request: Request) -> Exported:
     """A row for each neighbour of each item."""
     if record.status == "distances":
         raise InputError("its distances are not complete; run its job further first")
-    labels, lists = list(map(as_cell, record.labels)), neighbours_in(record, _OF_A_MATRIX)
+    labels = list(map(as_cell, record.labels))
+    lists = neighbours_in(record, _OF_A_MATRIX)
     cells = [csv_line([label, ""]).removesuffix(",\n") for label in labels]
 
     def lines() -> Iterator[str]:

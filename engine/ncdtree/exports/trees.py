@@ -55,7 +55,8 @@ def _nexus(record: Record, shape: Shape, note: str | None) -> Iterator[str]:
 
 def _dot(record: Record, shape: Shape, note: str | None) -> Iterator[str]:
     assert record.tree
-    tree, lower = shape.tree, to_edges(record.tree.joins)[:, 0]
+    tree = shape.tree
+    lower = to_edges(record.tree.joins)[:, 0]
     title = "\\n".join(filter(None, [f"S(T) = {record.tree.score:.7f}", note]))
     yield f'graph ncdtree {{\n  layout=neato; overlap=false; label="{title}";\n  node [shape=point];\n'
     if shape.is_rooted:

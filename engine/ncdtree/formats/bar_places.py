@@ -34,7 +34,8 @@ def ticks_per_quarter(piece: Piece) -> float:
 
 def bar_places(piece: Piece, ticks: Ints) -> BarPlaces:
     """Return the places of some times. Bars with no metre are counted in 4/4."""
-    times, metres = ticks / ticks_per_quarter(piece) + _ROUNDING, {Fraction(0): None} | dict(piece.notation.metres)
+    times = ticks / ticks_per_quarter(piece) + _ROUNDING
+    metres = {Fraction(0): None} | dict(piece.notation.metres)
     changes = [next(run) for _, run in groupby(metres.items(), itemgetter(1))]
     begins = np.array([float(time) for time, _ in changes])
     beats, unit = np.array([metre or Metre(0, 4) for _, metre in changes], float).T

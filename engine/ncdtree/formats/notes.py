@@ -41,7 +41,8 @@ class Piece:
         """Return the times of ticks, by all changes of tempo."""
         if self.ticks_per_second:
             return np.asarray(ticks / float(self.ticks_per_second))
-        changes, tempo = np.array(list(self.tempos)), np.array(list(self.tempos.values()), float)
+        changes = np.array(list(self.tempos))
+        tempo = np.array(list(self.tempos.values()), float)
         elapsed = np.concatenate([[0], np.cumsum(np.diff(changes) * tempo[:-1])])
         last = np.searchsorted(changes, ticks, "right") - 1
         return np.asarray((elapsed[last] + (ticks - changes[last]) * tempo[last]) / (1e6 * (self.ticks_per_beat or 1)))

@@ -54,10 +54,12 @@ def is_there(path: Path) -> bool:
 
 def open_stream(formats: Formats, path: Path) -> tuple[Format[Any], IO[bytes]] | None:
     """Open a plain file if its format is read bit by bit. Any fault is left to `read_content`, which explains it."""
-    if not (streamed := [kind for kind in formats if kind.stream]) or not os.path.isfile(path):
+    streamed = [kind for kind in formats if kind.stream]
+    if not streamed or not os.path.isfile(path):
         return None
     with contextlib.suppress(OSError), contextlib.ExitStack() as closing:
-        head = (file := closing.enter_context(path.open("rb"))).read(_HEAD)
+        file = closing.enter_context(path.open("rb"))
+        head = file.read(_HEAD)
         if kind := next((kind for kind in streamed if kind.recognises(head)), None):
             closing.pop_all()
             return kind, file
@@ -68,7 +70,9 @@ def read_content(formats: Formats, path: Path) -> bytes:
     """Return the content of a file, or of a record."""
     if not is_record(path):
         return content_of(formats, read_file(path, max(kind.max_bytes for kind in formats)))
-    if (number := int(path.name[1:])) > len(records := records_of(formats, path.parent)):
+    number = int(path.name[1:])
+    records = records_of(formats, path.parent)
+    if number > len(records):
         raise InputError("the file has no such record")
     return records[number - 1][1]
 
@@ -76,7 +80,8 @@ def read_content(formats: Formats, path: Path) -> bytes:
 def records_of(formats: Formats, path: Path) -> list[tuple[str, bytes]]:
     """Return the name and the bytes of each of a file's records. A file of a format without them has none."""
     try:
-        status = (place.archive if (place := inside(path)) else path).stat()
+        place = inside(path)
+        status = (place.archive if place else path).stat()
     except OSError:
         return _records.__wrapped__(tuple(formats), path)
     return _records(tuple(formats), path, status.st_ino, status.st_mtime_ns, status.st_size)
@@ -84,7 +89,8 @@ def records_of(formats: Formats, path: Path) -> list[tuple[str, bytes]]:
 
 @functools.lru_cache(1)
 def _records(formats: tuple[Format[Any], ...], path: Path, *_: int) -> list[tuple[str, bytes]]:
-    kind = format_of(formats, data := read_content(formats, path), path.name)
+    data = read_content(formats, path)
+    kind = format_of(formats, data, path.name)
     return kind.records(data) if kind.records else []
 
 

@@ -60,7 +60,8 @@ def read_lines(path: Path, warnings: list[str], code_page: str | None = None) ->
     legacy = f"{printable(path)}: not UTF-8, so read as Windows-1252; if names look wrong, set input.code_page"
     with opened(path) as content:
         raw = io.BufferedReader(cast(io.RawIOBase, content))
-        encoding = encoding_of(head := raw.peek(4096)[:4096])
+        head = raw.peek(4096)[:4096]
+        encoding = encoding_of(head)
         # A line of a code page can be valid UTF-8 by chance, so a named one holds unless the file marks its own.
         in_code_page = code_page and encoding == "utf-8-sig" and not head.startswith(codecs.BOM_UTF8)
         if refusal := next((what for magic, what in _NOT_TEXT.items() if head.startswith(magic)), None):

@@ -1,8 +1,6 @@
-"""Which items a job has, before any is read. Each is a `Source` (`sources.py`): a label, a group and its files.
+"""Which items a job has, before any is read.
 
-- `folders.py` finds them under folders, archives and globs. `walk.py` lists the files there, and `kinds.py` says which
-  of them the encoding takes. `twins.py` takes a piece once that is there in two formats.
-- `manifest.py` reads them from a CSV file instead.
-- `finder.py` does the one or the other, as a job says.
-- `labels.py` gives each a name that no other has.
+They come from folders, archives and globs, or from the rows of a manifest. Either way each is a `Source`, with its
+files, its group, and a label that no other has. Their order depends on those names alone, and never on the disk, so the
+same files always make the same job.
 """

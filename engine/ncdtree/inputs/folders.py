@@ -27,12 +27,14 @@ def find_sources(
     """
     if missing := [path for path in paths if not exists(path) and not matches(path, kinds) and not is_record(path)]:
         raise InputError(f"no such file or folder: {listing([printable(path) for path in missing], 50)}")
-    named, real_path = {path for path in paths if exists(path) or is_record(path)}, real_paths()
+    named = {path for path in paths if exists(path) or is_record(path)}
+    real_path = real_paths()
     search = _Search(kinds, named, lambda file: is_output(real_path(file)))
     found = search.found
     files: dict[str, Path] = {}
     for file in search.files(paths):
-        if (real := real_path(file)) in files:
+        real = real_path(file)
+        if real in files:
             found.passed_over["found twice"] += 1
         if real not in files or real == str(file):  # its own name, before a link's
             files[real] = file
@@ -82,7 +84,9 @@ def group_of(path: Path) -> str:
 class _Search:
     def __init__(self, kinds: Kinds, named: set[Path], is_output: Callable[[Path], bool]) -> None:
         self.found = Found()
-        self._kinds, self._named, self._is_output = kinds, named, is_output
+        self._kinds = kinds
+        self._named = named
+        self._is_output = is_output
         self._walked = set[str]()
 
     def files(self, paths: Sequence[Path]) -> list[Path]:

@@ -38,7 +38,8 @@ class Kinds:
         kinds = by_suffix(self.formats, file)
         if len(kinds) > 1:
             with contextlib.suppress(InputError):
-                if root_of(data := read_content(self.formats, file)):
+                data = read_content(self.formats, file)
+                if root_of(data):
                     kinds = [kind for kind in kinds if kind.recognises(data)]
         return kinds[0].name if kinds else None
 

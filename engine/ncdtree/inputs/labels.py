@@ -32,9 +32,11 @@ def unique_labels(paths: Sequence[Path], keep_suffix: bool = False, unpacked: bo
         (*names_of(folder), path.name if keep_suffix or twins[folder, label] > 1 else stem)
         for path, folder, stem, label in zip(paths, folders, stems, plain, strict=True)
     ]
-    labels, depth = [as_label(names[-1]) for names in parts], [1] * len(paths)
+    labels = [as_label(names[-1]) for names in parts]
+    depth = [1] * len(paths)
     while True:
-        uses, owners = Counter(labels), defaultdict(set)
+        uses = Counter(labels)
+        owners = defaultdict(set)
         repeated = [k for k, label in enumerate(labels) if uses[label] > 1]
         for k in repeated:
             owners[labels[k]].add(as_label("/".join(parts[k])))
@@ -53,9 +55,11 @@ def _folder_names(parts: tuple[str, ...]) -> list[str]:
 
 def numbered(labels: Sequence[str]) -> list[str]:
     """Return the labels with " (2)", " (3)" and so on after those that repeat."""
-    given, result = set(labels), dict[str, None]()
+    given = set(labels)
+    result = dict[str, None]()
     for label in labels:
-        name, number = label, 1
+        name = label
+        number = 1
         while name in result or (number > 1 and name in given):
             number += 1
             name = f"{label} ({number})"

@@ -56,7 +56,8 @@ def read_manifest(manifest: Path, code_page: str | None = None, unpacked: bool =
     except csv.Error as error:
         raise InputError(f"{name}, line {start + reader.line_num}: {error}") from error
 
-    folder, real = str(manifest.parent), real_paths()
+    folder = str(manifest.parent)
+    real = real_paths()
     paths = [_locate(folder, row["path"]) for row in rows.values()]
     seen: dict[tuple[str, str], int] = {}
     for (line, row), path, default in zip(rows.items(), paths, unique_labels(paths, unpacked=unpacked), strict=True):
@@ -91,7 +92,8 @@ def _header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
     """Return the number of lines up to and including the header, its delimiter, and its columns."""
     for number, line in enumerate(lines[:_HEADER_WITHIN], 1):
         for delimiter in _DELIMITERS:
-            if "path" in (columns := _columns(line, delimiter)):
+            columns = _columns(line, delimiter)
+            if "path" in columns:
                 if repeated := [column for column in _COLUMNS if columns.count(column) > 1]:
                     raise InputError(f"{name}, line {number}: two columns are called {repeated[0]}")
                 return number, delimiter, _distinct(columns)

@@ -18,7 +18,8 @@ def one_of_each(files: list[Path], kinds: Kinds, named: Collection[Path], found:
     """Return the files less their twins, and warn which was taken of each piece."""
     sets = [alike for alike in _namesakes(files) if len(alike) > 1]
     stored = {_tail(path.rpartition("/#")[0] or path) for path in kinds.stored} if sets else set()
-    left_out, told = set[Path](), []
+    left_out = set[Path]()
+    told = []
     for alike in sets:
         ranks = {file: _rank(file, kinds) for file in alike}
         best = min(ranks.values())
@@ -39,7 +40,8 @@ def one_of_each(files: list[Path], kinds: Kinds, named: Collection[Path], found:
 
 def _namesakes(files: list[Path]) -> list[list[Path]]:
     """Return the files by folder and name. A member of an archive counts where it would be unpacked."""
-    alike, members = defaultdict[tuple[str, ...], list[Path]](list), []
+    alike = defaultdict[tuple[str, ...], list[Path]](list)
+    members = []
     for file in files:
         if place := inside(file):
             members.append((file, place))

@@ -52,7 +52,8 @@ def _folders(top: Path, walked: set[str], found: Found, kinds: Kinds) -> Iterato
     pending = [top] if is_folder(top) or is_archive(top) else []
     while pending:
         folder = pending.pop()
-        if (real := os.path.realpath(folder)) in walked:
+        real = os.path.realpath(folder)
+        if real in walked:
             continue
         walked.add(real)
         try:

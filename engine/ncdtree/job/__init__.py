@@ -1,12 +1,8 @@
-"""A job from start to end, on every rank.
+"""A job from start to end, on every rank: writing it, checking it, running it, and going on with it.
 
-- `run.py` takes the job through its stages, which are in `stages/`. Read it first.
-- `begin.py` reads the input, and gives the run its record.
-- `context.py`: `Run`, which every stage is handed: the ranks, the settings, the log, and rank 0's record.
-- `checkpoints.py` decides when the record is saved.
-- `resume.py` goes on from a saved result, once `same_job.py` has found that it is this job's.
-- `update.py` begins from a complete result whose files have changed since. `unreadable.py` keeps the
-  stored items of the files that can no longer be read.
+A launch (`run.py`) makes a record of the input, or takes up a saved one once it has found that to be this job's. An
+update makes a new record, and hands it all that still holds of the old. The stages (`order.py`) then do only what the
+record lacks, so a new job, a resumed one and an update run the same code.
 
-Stages know `context.py` and nothing else here. The Python API calls the same stages, with no file to save to.
+Stages are handed a `Run`, and know nothing else here. The Python API runs the same stages, with no file to save to.
 """

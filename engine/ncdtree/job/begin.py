@@ -74,7 +74,8 @@ def with_files(run: Run, asked: Job, saved: Record | None, updating: update.Requ
     run.known = None
     if shards or not encodes:
         return job
-    lines, packed = [item.lines for item in items if item.views], pack(team, items)
+    lines = [item.lines for item in items if item.views]
+    packed = pack(team, items)
     if team.is_root and job.keeps_items:
         run.gains |= set() if run.record.items else {"its encoded items"}
         run.record.items = ItemsInMemory(packed, lines)

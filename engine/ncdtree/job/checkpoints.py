@@ -49,9 +49,13 @@ class FileCheckpoints(Checkpoints):
     """Saves to a result file, every so many seconds. `resumes` is the status that the launch goes on from, if any."""
 
     def __init__(self, file: ResultFile, every: float, resumes: str | None, restart: bool, log: Log) -> None:
-        self._file, self._every, self._log = file, every, log
-        self._resumes, self._restart = resumes, restart and not resumes
-        self._saved_at, self._last_save_took = time.monotonic(), 0.0
+        self._file = file
+        self._every = every
+        self._log = log
+        self._resumes = resumes
+        self._restart = restart and not resumes
+        self._saved_at = time.monotonic()
+        self._last_save_took = 0.0
 
     def due(self, record: Record, milestone: bool = False) -> bool:
         # The guess at a first save's length makes a short job with a large matrix save only at its end.
@@ -60,7 +64,8 @@ class FileCheckpoints(Checkpoints):
         return time.monotonic() - self._saved_at >= max(0.0 if milestone else self._every, _WORK_PER_SAVE * takes)
 
     def save(self, record: Record) -> None:
-        started, record.slurm_job = time.monotonic(), os.environ.get("SLURM_JOB_ID", "")
+        started = time.monotonic()
+        record.slurm_job = os.environ.get("SLURM_JOB_ID", "")
         try:
             self._file.save(record, lambda: self._keep_what_is_there(record))
         except NcdtreeError as error:

@@ -88,11 +88,13 @@ def needs_encoded_items(job: Job, saved: Record) -> bool:
 def match_files(run: Run, job: Job, saved: Record, sources: Sequence[Source], items: Sequence[EncodedItem]) -> None:
     """Refuse a saved record of other files. Their works and their metadata are taken into it."""
     same_job.check_items(job, saved, same_job.identity_now(sources, items))
-    if (works := works_of(sources, saved.labels)) != saved.works:
+    works = works_of(sources, saved.labels)
+    if works != saved.works:
         saved.works = works
         run.gains.add("the manifest's works")
     rows = {source.label: source.columns for source in sources}
-    if (columns := columns_of([rows[label] for label in saved.labels])) != saved.metadata.of_manifest:
+    columns = columns_of([rows[label] for label in saved.labels])
+    if columns != saved.metadata.of_manifest:
         saved.metadata.of_manifest = columns
         run.gains.add("the manifest's columns")
 
@@ -100,15 +102,18 @@ def match_files(run: Run, job: Job, saved: Record, sources: Sequence[Source], it
 def follow_files(saved: Record, sources: Sequence[Source]) -> bool:
     """Give a record the paths that its files have now, in their warnings too. Tell whether any has moved."""
     assert saved.files
-    files, paths = saved.files, {source.label: printable(source.path) for source in sources}
-    before, files.path = files.path, [paths[label] for label in saved.labels]
+    files = saved.files
+    paths = {source.label: printable(source.path) for source in sources}
+    before = files.path
+    files.path = [paths[label] for label in saved.labels]
     files.warnings = list(map(str.replace, files.warnings, before, files.path))
     return files.path != before
 
 
 def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
     """Set the run's record: the saved one if there is one, checked against the one that this launch has made."""
-    record, chains = saved or fresh, graph_chains(len(fresh.labels)) if fresh.sparse else run.team.size
+    record = saved or fresh
+    chains = graph_chains(len(fresh.labels)) if fresh.sparse else run.team.size
     check_provable(job.search, len(fresh.labels))
     if record is not fresh:
         same_job.check_items(job, record, same_job.identity_of(fresh))
@@ -118,10 +123,15 @@ def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
             run.log.warning(f"now read differently, so their pairs are computed again: {listing(corrected)}")
             run.record = fresh
             take_over(run, in_common(record, fresh))
-            chains, record = len(record.progress.chains) if record.progress else chains, fresh
-        record.files, record.traits, record.versions = fresh.files, fresh.traits, versions
-        record.items, record.code = fresh.items or record.items, fresh.code
-        record.metadata, record.named_traits = fresh.metadata, fresh.named_traits
+            chains = len(record.progress.chains) if record.progress else chains
+            record = fresh
+        record.files = fresh.files
+        record.traits = fresh.traits
+        record.versions = versions
+        record.items = fresh.items or record.items
+        record.code = fresh.code
+        record.metadata = fresh.metadata
+        record.named_traits = fresh.named_traits
     start = None if record.update else start_tree(job, record.labels)
     if record.progress and not np.array_equal(start, record.start):  # type: ignore[arg-type]
         same_job.refuse(job, ["the tree of search.start changed"], reusable=True)
@@ -145,7 +155,8 @@ def search_is_over(job: Job, record: Record) -> bool:
     """Tell whether an earlier launch has searched as far as this job asks."""
     if not record.is_searched or record.progress is None or record.tree is None:
         return False
-    n, chains = len(record.labels), len(record.progress.chains)
+    n = len(record.labels)
+    chains = len(record.progress.chains)
     return bool(
         why_over(
             record.progress,

@@ -21,7 +21,9 @@ class Heartbeat:
     """
 
     def __init__(self, comm: MPI.Intracomm, limit: float, lost: Callable[[str | None], None]) -> None:
-        self._comm, self._limit, self._lost = comm.Dup(), limit, lost
+        self._comm = comm.Dup()
+        self._limit = limit
+        self._lost = lost
         self._hosts = self._comm.allgather(MPI.Get_processor_name())
         self._peers = [*([(comm.rank - 1) // FAN] if comm.rank else []), *children(comm.rank, comm.size)]
         # Silence is summed over this thread's sleeps, and not read off the clock: a suspended job has missed nothing.

@@ -28,7 +28,8 @@ class MpiLink:
 
     def __init__(self, comm: MPI.Intracomm = MPI.COMM_WORLD) -> None:
         self._comm = comm
-        self.rank, self.size = comm.rank, comm.size
+        self.rank = comm.rank
+        self.size = comm.size
         self.version = " ".join(MPI.Get_library_version().strip("\0").splitlines()[0].split(",")[0].split()).replace(
             " Version:", ""
         )
@@ -52,7 +53,8 @@ class MpiLink:
 
     def receive(self, tag: int) -> tuple[int, Any] | None:
         self._sent()
-        status, arriving = MPI.Status(), self._arriving[tag]
+        status = MPI.Status()
+        arriving = self._arriving[tag]
         while found := self._comm.Improbe(MPI.ANY_SOURCE, tag, status):
             piece = bytearray(status.Get_count())
             arriving.append((status.source, piece, found.Irecv(piece)))

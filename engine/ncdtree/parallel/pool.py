@@ -54,7 +54,9 @@ def share_out(
 
 class _Dispatcher(Generic[Task, Outcome]):
     def __init__(self, team: Team, tasks: Iterable[Task], collect: Callable[[Task, Outcome], None]) -> None:
-        self._team, self._tasks, self._collect = team, iter(tasks), collect
+        self._team = team
+        self._tasks = iter(tasks)
+        self._collect = collect
         self._assigned: dict[int, list[Task]] = {rank: [] for rank in range(1, team.size)}
         self._outstanding = 0
 
@@ -75,7 +77,8 @@ class _Dispatcher(Generic[Task, Outcome]):
         return None if self._team.stop_reason else next(self._tasks, None)
 
     def _hand_out(self, rank: int) -> None:
-        if (task := self._next()) is not None:
+        task = self._next()
+        if task is not None:
             self._assigned[rank].append(task)
             self._outstanding += 1
             self._team.link.send([rank], TASK, task)

@@ -38,7 +38,8 @@ class Team:
         self.walltime_at: float | None = None  # on rank 0's clock, which decides for all
         self.time_limit_at: float | None = None
         self.on_poll: Callable[[], None] = lambda: None  # done now and then, whether working or waiting
-        self._signal, self._limit_is_past = signal, False
+        self._signal = signal
+        self._limit_is_past = False
         self._next_poll = 0.0
         self._notices = [0, 0]  # sent, received
         self._turn = 0  # counts collectives, so that one's messages are never taken for another's
@@ -65,7 +66,9 @@ class Team:
 
     def lift_time_limit(self) -> None:
         """Let the work after the search go on, even if word of the search's limit is still under way."""
-        self.time_limit_at, self.time_is_up, self._limit_is_past = None, False, True
+        self.time_limit_at = None
+        self.time_is_up = False
+        self._limit_is_past = True
 
     def wait(self, done: Callable[[], bool]) -> None:
         """Sleep until `done()`, looking less often the longer it takes."""
@@ -90,7 +93,8 @@ class Team:
         They are combined FAN at a time in a tree that depends on `count` alone, never on the ranks.
         """
         self._turn += 1
-        values, stride = dict(values), 1
+        values = dict(values)
+        stride = 1
         while stride < count:
             for key in [key for key in values if key % (stride * FAN)]:
                 self.link.send([(key - key % (stride * FAN)) % self.size], _UP, (self._turn, key, values.pop(key)))

@@ -29,7 +29,8 @@ def methods_text(record: Record) -> str:
     """Return the paragraph, and the works that it cites."""
     if record.tree is None or record.progress is None or record.status != "complete":
         raise InputError("its job is not complete, so there is nothing final to describe; run it further first")
-    settings, version = stored_settings(record.config), record.versions.get("ncdtree", "")
+    settings = stored_settings(record.config)
+    version = record.versions.get("ncdtree", "")
     sentences = [
         f"We clustered {counted(len(record.labels), 'item')} with ncdtree {version}, which implements clustering by "
         "compression (Cilibrasi, Vitányi and de Wolf, 2004).",
@@ -44,7 +45,8 @@ def methods_text(record: Record) -> str:
 
 
 def _distances(record: Record, settings: Settings) -> list[str]:
-    encoding, distance = settings.encoding(), settings.distance
+    encoding = settings.encoding()
+    distance = settings.distance
     options = "".join(f", {key}: {str(value).lower()}" for key, value in encoding.options.items())
     library = record.versions.get("compressor", "")
     sizes = f"with {distance.compressor} at level {distance.level} ({library})"
@@ -72,7 +74,9 @@ def _distances(record: Record, settings: Settings) -> list[str]:
 
 
 def _tree(record: Record, settings: Settings) -> list[str]:
-    tree, progress, search = record.tree, record.progress, settings.search
+    tree = record.tree
+    progress = record.progress
+    search = settings.search
     assert tree and progress
     kept = f"Each item kept its {settings.distance.neighbours} nearest neighbours. " if record.sparse else ""
     how = "the paper's randomised hill climbing" if search.strategy == "paper" else "ncdtree's own search"

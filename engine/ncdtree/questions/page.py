@@ -169,7 +169,8 @@ def _heat(record: Record, options: TreeOptions) -> PageData:
     order = shape_of(record, options).tree.leaves if record.tree else list(range(len(record.labels)))
     if not record.sparse:
         return {"order": order, "heat": heat_map(record.matrix, order)}
-    if not (sample := record.sparse.sample):
+    sample = record.sparse.sample
+    if not sample:
         why = "They are not yet known." if record.status == "distances" else "A list of pairs has no matrix to draw."
         return {"order": order, "heat": None, "noHeat": why}
     places = np.argsort(np.argsort(order)[sample.landmarks])
@@ -219,7 +220,9 @@ def _traits(record: Record) -> PageData:
     """Return what `describe` says of each cluster, level by level: words, and the items and bars to look at."""
     if not record.tree or (table := named_traits_in(record)) is None:
         return {"traits": None}
-    describer, found, item = Describer(record, table), findings_of(record), {x: k for k, x in enumerate(record.labels)}
+    describer = Describer(record, table)
+    found = findings_of(record)
+    item = {x: k for k, x in enumerate(record.labels)}
 
     def said(part: Part) -> str | list[Any]:
         examples = ([(item[each["label"]], where(each)) for each in trait["examples"]] for trait in part["traits"])
@@ -255,7 +258,8 @@ def _history_note(record: Record) -> str:
     if not (record.tree and record.progress and record.progress.history):
         return ""
     cost = quartet_sample(record.sparse).random_tree_cost() if record.sparse else random_tree_cost(record.matrix)
-    rows, random = record.progress.history, record.tree.bounds.score(cost)
+    rows = record.progress.history
+    random = record.tree.bounds.score(cost)
     first = next(row.round for row in rows if row.searched == rows[-1].searched)
     turned_up = f"The best tree turned up in round {first} of {len(rows)}."
     return f"Random trees have an S(T) of {random:.2f} on average. {turned_up}"

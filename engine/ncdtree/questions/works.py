@@ -127,12 +127,15 @@ def works_overview(facts: WorkCounts, items: int) -> list[tuple[str, str]]:
 
 def works_lines(record: Record, works: FoundWorks) -> list[str]:
     """Return the largest works, each with what its nearest pairs share."""
-    sets, lines, (own, across) = works.sets(), list[str](), _pairs_by_work(works)
+    sets = works.sets()
+    lines = list[str]()
+    own, across = _pairs_by_work(works)
     for items in sets[:_WORKS_SHOWN]:
         number = int(works.work[items[0]])
         lines.append(f"{number:>4}: {len(items):>5}  keep {record.labels[items[0]]}")
         lines += _pair_lines(record, works, own[number])
-    if (more := len(sets) - _WORKS_SHOWN) > 0:
+    more = len(sets) - _WORKS_SHOWN
+    if more > 0:
         lines.append(f"  and {more:,} more; `ncdtree export --format works` gives all")
     lines = ["", "Works with several copies (size, the copy to keep, pairs):", *lines] if lines else []
     if across:
@@ -141,15 +144,19 @@ def works_lines(record: Record, works: FoundWorks) -> list[str]:
 
 
 def _pair_lines(record: Record, works: FoundWorks, pairs: list[int]) -> list[str]:
-    lines, shares = [], _shares(record, works, shown := pairs[:_LINES_A_WORK])
+    lines = []
+    shown = pairs[:_LINES_A_WORK]
+    shares = _shares(record, works, shown)
     for pair, of_each in zip(shown, shares.tolist(), strict=True):
-        kind, (a, b) = Kind(works.pairs.kind[pair]), (record.labels[k] for k in works.pairs.items[pair])
+        kind = Kind(works.pairs.kind[pair])
+        a, b = (record.labels[k] for k in works.pairs.items[pair])
         if kind in (Kind.VERSION, Kind.EXCERPT):
             assert works.pairs.sections is not None
             sides = zip(of_each, (a, b), map(_where, works.pairs.sections[pair].tolist()), strict=True)
             a, b = (f"{share:.0%} of {label}{where}" for share, label, where in sides)
         lines.append(f"{'':<13}{kind.words}: {a} and {b}")
-    if (more := len(pairs) - len(shown)) > 0:
+    more = len(pairs) - len(shown)
+    if more > 0:
         lines.append(f"{'':<13}and {more:,} more; `ncdtree export --format pairs` gives all")
     return lines
 
@@ -186,7 +193,8 @@ def works_on_the_page(record: Record, works: FoundWorks) -> dict[str, Any]:
 
 def _pairs_by_work(works: FoundWorks) -> tuple[dict[int, list[int]], list[int]]:
     """Return the numbers of the pairs within each work, and of those between two."""
-    own, across = defaultdict[int, list[int]](list), list[int]()
+    own = defaultdict[int, list[int]](list)
+    across = list[int]()
     for pair, (a, b) in enumerate(works.work[works.pairs.items].tolist()):
         (own[a] if a == b else across).append(pair)
     return own, across

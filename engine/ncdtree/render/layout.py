@@ -30,8 +30,10 @@ class Layout:
 
 def lay_out(shape: Shape, names: Sequence[str]) -> Layout:
     """Place the nodes, given the name of each leaf's mark."""
-    tree, n = shape.tree, len(names)
-    height, name = [0] * len(tree.order), [*names, *[""] * (len(tree.order) - n)]
+    tree = shape.tree
+    n = len(names)
+    height = [0] * len(tree.order)
+    name = [*names, *[""] * (len(tree.order) - n)]
     for node in reversed(tree.order):
         if children := tree.children[node]:
             height[node] = 1 + max(height[child] for child in children)
@@ -57,7 +59,8 @@ def _by_depth(tree: Rooted, name: list[str], angle: Floats, depth: Floats, radiu
     for node in reversed(tree.order):
         if children := tree.children[node]:
             angle[node] = (angle[children[0]] + angle[children[-1]]) / 2
-    places, bends = depth * np.exp(1j * angle), {}
+    places = depth * np.exp(1j * angle)
+    bends = {}
     for node in tree.order[1:]:
         above = tree.parent[node]
         turns = np.linspace(angle[node], angle[above], 2 + int(abs(angle[node] - angle[above]) / _ARC_STEP))
@@ -68,7 +71,9 @@ def _by_depth(tree: Rooted, name: list[str], angle: Floats, depth: Floats, radiu
 
 def _by_means(tree: Rooted, angle: Floats, inward: Floats) -> NDArray[np.complex128]:
     """Up the tree, each node is written as own + share * its parent; then down it, each is solved."""
-    own, share, weight = np.zeros(len(angle), complex), np.zeros(len(angle)), np.zeros(len(angle))
+    own = np.zeros(len(angle), complex)
+    share = np.zeros(len(angle))
+    weight = np.zeros(len(angle))
     own[tree.leaves] = np.exp(1j * angle[tree.leaves])
     for node in reversed(tree.order):
         if node != tree.root:  # a pull in proportion to its leaves, over the length that the edge should have

@@ -45,7 +45,8 @@ class Marking(NamedTuple):
 
 def marking_by(name: str, texts: Sequence[str]) -> Marking:
     """Mark a column. Numbers and dates are cut into steps along a scale of colours, and anything else is as groups."""
-    if (numbers := numbers_of(texts)) is None or name == "cluster":
+    numbers = numbers_of(texts)
+    if numbers is None or name == "cluster":
         return Marking(False, list(texts), _marks(_by_name_or_size(texts)), name)
     names, steps = in_steps(numbers, len(SCALE))
     colours = np.linspace(0, len(SCALE) - 1, len(steps)).round().astype(int)

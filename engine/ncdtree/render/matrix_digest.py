@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ncdtree.arrays import Floats
-from ncdtree.distance.neighbours.lists import Neighbours
+from ncdtree.distance.neighbours.lists import NeighbourLists
 
 _NEIGHBOURS = 10
 _MOST_CELLS = 1_200  # along a side of the heat map; beyond it a cell is the mean of a block
@@ -23,7 +23,7 @@ def nearest_few(matrix: Floats, item: int) -> list[tuple[int, float]]:
     return [(k, float(f"{far:.5g}")) for k, far in zip(near.tolist(), row[near].tolist(), strict=True) if far < np.inf]
 
 
-def listed_few(lists: Neighbours | None, n: int) -> list[list[tuple[int, float]]]:
+def listed_few(lists: NeighbourLists | None, n: int) -> list[list[tuple[int, float]]]:
     """Return the same for each item of a sparse result, if they are known."""
     if lists is None:
         return [[]] * n
@@ -33,10 +33,12 @@ def listed_few(lists: Neighbours | None, n: int) -> list[list[tuple[int, float]]
 
 def heat_map(matrix: Floats, order: list[int]) -> dict[str, Any]:
     """Return the lower triangle of the matrix in tree order, diagonal included, as 16-bit levels."""
-    items, block = np.array(order), -(-len(order) // _MOST_CELLS)
+    items = np.array(order)
+    block = -(-len(order) // _MOST_CELLS)
     rows = []
     for start in range(0, len(items), block):
-        own, before = items[start : start + block], items[: start + block]
+        own = items[start : start + block]
+        before = items[: start + block]
         band = matrix[own]
         band[np.arange(len(own)), own] = np.nan  # an item's distance to itself
         band[unknown := np.isnan(band)] = 0.0

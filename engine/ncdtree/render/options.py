@@ -53,7 +53,8 @@ def marking_chosen(record: Record, colour_by: str | None) -> Marking | None:
 
 def lengths_of(record: Record) -> Floats:
     """Return the lengths of the record's branches."""
-    if (lengths := findings_of(record).lengths) is None:
+    lengths = findings_of(record).lengths
+    if lengths is None:
         raise InputError(NO_LENGTHS)
     return lengths
 
@@ -62,7 +63,8 @@ def outgroup(labels: Sequence[str], label: str | None) -> int | None:
     """Return the item with this label, if one is given."""
     if label is None:
         return None
-    if (label := as_label(label)) in labels:
+    label = as_label(label)
+    if label in labels:
         return labels.index(label)
     alike = difflib.get_close_matches(label, labels)
     raise InputError(f"no item is labelled {label}" + (f"; the most alike are {listing(alike)}" if alike else ""))

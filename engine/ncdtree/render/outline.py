@@ -15,13 +15,16 @@ Point = tuple[float, float]
 
 def outline_of(joins: Ints, cluster: Ints) -> Rooted:
     """Hang a tree so that each cluster's leaves follow one another: from its centre, unless that is inside one."""
-    tree, n = from_centre(joins), len(cluster)
+    tree = from_centre(joins)
+    n = len(cluster)
     only = [*cluster.tolist(), *[0] * (n - 2)]  # the cluster that all leaves below a node are in, or 0
     for node in reversed(tree.order):
-        if len(below := {only[child] for child in tree.children[node]}) == 1:
+        below = {only[child] for child in tree.children[node]}
+        if len(below) == 1:
             only[node] = below.pop()
     sides = [only[child] for child in tree.children[tree.root]]
-    if (central := sorted(sides)[1]) == 0 or sides.count(central) != 2:
+    central = sorted(sides)[1]
+    if central == 0 or sides.count(central) != 2:
         return tree
     # The centre's cluster is all but one subtree, which is found by leaving its own branches aside.
     node = tree.root
@@ -37,10 +40,12 @@ def branches(tree: Rooted, rows: Mapping[int, float], values: Floats | None) -> 
 
     A line to a fork has the greatest value of the edges that it stands for, since each of them parts the same leaves.
     """
-    place, lines = {leaf: (0, row) for leaf, row in rows.items()}, []
+    place = {leaf: (0, row) for leaf, row in rows.items()}
+    lines = []
     value = dict[int, float | None](dict.fromkeys(rows))
     for node in reversed(tree.order):
-        below, own = [child for child in tree.children[node] if child in place], None
+        below = [child for child in tree.children[node] if child in place]
+        own = None
         if values is not None and node != tree.root:
             own = float(values[tree.edge[node]])
         if len(below) == 1:
@@ -48,8 +53,10 @@ def branches(tree: Rooted, rows: Mapping[int, float], values: Floats | None) -> 
             value[node] = lower if lower is None or own is None else max(lower, own)
         elif below:
             parts = [place[child] for child in below]
-            height, row = 1 + max(parts)[0], (parts[0][1] + parts[-1][1]) / 2
-            place[node], value[node] = (height, row), own
+            height = 1 + max(parts)[0]
+            row = (parts[0][1] + parts[-1][1]) / 2
+            place[node] = (height, row)
+            value[node] = own
             lines += [([(height, row), (height, place[child][1]), place[child]], value[child]) for child in below]
     x = 1 - np.linspace(0, 1, place[tree.root][0] + 1) ** 0.7
     return [([(float(x[height]), row) for height, row in line], share) for line, share in lines]

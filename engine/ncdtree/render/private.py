@@ -54,7 +54,8 @@ class ShortPaths:
             return f"{self.of(file)}/#{number}"
         parts = path.split("/")
         for depth in range(len(parts) - 1, 1, -1):
-            if (root := "/".join(parts[:depth])) in self._roots:
+            root = "/".join(parts[:depth])
+            if root in self._roots:
                 if len(self._roots) > 1:
                     return "/".join(parts[depth - 1 :])
                 return path[max(len(root), len(self._common)) + 1 :]
@@ -81,7 +82,9 @@ def without_folders(text: str) -> str:
 
 def with_short_paths(record: Record) -> Record:
     """Return a record whose paths, warnings, metadata and job tell nothing of where its files lie."""
-    short, files, groups = ShortPaths(record), record.files, record.groups
+    short = ShortPaths(record)
+    files = record.files
+    groups = record.groups
     if files:
         warnings = ["\n".join(map(short.in_text, notes.splitlines())) for notes in files.warnings]
         groups = list(map(_group, record.groups, files.path))

@@ -39,7 +39,9 @@ class ItemsInMemory(KeptItems):
     """Those of a dense job, which every rank holds anyway, and those of the Python API."""
 
     def __init__(self, packed: PackedItems, lines: Sequence[bytes] = ()) -> None:
-        self._packed, self.lengths, self._lines = packed, packed.lengths, lines
+        self._packed = packed
+        self.lengths = packed.lengths
+        self._lines = lines
 
     def read(self, items: Ints) -> PackedItems:
         return self._packed.take(items)
@@ -51,7 +53,7 @@ class ItemsInMemory(KeptItems):
         return [self._lines[item] for item in items.tolist()] if any(self._lines) else None
 
 
-class Index(NamedTuple):
+class Yardsticks(NamedTuple):
     """The parts of a sparse result by which new items are measured."""
 
     items: KeptItems | None

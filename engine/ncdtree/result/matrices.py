@@ -15,7 +15,8 @@ class StoredMatrix(ABC):
     """A square matrix that is read only when it is asked for. `store/` says where from."""
 
     def __init__(self, n: int, missing: int | None) -> None:
-        self.shape, self._missing = (n, n), missing
+        self.shape = (n, n)
+        self._missing = missing
 
     @abstractmethod
     def bands(self) -> Iterator[tuple[slice, Floats]]:

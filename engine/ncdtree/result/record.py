@@ -62,7 +62,9 @@ class View:
 
     def forget(self) -> None:
         """Drop all that is known of the distances."""
-        self.distances, self.normalisation, self.most_shared = unknown(len(self.encoded_size)), None, None
+        self.distances = unknown(len(self.encoded_size))
+        self.normalisation = None
+        self.most_shared = None
 
 
 def are_large(views: int, n: int) -> bool:
@@ -191,7 +193,8 @@ class Record:
 
     def forget_distances(self) -> None:
         """Drop all that is known of the matrix and of its views."""
-        self.matrix, self.view_sum = unknown(len(self.labels)), None
+        self.matrix = unknown(len(self.labels))
+        self.view_sum = None
         for view in self.views.values():
             view.forget()
 

@@ -43,18 +43,22 @@ class FoundWorks(NamedTuple):
     def sets(self) -> list[list[int]]:
         """Return the items of each work that has several: the largest work first, and its copy to keep first."""
         sizes = np.bincount(self.work)
-        order, ends = np.lexsort((~self.keep, self.work, -sizes[self.work])), (-np.sort(-sizes[sizes > 1])).cumsum()
+        order = np.lexsort((~self.keep, self.work, -sizes[self.work]))
+        ends = (-np.sort(-sizes[sizes > 1])).cumsum()
         return [items.tolist() for items in np.split(order, ends)[:-1]]
 
 
 def with_found(works: Sequence[str] | None, found: Ints) -> list[str]:
     """Return names under which items are of one work if their names say so, or their numbers in `found`."""
-    n, before = len(found), None
-    first, partitions = np.arange(n), (work_numbers(works, n), np.unique(found, return_inverse=True)[1])
+    n = len(found)
+    before = None
+    first = np.arange(n)
+    partitions = (work_numbers(works, n), np.unique(found, return_inverse=True)[1])
     while not np.array_equal(first, before):  # type: ignore[arg-type]
         before = first
         for numbers in partitions:
-            np.minimum.at(least := np.full(n, n), numbers, first)
+            least = np.full(n, n)
+            np.minimum.at(least, numbers, first)
             first = least[numbers]
     names = {k: f"found work {found[k]}" for k in np.flatnonzero(np.bincount(first) > 1).tolist()}
     names |= {k: name for k, name in zip(first.tolist(), works or (), strict=False) if name}
@@ -73,7 +77,8 @@ def spelling_warnings(works: Sequence[str] | None) -> list[str]:
     spellings = defaultdict(list)
     for name in dict.fromkeys(filter(None, works or ())):
         spellings[_plain(name)].append(f'"{name}"')
-    if not (alike := [" = ".join(names) for names in spellings.values() if len(names) > 1]):
+    alike = [" = ".join(names) for names in spellings.values() if len(names) > 1]
+    if not alike:
         return []
     return [f"these names differ only in letter case or blanks, so they count as one work: {listing(alike)}"]
 

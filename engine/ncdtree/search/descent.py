@@ -24,13 +24,16 @@ def descend(
     n = len(problem.weight)
     tree = to_mutable(problem, joins)
     step = max(1, _SLICE // (2 * n))
-    priced, gained = 0, np.inf
+    priced = 0
+    gained = np.inf
     while gained > enough:
-        queue, gained = _queue(tree, rng.permutation(n - 1) + 1), 0.0
+        queue = _queue(tree, rng.permutation(n - 1) + 1)
+        gained = 0.0
         carried = np.zeros(2 * n - 2, np.bool_)
         for start in range(0, len(queue), step):
             gain, places = sweep(problem, tree, queue[start : start + step], carried)
-            priced, gained = priced + places, gained + gain
+            priced = priced + places
+            gained = gained + gain
             if stopping():
                 gained = 0.0
                 break
@@ -44,7 +47,8 @@ def _queue(tree: MutableTree, leaves: Ints) -> Ints:
     queue = np.empty(2 * n - 3, np.int64)
     for place in range(n - 1):
         queue[place] = leaves[place]
-    tree.below[0], waiting = tree.left[0], 1
+    tree.below[0] = tree.left[0]
+    waiting = 1
     for place in range(2 * n - 4, n - 2, -1):
         waiting -= 1
         node = queue[place] = tree.below[waiting]

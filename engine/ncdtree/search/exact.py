@@ -64,12 +64,15 @@ def _solve(table: Floats, part: Ints, items: float, penalty: float, subset: int,
     """Find the best split of each subset from `subset` on, for about `steps` steps; return the next one."""
     while subset < len(table) and steps > 0:
         others = subset & (subset - 1)  # one part leaves out the lowest leaf, so each split comes once
-        rest, cut = items - table[subset, _SIZE], table[subset, _CUT]
-        best, side = np.inf if others else 0.0, others
+        rest = items - table[subset, _SIZE]
+        cut = table[subset, _CUT]
+        best = np.inf if others else 0.0
+        side = others
         while side:
             cost = _split_cost(table, side, subset ^ side, rest, cut, penalty)
             if cost < best:
-                best, part[subset] = cost, side
+                best = cost
+                part[subset] = side
             side = (side - 1) & others
             steps -= 1
         table[subset, _BEST] = best

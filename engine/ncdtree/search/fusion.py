@@ -45,15 +45,22 @@ def _slot(table: Ints, keys: Keys, key: int) -> int:
 
 @kernel
 def _gather(weight: Floats, joins: Ints, cuts: Floats) -> Pool:
-    n, nodes = len(weight), cuts.shape[1]
-    room, slots = n + len(joins) * n, 16
+    n = len(weight)
+    nodes = cuts.shape[1]
+    room = n + len(joins) * n
+    slots = 16
     while slots < 4 * room:
         slots *= 2
-    key, size, cut = np.empty(room, np.uint64), np.empty(room), np.empty(room)
-    lowest, table = np.empty(room, np.int64), np.full(slots, -1, np.int32)
+    key = np.empty(room, np.uint64)
+    size = np.empty(room)
+    cut = np.empty(room)
+    lowest = np.empty(room, np.int64)
+    table = np.full(slots, -1, np.int32)
     count = 0
     for tree in range(len(joins)):
-        keys, items, low = cluster_keys(joins[tree]), sizes(weight, joins[tree]), np.arange(nodes)
+        keys = cluster_keys(joins[tree])
+        items = sizes(weight, joins[tree])
+        low = np.arange(nodes)
         for node in range(nodes):
             if node >= n:
                 low[node] = min(low[joins[tree, node - n, 0]], low[joins[tree, node - n, 1]])
@@ -75,7 +82,8 @@ def _best_parts(problem: Problem, pool: Pool, rising: Ints) -> Ints:
     """
     n, count = len(problem.weight), len(pool.key)
     items = problem.weight.sum()
-    best, parts = np.zeros(count), np.zeros((count, 2), np.int32)
+    best = np.zeros(count)
+    parts = np.zeros((count, 2), np.int32)
     latest, earlier = np.full(n, -1, np.int32), np.full(count, -1, np.int32)
     for whole in rising:
         a = earlier[whole] = latest[pool.lowest[whole]]
@@ -90,7 +98,9 @@ def _best_parts(problem: Problem, pool: Pool, rising: Ints) -> Ints:
                     pool.size[a], pool.size[b], rest, pool.cut[a], pool.cut[b], pool.cut[whole], problem.penalty
                 )  # fmt: skip
                 if cost < best[whole]:
-                    best[whole], parts[whole, 0], parts[whole, 1] = cost, a, b
+                    best[whole] = cost
+                    parts[whole, 0] = a
+                    parts[whole, 1] = b
             a = earlier[a]
     return parts
 
@@ -98,7 +108,8 @@ def _best_parts(problem: Problem, pool: Pool, rising: Ints) -> Ints:
 @kernel
 def _assemble(pool: Pool, parts: Ints, n: int) -> tuple[Ints, Floats]:
     """Return the canonical joins and the cuts of the tree that the best parts make."""
-    joins, cut = np.empty((n - 2, 2), np.int32), np.empty(2 * n - 2)
+    joins = np.empty((n - 2, 2), np.int32)
+    cut = np.empty(2 * n - 2)
     cluster = np.arange(2 * n - 2)  # the first tree's top node, the last to be gathered, holds every leaf
     named = 2 * n - 3
     for node in range(2 * n - 3, -1, -1):
@@ -107,6 +118,7 @@ def _assemble(pool: Pool, parts: Ints, n: int) -> tuple[Ints, Floats]:
             child = parts[cluster[node], side]
             if child >= n:
                 named -= 1
-                cluster[named], child = child, named
+                cluster[named] = child
+                child = named
             joins[node - n, side] = child
     return joins, cut

@@ -11,7 +11,8 @@ from ncdtree.tree.score import Problem, problem_of
 
 def best_edge(matrix: Floats, joins: Ints, penalty: float = 0.0) -> int:
     """Return the node of `joins` whose edge is the cheapest place for the matrix's last item."""
-    n, problem = len(joins) + 2, problem_of(matrix, penalty)
+    n = len(joins) + 2
+    problem = problem_of(matrix, penalty)
     return from_grown(_best_place(problem, to_mutable(problem, with_new_leaf(joins)), n), n)
 
 

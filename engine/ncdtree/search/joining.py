@@ -11,13 +11,16 @@ from ncdtree.tree.topology import from_edges
 def neighbour_joining(matrix: Floats, stopping: Stopping) -> Ints | None:
     """Return the tree of a matrix, which is overwritten, or None after a stop."""
     n = len(matrix)
-    nodes, totals, edges = list(range(n)), matrix.sum(axis=1), []
+    nodes = list(range(n))
+    totals = matrix.sum(axis=1)
+    edges = []
     for new in range(n, 2 * n - 2):
         if stopping():
             return None
         low, high = _join_best(matrix, totals, len(nodes))
         edges += [(nodes[low], new), (nodes[high], new)]
-        nodes[high], nodes[low] = nodes[-1], new
+        nodes[high] = nodes[-1]
+        nodes[low] = new
         nodes.pop()
     return from_edges(np.array([*edges, nodes]))
 
@@ -25,17 +28,22 @@ def neighbour_joining(matrix: Floats, stopping: Stopping) -> Ints | None:
 @vector_kernel
 def _join_best(matrix: Floats, totals: Floats, count: int) -> tuple[int, int]:
     """Join the best two of the first `count` rows into the lower, move the last into the higher, and return the two."""
-    best, low, high = np.inf, 0, 1
+    best = np.inf
+    low = 0
+    high = 1
     for row in range(1, count):
         least = np.inf
         for column in range(row):
             least = min(least, (count - 2) * matrix[row, column] - totals[column])
         if least - totals[row] < best:
-            best, high = least - totals[row], row
+            best = least - totals[row]
+            high = row
     for column in range(1, high):
         if (count - 2) * (matrix[high, column] - matrix[high, low]) < totals[column] - totals[low]:
             low = column
-    apart, total, last = matrix[low, high], 0.0, count - 1
+    apart = matrix[low, high]
+    total = 0.0
+    last = count - 1
     for other in range(count):
         joined = (matrix[low, other] + matrix[high, other] - apart) / 2
         totals[other] += joined - matrix[low, other] - matrix[high, other]

@@ -48,13 +48,16 @@ def leaf_swap(neighbours: Ints, rng: np.random.Generator) -> None:
 def subtree_swap(neighbours: Ints, rng: np.random.Generator) -> None:
     """Swap the subtrees that two random internal nodes bear on their sides away from each other."""
     n = len(neighbours) // 2 + 1
-    order, toward = np.empty(len(neighbours), np.int32), np.empty(len(neighbours), np.int32)
+    order = np.empty(len(neighbours), np.int32)
+    toward = np.empty(len(neighbours), np.int32)
     for _ in range(_DRAWS):
         first, second = n + _below(rng, n - 2), n + _below(rng, n - 2)
         walk(neighbours, first, signed(-1), order, toward)
-        first_stem, steps = second, 1
+        first_stem = second
+        steps = 1
         while first != second and toward[first_stem] != first:
-            first_stem, steps = signed(toward[first_stem]), steps + 1
+            first_stem = signed(toward[first_stem])
+            steps = steps + 1
         if steps >= 3:
             _swap(neighbours, first, first_stem, second, signed(toward[second]))
             return
@@ -64,7 +67,8 @@ def subtree_swap(neighbours: Ints, rng: np.random.Generator) -> None:
 def subtree_transfer(neighbours: Ints, rng: np.random.Generator) -> None:
     """Detach a random subtree, perhaps a leaf, and attach it to a random other edge."""
     n = len(neighbours) // 2 + 1
-    order, toward = np.empty(len(neighbours), np.int32), np.empty(len(neighbours), np.int32)
+    order = np.empty(len(neighbours), np.int32)
+    toward = np.empty(len(neighbours), np.int32)
     while True:
         joint = n + _below(rng, n - 2)
         count = walk(neighbours, joint, signed(neighbours[joint, _below(rng, 3)]), order, toward)
@@ -77,7 +81,9 @@ def subtree_transfer(neighbours: Ints, rng: np.random.Generator) -> None:
     _relink(neighbours, far, joint, near)
     _relink(neighbours, target, stem, joint)
     _relink(neighbours, stem, target, joint)
-    neighbours[joint, 0], neighbours[joint, 1], neighbours[joint, 2] = toward[joint], target, stem
+    neighbours[joint, 0] = toward[joint]
+    neighbours[joint, 1] = target
+    neighbours[joint, 2] = stem
 
 
 @helper

@@ -58,5 +58,6 @@ def climb(problem: Problem, neighbours: Ints, cost: float, trials: int, rng: np.
         joins = from_neighbours(mutant)
         mutant_cost = cost_from_cuts(problem, joins, cuts(problem, joins))
         if mutant_cost < cost * (1 - ROUNDING):
-            neighbours, cost = mutant, mutant_cost
+            neighbours = mutant
+            cost = mutant_cost
     return from_neighbours(neighbours)

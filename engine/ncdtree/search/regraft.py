@@ -51,7 +51,10 @@ def turns(
     onto_c = b * d * to_c + s.size * c * (cut_d - to_d - between) - shared
     onto_d = b * c * to_d + s.size * d * (cut_c - to_c - between) - shared
     if s.penalty != 0:
-        lone_s, lone_b, lone_c, lone_d = int(s.size == 1), int(b == 1), int(c == 1), int(d == 1)
+        lone_s = int(s.size == 1)
+        lone_b = int(b == 1)
+        lone_c = int(c == 1)
+        lone_d = int(d == 1)
         onto_c += 2 * s.penalty * (lone_s - lone_d) * (lone_b - lone_c)
         onto_d += 2 * s.penalty * (lone_s - lone_c) * (lone_b - lone_d)
     return onto_c, onto_d
@@ -130,7 +133,8 @@ def _row_of(problem: Problem, tree: MutableTree, top: int) -> int:
     row = tree.rows[place]
     for leaf in range(n):
         row[leaf] = 0.0
-    tree.below[0], waiting = top, 1
+    tree.below[0] = top
+    waiting = 1
     while waiting:
         node = signed(tree.below[waiting - 1])
         if node >= n and tree.row[node] < 0:
@@ -142,7 +146,8 @@ def _row_of(problem: Problem, tree: MutableTree, top: int) -> int:
             row[leaf] += part[leaf]
         _drop_row(tree, node)
         waiting -= 1
-    tree.owner[place], tree.row[top] = top, place
+    tree.owner[place] = top
+    tree.row[top] = place
     return place
 
 
@@ -189,11 +194,16 @@ def price_cluster(problem: Problem, tree: MutableTree, node: int) -> tuple[float
 def best_place(tree: MutableTree, s: Pruned, node: int) -> tuple[float, int, int]:
     """Finish that pricing. The figures of S's own ancestors count S itself, so the way up is priced apart."""
     items = s.size + s.others
-    path, entry = signed(tree.parent[node]), _sibling(tree, node)
-    best, summit, inward = tree.gain[entry], path, True
-    climbed, behind = 0.0, tree.reach[entry]
+    path = signed(tree.parent[node])
+    entry = _sibling(tree, node)
+    best = tree.gain[entry]
+    summit = path
+    inward = True
+    climbed = 0.0
+    behind = tree.reach[entry]
     while tree.parent[path] != 0:
-        above, aside = signed(tree.parent[path]), _sibling(tree, path)
+        above = signed(tree.parent[path])
+        aside = _sibling(tree, path)
         to_aside = tree.reach[aside]
         onto_aside, onto_above = turns(
             s,
@@ -206,10 +216,16 @@ def best_place(tree: MutableTree, s: Pruned, node: int) -> tuple[float, int, int
             s.cut - behind - to_aside,
         )
         if climbed + onto_aside + tree.gain[aside] < best:
-            best, entry, summit, inward = climbed + onto_aside + tree.gain[aside], aside, above, True
+            best = climbed + onto_aside + tree.gain[aside]
+            entry = aside
+            summit = above
+            inward = True
         climbed += onto_above
         if climbed < best:
-            best, entry, summit, inward = climbed, above, above, False
+            best = climbed
+            entry = above
+            summit = above
+            inward = False
         behind += to_aside
         path = above
     return best, _best_edge(tree, s, entry) if inward else entry, summit
@@ -218,7 +234,8 @@ def best_place(tree: MutableTree, s: Pruned, node: int) -> tuple[float, int, int
 @tight_helper
 def move_cluster(tree: MutableTree, node: int, target: int, summit: int) -> None:
     """Make the move that `price_cluster` has just found. Only the nodes on the way change, and not `order`."""
-    joint, sibling = signed(tree.parent[node]), _sibling(tree, node)
+    joint = signed(tree.parent[node])
+    sibling = _sibling(tree, node)
     size, cut = tree.size[node], tree.cut[node]
     within = tree.reach[node]  # D(S,S), which the reach of every ancestor includes
     _replace_child(tree, signed(tree.parent[joint]), joint, sibling)
@@ -233,7 +250,8 @@ def move_cluster(tree: MutableTree, node: int, target: int, summit: int) -> None
         path = signed(tree.parent[path])
 
     _replace_child(tree, signed(tree.parent[target]), target, joint)
-    tree.left[joint], tree.right[joint] = node, target
+    tree.left[joint] = node
+    tree.right[joint] = target
     tree.parent[target] = joint
     _drop_row(tree, joint)
     tree.size[joint], tree.cut[joint], tree.reach[joint] = (tree.size[target], tree.cut[target], tree.reach[target])
@@ -271,13 +289,15 @@ def price_rest(problem: Problem, tree: MutableTree, node: int) -> tuple[float, i
 @tight_helper
 def move_rest(tree: MutableTree, node: int, target: int) -> None:
     """Make the move that `price_rest` has just found: turn the cluster until it hangs by `target`'s edge."""
-    depth, path = 0, target
+    depth = 0
+    path = target
     while path != node:
         tree.below[depth] = path
         depth += 1
         path = signed(tree.parent[path])
     for step in range(depth - 1, 0, -1):
-        crossed, ahead = signed(tree.below[step]), signed(tree.below[step - 1])
+        crossed = signed(tree.below[step])
+        ahead = signed(tree.below[step - 1])
         behind = _sibling(tree, crossed)
         _replace_child(tree, crossed, ahead, behind)
         _replace_child(tree, node, behind, ahead)

@@ -28,7 +28,8 @@ def random_sector(joins: Ints, leaves: int, central: bool, rng: np.random.Genera
 
     It starts at any internal node or, if `central`, where the paths between three random leaves meet.
     """
-    n, edges = len(joins) + 2, to_edges(joins)
+    n = len(joins) + 2
+    edges = to_edges(joins)
     odds = np.ones(n - 2)
     if central:
         sides = sizes(np.ones(n), joins)[joins]
@@ -57,9 +58,11 @@ def contracted(problem: Problem, joins: Ints, sector: Sector) -> Problem:
 @kernel
 def _grow(neighbours: Ints, start: int, leaves: int, rng: np.random.Generator) -> Ints:
     n = len(neighbours) // 2 + 1
-    nodes, seen = np.empty(2 * leaves - 2, np.int64), np.zeros(len(neighbours), np.bool_)
+    nodes = np.empty(2 * leaves - 2, np.int64)
+    seen = np.zeros(len(neighbours), np.bool_)
     frontier = np.empty(leaves, np.int64)
-    frontier[0], seen[start] = start, True
+    frontier[0] = start
+    seen[start] = True
     waiting, closed = 1, 0
     for inner in range(leaves, 2 * leaves - 2):
         pick = int(rng.random() * waiting)
@@ -84,7 +87,8 @@ def _grow(neighbours: Ints, start: int, leaves: int, rng: np.random.Generator) -
 @kernel
 def _members(neighbours: Ints, nodes: Ints) -> Ints:
     """Return the sector's leaf that each leaf of the tree lies behind."""
-    order, toward = np.empty(len(neighbours), np.int32), np.empty(len(neighbours), np.int32)
+    order = np.empty(len(neighbours), np.int32)
+    toward = np.empty(len(neighbours), np.int32)
     member = np.full(len(neighbours), -1, np.int64)
     for leaf in range(len(nodes) // 2 + 1):
         member[nodes[leaf]] = leaf
@@ -98,12 +102,16 @@ def _members(neighbours: Ints, nodes: Ints) -> Ints:
 def _sum_blocks(problem: Problem, member: Ints, leaves: int) -> Floats:
     """Return D between the sector's leaves. The largest one's rows are never read: symmetry gives them."""
     n = len(member)
-    count, head, chain = np.zeros(leaves, np.int64), np.full(leaves, -1), np.empty(n, np.int64)
+    count = np.zeros(leaves, np.int64)
+    head = np.full(leaves, -1)
+    chain = np.empty(n, np.int64)
     for item in range(n):
         count[member[item]] += 1
-        chain[item], head[member[item]] = head[member[item]], item
+        chain[item] = head[member[item]]
+        head[member[item]] = item
     largest = np.argmax(count)
-    matrix, row = np.zeros((leaves, leaves)), np.empty(n)
+    matrix = np.zeros((leaves, leaves))
+    row = np.empty(n)
     for leaf in range(leaves):
         if leaf != largest:
             row[:] = 0.0
@@ -114,5 +122,6 @@ def _sum_blocks(problem: Problem, member: Ints, leaves: int) -> Floats:
                 item = chain[item]
             for other in range(n):
                 matrix[leaf, member[other]] += row[other]
-            matrix[largest, leaf], matrix[leaf, leaf] = matrix[leaf, largest], 0.0
+            matrix[largest, leaf] = matrix[leaf, largest]
+            matrix[leaf, leaf] = 0.0
     return matrix

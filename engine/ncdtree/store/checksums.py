@@ -48,7 +48,8 @@ class Checksums:
     def __init__(self, descriptor: int) -> None:
         size = os.fstat(descriptor).st_size
         ending = os.pread(descriptor, _ENDING, max(0, size - _ENDING))
-        self._descriptor, self.length = descriptor, int.from_bytes(ending[:8], "little")
+        self._descriptor = descriptor
+        self.length = int.from_bytes(ending[:8], "little")
         blocks = -(-self.length // _BLOCK)
         if size != self.length + 4 * blocks + _ENDING:
             raise ValueError("it is not as long as it was written")

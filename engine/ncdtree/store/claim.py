@@ -47,7 +47,8 @@ class Claim:
 
     def verify(self) -> None:
         """Raise if another job took the output over while this one stood still."""
-        if (other := self._read()) and other.get("token") != self._own["token"]:
+        other = self._read()
+        if other and other.get("token") != self._own["token"]:
             raise NcdtreeError(f"{self._output}: taken over by {_named(other)}, so this job leaves it alone")
 
     def release(self) -> None:
@@ -93,7 +94,8 @@ class Claim:
         until = time.monotonic() + _WATCH
         while time.monotonic() < until:
             time.sleep(_BEAT / 4)
-            if (now := self._read()) != other:
+            now = self._read()
+            if now != other:
                 return bool(now)
         return False
 

@@ -72,7 +72,8 @@ class CheckedFile(io.RawIOBase):
         except OSError as error:
             raise InputError(f"{printable(path)}: cannot be read: {reason(error)}") from error
         weakref.finalize(self, os.close, self._descriptor)
-        self._place, self._is_begun = 0, False
+        self._place = 0
+        self._is_begun = False
         self._checksums: Checksums | None = None
         self._fault: Exception | None = None
 
@@ -98,7 +99,8 @@ class CheckedFile(io.RawIOBase):
             if not self._fault and (isinstance(error, InputError) or not isinstance(error, _FAULTS)):
                 raise
             self._fault = self._fault or error
-        fault, self._fault = self._fault, None
+        fault = self._fault
+        self._fault = None
         if fault:  # h5py takes some failures for a name that is not there
             # Its frames may hold an object of HDF5's that holds this one. HDF5 crashes at exit if that is left.
             traceback.clear_frames(fault.__traceback__)

@@ -26,7 +26,8 @@ def result_bytes(job: Job, n: int) -> int:
 
 def size_warning(job: Job, n: int) -> str | None:
     """Return what to tell before a job starts whose result will be large."""
-    size, least = result_bytes(job, n), 8 * n * n
+    size = result_bytes(job, n)
+    least = 8 * n * n
     if size <= LARGE_RESULT or job.distance.neighbours:
         return None
     cure = "distance.keep_views can save none of it"

@@ -45,10 +45,12 @@ class _Sink(io.FileIO):
         return len(whole)
 
     def readinto(self, buffer: Any) -> int:
-        view, start = memoryview(buffer).cast("B"), self.tell()
+        view = memoryview(buffer).cast("B")
+        start = self.tell()
         read_at(self.fileno(), view, start)
         for place, data in self._held:
-            first, stop = max(place, start), min(place + len(data), start + len(view))
+            first = max(place, start)
+            stop = min(place + len(data), start + len(view))
             if first < stop:
                 view[first - start : stop - start] = data[first - place : stop - place]
         return len(view)

@@ -14,7 +14,9 @@ class Hdf5Matrix(StoredMatrix):
 
     def __init__(self, source: CheckedFile, name: str, n: int, missing: int | None) -> None:
         super().__init__(n, missing)
-        self.path, self.name, self._source = source.path, name, source
+        self.path = source.path
+        self.name = name
+        self._source = source
 
     def bands(self) -> Iterator[tuple[slice, Floats]]:
         with self._source.opened() as file:

@@ -68,9 +68,11 @@ def write_shard(path: Path, items: Sequence[EncodedItem], keeps_lines: bool) -> 
     """Write some items, the unusable ones included."""
     with new_file(path) as file:
         file[ENCODED] = np.frombuffer(b"".join(view for item in items for view in item.views), np.uint8)
-        if (traits := traits_of_all([item.traits for item in items if item.views])) is not None:
+        traits = traits_of_all([item.traits for item in items if item.views])
+        if traits is not None:
             file[TRAITS] = traits
-        if (named := named_traits_of_all([item.named_traits for item in items if item.views])) is not None:
+        named = named_traits_of_all([item.named_traits for item in items if item.views])
+        if named is not None:
             new_named_traits(file, len(named))[...] = named
         if keeps_lines:
             lines = [item.lines for item in items if item.views]
@@ -113,7 +115,8 @@ class ItemFiles(KeptItems):
         cls, files: Sequence[Path | CheckedFile], members: Sequence[Ints], lengths: Ints, compressed: Ints
     ) -> "ItemFiles":
         """Return the items of some files, given the numbers of those that each holds, in its order."""
-        sizes, (file, row, start) = lengths.sum(axis=0), np.zeros((3, lengths.shape[1]), np.int64)
+        sizes = lengths.sum(axis=0)
+        file, row, start = np.zeros((3, lengths.shape[1]), np.int64)
         for number, items in enumerate(members):
             file[items], row[items], start[items] = number, np.arange(len(items)), sizes[items].cumsum() - sizes[items]
         return cls(files, lengths.astype(np.int32), compressed.astype(np.int32), file, row, start)
@@ -125,7 +128,8 @@ class ItemFiles(KeptItems):
 
     def read(self, items: Ints) -> PackedItems:
         sizes = self.lengths[:, items].sum(axis=0)
-        places, data = np.append(0, sizes.cumsum()), np.empty(sizes.sum(), np.uint8)
+        places = np.append(0, sizes.cumsum())
+        data = np.empty(sizes.sum(), np.uint8)
         for source, runs in self._runs(items):
             with source.opened() as file:
                 encoded = file[ENCODED]
@@ -145,7 +149,8 @@ class ItemFiles(KeptItems):
         found = dict[int, np.ndarray]()
         for source, runs in self._runs(items):
             with source.opened() as file:
-                if (table := table_in(file)) is None:
+                table = table_in(file)
+                if table is None:
                     return None
                 found |= {first: table[self.row[items[first]] : self.row[items[stop - 1]] + 1] for first, stop in runs}
         return np.concatenate([found[first] for first in sorted(found)])
@@ -154,7 +159,8 @@ class ItemFiles(KeptItems):
         found = [b""] * len(items)
         for source, runs in self._runs(items):
             with source.opened() as file:
-                if (notes := file.get(LINES)) is None:
+                notes = file.get(LINES)
+                if notes is None:
                     return None
                 for first, stop in runs:
                     starts = file[LINE_STARTS][self.row[items[first]] : self.row[items[stop - 1]] + 2].tolist()
@@ -196,12 +202,15 @@ def view_sizes(file: h5py.File, name: str) -> Ints:
 
 def write_items(file: h5py.File, items: KeptItems) -> None:
     """Copy all items into a result. They are too large for HDF5's own checksums, and the trailer covers them."""
-    n, place, line_lengths = items.lengths.shape[1], 0, list[int]()
+    n = items.lengths.shape[1]
+    place = 0
+    line_lengths = list[int]()
     encoded = file.create_dataset(ENCODED, (int(items.lengths.sum()),), np.uint8)
     encoded.attrs["description"] = "the encoded bytes of each item in turn, view after view"
     has_traits = TRAITS in file  # as a dense result has, whether or not it keeps its items
     has_named = NAMED_TRAITS in file
-    for first in range(0, n, step := max(1, min(_AT_ONCE, (n << 26) // max(1, len(encoded))))):
+    step = max(1, min(_AT_ONCE, (n << 26) // max(1, len(encoded))))
+    for first in range(0, n, step):
         numbers = np.arange(first, min(first + step, n))
         packed = items.read(numbers)
         data = packed.data[packed.starts[0, 0] :][: packed.lengths.sum()]
@@ -212,7 +221,8 @@ def write_items(file: h5py.File, items: KeptItems) -> None:
             dataset.attrs["description"] = "item x trait x bin, from which attribution learns"
         if not has_named and (named := items.named_traits(numbers)) is not None:
             (file[NAMED_TRAITS] if first else new_named_traits(file, n))[first : first + step] = named
-        if (lines := items.lines(numbers)) is not None:
+        lines = items.lines(numbers)
+        if lines is not None:
             _append_lines(file, np.frombuffer(b"".join(lines), LINE_NOTE))
             line_lengths += map(len, lines)
         stop_if_full()

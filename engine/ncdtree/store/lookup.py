@@ -15,7 +15,7 @@ from ncdtree.store.old_results import config_of
 from ncdtree.words import printable
 
 if TYPE_CHECKING:
-    from ncdtree.result.kept import Index
+    from ncdtree.result.kept import Yardsticks
     from ncdtree.result.record import Record
 
 NO_MUSIC = "it is a copy to publish, and holds no music to compare with; ask the result that it was made from"
@@ -33,7 +33,8 @@ def open_result(path: Path) -> CheckedFile:
     with (source := CheckedFile(path)).opened() as file:
         if "format" not in file.attrs or str(file.attrs["format"]) != FORMAT:
             raise InputError(f"{name}: not an ncdtree result (it is some other HDF5 file)")
-        if (version := int(file.attrs["format_version"])) > SPARSE_VERSION:
+        version = int(file.attrs["format_version"])
+        if version > SPARSE_VERSION:
             raise InputError(
                 f"{name}: it has format version {version}, and this ncdtree reads up to {SPARSE_VERSION}; "
                 "install a newer ncdtree"
@@ -45,13 +46,17 @@ class Lookup:
     """One result. All answers come from the file that was opened, even if an update puts another in its place."""
 
     def __init__(self, path: Path) -> None:
-        self.source, self.name, self._columns = open_result(path), printable(path), dict[str, list[str]]()
+        self.source = open_result(path)
+        self.name = printable(path)
+        self._columns = dict[str, list[str]]()
         self.groups: list[str] | None = None  # in place of the stored ones
         with self.source.opened() as file:
             self.status: str = file.attrs["status"]
             self.config = config_of(file)
-            self.count, self.is_sparse = len(file["items/label"]), file.attrs["format_version"] == SPARSE_VERSION
-            self.has_files, self.has_items = "items/path" in file, "items/encoded" in file
+            self.count = len(file["items/label"])
+            self.is_sparse = file.attrs["format_version"] == SPARSE_VERSION
+            self.has_files = "items/path" in file
+            self.has_items = "items/encoded" in file
             self.is_shareable = "shareable" in file.attrs
             self.library_only = bool(file["distance"].attrs["pairs_library_only"])
 
@@ -91,7 +96,7 @@ class Lookup:
 
         return record_of(self.source, with_matrix)
 
-    def index(self) -> "Index":
+    def index(self) -> "Yardsticks":
         """Return what it takes to measure new items."""
         from ncdtree.store.read import read_index
 

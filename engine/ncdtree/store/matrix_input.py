@@ -11,10 +11,10 @@ import numpy as np
 from ncdtree.disk.compressed import is_compressed
 from ncdtree.disk.paths import inside, is_archive, size_of
 from ncdtree.distance.neighbours.given import nearest_in_matrix, nearest_of_pairs, sample_of_matrix
-from ncdtree.distance.neighbours.lists import Neighbours
+from ncdtree.distance.neighbours.lists import NeighbourLists
 from ncdtree.errors import InputError
 from ncdtree.formats.matrices.graph import PairList
-from ncdtree.formats.matrices.read import AS_IT_IS, Distances, MatrixOptions, read_graph, read_matrix
+from ncdtree.formats.matrices.read import AS_IT_IS, MatrixOptions, ReadyMatrix, read_graph, read_matrix
 from ncdtree.formats.text import opened
 from ncdtree.result.record import NO_MATRIX, Record
 from ncdtree.result.sparse import NO_WHOLE_MATRIX, Sparse
@@ -27,24 +27,27 @@ _GLANCE = 2 << 20  # bytes, which hold a few rows of the largest matrix
 
 def read_distances(
     path: Path, tick: Callable[[], object] = lambda: None, options: MatrixOptions = AS_IT_IS
-) -> Distances:
+) -> ReadyMatrix:
     """Read a matrix in any format, a result file's included."""
-    if not (record := result_at(path)):
+    record = result_at(path)
+    if not record:
         return read_matrix(path, tick, options)
     if record.sparse:
         raise InputError(f"{printable(path)}: {NO_WHOLE_MATRIX}")
-    return Distances(record.labels, record.groups, record.matrix, [])
+    return ReadyMatrix(record.labels, record.groups, record.matrix, [])
 
 
 def read_neighbours(path: Path, count: int, tick: Callable[[], object], options: MatrixOptions) -> Record:
     """Return the sparse record of a list of pairs, of any matrix, or of a result, with each item's `count` nearest."""
-    warnings, old = list[str](), result_at(path)
+    warnings = list[str]()
+    old = result_at(path)
     if old and old.sparse:
-        lists = Neighbours(old.sparse.lists.item[:, :count].copy(), old.sparse.lists.distance[:, :count].copy())
+        lists = NeighbourLists(old.sparse.lists.item[:, :count].copy(), old.sparse.lists.distance[:, :count].copy())
         return Record(old.labels, old.groups, NO_MATRIX, sparse=Sparse(lists, old.sparse.sample))
     if old:
-        return record_of_matrix(Distances(old.labels, old.groups, old.matrix, []), count)
-    if (pairs := read_graph(path, tick, options, warnings)) and not pairs.is_complete:
+        return record_of_matrix(ReadyMatrix(old.labels, old.groups, old.matrix, []), count)
+    pairs = read_graph(path, tick, options, warnings)
+    if pairs and not pairs.is_complete:
         return record_of_pairs(pairs, count, warnings)
     return record_of_matrix(read_matrix(path, tick, options), count)
 
@@ -56,7 +59,7 @@ def record_of_pairs(pairs: PairList, count: int, warnings: list[str]) -> Record:
     return Record(pairs.labels, [""] * n, NO_MATRIX, warnings=warnings, sparse=sparse)
 
 
-def record_of_matrix(given: Distances, count: int) -> Record:
+def record_of_matrix(given: ReadyMatrix, count: int) -> Record:
     """Return the sparse record of a checked matrix."""
     sparse = Sparse(nearest_in_matrix(given.matrix, count), sample_of_matrix(given.matrix, given.labels))
     return Record(given.labels, given.groups, NO_MATRIX, warnings=given.warnings, sparse=sparse)
@@ -66,7 +69,8 @@ def result_at(path: Path) -> Record | None:
     """Return the record if a file is a result, whose distances must be complete."""
     if inside(path) or not may_be_result(path):
         return None
-    if (record := read_record(path)).status == "distances":
+    record = read_record(path)
+    if record.status == "distances":
         raise InputError(f"{printable(path)}: its matrix is not complete; run its job to the end first")
     return record
 
@@ -77,7 +81,8 @@ def rough_count(path: Path) -> tuple[int, bool]:
         if may_be_result(path):
             with CheckedFile(path).opened() as file:
                 return len(file.get("distance/matrix", ())), False
-        if (head := source.read(_GLANCE)).startswith(b"\x93NUMPY"):
+        head = source.read(_GLANCE)
+        if head.startswith(b"\x93NUMPY"):
             array = np.load(path, mmap_mode="r", allow_pickle=False)
             return len(array) if array.ndim > 1 else math.isqrt(2 * array.size) + 1, False
         if is_compressed(head) or is_archive(path):

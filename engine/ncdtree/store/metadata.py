@@ -12,7 +12,8 @@ def write_metadata(file: h5py.File, metadata: Metadata) -> None:
     """Write each column as text. Its attributes keep its source, and its name as that source has it."""
     for name, source, column, texts in metadata.entries():
         group = file[_GROUP] if _GROUP in file else file.create_group(_GROUP, track_order=True)
-        write_texts(group, path := _escaped(name), texts, f"what the {source} says of each item")
+        path = _escaped(name)
+        write_texts(group, path, texts, f"what the {source} says of each item")
         group[path].attrs.update(source=source, column=column)
 
 

@@ -21,7 +21,8 @@ class StoredTraits:
     """A file's table, in the columns of this release."""
 
     def __init__(self, file: h5py.File) -> None:
-        self._table, self._names = file[NAMED_TRAITS], file[_NAMES].asstr()[...].tolist()
+        self._table = file[NAMED_TRAITS]
+        self._names = file[_NAMES].asstr()[...].tolist()
 
     def __getitem__(self, items: slice) -> np.ndarray:
         stored = np.asarray(self._table[items])

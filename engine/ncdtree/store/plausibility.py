@@ -20,7 +20,8 @@ _OURS = ("distance", "items", "matrix", "resume", "search", "skipped", "tree", "
 
 def check_length(descriptor: int) -> None:
     """Bytes after the HDF5 data are what is left of a trailer."""
-    if len(head := os.pread(descriptor, _SUPERBLOCK.size, 0)) == _SUPERBLOCK.size:
+    head = os.pread(descriptor, _SUPERBLOCK.size, 0)
+    if len(head) == _SUPERBLOCK.size:
         version, end = _SUPERBLOCK.unpack(head)
         if version == 2 and os.fstat(descriptor).st_size != end:
             raise ValueError("its end is missing or overwritten")
@@ -32,7 +33,8 @@ def check_heap(descriptor: int, start: int) -> None:
     size = _HEAP_HEADER.unpack(header.ljust(_HEAP_HEADER.size))[0]
     if not _HEAP_HEADER.size <= size <= os.fstat(descriptor).st_size - start:
         raise ValueError(f"its texts at byte {start:,} are broken")
-    heap, place = os.pread(descriptor, size, start), _HEAP_HEADER.size
+    heap = os.pread(descriptor, size, start)
+    place = _HEAP_HEADER.size
     while place + _HEAP_OBJECT.size <= size:
         number, length = _HEAP_OBJECT.unpack_from(heap, place)
         if number == 0 and length == size - place:  # the free space

@@ -10,7 +10,7 @@ from ncdtree.arrays import Floats, Ints
 from ncdtree.config.schema import stored_settings
 from ncdtree.distance.blend import Normalisation
 from ncdtree.errors import InputError
-from ncdtree.result.kept import Index
+from ncdtree.result.kept import Yardsticks
 from ncdtree.result.matrices import unknown
 from ncdtree.result.record import NO_MATRIX, Files, Pairs, Record, Skipped, View, are_large
 from ncdtree.result.tree import BestTree, Findings, Support
@@ -47,10 +47,10 @@ def record_of(source: CheckedFile, with_matrix: bool = True) -> Record:
         return record
 
 
-def read_index(source: CheckedFile) -> Index:
+def read_index(source: CheckedFile) -> Yardsticks:
     """Return no more of a sparse result than it takes to measure new items."""
     with source.opened() as file:
-        return Index(kept_items(file, source), _code(file), *read_scalings(file))
+        return Yardsticks(kept_items(file, source), _code(file), *read_scalings(file))
 
 
 def check_views(record: Record) -> None:
@@ -75,7 +75,8 @@ def read_kept_items(path: Path) -> ItemFiles | None:
 
 
 def _record(file: h5py.File, is_sparse: bool, with_matrix: bool) -> Record:
-    attrs, matrix = file.attrs, NO_MATRIX
+    attrs = file.attrs
+    matrix = NO_MATRIX
     if not is_sparse:
         matrix = _matrix(file["distance/matrix"]) if with_matrix else unknown(len(file["distance/matrix"]))
     record = Record(_texts(file["items/label"]), _texts(file["items/group"]), matrix)
@@ -102,7 +103,8 @@ def _record(file: h5py.File, is_sparse: bool, with_matrix: bool) -> Record:
     record.found_works, record.update = read_works(file, n), read_update(file, n)
     if not is_sparse or record.is_shareable:  # else they are read with the items
         record.traits = file["items/traits"][...] if "items/traits" in file else None
-        record.named_traits = named[:] if (named := stored_named_traits(file)) else None
+        named = stored_named_traits(file)
+        record.named_traits = named[:] if named else None
     record.code = _code(file)
     record.sparse = read_sparse(file, record) if is_sparse else None
     record.view_sum = file["resume/view_sum"][...] if "resume/view_sum" in file else None
@@ -121,7 +123,8 @@ def _record(file: h5py.File, is_sparse: bool, with_matrix: bool) -> Record:
     if "items/cluster" in file:
         record.findings = _findings(file, is_sparse)
     if "resume/replicates" in file:
-        numbers, trees = file["resume/replicate_numbers"][...].tolist(), file["resume/replicates"][...]
+        numbers = file["resume/replicate_numbers"][...].tolist()
+        trees = file["resume/replicates"][...]
         record.replicates = dict(zip(numbers, trees, strict=True))
     return record
 
@@ -131,7 +134,8 @@ def _code(file: h5py.File) -> Ints | None:
 
 
 def _findings(file: h5py.File, is_sparse: bool) -> Findings:
-    cluster, stability = file["items/cluster"][...], None
+    cluster = file["items/cluster"][...]
+    stability = None
     if "items/cluster_stability" in file:
         stability = np.zeros(cluster.max())
         stability[cluster - 1] = file["items/cluster_stability"][...]
@@ -146,7 +150,8 @@ def _views(file: h5py.File, record: Record, source: CheckedFile) -> dict[str, Vi
 
 def _view(group: h5py.Group, record: Record, source: CheckedFile) -> View:
     """Return one of several views. One whose own file is gone has unknown distances."""
-    view, n = View(group["encoded_size"][...], group["compressed_size"][...], None), len(record.labels)
+    view = View(group["encoded_size"][...], group["compressed_size"][...], None)
+    n = len(record.labels)
     if record.sparse:
         return view
     missing = None if record.status == "distances" else 0
@@ -177,7 +182,8 @@ def _is_blank(dataset: h5py.Dataset) -> bool:
 
 
 def _tree(group: h5py.Group, n: int) -> BestTree:
-    attrs, edges = group.attrs, group["edges"][...]
+    attrs = group.attrs
+    edges = group["edges"][...]
     if edges.shape != (2 * n - 3, 2) or np.bincount(edges.ravel()).tolist() != [1] * n + [3] * (n - 2):
         raise ValueError("its edges are not a tree of its items")
     if edges[:, 0].tolist() != list(range(1, 2 * n - 2)) or not (edges[:-1, 1] > edges[:-1, 0]).all():
@@ -212,7 +218,8 @@ def _same_tree(tree: BestTree, labels: list[str]) -> bool:
 
 
 def _progress(file: h5py.File) -> Progress:
-    attrs, resume = file["search"].attrs, file["resume"]
+    attrs = file["search"].attrs
+    resume = file["resume"]
     trees, descents = list(resume["trees"][...]), list(resume["descents"][...])
     chains = [
         Chain(

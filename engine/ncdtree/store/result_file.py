@@ -110,7 +110,8 @@ class ResultFile:
         """
         self._verify_claim()
         previous, unfinished, finished, _ = self._aside
-        kept, is_finished = [], _status(self.path) == "complete"
+        kept = []
+        is_finished = _status(self.path) == "complete"
         if finished.exists() and not is_finished:
             keep_as(finished, previous)
             kept.append(previous)

@@ -4,7 +4,7 @@ import h5py
 import numpy as np
 
 from ncdtree.distance.neighbours.landmarks import SCALES, Reference, Sample, Scaling
-from ncdtree.distance.neighbours.lists import Neighbours
+from ncdtree.distance.neighbours.lists import NeighbourLists
 from ncdtree.result.record import Record
 from ncdtree.result.sparse import Sparse
 from ncdtree.result.tree import Findings, Level
@@ -38,9 +38,10 @@ def write_sparse(file: h5py.File, sparse: Sparse) -> None:
 
 def read_sparse(file: h5py.File, record: Record) -> Sparse:
     """Return the same."""
-    sparse, n = Sparse(work={name: array[...] for name, array in file.get(_WORK, {}).items()}), len(record.labels)
+    sparse = Sparse(work={name: array[...] for name, array in file.get(_WORK, {}).items()})
+    n = len(record.labels)
     if record.status != "distances" or _NEIGHBOURS in file:
-        sparse.neighbours = lists = Neighbours(*(file[_NEIGHBOURS][name][...] for name in ("index", "distance")))
+        sparse.neighbours = lists = NeighbourLists(*(file[_NEIGHBOURS][name][...] for name in ("index", "distance")))
         is_listed = lists.item >= 0
         if len(lists.item) != n or lists.item.max() >= n or not np.array_equal(is_listed, lists.distance >= 0):
             raise ValueError("its neighbours are not those of its items")
@@ -73,7 +74,8 @@ def write_levels(file: h5py.File, findings: Findings) -> None:
 
 def read_levels(file: h5py.File) -> tuple[tuple[Level, ...], int]:
     """Return the levels, and the number of the main one."""
-    if (clusters := file.get("items/cluster_levels")) is None:
+    clusters = file.get("items/cluster_levels")
+    if clusters is None:
         return (), 0
     columns = zip(clusters[...].T.copy(), file["items/typical_levels"][...].T > 0, strict=True)
     return tuple(Level(*level) for level in columns), int(clusters.attrs["main_level"])

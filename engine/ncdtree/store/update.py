@@ -9,7 +9,8 @@ from ncdtree.store.hdf5 import write_numbers, write_texts
 
 def write_update(file: h5py.File, update: Update) -> None:
     """Write the group `update`."""
-    group, numbers = file.create_group("update"), [*update.levels, update.works]
+    group = file.create_group("update")
+    numbers = [*update.levels, update.works]
     group.attrs.update(base=update.base, full_run=update.full_run, drift=update.drift, main_level=update.main_level + 1)
     for name, labels in update.changes._asdict().items():
         write_texts(group, name, labels, f"the labels of the items that were {name}")
@@ -22,11 +23,13 @@ def write_update(file: h5py.File, update: Update) -> None:
 
 def read_update(file: h5py.File, n: int) -> Update | None:
     """Return the update, if there has been one."""
-    if (group := file.get("update")) is None:
+    group = file.get("update")
+    if group is None:
         return None
     changes = Changes(*(list(group[name].asstr()[...]) for name in Changes._fields))
     *levels, works = map(Numbers, group["numbers"][...].T.copy(), group["highest"][...].tolist())
-    if not len(origin := group["origin"][...]) == len(works.of_items) == n:
+    origin = group["origin"][...]
+    if not len(origin) == len(works.of_items) == n:
         raise ValueError("its update is not that of its items")
     main, full_run, drift = (int(group.attrs[name]) for name in ("main_level", "full_run", "drift"))
     return Update(group.attrs["base"], changes, origin, group["tree"][...], levels, main - 1, works, full_run, drift)

@@ -9,7 +9,8 @@ from ncdtree.store.hdf5 import write_numbers
 
 def write_works(file: h5py.File, works: FoundWorks) -> None:
     """Write the group `works`."""
-    group, pairs = file.create_group("works"), works.pairs
+    group = file.create_group("works")
+    pairs = works.pairs
     assert pairs.sections is not None
     group.attrs["threshold"] = works.threshold
     write_numbers(group, "work", works.work, "each item's work, from 1 by falling size")

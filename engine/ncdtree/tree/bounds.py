@@ -116,7 +116,8 @@ def _sample(matrix: Floats, rng: np.random.Generator) -> tuple[float, float]:
     distinct = (u != v) & (u != w) & (u != x) & (v != w) & (v != x) & (w != x)
     cells = matrix.reshape(-1)  # one index is twice as quick as two
     p, q, r = (cells[a * n + b] + cells[c * n + d] for a, b, c, d in ((u, v, w, x), (u, w, v, x), (u, x, v, w)))
-    mean, quartets = (p + q + r) / 3, math.comb(n, 4)
+    mean = (p + q + r) / 3
+    quartets = math.comb(n, 4)
     low, high = (float((pick(pick(p, q), r) - mean)[distinct].mean()) * quartets for pick in (np.minimum, np.maximum))
     return low, high
 
@@ -138,7 +139,8 @@ def sum_block(matrix: Floats, j: int, first: int) -> tuple[float, float]:
     """
     stop = min(first + _BLOCK, j)
     width = -(-stop // _VECTOR) * _VECTOR
-    g, counts = np.zeros((_BLOCK + 1, width)), np.zeros(width)
+    g = np.zeros((_BLOCK + 1, width))
+    counts = np.zeros(width)
     for k in range(first, stop):
         _row_from_top(matrix, j, k, g, k - first)
     low = high = 0.0
@@ -146,12 +148,20 @@ def sum_block(matrix: Floats, j: int, first: int) -> tuple[float, float]:
         _row_from_top(matrix, j, i, g, signed(_BLOCK))
         counts[i - 1] = 1.0
         end = -(-i // _VECTOR) * _VECTOR
-        k, last = max(i + 1 - first, 0), stop - first
+        k = max(i + 1 - first, 0)
+        last = stop - first
         least = most = 0.0
         while k + 4 <= last:
-            a, b, c, d = g[k, i], g[k + 1, i], g[k + 2, i], g[k + 3, i]
+            a = g[k, i]
+            b = g[k + 1, i]
+            c = g[k + 2, i]
+            d = g[k + 3, i]
             for m in range(end):
-                x, p, q, r, s = g[_BLOCK, m], g[k, m], g[k + 1, m], g[k + 2, m], g[k + 3, m]
+                x = g[_BLOCK, m]
+                p = g[k, m]
+                q = g[k + 1, m]
+                r = g[k + 2, m]
+                s = g[k + 3, m]
                 least += counts[m] * (min(a, x, p) + min(b, x, q) + min(c, x, r) + min(d, x, s))
                 most += counts[m] * (max(a, x, p) + max(b, x, q) + max(c, x, r) + max(d, x, s))
             k += 4
@@ -159,7 +169,8 @@ def sum_block(matrix: Floats, j: int, first: int) -> tuple[float, float]:
             for m in range(end):
                 least += counts[m] * min(g[odd, i], g[_BLOCK, m], g[odd, m])
                 most += counts[m] * max(g[odd, i], g[_BLOCK, m], g[odd, m])
-        low, high = low + least, high + most
+        low = low + least
+        high = high + most
     taken_out = below = 0.0
     for k in range(stop):
         if k >= first:

@@ -45,7 +45,8 @@ class Ancestors(NamedTuple):
 @kernel
 def graph_of(neighbours: Ints, values: Floats) -> Graph:
     """Return the graph of each item's listed neighbours, of the pairs whose value is positive."""
-    n, is_new = len(neighbours), np.zeros(neighbours.shape, np.bool_)
+    n = len(neighbours)
+    is_new = np.zeros(neighbours.shape, np.bool_)
     first = np.zeros(n + 1, np.int64)
     for item in range(n):
         for place, other in enumerate(neighbours[item]):
@@ -85,7 +86,8 @@ def totals(graph: Graph) -> Floats:
 
 def ancestors_of(joins: Ints) -> Ancestors:
     """Index a tree. Leaf 0 meets all others at a node past the last."""
-    n, (_, first, _) = len(joins) + 2, spans(joins)
+    n = len(joins) + 2
+    _, first, _ = spans(joins)
     highest = np.zeros(((n - 1).bit_length(), n), np.int32)
     highest[0, 0], highest[0, first[joins[:, 1]] - 1] = 2 * n - 2, np.arange(n, 2 * n - 2)
     for level in range(1, len(highest)):
@@ -116,7 +118,8 @@ def _cuts(graph: Graph, joins: Ints, ancestors: Ancestors) -> Floats:
     for item in range(n):
         for edge in range(graph.first[item], graph.first[item + 1]):
             cut[item] -= graph.weight[edge]
-            low, high = ancestors.place[item], ancestors.place[graph.other[edge]]
+            low = ancestors.place[item]
+            high = ancestors.place[graph.other[edge]]
             if low < high:
                 cut[_between(ancestors, low, high)] += 2 * np.float64(graph.weight[edge])
     for row in range(n - 2):

@@ -13,13 +13,17 @@ from ncdtree.tree.topology import spans, to_edges
 
 def branch_lengths(matrix: Floats, joins: Ints) -> Floats:
     """Return a length for each row of `to_edges`. Inner edges that come out negative are held at 0 in a new fit."""
-    n, edges = len(matrix), to_edges(joins)
-    cut, below = cuts(problem_of(matrix), joins)[1:], spans(joins)[2][1:]
-    inner, free = edges.min(axis=1) >= n, np.ones(len(edges), bool)
+    n = len(matrix)
+    edges = to_edges(joins)
+    cut = cuts(problem_of(matrix), joins)[1:]
+    below = spans(joins)[2][1:]
+    inner = edges.min(axis=1) >= n
+    free = np.ones(len(edges), bool)
     while True:
         lengths = np.zeros(len(edges))
         lengths[free] = _fit(n, _merged(edges, free)[edges[free]], below[free], cut[free])
-        if not (negative := inner & (lengths < 0)).any():
+        negative = inner & (lengths < 0)
+        if not negative.any():
             return np.maximum(lengths, 0.0)
         free &= ~negative
 
@@ -50,5 +54,6 @@ def _fit(n: int, edges: Ints, below: Ints, cut: Floats) -> Floats:
     total = (at_node(cut * major) + excess * own) / (excess * (1 + scaled) + major_size)
     paths = np.where(major, total * (1 + scaled) - own, (cut - beyond * total) * inverse)
     behind = np.where(node < n, 0.0, total - paths)
-    from_second, from_first = (paths[1::2] - behind[::2]) / below, (paths[::2] - behind[1::2]) / (n - below)
+    from_second = (paths[1::2] - behind[::2]) / below
+    from_first = (paths[::2] - behind[1::2]) / (n - below)
     return np.asarray(np.where(2 * below <= n, from_second, from_first))  # by the smaller side, which may be a leaf

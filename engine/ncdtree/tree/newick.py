@@ -36,7 +36,8 @@ def to_newick(joins: Ints, labels: Sequence[str], numbers: Floats | None = None)
 
 def newick_of(shape: Shape, labels: Sequence[str], spell: Callable[[str], str] = quoted) -> str:
     """Return a shape's text."""
-    tree, text = shape.tree, []
+    tree = shape.tree
+    text = []
     for node, entering in tree.tour():
         if entering:
             if node != tree.root and node != tree.children[tree.parent[node]][0]:
@@ -79,7 +80,8 @@ def from_newick(text: str, labels: Sequence[str], source: str, resolve: bool = F
 def _of_nexus(text: str, source: str) -> str:
     """Return the Newick text of a NEXUS file's one tree, with its labels in place of their keys."""
     tokens = [token for match in _TOKEN.finditer(text) if (token := match[1] or match[2])]
-    names, trees = dict[str, str](), []
+    names = dict[str, str]()
+    trees = []
     for word, *rest in (list(run) for ended, run in groupby(tokens, ";".__eq__) if not ended):
         if word.lower() == "taxlabels":
             taxa = set(map(unquoted, rest))
@@ -99,12 +101,15 @@ def _parse(text: str, source: str) -> tuple[list[int], dict[int, str]]:
     """Return each node's parent, parents first, and each leaf's token."""
     parent: list[int] = []
     names: dict[int, str] = {}
-    open_node, previous, ended = -1, ",", False
+    open_node = -1
+    previous = ","
+    ended = False
     for match in _TOKEN.finditer(text):
         token = match[1] or match[2]
         if token is None:
             continue
-        wants_node, is_name = previous in "(,", token not in "(),;:"
+        wants_node = previous in "(,"
+        is_name = token not in "(),;:"
         fault = None
         if ended:
             fault = "text after the end of the tree; give one tree a file"
@@ -126,7 +131,8 @@ def _parse(text: str, source: str) -> tuple[list[int], dict[int, str]]:
             open_node = parent[open_node]
         if fault:
             raise InputError(f"{source}: not a Newick tree: at character {match.start() + 1}, {fault}")
-        previous, ended = "name" if is_name else token, token == ";"
+        previous = "name" if is_name else token
+        ended = token == ";"
     if open_node >= 0 or not parent:
         raise InputError(f"{source}: not a Newick tree: " + ("a bracket is never closed" if parent else "it is empty"))
     return parent, names

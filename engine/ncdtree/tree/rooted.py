@@ -38,25 +38,32 @@ class Rooted:
 
 def from_centre(joins: Ints) -> Rooted:
     """Hang a tree from the node whose largest side is smallest."""
-    n, below = leaf_count(joins), spans(joins)[2]
+    n = leaf_count(joins)
+    below = spans(joins)[2]
     return hung_from(joins, n + int(np.argmin(np.maximum(below[joins].max(axis=1), n - below[n:]))))
 
 
 def hung_from(joins: Ints, root: int, rank: Callable[[int], int] = lambda node: 0) -> Rooted:
     """Hang a tree from an internal node. Children go by rank, and then the smaller subtrees first."""
     n = leaf_count(joins)
-    edges, below = to_edges(joins), spans(joins)[2]
-    neighbours, above = neighbours_of(edges).tolist(), [-1, *edges[:, 1].tolist()]
-    parent, edge, size = [-1] * len(above), [-1] * len(above), [n] * len(above)
+    edges = to_edges(joins)
+    below = spans(joins)[2]
+    neighbours = neighbours_of(edges).tolist()
+    above = [-1, *edges[:, 1].tolist()]
+    parent = [-1] * len(above)
+    edge = [-1] * len(above)
+    size = [n] * len(above)
     children: list[list[int]] = [[] for _ in above]
-    order, stack = [], [root]
+    order = []
+    stack = [root]
     while stack:
         node = stack.pop()
         order.append(node)
         for child in neighbours[node]:
             if child not in (-1, parent[node]):
                 downward = above[child] == node
-                parent[child], edge[child] = node, (child if downward else node) - 1
+                parent[child] = node
+                edge[child] = (child if downward else node) - 1
                 size[child] = int(below[child] if downward else n - below[node])
                 children[node].append(child)
         children[node].sort(key=lambda child: (rank(child), size[child], child))

@@ -34,14 +34,17 @@ class QuartetSample:
     @classmethod
     def of_listed_pairs(cls, neighbours: Ints, distances: Floats) -> "QuartetSample":
         """Draw from the quartets that hold a listed pair. Every other pair counts as far as the farthest listed one."""
-        n, rng, farthest = len(neighbours), np.random.default_rng(0), float(np.nanmax(distances))
+        n = len(neighbours)
+        rng = np.random.default_rng(0)
+        farthest = float(np.nanmax(distances))
         entries = np.flatnonzero(neighbours >= 0)
         drawn = rng.choice(entries, _count(n))
         members = np.array(
             [drawn // neighbours.shape[1], neighbours.flat[drawn], *rng.integers(n, size=(2, len(drawn)))]
         )
         members = members[:, _are_distinct(members)]
-        listed, nearer = np.zeros(members.shape[1]), np.zeros((4, 4, members.shape[1]))
+        listed = np.zeros(members.shape[1])
+        nearer = np.zeros((4, 4, members.shape[1]))
         for a in range(4):
             for place in range(neighbours.shape[1]):
                 other, quartet = np.nonzero(members == neighbours[members[a], place])
@@ -58,7 +61,8 @@ class QuartetSample:
         """Return a tree's cost, and the bounds. Their covariance holds the error of the cost too."""
         own = np.take_along_axis(self.costs, self._pairings(joins)[None], axis=0)[0]
         least, most = self.costs.min(axis=0), self.costs.max(axis=0)
-        cost, bounds = self._total(own), Bounds(self._total(least), self._total(most))
+        cost = self._total(own)
+        bounds = Bounds(self._total(least), self._total(most))
         variance = self._variance_of_mean(most - own - bounds.score(cost) * (most - least))
         return cost, Bounds(bounds.min_cost, bounds.max_cost, (variance, variance, variance))
 
@@ -79,7 +83,8 @@ class QuartetSample:
         of_quartets = float(values.var()) / len(values)
         if self.drawn_from is None:
             return of_quartets
-        count, places = len(self.drawn_from), np.searchsorted(self.drawn_from, self.members).ravel()
+        count = len(self.drawn_from)
+        places = np.searchsorted(self.drawn_from, self.members).ravel()
         means = np.bincount(places, np.tile(values, 4), count) / np.maximum(np.bincount(places, minlength=count), 1)
         among_items = max(0.0, float(means.var()) - of_quartets * count / 4)
         return of_quartets + 16 * among_items * (1 / count - 1 / self.n)

@@ -101,6 +101,8 @@ def cost_from_cuts(problem: Problem, joins: Ints, cut: Floats) -> float:
     items = size[0] + size[-1]
     cost = 0.0
     for row in range(n - 2):
-        a, b, node = joins[row, 0], joins[row, 1], n + row
+        a = joins[row, 0]
+        b = joins[row, 1]
+        node = n + row
         cost += node_cost(size[a], size[b], items - size[node], cut[a], cut[b], cut[node], problem.penalty)
     return cost

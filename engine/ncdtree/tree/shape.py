@@ -37,9 +37,11 @@ def shaped(
         if lengths is not None:
             length[node] = float(lengths[tree.edge[node]]) / (2 if node in halves else 1)
     weak = {node for node, value in number.items() if value < collapse_below}
-    parent, children = list(tree.parent), [list[int]() for _ in tree.parent]
+    parent = list(tree.parent)
+    children = [list[int]() for _ in tree.parent]
     for node in tree.order[1:]:
-        if (above := parent[node]) in weak:
+        above = parent[node]
+        if above in weak:
             parent[node] = parent[above]
             if length:
                 length[node] += length[above]
@@ -53,8 +55,11 @@ def _rooted_above(joins: Ints, leaf: int) -> Rooted:
     """Hang a tree from a new node in the middle of a leaf's edge."""
     rest = int(neighbours_of(to_edges(joins))[leaf, 0])
     tree = hung_from(joins, rest, lambda node: node != leaf)
-    root, moved = len(tree.parent), np.isin(np.arange(len(tree.parent)), (leaf, rest))
-    children, size, edge = [*tree.children, [leaf, rest]], [*tree.size, tree.size[rest]], [*tree.edge, -1]
+    root = len(tree.parent)
+    moved = np.isin(np.arange(len(tree.parent)), (leaf, rest))
+    children = [*tree.children, [leaf, rest]]
+    size = [*tree.size, tree.size[rest]]
+    edge = [*tree.edge, -1]
     children[rest], size[rest], edge[rest] = children[rest][1:], size[rest] - 1, edge[leaf]
     parent = [*np.where(moved, root, tree.parent).tolist(), -1]
     return Rooted(root, [root, leaf, rest, *tree.order[2:]], parent, children, size, edge)

@@ -27,9 +27,12 @@ def safe(labels: Sequence[str]) -> list[str]:
 
 def distinct_in_any_case(labels: Sequence[str]) -> list[str]:
     """Number the labels that NEXUS would take for an earlier one."""
-    given, taken, names = {label.lower() for label in labels}, set[str](), []
+    given = {label.lower() for label in labels}
+    taken = set[str]()
+    names = []
     for label in labels:
-        name, number = label, 1
+        name = label
+        number = 1
         while name.lower() in taken or (number > 1 and name.lower() in given):
             number += 1
             name = f"{label}.{number}"

@@ -53,7 +53,8 @@ def walk(neighbours: Ints, start: int, barred: int, order: Ints, toward: Ints) -
 
     `toward` receives each node's neighbour on the way back to `start`.
     """
-    order[0], toward[start] = start, barred
+    order[0] = start
+    toward[start] = barred
     count, done = 1, 0
     while done < count:
         node = order[done]
@@ -61,7 +62,8 @@ def walk(neighbours: Ints, start: int, barred: int, order: Ints, toward: Ints) -
         for side in range(3):
             other = neighbours[node, side]
             if other >= 0 and other != toward[node]:
-                order[count], toward[other] = other, node
+                order[count] = other
+                toward[other] = node
                 count += 1
     return count
 
@@ -73,23 +75,28 @@ def from_neighbours(neighbours: Ints) -> Ints:
     n = nodes // 2 + 1
     order, toward = np.empty(nodes, np.int32), np.empty(nodes, np.int32)
     walk(neighbours, signed(0), signed(-1), order, toward)
-    lowest, children = np.arange(nodes), np.full((nodes, 2), -1, np.int32)
+    lowest = np.arange(nodes)
+    children = np.full((nodes, 2), -1, np.int32)
     for place in range(nodes - 1, 1, -1):
         node = order[place]
-        parent, first = toward[node], children[toward[node], 0]
+        parent = toward[node]
+        first = children[toward[node], 0]
         if first < 0 or lowest[node] < lowest[first]:
-            children[parent, 0], children[parent, 1] = node, first
+            children[parent, 0] = node
+            children[parent, 1] = first
             lowest[parent] = lowest[node]
         else:
             children[parent, 1] = node
     joins = np.empty((n - 2, 2), np.int32)
-    order[n - 3], named = neighbours[0, 0], n - 3
+    order[n - 3] = neighbours[0, 0]
+    named = n - 3
     for row in range(n - 3, -1, -1):
         for side in range(2):
             child = children[order[row], side]
             if child >= n:
                 named -= 1
-                order[named], child = child, n + named
+                order[named] = child
+                child = n + named
             joins[row, side] = child
     return joins
 
@@ -98,12 +105,15 @@ def from_neighbours(neighbours: Ints) -> Ints:
 def random_tree(n: int, rng: np.random.Generator) -> Ints:
     """Draw a tree uniformly, by setting each leaf in turn on a random edge."""
     edges = np.empty((2 * n - 3, 2), np.int64)
-    edges[0, 0], edges[0, 1] = 0, 1
+    edges[0, 0] = 0
+    edges[0, 1] = 1
     for leaf in range(2, n):
-        count, node = 2 * leaf - 3, n + leaf - 2
+        count = 2 * leaf - 3
+        node = n + leaf - 2
         edge = int(rng.random() * count)
         edges[count, 0], edges[count, 1] = node, edges[edge, 1]
-        edges[count + 1, 0], edges[count + 1, 1] = node, leaf
+        edges[count + 1, 0] = node
+        edges[count + 1, 1] = leaf
         edges[edge, 1] = node
     return from_neighbours(neighbours_of(edges))
 
@@ -157,7 +167,8 @@ def path_lengths(joins: Ints) -> Floats:
 @kernel
 def steps_from(neighbours: Ints, start: int) -> Ints:
     """Return each node's number of edges from `start`."""
-    order, toward = np.empty(len(neighbours), np.int32), np.empty(len(neighbours), np.int32)
+    order = np.empty(len(neighbours), np.int32)
+    toward = np.empty(len(neighbours), np.int32)
     steps = np.zeros(len(neighbours), np.int64)
     for place in range(1, walk(neighbours, start, signed(-1), order, toward)):
         steps[order[place]] = steps[toward[order[place]]] + 1

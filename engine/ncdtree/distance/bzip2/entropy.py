@@ -41,7 +41,9 @@ def _move_to_front(runs: Ints, used: np.ndarray) -> tuple[Ints, int]:
     0 and 1. The last symbol ends the block. Each byte's depth is kept, not the list: one vector step moves all.
     """
     one = unsigned(1)
-    place, depth, distinct = np.zeros(256, np.uint8), np.full(256, 255, np.uint8), 0
+    place = np.zeros(256, np.uint8)
+    depth = np.full(256, 255, np.uint8)
+    distinct = 0
     for byte in range(256):
         if used[byte]:
             place[byte] = depth[distinct] = distinct
@@ -50,7 +52,9 @@ def _move_to_front(runs: Ints, used: np.ndarray) -> tuple[Ints, int]:
     total = 0
     for run in runs:
         total += run >> 8
-    symbols, count, zeros = np.empty(total + 1, np.uint16), unsigned(0), unsigned(0)
+    symbols = np.empty(total + 1, np.uint16)
+    count = unsigned(0)
+    zeros = unsigned(0)
     for run in runs:
         own = place[run & 255]
         found = depth[own]
@@ -58,7 +62,8 @@ def _move_to_front(runs: Ints, used: np.ndarray) -> tuple[Ints, int]:
             while zeros:
                 zeros -= one
                 symbols[count] = zeros & one
-                count, zeros = count + one, zeros >> one
+                count = count + one
+                zeros = zeros >> one
             symbols[count] = found + 1
             count += one
             for other in range(width):
@@ -68,7 +73,8 @@ def _move_to_front(runs: Ints, used: np.ndarray) -> tuple[Ints, int]:
     while zeros:
         zeros -= one
         symbols[count] = zeros & one
-        count, zeros = count + one, zeros >> one
+        count = count + one
+        zeros = zeros >> one
     symbols[count] = distinct + 1
     return symbols[: count + one], distinct + 2
 
@@ -80,9 +86,11 @@ def _first_tables(symbols: Ints, alphabet: int, tables: int) -> Ints:
     for symbol in symbols:
         frequency[symbol] += 1
     lengths = np.full((tables, alphabet), 15, np.int64)
-    left, first = len(symbols), 0
+    left = len(symbols)
+    first = 0
     for table in range(tables - 1, -1, -1):
-        stop, taken = first, 0
+        stop = first
+        taken = 0
         while taken < left // (table + 1) and stop < alphabet:
             taken += frequency[stop]
             stop += 1
@@ -91,7 +99,8 @@ def _first_tables(symbols: Ints, alphabet: int, tables: int) -> Ints:
             taken -= frequency[stop]
         for symbol in range(first, stop):
             lengths[table, symbol] = 0
-        left, first = left - taken, stop
+        left = left - taken
+        first = stop
     return lengths
 
 
@@ -104,14 +113,16 @@ def _choose_tables(symbols: Ints, lengths: Ints, choice: Ints, frequency: Ints) 
         for symbol in range(alphabet):
             packed[symbol] |= lengths[table, symbol] << (_LANE * table)
     for group in range(len(choice)):
-        first, stop = unsigned(group * _GROUP), unsigned(min(len(symbols), (group + 1) * _GROUP))
+        first = unsigned(group * _GROUP)
+        stop = unsigned(min(len(symbols), (group + 1) * _GROUP))
         costs = 0
         for place in range(first, stop):
             costs += packed[symbols[place]]
         best = 1 << 20
         for table in range(tables):
             best = min(best, (costs >> (_LANE * table) & (1 << _LANE) - 1) << 3 | table)
-        old, new = choice[group], np.uint8(best & 7)
+        old = choice[group]
+        new = np.uint8(best & 7)
         if old != new:
             choice[group] = new
             for place in range(first, stop):
@@ -125,7 +136,8 @@ def _coded_bits(symbols: Ints, alphabet: int) -> int:
     """Return the bits of the tables, of each group's choice of table, and of the symbols."""
     count = len(symbols)
     tables = 2 + (count >= 200) + (count >= 600) + (count >= 1200) + (count >= 2400)
-    lengths, frequency = _first_tables(symbols, alphabet, tables), np.zeros((tables, alphabet), np.int64)
+    lengths = _first_tables(symbols, alphabet, tables)
+    frequency = np.zeros((tables, alphabet), np.int64)
     choice = np.full((count + _GROUP - 1) // _GROUP, 255, np.uint8)
     scratch = np.empty((3, 2 * alphabet + 2), np.int64)
     for _ in range(_REFINEMENTS):
@@ -157,14 +169,18 @@ def _code_lengths(frequency: Ints, lengths: Ints, scratch: Ints) -> None:
     heap's own moves settle ties.
     """
     n = len(lengths)
-    counts, heap, parent = scratch[0], scratch[1], scratch[2]
+    counts = scratch[0]
+    heap = scratch[1]
+    parent = scratch[2]
     for symbol in range(n):
         counts[symbol] = max(frequency[symbol], 1)
     while True:
         for symbol in range(n):
             _push(heap, symbol + 1, counts[symbol] << 18 | symbol)
         for size in range(n, 1, -1):
-            first, second, node = _pop(heap, size), _pop(heap, size - 1), 2 * n - size
+            first = _pop(heap, size)
+            second = _pop(heap, size - 1)
+            node = 2 * n - size
             parent[first & 1023] = parent[second & 1023] = node
             height = 1 + max(first >> 10 & 255, second >> 10 & 255)
             _push(heap, size - 1, ((first >> 18) + (second >> 18)) << 18 | height << 10 | node)
@@ -193,7 +209,8 @@ def _push(heap: Ints, size: int, entry: int) -> None:
 @tight_helper
 def _pop(heap: Ints, size: int) -> int:
     """Take the least entry of a heap that is `size` long."""
-    least, entry = heap[1], heap[size]
+    least = heap[1]
+    entry = heap[size]
     heap[size] = 1 << 62  # so that a lone child needs no test of its own
     place, child = unsigned(1), unsigned(2)
     while child < unsigned(size):
@@ -201,6 +218,7 @@ def _pop(heap: Ints, size: int) -> int:
         if entry | 1023 < heap[child]:
             break
         heap[place] = heap[child]
-        place, child = child, child << unsigned(1)
+        place = child
+        child = child << unsigned(1)
     heap[place] = entry
     return int(least)

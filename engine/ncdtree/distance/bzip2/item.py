@@ -39,13 +39,15 @@ def prepare(data: bytes, limit: int) -> Item | None:
     """Index an item, or return None if it is too uniform to gain by it or alone fills a block of `limit`."""
     if not data:
         return None
-    first, last = len(data) - len(data.lstrip(data[:1])), len(data) - len(data.rstrip(data[-1:]))
+    first = len(data) - len(data.lstrip(data[:1]))
+    last = len(data) - len(data.rstrip(data[-1:]))
     if first + last >= len(data):
         return None
     core = block_bytes(data[first:-last])
     if len(core) >= limit:
         return None
-    text, unsettled = core.tobytes(), 1
+    text = core.tobytes()
+    unsettled = 1
     while unsettled <= _MOST_UNSETTLED and text.find(text[-unsettled - 1 :]) < len(text) - unsettled - 1:
         unsettled += 1 + unsettled // 4
     if unsettled > _MOST_UNSETTLED or unsettled >= len(core):
@@ -89,8 +91,12 @@ def _shorten_runs(data: Bytes) -> Bytes:
 @kernel
 def _rows_and_runs(core: Bytes, start: Ints) -> tuple[Ints, Ints, Bytes, int]:
     rows = len(start)
-    row, run_end, run_byte = np.empty(rows, np.uint32), np.empty(rows, np.uint32), np.empty(rows, np.uint8)
-    runs, seam_run, previous = 0, 0, -2
+    row = np.empty(rows, np.uint32)
+    run_end = np.empty(rows, np.uint32)
+    run_byte = np.empty(rows, np.uint8)
+    runs = 0
+    seam_run = 0
+    previous = -2
     for place in range(rows):
         row[start[place]] = place
         byte = signed(core[start[place] - 1]) if start[place] else -1
@@ -110,7 +116,8 @@ def count_rows(item: Item) -> Counts:
     for position in range(rows):
         occurs[item.core[position]] += 1
     # Bytes that the item lacks share a column with their neighbours if the same count comes before them.
-    column, columns = np.empty(256, np.uint32), 0
+    column = np.empty(256, np.uint32)
+    columns = 0
     for byte in range(256):
         columns += byte == 0 or occurs[byte] > 0 or occurs[byte - 1] > 0
         column[byte] = (columns - 1) * words

@@ -43,7 +43,8 @@ def _less(block: Block, first: int, second: int) -> bool:
 @tight_helper
 def _rank(block: Block, starts: Ints, offset: int, position: int) -> int:
     """Count the rotations, sorted in `starts`, that are less than the one at `position`."""
-    low, high = 0, len(starts)
+    low = 0
+    high = len(starts)
     while low < high:
         middle = (low + high) // 2
         if _less(block, offset + signed(starts[middle]), position):
@@ -87,7 +88,8 @@ def _rank_guest(block: Block, host: Item, host_at: int, counts: Counts, guest: I
     ranks = np.empty(rows + 1, np.uint32)
     ranks[rows] = len(host.start) + 1
     edge = host_at + len(host.start)
-    edge_byte, edge_rank = block.text[edge - 1], unsigned(_rank(block, host.start, host_at, edge))
+    edge_byte = block.text[edge - 1]
+    edge_rank = unsigned(_rank(block, host.start, host_at, edge))
     stretch = (rows + _LANES - 1) // _LANES
     tops, carried = np.empty(_LANES, np.uint64), np.empty(_LANES, np.uint64)
     for lane in range(_LANES):  # stretches may overlap, which only repeats a little work
@@ -95,7 +97,8 @@ def _rank_guest(block: Block, host: Item, host_at: int, counts: Counts, guest: I
         carried[lane] = _rank(block, host.start, host_at, guest_at + signed(tops[lane]))
     for step in range(1, stretch + 1):
         for lane in range(_LANES):
-            position, rank = tops[lane] - unsigned(step), carried[lane]
+            position = tops[lane] - unsigned(step)
+            rank = carried[lane]
             byte = guest.core[position]
             beyond = (byte == edge_byte) & (rank > edge_rank)
             if rank == edge_rank and byte == edge_byte:
@@ -110,7 +113,8 @@ def _rank_guest(block: Block, host: Item, host_at: int, counts: Counts, guest: I
 @helper
 def _sorted_loose(block: Block, x: Item, x_at: int, y: Item, y_at: int) -> Ints:
     """Return the positions of the loose rotations in rising order, by binary insertion."""
-    loose, count = np.empty(block.length - len(x.start) - len(y.start), np.uint32), 0
+    loose = np.empty(block.length - len(x.start) - len(y.start), np.uint32)
+    count = 0
     for first, stop in ((signed(0), x_at), (x_at + len(x.start), y_at), (y_at + len(y.start), block.length)):
         for position in range(first, stop):
             place = _rank(block, loose[:count], signed(0), position)
@@ -126,7 +130,8 @@ def _sorted_loose(block: Block, x: Item, x_at: int, y: Item, y_at: int) -> Ints:
 def _interleave(block: Block, host: Item, host_at: int, guest: Item, guest_at: int, ranks: Ints, loose: Ints) -> Ints:
     """Return the last column as runs, each its length times 256 plus its byte. Neighbours may be alike."""
     one = unsigned(1)
-    runs, count = np.empty(block.length + 1, np.uint32), unsigned(0)
+    runs = np.empty(block.length + 1, np.uint32)
+    count = unsigned(0)
     host_seam, guest_seam = block.text[host_at - 1], block.text[guest_at - 1]
     host_row = host_run = guest_row = guest_run = unsigned(0)
     for place in range(len(loose) + 1):
@@ -142,7 +147,8 @@ def _interleave(block: Block, host: Item, host_at: int, guest: Item, guest_at: i
                 end = min(until, unsigned(host.run_end[host_run]))
                 byte = host_seam if host_run == host.seam_run else host.run_byte[host_run]
                 runs[count] = (end - host_row) << unsigned(8) | byte
-                count, host_row = count + one, end
+                count = count + one
+                host_row = end
                 host_run += unsigned(end == host.run_end[host_run])
             while guest_row < guest_stop and ranks[guest_row] <= host_row:
                 end = min(guest_stop, unsigned(guest.run_end[guest_run]))
@@ -152,7 +158,8 @@ def _interleave(block: Block, host: Item, host_at: int, guest: Item, guest_at: i
                         end += one
                 byte = guest_seam if guest_run == guest.seam_run else guest.run_byte[guest_run]
                 runs[count] = (end - guest_row) << unsigned(8) | byte
-                count, guest_row = count + one, end
+                count = count + one
+                guest_row = end
                 guest_run += unsigned(end == guest.run_end[guest_run])
         if place < len(loose):
             runs[count] = 256 + block.text[loose[place] + block.length - 1]

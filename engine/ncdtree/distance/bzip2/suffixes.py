@@ -29,7 +29,8 @@ def _sort(text: Ints, symbols: int) -> Ints:
 @kernel
 def _classify(text: Ints) -> tuple[Flags, Ints]:
     n = len(text)
-    rises, valleys = np.ones(n, np.bool_), np.empty(n // 2 + 2, np.int32)
+    rises = np.ones(n, np.bool_)
+    valleys = np.empty(n // 2 + 2, np.int32)
     for i in range(n - 2, -1, -1):
         rises[i] = (text[i] < text[i + 1]) | ((text[i] == text[i + 1]) & rises[i + 1])
     count = 0
@@ -84,7 +85,9 @@ def _name_valleys(text: Ints, rises: Flags, valleys: Ints, order: Ints) -> tuple
     for place in range(len(valleys)):
         number[valleys[place] // 2] = place
     names = np.zeros(len(valleys), np.int32)
-    name, previous, previous_length = 0, 0, -1
+    name = 0
+    previous = 0
+    previous_length = -1
     for start in order[1:]:
         if start > 0 and rises[start] and not rises[start - 1]:
             place = number[start // 2]
@@ -93,5 +96,7 @@ def _name_valleys(text: Ints, rises: Flags, valleys: Ints, order: Ints) -> tuple
             while length == previous_length and same < length and text[start + same] == text[previous + same]:
                 same += 1
             name += same < length
-            names[place], previous, previous_length = name, start, length
+            names[place] = name
+            previous = start
+            previous_length = length
     return names, name + 1

@@ -6,10 +6,18 @@ import numpy as np
 
 from ncdtree.arrays import Floats, Ints, bands
 from ncdtree.distance.neighbours.landmarks import LANDMARKS, Sample, choose_landmarks
-from ncdtree.distance.neighbours.lists import Neighbours, Offers, empty_lists, finished, offer_all, offer_block, side_of
+from ncdtree.distance.neighbours.lists import (
+    NeighbourLists,
+    Offers,
+    empty_lists,
+    finished,
+    offer_all,
+    offer_block,
+    side_of,
+)
 
 
-def nearest_of_pairs(n: int, count: int, first: Ints, second: Ints, distance: Floats) -> Neighbours:
+def nearest_of_pairs(n: int, count: int, first: Ints, second: Ints, distance: Floats) -> NeighbourLists:
     """Return the lists of n items, given distinct pairs."""
     lists = empty_lists(np.full(n, np.inf), min(count, n - 1))
     first, second = first.astype(np.int32), second.astype(np.int32)
@@ -18,9 +26,10 @@ def nearest_of_pairs(n: int, count: int, first: Ints, second: Ints, distance: Fl
     return finished(lists)
 
 
-def nearest_in_matrix(matrix: Floats, count: int) -> Neighbours:
+def nearest_in_matrix(matrix: Floats, count: int) -> NeighbourLists:
     """Return the lists of a matrix, of the pairs that are known."""
-    n, items = len(matrix), np.arange(len(matrix))
+    n = len(matrix)
+    items = np.arange(len(matrix))
     lists = empty_lists(np.full(n, np.inf), min(count, n - 1))
     for rows in bands(matrix, 1 << 20):
         offer_block(side_of(lists, items), side_of(lists, items, rows), rows.start, np.ascontiguousarray(matrix[rows]))

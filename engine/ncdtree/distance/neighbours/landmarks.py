@@ -55,7 +55,8 @@ def choose_landmarks(labels: Sequence[str], count: int) -> Ints:
 
 def fit_reference(saved: Ints, sizes: Ints, is_other: Flags, weights: Sequence[float]) -> Reference:
     """Return the reference, given what each pair of landmarks saves in each view, and which pairs differ at all."""
-    count, total = len(is_other), np.zeros(is_other.shape)
+    count = len(is_other)
+    total = np.zeros(is_other.shape)
     reference = Reference(*np.zeros((len(Reference._fields), len(saved), count)))
     for view, weight in enumerate(weights):
         apart = -saved[view] * np.outer(*[_per_size(sizes[view])] * 2)
@@ -87,7 +88,10 @@ def scales_of(saved: Ints, sizes: Ints, landmark_sizes: Ints, is_other: Flags, r
 @kernel
 def add_view(deviations: Floats, saved: Ints, of_columns: Floats, of_rows: Floats) -> None:
     """Add one view's part to columns x rows, given SCALES x items of each side. It rounds alike either way round."""
-    per_size, mean, gain, remaining = of_rows[_PER_SIZE], of_rows[_MEAN], of_rows[_GAIN], of_rows[_REMAINING]
+    per_size = of_rows[_PER_SIZE]
+    mean = of_rows[_MEAN]
+    gain = of_rows[_GAIN]
+    remaining = of_rows[_REMAINING]
     for y in range(len(saved)):
         own_per_size, own_mean = of_columns[_PER_SIZE, y], of_columns[_MEAN, y]
         own_gain, own_remaining = of_columns[_GAIN, y], of_columns[_REMAINING, y]

@@ -10,7 +10,7 @@ from ncdtree.jit import kernel, tight_helper
 NONE = -1
 
 
-class Neighbours(NamedTuple):
+class NeighbourLists(NamedTuple):
     """Items x K, the nearest first. A row with fewer is filled up with NONE."""
 
     item: Ints
@@ -25,41 +25,42 @@ class Offers(NamedTuple):
     distance: Floats
 
 
-def empty_lists(limits: Floats, count: int) -> Neighbours:
+def empty_lists(limits: Floats, count: int) -> NeighbourLists:
     """Return lists that take in nothing beyond each item's limit."""
-    return Neighbours(np.full((len(limits), count), NONE, np.int32), np.repeat(limits[:, None], count, axis=1))
+    return NeighbourLists(np.full((len(limits), count), NONE, np.int32), np.repeat(limits[:, None], count, axis=1))
 
 
-def finished(lists: Neighbours) -> Neighbours:
+def finished(lists: NeighbourLists) -> NeighbourLists:
     """Return the lists once all pairs have been offered."""
-    return Neighbours(lists.item, np.where(lists.item == NONE, np.nan, lists.distance))
+    return NeighbourLists(lists.item, np.where(lists.item == NONE, np.nan, lists.distance))
 
 
-def offers_of(lists: Neighbours, first: int = 0) -> Offers:
+def offers_of(lists: NeighbourLists, first: int = 0) -> Offers:
     """Return the entries of lists that belong to the items from `first` on."""
     rows, places = np.nonzero(lists.item != NONE)
     return Offers((rows + first).astype(np.int32), lists.item[rows, places], lists.distance[rows, places])
 
 
 @tight_helper
-def _is_before(distance: float, other: int, lists: Neighbours, row: int, place: int) -> bool:
+def _is_before(distance: float, other: int, lists: NeighbourLists, row: int, place: int) -> bool:
     theirs, their_item = lists.distance[row, place], lists.item[row, place]
     return bool(distance < theirs or (distance == theirs and (their_item == NONE or other < their_item)))
 
 
 @tight_helper
-def _offer(lists: Neighbours, row: int, other: int, distance: float) -> None:
+def _offer(lists: NeighbourLists, row: int, other: int, distance: float) -> None:
     place = lists.item.shape[1] - 1
     if not _is_before(distance, other, lists, row, place):
         return
     while place and _is_before(distance, other, lists, row, place - 1):
         lists.item[row, place], lists.distance[row, place] = lists.item[row, place - 1], lists.distance[row, place - 1]
         place -= 1
-    lists.item[row, place], lists.distance[row, place] = other, distance
+    lists.item[row, place] = other
+    lists.distance[row, place] = distance
 
 
 @kernel
-def offer_all(lists: Neighbours, offers: Offers) -> None:
+def offer_all(lists: NeighbourLists, offers: Offers) -> None:
     """Take in the entries that are near enough. None may be offered twice."""
     for number in range(len(offers.item)):
         _offer(lists, offers.item[number], offers.other[number], offers.distance[number])
@@ -68,7 +69,7 @@ def offer_all(lists: Neighbours, offers: Offers) -> None:
 class Side(NamedTuple):
     """The rows of a block of pairs, or its columns."""
 
-    lists: Neighbours  # of these items alone
+    lists: NeighbourLists  # of these items alone
     items: Ints  # the numbers under which they enter the other side's lists
 
 
@@ -93,6 +94,6 @@ def offer_block(rows: Side, columns: Side, ahead: int, block: Floats) -> None:
                 limits[x] = rows.lists.distance[x, -1]
 
 
-def side_of(lists: Neighbours, items: Ints, part: slice = slice(None)) -> Side:
+def side_of(lists: NeighbourLists, items: Ints, part: slice = slice(None)) -> Side:
     """Return some of these items, with their lists in place."""
-    return Side(Neighbours(lists.item[part], lists.distance[part]), np.ascontiguousarray(items[part], np.int64))
+    return Side(NeighbourLists(lists.item[part], lists.distance[part]), np.ascontiguousarray(items[part], np.int64))

@@ -28,7 +28,7 @@ from ncdtree.distance.neighbours.landmarks import (
     fit_reference,
     scales_of,
 )
-from ncdtree.distance.neighbours.shared_phrases import View, count_shared, index_of
+from ncdtree.distance.neighbours.shared_phrases import PackedView, count_shared, index_of
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.distance.phrases import phrases
 from ncdtree.distance.tiles import Tile
@@ -98,14 +98,17 @@ class Rows:
         checks: Checks | None = None,
         stopping: Callable[[], bool] = lambda: False,
     ) -> None:
-        self.how, self.items, self._checks, self._stopping = how, items, checks, stopping
+        self.how = how
+        self.items = items
+        self._checks = checks
+        self._stopping = stopping
         self._counters = {}
         for view, compressor in how.compressors.items():
             if how.blends and how.shortcuts and isinstance(compressor, Phrases):
                 self._poll()
                 self._counters[view] = self._counter(view, compressor.level)
 
-    def _counter(self, view: int, length: int) -> Callable[[View], Ints]:
+    def _counter(self, view: int, length: int) -> Callable[[PackedView], Ints]:
         """Return the function that counts the phrases that any columns share with the rows."""
         return partial(count_shared, index_of(view_of(self.items, view), length))
 
@@ -160,7 +163,8 @@ class Landmarks(NamedTuple):
     @classmethod
     def fitted(cls, how: PairMeasure, items: PackedItems, saved: Ints) -> "Landmarks":
         """Return the landmarks, given what their pairs save."""
-        sizes, is_other = how.sizes(items), _are_others(items, items)
+        sizes = how.sizes(items)
+        is_other = _are_others(items, items)
         if not how.blends:
             return cls(items, sizes, None, np.zeros((len(items), 0, SCALES), np.float32))
         reference = fit_reference(saved, sizes, is_other, how.weights)
@@ -196,9 +200,9 @@ def keys_of(
     return deviations
 
 
-def view_of(items: PackedItems, view: int) -> View:
+def view_of(items: PackedItems, view: int) -> PackedView:
     """Return one view of some items, as the kernels take it."""
-    return View(items.data, items.starts[view], items.lengths[view])
+    return PackedView(items.data, items.starts[view], items.lengths[view])
 
 
 def _in_both(a: Ints, b: Ints) -> int:

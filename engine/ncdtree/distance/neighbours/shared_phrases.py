@@ -21,7 +21,7 @@ _ODD = 0x2545F4914F6CDD1D
 _AHEAD = 16  # steps by which a fetch from memory runs ahead of its use
 
 
-class View(NamedTuple):
+class PackedView(NamedTuple):
     """One view of some items."""
 
     data: Bytes
@@ -44,12 +44,14 @@ class PhraseIndex(NamedTuple):
     bits: Ints  # begins with a phrase that no row has
 
 
-def index_of(rows: View, length: int) -> PhraseIndex:
+def index_of(rows: PackedView, length: int) -> PhraseIndex:
     """Index the rows' phrases of this length and of one less."""
     # Large arrays come from numpy, which asks for huge pages. Those that a kernel makes cost a page fault every 4 kB.
-    phrases, ends = np.empty(2 * rows.lengths.sum() + 1, np.int64), np.empty(len(rows.lengths), np.int64)
+    phrases = np.empty(2 * rows.lengths.sum() + 1, np.int64)
+    ends = np.empty(len(rows.lengths), np.int64)
     phrases = phrases[: _all_phrases(rows, length, phrases, ends)]
-    slots, sample = np.empty(len(phrases), np.int64), _one_in_64(phrases)
+    slots = np.empty(len(phrases), np.int64)
+    sample = _one_in_64(phrases)
     size = 16 + 2 * 64 * len(np.unique(sample))
     while not _count_holders(phrases, table := np.zeros(2 * size, np.int64), slots):
         size *= 2
@@ -61,9 +63,10 @@ def index_of(rows: View, length: int) -> PhraseIndex:
     return index
 
 
-def count_shared(index: PhraseIndex, others: View) -> Ints:
+def count_shared(index: PhraseIndex, others: PackedView) -> Ints:
     """Return others x rows: the number of phrases that both have."""
-    _count_shared(index, others, shared := np.empty((len(others.lengths), index.rows), np.int32))
+    shared = np.empty((len(others.lengths), index.rows), np.int32)
+    _count_shared(index, others, shared)
     return shared
 
 
@@ -82,7 +85,8 @@ def _home(phrase: int, slots: int) -> int:
 @tight_helper
 def _slot(table: Ints, slots: int, stride: int, phrase: int) -> int:
     """Return the place that holds a phrase, or the free one where it belongs."""
-    slot, step = _home(phrase, slots), unsigned(stride)
+    slot = _home(phrase, slots)
+    step = unsigned(stride)
     while (table[slot * step] != 0) & (table[slot * step] != phrase):
         slot = slot + unsigned(1) if slot + unsigned(1) < unsigned(slots) else unsigned(0)
     return slot * step
@@ -104,10 +108,13 @@ def _slots_for(symbols: int) -> int:
 
 
 @tight_helper
-def _distinct(items: View, item: int, length: int, seen: Ints, found: Ints) -> int:
+def _distinct(items: PackedView, item: int, length: int, seen: Ints, found: Ints) -> int:
     """List an item's phrases, each behind a leading 1, and return their number. The shorter begin the longer."""
     start, symbols = items.starts[item], items.lengths[item]
-    slots, lead, window, count = _slots_for(symbols), 1 << 8 * length, 0, 0
+    slots = _slots_for(symbols)
+    lead = 1 << 8 * length
+    window = 0
+    count = 0
     for slot in range(slots):
         seen[slot] = 0
     for place in range(symbols):
@@ -122,7 +129,7 @@ def _distinct(items: View, item: int, length: int, seen: Ints, found: Ints) -> i
 
 
 @helper
-def _longest(items: View) -> int:
+def _longest(items: PackedView) -> int:
     longest = 0
     for symbols in items.lengths:
         longest = max(longest, symbols)
@@ -130,9 +137,10 @@ def _longest(items: View) -> int:
 
 
 @thread_kernel
-def _all_phrases(items: View, length: int, phrases: Ints, ends: Ints) -> int:
+def _all_phrases(items: PackedView, length: int, phrases: Ints, ends: Ints) -> int:
     """List the phrases of each item in turn, and where each item's end. Return their number."""
-    seen, count = np.empty(_slots_for(_longest(items)), np.int64), 0
+    seen = np.empty(_slots_for(_longest(items)), np.int64)
+    count = 0
     for item in range(len(ends)):
         count += _distinct(items, item, length, seen, phrases[count:])
         ends[item] = count
@@ -142,7 +150,8 @@ def _all_phrases(items: View, length: int, phrases: Ints, ends: Ints) -> int:
 @thread_kernel
 def _one_in_64(phrases: Ints) -> Ints:
     """Return all copies of a random share of the phrases, which tells how many distinct ones there are."""
-    sample, count = np.empty(len(phrases) + 1, np.int64), 0
+    sample = np.empty(len(phrases) + 1, np.int64)
+    count = 0
     for phrase in phrases:
         sample[count] = phrase
         count += phrase * _ODD >> 58 == 0
@@ -152,7 +161,8 @@ def _one_in_64(phrases: Ints) -> Ints:
 @thread_kernel
 def _count_holders(phrases: Ints, table: Ints, places: Ints) -> bool:
     """Count each phrase in its entry, and note the entry's place. Give up once the table is too full."""
-    slots, used = len(table) // 2, 0
+    slots = len(table) // 2
+    used = 0
     for number in range(len(phrases)):
         prefetch(table, unsigned(2) * _home(phrases[min(number + _AHEAD, len(phrases) - 1)], slots))
         slot = _slot(table, slots, 2, phrases[number])
@@ -182,8 +192,10 @@ def _make_entries(table: Ints, words: int, common_from: int) -> tuple[int, int]:
 @thread_kernel
 def _enter_holders(index: PhraseIndex, places: Ints, ends: Ints) -> None:
     """Each row first takes its places in the lists and then writes them, so that no fetch waits for another."""
-    table, first = index.table, 0
-    rare, common = np.empty(len(places) + 1, np.int64), np.empty(len(places) + 1, np.int64)
+    table = index.table
+    first = 0
+    rare = np.empty(len(places) + 1, np.int64)
+    common = np.empty(len(places) + 1, np.int64)
     for row in range(len(ends)):
         rares = commons = 0
         for number in range(first, ends[row]):
@@ -192,21 +204,26 @@ def _enter_holders(index: PhraseIndex, places: Ints, ends: Ints) -> None:
             is_rare = signed(table[place] & (1 << _COUNT_BITS) - 1 != 0)
             table[place] -= is_rare << _COUNT_BITS
             rare[unsigned(rares)] = common[unsigned(commons)] = table[place] >> _COUNT_BITS
-            rares, commons = rares + is_rare, commons + 1 - is_rare
+            rares = rares + is_rare
+            commons = commons + 1 - is_rare
         for number in range(rares):
             index.holders[unsigned(rare[number])] = row
-        word, bit = row % index.words, 1 << row // index.words
+        word = row % index.words
+        bit = 1 << row // index.words
         for number in range(commons):
             index.bits[unsigned(common[number] + word)] |= bit
         first = ends[row]
 
 
 @thread_kernel
-def _count_shared(index: PhraseIndex, others: View, shared: Ints) -> None:
+def _count_shared(index: PhraseIndex, others: PackedView, shared: Ints) -> None:
     longest = _longest(others)
-    seen, found = np.empty(_slots_for(longest), np.int64), np.empty(2 * longest + 1, np.int64)
-    rare, common = np.empty(2 * longest + 1, np.int64), np.empty(2 * longest + 2 * _AT_ONCE, np.int64)
-    planes, counts = np.empty(32 * index.words, np.uint32), np.empty(32 * index.words, np.uint32)
+    seen = np.empty(_slots_for(longest), np.int64)
+    found = np.empty(2 * longest + 1, np.int64)
+    rare = np.empty(2 * longest + 1, np.int64)
+    common = np.empty(2 * longest + 2 * _AT_ONCE, np.int64)
+    planes = np.empty(32 * index.words, np.uint32)
+    counts = np.empty(32 * index.words, np.uint32)
     for other in range(len(shared)):
         phrases = _distinct(others, other, index.length, seen, found)
         rares, commons = _look_up(index, found, phrases, rare, common)
@@ -219,12 +236,16 @@ def _count_shared(index: PhraseIndex, others: View, shared: Ints) -> None:
 @tight_helper
 def _look_up(index: PhraseIndex, phrases: Ints, count: int, rare: Ints, common: Ints) -> tuple[int, int]:
     """List the entries of the rare phrases, and where the common ones' bits start. Return how many there are."""
-    table, slots, rares, commons = index.table, len(index.table) // 2, 0, 0
+    table = index.table
+    slots = len(index.table) // 2
+    rares = 0
+    commons = 0
     for number in range(count):
         prefetch(table, unsigned(2) * _home(phrases[unsigned(min(number + _AHEAD, count - 1))], slots))
         entry = table[_slot(table, slots, 2, phrases[number]) + unsigned(1)]
         is_rare = entry & (1 << _COUNT_BITS) - 1 != 0
-        rare[unsigned(rares)], common[unsigned(commons)] = entry, entry >> _COUNT_BITS
+        rare[unsigned(rares)] = entry
+        common[unsigned(commons)] = entry >> _COUNT_BITS
         rares += signed(is_rare)
         commons += signed(entry != 0) - signed(is_rare)
     return rares, commons
@@ -249,7 +270,8 @@ def _add(a: Any, b: Any, c: Any) -> tuple[Any, Any]:
 @tight_helper
 def _add_four(bits: Ints, starts: Ints, first: int, word: int, ones: Any, twos: Any) -> tuple[Any, Any, Any]:
     """Add one line of four phrases to the two lowest digits; return those and the carries."""
-    a, b = starts[unsigned(first)] + word, starts[unsigned(first + 1)] + word
+    a = starts[unsigned(first)] + word
+    b = starts[unsigned(first + 1)] + word
     c, d = starts[unsigned(first + 2)] + word, starts[unsigned(first + 3)] + word
     ones, early = _add(ones, load_line(bits, a), load_line(bits, b))
     ones, late = _add(ones, load_line(bits, c), load_line(bits, d))
@@ -260,7 +282,9 @@ def _add_four(bits: Ints, starts: Ints, first: int, word: int, ones: Any, twos: 
 @tight_helper
 def _add_bits(index: PhraseIndex, starts: Ints, count: int, planes: Ints) -> int:
     """Add up the bits of some common phrases, and return the number of planes that their sums take."""
-    bits, words, digits = index.bits, index.words, 4
+    bits = index.bits
+    words = index.words
+    digits = 4
     while 1 << digits <= count:
         digits += 1
     for word in range(digits * words):
@@ -271,8 +295,10 @@ def _add_bits(index: PhraseIndex, starts: Ints, count: int, planes: Ints) -> int
         for word in range(0, words, LINE_WORDS):
             for number in range(first + _AT_ONCE, first + 2 * _AT_ONCE):
                 prefetch(bits, starts[unsigned(number)] + word)
-            ones, twos = load_line(planes, word), load_line(planes, words + word)
-            fours, eights = load_line(planes, 2 * words + word), load_line(planes, 3 * words + word)
+            ones = load_line(planes, word)
+            twos = load_line(planes, words + word)
+            fours = load_line(planes, 2 * words + word)
+            eights = load_line(planes, 3 * words + word)
             ones, twos, a = _add_four(bits, starts, first, word, ones, twos)
             ones, twos, b = _add_four(bits, starts, first + 4, word, ones, twos)
             fours, early = _add(fours, a, b)

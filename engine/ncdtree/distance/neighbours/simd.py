@@ -61,7 +61,8 @@ def prefetch(_: Any, array: Any, place: Any) -> Any:
     """Begin to fetch a place of a flat array into the cache, and do not wait for it."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address, word = _address(context, builder, signature, arguments, ir.IntType(8)), ir.IntType(32)
+        address = _address(context, builder, signature, arguments, ir.IntType(8))
+        word = ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
         fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         builder.call(fetch, [address, word(0), word(3), word(1)])  # to read, into all caches, as data

@@ -47,10 +47,8 @@ class Tiling:
         self._rows = rows = rows or n
         fitting = max(1, int(ROW_BYTES / max(1, lengths.sum() / n)))
         if how.is_tuned:
-            height, width = (
-                min(_MOST_ROWS, ROWS_A_LINE * max(1, round(n / (_BANDS_AT_LEAST * ROWS_A_LINE)))),
-                _MOST_COLUMNS if rows == n else min(_MOST_COLUMNS, n // _TILES_A_BAND),
-            )
+            height = min(_MOST_ROWS, ROWS_A_LINE * max(1, round(n / (_BANDS_AT_LEAST * ROWS_A_LINE))))
+            width = _MOST_COLUMNS if rows == n else min(_MOST_COLUMNS, n // _TILES_A_BAND)
         else:
             pairs = TILE_SECONDS / pair_seconds(how, lengths)
             widest = [each.widest for each in how.compressors.values() if isinstance(each, Indexed)]
@@ -65,7 +63,8 @@ class Tiling:
 
     def __getitem__(self, number: int) -> Span:
         band = int(np.searchsorted(self._ends, number, "right"))
-        row, place = band * self._height, number - int(self._ends[band - 1] if band else 0)
+        row = band * self._height
+        place = number - int(self._ends[band - 1] if band else 0)
         column = row + place * self._width
         rows = range(row, min(row + self._height, self._rows))
         return Span(rows, range(column, min(column + self._width, self._n)))
@@ -96,11 +95,13 @@ def nearest_in_tile(
     """
     row_items, column_items = (np.array(side) if order is None else order[side.start : side.stop] for side in span)
     of_rows, of_columns = (empty_lists(side, count) for side in limits)
-    row_numbers, step = np.array(span.rows), at_once(rows.items.lengths)
+    row_numbers = np.array(span.rows)
+    step = at_once(rows.items.lengths)
     for first in span.columns[::step]:
         numbers = np.arange(first, min(first + step, span.columns.stop))
         wanted = np.greater.outer(numbers, row_numbers) if rows.how.is_costly else None
         keys = rows.keys(read(numbers), scales[numbers], scales[row_numbers], wanted)
-        columns = side_of(of_columns, column_items, slice(place := first - span.columns.start, place + step))
+        place = first - span.columns.start
+        columns = side_of(of_columns, column_items, slice(place, place + step))
         offer_block(side_of(of_rows, row_items), columns, first - span.rows.start, keys)
     return [offers_of(of_rows, span.rows.start), offers_of(of_columns, span.columns.start)]

@@ -25,14 +25,14 @@ def views(content: Recording | Piece) -> tuple[bytes, ...]:
     """Return the frames. In each, the 12 classes of a band are signed bytes that add up to about 0."""
     pitches = written_pitches(content) if isinstance(content, Piece) else heard_pitches(content)
     step = round(FRAME_SECONDS * A_SECOND)
-    frames = _evened(pitches)[: len(pitches) // step * step].reshape(-1, step, *pitches.shape[1:]).mean(axis=1)
-    signed = np.rint(127 * _evened(frames - frames.mean(axis=2, keepdims=True))).astype(np.int8)
+    frames = _normalised(pitches)[: len(pitches) // step * step].reshape(-1, step, *pitches.shape[1:]).mean(axis=1)
+    signed = np.rint(127 * _normalised(frames - frames.mean(axis=2, keepdims=True))).astype(np.int8)
     if not signed.any():
         raise InputError("no pitch can be heard in it")
     return (signed.tobytes(),)
 
 
-def _evened(frames: Floats) -> Floats:
+def _normalised(frames: Floats) -> Floats:
     lengths = np.linalg.norm(frames, axis=2, keepdims=True)
     return np.asarray(frames / (lengths + _FAINT * lengths.mean(axis=0) + 1e-12))
 

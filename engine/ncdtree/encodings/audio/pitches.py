@@ -28,11 +28,13 @@ def _weights(pitches: Floats) -> Floats:
 
 def heard_pitches(recording: Recording) -> Floats:
     """Return time x band x pitch class, in the recording's own tuning."""
-    blocks, tuning = [], 0j
+    blocks = []
+    tuning = 0j
     for magnitudes in spectra(recording, _WINDOW, A_SECOND, _HIGHEST):
         time, pitch, strength = _peaks(magnitudes)
         tuning += (strength * (pitch >= _TUNED_FROM)) @ np.exp(2j * np.pi * pitch)
-        cells, shape = time * 12 * _FINE + np.rint(pitch * _FINE).astype(int) % (12 * _FINE), (len(magnitudes), -1)
+        cells = time * 12 * _FINE + np.rint(pitch * _FINE).astype(int) % (12 * _FINE)
+        shape = (len(magnitudes), -1)
         bands = [np.bincount(cells, strength * band, 12 * _FINE * shape[0]).reshape(shape) for band in _weights(pitch)]
         blocks.append(np.stack(bands, axis=1).astype(np.float32))
     off = (np.arange(12 * _FINE)[:, None] / _FINE - np.angle(tuning) / (2 * np.pi) - np.arange(12) + 6) % 12 - 6
@@ -42,15 +44,20 @@ def heard_pitches(recording: Recording) -> Floats:
 
 def _peaks(magnitudes: Floats) -> tuple[np.ndarray, Floats, Floats]:
     """Return each peak's window, its pitch, and the logarithm of how far it rises above the spectrum around it."""
-    bins, first = magnitudes.shape[1], round(_LOWEST * _WINDOW)
+    bins = magnitudes.shape[1]
+    first = round(_LOWEST * _WINDOW)
     middle = magnitudes[:, first:-1]
     time, place = np.nonzero((middle > magnitudes[:, first - 1 : -2]) & (middle >= magnitudes[:, first + 1 :]))
-    place, sums = place + first, np.pad(magnitudes.cumsum(axis=1, dtype=float), ((0, 0), (1, 0)))
+    place = place + first
+    sums = np.pad(magnitudes.cumsum(axis=1, dtype=float), ((0, 0), (1, 0)))
     reach = np.maximum((place * _AROUND).astype(int), round(_LEAST_AROUND * _WINDOW))
-    low, high = np.maximum(place - reach, 0), np.minimum(place + reach + 1, bins)
+    low = np.maximum(place - reach, 0)
+    high = np.minimum(place + reach + 1, bins)
     around = (sums[time, high] - sums[time, low]) / (high - low) + _FLOOR * magnitudes.max(axis=1)[time] + _DITHER
     rises = magnitudes[time, place] > around
-    time, place, around = time[rises], place[rises], around[rises]
+    time = time[rises]
+    place = place[rises]
+    around = around[rises]
     left, top, right = (np.log(magnitudes[time, place + side].astype(float) + 1e-12) for side in (-1, 0, 1))
     hertz = (place + 0.5 * (right - left) / np.maximum(2 * top - left - right, 1e-9)) / _WINDOW  # a parabola's summit
     return time, 69 + 12 * np.log2(hertz / 440), top - np.log(around)
@@ -58,14 +65,16 @@ def _peaks(magnitudes: Floats) -> tuple[np.ndarray, Floats, Floats]:
 
 def written_pitches(piece: Piece) -> Floats:
     """Return the same of a piece's notes, each with a few partials. Drums are left out."""
-    if not (tracks := piece.without_drums()):
+    tracks = piece.without_drums()
+    if not tracks:
         raise InputError("it has only drums, and so no pitches")
     start, end, pitch, velocity, _ = map(np.concatenate, zip(*tracks, strict=True))
     start, end = piece.seconds(start), piece.seconds(end)
     if not end.max() - start.min() >= LEAST_SECONDS or end.max() > _LONGEST:
         limits = f"from {LEAST_SECONDS:.0f} seconds to {_LONGEST // 3_600} hours"
         raise InputError(f"it lasts {clock(float(end.max()))}, and chroma takes notes that last {limits}")
-    changes, heights = np.zeros((int(end.max() * A_SECOND) + 2, 128), np.int32), np.arange(128)
+    changes = np.zeros((int(end.max() * A_SECOND) + 2, 128), np.int32)
+    heights = np.arange(128)
     np.add.at(changes, ((start * A_SECOND).astype(int), pitch), velocity**2)
     np.add.at(changes, ((end * A_SECOND).astype(int) + 1, pitch), -(velocity**2))
     partials = sum(strength * np.eye(128, k=above, dtype=np.float32) for above, strength in _PARTIALS.items())

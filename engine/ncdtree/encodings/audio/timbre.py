@@ -43,7 +43,8 @@ def _usual_power(windows: Floats) -> float:
 
 def _mel_filters(low: float, high: float, count: int) -> Floats:
     """Return bin x band: triangles at even steps of the mel scale."""
-    mels, edges = np.log1p(np.arange(round(_HIGH[1] * _WINDOW)) / _WINDOW / 700), np.log1p(np.array([low, high]) / 700)
+    mels = np.log1p(np.arange(round(_HIGH[1] * _WINDOW)) / _WINDOW / 700)
+    edges = np.log1p(np.array([low, high]) / 700)
     middles, step = np.linspace(edges[0], edges[1], count + 2, retstep=True)
     return np.asarray(np.maximum(1 - np.abs(mels[:, None] - middles[1:-1]) / step, 0), np.float32)
 
@@ -52,8 +53,10 @@ def _of_low_bands(power: Floats) -> list[Ints]:
     bands, quarters, whole = (_levels(power, count) for count in (power.shape[1], 4, 1))
     places = (np.arange(bands.shape[1]) + 0.5) / bands.shape[1]
     cepstrum = (bands @ np.cos(np.pi * np.outer(places, np.arange(13))) * (2 / len(places)) ** 0.5).T
-    change, rise = (quarters[2:] - quarters[:-2]).T, np.maximum(np.diff(bands, axis=0), 0)
-    jagged, second = np.abs(np.diff(bands, 2, axis=1)), np.full(_A_SECOND, 1 / _A_SECOND)
+    change = (quarters[2:] - quarters[:-2]).T
+    rise = np.maximum(np.diff(bands, axis=0), 0)
+    jagged = np.abs(np.diff(bands, 2, axis=1))
+    second = np.full(_A_SECOND, 1 / _A_SECOND)
     swing = [band - np.convolve(np.pad(band, _A_SECOND // 2, "symmetric"), second, "valid")[:-1] for band in quarters.T]
     return [
         _byte((cepstrum[1] - 35, 10, 10), (cepstrum[2], 10, 5), (cepstrum[3] - 5, 8, 5)),

@@ -43,15 +43,18 @@ def unknown_traits(*shape: int) -> np.ndarray:
 
 def named_traits_of(piece: Piece, score: Score) -> np.ndarray:
     """Return a NAMED_TRAIT for each of NAMED_TRAITS. Drums alone have none."""
-    found, first = unknown_traits(), 0
+    found = unknown_traits()
+    first = 0
     if score.whole.notes.drum.any():
         return found
     music = Music(piece, score)
     _, bar_starts, bar = np.unique(music.bars.played, return_index=True, return_inverse=True)
-    numbers, movements = music.bars.number[bar_starts], music.bars.movement[bar_starts].clip(0, 255)
+    numbers = music.bars.number[bar_starts]
+    movements = music.bars.movement[bar_starts].clip(0, 255)
     numbers = np.where(numbers <= np.iinfo(np.int16).max, numbers, NO_BAR)
     for tally in _TALLIES:
-        own, first = found[first : first + len(tally.tests)], first + len(tally.tests)
+        own = found[first : first + len(tally.tests)]
+        first = first + len(tally.tests)
         onset, *values = tally.events(music)
         if len(onset) >= _LEAST_EVENTS:
             narrow = [column.astype(_NARROW.get(column.dtype.kind, bool)) for column in values]
@@ -64,17 +67,18 @@ def named_traits_of(piece: Piece, score: Score) -> np.ndarray:
 @kernel
 def _count(passes: Flags, bar: Ints, bars: int) -> tuple[Ints, Ints]:
     """Return how many events pass each test, and the first bar in which most do. Events come in runs of one bar."""
-    starts, runs = np.empty(len(bar) + 1, np.uint32), 0
+    starts = np.empty(len(bar) + 1, np.uint32)
+    runs = 0
     for event in range(len(bar) + 1):
         if event == 0 or event == len(bar) or bar[event] != bar[event - 1]:
-            starts[runs], runs = event, runs + 1
-    counts, most, so_far = (
-        np.zeros(len(passes), np.int64),
-        np.zeros(len(passes), np.int64),
-        np.zeros(len(bar) + 1, np.int32),
-    )
+            starts[runs] = event
+            runs = runs + 1
+    counts = np.zeros(len(passes), np.int64)
+    most = np.zeros(len(passes), np.int64)
+    so_far = np.zeros(len(bar) + 1, np.int32)
     for test in range(len(passes)):
-        in_bar, total = np.zeros(bars, np.int32), 0
+        in_bar = np.zeros(bars, np.int32)
+        total = 0
         for event in range(len(bar)):
             total += passes[test, event]
             so_far[event + 1] = total
@@ -95,9 +99,11 @@ def named_traits_of_all(traits: Sequence[bytes]) -> np.ndarray | None:
 
 def averaged(traits: Sequence[bytes]) -> bytes:
     """Return the traits of an item that is made of several files."""
-    if (table := named_traits_of_all(traits)) is None:
+    table = named_traits_of_all(traits)
+    if table is None:
         return b""
-    shares, found = table["share"].astype(float), unknown_traits()
+    shares = table["share"].astype(float)
+    found = unknown_traits()
     known = np.isfinite(shares).sum(axis=0)
     found["share"] = np.where(known, np.nansum(shares, axis=0) / np.maximum(known, 1), np.nan)
     return found.tobytes()

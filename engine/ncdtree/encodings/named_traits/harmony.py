@@ -89,7 +89,9 @@ def _triads(music: Music) -> Events:
 
 def _outer_voices(music: Music) -> Events:
     """Return the moves of the highest and the lowest note, and the interval between them before the move."""
-    top, bass, has_two = music.sounding.highest, music.sounding.lowest, music.sounding.voices > 1
+    top = music.sounding.highest
+    bass = music.sounding.lowest
+    has_two = music.sounding.voices > 1
     return only(has_two[1:] & has_two[:-1], music.onsets[:-1], np.diff(top), np.diff(bass), (top - bass)[:-1] % 12)
 
 
@@ -110,7 +112,8 @@ _MOTIONS: dict[str, Test] = {
 
 
 def _passages(music: Music) -> Events:
-    classes, count = music.sounding.classes, max(len(music.onsets) - _PASSAGE + 1, 0)
+    classes = music.sounding.classes
+    count = max(len(music.onsets) - _PASSAGE + 1, 0)
     return music.onsets[:count], np.bitwise_or.reduce([classes[k : k + count] for k in range(_PASSAGE)])
 
 

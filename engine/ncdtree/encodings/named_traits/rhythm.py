@@ -47,7 +47,8 @@ def _is_compound(beats: np.ndarray) -> Flags:
 
 def _beats(music: Music) -> Events:
     """Return each note's time since its beat, the time left until the next beat, and its length."""
-    bars, at = music.bars, music.whole.chord
+    bars = music.bars
+    at = music.whole.chord
     beat = 4 / bars.unit * np.where(_is_compound(bars.beats), 3, 1)
     since = (bars.since_first_beat + _ON_TIME) % beat - _ON_TIME
     length = (music.whole.notes.end - music.whole.notes.start) / music.quarter

@@ -47,9 +47,11 @@ _REGISTERS: dict[str, Test] = {
 
 def _touches(music: Music) -> Events:
     """Return how much of the time until its part's next chord each note is held, and how late it is in its own."""
-    parts, notes = music.parts, music.parts.notes
+    parts = music.parts
+    notes = music.parts.notes
     wait = np.append(np.where(np.diff(parts.part) == 0, np.diff(parts.onset), 0), 0)[parts.chord]
-    held, late = (notes.end - notes.start) / np.maximum(wait, 1), (notes.start - parts.onset[parts.chord]) / music.pulse
+    held = (notes.end - notes.start) / np.maximum(wait, 1)
+    late = (notes.start - parts.onset[parts.chord]) / music.pulse
     return only(wait > 0, music.onset_of_parts[parts.chord], held, late)
 
 

@@ -21,8 +21,12 @@ class Music:
     """A piece, with what several tallies need of it."""
 
     def __init__(self, piece: Piece, score: Score) -> None:
-        self.piece, self.pulse, self.quarter = piece, score.pulse, ticks_per_quarter(piece)
-        self.whole, self.parts, self.sounding = score.whole, score.parts, score.sounding
+        self.piece = piece
+        self.pulse = score.pulse
+        self.quarter = ticks_per_quarter(piece)
+        self.whole = score.whole
+        self.parts = score.parts
+        self.sounding = score.sounding
         self.onsets = np.arange(len(self.whole.onset))
         self.bars: BarPlaces = bar_places(piece, self.whole.onset)
 
@@ -39,7 +43,8 @@ class Music:
 
     def threes_in_parts(self, values: np.ndarray) -> Events:
         """Given a value for each chord of a part, return each three differences in a row within one part."""
-        steps, within = np.diff(values), np.flatnonzero(self.parts.part[3:] == self.parts.part[:-3])
+        steps = np.diff(values)
+        within = np.flatnonzero(self.parts.part[3:] == self.parts.part[:-3])
         return self.onset_of_parts[within], steps[within], steps[within + 1], steps[within + 2]
 
 

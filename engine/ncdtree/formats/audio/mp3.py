@@ -33,15 +33,20 @@ def mp3_parts(file: IO[bytes], size: int) -> Parts | None:
     tag = range(min(_after_tags(file, 0), size))
     if read_at(file, tag.stop, 4) == b"fLaC" or not (found := _next_frame(file, tag.stop)):
         return None
-    first, runs, count, remark = found[1], list[range](), 0, ""
+    first = found[1]
+    runs = list[range]()
+    count = 0
+    remark = ""
     while found:
         start = place = found[0]
         while (frame := _frame(read_at(file, place, 4))) and frame.kind == first.kind and place + frame.length <= size:
-            place, count = place + frame.length, count + 1
+            place = place + frame.length
+            count = count + 1
         runs.append(range(start, place))
         found = None if place == start else _next_frame(file, _after_tags(file, place))
         if found and found[1].kind != first.kind:
-            found, remark = None, f"its sample rate or its channels change at {clock(count * first.seconds)}"
+            found = None
+            remark = f"its sample rate or its channels change at {clock(count * first.seconds)}"
         elif (found or size - place > _HARMLESS) and not read_at(file, place, 8).startswith(_TAGS):
             remark = remark or f"it is damaged at {clock(count * first.seconds)}"
     stated = _stated_frames(read_at(file, runs[0].start, first.length), first)
@@ -56,7 +61,8 @@ def _frame(head: bytes) -> _Frame | None:
     if len(head) < 4 or not _SYNC.match(head):
         return None
     version = head[1] >> 3 & 3
-    kilobits, rate = _KILOBITS[version == 3][head[2] >> 4], _RATES[head[2] >> 2 & 3] // _SLOWER[version]
+    kilobits = _KILOBITS[version == 3][head[2] >> 4]
+    rate = _RATES[head[2] >> 2 & 3] // _SLOWER[version]
     if not (kilobits and rate):
         return None
     samples = 1_152 if version == 3 else 576
@@ -72,9 +78,11 @@ def _after_tags(file: IO[bytes], place: int) -> int:
 def _next_frame(file: IO[bytes], start: int) -> tuple[int, _Frame] | None:
     data = read_at(file, start, _SEARCHED)
     for match in _SYNC.finditer(data):
-        place, frames = match.start(), list[_Frame]()
+        place = match.start()
+        frames = list[_Frame]()
         while len(frames) < _IN_A_ROW and (frame := _frame(data[place : place + 4])):
-            place, frames = place + frame.length, [*frames, frame]
+            place = place + frame.length
+            frames = [*frames, frame]
         if len(frames) == _IN_A_ROW and len({frame.kind for frame in frames}) == 1:
             return start + match.start(), frames[0]
     return None

@@ -24,7 +24,10 @@ class Spliced(io.RawIOBase):
     """Some pieces as one file. It has no name, so its content alone decides its format."""
 
     def __init__(self, file: IO[bytes], pieces: Sequence[Piece]) -> None:
-        self._file, self._pieces, self._place, self._size = file, pieces, 0, sum(map(len, pieces))
+        self._file = file
+        self._pieces = pieces
+        self._place = 0
+        self._size = sum(map(len, pieces))
 
     def tell(self) -> int:
         return self._place
@@ -34,7 +37,9 @@ class Spliced(io.RawIOBase):
         return self._place
 
     def readinto(self, target: Any) -> int:
-        data, skipped, wanted = b"", self._place, len(target)
+        data = b""
+        skipped = self._place
+        wanted = len(target)
         for piece in self._pieces:
             if part := piece[skipped : skipped + wanted - len(data)]:
                 data += part if isinstance(part, bytes) else read_at(self._file, part.start, len(part))
@@ -52,10 +57,8 @@ def read_at(file: IO[bytes], place: int, count: int) -> bytes:
 def chunked_parts(file: IO[bytes], size: int) -> Parts:
     """WAV and AIFF state their size. A recorder that crashes leaves it at 0."""
     head = read_at(file, 0, _HEADER)
-    stated, sound = (
-        int.from_bytes(head[4:8], "little" if head[:4] == b"RIFF" else "big"),
-        head.find(b"data\0\0\0\0") + 8,
-    )
+    stated = int.from_bytes(head[4:8], "little" if head[:4] == b"RIFF" else "big")
+    sound = head.find(b"data\0\0\0\0") + 8
     if head[:4] == b"RIFF" and stated <= sound < size and sound > 8:
         header = b"RIFF\xff\xff\xff\xff" + head[8 : sound - 4] + b"\xff\xff\xff\xff"
         return Parts([[header, range(sound, size)]], remark="it states no length, as if it had not been closed")
@@ -64,9 +67,12 @@ def chunked_parts(file: IO[bytes], size: int) -> Parts:
 
 def ogg_parts(file: IO[bytes], size: int) -> Parts:
     """Streams may be chained, as when a broadcast is recorded."""
-    starts, place, flags = [0], 0, _FIRST_PAGE
+    starts = [0]
+    place = 0
+    flags = _FIRST_PAGE
     while len(head := read_at(file, place, 282)) >= 27 and head.startswith(b"OggS"):
         starts += [place] if head[5] & _FIRST_PAGE and not flags & _FIRST_PAGE else []
-        place, flags = place + 27 + head[26] + sum(head[27 : 27 + head[26]]), head[5]
+        place = place + 27 + head[26] + sum(head[27 : 27 + head[26]])
+        flags = head[5]
     streams: list[list[Piece]] = [[range(start, stop)] for start, stop in zip(starts, [*starts[1:], size], strict=True)]
     return Parts(streams, is_cut=place > size or (len(head) < 27 and not flags & _LAST_PAGE))

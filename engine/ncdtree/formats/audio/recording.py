@@ -33,7 +33,8 @@ class Recording:
 
     def __init__(self, file: IO[bytes]) -> None:
         self.warnings: list[str] = []
-        self._file, self._parts = file, _parts_of(file)
+        self._file = file
+        self._parts = _parts_of(file)
         self._first, self._remark = self._opened(self._parts.streams[0]), self._parts.remark
         self.rate: int = self._first.samplerate
         if self.rate not in _RATES:
@@ -53,7 +54,9 @@ class Recording:
 
     def blocks(self) -> Iterator[Floats]:
         """Yield the sound as one channel. At the end, raise if it is silent or too short."""
-        count, sounding, stated = 0, 0, 0
+        count = 0
+        sounding = 0
+        stated = 0
         for sound in self._streams():
             stated += sound.frames if sound.frames < _UNKNOWN_LENGTH else 0
             size = min(_BLOCK_SECONDS * self.rate, _MOST_IN_A_BLOCK // sound.channels)
@@ -84,14 +87,13 @@ class Recording:
             self.warnings[:] = ["some of its samples are not numbers, or are far too large; they are left out"]
         if block.shape[1] == 1:
             return block[:, 0]
-        mean, powers = (
-            block @ np.full(block.shape[1], 1 / block.shape[1], np.float32),
-            np.einsum("ij,ij->j", block, block),
-        )
+        mean = block @ np.full(block.shape[1], 1 / block.shape[1], np.float32)
+        powers = np.einsum("ij,ij->j", block, block)
         return np.asarray(mean if mean @ mean >= _CANCELLED * powers.mean() else block[:, powers.argmax()])
 
     def _judge(self, seconds: float, sounding: float, stated: float) -> None:
-        read, loss = clock(seconds), self._remark
+        read = clock(seconds)
+        loss = self._remark
         if stated - seconds > _MISSING:
             loss = f"{loss or 'it is cut off or damaged'}: {read} of its {clock(stated)} could be decoded"
         elif loss or self._parts.is_cut:
@@ -106,7 +108,8 @@ class Recording:
 
 
 def _parts_of(file: IO[bytes]) -> Parts:
-    size, start = file.seek(0, io.SEEK_END), read_at(file, 0, 4)
+    size = file.seek(0, io.SEEK_END)
+    start = read_at(file, 0, 4)
     if not size:
         raise InputError("it is empty")
     if start == b"MThd":

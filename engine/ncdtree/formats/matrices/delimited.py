@@ -32,7 +32,8 @@ def read_delimited(lines: Lines) -> Table:
 
 def _values(body: list[Row], first: int) -> Floats:
     """Lay the rows, from their cell `first` on, into a square, with NaN for what a triangle leaves out."""
-    n, lengths = len(body), [len(row.values) - first for row in body]
+    n = len(body)
+    lengths = [len(row.values) - first for row in body]
     lower = any(lengths == [k + diagonal for k in range(n)] for diagonal in (0, 1))
     upper = any(lengths == [n - k - 1 + diagonal for k in range(n)] for diagonal in (0, 1))
     if not lower and not upper:
@@ -72,7 +73,8 @@ def _use_header(table: Table, names: list[str]) -> None:
 def _matched(names: list[str], labels: list[str]) -> list[int] | None:
     """Return each row's column, if their labels agree but for letter case and one that is spelt otherwise."""
     for spelt in (str, str.casefold):
-        columns, rows = {spelt(name): place for place, name in enumerate(names)}, list(map(spelt, labels))
+        columns = {spelt(name): place for place, name in enumerate(names)}
+        rows = list(map(spelt, labels))
         left = [columns[name] for name in columns.keys() - set(rows)]
         if len(columns) == len(set(rows)) == len(names) and len(left) <= (0 if is_numbering(labels) else 1):
             return [columns[row] if row in columns else left[0] for row in rows]

@@ -44,13 +44,16 @@ def pairs_of_sparse_matrix(array: Any, labels: list[str] | None) -> PairList:
 
 def checked_pairs(pairs: PairList, are_similarities: bool = False) -> PairList:
     """Return each pair of two items once, with its distance. The two ways round of a pair are averaged."""
-    labels, n = pairs.labels, len(pairs.labels)
+    labels = pairs.labels
+    n = len(pairs.labels)
     check_count(n, sparse=True)
     values = pairs.values.copy()
     if are_similarities:
         to_distances(values)
     kept = np.flatnonzero((pairs.first != pairs.second) & ~np.isnan(values))
-    first, second, values = pairs.first[kept].astype(np.int64), pairs.second[kept], values[kept]
+    first = pairs.first[kept].astype(np.int64)
+    second = pairs.second[kept]
+    values = values[kept]
     if not len(kept):
         raise InputError("it gives no distance between two different items")
     values[(values < 0) & (values > -_ROUNDING)] = 0.0

@@ -38,7 +38,8 @@ def _named_on_both_sides(rows: list[Row]) -> Parts | None:
     for place, header in enumerate(rows[:PEEK]):
         # A symmetric matrix's first row is its first column too, so a number in the corner is no header's.
         for names in (header.cells, [] if is_number(header.first) else header.cells[1:]):
-            body, after = rows[place + 1 : place + 1 + len(names)], rows[place + 1 + len(names) :]
+            body = rows[place + 1 : place + 1 + len(names)]
+            after = rows[place + 1 + len(names) :]
             firsts = {row.first for row in body}
             if len(names) < MIN_ITEMS or len(set(names)) < len(names):
                 continue
@@ -56,7 +57,8 @@ def _named_on_both_sides(rows: list[Row]) -> Parts | None:
 
 def _lower_triangle(rows: list[Row], block: range) -> Parts | None:
     """Each row is a cell longer than the last. The first rows hold too few numbers to be in the block."""
-    start, stop = block.start, _end_of_short_rows(rows, block)
+    start = block.start
+    stop = _end_of_short_rows(rows, block)
     widths = [len(row.values) for row in rows[start:stop]]
     if len(widths) < 2 or not widths[0] + 1 == widths[1] < widths[-1]:
         return None
@@ -67,7 +69,8 @@ def _lower_triangle(rows: list[Row], block: range) -> Parts | None:
 
 def _labelled_square(rows: list[Row], block: range) -> Parts | None:
     """There are n full rows of a label and n values, so a word on the next line is a footer and no label."""
-    first, last = rows[block.start], rows[block.stop - 1]
+    first = rows[block.start]
+    last = rows[block.stop - 1]
     if not len(block) + 1 == len(first.values) == len(last.values) or np.isnan(first.values[1]):
         return None
     if any(row.numbers for row in rows[block.stop : block.stop + 1]):

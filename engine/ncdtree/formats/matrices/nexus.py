@@ -19,7 +19,9 @@ Command = list[list[str]]  # its tokens, line by line
 
 def read_nexus(lines: Lines) -> Table:
     """Read the first DISTANCES block, with the labels of a TAXA block where it has none of its own."""
-    block, taxa, options = "", list[str](), dict[str, str]()
+    block = ""
+    taxa = list[str]()
+    options = dict[str, str]()
     for command in _commands(lines):
         word = command[0].pop(0).lower()
         if word == "matrix" and block == "distances":
@@ -44,7 +46,8 @@ def _commands(lines: Lines) -> Iterator[Command]:
             line = ""
         position = 0
         while match := (re.compile(r"[\[\]]") if depth else _TOKEN).search(line, position):
-            token, position = match[0], match.end()
+            token = match[0]
+            position = match.end()
             if token in ("[", "]"):
                 depth = max(0, depth + (1 if token == "[" else -1))
             elif token == ";":
@@ -66,7 +69,8 @@ def _matrix(lines: Command, taxa: list[str], options: dict[str, str]) -> Table:
     n = int(count) if count.isdecimal() else len(taxa)
     check_count(n)
     triangle = next((value for key, value in options.items() if key.startswith("tri")), "lower")
-    if (shape := {"both": "square", "upper": "upper", "lower": "lower"}.get(triangle)) is None:
+    shape = {"both": "square", "upper": "upper", "lower": "lower"}.get(triangle)
+    if shape is None:
         raise InputError(f"TRIANGLE={triangle} is none of LOWER, UPPER and BOTH")
     if shape != "square" and chosen("diagonal", True):
         shape += " diagonal"
@@ -89,11 +93,14 @@ def _rows(lines: Command, lengths: list[int], labelled: bool, interleaved: bool)
             gathered.setdefault(label, [label]).extend(cells)
         lines = list(gathered.values())
     tokens = [token for line in lines for token in line]
-    labels, rows, position = [], [], 0
+    labels = []
+    rows = []
+    position = 0
     for row, length in enumerate(lengths, 1):
         label = unquoted(tokens[position]) if labelled and position < len(tokens) else str(row)
         start = position + 1 if labelled else position
-        cells, position = tokens[start : start + length], start + length
+        cells = tokens[start : start + length]
+        position = start + length
         values = numbers(cells)
         words = [place for place in np.flatnonzero(np.isnan(values)) if not is_value(cells[place])]
         if words or position > len(tokens):

@@ -30,12 +30,16 @@ class _Columns(NamedTuple):
 
 def listed_pairs(lines: Lines, sparse: bool) -> PairList | None:
     """Return the pairs as the file has them, or None if it is no list of pairs. A pair with no value has NaN."""
-    rows, most = cells_of(lines), MAX_SPARSE_ITEMS if sparse else MAX_ITEMS
+    rows = cells_of(lines)
+    most = MAX_SPARSE_ITEMS if sparse else MAX_ITEMS
     head = [(number, cells[: _WIDEST + 1]) for number, cells in itertools.islice(rows, _GLANCE)]
     glance = [cells for _, cells in head]
-    if not (columns := _columns(glance, _of_any_pairs if sparse else _of_all_pairs)):
+    columns = _columns(glance, _of_any_pairs if sparse else _of_all_pairs)
+    if not columns:
         return None
-    place, ends, given = dict[str, int](), array("i"), array("d")
+    place = dict[str, int]()
+    ends = array("i")
+    given = array("d")
     for number, cells in _body(itertools.chain(head[columns.lines_above :], rows), columns):
         cell = cells[columns.value] if columns.value < len(cells) else ""
         is_plain = _PLAIN_NUMBER.fullmatch(cell)
@@ -53,7 +57,8 @@ def listed_pairs(lines: Lines, sparse: bool) -> PairList | None:
         if len(names) == 2 and all(name in place for name in names) and not _names_values(cells, columns.value):
             ends.extend(place[name] for name in names)
             given.append(np.nan)
-    if np.isnan(listed := np.array(given)).all():
+    listed = np.array(given)
+    if np.isnan(listed).all():
         raise InputError(
             f"column {columns.value + 1}, taken for the pairs' values, has no numbers: "
             "remove it, or head the right one `distance`"
@@ -71,7 +76,8 @@ def looks_like_a_graph(lines: Lines) -> bool:
 
 def read_pairs(lines: Lines) -> Table | None:
     """Return the table of a list of pairs, or None if the file is none. A pair may be given one way round, or both."""
-    if not (pairs := listed_pairs(lines, sparse=False)):
+    pairs = listed_pairs(lines, sparse=False)
+    if not pairs:
         return None
     labels, row, column, listed = pairs
     values = np.full((len(labels), len(labels)), np.nan)

@@ -53,7 +53,8 @@ def _ends_in_a_decimal(name: str) -> bool:
 
 def read_phylip(open_lines: Callable[[], Lines], n: int) -> Table:
     """Read the rows after the count. The file does not say how it is laid out, so each way is tried."""
-    misfits, repeating = [], None
+    misfits = []
+    repeating = None
     namings = (_one_word, _up_to_a_number, _ten_columns, _all_but_the_row)
     # Identities come last: a 1 or a 100 at the end of a name could pass for their diagonal.
     for is_diagonal, shapes in ((_is_least, _SHAPES), (_is_whole_identity, _WITH_DIAGONAL)):
@@ -84,7 +85,9 @@ def _is_whole_identity(value: float, row: Floats) -> bool:
 def _read_as(
     lines: Iterator[tuple[int, str]], n: int, shape: str, naming: Naming, is_diagonal: Callable[[float, Floats], bool]
 ) -> Table:
-    labels, rows, starts = [], [], []
+    labels = []
+    rows = []
+    starts = []
     for row in range(n):
         columns = columns_of(shape, row, n)
         number, line = next(lines, (0, ""))

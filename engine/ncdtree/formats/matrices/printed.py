@@ -14,18 +14,23 @@ Block = tuple[list[str], dict[str, list[str]]]  # the header's words, and each r
 
 def read_printed(lines: Lines) -> Table | None:
     """Return the table, or None unless the file is one that only this layout explains."""
-    if not (blocks := _blocks(lines)) or len(rows := list(blocks[0][1])) < 3:
+    blocks = _blocks(lines)
+    if not blocks or len(rows := list(blocks[0][1])) < 3:
         return None
     # Labels may hold blanks, so the headers are known by the rows' words. A `dist` has one more in front.
-    header, words = [word for names, _ in blocks for word in names], " ".join(rows[:-1]).split()
+    header = [word for names, _ in blocks for word in names]
+    words = " ".join(rows[:-1]).split()
     first = " ".join(header[: len(header) - len(words)])
     is_dist = header[-len(words) :] == words and first and first not in rows
     lacks_diagonal = all(sum(len(body.get(row, ())) for _, body in blocks) == len(rows) - 1 for row in rows)
     if not is_dist and not (header == " ".join(rows).split() and (len(blocks) > 1 or lacks_diagonal)):
         return None
     labels = [first, *rows] if is_dist else rows
-    check_count(n := len(labels))
-    values, place, start = np.full((n, n), np.nan), {label: k for k, label in enumerate(labels)}, 0
+    n = len(labels)
+    check_count(n)
+    values = np.full((n, n), np.nan)
+    place = {label: k for k, label in enumerate(labels)}
+    start = 0
     for names, body in blocks:
         counts = itertools.accumulate(len(label.split()) for label in labels[start:])
         width = sum(1 for _ in itertools.takewhile(len(names).__ge__, counts))
@@ -40,7 +45,8 @@ def read_printed(lines: Lines) -> Table | None:
 
 
 def _blocks(lines: Lines) -> list[Block]:
-    blocks, decimals = list[Block](), False
+    blocks = list[Block]()
+    decimals = False
     for number, text in itertools.islice(lines, 200 * MAX_ITEMS):
         if "omitted" in text and "max.print" in text:
             raise InputError(f"line {number}: R left out some rows; save it with write.csv(as.matrix(x))")

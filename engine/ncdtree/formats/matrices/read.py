@@ -36,7 +36,7 @@ _LARGEST = 1e100  # sums over n⁴ quartets, and their squares, must stay finite
 
 
 @dataclass(frozen=True)
-class Distances:
+class ReadyMatrix:
     """A checked matrix: symmetric, finite, not negative, with a zero diagonal."""
 
     labels: list[str]
@@ -56,7 +56,9 @@ class MatrixOptions(NamedTuple):
 AS_IT_IS = MatrixOptions()
 
 
-def read_matrix(path: Path, tick: Callable[[], object] = lambda: None, options: MatrixOptions = AS_IT_IS) -> Distances:
+def read_matrix(
+    path: Path, tick: Callable[[], object] = lambda: None, options: MatrixOptions = AS_IT_IS
+) -> ReadyMatrix:
     """Read a text or .npy matrix. `tick` is called at each line, and may raise to give up."""
     warnings = list[str]()
     lines = partial(_lines, path, tick, options, warnings)
@@ -76,11 +78,13 @@ def read_graph(path: Path, tick: Callable[[], object], options: MatrixOptions, w
             return None
         if _reader_for(first[1]) is not _read_table:
             return None
-        if not (pairs := listed_pairs(_lines(path, tick, options, warnings), sparse=True)):
+        pairs = listed_pairs(_lines(path, tick, options, warnings), sparse=True)
+        if not pairs:
             return None
         if options.half != "both":
             raise InputError("input.half goes with a square matrix, and this is a list of pairs")
-        if len(gaps := np.flatnonzero(np.isnan(pairs.values) & (pairs.first != pairs.second))):
+        gaps = np.flatnonzero(np.isnan(pairs.values) & (pairs.first != pairs.second))
+        if len(gaps):
             example = ", ".join(pairs.labels[side[gaps[0]]] for side in (pairs.first, pairs.second))
             warnings.append(printable(f"{path}: lines with no number are left out: {len(gaps):,}, such as {example}"))
         return checked_pairs(pairs._replace(labels=checked_labels(pairs.labels)), options.values == "similarities")
@@ -135,7 +139,8 @@ def _refuse_mega(_: OpenLines) -> Table:
 
 def _read_counted(lines: OpenLines) -> Table:
     """Read a file that begins with a count. That is PHYLIP, unless the count is a title or the rows have no names."""
-    check_count(n := int(next(lines())[1].split()[0]))
+    n = int(next(lines())[1].split()[0])
+    check_count(n)
     try:
         table = read_phylip(lines, n)
     except InputError:
@@ -166,7 +171,8 @@ def _is_npy(path: Path) -> bool:
 def _read_npy(path: Path) -> Table | None:
     try:
         with opened(path) as file:
-            if (magic := file.read(len(_NPY))) != _NPY:
+            magic = file.read(len(_NPY))
+            if magic != _NPY:
                 return None
             packed = not isinstance(getattr(file, "raw", None), io.FileIO)
             source = io.BytesIO(magic + file.read()) if packed else path
@@ -188,13 +194,15 @@ def table_of(array: np.ndarray) -> Table:
     return Table(None, values + values.T)
 
 
-def checked(table: Table, options: MatrixOptions = AS_IT_IS) -> Distances:
+def checked(table: Table, options: MatrixOptions = AS_IT_IS) -> ReadyMatrix:
     """Check a table, and in place average its two halves and zero its diagonal."""
-    values, warnings = np.ascontiguousarray(table.values), list(table.warnings)
+    values = np.ascontiguousarray(table.values)
+    warnings = list(table.warnings)
     n = len(values)
     check_count(n)
     labels = checked_labels(table.labels or [str(k + 1) for k in range(n)], n)
-    if not (mirrored := _mirror_triangle(values)) and options.half != "both":
+    mirrored = _mirror_triangle(values)
+    if not mirrored and options.half != "both":
         keep_half(values, options.half)
     is_turned = options.values == "similarities"
     if options.values == "auto" and options.half == "both" and are_similarities(values):
@@ -207,7 +215,8 @@ def checked(table: Table, options: MatrixOptions = AS_IT_IS) -> Distances:
     np.fill_diagonal(values, 0.0)
     values[(values < 0) & (values > -_ROUNDING)] = 0.0
     for row, column in np.argwhere(~((values >= 0) & (values <= _LARGEST)))[:1].tolist():
-        value, word = values[row, column], table.words.get((row, column))
+        value = values[row, column]
+        word = table.words.get((row, column))
         what = (
             f"{value:g} is negative (correlations need input.values: similarities)"
             if value < 0
@@ -236,7 +245,7 @@ def checked(table: Table, options: MatrixOptions = AS_IT_IS) -> Distances:
             f"strongly asymmetric: the two distances between {labels[worst[1]]} and {labels[worst[2]]} "
             f"differ by {worst[0]:.3g}; each pair's were averaged, unless input.half picks the lower or the upper"
         )
-    return Distances(labels, table.groups or [""] * n, values, warnings)
+    return ReadyMatrix(labels, table.groups or [""] * n, values, warnings)
 
 
 def checked_labels(names: list[str], n: int | None = None) -> list[str]:

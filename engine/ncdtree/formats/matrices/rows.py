@@ -61,7 +61,8 @@ class Row:
 
 def read_rows(lines: Lines, warnings: list[str]) -> tuple[list[Row], bool]:
     """Return the rows that hold anything, and whether blanks part their cells."""
-    (delimiter, rest), rows = _delimited(lines), list[Row]()
+    delimiter, rest = _delimited(lines)
+    rows = list[Row]()
     for number, line in rest:
         cells = _split(line, delimiter)
         if len(rows) > _MOST_ROWS:

@@ -80,7 +80,9 @@ def _settings(pattern: re.Pattern[bytes], message: bytes) -> Iterator[tuple[int,
 
 def _has_xg_banks(orders: list[tuple[int, ...]], messages: bytes) -> bool:
     """Tell whether a file says that it is XG or, if it says nothing, takes only XG's kits from those banks."""
-    banks, programs, sent = {}, set(), []
+    banks = {}
+    programs = set()
+    sent = []
     for _, status, first, second in orders:
         if status == EXCLUSIVE:
             sent.append(messages[first:second])
@@ -95,14 +97,16 @@ def are_drums(content: Content) -> Flags:
     """Tell for each event whether its channel plays drums at its tick."""
     events = content.events
     kind, channel = events.status & 0xF0, events.status & 15
-    is_bank, is_exclusive = (kind == CONTROL) & (events.first == BANK), events.status == EXCLUSIVE
+    is_bank = (kind == CONTROL) & (events.first == BANK)
+    is_exclusive = events.status == EXCLUSIVE
     if not is_exclusive.any() and not (events.second[is_bank] >= _GM2_DRUMS).any():
         return np.asarray(channel == _USUAL)
     rows = np.flatnonzero(is_bank | is_exclusive | (kind == PROGRAM))
     rows = rows[np.argsort(events.tick[rows], kind="stable")]
     orders = list(zip(*(column[rows].tolist() for column in events[1:]), strict=True))
     parts = _Parts(_has_xg_banks(orders, content.messages))
-    first_note, changes = events.tick[kind == NOTE_ON].min(), {0: 1 << _USUAL}
+    first_note = events.tick[kind == NOTE_ON].min()
+    changes = {0: 1 << _USUAL}
     for tick, status, first, second in orders:
         before = (list(parts.drums), list(parts.channel))
         if status & 0xF0 == CONTROL:

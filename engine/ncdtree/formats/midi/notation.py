@@ -17,7 +17,10 @@ def notation_of(content: Content, tracks: Sequence[int], ticks_per_beat: int | N
 
     The name of the first track is the title, unless that track is one of several with notes.
     """
-    events, names, metres, keys = content.events, dict[int, str](), dict[int, Metre](), dict[int, Key]()
+    events = content.events
+    names = dict[int, str]()
+    metres = dict[int, Metre]()
+    keys = dict[int, Key]()
     rows = np.flatnonzero(events.status >= NAME)
     for track, tick, status, start, stop in zip(*(column[rows].tolist() for column in events), strict=True):
         said = content.messages[start:stop]

@@ -22,9 +22,11 @@ def note_ends(events: Events, tracks_together: bool) -> Ints:
     faulty = faulty[np.argsort(key[faulty], kind="stable")]
     reach = channel if tracks_together else events.track * 16 + channel  # of a controller
     silencing = np.flatnonzero((kind == CONTROL) & (events.first != BANK))
-    last_ticks, silences = events.tick[events.status == END_OF_TRACK], dict[int, Ints]()
+    last_ticks = events.tick[events.status == END_OF_TRACK]
+    silences = dict[int, Ints]()
     for rows in np.split(faulty, np.flatnonzero(np.diff(key[faulty])) + 1):
-        if (own := int(reach[rows[0]])) not in silences:
+        own = int(reach[rows[0]])
+        if own not in silences:
             silences[own] = np.sort(np.append(events.tick[silencing[reach[silencing] == own]], np.iinfo(np.int64).max))
         ticks = events.tick[rows]
         silenced = silences[own][np.searchsorted(silences[own], ticks, "right")]
@@ -36,7 +38,9 @@ def note_ends(events: Events, tracks_together: bool) -> Ints:
 @kernel
 def _pair(tick: Ints, status: Ints, pitch: Ints, ends: Ints, following: Ints, queues: Ints) -> int:
     """Pair first in, first out, and return how many notes stay open. A key's open notes are linked by `following`."""
-    oldest, newest, left_open = queues[0], queues[1], 0
+    oldest = queues[0]
+    newest = queues[1]
+    left_open = 0
     for row in range(len(tick)):
         if row == 0 or status[row - 1] == END_OF_TRACK:
             for key in range(_KEYS):
@@ -49,7 +53,8 @@ def _pair(tick: Ints, status: Ints, pitch: Ints, ends: Ints, following: Ints, qu
                 oldest[key] = row
             else:
                 following[newest[key]] = row
-            newest[key], following[row] = row, -1
+            newest[key] = row
+            following[row] = -1
             left_open += 1
         elif oldest[key] >= 0:
             ends[oldest[key]], oldest[key] = tick[row], following[oldest[key]]
@@ -62,7 +67,9 @@ def _mended(ticks: list[int], is_on: list[bool], latest: list[int]) -> list[int]
 
     A note with no off of its own ends with the key's next off or later strike, and by its `latest` tick.
     """
-    ends, unpaired, early = list(ticks), list[int](), set[int]()
+    ends = list(ticks)
+    unpaired = list[int]()
+    early = set[int]()
     for row, on in enumerate(is_on):
         if on and row not in early:
             unpaired.append(row)
@@ -70,7 +77,8 @@ def _mended(ticks: list[int], is_on: list[bool], latest: list[int]) -> list[int]
             unpaired.pop()
         elif not on and _is_early(row, ticks, is_on):
             early.add(row + 1)
-    sounding, apart = deque[int](), early.union(unpaired)
+    sounding = deque[int]()
+    apart = early.union(unpaired)
     for row, on in enumerate(is_on):
         if on and row not in apart:
             sounding.append(row)

@@ -21,15 +21,18 @@ _LONGEST_BEAT = (1 << 24) - 1  # microseconds, which a tempo event can hold
 
 def piece_of(content: Content) -> Piece:
     """Return the piece. In format 0, and wherever one track has all the notes, each channel is a track."""
-    if not len(ons := np.flatnonzero(content.events.status & 0xF0 == NOTE_ON)):
+    ons = np.flatnonzero(content.events.status & 0xF0 == NOTE_ON)
+    if not len(ons):
         raise InputError("; ".join(["it has no notes", *content.warnings]))
     per_beat, per_second = _time_division(content.division)
     in_turn = content.file_format == 2 and content.events.track[-1] > 0
     if in_turn:
         content, scale = _in_turn(content, ons, by_tempo=per_beat is not None)
-        per_beat, ons = per_beat and per_beat * scale, np.flatnonzero(content.events.status & 0xF0 == NOTE_ON)
+        per_beat = per_beat and per_beat * scale
+        ons = np.flatnonzero(content.events.status & 0xF0 == NOTE_ON)
     events = content.events
-    ends, drums = note_ends(events, tracks_together=not in_turn), are_drums(content)
+    ends = note_ends(events, tracks_together=not in_turn)
+    drums = are_drums(content)
     part = events.track[ons]
     if content.file_format == 0 or part[0] == part[-1]:
         ons = ons[np.lexsort((events.tick[ons], events.status[ons]))]
@@ -57,7 +60,8 @@ def piece_of(content: Content) -> Piece:
 def _time_division(division: int) -> tuple[int | None, Fraction | None]:
     """Return (ticks a beat, ticks a second), of which a file has one."""
     frames = _FRAME_RATES.get(256 - (division >> 8))
-    if not (ticks := division & 0xFF if frames else division):
+    ticks = division & 0xFF if frames else division
+    if not ticks:
         raise InputError("its header gives a time division of 0, so its notes have no times")
     return (None, frames * ticks) if frames else (ticks, None)
 
@@ -80,8 +84,10 @@ def _in_turn(content: Content, ons: Ints, by_tempo: bool) -> tuple[Content, int]
     stretch = np.array([float(ratio * scale) for ratio in ratios])
     ticks = np.round(events.tick * stretch[events.track])
     starts = np.cumsum(ticks[last_rows]) - ticks[last_rows]
-    warnings, parts = list(content.warnings), np.array([(ratio * scale).denominator for ratio in ratios])
-    if len(rounded := np.flatnonzero(events.tick % parts[events.track] * (events.status < NAME))):
+    warnings = list(content.warnings)
+    parts = np.array([(ratio * scale).denominator for ratio in ratios])
+    rounded = np.flatnonzero(events.tick % parts[events.track] * (events.status < NAME))
+    if len(rounded):
         warnings.append(
             f"the tempo of pattern {events.track[rounded[0]] + 1} does not fit the finest grid, "
             f"of {_FINEST:,} steps to a tick, so events were moved to the nearest step"

@@ -19,15 +19,19 @@ SPECIMEN = _HEADER + b"\0\1\0\1\0\x60MTrk\0\0\0\x08" + b"\0\x90\x3c\x40" + b"\x6
 
 def read_well_formed(data: bytes) -> Piece | None:
     """Return the notes of a file, or None if it is for the repair layer and mido."""
-    if not (chunks := _track_chunks(data)):
+    chunks = _track_chunks(data)
+    if not chunks:
         return None
     file_format, declared, division = struct.unpack_from(">HHH", data, len(_HEADER))
     if not declared <= len(chunks) <= repair.MAX_TRACKS or file_format > 2:
         return None
     room = min(len(data) // 2, repair.MAX_EVENTS)  # an event takes 2 bytes at least
-    table, content, count = np.empty((len(kept.Events._fields), room), np.int64), np.frombuffer(data, np.uint8), 0
+    table = np.empty((len(kept.Events._fields), room), np.int64)
+    content = np.frombuffer(data, np.uint8)
+    count = 0
     for number, (start, stop) in enumerate(chunks):
-        first, count = count, _read_track(content[:stop], start, table, count)
+        first = count
+        count = _read_track(content[:stop], start, table, count)
         if count == _ODD:
             return None
         table[0, first:count] = number
@@ -43,7 +47,8 @@ def _track_chunks(data: bytes) -> list[tuple[int, int]]:
     """Return where each track's events lie, or nothing unless the tracks follow the header and each other."""
     if not data.startswith(_HEADER):
         return []
-    chunks, position = [], len(_HEADER) + 6
+    chunks = []
+    position = len(_HEADER) + 6
     while data.startswith(b"MTrk", position):
         start = position + 8
         position = start + int.from_bytes(data[start - 4 : start])
@@ -67,7 +72,10 @@ def _quantity(track: Bytes, position: int) -> tuple[int, int]:
 
 @tight_helper
 def _keep(table: Ints, count: int, tick: int, status: int, first: int, second: int) -> int:
-    table[1, count], table[2, count], table[3, count], table[4, count] = tick, status, first, second
+    table[1, count] = tick
+    table[2, count] = status
+    table[3, count] = first
+    table[4, count] = second
     return count + 1
 
 
@@ -97,10 +105,12 @@ def _read_track(track: Bytes, position: int, table: Ints, count: int) -> int:
             return _ODD
         status = running
         if track[position] >= 0x80:
-            status, position = signed(track[position]), position + 1
+            status = signed(track[position])
+            position = position + 1
 
         if 0x80 <= status < 0xF0:
-            running, last = status, position if 0xC0 <= status < 0xE0 else position + 1
+            running = status
+            last = position if 0xC0 <= status < 0xE0 else position + 1
             if status < 0xA0 and track[position] >= 0x80:  # no pitch
                 return _ODD
             count = _keep_of_channel(table, count, tick, status, signed(track[position]), signed(track[last]))

@@ -17,7 +17,8 @@ def read_piece(data: bytes) -> Piece:
     """Return the notes of a MIDI file."""
     clean, warnings = repaired(data)
     midi = mido.MidiFile(file=io.BytesIO(clean))
-    rows, messages = [], bytearray()
+    rows = []
+    messages = bytearray()
     for number, track in enumerate(midi.tracks):
         tick = 0
         for message in track:

@@ -51,7 +51,8 @@ class _Track:
             if delta not in self.waits:
                 delta -= min(delta, self.owed)
             self.waits.add(delta)
-            self.waited, self.owed = self.waited + delta, 0
+            self.waited = self.waited + delta
+            self.owed = 0
 
     def keep(self, event: bytes) -> None:
         self.events += _quantity(self.waited) + event
@@ -79,7 +80,8 @@ def repaired(data: bytes) -> tuple[bytes, list[str]]:
     file_format, declared, division = struct.unpack_from(">HH2s", data, position - 6)
 
     tracks: list[_Track] = []
-    warnings, events = [], 0
+    warnings = []
+    events = 0
     while (start := _next_track(data, position)) >= 0:
         if data.find(b"MThd\x00\x00\x00\x06", position, start) >= 0:
             warnings.append("a second MIDI file follows the first, and is not read")
@@ -87,7 +89,8 @@ def repaired(data: bytes) -> tuple[bytes, list[str]]:
         track = _read_chunk(data, start)
         tracks.append(track)
         warnings += [f"track {len(tracks)} {fault}" for fault in track.faults]
-        position, events = track.position, events + track.count
+        position = track.position
+        events = events + track.count
         if events > MAX_EVENTS:
             raise InputError(f"more than {MAX_EVENTS:,} note and tempo events")
         if len(tracks) > MAX_TRACKS:
@@ -125,7 +128,8 @@ def _next_track(data: bytes, position: int) -> int:
 
 def _read_chunk(data: bytes, chunk: int) -> _Track:
     """Read a track chunk. Its length is believed only if another chunk, the file's end or its own end is there."""
-    start, declared = chunk + 8, _declared_end(data, chunk)
+    start = chunk + 8
+    declared = _declared_end(data, chunk)
     believed = _is_boundary(data, declared)
     following = data.find(b"MTrk", start)
     if not believed and 0 <= following < declared <= len(data):  # the letters may be part of a text
@@ -167,7 +171,8 @@ def _past_early_end(data: bytes, track: _Track, limit: int) -> _Track:
 
 def _read_events(data: bytes, track: _Track, limit: int) -> _Track:
     """Read events up to `limit` or an end-of-track event. Running status outlives meta and system events."""
-    position, running = track.position, 0
+    position = track.position
+    running = 0
     track.ended = False
     try:
         while position < limit and not track.ended:
@@ -245,7 +250,8 @@ def _read_quantity(data: bytes, position: int, limit: int) -> tuple[int, int]:
     """Read a variable-length number."""
     if position < limit and data[position] < 0x80:
         return data[position], position + 1
-    if not (number := _NUMBER.match(data, position, limit)):
+    number = _NUMBER.match(data, position, limit)
+    if not number:
         raise IndexError
     value = 0
     for byte in number[1]:

@@ -20,7 +20,8 @@ def count_bars(bars: list[Bar], quarter: int) -> None:
     """Give each bar a number if it has none, and an offset if it is an upbeat or completes the bar before it."""
     following = None
     for place, bar in enumerate(bars):
-        before, after = bars[place - 1] if place else None, bars[place + 1] if place + 1 < len(bars) else None
+        before = bars[place - 1] if place else None
+        after = bars[place + 1] if place + 1 < len(bars) else None
         full = _full(bar.metre, quarter)
         if before and _goes_on(before, bar, full):
             bar.offset, bar.number = before.offset + before.length, bar.number or before.number
@@ -61,7 +62,8 @@ def check_lengths(bars: list[Bar], quarter: int, movement: str, warnings: Warnin
     """Warn of bars that do not fit their metre. One may be short where a section begins or ends."""
     overfull, short = list[Bar](), list[Bar]()
     for place, bar in enumerate(bars):
-        full, end = _full(bar.metre, quarter) * bar.count, bar.offset + bar.length
+        full = _full(bar.metre, quarter) * bar.count
+        end = bar.offset + bar.length
         if end == full or not full or not bar.length or bar.is_irregular:
             continue
         after = bars[place + 1] if place + 1 < len(bars) else None

@@ -16,7 +16,9 @@ _MOST_STEPS = 2_000_000  # bars that are played or passed over
 
 def playing_order(line: Line, movement: str, warnings: Warnings) -> Iterator[int]:
     """Yield the places of a line's bars. Those that no section holds come first."""
-    bars, sections, reached = line.bars, defaultdict[str, list[int]](list), set[int]()
+    bars = line.bars
+    sections = defaultdict[str, list[int]](list)
+    reached = set[int]()
     for place, bar in enumerate(bars):
         sections[bar.section if line.order is not None else ""].append(place)
     orders = dict[str, list[int]]()
@@ -89,7 +91,9 @@ class _Player:
     """
 
     def __init__(self, bars: Sequence[Bar], takes_jumps: bool) -> None:
-        self._bars, self._endings, self._takes_jumps = bars, _endings(bars), takes_jumps
+        self._bars = bars
+        self._endings = _endings(bars)
+        self._takes_jumps = takes_jumps
         self._places = defaultdict[tuple[SignKind, str | None], list[int]](list)  # by kind, and by name or None
         for place, bar in enumerate(bars):
             for sign in bar.signs:
@@ -97,19 +101,23 @@ class _Player:
                 self._places[sign.kind, None].append(place)
         self._starts = [place for place in range(len(bars)) if self._begins_repeat(place)]
         self._closers = [place for place, bar in enumerate(bars) if bar.closes_repeat]
-        self._visits, self._taken = Counter[int](), set[tuple[int, Sign]]()
+        self._visits = Counter[int]()
+        self._taken = set[tuple[int, Sign]]()
         self._jumped_from: int | None = None
         self._homes = [0]  # where the piece begins, and each that follows a Fine
 
     def play(self) -> Iterator[int]:
         """Yield the places of the bars."""
-        place, start, turn = 0, 0, 1
+        place = 0
+        start = 0
+        turn = 1
         for _ in range(_MOST_STEPS):
             if place >= len(self._bars):
                 return
             bar, endings = self._bars[place], self._endings[place]
             if place != start and self._begins_repeat(place):
-                start, turn = place, 1
+                start = place
+                turn = 1
             repeats = self._jumped_from is None or self._repeats_after_jump(place)
             if endings.own and (turn if repeats else endings.after_jump) not in endings.own:
                 place += 1
@@ -119,14 +127,13 @@ class _Player:
             has_more_turns = turn + 1 in endings.turns or (turn < bar.times and len(endings.turns) < 2)
             has_more_turns |= len(endings.own) > 1 and endings.own == endings.turns and place + 1 < len(self._bars)
             if bar.closes_repeat and repeats and has_more_turns and not self._ends_here(place):
-                place, turn = start, turn + 1
+                place = start
+                turn = turn + 1
             elif (target := self._jump(place) if bar.signs and self._takes_jumps else None) is not None:
                 is_back = target <= place
-                place, start, turn = (
-                    target,
-                    self._starts[bisect_right(self._starts, target) - 1] if is_back else target,
-                    1,
-                )
+                place = target
+                start = self._starts[bisect_right(self._starts, target) - 1] if is_back else target
+                turn = 1
             else:
                 place += 1
         raise InputError(f"its repeats and jumps lead through more than {_MOST_STEPS:,} bars")
@@ -134,7 +141,8 @@ class _Player:
     def _begins_repeat(self, place: int) -> bool:
         if not place or self._bars[place].opens_repeat:
             return not self._endings[place].own or self._endings[place].is_first
-        before, own = self._endings[place - 1], self._endings[place]
+        before = self._endings[place - 1]
+        own = self._endings[place]
         if before.own:
             return not own.own or own.is_first
         return self._bars[place - 1].closes_repeat
@@ -178,7 +186,8 @@ class _Player:
         """Return the next coda of the sign's name, or else of any. With none, the coda is what follows the jump."""
         left = place if self._jumped_from is None else self._jumped_from
         for codas in (self._places["coda", sign.name], self._places["coda", None]):
-            if (later := bisect_right(codas, max(place, left))) < len(codas):
+            later = bisect_right(codas, max(place, left))
+            if later < len(codas):
                 return codas[later]
         return left + 1 if place < left < len(self._bars) - 1 else None
 
@@ -195,5 +204,6 @@ class _Player:
             if sign.kind == "dal segno" and (earlier := bisect_right(segnos, place)):
                 return segnos[earlier - 1]
         fines = self._places["fine", None]
-        last_fine = fines[count - 1] if (count := bisect_right(fines, place)) else 0
+        count = bisect_right(fines, place)
+        last_fine = fines[count - 1] if count else 0
         return max(home for home in self._homes if home <= last_fine)

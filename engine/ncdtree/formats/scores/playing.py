@@ -40,13 +40,15 @@ def common_grid(denominators: Iterable[int]) -> int:
     """Return the steps to a quarter note on which all times lie, or else so many that rounding does no harm."""
     steps = 1
     for denominator in denominators:
-        if (steps := math.lcm(steps, denominator)) > _MOST_STEPS:
+        steps = math.lcm(steps, denominator)
+        if steps > _MOST_STEPS:
             return _MOST_STEPS
     return steps
 
 
 def _prepared(line: Line, movement: Movement, warnings: Warnings) -> Line:
-    count_bars(bars := at_bar_lines(line.bars), movement.quarter)
+    bars = at_bar_lines(line.bars)
+    count_bars(bars, movement.quarter)
     check_lengths(bars, movement.quarter, movement.name, warnings)
     return line._replace(bars=bars)
 
@@ -63,29 +65,40 @@ class _Performance:
     """All that has been played so far. Times are steps of one grid, from the start of the piece."""
 
     def __init__(self, quarter: int, warnings: Warnings) -> None:
-        self._quarter, self._warnings, self._end, self._count = quarter, warnings, 0, 0
-        self._notes, self._tempos = list[list[int]](), dict[int, float]()
+        self._quarter = quarter
+        self._warnings = warnings
+        self._end = 0
+        self._count = 0
+        self._notes = list[list[int]]()
+        self._tempos = dict[int, float]()
         self._heads = list[Head]()  # of the movement that is being played
         self._dynamics = defaultdict[int, list[tuple[int, int]]](list)  # by staff: a time and a velocity
-        self._bars, self._metres = list[PlayedBar](), list[tuple[Fraction, Metre | None]]()
-        self._keys, self._names = defaultdict[int, list[tuple[Fraction, Key]]](list), dict[int, str]()
+        self._bars = list[PlayedBar]()
+        self._metres = list[tuple[Fraction, Metre | None]]()
+        self._keys = defaultdict[int, list[tuple[Fraction, Key]]](list)
+        self._names = dict[int, str]()
         self._movement_names = list[str]()
 
     def play(self, movement: Movement, number: int) -> None:
         """Add a movement. Its longest line gives the bars and the metres."""
-        begun, longest, self._heads = self._end, list[tuple[int, Bar, int]](), []
+        begun = self._end
+        longest = list[tuple[int, Bar, int]]()
+        self._heads = []
         if self._tempos:
             self._tempos[begun] = 6e7 / DEFAULT_TEMPO
         for staff in self._dynamics:
             self._dynamics[staff].append((begun, USUAL_VELOCITY))
         for line in movement.lines:
-            time, bars, turns = begun, list[tuple[int, Bar, int]](), Counter[int]()
+            time = begun
+            bars = list[tuple[int, Bar, int]]()
+            turns = Counter[int]()
             for place in playing_order(line, movement.name, self._warnings):
                 turns[place] += 1
                 bars.append((time, line.bars[place], turns[place]))
                 time = self._play_bar(line.bars[place], time, turns[place], movement)
             if (time, len(bars)) > (self._end, len(longest)):
-                self._end, longest = time, bars
+                self._end = time
+                longest = bars
         for time, bar, turn in longest:
             start = Fraction(time, self._quarter)
             self._bars.append(PlayedBar(start, bar.number, Fraction(bar.offset, movement.quarter), turn, number))
@@ -100,7 +113,9 @@ class _Performance:
     def _play_bar(self, bar: Bar, time: int, turn: int, movement: Movement) -> int:
         """Add a bar that begins at this time, on this turn through it. Return its end."""
         self._count += max(1, len(bar.notes) + len(bar.dynamics) + len(bar.tempos))
-        longest, grid, unit = _LONGEST * movement.quarter, self._quarter, movement.quarter
+        longest = _LONGEST * movement.quarter
+        grid = self._quarter
+        unit = movement.quarter
         if self._count > MAX_NOTES or time > _LONGEST * grid:
             raise InputError(f"it has more than {MAX_NOTES:,} notes or bars, or {_LONGEST:,} quarter notes")
 
@@ -133,16 +148,19 @@ class _Performance:
                     f"and the limits are {_SLOWEST} and {_QUICKEST:,}, so it was ignored",
                 )
         for staff, key in bar.keys.items():
-            if not (keys := self._keys[staff]) or keys[-1][1] != key:
+            keys = self._keys[staff]
+            if not keys or keys[-1][1] != key:
                 keys.append((Fraction(time, grid), key))
         return time + steps(bar.length)
 
     def piece(self, header: Header, prints_numbers: bool) -> Piece:
         """Return the piece, on the coarsest grid that holds its notes."""
-        if not (notes := sorted(self._notes, key=itemgetter(START, PITCH))):
+        notes = sorted(self._notes, key=itemgetter(START, PITCH))
+        if not notes:
             raise InputError("; ".join(["it has no notes", *self._warnings.values()]))
         times = {note[START] for note in notes} | {note[END] for note in notes}
-        if (ticks := self._quarter // math.gcd(self._quarter, *times)) > _FINEST:
+        ticks = self._quarter // math.gcd(self._quarter, *times)
+        if ticks > _FINEST:
             ticks = _FINEST
             self._warn_of_rounding(notes)
         tick_at = {time: _rounded(time * ticks, self._quarter) for time in (*times, *self._tempos)}
@@ -159,7 +177,8 @@ class _Performance:
             )
             spellings.append(np.array(columns[SPELLING], np.int64))
         tempos = {0: DEFAULT_TEMPO} | {tick_at[time]: round(6e7 / rate) for time, rate in sorted(self._tempos.items())}
-        names, keys = [self._names.get(k, "") for k in sorted(staves)], [self._keys[k] for k in sorted(staves)]
+        names = [self._names.get(k, "") for k in sorted(staves)]
+        keys = [self._keys[k] for k in sorted(staves)]
         notation = Notation(header, names, self._metres, keys, self._bars, spellings, prints_numbers)
         return Piece(tracks, ticks, None, tempos, list(self._warnings.values()), notation)
 

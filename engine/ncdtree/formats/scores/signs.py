@@ -20,7 +20,8 @@ def at_bar_lines(bars: list[Bar]) -> list[Bar]:
     if not any(bar.signs for bar in bars):
         return bars
     _find_ways_to_coda(bars)
-    pieces, placed = list[Bar](), list[tuple[int, Sign]]()
+    pieces = list[Bar]()
+    placed = list[tuple[int, Sign]]()
     for bar in bars:
         signs = _in_their_places(bar)
         borders = [0, *sorted({sign.time for sign in signs if 0 < sign.time < bar.length}), bar.length]

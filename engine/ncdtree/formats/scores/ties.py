@@ -32,7 +32,8 @@ def joined(heads: Iterable[Head], bar_lines: Sequence[int]) -> list[list[int]]:
         if note := waiting.popleft() if waiting else None if is_struck else tied_from(staff, pitch, start, last):
             note[END] = end
         else:
-            notes.append(note := [start, pitch, staff, end, spelling, drum])
+            note = [start, pitch, staff, end, spelling, drum]
+            notes.append(note)
         if tied_on:
             open_ties[staff, pitch, end].append(note)
             latest[staff, pitch] = note

@@ -48,4 +48,5 @@ def number_in(text: str | None) -> Fraction | None:
 
 def whole_number_in(text: str | None, default: int) -> int:
     """Return a text's number without its fraction, or the default if it is no number."""
-    return default if (number := number_in(text)) is None else int(number)
+    number = number_in(text)
+    return default if number is None else int(number)

@@ -13,7 +13,7 @@ from ncdtree.errors import InputError
 from ncdtree.job import same_job
 from ncdtree.job.check.answer import Estimate
 from ncdtree.job.check.memory import memory_limit, memory_of
-from ncdtree.job.check.sample import Sample, read_sample
+from ncdtree.job.check.sample import InputSample, read_sample
 from ncdtree.job.check.sparse import sparse_costs, sparse_memory
 from ncdtree.job.check.timing import Cost, bounds_cost, distances_cost, replicate_seconds, search_seconds
 from ncdtree.job.context import Run
@@ -34,13 +34,15 @@ _Times = tuple[dict[str, float], int, float]  # each stage's seconds on one core
 
 def estimate(asked: Job, log: Log, ranks: int | None = None) -> Estimate:
     """Check a job, write nothing, and return its estimate for so many ranks, or for as many as would be useful."""
-    run, started = Run(Team(), asked, log), time.monotonic()
+    run = Run(Team(), asked, log)
+    started = time.monotonic()
     _check_writable(asked)
     previous = read_record(asked.output) if asked.output.exists() else None
     if previous:
         same_job.check_settings(asked, previous)
     job, sample = read_sample(run, asked, previous, started)
-    check_provable(job.search, n := sample.count)
+    n = sample.count
+    check_provable(job.search, n)
     if sample.labels:
         start_tree(job, sample.labels)
     if previous:
@@ -81,9 +83,10 @@ def estimate(asked: Job, log: Log, ranks: int | None = None) -> Estimate:
 
 
 def _dense_times(
-    run: Run, job: Job, sample: Sample, previous: Record | None, costs: dict[str, Cost], ranks: int | None
+    run: Run, job: Job, sample: InputSample, previous: Record | None, costs: dict[str, Cost], ranks: int | None
 ) -> _Times:
-    n, lacks_pairs = sample.count, previous is None or previous.status == "distances"
+    n = sample.count
+    lacks_pairs = previous is None or previous.status == "distances"
     replicates = len(previous.missing_replicates(job.support.replicates)) if previous else job.support.replicates
     a_replicate = 0.0
     if sample.record and sample.items and (lacks_pairs or replicates):
@@ -119,7 +122,7 @@ def _check_writable(job: Job) -> None:
         raise InputError(f"{printable(job.output)}: this output cannot be written")
 
 
-def _check_against(job: Job, previous: Record, sample: Sample) -> None:
+def _check_against(job: Job, previous: Record, sample: InputSample) -> None:
     """Refuse the saved result as `run` would, taking what was not read to be unchanged."""
     if sample.whole and sample.record:
         same_job.check_items(job, previous, same_job.identity_of(sample.record))
@@ -145,8 +148,10 @@ def _share_left(run: Run, previous: Record | None) -> float:
 
 def _memory_warning(a_rank: int, a_node: int, ranks: int) -> str | None:
     """Warn unless the job fits here, with as many of its ranks as this machine has cores for."""
-    here, limit = min(ranks, os.cpu_count() or 1), memory_limit()
-    if (needed := a_node + here * a_rank) <= limit:
+    here = min(ranks, os.cpu_count() or 1)
+    limit = memory_limit()
+    needed = a_node + here * a_rank
+    if needed <= limit:
         return None
     fitting = int((limit - a_node) // a_rank)
     cure = f"start at most {fitting} on such a node" if fitting > 0 else "it needs a node with more, or fewer items"

@@ -29,7 +29,8 @@ def memory_of(job: Job, n: int, encoded_bytes: int) -> tuple[int, int]:
 def memory_limit() -> float:
     """Return this machine's memory, or less if SLURM or a control group allows less."""
     limits = [float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))]
-    if (megabytes := os.environ.get("SLURM_MEM_PER_NODE", "")).isdecimal() and int(megabytes):
+    megabytes = os.environ.get("SLURM_MEM_PER_NODE", "")
+    if megabytes.isdecimal() and int(megabytes):
         limits.append(int(megabytes) << 20)
     for path in _control_files():
         with contextlib.suppress(OSError, ValueError):  # no such file, or "max"

@@ -35,7 +35,7 @@ _BINARY_BYTES_A_SECOND = 200e6
 
 
 @dataclass
-class Sample:
+class InputSample:
     """What was read, and what it says of the whole input."""
 
     count: int  # of items, less those seen to be unusable
@@ -60,7 +60,7 @@ class _OutOfTime(Exception):
     pass
 
 
-def read_sample(run: Run, asked: Job, saved: Record | None, started: float) -> tuple[Job, Sample]:
+def read_sample(run: Run, asked: Job, saved: Record | None, started: float) -> tuple[Job, InputSample]:
     """Read the input, and raise the error that `run` would for whatever is read. The job gets its choices made."""
     if asked.input.matrix:
         stored = settle.as_stored(asked, stored_settings(saved.config)) if saved else asked
@@ -72,7 +72,7 @@ def read_sample(run: Run, asked: Job, saved: Record | None, started: float) -> t
     return job, _of_files(run, job, found, started)
 
 
-def _of_files(run: Run, job: Job, found: Found, started: float) -> Sample:
+def _of_files(run: Run, job: Job, found: Found, started: float) -> InputSample:
     encoding, compressors = job.encoding(), job.compressors()
     warm_up_kernels(
         reading_warm_ups(job) + (neighbours_warm_ups if job.distance.neighbours else distance_warm_ups)(job),
@@ -85,15 +85,20 @@ def _of_files(run: Run, job: Job, found: Found, started: float) -> Sample:
     batch = {number: (place // _FIRST_BATCH).bit_length() for place, number in enumerate(order)}
     order.sort(key=lambda number: (batch[number], reading_order(sources[number].files[0])))
     order.sort(key=lambda number: all(map(is_there, sources[number].files)))  # missing files are always seen
-    usable, seconds, whole = 0, 0.0, True
+    usable = 0
+    seconds = 0.0
+    whole = True
     for number in order:
-        if (now := time.monotonic()) > deadline and usable >= MIN_ITEMS:
+        now = time.monotonic()
+        if now > deadline and usable >= MIN_ITEMS:
             break
         encoded = encode_files(encoding, sources[number].files, shortcuts=job.distance.engine == "auto")
-        between, share = time.monotonic(), _COMPRESSED_WHOLE / max([_COMPRESSED_WHOLE, *map(len, encoded.views)])
+        between = time.monotonic()
+        share = _COMPRESSED_WHOLE / max([_COMPRESSED_WHOLE, *map(len, encoded.views)])
         items[number] = _with_rough_sizes(encoded, compressors, share)
         seconds += between - now + (time.monotonic() - between) / share
-        usable, whole = usable + bool(encoded.views), whole and share == 1
+        usable = usable + bool(encoded.views)
+        whole = whole and share == 1
         run.log.progress("reading", len(items) / len(order), f"{len(items)} items")
     run.log.close()
     read = sorted(items)
@@ -104,7 +109,7 @@ def _of_files(run: Run, job: Job, found: Found, started: float) -> Sample:
     usable_items = [item for item in sample if item.views]
     run.record = files_record(job, sampled, sample, _COMPRESSED_WHOLE)
     kept = [source for number, source in enumerate(sources) if number not in items or items[number].views]
-    return Sample(
+    return InputSample(
         count=len(kept),
         read=usable,
         whole=whole and len(read) == len(sources),
@@ -127,7 +132,7 @@ def _with_rough_sizes(item: EncodedItem, compressors: list[Compressor], share: f
     return replace(item, compressed=compressed, extents=extents)
 
 
-def _of_matrix(began: float, job: Job) -> Sample:
+def _of_matrix(began: float, job: Job) -> InputSample:
     path, lines, started = job.input.matrix, 0, time.monotonic()
     deadline = began + _READ_UNTIL
     assert path
@@ -141,7 +146,7 @@ def _of_matrix(began: float, job: Job) -> Sample:
     n, is_text = rough_count(path)
     if not is_text and 8 * n * n > _READ_WHOLE:
         check_count(n, bool(job.distance.neighbours))
-        return Sample(n, 0, False, 8 * n * n / _BINARY_BYTES_A_SECOND)
+        return InputSample(n, 0, False, 8 * n * n / _BINARY_BYTES_A_SECOND)
     try:
         if count := job.distance.neighbours:
             record = read_neighbours(path, count, tick, job.input.matrix_options())
@@ -150,9 +155,10 @@ def _of_matrix(began: float, job: Job) -> Sample:
             record = Record(given.labels, given.groups, given.matrix, warnings=given.warnings)
     except _OutOfTime:
         if count and n <= _COLUMNS_OF_A_LIST:
-            n = (all_lines := max(lines, rough_line_count(path))) // count
-            return Sample(n, lines // count, False, (time.monotonic() - started) * all_lines / lines)
+            all_lines = max(lines, rough_line_count(path))
+            n = all_lines // count
+            return InputSample(n, lines // count, False, (time.monotonic() - started) * all_lines / lines)
         n = max(n, MIN_ITEMS)
-        return Sample(n, min(lines, n), False, (time.monotonic() - started) * max(1, n / lines))
+        return InputSample(n, min(lines, n), False, (time.monotonic() - started) * max(1, n / lines))
     n = len(record.labels)
-    return Sample(n, n, True, time.monotonic() - started, record, record.labels, len(set(record.groups) - {""}))
+    return InputSample(n, n, True, time.monotonic() - started, record, record.labels, len(set(record.groups) - {""}))

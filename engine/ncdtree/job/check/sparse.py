@@ -11,7 +11,7 @@ from ncdtree.distance.neighbours.measure import PairMeasure, Rows
 from ncdtree.distance.neighbours.tiles import ROW_BYTES, Tiling
 from ncdtree.encodings.item import packed
 from ncdtree.job.check.memory import A_RANK
-from ncdtree.job.check.sample import Sample
+from ncdtree.job.check.sample import InputSample
 from ncdtree.job.check.timing import Cost, distances_cost
 
 _TIMED_COLUMNS = 256
@@ -20,11 +20,13 @@ _FOR_THE_RESULT = 1e-4  # seconds an item on rank 0: for its clusters, its saves
 _AN_ITEM, _A_NEIGHBOUR, _OF_A_TREE, _AN_INDEX = 5e3, 100, 400, 5  # bytes; the last for each byte of a tile's rows
 
 
-def sparse_costs(job: Job, sample: Sample, lacks_pairs: bool) -> dict[str, Cost]:
+def sparse_costs(job: Job, sample: InputSample, lacks_pairs: bool) -> dict[str, Cost]:
     """Return the cost of each stage after reading."""
-    n, costs = sample.count, {}
+    n = sample.count
+    costs = {}
     if lacks_pairs and sample.record and sample.items:
-        how, all_pairs = job.pair_measure(job.distance.engine == "auto"), math.comb(n, 2)
+        how = job.pair_measure(job.distance.engine == "auto")
+        all_pairs = math.comb(n, 2)
         a_pair = (
             _tuned_pair(how, sample)
             if how.is_tuned
@@ -42,22 +44,18 @@ def sparse_costs(job: Job, sample: Sample, lacks_pairs: bool) -> dict[str, Cost]
 
 def sparse_memory(job: Job, n: int, encoded_bytes: int) -> tuple[int, int]:
     """Return the bytes that each rank needs, and those that rank 0's node needs besides."""
-    kept, rows = (
-        job.distance.candidates or job.distance.neighbours or 0,
-        min(encoded_bytes / 5, encoded_bytes * 4_096 / n, ROW_BYTES),
-    )
+    kept = job.distance.candidates or job.distance.neighbours or 0
+    rows = min(encoded_bytes / 5, encoded_bytes * 4_096 / n, ROW_BYTES)
     return round(A_RANK + max(_AN_INDEX * rows, _OF_A_TREE * n)), round(n * (_AN_ITEM + _A_NEIGHBOUR * kept))
 
 
-def _tuned_pair(how: PairMeasure, sample: Sample) -> float:
+def _tuned_pair(how: PairMeasure, sample: InputSample) -> float:
     """Time some items against as many rows as a tile has, or as the sample does."""
     items = packed(list(sample.items))
     lengths = np.broadcast_to(items.lengths.mean(axis=1, keepdims=True), (len(items.lengths), sample.count))
     rows = Rows(how, items.take(slice(len(Tiling(how, lengths)[0].rows))))
-    columns, scales = (
-        items.take(slice(-_TIMED_COLUMNS, None)),
-        np.zeros((len(items), len(how.compressors), SCALES), "f"),
-    )
+    columns = items.take(slice(-_TIMED_COLUMNS, None))
+    scales = np.zeros((len(items), len(how.compressors), SCALES), "f")
     started = time.monotonic()
     pairs = rows.keys(columns, scales[: len(columns)], scales[: len(rows.items)]).size
     return (time.monotonic() - started) / pairs

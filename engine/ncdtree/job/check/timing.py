@@ -49,7 +49,8 @@ class Cost(NamedTuple):
 
 def distances_cost(job: Job, record: Record, items: Sequence[EncodedItem], n: int) -> Cost:
     """Return the cost of the pairs of n items like those of the record, and of blending and saving them."""
-    shortcuts, a_pair = job.distance.engine == "auto", 0.0
+    shortcuts = job.distance.engine == "auto"
+    a_pair = 0.0
     for number, (view, compressor) in enumerate(zip(record.views.values(), job.compressors(), strict=True)):
         data = [item.views[number] for item in items]
         seconds = _SAMPLE_SECONDS / len(record.views)
@@ -80,9 +81,13 @@ def _by_index(compressor: Indexed, view: View, data: list[bytes], n: int) -> flo
 
 def _one_by_one(job: Job, view: View, data: list[bytes], seconds: float) -> float:
     """Time the pairs of items spread evenly over the range of lengths, and return the seconds of a typical one."""
-    order, count = np.argsort(-view.encoded_size, kind="stable"), min(_SAMPLE_ITEMS, len(data))
+    order = np.argsort(-view.encoded_size, kind="stable")
+    count = min(_SAMPLE_ITEMS, len(data))
     sample = order[((np.arange(count) + 0.5) * len(order) / count).astype(int)]
-    compressor, shortcuts, started, work = job.compressor(), job.distance.engine == "auto", time.monotonic(), 0.0
+    compressor = job.compressor()
+    shortcuts = job.distance.engine == "auto"
+    started = time.monotonic()
+    work = 0.0
 
     def enough() -> bool:
         return time.monotonic() - started > seconds
@@ -118,12 +123,16 @@ def search_seconds(job: Job, n: int) -> Callable[[int, int], float]:
     settings, a_round = job.search, _round_seconds(job, n)
 
     def seconds(chains: int, ranks: int) -> float:
-        budget, a_place = budget_of(settings, n, chains), a_round / round_work(n)
+        budget = budget_of(settings, n, chains)
+        a_place = a_round / round_work(n)
         patience = budget.patience
         rounds = _FULL_ROUNDS + min(patience, budget.stretch * _FULL_ROUNDS) if budget.stretch else 2 * patience
-        first, later, rounds = a_round, a_round, 1 if wants_proof(settings, n) else rounds
+        first = a_round
+        later = a_round
+        rounds = 1 if wants_proof(settings, n) else rounds
         if has_short_rounds(settings, n):
-            first, later = _FIRST_DESCENT * n * n * a_place, _OVERRUN * short_rounds(n, chains, 0.0).work * a_place
+            first = _FIRST_DESCENT * n * n * a_place
+            later = _OVERRUN * short_rounds(n, chains, 0.0).work * a_place
             rounds = 1 + _GAINING_ROUNDS + patience
         a_chain = first + later * (min(rounds, settings.max_rounds or rounds) - 1)
         return min(a_chain * math.ceil(chains / ranks), settings.time_limit or math.inf)
@@ -136,7 +145,8 @@ def _round_seconds(job: Job, n: int) -> float:
     fast = job.search.strategy == "fast"
     if not warm_up_kernels(search_warm_ups(job.search, MAX_ITEMS), stopping=lambda: True):
         return round_work(n) / _PLACES_A_SECOND if fast else n * n / _PAPER_PAIRS_A_SECOND
-    problem, rng = problem_of(_model_matrix(n)), np.random.default_rng(0)
+    problem = problem_of(_model_matrix(n))
+    rng = np.random.default_rng(0)
     strategy, model = STRATEGIES[job.search.strategy](problem, 1), len(problem.weight)
     one = np.median([_timed(lambda: strategy.advance(Chain(0, rounds=1), None, rng, lambda: False)) for _ in range(5)])
     return float(one) * (round_work(n) / round_work(model) if fast else (n / model) ** 2)

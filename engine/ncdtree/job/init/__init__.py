@@ -95,6 +95,7 @@ def _as_yaml(lines: list[Choice]) -> str:
 
 def _fault_notes(found: Survey) -> list[str]:
     notes = [f"will be left out: {fault}" for fault in found.faults[:_FAULTS_TOLD]]
-    if (more := len(found.faults) - len(notes)) > 0:
+    more = len(found.faults) - len(notes)
+    if more > 0:
         notes.append(f"and {more} more of the {len(found.sample)} files that were read")
     return notes

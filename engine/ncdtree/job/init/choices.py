@@ -25,7 +25,8 @@ _AN_ALIGNED_BYTE = 1.5e-10  # seconds, for each byte of the other half of a pair
 
 def choices(found: Survey, paper: bool) -> Iterator[Choice]:
     """Yield the settings that differ from the defaults, or that a reader should see."""
-    encoding, compressor = found.encoding, ""
+    encoding = found.encoding
+    compressor = ""
     is_sparse = found.is_graph or (found.count >= SPARSE_FROM and bool(encoding) and not paper)
     if encoding:
         yield encoding_choice(encoding)
@@ -61,7 +62,8 @@ def choices(found: Survey, paper: bool) -> Iterator[Choice]:
 def _replicate_seconds(found: Survey, compressor: str) -> float:
     """Guess from sizes and never from a clock, so that the same files get the same job."""
     lengths = [sum(map(len, item.views)) for item in found.sample if item.views]
-    halves, kind = found.count * sum(lengths) / max(1, len(lengths)) / 2, COMPRESSORS[compressor]
+    halves = found.count * sum(lengths) / max(1, len(lengths)) / 2
+    kind = COMPRESSORS[compressor]
     passes = _INDEX_PASSES if issubclass(kind, Indexed) else found.count - 1
     is_aligned = bool(found.encoding and found.encoding.measures)
     aligned = [len(item.views[0]) / 2 for item in found.sample if item.views and is_aligned]

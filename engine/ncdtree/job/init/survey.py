@@ -80,7 +80,8 @@ def survey(paths: Sequence[Path], aim: Aim, named: Encoding | None) -> Survey:
 
 def _of_matrix(path: Path) -> Survey:
     with contextlib.suppress(InputError):  # reading it as a matrix will say why
-        if (pairs := read_graph(path, lambda: None, AS_IT_IS, notes := list[str]())) and not pairs.is_complete:
+        pairs = read_graph(path, lambda: None, AS_IT_IS, notes := list[str]())
+        if pairs and not pairs.is_complete:
             return Survey("matrix", len(pairs.labels), notes=notes, is_graph=True)
     count, _ = rough_count(path)
     if count > _MATRIX_READ_UP_TO:

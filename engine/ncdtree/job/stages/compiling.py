@@ -8,7 +8,8 @@ from ncdtree.job.context import Run
 
 def compile_kernels(run: Run, purpose: str, warm_ups: Sequence[WarmUp]) -> None:
     """Make ready all that the warm-ups reach. Other nodes wait for the first, whose cache they may share."""
-    team, told = run.team, False
+    team = run.team
+    told = False
 
     def stopping() -> bool:
         nonlocal told

@@ -15,7 +15,8 @@ from ncdtree.words import counted, printable
 
 def write_tree_and_page(run: Run, job: Job) -> None:
     """Write those of the two that are not this result's already. A failure to draw never costs the result."""
-    record, (result, newick, page) = run.record, job.outputs
+    record = run.record
+    result, newick, page = job.outputs
     assert record.tree
     if _is_outdated(run, newick, result):
         write_bytes(newick, f"{record.tree.newick}\n".encode())

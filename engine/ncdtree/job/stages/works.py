@@ -30,7 +30,8 @@ def lacks_works(settings: Settings, record: Record) -> bool:
 
 def find_works(run: Run) -> None:
     """Give a record whose distances are known its works, if it lacks them."""
-    team, threshold = run.team, run.settings.works.threshold
+    team = run.team
+    threshold = run.settings.works.threshold
     if not team.on_root(lambda: lacks_works(run.settings, run.record)):
         return
     rule = run.encoding.works
@@ -39,7 +40,8 @@ def find_works(run: Run) -> None:
         compile_kernels(run, "the works", rule.warm_ups)
     run.log.begin()
     items = ItemsInMemory(run.items) if run.items else team.on_root(lambda: run.record.items)
-    found, overlaps = team.for_root(lambda: candidates_in(run.record, rule, threshold)), dict[int, list[Overlap]]()
+    found = team.for_root(lambda: candidates_in(run.record, rule, threshold))
+    overlaps = dict[int, list[Overlap]]()
     pairs = found.items if found else np.empty((0, 2), int)
     firsts = range(0, len(pairs), _PAIRS_A_TASK)
 

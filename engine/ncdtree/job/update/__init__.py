@@ -170,7 +170,8 @@ def _known_items(
     is_read_alike = old.versions.get("reader") == job.encoding().reader_version
     by_hash = {sha256: number for number, sha256 in enumerate(old.files.sha256)} if is_read_alike else {}
     for source, item in zip(sources, hashed, strict=True):
-        if (number := unreadable.get(source.path, by_hash.get(item.sha256))) is not None:
+        number = unreadable.get(source.path, by_hash.get(item.sha256))
+        if number is not None:
             known.by_file[source.files[0]] = number, source.path
     return known
 
@@ -179,7 +180,8 @@ def _unfinished(
     job: Job, old: Record, sources: Sequence[Source], hashed: Sequence[EncodedItem], log: Log
 ) -> Record | None:
     """Return the saved work of an earlier launch of this very update. Any other is dropped: the result is whole."""
-    if not (path := SetAside.of(job.output).update).exists():
+    path = SetAside.of(job.output).update
+    if not path.exists():
         return None
     try:
         saved = resume.saved_record(job.model_copy(update={"output": path}), False, log)
@@ -206,20 +208,25 @@ def update_of(plan: Plan, fresh: Record) -> Update:
         highest = max(int(parts.max()), earlier.highest if earlier else 0)
         return Numbers(np.where(before == NEW, 0, parts[before]), highest)
 
-    main, clusters = max(found.level - 1, 0), [level.cluster for level in found.levels] or [found.cluster]
+    main = max(found.level - 1, 0)
+    clusters = [level.cluster for level in found.levels] or [found.cluster]
     levels = [numbers(parts, level_before(last, place, main) if last else None) for place, parts in enumerate(clusters)]
     works = numbers(works_in(old).work, last.works if last else None)
     full_run, drift = _since_full_run(old)
     drift += len(changes.added) + len(changes.changed) + len(changes.removed)
     if plan.learns_again:
-        origin, full_run, drift = np.full_like(origin, NEW), len(fresh.labels), 0
+        origin = np.full_like(origin, NEW)
+        full_run = len(fresh.labels)
+        drift = 0
     return Update(_name_of(old), changes, origin, old.tree.joins, levels, main, works, full_run, drift)
 
 
 def take_over_distances(run: Run, plan: Plan) -> None:
     """Give the run's new record the distances that still hold, and say what has changed."""
-    old, record = plan.old, run.record
-    update, n = record.update, len(record.labels)
+    old = plan.old
+    record = run.record
+    update = record.update
+    n = len(record.labels)
     assert update
     for kind, labels in update.changes._asdict().items():
         if labels:
@@ -235,8 +242,10 @@ def take_over_distances(run: Run, plan: Plan) -> None:
             run.log.line("update: the result has not kept its views (distance.keep_views), so all pairs are measured")
         take_over(run, in_common(old, record))
         return
-    count, wanted = min(run.settings.distance.neighbours or 0, n - 1), min(run.settings.pair_measure().landmarks, n)
-    if not (graph := carried_graph(old.sparse, update.origin, count, _LEAST_LANDMARKS * wanted)):
+    count = min(run.settings.distance.neighbours or 0, n - 1)
+    wanted = min(run.settings.pair_measure().landmarks, n)
+    graph = carried_graph(old.sparse, update.origin, count, _LEAST_LANDMARKS * wanted)
+    if not graph:
         run.log.line("update: too few of the result's landmarks are left for these items, so all pairs are measured")
     record.sparse = graph or record.sparse
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ncdtree.arrays import Ints
 from ncdtree.distance.neighbours.landmarks import Reference, Sample, Scaling
-from ncdtree.distance.neighbours.lists import NONE, Neighbours
+from ncdtree.distance.neighbours.lists import NONE, NeighbourLists
 from ncdtree.result.sparse import Sparse
 from ncdtree.result.update import NEW
 from ncdtree.tree.topology import from_edges, leaf_count
@@ -17,11 +17,12 @@ def carried_graph(old: Sparse, origin: Ints, count: int, least_landmarks: float)
     """
     assert old.sample and old.scaling
     now = _numbers_now(origin, len(old.lists.item))
-    if len(places := _places_left(old.scaling, now)) < least_landmarks:
+    places = _places_left(old.scaling, now)
+    if len(places) < least_landmarks:
         return None
     scaling = _carried_scaling(old.scaling, origin, now)
     sample = Sample(scaling.landmarks, old.sample.matrix[np.ix_(places, places)], old.sample.mean_distance[origin])
-    lists = Neighbours(np.full((len(origin), count), NONE, np.int32), np.full((len(origin), count), np.nan))
+    lists = NeighbourLists(np.full((len(origin), count), NONE, np.int32), np.full((len(origin), count), np.nan))
     if count <= old.lists.item.shape[1]:
         others = now[old.lists.item[origin, :count]]
         is_whole = (origin != NEW) & (others != NEW).all(axis=1)
@@ -48,10 +49,12 @@ def _carried_scaling(old: Scaling, origin: Ints, now: Ints) -> Scaling:
     return Scaling(now[old.landmarks[places]], reference, old.scales[origin])
 
 
-def carried_tree(joins: Ints, origin: Ints, nearest: Neighbours) -> Ints | None:
+def carried_tree(joins: Ints, origin: Ints, nearest: NeighbourLists) -> Ints | None:
     """Return the old tree less the items that are gone, with each new one beside its nearest. None if none is left."""
-    n, node = len(origin), _numbers_now(origin, leaf_count(joins)).tolist()[:-1]
-    parent, made = [NEW] * (2 * n - 1), n
+    n = len(origin)
+    node = _numbers_now(origin, leaf_count(joins)).tolist()[:-1]
+    parent = [NEW] * (2 * n - 1)
+    made = n
 
     def join(a: int, b: int) -> int:
         nonlocal made
@@ -68,12 +71,13 @@ def carried_tree(joins: Ints, origin: Ints, nearest: Neighbours) -> Ints | None:
     for item, beside in _insertions(origin != NEW, nearest):
         above = parent[beside]
         parent[join(item, beside)] = above
-    edges, root = np.column_stack([np.arange(2 * n - 1), parent]), parent.index(NEW)
+    edges = np.column_stack([np.arange(2 * n - 1), parent])
+    root = parent.index(NEW)
     edges = np.vstack([edges[(edges != root).all(axis=1)], np.flatnonzero(edges[:, 1] == root)])
     return from_edges(edges - (edges > root))
 
 
-def _insertions(is_placed: np.ndarray, nearest: Neighbours) -> list[tuple[int, int]]:
+def _insertions(is_placed: np.ndarray, nearest: NeighbourLists) -> list[tuple[int, int]]:
     """Return each new item with the nearest that is placed before it. One with none waits, or else goes anywhere."""
     is_placed, found, anywhere = np.append(is_placed, False), list[tuple[int, int]](), int(is_placed.argmax())
     waiting = np.flatnonzero(~is_placed[:-1]).tolist()

@@ -16,7 +16,8 @@ def match_items(old: Record, new: Record) -> tuple[Ints, Ints, Changes]:
     Content counts before names, since a new file may change the label of an old one, and files may move.
     """
     assert old.files and new.files
-    before, contents = np.full(len(new.labels), NEW), [_contents(record) for record in (old, new)]
+    before = np.full(len(new.labels), NEW)
+    contents = [_contents(record) for record in (old, new)]
     names = (old.files.path, new.files.path), (old.labels, new.labels)
     for either in (*names, (old.files.sha256, new.files.sha256)):
         _pair_up(before, *(list(zip(*keys, strict=True)) for keys in zip(contents, either, strict=True)))

@@ -54,7 +54,8 @@ def describe(
 
 def named_traits(record: Record, known_at: Sequence[Path] = ()) -> tuple[np.ndarray, list[str]]:
     """Return a record's table, from its files if need be, and the warning of that."""
-    if (table := named_traits_in(record)) is not None:
+    table = named_traits_in(record)
+    if table is not None:
         return table, []
     settings = stored_settings(record.config)
     if not record.files or settings.encoding().formats is not MUSIC:

@@ -116,7 +116,8 @@ def _predictions(record: Record, model: Attributor, left_out: Floats) -> list[Pr
 
 
 def _warnings(record: Record, model: Attributor, alone: list[str]) -> list[str]:
-    work, warnings = dict(zip(model.known.tolist(), model.work.tolist(), strict=True)), spelling_warnings(record.works)
+    work = dict(zip(model.known.tolist(), model.work.tolist(), strict=True))
+    warnings = spelling_warnings(record.works)
     if apart := [items for items in near_duplicates(record) if len({work[item] for item in items if item in work}) > 1]:
         sets = sets_listing([[record.labels[item] for item in items] for items in apart], "≈")
         warnings.append(f"near-duplicates flatter this test, unless a manifest gives them one `work`: {sets}")

@@ -23,8 +23,10 @@ _Row = list[tuple[Floats, Ints]]  # for each view, a new item's NCDs, and all co
 
 def measured_rows(compressors: Sequence[Compressor], shortcuts: bool, kept: KeptItems, new: PackedItems) -> list[_Row]:
     """Return each new item's NCDs."""
-    n, step = kept.lengths.shape[1], at_once(kept.lengths)
-    ncds, sizes = np.empty((len(new), len(compressors), n)), np.empty((len(compressors), n), np.int64)
+    n = kept.lengths.shape[1]
+    step = at_once(kept.lengths)
+    ncds = np.empty((len(new), len(compressors), n))
+    sizes = np.empty((len(compressors), n), np.int64)
     for first in range(0, n, step):
         known = kept.read(np.arange(first, min(first + step, n)))
         sizes[:, first : first + step] = known.compressed
@@ -34,16 +36,20 @@ def measured_rows(compressors: Sequence[Compressor], shortcuts: bool, kept: Kept
 
 
 def _ncds(compressor: Compressor, shortcuts: bool, view: int, new: PackedItems, known: PackedItems) -> Floats:
-    rows, own, theirs = list(map(new.view(view), range(len(new)))), new.compressed[view], known.compressed[view]
+    rows = list(map(new.view(view), range(len(new))))
+    own = new.compressed[view]
+    theirs = known.compressed[view]
     are_few = len(rows) <= FEW_FOR_TRIES and fits_a_trie(max(map(len, rows)), compressor.level)
     if shortcuts and are_few and isinstance(compressor, Phrases):
-        tries, others = [PhraseTrie(row, compressor.level) for row in rows], view_of(known, view)
+        tries = [PhraseTrie(row, compressor.level) for row in rows]
+        others = view_of(known, view)
         saved = np.array([trie.count_shared(others) - trie.count_seams(others) for trie in tries])
         return ncd(own[:, None] + theirs - saved, own[:, None], theirs)
     columns = list(map(known.view(view), range(len(known))))
     tile = Tile(np.arange(len(rows)), len(rows) + np.arange(len(columns)), np.ones((len(rows), len(columns)), bool))
     # One pair after another is left to the library, which needs no kernels and no checks.
-    data, at_a_time = (rows + columns).__getitem__, by_blocks(compressor, shortcuts)
+    data = (rows + columns).__getitem__
+    at_a_time = by_blocks(compressor, shortcuts)
     return measure(compressor, tile, data, np.append(own, theirs), at_a_time, None, lambda: False).distances
 
 

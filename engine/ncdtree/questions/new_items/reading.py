@@ -41,7 +41,8 @@ def files_of(settings: Settings, path: Path) -> Sequence[Path]:
 
 def items_in(settings: Settings, path: Path, members: Collection[str]) -> list[Path]:
     """Return a file, or each of its records. A book of tunes is one item only if it is so among the members' paths."""
-    formats, count = settings.encoding().formats, 1
+    formats = settings.encoding().formats
+    count = 1
     if is_record(path):
         return [path]
     if settings.input.unit == "record":
@@ -119,7 +120,8 @@ def known_items(
     assert record.files
     if record.is_shareable:
         raise InputError(NO_MUSIC)
-    encoding, unit = replace(settings.encoding(), code=record.code, keeps_lines=with_lines), settings.input.unit
+    encoding = replace(settings.encoding(), code=record.code, keeps_lines=with_lines)
+    unit = settings.input.unit
     encoding = replace(encoding, names_traits=names_traits)
     encoding = encoding if record.traits is None else replace(encoding, with_traits=None)
     encoding = replace(encoding, formats=[replace(k, shortcut=k.reread or k.shortcut) for k in encoding.formats])
@@ -127,9 +129,11 @@ def known_items(
     sources = find_sources([path.absolute() for path in known_at], kinds, unit).sources
     found = (sources[number].files for number in in_reading_order(sources))
     elsewhere = {encode_files(encoding, files, hash_only=True).sha256: files for files in found}
-    paths, hashes = list(map(real_path, record.files.path)), record.files.sha256
+    paths = list(map(real_path, record.files.path))
+    hashes = record.files.sha256
     files = [elsewhere.get(sha256) or files_of(settings, path) for path, sha256 in zip(paths, hashes, strict=True)]
-    items, faults = dict[int, EncodedItem](), []
+    items = dict[int, EncodedItem]()
+    faults = []
     for k in sorted(range(len(paths)), key=lambda k: (reading_order(files[k][0]), files[k][0].parent)):
         item = encode_files(encoding, files[k], shortcuts=settings.distance.engine == "auto")
         if item.quick and item.encoded_sha256 != record.files.encoded_sha256[k]:

@@ -7,7 +7,7 @@ import numpy as np
 from ncdtree.arrays import Floats, Ints
 from ncdtree.distance.neighbours.landmarks import Scaling
 from ncdtree.distance.neighbours.measure import Landmarks, PairMeasure, Rows
-from ncdtree.distance.neighbours.shared_phrases import View
+from ncdtree.distance.neighbours.shared_phrases import PackedView
 from ncdtree.distance.neighbours.tiles import at_once
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.distance.phrase_trie import FEW_FOR_TRIES, PhraseTrie, fits_a_trie
@@ -20,7 +20,7 @@ _NUMBERS_AT_ONCE, _MOST_AT_ONCE = 20_000_000, 512  # distances of new items; tho
 class _QueryRows(Rows):
     """For a few rows, a trie of each is quicker than an index of all."""
 
-    def _counter(self, view: int, length: int) -> Callable[[View], Ints]:
+    def _counter(self, view: int, length: int) -> Callable[[PackedView], Ints]:
         if len(self.items) > FEW_FOR_TRIES or not fits_a_trie(self.items.lengths[view].max(), length):
             return super()._counter(view, length)
         tries = [PhraseTrie(self.items.view(view)(row), length) for row in range(len(self.items))]
@@ -38,7 +38,10 @@ class NewItems:
     def __init__(
         self, how: PairMeasure, kept: KeptItems, scaling: Scaling, new: PackedItems, scales: Floats | None = None
     ) -> None:
-        self._how, self._kept, self._scaling, self._rows = how, kept, scaling, _QueryRows(how, new)
+        self._how = how
+        self._kept = kept
+        self._scaling = scaling
+        self._rows = _QueryRows(how, new)
         if scales is None:
             scales = self._against_landmarks()[0] if how.blends else np.zeros((len(new), 0))
         self._scales = scales
@@ -68,6 +71,7 @@ class NewItems:
 
 def nearest_of_row(distances: Floats, count: int) -> Ints:
     """Return the places of the least distances, the least first. Ties go to the lower item, as in a job."""
-    limit = np.partition(distances, place := min(count, len(distances)) - 1)[place]
+    place = min(count, len(distances)) - 1
+    limit = np.partition(distances, place)[place]
     near = np.flatnonzero(distances <= limit)
     return np.asarray(near[np.argsort(distances[near], kind="stable")][:count])

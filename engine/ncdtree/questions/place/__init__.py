@@ -118,8 +118,10 @@ def _place_member(
     is_out = np.isin(work, work[[member, *twins]])
     if np.count_nonzero(~is_out) < _LEAST_EVIDENCE:
         is_out = np.arange(len(work)) == member
-    rest, edges = np.flatnonzero(~is_out), to_edges(record.tree.joins)
-    own_edge, group = edges[(edges == member).any(axis=1)][0], record.groups[member]
+    rest = np.flatnonzero(~is_out)
+    edges = to_edges(record.tree.joins)
+    own_edge = edges[(edges == member).any(axis=1)][0]
+    group = record.groups[member]
     # The tree's edges are named by their first nodes. These two meet the member's own.
     meeting = edges[(edges == own_edge.max()).any(axis=1) & (edges != member).all(axis=1), 0]
     is_lost = group and has_groups(record.groups) and group not in {record.groups[k] for k in rest}
@@ -136,7 +138,8 @@ def _place_member(
 def _smallest_side(record: Record, nodes: list[int], without: int | None = None) -> list[str]:
     """Return the items on the smallest side of the edges above these nodes, of the sides that lack an item."""
     assert record.tree
-    (leaves, first, size), sides = spans(record.tree.joins), list[Ints]()
+    leaves, first, size = spans(record.tree.joins)
+    sides = list[Ints]()
     for node in nodes:
         below = slice(first[node], first[node] + size[node])
         sides += [leaves[below], np.delete(leaves, below)]

@@ -21,7 +21,10 @@ class AmongAll:
     """The known items, and the new ones that are to be placed among them, each by its number."""
 
     def __init__(self, record: Record, settings: Settings, new: Sequence[EncodedItem], dates: Dates | None) -> None:
-        self._record, self._settings, self._new, self._dates = record, settings, new, dates
+        self._record = record
+        self._settings = settings
+        self._new = new
+        self._dates = dates
         self._evidence_of_all = in_background(lambda: self._evidence(np.arange(len(record.labels))))
 
     @property
@@ -31,7 +34,9 @@ class AmongAll:
 
     def place_new(self, number: int, has_twin: bool) -> tuple[int, Judgement]:
         """Return the node of its best edge, and what the known items say of it."""
-        record, settings, item = self._record, self._settings, self._new[number]
+        record = self._record
+        settings = self._settings
+        item = self._new[number]
         assert record.tree and record.items
         (row,) = measured_rows(settings.compressors(), settings.distance.engine == "auto", record.items, packed([item]))
         matrix = extended_matrix(record, settings.encoding().weights, row)

@@ -38,9 +38,13 @@ class Evidence:
     def __init__(
         self, record: Record, items: Ints, matrix: DistanceSource, ranker: Ranker, dates: Dates | None
     ) -> None:
-        self._record, self._items, self.ranker = record, items, ranker
-        self._labels, self._groups = [record.labels[k] for k in items], [record.groups[k] for k in items]
-        works, of_all = record.works and [record.works[k] for k in items], trait_source(record)
+        self._record = record
+        self._items = items
+        self.ranker = ranker
+        self._labels = [record.labels[k] for k in items]
+        self._groups = [record.groups[k] for k in items]
+        works = record.works and [record.works[k] for k in items]
+        of_all = trait_source(record)
 
         def traits(some: Ints) -> Bytes | None:
             return of_all(items[some])

@@ -11,14 +11,14 @@ from ncdtree.analysis.likeness import Likeness
 from ncdtree.analysis.ranking import NeighbourRanker
 from ncdtree.arrays import Floats, Ints
 from ncdtree.config.schema import Settings
-from ncdtree.distance.neighbours.lists import Neighbours
+from ncdtree.distance.neighbours.lists import NeighbourLists
 from ncdtree.encodings.item import EncodedItem, packed
 from ncdtree.questions.new_items.dense_rows import with_row
 from ncdtree.questions.new_items.sparse_rows import NewItems, batch_size
 from ncdtree.questions.place.answer import Judgement
 from ncdtree.questions.place.evidence import Dates, Evidence
 from ncdtree.result.record import Record
-from ncdtree.search.graph.moves import Mover
+from ncdtree.search.graph.moves import SubtreeMover
 from ncdtree.search.insertion import from_grown, with_new_leaf
 from ncdtree.tree.graph import scored_on
 
@@ -27,13 +27,17 @@ class AmongNeighbours:
     """The same as `AmongAll`. Many new pieces are measured in one pass over the kept items."""
 
     def __init__(self, record: Record, settings: Settings, new: Sequence[EncodedItem], dates: Dates | None) -> None:
-        self._record, self._how, self._new = record, settings.later_measure(record.pairs.library_only), new
-        self._batch, self._dates = range(0), dates
+        self._record = record
+        self._how = settings.later_measure(record.pairs.library_only)
+        self._new = new
+        self._batch = range(0)
+        self._dates = dates
 
     def _measured(self, number: int) -> tuple[Floats, float]:
         """Return a new item's distances to all, and its mean distance. Those after it are measured too."""
         if number not in self._batch:
-            kept, scaling = self._record.items, self._record.graph.scaling
+            kept = self._record.items
+            scaling = self._record.graph.scaling
             assert kept and scaling
             self._batch = range(number, number + batch_size(kept))
             items = NewItems(self._how, kept, scaling, packed(list(self._new[number : self._batch.stop])))
@@ -47,13 +51,17 @@ class AmongNeighbours:
 
     def place_new(self, number: int, has_twin: bool) -> tuple[int, Judgement]:
         """Return the node of its best edge, and what the known items say of it."""
-        sparse, (row, mean), n = self._record.graph, self._measured(number), len(self._record.labels)
+        sparse = self._record.graph
+        row, mean = self._measured(number)
+        n = len(self._record.labels)
         assert self._record.tree and sparse.sample
         nearest = np.argsort(row, kind="stable")[: sparse.lists.item.shape[1]].astype(np.int32)
-        lists = Neighbours(np.vstack([sparse.lists.item, nearest]), np.vstack([sparse.lists.distance, row[nearest]]))
+        lists = NeighbourLists(
+            np.vstack([sparse.lists.item, nearest]), np.vstack([sparse.lists.distance, row[nearest]])
+        )
         means = np.append(sparse.sample.mean_distance, mean)
         graph = affinity_graph(lists, sparse.sample._replace(mean_distance=means))
-        node = Mover(graph, scored_on(graph, with_new_leaf(self._record.tree.joins))).best_edge(n)
+        node = SubtreeMover(graph, scored_on(graph, with_new_leaf(self._record.tree.joins))).best_edge(n)
         return from_grown(node, n), self._weigh(self.evidence, number, np.arange(n), has_twin)
 
     def weigh_member(self, number: int, member: int, rest: Ints) -> Judgement:
@@ -75,7 +83,8 @@ class AmongNeighbours:
 
     def _as_kept(self, number: int, items: Ints) -> Floats:
         """Return a new item's distances as the job would have kept them: typical ones, but for its nearest."""
-        sparse, (row, mean) = self._record.graph, self._measured(number)
+        sparse = self._record.graph
+        row, mean = self._measured(number)
         distances = row[items]
         offset = typical_distance(sparse.lists, sparse.sample)[0][items]
         is_near = distances <= np.sort(distances)[: sparse.lists.item.shape[1]][-1]

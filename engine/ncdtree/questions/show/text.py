@@ -235,8 +235,11 @@ def _cluster_line(cluster: Cluster, with_groups: bool) -> str:
 
 
 def _tree_lines(record: Record, tree: BestTree) -> list[str]:
-    rooted, grouped = from_centre(tree.joins), len(set(record.groups)) > 1
-    lines, margins, numbers = ["┐"], list[str](), tree.numbers()
+    rooted = from_centre(tree.joins)
+    grouped = len(set(record.groups)) > 1
+    lines = ["┐"]
+    margins = list[str]()
+    numbers = tree.numbers()
     for node, entering in rooted.tour():
         if node == rooted.root:
             continue

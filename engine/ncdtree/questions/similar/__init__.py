@@ -79,7 +79,8 @@ def _lookup_of(result: "Subject") -> Lookup:
 
 def _query(lookup: Lookup, given: str | Path, count: int) -> Query:
     """A whole label comes first, then a file or folder, then the path that a member had, then a part of a label."""
-    labels, path = lookup.column("label"), Path(given).absolute()
+    labels = lookup.column("label")
+    path = Path(given).absolute()
     is_record = path.name.startswith("#") and exists(path.parent) and not is_folder(path.parent)
     if isinstance(given, str) and as_label(given) in labels:
         member: int | None = labels.index(as_label(given))

@@ -43,7 +43,9 @@ def measured(
     lookup: Lookup, queries: list[Query], count: int, known_at: Sequence[Path], warnings: list[str]
 ) -> list[Query]:
     """Return the queries with their answers. A folder becomes a query for each item in it."""
-    settings, every, new = stored_settings(lookup.config), list[Query](), list[tuple[Query, EncodedItem]]()
+    settings = stored_settings(lookup.config)
+    every = list[Query]()
+    new = list[tuple[Query, EncodedItem]]()
     for query in queries:
         every += [query] if query.member is not None else []
         for path, item in _read(lookup, settings, Path(query.given), warnings) if query.member is None else ():
@@ -51,7 +53,8 @@ def measured(
             every.append(Query.of(lookup, given, member_with(lookup, item.sha256, path.absolute()), count))
             new += [(every[-1], item)] if every[-1].member is None else []
     if new:
-        items, names = [item for _, item in new], [Path(query.given).name for query, _ in new]
+        items = [item for _, item in new]
+        names = [Path(query.given).name for query, _ in new]
         if lookup.is_sparse:
             rows = _sparse_rows(lookup, settings, items, names, count, warnings)
         else:
@@ -80,7 +83,8 @@ def _read(lookup: Lookup, settings: Settings, path: Path, warnings: list[str]) -
         warnings += found.faults + found.warnings
     items = [(each, encode_new(settings, each)) for each in paths]
     faults = [fault for _, item in items for fault in item.faults]
-    if not (usable := [(each, item) for each, item in items if item.views]):
+    usable = [(each, item) for each, item in items if item.views]
+    if not usable:
         none = f"{printable(path)}: it holds no file that {settings.input.encoding} reads"
         raise InputError("\n".join(faults[:20]) or none)
     warnings += [f"skipped {fault}" for fault in faults]
@@ -93,10 +97,8 @@ def _sparse_rows(
     kept, code, scaling, rough = lookup.index()
     if not (kept and scaling):
         raise InputError(f"{lookup.name}: {NO_ITEMS_YET}")
-    new, how = (
-        beside_known(settings, code, kept, lookup.column("label"), new, names),
-        settings.later_measure(lookup.library_only),
-    )
+    new = beside_known(settings, code, kept, lookup.column("label"), new, names)
+    how = settings.later_measure(lookup.library_only)
     warnings += [warning for item in new for warning in item.warnings]
     for first in range(0, len(new), step := batch_size(kept)):
         batch = packed(new[first : first + step])
@@ -116,7 +118,8 @@ def _dense_rows(
     known_at: Sequence[Path],
     warnings: list[str],
 ) -> Iterator[_Row]:
-    record, compressors = lookup.record(with_matrix=False), settings.compressors()
+    record = lookup.record(with_matrix=False)
+    compressors = settings.compressors()
     if len(record.views) > 1 and any(view.missing for view in record.views.values()):
         raise InputError(f"{lookup.name}: the folder of its views is not beside it; run its job further first")
     warnings += [] if record.items else read_again(record, settings, known_at) + how_to_be_quick(lookup)
@@ -124,7 +127,8 @@ def _dense_rows(
     new = beside_known(settings, record.code, record.items, record.labels, new, names)
     warnings += [warning for item in new for warning in item.warnings]
     for first in range(0, len(new), step := max(1, _NCDS_AT_ONCE // (lookup.count * len(compressors)))):
-        batch, shortcuts = packed(new[first : first + step]), settings.distance.engine == "auto"
+        batch = packed(new[first : first + step])
+        shortcuts = settings.distance.engine == "auto"
         for row in measured_rows(compressors, shortcuts, record.items, batch):
             yield np.arange(lookup.count), distances_of(record, settings.encoding().weights, row)
 

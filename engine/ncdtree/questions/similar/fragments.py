@@ -55,9 +55,11 @@ def find_fragment(kept: KeptItems, readings: Sequence[Fragment]) -> Matches:
 def places_in(lines: bytes, readings: Sequence[Fragment]) -> list[Place]:
     """Return the places in one item that match best, the earliest first."""
     notes = np.frombuffer(lines, LINE_NOTE)
-    costs, firsts = costs_of(notes["pitch"], readings), np.flatnonzero(notes["pitch"] >= FIRST)
+    costs = costs_of(notes["pitch"], readings)
+    firsts = np.flatnonzero(notes["pitch"] >= FIRST)
     found = np.flatnonzero(costs == costs.min())
-    first, seconds = firsts[firsts.searchsorted(found, "right") - 1], notes["wait"].cumsum(dtype=float)
+    first = firsts[firsts.searchsorted(found, "right") - 1]
+    seconds = notes["wait"].cumsum(dtype=float)
     times = (seconds[found] - seconds[first] + notes["wait"][first]).round(1)
     places = map(Place, notes["track"][found].tolist(), (found - first + 1).tolist(), times.tolist())
     return sorted(places, key=lambda place: place.seconds)
@@ -66,17 +68,21 @@ def places_in(lines: bytes, readings: Sequence[Fragment]) -> list[Place]:
 def _best_of_each(lines: list[bytes], readings: Sequence[Fragment]) -> Floats:
     """Return each item's least cost, and the share of its notes at which a match of that cost begins."""
     counts = np.array([len(each) for each in lines]) // LINE_NOTE.itemsize
-    best, has_notes = np.array([[NO_MATCH], [0.0]]).repeat(len(lines), axis=1), counts > 0
+    best = np.array([[NO_MATCH], [0.0]]).repeat(len(lines), axis=1)
+    has_notes = counts > 0
     if has_notes.any():
-        costs, counts = costs_of(np.frombuffer(b"".join(lines), LINE_NOTE)["pitch"], readings), counts[has_notes]
-        least = np.minimum.reduceat(costs, firsts := counts.cumsum() - counts)
+        costs = costs_of(np.frombuffer(b"".join(lines), LINE_NOTE)["pitch"], readings)
+        counts = counts[has_notes]
+        firsts = counts.cumsum() - counts
+        least = np.minimum.reduceat(costs, firsts)
         best[:, has_notes] = least, np.add.reduceat(costs == least.repeat(counts), firsts, dtype=np.int32) / counts
     return best
 
 
 def costs_of(pitches: Bytes, readings: Sequence[Fragment]) -> Bytes:
     """Return for each note the least cost of a match that begins there. Parts of them at a time stay in the cache."""
-    costs, notes = np.full(len(pitches), NO_MATCH, np.uint8), len(readings[0].pitches)
+    costs = np.full(len(pitches), NO_MATCH, np.uint8)
+    notes = len(readings[0].pitches)
     farthest = 1 + mistakes_allowed(notes)  # from one right note to the next
     for first in range(0, len(pitches), _NOTES_AT_ONCE):
         part = costs[first : first + _NOTES_AT_ONCE]
@@ -88,8 +94,11 @@ def costs_of(pitches: Bytes, readings: Sequence[Fragment]) -> Bytes:
 
 def _steps_of(pitches: Bytes, farthest: int) -> dict[int, tuple[Bytes, Bytes]]:
     """Return the step from each note to the next, to the one after, and so on: as it is, and within the octave."""
-    count, pitches = len(pitches), np.append(pitches, np.full(farthest, FIRST, np.uint8))
-    plain, leaves_line, steps = pitches & np.uint8(FIRST - 1), np.zeros(count, bool), {}
+    count = len(pitches)
+    pitches = np.append(pitches, np.full(farthest, FIRST, np.uint8))
+    plain = pitches & np.uint8(FIRST - 1)
+    leaves_line = np.zeros(count, bool)
+    steps = {}
     classes = plain - plain // np.uint8(12) * np.uint8(12)
     for span in range(1, farthest + 1):
         leaves_line |= pitches[span:][:count] >= FIRST
@@ -101,7 +110,9 @@ def _steps_of(pitches: Bytes, farthest: int) -> dict[int, tuple[Bytes, Bytes]]:
 
 def _costs(steps: dict[int, tuple[Bytes, Bytes]], fragment: Fragment) -> Bytes:
     """`rest[k][j]` is the cost of all that follows typed note k, if that note is right and is note j of the piece."""
-    typed, count, farthest = fragment.pitches, len(steps[1][0]), len(steps)
+    typed = fragment.pitches
+    count = len(steps[1][0])
+    farthest = len(steps)
     all_wrong = {  # so many notes on from each, if its line has them
         span: (steps[span][1] == _ACROSS_LINES) * np.uint8(NO_MATCH) + np.uint8(span * WRONG_NOTE)
         for span in range(1, farthest)

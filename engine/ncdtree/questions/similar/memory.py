@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ncdtree.arrays import Floats, Ints
 from ncdtree.questions.subject import NamedRecord
-from ncdtree.result.kept import Index
+from ncdtree.result.kept import Yardsticks
 from ncdtree.result.record import Record
 from ncdtree.store.lookup import Lookup, nearest_in_row
 
@@ -15,11 +15,16 @@ class RecordLookup(Lookup):
 
     def __init__(self, result: NamedRecord) -> None:
         self._record, self.name = record, _ = result
-        self.status, self.config, self.count = record.status, record.config, len(record.labels)
-        self.is_sparse, self.has_files, self.has_items = bool(record.sparse), bool(record.files), bool(record.items)
+        self.status = record.status
+        self.config = record.config
+        self.count = len(record.labels)
+        self.is_sparse = bool(record.sparse)
+        self.has_files = bool(record.files)
+        self.has_items = bool(record.items)
         self.is_shareable = record.is_shareable
         self.has_files &= not record.is_shareable
-        self.library_only, self.groups = record.pairs.library_only, record.groups
+        self.library_only = record.pairs.library_only
+        self.groups = record.groups
         self.clusters = record.findings.cluster if record.findings else None
 
     def column(self, name: str) -> list[str]:
@@ -31,12 +36,17 @@ class RecordLookup(Lookup):
     def nearest(self, item: int, count: int) -> tuple[Ints, Floats]:
         if not self._record.sparse:
             return nearest_in_row(self._record.matrix[item], item, count)
-        others, distances = (lists := self._record.sparse.lists).item[item, :count], lists.distance[item, :count]
+        lists = self._record.sparse.lists
+        others = lists.item[item, :count]
+        distances = lists.distance[item, :count]
         return others[others >= 0], distances[others >= 0]
 
     def record(self, with_matrix: bool = True) -> Record:
         return replace(self._record)
 
-    def index(self) -> Index:
-        record, sparse = self._record, self._record.sparse
-        return Index(record.items, record.code, sparse.scaling if sparse else None, sparse.rough if sparse else None)
+    def index(self) -> Yardsticks:
+        record = self._record
+        sparse = self._record.sparse
+        return Yardsticks(
+            record.items, record.code, sparse.scaling if sparse else None, sparse.rough if sparse else None
+        )

@@ -12,7 +12,9 @@ _SUGGESTED_AMONG = 20_000  # labels; more would take seconds
 
 def item_named(labels: Sequence[str], text: str) -> int:
     """Return the one item whose label is this text or holds it, whatever the case, accents and underscores."""
-    wanted, plain = _plain(text := as_label(text)), list(map(_plain, labels))
+    text = as_label(text)
+    wanted = _plain(text)
+    plain = list(map(_plain, labels))
     holding = [item for item, label in enumerate(plain) if wanted in label] if wanted.strip() else []
     found = [item for item in holding if plain[item] == wanted] or holding
     if len(found) == 1:

@@ -25,7 +25,8 @@ def fragment_answers(
     lookup: Lookup, typed: Sequence[str], count: int, known_at: Sequence[Path], warnings: list[str]
 ) -> list[Holders]:
     """Return an answer for each fragment."""
-    fragments, settings = list(map(readings_of, typed)), stored_settings(lookup.config)
+    fragments = list(map(readings_of, typed))
+    settings = stored_settings(lookup.config)
     if not lookup.has_files or settings.encoding().formats is not MUSIC:
         made = f"with {settings.input.encoding}" if lookup.has_files else "from ready distances"
         raise InputError(f"{lookup.name}: it was made {made}, so it has no notes to look through")

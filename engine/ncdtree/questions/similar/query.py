@@ -41,7 +41,8 @@ def member_with(lookup: Lookup, sha256: str, path: Path) -> int | None:
 def item_facts(lookup: Lookup, items: Sequence[int]) -> list[Item]:
     """Return what an answer says of each of these items."""
     paths = list(map(real_name, lookup.texts("path", items))) if lookup.has_files else [None] * len(items)
-    labels, clusters = lookup.column("label"), lookup.clusters
+    labels = lookup.column("label")
+    clusters = lookup.clusters
     return [
         Item(label=labels[k], group=group, path=path, cluster=None if clusters is None else int(clusters[k]))
         for k, group, path in zip(items, lookup.texts("group", items), paths, strict=True)

@@ -38,7 +38,8 @@ def readings_of(text: str) -> list[Fragment]:
         readings = _as_names(plain) or _as_abc(plain)
     except InputError as error:
         raise InputError(f'"{printable(text)}" cannot be read as notes: {error}. {_HOW}') from error
-    if not LEAST_NOTES <= (count := len(readings[0].pitches)) <= MOST_NOTES:
+    count = len(readings[0].pitches)
+    if not LEAST_NOTES <= count <= MOST_NOTES:
         fault = "too short to tell pieces apart" if count < LEAST_NOTES else "too long"
         raise InputError(
             f'"{printable(text)}" is {fault}: it has {counted(count, "note")}, and a fragment takes {LEAST_NOTES} to '
@@ -55,7 +56,8 @@ def _as_names(text: str) -> list[Fragment]:
     names = list(filter(None, map(_NAME.fullmatch, words)))
     if not names or len(names) < len(words):
         return []
-    cases, octaves = {name[1].isupper() for name in names}, {bool(name[3]) for name in names}
+    cases = {name[1].isupper() for name in names}
+    octaves = {bool(name[3]) for name in names}
     if (len(cases) > 1 or len(octaves) > 1) and not any(name[2] for name in names):
         return []
     steps = [_CLASSES[name[1].upper()] + name[2].count("#") - name[2].count("b") for name in names]

@@ -51,7 +51,8 @@ def timeline(result: Subject, by: str, *, group_by: str | None = None) -> Timeli
     table[0] = dates
     table[1, known] = dater.estimates
     table[1, others] = dater.estimates_of(others)
-    novelty, transience = history.novelty, history.transience
+    novelty = history.novelty
+    transience = history.transience
     table[2:, known] = history.ahead_by(dater.estimates), novelty, transience, novelty - transience
     items: list[Piece] = [
         {"label": label, "group": composer, **_measures(values)}

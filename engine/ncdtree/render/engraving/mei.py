@@ -28,7 +28,9 @@ def staff_of(excerpt: Excerpt, bars: Iterable[Bar], differing: Collection[int]) 
     clef = {"clef.shape": "G", "clef.line": "2"} if middle >= _TENOR_FROM else {"clef.shape": "F", "clef.line": "4"}
     clef |= {"clef.dis": "8", "clef.dis.place": "below"} if _TENOR_FROM <= middle < _TREBLE_FROM else {}
     SubElement(SubElement(opening, "staffGrp"), "staffDef", clef, n="1", lines="5")
-    section, writer, metre = SubElement(score, "section"), _Writer(excerpt, differing), None
+    section = SubElement(score, "section")
+    writer = _Writer(excerpt, differing)
+    metre = None
     for bar in bars:
         if bar.metre and bar.metre != metre and bar.metre.unit >= 1:
             metre = bar.metre
@@ -41,13 +43,17 @@ def staff_of(excerpt: Excerpt, bars: Iterable[Bar], differing: Collection[int]) 
 
 class _Writer:
     def __init__(self, excerpt: Excerpt, differing: Collection[int]) -> None:
-        self._excerpt, self._names, self._differing = excerpt, excerpt.names(), differing
+        self._excerpt = excerpt
+        self._names = excerpt.names()
+        self._differing = differing
         self._last: tuple[int, Element] | None = None  # the last note, and its last head
-        self._in_bar, self._number = dict[tuple[str, int], int](), ""
+        self._in_bar = dict[tuple[str, int], int]()
+        self._number = ""
 
     def measures(self, bar: Bar) -> Iterator[Element]:
         """Yield a bar, as far as the excerpt reaches. One of free rhythm may come in several parts."""
-        start, stop = max(bar.start, self._excerpt.starts[0]), min(bar.end, self._excerpt.ends[-1])
+        start = max(bar.start, self._excerpt.starts[0])
+        stop = min(bar.end, self._excerpt.ends[-1])
         self._in_bar, unit = {}, Fraction(4, (bar.metre or COMMON_TIME).unit)
         while start < stop:
             later = (time for time in self._excerpt.starts if time >= start + 4 * unit and time.denominator == 1)
@@ -60,11 +66,13 @@ class _Writer:
             start = end
 
     def _fill(self, layer: Element, bar: Bar, start: Fraction, end: Fraction) -> None:
-        beat, beam = _beat_of(bar.metre), (-1, layer)
+        beat = _beat_of(bar.metre)
+        beam = (-1, layer)
         for group in groups_in(self._excerpt, start, end):
             parent = layer
             if group.notes > 1:
-                parent, beam = SubElement(layer, "tuplet", num=str(group.notes), numbase=str(group.within)), (-1, layer)
+                parent = SubElement(layer, "tuplet", num=str(group.notes), numbase=str(group.within))
+                beam = (-1, layer)
             for value in group.values:
                 count = 0 if group.notes > 1 else (value.start - bar.start + bar.offset) // beat
                 if value.note is None or value.plain >= 1:

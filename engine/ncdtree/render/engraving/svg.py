@@ -54,7 +54,9 @@ def engraved(piece: Piece, excerpt: Excerpt, differing: Collection[int]) -> Draw
 
 def on_one_sheet(drawings: Sequence[Drawing], captions: Sequence[str], footnote: str) -> str:
     """Return an SVG file with the drawings one below the other, each under its caption."""
-    parts, top, width = list[str](), 0.0, max(drawing.width for drawing in drawings)
+    parts = list[str]()
+    top = 0.0
+    width = max(drawing.width for drawing in drawings)
     for drawing, caption in zip([*drawings, None], [*captions, footnote], strict=True):
         for line in textwrap.wrap(caption, _LETTERS):
             top += _LINE

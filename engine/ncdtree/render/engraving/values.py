@@ -61,4 +61,5 @@ def _values(note: int | None, start: Fraction, length: Fraction, stretch: Fracti
         is_dotted = left >= plain * 3 / 2
         yield Value(note, start, plain, is_dotted)
         taken = plain * 3 / 2 if is_dotted else plain
-        left, start = left - taken, start + taken / stretch
+        left = left - taken
+        start = start + taken / stretch

@@ -1,8 +1,6 @@
-"""A result as a figure for a paper.
+"""A tree as a figure for a paper: whole on a circle, or as rows of clusters or of one cluster's items.
 
-`radial.py` draws the whole tree. `rows.py` draws its clusters, or the items of one. Both draw on the sheet of
-`sheet.py`, which grows to hold the drawing and its legend. `support.py` gives branches their styles.
-`timeline.py` draws estimated dates.
+Each is drawn on a sheet that grows to hold the drawing and its legend, so no label is ever cut or shrunk.
 """
 
 import io
@@ -30,7 +28,8 @@ _MOST_PIXELS = 10_000
 
 def drawn_tree_of(record: Record, options: TreeOptions, colour_by: str | None = None) -> DrawnTree:
     """Return what is drawn of a record with a tree."""
-    tree, found = record.tree, findings_of(record)
+    tree = record.tree
+    found = findings_of(record)
     assert tree
     if record.sparse and options.support:
         raise InputError(NO_SUPPORT)

@@ -17,9 +17,12 @@ _PITCH, _LEAST_RADIUS, _ROOMY_RADIUS, _GAP = 10.5, 170.0, 240.0, 7.0  # points
 
 def draw_whole(drawn_tree: DrawnTree) -> Figure:
     """Return the figure, which grows with the tree."""
-    labels, numbers, marking = drawn_tree.labels, drawn_tree.numbers, drawn_tree.marking
+    labels = drawn_tree.labels
+    numbers = drawn_tree.numbers
+    marking = drawn_tree.marking
     shape = shaped(drawn_tree.joins, numbers.values if numbers else None, drawn_tree.lengths, drawn_tree.outgroup)
-    layout, n = lay_out(shape, marking.names), len(labels)
+    layout = lay_out(shape, marking.names)
+    n = len(labels)
     beside_labels = min(1.5 * max(map(text_width, labels)), _ROOMY_RADIUS)
     radius = max(_LEAST_RADIUS, beside_labels, n * _PITCH / (2 * math.pi))
     place = layout.position * radius

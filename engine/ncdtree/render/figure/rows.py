@@ -25,7 +25,8 @@ _NAMED, _LETTERS, _GROUP_LETTERS = 2, 56, 28  # a cluster's groups that are name
 
 def draw_clusters(drawn_tree: DrawnTree, within: Flags | None = None, of_what: str = "") -> Figure:
     """Return a row for each of the largest clusters, with its size, its mix of groups and its most typical item."""
-    (tree, clusters), marking = _outline(drawn_tree), drawn_tree.marking
+    tree, clusters = _outline(drawn_tree)
+    marking = drawn_tree.marking
     clusters = [about for about in clusters if within is None or within[about.typical]]
     by_typical = {about.typical: about for about in clusters[:LARGEST_SHOWN]}
     shown = [by_typical[leaf] for leaf in tree.leaves if leaf in by_typical]
@@ -63,16 +64,19 @@ def draw_cluster(drawn_tree: DrawnTree, number: int) -> Figure:
     """Return a row for each item of one cluster or, if those are many, for each of its clusters on a finer level."""
     if drawn_tree.cluster is None:
         raise InputError(_NO_CLUSTERS)
-    within, count = members_of(drawn_tree.cluster, number), len(np.unique(drawn_tree.cluster))
+    within = members_of(drawn_tree.cluster, number)
+    count = len(np.unique(drawn_tree.cluster))
     name = f"Cluster {number} of {count:,}{_on_level(drawn_tree)}"
     for level, finer in list(enumerate(drawn_tree.levels, 1))[drawn_tree.level :]:
         if within.sum() > WHOLE_UP_TO and finer.typical[within].sum() > 1:
             return draw_clusters(
                 drawn_tree._replace(level=level, stability=None, **finer._asdict()), within, f"{name}. "
             )
-    tree, marking = _outline(drawn_tree)[0], drawn_tree.marking
+    tree = _outline(drawn_tree)[0]
+    marking = drawn_tree.marking
     items = [leaf for leaf in tree.leaves if drawn_tree.cluster[leaf] == number]
-    labels, names = [drawn_tree.labels[item] for item in items], [marking.names[item] for item in items]
+    labels = [drawn_tree.labels[item] for item in items]
+    names = [marking.names[item] for item in items]
     corners = np.array([(0, 0), (_TREE + _GAP + max(map(text_width, labels)), -_ROW * (len(items) - 1))])
     keys = [] if marking.by_cluster else mark_keys(marking, set(names))
     figure, axes = new_sheet(corners, keys + support_keys(drawn_tree.numbers), f"{name}: {counted(len(items), 'item')}")
@@ -95,7 +99,8 @@ def _on_level(drawn_tree: DrawnTree) -> str:
 
 
 def _title(drawn_tree: DrawnTree, clusters: list[Summary], shown: list[Summary]) -> str:
-    count, (n, items) = len(clusters), (sum(about.size for about in some) for some in (clusters, shown))
+    count = len(clusters)
+    n, items = (sum(about.size for about in some) for some in (clusters, shown))
     title = f"{counted(count, 'cluster')}{_on_level(drawn_tree)} of {n:,} items"
     if len(shown) < count:
         title = f"The {len(shown)} largest of {count:,} clusters{_on_level(drawn_tree)}, with {items:,} of {n:,} items"

@@ -52,7 +52,8 @@ def text_width(text: str) -> float:
 
 def new_sheet(corners: Floats, keys: list[Line2D], title: str) -> tuple[Figure, Axes]:
     """Return a figure that holds these points, with the legend below them. One unit of its axes is one point."""
-    (left, bottom), (right, top) = corners.min(axis=0) - _MARGIN, corners.max(axis=0) + _MARGIN
+    left, bottom = corners.min(axis=0) - _MARGIN
+    right, top = corners.max(axis=0) + _MARGIN
     column = max((text_width(str(key.get_label())) for key in keys), default=0) + _KEY_ROOM
     figure = Figure(facecolor="white")
     legend = figure.legend(
@@ -68,7 +69,9 @@ def new_sheet(corners: Floats, keys: list[Line2D], title: str) -> tuple[Figure, 
         text.set_parse_math(False)
     width, height = (side * 72 / figure.dpi + _MARGIN for side in legend.get_window_extent().bounds[2:])
     lacking = max(0.0, width - (right - left)) / 2
-    left, right, bottom = left - lacking, right + lacking, bottom - height
+    left = left - lacking
+    right = right + lacking
+    bottom = bottom - height
     figure.set_size_inches((right - left) / 72, (top - bottom) / 72)
     axes = figure.add_axes((0, 0, 1, 1), xlim=(left, right), ylim=(bottom, top))
     axes.set_axis_off()

@@ -34,7 +34,8 @@ def support_keys(numbers: BranchValues | None) -> list[Line2D]:
     """Return the legend's keys, each of which names the measure."""
     if not numbers:
         return []
-    key, name = partial(Line2D, [], [], color=NEUTRAL), numbers.name
+    key = partial(Line2D, [], [], color=NEUTRAL)
+    name = numbers.name
     told = f"That is {numbers.meaning}. A branch to one row or item has none."
     return [
         key(linewidth=_THICK, label=f" {name} ≥ {_FIRM}"),

@@ -36,18 +36,21 @@ def nodes_to_move(joins: Ints, rng: np.random.Generator, is_new: Flags | None = 
     return np.asarray(rng.permutation(1 + np.flatnonzero(is_tried[1:])))
 
 
-class Mover:
+class SubtreeMover:
     """A copy of a tree, whose nodes keep their numbers as subtrees move."""
 
     def __init__(self, graph: Graph, tree: Scored) -> None:
         n = graph.items
-        self._graph, self._tree = graph, mutable_of(tree.joins, np.ones(n), tree.cut.copy(), 0)
+        self._graph = graph
+        self._tree = mutable_of(tree.joins, np.ones(n), tree.cut.copy(), 0)
         self._marks = Marks(np.zeros(2 * n - 2, np.int32), np.empty(n, np.uint32), np.empty(n, np.uint32))
-        self._turns, self.priced = 0, 0
+        self._turns = 0
+        self.priced = 0
 
     def sweep(self, queue: Ints, stopping: Stopping) -> Flags:
         """Move the subtree below each of these nodes to its best place, and tell which moved."""
-        moved, done = np.zeros(len(queue), bool), 0
+        moved = np.zeros(len(queue), bool)
+        done = 0
         while done < len(queue) and not stopping():
             count, priced = _sweep(self._graph, self._tree, self._marks, self._turns, queue[done:], moved[done:])
             done, self._turns, self.priced = done + count, self._turns + count, self.priced + priced
@@ -68,10 +71,13 @@ def _touch_path(tree: MutableTree, marks: Marks, turn: int, node: int, count: in
     """List the nodes from this one up to the first that is listed already, the highest first."""
     first = count
     while node != 0 and marks.turn[node] != turn:
-        marks.turn[node], marks.nodes[count] = turn, node
-        node, count = signed(tree.parent[node]), count + 1
+        marks.turn[node] = turn
+        marks.nodes[count] = node
+        node = signed(tree.parent[node])
+        count = count + 1
     for step in range((count - first) // 2):
-        low, high = first + step, count - 1 - step
+        low = first + step
+        high = count - 1 - step
         marks.nodes[low], marks.nodes[high] = marks.nodes[high], marks.nodes[low]
     return count
 
@@ -79,7 +85,9 @@ def _touch_path(tree: MutableTree, marks: Marks, turn: int, node: int, count: in
 @tight_helper
 def _touch(graph: Graph, tree: MutableTree, marks: Marks, turn: int, node: int) -> tuple[int, int, int]:
     """Give the subtree's neighbours their `reach`. Return the number of nodes and of leaves touched, and the steps."""
-    n, members, waiting = len(graph.first) - 1, 0, 1
+    n = len(graph.first) - 1
+    members = 0
+    waiting = 1
     nodes = _touch_path(tree, marks, turn, signed(tree.parent[node]), 0)
     if nodes > _DEEPEST:
         return nodes, -1, nodes
@@ -88,7 +96,8 @@ def _touch(graph: Graph, tree: MutableTree, marks: Marks, turn: int, node: int) 
         waiting -= 1
         inner = tree.below[waiting]
         if inner < n:
-            tree.order[members], marks.turn[inner] = inner, -turn
+            tree.order[members] = inner
+            marks.turn[inner] = -turn
             members += 1
         else:
             tree.below[waiting], tree.below[waiting + 1] = tree.left[inner], tree.right[inner]
@@ -102,8 +111,10 @@ def _touch(graph: Graph, tree: MutableTree, marks: Marks, turn: int, node: int) 
                 continue
             tree.reach[other] -= graph.weight[edge]
             if marks.turn[other] != turn:
-                marks.turn[other], marks.leaves[leaves] = turn, other
-                leaves, nodes = leaves + 1, _touch_path(tree, marks, turn, signed(tree.parent[other]), nodes)
+                marks.turn[other] = turn
+                marks.leaves[leaves] = other
+                leaves = leaves + 1
+                nodes = _touch_path(tree, marks, turn, signed(tree.parent[other]), nodes)
     return nodes, leaves, steps + 4 * nodes
 
 
@@ -127,7 +138,8 @@ def _sweep(graph: Graph, tree: MutableTree, marks: Marks, turns: int, queue: Int
     """Take the start of a queue; return how many nodes that was, and the trees priced."""
     done = priced = spent = 0
     while done < len(queue) and spent < _SLICE:
-        node, done = queue[done], done + 1
+        node = queue[done]
+        done = done + 1
         if tree.parent[node] == 0:
             continue
         nodes, leaves, steps = _touch(graph, tree, marks, turns + done, node)

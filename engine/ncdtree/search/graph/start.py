@@ -16,7 +16,10 @@ _ALONE = -1
 def first_tree(graph: Graph, stopping: Stopping) -> Ints | None:
     """Return the tree, or None after a stop. Parts of the graph with no edge between them are joined last."""
     n = graph.items
-    node, size, made, joins = np.arange(n), np.ones(n), n, []
+    node = np.arange(n)
+    size = np.ones(n)
+    made = n
+    joins = []
     while len(node) > 1:
         if stopping():
             return None
@@ -30,7 +33,9 @@ def first_tree(graph: Graph, stopping: Stopping) -> Ints | None:
         joins.append(np.column_stack([node[joined], node[partner[joined]]]))
         node[joined], made = made + np.arange(len(joined)), made + len(joined)
         size[joined] += size[partner[joined]]
-        graph, node, size = _contracted(graph, kept, partner), node[kept], size[kept]
+        graph = _contracted(graph, kept, partner)
+        node = node[kept]
+        size = size[kept]
     *rows, last = np.concatenate(joins)
     parents = np.repeat(np.arange(n, 2 * n - 2), 2)
     return from_edges(np.vstack([np.column_stack([np.ravel(rows), parents]), last]))
@@ -39,12 +44,14 @@ def first_tree(graph: Graph, stopping: Stopping) -> Ints | None:
 @kernel
 def _favourites(graph: Graph, size: Floats) -> tuple[Ints, Floats]:
     """Return the cluster to which each has its best link, which is their mean affinity, and that link."""
-    favourite, best = np.full(len(size), _ALONE), np.zeros(len(size))
+    favourite = np.full(len(size), _ALONE)
+    best = np.zeros(len(size))
     for own in range(len(size)):
         for edge in range(graph.first[own], graph.first[own + 1]):
             link = graph.weight[edge] / (size[own] * size[graph.other[edge]])
             if link > best[own]:
-                favourite[own], best[own] = graph.other[edge], link
+                favourite[own] = graph.other[edge]
+                best[own] = link
     return favourite, best
 
 
@@ -53,33 +60,41 @@ def _match(graph: Graph, size: Floats, best: Floats, order: Ints) -> Ints:
     """Give each cluster in turn its best free partner, if their link is good enough for both."""
     partner = np.full(len(size), _ALONE)
     for own in order:
-        chosen, strongest = _ALONE, _GOOD_ENOUGH * best[own]
+        chosen = _ALONE
+        strongest = _GOOD_ENOUGH * best[own]
         for edge in range(graph.first[own], graph.first[own + 1] if partner[own] == _ALONE else 0):
             other = graph.other[edge]
             link = graph.weight[edge] / (size[own] * size[other])
             if link > strongest and partner[other] == _ALONE and link >= _GOOD_ENOUGH * best[other]:
-                chosen, strongest = other, link
+                chosen = other
+                strongest = link
         if chosen != _ALONE:
-            partner[own], partner[chosen] = chosen, own
+            partner[own] = chosen
+            partner[chosen] = own
     return partner
 
 
 @kernel
 def _pair_up(partner: Ints, waiting: Ints, favourite: Ints) -> None:
     for place in range(len(waiting) - 1):
-        a, b = waiting[place], waiting[place + 1]
+        a = waiting[place]
+        b = waiting[place + 1]
         if partner[a] == _ALONE and favourite[a] == favourite[b]:
-            partner[a], partner[b] = b, a
+            partner[a] = b
+            partner[b] = a
 
 
 @kernel
 def _contracted(graph: Graph, kept: Ints, partner: Ints) -> Graph:
     """Return the graph of the kept clusters, each with the edges of its partner too."""
-    becomes, seen_at = np.empty(len(partner), np.int32), np.full(len(kept), -1)
+    becomes = np.empty(len(partner), np.int32)
+    seen_at = np.full(len(kept), -1)
     for new, old in enumerate(kept):
         becomes[old] = becomes[old if partner[old] == _ALONE else partner[old]] = new
-    first, count = np.zeros(len(kept) + 1, np.int64), 0
-    others, weights = np.empty(len(graph.other), np.int32), np.empty(len(graph.other), np.float32)
+    first = np.zeros(len(kept) + 1, np.int64)
+    count = 0
+    others = np.empty(len(graph.other), np.int32)
+    weights = np.empty(len(graph.other), np.float32)
     for new, old in enumerate(kept):
         for member in (old, partner[old]):
             for edge in range(graph.first[member], graph.first[member + 1] if member != _ALONE else 0):
@@ -87,7 +102,9 @@ def _contracted(graph: Graph, kept: Ints, partner: Ints) -> Graph:
                 if other == new:
                     continue
                 if seen_at[other] < first[new]:
-                    seen_at[other], others[count], weights[count] = count, other, 0.0
+                    seen_at[other] = count
+                    others[count] = other
+                    weights[count] = 0.0
                     count += 1
                 weights[seen_at[other]] += graph.weight[edge]
         first[new + 1] = count

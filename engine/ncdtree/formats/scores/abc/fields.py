@@ -82,7 +82,8 @@ def quarters_in(text: str) -> Fraction:
 def tempo_of(text: str, unit: Fraction) -> float:
     """Return the quarter notes a minute of a Q: field, or 0 if it has only words."""
     beat, _, rate = re.sub(r'"[^"]*"', "", text).rpartition("=")
-    if not (number := re.match(r"\s*(\d+)", rate)):
+    number = re.match(r"\s*(\d+)", rate)
+    if not number:
         return 0.0
     units = re.fullmatch(r"\s*[CL](\d+)\s*", beat)
     return float(int(number[1]) * (quarters_in(beat) or unit * int(units[1] if units else 1)))
@@ -94,7 +95,8 @@ def order_of(text: str) -> str:
     if not re.fullmatch(r"[A-Z()\d]+", order):
         return ""
     while found := re.search(r"\(([A-Z]*)\)(\d*)|([A-Z])(\d+)", order):
-        parts, times = found[1] or found[3] or "", int(found[2] or found[4] or 1)
+        parts = found[1] or found[3] or ""
+        times = int(found[2] or found[4] or 1)
         if len(order) + len(parts) * times > _MOST_PARTS:
             raise InputError(f"its P: field asks for more than {_MOST_PARTS:,} parts")
         order = order[: found.start()] + parts * times + order[found.end() :]
@@ -103,4 +105,5 @@ def order_of(text: str) -> str:
 
 def part_of(text: str) -> str:
     """Return the part that a P: field in the music begins. A word such as `segno`, `Coda` or `D.S.` begins none."""
-    return found[1] if (found := re.match(r"\s*([A-Z])(?![a-z]|\.\s?[A-Z])", text)) else ""
+    found = re.match(r"\s*([A-Z])(?![a-z]|\.\s?[A-Z])", text)
+    return found[1] if found else ""

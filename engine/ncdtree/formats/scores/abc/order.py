@@ -37,7 +37,8 @@ def _in_parts(bars: list[Bar], order: str) -> Line:
 
 def _share_jumps(voices: Sequence[list[Bar]]) -> None:
     """Give the jumps of the first voice that has any to those that have none, at the same written time."""
-    if not (model := next((bars for bars in voices if any(bar.signs for bar in bars)), None)):
+    model = next((bars for bars in voices if any(bar.signs for bar in bars)), None)
+    if not model:
         return
     starts = accumulate((bar.length for bar in model), initial=0)
     signs = [(at + min(s.time, bar.length), s) for at, bar in zip(starts, model, strict=False) for s in bar.signs]
@@ -58,7 +59,8 @@ def _with_endings_closed(bars: list[Bar]) -> list[Bar]:
     """A last ending lasts until a double bar. If it runs on into another repeat, it is as long as the one before."""
     endings = [list(run) for _, run in groupby(bars, lambda bar: bar.ending)]
     for before, ending, after in zip(endings, endings[1:], [*endings[2:], None], strict=False):
-        turns, next_turns = ending[0].ending, after[0].ending if after else frozenset()
+        turns = ending[0].ending
+        next_turns = after[0].ending if after else frozenset()
         is_last = bool(turns and before[-1].ending) and 1 not in turns and (1 in next_turns or not next_turns)
         if is_last and len(ending) > len(before) and (ending[-1].closes_repeat or next_turns):
             for bar in ending[len(before) :]:

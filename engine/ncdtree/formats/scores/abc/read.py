@@ -38,7 +38,8 @@ _BETWEEN_PLUS_SIGNS = re.compile(r"""\"[^"]*"|\+([A-Ga-g_^=,'\d/-]+)\+|\+[^+\s|]
 
 def read_abc(data: bytes) -> Piece:
     """Return the notes of a file's tunes, one after another."""
-    if not (tunes := tunes_in(data)):
+    tunes = tunes_in(data)
+    if not tunes:
         raise InputError("not an ABC file (no line begins with X: or K:)" if data else "the file is empty")
     joined = f"its {len(tunes)} tunes were joined into one item; input.unit: record makes each an item"
     warnings = {"joined": joined} if len(tunes) > 1 else Warnings()
@@ -63,14 +64,18 @@ def _plainly(line: str) -> str:
 
 class _Tune:
     def __init__(self, lines: list[str], warnings: Warnings) -> None:
-        self._warnings, self._text = warnings, "".join(lines)
-        self._header, self._in_body = Style(), False
+        self._warnings = warnings
+        self._text = "".join(lines)
+        self._header = Style()
+        self._in_body = False
         self._declared, self._voices = dict[str, str](), dict[str, Voice]()  # the header's V: fields; those that sound
         self._name: str | None = None
         self._order = self._part = self._tempo = ""
         numbers = (line[2:].partition("%")[0].strip() for line in lines if line[:2] == "X:")
         self._title = next((f"tune {shortened(number, 20)}" for number in numbers), "")
-        self._place, self._names, self._first_bar = in_bar("", self._title), dict[str, str](), ""
+        self._place = in_bar("", self._title)
+        self._names = dict[str, str]()
+        self._first_bar = ""
         self._settings = defaultdict[str, list[str]](list)  # the MIDI lines that follow each V: field of the header
         goes_on = ""
         for line in lines:

@@ -59,22 +59,31 @@ class Voice:
     """Its bars so far. Their sections are ABC's parts."""
 
     def __init__(self, number: int, style: Style) -> None:
-        self.style, self.bars = style, list[Bar]()
-        self.number, self._bar, self._time = number, Bar(), Fraction(0)
-        self._accidentals, self._tied = dict[tuple[str, int], int](), dict[tuple[str, int], int]()
+        self.style = style
+        self.bars = list[Bar]()
+        self.number = number
+        self._bar = Bar()
+        self._time = Fraction(0)
+        self._accidentals = dict[tuple[str, int], int]()
+        self._tied = dict[tuple[str, int], int]()
         self._last: list[Note] = []  # of the last note or chord, which a tie or a broken rhythm may still change
-        self._last_alters, self._last_length = dict[tuple[str, int], int](), Fraction(0)
-        self._next_scale, self._tuplet, self._tuplet_left = Fraction(1), Fraction(1), 0
+        self._last_alters = dict[tuple[str, int], int]()
+        self._last_length = Fraction(0)
+        self._next_scale = Fraction(1)
+        self._tuplet = Fraction(1)
+        self._tuplet_left = 0
         self._in_repeat = False
         self._tied_into_endings = dict[tuple[str, int], int]()
         self._ahead = list[Bar]()  # that an overlay has gone back from, the latest first
 
     def chord(self, text: str, factor: Fraction = Fraction(1)) -> None:
         """Add a note, or the notes of a chord, which lasts as long as its first."""
-        scale, held = self._scale() * factor, self._tied
+        scale = self._scale() * factor
+        held = self._tied
         self._begin(Fraction(0))
         for sign, letter, marks, length, tie in NOTE.findall(text):
-            step, octave = letter.lower(), 4 + letter.islower() + marks.count("'") - marks.count(",")
+            step = letter.lower()
+            octave = 4 + letter.islower() + marks.count("'") - marks.count(",")
             line = step, octave if self.style.reach == "octave" else 0
             if sign and self.style.reach != "not":
                 self._accidentals[line] = ALTERS[sign]
@@ -118,7 +127,8 @@ class Voice:
         """Put `notes` into the time of `within`, for the next `count`. A 0 stands for the usual number."""
         beats = self.style.metre[0] if self.style.metre else 0
         usual = {2: 3, 3: 2, 4: 3, 6: 2, 8: 3}.get(notes, 3 if beats > 3 and beats % 3 == 0 else 2)
-        self._tuplet, self._tuplet_left = Fraction(within or usual, notes), count or notes
+        self._tuplet = Fraction(within or usual, notes)
+        self._tuplet_left = count or notes
 
     def overlay(self) -> None:
         """Go back by one bar line, for another line of notes."""
@@ -153,7 +163,9 @@ class Voice:
     def bar_line(self, sign: str, part: str) -> None:
         """End the bar. A repeat with no opening sign goes back to the last double bar."""
         self.close(part)
-        closes, opens, is_double = sign.startswith(":"), sign.endswith(":"), len(sign.strip(":")) > 1
+        closes = sign.startswith(":")
+        opens = sign.endswith(":")
+        is_double = len(sign.strip(":")) > 1
         if self.bars:
             self.bars[-1].ends_double |= is_double
         if closes and self.bars:
@@ -161,13 +173,15 @@ class Voice:
             self.bars[-1].times = 1 + len(sign.partition("|")[0].strip("[")) if "|" in sign else 2
         after_endings = bool(self._bar.ending - {1})
         if closes or opens or (is_double and after_endings):
-            self._bar.ending, self._in_repeat = frozenset(), opens
+            self._bar.ending = frozenset()
+            self._in_repeat = opens
         self._bar.opens_repeat |= opens or (is_double and not closes and not self._in_repeat and not self._bar.ending)
 
     def ending(self, turns: str, part: str) -> None:
         """Begin an ending."""
         self.close(part)
-        self._bar.ending, self._bar.opens_repeat = turns_of(turns), False
+        self._bar.ending = turns_of(turns)
+        self._bar.opens_repeat = False
         if 1 in self._bar.ending:
             self._tied_into_endings = self._tied
         else:  # a tie leads into whichever ending is played
@@ -175,9 +189,12 @@ class Voice:
 
     def close(self, part: str) -> None:
         """Put the bar by, if any time has passed in it."""
-        tied, alters = self._tied, self._last_alters
+        tied = self._tied
+        alters = self._last_alters
         self._rewind()
-        self._tied, self._last_alters, self._accidentals = tied, alters, {}
+        self._tied = tied
+        self._last_alters = alters
+        self._accidentals = {}
         if self._bar.length:
             self._bar.section = part
             self.bars.append(self._bar)
@@ -206,5 +223,8 @@ class Voice:
             key = Key(sum(self.style.key.values()) + self._fifths(), self.style.mode)
             self._bar.metre, self._bar.keys = self.style.metre, {self.number: key}
         self._bar.notes += self._last
-        self._last, self._tied, self._last_alters, self._last_length = [], {}, {}, length
+        self._last = []
+        self._tied = {}
+        self._last_alters = {}
+        self._last_length = length
         self._time += length

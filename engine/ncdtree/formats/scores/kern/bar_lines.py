@@ -20,7 +20,8 @@ def move_into_held_notes(bars: list[Bar], quarter: int) -> None:
         if is_held and over.denominator == 1:
             excess.append(over)
         else:
-            first, excess = place + 1, []
+            first = place + 1
+            excess = []
 
 
 def _move(before: Bar, after: Bar, time: int) -> None:

@@ -38,8 +38,10 @@ Timed = tuple[int, list[tuple[int, int, int, bool, bool, int, bool]]]  # an even
 
 def read_kern(data: bytes) -> Piece:
     """Return the notes of a file. Several scores in one follow each other."""
-    text, warnings = decoded(data), Warnings()
-    if not (scores := [rows for rows in scores_in(text, warnings) if any(row.layout.voices for row in rows)]):
+    text = decoded(data)
+    warnings = Warnings()
+    scores = [rows for rows in scores_in(text, warnings) if any(row.layout.voices for row in rows)]
+    if not scores:
         raise InputError("not a kern file (it has no **kern spine)" if data else "the file is empty")
     if len(scores) > 1:
         warnings["joined"] = f"its {len(scores)} scores were joined into one item"
@@ -62,7 +64,8 @@ def _timed_events(rows: list[Row], warnings: Warnings) -> tuple[int, dict[str, T
     def lines_of(odd: set[str]) -> list[int]:
         return [row.number for row in music if odd and any(row.tokens[k] in odd for k, _ in row.layout.voices)]
 
-    if (free := lines_of({token for token, event in events.items() if event.length is None})) and len(lengths) > 1:
+    free = lines_of({token for token, event in events.items() if event.length is None})
+    if free and len(lengths) > 1:
         warnings.setdefault("no value", f"line {free[0]} has a note with no value, which was played as a quarter note")
     if odd := min((token for token, event in events.items() if event.dots > MOST_DOTS), default=""):
         warnings.setdefault("dots", too_many_dots(events[odd].dots, f" on line {lines_of({odd})[0]}"))
@@ -77,20 +80,29 @@ class _Score:
     """A bar line has no time of its own, since a note may be held over it. It takes that of the next notes."""
 
     def __init__(self, rows: list[Row], name: str, warnings: Warnings) -> None:
-        self._name, self._warnings, self._staves = name, warnings, Staves(rows)
+        self._name = name
+        self._warnings = warnings
+        self._staves = Staves(rows)
         self._quarter, self._events, self._free_lines = _timed_events(rows, warnings)
-        self._bars, self._bar_start, self._time = list[Bar](), 0, 0
+        self._bars = list[Bar]()
+        self._bar_start = 0
+        self._time = 0
         self._next: Bar | None = Bar()  # which the next notes begin
-        self._section, self._sections, self._order, self._is_written_out = "", set[str](), list[str](), False
+        self._section = ""
+        self._sections = set[str]()
+        self._order = list[str]()
+        self._is_written_out = False
         self._metres = dict[int, Metre | None]()  # of each staff
         self._metre: Metre | None = None  # of the highest
         self._chant: Bar | None = None  # the last bar that had notes with no value
         self._tempo, self._dynamics = 0.0, list[tuple[int, int]]()  # that wait for the next notes
-        self._voices, self._last_end = list[tuple[int, Spine]](), 0
+        self._voices = list[tuple[int, Spine]]()
+        self._last_end = 0
         for row in rows:
             if row.layout.voices is not self._voices:
                 self._change_voices(row.layout.voices)
-            if (first := row.tokens[0][:1]) == "*":
+            first = row.tokens[0][:1]
+            if first == "*":
                 self._interpretations(row)
             elif first == "=":
                 self._bar_line(row)
@@ -130,7 +142,8 @@ class _Score:
         """Where spines disagree, the one on the left counts."""
         labels = [token[2:].strip() for token in row.tokens if token.startswith("*>") and "[" not in token]
         for place, spine in reversed(row.layout.voices):
-            if (token := row.tokens[place]) == "*":
+            token = row.tokens[place]
+            if token == "*":
                 continue
             if tempo := _TEMPO.match(token):
                 self._tempo = float(tempo[1])
@@ -178,18 +191,21 @@ class _Score:
         return 2 * count >= tokens.total() > 0
 
     def _music(self, row: Row) -> None:
-        tokens, events = row.tokens, self._events
+        tokens = row.tokens
+        events = self._events
         for place, spine in row.layout.dynamics:
             if tokens[place] != "." and (velocity := _velocity(tokens[place])):
                 self._dynamics += [(staff, velocity) for staff in self._staves.heeding[spine.origin]]
-        if not (begun := [(spine, events[tokens[k]]) for k, spine in self._voices if tokens[k] in events]):
+        begun = [(spine, events[tokens[k]]) for k, spine in self._voices if tokens[k] in events]
+        if not begun:
             return
         ends = {spine.end for spine, _ in begun}
         time = ends.pop() if len(ends) == 1 else None
         self._time = time = self._agreed_time(begun, row) if time is None or time < self._time else time
         if self._next:
             self._begin_bar(self._next)
-        bar, start = self._bars[-1], time - self._bar_start
+        bar = self._bars[-1]
+        start = time - self._bar_start
         if row.number in self._free_lines:
             bar.is_irregular, self._chant = True, bar
         for spine, (length, heads) in begun:
@@ -203,7 +219,8 @@ class _Score:
             bar.dynamics += [Dynamic(staff, start, velocity) for staff, velocity in self._dynamics]
             self._dynamics = []
         if self._tempo:
-            bar.tempos[start], self._tempo = self._tempo, 0.0
+            bar.tempos[start] = self._tempo
+            self._tempo = 0.0
 
     def _agreed_time(self, begun: list[tuple[Spine, Timed]], row: Row) -> int:
         """Return when a row begins whose spines do not agree: as most of them say, then the metre, then the latest."""
@@ -224,10 +241,13 @@ class _Score:
     def _begin_bar(self, bar: Bar) -> None:
         if self._bars:
             self._bars[-1].length = self._time - self._bar_start
-        bar.section, bar.metre, bar.keys = self._section, self._metre, self._staves.keys
+        bar.section = self._section
+        bar.metre = self._metre
+        bar.keys = self._staves.keys
         bar.is_irregular = len(set(self._metres.values())) > 1
         self._bars.append(bar)
-        self._bar_start, self._next = self._time, None
+        self._bar_start = self._time
+        self._next = None
 
 
 def _velocity(token: str) -> int | None:

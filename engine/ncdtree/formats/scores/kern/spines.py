@@ -43,14 +43,17 @@ def scores_in(text: str, warnings: Warnings) -> list[list[Row]]:
     """Return the rows of each score in a file."""
     stripped = enumerate(map(str.strip, re.split(r"\r\n?|\n", text)), 1)
     lines = [(number, line) for number, line in stripped if line and line[0] not in "!\x1a"]
-    scores, layout, origins = list[list[Row]](), _layout([]), 0
+    scores = list[list[Row]]()
+    layout = _layout([])
+    origins = 0
     for number, line in lines:
         tokens = re.split("\t+", line) if "\t\t" in line else line.split("\t")
         if not layout.spines:
             if not line.startswith("**"):
                 continue
             scores.append([])
-            layout, origins = _layout([Spine(_kind_of(kind), place) for place, kind in enumerate(tokens)]), len(tokens)
+            layout = _layout([Spine(_kind_of(kind), place) for place, kind in enumerate(tokens)])
+            origins = len(tokens)
         elif len(tokens) != len(layout.spines):
             if number == lines[-1][0]:
                 break

@@ -33,7 +33,8 @@ class Staves:
         self.numbers = {origin: number for number, origin in enumerate(reversed(voices))}
         served = {other for origin in dynamics for other in self._left_of(origin)}
         self.heeding = {origin: self._heeding(origin, served) for origin in dynamics}  # staves, by a **dynam
-        self.keys, self.drums = dict[int, Key](), set[int]()
+        self.keys = dict[int, Key]()
+        self.drums = set[int]()
 
     def named(self) -> dict[int, Staff]:
         """Return the staves. One with no name of its own has that of its part."""

@@ -53,16 +53,20 @@ def _wholes(digits: str, times: str | None) -> Fraction:
 
 
 def _length(part: str) -> Fraction | None:
-    return dotted(4 * _wholes(*found.groups()), part.count(".")) if (found := _VALUE.search(part)) else None
+    found = _VALUE.search(part)
+    return dotted(4 * _wholes(*found.groups()), part.count(".")) if found else None
 
 
 def _head(part: str, length: Fraction | None) -> Head | None:
-    if not (letter := _LETTER.search(part)):
+    letter = _LETTER.search(part)
+    if not letter:
         return None
-    step, alter = letter[0].lower(), part.count("#") - part.count("-")
+    step = letter[0].lower()
+    alter = part.count("#") - part.count("-")
     octave = 3 + part.count(step) if letter[0].islower() else 4 - part.count(letter[0])
     tied_on, tied_back = "[" in part or "_" in part, "]" in part or "_" in part
-    pitch, drum = pitch_of(step, octave, alter), drum_on(line_of(step, octave))
+    pitch = pitch_of(step, octave, alter)
+    drum = drum_on(line_of(step, octave))
     return Head(length, pitch, spelling_of(step, alter), tied_on, tied_back, drum, "R" in part)
 
 

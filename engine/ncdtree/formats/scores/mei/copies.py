@@ -12,7 +12,8 @@ _COPIED = ("note", "chord", "tabGrp", "rest", "beam", "tuplet", "bTrem", "fTrem"
 
 def write_out_copies(music: Element) -> None:
     """Fill each empty element that has @copyof, and each note that has @sameas and no pitch."""
-    named, count = {element.get(ID): element for element in music.iter()}, 0
+    named = {element.get(ID): element for element in music.iter()}
+    count = 0
     for element in [each for each in music.iter() if each.tag in _COPIED and not len(each)]:
         reference = element.get("copyof") or (element.get("sameas") if "pname" not in element.attrib else None)
         if reference and (model := named.get(target(reference))) is not None and model.tag == element.tag:
@@ -21,7 +22,8 @@ def write_out_copies(music: Element) -> None:
             count += _rename(twin, f"copy-{count}-")
             if count > MAX_NOTES:
                 raise InputError(f"its copies make more than {MAX_NOTES:,} notes")
-            element.attrib, element[:] = twin.attrib | element.attrib, twin
+            element.attrib = twin.attrib | element.attrib
+            element[:] = twin
 
 
 def _rename(twin: Element, prefix: str) -> int:
@@ -30,6 +32,7 @@ def _rename(twin: Element, prefix: str) -> int:
     own = {element.attrib[ID] for element in elements if ID in element.attrib}
     for element in elements:
         for name in {ID, "startid", "endid"} & element.attrib.keys():
-            if (old := target(element.attrib[name])) in own:
+            old = target(element.attrib[name])
+            if old in own:
                 element.set(name, prefix + old)
     return len(elements)

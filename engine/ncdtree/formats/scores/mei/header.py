@@ -9,7 +9,8 @@ _COMPOSERS = ("composer", "*[@role='composer']", "*[@role='creator']")
 
 def header_of(root: Element) -> Header:
     """Return what the file's title statement says, or else its description of the work."""
-    if (head := root.find("meiHead")) is None:
+    head = root.find("meiHead")
+    if head is None:
         return Header()
     places = [*head.findall("fileDesc/titleStmt"), *head.findall("*/work")]
     titles = (one_line(title.text) or _words(title) for place in places for title in place.iter("title"))

@@ -57,7 +57,8 @@ def value_of(name: str, dots: int) -> Fraction:
 
 def stamp_of(text: str | None, staff: InForce) -> tuple[int, Fraction] | None:
     """Return the bar lines that a tstamp or a tstamp2 passes, and the quarter notes after the last of them."""
-    if not (found := _STAMP.fullmatch((text or "").strip())) or (beats := number_in(found[2])) is None:
+    found = _STAMP.fullmatch((text or "").strip())
+    if not found or (beats := number_in(found[2])) is None:
         return None
     return int(found[1] or 0), max(beats.limit_denominator(96) - 1, Fraction(0)) * staff.beat()
 
@@ -80,15 +81,22 @@ class Layer:
         place: str,
         warnings: Warnings,
     ) -> None:
-        self.name, self.heads, self.end = layer.attrib["n"], list[Head](), Fraction(0)
+        self.name = layer.attrib["n"]
+        self.heads = list[Head]()
+        self.end = Fraction(0)
         self.starts = dict[str, Fraction]()  # of its notes, chords and rests, by their ids
         self.changes = list[tuple[Fraction, Element]]()  # of key, clef or metre, and bar lines
         self.bars_back = 0  # that it repeats
         self.beat_repeats = list[tuple[Fraction, Fraction]]()  # the start and length of each
         self.empty_bars = 0  # for which it rests
         self.mensuration = staff.mensuration  # at its end
-        self._layer, self._staff, self._ratios, self._place, self._warnings = layer, staff, ratios, place, warnings
-        self._items, self._is_perfect = list[_Item](), False
+        self._layer = layer
+        self._staff = staff
+        self._ratios = ratios
+        self._place = place
+        self._warnings = warnings
+        self._items = list[_Item]()
+        self._is_perfect = False
         self._gather(layer, Fraction(1), in_tuplet=False)
         full = staff.metre.quarters() if staff.metre else Fraction(0)
         self._apply_marked_tuplets(spans, full)
@@ -137,7 +145,8 @@ class Layer:
         if "grace" in event.attrib or not item.scale or (notes and all("grace" in note.attrib for note in notes)):
             item.written, item.scale = Fraction(0), Fraction(0)
         elif pulses := self._pulses(event) or self._pulses(giver):
-            item.written, item.is_exact = pulses, True
+            item.written = pulses
+            item.is_exact = True
         elif name and (
             name in mensural.RESTS or (name in mensural.VALUES and (name != "maxima" or self._staff.is_mensural))
         ):
@@ -159,11 +168,10 @@ class Layer:
 
     def _written(self, element: Element, name: str) -> Fraction:
         dots = whole_number_in(element.get("dots"), len(element.findall("dot")))
-        if (
-            re.fullmatch(r"long|breve|1|2|4|8|16|32|64|128", gestural := element.get("dur.ges", ""))
-            and not self._staff.ppq
-        ):
-            name, dots = gestural, whole_number_in(element.get("dots.ges"), dots)
+        gestural = element.get("dur.ges", "")
+        if re.fullmatch(r"long|breve|1|2|4|8|16|32|64|128", gestural) and not self._staff.ppq:
+            name = gestural
+            dots = whole_number_in(element.get("dots.ges"), dots)
         if dots > MOST_DOTS:
             self._warnings.setdefault("dots", too_many_dots(dots, self._place))
         return value_of(name, dots)
@@ -172,7 +180,8 @@ class Layer:
         """Scale the tuplets that are known by @tuplet or by their beats, and in no surer way."""
         events = [item for item in self._items if item.element.tag in EVENTS and item.length()]
         free = [item for item in events if not item.in_tuplet]
-        if not (runs := [free[first:stop] for first, stop in marked_runs([item.element for item in free])]):
+        runs = [free[first:stop] for first, stop in marked_runs([item.element for item in free])]
+        if not runs:
             for span in spans:
                 self._apply_span(span, events)
         elif spans or sum(item.length() for item in self._items) != full:  # or else their values are what sounds
@@ -184,7 +193,8 @@ class Layer:
     def _apply_span(self, span: Element, events: list[_Item]) -> None:
         """With no tstamp2, the span takes as many notes as its number says."""
         first, last = (stamp_of(span.get(name), self._staff) for name in ("tstamp", "tstamp2"))
-        time, left = Fraction(0), None
+        time = Fraction(0)
+        left = None
         for item in events:
             is_named = any(each.get(ID) == target(span.get("startid")) for each in item.element.iter())
             if (
@@ -194,19 +204,23 @@ class Layer:
             ):
                 left = item.length() * whole_number_in(span.get("num"), 3)
             if left is not None and (last[0] > 0 or time < last[1] + NEAR if last else left > 0):
-                left, item.scale, item.in_tuplet = left - item.length(), item.scale * ratio_of(span), True
+                left = left - item.length()
+                item.scale = item.scale * ratio_of(span)
+                item.in_tuplet = True
             time += item.length()
 
     def _guess_values(self, full: Fraction) -> None:
         """Give a length to the events that have none, from their neighbours or from what the bar lacks."""
         events = [item for item in self._items if item.element.tag in EVENTS and item.written != 0]
-        if not (unknown := [item for item in events if item.written is None]):
+        unknown = [item for item in events if item.written is None]
+        if not unknown:
             return
         if len(events) == 1 and events[0].element.tag in ("rest", "space"):  # for the whole bar
             return
         lacking = full - sum(item.length() for item in self._items)
         if len(unknown) == 1 and unknown[0].element.tag != "tabGrp" and lacking.numerator in (1, 2, 3, 4, 6, 8):
-            unknown[0].written, unknown[0].is_exact = lacking, True
+            unknown[0].written = lacking
+            unknown[0].is_exact = True
         last = next((item.written for item in events if item.written and item.in_beam), None)
         for item in events:
             if item.written is None and (item.element.tag != "space" or item.in_beam):
@@ -215,7 +229,8 @@ class Layer:
         if spaces := [item for item in events if item.written is None]:
             share = max(full - sum(item.length() for item in self._items), Fraction(0)) / len(spaces)
             for item in spaces:
-                item.written, item.is_exact = share if full else last or Fraction(1), True
+                item.written = share if full else last or Fraction(1)
+                item.is_exact = True
         while events and events[-1].element.tag == "space" and any(events[-1] is item for item in unknown):
             events.pop().written = Fraction(0)  # it may be in an upbeat
         if any(item.written and item.element.tag != "tabGrp" for item in unknown):
@@ -223,7 +238,8 @@ class Layer:
             self._warnings.setdefault("no value", told)
 
     def _play(self, item: _Item) -> None:
-        event, length = item.element, item.length()
+        event = item.element
+        length = item.length()
         self.starts |= {each.attrib[ID]: self.end for each in event.iter() if ID in each.attrib}
         if event.tag == "note":
             self.heads.append(Head(event, event, self._layer, self.end, length))

@@ -37,10 +37,14 @@ class Measures:
     """Takes definitions and measures in their order."""
 
     def __init__(self, staves: Staves, document: Document, movement: str) -> None:
-        self.bars, self._staves = list[Bar](), staves
+        self.bars = list[Bar]()
+        self._staves = staves
         self.repeated = Repeated(self.bars)
-        self._document, self._movement, self._notes = document, movement, dict[str, StaffNotes]()
-        self._tempo, self._time = 0.0, Fraction(0)
+        self._document = document
+        self._movement = movement
+        self._notes = dict[str, StaffNotes]()
+        self._tempo = 0.0
+        self._time = Fraction(0)
 
     def define(self, definition: Element, name: str = "1") -> None:
         """Take in a <scoreDef> or a <staffDef>."""
@@ -49,7 +53,8 @@ class Measures:
 
     def add(self, measure: Element) -> Bar:
         """Add a measure. It is as long as its longest layer, or if all are empty, as its metre says."""
-        children, starts = list(chosen(measure)), dict[str, Fraction]()
+        children = list(chosen(measure))
+        starts = dict[str, Fraction]()
         bar = Bar(number=one_line(measure.get("label") if _is_number(measure.get("label")) else measure.get("n"))[:20])
         bar.is_irregular = measure.get("metcon") == "false" or measure.tag != "measure"
         place = Place(len(self.bars), self._time, in_bar(bar.number or str(len(self.bars) + 1), self._movement), starts)
@@ -70,7 +75,8 @@ class Measures:
         bar.length = bar.length or bar.count * max(metre.quarters() if metre else 4 for metre in metres)
         bar.ends_double = measure.get("right") in ("dbl", "end", "dblheavy")
         if self._tempo:
-            bar.tempos[0], self._tempo = self._tempo, 0.0
+            bar.tempos[0] = self._tempo
+            self._tempo = 0.0
         for mark, where in marks:
             self._mark(mark, where, bar, place)
         bar.signs += [*_repeat_signs(measure.get("left"), 0), *_repeat_signs(measure.get("right"), AT_END)]
@@ -79,7 +85,9 @@ class Measures:
         return bar
 
     def _layers(self, bar: Bar, element: Element, name: str, marks: list[Element], place: Place) -> list[Layer]:
-        staff, (_, ratios, warnings), layers = self._staves[name], self._document, list[Layer]()
+        staff = self._staves[name]
+        _, ratios, warnings = self._document
+        layers = list[Layer]()
         for child in chosen(element):
             if child.tag == "staffDef":
                 self.define(child, name)
@@ -92,7 +100,8 @@ class Measures:
     def _add_staff(
         self, bar: Bar, element: Element, name: str, layers: list[Layer], marks: list[Element], place: Place
     ) -> None:
-        staff, warnings = self._staves[name], self._document.warnings
+        staff = self._staves[name]
+        warnings = self._document.warnings
         heads = sorted((head for layer in layers for head in layer.heads), key=lambda head: head.start)
         changes = sorted((change for layer in layers for change in layer.changes), key=lambda change: change[0])
         reader = self._notes.setdefault(name, StaffNotes(staff, self._document.ties, warnings))
@@ -108,7 +117,8 @@ class Measures:
 
     def _note_repeats(self, layers: list[Layer], staff: int, place: Place) -> None:
         """A sign repeats the whole staff, unless another layer goes its own way beside it."""
-        here, filled = place.number, [layer.name for layer in layers if layer.is_filled() and not layer.bars_back]
+        here = place.number
+        filled = [layer.name for layer in layers if layer.is_filled() and not layer.bars_back]
         if filled:
             self.repeated.filled |= {(here, Voice(staff, name)) for name in (None, *filled)}
         for layer in layers:

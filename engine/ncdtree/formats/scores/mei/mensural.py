@@ -34,7 +34,8 @@ class Mensuration(NamedTuple):
         """Return the quarter notes of a note or a rest of this value. `dot` is the one that follows it."""
         if name in RESTS:
             return RESTS[name] * self._plain("brevis") * self.proportion
-        plain, lower = self._plain(name), self._plain(VALUES[max(VALUES.index(name) - 1, 0)])
+        plain = self._plain(name)
+        lower = self._plain(VALUES[max(VALUES.index(name) - 1, 0)])
         qualities = {"perfecta": 3 * lower, "imperfecta": 2 * lower, "altera": 2 * plain, "duplex": 2 * plain}
         qualities |= {"minor": plain, "maior": 2 * plain}
         if "num" in note.attrib:

@@ -47,7 +47,9 @@ class StaffNotes:
     """An accidental holds for its line until the bar ends, and for as long as its note is tied."""
 
     def __init__(self, staff: InForce, ties: Ties, warnings: Warnings) -> None:
-        self._staff, self._ties, self._warnings = staff, ties, warnings
+        self._staff = staff
+        self._ties = ties
+        self._warnings = warnings
         self._in_bar = dict[tuple[str, int], int]()  # the accidental on each line
         self._tied = dict[tuple[str, int], tuple[int, Fraction]]()  # the one that a tie carries on, and to when
         self._octave_lines = list[tuple[Element, int]]()  # that are open, with the measure in which each began
@@ -60,11 +62,14 @@ class StaffNotes:
         shifts = self._shifts(heads, [mark for mark in marks if mark.tag == "octave"], place)
         ties = [tie for tie in marks if tie.tag == "tie" and "startid" not in tie.attrib and "staff" in tie.attrib]
         tied_at = {(start_of(tie, self._staff, place), tuple(tie.get("layer", "").split())) for tie in ties}
-        notes, waiting, self._in_bar = list[tuple[str, Note]](), changes[::-1], {}
+        notes = list[tuple[str, Note]]()
+        waiting = changes[::-1]
+        self._in_bar = {}
         for head, shift in zip(heads, shifts, strict=True):
             while waiting and waiting[-1][0] <= head.start:
                 self._change(waiting.pop()[1])
-            names, tie = {head.note.get(ID), head.chord.get(ID)}, head.note.get("tie") or head.chord.get("tie", "")
+            names = {head.note.get(ID), head.chord.get(ID)}
+            tie = head.note.get("tie") or head.chord.get("tie", "")
             on = bool(names & self._ties.starts) or "i" in tie or "m" in tie
             on |= any(is_near(time, head.start) and (not n or head.layer.attrib["n"] in n) for time, n in tied_at)
             back = bool(names & self._ties.ends) or "m" in tie or "t" in tie
@@ -82,13 +87,17 @@ class StaffNotes:
 
     def _pitch(self, head: Head, shift: int, on: bool, back: bool, place: Place) -> tuple[int, int, bool] | None:
         """Return a note's pitch and spelling, and whether it is a drum. A slash has none."""
-        note, staff = head.note, self._staff
+        note = head.note
+        staff = self._staff
         if (note.get("head.shape") or note.get("headshape")) == "slash" and not staff.drums:
             return None
-        if (step := note.get("pname.ges") or note.get("pname", "")) not in STEPS:
+        step = note.get("pname.ges") or note.get("pname", "")
+        if step not in STEPS:
             return self._unnamed(note, place) if head.length else None
         self._octave = whole_number_in(note.get("oct") or staff.default(head.layer, "oct.default"), self._octave)
-        line, drawn, alter = (step, self._octave), alter_of(note, "accid"), alter_of(note, "accid.ges")
+        line = (step, self._octave)
+        drawn = alter_of(note, "accid")
+        alter = alter_of(note, "accid.ges")
         if drawn is not None and not staff.is_mensural:
             self._in_bar[line] = drawn
         if alter is None:
@@ -108,7 +117,8 @@ class StaffNotes:
             return pitch, usual_spelling(pitch), False
         if "loc" in note.attrib:
             return drum_on(whole_number_in(note.get("loc"), 0)), 0, True
-        if (pitch := whole_number_in(note.get("pnum"), -1)) >= 0:
+        pitch = whole_number_in(note.get("pnum"), -1)
+        if pitch >= 0:
             return pitch, usual_spelling(pitch), self._staff.drums
         cause = f"is on course {course}, whose tuning the file does not give" if course > 0 <= fret else "has no pitch"
         self._warnings.setdefault("no pitch", f"a note{place.words} {cause}, so it was left out")
@@ -116,10 +126,12 @@ class StaffNotes:
 
     def _shifts(self, heads: Sequence[Head], lines: list[Element], place: Place) -> list[int]:
         """Return the octaves by which an 8va line moves each note."""
-        shifts, still_open = [0] * len(heads), list[tuple[Element, int]]()
+        shifts = [0] * len(heads)
+        still_open = list[tuple[Element, int]]()
         for line, begun in [*self._octave_lines, *((line, place.number) for line in lines)]:
             first = start_of(line, self._staff, place) if begun == place.number else Fraction(0)
-            last, stamp = place.starts.get(target(line.get("endid")) or "?"), stamp_of(line.get("tstamp2"), self._staff)
+            last = place.starts.get(target(line.get("endid")) or "?")
+            stamp = stamp_of(line.get("tstamp2"), self._staff)
             if last is None and stamp and begun + stamp[0] <= place.number:
                 last = stamp[1]
             still_open = [(line, begun)] if last is None and (stamp or "endid" in line.attrib) else []

@@ -23,15 +23,21 @@ _BETWEEN_ENDINGS = ("sb", "pb", "scoreDef", "staffDef", "annot")
 
 def read_mei(data: bytes) -> Piece:
     """Return the notes of all movements, one after another."""
-    root, warnings = parsed(data), Warnings()
+    root = parsed(data)
+    warnings = Warnings()
     if root.tag not in ("mei", "meiCorpus", "music") or next(root.iter("music"), None) is None:
         raise InputError("not an MEI score (it has no <mei> with <music>)")
     write_out_copies(root)
     ties = Ties(*({target(tie.get(end)) for tie in root.iter("tie")} for end in ("startid", "endid")))
-    document, tracks = Document(ties, spanned(root), warnings), dict[Hashable, int]()
-    found, movements, staves = list(_movements(root)), list[Movement](), dict[int, Staves]()
+    document = Document(ties, spanned(root), warnings)
+    tracks = dict[Hashable, int]()
+    found = list(_movements(root))
+    movements = list[Movement]()
+    staves = dict[int, Staves]()
     for number, parts in enumerate(found, 1):
-        name, lines, named = f"movement {number}" if len(found) > 1 else "", list[Line](), dict[int, Staff]()
+        name = f"movement {number}" if len(found) > 1 else ""
+        lines = list[Line]()
+        named = dict[int, Staff]()
         for place, part in enumerate(parts):
             if place not in staves or any(each.tag.endswith("Def") for each in part.iter()):  # or else it goes on
                 staves[place] = Staves(tracks, place)
@@ -77,7 +83,8 @@ def _line(score: Element, measures: Measures, movement: str, warnings: Warnings)
 
 def _turns_of_endings(parent: Element, movement: str, warnings: Warnings) -> dict[Element, frozenset[int]]:
     """Return the turns of the endings among an element's children: by their labels, their numbers or their places."""
-    turns, children = dict[Element, frozenset[int]](), (c for c in chosen(parent) if c.tag not in _BETWEEN_ENDINGS)
+    turns = dict[Element, frozenset[int]]()
+    children = (c for c in chosen(parent) if c.tag not in _BETWEEN_ENDINGS)
     for run in (list(run) for is_ending, run in groupby(children, lambda child: child.tag == "ending") if is_ending):
         labels = [text if turns_of(text := each.get("label", "")) else each.get("n", "") for each in run]
         is_counted = len(run) > 1 and not any(1 in turns_of(label) for label in labels)
@@ -90,9 +97,11 @@ def _turns_of_endings(parent: Element, movement: str, warnings: Warnings) -> dic
 def _order(score: Element, bars: dict[Element, Bar]) -> list[str] | None:
     """Return the sections that <expansion>s ask for. Each bar under one is a section, whose signs count no more."""
     named = {element.get(ID): element for element in score.iter()}
-    if not (ordered := {e for section in score.iter("section") if _expansion(section, named) for e in section.iter()}):
+    ordered = {e for section in score.iter("section") if _expansion(section, named) for e in section.iter()}
+    if not ordered:
         return None
-    if len(order := list(islice(_expanded(score, named, ()), MAX_NOTES + 1))) > MAX_NOTES:
+    order = list(islice(_expanded(score, named, ()), MAX_NOTES + 1))
+    if len(order) > MAX_NOTES:
         raise InputError(f"its <expansion> makes more than {MAX_NOTES:,} bars")
     firsts, before = set[Element](), None  # of the sections
     for number, (element, bar) in enumerate(bars.items()):
@@ -100,17 +109,20 @@ def _order(score: Element, bars: dict[Element, Bar]) -> list[str] | None:
             bar.signs, bar.ending = [], frozenset()
         if element in ordered or before is None or before in ordered:
             firsts.add(element)
-        bar.section, before = str(number) if element in firsts or before is None else bars[before].section, element
+        bar.section = str(number) if element in firsts or before is None else bars[before].section
+        before = element
     return [bars[element].section for element in order if element in firsts]
 
 
 def _unbarred(staves: list[Element]) -> Iterator[Element]:
     """Staves that stand in no measure are read as one long one. A staff that comes again begins another."""
-    together, names = Element("unbarred"), set[str | None]()
+    together = Element("unbarred")
+    names = set[str | None]()
     for staff in staves:
         if "n" in staff.attrib and staff.get("n") in names:
             yield together
-            together, names = Element("unbarred"), set()
+            together = Element("unbarred")
+            names = set()
         together.append(staff)
         names.add(staff.get("n"))
     yield together

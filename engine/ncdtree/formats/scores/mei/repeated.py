@@ -38,14 +38,16 @@ class Passage(NamedTuple):
 
 def marked_passage(mark: Element, name: str, staves: Mapping[str, InForce], place: int) -> Passage | None:
     """Return what a <cpMark> asks of the staff of this name, if it says so in beats."""
-    staff, model = staves.get(name), staves.get(mark.get("origin.staff", name))
+    staff = staves.get(name)
+    model = staves.get(mark.get("origin.staff", name))
     if not staff or not model:
         return None
     first, last = (stamp_of(mark.get(each), staff) for each in ("tstamp", "tstamp2"))
     said = mark.get("origin.tstamp", mark.get("tstamp", "")).strip()
     if not (first and last and (origin := stamp_of(re.sub("^[+-]", "", said), model))):
         return None
-    start, stop = (place, first[1]), (place + last[0], last[1] + NEAR)
+    start = (place, first[1])
+    stop = (place + last[0], last[1] + NEAR)
     source = place + origin[0] * (-1 if said.startswith("-") else 1), origin[1]
     voices = Voice(staff.number, mark.get("layer")), Voice(model.number, mark.get("origin.layer"))
     if source[0] < 0 or (source == start and model is staff and voices[1].layer in (None, voices[0].layer)):
@@ -64,7 +66,8 @@ class Repeated:
         self.bars_back = defaultdict[int, dict[Voice, int]](dict)  # by bar: how many bars each voice repeats there
         self.filled = set[tuple[int, Voice]]()  # the bars and voices that have notes or rests
         self.passages = list[Passage]()
-        self._bars, self._steps = bars, 0
+        self._bars = bars
+        self._steps = 0
         self._notes = defaultdict[tuple[int, int], list[tuple[str, Note]]](list)  # by bar and staff, in order of time
 
     def keep(self, place: int, staff: int, notes: list[tuple[str, Note]]) -> None:
@@ -73,7 +76,8 @@ class Repeated:
 
     def write_out(self) -> None:
         """Add the notes that the signs stand for. In a bar, a copy of another staff comes last."""
-        starts, due = list(accumulate((bar.length for bar in self._bars), initial=0)), defaultdict(list)
+        starts = list(accumulate((bar.length for bar in self._bars), initial=0))
+        due = defaultdict(list)
         for passage in sorted(self.passages, key=lambda passage: passage.model.staff != passage.voice.staff):
             for place in range(passage.start[0], min(passage.stop[0] + 1, len(self._bars))):
                 self._count(1)
@@ -89,7 +93,8 @@ class Repeated:
 
     def _repeat_bars(self, place: int, voice: Voice, back: int, written: set[tuple[int, Voice]]) -> range:
         """The sign stands in the first or the last of as many empty bars, or in one for all. Return those bars."""
-        bars, choices = self._bars, (range(place, place + back), range(place - back + 1, place + 1))
+        bars = self._bars
+        choices = (range(place, place + back), range(place - back + 1, place + 1))
         fitting = (
             span
             for span in choices
@@ -103,7 +108,8 @@ class Repeated:
             self._add(span[step] if span else place, voice, self._of(model, voice), 0 if span else time)
             time += bars[model].length
         if not span:
-            bars[place].length, bars[place].count = max(bars[place].length, time), back
+            bars[place].length = max(bars[place].length, time)
+            bars[place].count = back
         return span or range(place, place + 1)
 
     def _copy(self, passage: Passage, place: int, starts: list[Time]) -> None:

@@ -73,7 +73,8 @@ class InForce:
             self.mensuration = self.mensuration.after(element)
 
     def _define(self, definition: Element) -> None:
-        if (semitones := number_in(definition.get("trans.semi"))) is not None:
+        semitones = number_in(definition.get("trans.semi"))
+        if semitones is not None:
             steps = number_in(definition.get("trans.diat"))
             self.transposition = interval_of(int(semitones), None if steps is None else int(steps))
         if signature := signature_of(definition):
@@ -102,8 +103,11 @@ class Staves:
     """The staves of one score or part, by their @n. Nothing of another reaches them but their track numbers."""
 
     def __init__(self, tracks: dict[Hashable, int], part: int) -> None:
-        self.by_name, self.usual = dict[str, InForce](), InForce()
-        self._tracks, self._part, self._names = tracks, part, dict[str | None, str]()
+        self.by_name = dict[str, InForce]()
+        self.usual = InForce()
+        self._tracks = tracks
+        self._part = part
+        self._names = dict[str | None, str]()
 
     def __getitem__(self, name: str) -> InForce:
         if name not in self.by_name:
@@ -119,9 +123,11 @@ class Staves:
     def define(self, definition: Element, name: str = "1") -> None:
         """Take in a <scoreDef>, a <staffGrp> or a <staffDef>."""
         if definition.tag == "staffDef":
-            staff = self[name := definition.get("n", name)]
+            name = definition.get("n", name)
+            staff = self[name]
             staff.take(definition)
-            staff.name, self._names[definition.get(ID)] = _label(definition) or staff.name, name
+            staff.name = _label(definition) or staff.name
+            self._names[definition.get(ID)] = name
             return
         if definition.tag == "scoreDef":
             for staff in (self.usual, *self.by_name.values()):

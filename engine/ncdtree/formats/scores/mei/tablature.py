@@ -20,13 +20,15 @@ _STANDARD = {
 
 def tuning_of(definition: Element) -> dict[int, int]:
     """Return the tuning that a <staffDef> gives. A tablature that names none has its instrument's usual one."""
-    kind, tuning = definition.get("notationtype", ""), definition.find("tuning")
+    kind = definition.get("notationtype", "")
+    tuning = definition.find("tuning")
     if tuning is None and not kind.startswith("tab"):
         return {}
     usual = _STANDARD["lute.renaissance.6" if "lute" in kind else "guitar.standard"]
     courses = dict(enumerate(usual if tuning is None else _STANDARD.get(tuning.get("tuning.standard", ""), usual), 1))
     for place, course in enumerate(definition.iterfind("tuning/course"), 1):
-        if (step := course.get("pname", "")) in STEPS:
+        step = course.get("pname", "")
+        if step in STEPS:
             pitch = pitch_of(step, whole_number_in(course.get("oct"), 3), alter_of(course, "accid") or 0)
             courses[whole_number_in(course.get("n"), place)] = pitch
     return courses

@@ -32,15 +32,17 @@ def implied_ratio(lengths: Sequence[Fraction]) -> Fraction:
 
 def marked_runs(events: Sequence[Element]) -> Iterator[tuple[int, int]]:
     """Yield where each outermost tuplet begins and stops. One with no mark of its end stops with its last mark."""
-    first, last, level = None, 0, ""
+    first = None
+    last = 0
+    level = ""
     for place, event in enumerate(events):
         marks = event.get("tuplet", "").split()
-        if (begun := min((mark for mark in marks if mark[0] == "i"), default="")) and (
-            first is None or begun[1:] == level
-        ):
+        begun = min((mark for mark in marks if mark[0] == "i"), default="")
+        if begun and (first is None or begun[1:] == level):
             if first is not None:
                 yield first, last + 1
-            first, level = place, begun[1:]
+            first = place
+            level = begun[1:]
         last = place if marks else last
         if first is not None and f"t{level}" in marks:
             yield first, place + 1
@@ -72,14 +74,16 @@ def spanned(music: Element) -> dict[Element, Fraction]:
             for event, tuplets in _events(layer, ()):
                 places |= {inner.get(ID): (voice, len(voices[voice])) for inner in event.iter()}
                 voices[voice].append((event, layer, tuplets))
-    ratios, seen = dict[Element, Fraction](), set[object]()
+    ratios = dict[Element, Fraction]()
+    seen = set[object]()
     for span in spans:
         listed = span.get("plist", "").split() or [""]
         first, last = (places.get(target(span.get(end, listed[k]))) for end, k in (("startid", 0), ("endid", -1)))
         if not first or (first, last, ratio := ratio_of(span)) in seen:
             continue
         seen.add((first, last, ratio))
-        voice_events, start = voices[first[0]], first[1]
+        voice_events = voices[first[0]]
+        start = first[1]
         if last and last[0] == first[0] and last[1] >= start:
             stop = last[1] + 1
         else:  # it ends on another staff, or nowhere

@@ -32,14 +32,16 @@ def tempo_in(direction: Element) -> float:
         if tempo := number_in(sound.get("tempo")):
             return float(tempo)
     for metronome in direction.iter("metronome"):
-        beat, rate = _beat(metronome), re.search(r"\d{1,9}(?:\.\d+)?", metronome.findtext("per-minute", ""))
+        beat = _beat(metronome)
+        rate = re.search(r"\d{1,9}(?:\.\d+)?", metronome.findtext("per-minute", ""))
         if beat and rate:
             return float(rate[0]) * float(beat + sum(map(_beat, metronome.findall("beat-unit-tied"))))
     return 0.0
 
 
 def _beat(element: Element) -> Fraction:
-    if (unit := element.findtext("beat-unit", "").strip()) not in _VALUES:
+    unit = element.findtext("beat-unit", "").strip()
+    if unit not in _VALUES:
         return Fraction(0)
     return dotted(Fraction(16, 1 << _VALUES.index(unit)), len(element.findall("beat-unit-dot")))
 
@@ -47,7 +49,8 @@ def _beat(element: Element) -> Fraction:
 def jumps_in(element: Element, time: Time) -> Iterator[Sign]:
     """Yield the signs that the attributes of a <sound> or a <barline> give."""
     for attribute, kind in _SIGNS.items():
-        if (value := element.get(attribute, "no")) != "no":
+        value = element.get(attribute, "no")
+        if value != "no":
             name = value if attribute in ("segno", "coda", "dalsegno", "tocoda") else ""
             yield Sign(kind, time, name, turns_of(element.get("time-only", "")))
 
@@ -59,7 +62,8 @@ def signs_in(barline: Element, time: Time, place: str, warnings: Warnings) -> It
         if repeat.get("direction") == "forward":
             yield Sign("repeat start", time)
             continue
-        if (times := int(number_in(repeat.get("times")) or 2)) > _MOST_TIMES:
+        times = int(number_in(repeat.get("times")) or 2)
+        if times > _MOST_TIMES:
             warnings.setdefault(
                 "repeat",
                 f"a repeat{place} is to be played {times:,} times, and the limit is {_MOST_TIMES}, "

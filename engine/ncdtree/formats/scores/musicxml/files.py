@@ -30,7 +30,8 @@ def partwise_score(data: bytes) -> Element:
     parts = dict[str, Element]()
     for measure in root.findall("measure"):
         for content in measure.findall("part"):
-            if (name := content.get("id", "")) not in parts:
+            name = content.get("id", "")
+            if name not in parts:
                 parts[name] = SubElement(root, "part", id=name)
             SubElement(parts[name], "measure", measure.attrib).extend(content)
     return root

@@ -50,9 +50,11 @@ class Part:
     def __init__(self, part: Element, first: int, warnings: Warnings) -> None:
         named = max((whole_number_in(staff.text, 1) for staff in part.iterfind("measure/note/staff")), default=1)
         self.staves = range(first, first + max(1, min(named, _MOST_STAVES)))
-        self.bars, self.tablatures = list[Bar](), set[int]()
+        self.bars = list[Bar]()
+        self.tablatures = set[int]()
         self._warnings, self._staves = warnings, {number: _Staff() for number in self.staves}
-        self._divisions, self._slashes = Fraction(1), list[Note]()
+        self._divisions = Fraction(1)
+        self._slashes = list[Note]()
         notes = part.iterfind("measure/note") if len(self.staves) > 1 else ()
         self._voices = {
             (note.findtext("voice"), first + whole_number_in(note.findtext("staff"), 1) - 1) for note in notes
@@ -74,21 +76,27 @@ class Part:
 
     def _read(self, measure: Element) -> None:
         """A voice stays on one staff for the bar, wherever its notes are drawn."""
-        bar, at_end, staff, before = self._bar, list[Sign](), None, None
+        bar = self._bar
+        at_end = list[Sign]()
+        staff = None
+        before = None
         time = start = Fraction(0)  # of the next note, and of the last one or its chord
         for child in measure:
             if child.tag in ("note", "forward"):
-                if (length := self._quarters(child, "duration")) <= 0 or child.find("grace") is not None:
+                length = self._quarters(child, "duration")
+                if length <= 0 or child.find("grace") is not None:
                     continue
                 if staff is None or child.find("chord") is None:
-                    start, time = time, time + length
+                    start = time
+                    time = time + length
                     bar.length = max(bar.length, time)
                 if child.tag == "note":
                     if staff is None:
                         before = staff = self._home(child, before, enters_late=start > 0)
                     self._note(child, staff, start, length)
             elif child.tag == "backup":
-                time, staff = max(time - self._quarters(child, "duration"), Fraction(0)), None
+                time = max(time - self._quarters(child, "duration"), Fraction(0))
+                staff = None
             elif child.tag == "attributes":
                 self._attributes(child)
             elif child.tag in ("direction", "sound"):
@@ -110,7 +118,8 @@ class Part:
         bar.signs += [sign._replace(time=AT_END) for sign in at_end]
 
     def _quarters(self, element: Element, tag: str) -> Fraction:
-        if (amount := number_in(element.findtext(tag) or "0")) is None:
+        amount = number_in(element.findtext(tag) or "0")
+        if amount is None:
             raise InputError(f"a <{tag}> is no number{in_bar(self._bar.number)}")
         return amount / self._divisions
 
@@ -128,7 +137,8 @@ class Part:
         return usual if (is_first or may_cross) and self._staves[usual].is_played else own
 
     def _staff_of(self, element: Element) -> int:
-        if (number := whole_number_in(element.findtext("staff"), 1)) > _MOST_STAVES:
+        number = whole_number_in(element.findtext("staff"), 1)
+        if number > _MOST_STAVES:
             self._warnings.setdefault(
                 "staves",
                 f"a note{in_bar(self._bar.number)} is on staff {number:,} of its part, "
@@ -138,7 +148,9 @@ class Part:
 
     def _note(self, note: Element, track: int, start: Time, length: Time) -> None:
         number = self._staff_of(note) if len(self.staves) > 1 else track
-        staff, pitch, unpitched = self._staves[number], note.find("pitch"), note.find("unpitched")
+        staff = self._staves[number]
+        pitch = note.find("pitch")
+        unpitched = note.find("unpitched")
         for dynamics in note.findall("notations/dynamics"):
             self._dynamic(dynamics, start)
         if staff.repeats_beats and pitch is None and unpitched is None:
@@ -147,14 +159,16 @@ class Part:
             return
         ties = {tie.get("type") for tie in note.findall("tie") or note.findall("notations/tied")}
         if pitch is not None:
-            step, octave = pitch.findtext("step", "").strip().lower(), whole_number_in(pitch.findtext("octave"), 4)
+            step = pitch.findtext("step", "").strip().lower()
+            octave = whole_number_in(pitch.findtext("octave"), 4)
             if step not in STEPS:
                 raise InputError(f"a <step> is no note name{in_bar(self._bar.number)}")
         else:
             step = note.findtext("unpitched/display-step", "").strip().lower()
             octave = whole_number_in(note.findtext("unpitched/display-octave"), 4)
         if is_drum := (pitch is None or staff.clef == "percussion"):
-            key, spelling = drum_on(line_of(step, octave) if step in STEPS else _MIDDLE_LINE), 0
+            key = drum_on(line_of(step, octave) if step in STEPS else _MIDDLE_LINE)
+            spelling = 0
         else:
             alter = whole_number_in(note.findtext("pitch/alter"), 0)
             key = pitch_of(step, octave, alter) + staff.transposition.semitones
@@ -191,7 +205,8 @@ class Part:
         for child in attributes:
             own = whole_number_in(child.get("number"), 1 if child.tag in ("clef", "staff-details") else 0)
             if child.tag == "divisions":
-                if not (divisions := number_in(child.text)) or divisions < 0:
+                divisions = number_in(child.text)
+                if not divisions or divisions < 0:
                     raise InputError(f"the <divisions> are no number, or 0,{in_bar(self._bar.number)}")
                 self._divisions = divisions
             elif child.tag == "time":
@@ -246,7 +261,8 @@ def _sounds(note: Element, staff: _Staff) -> bool:
 def _define(staff: _Staff, setting: Element) -> None:
     if setting.tag == "transpose":
         octaves = whole_number_in(setting.findtext("octave-change"), 0)
-        semitones, steps = round(number_in(setting.findtext("chromatic")) or 0), number_in(setting.findtext("diatonic"))
+        semitones = round(number_in(setting.findtext("chromatic")) or 0)
+        steps = number_in(setting.findtext("diatonic"))
         interval = interval_of(semitones, None if steps is None else int(steps))
         staff.transposition = interval._replace(semitones=semitones + 12 * octaves)
         staff.doubling = next((12 if each.get("above") == "yes" else -12 for each in setting.findall("double")), 0)

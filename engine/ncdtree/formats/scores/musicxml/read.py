@@ -14,12 +14,15 @@ from ncdtree.formats.scores.playing import common_grid, played
 
 def read_musicxml(data: bytes) -> Piece:
     """Return the notes of a score. Its parts are in the order of its list of them."""
-    root, warnings = partwise_score(data), Warnings()
+    root = partwise_score(data)
+    warnings = Warnings()
     names = {each.get("id"): one_line(each.findtext("part-name")) for each in root.iterfind("part-list/score-part")}
     places = {name: place for place, name in enumerate(names)}
-    parts, staves = list[Part](), dict[int, Staff]()
+    parts = list[Part]()
+    staves = dict[int, Staff]()
     for element in sorted(root.findall("part"), key=lambda part: places.get(part.get("id"), len(places))):
-        parts.append(part := Part(element, len(staves), warnings))
+        part = Part(element, len(staves), warnings)
+        parts.append(part)
         staves |= {number: Staff(names.get(element.get("id"), ""), number in part.tablatures) for number in part.staves}
     bars = [_together([bar for bar in bars if bar]) for bars in zip_longest(*(part.bars for part in parts))]
     _snap_marks(bars)

@@ -1,9 +1,7 @@
-"""The distances stage: all ranks compress tiles of pairs, and rank 0 gathers them, one view at a time.
+"""The distances stage: all ranks compress tiles of pairs, and rank 0 gathers them.
 
-- `reuse.py` first takes over the pairs that another result knows.
-- `scheduler.py` cuts the rest into tiles of the size that `tile_size.py` gives, and enters their distances.
-- `blending.py` adds each complete view to the sum that becomes the matrix.
-- `structure.py` warns if the matrix is no more than noise.
+It goes one view at a time, since a matrix can take gigabytes. Each complete view is normalised and added to a sum,
+which becomes the record's matrix. Pairs that another result knows are taken over first.
 """
 
 from functools import partial

@@ -14,7 +14,8 @@ class ViewSum:
 
     def add(self, name: str, matrix: Floats, weight: float) -> None:
         """Add a complete view, whose matrix is overwritten. A job with one view needs no sum."""
-        record, keep = self._run.record, self._run.settings.distance.keep_views
+        record = self._run.record
+        keep = self._run.settings.distance.keep_views
         view = record.views[name]
         if len(record.views) == 1:
             return
@@ -24,7 +25,8 @@ class ViewSum:
         view.normalisation = normalise(matrix, view.compressed_size, weight)
         self._sum = added(self._sum, matrix)
         if not keep:
-            view.distances, record.view_sum = None, self._sum
+            view.distances = None
+            record.view_sum = self._sum
         self._run.checkpoint()
 
     def finish(self) -> None:
@@ -32,6 +34,7 @@ class ViewSum:
         record = self._run.record
         if self._sum is not None:
             spread = sum_to_distances(self._sum)
-            record.matrix, record.view_sum = self._sum, None
+            record.matrix = self._sum
+            record.view_sum = None
             for view in record.views.values():
                 view.normalisation = view.normalisation and view.normalisation.scaled(spread)

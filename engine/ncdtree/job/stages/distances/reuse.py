@@ -41,9 +41,11 @@ def reuse(run: Run) -> None:
 
 def take_over(run: Run, found: Iterable[Overlap]) -> int:
     """Fill in the record's missing pairs, a view at a time, and return their number."""
-    record, reused = run.record, 0
+    record = run.record
+    reused = 0
     for name, source, here, there, other_twin in found:
-        matrix, theirs = record.views[name].copy(), source.matrix
+        matrix = record.views[name].copy()
+        theirs = source.matrix
         before = reused
         for item, old_item, twin in zip(here, there, other_twin, strict=True):
             row = theirs[old_item, there]
@@ -64,9 +66,11 @@ def overlaps(run: Run) -> Iterator[tuple[Path, list[Overlap]]]:
 
     If the named result is unfinished, a restart may have set aside the one that was meant, so that comes next.
     """
-    if (path := run.settings.distance.reuse) is None:
+    path = run.settings.distance.reuse
+    if path is None:
         return
-    old, previous = read_record(path), SetAside.of(path).previous
+    old = read_record(path)
+    previous = SetAside.of(path).previous
     if why := _why_unusable(run, old):
         run.warn(f"{printable(path)} was made {why}, so none of its distances are reused")
     else:
@@ -83,7 +87,8 @@ def overlaps(run: Run) -> Iterator[tuple[Path, list[Overlap]]]:
 
 
 def _why_unusable(run: Run, old: Record) -> str | None:
-    theirs, ours = stored_settings(old.config).distance, run.settings.distance
+    theirs = stored_settings(old.config).distance
+    ours = run.settings.distance
     if not (old.files and run.record.files) or (theirs.compressor, theirs.level) != (ours.compressor, ours.level):
         return f"with {theirs.compressor} at level {theirs.level}" if old.files else "from a ready matrix"
     if all(view.distances is None for view in old.views.values()):

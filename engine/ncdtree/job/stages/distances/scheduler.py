@@ -17,7 +17,8 @@ class TileScheduler:
     """Holds one view in memory at a time. Only rank 0 calls its methods, and it may save after any tile."""
 
     def __init__(self, run: Run, shortcuts: bool) -> None:
-        self._run, self._shortcuts = run, shortcuts
+        self._run = run
+        self._shortcuts = shortcuts
         self.check_failed = False  # a shortcut and the library differed on some pair
         self._name = ""
         self._matrix: Floats = np.empty((0, 0))
@@ -25,7 +26,8 @@ class TileScheduler:
         self._missing = {name: view.missing for name, view in views.items()}
         # Until a view is loaded, the progress takes its missing pairs for typical ones.
         self._work = {name: mean_work(view.encoded_size) * self._missing[name] for name, view in views.items()}
-        self._work_done, self._pairs_done = 0.0, 0
+        self._work_done = 0.0
+        self._pairs_done = 0
 
     def load(self, name: str) -> bool:
         """Take a view into memory. Return False if it is in the blend already, and was not kept."""
@@ -42,7 +44,8 @@ class TileScheduler:
 
     def tiles(self, compressor: Compressor) -> Iterator[Tile]:
         """Yield the tiles of the loaded view's missing pairs, until a check fails."""
-        view, ranks = self._run.record.views[self._name], self._run.team.size
+        view = self._run.record.views[self._name]
+        ranks = self._run.team.size
         if not self._missing[self._name]:
             return iter(())
         if by_blocks(compressor, self._shortcuts):
@@ -70,7 +73,8 @@ class TileScheduler:
 
     def unload(self) -> Floats:
         """Hand over the loaded view's matrix."""
-        matrix, self._matrix = self._matrix, np.empty((0, 0))
+        matrix = self._matrix
+        self._matrix = np.empty((0, 0))
         return matrix
 
     def show_progress(self, share: float) -> None:

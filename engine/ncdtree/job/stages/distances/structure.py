@@ -25,7 +25,8 @@ def neighbours_warnings(sparse: Sparse) -> list[str]:
 
 def check_structure(run: Run, items: PackedItems) -> None:
     """Warn if the complete matrix calls for it. Only plain NCDs, and no blend, can be held against shuffled items."""
-    matrix, compressor = run.record.matrix, run.settings.compressors()[0]
+    matrix = run.record.matrix
+    compressor = run.settings.compressors()[0]
     is_plain = len(items.compressed) == 1 and compressor.grain == 1
     if is_plain and shares_nothing(matrix, items.view(0), items.compressed[0], compressor, run.team.stopping):
         run.warn(f"{NO_STRUCTURE}: {_SHARE_NOTHING}")

@@ -11,14 +11,14 @@ from ncdtree.analysis.affinity import affinity_graph
 from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.levels import level_with, levels_of
 from ncdtree.arrays import Flags, Ints
-from ncdtree.distance.neighbours.lists import Neighbours
+from ncdtree.distance.neighbours.lists import NeighbourLists
 from ncdtree.jit import WarmUp
 from ncdtree.job.context import Run
 from ncdtree.job.stages.graph_search.exchange import GraphExchange, NextRound
 from ncdtree.parallel.pool import share_out
 from ncdtree.result.update import NEW
 from ncdtree.search.chain import stream
-from ncdtree.search.graph.moves import Mover, nodes_to_move
+from ncdtree.search.graph.moves import SubtreeMover, nodes_to_move
 from ncdtree.search.graph.start import first_tree
 from ncdtree.tree.graph import Graph, scored_on
 from ncdtree.tree.sampled_score import QuartetSample
@@ -55,7 +55,8 @@ def _run_round(run: Run, graph: Graph, plan: NextRound, exchange: GraphExchange,
     queue = nodes_to_move(plan.tree.joins, stream(run.settings.search.seed, 0, plan.rounds), is_new)
 
     def run_chain(chain: int) -> tuple[Ints, int]:
-        mover, places = Mover(graph, plan.tree), np.arange(chain, len(queue), plan.chains)
+        mover = SubtreeMover(graph, plan.tree)
+        places = np.arange(chain, len(queue), plan.chains)
         return places[mover.sweep(queue[places], team.stopping)], mover.priced
 
     def collect(chain: int, outcome: tuple[Ints, int]) -> None:
@@ -66,7 +67,7 @@ def _run_round(run: Run, graph: Graph, plan: NextRound, exchange: GraphExchange,
     if any(team.gather(team.stop_reason)):
         team.await_stop_reason()
     elif team.is_root:  # once time is up, the round ends with the moves that it has found
-        mover = Mover(graph, plan.tree)
+        mover = SubtreeMover(graph, plan.tree)
         mover.sweep(queue[np.sort(np.concatenate(moved))], lambda: team.stopping() and bool(team.stop_reason))
         if not team.stop_reason:  # a round that a stop cut short is dropped, and the resumed run repeats it
             exchange.take_in(scored_on(graph, mover.joins()))
@@ -74,15 +75,17 @@ def _run_round(run: Run, graph: Graph, plan: NextRound, exchange: GraphExchange,
 
 def graph_search_warm_ups() -> list[WarmUp]:
     """Return the calls that reach the stage's kernels."""
-    n, rng = 8, np.random.default_rng(0)
-    ring = Neighbours(((np.arange(n)[:, None] + [1, 2]) % n).astype(np.int32), np.ones((n, 2)))
+    n = 8
+    rng = np.random.default_rng(0)
+    ring = NeighbourLists(((np.arange(n)[:, None] + [1, 2]) % n).astype(np.int32), np.ones((n, 2)))
     comb = np.array([(leaf, n + leaf - 3 if leaf > 2 else 1) for leaf in range(2, n)], np.int32)
 
     def graph() -> Graph:
         return affinity_graph(ring, None)
 
     def move() -> None:
-        (mover := Mover(graph(), scored_on(graph(), comb))).sweep(nodes_to_move(comb, rng), lambda: False)
+        mover = SubtreeMover(graph(), scored_on(graph(), comb))
+        mover.sweep(nodes_to_move(comb, rng), lambda: False)
         mover.joins()
 
     def grade() -> None:

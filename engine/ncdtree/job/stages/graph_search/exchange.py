@@ -30,14 +30,16 @@ class GraphExchange:
     """Keeps the search's part of the record. Its methods act on rank 0 alone."""
 
     def __init__(self, run: Run, graph: Graph) -> None:
-        self._run, self._graph = run, graph
+        self._run = run
+        self._graph = graph
         self._tree: Scored | None = None
         self._examined = Counter[int]()  # by each chain, in the round under way
         self._clock_at_zero = 0.0
 
     @cached_property
     def _progress(self) -> Progress:
-        record, settings = self._run.record, self._run.settings.search
+        record = self._run.record
+        settings = self._run.settings.search
         record.progress = record.progress or new_progress(settings, graph_chains(self._graph.items), record.start)
         return record.progress
 
@@ -51,12 +53,15 @@ class GraphExchange:
 
     def next_round(self) -> NextRound | None:
         """Save if it is time, and return the next round, or None if the search ends or stops here."""
-        run, progress, is_first = self._run, self._progress, self._tree is None
+        run = self._run
+        progress = self._progress
+        is_first = self._tree is None
         if is_first:
             self._begin()
         run.team.stopping()
         progress.seconds = time.monotonic() - self._clock_at_zero
-        progress.stop_reason = (ending := progress.spent(self._budget)) or run.team.stop_reason or ""
+        ending = progress.spent(self._budget)
+        progress.stop_reason = ending or run.team.stop_reason or ""
         if ending:
             run.record.status = "complete"
             run.log.progress("search", 1.0, self._scores_in_words())
@@ -78,23 +83,30 @@ class GraphExchange:
 
     def take_in(self, tree: Scored) -> None:
         """End a round with this tree."""
-        progress, (cost, bounds) = self._progress, self._quartets.score(tree.joins)
-        self._tree, progress.best = tree, tree.joins
+        progress = self._progress
+        cost, bounds = self._quartets.score(tree.joins)
+        self._tree = tree
+        progress.best = tree.joins
         progress.chains = [replace(c, examined=c.examined + self._examined[c.number]) for c in progress.chains]
-        examined, score = sum(chain.examined for chain in progress.chains), bounds.score(cost)
+        examined = sum(chain.examined for chain in progress.chains)
+        score = bounds.score(cost)
         seconds = time.monotonic() - self._clock_at_zero
         progress.history.append(Round(len(progress.history) + 1, seconds, examined, score, score, focus_score(tree)))
 
     def _begin(self) -> None:
-        run, progress, team = self._run, self._progress, self._run.team
-        run.record.status, progress.ranks = "searching", team.size
+        run = self._run
+        progress = self._progress
+        team = self._run.team
+        run.record.status = "searching"
+        progress.ranks = team.size
         self._clock_at_zero = time.monotonic() - progress.seconds
         if progress.best is None:
             run.log.progress("search", 0.0, "making the first tree")
             progress.best = first_tree(self._graph, team.stopping)
         if progress.best is not None:
             self._tree = scored_on(self._graph, progress.best)
-        if (limit := run.settings.search.time_limit) is not None:
+        limit = run.settings.search.time_limit
+        if limit is not None:
             team.time_limit_at = self._clock_at_zero + limit
 
     def _scores_in_words(self) -> str:
@@ -102,10 +114,12 @@ class GraphExchange:
         return "".join(f"round {row.round}, S(T) = {row.score:.4f}, focus score {row.searched:.7f}" for row in last)
 
     def _put_tree_into_record(self) -> None:
-        record, tree = self._run.record, self._tree
+        record = self._run.record
+        tree = self._tree
         if tree and self._progress.history:
             cost, bounds = self._quartets.score(tree.joins)
-            score, newick = bounds.score(cost), to_newick(tree.joins, record.labels)
+            score = bounds.score(cost)
+            newick = to_newick(tree.joins, record.labels)
             record.tree = BestTree(
                 tree.joins, newick, score, score, cost, bounds, False, 0, None, "neighbours", focus_score(tree)
             )

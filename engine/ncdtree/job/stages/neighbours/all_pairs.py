@@ -3,7 +3,7 @@
 import numpy as np
 
 from ncdtree.arrays import Floats
-from ncdtree.distance.neighbours.lists import NONE, Neighbours, Offers, offer_all
+from ncdtree.distance.neighbours.lists import NONE, NeighbourLists, Offers, offer_all
 from ncdtree.distance.neighbours.measure import Rows
 from ncdtree.distance.neighbours.tiles import Span, Tiling, nearest_in_tile
 from ncdtree.job.stages.neighbours.tasks import Tasks
@@ -11,20 +11,21 @@ from ncdtree.job.stages.neighbours.tasks import Tasks
 _Task = tuple[Span, list[Floats]]
 
 
-def kept_lists(tasks: Tasks, count: int) -> Neighbours:
+def kept_lists(tasks: Tasks, count: int) -> NeighbourLists:
     """Return the nearest so far, by their keys. Only rank 0's hold anything."""
     shape = tasks.items.lengths.shape[1], count
     numbers = tasks.kept("nearest", lambda: np.full(shape, NONE, np.int32))
-    return Neighbours(numbers, tasks.kept("keys", lambda: np.full(shape, np.reshape(tasks.limits, (-1, 1)))))
+    return NeighbourLists(numbers, tasks.kept("keys", lambda: np.full(shape, np.reshape(tasks.limits, (-1, 1)))))
 
 
-def nearest_of_all_pairs(tasks: Tasks, scales: Floats, count: int) -> Neighbours:
+def nearest_of_all_pairs(tasks: Tasks, scales: Floats, count: int) -> NeighbourLists:
     """On every rank: return rank 0's lists of each item's nearest."""
     run, items, lists, ready = tasks.run, tasks.items, kept_lists(tasks, count), dict[range, Rows]()
     tiling = Tiling(tasks.how, items.lengths, tasks.open_rows)
 
     def prepare(number: int) -> _Task:
-        return (span := tiling[number]), [lists.distance[side.start : side.stop, -1].copy() for side in span]
+        span = tiling[number]
+        return span, [lists.distance[side.start : side.stop, -1].copy() for side in span]
 
     def work(task: _Task) -> list[Offers]:
         span, limits = task

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ncdtree.arrays import Floats, Ints
-from ncdtree.distance.neighbours.lists import Neighbours, Offers, offer_all
+from ncdtree.distance.neighbours.lists import NeighbourLists, Offers, offer_all
 from ncdtree.distance.neighbours.tiles import TILE_SECONDS, pair_seconds
 from ncdtree.job.stages.neighbours.all_pairs import kept_lists
 from ncdtree.job.stages.neighbours.tasks import Tasks
@@ -13,10 +13,11 @@ _A_READ = 1e-4  # seconds, for an item from anywhere in the shards
 _Pairs = tuple[Ints, Ints]  # each item, again and again, and its candidates
 
 
-def nearest_of_candidates(tasks: Tasks, scales: Floats, candidates: Neighbours, count: int) -> Neighbours:
+def nearest_of_candidates(tasks: Tasks, scales: Floats, candidates: NeighbourLists, count: int) -> NeighbourLists:
     """On every rank: return rank 0's lists of each item's nearest, given its lists of candidates."""
     items, lists, chosen = tasks.items, kept_lists(tasks, count), candidates.item
-    n, each = items.lengths.shape[1], chosen.shape[-1] or 1
+    n = items.lengths.shape[1]
+    each = chosen.shape[-1] or 1
     pairs = min(
         TILE_SECONDS / (pair_seconds(tasks.how, items.lengths) + _A_READ), _TASK_BYTES * n / items.lengths.sum()
     )
@@ -29,16 +30,16 @@ def nearest_of_candidates(tasks: Tasks, scales: Floats, candidates: Neighbours, 
         return np.repeat(own, each)[~is_theirs.ravel()], chosen[own][~is_theirs]
 
     def work(task: _Pairs) -> Floats:
-        (own, others), keys = task, np.empty(len(task[0]))
+        own, others = task
+        keys = np.empty(len(task[0]))
         needed = np.union1d(own, others)
         at_hand = items.read(needed) if len(needed) else None
         for item in np.unique(own).tolist():
             assert at_hand
-            row, columns = np.array([item]), others[own == item]
-            rows, theirs = (
-                tasks.rows(at_hand.take(needed.searchsorted(row))),
-                at_hand.take(needed.searchsorted(columns)),
-            )
+            row = np.array([item])
+            columns = others[own == item]
+            rows = tasks.rows(at_hand.take(needed.searchsorted(row)))
+            theirs = at_hand.take(needed.searchsorted(columns))
             keys[own == item] = rows.keys(theirs, scales[columns], scales[row])[:, 0]
         return keys
 

@@ -25,7 +25,10 @@ class Normalised(NamedTuple):
 
 def measure_against_landmarks(tasks: Tasks) -> Normalised:
     """On every rank: return each item's scales."""
-    run, items, how, n = tasks.run, tasks.items, tasks.how, tasks.items.lengths.shape[1]
+    run = tasks.run
+    items = tasks.items
+    how = tasks.how
+    n = tasks.items.lengths.shape[1]
     chosen = run.team.on_root(lambda: choose_landmarks(run.record.labels, how.landmarks))
     own, count = share_items(run.team, run.team.for_root(lambda: items.read(chosen))), len(chosen)
     rows, views = functools.cache(lambda: tasks.rows(own)), len(how.compressors)
@@ -50,7 +53,8 @@ def measure_against_landmarks(tasks: Tasks) -> Normalised:
 
 def measure_new_items(tasks: Tasks, new: Ints) -> Normalised:
     """Do the same for the new items of an update, against the old landmarks."""
-    run, how = tasks.run, tasks.how
+    run = tasks.run
+    how = tasks.how
 
     def old() -> tuple[Scaling, Sample]:
         graph = run.record.graph
@@ -77,11 +81,14 @@ def _normalise(
     first: Callable[[], tuple[Floats, Floats]],
 ) -> tuple[Floats, Floats]:
     """Fill in these items' scales and mean distances, in what rank 0 has at `first`. Every rank gets the scales."""
-    team, items, how = tasks.run.team, tasks.items, tasks.how
+    team = tasks.run.team
+    items = tasks.items
+    how = tasks.how
     scales, means = tasks.kept("scales", lambda: first()[0]), tasks.kept("mean distances", lambda: first()[1])
 
     def work(some: Ints) -> tuple[Floats, Floats]:
-        return landmarks.measure(how, packed := items.read(some), rows().all_saved(packed))
+        packed = items.read(some)
+        return landmarks.measure(how, packed, rows().all_saved(packed))
 
     def enter(some: Ints, outcome: tuple[Floats, Floats]) -> None:
         scales[some], means[some] = outcome

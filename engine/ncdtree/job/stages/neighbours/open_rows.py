@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ncdtree.arrays import Bytes, Ints
-from ncdtree.distance.neighbours.lists import NONE, Neighbours
+from ncdtree.distance.neighbours.lists import NONE, NeighbourLists
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.job.stages.neighbours.tasks import Tasks
 from ncdtree.result.kept import KeptItems
@@ -20,7 +20,9 @@ from ncdtree.result.update import NEW
 
 class _Reordered(KeptItems):
     def __init__(self, items: KeptItems, order: Ints) -> None:
-        self._items, self._order, self.lengths = items, order, items.lengths[:, order]
+        self._items = items
+        self._order = order
+        self.lengths = items.lengths[:, order]
 
     def read(self, items: Ints) -> PackedItems:
         return self._items.read(self._order[items])
@@ -37,8 +39,10 @@ class OpenRows:
 
     def __init__(self, record: Record) -> None:
         assert record.update
-        is_new, is_open = record.update.origin == NEW, record.graph.lists.item[:, 0] == NONE
-        self.new, self.count = np.flatnonzero(is_new), int(is_open.sum())
+        is_new = record.update.origin == NEW
+        is_open = record.graph.lists.item[:, 0] == NONE
+        self.new = np.flatnonzero(is_new)
+        self.count = int(is_open.sum())
         self.order = np.argsort(~is_open, kind="stable").astype(np.int32)
 
     def tasks_of(self, tasks: Tasks) -> Tasks:
@@ -47,16 +51,19 @@ class OpenRows:
         if tasks.run.team.is_root and not tasks.how.is_rough:
             limits = tasks.how.keys_up_to(tasks.run.record.graph.lists.distance[self.order, -1])
         limits[: self.count] = np.inf
-        items, order = _Reordered(tasks.items, self.order), None if tasks.how.is_rough else self.order
+        items = _Reordered(tasks.items, self.order)
+        order = None if tasks.how.is_rough else self.order
         return replace(tasks, items=items, open_rows=self.count, order=order, limits=limits)
 
-    def merged(self, record: Record, found: Neighbours | None) -> Neighbours:
+    def merged(self, record: Record, found: NeighbourLists | None) -> NeighbourLists:
         """Return the record's lists, with what was found in this order. Ties go to the lower item."""
         item, distance = record.graph.lists
-        count, record.pairs.reused = item.shape[1], math.comb(len(item) - self.count, 2) * len(record.views)
+        count = item.shape[1]
+        record.pairs.reused = math.comb(len(item) - self.count, 2) * len(record.views)
         if found:
             others, theirs = (each[np.argsort(self.order)] for each in found)
             is_news = np.isin(others, self.new) | (item[:, :1] == NONE)
-            item, distance = np.hstack([item, others]), np.hstack([distance, np.where(is_news, theirs, np.nan)])
+            item = np.hstack([item, others])
+            distance = np.hstack([distance, np.where(is_news, theirs, np.nan)])
         places = np.lexsort((item, distance))[:, :count]
-        return Neighbours(np.take_along_axis(item, places, 1), np.take_along_axis(distance, places, 1))
+        return NeighbourLists(np.take_along_axis(item, places, 1), np.take_along_axis(distance, places, 1))

@@ -53,7 +53,8 @@ class Tasks:
         """Return an array that rank 0 fills in, and that every save keeps. Other ranks get an empty one."""
         if not self.run.team.is_root:
             return np.empty(0)
-        work, key = self.run.record.graph.work, f"{self.name} {name}"
+        work = self.run.record.graph.work
+        key = f"{self.name} {name}"
         if key not in work:
             work[key] = new()
         return work[key]
@@ -67,7 +68,8 @@ class Tasks:
         enter: Callable[[Task, Outcome], None],
     ) -> None:
         """On every rank: do the tasks that are left. Only rank 0 prepares and enters them, and has their sizes."""
-        run, has_failed = self.run, False
+        run = self.run
+        has_failed = False
         if not run.team.on_root(lambda: self._is_cut_as_before(stage, sizes)):
             raise StartOver
         is_done = self.kept(f"{stage} done", lambda: np.zeros(len(sizes), bool))
@@ -112,7 +114,8 @@ class Tasks:
         if np.array_equal(self.kept(f"{stage} cut", cut.copy), cut):
             return True
         self.run.log.line("the pairs are cut into other tiles than before, so they are all measured again")
-        self.run.record.graph.work, self.run.record.pairs.computed = {}, 0
+        self.run.record.graph.work = {}
+        self.run.record.pairs.computed = 0
         return False
 
     def _start_over_with_the_library(self) -> None:

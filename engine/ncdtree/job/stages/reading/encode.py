@@ -45,8 +45,10 @@ def encode_sources(run: Run, sources: Sequence[Source]) -> list[EncodedItem]:
 
 def learn_from_sample(run: Run, sources: Sequence[Source]) -> None:
     """Give the run its code on every rank, if the encoding learns one and there is none yet."""
-    team, items = run.team, dict[int, EncodedItem]()
-    if not (learning := run.encoding.learning) or run.code is not None:
+    team = run.team
+    items = dict[int, EncodedItem]()
+    learning = run.encoding.learning
+    if not learning or run.code is not None:
         return
     while True:  # until others have taken the places of the unusable ones
         usable = [k for k in range(len(sources)) if k not in items or items[k].views]
@@ -108,7 +110,8 @@ def encode_batch(
     run: Run, batch: Sequence[tuple[Path, ...]], known: KnownBatch | None, shortcuts: bool, hash_only: bool = False
 ) -> list[EncodedItem]:
     """Return the items of these files with their sizes, or only the first of them after a stop."""
-    encoding, compressors = run.encoding, run.settings.compressors()
+    encoding = run.encoding
+    compressors = run.settings.compressors()
     stored = known.read(encoding, compressors) if known else {}
     return [
         stored.get(files[0]) or encode_files(encoding, files, hash_only, shortcuts).with_sizes(compressors)
@@ -130,7 +133,8 @@ def _read(
     shortcuts: bool = False,
 ) -> list[EncodedItem]:
     """Read each file once, and show progress if `stage` names it."""
-    team, items = run.team, dict[int, EncodedItem]()
+    team = run.team
+    items = dict[int, EncodedItem]()
     order, size = in_reading_order(sources), min(_BATCH, 1 + len(sources) // (_BATCHES_A_RANK * team.size))
 
     def batches() -> Iterator[_Batch]:

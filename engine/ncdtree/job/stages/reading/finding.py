@@ -82,7 +82,8 @@ def _hints(job: Job, found: Found) -> list[str]:
     hints = list(found.warnings)
     for source in found.sources if job.input.unit == "file" else ():
         with contextlib.suppress(InputError):
-            if (count := len(records_of(job.encoding().formats, source.path))) > 1:
+            count = len(records_of(job.encoding().formats, source.path))
+            if count > 1:
                 hints.append(f"{printable(source.path)} has {count} records: input.unit: record makes each an item")
     is_right_encoding = hints or found.sources or found.faults or found.passed_over[OTHER_FORMATS]
     return hints + advice(found.others, or_raw=not is_right_encoding)

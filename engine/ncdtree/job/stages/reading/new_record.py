@@ -39,17 +39,22 @@ def files_record(
             + "\n  ".join(faults)
         )
     pairs = list(zip(found.sources, items, strict=True))
-    sources, kept = ([source for source, item in pairs if item.lengths], [i for i in items if i.lengths])
+    sources = [source for source, item in pairs if item.lengths]
+    kept = [i for i in items if i.lengths]
     try:
         check_count(len(kept), is_sparse := bool(settings.distance.neighbours))
     except InputError as error:
         raise InputError("\n  ".join([f"{error}, after skipping:" if faults else str(error), *faults])) from error
 
-    n, names, compressor = len(kept), settings.encoding().views, settings.compressor()
-    lengths, compressed = np.array([item.lengths for item in kept]), np.array([item.compressed for item in kept])
+    n = len(kept)
+    names = settings.encoding().views
+    compressor = settings.compressor()
+    lengths = np.array([item.lengths for item in kept])
+    compressed = np.array([item.compressed for item in kept])
     matrix = None if is_sparse else unknown(n)
     views = {name: View(lengths[:, k].copy(), compressed[:, k].copy(), matrix) for k, name in enumerate(names)}
-    labels, groups = [source.label for source in sources], [source.group for source in sources]
+    labels = [source.label for source in sources]
+    groups = [source.group for source in sources]
     record = Record(labels, groups, NO_MATRIX if matrix is None else matrix, views=views)
     record.sparse = Sparse() if is_sparse else None
     record.versions = {"compressor": compressor.version, "reader": settings.encoding().reader_version}
@@ -120,10 +125,12 @@ def matrix_record(run: Run, job: Job) -> Record:
     if count := job.distance.neighbours:
         record = read_neighbours(job.input.matrix, count, tick, job.input.matrix_options())
         run.log.progress("reading", 1.0, f"the nearest neighbours of {len(record.labels):,} items")
-        record.status, record.versions = "searching", {"compressor": "none"}
+        record.status = "searching"
+        record.versions = {"compressor": "none"}
         record.warnings += neighbours_warnings(record.graph)
         return record
     given = read_distances(job.input.matrix, tick, job.input.matrix_options())
     run.log.line(f"read the distances of {len(given.labels)} items")
-    versions, warnings = {"compressor": "none"}, given.warnings + matrix_warnings(given.matrix)
+    versions = {"compressor": "none"}
+    warnings = given.warnings + matrix_warnings(given.matrix)
     return Record(given.labels, given.groups, given.matrix, status="searching", versions=versions, warnings=warnings)

@@ -43,7 +43,10 @@ class ShardedItems:
     """All ranks make one and call `encode` together. Only rank 0 gives it the sources."""
 
     def __init__(self, run: Run, job: Job, sources: Sequence[Source]) -> None:
-        self._run, self._job, self._sources, self._folder = run, job, sources, ShardFolder(job.output)
+        self._run = run
+        self._job = job
+        self._sources = sources
+        self._folder = ShardFolder(job.output)
         self._shards: list[tuple[Path, list[int]]] = []
         self._keeps_lines = job.encoding().formats is MUSIC
 
@@ -72,13 +75,16 @@ class ShardedItems:
     def files(self, items: Sequence[EncodedItem]) -> ItemFiles:
         """On rank 0: return where the usable items are."""
         is_usable = np.array([bool(item.compressed) for item in items])
-        number, usable = is_usable.cumsum() - 1, [item for item in items if item.compressed]
+        number = is_usable.cumsum() - 1
+        usable = [item for item in items if item.compressed]
         members = [number[sources][is_usable[sources]] for _, sources in self._shards]
-        lengths, compressed = np.array([i.lengths for i in usable]).T, np.array([i.compressed for i in usable]).T
+        lengths = np.array([i.lengths for i in usable]).T
+        compressed = np.array([i.compressed for i in usable]).T
         return ItemFiles.of([path for path, _ in self._shards], members, lengths, compressed)
 
     def _check_that_all_ranks_see_the_folder(self) -> None:
-        team, folder = self._run.team, self._folder.folder
+        team = self._run.team
+        folder = self._folder.folder
         team.on_root(self._folder.make)
         seen = team.gather(folder.is_dir() or (folder.parent.is_dir() and folder in folder.parent.iterdir()))
 
@@ -116,7 +122,9 @@ class ShardedItems:
 
     def _cut(self, shortcuts: bool) -> Iterator[_Shard]:
         """A shard is named after all that decides its content, other than what its files hold."""
-        job, code, order = self._job, self._run.code, in_reading_order(self._sources)
+        job = self._job
+        code = self._run.code
+        order = in_reading_order(self._sources)
         sample = self._sources[:: len(order) // _SAMPLE + 1]
         typical = float(np.mean([sum(map(size_of, source.files)) for source in sample]))
         size = int(np.clip(len(order) // _SHARDS, *_ITEMS))
@@ -130,7 +138,8 @@ class ShardedItems:
 
     def _make(self, shard: _Shard, shortcuts: bool) -> list[EncodedItem] | NcdtreeError | None:
         """Return a shard's items without their bytes, or why it cannot be written, or None after a stop."""
-        encoding, stopping = self._run.encoding, self._run.team.stopping
+        encoding = self._run.encoding
+        stopping = self._run.team.stopping
         if kept := read_shard(shard.path):
             now = (encode_files(encoding, files, hash_only=True).sha256 for files in shard.files if not stopping())
             if [item.sha256 for item in kept] == list(now):

@@ -1,10 +1,7 @@
 """The search stage: each rank runs its chains for a round, and then all exchange the best tree.
 
-- `objective.py`: the cost that the chains lower.
-- `budget.py`: how many chains there are, and when they have searched enough.
-- `exchange.py`: rank 0's part after each round.
-
-What a chain does in a round is in `ncdtree.search`, which knows nothing of ranks.
+After each round rank 0 decides whether to save and whether to go on. What a chain does in a round is in
+`ncdtree.search`, which knows nothing of ranks.
 """
 
 import time
@@ -30,7 +27,8 @@ from ncdtree.tree.topology import random_tree
 
 def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
     """Carry the record's search on to its end."""
-    team, settings = run.team, run.settings.search
+    team = run.team
+    settings = run.settings.search
     run.log.begin()
     objective = _shared_objective(run, matrix, bounds)
     problem, scale = objective
@@ -45,14 +43,17 @@ def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
         tree = strategy.combine(trees) if len(trees) > 1 else next(iter(trees), None)
         return ChainsBest(tree, sum(found.examined for found in bests), all(found.whole for found in bests))
 
-    plan, busy = team.on_root(exchange.decide), 0.0
+    plan = team.on_root(exchange.decide)
+    busy = 0.0
     while True:
         if plan.save:
             _save(run, exchange, plan, team.gather((list(chains.values()), busy)))
             busy = 0.0
         if plan.over:
             break
-        started, bests, best = time.monotonic(), {}, plan.best
+        started = time.monotonic()
+        bests = {}
+        best = plan.best
         for number, chain in chains.items():
             # Once time is up the round ends as it stands, but the first must yield a tree.
             if chain.rounds <= plan.rounds and (not team.stopping() or (best is None and number == 0)):

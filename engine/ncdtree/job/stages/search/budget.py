@@ -35,7 +35,8 @@ _NEGLIGIBLE_PART = 0.005  # of what its focus score lacks of 1
 
 def start_tree(job: Job, labels: Sequence[str]) -> Ints | None:
     """Return the tree that the job gives to start from."""
-    if (path := job.search.start) is None:
+    path = job.search.start
+    if path is None:
         return None
     return from_newick(read_text(path, None, job.input.code_page), labels, printable(path), resolve=True)
 
@@ -60,7 +61,8 @@ def negligible_gain(settings: Search, n: int) -> float:
 
 def strategy_of(settings: Search, problem: Problem, chains: int, bounds: Bounds) -> Strategy:
     """Return a search's strategy."""
-    if has_short_rounds(settings, n := len(problem.weight)):
+    n = len(problem.weight)
+    if has_short_rounds(settings, n):
         return Fast(problem, chains, short_rounds(n, chains, negligible_gain(settings, n) * bounds.span))
     return STRATEGIES[settings.strategy](problem, chains)
 

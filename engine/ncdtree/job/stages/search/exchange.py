@@ -48,7 +48,9 @@ class Exchange:
     """Keeps the search's part of the record. Its methods act on rank 0 alone."""
 
     def __init__(self, run: Run, objective: Objective, bounds: Bounds) -> None:
-        self._run, self._bounds, (self._problem, self._scale) = run, bounds, objective
+        self._run = run
+        self._bounds = bounds
+        self._problem, self._scale = objective
         self._settings, self._n = run.settings.search, len(self._problem.weight)
         self._scored: tuple[Scored, TreeScores] | None = None
         self._best: Scored | None = None  # the best tree, or after a stop a better one from the unfinished round
@@ -66,9 +68,12 @@ class Exchange:
 
     def begin(self) -> list[Chain]:
         """Start the search or take it up, and return its chains."""
-        record, team, settings = self._run.record, self._run.team, self._settings
+        record = self._run.record
+        team = self._run.team
+        settings = self._settings
         progress = record.progress = record.progress or new_progress(settings, team.size, record.start)
-        record.status, progress.ranks = "searching", team.size
+        record.status = "searching"
+        progress.ranks = team.size
         self._best = self._of_last_round = None if progress.best is None else scored(self._problem, progress.best)
         self._clock_at_zero = time.monotonic() - progress.seconds
         if settings.time_limit is not None:
@@ -77,7 +82,8 @@ class Exchange:
 
     def decide(self, found: ChainsBest | None = None) -> NextRound:
         """Take in an exchange, if there was one, and decide what all ranks do next."""
-        progress, team = self._progress, self._run.team
+        progress = self._progress
+        team = self._run.team
         budget = budget_of(self._settings, self._n, len(progress.chains))
         if found and found.tree:
             self._consider(found.tree)
@@ -96,7 +102,8 @@ class Exchange:
             record.status = "support" if self._run.settings.support.replicates or record.replicates else "complete"
         if progress.history:
             detail = f"round {len(progress.history)}, S(T) = {progress.history[-1].score:.7f}"
-            if (focus_score := progress.history[-1].focus_score) is not None:
+            focus_score = progress.history[-1].focus_score
+            if focus_score is not None:
                 detail += f", focus score {focus_score:.7f}"
             self._run.log.progress("search", 1.0 if ending else min(progress.share_done(budget), 0.99), detail)
         over = bool(progress.stop_reason)
@@ -107,7 +114,8 @@ class Exchange:
 
     def take_in(self, ranks: list[tuple[list[Chain], float]]) -> None:
         """Bring the record up to date with every rank's chains and working time."""
-        record, progress = self._run.record, self._progress
+        record = self._run.record
+        progress = self._progress
         for rank, (chains, seconds) in enumerate(ranks):
             record.add_busy("search", rank, seconds)
             for chain in chains:
@@ -137,7 +145,8 @@ class Exchange:
 
     def _scores(self, tree: Scored) -> TreeScores:
         if self._scored is None or self._scored[0] is not tree:
-            penalty, focus_score = self._settings.orphan_penalty * orphans(tree.joins), None
+            penalty = self._settings.orphan_penalty * orphans(tree.joins)
+            focus_score = None
             cost = self._plain_cost(tree)
             if self._settings.focus == "neighbours":
                 cost, focus_score = scored(self._plain, tree.joins).cost, self._scale.score(cost) - penalty
@@ -157,11 +166,14 @@ class Exchange:
 
     def _try_to_prove(self) -> None:
         assert self._best
-        progress, last = self._progress, self._progress.history[-1]
+        progress = self._progress
+        last = self._progress.history[-1]
         fewest_orphans = self._settings.orphan_penalty == 0 or orphans(self._best.joins) == self._n % 2
         if self._scale.score(self._plain_cost(self._best)) == 1 and fewest_orphans and self._scale.exact:
-            progress.optimal, progress.stop_reason = True, "perfect"
+            progress.optimal = True
+            progress.stop_reason = "perfect"
         elif wants_proof(self._settings, self._n) and (tree := optimum(self._problem, self._run.team.stopping)):
             self._consider(tree)
             self._write_round(last.round, last.trees_examined)
-            progress.optimal, progress.stop_reason = True, "proven"
+            progress.optimal = True
+            progress.stop_reason = "proven"

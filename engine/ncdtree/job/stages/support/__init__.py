@@ -46,7 +46,8 @@ def support_warm_ups(settings: Settings) -> list[WarmUp]:
 
 
 def _make_replicates(run: Run, items: PackedItems) -> None:
-    team, settings = run.team, run.settings
+    team = run.team
+    settings = run.settings
     shortcuts = run.takes_shortcuts()
     wanted = run.record.missing_replicates(settings.support.replicates) if team.is_root else []
     done = 0
@@ -54,7 +55,8 @@ def _make_replicates(run: Run, items: PackedItems) -> None:
     def collect(number: int, tree: Ints | None) -> None:
         nonlocal done
         if tree is not None:
-            run.record.replicates[number], done = tree, done + 1
+            run.record.replicates[number] = tree
+            done = done + 1
             run.log.progress("support", done / len(wanted), f"{done:,} of {len(wanted):,} replicates")
             run.checkpoint()
 

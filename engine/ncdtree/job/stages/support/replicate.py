@@ -65,7 +65,8 @@ def _unlevelled(matrix: Floats) -> Floats:
 
 def _distances(compressor: Compressor, items: Sequence[bytes], shortcuts: bool, stop: Stopping) -> tuple[Floats, Ints]:
     """Return the NCDs and the compressed sizes."""
-    n, sizes = len(items), np.array([0 if stop() else compressor.size(item) for item in items])
+    n = len(items)
+    sizes = np.array([0 if stop() else compressor.size(item) for item in items])
     matrix = np.full((n, n), np.nan)
     np.fill_diagonal(matrix, 0.0)
     if by_blocks(compressor, shortcuts):
@@ -80,12 +81,14 @@ def _distances(compressor: Compressor, items: Sequence[bytes], shortcuts: bool, 
 
 
 def _quick_tree(settings: Search, matrix: Floats, rng: np.random.Generator, stopping: Stopping) -> Ints:
-    n, scale = len(matrix), Bounds(0.0, 0.0)
+    n = len(matrix)
+    scale = Bounds(0.0, 0.0)
     negligible = negligible_gain(settings, n)
     if settings.focus == "neighbours":
         matrix, scale = sharpened(matrix)
     elif settings.orphan_penalty or negligible:
         scale = rough_bounds(matrix)
-    problem, enough = problem_of(matrix, scale.penalty_cost(settings.orphan_penalty)), negligible * scale.span
+    problem = problem_of(matrix, scale.penalty_cost(settings.orphan_penalty))
+    enough = negligible * scale.span
     trees = [descend(problem, random_tree(n, rng), rng, stopping, enough)[0] for _ in range(DESCENTS)]
     return canonical(fuse(problem, trees).joins)

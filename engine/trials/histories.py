@@ -1,4 +1,4 @@
-"""Made-up histories of music, with or without an innovator. The benchmarks use them too.
+"""Made-up histories of music, with or without an innovator.
 
 A composer's style is a vector of leanings: for each interval, each note value and each chord.
 """
@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 import ncdtree
-from tests import make
+from trials.midi_bytes import midi
 
 STEPS = np.array([-12, -9, -7, -5, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5, 7, 9, 12])
 LENGTHS, CHORDS = np.array([12, 24, 36, 48, 72, 96]), [(0,), (0, -3), (0, -7), (0, -12), (0, -5, -9), (0, -3, -6)]
@@ -25,7 +25,7 @@ def piece(style, rng, length=200):
         pitch = 48 + (pitch + step - 48) % 48
         notes += [(tick, tick + ticks, pitch + below) for below in CHORDS[chord]]
         tick += ticks
-    return make.midi(notes, division=48)
+    return midi(notes, division=48)
 
 
 def styles(rng, background, innovation=None, composers=20):

@@ -1,10 +1,12 @@
-"""Other ways to the same numbers, for the benchmarks to stand beside."""
+"""Other ways to the same numbers, for ncdtree's to stand beside."""
 
+import bz2
 import re
 import subprocess
 import tempfile
 import threading
 import time
+from itertools import combinations
 from pathlib import Path
 
 import numba
@@ -60,3 +62,11 @@ def plain_bounds(d: Floats) -> tuple[float, float]:
                     low += min(p, min(q, r))
                     high += max(p, max(q, r))
     return low, high
+
+
+def ncd_matrix(items, size=lambda data: len(bz2.compress(data))):
+    matrix, alone = np.zeros((len(items), len(items))), [size(item) for item in items]
+    for i, j in combinations(range(len(items)), 2):
+        both = size(min(items[i], items[j]) + max(items[i], items[j]))
+        matrix[i, j] = matrix[j, i] = max(0, both - min(alone[i], alone[j])) / max(alone[i], alone[j])
+    return matrix

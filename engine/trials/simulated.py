@@ -1,4 +1,4 @@
-"""Points in groups and works, whose true accuracy of attribution can be measured. The benchmarks use them too."""
+"""Points in groups and works, whose true accuracy of attribution can be measured."""
 
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
