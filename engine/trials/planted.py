@@ -12,7 +12,7 @@ import numpy as np
 from ncdtree.analysis.passages import MOST_NOTES, shared_passages
 from ncdtree.encodings.lines import all_lines, in_time
 from ncdtree.errors import InputError
-from ncdtree.formats.midi.quick import read_repaired
+from ncdtree.formats.midi import MIDI
 from ncdtree.formats.notes import Notes, Piece
 
 
@@ -53,7 +53,8 @@ def found_in_pairs(families: dict[Path, str], count: int) -> list[str]:
     @functools.cache
     def lines(path: Path) -> list[Notes]:
         try:
-            return [line.notes for line in all_lines(read_repaired(path.read_bytes()), MOST_NOTES)]
+            data = path.read_bytes()
+            return [line.notes for line in all_lines(MIDI.shortcut(data) or MIDI.read(data), MOST_NOTES)]
         except InputError:
             return []
 

@@ -59,7 +59,7 @@ def test_any_number_of_clusters_can_be_had_and_few_keep_families_whole():
         level_with(graph, joins, 129)
 
 
-def test_tight_subgroups_stay_in_their_group_where_that_gains_modularity():
+def test_tight_subgroups_stay_in_their_group():
     rng = np.random.default_rng(0)
     centres = np.repeat(1.2 * rng.normal(size=(6, 30)), 8, axis=0) + rng.normal(size=(48, 30))
     points = np.repeat(centres, 4, axis=0) + 0.9 * rng.normal(size=(192, 30))

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from ncdtree.formats.midi import repair
-from ncdtree.formats.midi.quick import read_repaired, read_well_formed
-from ncdtree.formats.midi.read import read_piece
+from ncdtree.formats.midi.quick import read_well_formed
 from tests.formats.test_odd_midi import CLEAN, HARMLESS, WARNED
 from tests.make import events, midi, tempo, tune
 from trials.mangling import mangled, read_both_ways
@@ -53,10 +52,3 @@ def test_mangled_files_are_read_alike():
 @pytest.mark.parametrize("name", ["odd-midi", "midi-conformance", "piano", "genres", "tunes"])
 def test_real_files_are_read_alike(data, name):
     assert "quick" in {read_both_ways(path.read_bytes()) for path in (data / name).rglob("*.mid")}
-
-
-def test_repaired_files_are_reread_alike():
-    for data in (*HARMLESS.values(), *WARNED.values()):
-        if piece := read_repaired(data):
-            assert all(np.array_equal(*tracks) for tracks in zip(piece.tracks, read_piece(data).tracks, strict=True))
-    assert all(map(read_repaired, WARNED.values()))

@@ -3,7 +3,7 @@ import pytest
 
 import ncdtree
 from ncdtree.analysis.repeatability import repeatability
-from ncdtree.config.schema import Search
+from ncdtree.config.sections import Search
 from ncdtree.formats.matrices.read import read_matrix
 from ncdtree.job.stages.search import budget
 from ncdtree.job.stages.search.budget import budget_of

@@ -19,7 +19,7 @@ from ncdtree.tree.graph import Graph
 from ncdtree.tree.lengths import branch_lengths
 from ncdtree.tree.sampled_score import QuartetSample
 
-FOR_CLUSTERS = 30  # of an item's neighbours
+FOR_CLUSTERS = 20  # of an item's neighbours
 
 
 def findings_of(record: Record) -> Findings:

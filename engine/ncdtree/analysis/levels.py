@@ -2,7 +2,8 @@
 
 The main level is the partition into subtrees that best compresses a random walk along the affinities: the map equation
 of Rosvall and Bergstrom (PNAS, 2008). The more steps the walk takes for each code word, its *Markov time*, the larger
-the clusters are. A longer time is taken only where it gains modularity, as it does where a group has tight subgroups.
+the clusters are. A longer time is taken only where much less affinity then lies between clusters, as where a group has
+tight subgroups, and never beyond the greatest modularity, after which clusters only merge into giants.
 
 The other levels only help a person to walk down the tree. They split the largest cluster again and again, and a twig
 that is too small to be a cluster there joins the cluster next to it.
@@ -29,7 +30,6 @@ _TANGENTS = 12
 _LEAST_LEAVING = 1e-9  # of the walk, from cluster to cluster
 _MARKOV_TIMES = (1.0, 1.25, 1.5, 2.0)
 _SHORTER_TIMES = (1.5, 1.25, 1.0, 0.8, 0.6, 0.4)  # for a user who asks for more clusters
-_PRICE_OF_A_STEP = 0.02  # in modularity
 
 
 class _Partition(NamedTuple):
@@ -86,10 +86,11 @@ class _HungTree:
         self._wholes = wholes[_still_split(np.ones(len(parts), bool), wholes, self._parts)[wholes]]
 
     def main_partition(self) -> _Partition:
-        """Return the map equation's, at the Markov time that is best worth its steps."""
-        splits = {time: self.of_the_map_equation(time) for time in _MARKOV_TIMES}
-        best = max(splits, key=lambda time: self._modularity(splits[time]) - _PRICE_OF_A_STEP * time)
-        return _Partition(splits[best], np.zeros(len(self._cut), bool))
+        """Return the map equation's, at the Markov time that best keeps the affinity within clusters for its length."""
+        splits = [self.of_the_map_equation(time) for time in _MARKOV_TIMES]
+        coarsest = int(np.argmax([self._modularity(split) for split in splits]))
+        leaks = [self._leak(split) * math.sqrt(time) for split, time in zip(splits, _MARKOV_TIMES, strict=True)]
+        return _Partition(splits[int(np.argmin(leaks[: coarsest + 1]))], np.zeros(len(self._cut), bool))
 
     def of_the_map_equation(self, markov_time: float) -> Flags:
         """Return the sides to split.
@@ -119,12 +120,14 @@ class _HungTree:
         sides = self._parts[split].ravel()
         return np.asarray(sides[~split[sides]])
 
+    def _leak(self, split: Flags) -> float:
+        """Return the share of the affinity that lies between clusters."""
+        return float(self._cut[self._clusters(split)].sum() / (self._visits[-1] or 1.0))
+
     def _modularity(self, split: Flags) -> float:
-        """Return the share of the affinity that lies within clusters, less what would by chance (Newman, 2006)."""
-        clusters = self._clusters(split)
-        total = self._visits[-1] or 1.0
-        within = 1 - self._cut[clusters].sum() / total
-        return float(within - ((self._visits[clusters] / total) ** 2).sum())
+        """Return the share that lies within clusters, less what would by chance (Newman, 2006)."""
+        shares = self._visits[self._clusters(split)] / (self._visits[-1] or 1.0)
+        return 1 - self._leak(split) - float((shares**2).sum())
 
     def with_count(self, count: int, first: Flags) -> _Partition:
         """Split the largest cluster until there are so many. Sides that are not among the `first` come last."""

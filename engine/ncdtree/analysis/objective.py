@@ -7,7 +7,7 @@ import numpy as np
 
 from ncdtree.analysis.affinity import Nearness, affinity
 from ncdtree.arrays import Floats
-from ncdtree.config.schema import Search
+from ncdtree.config.sections import Search
 from ncdtree.tree.bounds import Bounds
 from ncdtree.tree.score import Problem, problem_of
 

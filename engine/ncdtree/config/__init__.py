@@ -1,5 +1,5 @@
 """The job file.
 
-`schema.py` has every key, with its default and its limits. `load.py` reads a file and its `--set` overrides into that
-schema, and names the line of any fault. `durations.py` reads and writes times such as `1h30m`.
+Each key belongs to a section, which gives it its default and its limits. The schema adds the rules that hold between
+sections. A file and its `--set` overrides are read into that schema, and any fault is named with its line.
 """

@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 import yaml
 from pydantic import ValidationError
 
-from ncdtree.config.schema import Job, Section, Settings
+from ncdtree.config.schema import Job, Settings
+from ncdtree.config.sections import Section
 from ncdtree.errors import InputError
 from ncdtree.formats.text import read_text
 from ncdtree.words import printable

@@ -36,7 +36,6 @@ class Format(Generic[Content]):
     recognises: Callable[[bytes], bool]  # a quick look, to choose among formats of one kind of content
     read: Callable[[bytes], Content]
     shortcut: Callable[[bytes], Content | None] = lambda data: None  # quicker than `read`, for the files that it takes
-    reread: Callable[[bytes], Content | None] | None = None  # a shortcut for more files, where a hash checks the result
     stream: Callable[[IO[bytes]], Content] | None = None  # reads an open file bit by bit, so it may be of any length
     specimen: bytes = b""  # a small file that the shortcut takes, by which kernels are compiled
     max_bytes: int = MAX_ITEM_BYTES

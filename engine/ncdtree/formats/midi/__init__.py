@@ -6,7 +6,7 @@ for when each note ends and `drums.py` for which are drums. `notation.py` reads 
 """
 
 from ncdtree.formats.format import Format
-from ncdtree.formats.midi.quick import SPECIMEN, read_repaired, read_well_formed
+from ncdtree.formats.midi.quick import SPECIMEN, read_well_formed
 from ncdtree.formats.midi.read import read_piece
 from ncdtree.formats.midi.repair import MAX_FILE_BYTES
 
@@ -16,7 +16,6 @@ MIDI = Format(
     recognises=lambda data: b"MThd\0\0" in data,
     read=read_piece,
     shortcut=read_well_formed,
-    reread=read_repaired,
     specimen=SPECIMEN,
     max_bytes=MAX_FILE_BYTES,
 )

@@ -38,11 +38,6 @@ def read_well_formed(data: bytes) -> Piece | None:
     return piece_of(kept.Content(file_format, division, kept.Events(*table[:, :count]), data, []))
 
 
-def read_repaired(data: bytes) -> Piece | None:
-    """Return the notes of any file without mido, and without its warnings."""
-    return read_well_formed(data) or read_well_formed(repair.repaired(data)[0])
-
-
 def _track_chunks(data: bytes) -> list[tuple[int, int]]:
     """Return where each track's events lie, or nothing unless the tracks follow the header and each other."""
     if not data.startswith(_HEADER):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ncdtree.arrays import Floats
-from ncdtree.config.schema import Search
+from ncdtree.config.sections import Search
 from ncdtree.jit import WarmUp
 from ncdtree.job.context import Run
 from ncdtree.parallel.pool import share_out

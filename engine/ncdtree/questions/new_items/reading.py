@@ -124,7 +124,6 @@ def known_items(
     unit = settings.input.unit
     encoding = replace(encoding, names_traits=names_traits)
     encoding = encoding if record.traits is None else replace(encoding, with_traits=None)
-    encoding = replace(encoding, formats=[replace(k, shortcut=k.reread or k.shortcut) for k in encoding.formats])
     kinds = settings.kinds() if unit == "folder" else Kinds(encoding.formats, ["all"], settings.input.hidden)
     sources = find_sources([path.absolute() for path in known_at], kinds, unit).sources
     found = (sources[number].files for number in in_reading_order(sources))

@@ -13,7 +13,7 @@ from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.objective import Objective, objective_on, sharpened
 from ncdtree.analysis.repeatability import repeatability
 from ncdtree.arrays import Floats
-from ncdtree.config.schema import Search
+from ncdtree.config.sections import Search
 from ncdtree.jit import WarmUp
 from ncdtree.job.context import Run
 from ncdtree.job.stages.search.budget import STRATEGIES, strategy_of, wants_proof

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from ncdtree.arrays import Ints
-from ncdtree.config.schema import Job, Search
+from ncdtree.config.schema import Job
+from ncdtree.config.sections import Search
 from ncdtree.errors import InputError
 from ncdtree.formats.text import read_text
 from ncdtree.search.chain import Chain, Strategy

@@ -10,7 +10,8 @@ import numpy as np
 from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.support import cluster_jaccard, support_of, transfer_distances
 from ncdtree.arrays import Floats, Ints
-from ncdtree.config.schema import Search, Settings
+from ncdtree.config.schema import Settings
+from ncdtree.config.sections import Search
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.jit import WarmUp
 from ncdtree.job.context import Run

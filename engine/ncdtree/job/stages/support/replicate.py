@@ -11,7 +11,8 @@ import numpy as np
 
 from ncdtree.analysis.objective import sharpened
 from ncdtree.arrays import Floats, Ints, bands
-from ncdtree.config.schema import Search, Settings
+from ncdtree.config.schema import Settings
+from ncdtree.config.sections import Search
 from ncdtree.distance.blend import blend
 from ncdtree.distance.compressors import Compressor, by_blocks
 from ncdtree.distance.ncd import measure
