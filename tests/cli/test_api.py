@@ -1,5 +1,6 @@
 """Whatever a command answers, a function answers: for a path, a `Result`, and distances in memory."""
 
+import inspect
 import json
 import pickle
 from dataclasses import replace
@@ -32,6 +33,16 @@ def made(request, tmp_path_factory):
 def test_each_command_has_a_function():
     assert {"page" if name == "report" else name for name in command_line.commands} <= set(ncdtree.__all__)
     assert all(callable(getattr(ncdtree, name)) for name in ncdtree.__all__ if name != "__version__")
+
+
+_OF_THE_TERMINAL = {"as_json", "output", "progress", "view", "methods"}  # which say where and how an answer is shown
+
+
+@pytest.mark.parametrize("name", command_line.commands)
+def test_each_flag_is_an_argument_of_the_function(name):
+    functions = [ncdtree.page, ncdtree.draw] if name == "report" else [getattr(ncdtree, name)]
+    arguments = {argument for function in functions for argument in inspect.signature(function).parameters}
+    assert {flag.name for flag in command_line.commands[name].params} - _OF_THE_TERMINAL <= arguments
 
 
 def rounded(facts):
