@@ -52,7 +52,7 @@ def store(keys, output, status="complete", update=False):
     with contextlib.ExitStack() as patches:
         for target, value in {
             "job.run.load_job": lambda *_: job,
-            "collection.manifest._locate": lambda _, text: Path(text),
+            "inputs.manifest._locate": lambda _, text: Path(text),
             "job.checkpoints._WORK_PER_SAVE": 0,
             "parallel.team._POLL_EVERY": 0,
         }.items():
