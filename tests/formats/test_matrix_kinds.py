@@ -62,6 +62,14 @@ def test_similarities_get_a_warning_and_an_option(tmp_path, layout, top):
     assert_right(read(tmp_path, LAYOUTS[layout](MATRIX)))
 
 
+@pytest.mark.parametrize("cell", ["", "n/a", "inf"])
+def test_a_gap_on_the_diagonal_does_not_turn_similarities_into_distances(tmp_path, cell):
+    rows = [[label, *map(repr, row)] for label, row in zip("abcdef", (1 - MATRIX).tolist(), strict=True)]
+    rows[0][1] = cell
+    text = "\n".join(map(",".join, [["", *"abcdef"], *rows]))
+    assert np.allclose(read(tmp_path, text).matrix, MATRIX)
+
+
 def test_distances_are_seldom_taken_for_similarities():
     def flagged(matrix):
         return look_like_similarities(matrix, np.zeros(len(matrix)))

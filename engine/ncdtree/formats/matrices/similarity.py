@@ -11,12 +11,19 @@ _CLEARLY, _CLEARLY_IN_FEW = 1.5, 4.0  # times
 
 
 def are_similarities(values: Floats) -> bool:
-    """Tell whether the table says so itself: each item has 1 or 100 with itself, and no pair has more."""
+    """Tell whether the table says so itself: each item has 1 or 100 with itself, and no pair has more.
+
+    A diagonal is otherwise ignored, so a few of its cells may hold no number.
+    """
     diagonal = values.diagonal()
-    top = 100.0 if diagonal[0] > _ROUNDED_ONE else 1.0
-    if not (np.abs(diagonal / top - 1) < _ROUNDED_ONE - 1).all():
+    stated = diagonal[np.isfinite(diagonal)]
+    if 2 * len(stated) <= len(diagonal):
         return False
-    return bool(np.nanmin(values) < top / _ROUNDED_ONE and np.nanmax(values) <= top * _ROUNDED_ONE)
+    top = 100.0 if stated[0] > _ROUNDED_ONE else 1.0
+    if not (np.abs(stated / top - 1) < _ROUNDED_ONE - 1).all():
+        return False
+    largest = np.max(values, where=np.isfinite(values), initial=top)
+    return bool(np.nanmin(values) < top / _ROUNDED_ONE and largest <= top * _ROUNDED_ONE)
 
 
 def look_like_similarities(values: Floats, diagonal: Floats) -> bool:
