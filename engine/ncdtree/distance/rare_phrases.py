@@ -13,7 +13,7 @@ from ncdtree.arrays import Ints, unsigned
 from ncdtree.distance.neighbours.simd import prefetch
 from ncdtree.jit import kernel
 
-# An item is a row of these, by rising hash. Only `analysis/overlap.py` heeds the last two.
+# An item is a row of these, by rising hash. Only `overlap.py` heeds the last two.
 PHRASE = np.dtype([("hash", "<u4"), ("bits", "u1"), ("pace", "u1"), ("sections", "<u2")])
 SECTIONS = 16  # equal stretches of a piece; `sections` has a bit for each in which the phrase begins
 PACE_STEPS = 12  # `pace` is the logarithm of how often the phrase fits into the piece, in these steps a doubling
