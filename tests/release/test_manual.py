@@ -38,6 +38,9 @@ def with_files(folder):
     (music / "steps/LABEL.mid").write_bytes(make.midi(make.tune(50)))
     for name in ("new.mid", "unknown.mid", "a.mid", "b.mid", "bwv244.15.mxl", "bwv244.62.mxl", "a.krn", "b.krn"):
         (folder / name).write_bytes(make.midi(make.tune(len(name) if name.startswith(("n", "u")) else 0)))
+    notes = make.tune(0)
+    turned = [(start + notes[-1][1], end + notes[-1][1], *rest) for start, end, *rest in notes[:100]]
+    (folder / "a.krn").write_bytes(make.midi(notes[100:] + turned))  # which shares two passages with b.mid
     rows = (f"{file},{file.parent.name},{1700 + 9 * k}\n" for k, file in enumerate(sorted(music.glob("*/*"))))
     (folder / "dated.csv").write_text("path,era,year\n" + "".join(rows))
     for name, job in {
