@@ -85,6 +85,7 @@ def test_a_sample_takes_two_works_of_each_group_and_leaves_out_only_the_smallest
     assert np.bincount(model.truth).tolist() == [2] * 6 and len(set(model.work.tolist())) == 12
 
 
+@pytest.mark.slow
 def test_groups_that_cannot_be_named_are_told(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(likeness, "MOST_KNOWN", 4)
     make.tunes(tmp_path / "music", 25, length=60)

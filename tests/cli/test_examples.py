@@ -145,6 +145,7 @@ def run_page(page, folder):
 
 
 @pytest.mark.mpi
+@pytest.mark.slow
 def test_the_tutorial_runs_and_prints_what_it_shows(tmp_path):
     printed = run_page("tutorial.md", tmp_path)
     assert "Attribution: Palestrina 0.9" in printed.stdout and (tmp_path / "shared.html").exists()

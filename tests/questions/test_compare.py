@@ -73,6 +73,7 @@ def test_a_changed_and_an_added_note_do_not_break_a_passage(compared):
     assert [passage["notes"] for passage in compared(played(whole), played(changed))["passages"]] == [29]
 
 
+@pytest.mark.slow
 def test_planted_passages_are_found_first():
     pieces = [
         read_well_formed(make.midi(make.tune(k, length=300), make.tune(k + 50, chord=(-12, -8)))) for k in range(12)
@@ -144,6 +145,7 @@ def test_each_part_that_agrees_is_a_passage_but_not_one_that_doubles_another(cli
     assert "counted since the score prints no numbers" in cli("compare", tmp_path / "a.abc", tmp_path / "a.abc").out
 
 
+@pytest.mark.slow
 def test_the_last_of_160_tracks_is_searched(tmp_path):
     tracks = [make.tune(seed, length=300) for seed in range(159)]
     (tmp_path / "a.mid").write_bytes(make.midi(*tracks, played(filler(3, 60))))
