@@ -140,6 +140,9 @@ def test_files_in_the_home_folder_are_not_grouped_under_its_name(tmp_path, monke
     ncdtree.draw(distances := ncdtree.distance_matrix(home), tmp_path / "r.svg")
     for text in (ncdtree.page(distances), ncdtree.export(distances, "newick"), (tmp_path / "r.svg").read_text()):
         assert "annsecret" not in text and "home" in text
+    ncdtree.draw(ncdtree.build_tree(distances), tmp_path / "tree.svg")
+    figure = (tmp_path / "tree.svg").read_text()
+    assert "annsecret" not in figure and "home" in figure
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,7 @@ def _as_it_stands(tree: Tree, options: TreeOptions, level: int | None) -> DrawnT
     drawn = DrawnTree(
         from_edges(tree.edges),
         tree.labels,
-        tree.groups,
+        [tree._home_groups.get(group, group) for group in tree.groups],
         numbers,
         tree.score,
         cluster=tree.clusters,

@@ -19,6 +19,7 @@ from ncdtree.errors import InputError
 from ncdtree.formats.matrices.read import checked, table_of
 from ncdtree.job.stages.distances.structure import matrix_warnings
 from ncdtree.questions.subject import Askable, NamedRecord
+from ncdtree.render.private import home_groups
 from ncdtree.result.metadata import Metadata
 from ncdtree.result.record import Record
 from ncdtree.result.tree import Findings
@@ -172,6 +173,7 @@ class Tree(_Value):
     stability: Floats | None = field(default=None, repr=False)  # of cluster k, at k-1
     levels: Ints | None = field(default=None, repr=False)  # item x level: the clusters, the coarsest first
     _findings: Findings | None = field(default=None, repr=False)
+    _home_groups: dict[str, str] = field(default_factory=dict, repr=False)  # as a figure names them
 
     def _named_record(self, needs_tree: bool) -> NamedRecord:
         record, name = super()._named_record(needs_tree)
@@ -238,4 +240,5 @@ def tree_of(held: RecordHolder) -> Tree:
         levels=np.column_stack([level.cluster for level in found.levels]) if found.levels else None,
         _held=held,
         _findings=found,
+        _home_groups=home_groups(record),
     )

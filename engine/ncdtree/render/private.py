@@ -105,6 +105,15 @@ def with_short_paths(record: Record) -> Record:
     )
 
 
+def home_groups(record: Record) -> dict[str, str]:
+    """Return the name to show for each group that is called after a home folder."""
+    if not record.files:
+        return {}
+    pairs = zip(record.groups, record.files.path, strict=True)
+    one_file_of = {(group, path.rpartition("/")[0]): path for group, path in pairs}
+    return {group: shown for (group, _), path in one_file_of.items() if (shown := _group(group, path)) != group}
+
+
 def renamed(texts: Iterable[str], paths: Sequence[str], names: Sequence[str]) -> list[str]:
     """Return warnings about these files, each under its other name."""
 
