@@ -11,8 +11,8 @@ import numpy as np
 from benchmarks.common import data_folder, launch, table
 from ncdtree.analysis.agreement import agreement, nearest_leaves
 from ncdtree.analysis.attribution import Attributor
-from ncdtree.analysis.ranking import Ranker
 from ncdtree.arrays import Floats, Ints
+from ncdtree.distance.ranking import Ranker
 from ncdtree.formats.reading import format_of
 from ncdtree.formats.table import MUSIC
 from ncdtree.questions.evaluate.leave_one_out import evaluation

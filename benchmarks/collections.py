@@ -17,6 +17,7 @@ import symusic
 
 from benchmarks.common import RELEASE, Launch, command, data_folder, launch, released, run_parts, table
 from benchmarks.songs import drawn, listed_songs, midi_files, named_folder, song_job
+from ncdtree.distance.neighbours.given import nearest_in_matrix
 from ncdtree.formats.midi.quick import read_well_formed
 from ncdtree.store.read import read_record
 from trials.mangling import read_both_ways
@@ -116,7 +117,7 @@ def songs_2000() -> None:
 
 
 def beside_the_release() -> None:
-    """Run 2,000 songs here and in the last release by turns, and require the same matrices."""
+    """Run 2,000 songs here and in the last release by turns, and compare their times, sizes and distances."""
     versions, seconds = {"this": None, RELEASE: released()}, defaultdict(list)
     _warm_up(*versions.values())
     with tempfile.TemporaryDirectory() as folder:
@@ -132,29 +133,38 @@ def beside_the_release() -> None:
 
         table("Seconds by stage, and memory over all ranks", [*_HEADINGS[:-3], "`show`, s"], rows())
         new, old = (read_record(Path(folder, f"{name}.h5")) for name in versions)
-        assert new.labels == old.labels and np.array_equal(new.matrix, old.matrix)
-        assert all(np.array_equal(view.matrix, old.views[name].matrix) for name, view in new.views.items())
+        sizes = [Path(folder, f"{name}.h5").stat().st_size / 1e6 for name in versions]
+    both = sorted(set(new.labels) & set(old.labels))
+    ours, theirs = (
+        record.distances.among(np.array(list(map(record.labels.index, both))), None) for record in (new, old)
+    )
+    same_nearest = np.mean(nearest_in_matrix(ours, 1).item == nearest_in_matrix(theirs, 1).item)
     ratio = np.median(seconds["this"]) / np.median(seconds[RELEASE])
-    print(f"\nThe matrix and all views are equal. By the medians, this version takes {ratio:.2f} times as long.")
+    print(
+        f"\nBy the medians, this version takes {ratio:.2f} times as long. Its result has {sizes[0]:.0f} MB, against {sizes[1]:.0f}."
+    )
+    print(
+        f"The distances differ by {np.abs(ours - theirs).mean():.4f} on average, and {same_nearest:.1%} of the songs have the same nearest."
+    )
 
 
 def _large(name: str, files: Sequence[Path]) -> None:
     _warm_up(None)
     with tempfile.TemporaryDirectory() as folder:
-        checked = _checked(job := song_job(folder, files, keep_views=False, focus="overall"))
+        checked = _checked(job := song_job(folder, files, focus="overall"))
         table("Seconds by stage, and memory over all ranks", _HEADINGS, [_row(name, launch(job, 2)) + checked])
 
 
 def songs_6657() -> None:
     """Run all listed songs."""
-    _large("all listed songs, `keep_views: false`", listed_songs())
+    _large("all listed songs", listed_songs())
 
 
 def all_songs() -> None:
     """Run every distinct song."""
     files = midi_files(named_folder("NCDTREE_SONGS"))
     distinct = {hashlib.sha256(file.read_bytes()).digest(): file for file in reversed(files)}
-    _large("all distinct songs, `keep_views: false`", sorted(distinct.values()))
+    _large("all distinct songs", sorted(distinct.values()))
 
 
 if __name__ == "__main__":

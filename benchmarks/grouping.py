@@ -12,11 +12,11 @@ from sklearn.cluster import HDBSCAN
 
 import ncdtree
 from benchmarks.common import data_folder, launch, reference_matrix, table
-from ncdtree.analysis.affinity import affinity_graph_of_matrix
 from ncdtree.analysis.agreement import adjusted_rand, agreement, nearest_leaves
 from ncdtree.analysis.findings import FOR_CLUSTERS
 from ncdtree.analysis.levels import level_with, levels_of
 from ncdtree.arrays import Floats, Ints
+from ncdtree.result.dense import DenseDistances
 from ncdtree.tree.topology import from_edges
 from trials.peers import agglomerated, neighbour_joining
 
@@ -42,7 +42,7 @@ def _hdbscan(matrix: Floats, size: int) -> Ints:
 def _scores(matrix: Floats, groups: list[str], trees: dict[str, Ints]) -> dict[tuple[str, str], float]:
     """Return each method's agreement, its adjusted Rand index and its number of clusters, where it has them."""
     true_count = len(set(groups))
-    graph = affinity_graph_of_matrix(matrix, FOR_CLUSTERS)
+    graph = DenseDistances(matrix).graph(FOR_CLUSTERS)
     clusterings = {}
     for focus, joins in trees.items():
         levels, main = levels_of(graph, joins)

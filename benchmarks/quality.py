@@ -11,8 +11,8 @@ from benchmarks.common import data_folder, launch, run_parts, table
 from benchmarks.grouping import compare
 from benchmarks.melody_track import melody_track
 from ncdtree.analysis.agreement import agreement, nearest_leaves
-from ncdtree.analysis.ranking import Ranker
 from ncdtree.distance.compressors import COMPRESSORS
+from ncdtree.distance.ranking import Ranker
 from ncdtree.result.record import Record
 from ncdtree.tree.topology import from_edges
 

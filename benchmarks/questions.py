@@ -17,7 +17,6 @@ import ncdtree
 from benchmarks.common import RELEASE, as_flags, command, data_folder, launch, released, run_parts, table
 from benchmarks.songs import drawn, listed_songs, midi_files, named_folder, song_job
 from ncdtree.analysis.agreement import agreement, nearest_leaves
-from ncdtree.analysis.neighbours import neighbours_in
 from ncdtree.formats.midi import MIDI
 from ncdtree.questions.show import last_update
 from ncdtree.result.record import Record
@@ -115,7 +114,7 @@ def _update_rows(name: str, files: Sequence[Path], shares: Sequence[float], *ove
             flags = as_flags([*overrides, f"output={result}"])
             seconds = _timed("run", song_job(folder, files), "--update", *flags, ranks=2)[0]
             records = read_record(result), full
-            ours, fresh = (neighbours_in(record, 30).item for record in records)
+            ours, fresh = (record.distances.nearest(30).item for record in records)
             groups = _scored_groups(full, name == "Lakh")
             named = np.flatnonzero(np.array(groups) != "")
             yield [

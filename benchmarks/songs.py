@@ -35,12 +35,12 @@ def drawn(files: Sequence[Path], count: int) -> list[Path]:
     return [files[k] for k in np.sort(np.random.default_rng(0).choice(len(files), count, replace=False))]
 
 
-def song_job(folder: str, files: Sequence[Path], keep_views: bool = True, focus: str = "auto") -> Path:
+def song_job(folder: str, files: Sequence[Path], focus: str = "auto") -> Path:
     """Write the `style` job of these files, with default settings."""
     with Path(folder, "songs.csv").open("w", newline="") as manifest:
         csv.writer(manifest).writerows([("path", "group"), *((file, file.parent.name) for file in files)])
-    job, distance = Path(folder, "job.yaml"), "" if keep_views else "distance: {keep_views: false}\n"
+    job = Path(folder, "job.yaml")
     search = "" if focus == "auto" else f"search: {{focus: {focus}}}\n"
     source = "input: {manifest: songs.csv, encoding: style, on_error: skip}"
-    job.write_text(f"{source}\n{distance}{search}output: unused.h5\n")
+    job.write_text(f"{source}\n{search}output: unused.h5\n")
     return job

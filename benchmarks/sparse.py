@@ -18,13 +18,12 @@ from playwright.sync_api import sync_playwright
 from benchmarks.common import RELEASE, Launch, data_folder, launch, released, run_parts, table
 from benchmarks.made_up import write_graph, write_varied_songs
 from benchmarks.songs import drawn, listed_songs, midi_files, named_folder, song_job
-from ncdtree.analysis.affinity import affinity_graph
 from ncdtree.analysis.agreement import adjusted_rand, agreement, nearest_leaves
-from ncdtree.analysis.objective import sharpened
 from ncdtree.arrays import Ints
 from ncdtree.config.schema import stored_settings
+from ncdtree.distance.affinity import sharpened
 from ncdtree.distance.neighbours.given import nearest_in_matrix
-from ncdtree.distance.phrases import phrases
+from ncdtree.distance.phrases.dictionary import phrases
 from ncdtree.result.record import Record
 from ncdtree.tree.graph import focus_score, scored_on
 from ncdtree.tree.score import tree_cost
@@ -88,8 +87,10 @@ def beside_dense() -> None:
     def rows(name: str, job: Path | dict[str, object]) -> Iterator[list[object]]:
         dense = launch(job, 2, "search.focus=neighbours", "distance.keep_views=false").record
         sparse = launch(job, 2, SPARSE).record
-        (sharp, scale), graph = sharpened(dense.matrix), affinity_graph(sparse.graph.lists, sparse.graph.sample)
-        kept = (nearest_in_matrix(dense.matrix, 10).item[:, :, None] == sparse.graph.lists.item[:, None]).any(axis=2)
+        (sharp, scale), graph = sharpened(dense.matrix), sparse.distances.graph(sparse.distances.lists.item.shape[1])
+        kept = (nearest_in_matrix(dense.matrix, 10).item[:, :, None] == sparse.distances.lists.item[:, None]).any(
+            axis=2
+        )
         for kind, record in (("dense", dense), ("sparse", sparse)):
             joins = record.tree.joins
             scores = scale.score(tree_cost(sharp, joins)), focus_score(scored_on(graph, joins))

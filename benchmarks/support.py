@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from benchmarks.common import data_folder, launch, reference_matrix, run_parts, table
-from ncdtree.analysis.structure import NO_STRUCTURE, looks_random
+from ncdtree.distance.structure import NO_STRUCTURE, looks_random
 from ncdtree.tree.lengths import branch_lengths
 from ncdtree.tree.topology import random_tree, spans
 from trials.evolved import LEAVES, LENGTH, RATES, Graded, evolved, graded, noise

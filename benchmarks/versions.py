@@ -60,7 +60,7 @@ def _grades(record: Record, naming: Naming, work: Ints | None = None, lists: Int
     """A version that is not listed adds nothing to the MAP. One title under two artists is not counted in the F1."""
     names = [naming(Path(path)) for path in record.files.path]
     truth, artist, title = map(_numbers, (names, [a for a, _ in names], [t.lower() for _, t in names]))
-    work, lists = (works_in(record).work, record.graph.lists.item) if work is None else (work, lists)
+    work, lists = (works_in(record).work, record.distances.lists.item) if work is None else (work, lists)
     others = np.bincount(truth)[truth] - 1
     hits = ((truth[lists] == truth[:, None]) & (lists >= 0))[others > 0]
     precisions = (hits * hits.cumsum(axis=1) / np.arange(1, hits.shape[1] + 1)).sum(axis=1) / others[others > 0]

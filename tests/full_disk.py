@@ -44,7 +44,7 @@ def assert_nothing_is_lost_or_left(folder, before, unbroken):
 def assert_is_right(folder, before, unbroken):
     record = read_record(folder / "result.h5")
     assert record.status == "complete" and record.tree.newick == unbroken.tree.newick
-    np.testing.assert_equal(*((each.matrix, each.sparse and each.graph.lists) for each in (record, unbroken)))
+    np.testing.assert_equal(*(each.distances.arrays() for each in (record, unbroken)))
     expected = {"result.h5", "result.nwk", "result.html", *(path.name for path in before.iterdir())}
     assert {path.name for path in folder.iterdir()} == expected
     assert (folder / "result.nwk").read_text().strip() == unbroken.tree.newick

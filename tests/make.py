@@ -3,6 +3,7 @@
 import numpy as np
 import yaml
 
+from ncdtree.distance.affinity import affinity_graph, typical_distance
 from ncdtree.examples.variations import as_midi, cut, medley, performed, transposed
 from ncdtree.formats.midi import MIDI
 from trials.midi_bytes import END as END
@@ -122,3 +123,8 @@ def job(folder, source, output="out/result.h5", **sections):
         source = {"encoding": "piano-roll", **source}
     (folder / "job.yaml").write_text(yaml.safe_dump({"input": source, "output": output, **sections}))
     return folder / "job.yaml"
+
+
+def graph(lists, sample=None):
+    """Return the affinities of all listed neighbours."""
+    return affinity_graph(lists, typical_distance(lists, sample))

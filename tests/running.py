@@ -20,6 +20,7 @@ import pytest
 from ncdtree.job.run import run_job
 from ncdtree.log import Log
 from ncdtree.parallel.team import Team
+from ncdtree.result.sparse import SparseDistances
 from ncdtree.store.read import read_record
 from trials.processes import descendants
 
@@ -33,7 +34,7 @@ PATIENCE = 300  # seconds after which a command counts as hung
 
 class RecordedLog(Log):
     def __init__(self):
-        self.lines, self.stage = [], None
+        self.lines, self.stage, self.stages = [], None, set()
 
     def line(self, text):
         self.lines.append(text)
@@ -42,6 +43,7 @@ class RecordedLog(Log):
 
     def progress(self, stage, share, detail=""):
         self.stage = stage
+        self.stages.add(stage)
 
     def __contains__(self, text):
         return any(text in line for line in self.lines)
@@ -153,3 +155,7 @@ def tool(name):
     if not (path := shutil.which(name)):
         pytest.skip(f"{name} is not installed")
     return path
+
+
+def is_sparse(record):
+    return isinstance(record.distances, SparseDistances)

@@ -96,3 +96,8 @@ def all_trees(n):
             for edge in tree
         ]
     return trees
+
+
+def phrases(data, length):
+    """Return an item's distinct runs of so many bytes, and of one less."""
+    return {data[k : k + size] for size in (length - 1, length) for k in range(len(data) - size + 1)}

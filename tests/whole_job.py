@@ -1,20 +1,24 @@
 """Jobs whose every stage takes a while, for the tests that break them off."""
 
 import sys
+from unittest import mock
 
 import numpy as np
 import yaml
 
 from ncdtree.store.read import read_record
 from tests import make, scores, sounds
-from tests.running import run_here
+from tests.running import is_sparse, run_here
 
-_EAGER = """
+LANDMARKS = 50  # so that most items are none
+_EAGER = f"""
 import time
-from ncdtree.distance import overlap
+from ncdtree.distance import measure, overlap
 from ncdtree.distance.compressors import EditScript, Indexed
-from ncdtree.distance.neighbours.measure import Rows
-from ncdtree.job.stages import distances, graph_search, search, support
+from ncdtree.distance.measure import Rows
+from ncdtree.job.stages import support
+from ncdtree.job.stages.distances import dense
+from ncdtree.job.stages.search import dense as matrix_chains, sparse as graph_chains
 from ncdtree.job.stages.reading import encode
 from ncdtree.job import checkpoints
 from ncdtree.result import record
@@ -25,14 +29,15 @@ def linger(owner, name, seconds):
     setattr(owner, name, lambda *given, **named: (time.sleep(seconds), function(*given, **named))[1])
 
 checkpoints._WORK_PER_SAVE, record._SMALL_VIEWS = 2, 0
+measure.LANDMARKS = measure.COSTLY_LANDMARKS = {LANDMARKS}
 Indexed.widest = EditScript.widest = 40  # so that each view has several tiles
 linger(encode, "encode_files", 0.006)
-linger(Rows, "_poll", 0.0005)
-linger(graph_search, "SubtreeMover", 0.01)
+linger(Rows, "saved", 0.001)
+linger(graph_chains, "SubtreeMover", 0.01)
 linger(overlap, "_order", 0.02)
 linger(Slices, "compute", 0.04)
-linger(distances, "measure", 0.03)
-linger(search, "stream", 0.02)
+linger(dense, "tile_distances", 0.03)
+linger(matrix_chains, "stream", 0.02)
 linger(support, "replicate", 0.1)
 linger(support, "transfer_distances", 0.05)
 from ncdtree.cli import main
@@ -94,15 +99,22 @@ def of_recordings(folder):
     return make.job(folder, {"paths": "music", "encoding": "chroma"}, checkpoint_every="0s", **sections)
 
 
+def few_landmarks(count=LANDMARKS):
+    return mock.patch.multiple("ncdtree.distance.measure", LANDMARKS=count, COSTLY_LANDMARKS=count)
+
+
 def with_result(folder, write):
     """Return a job, and its unbroken result on one rank."""
-    return (job := write(folder)), run_here(job)
+    job = write(folder)
+    with few_landmarks():
+        return job, run_here(job)
 
 
 def assert_same(output, unbroken):
     record = read_record(output)
     assert record.status == "complete"
-    (_assert_same_neighbours if unbroken.sparse else _assert_same_matrices)(record, unbroken)
+    (_assert_same_neighbours if is_sparse(unbroken) else _assert_same_matrices)(record, unbroken)
+    np.testing.assert_equal(record.scalings, unbroken.scalings)
     np.testing.assert_equal(record.found_works, unbroken.found_works)
     assert (record.tree.newick, record.tree.score) == (unbroken.tree.newick, unbroken.tree.score)
     assert [row[2:] for row in record.progress.history] == [row[2:] for row in unbroken.progress.history]
@@ -113,7 +125,6 @@ def assert_same(output, unbroken):
 def _assert_same_matrices(record, unbroken):
     assert np.array_equal(record.matrix, unbroken.matrix)
     for view, other in zip(record.views.values(), unbroken.views.values(), strict=True):
-        assert np.array_equal(view.normalisation, other.normalisation)
         assert view.distances is other.distances is None or np.array_equal(view.matrix, other.matrix)
         assert np.array_equal(view.most_shared, other.most_shared)
     assert np.array_equal(record.tree.support.transfer, unbroken.tree.support.transfer)
@@ -123,6 +134,6 @@ def _assert_same_matrices(record, unbroken):
 def _assert_same_neighbours(record, unbroken):
     def arrays(each):
         items = each.items.read(np.arange(len(each.labels))).data
-        return [*each.graph.lists, *each.graph.sample, each.graph.scaling.scales, items, each.findings.levels]
+        return [*each.distances.lists, *each.distances.of_landmarks, items, each.findings.levels]
 
     assert all(map(np.array_equal, arrays(record), arrays(unbroken)))

@@ -1,4 +1,4 @@
-"""Names for the array types that pass between modules, and a way through large ones."""
+"""Names for the array types that pass between modules, and two ways through large ones."""
 
 from collections.abc import Callable
 from typing import Any, cast
@@ -22,3 +22,12 @@ def bands(matrix: NDArray[Any], cells: int = 1 << 15) -> list[slice]:
     """Cut a matrix into bands of rows, by default so small that work on one stays in the processor's cache."""
     rows = max(1, cells // matrix.shape[1])
     return [slice(first, first + rows) for first in range(0, len(matrix), rows)]
+
+
+def nearest_of_row(distances: Floats, count: int, without: int | None = None) -> tuple[Ints, Floats]:
+    """Return the places of the least distances, the least first, and those. Ties go to the lower item, as in a job."""
+    place = min(count, len(distances) - 1)  # one more, for the item that is left out
+    near = np.flatnonzero(distances <= np.partition(distances, place)[place])
+    near = near[np.argsort(distances[near], kind="stable")]
+    near = near[near != without][:count]
+    return near, distances[near]

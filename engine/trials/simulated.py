@@ -5,6 +5,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from ncdtree.analysis.attribution import Attributor
 from ncdtree.questions.evaluate.leave_one_out import evaluation
+from ncdtree.result.dense import DenseDistances
 from ncdtree.result.record import Record
 
 DIMENSIONS, FURTHER = 10, 300
@@ -17,8 +18,8 @@ def evaluated(seed, groups, works, pieces, apart):
     points = np.repeat(rng.normal(centres[group], 0.9), pieces, axis=0)
     points += rng.normal(0, 0.4, points.shape)
     names, work = np.repeat(group, pieces).astype(str).tolist(), (np.arange(len(points)) // pieces).astype(str).tolist()
-    record = Record(list(map(str, range(len(points)))), names, squareform(pdist(points)), works=work)
+    record = Record(list(map(str, range(len(points)))), names, DenseDistances(squareform(pdist(points))), works=work)
     model, truth = Attributor(record.matrix, names, work, None), rng.integers(groups, size=FURTHER)
     further = rng.normal(centres[truth], np.hypot(0.9, 0.4))
-    scores = np.array([model.likeness.of_new(squareform(pdist([*points, new])), None, 1.0) for new in further])
+    scores = np.array([model.kernel.of_new(squareform(pdist([*points, new])), None, 1.0) for new in further])
     return evaluation(record), float(np.mean((scores @ model._weights).argmax(axis=1) == truth))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist, squareform
 
-from ncdtree.analysis import likeness, ridge
+from ncdtree.analysis import ridge, similarity_kernel
 from ncdtree.analysis.attribution import Attributor
 from ncdtree.result.works import work_numbers
 from ncdtree.store.write import write_record
@@ -71,13 +71,13 @@ def test_probabilities_mean_what_they_say():
 
 
 def test_a_large_collection_is_sampled_evenly(monkeypatch):
-    monkeypatch.setattr(likeness, "MOST_KNOWN", 12)
+    monkeypatch.setattr(similarity_kernel, "MOST_KNOWN", 12)
     model = Attributor(blobs(60, 2)[0], ["a"] * 50 + ["b"] * 4 + [""] * 6, None, None)
     assert np.bincount(model.truth).tolist() == [8, 4] and model.known.max() < 54
 
 
 def test_a_sample_takes_two_works_of_each_group_and_leaves_out_only_the_smallest_groups(monkeypatch):
-    monkeypatch.setattr(likeness, "MOST_KNOWN", 12)
+    monkeypatch.setattr(similarity_kernel, "MOST_KNOWN", 12)
     groups = [f"large{k // 6}" for k in range(36)] + [f"small{k // 2}" for k in range(24)]
     works = [f"{group} {k % 6 == 0}" for k, group in enumerate(groups)]
     model = Attributor(blobs(60, 2)[0], groups, works, None)
@@ -87,7 +87,7 @@ def test_a_sample_takes_two_works_of_each_group_and_leaves_out_only_the_smallest
 
 @pytest.mark.slow
 def test_groups_that_cannot_be_named_are_told(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(likeness, "MOST_KNOWN", 4)
+    monkeypatch.setattr(similarity_kernel, "MOST_KNOWN", 4)
     make.tunes(tmp_path / "music", 25, length=60)
     (tmp_path / "m.csv").write_text("path,group\n" + "".join(f"music/{k}.mid,g{k // 2}\n" for k in range(24)))
     run_here(make.job(tmp_path, {"manifest": "m.csv", "encoding": "style"}, search={"max_rounds": 1}))

@@ -3,12 +3,13 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import ncdtree
-from ncdtree.analysis.affinity import Nearness, affinity, affinity_graph_of_matrix
 from ncdtree.analysis.agreement import adjusted_rand
 from ncdtree.analysis.duplicates import near_duplicates
 from ncdtree.analysis.levels import _HungTree, _Partition
-from ncdtree.analysis.neighbours import mutual_pairs, nearest_of, outliers
+from ncdtree.analysis.neighbours import mutual_pairs, nearest_in, outliers
+from ncdtree.distance.affinity import Nearness, affinity
 from ncdtree.distance.neighbours.given import nearest_in_matrix, sample_of_matrix
+from ncdtree.result.dense import DenseDistances
 from ncdtree.result.record import Files, Record, View
 from ncdtree.tree.newick import from_newick
 from ncdtree.tree.topology import from_edges, to_edges
@@ -52,7 +53,7 @@ def test_nearness_and_affinity_heed_neither_scale_nor_an_items_own_offset():
 def test_the_partition_has_the_shortest_code_of_all_into_subtrees(seed, markov_time):
     matrix = make.point_matrix(9, seed, dimensions=2)
     joins, walk = from_edges(ncdtree.build_tree(matrix).edges), affinity(Nearness(matrix)) / 9
-    tree = _HungTree(affinity_graph_of_matrix(matrix, 8), joins)
+    tree = _HungTree(DenseDistances(matrix).graph(8), joins)
 
     def bits(shares):
         return -sum(share * np.log2(share / sum(shares)) for share in shares if share)
@@ -114,10 +115,10 @@ def test_the_adjusted_rand_index_is_scikit_learns_over_the_items_with_a_group():
 def test_mutual_neighbours_near_duplicates_and_outliers():
     places = np.array([0, 0.01, 0.02, 3, 4, 7, 8.1, 11, 12.2, 13.5, 40])
     matrix = np.abs(places[:, None] - places)
-    nearest = nearest_of(matrix)
+    record = Record([""] * 11, [""] * 11, DenseDistances(matrix), status="searching")
+    nearest = nearest_in(record)
     joins = from_newick("((a,b),(c,(d,(f,e))),((g,h),(i,(j,k))));", "abcdefghijk", "")
     assert mutual_pairs(nearest, joins) == (4, 2)  # a-b and d-e are together, but not f-g and h-i
-    record = Record([""] * 11, [""] * 11, matrix, status="searching")
     assert near_duplicates(record) == [[0, 1, 2]]
     assert outliers(nearest.distance, 2) == [(10, True), (9, False)]
     record.files = Files([], [], list("abcdefghijd"), [])

@@ -5,7 +5,7 @@ import pytest
 
 import ncdtree
 from ncdtree.analysis.copies import with_copies_together
-from ncdtree.analysis.structure import looks_random
+from ncdtree.distance.structure import looks_random
 from ncdtree.result.tree import Level
 from tests import make
 from tests.running import run_here

@@ -6,19 +6,20 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist, squareform
 
-from ncdtree.analysis.affinity import affinity_graph, affinity_graph_of_matrix
 from ncdtree.analysis.agreement import adjusted_rand
 from ncdtree.analysis.levels import level_with, levels_of
 from ncdtree.distance.neighbours.given import nearest_in_matrix, nearest_of_pairs
 from ncdtree.errors import InputError
+from ncdtree.result.dense import DenseDistances
 from ncdtree.search.graph.start import first_tree
+from tests import make
 
 
 def families(sizes):
     rng = np.random.default_rng(0)
     family = np.repeat(np.arange(len(sizes)), sizes)
     points = 9 * rng.normal(size=(len(sizes), 40))[family] + rng.normal(size=(len(family), 40))
-    graph = affinity_graph(nearest_in_matrix(squareform(pdist(points)), 10), None)
+    graph = make.graph(nearest_in_matrix(squareform(pdist(points)), 10))
     return graph, first_tree(graph, lambda: False), list(map(str, family))
 
 
@@ -40,8 +41,8 @@ def test_the_main_level_finds_families_and_the_first_has_twenty_of_about_one_siz
 
 def test_a_large_cluster_is_parted_on_finer_levels():
     first, second = np.triu_indices(400, 1)
-    graph = affinity_graph(
-        nearest_of_pairs(800, 399, *np.c_[[first, second], [first + 400, second + 400]], np.ones(159_600)), None
+    graph = make.graph(
+        nearest_of_pairs(800, 399, *np.c_[[first, second], [first + 400, second + 400]], np.ones(159_600))
     )
     levels, main = levels_of(graph, first_tree(graph, lambda: False))
     assert_well_formed(levels)
@@ -63,6 +64,6 @@ def test_tight_subgroups_stay_in_their_group():
     rng = np.random.default_rng(0)
     centres = np.repeat(1.2 * rng.normal(size=(6, 30)), 8, axis=0) + rng.normal(size=(48, 30))
     points = np.repeat(centres, 4, axis=0) + 0.9 * rng.normal(size=(192, 30))
-    graph = affinity_graph_of_matrix(squareform(pdist(points)), 30)
+    graph = DenseDistances(squareform(pdist(points))).graph(30)
     levels, main = levels_of(graph, first_tree(graph, lambda: False))
     assert adjusted_rand(levels[main].cluster, [str(item // 32) for item in range(192)]) == 1

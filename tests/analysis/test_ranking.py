@@ -1,7 +1,7 @@
 import numpy as np
 
-from ncdtree.analysis import ranking
-from ncdtree.analysis.ranking import Ranker
+from ncdtree.distance import ranking
+from ncdtree.distance.ranking import Ranker
 from tests import make
 
 

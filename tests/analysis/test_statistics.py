@@ -79,7 +79,7 @@ def test_a_date_is_estimated_as_if_its_composer_and_shared_works_were_unknown():
     matrix, composer = make.point_matrix(24, 1), np.arange(24) // 4
     dates, works = 1700.0 + 30 * composer + np.arange(24) % 4, ["shared" if k in (0, 23) else "" for k in range(24)]
     dater = Dater(matrix, dates, composer.astype(str).tolist(), works, None)
-    kernel, rest = dater.likeness.kernel(1e4), np.arange(4, 23)
+    kernel, rest = dater.kernel.gram(1e4), np.arange(4, 23)
     weights = np.linalg.solve(kernel[np.ix_(rest, rest)] + np.eye(19), dates[rest] - dates.mean())
     assert dater.estimates[:4] == pytest.approx(dates.mean() + kernel[:4, rest] @ weights, abs=1e-4)
 

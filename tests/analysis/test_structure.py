@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import ncdtree
-from ncdtree.analysis.structure import NO_STRUCTURE, looks_random
 from ncdtree.distance.compressors import COMPRESSORS
+from ncdtree.distance.structure import NO_STRUCTURE, looks_random
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.piano_roll import PIANO_ROLL
 from tests import make

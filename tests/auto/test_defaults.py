@@ -13,7 +13,7 @@ from ncdtree.errors import InputError, Stopped
 from ncdtree.store.read import read_record
 from tests import make, scores, sounds
 from tests.inputs.test_kinds import GENOMES, as_midi, mixed, tune, write
-from tests.running import RecordedLog, command, run_here
+from tests.running import RecordedLog, command, is_sparse, run_here
 
 
 def two_keys(folder, paths="in"):
@@ -177,7 +177,7 @@ def small_limit(monkeypatch):
 def test_a_job_that_is_too_large_to_be_dense_becomes_sparse(tmp_path, small_limit):
     make.collection(tmp_path / "in", each=3, length=40)
     job = two_keys(tmp_path)
-    assert not run_here(job).sparse
+    assert not is_sparse(run_here(job))
     make.tunes(tmp_path / "in/more", 3, 50)
     for override in ("support.replicates=5", "search.focus=overall", "search.strategy=paper"):
         with pytest.raises(InputError, match=f"{override.partition('=')[0]}.* needs the whole matrix, and 12 items"):
@@ -186,7 +186,7 @@ def test_a_job_that_is_too_large_to_be_dense_becomes_sparse(tmp_path, small_limi
         run_here(job, "distance.neighbours=all", restart=True)
     updated, fresh = run_here(job, update=True), run_here(job, restart=True)
     assert updated.update.changes.added == ["0", "1", "2"] and fresh.tree.focus == "neighbours"
-    np.testing.assert_equal(updated.graph.lists, fresh.graph.lists)
+    np.testing.assert_equal(updated.distances.lists, fresh.distances.lists)
     rolls = run_here(job, "input.encoding=piano-roll", restart=True)
     assert stored_settings(rolls.config).distance.candidates == 100
 
@@ -197,7 +197,7 @@ def test_so_does_a_long_list_of_pairs(cli, tmp_path, small_limit):
         rows = (f"p{k},p{(k + step) % n},{step / 10}\n" for k in range(n) for step in (1, 2, 3))
         (tmp_path / "pairs.csv").write_text("".join(rows))
         if n == 12:
-            assert json.loads(cli("check", job, "--json").out)["items"] == 12 and run_here(job).sparse
+            assert json.loads(cli("check", job, "--json").out)["items"] == 12 and is_sparse(run_here(job))
     with pytest.raises(InputError, match=r"distance\.neighbours"):  # a small one may have lost a pair by mistake
         run_here(job, restart=True)
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import ncdtree
-from ncdtree.cli import command_line
+from ncdtree.cli.group import command_line
 from tests import make
 
 

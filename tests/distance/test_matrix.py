@@ -10,7 +10,7 @@ from zlib_ng import zlib_ng
 
 import ncdtree
 from ncdtree.config.load import load_job
-from ncdtree.distance import compressors
+from ncdtree.distance import compressors, measure
 from ncdtree.distance.compressors import COMPRESSORS, Bzip2, Gzip, Phrases
 from ncdtree.distance.tiles import blocks, tile_work, tiles, work_of
 from ncdtree.formats.matrices.read import read_matrix
@@ -106,18 +106,18 @@ def test_tiles_hold_each_missing_pair_once_and_are_even():
 
 
 def test_blocks_hold_each_missing_pair_once_and_a_bounded_index():
-    sizes, missing, seen = np.array([10] * 70 + [900_000] * 3 + [5_000_000] * 2), make.random_matrix(75, 0) > 0.1, []
+    sizes, missing, seen = np.array([10] * 70 + [1_900_000] * 3 + [5_000_000] * 2), make.random_matrix(75, 0) > 0.1, []
     for tile in blocks(sizes, np.where(missing, np.nan, 0), 30):
-        assert all(len(side) == 1 or (len(side) <= 30 and sizes[side].sum() < 1e6) for side in tile[:2])
-        seen += [[tile.rows[row], tile.columns[column]] for row, column in np.argwhere(tile.wanted)]
+        assert all(len(side) == 1 or (len(side) <= 30 and sizes[side].sum() < 3e6) for side in tile[:2])
+        seen += [sorted([tile.rows[row], tile.columns[column]]) for row, column in np.argwhere(tile.wanted)]
     assert sorted(seen) == np.argwhere(np.triu(missing)).tolist()
 
 
 def test_a_wrong_index_is_caught_in_any_view_and_all_views_are_done_again(music_job, monkeypatch):
     right, calls = run_here(music_job, "input.encoding=style"), itertools.count()
-    all_pairs = Phrases.all_pairs
-    monkeypatch.setattr(Phrases, "all_pairs", lambda *arguments: all_pairs(*arguments) + (next(calls) == 5))
-    record = run_here(music_job, "input.encoding=style", "distance.keep_views=false", restart=True)
+    count_shared = measure.count_shared
+    monkeypatch.setattr(measure, "count_shared", lambda *arguments: count_shared(*arguments) + (next(calls) == 15))
+    record = run_here(music_job, "input.encoding=style", restart=True)
     assert np.array_equal(record.matrix, right.matrix) and record.pairs.library_only
 
 

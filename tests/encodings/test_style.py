@@ -70,8 +70,8 @@ def test_flat_velocities_several_instruments_and_a_single_note():
     assert agreement(nearest_leaves(from_edges(tree.edges)), groups) == 1
 
 
-def test_each_views_matrix_is_in_the_result(music_job):
-    record = run_here(music_job, "input.encoding=style")
+def test_each_views_matrix_is_in_the_result_on_request(music_job):
+    record = run_here(music_job, "input.encoding=style", "distance.keep_views=true")
     assert tuple(record.views) == VIEWS
     assert all(np.isfinite(view.matrix).all() and view.matrix.any() for view in record.views.values())
     assert "compressor: phrases" in record.config

@@ -181,8 +181,11 @@ def test_wild_samples_leave_a_recording_beside_its_original(gain, wild, count):
     spoilt = original.copy()
     spoilt[np.random.default_rng(0).integers(len(spoilt), size=count)] = wild
     others = [sound(seed, band, bars=6) for seed in (1, 2) for band in ("harp", "organ")]
-    files = [as_file(each, RATE, "wav", "FLOAT") for each in (original, original, spoilt, *others)]
+    files = [as_file(each, RATE, "wav", "FLOAT") for each in (original, spoilt, *others)]
     with warnings.catch_warnings(record=True, action="always") as told:
         distances = ncdtree.distance_matrix(files, encoding="timbre").matrix[0]
-    assert distances[2] - distances[1] < 0.2 * (distances[3:].min() - distances[1])
+    with_a_copy = ncdtree.distance_matrix(
+        [files[0], as_file(original[:-99], RATE, "wav", "FLOAT"), *files[2:]], encoding="timbre"
+    )
+    assert distances[1] - with_a_copy.matrix[0, 1] < 0.2 * (distances[2:].min() - with_a_copy.matrix[0, 1])
     assert sum("far too large" in str(each.message) for each in told) == (wild > 1)

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from ncdtree.analysis.numbering import continued
+from ncdtree.distance.landmarks import NEW
 from ncdtree.distance.neighbours.lists import NeighbourLists
 from ncdtree.job.update.carry_over import carried_tree
-from ncdtree.result.update import NEW, Numbers
+from ncdtree.result.update import Numbers
 from ncdtree.tree.topology import random_tree, to_edges
 from tests import slow
 

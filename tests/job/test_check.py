@@ -78,7 +78,9 @@ def test_views_that_would_keep_the_ranks_waiting_are_warned_of(cli, music_job, m
     assert not disk_use.views_warning(kept, 2_000, 50.0) and not disk_use.views_warning(left_out, 2_000, 5.0)
     monkeypatch.setattr(record, "_SMALL_VIEWS", 0)
     monkeypatch.setattr(disk_use, "DISK_BYTES_A_SECOND", 10)
-    found = json.loads(cli("check", music_job, "--set", "input.encoding=style", "--json").out)
+    found = json.loads(
+        cli("check", music_job, "--set", "input.encoding=style", "--set=distance.keep_views=true", "--json").out
+    )
     assert "keep_views: false leaves those out" in found["warnings"][-1]
 
 

@@ -29,7 +29,7 @@ def stored_by_a_misreading_version(job, status):
         record = run_here(job)
     finally:
         table.MUSIC[0] = MIDI
-    del record.versions["reader"]
+    del record.made_with["reader"]
     record.status = status
     write_record(job.parent / "out/result.h5", record)
 
@@ -38,7 +38,8 @@ def test_an_unfinished_one_computes_those_pairs_again(cli, job):
     stored_by_a_misreading_version(job, "searching")
     cli("check", job)
     record = run_here(job, log=(log := RecordedLog()))
-    assert "computed again: steps1" in log and record.pairs.computed == 8 * len(record.views)
+    assert "computed again: steps1" in log
+    assert record.pairs.computed == (8 if len(record.views) == 1 else record.pair_count)  # it was a landmark
     unbroken = run_here(job, restart=True)
     assert np.array_equal(record.matrix, unbroken.matrix) and record.tree.newick == unbroken.tree.newick
 

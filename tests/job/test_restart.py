@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from ncdtree.distance.landmarks import choose_landmarks
 from ncdtree.errors import NcdtreeError, Stopped
 from ncdtree.job import order
 from ncdtree.result import record as record_module
@@ -124,9 +125,16 @@ def test_a_stop_while_compiling_keeps_the_distances_to_reuse(
     music_job, monkeypatch, stop_while_compiling, encoding, small_views, restarts_again
 ):
     monkeypatch.setattr(record_module, "_SMALL_VIEWS", small_views)
-    settings = (f"input.encoding={encoding}", f"distance.reuse={music_job.parent}/out/result.h5")
-    views = len(run_here(music_job, settings[0]).views)
-    (music_job.parent / "music/steps/new.mid").write_bytes(make.midi(make.tune(77)))
+    monkeypatch.setattr("ncdtree.distance.measure.LANDMARKS", 5)
+    settings = (
+        f"input.encoding={encoding}",
+        "distance.keep_views=true",
+        f"distance.reuse={music_job.parent}/out/result.h5",
+    )
+    first = run_here(music_job, *settings[:2])
+    views = len(first.views)
+    no_landmark = next(f"z{k}" for k in range(99) if 9 not in choose_landmarks([*first.labels, f"z{k}"], 5))
+    (music_job.parent / f"music/steps/{no_landmark}.mid").write_bytes(make.midi(make.tune(77)))
     stop_while_compiling(music_job, *settings, restart=True)
     (music_job.parent / "out/result.h5.previous").unlink()
     record = run_here(music_job, *settings, restart=restarts_again)

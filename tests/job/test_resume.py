@@ -32,7 +32,7 @@ def test_stops_at_any_point_end_in_the_unbroken_result(tmp_path, monkeypatch, n,
     unbroken = run_here(job, *overrides)
     shutil.rmtree(tmp_path / "out")
     monkeypatch.setattr(team, "_POLL_EVERY", 0)
-    stages, best, looks, stride = set(), 0, 20, 1
+    stages, best, looks, stride, pairs = set(), 0, 20, 1, 0
     while True:
         counter = itertools.count()
         try:
@@ -43,6 +43,8 @@ def test_stops_at_any_point_end_in_the_unbroken_result(tmp_path, monkeypatch, n,
         if (tmp_path / "out/result.h5").exists():
             saved = read_record(tmp_path / "out/result.h5")
             stages.add(saved.status)
+            if saved.pairs.computed > pairs:  # so many looks are enough for a tile
+                pairs, looks, stride = saved.pairs.computed, looks - (stride - 12), stride - 12
             assert len(saved.progress.chains) == 8
             searched = (saved.tree.focus_score or saved.tree.penalized_score) if saved.tree else 0
             assert searched >= best

@@ -29,7 +29,7 @@ def outputs(job):
 
 
 def distances(record):
-    return record.graph.lists if record.sparse else record.matrix
+    return record.distances.arrays()
 
 
 @pytest.mark.parametrize("kind", [KEEP, SPARSE])

@@ -10,8 +10,8 @@ import pytest
 
 import ncdtree
 from ncdtree.cli import progress as terminal
+from ncdtree.distance import measure
 from ncdtree.distance.compressors import Bzip2
-from ncdtree.distance.neighbours import measure
 from ncdtree.distance.neighbours.given import nearest_in_matrix
 from ncdtree.encodings.strands import reverse_complement
 from ncdtree.errors import InputError, NcdtreeError, Stopped
@@ -47,8 +47,8 @@ def test_with_one_view_it_keeps_the_nearest_of_the_dense_matrix(tmp_path, compre
     (tmp_path / "texts/dialect0/twin").write_bytes((tmp_path / "texts/dialect0/text0000").read_bytes())
     job = make.job(tmp_path, {"paths": "texts", "encoding": "raw"}, distance={"compressor": compressor})
     dense, sparse = elsewhere(job, "search.max_rounds=1", "search.prove=never"), run_here(job, SPARSE)
-    assert same_lists(sparse.graph.lists, nearest_in_matrix(dense.matrix, 5))
-    assert np.array_equal(sparse.graph.sample.matrix, dense.matrix) and sparse.pairs.computed == 15 * 14 // 2
+    assert same_lists(sparse.distances.lists, nearest_in_matrix(dense.matrix, 5))
+    assert np.array_equal(sparse.distances.of_landmarks.matrix, dense.matrix) and sparse.pairs.computed == 15 * 14 // 2
 
 
 @pytest.mark.parametrize("overrides", [(), ("input.encoding=melody",), ("distance.compressor=gzip",)])
@@ -57,7 +57,7 @@ def test_with_several_views_it_keeps_nearly_the_same(job, overrides):
         elsewhere(job, "distance.neighbours=null", "search.max_rounds=1", *overrides),
         run_here(job, *overrides),
     )
-    nearest, kept = nearest_in_matrix(dense.matrix, 2).item, sparse.graph.lists
+    nearest, kept = nearest_in_matrix(dense.matrix, 2).item, sparse.distances.lists
     assert (nearest[:, :, None] == kept.item[:, None]).any(axis=2).mean() > 0.95
     assert kept.distance == pytest.approx(np.take_along_axis(dense.matrix, kept.item, 1), abs=0.04)
 
@@ -85,19 +85,19 @@ def test_more_neighbours_than_items_and_items_that_are_all_the_same(tmp_path):
         (tmp_path / f"music/{k}.mid").write_bytes(make.midi(make.tune(0)))
     for encoding in ("style", "piano-roll"):
         record = run_here(make.job(tmp_path, {"paths": "music", "encoding": encoding}), SPARSE, restart=True)
-        assert record.graph.lists.item.tolist() == [[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]]
+        assert record.distances.lists.item.tolist() == [[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]]
         assert record.tree.score == 1 and any("no structure" in warning for warning in record.warnings)
 
 
 @pytest.mark.parametrize("overrides", [("input.encoding=melody",), ("input.encoding=piano-roll",)])
 def test_only_candidates_are_measured_and_all_of_them_give_the_exact_lists(job, overrides):
     exact, views = elsewhere(job, *overrides), 6 if "melody" in overrides[0] else 1
-    assert same_lists(elsewhere(job, *overrides, "distance.candidates=35").graph.lists, exact.graph.lists)
+    assert same_lists(elsewhere(job, *overrides, "distance.candidates=35").distances.lists, exact.distances.lists)
     chosen = run_here(job, *overrides, "distance.candidates=11")
     assert 36 * 11 / 2 <= chosen.pairs.computed / views < 0.4 * exact.pairs.computed / views
-    lists = chosen.graph.lists
-    assert np.array_equal(lists.distance, np.take_along_axis(exact.graph.sample.matrix, lists.item, 1))
-    assert (lists.item[:, 0] == exact.graph.lists.item[:, 0]).mean() > 0.8
+    lists = chosen.distances.lists
+    assert np.array_equal(lists.distance, np.take_along_axis(exact.distances.of_landmarks.matrix, lists.item, 1))
+    assert (lists.item[:, 0] == exact.distances.lists.item[:, 0]).mean() > 0.8
 
 
 @pytest.mark.parametrize("encoding", ["style", "piano-roll"])
@@ -106,10 +106,10 @@ def test_after_a_failed_check_the_library_does_it_all(job, monkeypatch, encoding
     monkeypatch.setattr(measure, "count_shared", lambda *arguments: count_shared(*arguments) + 1)
     monkeypatch.setattr(Bzip2, "shortcut", lambda self, x, y: 7)
     record = run_here(job, f"input.encoding={encoding}")
-    assert record.pairs.library_only and same_lists(record.graph.lists, right.graph.lists)
+    assert record.pairs.library_only and same_lists(record.distances.lists, right.distances.lists)
     assert "computed again with the library" in record.warnings[-1]
     placed = ncdtree.place(job.parent / "out/result.h5", record.files.path[0])["placements"][0]
-    assert all(near["distance"] in right.graph.sample.matrix[0] for near in placed["nearest"])
+    assert all(near["distance"] in right.distances.of_landmarks.matrix[0] for near in placed["nearest"])
 
 
 class Counting(RecordedLog):
@@ -131,6 +131,9 @@ def stopped_in(job, stage, *overrides):
 
 def test_a_stop_in_any_stage_repeats_no_file_and_no_pair(job, monkeypatch):
     overrides = ("input.encoding=melody", "distance.candidates=10", "search.patience=6")
+    monkeypatch.setattr("ncdtree.distance.measure.LANDMARKS", 12)
+    monkeypatch.setattr("ncdtree.distance.measure.COSTLY_LANDMARKS", 12)
+    monkeypatch.setattr("ncdtree.distance.measure._AT_ONCE", 4)
     unbroken, written, write_shard = elsewhere(job, *overrides), [], shards.write_shard
     monkeypatch.setattr("ncdtree.parallel.team._POLL_EVERY", 0)
     monkeypatch.setattr(shards, "write_shard", lambda path, *rest: (written.append(path), write_shard(path, *rest)))
@@ -150,7 +153,7 @@ def test_a_job_that_resumes_with_other_tiles_misses_no_pair(job, monkeypatch, en
     unbroken = elsewhere(job)
     stopped_in(job, "neighbours", f"distance.engine={engines[0]}")
     record = run_here(job, f"distance.engine={engines[1]}", log=(log := RecordedLog()))
-    assert "cut into other tiles" in log and same_lists(record.graph.lists, unbroken.graph.lists)
+    assert "cut into other tiles" in log and same_lists(record.distances.lists, unbroken.distances.lists)
 
 
 def test_a_lost_or_damaged_shard_is_made_again_and_a_changed_file_is_noticed(job):
@@ -229,7 +232,7 @@ def test_sequences_are_turned_to_one_strand_across_shards(tmp_path):
         own = bytes(np.where(rng.random(3_000) < 0.01, rng.choice(list(b"ACGT"), 3_000), ancestor).astype(np.uint8))
         (tmp_path / f"dna/{k}.fa").write_bytes(b">x\n" + (reverse_complement(own) if k % 2 else own) + b"\n")
     job = make.job(tmp_path, {"paths": "dna", "encoding": "fasta"}, distance={"neighbours": 11, "compressor": "xz"})
-    assert run_here(job).graph.lists.distance.max() < 0.5
+    assert run_here(job).distances.lists.distance.max() < 0.5
     assert sum("other strand" in warning for warning in elsewhere(job, "input.fasta.strand=given").warnings) == 1
     for k in (0, 1):  # a mutant of each strand finds its sequence
         (new := tmp_path / "new.fa").write_bytes((tmp_path / f"dna/{k}.fa").read_bytes()[:-99])
@@ -273,7 +276,7 @@ def test_a_list_of_some_pairs_is_a_graph_and_nothing_holds_all_pairs(tmp_path):
     tracemalloc.stop()
     family = [int(label[1:]) // 20 for label in record.labels]
     assert len(set(zip(family, record.findings.cluster.tolist(), strict=True))) == record.findings.cluster.max() < 330
-    assert peak < 4 * n * n and record.graph.sample is None and (record.graph.lists.item == -1).any()
+    assert peak < 4 * n * n and record.distances.of_landmarks is None and (record.distances.lists.item == -1).any()
 
 
 @pytest.mark.parametrize("label", ["p{}", "{}"])
@@ -294,10 +297,10 @@ def test_the_two_ways_of_a_pair_are_averaged_and_similarities_are_turned(tmp_pat
     job = make.job(tmp_path, write_pairs(tmp_path / "pairs.csv", rows))
     with pytest.raises(InputError, match=r"lacks \d+, such as .*distance.neighbours: 30"):
         run_here(job)
-    lists = run_here(job, SPARSE).graph.lists
+    lists = run_here(job, SPARSE).distances.lists
     assert lists.item[0].tolist() == [8, 1, 2, 7, -1] and lists.distance[0, :4].tolist() == [0.25, 0.5, 0.5, 0.5]
     assert lists.item[9].tolist() == [-1] * 5
-    assert elsewhere(job, SPARSE, "input.values=similarities").graph.lists.distance[0, :4].tolist() == [0.5] * 3 + [
+    assert elsewhere(job, SPARSE, "input.values=similarities").distances.lists.distance[0, :4].tolist() == [0.5] * 3 + [
         0.75
     ]
     write_pairs(tmp_path / "pairs.csv", RING + rows[-2:])
@@ -338,8 +341,10 @@ def test_any_matrix_or_result_can_be_the_input(job, tmp_path):
             *(() if source is matrix else ("input.paths=null", f"input.matrix={tmp_path / source['matrix']}")),
             SPARSE,
         )
-        assert same_lists(record.graph.lists, nearest_in_matrix(matrix, 5)) and record.graph.sample
+        assert same_lists(record.distances.lists, nearest_in_matrix(matrix, 5)) and record.distances.of_landmarks
     whole, of_result = run_here(job), make.job(tmp_path / "again", {"matrix": str(tmp_path / "out/result.h5")})
-    assert np.array_equal(run_here(of_result, "distance.neighbours=3").graph.lists.item, whole.graph.lists.item[:, :3])
+    assert np.array_equal(
+        run_here(of_result, "distance.neighbours=3").distances.lists.item, whole.distances.lists.item[:, :3]
+    )
     with pytest.raises(InputError, match=r"result.h5: it is sparse, so it has no whole matrix"):
         elsewhere(of_result)

@@ -25,7 +25,7 @@ def job(tmp_path):
 def made(monkeypatch):
     """The numbers of the replicates that are made."""
     numbers, replicate = [], support.replicate
-    monkeypatch.setattr(support, "replicate", lambda *given: (numbers.append(given[2]), replicate(*given))[1])
+    monkeypatch.setattr(support, "replicate", lambda *given: (numbers.append(given[3]), replicate(*given))[1])
     return numbers
 
 
@@ -63,6 +63,7 @@ def test_a_longer_search_is_held_against_the_same_replicates(job, made):
 @pytest.mark.parametrize("large_views", [False, True])
 def test_a_stop_keeps_the_tree_and_the_replicates_so_far(job, made, cli, monkeypatch, large_views):
     monkeypatch.setattr(records, "_SMALL_VIEWS", 0 if large_views else 1 << 30)
+    job = make.job(job.parent, {"paths": "music", "encoding": "style"}, distance={"keep_views": True})
     unbroken, output = run_here(job, "support.replicates=9"), job.parent / "out/result.h5"
     made.clear()
     with pytest.raises(Stopped):

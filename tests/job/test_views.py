@@ -1,9 +1,8 @@
-"""Views that are too large to hold together, or to write at every save."""
+"""`keep_views`, and views that are too large to hold together, or to write at every save."""
 
 import errno
 import functools
 import itertools
-import json
 import shutil
 import tracemalloc
 
@@ -14,13 +13,13 @@ import pytest
 from ncdtree.distance.compressors import Indexed
 from ncdtree.errors import InputError, NcdtreeError, Stopped
 from ncdtree.job import checkpoints
-from ncdtree.job.stages import distances
+from ncdtree.job.stages.distances import dense
 from ncdtree.parallel import team
 from ncdtree.result import record as record_module
 from ncdtree.store import disk_use, view_files
 from ncdtree.store.read import read_record
 from ncdtree.store.view_files import ViewFiles
-from tests import make
+from tests import make, slow
 from tests.running import RecordedLog, run_here
 
 DROP = "distance.keep_views=false"
@@ -29,7 +28,13 @@ DROP = "distance.keep_views=false"
 @pytest.fixture
 def job(tmp_path):
     make.collection(tmp_path / "music", each=8)
-    return make.job(tmp_path, {"paths": "music", "encoding": "style"}, search={"max_rounds": 3}, checkpoint_every="0s")
+    return make.job(
+        tmp_path,
+        {"paths": "music", "encoding": "style"},
+        distance={"keep_views": True},
+        search={"max_rounds": 3},
+        checkpoint_every="0s",
+    )
 
 
 @pytest.fixture
@@ -86,61 +91,56 @@ def test_each_view_is_written_once_and_joins_the_result_at_its_end(job, whole, m
     assert_same(run_here(job, "search.max_rounds=5"), run_here(job, "search.max_rounds=5", restart=True))
 
 
-@pytest.mark.parametrize("first", [DROP, "distance.keep_views=true"])
 @pytest.mark.parametrize("views", [3, None])
-def test_views_may_be_dropped_at_any_point_but_not_called_back(job, whole, first, views):
-    output = stop_after(job, views, first)
+def test_views_may_be_dropped_at_any_point_but_not_called_back(job, whole, views):
+    output = stop_after(job, views)
     record = run_here(job, DROP)
     assert_same(record, whole, views=False)
     assert record.pairs.computed == whole.pairs.computed and not ViewFiles(output).folder.exists()
     with h5py.File(output) as file:
-        assert set(file["distance/views/bass"]) == {"encoded_size", "compressed_size", "evening", "most_shared"}
+        assert set(file["distance/views/bass"]) == {"encoded_size", "compressed_size", "most_shared"}
     with pytest.raises(InputError, match="keep_views was False"):
         run_here(job)
 
 
-def test_a_lost_or_damaged_view_is_computed_again(job, whole, cli):
+def test_a_lost_or_damaged_view_is_computed_again(job, whole):
     output = stop_after(job, None)
     lost, damaged, *_ = ViewFiles(output).folder.iterdir()
     lost.unlink()
     damaged.write_bytes(damaged.read_bytes()[:-100])
-    assert "folder of its views" in cli("place", output, job.parent / "music/steps/steps0.mid", status=2).err
     record = run_here(job, log=(log := RecordedLog()))
     assert_same(record, whole)
-    assert record.pairs.computed == 276 * 12 and f"the view {damaged.name.partition('-')[0]} is damaged" in log
+    assert f"the view {damaged.name.partition('-')[0]} is damaged" in log
 
 
 @pytest.mark.slow
 def test_a_result_that_is_set_aside_keeps_its_views_and_can_be_reused(job, whole):
     output = stop_after(job, 5)
-    known = read_record(output).pairs.computed
-    record = run_here(job, f"distance.reuse={output}", restart=True)
+    record = run_here(job, f"distance.reuse={output}", restart=True, log=(log := RecordedLog()))
     assert_same(record, whole)
-    assert (record.pairs.reused, record.pairs.computed) == (known, 2_760 - known)
+    assert (record.pairs.reused, record.pairs.computed) == (2_760, 0) and log.stages.isdisjoint(["bass", "distances"])
     assert np.array_equal(
         read_record(output.with_suffix(".h5.previous")).views["bass"].matrix, whole.views["bass"].matrix
     )
     run_here(job, DROP, restart=True)
     assert not ViewFiles(output).folder.exists()
-    assert "keep_views: false, so none" in run_here(job, f"distance.reuse={output}", restart=True).warnings[-1]
 
 
-def test_place_needs_no_views(job, whole, cli):
-    new, found = job.parent / "new.mid", []
-    new.write_bytes(make.midi(make.tune(77, **make.STYLES["leaps"])))
-    for overrides in ((), (DROP,)):
-        run_here(job, *overrides, restart=True)
-        found += json.loads(cli("place", job.parent / "out/result.h5", new, "--json").out)["placements"]
-    for kept, dropped in zip(*(placed["nearest"][:3] for placed in found), strict=True):
-        assert dropped["group"] == "leaps" and dropped["distance"] == pytest.approx(kept["distance"], abs=0.02)
+def test_views_are_written_on_request_alone_and_hold_plain_ncds(job):
+    kept = run_here(job)
+    data = kept.items.read(np.arange(2)).all_of_view(0)
+    both, *alone = (len(slow.phrases(each, 4)) for each in (b"".join(sorted(data)), *data))
+    assert kept.views["intervals"].matrix[0, 1] == (both - min(alone)) / max(alone)
+    job = make.job(job.parent, {"paths": "music", "encoding": "style"}, search={"max_rounds": 3})
+    assert_same(run_here(job), kept)  # a stored job keeps its settings
+    assert_same(run_here(job, restart=True), kept, views=False)
 
 
-@pytest.mark.parametrize("overrides", [(), (DROP,)])
 @pytest.mark.slow
-def test_rank_0_never_holds_all_views(tmp_path, monkeypatch, overrides):
+def test_rank_0_never_holds_all_views(tmp_path, monkeypatch):
     n = 700
     make.tunes(tmp_path / "music", n, length=12)
-    job = make.job(tmp_path, {"paths": "music", "encoding": "style"})
+    job = make.job(tmp_path, {"paths": "music", "encoding": "style"}, distance={"keep_views": True})
 
     def stop_with_the_peak(*_):
         peak = tracemalloc.get_traced_memory()[1]
@@ -148,12 +148,12 @@ def test_rank_0_never_holds_all_views(tmp_path, monkeypatch, overrides):
         raise Stopped(peak)
 
     monkeypatch.setattr(Indexed, "widest", 240)
-    # The steps just before and just after the views are computed and blended.
-    monkeypatch.setattr(distances, "ViewSum", lambda run, make=distances.ViewSum: (tracemalloc.start(), make(run))[1])
-    monkeypatch.setattr(distances, "check_structure", stop_with_the_peak)
+    # The steps just before and just after the views are computed.
+    monkeypatch.setattr(dense, "_find_most_shared", lambda *_: tracemalloc.start())
+    monkeypatch.setattr(dense, "_check_structure", stop_with_the_peak)
     with pytest.raises(Stopped) as stopped:
-        run_here(job, *overrides)
-    assert 2 < stopped.value.args[0] / (8 * n * n) < 4
+        run_here(job)
+    assert 1 < stopped.value.args[0] / (8 * n * n) < 3
 
 
 def test_a_large_result_is_announced_before_any_work(job, monkeypatch):

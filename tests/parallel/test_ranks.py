@@ -52,7 +52,12 @@ def large_job(tmp_path_factory):
     """Return a job with large views and short rounds on neighbours, and its result on one rank."""
     folder = tmp_path_factory.mktemp("large")
     make.tunes(folder / "music", 480, length=40)
-    job = make.job(folder, {"paths": "music", "encoding": "style"}, search={"focus": "neighbours", "max_rounds": 3})
+    job = make.job(
+        folder,
+        {"paths": "music", "encoding": "style"},
+        distance={"keep_views": True},
+        search={"focus": "neighbours", "max_rounds": 3},
+    )
     return job, run_here(job)
 
 
@@ -157,7 +162,9 @@ def test_a_wrong_flag_is_told_once(music_job):
 
 
 @pytest.mark.every_mpi
-@pytest.mark.parametrize(("rank", "target"), [(1, "job.stages.distances.measure"), (0, "job.stages.search.stream")])
+@pytest.mark.parametrize(
+    ("rank", "target"), [(1, "job.stages.distances.dense.tile_distances"), (0, "job.stages.search.dense.stream")]
+)
 def test_an_error_on_one_rank_ends_all(tmp_path, rank, target):
     make.texts(tmp_path / "texts", 12, 20_000)
     code = f"""

@@ -13,7 +13,7 @@ import pytest
 
 from ncdtree.store.read import read_record
 from tests import make, whole_job
-from tests.running import command, finished, kill, patched, rank_pids, run_here, stage_of, started, until
+from tests.running import command, finished, is_sparse, kill, patched, rank_pids, run_here, stage_of, started, until
 from tests.whole_job import PROGRAM, assert_same, with_result
 
 pytestmark = pytest.mark.mpi
@@ -144,7 +144,7 @@ def test_kills_at_random_moments_lose_nothing(jobs, tmp_path, name, kills):
         assert_same(output, unbroken)
     print(f"{len(hit)} kills in {runs} jobs:", {stage: hit.count(stage) for stage in STAGES})
     # A kill may come a stage late, so a few of them can only be asked to reach most stages.
-    own = set(STAGES[:-1]) - ({"support", "bounds"} if unbroken.sparse else set())
+    own = set(STAGES[:-1]) - ({"support", "bounds"} if is_sparse(unbroken) else set())
     assert len(set(hit) & own) >= (3 if kills < 20 else len(own))
 
 

@@ -5,7 +5,7 @@ import shutil
 import dendropy
 import pytest
 
-from ncdtree.questions.new_items import dense_rows
+from ncdtree.distance import measure
 from tests import make
 from tests.running import run_here
 
@@ -24,20 +24,19 @@ def test_place_names_the_group_with_the_results_own_settings(cli, tmp_path, monk
     new, odd = (tmp_path / "music/leaps/leaps2.mid").rename(tmp_path / "new.mid"), tmp_path / "odd.mid"
     odd.write_bytes(make.midi([(7 * k * k, 7 * k * k + 900, 20 + 37 * k % 90, 1 + k) for k in range(100)]))
     run_here(job)
-    measure, pairs = dense_rows.measure, []
-    monkeypatch.setattr(
-        dense_rows, "measure", lambda *arguments: (pairs.append(arguments[1].wanted.sum()), measure(*arguments))[1]
-    )
+    sizes, pairs = measure.pair_sizes, []
+    monkeypatch.setattr(measure, "pair_sizes", lambda *given: (pairs.append(given[3].sum()), sizes(*given))[1])
     found = json.loads(cli("place", tmp_path / "out/result.h5", new, odd, "--json").out)
     placed, far = found["placements"]
-    assert set(pairs) == {14} and found["leave_one_out_accuracy"] == 1
+    assert set(pairs) == {2 * 14} and found["leave_one_out_accuracy"] == 1
     assert placed["groups"][0]["group"] == "leaps" and placed["margin"] > 0.5 and placed["close"] and not far["close"]
     assert all(label.startswith("leaps") for label in placed["beside"])
     assert "Nothing is close" in cli("place", tmp_path / "out/result.h5", odd).out
 
     shutil.copy(new, tmp_path / "music/leaps")
     whole, near = run_here(job, restart=True), placed["nearest"][0]
-    assert near["distance"] == pytest.approx(whole.matrix[whole.labels.index("new"), whole.labels.index(near["label"])])
+    in_a_new_job = whole.matrix[whole.labels.index("new"), whole.labels.index(near["label"])]
+    assert near["distance"] == pytest.approx(in_a_new_job, abs=0.02 if encoding == "style" else 0)
 
 
 def test_place_says_which_known_files_moved_or_changed(cli, music_job):

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 import ncdtree
-from ncdtree.questions.new_items import sparse_rows
+from ncdtree.questions.new_items import measuring
 from ncdtree.questions.similar.typed_notes import Fragment
 from ncdtree.result import record as records
 from ncdtree.store.read import read_record
 from tests import make
-from tests.running import command, run_here
+from tests.running import command, is_sparse, run_here
 
 KEEP, SPARSE = "distance.keep_items=true", "distance.neighbours=4"
 RELEASED = Path(__file__).parents[1] / "fixtures"
@@ -38,8 +38,8 @@ def listed(answer):
 
 def stored(record, label, count):
     item = record.labels.index(label)
-    if record.sparse:
-        return [(record.labels[k], d) for k, d in zip(*(each[item] for each in record.graph.lists), strict=True)][
+    if is_sparse(record):
+        return [(record.labels[k], d) for k, d in zip(*(each[item] for each in record.distances.lists), strict=True)][
             :count
         ]
     order = [k for k in np.argsort(record.matrix[item], kind="stable") if k != item]
@@ -65,7 +65,7 @@ def test_members_and_new_files_in_every_encoding_with_the_old_files_gone(tmp_pat
     assert new["cluster"] == members[0]["cluster"] == record.findings.cluster[record.labels.index("leaps1")]
     near = new["neighbours"][0]
     assert (near["label"], near["group"], near["path"]) == ("leaps1", "leaps", str(tmp_path / "music/leaps/leaps1.mid"))
-    if encoding != "raw" and (record.sparse or len(record.views) == 1):
+    if encoding != "raw" and (is_sparse(record) or len(record.views) == 1):
         assert listed(new)[1:] == listed(members[0])[:3]
     placed = ncdtree.place(result, twin)["placements"][0]["nearest"]
     assert {(each["label"], each["distance"]) for each in placed} <= set(
@@ -86,8 +86,7 @@ def test_a_new_file_among_large_views_gets_nearly_the_numbers_of_a_new_job(tmp_p
 def test_many_files_get_the_answers_that_each_gets_alone(sparse, tmp_path, monkeypatch):
     make.tunes(tmp_path / "new", 13, 50)
     alone = [ncdtree.similar(sparse[1], file)["queries"][0] for file in sorted((tmp_path / "new").iterdir())]
-    monkeypatch.setattr(sparse_rows, "_MOST_AT_ONCE", 7)
-    monkeypatch.setattr(sparse_rows, "at_once", lambda lengths: 6)
+    monkeypatch.setattr(measuring, "at_once", lambda lengths: 6)
     (tmp_path / "new/broken.mid").write_bytes(b"MThd")
     found = ncdtree.similar(sparse[1], tmp_path / "new")
     assert found["queries"] == alone and "skipped" in found["warnings"][0] and "broken.mid" in found["warnings"][0]
@@ -110,10 +109,8 @@ def test_more_neighbours_than_are_stored_are_measured(sparse, tmp_path):
 
 def test_with_candidates_only_those_are_measured(tmp_path, monkeypatch):
     record, result = ran(tmp_path, "piano-roll", SPARSE, "distance.candidates=5")
-    distances, measured = sparse_rows.NewItems.distances, []
-    monkeypatch.setattr(
-        sparse_rows.NewItems, "distances", lambda *given: (measured.append(given), distances(*given))[1]
-    )
+    distances, measured = measuring._Side.distances, []
+    monkeypatch.setattr(measuring._Side, "distances", lambda *given: (measured.append(given), distances(*given))[1])
     twin = resaved(tmp_path / "music/leaps/leaps1.mid", tmp_path / "twin.mid")
     new, member = ncdtree.similar(result, [twin, "leaps1"], k=3)["queries"]
     assert len(measured[-1][1]) == 5 and listed(new)[1:] == listed(member)[:2] == stored(record, "leaps1", 2)

@@ -13,7 +13,7 @@ import yaml
 
 import ncdtree
 from ncdtree.analysis import levels
-from ncdtree.distance.neighbours.measure import PairMeasure
+from ncdtree.distance.measure import PairMeasure
 from ncdtree.errors import Stopped
 from ncdtree.store.read import read_record
 from tests import make
@@ -61,8 +61,8 @@ def test_export_of_neighbours_and_levels(cli, made):
     )
     assert list(rows[0]) == ["label", "rank", "neighbour", "distance"]
     assert [(row["label"], int(row["rank"])) for row in rows] == [(name, k) for name in names for k in range(1, 7)]
-    assert [row["neighbour"] for row in rows] == [names[k] for k in record.graph.lists.item.ravel()]
-    assert [float(row["distance"]) for row in rows] == record.graph.lists.distance.ravel().tolist()
+    assert [row["neighbour"] for row in rows] == [names[k] for k in record.distances.lists.item.ravel()]
+    assert [float(row["distance"]) for row in rows] == record.distances.lists.distance.ravel().tolist()
     assert len(rows_of(cli("export", path.parents[1] / "dense.h5", "--format", "neighbours"))) == 30 * n
     for number, level in enumerate(record.findings.levels, 1):
         rows = rows_of(cli("export", path, "--format", "clusters", "--level", number))
@@ -96,11 +96,11 @@ def test_a_cluster_goes_to_a_dense_job_and_to_a_player(cli, made, tmp_path):
     [
         *((("export", "--format", name), "--format neighbours") for name in ("csv", "phylip", "complearn")),
         (("export", "--format", "newick", "--lengths"), "keeps only the nearest; `ncdtree export --format manifest"),
-        (("export", "--format", "nexus", "--collapse", "0.7"), "a sparse result has no support"),
+        (("export", "--format", "nexus", "--collapse", "0.7"), "a sparse result cannot have any"),
         (("export", "--format", "manifest", "--only", "99"), "there is no cluster 99"),
         (("export", "--format", "clusters", "--level", "9"), "there is no level 9"),
         (("report", "--lengths"), "keeps only the nearest"),
-        (("report", "--support", "splits", "-o", "x.svg"), "a sparse result has no support"),
+        (("report", "--support", "splits", "-o", "x.svg"), "a sparse result cannot have any"),
     ],
 )
 def test_what_cannot_be_done_says_what_can(cli, made, arguments, told):
@@ -157,7 +157,7 @@ def test_evaluate_and_place_need_no_files(cli, made, monkeypatch, measures):
     assert set(new) == set(dense) and new["attribution"][0]["group"] == new["groups"][0]["group"] == "leaps"
     assert new["beside"] and all(label.startswith("leaps") for label in new["beside"])
     assert new["nearest"][0]["label"] == dense["nearest"][0]["label"] and new["attribution"][0]["probability"] > 0.9
-    stored = dict(zip(*(table[-1].tolist() for table in record.graph.lists), strict=True))
+    stored = dict(zip(*(table[-1].tolist() for table in record.distances.lists), strict=True))
     assert (member["member"], member["left_out"]) == ("steps1", ["steps1", "twin"])
     assert member["nearest"][0]["distance"] == stored[record.labels.index(member["nearest"][0]["label"])]
 
@@ -165,7 +165,7 @@ def test_evaluate_and_place_need_no_files(cli, made, monkeypatch, measures):
 def test_an_unfinished_result_says_how_far_it_is(cli, made, tmp_path):
     job, path, log = made[0].parents[1] / "job.yaml", tmp_path / "r.h5", RecordedLog()
     with pytest.raises(Stopped):
-        run_here(job, f"output={path}", log=log, stop=lambda: log.stage == "normalising" and "SIGUSR1")
+        run_here(job, f"output={path}", log=log, stop=lambda: log.stage == "landmarks" and "SIGUSR1")
     assert "distances, 0 of" in cli("show", path).out and (ncdtree.open_result(path).distances.index == -1).all()
     cli("report", path)
     for arguments in (("export", path, "--format", "neighbours"), ("evaluate", path), ("place", path, job)):
@@ -178,8 +178,8 @@ def test_the_api_gives_what_the_job_gives(made):
         found = ncdtree.nearest_neighbours(path.parents[1] / "music", encoding="style", neighbours=6)
     stored = ncdtree.open_result(path)
     for each in (found, stored.distances):
-        assert np.array_equal(each.index, record.graph.lists.item) and each.labels == record.labels
-        assert np.array_equal(each.distance, record.graph.lists.distance)
+        assert np.array_equal(each.index, record.distances.lists.item) and each.labels == record.labels
+        assert np.array_equal(each.distance, record.distances.lists.distance)
         tree = ncdtree.build_tree(each)
         assert (tree.newick, tree.score, tree.lengths) == (record.tree.newick, record.tree.score, None)
     assert stored.tree.levels.shape == (48, len(record.findings.levels))
@@ -223,7 +223,7 @@ def test_init_chooses_a_sparse_job_for_many_items_and_for_a_graph(cli, made, tmp
     assert json.loads(cli("check", job, "--json").out)["items"] == 48
     run_here(job)
     record = read_record(tmp_path / "results/pairs.h5")
-    assert sorted(record.graph.lists.distance[:, 0]) == sorted(made[1].graph.lists.distance[:, 0])
+    assert sorted(record.distances.lists.distance[:, 0]) == sorted(made[1].distances.lists.distance[:, 0])
 
 
 @pytest.mark.parametrize("overrides", [(), ("--set", "distance.candidates=9", "--set", "input.encoding=piano-roll")])

@@ -160,7 +160,9 @@ def test_dense_and_sparse_jobs_and_the_api_learn_one_code_from_a_sample(tmp_path
     dense = run_here(job := make.job(tmp_path, SOURCE | {"on_error": "skip"}))
     sparse = run_here(job, "distance.neighbours=17", restart=True)
     assert dense.files.encoded_sha256 == sparse.files.encoded_sha256 and np.array_equal(by_api, dense.matrix)
-    assert np.array_equal(np.take_along_axis(dense.matrix, sparse.graph.lists.item, 1), sparse.graph.lists.distance)
+    assert np.array_equal(
+        np.take_along_axis(dense.matrix, sparse.distances.lists.item, 1), sparse.distances.lists.distance
+    )
     np.testing.assert_equal(dense.found_works, sparse.found_works)
     monkeypatch.undo()
     assert not np.array_equal(by_api, run_here(job, restart=True).matrix)

@@ -7,7 +7,7 @@ import shutil
 import time
 from pathlib import Path
 
-from ncdtree.cli import command_line
+from ncdtree.cli.group import command_line
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 NEW_PIECE = "new.mid"

@@ -77,6 +77,16 @@ def tolerance_of(stored):
     return 1e-4 if stored.match("sparse-*") or stored.match("chroma-*") else 1e-9
 
 
+def is_dense_blend(stored):
+    return stored.stem.startswith(("style", "dropped-views", "linked-views"))
+
+
+def assert_nearly_the_same(found, released):
+    """The new piece is a copy of the nearest, which by landmarks is at no distance."""
+    assert found[0]["label"] == released[0]["label"] and found[0]["distance"] < 0.001
+    assert {each["group"] for each in found} == {each["group"] for each in released}
+
+
 def assert_released_distances(path, stored):
     with h5py.File(path) as found, h5py.File(finished(stored)) as released:
         for name in ("items/label", "items/group", "items/sha256"):
@@ -89,14 +99,13 @@ def assert_released_distances(path, stored):
         distances = "distance/matrix" if "distance/matrix" in released else "distance/neighbours/distance"
         for name in ("items/encoded_sha256", *(kept if views else [distances])):
             assert np.array_equal(found[name], released[name]), name
-        # The blend of views ends in a tanh, whose last digit depends on the processor.
-        assert np.abs(found[distances][...] - released[distances][...]).max() < (
-            1e-14 if distances.endswith("matrix") else 1e-5
-        )
-        for name in [f"{view.name}/evening" for view in views.values() if "evening" in view]:
-            assert found[name][...] == pytest.approx(released[name][...], rel=1e-9)
+        # A dense blend that is measured anew goes by landmarks, and no longer by all pairs.
+        has_moved = distances.endswith("matrix") and "distance/landmarks" in found
+        moved = np.abs(found[distances][...] - released[distances][...]).max()
+        assert moved <= (0.02 if has_moved else 0 if distances.endswith("matrix") else 1e-5)
         if distances.endswith("matrix"):
-            assert found["tree"].attrs["score"] == pytest.approx(released["tree"].attrs["score"])
+            score = released["tree"].attrs["score"]
+            assert found["tree"].attrs["score"] == pytest.approx(score, abs=0.005 if has_moved else 1e-6)
         assert found["tree"].attrs.get("replicates") == released["tree"].attrs.get("replicates")
 
 
@@ -131,11 +140,14 @@ def test_each_is_placed_into_and_finished(cli, stored, job, copy):
 
     def assert_placed():
         found = json.loads(cli("place", copy, NEW_PIECE, "--json").out)
-        assert_holds(found["placements"][0]["nearest"], nearest, tolerance_of(stored))
+        if is_dense_blend(stored):
+            assert_nearly_the_same(found["placements"][0]["nearest"], nearest)
+        else:
+            assert_holds(found["placements"][0]["nearest"], nearest, tolerance_of(stored))
 
     if status == "distances":
         assert "no tree yet" in cli("place", copy, NEW_PIECE, status=2).err
-    elif status == "complete" or not stored.match("sparse-*"):
+    else:
         assert_placed()
     record = run_here(job, log=(log := RecordedLog()))
     assert ("already complete" if stored == finished(stored) else "going on from") in log
@@ -153,7 +165,21 @@ def test_the_commands_answer_as_they_did(stored, job):
         released["export"]["nexus"] = re.sub(r"\bt(\d+)|'(\w+)'", r"\1\2", released["export"]["nexus"])
     if "similar" in released:
         del released["similar"]["warnings"]  # which name the result by its path
+    if is_dense_blend(stored):  # the new piece's distances have moved, but not the verdict or any stored number
+        now, then = (each.pop("place")["placements"][0] for each in (found, released))
+        assert_nearly_the_same(now["nearest"], then["nearest"])
+        assert (now["beside"], now["groups"][0]["group"]) == (then["beside"], then["groups"][0]["group"])
+        if "similar" in released:
+            assert_nearly_the_same(*(each.pop("similar")["queries"][0]["neighbours"] for each in (found, released)))
     assert_holds(found, released, tolerance_of(stored))
+
+
+@each("release-0.3.0/*style-complete.h5")
+def test_a_result_with_its_items_answers_with_its_files_gone(stored, job, copy):
+    before = ncdtree.similar(copy, NEW_PIECE), ncdtree.place(copy, NEW_PIECE)
+    shutil.rmtree("music")
+    assert (ncdtree.similar(copy, NEW_PIECE), ncdtree.place(copy, NEW_PIECE)) == before
+    assert before[0]["queries"][0]["neighbours"][0]["label"] == before[1]["placements"][0]["same_as"][0] == "leaps3"
 
 
 @each("*-complete.h5")

@@ -6,6 +6,7 @@ import dataclasses
 import numpy as np
 
 from ncdtree.questions.page import html_page
+from ncdtree.result.dense import DenseDistances
 from ncdtree.store.read import read_record
 from trials.peers import agglomerated
 
@@ -59,7 +60,7 @@ def written(awkward, path, matrix, groups, **changes):
     tree = dataclasses.replace(small.tree, joins=agglomerated(matrix, "average"), repeatability=np.ones(2 * n - 3))
     changes = {"labels": [f"item{k}!" for k in range(n)], "views": {}, "findings": None, "files": None} | changes
     changes = {"named_traits": None, "items": None} | changes
-    record = dataclasses.replace(small, groups=groups, matrix=matrix, tree=tree, **changes)
+    record = dataclasses.replace(small, groups=groups, distances=DenseDistances(matrix), tree=tree, **changes)
     path.write_text(html_page(record, "<title>"))
     return record
 

@@ -8,12 +8,13 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 import ncdtree
-from ncdtree.analysis.affinity import affinity_graph_of_matrix
 from ncdtree.analysis.levels import level_with, levels_of
-from ncdtree.render.figure import DrawnTree, draw_figure
+from ncdtree.render.figure import draw_figure
+from ncdtree.render.figure.sheet import DrawnTree
 from ncdtree.render.layout import lay_out
 from ncdtree.render.marks import group_marks
 from ncdtree.render.outline import branches, outline_of
+from ncdtree.result.dense import DenseDistances
 from ncdtree.result.tree import repeatability_values
 from ncdtree.tree.shape import shaped
 from ncdtree.tree.topology import canonical, from_edges, random_tree, to_edges
@@ -21,7 +22,7 @@ from tests import make
 
 
 def clusters_of(joins, count):
-    graph = affinity_graph_of_matrix(make.point_matrix(len(joins) + 2, 0), 30)
+    graph = DenseDistances(make.point_matrix(len(joins) + 2, 0)).graph(30)
     if count:
         return level_with(graph, joins, count)
     levels, main = levels_of(graph, joins)

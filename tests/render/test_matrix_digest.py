@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from ncdtree.render import matrix_digest
-from ncdtree.render.matrix_digest import heat_map, nearest_few
+from ncdtree.render.matrix_digest import heat_map, listed_few
+from ncdtree.result.dense import DenseDistances
 from tests import make
 
 
@@ -18,9 +19,10 @@ def matrix():
 
 
 def test_the_nearest_are_those_of_a_plain_sort(matrix):
+    listed = listed_few(DenseDistances(matrix).nearest(10), 10)
     for item, row in enumerate(matrix.tolist()):
         known = sorted((far, other) for other, far in enumerate(row) if other != item and not np.isnan(far))
-        assert nearest_few(matrix, item) == [(other, far) for far, other in known[:10]]
+        assert listed[item] == [(other, far) for far, other in known[:10]]
 
 
 @pytest.mark.parametrize(("most", "block"), [(41, 1), (14, 3)])

@@ -122,13 +122,14 @@ def test_a_long_list_is_shown_in_parts(browser, awkward, tmp_path):
         assert not page.locator("#legend .more").count()
 
 
-def test_a_sparse_result_opens_level_by_level(browser, tmp_path):
+def test_a_sparse_result_opens_level_by_level(browser, tmp_path, monkeypatch):
+    monkeypatch.setattr("ncdtree.distance.neighbours.given.LANDMARKS", 800)
     job = make.job(tmp_path, squareform(pdist(families(70, 12))), distance={"neighbours": 10})
     record = run_here(job, "search.max_rounds=1")
     top, main = (level.cluster for level in record.findings.levels)
     with opened(browser, tmp_path / "out/result.html") as page:
         assert page.locator(".cluster:visible").count() == 20 and "level 1 of 2" in page.inner_text("#shown")
-        assert "A sample of 840 items" in page.inner_text("#cell")
+        assert "A sample of 800 items" in page.inner_text("#cell")
         page.focus('.cluster[data-level="1"][data-cluster="1"] > .row')
         page.keyboard.press("Enter")
         inner = page.locator('.cluster[data-level="2"] > .row')
@@ -144,7 +145,7 @@ def test_a_sparse_result_opens_level_by_level(browser, tmp_path):
         search_for(page, record.labels[item])
         expect(page.locator(".chosen .label")).to_be_in_viewport()
         assert f"cluster 1:20 › 2:{main[item]}" in page.inner_text("#selection")
-        nearest = [record.labels[other] for other in record.graph.lists.item[item]]
+        nearest = [record.labels[other] for other in record.distances.lists.item[item]]
         assert page.locator("#selection button").all_text_contents() == nearest
 
 

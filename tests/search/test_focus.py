@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import ncdtree
-from ncdtree.analysis.affinity import Nearness, affinity
+from ncdtree.distance.affinity import Nearness, affinity
 from ncdtree.tree.topology import to_edges
 from tests import make, slow
 from tests.running import run_here

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from ncdtree.analysis.affinity import Nearness, affinity, affinity_graph
+from ncdtree.distance.affinity import Nearness, affinity
 from ncdtree.distance.neighbours.given import nearest_in_matrix, nearest_of_pairs, sample_of_matrix
 from ncdtree.search.descent import descend
 from ncdtree.search.graph.moves import SubtreeMover, nodes_to_move
@@ -29,18 +29,18 @@ def weights_of(graph):
 
 
 def graph_of_points(n, count, seed=0):
-    return affinity_graph(nearest_in_matrix(make.point_matrix(n, seed), count), None)
+    return make.graph(nearest_in_matrix(make.point_matrix(n, seed), count))
 
 
 def test_with_all_neighbours_the_affinities_are_those_of_the_matrix():
     matrix = make.point_matrix(200, 0)
-    graph = affinity_graph(nearest_in_matrix(matrix, 199), sample_of_matrix(matrix, list(map(str, range(200)))))
+    graph = make.graph(nearest_in_matrix(matrix, 199), sample_of_matrix(matrix, list(map(str, range(200)))))
     assert weights_of(graph) / AN_ITEM == pytest.approx(affinity(Nearness(matrix)), rel=0.03, abs=2e-3)
 
 
 def test_a_pair_is_one_edge_whether_one_of_its_items_lists_it_or_both():
     lists = nearest_in_matrix(make.point_matrix(40, 0), 4)
-    graph, listed = affinity_graph(lists, None), np.zeros((40, 40), bool)
+    graph, listed = make.graph(lists), np.zeros((40, 40), bool)
     listed[np.arange(40)[:, None], lists.item] = True
     weights = weights_of(graph)
     assert np.array_equal(weights > 0, listed | listed.T) and np.array_equal(weights, weights.T)
@@ -92,7 +92,7 @@ ODD_GRAPHS = {
 @pytest.mark.parametrize("name", ODD_GRAPHS)
 def test_the_first_tree_of_an_odd_graph_is_shallow(name):
     first, second = ODD_GRAPHS[name](np.arange(1, n := 3_000))
-    graph = affinity_graph(nearest_of_pairs(n, 3, first, second, 1.0 + first), None)
+    graph = make.graph(nearest_of_pairs(n, 3, first, second, 1.0 + first))
     edges = to_edges(joins := first_tree(graph, never))
     assert slow.is_tree(edges, n) and steps_from(neighbours_of(edges), 0).max() < 80
     assert focus_score(scored_on(graph, joins)) > (0.3 if name == "a star" else 0.98)
@@ -100,7 +100,7 @@ def test_the_first_tree_of_an_odd_graph_is_shallow(name):
 
 def test_a_comb_too_deep_to_price_is_left_as_it_is():
     n = 6_000
-    graph = affinity_graph(nearest_of_pairs(n, 2, np.arange(1, n), np.arange(n - 1), np.ones(n - 1)), None)
+    graph = make.graph(nearest_of_pairs(n, 2, np.arange(1, n), np.arange(n - 1), np.ones(n - 1)))
     order = np.append(0, np.random.default_rng(0).permutation(n - 1) + 1)
     stem = [(n + k, n + k + 1) for k in range(n - 3)]
     comb = from_edges(np.array([*zip(order, np.clip(np.arange(n) - 1, 0, n - 3) + n, strict=True), *stem]))
@@ -111,7 +111,7 @@ def test_a_comb_too_deep_to_price_is_left_as_it_is():
 def test_a_sample_of_items_gives_the_score_within_its_error():
     n, rng, errors = 160, np.random.default_rng(0), []
     matrix = make.point_matrix(n, 0, 3)
-    joins = first_tree(affinity_graph(nearest_in_matrix(matrix, 10), None), never)
+    joins = first_tree(make.graph(nearest_in_matrix(matrix, 10)), never)
     exact = bounds_of(matrix).score(tree_cost(matrix, joins))
     for count in [*[40] * 30, n]:
         chosen = np.sort(rng.permutation(n)[:count])

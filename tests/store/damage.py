@@ -16,7 +16,7 @@ import numpy as np
 from ncdtree.errors import InputError
 from ncdtree.store.read import read_record
 from tests.release.answers import printed
-from tests.running import run_here
+from tests.running import is_sparse, run_here
 
 KINDS = ("zeroed", "cut", "flipped")
 HANGS_AFTER = 120  # seconds. A hang inside HDF5 cannot be interrupted, so it ends the process with a traceback
@@ -50,11 +50,10 @@ def _finished(result, job):
     record = read_record(result)
     with h5py.File(result) as file:
         views = [view["matrix"][...].tobytes() for view in file.get("distance/views", {}).values() if "matrix" in view]
-    if record.sparse:
-        views = [
-            each.tobytes() for each in (*record.graph.lists, record.items.read(np.arange(len(record.labels))).data)
-        ]
-    return record.labels, record.groups, record.works, record.matrix.tobytes(), views, record.tree.newick
+    if is_sparse(record):
+        views = [record.items.read(np.arange(len(record.labels))).data.tobytes()]
+    distances = [each.tobytes() for each in record.distances.arrays()]
+    return record.labels, record.groups, record.works, distances, views, record.tree.newick
 
 
 COMMANDS = {

@@ -47,7 +47,10 @@ def assert_written_again_whole(stored, again):
     old_job["input"].pop("formats", None)
     for key, value in old_job.items():
         assert value.items() <= new_job[key].items() if isinstance(value, dict) else value == new_job[key]
-    np.testing.assert_equal(new, old)
+    for name in filter(lambda name: name.endswith("/most_shared"), old):
+        old[name][0]["description"] = new[name][0]["description"]
+    of_the_old_blend = [name for name in old if name.endswith(("/evening", "/view_sum"))]
+    np.testing.assert_equal(new, {name: old[name] for name in old.keys() - of_the_old_blend})
 
 
 def test_the_file_is_as_documented(music_job):

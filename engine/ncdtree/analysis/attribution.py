@@ -1,7 +1,7 @@
 """Learn the groups from the known items, by kernel ridge regression, and give each group a probability.
 
-The kernel is that of `likeness.py`, and the ridge is fixed. Only the sharpness that turns scores into probabilities is
-fitted, to left-out scores.
+The kernel is that of `similarity_kernel.py`, and the ridge is fixed. Only the temperature that turns scores into
+probabilities is fitted, to left-out scores.
 """
 
 from collections.abc import Sequence
@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.analysis.likeness import MOST_KNOWN, DistanceSource, Likeness, TraitSource, even_sample
 from ncdtree.analysis.ridge import Ridge, left_out
+from ncdtree.analysis.similarity_kernel import MOST_KNOWN, DistanceSource, SimilarityKernel, TraitSource, even_sample
 from ncdtree.arrays import Bytes, Floats, Ints
 from ncdtree.result.works import work_numbers
 from ncdtree.threads import on_threads
@@ -41,11 +41,11 @@ class Attributor:
         names, self.truth = np.unique(np.array(groups)[self.known], return_inverse=True)
         self.names: list[str] = names.tolist()
         self.unsampled = sorted(set(groups) - {"", *self.names})
-        sampled = keys[self.known].tolist()
-        self.work = np.array([*map({key: place for place, key in enumerate(sampled)}.get, sampled)])
-        self.likeness = Likeness(self.known, matrix, traits, len(self.known) < _SMALL_GROUPS * len(self.names))
-        self.ridge = Ridge(self.likeness.kernel(_CONSTANT), _RIDGE)
-        self._targets, factor = np.eye(len(self.names))[self.truth], self.ridge.factor
+        self.work = _numbered_by_last_place(keys[self.known])
+        self.kernel = SimilarityKernel(self.known, matrix, traits, len(self.known) < _SMALL_GROUPS * len(self.names))
+        self.ridge = Ridge(self.kernel.gram(_CONSTANT), _RIDGE)
+        self._targets = np.eye(len(self.names))[self.truth]
+        factor = self.ridge.factor
         by_group = np.argsort(self.truth, kind="stable")
         firsts = self.truth[by_group].searchsorted(np.arange(len(self.names)))
         self._weights = factor.T @ np.add.reduceat(factor[:, by_group], firsts, axis=1)
@@ -54,17 +54,17 @@ class Attributor:
 
     def judge(self, matrix: Floats, traits: Bytes | None) -> Verdict:
         """Judge a new item, which is the last of the matrix. Before it come all items, or the known ones alone."""
-        scores = self.likeness.of_new(matrix, traits, _CONSTANT) @ self._weights
-        sharpness = _inverse_temperature(self._scores, self.truth, self.work)
-        return Verdict(_softmax(sharpness * scores), self.likeness.is_strange(traits))
+        scores = self.kernel.of_new(matrix, traits, _CONSTANT) @ self._weights
+        inverse_temperature = _inverse_temperature(self._scores, self.truth, self.work)
+        return Verdict(_softmax(inverse_temperature * scores), self.kernel.is_strange(traits))
 
     def of_others(self, others: Ints) -> Floats:
         """Return the probabilities of items of the collection that are not among the known ones."""
-        scores = self.likeness.of_others(others, _CONSTANT) @ self._weights
+        scores = self.kernel.of_others(others, _CONSTANT) @ self._weights
         return _softmax(_inverse_temperature(self._scores, self.truth, self.work) * scores)
 
     def left_out(self) -> Floats:
-        """Return each known item's probabilities, had its work been unknown: to the regression and to the sharpness."""
+        """Return each known item's probabilities, had the regression and the temperature not known its work."""
         probabilities, fold = np.empty_like(self._scores), np.unique(self.work, return_inverse=True)[1] % _FOLDS
 
         def fill(number: int) -> None:
@@ -90,6 +90,12 @@ class Attributor:
             self._weights[rest] - through @ self._weights[out],
             self.work[rest],
         )
+
+
+def _numbered_by_last_place(keys: Ints) -> Ints:
+    """Return for each key the last place at which it stands."""
+    last_place = {key: place for place, key in enumerate(keys.tolist())}
+    return np.array([last_place[key] for key in keys.tolist()])
 
 
 def unsampled_warning(model: Attributor) -> list[str]:

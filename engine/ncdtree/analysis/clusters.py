@@ -10,7 +10,7 @@ from ncdtree.arrays import Flags, Ints
 from ncdtree.errors import InputError
 
 
-class Summary(NamedTuple):
+class ClusterSummary(NamedTuple):
     """A cluster at a glance."""
 
     number: int
@@ -19,13 +19,13 @@ class Summary(NamedTuple):
     groups: list[tuple[str, int]]  # with their counts, the largest first
 
 
-def summaries(cluster: Ints, typical: Flags, groups: Sequence[str]) -> list[Summary]:
+def summaries(cluster: Ints, typical: Flags, groups: Sequence[str]) -> list[ClusterSummary]:
     """Sum up each cluster, the largest first."""
     members = defaultdict(list)
     for number, group in zip(cluster.tolist(), groups, strict=True):
         members[number].append(group)
     found = [
-        Summary(number, len(members[number]), item, Counter(filter(None, members[number])).most_common())
+        ClusterSummary(number, len(members[number]), item, Counter(filter(None, members[number])).most_common())
         for number, item in sorted(zip(cluster[typical].tolist(), np.flatnonzero(typical).tolist(), strict=True))
     ]
     return sorted(found, key=lambda about: -about.size)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ncdtree.analysis.neighbours import Nearest
+from ncdtree.analysis.neighbours import NearestOthers
 from ncdtree.analysis.numbering import numbered_by_size
 from ncdtree.arrays import Ints
 from ncdtree.result.record import Record
 from ncdtree.result.tree import Level
 
 
-def originals_in(record: Record, nearest: Nearest) -> Ints:
+def originals_in(record: Record, nearest: NearestOthers) -> Ints:
     """Return a number for each item that its copies share: those with the same encoded bytes, or at no distance."""
     if record.files:
         first: dict[str, int] = {}

@@ -1,12 +1,12 @@
-"""Estimate dates from the music, by kernel ridge regression on the kernel of `likeness.py`."""
+"""Estimate dates from the music, by kernel ridge regression on the kernel of `similarity_kernel.py`."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from ncdtree.analysis.likeness import DistanceSource, Likeness, TraitSource, even_sample
 from ncdtree.analysis.ridge import Ridge
+from ncdtree.analysis.similarity_kernel import DistanceSource, SimilarityKernel, TraitSource, even_sample
 from ncdtree.arrays import Bytes, Floats, Ints
 from ncdtree.errors import InputError
 from ncdtree.result.works import work_numbers
@@ -39,8 +39,8 @@ class Dater:
         self.composer: Ints = np.unique([names[k] for k in self.known], return_inverse=True)[1]
         if len(set(self.composer.tolist())) < _LEAST_COMPOSERS or not np.ptp(self.dates):
             raise InputError(f"dating needs dated pieces by {_LEAST_COMPOSERS} composers or more, and different dates")
-        self.likeness, self._mean = Likeness(self.known, matrix, traits), float(self.dates.mean())
-        inverse = Ridge(self.likeness.kernel(_CONSTANT), _RIDGE).inverse
+        self.kernel, self._mean = SimilarityKernel(self.known, matrix, traits), float(self.dates.mean())
+        inverse = Ridge(self.kernel.gram(_CONSTANT), _RIDGE).inverse
         self._weights, self.estimates = inverse @ (self.dates - self._mean), np.empty(len(self.known))
         for composer in range(self.composer.max() + 1):
             own = self.composer == composer
@@ -58,8 +58,8 @@ class Dater:
 
     def estimate(self, matrix: Floats, traits: Bytes | None) -> float:
         """Date a new item, which is the last of the matrix. Before it come all items, or the known ones alone."""
-        return self._mean + float(self.likeness.of_new(matrix, traits, _CONSTANT) @ self._weights)
+        return self._mean + float(self.kernel.of_new(matrix, traits, _CONSTANT) @ self._weights)
 
     def estimates_of(self, others: Ints) -> Floats:
         """Date items of the collection that are not among the known ones."""
-        return np.asarray(self._mean + self.likeness.of_others(others, _CONSTANT) @ self._weights)
+        return np.asarray(self._mean + self.kernel.of_others(others, _CONSTANT) @ self._weights)

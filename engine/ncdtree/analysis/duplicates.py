@@ -4,8 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from ncdtree.analysis.affinity import typical_distance
-from ncdtree.analysis.neighbours import Nearest, nearest_in
+from ncdtree.analysis.neighbours import NearestOthers, nearest_in
 from ncdtree.arrays import Flags
 from ncdtree.config.schema import stored_settings
 from ncdtree.result.record import Record
@@ -31,10 +30,11 @@ def near_duplicates(record: Record) -> list[list[int]]:
 
     n = len(record.labels)
     nearest = nearest_in(record)
-    limit = min(_OF_THE_MEAN * _mean_distance(record), _OF_THE_NEAREST * float(np.median(nearest.distance)))
+    mean = record.distances.mean()
+    limit = min(_OF_THE_MEAN * mean, _OF_THE_NEAREST * float(np.median(nearest.distance)))
     # That limit misses them all if most pieces have a twin, since a nearest neighbour is then usually as close.
     versions = defaultdict(list)
-    for item in np.flatnonzero(_has_a_version(record, nearest)).tolist():
+    for item in np.flatnonzero(_has_a_version(record, nearest, mean)).tolist():
         versions[item].append(other := int(nearest.item[item]))
         versions[other].append(item)
 
@@ -44,7 +44,7 @@ def near_duplicates(record: Record) -> list[list[int]]:
         members = [] if seen[first] else [first]
         seen[first] = True
         for item in members:
-            close = _within(record, item, limit) if nearest.distance[item] <= limit else []
+            close = record.distances.within(item, limit) if nearest.distance[item] <= limit else []
             for other in close + versions[item] + (twins.pop(hashes[item], []) if hashes else []):
                 if not seen[other]:
                     seen[other] = True
@@ -59,24 +59,10 @@ def has_works_to_find(record: Record) -> bool:
     return bool(record.files and record.config and stored_settings(record.config).encoding().works)
 
 
-def _mean_distance(record: Record) -> float:
-    if record.sparse:
-        return 2 * float(typical_distance(record.sparse.lists, record.sparse.sample)[0].mean())
-    return float(record.matrix.sum()) / (len(record.matrix) * (len(record.matrix) - 1))
-
-
-def _within(record: Record, item: int, limit: float) -> list[int]:
-    if record.sparse:
-        return list(record.sparse.lists.item[item, record.sparse.lists.distance[item] <= limit].tolist())
-    return list(np.flatnonzero(record.matrix[item] <= limit).tolist())
-
-
-def _has_a_version(record: Record, nearest: Nearest) -> Flags:
+def _has_a_version(record: Record, nearest: NearestOthers, mean: float) -> Flags:
     """Tell which items share most of their content with another. A ready matrix has no scale on which to tell."""
     if not record.files:
         return np.zeros(len(record.labels), bool)
     if shared := [view.most_shared for view in record.views.values() if view.most_shared is not None]:
         return np.asarray(np.min(shared, axis=0) >= _MOSTLY)
-    return np.asarray(
-        nearest.distance <= (1 - _MOSTLY) / 2 * (_mean_distance(record) if record.sparse else record.matrix.mean())
-    )
+    return np.asarray(nearest.distance <= (1 - _MOSTLY) / 2 * mean)

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ncdtree.analysis.affinity import affinity_graph, affinity_graph_of_matrix
 from ncdtree.analysis.copies import originals_in, with_copies_together
 from ncdtree.analysis.levels import level_with, levels_of
 from ncdtree.analysis.neighbours import mutual_pairs, nearest_in
@@ -12,12 +11,9 @@ from ncdtree.analysis.numbering import continued_levels
 from ncdtree.analysis.support import cluster_jaccard
 from ncdtree.errors import InputError
 from ncdtree.jit import WarmUp
+from ncdtree.result.dense import DenseDistances
 from ncdtree.result.record import Record
-from ncdtree.result.sparse import Sparse
-from ncdtree.result.tree import Findings, Level
-from ncdtree.tree.graph import Graph
-from ncdtree.tree.lengths import branch_lengths
-from ncdtree.tree.sampled_score import QuartetSample
+from ncdtree.result.tree import Findings
 
 FOR_CLUSTERS = 20  # of an item's neighbours
 
@@ -29,22 +25,15 @@ def findings_of(record: Record) -> Findings:
         joins = record.tree.joins
         nearest = nearest_in(record)
         pairs, together = mutual_pairs(nearest, joins)
-        levels, main = levels_of(_graph_for_clusters(record), joins)
+        levels, main = levels_of(record.distances.graph(FOR_CLUSTERS), joins)
         levels, main = with_copies_together(levels, main, originals_in(record, nearest))
-        levels = [_with_medoids(record, level) for level in levels]
+        levels = [record.distances.with_medoids(level) for level in levels]
         levels = continued_levels(levels, main, record.update)
-        lengths = None if record.sparse else branch_lengths(record.matrix, joins)
+        lengths = record.distances.branch_lengths(joins)
         record.findings = Findings(*levels[main], pairs, together, lengths)
-        if len(levels) > 1 or record.sparse:
+        if len(levels) > 1 or record.distances.lists_a_single_level:
             record.findings = replace(record.findings, levels=tuple(levels), level=main + 1)
     return record.findings
-
-
-def quartet_sample(sparse: Sparse) -> QuartetSample:
-    """Return the quartets on which a sparse result's S(T) is estimated."""
-    if sparse.sample is None:
-        return QuartetSample.of_listed_pairs(*sparse.lists)
-    return QuartetSample.of_landmarks(len(sparse.lists.item), sparse.sample.landmarks, sparse.sample.matrix)
 
 
 def on_level(found: Findings, level: int) -> Findings:
@@ -61,36 +50,19 @@ def on_level(found: Findings, level: int) -> Findings:
 def cut_into(record: Record, count: int) -> None:
     """Replace the clusters that the data chose by so many."""
     assert record.tree
-    level = _with_medoids(record, level_with(_graph_for_clusters(record), record.tree.joins, count))
+    level = record.distances.with_medoids(level_with(record.distances.graph(FOR_CLUSTERS), record.tree.joins, count))
     stability = None
     if record.tree.support:
         replicates = (tree for _, tree in sorted(record.replicates.items()))
         stability = np.mean([cluster_jaccard(level.cluster, tree) for tree in replicates], axis=0)
-    levels = (level,) if record.sparse else ()
+    levels = (level,) if record.distances.lists_a_single_level else ()
     record.findings = replace(
         findings_of(record), stability=stability, levels=levels, level=len(levels), **level._asdict()
     )
 
 
-def _with_medoids(record: Record, level: Level) -> Level:
-    """Where all distances are known, a cluster's most typical item is the one nearest to the rest of it."""
-    if record.sparse:
-        return level
-    typical = np.zeros(len(level.cluster), bool)
-    order = np.argsort(level.cluster, kind="stable")
-    for items in np.split(order, np.flatnonzero(np.diff(level.cluster[order])) + 1):
-        typical[items[np.argmin([record.matrix[item, items].sum() for item in items])]] = True
-    return level._replace(typical=typical)
-
-
-def _graph_for_clusters(record: Record) -> Graph:
-    if record.sparse:
-        return affinity_graph(record.sparse.lists, record.sparse.sample, FOR_CLUSTERS)
-    return affinity_graph_of_matrix(record.matrix, FOR_CLUSTERS)
-
-
 def _find_some_clusters() -> None:
-    levels_of(affinity_graph_of_matrix(1 - np.eye(4), FOR_CLUSTERS), np.array([(1, 2), (3, 4)], np.int32))
+    levels_of(DenseDistances(1 - np.eye(4)).graph(FOR_CLUSTERS), np.array([(1, 2), (3, 4)], np.int32))
 
 
 CLUSTERS_WARM_UP = WarmUp(_find_some_clusters, 4)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.analysis.neighbours import neighbours_in
 from ncdtree.analysis.works import NEAREST, kinds_of, listed_pairs, works_from
 from ncdtree.arrays import Flags, Floats, Ints, bands
 from ncdtree.distance.overlap import Overlap
@@ -31,7 +30,7 @@ class Candidates(NamedTuple):
 
 def candidates_in(record: Record, rule: WorksRule, threshold: float) -> Candidates:
     """Return the pairs that are worth a closer look."""
-    lists = neighbours_in(record, NEAREST)
+    lists = record.distances.nearest(NEAREST)
     sizes = record.compressed_sizes
     shares = np.empty(lists.item.shape, np.float32)
     for rows in bands(shares):

@@ -38,7 +38,7 @@ class Passage(NamedTuple):
     bits: float
 
 
-class Search(NamedTuple):
+class PassageSearch(NamedTuple):
     """What was found, and how hard it was looked for."""
 
     passages: list[Passage]
@@ -47,7 +47,7 @@ class Search(NamedTuple):
     pairs: int  # of lines that have notes enough
 
 
-def shared_passages(a: Sequence[Notes], b: Sequence[Notes], most: int) -> Search:
+def shared_passages(a: Sequence[Notes], b: Sequence[Notes], most: int) -> PassageSearch:
     """Find the weightiest passages of two pieces' lines, leaving out those whose notes are mostly in better ones."""
     least = _reach(a) + _reach(b) + _MARGIN
     pairs = _likeliest_first(a, b)
@@ -68,7 +68,7 @@ def shared_passages(a: Sequence[Notes], b: Sequence[Notes], most: int) -> Search
         if len(chosen) < most and all(2 * len(new & old) <= len(new) for new, old in zip(own, told, strict=True)):
             chosen.append(passage)
             told = told[0] | own[0], told[1] | own[1]
-    return Search(chosen, least, len(aligned), len(pairs))
+    return PassageSearch(chosen, least, len(aligned), len(pairs))
 
 
 def _reach(lines: Sequence[Notes]) -> float:

@@ -1,24 +1,38 @@
-"""What the regressions take of a record, be it dense or sparse."""
+"""What the regressions take of a record: its distances, and its traits."""
 
 from collections.abc import Callable, Collection
-from functools import partial
 
-from ncdtree.analysis.among import can_measure, distances_among
-from ncdtree.analysis.likeness import DistanceSource
-from ncdtree.arrays import Bytes, Ints
+from ncdtree.arrays import Bytes, Floats, Ints
 from ncdtree.config.schema import stored_settings
+from ncdtree.distance.measure import Rows, keys_of
 from ncdtree.encodings.families import traits_without
-from ncdtree.result.record import Record
+from ncdtree.result.distances import MeasureAmong
+from ncdtree.result.record import DISTANCES, Record
+from ncdtree.threads import on_threads
 
-_FROM_NEIGHBOURS = "this goes by the nearest neighbours alone, so a dense job may do a little better"
+
+def distance_source(record: Record) -> tuple[Callable[[Ints], Floats], list[str]]:
+    """Return the function from some items to their matrix, and any warning."""
+    measure = quick_measure(record)
+    return lambda items: record.distances.among(items, measure), record.distances.caveats(measure)
 
 
-def distance_source(record: Record) -> tuple[DistanceSource, list[str]]:
-    """Return the distances, and any warning. The pairs that a sparse record has not kept are measured on demand."""
-    if not record.sparse:
-        return record.matrix, []
+def quick_measure(record: Record) -> MeasureAmong | None:
+    """Return a way to measure all pairs of a few thousand items, if there is one for which a user would wait."""
+    kept = record.items
+    scaling = record.scalings.get(DISTANCES)
+    if not (kept and scaling):
+        return None
     how = stored_settings(record.config).later_measure(record.pairs.library_only)
-    return partial(distances_among, record, how), [] if can_measure(record, how) else [_FROM_NEIGHBOURS]
+
+    def measure(items: Ints) -> Floats:
+        packed = kept.read(items)
+        scales = scaling.scales[items]
+        rows = Rows(how, packed, is_reused=False)
+        saved = on_threads(lambda view: rows.saved(view, packed), how.compressors)
+        return how.distances(keys_of(how, saved, (packed, packed), (scales, scales)))
+
+    return measure if how.is_tuned else None
 
 
 def trait_source(record: Record, without: Collection[str] = ()) -> Callable[[Ints], Bytes | None]:

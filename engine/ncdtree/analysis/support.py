@@ -6,7 +6,7 @@ import numpy as np
 
 from ncdtree.arrays import Floats, Ints
 from ncdtree.jit import kernel
-from ncdtree.result.tree import Support
+from ncdtree.result.tree import BranchSupport
 from ncdtree.tree.topology import leaf_count, spans
 
 
@@ -16,11 +16,11 @@ def transfer_distances(joins: Ints, replicate: Ints) -> Ints:
     return _closest_sides(np.argsort(leaves), first[1:], size[1:], replicate)[0]
 
 
-def support_of(joins: Ints, moved: Sequence[Ints]) -> Support:
+def support_of(joins: Ints, moved: Sequence[Ints]) -> BranchSupport:
     """Sum up the `transfer_distances` to each replicate. None exceeds a split's smaller side less a leaf."""
     size = spans(joins)[2][1:]
     farthest = np.maximum(np.minimum(size, leaf_count(joins) - size) - 1, 1)
-    return Support(len(moved), np.mean(np.equal(moved, 0), axis=0), 1 - np.mean(moved, axis=0) / farthest)
+    return BranchSupport(len(moved), np.mean(np.equal(moved, 0), axis=0), 1 - np.mean(moved, axis=0) / farthest)
 
 
 def cluster_jaccard(cluster: Ints, replicate: Ints) -> Floats:

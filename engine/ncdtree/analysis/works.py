@@ -3,7 +3,6 @@
 import numpy as np
 
 from ncdtree.analysis.duplicates import has_works_to_find, near_duplicates
-from ncdtree.analysis.neighbours import neighbours_in
 from ncdtree.analysis.numbering import continued, numbered_by_size
 from ncdtree.arrays import Flags, Ints
 from ncdtree.distance.neighbours.lists import NeighbourLists
@@ -21,7 +20,7 @@ def works_in(record: Record) -> FoundWorks:
     if record.status == "distances" or has_works_to_find(record):
         raise InputError("its works are not yet known; run its job further first")
     work = np.arange(len(record.labels))
-    lists = neighbours_in(record, NEAREST)
+    lists = record.distances.nearest(NEAREST)
     for items in near_duplicates(record):
         work[items] = items[0]
     pairs, places = listed_pairs(lists, work[lists.item] == work[:, None])

@@ -52,7 +52,7 @@ def distance_matrix(
     Contents keep their order; files are ordered by group and label, as in a job.
     """
     source = {"encoding": encoding, "formats": formats if isinstance(formats, str) else list(formats), "unit": unit}
-    distance = {"compressor": compressor, "level": level, "keep_views": False, "keep_items": True, "neighbours": "all"}
+    distance = {"compressor": compressor, "level": level, "keep_items": True, "neighbours": "all"}
     run = Run(Team(), load_settings({"input": source, "distance": distance}))
     packed = _read(run, items)
     run_stages(run, searches=False)

@@ -11,10 +11,11 @@ from ncdtree.errors import InputError
 from ncdtree.questions.subject import Subject, opened
 from ncdtree.questions.timeline.answer import Timeline
 from ncdtree.questions.timeline.figure import draw_timeline
-from ncdtree.render.figure import DrawnTree, check_figure_path, draw_figure, drawn_tree_of, figure_bytes
+from ncdtree.render.figure import check_figure_path, draw_figure, drawn_tree_of, figure_bytes
+from ncdtree.render.figure.sheet import DrawnTree
 from ncdtree.render.options import NO_LENGTHS, TreeOptions, outgroup
 from ncdtree.render.private import with_short_paths
-from ncdtree.result.tree import Support, repeatability_values
+from ncdtree.result.tree import BranchSupport, repeatability_values
 from ncdtree.store.saving import save
 from ncdtree.tree.topology import from_edges
 
@@ -63,7 +64,7 @@ def _as_it_stands(tree: Tree, options: TreeOptions, level: int | None) -> DrawnT
         raise InputError(NO_LENGTHS)
     numbers = None if tree.repeatability is None else repeatability_values(tree.repeatability)
     if tree.support is not None and tree.transfer_support is not None:
-        numbers = Support(tree.replicates, tree.support, tree.transfer_support).shown()
+        numbers = BranchSupport(tree.replicates, tree.support, tree.transfer_support).shown()
     drawn = DrawnTree(
         from_edges(tree.edges),
         tree.labels,

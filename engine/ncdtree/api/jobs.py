@@ -9,8 +9,7 @@ from pathlib import Path
 from ncdtree.api.values import (
     RecordHolder,
     Result,
-    distances_of,
-    neighbours_of,
+    measured_of,
     tree_of,
 )
 from ncdtree.config.load import Overrides, as_flags, load_job
@@ -87,7 +86,7 @@ def open_result(path: PathLike) -> Result:
     held = RecordHolder(record, Path(path).absolute())
     return Result(
         status=record.status,
-        distances=neighbours_of(held) if record.sparse else distances_of(held),
+        distances=measured_of(held),
         tree=tree_of(held) if record.tree else None,
         warnings=record.warnings,
         config=record.config,

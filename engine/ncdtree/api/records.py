@@ -31,11 +31,10 @@ def searched(known: Record, settings: Settings, items: PackedItems | None = None
     run.record = Record(
         known.labels,
         known.groups,
-        known.matrix,
+        known.distances,
         status="searching",
         files=known.files,
         pairs=known.pairs,
-        sparse=known.sparse,
     )
     run_stages(run)
     if known.config:
@@ -44,7 +43,7 @@ def searched(known: Record, settings: Settings, items: PackedItems | None = None
         known,
         config=settings.as_yaml(),
         status="complete",
-        versions=known.versions | {"ncdtree": __version__},
+        made_with=known.made_with | {"ncdtree": __version__},
         progress=run.record.progress,
         tree=run.record.tree,
         findings=run.record.findings,
@@ -61,7 +60,7 @@ def record_of_lists(labels: list[str], index: Ints, distance: Floats) -> Record:
         raise InputError("index and distance must be tables of one shape, and index must hold numbers of items")
     rows, places = np.nonzero(index >= 0)
     pairs = checked_pairs(PairList(names, rows, index[rows, places], distance[rows, places]))
-    return replace(record_of_pairs(pairs, index.shape[1], []), status="searching")
+    return record_of_pairs(pairs, index.shape[1], [])
 
 
 def record_of_sparse_matrix(matrix: Any, labels: list[str] | None) -> Record:
@@ -69,7 +68,7 @@ def record_of_sparse_matrix(matrix: Any, labels: list[str] | None) -> Record:
     pairs = pairs_of_sparse_matrix(matrix, labels and checked_labels(labels, matrix.shape[0]))
     longest_row = np.bincount(pairs.first[pairs.first != pairs.second], minlength=1).max()
     count = int(np.clip(longest_row, 1, _MOST_OF_A_ROW))
-    return replace(record_of_pairs(checked_pairs(pairs), count, []), status="searching")
+    return record_of_pairs(checked_pairs(pairs), count, [])
 
 
 def as_column(entries: Any, labels: list[str]) -> list[str]:

@@ -14,8 +14,8 @@ from ncdtree.config.schema import Settings, stored_settings
 from ncdtree.errors import InputError, pass_on
 from ncdtree.formats.matrices.graph import is_sparse_matrix
 from ncdtree.formats.matrices.read import checked, checked_labels, table_of
-from ncdtree.job.stages.distances.structure import matrix_warnings
 from ncdtree.result.record import Record
+from ncdtree.store.matrix_input import record_of_matrix
 
 
 def build_tree(
@@ -75,10 +75,10 @@ def _searched_matrix(distances: object, labels: list[str] | None, asked: Setting
     if labels is not None:
         table.labels = labels
     given = checked(table)
-    warnings = given.warnings + ([] if source else matrix_warnings(given.matrix))
+    ready = record_of_matrix(given)
+    warnings = given.warnings + ([] if source else ready.distances.warnings())
 
-    known = own._record() if own else Record(given.labels, given.groups, given.matrix, status="searching")
-    known = replace(known, labels=given.labels, matrix=given.matrix)
+    known = replace(own._record(), labels=given.labels, distances=ready.distances) if own else ready
     made_with = stored_settings(known.config).encoding() if known.files else None
     settings = settle.for_distances(asked, made_with, len(given.labels))
     if not (asked.support.replicates and source):

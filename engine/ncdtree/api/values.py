@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn, cast
 
 import numpy as np
 
@@ -13,15 +13,16 @@ from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.auto import settle
 from ncdtree.config.load import load_settings
 from ncdtree.config.schema import Settings, stored_settings
-from ncdtree.distance.neighbours.landmarks import Sample
+from ncdtree.distance.landmarks import Sample
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.errors import InputError
 from ncdtree.formats.matrices.read import checked, table_of
-from ncdtree.job.stages.distances.structure import matrix_warnings
 from ncdtree.questions.subject import Askable, NamedRecord
 from ncdtree.render.private import home_groups
+from ncdtree.result.dense import DenseDistances
 from ncdtree.result.metadata import Metadata
 from ncdtree.result.record import Record
+from ncdtree.result.sparse import SparseDistances
 from ncdtree.result.tree import Findings
 from ncdtree.store.read import read_record
 from ncdtree.tree.topology import to_edges
@@ -108,7 +109,7 @@ class _Measured(_Value):
             own.tree = found.tree
             own.progress = found.progress
             own.findings = found.findings
-            own.versions = found.versions
+            own.made_with = found.made_with
         return NamedRecord(found, self._name)
 
 
@@ -125,7 +126,8 @@ class Distances(_Measured):
     def _as_ready_distances(self) -> Record:
         matrix = checked(table_of(np.asarray(self.matrix))).matrix
         config = settle.for_distances(load_settings({})).as_yaml()
-        return Record(self.labels, self.groups, matrix, config, status="searching", warnings=matrix_warnings(matrix))
+        known = DenseDistances(matrix)
+        return Record(self.labels, self.groups, known, config, status="searching", warnings=known.warnings())
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -137,14 +139,14 @@ class Neighbours(_Measured):
     _sample: Sample | None = field(default=None, repr=False)
 
     def _are_those_of(self, record: Record) -> bool:
-        lists = record.graph.neighbours
+        lists = cast(SparseDistances, record.distances).neighbours
         return not lists or (self.distance is lists.distance and self.index is lists.item)
 
     def _as_ready_distances(self) -> Record:
         record = record_of_lists(self.labels, self.index, self.distance)
         record.config = settle.for_distances(load_settings({"distance": {"neighbours": self.index.shape[1]}})).as_yaml()
         if self._sample and len(self._sample.mean_distance) == len(self.index):
-            record.graph.sample = self._sample
+            cast(SparseDistances, record.distances).of_landmarks = self._sample
         return record
 
     @property
@@ -191,6 +193,11 @@ class Result(_Value):
     config: str = field(repr=False)  # the job, as YAML
 
 
+def measured_of(held: RecordHolder) -> Distances | Neighbours:
+    """Return a record's distances, of whichever kind they are."""
+    return neighbours_of(held) if isinstance(held.get().distances, SparseDistances) else distances_of(held)
+
+
 def distances_of(held: RecordHolder) -> Distances:
     """Return a dense record's."""
     record = held.get()
@@ -203,8 +210,7 @@ def distances_of(held: RecordHolder) -> Distances:
 def neighbours_of(held: RecordHolder) -> Neighbours:
     """Return a sparse record's."""
     record = held.get()
-    n = len(record.labels)
-    index, distance = record.graph.neighbours or (np.full((n, 1), -1), np.full((n, 1), np.nan))
+    index, distance = record.distances.arrays()
     return Neighbours(
         labels=record.labels,
         groups=record.groups,
@@ -212,7 +218,7 @@ def neighbours_of(held: RecordHolder) -> Neighbours:
         distance=distance,
         metadata=record.metadata.columns,
         _held=held,
-        _sample=record.graph.sample,
+        _sample=record.distances.sample(),
     )
 
 

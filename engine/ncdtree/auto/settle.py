@@ -100,8 +100,9 @@ def as_stored(asked: Asked, stored: Settings) -> Asked:
         keys["input.unit"] = stored.input.unit
     if asked.input.paths and asked.input.formats == ["auto"]:
         keys["input.formats"] = stored.input.formats
-    if "keep_items" not in asked.distance.model_fields_set and not asked.input.matrix:
-        keys["distance.keep_items"] = stored.distance.keep_items
+    for key in ("keep_items", "keep_views"):
+        if key not in asked.distance.model_fields_set and not asked.input.matrix:
+            keys[f"distance.{key}"] = getattr(stored.distance, key)
     is_sparse = bool(asked.distance.neighbours)
     if asked.distance.leaves_neighbours_open:
         is_sparse = bool(stored.distance.neighbours)

@@ -73,9 +73,9 @@ def run(
         if not team.is_root:
             run_job(team, job, overrides, restart, Log(), started, update, allow_removal)
             return
-        from ncdtree.cli.progress import Bar, Lines
+        from ncdtree.cli.progress import Lines, ProgressBar
 
-        log = (Bar if progress == "bar" or (progress == "auto" and sys.stderr.isatty()) else Lines)(started)
+        log = (ProgressBar if progress == "bar" or (progress == "auto" and sys.stderr.isatty()) else Lines)(started)
         with contextlib.closing(log), log.never_silent():
             run_job(team, job, overrides, restart, log, started, update, allow_removal)
 

@@ -84,7 +84,7 @@ class Lines(Log):
         print(f"{text}\n", end="", file=sys.stderr, flush=True)
 
 
-class Bar(Lines):
+class ProgressBar(Lines):
     """The same, with a bar in place of the lines of progress."""
 
     _bar: Progress | None = None

@@ -25,12 +25,17 @@ from ncdtree.config.sections import (
     Works,
 )
 from ncdtree.distance.compressors import COMPRESSORS, Compressor, Phrases
-from ncdtree.distance.neighbours.measure import PairMeasure
+from ncdtree.distance.measure import PairMeasure
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.table import ENCODINGS
 from ncdtree.formats.table import KNOWN, MUSIC
 from ncdtree.inputs.finder import Finder
 from ncdtree.inputs.kinds import Kinds
+from ncdtree.limits import check_count
+from ncdtree.result.dense import DenseDistances
+from ncdtree.result.distances import KnownDistances
+from ncdtree.result.matrices import unknown
+from ncdtree.result.sparse import SparseDistances
 
 
 class Settings(Section):
@@ -132,6 +137,20 @@ class Settings(Section):
         """Whether the result keeps the encoded items, as that of a sparse job always does."""
         return not self.input.matrix and bool(self.distance.keep_items or self.distance.neighbours)
 
+    @property
+    def keeps_views(self) -> bool:
+        """Whether the result has a matrix for each of several views, as that of a sparse job never has."""
+        is_asked = self.distance.keep_views and not self.input.matrix and not self.distance.neighbours
+        return is_asked and len(self.encoding().views) > 1
+
+    def check_count(self, count: int) -> None:
+        """Refuse a number of items that this job cannot take."""
+        check_count(count, bool(self.distance.neighbours))
+
+    def blank_distances(self, count: int) -> KnownDistances:
+        """Return those of so many items, before any is measured."""
+        return SparseDistances(count) if self.distance.neighbours else DenseDistances(unknown(count))
+
     def kinds(self) -> Kinds:
         """Return the kinds of file that a folder yields."""
         return Kinds(self.encoding().formats, self.input.formats, self.input.hidden)
@@ -159,7 +178,7 @@ class Settings(Section):
         return [encoding.measures[view]() if view in encoding.measures else usual for view in encoding.views]
 
     def pair_measure(self, shortcuts: bool = True) -> PairMeasure:
-        """Return how a sparse job measures its pairs."""
+        """Return how the job measures its pairs."""
         compressors = dict(enumerate(self.compressors()))
         return PairMeasure(compressors, list(map(self.encoding().weight, compressors)), shortcuts)
 

@@ -170,7 +170,7 @@ class Distance(Section):
     level: Annotated[Whole | None, _unless("auto")] = None
     engine: Annotated[Literal["auto", "library"], Word] = "auto"
     reuse: Location | None = None
-    keep_views: bool = True
+    keep_views: bool = False
     keep_items: bool = False  # until it is chosen, unless the job sets it
     neighbours: Annotated[Annotated[Whole, Field(ge=1, le=1_000)] | None, _unless("all")] = None
     candidates: Annotated[Annotated[Whole, Field(ge=1, le=10_000)] | None, _unless("all")] = None

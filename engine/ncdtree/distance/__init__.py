@@ -1,8 +1,9 @@
-"""From the encoded bytes of items to their distances.
+"""From the encoded bytes of items to their distances, and to what those say of how near two items are.
 
-An NCD needs only three compressed lengths, but there are millions of pairs. So pairs are cut into tiles that share
-items, and a compressor may have a quicker way to a pair's length than its library. A sample of those is always checked.
+`measure.py` is the one way to a distance. An NCD needs only three compressed lengths, but there are millions of pairs.
+So pairs are taken in tiles that share items, and a compressor may have a quicker way to a pair's length than its
+library. A sample of those is always checked. An encoding with several views has an NCD for each. They are normalised
+by the `landmarks`, so that no item and no view outweighs the others, and `blend.py` makes one distance of them.
 
-An encoding with several views has an NCD for each. They are normalised, so that no item and no view outweighs the
-others, and are then blended into one distance: by all pairs in a dense job, and by landmarks in a sparse one.
+A tile thus yields final distances. A dense job keeps them all, and a sparse job keeps each item's `neighbours`.
 """

@@ -1,119 +1,81 @@
-"""One distance from the NCDs of several views. Each view is normalised, added to a sum, and then no longer needed.
+"""One distance from the NCDs of several views: each is normalised by an item's pairs with the landmarks, and added up.
 
-The distances are relative to the collection: adding items moves them a little. All work is done in place, a band of
-rows at a time, since a matrix can take gigabytes.
+What two items save together is divided by the geometric mean of their sizes, so that a short piece can be near a long
+one. Then each item's pairs get one mean and a more even spread. An item's *scales* are views x 4 numbers that do both.
+They turn what two items save into that view's part of their *deviation*: how far their distance lies above a typical
+pair's, in standard deviations.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Floats, Ints, bands
+from ncdtree.arrays import Flags, Floats, Ints
+from ncdtree.jit import kernel
 
-# The last step is a logistic curve, on standard deviations from a typical pair. The quartet cost heeds large
-# distances most, and this curve, steep among near pairs and flat among far ones, makes it heed neighbours.
+SCALES = 4
+_PER_SIZE, _MEAN, _GAIN, _REMAINING = range(SCALES)
+_LEAST_SPREAD = 0.03  # of a typical item's
+# The last step is a logistic curve, on deviations. The quartet cost heeds large distances most, and this curve, steep
+# among near pairs and flat among far ones, makes it heed neighbours.
 _SLOPE, _MIDPOINT = 0.4, -6.0
-_SUMMED_AT_ONCE = 1 << 15
-NO_SPREAD, LEAST_MEAN_SQUARE = 1e-9, 1e-6
 
 
-class Normalisation(NamedTuple):
-    """What normalising a view did to each item's distances, which is enough to do the same for a new item."""
+class Reference(NamedTuple):
+    """What the landmarks' own pairs came to. Each is views x landmarks."""
 
-    mean: Floats  # taken off first
-    divisor: Floats
-    remaining_mean: Floats  # taken off last
-
-    def scaled(self, spread: float) -> "Normalisation":
-        """Return the normalisation that also divides by a spread. With none, nothing is left."""
-        divisor = self.divisor * spread if spread else np.full_like(self.divisor, np.inf)
-        return Normalisation(self.mean, divisor, self.remaining_mean / (spread or np.inf))
+    mean: Floats
+    spread: Floats
+    remaining_mean: Floats
+    gain: Floats  # of the view in the blend, the same for all
 
 
-def blend(views: Iterable[tuple[Floats, Ints]], weights: Sequence[float] = ()) -> Floats:
-    """Return distances between 0 and 1, given each view's NCDs, which are overwritten, and compressed sizes."""
-    return _blended(views, weights)[0]
+def fit_reference(saved: Ints, sizes: Ints, is_other: Flags, weights: Sequence[float]) -> Reference:
+    """Return the reference, given what each pair of landmarks saves in each view, and which pairs differ at all."""
+    count = len(is_other)
+    total = np.zeros(is_other.shape)
+    reference = Reference(*np.zeros((len(Reference._fields), len(saved), count)))
+    for view, weight in enumerate(weights):
+        apart = -saved[view] * np.outer(*[_per_size(sizes[view])] * 2)
+        centred, reference.mean[view] = _centred(apart, is_other)
+        spread = _row_means(centred**2, is_other) ** 0.25
+        reference.spread[view] = spread = _not_too_small(spread, spread)
+        normalised, reference.remaining_mean[view] = _centred(centred / np.outer(spread, spread), is_other)
+        if _root_mean_square(centred, is_other) > 1e-9:  # else the view is the same in all items
+            reference.gain[view] = weight / (_root_mean_square(normalised, is_other) or np.inf)
+        total += reference.gain[view] * normalised
+    reference.gain[:] /= _root_mean_square(total, is_other) or np.inf
+    return reference
 
 
-def normalisations_of(views: Iterable[tuple[Floats, Ints]], weights: Sequence[float] = ()) -> list[Normalisation]:
-    """Return what that blend does to each view."""
-    return _blended(views, weights)[1]
+def scales_of(saved: Ints, sizes: Ints, landmark_sizes: Ints, is_other: Flags, reference: Reference) -> Floats:
+    """Return items x views x SCALES, given views x items x landmarks of what they save together."""
+    scales = np.empty((len(is_other), len(saved), SCALES), np.float32)
+    for view, (means, spreads, remaining_means, gain) in enumerate(zip(*reference, strict=True)):
+        per_size = _per_size(sizes[view])
+        apart = -saved[view] * np.outer(per_size, _per_size(landmark_sizes[view])) - means
+        mean = _row_means(apart, is_other)
+        centred = apart - mean[:, None]
+        spread = _not_too_small(_row_means(centred**2, is_other) ** 0.25, spreads)
+        remaining = _row_means(centred / np.outer(spread, spreads) - remaining_means, is_other)
+        scales[:, view] = np.column_stack([per_size, mean, gain[0] ** 0.5 / spread, gain[0] * remaining])
+    return scales
 
 
-def _blended(views: Iterable[tuple[Floats, Ints]], weights: Sequence[float]) -> tuple[Floats, list[Normalisation]]:
-    total = None
-    normalisations = []
-    for number, (matrix, sizes) in enumerate(views):
-        normalisations.append(normalise(matrix, sizes, weights[number] if weights else 1.0))
-        total = added(total, matrix)
-    assert total is not None
-    spread = sum_to_distances(total)
-    return total, [normalisation.scaled(spread) for normalisation in normalisations]
-
-
-def normalise(matrix: Floats, sizes: Ints, weight: float = 1.0) -> Normalisation:
-    """Take the effect of length out of a view's distances, and standardise them.
-
-    1 - NCD is what two items share over the larger one's size; over the sizes' geometric mean, a short piece can
-    be near a long one. Then each item's distances are given one mean and a more even spread, which is `weight`.
-    """
-    root = np.sqrt(np.maximum(sizes, 1))
-    for rows in bands(matrix):
-        matrix[rows] = _over_geometric_mean(matrix[rows], root[rows], root)
-    mean, first_spread = _standardise(matrix)
-    mean_squares = ((matrix[rows] ** 2).mean(axis=1) for rows in bands(matrix))
-    spread = np.concatenate([np.maximum(each, LEAST_MEAN_SQUARE) ** 0.25 for each in mean_squares])
-    for rows in bands(matrix):
-        matrix[rows] /= np.outer(spread[rows], spread)
-    remaining_mean, last_spread = _standardise(matrix)
-    if weight != 1:
-        matrix *= weight
-    return Normalisation(mean, spread * first_spread**0.5, remaining_mean).scaled(last_spread / weight)
-
-
-def most_shared(matrix: Floats, sizes: Ints) -> Floats:
-    """Return the most that each item shares with any other in a view. Normalising hides how little that may be."""
-    root = np.sqrt(np.maximum(sizes, 1))
-    most = []
-    for rows in bands(matrix):
-        shared = -_over_geometric_mean(matrix[rows], root[rows], root)
-        np.fill_diagonal(shared[:, rows], 0.0)
-        most.append(shared.max(axis=1))
-    return np.concatenate(most)
-
-
-def added(total: Floats | None, normalised: Floats) -> Floats:
-    """Return the sum with one more view, in the memory of the first."""
-    return normalised if total is None else np.add(total, normalised, out=total)
-
-
-def sum_to_distances(total: Floats) -> float:
-    """Turn the sum of the normalised views into distances, and return the spread that it had."""
-    spread = _standardise(total)[1]
-    for rows in bands(total):
-        total[rows] = logistic(total[rows])
-    np.fill_diagonal(total, 0.0)
-    return spread
-
-
-def blended_row(views: Sequence[tuple[Floats, Ints, Normalisation]]) -> Floats:
-    """Return a new item's distances, as if adding it moved no others.
-
-    Each view gives the item's NCDs, all compressed sizes with its own last, and its scaled normalisation.
-    """
-    total = np.zeros(len(views[0][0]))
-    for distances, sizes, normalisation in views:
-        root = np.sqrt(np.maximum(sizes, 1))
-        row = _over_geometric_mean(distances[None], root[-1:], root[:-1])[0] - normalisation.mean
-        row -= row.mean()
-        row = row / (normalisation.divisor * max((row**2).mean(), 1e-12) ** 0.25) - normalisation.remaining_mean
-        total += row - row.mean()
-    return logistic(total)
-
-
-def _over_geometric_mean(distances: Floats, row_roots: Floats, roots: Floats) -> Floats:
-    return np.asarray((distances - 1) * np.maximum.outer(row_roots, roots) / np.minimum.outer(row_roots, roots))
+@kernel
+def add_view(deviations: Floats, saved: Ints, of_columns: Floats, of_rows: Floats) -> None:
+    """Add one view's part to columns x rows, given SCALES x items of each side. It rounds alike either way round."""
+    per_size = of_rows[_PER_SIZE]
+    mean = of_rows[_MEAN]
+    gain = of_rows[_GAIN]
+    remaining = of_rows[_REMAINING]
+    for y in range(len(saved)):
+        own_per_size, own_mean = of_columns[_PER_SIZE, y], of_columns[_MEAN, y]
+        own_gain, own_remaining = of_columns[_GAIN, y], of_columns[_REMAINING, y]
+        for x in range(saved.shape[1]):
+            nearer = np.float32(saved[y, x]) * (own_per_size * per_size[x]) + (own_mean + mean[x])
+            deviations[y, x] -= nearer * (own_gain * gain[x]) + (own_remaining + remaining[x])
 
 
 def logistic(deviations: Floats) -> Floats:
@@ -126,27 +88,24 @@ def deviations_up_to(distances: Floats) -> Floats:
     return np.asarray(_MIDPOINT + 2 / _SLOPE * np.arctanh(np.clip(2 * distances - 1, -1 + 1e-9, 1 - 1e-15)) + 1e-3)
 
 
-def _standardise(matrix: Floats) -> tuple[Floats, float]:
-    """Take out each item's mean, which no quartet tree can see, and scale the rest to a spread of 1; return both."""
-    n = len(matrix)
-    np.fill_diagonal(matrix, 0.0)
-    means = matrix.sum(axis=1) / (n - 2)
-    overall = means.sum() / (n - 1)
-    for rows in bands(matrix):
-        matrix[rows] -= np.add.outer(means[rows], means)
-        matrix[rows] += overall
-    np.fill_diagonal(matrix, 0.0)
-    spread = float(np.sqrt(_sum_of_squares(matrix.reshape(-1)) / (n * (n - 1))))
-    if spread <= NO_SPREAD:
-        matrix[:] = 0.0
-        return means, 0.0
-    matrix /= spread
-    return means, spread
+def _per_size(sizes: Ints) -> Floats:
+    return np.asarray(1 / np.sqrt(np.maximum(sizes, 1)))
 
 
-def _sum_of_squares(values: Floats) -> float:
-    """Return `(values**2).sum()` to the last bit, by halving where numpy does, with no array of squares."""
-    if len(values) <= _SUMMED_AT_ONCE:
-        return float((values**2).sum())
-    half = len(values) // 16 * 8
-    return _sum_of_squares(values[:half]) + _sum_of_squares(values[half:])
+def _row_means(values: Floats, is_other: Flags) -> Floats:
+    return np.asarray((values * is_other).sum(axis=1) / np.maximum(is_other.sum(axis=1), 1))
+
+
+def _root_mean_square(values: Floats, is_other: Flags) -> float:
+    return float(_row_means(values**2, is_other).mean() ** 0.5)
+
+
+def _centred(square: Floats, is_other: Flags) -> tuple[Floats, Floats]:
+    """Take each item's share of its pairs' mean out of them; return the rest, and the shares."""
+    means = _row_means(square, is_other)
+    means = means - means.mean() / 2
+    return square - np.add.outer(means, means), means
+
+
+def _not_too_small(spreads: Floats, typical: Floats) -> Floats:
+    return np.asarray(np.maximum(spreads, max(_LEAST_SPREAD * float(typical.mean()), 1e-6)))

@@ -23,8 +23,9 @@ from ncdtree.distance import alignment, chroma_alignment, rare_phrases
 from ncdtree.distance.bzip2.item import block_bytes
 from ncdtree.distance.bzip2.pairs import PairLengths
 from ncdtree.distance.lru_cache import LruCache
-from ncdtree.distance.phrase_index import pair_sizes
-from ncdtree.distance.phrases import phrases
+from ncdtree.distance.phrases.dictionary import phrases
+from ncdtree.distance.phrases.seams import count_at_seams
+from ncdtree.distance.phrases.shared import count_shared, index_of, packed_view
 from ncdtree.jit import WarmUp
 from ncdtree.version import __version__
 
@@ -241,10 +242,12 @@ class Phrases(Indexed):
         return len(phrases(data, self.level))
 
     def all_pairs(self, rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
-        return pair_sizes(rows, columns, self.level)
+        apart = np.add.outer(*([self.size(item) for item in side] for side in (rows, columns)))
+        shared = count_shared(index_of(packed_view(rows), self.level), packed_view(columns)).T
+        return np.asarray(apart - shared + count_at_seams(rows, columns, self.level))
 
     def warm_ups(self) -> list[WarmUp]:
-        return [WarmUp(lambda: self.all_pairs([b"x"], [b"y"]), 2)]
+        return [WarmUp(lambda: self.all_pairs([b"x"], [b"y"]), 7)]
 
     def pair_seconds(self, length: float) -> float:
         return 0.2e-6 + 2e-10 * length

@@ -1,59 +1,58 @@
-"""The normalized compression distance of the pairs in a tile."""
+"""The normalized compression distance, and the compressed sizes of pairs that it is made of."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ncdtree.arrays import Flags, Floats, Ints
-from ncdtree.distance.compressors import Compressor, by_blocks
-from ncdtree.distance.tiles import Tile
+from ncdtree.distance.compressors import Compressor, Indexed, by_blocks
 
 _CHECK_ONE_IN, _CHECK_AT_LEAST = 400, 2
-_CHECK_ONE_COUNT_IN = 100_000
 _CHECKS_OF_A_BLOCK = 8  # an index takes a pair so quickly that one in 400 would be most of the work
 
 
-class Measured(NamedTuple):
-    """What came of a tile."""
-
-    distances: Floats  # rows x columns; NaN where not wanted, or not reached before a stop
-    checked: int  # pairs whose shortcut was held against the library
-    differed: bool
-
-
 class Checks:
-    """One rank's choice of the pairs to check against the library."""
+    """One rank's choice of the pairs to hold against the library, and how those of its present task went."""
 
     def __init__(self, seed: int) -> None:
-        self.start(seed)
-
-    def start(self, seed: int) -> None:
-        """Begin to count again, with other draws."""
         self._seed = seed
+        self._made_ever = 0
+        self.start(0)
+
+    def start(self, task: int) -> None:
+        """Begin to count again, with this task's draws."""
+        self._rng = np.random.default_rng([self._seed, task])
         self.made = 0
         self.differed = False
 
-    def count(self, made: int, differed: bool) -> None:
-        """Note how some checks went."""
-        self.made, self.differed = self.made + made, self.differed or bool(differed)
+    def note(self, is_right: bool) -> None:
+        """Count one check."""
+        self.made += 1
+        self._made_ever += 1
+        self.differed |= not is_right
 
-    def of_count(self, shape: tuple[int, ...]) -> tuple[int, ...] | None:
-        """Draw a place among some counts of shared phrases, if there are many or this rank has checked few."""
-        if self.made >= _CHECK_AT_LEAST and np.prod(shape) < _CHECK_ONE_COUNT_IN:
-            return None
-        return tuple(np.random.default_rng([self._seed, self.made]).integers(shape).tolist())
+    def of_block(self, rows: Sequence[int], columns: Sequence[int], most: int = _CHECKS_OF_A_BLOCK) -> list[list[int]]:
+        """Draw a few places among pairs that are all computed at once."""
+        count = min(most, 1 + len(rows) * len(columns) // 100)
+        places = self._rng.integers((len(rows), len(columns)), size=(count, 2))
+        return [[rows[row], columns[column]] for row, column in places.tolist()]
 
-    def sample(self, tile: Tile, pairs: int) -> set[int]:
-        """Draw a small share of a tile's pairs, and one at least until this rank has checked a few."""
-        draws = np.random.default_rng([self._seed, tile.rows[0], tile.columns[0]]).random(pairs)
-        least = draws.min(initial=1.0) if self.made < _CHECK_AT_LEAST else 0.0
+    def of_single_pairs(self, pairs: int) -> set[int]:
+        """Draw a small share of some pairs, and one at least until this rank has checked a few."""
+        draws = self._rng.random(pairs)
+        least = draws.min(initial=1.0) if self._made_ever < _CHECK_AT_LEAST else 0.0
         return set(np.flatnonzero(draws <= max(1 / _CHECK_ONE_IN, least)).tolist())
 
-    def of_block(self, tile: Tile) -> list[list[int]]:
-        """Draw a few places in a tile whose pairs are all computed at once."""
-        rng = np.random.default_rng([self._seed, tile.rows[0], tile.columns[0]])
-        return list(rng.integers(tile.wanted.shape, size=(min(_CHECKS_OF_A_BLOCK, 1 + tile.wanted.size // 100), 2)))
+
+class Effort(NamedTuple):
+    """How a caller wants some pairs to be worked on."""
+
+    checks: Checks | None = None
+    poll: Callable[[], object] = lambda: None  # is called often, and raises to drop the pairs in hand
+
+
+UNWATCHED = Effort()
 
 
 def ncd(both: Ints, x: Ints, y: Ints) -> Floats:
@@ -61,54 +60,60 @@ def ncd(both: Ints, x: Ints, y: Ints) -> Floats:
     return np.asarray(np.maximum(both - np.minimum(x, y), 0) / np.maximum(np.maximum(x, 1), y))
 
 
-def measure(
+def pair_sizes(
     compressor: Compressor,
-    tile: Tile,
-    item: Callable[[int], bytes],
-    sizes: Ints,
+    rows: Sequence[bytes],
+    columns: Sequence[bytes],
+    wanted: Flags,
     shortcuts: bool,
-    checks: Checks | None,
-    stopping: Callable[[], bool],
-) -> Measured:
-    """Compute a tile, given each item's bytes and C(x). The bytewise smaller item comes first in a pair.
-
-    With `checks`, a sample of the shortcuts is checked against the library.
-    """
-    rows, columns = ([item(k) for k in side.tolist()] for side in (tile.rows, tile.columns))
+    effort: Effort = UNWATCHED,
+) -> Ints:
+    """Return rows x columns of C(xy), the bytewise smaller item first. Pairs that are not wanted may have any value."""
+    checks = effort.checks
     if by_blocks(compressor, shortcuts):
-        both = compressor.all_pairs(rows, columns)
-        known = tile.wanted
-        sample = checks.of_block(tile) if checks and compressor.has_library else []
+        both, sample = _all_at_once(compressor, rows, columns, wanted, checks)
     else:
-        drawn = checks.sample(tile, int(tile.wanted.sum())) if checks else set()
-        both, sample = _one_by_one(compressor, rows, columns, tile.wanted, shortcuts, drawn, stopping)
-        known = both >= 0
-    differed = any(both[r, c] != compressor.size(b"".join(sorted((rows[r], columns[c])))) for r, c in sample)
-    distances = np.where(known, ncd(both, sizes[tile.rows, None], sizes[tile.columns]), np.nan)
-    return Measured(distances, len(sample), differed)
+        both, sample = _one_by_one(compressor, rows, columns, wanted, shortcuts, effort)
+    for row, column in sample:
+        assert checks
+        checks.note(both[row, column] == compressor.size(b"".join(sorted((rows[row], columns[column])))))
+    return both
+
+
+def _all_at_once(
+    compressor: Indexed, rows: Sequence[bytes], columns: Sequence[bytes], wanted: Flags, checks: Checks | None
+) -> tuple[Ints, list[list[int]]]:
+    """Return the sizes, and the pairs to check. Only the rows and columns that hold a wanted pair are computed."""
+    both = np.zeros(wanted.shape, np.int64)
+    in_rows = np.flatnonzero(wanted.any(axis=1)).tolist()
+    in_columns = np.flatnonzero(wanted.any(axis=0)).tolist()
+    if not in_rows:
+        return both, []
+    block = compressor.all_pairs([rows[k] for k in in_rows], [columns[k] for k in in_columns])
+    both[np.ix_(in_rows, in_columns)] = block
+    return both, checks.of_block(in_rows, in_columns) if checks and compressor.has_library else []
 
 
 def _one_by_one(
     compressor: Compressor,
-    rows: list[bytes],
-    columns: list[bytes],
+    rows: Sequence[bytes],
+    columns: Sequence[bytes],
     wanted: Flags,
     shortcuts: bool,
-    drawn: set[int],
-    stopping: Callable[[], bool],
+    effort: Effort,
 ) -> tuple[Ints, list[list[int]]]:
-    """Return C(xy) of the pairs reached, -1 of the others, and the first shortcut taken from each drawn pair on."""
-    both = np.full(wanted.shape, -1)
+    """Return the sizes, and the pairs to check: the first that took a shortcut from each drawn one on."""
+    both = np.zeros(wanted.shape, np.int64)
+    drawn = effort.checks.of_single_pairs(int(wanted.sum())) if effort.checks else set()
     sample = []
-    due = False
+    is_due = False
     for number, (row, column) in enumerate(np.argwhere(wanted).tolist()):
-        if stopping():
-            break
+        effort.poll()
         x, y = sorted((rows[row], columns[column]))
         quick = compressor.shortcut(x, y) if shortcuts else None
         both[row, column] = compressor.size(x + y) if quick is None else quick
-        due |= number in drawn
-        if due and quick is not None:
+        is_due |= number in drawn
+        if is_due and quick is not None:
             sample.append([row, column])
-            due = False
+            is_due = False
     return both, sample

@@ -31,6 +31,10 @@ class PackedItems:
         """Return the function from an item to its bytes in one view."""
         return partial(self._bytes_of, number)
 
+    def all_of_view(self, number: int) -> list[bytes]:
+        """Return every item's bytes in one view."""
+        return [self._bytes_of(number, item) for item in range(len(self))]
+
     def views_of(self, item: int) -> tuple[bytes, ...]:
         """Return each view of an item."""
         return tuple(self._bytes_of(view, item) for view in range(len(self.lengths)))

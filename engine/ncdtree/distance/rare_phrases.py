@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.arrays import Ints, unsigned
-from ncdtree.distance.neighbours.simd import prefetch
+from ncdtree.distance.phrases.simd import prefetch
 from ncdtree.jit import kernel
 
 # An item is a row of these, by rising hash. Only `overlap.py` heeds the last two.

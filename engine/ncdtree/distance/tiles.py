@@ -1,18 +1,27 @@
 """Cut the matrix into tiles of about equal work, however much the items differ in size."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
 
 from ncdtree.arrays import Flags, Floats, Ints, bands
+from ncdtree.distance.compressors import Indexed, by_blocks
+from ncdtree.distance.measure import PairMeasure, Rows
+from ncdtree.distance.ncd import UNWATCHED, Effort
+from ncdtree.distance.packed_items import PackedItems
 
 _PAIR_OVERHEAD = 1_000  # what a pair costs however short it is, in bytes
 _TILE_BYTES = 2 << 20  # of a tile's items, so that their indexes all stay at hand
 _TILE_ITEMS = 128
 _FEW_WANTED = 0.1  # of the pairs of a block
-_BLOCK_SIZE = 1_600_000  # the compressed sizes of a block's rows add up to this at most, which bounds its index
+_BLOCK_SIZE = 3_000_000  # the compressed sizes of a block's rows add up to this at most, which bounds its index
+_TILE_SECONDS = 0.5  # at most, roughly: the work that a kill can cost a rank beyond the last save
+_TILES_A_RANK = 40  # at least, so that all ranks finish together
+_LEAST_TILE = 200_000  # bytes; below this the messages cost more than the work
+_BLOCKS_A_RANK, _NARROWEST = 3, 100  # a block's index pays off only over many pairs
 
 
 class Tile(NamedTuple):
@@ -21,6 +30,45 @@ class Tile(NamedTuple):
     rows: Ints
     columns: Ints
     wanted: Flags  # rows x columns
+
+
+def missing_tiles(how: PairMeasure, items: PackedItems, matrix: Floats, ranks: int) -> Iterator[Tile]:
+    """Yield tiles that hold each pair that is NaN once, cut to suit the measure and the number of ranks."""
+    views = list(how.compressors)
+    if indexed := by_blocks_alone(how):
+        return blocks(items.compressed[views].max(axis=0), matrix, block_width(indexed, len(matrix), ranks))
+    lengths = items.lengths[views].sum(axis=0)
+    speed = min(compressor.speed for compressor in how.compressors.values())
+    share = work_of(lengths, missing_in_rows(matrix)) / (ranks * _TILES_A_RANK)
+    return tiles(lengths, matrix, max(min(speed * _TILE_SECONDS, share), _LEAST_TILE))
+
+
+def by_blocks_alone(how: PairMeasure) -> list[Indexed]:
+    """Return a measure's compressors if each takes many pairs at once, and else none."""
+    indexed = [each for each in how.compressors.values() if by_blocks(each, how.shortcuts)]
+    return indexed if len(indexed) == len(how.compressors) else []
+
+
+def block_width(compressors: Sequence[Indexed], n: int, ranks: int) -> int:
+    """Return the number of items along a side of the tiles that an index takes."""
+    widest = min(compressor.widest for compressor in compressors)
+    for_the_ranks = min(math.ceil(math.sqrt(2 * _BLOCKS_A_RANK * (ranks - 1))), n // _NARROWEST)
+    runs = max(math.ceil(n / widest), for_the_ranks)
+    return math.ceil(n / runs)
+
+
+def missing_in_rows(matrix: Floats) -> Ints:
+    """Count the pairs of each item that are NaN."""
+    return np.concatenate([np.isnan(matrix[rows]).sum(axis=1) for rows in bands(matrix)])
+
+
+def tile_distances(
+    how: PairMeasure, items: PackedItems, scales: Floats, tile: Tile, effort: Effort = UNWATCHED
+) -> Floats:
+    """Return rows x columns, with NaN where a pair is not wanted."""
+    rows = Rows(how, items.take(tile.rows), effort, is_reused=False)
+    keys = rows.keys(items.take(tile.columns), scales[tile.columns], scales[tile.rows], tile.wanted.T)
+    return np.where(tile.wanted, how.distances(keys).T, np.nan)
 
 
 def tiles(lengths: Ints, matrix: Floats, most_work: float) -> Iterator[Tile]:
@@ -55,11 +103,12 @@ def tiles(lengths: Ints, matrix: Floats, most_work: float) -> Iterator[Tile]:
 def blocks(sizes: Ints, matrix: Floats, width: int) -> Iterator[Tile]:
     """Yield tiles for an index: each pair that is NaN once, in runs of at most `width` items.
 
-    An index takes all pairs of a tile. So the items of which nothing is known have runs of their own, and a tile with
+    An index takes all pairs of a tile. So the items of which least is known have runs of their own, and a tile with
     few pairs to compute is cut down to their rows and columns.
     """
-    missing = np.concatenate([np.isnan(matrix[rows]).sum(axis=1) for rows in bands(matrix)])
-    kinds = [np.flatnonzero(is_of_kind) for is_of_kind in (missing == len(matrix) - 1, missing < len(matrix) - 1)]
+    missing = missing_in_rows(matrix)
+    lacks_most = missing == missing.max()
+    kinds = [np.flatnonzero(is_of_kind & (missing > 0)) for is_of_kind in (lacks_most, ~lacks_most)]
     runs = [items[run] for items in kinds if len(items) for run in runs_of(sizes[items], width)]
     for rows, columns in combinations_with_replacement(runs, 2):
         wanted = np.isnan(matrix[_place(rows, columns)])
@@ -86,11 +135,15 @@ def runs_of(sizes: Ints, width: int) -> list[Ints]:
     return runs
 
 
-def enter(matrix: Floats, tile: Tile, distances: Floats) -> None:
-    """Write what is known of a tile into both halves of a matrix."""
-    for rows, columns, values in ((tile.rows, tile.columns, distances), (tile.columns, tile.rows, distances.T)):
-        place = _place(rows, columns)
-        matrix[place] = np.fmax(matrix[place], values)
+def enter(matrix: Floats, rows: Ints, columns: Ints, distances: Floats) -> int:
+    """Fill the gaps in both halves of a matrix from rows x columns, and return the number of pairs that were new."""
+    filled = 0
+    for place, values in ((_place(rows, columns), distances), (_place(columns, rows), distances.T)):
+        before = matrix[place]
+        is_new = np.isnan(before) & ~np.isnan(values)
+        filled += int(np.count_nonzero(is_new))
+        matrix[place] = np.where(is_new, values, before)
+    return filled // 2
 
 
 def work_of(lengths: Ints, pairs: Ints) -> float:

@@ -33,7 +33,7 @@ class Sounding(NamedTuple):
     classes: Ints  # a bit for each pitch class
 
 
-class Score(NamedTuple):
+class ChordedPiece(NamedTuple):
     """A piece, ready for the views."""
 
     pulse: float  # the usual time between onsets, in ticks
@@ -42,7 +42,7 @@ class Score(NamedTuple):
     sounding: Sounding
 
 
-def score_of(piece: Piece) -> Score:
+def score_of(piece: Piece) -> ChordedPiece:
     """Gather a piece's notes. Drums are left out, unless there is nothing else."""
     tracks = piece.without_drums() or piece.tracks
     notes = Notes(*(np.concatenate(column) for column in zip(*tracks, strict=True)))
@@ -50,7 +50,7 @@ def score_of(piece: Piece) -> Score:
     pulse = _pulse(in_time)
     whole = _chords(in_time, np.zeros_like(notes.start), pulse)
     parts = _chords(notes, np.repeat(np.arange(len(tracks)), [len(track.start) for track in tracks]), pulse)
-    return Score(pulse, whole, parts, _sounding(whole, pulse))
+    return ChordedPiece(pulse, whole, parts, _sounding(whole, pulse))
 
 
 def _pulse(notes: Notes) -> float:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from ncdtree.arrays import Ints
 from ncdtree.distance.compressors import Compressor
-from ncdtree.distance.neighbours.landmarks import choose_landmarks
-from ncdtree.encodings.chords import Score, score_of
+from ncdtree.distance.landmarks import choose_landmarks
+from ncdtree.encodings.chords import ChordedPiece, score_of
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.named_traits import named_traits_of
 from ncdtree.encodings.note_lines import note_lines
@@ -56,7 +56,7 @@ class Encoding:
     keeps_items: bool = True  # by default; not where they would be a copy of the files
     works: WorksRule | None = None  # if the job parts the items into works
     # The views, and the traits that attribution learns from.
-    with_traits: Callable[[Piece, Score], tuple[tuple[bytes, ...], bytes]] | None = None
+    with_traits: Callable[[Piece, ChordedPiece], tuple[tuple[bytes, ...], bytes]] | None = None
     names_traits: bool = False  # of music, for `describe`
     section: str | None = None  # of the job's `input`, where its options are
     options: Mapping[str, Any] = field(default_factory=dict)

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ncdtree.arrays import Bytes, Ints
-from ncdtree.encodings.chords import Score, clip, doublings, rotated
+from ncdtree.encodings.chords import ChordedPiece, clip, doublings, rotated
 from ncdtree.formats.notes import Piece
 
 BINS = 127  # a prime, into which each trait's values are folded
 
 
-def traits_of(piece: Piece, score: Score, views: tuple[bytes, ...]) -> Bytes:
+def traits_of(piece: Piece, score: ChordedPiece, views: tuple[bytes, ...]) -> Bytes:
     """Return trait x bin: the root of each value's share, in 255ths."""
     symbols = [
         *(np.frombuffer(view, np.uint8) for view in views),
@@ -26,7 +26,7 @@ def traits_of(piece: Piece, score: Score, views: tuple[bytes, ...]) -> Bytes:
     return np.asarray(np.round(255 * np.sqrt(counts / np.maximum(counts.sum(axis=1, keepdims=True), 1))), np.uint8)
 
 
-def _pitches(score: Score) -> Iterator[Ints]:
+def _pitches(score: ChordedPiece) -> Iterator[Ints]:
     whole = score.whole
     parts = score.parts
     sounding = score.sounding
@@ -40,7 +40,7 @@ def _pitches(score: Score) -> Iterator[Ints]:
     yield 27 * turn[3:] + 9 * turn[2:-1] + 3 * turn[1:-2] + turn[:-3]
 
 
-def _times(piece: Piece, score: Score) -> Iterator[Ints]:
+def _times(piece: Piece, score: ChordedPiece) -> Iterator[Ints]:
     whole = score.whole
     beat = piece.ticks_per_beat or score.pulse
     second = float(piece.ticks_per_second or 1e6 * beat / np.median(list(piece.tempos.values())))
@@ -54,7 +54,7 @@ def _times(piece: Piece, score: Score) -> Iterator[Ints]:
     yield doublings((whole.notes.start - whole.onset[whole.chord]) / score.pulse + 1 / 256, 1, -8, 0)  # spread chords
 
 
-def _touch(score: Score) -> Iterator[Ints]:
+def _touch(score: ChordedPiece) -> Iterator[Ints]:
     whole = score.whole
     velocity = score.whole.notes.velocity
     yield from (velocity // 4, 12 * (velocity // 12) + whole.notes.pitch // 12, clip(np.diff(velocity) // 3, 15))

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from itertools import chain
 
 from ncdtree.analysis.findings import findings_of
-from ncdtree.analysis.neighbours import neighbours_in
 from ncdtree.analysis.works import works_in
 from ncdtree.errors import InputError
 from ncdtree.exports.format import Exported, ExportFormat, Request
@@ -40,7 +39,7 @@ def _neighbours(record: Record, request: Request) -> Exported:
     if record.status == "distances":
         raise InputError("its distances are not complete; run its job further first")
     labels = list(map(as_cell, record.labels))
-    lists = neighbours_in(record, _OF_A_MATRIX)
+    lists = record.distances.nearest(_OF_A_MATRIX)
     cells = [csv_line([label, ""]).removesuffix(",\n") for label in labels]
 
     def lines() -> Iterator[str]:

@@ -33,7 +33,7 @@ def _shareable(complete: Record) -> Record:
         raise InputError("its job is not complete; run it further first")
     record = with_short_paths(complete)
     items = np.arange(len(record.labels))
-    if record.sparse and record.items:
+    if record.items and record.traits is None and record.named_traits is None:
         record.traits = record.items.traits(items)
         record.named_traits = record.items.named_traits(items)
     if len(record.views) > 1:
@@ -50,7 +50,7 @@ def _shareable(complete: Record) -> Record:
         items=None,
         code=None,
         slurm_job="",
-        versions={name: version for name, version in record.versions.items() if name in _OF_THE_METHOD},
+        made_with={name: version for name, version in record.made_with.items() if name in _OF_THE_METHOD},
         busy={},
         progress=replace(complete.progress, ranks=0, seconds=0.0, history=history),
     )

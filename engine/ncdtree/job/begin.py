@@ -33,7 +33,7 @@ def with_matrix(run: Run, asked: Job, saved: Record | None) -> Job:
     return job
 
 
-def with_files(run: Run, asked: Job, saved: Record | None, updating: update.Request | None) -> Job:
+def with_files(run: Run, asked: Job, saved: Record | None, updating: update.UpdateRequest | None) -> Job:
     """Do likewise, and give the run the items' bytes too, unless they are in shards or no longer needed."""
     team = run.team
     job, found = team.for_root(lambda: find_items(asked, saved, bool(updating), run.log)) or (asked, Found())

@@ -34,8 +34,8 @@ class Checkpoints:
         """Save, or raise an NcdtreeError."""
 
     def save_view(self, name: str, matrix: Floats) -> Floats | StoredMatrix:
-        """Return a copy of a large view that takes no memory, if that can be had, or raise an NcdtreeError."""
-        return matrix.copy()
+        """Return a large view in a form that takes no memory, if that can be had, or raise an NcdtreeError."""
+        return matrix
 
     def clear_up(self) -> None:
         """Remove the files that a complete result no longer needs."""
@@ -59,8 +59,10 @@ class FileCheckpoints(Checkpoints):
 
     def due(self, record: Record, milestone: bool = False) -> bool:
         # The guess at a first save's length makes a short job with a large matrix save only at its end.
-        matrices = 2 if record.has_large_views else max(1, len(record.views))
-        takes = self._last_save_took or matrices * record.matrix.nbytes / DISK_BYTES_A_SECOND
+        kept = sum(view.distances is not None for view in record.views.values())
+        matrices = 1 + (1 if record.has_large_views else kept)
+        size = matrices * sum(array.nbytes for array in record.distances.arrays())
+        takes = self._last_save_took or size / DISK_BYTES_A_SECOND
         return time.monotonic() - self._saved_at >= max(0.0 if milestone else self._every, _WORK_PER_SAVE * takes)
 
     def save(self, record: Record) -> None:

@@ -78,9 +78,9 @@ class Run:
         self.team.request_stop("a failed save")
 
     def keep_view(self, name: str, matrix: Floats) -> None:
-        """Give a view these distances, in a place of their own so that the caller may overwrite its array."""
-        record = self.record
-        record.set_view(name, self.checkpoints.save_view(name, matrix) if record.has_large_views else matrix.copy())
+        """Give a view these NCDs. Large ones go to a file, so that only one view is ever in memory."""
+        is_large = self.record.has_large_views
+        self.record.views[name].distances = self.checkpoints.save_view(name, matrix) if is_large else matrix
 
     def halt_if_asked(self, unless_complete: bool = False) -> None:
         """On every rank: if any has been asked to stop, save and raise."""

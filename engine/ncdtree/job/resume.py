@@ -6,22 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from ncdtree.analysis.findings import findings_of
-from ncdtree.config.schema import Job
+from ncdtree.auto.settle import as_stored
+from ncdtree.config.schema import Job, stored_settings
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
 from ncdtree.inputs.sources import Source, works_of
 from ncdtree.job import same_job
 from ncdtree.job.context import Run
-from ncdtree.job.stages.distances.reuse import in_common, take_over
-from ncdtree.job.stages.search.budget import (
-    budget_of,
-    check_provable,
-    graph_budget,
-    graph_chains,
-    new_progress,
-    start_tree,
-    why_over,
-)
+from ncdtree.job.stages.distances.reuse import InCommon, same_scaling, take_over
+from ncdtree.job.stages.search import new_progress, why_over
+from ncdtree.job.stages.search.budget import check_provable, start_tree
 from ncdtree.job.stages.works import lacks_works
 from ncdtree.log import Log
 from ncdtree.result.matrices import StoredMatrix
@@ -29,7 +23,7 @@ from ncdtree.result.metadata import columns_of
 from ncdtree.result.record import Record
 from ncdtree.result.warning_kinds import warnings_to_show
 from ncdtree.store.damage import DamagedError
-from ncdtree.store.old_results import FINDER
+from ncdtree.store.old_results import FINDER, take_up_stopped
 from ncdtree.store.read import check_views, read_record
 from ncdtree.version import __version__
 from ncdtree.words import listing, printable
@@ -56,21 +50,24 @@ def saved_record(asked: Job, restart: bool, log: Log) -> Record | None:
     same_job.check_settings(asked, record)
     if record.status == "complete":
         check_views(record)
-    elif len(record.views) > 1 and not record.sparse:
-        _review_views(asked, record, log)
+    else:
+        take_up_stopped(record)
+        _review_views(as_stored(asked, stored_settings(record.config)), record, log)
     return record
 
 
 def _review_views(job: Job, record: Record, log: Log) -> None:
-    """Send an unfinished result back to its distances if a view is lost or damaged, or if views are not kept."""
+    """Send an unfinished result back to its distances if a view that its job keeps is lost or damaged."""
     for name, view in record.views.items():
+        if not job.keeps_views:
+            view.distances = None
         try:
             if isinstance(view.distances, StoredMatrix):
                 view.distances.verify()
         except DamagedError as error:
             log.warning(f"the view {name} is damaged ({error.__cause__}), so it is computed again")
             view.forget()
-        if view.missing or not (job.distance.keep_views or view.distances is None):
+        if view.missing:
             record.status = "distances"
 
 
@@ -78,9 +75,9 @@ def needs_encoded_items(job: Job, saved: Record) -> bool:
     """Tell whether the files must be encoded again. Otherwise their hashes are enough."""
     if job.keeps_items and saved.items is None:
         return True
-    if saved.sparse:
+    if job.distance.neighbours:  # whose stages read the items from the result
         return False
-    may_be_misread = saved.status != "complete" and saved.versions.get("reader") != job.encoding().reader_version
+    may_be_misread = saved.status != "complete" and saved.made_with.get("reader") != job.encoding().reader_version
     lacks_more = lacks_works(job, saved) or bool(saved.missing_replicates(job.support.replicates))
     return saved.status == "distances" or may_be_misread or lacks_more
 
@@ -113,21 +110,23 @@ def follow_files(saved: Record, sources: Sequence[Source]) -> bool:
 def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
     """Set the run's record: the saved one if there is one, checked against the one that this launch has made."""
     record = saved or fresh
-    chains = graph_chains(len(fresh.labels)) if fresh.sparse else run.team.size
+    ranks = run.team.size
     check_provable(job.search, len(fresh.labels))
     if record is not fresh:
         same_job.check_items(job, record, same_job.identity_of(fresh))
         same_job.check_same(job, record, fresh)
-        versions = record.versions | fresh.versions
+        versions = record.made_with | fresh.made_with
         if corrected := same_job.read_otherwise(record, fresh):
             run.log.warning(f"now read differently, so their pairs are computed again: {listing(corrected)}")
             run.record = fresh
-            take_over(run, in_common(record, fresh))
-            chains = len(record.progress.chains) if record.progress else chains
+            if not job.distance.neighbours:
+                common = InCommon.of(record, fresh)
+                take_over(run, common, same_scaling(run, common))
+            ranks = len(record.progress.chains) if record.progress else ranks
             record = fresh
         record.files = fresh.files
         record.traits = fresh.traits
-        record.versions = versions
+        record.made_with = versions
         record.items = fresh.items or record.items
         record.code = fresh.code
         record.metadata = fresh.metadata
@@ -143,11 +142,12 @@ def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
         if warning not in job.warnings:  # which were logged at the start
             run.log.warning(warning)
     record.warnings += [warning for warning in job.warnings if warning not in record.warnings]
-    record.start, record.config = start, job.as_yaml()
+    record.start = start
+    record.config = job.as_yaml()
     # The first launch settles the number of chains, even if it never reaches the search.
-    record.progress = record.progress or new_progress(job.search, chains, start)
-    record.versions.setdefault("finder", FINDER)
-    record.versions |= {"ncdtree": __version__, "mpi": run.team.link.version}
+    record.progress = record.progress or new_progress(job, record, ranks)
+    record.made_with.setdefault("finder", FINDER)
+    record.made_with |= {"ncdtree": __version__, "mpi": run.team.link.version}
     run.record = record
 
 
@@ -155,14 +155,7 @@ def search_is_over(job: Job, record: Record) -> bool:
     """Tell whether an earlier launch has searched as far as this job asks."""
     if not record.is_searched or record.progress is None or record.tree is None:
         return False
-    n = len(record.labels)
-    chains = len(record.progress.chains)
-    return bool(
-        why_over(
-            record.progress,
-            graph_budget(job.search, record.progress) if record.sparse else budget_of(job.search, n, chains),
-        )
-    )
+    return bool(why_over(job, record))
 
 
 def reopen_for_support(job: Job, record: Record) -> bool:

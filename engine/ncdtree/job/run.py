@@ -42,7 +42,9 @@ def run_job(
         team.on_root(lambda: file.claim(log.line))
         saved = team.for_root(lambda: resume.saved_record(job, restart, log))
         resumes = saved.status if saved else None
-        updating = update.Request(file, allows_removal) if updates and team.broadcast(resumes == "complete") else None
+        updating = (
+            update.UpdateRequest(file, allows_removal) if updates and team.broadcast(resumes == "complete") else None
+        )
         run = Run(team, job, log, FileCheckpoints(file, job.checkpoint_every, resumes, restart, log))
         job = begin.with_matrix(run, job, saved) if job.input.matrix else begin.with_files(run, job, saved, updating)
         del saved  # it may not be the run's record, and is as large

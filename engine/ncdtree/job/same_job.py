@@ -56,7 +56,7 @@ def check_settings(asked: Job, record: Record) -> None:
     of_search = _changes(_search_settings(old), _search_settings(job))
     if record.progress and job.search.chains not in (None, len(record.progress.chains)):
         of_search.append(f"search.chains was {len(record.progress.chains)} and is now {job.search.chains}")
-    if job.distance.keep_views and not record.sparse and any(view.distances is None for view in record.views.values()):
+    if job.keeps_views and any(view.distances is None for view in record.views.values()):
         of_matrix.append("distance.keep_views was False and is now True")
     if of_matrix or of_search:
         refuse(job, of_matrix + of_search, reusable=not of_matrix)
@@ -109,7 +109,8 @@ def read_otherwise(old: Record, new: Record) -> list[str]:
 def check_same(job: Job, old: Record, new: Record) -> None:
     """Refuse a result whose numbers this launch would not repeat. An unfinished one may hold misread files."""
     if new.files is None and not all(
-        np.array_equal(a, b, equal_nan=True) for a, b in zip(*map(_given, (old, new)), strict=True)
+        np.array_equal(a, b, equal_nan=True)
+        for a, b in zip(old.distances.arrays(), new.distances.arrays(), strict=True)
     ):
         refuse(job, [f"the distances in {printable(job.input.matrix)} changed"], reusable=False)
     if corrected := read_otherwise(old, new):
@@ -120,12 +121,8 @@ def check_same(job: Job, old: Record, new: Record) -> None:
     if any(
         not np.array_equal(view.compressed_size, old.views[name].compressed_size) for name, view in new.views.items()
     ):
-        versions = f"{old.versions['compressor']} then, {new.versions['compressor']} now"
+        versions = f"{old.made_with['compressor']} then, {new.made_with['compressor']} now"
         refuse(job, [f"the compressor gives other lengths ({versions})"], reusable=False)
-
-
-def _given(record: Record) -> Sequence[np.ndarray]:
-    return record.sparse.lists if record.sparse else [record.matrix]
 
 
 def refuse(job: Job, changes: list[str], reusable: bool, updatable: bool = False) -> NoReturn:

@@ -30,7 +30,7 @@ def methods_text(record: Record) -> str:
     if record.tree is None or record.progress is None or record.status != "complete":
         raise InputError("its job is not complete, so there is nothing final to describe; run it further first")
     settings = stored_settings(record.config)
-    version = record.versions.get("ncdtree", "")
+    version = record.made_with.get("ncdtree", "")
     sentences = [
         f"We clustered {counted(len(record.labels), 'item')} with ncdtree {version}, which implements clustering by "
         "compression (Cilibrasi, Vitányi and de Wolf, 2004).",
@@ -48,7 +48,7 @@ def _distances(record: Record, settings: Settings) -> list[str]:
     encoding = settings.encoding()
     distance = settings.distance
     options = "".join(f", {key}: {str(value).lower()}" for key, value in encoding.options.items())
-    library = record.versions.get("compressor", "")
+    library = record.made_with.get("compressor", "")
     sizes = f"with {distance.compressor} at level {distance.level} ({library})"
     if encoding.own_measure:
         sizes = encoding.own_measure
@@ -78,7 +78,8 @@ def _tree(record: Record, settings: Settings) -> list[str]:
     progress = record.progress
     search = settings.search
     assert tree and progress
-    kept = f"Each item kept its {settings.distance.neighbours} nearest neighbours. " if record.sparse else ""
+    count = settings.distance.neighbours
+    kept = f"Each item kept its {count} nearest neighbours. " if count else ""
     how = "the paper's randomised hill climbing" if search.strategy == "paper" else "ncdtree's own search"
     focus = ", weighting each item's near neighbours most" if search.focus == "neighbours" else ""
     penalty = f", orphan penalty {search.orphan_penalty:g}" if search.orphan_penalty else ""

@@ -9,7 +9,7 @@ from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.clusters import summaries
 from ncdtree.analysis.contrasts import named_traits_in
 from ncdtree.analysis.duplicates import near_duplicates
-from ncdtree.analysis.findings import findings_of, quartet_sample
+from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.neighbours import nearest_in, outliers
 from ncdtree.arrays import Ints
 from ncdtree.config.schema import stored_settings
@@ -19,7 +19,7 @@ from ncdtree.errors import InputError
 from ncdtree.formats.reading import by_suffix
 from ncdtree.formats.table import AUDIO
 from ncdtree.limits import MAX_ITEMS
-from ncdtree.questions.describe.answer import Part
+from ncdtree.questions.describe.answer import Described
 from ncdtree.questions.describe.text import SHOWN, nothing_words, trait_words, where
 from ncdtree.questions.describe.traits import Describer
 from ncdtree.questions.evaluate.leave_one_out import evaluation
@@ -31,7 +31,7 @@ from ncdtree.questions.works import works_on_the_page
 from ncdtree.render.addresses import addresses
 from ncdtree.render.layout import lay_out
 from ncdtree.render.marks import NEUTRAL, Marking, marking_of
-from ncdtree.render.matrix_digest import heat_map, listed_few, nearest_few
+from ncdtree.render.matrix_digest import heat_map, listed_few
 from ncdtree.render.options import PLAIN, TreeOptions, marking_chosen, shape_of
 from ncdtree.render.outline import LARGEST_SHOWN, WHOLE_UP_TO, outline_of
 from ncdtree.render.private import with_short_paths
@@ -42,7 +42,6 @@ from ncdtree.result.tree import BranchValues, Findings, Level
 from ncdtree.result.warning_kinds import warnings_to_show
 from ncdtree.store.saving import save_text
 from ncdtree.threads import in_background
-from ncdtree.tree.bounds import random_tree_cost
 
 MOST_ON_A_PAGE = 250_000  # items, which take about 100 MB
 TOO_MANY = (
@@ -50,6 +49,7 @@ TOO_MANY = (
     f"and {A_DENSE_JOB}"
 )
 _MOST_POINTS = 1_000
+_NEIGHBOURS = 10
 _MOST_ISOLATED = 3  # items that are listed even if none stands out
 
 
@@ -115,7 +115,7 @@ def _overview(record: Record) -> PageData:
         "warnings": (shown := warnings_to_show(record)),
         "allWarnings": record.warnings if shown != record.warnings else None,
         "config": record.config,
-        "versions": record.versions,
+        "versions": record.made_with,
     }
 
 
@@ -143,7 +143,7 @@ def _tree(record: Record, whole: bool | None, options: TreeOptions, chosen: Mark
     }
     if len(record.labels) > MAX_ITEMS and content["whole"]:
         raise InputError(f"a page draws the whole tree of {MAX_ITEMS:,} items at most; leave out --whole and --root")
-    numbers = record.tree.numbers(options.support) if record.tree else None
+    numbers = record.numbers(options.support) if record.tree else None
     content["numbersAre"] = numbers and {"name": numbers.name, "meaning": numbers.meaning}
     if record.tree and len(record.labels) <= MAX_ITEMS:
         shape = shape_of(record, options)
@@ -167,23 +167,20 @@ def _top_clusters(found: Findings) -> Ints:
 
 def _heat(record: Record, options: TreeOptions) -> PageData:
     order = shape_of(record, options).tree.leaves if record.tree else list(range(len(record.labels)))
-    if not record.sparse:
-        return {"order": order, "heat": heat_map(record.matrix, order)}
-    sample = record.sparse.sample
+    sample = record.distances.sample()
     if not sample:
         why = "They are not yet known." if record.status == "distances" else "A list of pairs has no matrix to draw."
         return {"order": order, "heat": None, "noHeat": why}
     places = np.argsort(np.argsort(order)[sample.landmarks])
-    return {
-        "order": order,
-        "heat": heat_map(sample.matrix, places.tolist()) | {"sample": sample.landmarks[places].tolist()},
-    }
+    heat = heat_map(sample.matrix, places.tolist())
+    if len(places) < len(order):
+        heat["sample"] = sample.landmarks[places].tolist()
+    return {"order": order, "heat": heat}
 
 
 def _nearest(record: Record) -> PageData:
-    if record.sparse:
-        return {"nearest": listed_few(record.sparse.neighbours, len(record.labels))}
-    return {"nearest": [nearest_few(record.matrix, item) for item in range(len(record.labels))]}
+    count = min(_NEIGHBOURS, max(3, len(record.labels) // 3))
+    return {"nearest": listed_few(record.distances.nearest(count), count)}
 
 
 def _outline(joins: Ints, found: Findings, groups: list[str], numbers: BranchValues | None) -> PageData:
@@ -224,7 +221,7 @@ def _traits(record: Record) -> PageData:
     found = findings_of(record)
     item = {x: k for k, x in enumerate(record.labels)}
 
-    def said(part: Part) -> str | list[Any]:
+    def said(part: Described) -> str | list[Any]:
         examples = ([(item[each["label"]], where(each)) for each in trait["examples"]] for trait in part["traits"])
         rows = [[*trait_words(trait), own] for trait, own in zip(part["traits"], examples, strict=True)]
         return rows or nothing_words(part)
@@ -257,7 +254,7 @@ def _history(record: Record) -> list[tuple[int, float]]:
 def _history_note(record: Record) -> str:
     if not (record.tree and record.progress and record.progress.history):
         return ""
-    cost = quartet_sample(record.sparse).random_tree_cost() if record.sparse else random_tree_cost(record.matrix)
+    cost = record.distances.random_tree_cost()
     rows = record.progress.history
     random = record.tree.bounds.score(cost)
     first = next(row.round for row in rows if row.searched == rows[-1].searched)

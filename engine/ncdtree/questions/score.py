@@ -4,23 +4,19 @@ import os
 from pathlib import Path
 from typing import Protocol, TypedDict
 
-from ncdtree.analysis.findings import quartet_sample
 from ncdtree.arrays import Ints
 from ncdtree.config.load import Overrides, load_settings
 from ncdtree.disk.paths import PathLike
 from ncdtree.errors import InputError
 from ncdtree.formats.text import read_text
-from ncdtree.questions.subject import Subject, opened
-from ncdtree.result.record import Record
-from ncdtree.store.matrix_input import read_distances, result_at
-from ncdtree.tree.bounds import EXACT_UP_TO, bounds_of
+from ncdtree.questions.subject import NamedRecord, Subject, opened
+from ncdtree.store.matrix_input import read_ready, result_at
 from ncdtree.tree.newick import from_newick
-from ncdtree.tree.score import tree_cost
 from ncdtree.tree.topology import orphans
 from ncdtree.words import printable
 
 
-class Score(TypedDict):
+class TreeScore(TypedDict):
     """S(T), and what it is made of."""
 
     score: float
@@ -40,7 +36,9 @@ class HasNewick(Protocol):
     def newick(self) -> str: ...
 
 
-def score(distances: Subject, tree: HasNewick | PathLike, *, exact: bool = False, overrides: Overrides = None) -> Score:
+def score(
+    distances: Subject, tree: HasNewick | PathLike, *, exact: bool = False, overrides: Overrides = None
+) -> TreeScore:
     """Return S(T) of a tree, or of a file or a text in Newick or NEXUS, on a result, distances or a matrix file."""
     options = load_settings({}, overrides).input.matrix_options()
     warnings: list[str] = []
@@ -48,23 +46,17 @@ def score(distances: Subject, tree: HasNewick | PathLike, *, exact: bool = False
         name = printable(distances)
         record = result_at(Path(distances))
         if record is None:
-            given = read_distances(Path(distances), options=options)
-            record = Record(given.labels, given.groups, given.matrix)
-            warnings = given.warnings
+            record = read_ready(Path(distances), options=options)
+            warnings = record.warnings
     else:
         record, name = opened(distances)
     try:
         joins = _joins_of(tree, record.labels, warnings, options.code_page)
     except InputError as error:  # a warning may explain it
         raise InputError("\n  ".join([str(error), *warnings])) from error
-    if record.sparse:
-        if exact:
-            raise InputError(f"{name}: it is sparse, so S(T) can only be estimated; leave out --exact")
-        cost, bounds = quartet_sample(record.sparse).score(joins)
-    else:
-        bounds = bounds_of(record.matrix, exact or len(record.labels) <= EXACT_UP_TO)
-        cost = tree_cost(record.matrix, joins)
-    return Score(
+    with NamedRecord(record, name).naming():
+        cost, bounds = record.distances.score(joins, exact)
+    return TreeScore(
         score=bounds.score(cost),
         cost=cost,
         min_cost=bounds.min_cost,
@@ -84,7 +76,7 @@ def _joins_of(tree: HasNewick | PathLike, labels: list[str], warnings: list[str]
     return from_newick(tree.newick, labels, "the tree")
 
 
-def score_text(found: Score) -> str:
+def score_text(found: TreeScore) -> str:
     """Return what `score` prints."""
     text = f"S(T) = {found['score']:.7f}"
     if found["bounds_exact"]:

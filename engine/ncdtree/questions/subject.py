@@ -12,7 +12,6 @@ from ncdtree.analysis.columns import grouped_by
 from ncdtree.analysis.findings import cut_into, findings_of, on_level
 from ncdtree.disk.paths import PathLike
 from ncdtree.errors import InputError
-from ncdtree.result.kept import NO_ITEMS_YET
 from ncdtree.result.record import Record
 from ncdtree.store.read import read_record
 from ncdtree.words import printable
@@ -62,6 +61,8 @@ def opened(
         kind = type(subject).__name__
         raise InputError(f"give a result's path, a Result, a Tree, Distances or Neighbours, not {kind}")
     with NamedRecord(replace(given.record), given.name).naming() as record:
+        if record.tree:
+            findings_of(record)  # which an unfinished result has not stored
         if clusters and level:
             raise InputError("--clusters and --level each choose the clusters; give one of them")
         if clusters and record.tree:
@@ -75,5 +76,3 @@ def check_measured(record: Record) -> None:
     """Raise unless a record has all that a regression learns from."""
     if record.status == "distances":
         raise InputError("its matrix is not complete; run its job further first")
-    if record.files and record.sparse and not (record.items or record.is_shareable):
-        raise InputError(NO_ITEMS_YET)

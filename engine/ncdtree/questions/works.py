@@ -41,7 +41,7 @@ class PairRow(TypedDict):
     kind: str
 
 
-class Works(TypedDict):
+class WorksTable(TypedDict):
     """The answer."""
 
     items: list[ItemRow]
@@ -58,11 +58,11 @@ class WorkCounts(TypedDict):
     threshold: float | None
 
 
-def works(result: Subject) -> Works:
+def works(result: Subject) -> WorksTable:
     """Return the rows of `ncdtree export --format works` as `items`, and those of `--format pairs` as `pairs`."""
     with opened(result).naming() as record:
         found = works_in(record)
-    return Works(items=list(item_rows(record, found)), pairs=list(pair_rows(record, found)))
+    return WorksTable(items=list(item_rows(record, found)), pairs=list(pair_rows(record, found)))
 
 
 def item_rows(record: Record, works: FoundWorks, spelt: Spelling = real_name) -> Iterator[ItemRow]:

@@ -8,26 +8,13 @@ import numpy as np
 from ncdtree.arrays import Floats
 from ncdtree.distance.neighbours.lists import NeighbourLists
 
-_NEIGHBOURS = 10
 _MOST_CELLS = 1_200  # along a side of the heat map; beyond it a cell is the mean of a block
 _LEVELS = 65_534  # of a cell, and one more means unknown
 
 
-def nearest_few(matrix: Floats, item: int) -> list[tuple[int, float]]:
-    """Return an item's nearest others with their distances, the first on a tie."""
-    row = np.fmin(matrix[item], np.inf)  # a NaN would keep numpy from its quick partition
-    row[item] = np.inf
-    count = min(_NEIGHBOURS, max(3, len(row) // 3))
-    near = np.flatnonzero(row <= np.partition(row, count - 1)[count - 1])
-    near = near[np.argsort(row[near], kind="stable")[:count]]
-    return [(k, float(f"{far:.5g}")) for k, far in zip(near.tolist(), row[near].tolist(), strict=True) if far < np.inf]
-
-
-def listed_few(lists: NeighbourLists | None, n: int) -> list[list[tuple[int, float]]]:
-    """Return the same for each item of a sparse result, if they are known."""
-    if lists is None:
-        return [[]] * n
-    rows = zip(*(table[:, :_NEIGHBOURS].tolist() for table in lists), strict=True)
+def listed_few(lists: NeighbourLists, count: int) -> list[list[tuple[int, float]]]:
+    """Return each item's nearest others with their distances, as far as they are known."""
+    rows = zip(*(table[:, :count].tolist() for table in lists), strict=True)
     return [[(k, float(f"{far:.5g}")) for k, far in zip(*row, strict=True) if k >= 0] for row in rows]
 
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ncdtree.analysis.columns import column
-from ncdtree.analysis.findings import findings_of
 from ncdtree.arrays import Floats
 from ncdtree.errors import InputError
 from ncdtree.render.marks import Marking, marking_by
@@ -26,17 +25,14 @@ class TreeOptions(NamedTuple):
 
 PLAIN = TreeOptions()
 NO_LENGTHS = f"branch lengths are fitted to all distances, and a sparse result keeps only the nearest; {A_DENSE_JOB}"
-NO_SUPPORT = f"a sparse result has no support; {A_DENSE_JOB}, which can have it"
 
 
 def shape_of(record: Record, options: TreeOptions) -> Shape:
     """Return the record's tree as it is asked for."""
     assert record.tree
-    if record.sparse and (options.support or options.collapse):
-        raise InputError(NO_SUPPORT)
-    numbers = record.tree.numbers(options.support)
+    numbers = record.numbers(options.support)
     if options.collapse and numbers is None:
-        raise InputError("it has no support to collapse by; run its job again with --set support.replicates=100")
+        raise InputError(f"it has no support to collapse by; {record.distances.how_to_get_support}")
     return shaped(
         record.tree.joins,
         numbers.values if numbers else None,
@@ -53,7 +49,8 @@ def marking_chosen(record: Record, colour_by: str | None) -> Marking | None:
 
 def lengths_of(record: Record) -> Floats:
     """Return the lengths of the record's branches."""
-    lengths = findings_of(record).lengths
+    assert record.findings
+    lengths = record.findings.lengths
     if lengths is None:
         raise InputError(NO_LENGTHS)
     return lengths

@@ -7,16 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.arrays import Bytes, Ints
-from ncdtree.distance.neighbours.landmarks import Scaling
+from ncdtree.distance.landmarks import Scaling
 from ncdtree.distance.packed_items import PackedItems
-
-NO_ITEMS_YET = "a sparse result gets its encoded items as its job ends; run the job to its end first"
 
 
 class KeptItems(ABC):
     """Encoded items that are read only when they are asked for. `store/` says where from."""
 
     lengths: Ints  # views x items
+
+    @property
+    def count(self) -> int:
+        """The number of items."""
+        return int(self.lengths.shape[1])
 
     @abstractmethod
     def read(self, items: Ints) -> PackedItems:
@@ -54,9 +57,10 @@ class ItemsInMemory(KeptItems):
 
 
 class Yardsticks(NamedTuple):
-    """The parts of a sparse result by which new items are measured."""
+    """The parts of a result by which new items are measured. They are quick to read, however large it is."""
 
+    config: str
+    library_only: bool
     items: KeptItems | None
     code: Ints | None
-    scaling: Scaling | None
-    rough: Scaling | None
+    scalings: dict[str, Scaling]

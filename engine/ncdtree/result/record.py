@@ -1,23 +1,24 @@
 """What a result file holds, in memory."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ncdtree.arrays import Bytes, Floats, Ints
-from ncdtree.distance.blend import Normalisation
+from ncdtree.distance.landmarks import Scaling
 from ncdtree.errors import InputError
-from ncdtree.result.kept import KeptItems
+from ncdtree.result.distances import KnownDistances
+from ncdtree.result.kept import KeptItems, Yardsticks
 from ncdtree.result.matrices import StoredMatrix, missing_pairs, unknown
 from ncdtree.result.metadata import Metadata
-from ncdtree.result.sparse import NO_WHOLE_MATRIX, Sparse
-from ncdtree.result.tree import BestTree, Findings
+from ncdtree.result.tree import BestTree, BranchValues, Findings
 from ncdtree.result.update import Update
 from ncdtree.result.works import FoundWorks, with_found
 from ncdtree.search.progress import Progress
 
-NO_MATRIX: Floats = np.empty((0, 0))
+DISTANCES, CANDIDATES = "distances", "candidates"  # what a job's own measure gives, and what its rough one chooses
 _SMALL_VIEWS = 16 << 20  # bytes; views that fit in this together stay in memory, and are written at every save
 
 
@@ -33,17 +34,12 @@ class Files:
 
 @dataclass
 class View:
-    """One view of the items, and its distances. An encoding with one view shares its matrix with the record.
-
-    A view that is not kept has no distances once they are in the blend. Its normalisation is enough to blend a new
-    item; earlier releases stored that only for such views. A sparse record's views have neither.
-    """
+    """One view of the items. Its own NCDs are there only if it is one of several, and the job says `keep_views`."""
 
     encoded_size: Ints
     compressed_size: Ints
-    distances: Floats | StoredMatrix | None
-    normalisation: Normalisation | None = None
-    most_shared: Floats | None = None  # by each item with any other, once a view of several is complete
+    distances: Floats | StoredMatrix | None = None
+    most_shared: Floats | None = None  # by each item with its nearest, in a dense blend
 
     @property
     def matrix(self) -> Floats:
@@ -61,10 +57,9 @@ class View:
         return self.matrix if isinstance(self.distances, StoredMatrix) else np.array(self.matrix, order="C")
 
     def forget(self) -> None:
-        """Drop all that is known of the distances."""
-        self.distances = unknown(len(self.encoded_size))
-        self.normalisation = None
-        self.most_shared = None
+        """Drop all that is known of its NCDs."""
+        if self.distances is not None:
+            self.distances = unknown(len(self.encoded_size))
 
 
 def are_large(views: int, n: int) -> bool:
@@ -98,11 +93,11 @@ class Record:
 
     labels: list[str]
     groups: list[str]
-    matrix: Floats  # NO_MATRIX in a sparse record
+    distances: KnownDistances
     config: str = ""
     status: str = "distances"
     slurm_job: str = ""  # that saved it last
-    versions: dict[str, str] = field(default_factory=dict)
+    made_with: dict[str, str] = field(default_factory=dict)  # the versions of ncdtree, its readers and its libraries
     files: Files | None = None
     works: list[str] | None = None  # of each item, if a manifest names any
     metadata: Metadata = field(default_factory=Metadata)
@@ -112,7 +107,8 @@ class Record:
     items: KeptItems | None = None  # if they are kept; a file has them once it is complete
     code: Ints | None = None  # that the encoding has learnt from the collection, if it learns one
     views: dict[str, View] = field(default_factory=dict)
-    view_sum: Floats | None = None  # of the normalised views that are not kept, until all are in it
+    scalings: dict[str, Scaling] = field(default_factory=dict)  # by what their measures give; a plain matrix has none
+    work: dict[str, NDArray[Any]] = field(default_factory=dict)  # what the stage of the distances needs to go on
     skipped: list[Skipped] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     pairs: Pairs = field(default_factory=Pairs)
@@ -123,15 +119,18 @@ class Record:
     findings: Findings | None = None  # of the tree; a file has them once it is complete
     replicates: dict[int, Ints] = field(default_factory=dict)  # the trees of resampled items, by number
     busy: dict[str, list[float]] = field(default_factory=dict)  # seconds, by stage and rank
-    sparse: Sparse | None = None
     update: Update | None = None  # unless it was made from nothing
     is_shareable: bool = False  # a copy to publish: its paths are empty, and it has no items
 
     @property
-    def graph(self) -> Sparse:
-        """What a record that is known to be sparse has in place of a matrix."""
-        assert self.sparse
-        return self.sparse
+    def matrix(self) -> Floats:
+        """The distances of all pairs, if it is a dense record."""
+        return self.distances.whole()
+
+    @property
+    def yardsticks(self) -> Yardsticks:
+        """Its parts by which new items are measured."""
+        return Yardsticks(self.config, self.pairs.library_only, self.items, self.code, self.scalings)
 
     @property
     def pair_count(self) -> int:
@@ -144,9 +143,7 @@ class Record:
         """The number of those that are still to be measured."""
         if self.status != "distances":
             return 0
-        if self.sparse:
-            return self.pair_count - self.pairs.computed - self.pairs.reused
-        return sum(view.missing for view in self.views.values())
+        return max(0, self.pair_count - self.pairs.computed - self.pairs.reused)
 
     @property
     def all_works(self) -> list[str] | None:
@@ -161,7 +158,8 @@ class Record:
     @property
     def has_large_views(self) -> bool:
         """Whether the views stay in files, to be read one at a time."""
-        return not self.sparse and are_large(len(self.views), len(self.labels))
+        kept = sum(view.distances is not None for view in self.views.values())
+        return are_large(kept, len(self.labels))
 
     @property
     def is_searched(self) -> bool:
@@ -170,11 +168,17 @@ class Record:
 
     def whole_matrix(self) -> Floats:
         """Return the matrix, or say why there is none to give."""
-        if self.sparse:
-            raise InputError(NO_WHOLE_MATRIX)
+        matrix = self.matrix
         if self.status == "distances":
             raise InputError("its matrix is not complete; run its job further first")
-        return self.matrix
+        return matrix
+
+    def numbers(self, kind: str | None = None) -> BranchValues | None:
+        """Return what its tree's edges show: support if there is any, of this kind, and else repeatability."""
+        assert self.tree
+        if kind and not self.tree.support:
+            raise InputError(f"it has no support; {self.distances.how_to_get_support}")
+        return self.tree.numbers(kind)
 
     def missing_replicates(self, wanted: int) -> list[int]:
         """Return the numbers of those still to make. Any beyond the wanted ones are kept, and count."""
@@ -185,16 +189,12 @@ class Record:
         graded = self.tree.support.replicates if self.tree and self.tree.support else 0
         return bool(self.missing_replicates(wanted)) or graded != len(self.replicates)
 
-    def set_view(self, name: str, distances: Floats | StoredMatrix) -> None:
-        """Give a view its distances. Those of an only view are the record's matrix too."""
-        self.views[name].distances = distances
-        if len(self.views) == 1:
-            self.matrix = self.views[name].matrix
-
     def forget_distances(self) -> None:
-        """Drop all that is known of the matrix and of its views."""
-        self.matrix = unknown(len(self.labels))
-        self.view_sum = None
+        """Drop all that has been measured."""
+        self.distances = self.distances.blank()
+        self.scalings = {}
+        self.work = {}
+        self.pairs.computed = self.pairs.reused = 0
         for view in self.views.values():
             view.forget()
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ncdtree.arrays import Flags, Floats, Ints
-from ncdtree.errors import InputError
 from ncdtree.tree.bounds import Bounds
 
 _SPLITS_SHOWN_UP_TO = 200  # items; in a larger tree one stray leaf spoils most deep splits
@@ -26,7 +25,7 @@ def repeatability_values(values: Floats) -> BranchValues:
 
 
 @dataclass(frozen=True)
-class Support:
+class BranchSupport:
     """Two measures for each row of `to_edges`."""
 
     replicates: int
@@ -57,14 +56,12 @@ class BestTree:
     repeatability: Floats | None  # for each row of the edges, if there were descents
     focus: str | None = None  # what `optimal` speaks of; release 0.1.0 knew only `overall`, and did not say
     focus_score: float | None = None  # less the penalty, where the focus is on neighbours
-    support: Support | None = None
+    support: BranchSupport | None = None
 
     def numbers(self, kind: str | None = None) -> BranchValues | None:
         """Return what the edges show: support if there is any, of this kind, and else repeatability."""
         if self.support:
             return self.support.shown(kind)
-        if kind:
-            raise InputError("it has no support; run its job again with --set support.replicates=100")
         return None if self.repeatability is None else repeatability_values(self.repeatability)
 
 

@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 from ncdtree.arrays import Ints
 
-NEW = -1
-
 
 class Changes(NamedTuple):
     """The labels of the items that differ from the result before."""

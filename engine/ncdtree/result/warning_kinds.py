@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from ncdtree.result.record import Record
 
-_LISTED_UP_TO, _ALL_UP_TO = 3, 50  # warnings of one kind; and of all kinds, in a dense job
+_LISTED_UP_TO = 3  # warnings of one kind
 _ABOUT_A_FILE = re.compile(r"(skipped )?(?:/.*?|[^:]*?\.\w+(?:/#\d+)?): (.*)", re.DOTALL)
 _PARTICULARS = re.compile(
     r"""(?<=bar)s? [^ ,]+(?:, [^ ,]+)*(?: and \d+ more)?|0x[0-9a-fA-F]+|\d+(?:[.,]\d+)*|"[^"]*"|(?<!\w)b?'[^']*'|s\b"""
@@ -13,8 +13,9 @@ _PARTICULARS = re.compile(
 
 
 def warnings_to_show(record: Record) -> list[str]:
-    """Return a record's warnings, summed up if it is sparse or they are many."""
-    return summed_up(record.warnings) if record.sparse or len(record.warnings) > _ALL_UP_TO else record.warnings
+    """Return a record's warnings, summed up if they are many."""
+    are_many = len(record.warnings) > record.distances.most_warnings_listed
+    return summed_up(record.warnings) if are_many else record.warnings
 
 
 def summed_up(warnings: list[str]) -> list[str]:

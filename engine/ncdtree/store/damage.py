@@ -106,6 +106,11 @@ class CheckedFile(io.RawIOBase):
             traceback.clear_frames(fault.__traceback__)
             raise damaged(self.path, reason(fault).splitlines()[0]) from fault
 
+    @property
+    def has_trailer(self) -> bool:
+        """Once it has been opened: whether there are checksums of all its bytes."""
+        return bool(self._checksums)
+
     def check_all(self) -> bool:
         """While it is open: raise unless every byte is as it was written. Tell whether there is a trailer to go by."""
         if self._checksums:

@@ -21,7 +21,7 @@ def result_bytes(job: Job, n: int) -> int:
     """Return the size of the complete result, all but its small parts, and but for the items of a sparse one."""
     if job.distance.neighbours:
         return n * (_A_SPARSE_ITEM + 12 * job.distance.neighbours + 32 * view_count(job))
-    return 8 * n * n * (1 + (view_count(job) if job.distance.keep_views else 0))
+    return 8 * n * n * (1 + (view_count(job) if job.keeps_views else 0))
 
 
 def size_warning(job: Job, n: int) -> str | None:
@@ -30,7 +30,7 @@ def size_warning(job: Job, n: int) -> str | None:
     least = 8 * n * n
     if size <= LARGE_RESULT or job.distance.neighbours:
         return None
-    cure = "distance.keep_views can save none of it"
+    cure = "distance.neighbours: 30 keeps only each item's nearest"
     if size > least:
         cure = f"distance.keep_views: false leaves out each view's matrix, and makes it {in_bytes(least)}"
     return f"the result will take {in_bytes(size)}, and twice that while it is saved; {cure}"
@@ -38,7 +38,7 @@ def size_warning(job: Job, n: int) -> str | None:
 
 def view_file_bytes(job: Job, n: int) -> int:
     """Return the size of the views that are written twice: as each is done, and into the complete result."""
-    views = view_count(job) if job.distance.keep_views and not job.distance.neighbours else 0
+    views = view_count(job) if job.keeps_views else 0
     return 8 * views * n * n if are_large(views, n) else 0
 
 

@@ -1,4 +1,4 @@
-"""Open a result, and read single rows of it. This module loads no kernels, so a member's question is quick."""
+"""Read single rows of a result. This module loads no kernels, so a member's question is quick."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -7,11 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ncdtree.arrays import Floats, Ints
-from ncdtree.errors import InputError
-from ncdtree.store.damage import CheckedFile, damaged, is_garbled, may_be_result
-from ncdtree.store.hdf5 import FORMAT, SPARSE_VERSION
-from ncdtree.store.old_results import config_of
+from ncdtree.arrays import Floats, Ints, nearest_of_row
+from ncdtree.store.opening import open_checked
 from ncdtree.words import printable
 
 if TYPE_CHECKING:
@@ -21,44 +18,19 @@ if TYPE_CHECKING:
 NO_MUSIC = "it is a copy to publish, and holds no music to compare with; ask the result that it was made from"
 
 
-def open_result(path: Path) -> CheckedFile:
-    """Return the open file, or raise unless it is a result that this version reads."""
-    name = printable(path)
-    if not may_be_result(path):
-        if not path.stat().st_size:
-            raise damaged(path, "it is empty")
-        if is_garbled(path):
-            raise damaged(path, "it does not begin as an HDF5 file does")
-        raise InputError(f"{name}: not an ncdtree result (it is not an HDF5 file)")
-    with (source := CheckedFile(path)).opened() as file:
-        if "format" not in file.attrs or str(file.attrs["format"]) != FORMAT:
-            raise InputError(f"{name}: not an ncdtree result (it is some other HDF5 file)")
-        version = int(file.attrs["format_version"])
-        if version > SPARSE_VERSION:
-            raise InputError(
-                f"{name}: it has format version {version}, and this ncdtree reads up to {SPARSE_VERSION}; "
-                "install a newer ncdtree"
-            )
-    return source
-
-
 class Lookup:
     """One result. All answers come from the file that was opened, even if an update puts another in its place."""
 
     def __init__(self, path: Path) -> None:
-        self.source = open_result(path)
+        self.source = open_checked(path)
         self.name = printable(path)
         self._columns = dict[str, list[str]]()
         self.groups: list[str] | None = None  # in place of the stored ones
         with self.source.opened() as file:
             self.status: str = file.attrs["status"]
-            self.config = config_of(file)
             self.count = len(file["items/label"])
-            self.is_sparse = file.attrs["format_version"] == SPARSE_VERSION
             self.has_files = "items/path" in file
-            self.has_items = "items/encoded" in file
             self.is_shareable = "shareable" in file.attrs
-            self.library_only = bool(file["distance"].attrs["pairs_library_only"])
 
     def column(self, name: str) -> list[str]:
         """Return all items' `label`, `path` or `sha256`."""
@@ -85,10 +57,10 @@ class Lookup:
     def nearest(self, item: int, count: int) -> tuple[Ints, Floats]:
         """Return an item's nearest and their stored distances: so many, or as many as are stored."""
         with self.source.opened() as file:
-            if self.is_sparse:
+            if "distance/neighbours" in file:
                 others, distances = (file["distance/neighbours"][name][item, :count] for name in ("index", "distance"))
                 return others[others >= 0], distances[others >= 0]
-            return nearest_in_row(file["distance/matrix"][item], item, count)
+            return nearest_of_row(file["distance/matrix"][item], count, without=item)
 
     def record(self, with_matrix: bool = True) -> "Record":
         """Return all of the result. This and the next load the kernels."""
@@ -96,14 +68,8 @@ class Lookup:
 
         return record_of(self.source, with_matrix)
 
-    def index(self) -> "Yardsticks":
+    def yardsticks(self) -> "Yardsticks":
         """Return what it takes to measure new items."""
-        from ncdtree.store.read import read_index
+        from ncdtree.store.read import yardsticks_of
 
-        return read_index(self.source)
-
-
-def nearest_in_row(distances: Floats, item: int, count: int) -> tuple[Ints, Floats]:
-    """Return the nearest others in an item's row of a matrix, and their distances."""
-    others = np.argsort(distances, kind="stable")
-    return others[others != item][:count], distances[others[others != item][:count]]
+        return yardsticks_of(self.source)

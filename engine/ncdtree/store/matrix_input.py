@@ -3,21 +3,24 @@
 import contextlib
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from ncdtree.disk.compressed import is_compressed
 from ncdtree.disk.paths import inside, is_archive, size_of
-from ncdtree.distance.neighbours.given import nearest_in_matrix, nearest_of_pairs, sample_of_matrix
+from ncdtree.distance.landmarks import Sample
+from ncdtree.distance.neighbours.given import nearest_of_pairs, sample_of_matrix
 from ncdtree.distance.neighbours.lists import NeighbourLists
 from ncdtree.errors import InputError
 from ncdtree.formats.matrices.graph import PairList
 from ncdtree.formats.matrices.read import AS_IT_IS, MatrixOptions, ReadyMatrix, read_graph, read_matrix
 from ncdtree.formats.text import opened
-from ncdtree.result.record import NO_MATRIX, Record
-from ncdtree.result.sparse import NO_WHOLE_MATRIX, Sparse
+from ncdtree.result.dense import DenseDistances
+from ncdtree.result.distances import KnownDistances
+from ncdtree.result.record import Record
+from ncdtree.result.sparse import SparseDistances
 from ncdtree.store.damage import CheckedFile, may_be_result
 from ncdtree.store.read import read_record
 from ncdtree.words import printable
@@ -25,44 +28,53 @@ from ncdtree.words import printable
 _GLANCE = 2 << 20  # bytes, which hold a few rows of the largest matrix
 
 
-def read_distances(
-    path: Path, tick: Callable[[], object] = lambda: None, options: MatrixOptions = AS_IT_IS
-) -> ReadyMatrix:
-    """Read a matrix in any format, a result file's included."""
-    record = result_at(path)
-    if not record:
-        return read_matrix(path, tick, options)
-    if record.sparse:
-        raise InputError(f"{printable(path)}: {NO_WHOLE_MATRIX}")
-    return ReadyMatrix(record.labels, record.groups, record.matrix, [])
+def read_ready(
+    path: Path, nearest: int | None = None, tick: Callable[[], object] = lambda: None, options: MatrixOptions = AS_IT_IS
+) -> Record:
+    """Return the record of a matrix in any format, or of a result.
 
-
-def read_neighbours(path: Path, count: int, tick: Callable[[], object], options: MatrixOptions) -> Record:
-    """Return the sparse record of a list of pairs, of any matrix, or of a result, with each item's `count` nearest."""
-    warnings = list[str]()
+    With a number of `nearest` to keep for each item, the record is sparse, and the file may list some pairs only.
+    """
+    warnings: list[str] = []
     old = result_at(path)
-    if old and old.sparse:
-        lists = NeighbourLists(old.sparse.lists.item[:, :count].copy(), old.sparse.lists.distance[:, :count].copy())
-        return Record(old.labels, old.groups, NO_MATRIX, sparse=Sparse(lists, old.sparse.sample))
+    if old and nearest:
+        item, distance = old.distances.nearest(nearest)
+        lists = NeighbourLists(item[:, :nearest].copy(), distance[:, :nearest].copy())
+        return _ready(old.labels, old.groups, SparseDistances(len(old.labels), lists, _sample_of(old)))
     if old:
-        return record_of_matrix(ReadyMatrix(old.labels, old.groups, old.matrix, []), count)
-    pairs = read_graph(path, tick, options, warnings)
-    if pairs and not pairs.is_complete:
-        return record_of_pairs(pairs, count, warnings)
-    return record_of_matrix(read_matrix(path, tick, options), count)
+        try:
+            return _ready(old.labels, old.groups, DenseDistances(old.matrix))
+        except InputError as error:
+            raise InputError(f"{printable(path)}: {error}") from error
+    pairs = read_graph(path, tick, options, warnings) if nearest else None
+    if nearest and pairs and not pairs.is_complete:
+        return record_of_pairs(pairs, nearest, warnings)
+    record = record_of_matrix(read_matrix(path, tick, options))
+    if nearest:
+        record.distances = SparseDistances(len(record.labels), record.distances.nearest(nearest), _sample_of(record))
+    return record
 
 
 def record_of_pairs(pairs: PairList, count: int, warnings: list[str]) -> Record:
     """Return the sparse record of checked pairs."""
     n = len(pairs.labels)
-    sparse = Sparse(nearest_of_pairs(n, count, *pairs[1:]))
-    return Record(pairs.labels, [""] * n, NO_MATRIX, warnings=warnings, sparse=sparse)
+    return _ready(pairs.labels, [""] * n, SparseDistances(n, nearest_of_pairs(n, count, *pairs[1:])), warnings)
 
 
-def record_of_matrix(given: ReadyMatrix, count: int) -> Record:
-    """Return the sparse record of a checked matrix."""
-    sparse = Sparse(nearest_in_matrix(given.matrix, count), sample_of_matrix(given.matrix, given.labels))
-    return Record(given.labels, given.groups, NO_MATRIX, warnings=given.warnings, sparse=sparse)
+def record_of_matrix(given: ReadyMatrix) -> Record:
+    """Return the dense record of a checked matrix."""
+    return _ready(given.labels, given.groups, DenseDistances(given.matrix), given.warnings)
+
+
+def _ready(labels: list[str], groups: list[str], distances: KnownDistances, warnings: Sequence[str] = ()) -> Record:
+    return Record(labels, groups, distances, status="searching", warnings=list(warnings))
+
+
+def _sample_of(record: Record) -> Sample | None:
+    """Return a sample of a record's pairs that is small enough for a sparse one to keep."""
+    sample = record.distances.sample()
+    has_all_items = sample is not None and len(sample.landmarks) == len(record.labels)
+    return sample_of_matrix(sample.matrix, record.labels) if sample and has_all_items else sample
 
 
 def result_at(path: Path) -> Record | None:

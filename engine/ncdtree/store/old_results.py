@@ -1,7 +1,9 @@
-"""The settings of a result that an earlier release stored, in today's keys, so that its job goes on as it began.
+"""All that is needed for results of releases 0.1.0 to 0.3.0. The rest of the engine sees them as it sees its own.
 
-Up to 0.3.0, a job's text left out some keys that had their default, and those defaults have changed since. A folder
-also yielded fewer files. Such a result has no `finder_version`.
+- Their jobs' texts left out keys whose defaults have changed since, and a folder yielded fewer files. Such a result has
+  no `finder_version`.
+- A dense blend was normalised by all its pairs. It keeps its distances, and gets landmarks when a new item is measured.
+- What they lack besides, such as clusters or traits, is worked out on demand, as it is for any unfinished result.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -9,16 +11,23 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
 import yaml
 
+from ncdtree.config.schema import stored_settings
 from ncdtree.disk.archives import archive_stem
 from ncdtree.disk.compressed import plain_name
+from ncdtree.distance.landmarks import NEW, Landmarks, Scaling, choose_landmarks
+from ncdtree.distance.measure import PairMeasure, Rows, at_once
+from ncdtree.result.kept import KeptItems
+from ncdtree.result.record import Record
 
 FINDER, OLD_FINDER = "2", "1"  # the rules by which a result's files were found
 
+_RELEASES = ("0.1.0", "0.2.0", "0.3.0")
 _LEFT_OUT: dict[str, dict[str, Any]] = {
     "input": {"unit": "file"},
-    "distance": {"neighbours": "all", "keep_items": False},
+    "distance": {"neighbours": "all", "keep_views": True, "keep_items": False},
     "search": {"focus": "overall"},
 }
 _PASSED_OVER = "that input.formats: all would read"  # in the warning of a job that took only plain MIDI or FASTA files
@@ -55,3 +64,29 @@ def passed_over_then(
         return name not in taken and (name.startswith(".") or (took_plain_files and is_packed))
 
     return was_passed_over
+
+
+def take_up_stopped(record: Record) -> None:
+    """Make the distances of a job that such a release stopped ready to go on from."""
+    if record.status != "distances" or record.made_with.get("ncdtree") not in _RELEASES:
+        return
+    if len(record.views) > 1 and not stored_settings(record.config).distance.neighbours:
+        record.pairs.computed = record.pairs.reused = 0  # they were of single views, and none is in the matrix yet
+    if record.update:
+        for scaling in record.scalings.values():
+            scaling.mean_distance[record.update.origin == NEW] = np.nan
+
+
+def scaling_for_old_blend(how: PairMeasure, labels: Sequence[str], items: KeptItems) -> Scaling:
+    """Return the scaling that a job would give these items today."""
+    chosen = choose_landmarks(labels, how.landmarks)
+    rows = Rows(how, items.read(chosen))
+    landmarks = Landmarks.fitted(how, rows.items, rows.all_saved(rows.items))
+    scaling = Scaling(chosen, landmarks.reference, how.no_scales(items.count), np.zeros(items.count))
+    scaling.scales[chosen] = landmarks.scales
+    others = np.setdiff1d(np.arange(items.count), chosen)
+    step = at_once(items.lengths)
+    for first in range(0, len(others), step):
+        some = items.read(others[first : first + step])
+        scaling.scales[others[first : first + step]] = landmarks.normalise(how, some, rows.all_saved(some)).scales
+    return scaling

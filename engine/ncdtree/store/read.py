@@ -6,25 +6,24 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from ncdtree.arrays import Floats, Ints
+from ncdtree.arrays import Ints
 from ncdtree.config.schema import stored_settings
-from ncdtree.distance.blend import Normalisation
 from ncdtree.errors import InputError
+from ncdtree.limits import MAX_ITEMS
 from ncdtree.result.kept import Yardsticks
 from ncdtree.result.matrices import unknown
-from ncdtree.result.record import NO_MATRIX, Files, Pairs, Record, Skipped, View, are_large
-from ncdtree.result.tree import BestTree, Findings, Support
+from ncdtree.result.record import Files, Pairs, Record, Skipped, View, are_large
+from ncdtree.result.tree import BestTree, BranchSupport, Findings, Level
 from ncdtree.search.chain import Chain
 from ncdtree.search.progress import Progress, Round
 from ncdtree.store.damage import CheckedFile
-from ncdtree.store.hdf5 import SPARSE_VERSION
+from ncdtree.store.distances import is_blank, matrix_in, read_distances, read_scalings, read_work
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
-from ncdtree.store.item_files import ItemFiles, kept_items
-from ncdtree.store.lookup import open_result
+from ncdtree.store.item_files import ENCODED, ItemFiles, kept_items
 from ncdtree.store.metadata import read_metadata
 from ncdtree.store.named_traits import stored_named_traits
 from ncdtree.store.old_results import OLD_FINDER, config_of
-from ncdtree.store.sparse import read_levels, read_scalings, read_sparse
+from ncdtree.store.opening import open_checked
 from ncdtree.store.update import read_update
 from ncdtree.store.view_files import ViewFiles
 from ncdtree.store.works import read_works
@@ -35,22 +34,23 @@ from ncdtree.tree.topology import from_edges
 
 def read_record(path: Path) -> Record:
     """Return all that a result file holds. Large views stay in their files until they are asked for."""
-    return record_of(open_result(path))
+    return record_of(open_checked(path))
 
 
 def record_of(source: CheckedFile, with_matrix: bool = True) -> Record:
     """Return the record of a result that is open. Without its matrix, that is as if unknown."""
     with source.opened() as file:
-        record = _record(file, file.attrs["format_version"] == SPARSE_VERSION, with_matrix)
+        record = _record(file, with_matrix, source.has_trailer)
         record.views = _views(file, record, source) or record.views
         record.items = kept_items(file, source)
         return record
 
 
-def read_index(source: CheckedFile) -> Yardsticks:
-    """Return no more of a sparse result than it takes to measure new items."""
+def yardsticks_of(source: CheckedFile) -> Yardsticks:
+    """Return no more of a result than it takes to measure new items."""
     with source.opened() as file:
-        return Yardsticks(kept_items(file, source), _code(file), *read_scalings(file))
+        library_only = bool(file["distance"].attrs["pairs_library_only"])
+        return Yardsticks(config_of(file), library_only, kept_items(file, source), _code(file), read_scalings(file))
 
 
 def check_views(record: Record) -> None:
@@ -74,40 +74,42 @@ def read_kept_items(path: Path) -> ItemFiles | None:
         return kept_items(file, source)
 
 
-def _record(file: h5py.File, is_sparse: bool, with_matrix: bool) -> Record:
+def _record(file: h5py.File, with_matrix: bool, is_checked: bool) -> Record:
     attrs = file.attrs
-    matrix = NO_MATRIX
-    if not is_sparse:
-        matrix = _matrix(file["distance/matrix"]) if with_matrix else unknown(len(file["distance/matrix"]))
-    record = Record(_texts(file["items/label"]), _texts(file["items/group"]), matrix)
-    n = len(record.labels)
-    if not (is_sparse or record.matrix.shape == (n, n)) or len(record.groups) != n:
-        raise ValueError("its items and its matrix differ in size")
-    record.config, record.status, record.warnings = config_of(file), attrs["status"], _texts(file["warnings"])
-    record.slurm_job, settings = attrs.get("slurm_job", ""), stored_settings(record.config)
-    record.versions = {
+    labels = _texts(file["items/label"])
+    n = len(labels)
+    record = Record(labels, _texts(file["items/group"]), read_distances(file, n, with_matrix))
+    if len(record.groups) != n:
+        raise ValueError("its labels and its groups differ in number")
+    record.config = config_of(file)
+    record.status = attrs["status"]
+    record.warnings = _texts(file["warnings"])
+    record.slurm_job = attrs.get("slurm_job", "")
+    settings = stored_settings(record.config)
+    record.made_with = {
         key.removesuffix("_version"): attrs[key]
         for key in attrs
         if key.endswith("_version") and key != "format_version"
     }
-    record.versions.setdefault("finder", OLD_FINDER)
+    record.made_with.setdefault("finder", OLD_FINDER)
     record.pairs = Pairs(*(file["distance"].attrs[f"pairs_{key.name}"].item() for key in dataclasses.fields(Pairs)))
     record.is_shareable = "shareable" in attrs
     if "items/sha256" in file:
         paths = [""] * n if record.is_shareable else _texts(file["items/path"])
         record.files = Files(paths, *(_texts(file["items"][key.name]) for key in dataclasses.fields(Files)[1:]))
-        view = View(file["items/encoded_size"][...], file["items/compressed_size"][...], None if is_sparse else matrix)
+        view = View(file["items/encoded_size"][...], file["items/compressed_size"][...])
         record.views = {settings.input.encoding: view}
     record.works = _texts(file["items/work"]) if "items/work" in file else None
     record.metadata = read_metadata(file, n)
-    record.found_works, record.update = read_works(file, n), read_update(file, n)
-    if not is_sparse or record.is_shareable:  # else they are read with the items
+    record.found_works = read_works(file, n)
+    record.update = read_update(file, n)
+    if n <= MAX_ITEMS or ENCODED not in file:  # else they are read with the items, once they are asked for
         record.traits = file["items/traits"][...] if "items/traits" in file else None
         named = stored_named_traits(file)
         record.named_traits = named[:] if named else None
     record.code = _code(file)
-    record.sparse = read_sparse(file, record) if is_sparse else None
-    record.view_sum = file["resume/view_sum"][...] if "resume/view_sum" in file else None
+    record.scalings = read_scalings(file)
+    record.work = read_work(file)
     if "skipped" in file:
         columns = (_texts(file["skipped"][name]) for name in Skipped._fields)
         record.skipped = [Skipped(*row) for row in zip(*columns, strict=True)]
@@ -118,10 +120,10 @@ def _record(file: h5py.File, is_sparse: bool, with_matrix: bool) -> Record:
         record.progress = _progress(file)
     if "tree" in file or record.is_searched:
         record.tree = _tree(file["tree"], n)
-        if not is_sparse and not _same_tree(record.tree, record.labels):
+        if not is_checked and not _same_tree(record.tree, record.labels):
             raise ValueError("its Newick text is not the tree of its edges and labels")
     if "items/cluster" in file:
-        record.findings = _findings(file, is_sparse)
+        record.findings = _findings(file)
     if "resume/replicates" in file:
         numbers = file["resume/replicate_numbers"][...].tolist()
         trees = file["resume/replicates"][...]
@@ -133,15 +135,15 @@ def _code(file: h5py.File) -> Ints | None:
     return file["items/code"][...] if "items/code" in file else None
 
 
-def _findings(file: h5py.File, is_sparse: bool) -> Findings:
+def _findings(file: h5py.File) -> Findings:
     cluster = file["items/cluster"][...]
     stability = None
     if "items/cluster_stability" in file:
         stability = np.zeros(cluster.max())
         stability[cluster - 1] = file["items/cluster_stability"][...]
     pairs, together = (int(file["tree"].attrs[key]) for key in ("mutual_pairs", "mutual_together"))
-    lengths = None if is_sparse else file["tree/lengths"][...]
-    return Findings(cluster, file["items/typical"][...] > 0, pairs, together, lengths, stability, *read_levels(file))
+    lengths = file["tree/lengths"][...] if "tree/lengths" in file else None
+    return Findings(cluster, file["items/typical"][...] > 0, pairs, together, lengths, stability, *_levels(file))
 
 
 def _views(file: h5py.File, record: Record, source: CheckedFile) -> dict[str, View]:
@@ -152,33 +154,20 @@ def _view(group: h5py.Group, record: Record, source: CheckedFile) -> View:
     """Return one of several views. One whose own file is gone has unknown distances."""
     view = View(group["encoded_size"][...], group["compressed_size"][...], None)
     n = len(record.labels)
-    if record.sparse:
-        return view
     missing = None if record.status == "distances" else 0
     if "pairs_missing" in group.attrs:
         missing = int(group.attrs["pairs_missing"])
     view.most_shared = group["most_shared"][...] if "most_shared" in group else None
     link = group.get("matrix", getlink=True)
-    if "evening" in group:
-        view.normalisation = Normalisation(*group["evening"][...])
     if link is None:
         return view
     if isinstance(link, h5py.ExternalLink):
         view.distances = ViewFiles(source.path).follow(link, n, missing) or unknown(n)
-    elif are_large(len(group.parent), n) and not _is_blank(group["matrix"]):
+    elif are_large(len(group.parent), n) and not is_blank(group["matrix"]):
         view.distances = Hdf5Matrix(source, f"{group.name}/matrix", n, missing)
     else:
-        view.distances = _matrix(group["matrix"])
+        view.distances = matrix_in(group["matrix"])
     return view
-
-
-def _matrix(dataset: h5py.Dataset) -> Floats:
-    return unknown(len(dataset)) if _is_blank(dataset) else dataset[...]
-
-
-def _is_blank(dataset: h5py.Dataset) -> bool:
-    """Tell whether a matrix was written as unknown: only those fill with NaN."""
-    return bool(np.isnan(dataset.fillvalue))
 
 
 def _tree(group: h5py.Group, n: int) -> BestTree:
@@ -205,12 +194,12 @@ def _tree(group: h5py.Group, n: int) -> BestTree:
     )
 
 
-def _support(group: h5py.Group) -> Support:
-    return Support(int(group.attrs["replicates"]), group["support"][...], group["transfer_support"][...])
+def _support(group: h5py.Group) -> BranchSupport:
+    return BranchSupport(int(group.attrs["replicates"]), group["support"][...], group["transfer_support"][...])
 
 
 def _same_tree(tree: BestTree, labels: list[str]) -> bool:
-    """Compare the text with the numbers, since older results have no checksum of it."""
+    """Compare the text with the numbers, since a file without its trailer has no checksum of it."""
     try:
         return np.array_equal(from_newick(tree.newick, labels, ""), tree.joins)
     except InputError:
@@ -245,3 +234,12 @@ def _progress(file: h5py.File) -> Progress:
 
 def _texts(dataset: h5py.Dataset) -> list[str]:
     return list(dataset.asstr()[...])
+
+
+def _levels(file: h5py.File) -> tuple[tuple[Level, ...], int]:
+    """Return the levels, and the number of the main one."""
+    clusters = file.get("items/cluster_levels")
+    if clusters is None:
+        return (), 0
+    columns = zip(clusters[...].T.copy(), file["items/typical_levels"][...].T > 0, strict=True)
+    return tuple(Level(*level) for level in columns), int(clusters.attrs["main_level"])

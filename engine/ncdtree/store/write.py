@@ -10,12 +10,12 @@ import numpy as np
 from ncdtree.result.record import Record, Skipped
 from ncdtree.result.tree import BestTree, Findings
 from ncdtree.search.progress import Progress, Round
-from ncdtree.store.hdf5 import DENSE_VERSION, FORMAT, SPARSE_VERSION, new_file, write_matrix, write_numbers, write_texts
+from ncdtree.store.distances import write_distances
+from ncdtree.store.hdf5 import FORMAT, new_file, write_matrix, write_numbers, write_texts
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
 from ncdtree.store.item_files import write_items
 from ncdtree.store.metadata import write_metadata
 from ncdtree.store.named_traits import new_named_traits
-from ncdtree.store.sparse import write_levels, write_sparse
 from ncdtree.store.update import write_update
 from ncdtree.store.view_files import VIEW_MATRIX, link_to
 from ncdtree.store.works import write_works
@@ -38,16 +38,12 @@ def write_record(path: Path, record: Record, at_last: Callable[[], object] = lam
 
 
 def _fill(file: h5py.File, record: Record) -> None:
-    version = SPARSE_VERSION if record.sparse else DENSE_VERSION
-    file.attrs.update(format=FORMAT, format_version=version, status=record.status, config=record.config)
-    file.attrs.update({f"{name}_version": version for name, version in record.versions.items()})
+    file.attrs.update(format=FORMAT, status=record.status, config=record.config)
+    file.attrs.update({f"{name}_version": version for name, version in record.made_with.items()})
     file.attrs.update({"shareable": True} if record.is_shareable else {"slurm_job": record.slurm_job})
     write_texts(file, "warnings", record.warnings, "what the job warned of")
     _items(file, record)
-    if record.sparse:
-        write_sparse(file, record.sparse)
-    else:
-        write_matrix(file, "distance/matrix", record.matrix, "distances between the items; NaN where not yet computed")
+    write_distances(file, record)
     if record.items and record.status == "complete":
         write_items(file, record.items)
     file.require_group("distance").attrs.update(
@@ -82,19 +78,13 @@ def _views(file: h5py.File, record: Record, path: Path) -> None:
         write_numbers(group, "encoded_size", view.encoded_size, "bytes in each item's view")
         write_numbers(group, "compressed_size", view.compressed_size, "compressed bytes of each item's view")
         if view.most_shared is not None:
-            write_numbers(group, "most_shared", view.most_shared, "the most that each item shares with any other")
-        if view.normalisation:
-            write_numbers(
-                group, "evening", np.array(view.normalisation), "each item's mean, divisor and remaining mean"
-            )
+            write_numbers(group, "most_shared", view.most_shared, "what each item shares with its nearest")
         if isinstance(view.distances, Hdf5Matrix) and record.status != "complete":
             group["matrix"] = link_to(view.distances, path)
         elif view.distances is not None:
             write_matrix(group, "matrix", view.distances, VIEW_MATRIX)
         if record.has_large_views and record.status == "distances":
             group.attrs["pairs_missing"] = view.missing
-    if record.view_sum is not None:
-        write_matrix(file, "resume/view_sum", record.view_sum, "the sum of the evened views that are not kept")
 
 
 def _items(file: h5py.File, record: Record) -> None:
@@ -163,7 +153,7 @@ def _findings(file: h5py.File, findings: Findings) -> None:
     write_numbers(file, "items/cluster", findings.cluster, "each item's cluster, from 1 by falling size")
     write_numbers(file, "items/typical", findings.typical.astype(np.int8), "1 for each cluster's most typical item")
     if findings.levels:
-        write_levels(file, findings)
+        _levels(file, findings)
     if findings.lengths is not None:
         write_numbers(file, "tree/lengths", findings.lengths, "each edge's length, fitted to the distances")
     if findings.stability is not None:
@@ -198,3 +188,13 @@ def _search(file: h5py.File, progress: Progress, n: int) -> None:
     ):
         write_numbers(file, f"resume/{name}", np.array(trees, np.int32).reshape(-1, n - 2, 2), f"{what}: {_JOINS}")
     file["resume"].attrs["optimal"] = progress.optimal
+
+
+def _levels(file: h5py.File, findings: Findings) -> None:
+    """Write the clusters of all levels."""
+    clusters, typical = (np.column_stack(columns) for columns in zip(*findings.levels, strict=True))
+    write_numbers(
+        file, "items/cluster_levels", clusters, "item x level: its cluster there; the coarsest level is first"
+    )
+    write_numbers(file, "items/typical_levels", typical.astype(np.int8), "1 for the most typical item of each of those")
+    file["items/cluster_levels"].attrs["main_level"] = findings.level

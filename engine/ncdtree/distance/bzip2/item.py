@@ -16,7 +16,7 @@ from ncdtree.jit import helper, kernel
 _MOST_UNSETTLED = 4_096  # each is placed by a search of its own, in every pair
 
 
-class Item(NamedTuple):
+class SortedBlock(NamedTuple):
     """A run-length coded item. A *row* is a place in the order of its settled rotations."""
 
     ends: Ints  # the first run's byte and length, then the last run's
@@ -35,7 +35,7 @@ class Counts(NamedTuple):
     entries: Ints  # for each 32 rows: the count up to them, and above it a bit for each that follows the byte
 
 
-def prepare(data: bytes, limit: int) -> Item | None:
+def prepare(data: bytes, limit: int) -> SortedBlock | None:
     """Index an item, or return None if it is too uniform to gain by it or alone fills a block of `limit`."""
     if not data:
         return None
@@ -54,7 +54,7 @@ def prepare(data: bytes, limit: int) -> Item | None:
         return None
     order = suffix_array(core)
     start = order[order < len(core) - unsettled].astype(np.uint32)
-    return Item(np.array([data[0], first, data[-1], last]), core, start, *_rows_and_runs(core, start))
+    return SortedBlock(np.array([data[0], first, data[-1], last]), core, start, *_rows_and_runs(core, start))
 
 
 @helper
@@ -108,7 +108,7 @@ def _rows_and_runs(core: Bytes, start: Ints) -> tuple[Ints, Ints, Bytes, int]:
 
 
 @kernel
-def count_rows(item: Item) -> Counts:
+def count_rows(item: SortedBlock) -> Counts:
     """Build an item's counts. They are large, so a rank holds those of one item at a time."""
     rows = len(item.start)
     words = rows // 32 + 1

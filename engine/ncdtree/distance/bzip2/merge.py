@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from ncdtree.arrays import Bytes, Ints, Keys, signed, unsigned
-from ncdtree.distance.bzip2.item import Counts, Item, popcount, write_run
+from ncdtree.distance.bzip2.item import Counts, SortedBlock, popcount, write_run
 from ncdtree.jit import helper, kernel, tight_helper
 
 _EFFORT = 24  # words compared for each byte of the block, beyond which libbz2 is the quicker way
@@ -55,7 +55,7 @@ def _rank(block: Block, starts: Ints, offset: int, position: int) -> int:
 
 
 @helper
-def _lay_out(x: Item, y: Item, limit: int) -> tuple[Block, int, int]:
+def _lay_out(x: SortedBlock, y: SortedBlock, limit: int) -> tuple[Block, int, int]:
     """Return the block of x + y, and where the two cores lie in it."""
     room = len(x.core) + len(y.core) + (x.ends[1] + x.ends[3] + y.ends[1] + y.ends[3]) // 50 + 32
     text = np.empty(2 * room + 8, np.uint8)
@@ -78,7 +78,9 @@ def _copy(source: Bytes, count: int, target: Bytes, position: int) -> None:
 
 
 @helper
-def _rank_guest(block: Block, host: Item, host_at: int, counts: Counts, guest: Item, guest_at: int) -> Ints:
+def _rank_guest(
+    block: Block, host: SortedBlock, host_at: int, counts: Counts, guest: SortedBlock, guest_at: int
+) -> Ints:
     """Return, for each row of the guest, the number of the host's rows that are less.
 
     rank(cW) is the number of rows that begin with a byte below c, plus the rows less than W that follow a c.
@@ -111,7 +113,7 @@ def _rank_guest(block: Block, host: Item, host_at: int, counts: Counts, guest: I
 
 
 @helper
-def _sorted_loose(block: Block, x: Item, x_at: int, y: Item, y_at: int) -> Ints:
+def _sorted_loose(block: Block, x: SortedBlock, x_at: int, y: SortedBlock, y_at: int) -> Ints:
     """Return the positions of the loose rotations in rising order, by binary insertion."""
     loose = np.empty(block.length - len(x.start) - len(y.start), np.uint32)
     count = 0
@@ -127,7 +129,9 @@ def _sorted_loose(block: Block, x: Item, x_at: int, y: Item, y_at: int) -> Ints:
 
 
 @helper
-def _interleave(block: Block, host: Item, host_at: int, guest: Item, guest_at: int, ranks: Ints, loose: Ints) -> Ints:
+def _interleave(
+    block: Block, host: SortedBlock, host_at: int, guest: SortedBlock, guest_at: int, ranks: Ints, loose: Ints
+) -> Ints:
     """Return the last column as runs, each its length times 256 plus its byte. Neighbours may be alike."""
     one = unsigned(1)
     runs = np.empty(block.length + 1, np.uint32)
@@ -168,7 +172,7 @@ def _interleave(block: Block, host: Item, host_at: int, guest: Item, guest_at: i
 
 
 @kernel
-def last_column(host: Item, counts: Counts, guest: Item, host_first: bool, limit: int) -> Ints:
+def last_column(host: SortedBlock, counts: Counts, guest: SortedBlock, host_first: bool, limit: int) -> Ints:
     """Return the runs of the pair's Burrows-Wheeler transform, or none if libbz2 should take the pair.
 
     That is so if the block would reach `limit` bytes, or if rotations at the seams tie for too long.

@@ -1,7 +1,7 @@
 """Lengths of pairs by the compiled path, with the indexes of recent items kept."""
 
 from ncdtree.distance.bzip2.entropy import stream_length
-from ncdtree.distance.bzip2.item import Counts, Item, count_rows, prepare
+from ncdtree.distance.bzip2.item import Counts, SortedBlock, count_rows, prepare
 from ncdtree.distance.bzip2.merge import last_column
 from ncdtree.distance.lru_cache import LruCache
 
@@ -14,7 +14,7 @@ class PairLengths:
     def __init__(self, limit: int) -> None:
         self._limit = limit
         self._index = LruCache(lambda data: prepare(data, limit))
-        self._host: tuple[Item, Counts] | None = None
+        self._host: tuple[SortedBlock, Counts] | None = None
 
     def __call__(self, x: bytes, y: bytes) -> int | None:
         """Return a pair's length. It is quickest if successive pairs share their longer item."""

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ncdtree.arrays import Floats, Ints, bands
-from ncdtree.distance.neighbours.landmarks import LANDMARKS, Sample, choose_landmarks
+from ncdtree.distance.landmarks import Sample, choose_landmarks
+from ncdtree.distance.measure import LANDMARKS
 from ncdtree.distance.neighbours.lists import (
     NeighbourLists,
     Offers,
@@ -13,8 +14,10 @@ from ncdtree.distance.neighbours.lists import (
     finished,
     offer_all,
     offer_block,
+    offers_of,
     side_of,
 )
+from ncdtree.jit import WarmUp
 
 
 def nearest_of_pairs(n: int, count: int, first: Ints, second: Ints, distance: Floats) -> NeighbourLists:
@@ -41,3 +44,13 @@ def sample_of_matrix(matrix: Floats, labels: Sequence[str]) -> Sample:
     landmarks = choose_landmarks(labels, LANDMARKS)
     others = len(landmarks) - np.isin(np.arange(len(matrix)), landmarks)
     return Sample(landmarks, matrix[np.ix_(landmarks, landmarks)], matrix[:, landmarks].sum(axis=1) / others)
+
+
+def _list_some_pairs() -> None:
+    lists = nearest_in_matrix(1 - np.eye(4), 1)
+    offer_all(lists, offers_of(lists))
+    items = np.arange(4)
+    offer_block(side_of(lists, items), side_of(lists, items), 0, np.ones((4, 4), np.float32))
+
+
+LISTS_WARM_UP = WarmUp(_list_some_pairs, 2)

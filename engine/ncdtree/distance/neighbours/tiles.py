@@ -8,20 +8,19 @@ import numpy as np
 
 from ncdtree.arrays import Floats, Ints
 from ncdtree.distance.compressors import Indexed
+from ncdtree.distance.measure import PairMeasure, Rows, at_once
 from ncdtree.distance.neighbours.lists import Offers, empty_lists, offer_block, offers_of, side_of
-from ncdtree.distance.neighbours.measure import PairMeasure, Rows
-from ncdtree.distance.neighbours.shared_phrases import ROWS_A_LINE
 from ncdtree.distance.packed_items import PackedItems
+from ncdtree.distance.phrases.shared import ROWS_A_LINE
 
 TILE_SECONDS = 2.0  # roughly, unless the tuned kernel takes the tile
 _MOST_ROWS, _MOST_COLUMNS = 4_096, 32_768  # of the tuned kernel, whose index pays off only over many pairs
 ROW_BYTES = 100 << 20  # of all rows of a tile, which bounds their index
-_COLUMNS_AT_ONCE, _COLUMN_BYTES = 512, 32 << 20
 _BANDS_AT_LEAST, _BANDS_AT_MOST = 5, 3_000  # of rows: enough to share among ranks, and few enough to list
 _TILES_A_BAND = 16  # at least, if the rows are few
 
 
-class Span(NamedTuple):
+class TileSpan(NamedTuple):
     """A tile: the pairs of these rows and columns in which the row is the lower item."""
 
     rows: range
@@ -50,7 +49,7 @@ class Tiling:
             height = min(_MOST_ROWS, ROWS_A_LINE * max(1, round(n / (_BANDS_AT_LEAST * ROWS_A_LINE))))
             width = _MOST_COLUMNS if rows == n else min(_MOST_COLUMNS, n // _TILES_A_BAND)
         else:
-            pairs = TILE_SECONDS / pair_seconds(how, lengths)
+            pairs = TILE_SECONDS / how.pair_seconds(lengths)
             widest = [each.widest for each in how.compressors.values() if isinstance(each, Indexed)]
             height = max(1, min(int(pairs**0.5), n // _BANDS_AT_LEAST, rows, *widest))
             width = min(int(pairs / height), _MOST_COLUMNS if rows == n else n // _TILES_A_BAND)
@@ -61,28 +60,18 @@ class Tiling:
     def __len__(self) -> int:
         return int(self._ends[-1])
 
-    def __getitem__(self, number: int) -> Span:
+    def __getitem__(self, number: int) -> TileSpan:
         band = int(np.searchsorted(self._ends, number, "right"))
         row = band * self._height
         place = number - int(self._ends[band - 1] if band else 0)
         column = row + place * self._width
         rows = range(row, min(row + self._height, self._rows))
-        return Span(rows, range(column, min(column + self._width, self._n)))
-
-
-def pair_seconds(how: PairMeasure, lengths: Ints) -> float:
-    """Guess the time of a pair from the items' lengths, which are views x items."""
-    return sum(each.pair_seconds(float(lengths[view].mean())) for view, each in how.compressors.items())
-
-
-def at_once(lengths: Ints) -> int:
-    """Return how many of these items to hold against some rows at a time."""
-    return int(np.clip(_COLUMN_BYTES * lengths.shape[1] // max(1, lengths.sum()), 1, _COLUMNS_AT_ONCE))
+        return TileSpan(rows, range(column, min(column + self._width, self._n)))
 
 
 def nearest_in_tile(
     rows: Rows,
-    span: Span,
+    span: TileSpan,
     read: Callable[[Ints], PackedItems],
     scales: Floats,
     limits: list[Floats],

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.arrays import Flags, Ints
-from ncdtree.encodings.chords import Score
+from ncdtree.encodings.chords import ChordedPiece
 from ncdtree.encodings.named_traits import harmony, melody, rhythm, sound
 from ncdtree.encodings.named_traits.tally import Music
 from ncdtree.formats.notes import Piece
@@ -41,7 +41,7 @@ def unknown_traits(*shape: int) -> np.ndarray:
     return np.full((*shape, len(NAMES)), np.array((np.nan, NO_BAR, 0), NAMED_TRAIT))
 
 
-def named_traits_of(piece: Piece, score: Score) -> np.ndarray:
+def named_traits_of(piece: Piece, score: ChordedPiece) -> np.ndarray:
     """Return a NAMED_TRAIT for each of NAMED_TRAITS. Drums alone have none."""
     found = unknown_traits()
     first = 0

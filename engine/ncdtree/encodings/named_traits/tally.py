@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.arrays import Flags, Ints
-from ncdtree.encodings.chords import Score
+from ncdtree.encodings.chords import ChordedPiece
 from ncdtree.formats.bar_places import BarPlaces, bar_places, ticks_per_quarter
 from ncdtree.formats.notes import Piece
 
@@ -20,7 +20,7 @@ _GRID, _ON_GRID, _MOSTLY = 24, 0.125, 0.8  # to a quarter note; of one step of i
 class Music:
     """A piece, with what several tallies need of it."""
 
-    def __init__(self, piece: Piece, score: Score) -> None:
+    def __init__(self, piece: Piece, score: ChordedPiece) -> None:
         self.piece = piece
         self.pulse = score.pulse
         self.quarter = ticks_per_quarter(piece)

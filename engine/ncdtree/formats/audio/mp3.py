@@ -3,7 +3,7 @@
 import re
 from typing import IO, NamedTuple
 
-from ncdtree.formats.audio.parts import Parts, Piece, read_at
+from ncdtree.formats.audio.parts import Piece, Streams, read_at
 from ncdtree.words import clock
 
 _KILOBITS = {  # of layer III, by whether it is MPEG 1
@@ -28,7 +28,7 @@ class _Frame(NamedTuple):
         return 4 + {True: (32, 17), False: (17, 9)}[self.kind[0] >= _RATES[2]][self.kind[1]]
 
 
-def mp3_parts(file: IO[bytes], size: int) -> Parts | None:
+def mp3_parts(file: IO[bytes], size: int) -> Streams | None:
     """Return one stream of all the frames, if the file has any of layer III."""
     tag = range(min(_after_tags(file, 0), size))
     if read_at(file, tag.stop, 4) == b"fLaC" or not (found := _next_frame(file, tag.stop)):
@@ -54,7 +54,7 @@ def mp3_parts(file: IO[bytes], size: int) -> Parts | None:
     if stated != count - 1:  # the frame that states the number is not counted
         runs[0], header = runs[0][first.length * (stated is not None) :], [_xing_frame(first, count)]
     last_tag = range(size - 128, size) if size > 128 and read_at(file, size - 128, 3) == b"TAG" else range(0)
-    return Parts([[tag, *header, *runs, last_tag]], seconds=(stated or 0) * first.seconds, remark=remark)
+    return Streams([[tag, *header, *runs, last_tag]], seconds=(stated or 0) * first.seconds, remark=remark)
 
 
 def _frame(head: bytes) -> _Frame | None:

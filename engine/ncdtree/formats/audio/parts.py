@@ -11,7 +11,7 @@ _FIRST_PAGE, _LAST_PAGE = 2, 4  # flags of Ogg
 Piece = bytes | range  # new bytes, or some of the file's
 
 
-class Parts(NamedTuple):
+class Streams(NamedTuple):
     """The streams in a file, and what is amiss with them."""
 
     streams: list[list[Piece]]
@@ -54,18 +54,18 @@ def read_at(file: IO[bytes], place: int, count: int) -> bytes:
     return file.read(count)
 
 
-def chunked_parts(file: IO[bytes], size: int) -> Parts:
+def chunked_parts(file: IO[bytes], size: int) -> Streams:
     """WAV and AIFF state their size. A recorder that crashes leaves it at 0."""
     head = read_at(file, 0, _HEADER)
     stated = int.from_bytes(head[4:8], "little" if head[:4] == b"RIFF" else "big")
     sound = head.find(b"data\0\0\0\0") + 8
     if head[:4] == b"RIFF" and stated <= sound < size and sound > 8:
         header = b"RIFF\xff\xff\xff\xff" + head[8 : sound - 4] + b"\xff\xff\xff\xff"
-        return Parts([[header, range(sound, size)]], remark="it states no length, as if it had not been closed")
-    return Parts([[range(size)]], is_cut=size < stated < _UNSTATED)
+        return Streams([[header, range(sound, size)]], remark="it states no length, as if it had not been closed")
+    return Streams([[range(size)]], is_cut=size < stated < _UNSTATED)
 
 
-def ogg_parts(file: IO[bytes], size: int) -> Parts:
+def ogg_parts(file: IO[bytes], size: int) -> Streams:
     """Streams may be chained, as when a broadcast is recorded."""
     starts = [0]
     place = 0
@@ -75,4 +75,4 @@ def ogg_parts(file: IO[bytes], size: int) -> Parts:
         place = place + 27 + head[26] + sum(head[27 : 27 + head[26]])
         flags = head[5]
     streams: list[list[Piece]] = [[range(start, stop)] for start, stop in zip(starts, [*starts[1:], size], strict=True)]
-    return Parts(streams, is_cut=place > size or (len(head) < 27 and not flags & _LAST_PAGE))
+    return Streams(streams, is_cut=place > size or (len(head) < 27 and not flags & _LAST_PAGE))

@@ -10,7 +10,7 @@ import numpy as np
 from ncdtree.arrays import Flags, Floats
 from ncdtree.errors import InputError
 from ncdtree.formats.audio.mp3 import mp3_parts
-from ncdtree.formats.audio.parts import Parts, Piece, Spliced, chunked_parts, ogg_parts, read_at
+from ncdtree.formats.audio.parts import Piece, Spliced, Streams, chunked_parts, ogg_parts, read_at
 from ncdtree.formats.not_read import TO_FLAC
 from ncdtree.formats.notation import one_line
 from ncdtree.words import clock
@@ -107,7 +107,7 @@ class Recording:
         self.warnings += [f"{loss}; that much is used"] if loss else []
 
 
-def _parts_of(file: IO[bytes]) -> Parts:
+def _parts_of(file: IO[bytes]) -> Streams:
     size = file.seek(0, io.SEEK_END)
     start = read_at(file, 0, 4)
     if not size:
@@ -118,7 +118,7 @@ def _parts_of(file: IO[bytes]) -> Parts:
         return chunked_parts(file, size)
     if start == b"OggS":
         return ogg_parts(file, size)
-    return (start not in (b"fLaC", b"RF64", b"riff") and mp3_parts(file, size)) or Parts([[range(size)]])
+    return (start not in (b"fLaC", b"RF64", b"riff") and mp3_parts(file, size)) or Streams([[range(size)]])
 
 
 def _wild_samples(block: Floats) -> Flags:

@@ -14,7 +14,7 @@ from ncdtree.limits import MIN_ITEMS
 from ncdtree.words import listing
 
 
-class Parts(NamedTuple):
+class TableBody(NamedTuple):
     """A table without its titles and footers."""
 
     names: list[str] | None  # the header's cells
@@ -22,7 +22,7 @@ class Parts(NamedTuple):
     labelled: bool  # the body's first column holds labels
 
 
-def find_table(rows: list[Row], blanks: bool) -> Parts:
+def find_table(rows: list[Row], blanks: bool) -> TableBody:
     """Return the table. `blanks` says that blanks part the cells, so that a label may have come in pieces."""
     if parts := _named_on_both_sides(rows):
         return parts
@@ -33,7 +33,7 @@ def find_table(rows: list[Row], blanks: bool) -> Parts:
     return next(parts for layout in LAYOUTS if (parts := layout(rows, block)))
 
 
-def _named_on_both_sides(rows: list[Row]) -> Parts | None:
+def _named_on_both_sides(rows: list[Row]) -> TableBody | None:
     """Find a header whose names are those of the rows below it: that settles where the table is."""
     for place, header in enumerate(rows[:PEEK]):
         # A symmetric matrix's first row is its first column too, so a number in the corner is no header's.
@@ -46,7 +46,7 @@ def _named_on_both_sides(rows: list[Row]) -> Parts | None:
             if firsts == set(names):
                 if extra := [row for row in after if _has_values(row)]:
                     raise InputError(f"line {extra[0].line}: {extra[0].first} has a row but no column")
-                return Parts(names, body, True)
+                return TableBody(names, body, True)
             absent = [name for name in names if name not in firsts]
             if names is not header.cells and 2 * len(absent) < len(names) and not any(map(is_number, absent)):
                 shared = sum(row.first in names for row in rows[place + 1 :])
@@ -55,7 +55,7 @@ def _named_on_both_sides(rows: list[Row]) -> Parts | None:
     return None
 
 
-def _lower_triangle(rows: list[Row], block: range) -> Parts | None:
+def _lower_triangle(rows: list[Row], block: range) -> TableBody | None:
     """Each row is a cell longer than the last. The first rows hold too few numbers to be in the block."""
     start = block.start
     stop = _end_of_short_rows(rows, block)
@@ -67,7 +67,7 @@ def _lower_triangle(rows: list[Row], block: range) -> Parts | None:
     return _parts(rows, start, stop)
 
 
-def _labelled_square(rows: list[Row], block: range) -> Parts | None:
+def _labelled_square(rows: list[Row], block: range) -> TableBody | None:
     """There are n full rows of a label and n values, so a word on the next line is a footer and no label."""
     first = rows[block.start]
     last = rows[block.stop - 1]
@@ -78,7 +78,7 @@ def _labelled_square(rows: list[Row], block: range) -> Parts | None:
     return _parts(rows, block.start, block.stop)
 
 
-def _upper_triangle_or_square(rows: list[Row], block: range) -> Parts:
+def _upper_triangle_or_square(rows: list[Row], block: range) -> TableBody:
     """The first row is the longest. The last ones may hold too few numbers to be in the block, or a label alone."""
     return _parts(rows, block.start, _end_of_short_rows(rows, block))
 
@@ -118,9 +118,9 @@ def _end_of_short_rows(rows: list[Row], block: range) -> int:
     return stop
 
 
-def _parts(rows: list[Row], start: int, stop: int) -> Parts:
+def _parts(rows: list[Row], start: int, stop: int) -> TableBody:
     body = rows[start:stop]
-    return Parts(rows[start - 1].cells if start else None, body, _is_labelled(body))
+    return TableBody(rows[start - 1].cells if start else None, body, _is_labelled(body))
 
 
 def _is_labelled(body: list[Row]) -> bool:

@@ -17,12 +17,12 @@ from ncdtree.job.check.sample import InputSample, read_sample
 from ncdtree.job.check.sparse import sparse_costs, sparse_memory
 from ncdtree.job.check.timing import Cost, bounds_cost, distances_cost, replicate_seconds, search_seconds
 from ncdtree.job.context import Run
-from ncdtree.job.stages.distances.reuse import overlaps
+from ncdtree.job.stages.distances.reuse import results_to_reuse
 from ncdtree.job.stages.search.budget import LEAST_CHAINS, check_provable, start_tree
 from ncdtree.log import Log
 from ncdtree.parallel.team import Team
 from ncdtree.result.record import Record
-from ncdtree.result.warning_kinds import summed_up
+from ncdtree.result.warning_kinds import warnings_to_show
 from ncdtree.store.disk_use import result_bytes, size_warning, views_warning
 from ncdtree.store.read import read_record
 from ncdtree.words import counted, in_bytes, printable
@@ -55,10 +55,10 @@ def estimate(asked: Job, log: Log, ranks: int | None = None) -> Estimate:
     else:
         seconds, ranks, wait = _dense_times(run, job, sample, previous, costs, ranks)
     a_rank, a_node = (sparse_memory if job.distance.neighbours else memory_of)(job, n, sample.encoded_bytes)
-    found = sample.record.warnings if sample.record else []
+    found = warnings_to_show(sample.record) if sample.record else []
     warnings = [
         *job.warnings,
-        *(summed_up(found) if job.distance.neighbours else found),
+        *found,
         size_warning(job, n),
         views_warning(job, n, wait) if lacks_pairs else None,
         _memory_warning(a_rank, a_node, ranks),
@@ -90,12 +90,12 @@ def _dense_times(
     replicates = len(previous.missing_replicates(job.support.replicates)) if previous else job.support.replicates
     a_replicate = 0.0
     if sample.record and sample.items and (lacks_pairs or replicates):
-        all_pairs = distances_cost(job, sample.record, sample.items, n)
+        all_pairs = distances_cost(job, sample.items, n)
         a_replicate = replicate_seconds(n, all_pairs)
         if lacks_pairs:
             costs["distances"] = all_pairs._replace(shared=all_pairs.shared * _share_left(run, previous))
     costs["bounds"] = bounds_cost(job, n)
-    shared, serial, blending = (sum(part) for part in zip(*costs.values(), strict=True))
+    shared, serial = (sum(part) for part in zip(*costs.values(), strict=True))
     searching = search_seconds(job, n)
     alone = searching(job.search.chains or LEAST_CHAINS, 1)
     useful = max(shared / _WORTH_A_RANK, min(job.search.chains or LEAST_CHAINS, (shared + alone) / _WORTH_A_RANK), 1)
@@ -104,13 +104,13 @@ def _dense_times(
     seconds = {stage: sum(cost) for stage, cost in costs.items()} | {"search": alone}
     if replicates:
         seconds["support"] = replicates * a_replicate
-    wait = serial + blending + shared / ranks + searching(job.search.chains or max(LEAST_CHAINS, ranks), ranks)
+    wait = serial + shared / ranks + searching(job.search.chains or max(LEAST_CHAINS, ranks), ranks)
     wait += a_replicate * math.ceil(replicates / ranks)
     return seconds, ranks, wait
 
 
 def _sparse_times(costs: dict[str, Cost], ranks: int | None) -> _Times:
-    shared, serial, _ = (sum(part) for part in zip(*costs.values(), strict=True))
+    shared, serial = (sum(part) for part in zip(*costs.values(), strict=True))
     useful = shared / max(_WORTH_A_RANK, serial / 2)  # with more, most of them would wait for rank 0
     ranks = ranks or min(2 ** int(math.log2(max(useful, 1))), _MOST_RANKS)
     return {stage: sum(cost) for stage, cost in costs.items()}, ranks, serial + shared / ranks
@@ -135,15 +135,12 @@ def _check_against(job: Job, previous: Record, sample: InputSample) -> None:
 
 def _share_left(run: Run, previous: Record | None) -> float:
     """Return the share of all pairs that neither the saved result nor `distance.reuse` has, roughly."""
-
-    def left(record: Record) -> float:
-        n = len(record.labels)
-        return sum(view.missing for view in record.views.values()) / (len(record.views) * n * (n - 1) / 2)
-
-    n, views = len(run.record.labels), len(run.record.views)
-    known = (sum((len(each.here) / n) ** 2 * each.share_known for each in found) for _, found in overlaps(run))
-    reused = max(known, default=0.0) / views
-    return min(1 - reused, left(previous) if previous else 1.0)
+    record = run.record
+    shares = [1.0, previous.missing_pairs / previous.pair_count if previous else 1.0]
+    for _, common in results_to_reuse(run):
+        known = 1 - common.old.missing_pairs / common.old.pair_count
+        shares.append(1 - known * (len(common.here) / len(record.labels)) ** 2)
+    return min(shares)
 
 
 def _memory_warning(a_rank: int, a_node: int, ranks: int) -> str | None:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from ncdtree.config.schema import Job
 from ncdtree.distance.compressors import Indexed
-from ncdtree.store.disk_use import view_count
 
 A_RANK = 220e6  # Python, numba and MPI
 _RECENT_ITEMS, _INDEX = 40e6, 100e6  # what a rank keeps to compress pairs, one by one or a block at a time
@@ -18,9 +17,9 @@ def memory_of(job: Job, n: int, encoded_bytes: int) -> tuple[int, int]:
     working = 0.0 if job.input.matrix else _RECENT_ITEMS
     if working and isinstance(job.compressor(), Indexed):
         working = min(_INDEX, 5 * encoded_bytes)
-    if job.support.replicates:  # a replicate's matrix, and the sum of its views or its sharpened copy
-        working += (2 if view_count(job) or job.search.focus == "neighbours" else 1) * 8 * n * n + encoded_bytes / 2
-    # Rank 0 holds a view and the sum of views; later, the matrix and the copy that it shares.
+    if job.support.replicates:  # a replicate's matrix, and its sharpened copy
+        working += (2 if job.search.focus == "neighbours" else 1) * 8 * n * n + encoded_bytes / 2
+    # Rank 0 holds the matrix and a view, if it keeps them; later, the matrix and the copy that it shares.
     # On one node, the items' bytes are held up to three times as they are shared; the allocator keeps some of that.
     matrices = (3 if job.search.focus == "neighbours" else 2) * 8 * n * n  # the sharpened one is shared likewise
     return round(A_RANK + working), round(max(matrices + 2 * encoded_bytes, 3 * encoded_bytes) + _AN_ITEM * n)

@@ -18,13 +18,12 @@ from ncdtree.inputs.sources import Found, Source
 from ncdtree.jit import warm_up_kernels
 from ncdtree.job.context import Run
 from ncdtree.job.stages.distances import distance_warm_ups
-from ncdtree.job.stages.neighbours import neighbours_warm_ups
 from ncdtree.job.stages.reading.encode import finish_encoding, reading_warm_ups
 from ncdtree.job.stages.reading.finding import find_items
 from ncdtree.job.stages.reading.new_record import files_record
-from ncdtree.limits import MIN_ITEMS, check_count
+from ncdtree.limits import MIN_ITEMS
 from ncdtree.result.record import Record
-from ncdtree.store.matrix_input import read_distances, read_neighbours, rough_count, rough_line_count
+from ncdtree.store.matrix_input import read_ready, rough_count, rough_line_count
 
 _READ_UNTIL, _READ_AT_LEAST = 12.0, 3.0  # seconds from the start; and after compiling, should that take longer
 _COMPRESSED_WHOLE = 2 << 20  # bytes; of a longer item, this much stands for the rest
@@ -75,7 +74,7 @@ def read_sample(run: Run, asked: Job, saved: Record | None, started: float) -> t
 def _of_files(run: Run, job: Job, found: Found, started: float) -> InputSample:
     encoding, compressors = job.encoding(), job.compressors()
     warm_up_kernels(
-        reading_warm_ups(job) + (neighbours_warm_ups if job.distance.neighbours else distance_warm_ups)(job),
+        reading_warm_ups(job) + distance_warm_ups(job),
         lambda: False,
     )
     deadline = max(started + _READ_UNTIL, time.monotonic() + _READ_AT_LEAST)
@@ -133,7 +132,10 @@ def _with_rough_sizes(item: EncodedItem, compressors: list[Compressor], share: f
 
 
 def _of_matrix(began: float, job: Job) -> InputSample:
-    path, lines, started = job.input.matrix, 0, time.monotonic()
+    path = job.input.matrix
+    count = job.distance.neighbours
+    lines = 0
+    started = time.monotonic()
     deadline = began + _READ_UNTIL
     assert path
 
@@ -145,14 +147,10 @@ def _of_matrix(began: float, job: Job) -> InputSample:
 
     n, is_text = rough_count(path)
     if not is_text and 8 * n * n > _READ_WHOLE:
-        check_count(n, bool(job.distance.neighbours))
+        job.check_count(n)
         return InputSample(n, 0, False, 8 * n * n / _BINARY_BYTES_A_SECOND)
     try:
-        if count := job.distance.neighbours:
-            record = read_neighbours(path, count, tick, job.input.matrix_options())
-        else:
-            given = read_distances(path, tick, job.input.matrix_options())
-            record = Record(given.labels, given.groups, given.matrix, warnings=given.warnings)
+        record = read_ready(path, count, tick, job.input.matrix_options())
     except _OutOfTime:
         if count and n <= _COLUMNS_OF_A_LIST:
             all_lines = max(lines, rough_line_count(path))

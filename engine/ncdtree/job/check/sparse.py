@@ -6,13 +6,13 @@ import time
 import numpy as np
 
 from ncdtree.config.schema import Job
-from ncdtree.distance.neighbours.landmarks import SCALES
-from ncdtree.distance.neighbours.measure import PairMeasure, Rows
+from ncdtree.distance.blend import SCALES
+from ncdtree.distance.measure import PairMeasure, Rows
 from ncdtree.distance.neighbours.tiles import ROW_BYTES, Tiling
 from ncdtree.encodings.item import packed
 from ncdtree.job.check.memory import A_RANK
 from ncdtree.job.check.sample import InputSample
-from ncdtree.job.check.timing import Cost, distances_cost
+from ncdtree.job.check.timing import Cost, pair_seconds
 
 _TIMED_COLUMNS = 256
 _ROUNDS, _AN_ITEM_A_ROUND, _SERIAL = 10, 2e-4, 0.15  # that a search takes; seconds; rank 0's own share of that
@@ -27,11 +27,7 @@ def sparse_costs(job: Job, sample: InputSample, lacks_pairs: bool) -> dict[str, 
     if lacks_pairs and sample.record and sample.items:
         how = job.pair_measure(job.distance.engine == "auto")
         all_pairs = math.comb(n, 2)
-        a_pair = (
-            _tuned_pair(how, sample)
-            if how.is_tuned
-            else distances_cost(job, sample.record, sample.items, n).shared / all_pairs
-        )
+        a_pair = _tuned_pair(how, sample) if how.is_tuned else pair_seconds(how, sample.items, n)
         measured = n * min(n, job.distance.candidates) if job.distance.candidates else all_pairs
         costs["neighbours"] = Cost(a_pair * (measured + (n + how.landmarks) * min(n, how.landmarks)), 0.0)
         if job.distance.candidates:

@@ -1,36 +1,36 @@
 """Each stage's time on one core, from a timed sample of its work."""
 
+import contextlib
 import math
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Floats
+from ncdtree.arrays import Floats, Ints
 from ncdtree.config.schema import Job
-from ncdtree.distance.blend import normalise
-from ncdtree.distance.compressors import Indexed, by_blocks
-from ncdtree.distance.ncd import measure
-from ncdtree.distance.tiles import Tile, mean_work, runs_of, tile_work
-from ncdtree.encodings.item import EncodedItem
+from ncdtree.distance.compressors import Indexed
+from ncdtree.distance.measure import PairMeasure
+from ncdtree.distance.ncd import Effort
+from ncdtree.distance.tiles import Tile, block_width, by_blocks_alone, mean_work, runs_of, tile_distances, tile_work
+from ncdtree.encodings.item import EncodedItem, packed
 from ncdtree.jit import warm_up_kernels
 from ncdtree.job.stages.bounds import slices_of
-from ncdtree.job.stages.distances.tile_size import block_width
-from ncdtree.job.stages.search import search_warm_ups
 from ncdtree.job.stages.search.budget import STRATEGIES, budget_of, has_short_rounds, wants_proof
+from ncdtree.job.stages.search.dense import search_warm_ups
 from ncdtree.job.stages.support.replicate import DESCENTS
 from ncdtree.limits import MAX_ITEMS
-from ncdtree.result.record import Record, View
 from ncdtree.search.chain import Chain
 from ncdtree.search.fast import round_work, short_rounds
-from ncdtree.store.disk_use import DISK_BYTES_A_SECOND, result_bytes, view_count, view_file_bytes
+from ncdtree.store.disk_use import DISK_BYTES_A_SECOND, result_bytes, view_file_bytes
 from ncdtree.tree.bounds import bounds_of
 from ncdtree.tree.score import problem_of
 
 _SAMPLE_ITEMS, _SAMPLE_SECONDS = 20, 2.0
 _TIMED_BYTES = 500_000  # of an item, at most; two such outgrow bzip2's block as the whole ones would
-_MODEL_ITEMS = 300  # the blend, the bounds and the search are timed at no more than this, and scaled
+_MODEL_ITEMS = 300  # the bounds and the search are timed at no more than this, and scaled
 # Compiling the search would take most of the time that there is, so until a run has done it these stand in.
 _PLACES_A_SECOND, _PAPER_PAIRS_A_SECOND = 2.5e8, 1e6
 # Short rounds: the first descents, in places for each n²; the rounds that still gain; how far a round overruns.
@@ -44,61 +44,54 @@ class Cost(NamedTuple):
 
     shared: float  # among the ranks
     serial: float  # on rank 0, or on a disk that all share
-    blending: float = 0.0  # on rank 0 too, and again in each replicate
 
 
-def distances_cost(job: Job, record: Record, items: Sequence[EncodedItem], n: int) -> Cost:
-    """Return the cost of the pairs of n items like those of the record, and of blending and saving them."""
-    shortcuts = job.distance.engine == "auto"
-    a_pair = 0.0
-    for number, (view, compressor) in enumerate(zip(record.views.values(), job.compressors(), strict=True)):
-        data = [item.views[number] for item in items]
-        seconds = _SAMPLE_SECONDS / len(record.views)
-        a_pair += (
-            _by_index(compressor, view, data, n)
-            if by_blocks(compressor, shortcuts)
-            else _one_by_one(job, view, data, seconds)
-        )
-    model = _model_matrix(n)
-    blending = min(_timed(lambda: normalise(model.copy(), np.ones(len(model), int))) for _ in range(3)) / model.size
-    return Cost(
-        a_pair * math.comb(n, 2),
-        (result_bytes(job, n) + view_file_bytes(job, n)) / DISK_BYTES_A_SECOND,
-        2 * blending * n * n * view_count(job),
-    )
+def distances_cost(job: Job, items: Sequence[EncodedItem], n: int) -> Cost:
+    """Return the cost of the pairs of n items like these, and of saving them."""
+    how = job.pair_measure(job.distance.engine == "auto")
+    measures = [how, *(how.of_view(view) for view in how.compressors if job.keeps_views)]
+    a_pair = sum(pair_seconds(each, items, n, _SAMPLE_SECONDS / len(measures)) for each in measures)
+    return Cost(a_pair * math.comb(n, 2), (result_bytes(job, n) + view_file_bytes(job, n)) / DISK_BYTES_A_SECOND)
 
 
-def _by_index(compressor: Indexed, view: View, data: list[bytes], n: int) -> float:
-    """Time one block, and return the seconds of a pair. Blocks on the diagonal compute theirs twice."""
-    data = [item[:_TIMED_BYTES] for item in data]
-    rows = runs_of(view.compressed_size, block_width(compressor, n, 1))[0]
-    tile = Tile(rows, len(data) - 1 - rows, np.ones((len(rows), len(rows)), bool))
-    sizes = view.compressed_size
-    seconds = _timed(lambda: measure(compressor, tile, data.__getitem__, sizes, True, None, lambda: False))
-    timed = tile_work(np.array([len(item) for item in data]), tile, tile.wanted)
-    return seconds / timed * mean_work(view.encoded_size) * (1 + len(rows) / n)
-
-
-def _one_by_one(job: Job, view: View, data: list[bytes], seconds: float) -> float:
-    """Time the pairs of items spread evenly over the range of lengths, and return the seconds of a typical one."""
-    order = np.argsort(-view.encoded_size, kind="stable")
-    count = min(_SAMPLE_ITEMS, len(data))
-    sample = order[((np.arange(count) + 0.5) * len(order) / count).astype(int)]
-    compressor = job.compressor()
-    shortcuts = job.distance.engine == "auto"
+def pair_seconds(how: PairMeasure, sample: Sequence[EncodedItem], n: int, seconds: float = _SAMPLE_SECONDS) -> float:
+    """Time some pairs as a dense job of n items would measure them, and return the seconds of a typical one."""
+    views = list(how.compressors)
+    whole = packed(list(sample))
+    items = replace(whole, lengths=np.minimum(whole.lengths, _TIMED_BYTES))
+    lengths = items.lengths[views].sum(axis=0)
+    scales = np.ones_like(how.no_scales(len(items)))
+    indexed = by_blocks_alone(how)
+    tiles = [_a_block(items.compressed[views].max(axis=0), indexed, n)] if indexed else _some_rows(lengths)
     started = time.monotonic()
     work = 0.0
 
-    def enough() -> bool:
-        return time.monotonic() - started > seconds
+    def poll() -> None:
+        if work and time.monotonic() - started > seconds:
+            raise TimeoutError
 
-    for row in np.random.default_rng(0).permutation(count - 1):
-        tile = Tile(sample[row : row + 1], sample[row + 1 :], np.ones((1, count - row - 1), bool))
-        done = measure(
-            compressor, tile, lambda k: data[k][:_TIMED_BYTES], view.compressed_size, shortcuts, None, enough
-        )
-        work += tile_work(np.minimum(view.encoded_size, _TIMED_BYTES), tile, ~np.isnan(done.distances))
-    return (time.monotonic() - started) / max(work, 1) * mean_work(view.encoded_size)
+    took = 0.0
+    with contextlib.suppress(TimeoutError):
+        for tile in tiles:
+            tile_distances(how, items, scales, tile, Effort(poll=poll))
+            work += tile_work(lengths, tile, tile.wanted)
+            took = time.monotonic() - started
+    twice = len(tiles[0].rows) / n if indexed else 0.0  # blocks on the diagonal compute their pairs twice
+    return took / work * mean_work(whole.lengths[views].sum(axis=0)) * (1 + twice)
+
+
+def _a_block(sizes: Ints, compressors: Sequence[Indexed], n: int) -> Tile:
+    rows = runs_of(sizes, block_width(compressors, n, 1))[0]
+    return Tile(rows, len(sizes) - 1 - rows, np.ones((len(rows), len(rows)), bool))
+
+
+def _some_rows(lengths: Ints) -> list[Tile]:
+    """Return the pairs of items spread evenly over the range of lengths, a row at a time and in no order."""
+    order = np.argsort(-lengths, kind="stable")
+    count = min(_SAMPLE_ITEMS, len(order))
+    sample = order[((np.arange(count) + 0.5) * len(order) / count).astype(int)]
+    rows = np.random.default_rng(0).permutation(count - 1)
+    return [Tile(sample[row : row + 1], sample[row + 1 :], np.ones((1, count - row - 1), bool)) for row in rows]
 
 
 def bounds_cost(job: Job, n: int) -> Cost:
@@ -112,7 +105,7 @@ def bounds_cost(job: Job, n: int) -> Cost:
 
 def replicate_seconds(n: int, distances: Cost) -> float:
     """Return the time of one replicate on one rank, given the cost of all pairs of the whole items."""
-    return _HALF_ITEMS * distances.shared + distances.blending + DESCENTS * _FIRST_DESCENT * n * n / _PLACES_A_SECOND
+    return _HALF_ITEMS * distances.shared + DESCENTS * _FIRST_DESCENT * n * n / _PLACES_A_SECOND
 
 
 def search_seconds(job: Job, n: int) -> Callable[[int, int], float]:

@@ -20,7 +20,7 @@ from ncdtree.inputs.finder import Finder
 from ncdtree.inputs.kinds import Kinds, unread_music_warnings
 from ncdtree.inputs.manifest import is_manifest
 from ncdtree.limits import MIN_ITEMS, check_count
-from ncdtree.store.matrix_input import read_distances, rough_count
+from ncdtree.store.matrix_input import read_ready, rough_count
 from ncdtree.words import counted, listing, printable
 
 _MATRIX_READ_UP_TO = 2_000  # items
@@ -87,7 +87,7 @@ def _of_matrix(path: Path) -> Survey:
     if count > _MATRIX_READ_UP_TO:
         return Survey("matrix", count, notes=["the matrix is too large to read now; `run` may find faults in it"])
     try:
-        given = read_distances(path)
+        given = read_ready(path)
     except InputError as error:
         raise InputError(
             f"{error}\nOne file is taken for a matrix, or for a manifest if it has a column `path`."

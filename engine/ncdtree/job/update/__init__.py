@@ -12,38 +12,36 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.analysis.findings import findings_of
-from ncdtree.analysis.neighbours import neighbours_in
 from ncdtree.analysis.numbering import level_before
 from ncdtree.analysis.works import works_in
 from ncdtree.arrays import Ints
-from ncdtree.config.schema import Job
+from ncdtree.config.schema import Job, stored_settings
+from ncdtree.distance.landmarks import NEW
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
 from ncdtree.formats.format import cut_in
 from ncdtree.inputs.sources import Found, Source
 from ncdtree.job import resume, same_job
 from ncdtree.job.context import Run
-from ncdtree.job.stages.distances.reuse import in_common, take_over
-from ncdtree.job.update.carry_over import carried_graph, carried_tree
+from ncdtree.job.update.carry_over import carried_tree, carry_distances_over, keeps_landmarks
 from ncdtree.job.update.changes import match_items
 from ncdtree.job.update.unreadable import KEEPS, keep_stored_items
 from ncdtree.log import Log
 from ncdtree.result.record import Record
-from ncdtree.result.update import NEW, Numbers, Update
+from ncdtree.result.update import Numbers, Update
 from ncdtree.result.warning_kinds import summed_up
 from ncdtree.store.known_items import KnownItems
 from ncdtree.store.result_file import ResultFile
 from ncdtree.store.set_aside import SetAside
 from ncdtree.words import listing, printable
 
-_LEAST_LANDMARKS = 0.5  # of those that a fresh run would take
 _OUTGROWN = 0.25  # of the items that the landmarks and the code were learnt from, which have come, changed or gone
 _MOST_LOST, _A_FEW = 0.1, 3  # a share of the items, and a number that may always go
 _MUCH_SHORTER = 2 / 3  # of its length before, below which an item counts as lost
 _TRIED_BESIDE = 30  # of a new item's nearest
 
 
-class Request(NamedTuple):
+class UpdateRequest(NamedTuple):
     """An update that the user has asked for, of a complete result."""
 
     file: ResultFile
@@ -64,7 +62,7 @@ def check_job(job: Job) -> None:
 
 
 def begin(
-    run: Run, job: Job, request: Request, old: Record | None, found: Found, hashed: list[EncodedItem]
+    run: Run, job: Job, request: UpdateRequest, old: Record | None, found: Found, hashed: list[EncodedItem]
 ) -> tuple[Plan | None, Record | None]:
     """On every rank: give the run its known items and its code.
 
@@ -91,7 +89,7 @@ def begin(
     return outcome
 
 
-def check_removal(job: Job, request: Request, old: Record, record: Record) -> None:
+def check_removal(job: Job, request: UpdateRequest, old: Record, record: Record) -> None:
     """Refuse an update that would lose much, as one would whose disk is not mounted."""
     assert record.update
     removed = record.update.changes.removed + _shortened(old, record)
@@ -134,16 +132,16 @@ def _renew_warnings(run: Run, old: Record, now: list[str]) -> None:
 
 def _differs(job: Job, old: Record, sources: Sequence[Source], hashed: Sequence[EncodedItem]) -> bool:
     """Tell whether the items differ from a record's, or may be read otherwise now."""
-    is_read_alike = old.versions.get("reader") == job.encoding().reader_version
+    is_read_alike = old.made_with.get("reader") == job.encoding().reader_version
     return not is_read_alike or bool(same_job.item_changes(old, same_job.identity_now(sources, hashed)))
 
 
 def _is_outgrown(job: Job, old: Record, sources: Sequence[Source], hashed: Sequence[EncodedItem]) -> bool:
     """Tell whether the landmarks or the code no longer stand for the collection. The files' hashes must tell it."""
     assert old.files
-    if job.distance.neighbours and not old.sparse:  # it has outgrown its matrix
+    if stored_settings(old.config).distance.neighbours != job.distance.neighbours:  # it has outgrown its matrix
         return True
-    if not old.sparse and old.code is None:  # it has neither
+    if not keeps_landmarks(job, len(sources)) and old.code is None:  # it has neither
         return False
     before = {*old.files.sha256, *(row.sha256 for row in old.skipped)}
     now = {item.sha256 for item in hashed}
@@ -166,8 +164,8 @@ def _known_items(
     """Return the items that need no encoding, and those that can have none."""
     if not old.items or not old.files:
         return None
-    known = KnownItems(old, has_sizes=old.versions["compressor"] == job.compressor().version)
-    is_read_alike = old.versions.get("reader") == job.encoding().reader_version
+    known = KnownItems(old, has_sizes=old.made_with["compressor"] == job.compressor().version)
+    is_read_alike = old.made_with.get("reader") == job.encoding().reader_version
     by_hash = {sha256: number for number, sha256 in enumerate(old.files.sha256)} if is_read_alike else {}
     for source, item in zip(sources, hashed, strict=True):
         number = unreadable.get(source.path, by_hash.get(item.sha256))
@@ -226,7 +224,6 @@ def take_over_distances(run: Run, plan: Plan) -> None:
     old = plan.old
     record = run.record
     update = record.update
-    n = len(record.labels)
     assert update
     for kind, labels in update.changes._asdict().items():
         if labels:
@@ -237,21 +234,12 @@ def take_over_distances(run: Run, plan: Plan) -> None:
     if plan.learns_again:
         run.log.line("update: the collection has outgrown its landmarks or its code, so all pairs are measured again")
         return
-    if not old.sparse:
-        if any(view.distances is None for view in old.views.values()):
-            run.log.line("update: the result has not kept its views (distance.keep_views), so all pairs are measured")
-        take_over(run, in_common(old, record))
-        return
-    count = min(run.settings.distance.neighbours or 0, n - 1)
-    wanted = min(run.settings.pair_measure().landmarks, n)
-    graph = carried_graph(old.sparse, update.origin, count, _LEAST_LANDMARKS * wanted)
-    if not graph:
-        run.log.line("update: too few of the result's landmarks are left for these items, so all pairs are measured")
-    record.sparse = graph or record.sparse
+    if why := carry_distances_over(run, old, update.origin):
+        run.log.line(f"update: {why}, so all pairs are measured")
 
 
 def begin_from_old_tree(record: Record) -> None:
     """Once its distances are known, give an update's search the tree to go on from."""
     if record.update and record.progress and record.progress.best is None:
-        nearest = neighbours_in(record, _TRIED_BESIDE)
+        nearest = record.distances.nearest(_TRIED_BESIDE)
         record.progress.best = carried_tree(record.update.tree, record.update.origin, nearest)

@@ -1,33 +1,68 @@
-"""Take an old result's neighbours and tree over to the items of an update. `origin` is each item's old number."""
+"""Take an old result's distances and tree over to the items of an update. `origin` is each item's old number."""
 
 import numpy as np
 
 from ncdtree.arrays import Ints
-from ncdtree.distance.neighbours.landmarks import Reference, Sample, Scaling
+from ncdtree.config.schema import Settings
+from ncdtree.distance.blend import Reference
+from ncdtree.distance.landmarks import NEW, Sample, Scaling
 from ncdtree.distance.neighbours.lists import NONE, NeighbourLists
-from ncdtree.result.sparse import Sparse
-from ncdtree.result.update import NEW
+from ncdtree.job.context import Run
+from ncdtree.job.stages.distances.reuse import InCommon, same_scaling, take_over
+from ncdtree.result.record import DISTANCES, Record
+from ncdtree.result.sparse import SparseDistances
 from ncdtree.tree.topology import from_edges, leaf_count
 
+_LEAST_LANDMARKS = 0.5  # of those that a fresh run would take
 
-def carried_graph(old: Sparse, origin: Ints, count: int, least_landmarks: float) -> Sparse | None:
-    """Return what still holds of a graph, or None if too few of its landmarks are left to measure new items by.
 
-    The row of an item that is new, or that has lost a neighbour, is empty.
+def keeps_landmarks(settings: Settings, count: int) -> bool:
+    """Tell whether an update to so many items measures by the old landmarks.
+
+    A small dense collection is all landmarks. It is quickly measured again, and then is just as a fresh run has it.
     """
-    assert old.sample and old.scaling
-    now = _numbers_now(origin, len(old.lists.item))
-    places = _places_left(old.scaling, now)
-    if len(places) < least_landmarks:
-        return None
-    scaling = _carried_scaling(old.scaling, origin, now)
-    sample = Sample(scaling.landmarks, old.sample.matrix[np.ix_(places, places)], old.sample.mean_distance[origin])
-    lists = NeighbourLists(np.full((len(origin), count), NONE, np.int32), np.full((len(origin), count), np.nan))
+    how = settings.pair_measure()
+    return bool(settings.distance.neighbours) or (how.blends and count > how.landmarks)
+
+
+def carry_distances_over(run: Run, old: Record, origin: Ints) -> str:
+    """Give the run's record the distances that still hold. If there are none, say why."""
+    record = run.record
+    how = run.settings.pair_measure()
+    now = _numbers_now(origin, len(old.labels))
+    scalings = {purpose: _carried_scaling(scaling, origin, now) for purpose, scaling in old.scalings.items()}
+    own = scalings.get(DISTANCES)
+    why = ""
+    if not keeps_landmarks(run.settings, len(origin)):
+        why = "in a collection this small every item is a landmark" if how.blends else ""
+    elif not own or len(own.landmarks) < _LEAST_LANDMARKS * min(how.landmarks, len(origin)):
+        why = "the result has too few landmarks left for these items"
+    if not isinstance(old.distances, SparseDistances):
+        common = InCommon.of(old, record)
+        scaling = same_scaling(run, common) if why else own
+        take_over(run, common, scaling)
+        return "" if scaling else why
+    if not why:
+        count = min(run.settings.distance.neighbours or 0, len(origin) - 1)
+        record.scalings = scalings
+        record.distances = _carried_lists(old.distances, origin, now, count)
+    return why
+
+
+def _carried_lists(old: SparseDistances, origin: Ints, now: Ints, count: int) -> SparseDistances:
+    """The row of an item that is new, or that has lost a neighbour, is empty."""
+    n = len(origin)
+    before = old.of_landmarks
+    assert before
+    places = _places_left(before.landmarks, now)
+    sample = Sample(now[before.landmarks[places]], before.matrix[np.ix_(places, places)], before.mean_distance[origin])
+    lists = NeighbourLists(np.full((n, count), NONE, np.int32), np.full((n, count), np.nan))
     if count <= old.lists.item.shape[1]:
         others = now[old.lists.item[origin, :count]]
         is_whole = (origin != NEW) & (others != NEW).all(axis=1)
-        lists.item[is_whole], lists.distance[is_whole] = others[is_whole], old.lists.distance[origin[is_whole], :count]
-    return Sparse(lists, sample, scaling, old.rough and _carried_scaling(old.rough, origin, now))
+        lists.item[is_whole] = others[is_whole]
+        lists.distance[is_whole] = old.lists.distance[origin[is_whole], :count]
+    return SparseDistances(n, lists, sample)
 
 
 def _numbers_now(origin: Ints, count_before: int) -> Ints:
@@ -38,15 +73,15 @@ def _numbers_now(origin: Ints, count_before: int) -> Ints:
     return now
 
 
-def _places_left(scaling: Scaling, now: Ints) -> Ints:
-    numbers = now[scaling.landmarks]
+def _places_left(landmarks: Ints, now: Ints) -> Ints:
+    numbers = now[landmarks]
     return np.argsort(numbers)[np.count_nonzero(numbers == NEW) :]
 
 
 def _carried_scaling(old: Scaling, origin: Ints, now: Ints) -> Scaling:
-    places = _places_left(old, now)
+    places = _places_left(old.landmarks, now)
     reference = old.reference and Reference(*(part[:, places] for part in old.reference))
-    return Scaling(now[old.landmarks[places]], reference, old.scales[origin])
+    return old.of_items(origin)._replace(landmarks=now[old.landmarks[places]], reference=reference)
 
 
 def carried_tree(joins: Ints, origin: Ints, nearest: NeighbourLists) -> Ints | None:

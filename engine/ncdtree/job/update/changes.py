@@ -6,8 +6,9 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from ncdtree.arrays import Ints
+from ncdtree.distance.landmarks import NEW
 from ncdtree.result.record import Record
-from ncdtree.result.update import NEW, Changes
+from ncdtree.result.update import Changes
 
 
 def match_items(old: Record, new: Record) -> tuple[Ints, Ints, Changes]:

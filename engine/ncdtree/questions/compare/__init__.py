@@ -15,8 +15,7 @@ from ncdtree.auto.encoding import Aim
 from ncdtree.config.load import Overrides, load_settings
 from ncdtree.config.schema import Settings
 from ncdtree.disk.paths import PathLike
-from ncdtree.distance.ncd import measure
-from ncdtree.distance.tiles import Tile
+from ncdtree.distance.ncd import ncd, pair_sizes
 from ncdtree.encodings.audio.chroma import CHROMA
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
@@ -113,13 +112,13 @@ def _apart(settings: Settings, files: Sequence[Path], items: list[EncodedItem]) 
     filled = [number for number in numbers if len({*items[0].views[number], *items[1].views[number]}) > 1]
     filled = filled or list(numbers)
     total_weight = sum(map(encoding.weight, filled))
-    pair = Tile(np.array([0]), np.array([1]), np.ones((1, 1), bool))
     views = []
     for number in filled:
         compressor = settings.compressors()[number]
         data = [item.views[number] for item in items]
         sizes = np.array([compressor.size(each) for each in data])
-        distance = float(measure(compressor, pair, data.__getitem__, sizes, False, None, lambda: False).distances[0, 0])
+        both = pair_sizes(compressor, data[:1], data[1:], np.ones((1, 1), bool), shortcuts=False)
+        distance = float(ncd(both[0, 0], sizes[0], sizes[1]))
         part = distance * encoding.weight(number) / total_weight
         views.append(ViewDistance(view=encoding.views[number], distance=distance, part=part))
     return Apart(

@@ -43,7 +43,7 @@ class Name(TypedDict):
     group: NotRequired[str]
 
 
-class Part(Name):
+class Described(Name):
     """A group or a cluster, and what marks it."""
 
     size: int
@@ -63,7 +63,7 @@ class Description(TypedDict):
     """The answer."""
 
     traits_tried: int
-    groups: list[Part]
-    clusters: list[Part]
+    groups: list[Described]
+    clusters: list[Described]
     traits: list[TraitRow]
     warnings: list[str]

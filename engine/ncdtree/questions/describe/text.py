@@ -1,6 +1,6 @@
 """Traits in words, for `describe`, `place` and the page."""
 
-from ncdtree.questions.describe.answer import Description, Part, Trait, Where
+from ncdtree.questions.describe.answer import Described, Description, Trait, Where
 from ncdtree.words import counted
 
 SHOWN = 5  # traits of a part
@@ -32,7 +32,7 @@ def trait_words(trait: Trait) -> tuple[str, str]:
     return f"{trait['direction']}: {trait['trait']}", f"{shares}; effect {trait['effect']:.2f}"
 
 
-def nothing_words(part: Part) -> str:
+def nothing_words(part: Described) -> str:
     """Return what is said of a part that has no traits."""
     if part["works"] < _FEW:
         return f"{NOTHING}; {counted(part['works'], 'work')} can hardly show anything"
@@ -53,7 +53,7 @@ def description_text(found: Description, is_one: bool = False) -> str:
     return "\n".join(lines)
 
 
-def _parts_lines(kind: str, parts: list[Part], most: int | None) -> list[str]:
+def _parts_lines(kind: str, parts: list[Described], most: int | None) -> list[str]:
     if len(parts) > 1 and not any(part["traits"] for part in parts):
         return [f"Nothing stands out in any of the {len(parts):,} {kind}s, beyond what chance would give.", ""]
     if len(parts) <= _PARTS_SHOWN:
@@ -63,7 +63,7 @@ def _parts_lines(kind: str, parts: list[Part], most: int | None) -> list[str]:
     return [*lines, f"and {len(parts) - _PARTS_SHOWN:,} smaller {kind}s, which --json lists", ""]
 
 
-def _part_lines(part: Part, most: int | None) -> list[str]:
+def _part_lines(part: Described, most: int | None) -> list[str]:
     name = f"Cluster {part['cluster']}" if "cluster" in part else f"Group {part['group']}"
     heading = f"{name} ({counted(part['size'], 'piece')})"
     if not part["traits"]:

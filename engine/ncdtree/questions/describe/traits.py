@@ -7,7 +7,7 @@ import numpy as np
 from ncdtree.analysis.contrasts import NO_PART, Contrast, contrasts_of
 from ncdtree.arrays import Ints
 from ncdtree.encodings.named_traits import NAMED_TRAITS, NO_BAR
-from ncdtree.questions.describe.answer import Example, Name, Part, Trait, TraitRow, Where
+from ncdtree.questions.describe.answer import Described, Example, Name, Trait, TraitRow, Where
 from ncdtree.result.record import Record
 from ncdtree.result.works import work_numbers
 
@@ -23,24 +23,24 @@ class Describer:
         self._work = work_numbers(record.all_works, len(record.labels))
         self._richest = np.argsort(-np.nan_to_num(table["share"]).astype(np.float32), axis=0, kind="stable")
 
-    def clusters(self, cluster: Ints, most: int | None = None) -> list[Part]:
+    def clusters(self, cluster: Ints, most: int | None = None) -> list[Described]:
         """Describe each cluster, with so many traits at most."""
         return [{"cluster": number, **part} for number, part in self._parts(cluster, most).items()]
 
-    def groups(self, most: int | None = None, without: Collection[str] = ()) -> list[Part]:
+    def groups(self, most: int | None = None, without: Collection[str] = ()) -> list[Described]:
         """Do the same for each group. Items that have no group count for neither side."""
         names, group = np.unique(self._record.groups, return_inverse=True)
         parts = self._parts(np.where(names[group] == "", NO_PART, group), most, without)
         return [{"group": str(names[number]), **part} for number, part in parts.items()]
 
-    def _parts(self, part: Ints, most: int | None, without: Collection[str] = ()) -> dict[int, Part]:
+    def _parts(self, part: Ints, most: int | None, without: Collection[str] = ()) -> dict[int, Described]:
         is_left_out = np.array([trait.family in without for trait in NAMED_TRAITS])
         found = contrasts_of(np.where(is_left_out, np.nan, self._table["share"]), part, self._work)
         parts = {}
         for number, contrasts in found.items():
             members = np.flatnonzero(part == number)
             traits = [self._trait(contrast, part, members) for contrast in contrasts[:most]]
-            parts[number] = Part(size=len(members), works=len(np.unique(self._work[members])), traits=traits)
+            parts[number] = Described(size=len(members), works=len(np.unique(self._work[members])), traits=traits)
         return parts
 
     def _trait(self, contrast: Contrast, part: Ints, members: Ints) -> Trait:
@@ -78,12 +78,12 @@ def place_of(trait: np.void) -> Where:
     return Where(share=float(trait["share"]), bar=bar, movement=movement)
 
 
-def trait_rows(parts: Sequence[Part]) -> list[TraitRow]:
+def trait_rows(parts: Sequence[Described]) -> list[TraitRow]:
     """Return a flat row for each trait of each part."""
     return [_row(part, trait) for part in parts for trait in part["traits"]]
 
 
-def _row(part: Part, trait: Trait) -> TraitRow:
+def _row(part: Described, trait: Trait) -> TraitRow:
     name = Name(cluster=part["cluster"]) if "cluster" in part else Name(group=part["group"])
     example = next(iter(trait["examples"]), None)
     return {

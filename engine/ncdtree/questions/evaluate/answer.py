@@ -26,7 +26,7 @@ class Prediction(TypedDict):
     tested: bool
 
 
-class Confound(TypedDict):
+class ConfoundingColumn(TypedDict):
     """Another column that goes with the groups."""
 
     column: str
@@ -54,6 +54,6 @@ class Evaluation(TypedDict):
     confusion: list[list[int]]
     misattributed: list[Suspect]
     predictions: list[Prediction]
-    confounds: list[Confound]
+    confounds: list[ConfoundingColumn]
     traits: list[TraitRow]
     warnings: list[str]

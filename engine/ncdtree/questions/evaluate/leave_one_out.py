@@ -8,11 +8,11 @@ from ncdtree.analysis.attribution import Attributor, unsampled_warning
 from ncdtree.analysis.confidence import MANY, confidence_interval
 from ncdtree.analysis.confounds import confounds_of
 from ncdtree.analysis.duplicates import near_duplicates
-from ncdtree.analysis.likeness import beside_the_sample
+from ncdtree.analysis.similarity_kernel import beside_the_sample
 from ncdtree.analysis.sources import distance_source, trait_source
 from ncdtree.arrays import Floats
 from ncdtree.encodings.families import OF_THE_DISTANCES
-from ncdtree.questions.evaluate.answer import Confound, Evaluation, Prediction, Suspect
+from ncdtree.questions.evaluate.answer import ConfoundingColumn, Evaluation, Prediction, Suspect
 from ncdtree.result.record import Record
 from ncdtree.result.works import spelling_warnings
 from ncdtree.words import listing, sets_listing
@@ -46,7 +46,7 @@ def evaluation(record: Record, without: Collection[str] = (), in_full: bool = Tr
 
     has_one_work = np.bincount(np.unique([truth, model.work], axis=1)[0]) == 1
     suspects = np.flatnonzero(~is_right & (confidence >= _SUSPECT) & ~has_one_work[truth])
-    confounds = [Confound(column=each.column, strength=each.strength) for each in confounds_of(record)]
+    confounds = [ConfoundingColumn(column=each.column, strength=each.strength) for each in confounds_of(record)]
     warnings += _warnings(record, model, [names[group] for group in np.flatnonzero(has_one_work)])
     warnings += [_CONFOUND.format(**confound) for confound in confounds]
     return Evaluation(

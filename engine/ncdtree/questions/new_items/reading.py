@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ncdtree.arrays import Ints
 from ncdtree.config.schema import Settings, stored_settings
 from ncdtree.disk.paths import is_archive, is_folder, reading_order
 from ncdtree.disk.spelling import real_path
@@ -20,7 +19,8 @@ from ncdtree.formats.reading import is_record, is_there, pieces_in, records_of
 from ncdtree.inputs.folders import find_sources
 from ncdtree.inputs.kinds import Kinds
 from ncdtree.inputs.sources import in_reading_order
-from ncdtree.result.kept import ItemsInMemory, KeptItems
+from ncdtree.limits import MAX_ITEMS
+from ncdtree.result.kept import ItemsInMemory
 from ncdtree.result.record import Record
 from ncdtree.store.lookup import NO_MUSIC
 from ncdtree.words import listing, printable
@@ -59,24 +59,6 @@ def encode_new(settings: Settings, path: Path, names_traits: bool = False) -> En
     return encode_files(encoding, files_of(settings, path.absolute()), shortcuts=settings.distance.engine == "auto")
 
 
-def beside_known(
-    settings: Settings,
-    code: Ints | None,
-    kept: KeptItems,
-    labels: Sequence[str],
-    new: Sequence[EncodedItem],
-    names: Sequence[str],
-) -> list[EncodedItem]:
-    """Finish new items as the job would have, and give them their sizes."""
-
-    def known(numbers: list[int]) -> list[EncodedItem]:
-        items = kept.read(np.array(numbers))
-        return [EncodedItem(items.views_of(k)) for k in range(len(items))]
-
-    finished = replace(settings.encoding(), code=code).encode_beside(known, labels, new, names)
-    return [item.with_sizes(settings.compressors()) for item in finished]
-
-
 def read_again(
     record: Record, settings: Settings, known_at: Sequence[Path], with_lines: bool = False, names_traits: bool = False
 ) -> list[str]:
@@ -91,7 +73,8 @@ def read_again(
     for k in corrected:
         sizes[:, k] = known[k].with_sizes(settings.compressors()).compressed
         files.encoded_sha256[k] = known[k].encoded_sha256
-    record.traits = traits_of_all([item.traits for item in known]) if record.traits is None else record.traits
+    if record.traits is None:
+        record.traits = traits_of_all([item.traits for item in known])
     data = np.frombuffer(bytearray().join(view for item in known for view in item.views), np.uint8)
     packed = PackedItems.of(data, np.array([item.lengths for item in known]).T, sizes)
     record.items = ItemsInMemory(packed, [item.lines for item in known])
@@ -99,9 +82,10 @@ def read_again(
 
 
 def with_traits(record: Record) -> list[str]:
-    """Give a result of release 0.1.0 its traits from its files, or return the warning that they are gone."""
+    """Give a result that lacks its traits those of its files, or return the warning that they are gone."""
     settings = stored_settings(record.config)
-    if record.files and not record.sparse and record.traits is None and settings.encoding().with_traits:
+    if record.files and not record.items and record.traits is None and settings.encoding().with_traits:
+        _check_readable(record)
         try:
             record.traits = traits_of_all([item.traits for item in known_items(record, settings)])
         except InputError:
@@ -118,8 +102,7 @@ def known_items(
 ) -> list[EncodedItem]:
     """Encode the result's items again, from where it saw them or, by content, from `known_at`."""
     assert record.files
-    if record.is_shareable:
-        raise InputError(NO_MUSIC)
+    _check_readable(record)
     encoding = replace(settings.encoding(), code=record.code, keeps_lines=with_lines)
     unit = settings.input.unit
     encoding = replace(encoding, names_traits=names_traits)
@@ -149,3 +132,12 @@ def known_items(
             + "\nIf they have moved, say where with --known FOLDER. If they have changed, run the job again."
         )
     return encoding.encode_jointly([items[k] for k in range(len(paths))], record.labels)
+
+
+def _check_readable(record: Record) -> None:
+    if record.is_shareable:
+        raise InputError(NO_MUSIC)
+    if len(record.labels) > MAX_ITEMS:
+        raise InputError(
+            "its files are too many to read again here, and it gets their items as its job ends; run that first"
+        )

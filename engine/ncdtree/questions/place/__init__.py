@@ -12,21 +12,21 @@ import numpy as np
 from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.attribution import unsampled_warning
 from ncdtree.arrays import Ints
-from ncdtree.config.schema import stored_settings
+from ncdtree.config.schema import Settings, stored_settings
 from ncdtree.disk.paths import PathLike, as_paths
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
-from ncdtree.questions.new_items.reading import beside_known, encode_new, items_in, read_again
-from ncdtree.questions.place.answer import InTheTree, Placement, Placements
-from ncdtree.questions.place.dense import AmongAll
-from ncdtree.questions.place.evidence import Dates
-from ncdtree.questions.place.sparse import AmongNeighbours
+from ncdtree.questions.new_items.measuring import Measurer
+from ncdtree.questions.new_items.reading import encode_new, items_in, read_again
+from ncdtree.questions.place.answer import InTheTree, Judgement, Placement, Placements
+from ncdtree.questions.place.evidence import Dates, Evidence
 from ncdtree.questions.subject import Subject, opened
 from ncdtree.questions.timeline import composers_of, dates_in
-from ncdtree.result.kept import NO_ITEMS_YET
+from ncdtree.result.distances import NewRow, Objective
 from ncdtree.result.record import Record
 from ncdtree.result.works import work_numbers
 from ncdtree.store.lookup import NO_MUSIC
+from ncdtree.threads import in_background
 from ncdtree.tree.topology import spans, to_edges
 from ncdtree.words import printable
 
@@ -52,8 +52,6 @@ def place(
         raise InputError(f"{source.name}: {NO_MUSIC}")
     if record.tree is None:
         raise InputError(f"{source.name}: it has no tree yet; run its job further first")
-    if record.sparse and not record.items:
-        raise InputError(f"{source.name}: {NO_ITEMS_YET}")
     if by is not None:
         with source.naming():
             numbers, notes = dates_in(record, by)
@@ -64,25 +62,26 @@ def place(
     new = [encode_new(settings, path, explains) for path in paths]
     if faults := [fault for item in new for fault in item.faults]:
         raise InputError("\n".join(faults))
-    if any(view.missing for view in record.views.values()):
-        raise InputError(f"{source.name}: the folder of its views is not beside it; run its job further first")
-    notes += [] if record.items else read_again(record, settings, as_paths(known), names_traits=explains)
-    assert record.items
-    new = beside_known(settings, record.code, record.items, record.labels, new, [path.name for path in paths])
-    among = (AmongNeighbours if record.sparse else AmongAll)(record, settings, new, dates)
+    if not record.items:
+        with source.naming():
+            notes += read_again(record, settings, as_paths(known), names_traits=explains)
+    evidence = in_background(lambda: Evidence(record, np.arange(len(record.labels)), dates))
+    measurer = Measurer(record.yardsticks, record.labels)
+    new = measurer.finished(new, [path.name for path in paths])
     placements: list[Placement] = []
-    for number, (path, item) in enumerate(zip(paths, new, strict=True)):
+    for path, item, row in zip(paths, new, measurer.rows(new), strict=True):
         twins = [k for k, each in enumerate(record.files.encoded_sha256) if each == item.encoded_sha256]
         member = _member(record, path, item)
         if member is None:
-            placed = _place_new(record, among, number, bool(twins))
+            placed = _place_new(record, settings, row, evidence().weigh(item, row, bool(twins)))
         else:
-            placed = _place_member(record, among, number, member, twins)
+            rest = _all_but_its_work(record, member, twins)
+            placed = _place_member(record, member, rest, Evidence(record, rest, dates).weigh(item, row, False))
         placed["warnings"][:0] = item.warnings
         placements.append({"file": printable(path), "same_as": [record.labels[k] for k in twins], **placed})
-    model = among.evidence.attributor
+    model = evidence().attributor
     return {
-        "leave_one_out_accuracy": among.evidence.ranker.leave_one_out() if model else None,
+        "leave_one_out_accuracy": evidence().ranker.leave_one_out() if model else None,
         "placements": placements,
         "unsampled_groups": model.unsampled if model else [],
         "warnings": notes + (unsampled_warning(model) if model else []),
@@ -96,29 +95,31 @@ def _member(record: Record, path: Path, item: EncodedItem) -> int | None:
     return min(same, key=lambda k: paths[k] != printable(path.absolute()), default=None)
 
 
-def _place_new(record: Record, among: AmongAll | AmongNeighbours, number: int, has_twin: bool) -> InTheTree:
+def _place_new(record: Record, settings: Settings, row: NewRow, judgement: Judgement) -> InTheTree:
     assert record.tree
-    node, facts = among.place_new(number, has_twin)
+    objective = Objective(settings.search.focus, settings.search.orphan_penalty, record.tree.bounds)
+    node = record.distances.best_edge(record.tree.joins, row, objective)
     return {
         "member": None,
         "left_out": [],
         "edge": to_edges(record.tree.joins)[node - 1].tolist(),
         "beside": _smallest_side(record, [node]),
-        **facts,
+        **judgement,
         "warnings": [],
     }
 
 
-def _place_member(
-    record: Record, among: AmongAll | AmongNeighbours, number: int, member: int, twins: list[int]
-) -> InTheTree:
-    """Place an item among all but itself, its twins and the rest of its work."""
-    assert record.tree
+def _all_but_its_work(record: Record, member: int, twins: list[int]) -> Ints:
+    """Return the items that may speak of a member: all but itself, its twins and the rest of its work."""
     work = work_numbers(record.works, len(record.labels))
     is_out = np.isin(work, work[[member, *twins]])
     if np.count_nonzero(~is_out) < _LEAST_EVIDENCE:
         is_out = np.arange(len(work)) == member
-    rest = np.flatnonzero(~is_out)
+    return np.flatnonzero(~is_out)
+
+
+def _place_member(record: Record, member: int, rest: Ints, judgement: Judgement) -> InTheTree:
+    assert record.tree
     edges = to_edges(record.tree.joins)
     own_edge = edges[(edges == member).any(axis=1)][0]
     group = record.groups[member]
@@ -127,10 +128,10 @@ def _place_member(
     is_lost = group and has_groups(record.groups) and group not in {record.groups[k] for k in rest}
     return {
         "member": record.labels[member],
-        "left_out": [record.labels[k] for k in np.flatnonzero(is_out)],
+        "left_out": np.delete(np.array(record.labels, object), rest).tolist(),
         "edge": own_edge.tolist(),
         "beside": _smallest_side(record, meeting.tolist(), without=member),
-        **among.weigh_member(number, member, rest),
+        **judgement,
         "warnings": [f"its group {group} has no other piece, and so cannot be named"] if is_lost else [],
     }
 

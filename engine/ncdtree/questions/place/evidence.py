@@ -9,18 +9,18 @@ from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.attribution import Attributor
 from ncdtree.analysis.contrasts import evidence_between, named_traits_in
 from ncdtree.analysis.dating import COVERAGE, Dater
-from ncdtree.analysis.likeness import DistanceSource, Likeness
-from ncdtree.analysis.ranking import Ranker
-from ncdtree.analysis.sources import trait_source
+from ncdtree.analysis.similarity_kernel import SimilarityKernel
+from ncdtree.analysis.sources import quick_measure, trait_source
 from ncdtree.arrays import Bytes, Floats, Ints
 from ncdtree.encodings.files import traits_of_all
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.named_traits import NAMED_TRAITS, named_traits_of_all
 from ncdtree.questions.describe.traits import place_of
 from ncdtree.questions.place.answer import Date, Judgement, LikelyGroup, Near, NearGroup, Reason, Reasons
+from ncdtree.result.distances import NewRow, with_row
 from ncdtree.result.record import Record
 
-MatrixFor = Callable[[Likeness], Floats]  # the distances of a regression's items, with the placed one last
+MatrixFor = Callable[[SimilarityKernel], Floats]  # the distances of a regression's items, with the placed one last
 _NEAREST, _TRAITS = 5, 3
 _LEAST_WEIGHT = 0.5  # of a trait's evidence, as the logarithm of a likelihood ratio
 
@@ -33,18 +33,20 @@ class Dates(NamedTuple):
 
 
 class Evidence:
-    """Some of a record's items, measured once for any number of placings. `matrix` has their distances."""
+    """Some of a record's items, measured once for any number of placings."""
 
-    def __init__(
-        self, record: Record, items: Ints, matrix: DistanceSource, ranker: Ranker, dates: Dates | None
-    ) -> None:
+    def __init__(self, record: Record, items: Ints, dates: Dates | None) -> None:
         self._record = record
         self._items = items
-        self.ranker = ranker
+        self._measure = quick_measure(record)
+        self.ranker = record.distances.ranker(record.groups, items)
         self._labels = [record.labels[k] for k in items]
         self._groups = [record.groups[k] for k in items]
         works = record.works and [record.works[k] for k in items]
         of_all = trait_source(record)
+
+        def matrix(some: Ints) -> Floats:
+            return record.distances.among(items[some], self._measure)
 
         def traits(some: Ints) -> Bytes | None:
             return of_all(items[some])
@@ -52,8 +54,14 @@ class Evidence:
         self.attributor = Attributor(matrix, self._groups, works, traits) if has_groups(self._groups) else None
         self._dater = dates and Dater(matrix, dates.dates[items], [dates.composers[k] for k in items], works, traits)
 
-    def weigh(self, item: EncodedItem, distances: Floats, matrix_for: MatrixFor, has_twin: bool) -> Judgement:
-        """Judge an item, given its distances to these."""
+    def weigh(self, item: EncodedItem, row: NewRow, has_twin: bool) -> Judgement:
+        """Judge an item, given its distances to all."""
+        distances = row.distances[self._items]
+        as_the_others = distances if self._measure else self._record.distances.as_kept(row, self._items)
+
+        def matrix_for(kernel: SimilarityKernel) -> Floats:
+            return with_row(kernel.distances(), as_the_others[kernel.known])
+
         ranking = self.ranker.rank(distances)
         groups = ranking.groups if self.attributor else []
         is_close = ranking.close or has_twin
@@ -85,7 +93,7 @@ class Evidence:
         """An item is like no group if its traits are strange, or if nothing is close and no group is clear."""
         if self.attributor is None:
             return [], not is_close
-        probabilities, is_strange = self.attributor.judge(matrix_for(self.attributor.likeness), traits)
+        probabilities, is_strange = self.attributor.judge(matrix_for(self.attributor.kernel), traits)
         likely = [
             LikelyGroup(group=self.attributor.names[k], probability=float(probabilities[k]))
             for k in np.argsort(-probabilities, kind="stable")
@@ -122,7 +130,7 @@ class Evidence:
         dater = self._dater
         if not dater:
             return None
-        estimate = dater.estimate(matrix_for(dater.likeness), traits)
+        estimate = dater.estimate(matrix_for(dater.kernel), traits)
         return Date(
             estimate=estimate,
             interval=[estimate - dater.reach, estimate + dater.reach],

@@ -7,10 +7,10 @@ from ncdtree.analysis.clusters import summaries
 from ncdtree.analysis.duplicates import near_duplicates
 from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.numbering import share_kept
-from ncdtree.analysis.structure import NO_STRUCTURE
 from ncdtree.arrays import Floats
 from ncdtree.config.schema import stored_settings
 from ncdtree.disk.spelling import real_name
+from ncdtree.distance.structure import NO_STRUCTURE
 from ncdtree.questions.show.answer import Cluster, ClusterLevel, LastUpdate, Stray, Summary
 from ncdtree.questions.subject import Subject, opened
 from ncdtree.questions.works import work_counts
@@ -40,7 +40,7 @@ def summary_of(record: Record, with_duplicates: bool = True) -> Summary:
         pairs_done=record.pair_count - record.missing_pairs,
         warnings=record.warnings,
         skipped=[real_name(row.path) or row.label for row in record.skipped],
-        versions=record.versions,
+        versions=record.made_with,
         neighbours=stored_settings(record.config).distance.neighbours,
         works=work_counts(record.found_works) if record.found_works else None,
         update=last_update(record),

@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from ncdtree.analysis.structure import NO_STRUCTURE
 from ncdtree.config.schema import Settings, stored_settings
+from ncdtree.distance.structure import NO_STRUCTURE
 from ncdtree.questions.show import summary_of
 from ncdtree.questions.show.answer import Cluster, LastUpdate, Summary
 from ncdtree.questions.works import works_lines, works_overview

@@ -22,7 +22,7 @@ _TOLERANT_FROM, _NOTES_A_MISTAKE, _MOST_MISTAKES = 6, 8, 3
 _ITEMS_AT_ONCE, _NOTES_AT_ONCE, _ACROSS_LINES = 512, 1 << 18, 255
 
 
-class Place(NamedTuple):
+class FragmentStart(NamedTuple):
     """Where a fragment begins."""
 
     track: int
@@ -52,7 +52,7 @@ def find_fragment(kept: KeptItems, readings: Sequence[Fragment]) -> Matches:
     return Matches(items, cost[items].astype(int) // WRONG_NOTE)
 
 
-def places_in(lines: bytes, readings: Sequence[Fragment]) -> list[Place]:
+def places_in(lines: bytes, readings: Sequence[Fragment]) -> list[FragmentStart]:
     """Return the places in one item that match best, the earliest first."""
     notes = np.frombuffer(lines, LINE_NOTE)
     costs = costs_of(notes["pitch"], readings)
@@ -61,7 +61,7 @@ def places_in(lines: bytes, readings: Sequence[Fragment]) -> list[Place]:
     first = firsts[firsts.searchsorted(found, "right") - 1]
     seconds = notes["wait"].cumsum(dtype=float)
     times = (seconds[found] - seconds[first] + notes["wait"][first]).round(1)
-    places = map(Place, notes["track"][found].tolist(), (found - first + 1).tolist(), times.tolist())
+    places = map(FragmentStart, notes["track"][found].tolist(), (found - first + 1).tolist(), times.tolist())
     return sorted(places, key=lambda place: place.seconds)
 
 

@@ -7,23 +7,19 @@ from ncdtree.arrays import Floats, Ints
 from ncdtree.questions.subject import NamedRecord
 from ncdtree.result.kept import Yardsticks
 from ncdtree.result.record import Record
-from ncdtree.store.lookup import Lookup, nearest_in_row
+from ncdtree.store.lookup import Lookup
 
 
 class RecordLookup(Lookup):
     """It gives what a file of the same record would."""
 
     def __init__(self, result: NamedRecord) -> None:
-        self._record, self.name = record, _ = result
+        record = self._record = result.record
+        self.name = result.name
         self.status = record.status
-        self.config = record.config
         self.count = len(record.labels)
-        self.is_sparse = bool(record.sparse)
-        self.has_files = bool(record.files)
-        self.has_items = bool(record.items)
+        self.has_files = bool(record.files) and not record.is_shareable
         self.is_shareable = record.is_shareable
-        self.has_files &= not record.is_shareable
-        self.library_only = record.pairs.library_only
         self.groups = record.groups
         self.clusters = record.findings.cluster if record.findings else None
 
@@ -34,19 +30,10 @@ class RecordLookup(Lookup):
         return list(map(self.column(name).__getitem__, items))
 
     def nearest(self, item: int, count: int) -> tuple[Ints, Floats]:
-        if not self._record.sparse:
-            return nearest_in_row(self._record.matrix[item], item, count)
-        lists = self._record.sparse.lists
-        others = lists.item[item, :count]
-        distances = lists.distance[item, :count]
-        return others[others >= 0], distances[others >= 0]
+        return self._record.distances.nearest_to(item, count)
 
     def record(self, with_matrix: bool = True) -> Record:
         return replace(self._record)
 
-    def index(self) -> Yardsticks:
-        record = self._record
-        sparse = self._record.sparse
-        return Yardsticks(
-            record.items, record.code, sparse.scaling if sparse else None, sparse.rough if sparse else None
-        )
+    def yardsticks(self) -> Yardsticks:
+        return self._record.yardsticks

@@ -8,12 +8,12 @@ import numpy as np
 from ncdtree.config.schema import stored_settings
 from ncdtree.errors import InputError
 from ncdtree.formats.table import MUSIC
-from ncdtree.questions.new_items.reading import read_again
 from ncdtree.questions.similar.answer import Holder, Holders, Occurrence
+from ncdtree.questions.similar.files import read_items_again
 from ncdtree.questions.similar.fragments import find_fragment, mistakes_allowed, places_in
-from ncdtree.questions.similar.query import how_to_be_quick, item_facts
+from ncdtree.questions.similar.query import item_facts
 from ncdtree.questions.similar.typed_notes import Fragment, readings_of
-from ncdtree.result.kept import NO_ITEMS_YET, KeptItems
+from ncdtree.result.kept import KeptItems
 from ncdtree.store.lookup import Lookup
 from ncdtree.words import printable
 
@@ -26,16 +26,14 @@ def fragment_answers(
 ) -> list[Holders]:
     """Return an answer for each fragment."""
     fragments = list(map(readings_of, typed))
-    settings = stored_settings(lookup.config)
+    yardsticks = lookup.yardsticks()
+    settings = stored_settings(yardsticks.config)
     if not lookup.has_files or settings.encoding().formats is not MUSIC:
         made = f"with {settings.input.encoding}" if lookup.has_files else "from ready distances"
         raise InputError(f"{lookup.name}: it was made {made}, so it has no notes to look through")
-    if lookup.is_sparse and not lookup.has_items:
-        raise InputError(f"{lookup.name}: {NO_ITEMS_YET}")
-    kept = lookup.index().items
+    kept = yardsticks.items
     if not kept or kept.lines(np.arange(1)) is None:
-        warnings += read_again(record := lookup.record(False), settings, known_at, True) + how_to_be_quick(lookup)
-        kept = record.items
+        kept = read_items_again(lookup, known_at, warnings, with_lines=True).items
     assert kept
     answers = [_answer(lookup, kept, *each, count) for each in zip(typed, fragments, strict=True)]
     warnings += [

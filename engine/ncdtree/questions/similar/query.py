@@ -47,11 +47,3 @@ def item_facts(lookup: Lookup, items: Sequence[int]) -> list[Item]:
         Item(label=labels[k], group=group, path=path, cluster=None if clusters is None else int(clusters[k]))
         for k, group, path in zip(items, lookup.texts("group", items), paths, strict=True)
     ]
-
-
-def how_to_be_quick(lookup: Lookup) -> list[str]:
-    """Return the advice for a finished result whose files had to be read again."""
-    return [
-        f"{lookup.name} does not keep its encoded items, so all its files were read again. To make such questions "
-        "quick, run its job once more with --set distance.keep_items=true"
-    ] * (lookup.status == "complete")

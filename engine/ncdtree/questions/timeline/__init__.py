@@ -6,15 +6,15 @@ import numpy as np
 
 from ncdtree.analysis.columns import column
 from ncdtree.analysis.dating import COVERAGE, Dater
-from ncdtree.analysis.likeness import MOST_KNOWN, beside_the_sample
 from ncdtree.analysis.novelty import LEVEL, History
 from ncdtree.analysis.numbers import as_number
+from ncdtree.analysis.similarity_kernel import MOST_KNOWN, beside_the_sample
 from ncdtree.analysis.sources import distance_source, trait_source
 from ncdtree.arrays import Floats, Ints
 from ncdtree.errors import InputError
 from ncdtree.questions.new_items.reading import with_traits
 from ncdtree.questions.subject import Subject, check_measured, opened
-from ncdtree.questions.timeline.answer import Candidate, Composer, Measures, Piece, Timeline
+from ncdtree.questions.timeline.answer import Candidate, Composer, DatedPiece, Novelties, Timeline
 from ncdtree.result.record import Record
 from ncdtree.words import counted, listing
 
@@ -43,10 +43,10 @@ def timeline(result: Subject, by: str, *, group_by: str | None = None) -> Timeli
         of_the_traits = with_traits(record)
         dater = Dater(matrix, dates, composers, record.all_works, trait_source(record))
     known = dater.known
-    history = History(dater.dates, dater.composer, dater.work, dater.likeness.distances())
+    history = History(dater.dates, dater.composer, dater.work, dater.kernel.distances())
 
-    # A column for each piece, and a row for each key of `Measures`
-    table = np.full((len(Measures.__annotations__), len(dates)), np.nan)
+    # A column for each piece, and a row for each key of `Novelties`
+    table = np.full((len(Novelties.__annotations__), len(dates)), np.nan)
     others = beside_the_sample(known, np.isnan(dates))
     table[0] = dates
     table[1, known] = dater.estimates
@@ -54,7 +54,7 @@ def timeline(result: Subject, by: str, *, group_by: str | None = None) -> Timeli
     novelty = history.novelty
     transience = history.transience
     table[2:, known] = history.ahead_by(dater.estimates), novelty, transience, novelty - transience
-    items: list[Piece] = [
+    items: list[DatedPiece] = [
         {"label": label, "group": composer, **_measures(values)}
         for label, composer, values in zip(record.labels, composers, table.T, strict=True)
     ]
@@ -85,9 +85,9 @@ def timeline(result: Subject, by: str, *, group_by: str | None = None) -> Timeli
     )
 
 
-def _measures(values: Floats) -> Measures:
+def _measures(values: Floats) -> Novelties:
     date, estimate, ahead_by, novelty, transience, resonance = (None if np.isnan(v) else v for v in values.tolist())
-    return Measures(
+    return Novelties(
         date=date, estimate=estimate, ahead_by=ahead_by, novelty=novelty, transience=transience, resonance=resonance
     )
 

@@ -3,7 +3,7 @@
 from typing import TypedDict
 
 
-class Measures(TypedDict):
+class Novelties(TypedDict):
     """Of a piece, or the means of a composer's. What cannot be worked out is None."""
 
     date: float | None
@@ -14,14 +14,14 @@ class Measures(TypedDict):
     resonance: float | None
 
 
-class Piece(Measures):
+class DatedPiece(Novelties):
     """Its group is its composer."""
 
     label: str
     group: str
 
 
-class Composer(Measures):
+class Composer(Novelties):
     """The pieces that are left out together."""
 
     group: str
@@ -47,6 +47,6 @@ class Timeline(TypedDict):
     coverage: float
     innovator: str | None
     candidate: Candidate | None
-    items: list[Piece]
+    items: list[DatedPiece]
     groups: list[Composer]
     warnings: list[str]

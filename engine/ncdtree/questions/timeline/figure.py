@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-from ncdtree.questions.timeline.answer import Measures, Timeline
+from ncdtree.questions.timeline.answer import Novelties, Timeline
 from ncdtree.questions.timeline.text import error_words
 from ncdtree.render.figure.sheet import FONT
 from ncdtree.render.marks import COLOURS, NEUTRAL
@@ -58,7 +58,7 @@ def _draw_estimates(axes: Axes, found: Timeline) -> None:
     axes.legend(frameon=False, fontsize=FONT)
 
 
-def _estimates(rows: Iterable[Measures]) -> list[Point]:
+def _estimates(rows: Iterable[Novelties]) -> list[Point]:
     return [(row["date"], row["estimate"]) for row in rows if row["date"] is not None and row["estimate"] is not None]
 
 

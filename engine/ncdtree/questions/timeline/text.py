@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ncdtree.analysis.novelty import LEAST_COMPOSERS
-from ncdtree.questions.timeline.answer import Measures, Piece, Timeline
+from ncdtree.questions.timeline.answer import DatedPiece, Novelties, Timeline
 from ncdtree.words import counted, shortened
 
 _COMPOSERS, _PIECES, _UNDATED = 60, 10, 20  # that are listed
@@ -55,7 +55,7 @@ def timeline_text(found: Timeline) -> str:
     return "\n".join([*lines, *_undated_lines(found["items"], reach, digits), "", _HOW_TO_READ])
 
 
-def _undated_lines(pieces: list[Piece], reach: str, digits: int) -> list[str]:
+def _undated_lines(pieces: list[DatedPiece], reach: str, digits: int) -> list[str]:
     undated = [row for row in pieces if row["date"] is None and row["estimate"] is not None]
     if not undated:
         return []
@@ -79,7 +79,7 @@ def _innovator(found: Timeline) -> str:
     return f"{best['group']}, whose resonance stands out from the others' ({chance}){doubt}"
 
 
-def _table(rows: Sequence[tuple[str, Measures]], digits: int) -> list[str]:
+def _table(rows: Sequence[tuple[str, Novelties]], digits: int) -> list[str]:
     forms = (f".{digits}f", f".{digits}f", f"+.{digits}f", "+.2f", "+.2f", "+.2f")
     names = [shortened(name, 40) for name, _ in rows]
     width = max(map(len, names))

@@ -9,13 +9,12 @@ from pathlib import Path
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from ncdtree.analysis.findings import findings_of
 from ncdtree.errors import InputError
 from ncdtree.limits import MAX_ITEMS
 from ncdtree.render.figure.radial import draw_whole
 from ncdtree.render.figure.rows import draw_cluster, draw_clusters
 from ncdtree.render.figure.sheet import DrawnTree
-from ncdtree.render.options import NO_SUPPORT, TreeOptions, lengths_of, marking_chosen, outgroup
+from ncdtree.render.options import TreeOptions, lengths_of, marking_chosen, outgroup
 from ncdtree.render.outline import WHOLE_UP_TO
 from ncdtree.result.record import Record
 from ncdtree.words import printable
@@ -29,11 +28,9 @@ _MOST_PIXELS = 10_000
 def drawn_tree_of(record: Record, options: TreeOptions, colour_by: str | None = None) -> DrawnTree:
     """Return what is drawn of a record with a tree."""
     tree = record.tree
-    found = findings_of(record)
-    assert tree
-    if record.sparse and options.support:
-        raise InputError(NO_SUPPORT)
-    plain = DrawnTree(tree.joins, record.labels, record.groups, tree.numbers(options.support), tree.score)
+    found = record.findings
+    assert tree and found
+    plain = DrawnTree(tree.joins, record.labels, record.groups, record.numbers(options.support), tree.score)
     return plain._replace(
         cluster=found.cluster,
         typical=found.typical,

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ncdtree.analysis.clusters import Summary, members_of, summaries
+from ncdtree.analysis.clusters import ClusterSummary, members_of, summaries
 from ncdtree.arrays import Flags
 from ncdtree.errors import InputError
 from ncdtree.render.figure.sheet import FONT, DrawnTree, draw_marks, mark_keys, new_sheet, text_width
@@ -86,7 +86,7 @@ def draw_cluster(drawn_tree: DrawnTree, number: int) -> Figure:
     return figure
 
 
-def _outline(drawn_tree: DrawnTree) -> tuple[Rooted, list[Summary]]:
+def _outline(drawn_tree: DrawnTree) -> tuple[Rooted, list[ClusterSummary]]:
     if drawn_tree.cluster is None or drawn_tree.typical is None:
         raise InputError(_NO_CLUSTERS)
     return outline_of(drawn_tree.joins, drawn_tree.cluster), summaries(
@@ -98,7 +98,7 @@ def _on_level(drawn_tree: DrawnTree) -> str:
     return f" on level {drawn_tree.level}" if len(drawn_tree.levels) > 1 else ""
 
 
-def _title(drawn_tree: DrawnTree, clusters: list[Summary], shown: list[Summary]) -> str:
+def _title(drawn_tree: DrawnTree, clusters: list[ClusterSummary], shown: list[ClusterSummary]) -> str:
     count = len(clusters)
     n, items = (sum(about.size for about in some) for some in (clusters, shown))
     title = f"{counted(count, 'cluster')}{_on_level(drawn_tree)} of {n:,} items"
@@ -107,11 +107,11 @@ def _title(drawn_tree: DrawnTree, clusters: list[Summary], shown: list[Summary])
     return f"{title}; S(T) = {drawn_tree.score:.4f}"
 
 
-def _mix(about: Summary) -> str:
+def _mix(about: ClusterSummary) -> str:
     return ", ".join(f"{shortened(group, _GROUP_LETTERS)} ({count:,})" for group, count in about.groups[:_NAMED])
 
 
-def _parts(about: Summary, marking: Marking, is_member: Flags) -> list[tuple[str, int]]:
+def _parts(about: ClusterSummary, marking: Marking, is_member: Flags) -> list[tuple[str, int]]:
     """Return the colours of a cluster's bar, each with its number of items."""
     counts = [(marking.names[about.typical], about.size)] if marking.by_cluster else about.groups
     if marking.column:

@@ -21,8 +21,8 @@ from ncdtree.formats.scores.bars import (
     velocity_of,
 )
 from ncdtree.formats.scores.kern.bar_lines import move_into_held_notes, with_endings
-from ncdtree.formats.scores.kern.spines import Row, Spine, scores_in
-from ncdtree.formats.scores.kern.staves import Staves
+from ncdtree.formats.scores.kern.spines import KernLine, Spine, scores_in
+from ncdtree.formats.scores.kern.staves import SpineStaves
 from ncdtree.formats.scores.kern.tokens import event_of, metre_of
 from ncdtree.formats.scores.playing import common_grid, played
 from ncdtree.formats.text import decoded
@@ -51,7 +51,7 @@ def read_kern(data: bytes) -> Piece:
     return played(movements, Header._make(records.get(key, "") for key in _RECORDS), warnings)
 
 
-def _timed_events(rows: list[Row], warnings: Warnings) -> tuple[int, dict[str, Timed], set[int]]:
+def _timed_events(rows: list[KernLine], warnings: Warnings) -> tuple[int, dict[str, Timed], set[int]]:
     """Return the steps of a quarter note, each token that takes time, and the lines that have a note with no value."""
     music = [row for row in rows if row.tokens[0][:1] not in "*="]
     tokens = {row.tokens[place] for row in music for place, _ in row.layout.voices}
@@ -79,10 +79,10 @@ def _timed_events(rows: list[Row], warnings: Warnings) -> tuple[int, dict[str, T
 class _Score:
     """A bar line has no time of its own, since a note may be held over it. It takes that of the next notes."""
 
-    def __init__(self, rows: list[Row], name: str, warnings: Warnings) -> None:
+    def __init__(self, rows: list[KernLine], name: str, warnings: Warnings) -> None:
         self._name = name
         self._warnings = warnings
-        self._staves = Staves(rows)
+        self._staves = SpineStaves(rows)
         self._quarter, self._events, self._free_lines = _timed_events(rows, warnings)
         self._bars = list[Bar]()
         self._bar_start = 0
@@ -138,7 +138,7 @@ class _Score:
                 spine.end = max((parent.end for parent in spine.parents if parent.end is not None), default=None)
         self._voices = voices
 
-    def _interpretations(self, row: Row) -> None:
+    def _interpretations(self, row: KernLine) -> None:
         """Where spines disagree, the one on the left counts."""
         labels = [token[2:].strip() for token in row.tokens if token.startswith("*>") and "[" not in token]
         for place, spine in reversed(row.layout.voices):
@@ -169,7 +169,7 @@ class _Score:
         self._section, self._next = label, self._next or Bar(number=self._bars[-1].number)
         self._sections.add(label)
 
-    def _bar_line(self, row: Row) -> None:
+    def _bar_line(self, row: KernLine) -> None:
         tokens = Counter(row.tokens[place] for place, _ in reversed(row.layout.voices))
         signs = " ".join(tokens)
         self._next = bar = self._next or Bar()
@@ -182,7 +182,7 @@ class _Score:
             self._bars[-1].closes_repeat |= self._is_agreed(":[|!]", tokens, row)
             self._bars[-1].ends_double |= bool(re.search(r"==|[|!]{2}", signs))
 
-    def _is_agreed(self, sign: str, tokens: Counter[str], row: Row) -> bool:
+    def _is_agreed(self, sign: str, tokens: Counter[str], row: KernLine) -> bool:
         """A repeat sign in a few parts is their copyist's shorthand, or a slip."""
         count = sum(count for token, count in tokens.items() if ":" in token and re.search(sign, token))
         if 0 < 2 * count < tokens.total():
@@ -190,7 +190,7 @@ class _Score:
             self._warnings.setdefault("lone repeat", told)
         return 2 * count >= tokens.total() > 0
 
-    def _music(self, row: Row) -> None:
+    def _music(self, row: KernLine) -> None:
         tokens = row.tokens
         events = self._events
         for place, spine in row.layout.dynamics:
@@ -222,7 +222,7 @@ class _Score:
             bar.tempos[start] = self._tempo
             self._tempo = 0.0
 
-    def _agreed_time(self, begun: list[tuple[Spine, Timed]], row: Row) -> int:
+    def _agreed_time(self, begun: list[tuple[Spine, Timed]], row: KernLine) -> int:
         """Return when a row begins whose spines do not agree: as most of them say, then the metre, then the latest."""
         votes = Counter(spine.end for spine, _ in begun if spine.end is not None)
         if not votes:  # they are all new

@@ -23,7 +23,7 @@ class Spine:
     is_ossia: bool = False
 
 
-class Layout(NamedTuple):
+class SpineLayout(NamedTuple):
     """The spines of some rows, and the columns of those that bear on notes."""
 
     spines: list[Spine]
@@ -31,19 +31,19 @@ class Layout(NamedTuple):
     dynamics: list[tuple[int, Spine]]
 
 
-class Row(NamedTuple):
+class KernLine(NamedTuple):
     """A line that is no comment."""
 
     number: int
     tokens: list[str]
-    layout: Layout
+    layout: SpineLayout
 
 
-def scores_in(text: str, warnings: Warnings) -> list[list[Row]]:
+def scores_in(text: str, warnings: Warnings) -> list[list[KernLine]]:
     """Return the rows of each score in a file."""
     stripped = enumerate(map(str.strip, re.split(r"\r\n?|\n", text)), 1)
     lines = [(number, line) for number, line in stripped if line and line[0] not in "!\x1a"]
-    scores = list[list[Row]]()
+    scores = list[list[KernLine]]()
     layout = _layout([])
     origins = 0
     for number, line in lines:
@@ -62,7 +62,7 @@ def scores_in(text: str, warnings: Warnings) -> list[list[Row]]:
             for spine, token in zip(layout.spines, tokens, strict=True):
                 spine.kind = spine.kind or _kind_of(token)
             layout = _layout(layout.spines)
-        scores[-1].append(Row(number, tokens, layout))
+        scores[-1].append(KernLine(number, tokens, layout))
         if line[0] == "*" and not _PATHS.isdisjoint(tokens):
             layout = _layout(list(_after_paths(layout.spines, tokens, origins)))
             origins += tokens.count("*+")
@@ -76,9 +76,9 @@ def _kind_of(token: str) -> str:
     return "**kern" if token == "**kernyy" or token.startswith("**kern-") else token
 
 
-def _layout(spines: list[Spine]) -> Layout:
+def _layout(spines: list[Spine]) -> SpineLayout:
     voices, dynamics = ([pair for pair in enumerate(spines) if pair[1].kind == kind] for kind in ("**kern", "**dynam"))
-    return Layout(spines, voices, dynamics)
+    return SpineLayout(spines, voices, dynamics)
 
 
 def _after_paths(spines: list[Spine], tokens: list[str], origins: int) -> Iterator[Spine]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ncdtree.formats.notation import Key, one_line
 from ncdtree.formats.scores.bars import Staff
-from ncdtree.formats.scores.kern.spines import Row
+from ncdtree.formats.scores.kern.spines import KernLine
 from ncdtree.formats.scores.pitches import mode_of
 
 _SETTING = re.compile(r"\*(I\"|I(?!empty)(?=[a-z])|part(?=\d)|staff(?=\d))(.+)")
@@ -14,10 +14,10 @@ _KEYBOARDS = {"piano", "forte", "organ", "cemba", "clavi", "arpa"}
 _TONIC = re.compile(r"\*([A-Ga-g])[#-]*:(\w*)")
 
 
-class Staves:
+class SpineStaves:
     """Each **kern spine is a staff, with all that splits from it. The one on the right is the highest."""
 
-    def __init__(self, rows: Sequence[Row]) -> None:
+    def __init__(self, rows: Sequence[KernLine]) -> None:
         self._said = defaultdict[int, dict[str, str]](dict)  # by a spine's origin, the first of each setting
         self._columns, kinds = list[int](), dict[int, str]()  # the origins, from left to right
         for row in (row for row in rows if row.tokens[0][:1] == "*"):

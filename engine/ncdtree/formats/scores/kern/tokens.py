@@ -15,7 +15,7 @@ _TREMOLO = re.compile(r"@+\d+@+")  # the value of its strokes
 _METRE = re.compile(r"\*M(\d{1,4}(?:\+\d{1,4})*)/(\d{1,4})(?:%(\d{1,4}))?")
 
 
-class Head(NamedTuple):
+class KernNote(NamedTuple):
     """A note, alone or in a chord."""
 
     length: Fraction | None  # quarter notes, if it has a value
@@ -31,7 +31,7 @@ class Event(NamedTuple):
     """A note, a chord or a rest. A chord lasts as long as its first note."""
 
     length: Fraction | None
-    heads: tuple[Head, ...]
+    heads: tuple[KernNote, ...]
     dots: int
 
 
@@ -57,7 +57,7 @@ def _length(part: str) -> Fraction | None:
     return dotted(4 * _wholes(*found.groups()), part.count(".")) if found else None
 
 
-def _head(part: str, length: Fraction | None) -> Head | None:
+def _head(part: str, length: Fraction | None) -> KernNote | None:
     letter = _LETTER.search(part)
     if not letter:
         return None
@@ -67,7 +67,7 @@ def _head(part: str, length: Fraction | None) -> Head | None:
     tied_on, tied_back = "[" in part or "_" in part, "]" in part or "_" in part
     pitch = pitch_of(step, octave, alter)
     drum = drum_on(line_of(step, octave))
-    return Head(length, pitch, spelling_of(step, alter), tied_on, tied_back, drum, "R" in part)
+    return KernNote(length, pitch, spelling_of(step, alter), tied_on, tied_back, drum, "R" in part)
 
 
 def metre_of(token: str) -> Metre | None:

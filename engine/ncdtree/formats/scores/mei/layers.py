@@ -23,7 +23,7 @@ _STAMP = re.compile(r"(?:(\d{1,6})m\s*\+\s*)?([\d.]+)")
 NEAR = Fraction(1, 50)  # of a quarter note, by which a tstamp may be rounded
 
 
-class Head(NamedTuple):
+class NoteHead(NamedTuple):
     """A note, or a chord's note, in its layer."""
 
     note: Element
@@ -82,7 +82,7 @@ class Layer:
         warnings: Warnings,
     ) -> None:
         self.name = layer.attrib["n"]
-        self.heads = list[Head]()
+        self.heads = list[NoteHead]()
         self.end = Fraction(0)
         self.starts = dict[str, Fraction]()  # of its notes, chords and rests, by their ids
         self.changes = list[tuple[Fraction, Element]]()  # of key, clef or metre, and bar lines
@@ -242,12 +242,12 @@ class Layer:
         length = item.length()
         self.starts |= {each.attrib[ID]: self.end for each in event.iter() if ID in each.attrib}
         if event.tag == "note":
-            self.heads.append(Head(event, event, self._layer, self.end, length))
+            self.heads.append(NoteHead(event, event, self._layer, self.end, length))
         elif event.tag in ("chord", "tabGrp"):
             for note in (note for note in chosen(event) if note.tag == "note"):
                 has_own = "dur" in note.attrib and note.get("dur") not in mensural.VALUES and not item.is_exact
                 own = self._written(note, note.attrib["dur"]) * item.scale if has_own else length
-                self.heads.append(Head(note, event, self._layer, self.end, own))
+                self.heads.append(NoteHead(note, event, self._layer, self.end, own))
         elif event.tag in _CHANGES:
             self.changes.append((self.end, event))
         elif event.tag in ("beatRpt", "halfmRpt"):

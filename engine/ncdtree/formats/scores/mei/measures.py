@@ -9,8 +9,8 @@ from ncdtree.formats.notation import one_line
 from ncdtree.formats.scores.bars import AT_END, Bar, Dynamic, Sign, SignKind, Time, Warnings, in_bar, velocity_of
 from ncdtree.formats.scores.mei.editorial import ID, chosen, target
 from ncdtree.formats.scores.mei.layers import Layer, value_of
-from ncdtree.formats.scores.mei.notes import Place, StaffNotes, Ties, start_of
-from ncdtree.formats.scores.mei.repeated import Passage, Repeated, Voice, marked_passage
+from ncdtree.formats.scores.mei.notes import MeasurePlace, StaffNotes, Ties, start_of
+from ncdtree.formats.scores.mei.repeated import Repeated, RepeatedGap, StaffLayer, marked_passage
 from ncdtree.formats.scores.mei.staves import Staves
 from ncdtree.formats.scores.mei.tuplets import has_ids
 from ncdtree.formats.scores.xml import number_in, whole_number_in
@@ -33,7 +33,7 @@ class Document(NamedTuple):
     warnings: Warnings
 
 
-class Measures:
+class MeasureReader:
     """Takes definitions and measures in their order."""
 
     def __init__(self, staves: Staves, document: Document, movement: str) -> None:
@@ -57,7 +57,9 @@ class Measures:
         starts = dict[str, Fraction]()
         bar = Bar(number=one_line(measure.get("label") if _is_number(measure.get("label")) else measure.get("n"))[:20])
         bar.is_irregular = measure.get("metcon") == "false" or measure.tag != "measure"
-        place = Place(len(self.bars), self._time, in_bar(bar.number or str(len(self.bars) + 1), self._movement), starts)
+        place = MeasurePlace(
+            len(self.bars), self._time, in_bar(bar.number or str(len(self.bars) + 1), self._movement), starts
+        )
         for definition in (child for child in children if child.tag in ("scoreDef", "staffDef")):
             self.define(definition)
         staves = [child for child in children if child.tag == "staff"]
@@ -84,7 +86,7 @@ class Measures:
         self.bars.append(bar)
         return bar
 
-    def _layers(self, bar: Bar, element: Element, name: str, marks: list[Element], place: Place) -> list[Layer]:
+    def _layers(self, bar: Bar, element: Element, name: str, marks: list[Element], place: MeasurePlace) -> list[Layer]:
         staff = self._staves[name]
         _, ratios, warnings = self._document
         layers = list[Layer]()
@@ -98,7 +100,7 @@ class Measures:
         return layers
 
     def _add_staff(
-        self, bar: Bar, element: Element, name: str, layers: list[Layer], marks: list[Element], place: Place
+        self, bar: Bar, element: Element, name: str, layers: list[Layer], marks: list[Element], place: MeasurePlace
     ) -> None:
         staff = self._staves[name]
         warnings = self._document.warnings
@@ -115,24 +117,24 @@ class Measures:
             staff.mensuration = layer.mensuration
         self._note_repeats(layers, staff.number, place)
 
-    def _note_repeats(self, layers: list[Layer], staff: int, place: Place) -> None:
+    def _note_repeats(self, layers: list[Layer], staff: int, place: MeasurePlace) -> None:
         """A sign repeats the whole staff, unless another layer goes its own way beside it."""
         here = place.number
         filled = [layer.name for layer in layers if layer.is_filled() and not layer.bars_back]
         if filled:
-            self.repeated.filled |= {(here, Voice(staff, name)) for name in (None, *filled)}
+            self.repeated.filled |= {(here, StaffLayer(staff, name)) for name in (None, *filled)}
         for layer in layers:
             if layer.bars_back:
-                self.repeated.bars_back[here][Voice(staff, layer.name if filled else None)] = layer.bars_back
-            voice = Voice(staff, layer.name if len(layers) > 1 else None)
+                self.repeated.bars_back[here][StaffLayer(staff, layer.name if filled else None)] = layer.bars_back
+            voice = StaffLayer(staff, layer.name if len(layers) > 1 else None)
             for start, length in layer.beat_repeats:
                 gap = (here, start), (here, start + length)
-                self.repeated.passages.append(Passage(voice, *gap, voice, (here, start - length)))
+                self.repeated.passages.append(RepeatedGap(voice, *gap, voice, (here, start - length)))
                 if not (here or start):
                     told = f"a sign that repeats a beat stands first{place.words}, so it was read as a rest"
                     self._document.warnings.setdefault("beat repeat", told)
 
-    def _mark(self, mark: Element, where: list[str], bar: Bar, place: Place) -> None:
+    def _mark(self, mark: Element, where: list[str], bar: Bar, place: MeasurePlace) -> None:
         staves = self._staves.by_name
         for name in where if mark.tag == "cpMark" else ():
             if passage := marked_passage(mark, name, staves, place.number):

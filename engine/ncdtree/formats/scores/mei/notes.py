@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 from ncdtree.formats.scores.bars import Note, Warnings
 from ncdtree.formats.scores.mei.accidentals import alter_of
 from ncdtree.formats.scores.mei.editorial import ID, target
-from ncdtree.formats.scores.mei.layers import Head, is_near, stamp_of
+from ncdtree.formats.scores.mei.layers import NoteHead, is_near, stamp_of
 from ncdtree.formats.scores.mei.staves import InForce
 from ncdtree.formats.scores.pitches import STEPS, drum_on, pitch_of, spelling_of, usual_spelling
 from ncdtree.formats.scores.xml import whole_number_in
@@ -23,7 +23,7 @@ class Ties(NamedTuple):
     ends: set[str]
 
 
-class Place(NamedTuple):
+class MeasurePlace(NamedTuple):
     """A measure."""
 
     number: int  # in the order of the file
@@ -32,7 +32,7 @@ class Place(NamedTuple):
     starts: Mapping[str, Fraction]  # of its notes, by their ids
 
 
-def start_of(mark: Element, staff: InForce, place: Place) -> Fraction:
+def start_of(mark: Element, staff: InForce, place: MeasurePlace) -> Fraction:
     """Return when a mark begins: with the note that it points to, or else on its beat."""
     stamp = stamp_of(mark.get("tstamp"), staff)
     return place.starts.get(target(mark.get("startid")) or "?", stamp[1] if stamp else Fraction(0))
@@ -56,7 +56,11 @@ class StaffNotes:
         self._octave = 4  # of the last note
 
     def notes(
-        self, heads: Sequence[Head], changes: list[tuple[Fraction, Element]], marks: Sequence[Element], place: Place
+        self,
+        heads: Sequence[NoteHead],
+        changes: list[tuple[Fraction, Element]],
+        marks: Sequence[Element],
+        place: MeasurePlace,
     ) -> list[tuple[str, Note]]:
         """Return the layer and the note of each head, which come by their start. `marks` are ties and octave lines."""
         shifts = self._shifts(heads, [mark for mark in marks if mark.tag == "octave"], place)
@@ -85,7 +89,9 @@ class StaffNotes:
         if change.tag == "barLine":
             self._in_bar = {}
 
-    def _pitch(self, head: Head, shift: int, on: bool, back: bool, place: Place) -> tuple[int, int, bool] | None:
+    def _pitch(
+        self, head: NoteHead, shift: int, on: bool, back: bool, place: MeasurePlace
+    ) -> tuple[int, int, bool] | None:
         """Return a note's pitch and spelling, and whether it is a drum. A slash has none."""
         note = head.note
         staff = self._staff
@@ -110,7 +116,7 @@ class StaffNotes:
         pitch = pitch_of(step, whole_number_in(note.get("oct.ges"), self._octave + shift), alter)
         return pitch + staff.transposition.semitones, spelling_of(step, alter) + staff.transposition.fifths, staff.drums
 
-    def _unnamed(self, note: Element, place: Place) -> tuple[int, int, bool] | None:
+    def _unnamed(self, note: Element, place: MeasurePlace) -> tuple[int, int, bool] | None:
         course, fret = (whole_number_in(note.get(name), -1) for name in ("tab.course", "tab.fret"))
         if course in self._staff.tuning and fret >= 0:
             pitch = self._staff.tuning[course] + fret + self._staff.transposition.semitones
@@ -124,7 +130,7 @@ class StaffNotes:
         self._warnings.setdefault("no pitch", f"a note{place.words} {cause}, so it was left out")
         return None
 
-    def _shifts(self, heads: Sequence[Head], lines: list[Element], place: Place) -> list[int]:
+    def _shifts(self, heads: Sequence[NoteHead], lines: list[Element], place: MeasurePlace) -> list[int]:
         """Return the octaves by which an 8va line moves each note."""
         shifts = [0] * len(heads)
         still_open = list[tuple[Element, int]]()

@@ -10,7 +10,7 @@ from ncdtree.formats.scores.bars import Bar, Line, Movement, Staff, Warnings, ch
 from ncdtree.formats.scores.mei.copies import write_out_copies
 from ncdtree.formats.scores.mei.editorial import ID, chosen, target
 from ncdtree.formats.scores.mei.header import header_of
-from ncdtree.formats.scores.mei.measures import Document, Measures
+from ncdtree.formats.scores.mei.measures import Document, MeasureReader
 from ncdtree.formats.scores.mei.notes import Ties
 from ncdtree.formats.scores.mei.staves import Staves
 from ncdtree.formats.scores.mei.tuplets import spanned
@@ -41,7 +41,7 @@ def read_mei(data: bytes) -> Piece:
         for place, part in enumerate(parts):
             if place not in staves or any(each.tag.endswith("Def") for each in part.iter()):  # or else it goes on
                 staves[place] = Staves(tracks, place)
-            lines.append(_line(part, Measures(staves[place], document, name), name, warnings))
+            lines.append(_line(part, MeasureReader(staves[place], document, name), name, warnings))
             named |= staves[place].named()
         movements.append(Movement(lines, named, name))
     return played(movements, header_of(root), warnings)
@@ -61,7 +61,7 @@ def _movements(parent: Element) -> Iterator[list[Element]]:
             yield from _movements(child)
 
 
-def _line(score: Element, measures: Measures, movement: str, warnings: Warnings) -> Line:
+def _line(score: Element, measures: MeasureReader, movement: str, warnings: Warnings) -> Line:
     bars = dict[Element, Bar]()  # by their measure, or their first staff
 
     def read(parent: Element, turns: frozenset[int]) -> None:

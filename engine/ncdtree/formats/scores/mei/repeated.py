@@ -18,25 +18,25 @@ from ncdtree.formats.scores.playing import MAX_NOTES
 Moment = tuple[int, Time]  # a bar's place in the file, and a time from its start
 
 
-class Voice(NamedTuple):
+class StaffLayer(NamedTuple):
     """A layer of a staff, or with no layer, all of them."""
 
     staff: int
     layer: str | None = None
 
 
-class Passage(NamedTuple):
+class RepeatedGap(NamedTuple):
     """A gap in one voice, and where the notes that fill it begin."""
 
-    voice: Voice
+    voice: StaffLayer
     start: Moment
     stop: Moment  # before which its last note begins
-    model: Voice
+    model: StaffLayer
     origin: Moment
     octaves: int = 0
 
 
-def marked_passage(mark: Element, name: str, staves: Mapping[str, InForce], place: int) -> Passage | None:
+def marked_passage(mark: Element, name: str, staves: Mapping[str, InForce], place: int) -> RepeatedGap | None:
     """Return what a <cpMark> asks of the staff of this name, if it says so in beats."""
     staff = staves.get(name)
     model = staves.get(mark.get("origin.staff", name))
@@ -49,10 +49,10 @@ def marked_passage(mark: Element, name: str, staves: Mapping[str, InForce], plac
     start = (place, first[1])
     stop = (place + last[0], last[1] + NEAR)
     source = place + origin[0] * (-1 if said.startswith("-") else 1), origin[1]
-    voices = Voice(staff.number, mark.get("layer")), Voice(model.number, mark.get("origin.layer"))
+    voices = StaffLayer(staff.number, mark.get("layer")), StaffLayer(model.number, mark.get("origin.layer"))
     if source[0] < 0 or (source == start and model is staff and voices[1].layer in (None, voices[0].layer)):
         return None
-    return Passage(voices[0], start, stop, voices[1], source, octaves_of(mark))
+    return RepeatedGap(voices[0], start, stop, voices[1], source, octaves_of(mark))
 
 
 def _start(layered: tuple[str, Note]) -> Time:
@@ -63,9 +63,9 @@ class Repeated:
     """Collects the signs of a score as its measures are read, and writes them out at the end, bar by bar."""
 
     def __init__(self, bars: list[Bar]) -> None:
-        self.bars_back = defaultdict[int, dict[Voice, int]](dict)  # by bar: how many bars each voice repeats there
-        self.filled = set[tuple[int, Voice]]()  # the bars and voices that have notes or rests
-        self.passages = list[Passage]()
+        self.bars_back = defaultdict[int, dict[StaffLayer, int]](dict)  # by bar: how many bars each voice repeats there
+        self.filled = set[tuple[int, StaffLayer]]()  # the bars and voices that have notes or rests
+        self.passages = list[RepeatedGap]()
         self._bars = bars
         self._steps = 0
         self._notes = defaultdict[tuple[int, int], list[tuple[str, Note]]](list)  # by bar and staff, in order of time
@@ -82,7 +82,7 @@ class Repeated:
             for place in range(passage.start[0], min(passage.stop[0] + 1, len(self._bars))):
                 self._count(1)
                 due[place].append(passage)
-        written = set[tuple[int, Voice]]()
+        written = set[tuple[int, StaffLayer]]()
         for place in sorted({*self.bars_back, *due}):
             for voice, back in self.bars_back[place].items():
                 if (place, voice) not in written and 0 < back <= place:
@@ -91,7 +91,7 @@ class Repeated:
                 if passage.origin[0] < len(self._bars):
                     self._copy(passage, place, starts)
 
-    def _repeat_bars(self, place: int, voice: Voice, back: int, written: set[tuple[int, Voice]]) -> range:
+    def _repeat_bars(self, place: int, voice: StaffLayer, back: int, written: set[tuple[int, StaffLayer]]) -> range:
         """The sign stands in the first or the last of as many empty bars, or in one for all. Return those bars."""
         bars = self._bars
         choices = (range(place, place + back), range(place - back + 1, place + 1))
@@ -112,7 +112,7 @@ class Repeated:
             bars[place].count = back
         return span or range(place, place + 1)
 
-    def _copy(self, passage: Passage, place: int, starts: list[Time]) -> None:
+    def _copy(self, passage: RepeatedGap, place: int, starts: list[Time]) -> None:
         """Fill the part of a gap that lies in one bar, unless the encoder has done so."""
         first = passage.start[1] - NEAR if place == passage.start[0] else 0
         stop = min(passage.stop[1], self._bars[place].length) if place == passage.stop[0] else self._bars[place].length
@@ -125,14 +125,14 @@ class Repeated:
             notes = self._of(model, passage.model, max(first, 0) - shift, stop - shift)
             self._add(place, passage.voice, notes, shift, passage.octaves)
 
-    def _of(self, place: int, voice: Voice, first: Time = 0, stop: Time = AT_END) -> list[tuple[str, Note]]:
+    def _of(self, place: int, voice: StaffLayer, first: Time = 0, stop: Time = AT_END) -> list[tuple[str, Note]]:
         """Return a voice's notes in a bar that begin from `first` on, and before `stop`."""
         staff = self._notes.get((place, voice.staff), [])
         notes = staff[bisect_left(staff, first, key=_start) : bisect_left(staff, stop, key=_start)]
         self._count(len(notes))
         return [(layer, note) for layer, note in notes if voice.layer in (None, layer)]
 
-    def _add(self, place: int, voice: Voice, notes: list[tuple[str, Note]], shift: Time, octaves: int = 0) -> None:
+    def _add(self, place: int, voice: StaffLayer, notes: list[tuple[str, Note]], shift: Time, octaves: int = 0) -> None:
         for layer, note in notes:
             moved = note._replace(staff=voice.staff, start=note.start + shift, pitch=note.pitch + 12 * octaves)
             self._bars[place].notes.append(moved)

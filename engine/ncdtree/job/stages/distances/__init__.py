@@ -1,79 +1,38 @@
-"""The distances stage: all ranks compress tiles of pairs, and rank 0 gathers them.
+"""The distances stage: all ranks measure pairs, and rank 0 keeps them all, or each item's nearest.
 
-It goes one view at a time, since a matrix can take gigabytes. Each complete view is normalised and added to a sum,
-which becomes the record's matrix. Pairs that another result knows are taken over first.
+Every item is first measured against the landmarks, which normalises it, unless the job wants a matrix of plain NCDs.
+Then the other pairs are measured in tiles, each of which yields final distances. Whatever an update or another result
+has handed to the record is not measured again.
 """
 
-from functools import partial
+import contextlib
 
-from ncdtree.arrays import Floats
 from ncdtree.config.schema import Settings
-from ncdtree.distance.compressors import Compressor, by_blocks
-from ncdtree.distance.ncd import Checks, Measured, measure
-from ncdtree.distance.packed_items import PackedItems
-from ncdtree.distance.tiles import Tile
+from ncdtree.distance.neighbours.given import LISTS_WARM_UP
 from ncdtree.jit import WarmUp
 from ncdtree.job.context import Run
-from ncdtree.job.stages.distances.blending import ViewSum
-from ncdtree.job.stages.distances.scheduler import TileScheduler
-from ncdtree.job.stages.distances.structure import check_structure
-from ncdtree.parallel.pool import share_out
+from ncdtree.job.stages.distances.dense import keep_all
+from ncdtree.job.stages.distances.sparse import keep_nearest
+from ncdtree.job.stages.distances.tasks import StartOver
+
+
+def measure_distances(run: Run) -> None:
+    """Take a record whose status is `distances` on to its search."""
+    keep = keep_nearest if run.settings.distance.neighbours else keep_all
+    is_done = False
+    while not is_done:
+        with contextlib.suppress(StartOver):
+            keep(run, run.settings.pair_measure(run.takes_shortcuts()))
+            is_done = True
+    if run.team.is_root:
+        run.record.work = {}
+        run.record.status = "searching"
+    run.team.on_root(lambda: run.checkpoint(milestone=True))
 
 
 def distance_warm_ups(settings: Settings) -> list[WarmUp]:
     """Return the calls that reach the stage's kernels."""
-    shortcuts = settings.distance.engine == "auto"
-    used = [each for each in dict.fromkeys(settings.compressors()) if shortcuts or by_blocks(each, shortcuts)]
-    return [warm_up for compressor in used for warm_up in compressor.warm_ups()]
-
-
-def fill_matrix(run: Run) -> None:
-    """Compute the distances that the record lacks."""
-    items = run.items
-    assert items
-    while not _fill_views(run, items):
-        pass
-    run.team.on_root(lambda: check_structure(run, items))
-    run.team.on_root(lambda: run.checkpoint(milestone=True))
-
-
-def shared_matrix(run: Run) -> Floats:
-    """Return the record's whole matrix on every rank. Each node holds it once."""
-    team = run.team
-    matrix = team.share(run.record.matrix if team.is_root else None)
-    if team.is_root:  # keep the shared copy only
-        if len(run.record.views) == 1:
-            run.record.set_view(next(iter(run.record.views)), matrix)
-        run.record.matrix = matrix
-    return matrix
-
-
-def _fill_views(run: Run, items: PackedItems) -> bool:
-    """Complete each view in turn; return False if a check failed, so that all must be done again."""
-    team, encoding = run.team, run.settings.encoding()
-    shortcuts, checks = run.takes_shortcuts(), Checks(run.settings.search.seed)
-    scheduler, view_sum = TileScheduler(run, shortcuts), ViewSum(run)
-
-    def work(view: int, compressor: Compressor, tile: Tile) -> Measured:
-        measured = measure(compressor, tile, items.view(view), items.compressed[view], shortcuts, checks, team.stopping)
-        checks.made += measured.checked
-        return measured
-
-    def blend(view: int) -> None:
-        view_sum.add(encoding.views[view], scheduler.unload(), encoding.weight(view))
-
-    for view, compressor in enumerate(run.settings.compressors()):
-        if not team.on_root(partial(scheduler.load, encoding.views[view])):
-            continue
-        tiles = partial(scheduler.tiles, compressor)
-        share_out(team, tiles, partial(work, view, compressor), scheduler.collect, run.busy("distances"))
-        run.halt_if_asked()
-        if team.broadcast(scheduler.check_failed):
-            return False
-        team.on_root(partial(blend, view))
-        run.halt_if_asked()
-    if team.is_root:
-        view_sum.finish()
-        run.record.status = "searching"
-        scheduler.show_progress(1.0)
-    return True
+    how = settings.pair_measure(settings.distance.engine == "auto")
+    others = [how.of_view(view) for view in how.compressors] if settings.keeps_views else []
+    others += [how.rough()] if settings.distance.candidates else []
+    return [*how.warm_ups(), *(up for each in others for up in each.warm_ups()), LISTS_WARM_UP]

@@ -14,7 +14,7 @@ from ncdtree.inputs.finder import Finder
 from ncdtree.inputs.kinds import advice, unread_music_warnings
 from ncdtree.inputs.labels import alike_groups
 from ncdtree.inputs.sources import OTHER_FORMATS, Found
-from ncdtree.limits import MIN_ITEMS, check_count
+from ncdtree.limits import MIN_ITEMS
 from ncdtree.log import Log
 from ncdtree.result.record import Record
 from ncdtree.result.works import spelling_warnings
@@ -47,7 +47,7 @@ def find_items(asked: Job, saved: Record | None, updates: bool, log: Log) -> tup
     may_keep_more = updates and saved and saved.items and (found.sources or found.unreadable)
     try:
         if not (may_keep_more and len(found.sources) < MIN_ITEMS):
-            check_count(len(found.sources), bool(job.distance.neighbours))
+            job.check_count(len(found.sources))
     except InputError as error:
         where = printable(job.input.manifest or ", ".join(map(str, job.input.paths[:5])))
         hints = _hints(job, found) if len(found.sources) < MIN_ITEMS else []
@@ -64,7 +64,7 @@ def _finder(job: Job, saved: Record | None, updates: bool) -> Finder:
     paths = [*saved.files.path, *(row.path for row in saved.skipped)]
     kinds = replace(finder.kinds, stored=paths)
     if not updates:
-        kinds = replace(kinds, waits_for_update=passed_over_then(saved.versions, job.input.formats, paths))
+        kinds = replace(kinds, waits_for_update=passed_over_then(saved.made_with, job.input.formats, paths))
     return replace(finder, kinds=kinds)
 
 

@@ -13,13 +13,10 @@ from ncdtree.encodings.named_traits import named_traits_of_all
 from ncdtree.errors import InputError, Stopped
 from ncdtree.inputs.sources import Found, works_of
 from ncdtree.job.context import Run
-from ncdtree.job.stages.distances.structure import matrix_warnings, neighbours_warnings
-from ncdtree.limits import check_count
 from ncdtree.result.matrices import unknown
 from ncdtree.result.metadata import Metadata, columns_of
-from ncdtree.result.record import NO_MATRIX, Files, Record, Skipped, View
-from ncdtree.result.sparse import Sparse
-from ncdtree.store.matrix_input import read_distances, read_neighbours, rough_line_count
+from ncdtree.result.record import Files, Record, Skipped, View
+from ncdtree.store.matrix_input import read_ready, rough_line_count
 from ncdtree.words import counted, printable
 
 _LINES_BETWEEN_REPORTS = 10_000
@@ -42,7 +39,7 @@ def files_record(
     sources = [source for source, item in pairs if item.lengths]
     kept = [i for i in items if i.lengths]
     try:
-        check_count(len(kept), is_sparse := bool(settings.distance.neighbours))
+        settings.check_count(len(kept))
     except InputError as error:
         raise InputError("\n  ".join([f"{error}, after skipping:" if faults else str(error), *faults])) from error
 
@@ -51,13 +48,12 @@ def files_record(
     compressor = settings.compressor()
     lengths = np.array([item.lengths for item in kept])
     compressed = np.array([item.compressed for item in kept])
-    matrix = None if is_sparse else unknown(n)
+    matrix = unknown(n) if settings.keeps_views else None
     views = {name: View(lengths[:, k].copy(), compressed[:, k].copy(), matrix) for k, name in enumerate(names)}
     labels = [source.label for source in sources]
     groups = [source.group for source in sources]
-    record = Record(labels, groups, NO_MATRIX if matrix is None else matrix, views=views)
-    record.sparse = Sparse() if is_sparse else None
-    record.versions = {"compressor": compressor.version, "reader": settings.encoding().reader_version}
+    record = Record(labels, groups, settings.blank_distances(n), views=views)
+    record.made_with = {"compressor": compressor.version, "reader": settings.encoding().reader_version}
     record.works, record.traits = works_of(sources, record.labels), traits_of_all([item.traits for item in kept])
     record.named_traits = named_traits_of_all([item.named_traits for item in kept])
     record.metadata = Metadata(columns_of([s.columns for s in sources]), columns_of([item.header for item in kept]))
@@ -112,7 +108,8 @@ def _try_compressor(
 def matrix_record(run: Run, job: Job) -> Record:
     """Return the record of a job whose input is a matrix."""
     assert job.input.matrix
-    lines, expected = 0, rough_line_count(job.input.matrix) if job.distance.neighbours else 0
+    lines = 0
+    expected = rough_line_count(job.input.matrix)
 
     def tick() -> None:
         nonlocal lines
@@ -122,15 +119,8 @@ def matrix_record(run: Run, job: Job) -> Record:
         if run.team.stopping():
             raise Stopped(f"by {run.team.stop_reason}. {run.checkpoints.how_to_resume()}")
 
-    if count := job.distance.neighbours:
-        record = read_neighbours(job.input.matrix, count, tick, job.input.matrix_options())
-        run.log.progress("reading", 1.0, f"the nearest neighbours of {len(record.labels):,} items")
-        record.status = "searching"
-        record.versions = {"compressor": "none"}
-        record.warnings += neighbours_warnings(record.graph)
-        return record
-    given = read_distances(job.input.matrix, tick, job.input.matrix_options())
-    run.log.line(f"read the distances of {len(given.labels)} items")
-    versions = {"compressor": "none"}
-    warnings = given.warnings + matrix_warnings(given.matrix)
-    return Record(given.labels, given.groups, given.matrix, status="searching", versions=versions, warnings=warnings)
+    record = read_ready(job.input.matrix, job.distance.neighbours, tick, job.input.matrix_options())
+    run.log.progress("reading", 1.0, f"the distances of {len(record.labels):,} items")
+    record.made_with = {"compressor": "none"}
+    record.warnings += record.distances.warnings()
+    return record

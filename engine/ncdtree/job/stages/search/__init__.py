@@ -1,99 +1,116 @@
-"""The search stage: each rank runs its chains for a round, and then all exchange the best tree.
+"""The search stage: each rank runs its mutation chains for a round, and then all exchange the best tree.
 
-After each round rank 0 decides whether to save and whether to go on. What a chain does in a round is in
-`ncdtree.search`, which knows nothing of ranks.
+This is the one driver. After each round rank 0 decides whether to save and whether to go on. The chains of a dense job
+work on its matrix, and those of a sparse job on its graph. What a chain does in a round is in `ncdtree.search`, which
+knows nothing of ranks.
 """
 
 import time
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ncdtree.analysis.findings import findings_of
-from ncdtree.analysis.objective import Objective, objective_on, sharpened
-from ncdtree.analysis.repeatability import repeatability
-from ncdtree.arrays import Floats
-from ncdtree.config.sections import Search
-from ncdtree.jit import WarmUp
+from ncdtree.config.schema import Settings
 from ncdtree.job.context import Run
-from ncdtree.job.stages.search.budget import STRATEGIES, strategy_of, wants_proof
-from ncdtree.job.stages.search.exchange import ChainsBest, Exchange, NextRound
-from ncdtree.search.chain import Chain, stream
-from ncdtree.search.exact import optimum
-from ncdtree.tree.bounds import Bounds
-from ncdtree.tree.score import problem_of, scored
-from ncdtree.tree.topology import random_tree
+from ncdtree.job.stages.search.dense import MatrixChains
+from ncdtree.job.stages.search.rounds import Chains, RoundPlan
+from ncdtree.job.stages.search.sparse import GraphChains
+from ncdtree.result.record import Record
+from ncdtree.search.chain import Chain
+from ncdtree.search.progress import Budget, Progress
+from ncdtree.words import counted
 
 
-def search(run: Run, matrix: Floats, bounds: Bounds) -> None:
+class _Decision(NamedTuple):
+    saves: bool
+    next_round: RoundPlan | None
+
+
+def chains_for(settings: Settings) -> type[Chains]:
+    """Return the kind of chains that a job has."""
+    return GraphChains if settings.distance.neighbours else MatrixChains
+
+
+def new_progress(settings: Settings, record: Record, ranks: int) -> Progress:
+    """Return a search that has not begun."""
+    count = settings.search.chains or chains_for(settings).least_count(len(record.labels), ranks)
+    return Progress(settings.search.seed, [Chain(number) for number in range(count)], ranks, record.start)
+
+
+def why_over(settings: Settings, record: Record) -> str:
+    """Return why a record's search is over, or nothing if it should go on."""
+    progress = record.progress
+    assert progress
+    return progress.stop_reason if progress.optimal else progress.spent(_budget(settings, record))
+
+
+def search(run: Run) -> None:
     """Carry the record's search on to its end."""
     team = run.team
-    settings = run.settings.search
+    chains = chains_for(run.settings)(run)
     run.log.begin()
-    objective = _shared_objective(run, matrix, bounds)
-    problem, scale = objective
-    exchange = Exchange(run, objective, bounds)
-    saved = exchange.begin() if team.is_root else []
-    count = team.broadcast(len(saved))
-    strategy = strategy_of(settings, problem, count, scale)
-    chains = {chain.number: chain for chain in team.scatter([saved[rank :: team.size] for rank in range(team.size)])}
-
-    def combine(bests: list[ChainsBest]) -> ChainsBest:
-        trees = [found.tree for found in bests if found.tree]
-        tree = strategy.combine(trees) if len(trees) > 1 else next(iter(trees), None)
-        return ChainsBest(tree, sum(found.examined for found in bests), all(found.whole for found in bests))
-
-    plan = team.on_root(exchange.decide)
-    busy = 0.0
+    team.on_root(lambda: _begin(run, chains))
+    chains.take_up()
+    if team.is_root and run.settings.search.time_limit is not None:
+        team.time_limit_at = chains.clock_at_zero + run.settings.search.time_limit
+    decision = team.on_root(lambda: _decide(run, chains, was_whole=True, has_run=False))
     while True:
-        if plan.save:
-            _save(run, exchange, plan, team.gather((list(chains.values()), busy)))
-            busy = 0.0
-        if plan.over:
+        if decision.saves:
+            _save(run, chains, is_last=not decision.next_round)
+        if not decision.next_round:
             break
-        started = time.monotonic()
-        bests = {}
-        best = plan.best
-        for number, chain in chains.items():
-            # Once time is up the round ends as it stands, but the first must yield a tree.
-            if chain.rounds <= plan.rounds and (not team.stopping() or (best is None and number == 0)):
-                moved = strategy.advance(chain, best, stream(settings.seed, number, plan.rounds), team.stopping)
-                # A round that a stop cut short is dropped, and the resumed run repeats it.
-                chain = chains[number] = chain if team.stop_reason else replace(moved, rounds=plan.rounds + 1)
-            tree = scored(problem, chain.joins) if chain.rounds > plan.rounds and chain.joins is not None else None
-            bests[number] = ChainsBest(tree, chain.examined, tree is not None or not team.stop_reason)
-        busy += time.monotonic() - started
-        found = team.reduce(bests, count, combine)
-        plan = team.broadcast(exchange.decide(found) if team.is_root else None)
+        was_whole = chains.run_round(decision.next_round)
+        decision = team.broadcast(_decide(run, chains, was_whole) if team.is_root else None)
     team.lift_time_limit()
     run.halt_if_asked(unless_complete=True)
 
 
-def _shared_objective(run: Run, matrix: Floats, bounds: Bounds) -> Objective:
-    """Return the objective on every rank. Sharpened distances are worked out once, and each node holds them once."""
+def _budget(settings: Settings, record: Record) -> Budget:
+    assert record.progress
+    return chains_for(settings).budget(settings.search, record.progress, len(record.labels))
+
+
+def _begin(run: Run, chains: Chains) -> None:
+    record = run.record
+    record.progress = record.progress or new_progress(run.settings, record, run.team.size)
+    record.progress.ranks = run.team.size
+    record.status = "searching"
+    chains.clock_at_zero = time.monotonic() - record.progress.seconds
+
+
+def _decide(run: Run, chains: Chains, was_whole: bool, has_run: bool = True) -> _Decision:
+    """A round that a stop cut short ends no search, since the resumed run repeats it."""
     team = run.team
-    if run.settings.search.focus == "neighbours":
-        sharp, scale = sharpened(matrix) if team.is_root else (None, None)
-        matrix = team.share(sharp)
-        bounds = team.broadcast(scale)
-    return objective_on(run.settings.search, matrix, bounds)
+    record = run.record
+    progress = chains.progress
+    is_cut_short = not was_whole or chains.owes_a_proof()
+    progress.seconds = chains.seconds
+    ending = "" if is_cut_short else why_over(run.settings, record)
+    if not was_whole:
+        team.await_stop_reason()
+    progress.stop_reason = ending or team.stop_reason or ""
+    if ending:
+        record.status = "support" if run.settings.support.replicates or record.replicates else "complete"
+    if progress.history:
+        share = 1.0 if ending else min(progress.share_done(_budget(run.settings, record)), 0.99)
+        run.log.progress("search", share, chains.scores_in_words())
+    if progress.stop_reason:
+        return _Decision(saves=True, next_round=None)
+    is_due = has_run and run.checkpoints.due(record, milestone=len(progress.history) == 1)
+    return _Decision(is_due, RoundPlan(chains.best, len(progress.history), len(progress.chains)))
 
 
-def _save(run: Run, exchange: Exchange, plan: NextRound, ranks: list[tuple[list[Chain], float]]) -> None:
-    """Save all ranks' chains, and the clusters too if the search has ended."""
-    run.team.broadcast(None)  # the chains have arrived, which they might not while their ranks work
+def _save(run: Run, chains: Chains, is_last: bool) -> None:
+    """Save the chains, and the clusters too if the search has ended."""
+    chains.put_into_record()
     if not run.team.is_root:
         return
-    exchange.take_in(ranks)
-    if run.record.is_searched:
-        findings_of(run.record)
-    if run.record.is_searched or not plan.over:  # a stop is saved as the ranks halt
+    record = run.record
+    record.findings = None
+    if record.is_searched:
+        run.log.begin()
+        run.log.progress("clusters", 0.0, "on each level")
+        run.log.progress("clusters", 1.0, counted(len(np.unique(findings_of(record).cluster)), "cluster"))
+    if record.is_searched or not is_last:  # a stop is saved as the ranks halt
         run.save()
-
-
-def search_warm_ups(settings: Search, n: int) -> list[WarmUp]:
-    """Return the calls that reach the stage's kernels."""
-    problem = problem_of(1 - np.eye(8))
-    proof = [WarmUp(lambda: optimum(problem, lambda: False), 1.5)] if wants_proof(settings, n) else []
-    grading = WarmUp(lambda: repeatability(tree := random_tree(8, np.random.default_rng(0)), [tree]), 0.5)
-    return [*STRATEGIES[settings.strategy](problem, 1).warm_ups(), *proof, grading]

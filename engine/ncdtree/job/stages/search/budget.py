@@ -7,11 +7,11 @@ from ncdtree.config.schema import Job
 from ncdtree.config.sections import Search
 from ncdtree.errors import InputError
 from ncdtree.formats.text import read_text
-from ncdtree.search.chain import Chain, Strategy
+from ncdtree.search.chain import Strategy
 from ncdtree.search.exact import PROVEN_AT_MOST, PROVEN_UNASKED
 from ncdtree.search.fast import Fast, short_rounds
 from ncdtree.search.paper import Paper
-from ncdtree.search.progress import Budget, Progress
+from ncdtree.search.progress import Budget
 from ncdtree.tree.bounds import EXACT_UP_TO, Bounds
 from ncdtree.tree.newick import from_newick
 from ncdtree.tree.score import Problem
@@ -30,8 +30,6 @@ _SHORT_ROUNDS_PATIENCE = {
 }  # rounds times items; sharpened distances settle sooner
 _SHORT_ROUNDS_ABOVE = {"overall": EXACT_UP_TO, "neighbours": 200}  # items
 _NEIGHBOURS_IN_ALL = 0.01  # over n: a small part of what all near neighbours are worth of the focus score
-_ITEMS_A_CHAIN, _GRAPH_PATIENCE = 8_192, 2  # of a sparse job
-_NEGLIGIBLE_PART = 0.005  # of what its focus score lacks of 1
 
 
 def start_tree(job: Job, labels: Sequence[str]) -> Ints | None:
@@ -40,12 +38,6 @@ def start_tree(job: Job, labels: Sequence[str]) -> Ints | None:
     if path is None:
         return None
     return from_newick(read_text(path, None, job.input.code_page), labels, printable(path), resolve=True)
-
-
-def new_progress(settings: Search, ranks: int, start: Ints | None) -> Progress:
-    """Return a search that has not begun."""
-    count = settings.chains or max(LEAST_CHAINS, ranks)
-    return Progress(settings.seed, [Chain(number) for number in range(count)], ranks, start)
 
 
 def has_short_rounds(settings: Search, n: int) -> bool:
@@ -80,11 +72,6 @@ def budget_of(settings: Search, n: int, chains: int) -> Budget:
     return budget
 
 
-def why_over(progress: Progress, budget: Budget) -> str:
-    """Return why a search is over, or nothing if it should go on."""
-    return progress.stop_reason if progress.optimal else progress.spent(budget)
-
-
 def wants_proof(settings: Search, n: int) -> bool:
     """Tell whether a search ends in a proven optimum."""
     return settings.prove == "always" or (
@@ -96,17 +83,3 @@ def check_provable(settings: Search, n: int) -> None:
     """Refuse a proof that would not end."""
     if settings.prove == "always" and n > PROVEN_AT_MOST:
         raise InputError(f"search.prove: always is for up to {PROVEN_AT_MOST} items, and there are {n}")
-
-
-def graph_chains(n: int) -> int:
-    """Return the number of chains of a sparse job, which never depends on its ranks."""
-    return max(LEAST_CHAINS, n // _ITEMS_A_CHAIN)
-
-
-def graph_budget(settings: Search, progress: Progress) -> Budget:
-    """Return the limits of a sparse job's search. The focus score of a large tree is near 1, and its gains are tiny."""
-    lacking = 1 - progress.history[-1].searched if progress.history else 1.0
-    patience, least_gain = (
-        (settings.patience, 0.0) if settings.patience else (_GRAPH_PATIENCE, _NEGLIGIBLE_PART * lacking)
-    )
-    return Budget(patience, least_gain, settings.max_rounds, settings.time_limit)

@@ -18,7 +18,7 @@ from ncdtree.job.context import Run
 from ncdtree.job.stages.bounds import BOUNDS_WARM_UP
 from ncdtree.job.stages.compiling import compile_kernels
 from ncdtree.job.stages.distances import distance_warm_ups
-from ncdtree.job.stages.search import search_warm_ups
+from ncdtree.job.stages.search.dense import search_warm_ups
 from ncdtree.job.stages.support.replicate import replicate
 from ncdtree.parallel.pool import share_out
 from ncdtree.search.joining import neighbour_joining
@@ -50,6 +50,7 @@ def _make_replicates(run: Run, items: PackedItems) -> None:
     team = run.team
     settings = run.settings
     shortcuts = run.takes_shortcuts()
+    labels = team.on_root(lambda: run.record.labels)
     wanted = run.record.missing_replicates(settings.support.replicates) if team.is_root else []
     done = 0
 
@@ -62,7 +63,7 @@ def _make_replicates(run: Run, items: PackedItems) -> None:
             run.checkpoint()
 
     def work(number: int) -> Ints | None:
-        return replicate(settings, items, number, shortcuts, team.stopping)
+        return replicate(settings, labels, items, number, shortcuts, team.stopping)
 
     share_out(team, lambda: wanted, work, collect, run.busy("support"))
     run.halt_if_asked()

@@ -5,22 +5,24 @@ The quartet cost then makes the same wrong splits in every replicate. So every o
 levelling and takes neighbour joining, and a split that only the bias made gets no more than half.
 """
 
-from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
-from ncdtree.analysis.objective import sharpened
 from ncdtree.arrays import Floats, Ints, bands
 from ncdtree.config.schema import Settings
 from ncdtree.config.sections import Search
-from ncdtree.distance.blend import blend
-from ncdtree.distance.compressors import Compressor, by_blocks
-from ncdtree.distance.ncd import measure
+from ncdtree.distance.affinity import sharpened
 from ncdtree.distance.packed_items import PackedItems
-from ncdtree.distance.resample import block_count, draw_half, resampled
-from ncdtree.distance.tiles import blocks, enter, tiles
-from ncdtree.job.stages.distances.tile_size import block_width
+from ncdtree.distance.resample import Stretches, block_count, draw_half, resampled
+from ncdtree.errors import Stopped
+from ncdtree.job.context import Run
+from ncdtree.job.stages.distances.dense import matrix_alone
 from ncdtree.job.stages.search.budget import negligible_gain
+from ncdtree.parallel.team import Team
+from ncdtree.result.dense import DenseDistances
+from ncdtree.result.matrices import unknown
+from ncdtree.result.record import Record
 from ncdtree.search.chain import Stopping
 from ncdtree.search.descent import descend
 from ncdtree.search.fusion import fuse
@@ -33,24 +35,17 @@ DESCENTS = 2  # from random trees, and then fused. The job's own tree is never a
 _CEILING = 1.003  # times the largest distance
 
 
-class _Stopped(Exception):
-    pass
-
-
-def replicate(settings: Settings, items: PackedItems, number: int, shortcuts: bool, stopping: Stopping) -> Ints | None:
+def replicate(
+    settings: Settings, labels: list[str], items: PackedItems, number: int, shortcuts: bool, stopping: Stopping
+) -> Ints | None:
     """Return the tree of the replicate with this number, which belongs to no rank, or None after a stop."""
     rng = np.random.default_rng(np.random.SeedSequence(settings.search.seed, spawn_key=(number,)))
-    count, n = items.compressed.shape
     stretches = draw_half(block_count(float(np.median(items.lengths))), rng)
-    views = (
-        _distances(compressor, [resampled(item(k), stretches, compressor.grain) for k in range(n)], shortcuts, stopping)
-        for item, compressor in zip(map(items.view, range(count)), settings.compressors(), strict=True)
-    )
     try:
-        matrix = blend(views, settings.encoding().weights) if count > 1 else next(views)[0]
-    except _Stopped:
+        matrix = _matrix_of(settings, labels, _resampled(settings, items, stretches, stopping), shortcuts, stopping)
+    except Stopped:
         return None
-    if count == 1 and number % 2:
+    if len(items.lengths) == 1 and number % 2:
         return neighbour_joining(_unlevelled(matrix), stopping)
     tree = _quick_tree(settings.search, matrix, rng, stopping)
     return None if stopping() else tree
@@ -64,21 +59,29 @@ def _unlevelled(matrix: Floats) -> Floats:
     return matrix
 
 
-def _distances(compressor: Compressor, items: Sequence[bytes], shortcuts: bool, stop: Stopping) -> tuple[Floats, Ints]:
-    """Return the NCDs and the compressed sizes."""
-    n = len(items)
-    sizes = np.array([0 if stop() else compressor.size(item) for item in items])
-    matrix = np.full((n, n), np.nan)
-    np.fill_diagonal(matrix, 0.0)
-    if by_blocks(compressor, shortcuts):
-        cut = blocks(sizes, matrix, block_width(compressor, n, 1))
-    else:
-        cut = tiles(np.array([len(item) for item in items]), matrix, np.inf)
-    for tile in cut:
-        enter(matrix, tile, measure(compressor, tile, items.__getitem__, sizes, shortcuts, None, stop).distances)
-        if stop():
-            raise _Stopped
-    return matrix, sizes
+def _resampled(settings: Settings, items: PackedItems, stretches: Stretches, stopping: Stopping) -> PackedItems:
+    compressors = settings.compressors()
+    data = bytearray()
+    lengths = np.empty_like(items.lengths)
+    compressed = np.empty_like(items.compressed)
+    for item, view in product(range(len(items)), range(len(compressors))):
+        if stopping():
+            raise Stopped
+        half = resampled(items.view(view)(item), stretches, compressors[view].grain)
+        data += half
+        lengths[view, item] = len(half)
+        compressed[view, item] = compressors[view].size(half)
+    return PackedItems.of(np.frombuffer(data, np.uint8), lengths, compressed)
+
+
+def _matrix_of(
+    settings: Settings, labels: list[str], items: PackedItems, shortcuts: bool, stopping: Stopping
+) -> Floats:
+    """Measure the items as a job of their own would, on a team of this rank alone."""
+    run = Run(Team(signal=lambda: "the job" if stopping() else None), settings, items=items)
+    run.record = Record(labels, labels, DenseDistances(unknown(len(labels))), made_with={"compressor": "the library"})
+    run.record.pairs.library_only = not shortcuts
+    return matrix_alone(run)
 
 
 def _quick_tree(settings: Search, matrix: Floats, rng: np.random.Generator, stopping: Stopping) -> Ints:

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ncdtree.analysis.affinity import typical_distance
 from ncdtree.arrays import Floats, Ints, bands
-from ncdtree.result.sparse import Sparse
+from ncdtree.distance.affinity import Typical
+from ncdtree.distance.neighbours.lists import NeighbourLists
 
 _VOTERS = 3  # a group is as near as its nearest few members are
 _FAR = 0.95  # nothing is close if this share of the known items have a nearer neighbour
@@ -77,9 +77,8 @@ class Ranker:
 class NeighbourRanker(Ranker):
     """The same for some items of a sparse result, from their neighbours and their distances to the landmarks."""
 
-    def __init__(self, sparse: Sparse, groups: Sequence[str], items: Ints) -> None:
-        lists = sparse.lists
-        offset, spread = typical_distance(lists, sparse.sample)
+    def __init__(self, lists: NeighbourLists, typical: Typical, groups: Sequence[str], items: Ints) -> None:
+        offset, spread = typical
         self._all_groups = np.array(groups)
         self._neighbours = lists.item
         self._groups = self._all_groups[items]

@@ -20,3 +20,8 @@ def _distinct(found: Ints, length: int) -> Ints:
     found, is_new = np.sort(found), np.ones(len(found), bool)
     np.not_equal(found[1:], found[:-1], out=is_new[1:])
     return np.asarray(np.add(found[is_new], 1 << 8 * length, dtype=np.int64))
+
+
+def count_in_both(a: Ints, b: Ints) -> int:
+    """Return the number of phrases that two dictionaries share."""
+    return len(np.intersect1d(a, b, assume_unique=True))

@@ -5,12 +5,13 @@ another item's common phrases are added up 512 rows at a time, as binary numbers
 (the carry-save adders of Harley and Seal). So a pair costs far less than one step for each phrase that it shares.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ncdtree.arrays import Bytes, Ints, signed, unsigned
-from ncdtree.distance.neighbours.simd import LINE_WORDS, load_line, prefetch, store_line
+from ncdtree.distance.phrases.simd import LINE_WORDS, load_line, prefetch, store_line
 from ncdtree.jit import helper, thread_kernel, tight_helper
 
 ROWS_A_LINE = 32 * LINE_WORDS
@@ -27,6 +28,13 @@ class PackedView(NamedTuple):
     data: Bytes
     starts: Ints
     lengths: Ints
+
+
+def packed_view(items: Sequence[bytes]) -> PackedView:
+    """Return some strings of bytes as the kernels take them."""
+    lengths = np.array([len(item) for item in items])
+    data = np.frombuffer(bytearray().join(items), np.uint8)
+    return PackedView(data, lengths.cumsum() - lengths, lengths)
 
 
 class PhraseIndex(NamedTuple):
@@ -83,7 +91,7 @@ def _home(phrase: int, slots: int) -> int:
 
 
 @tight_helper
-def _slot(table: Ints, slots: int, stride: int, phrase: int) -> int:
+def slot_of(table: Ints, slots: int, stride: int, phrase: int) -> int:
     """Return the place that holds a phrase, or the free one where it belongs."""
     slot = _home(phrase, slots)
     step = unsigned(stride)
@@ -95,7 +103,7 @@ def _slot(table: Ints, slots: int, stride: int, phrase: int) -> int:
 @tight_helper
 def _note(seen: Ints, slots: int, phrase: int, found: Ints, count: int) -> int:
     """Append a phrase unless it was seen before, with no branch for the processor to guess."""
-    slot = _slot(seen, slots, 1, phrase)
+    slot = slot_of(seen, slots, 1, phrase)
     is_new = seen[slot] == 0
     seen[slot] = found[unsigned(count)] = phrase
     return count + signed(is_new)
@@ -165,7 +173,7 @@ def _count_holders(phrases: Ints, table: Ints, places: Ints) -> bool:
     used = 0
     for number in range(len(phrases)):
         prefetch(table, unsigned(2) * _home(phrases[min(number + _AHEAD, len(phrases) - 1)], slots))
-        slot = _slot(table, slots, 2, phrases[number])
+        slot = slot_of(table, slots, 2, phrases[number])
         used += table[slot] == 0
         if 4 * used > 3 * slots:
             return False
@@ -242,7 +250,7 @@ def _look_up(index: PhraseIndex, phrases: Ints, count: int, rare: Ints, common: 
     commons = 0
     for number in range(count):
         prefetch(table, unsigned(2) * _home(phrases[unsigned(min(number + _AHEAD, count - 1))], slots))
-        entry = table[_slot(table, slots, 2, phrases[number]) + unsigned(1)]
+        entry = table[slot_of(table, slots, 2, phrases[number]) + unsigned(1)]
         is_rare = entry & (1 << _COUNT_BITS) - 1 != 0
         rare[unsigned(rares)] = entry
         common[unsigned(commons)] = entry >> _COUNT_BITS

@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ncdtree.analysis.affinity import Nearness, typical_distance
 from ncdtree.arrays import Floats, Ints, bands
+from ncdtree.distance.affinity import Nearness, typical_distance
 from ncdtree.distance.compressors import Compressor
+from ncdtree.distance.landmarks import Sample
 from ncdtree.distance.ncd import ncd
-from ncdtree.distance.neighbours.landmarks import Sample
 from ncdtree.distance.neighbours.lists import NeighbourLists
 
 NO_STRUCTURE = "the distances hold no structure, so the tree and its clusters mean nothing"

@@ -9,8 +9,8 @@ from itertools import count
 
 import numpy as np
 
-from ncdtree.analysis.affinity import Nearness
 from ncdtree.arrays import Bytes, Flags, Floats, Ints
+from ncdtree.distance.affinity import Nearness
 
 MOST_KNOWN = 3_000  # items that are learnt from, since the time grows with their cube
 _TRIED, _LEAST_VARIANCE = 300, 50  # items; of a trait, in squared 255ths
@@ -21,7 +21,7 @@ DistanceSource = Floats | Callable[[Ints], Floats]
 TraitSource = Bytes | Callable[[Ints], Bytes | None] | None
 
 
-class Likeness:
+class SimilarityKernel:
     """The kernel of the `known` items. With `squared`, only the very nearest others count."""
 
     def __init__(self, known: Ints, matrix: DistanceSource | None, traits: TraitSource, squared: bool = False) -> None:
@@ -43,7 +43,7 @@ class Likeness:
         assert self.matrix is not None
         return self.matrix
 
-    def kernel(self, constant: float) -> Floats:
+    def gram(self, constant: float) -> Floats:
         """Return how alike each two are. The constant lets a regression learn a mean."""
         kernel = np.full((len(self.known),) * 2, constant, float)
         if self.matrix is not None:

@@ -1,17 +1,25 @@
 """How much nearer two items are than a typical pair, for any kind of distance."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ncdtree.arrays import Floats, bands
-from ncdtree.distance.neighbours.given import nearest_in_matrix
-from ncdtree.distance.neighbours.landmarks import Sample
+from ncdtree.distance.landmarks import Sample
 from ncdtree.distance.neighbours.lists import NeighbourLists
+from ncdtree.tree.bounds import Bounds
 from ncdtree.tree.graph import AN_ITEM, Graph, graph_of, totals
 
 _BEYOND_THE_FARTHEST = 0.05  # of the range of the listed distances, so that the farthest pair is still near
 _LEAST_SPREAD = 1e-9  # of the mean distance; less is rounding
+
+
+class Typical(NamedTuple):
+    """The distance that a pair would have if its two items had nothing in particular to do with each other."""
+
+    offset: Floats  # of each item; two of them add up to their pair's typical distance
+    spread: float  # of the real distances about those
 
 
 class Nearness:
@@ -54,8 +62,23 @@ def affinity(nearness: Nearness) -> Floats:
     return weights
 
 
-def typical_distance(lists: NeighbourLists, sample: Sample | None) -> tuple[Floats, float]:
-    """Return each item's offset, two of which add up to their pair's typical distance, and the spread about that.
+def sharpened(matrix: Floats) -> tuple[Floats, Bounds]:
+    """Return distances that fall as affinity rises, and the scale on which a tree's cost is its focus score.
+
+    That score is the share of a pair's quartets in which the tree pairs the two, averaged over pairs by their affinity.
+    """
+    n = len(matrix)
+    sharp = affinity(Nearness(matrix))
+    greatest = float(sharp.max())
+    total = float(sharp.sum()) / 2
+    np.subtract(greatest, sharp, out=sharp)
+    np.fill_diagonal(sharp, 0.0)
+    none_paired = 2 * greatest * math.comb(n, 4)
+    return sharp, Bounds(none_paired - total * math.comb(n - 2, 2), none_paired)
+
+
+def typical_distance(lists: NeighbourLists, sample: Sample | None) -> Typical:
+    """Return what is typical where only each item's nearest are known.
 
     A list of pairs has no sample. There, any pair is typical that lies just beyond the farthest listed one.
     """
@@ -63,25 +86,16 @@ def typical_distance(lists: NeighbourLists, sample: Sample | None) -> tuple[Floa
         nearest = float(np.nanmin(lists.distance))
         farthest = float(np.nanmax(lists.distance))
         spread = farthest - nearest or 1.0
-        return np.full(len(lists.item), (farthest + _BEYOND_THE_FARTHEST * spread) / 2), spread
+        return Typical(np.full(len(lists.item), (farthest + _BEYOND_THE_FARTHEST * spread) / 2), spread)
     offset = sample.mean_distance - sample.mean_distance[sample.landmarks].mean() / 2
     above = sample.matrix - np.add.outer(*[offset[sample.landmarks]] * 2)
     spread = float(above[np.triu_indices(len(above), 1)].std())
-    return offset, spread if spread > _LEAST_SPREAD * offset.mean() else math.inf
+    return Typical(offset, spread if spread > _LEAST_SPREAD * offset.mean() else math.inf)
 
 
-def affinity_graph(lists: NeighbourLists, sample: Sample | None, most: int | None = None) -> Graph:
+def affinity_graph(lists: NeighbourLists, typical: Typical, most: int | None = None) -> Graph:
     """Return the same affinities for each item's listed neighbours, or for its `most` nearest, and none for others."""
-    return _graph_of_nearest(lists, *typical_distance(lists, sample), most)
-
-
-def affinity_graph_of_matrix(matrix: Floats, most: int) -> Graph:
-    """Do likewise, given all distances."""
-    nearness = Nearness(matrix)
-    return _graph_of_nearest(nearest_in_matrix(matrix, most), nearness.offset, nearness.spread, most)
-
-
-def _graph_of_nearest(lists: NeighbourLists, offset: Floats, spread: float, most: int | None) -> Graph:
+    offset, spread = typical
     neighbours = np.ascontiguousarray(lists.item[:, :most])
     cubes = np.empty(neighbours.shape)
     for rows in bands(cubes):

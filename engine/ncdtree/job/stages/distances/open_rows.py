@@ -4,18 +4,17 @@ The items are put into another order for that, with the open ones first, so that
 tiles. The other items' lists are whole, and only take in the new items that are near enough.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
 from ncdtree.arrays import Bytes, Ints
+from ncdtree.distance.landmarks import NEW
 from ncdtree.distance.neighbours.lists import NONE, NeighbourLists
 from ncdtree.distance.packed_items import PackedItems
-from ncdtree.job.stages.neighbours.tasks import Tasks
+from ncdtree.job.stages.distances.nearest import Pass
 from ncdtree.result.kept import KeptItems
 from ncdtree.result.record import Record
-from ncdtree.result.update import NEW
 
 
 class _Reordered(KeptItems):
@@ -37,29 +36,28 @@ class _Reordered(KeptItems):
 class OpenRows:
     """The order of an update's items. Rank 0 makes it from the record, and every rank gets a copy."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Record, known: NeighbourLists) -> None:
         assert record.update
-        is_new = record.update.origin == NEW
-        is_open = record.graph.lists.item[:, 0] == NONE
-        self.new = np.flatnonzero(is_new)
+        is_open = known.item[:, 0] == NONE
+        self.new = np.flatnonzero(record.update.origin == NEW)
         self.count = int(is_open.sum())
         self.order = np.argsort(~is_open, kind="stable").astype(np.int32)
 
-    def tasks_of(self, tasks: Tasks) -> Tasks:
-        """Return the same steps for the open rows. Candidates are chosen for those alone."""
+    def narrowed(self, search: Pass, known: NeighbourLists) -> Pass:
+        """Return the same search for the open rows, given rank 0's lists. Candidates are chosen for those alone."""
+        tasks = search.tasks
         limits = np.full(len(self.order), -np.inf)
         if tasks.run.team.is_root and not tasks.how.is_rough:
-            limits = tasks.how.keys_up_to(tasks.run.record.graph.lists.distance[self.order, -1])
+            limits = tasks.how.keys_up_to(known.distance[self.order, -1])
         limits[: self.count] = np.inf
-        items = _Reordered(tasks.items, self.order)
+        reordered = replace(tasks, items=_Reordered(tasks.items, self.order))
         order = None if tasks.how.is_rough else self.order
-        return replace(tasks, items=items, open_rows=self.count, order=order, limits=limits)
+        return Pass(reordered, search.scales[self.order], self.count, order, limits)
 
-    def merged(self, record: Record, found: NeighbourLists | None) -> NeighbourLists:
-        """Return the record's lists, with what was found in this order. Ties go to the lower item."""
-        item, distance = record.graph.lists
+    def merged(self, known: NeighbourLists, found: NeighbourLists | None) -> NeighbourLists:
+        """Return the known lists, with what was found in this order. Ties go to the lower item."""
+        item, distance = known
         count = item.shape[1]
-        record.pairs.reused = math.comb(len(item) - self.count, 2) * len(record.views)
         if found:
             others, theirs = (each[np.argsort(self.order)] for each in found)
             is_news = np.isin(others, self.new) | (item[:, :1] == NONE)

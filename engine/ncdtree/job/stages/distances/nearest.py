@@ -1,0 +1,107 @@
+"""Find each item's nearest, among all pairs or among its candidates. Rank 0 keeps the lists."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ncdtree.arrays import Floats, Ints
+from ncdtree.distance.measure import Rows
+from ncdtree.distance.neighbours.lists import NONE, NeighbourLists, Offers, offer_all
+from ncdtree.distance.neighbours.tiles import TILE_SECONDS, TileSpan, Tiling, nearest_in_tile
+from ncdtree.job.stages.distances.tasks import Tasks
+
+_TASKS_AT_LEAST, _TASK_BYTES = 16, 64 << 20
+_A_READ = 1e-4  # seconds, for an item from anywhere in the shards
+
+_Tile = tuple[TileSpan, list[Floats]]  # with how near a pair must be for each of its rows, and for each of its columns
+_Pairs = tuple[Ints, Ints]  # each item, again and again, and its candidates
+
+
+class Pass(NamedTuple):
+    """One search through the pairs, by one measure."""
+
+    tasks: Tasks
+    scales: Floats
+    open_rows: int | None = None  # of an update: only the pairs of so many first items are measured
+    order: Ints | None = None  # of an update: the record's number of each item, which is what its lists hold
+    limits: Floats | float = np.inf  # on rank 0: how near a pair must be for each item's list, as keys
+
+    def kept_lists(self, count: int) -> NeighbourLists:
+        """Return the nearest so far, by their keys. Only rank 0's hold anything."""
+        shape = self.tasks.items.count, count
+        numbers = self.tasks.kept("nearest", lambda: np.full(shape, NONE, np.int32))
+        return NeighbourLists(
+            numbers, self.tasks.kept("keys", lambda: np.full(shape, np.reshape(self.limits, (-1, 1))))
+        )
+
+
+def nearest_of_all_pairs(search: Pass, count: int) -> NeighbourLists:
+    """On every rank: return rank 0's lists. Each tile is told how near a pair must be to count."""
+    tasks = search.tasks
+    run = tasks.run
+    items = tasks.items
+    lists = search.kept_lists(count)
+    tiling = Tiling(tasks.how, items.lengths, search.open_rows)
+    ready: dict[range, Rows] = {}
+
+    def prepare(number: int) -> _Tile:
+        span = tiling[number]
+        return span, [lists.distance[side.start : side.stop, -1].copy() for side in span]
+
+    def work(task: _Tile) -> list[Offers]:
+        span, limits = task
+        if span.rows not in ready:
+            ready.clear()
+            ready[span.rows] = tasks.rows(items.read(np.array(span.rows)))
+        return nearest_in_tile(ready[span.rows], span, items.read, search.scales, limits, count, search.order)
+
+    def enter(task: _Tile, outcome: list[Offers]) -> None:
+        for offers in outcome:
+            offer_all(lists, offers)
+        if not tasks.how.is_rough:
+            run.record.pairs.computed += task[0].pairs * len(tasks.how.compressors)
+
+    sizes = np.array([tiling[number].pairs for number in range(len(tiling) if run.team.is_root else 0)], float)
+    tasks.share_numbered(sizes, prepare, work, enter)
+    return lists
+
+
+def nearest_of_candidates(search: Pass, candidates: NeighbourLists, count: int) -> NeighbourLists:
+    """Do likewise, given rank 0's lists of candidates. A pair counts for both of its items, and is measured once."""
+    tasks = search.tasks
+    items = tasks.items
+    lists = search.kept_lists(count)
+    chosen = candidates.item
+    each = chosen.shape[-1] or 1
+    in_time = TILE_SECONDS / (tasks.how.pair_seconds(items.lengths) + _A_READ)
+    in_memory = _TASK_BYTES * items.count / items.lengths.sum()
+    n = search.open_rows or items.count
+    step = max(1, min(int(min(in_time, in_memory) / each), n // _TASKS_AT_LEAST))
+
+    def prepare(number: int) -> _Pairs:
+        own = np.arange(number * step, min(number * step + step, n), dtype=np.int32)
+        is_theirs = (chosen[own] < own[:, None]) & (chosen[chosen[own]] == own[:, None, None]).any(axis=2)
+        return np.repeat(own, each)[~is_theirs.ravel()], chosen[own][~is_theirs]
+
+    def work(task: _Pairs) -> Floats:
+        own, others = task
+        keys = np.empty(len(task[0]))
+        needed = np.union1d(own, others)
+        at_hand = items.read(needed) if len(needed) else None
+        for item in np.unique(own).tolist():
+            assert at_hand
+            row = np.array([item])
+            columns = others[own == item]
+            rows = tasks.rows(at_hand.take(needed.searchsorted(row)))
+            theirs = at_hand.take(needed.searchsorted(columns))
+            keys[own == item] = rows.keys(theirs, search.scales[columns], search.scales[row])[:, 0]
+        return keys
+
+    def enter(task: _Pairs, keys: Floats) -> None:
+        for own, others in (task, task[::-1]):
+            offer_all(lists, Offers(own, others if search.order is None else search.order[others], keys))
+        tasks.run.record.pairs.computed += len(keys) * len(tasks.how.compressors)
+
+    sizes = each * np.diff(np.arange(0, n, step), append=n).astype(float)
+    tasks.share_numbered(sizes, prepare, work, enter)
+    return lists
