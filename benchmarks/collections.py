@@ -140,12 +140,10 @@ def beside_the_release() -> None:
     )
     same_nearest = np.mean(nearest_in_matrix(ours, 1).item == nearest_in_matrix(theirs, 1).item)
     ratio = np.median(seconds["this"]) / np.median(seconds[RELEASE])
-    print(
-        f"\nBy the medians, this version takes {ratio:.2f} times as long. Its result has {sizes[0]:.0f} MB, against {sizes[1]:.0f}."
-    )
-    print(
-        f"The distances differ by {np.abs(ours - theirs).mean():.4f} on average, and {same_nearest:.1%} of the songs have the same nearest."
-    )
+    print(f"\nBy the medians, this version takes {ratio:.2f} times as long.")
+    print(f"Its result has {sizes[0]:.0f} MB, against {sizes[1]:.0f}.")
+    print(f"The distances differ by {np.abs(ours - theirs).mean():.4f} on average.")
+    print(f"{same_nearest:.1%} of the songs have the same nearest.")
 
 
 def _large(name: str, files: Sequence[Path]) -> None:

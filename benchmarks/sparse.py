@@ -85,7 +85,7 @@ def beside_dense() -> None:
     """Hold the sparse job to the dense one, on the tunes and on 2,000 songs."""
 
     def rows(name: str, job: Path | dict[str, object]) -> Iterator[list[object]]:
-        dense = launch(job, 2, "search.focus=neighbours", "distance.keep_views=false").record
+        dense = launch(job, 2, "search.focus=neighbours").record
         sparse = launch(job, 2, SPARSE).record
         (sharp, scale), graph = sharpened(dense.matrix), sparse.distances.graph(sparse.distances.lists.item.shape[1])
         kept = (nearest_in_matrix(dense.matrix, 10).item[:, :, None] == sparse.distances.lists.item[:, None]).any(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import ncdtree
-from ncdtree.analysis.repeatability import repeatability
+from ncdtree.analysis.support import repeatability
 from ncdtree.config.sections import Search
 from ncdtree.formats.matrices.read import read_matrix
 from ncdtree.job.stages.search import budget

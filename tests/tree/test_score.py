@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import chisquare
 
 from ncdtree.analysis.agreement import agreement, nearest_leaves, strays
-from ncdtree.analysis.repeatability import repeatability
+from ncdtree.analysis.support import repeatability
 from ncdtree.tree import bounds as bounds_module
 from ncdtree.tree.bounds import Slices, bounds_of
 from ncdtree.tree.newick import from_newick

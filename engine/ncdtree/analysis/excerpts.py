@@ -22,7 +22,7 @@ _QUALITIES = {-2: "diminished", -1: "minor", 0: "perfect", 1: "major", 2: "augme
 Value = TypeVar("Value")
 
 
-class PlayedBar(NamedTuple):
+class ExcerptBar(NamedTuple):
     """A bar as it is played."""
 
     start: Fraction
@@ -97,7 +97,7 @@ def _spelt_in(sharps: int, pitch: int) -> int:
     return (7 * pitch - sharps + 3) % 12 + sharps - 3
 
 
-def bars_from(piece: Piece, time: Fraction) -> Iterator[PlayedBar]:
+def bars_from(piece: Piece, time: Fraction) -> Iterator[ExcerptBar]:
     """Yield the bar that holds a time, and those after it. MIDI's are counted from its metres, or else in 4/4."""
     if piece.notation.bars:
         return _printed_bars(piece, time)
@@ -106,7 +106,7 @@ def bars_from(piece: Piece, time: Fraction) -> Iterator[PlayedBar]:
     return _counted_bars(changes, time)
 
 
-def _printed_bars(piece: Piece, time: Fraction) -> Iterator[PlayedBar]:
+def _printed_bars(piece: Piece, time: Fraction) -> Iterator[ExcerptBar]:
     bars = piece.notation.bars
     last_end = quarters_at(piece, int(max(track.end.max() for track in piece.tracks)))
     repeated = {(bar.movement, bar.number, bar.offset) for bar in bars if bar.turn > 1}
@@ -115,12 +115,12 @@ def _printed_bars(piece: Piece, time: Fraction) -> Iterator[PlayedBar]:
         end = bars[place + 1].start if place + 1 < len(bars) else max(last_end, bar.start + Fraction(1, 1 << 20))
         turn = bar.turn if (bar.movement, bar.number, bar.offset) in repeated else None
         metre = _in_force(piece.notation.metres, bar.start)
-        yield PlayedBar(
+        yield ExcerptBar(
             bar.start, end, bar.number, bar.offset, metre, turn, bar.movement if bars[-1].movement > 1 else None
         )
 
 
-def _counted_bars(changes: list[tuple[Fraction, Metre | None]], time: Fraction) -> Iterator[PlayedBar]:
+def _counted_bars(changes: list[tuple[Fraction, Metre | None]], time: Fraction) -> Iterator[ExcerptBar]:
     """Each change of metre begins a bar."""
     before = 0
     for (begin, metre), following in zip(changes, [*(start for start, _ in changes[1:]), None], strict=True):
@@ -129,7 +129,7 @@ def _counted_bars(changes: list[tuple[Fraction, Metre | None]], time: Fraction) 
         while following is None or max(begin + step * length, time) < following:
             start = begin + step * length
             step = step + 1
-            yield PlayedBar(
+            yield ExcerptBar(
                 start, min(start + length, following or start + length), str(before + step), Fraction(0), metre
             )
         before += math.ceil((following - begin) / length)

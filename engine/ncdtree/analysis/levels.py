@@ -21,7 +21,7 @@ from ncdtree.jit import kernel
 from ncdtree.result.tree import Level
 from ncdtree.tree.graph import AN_ITEM, Graph, scored_on
 from ncdtree.tree.score import sizes
-from ncdtree.tree.sides import sides_of
+from ncdtree.tree.topology import sides_of
 
 _TOP, _STEP = 20, 12  # clusters on the first level; about how many times as many a level has as the one above
 _LISTED = 150  # items; a larger cluster is parted again on a finer level

@@ -1,4 +1,4 @@
-"""Grade a tree's splits, and its clusters, against the trees of resampled items."""
+"""Grade a tree's splits and its clusters against other trees: those of resampled items, or of other descents."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ import numpy as np
 from ncdtree.arrays import Floats, Ints
 from ncdtree.jit import kernel
 from ncdtree.result.tree import BranchSupport
-from ncdtree.tree.topology import leaf_count, spans
+from ncdtree.tree.topology import cluster_keys, leaf_count, spans
 
 
 def transfer_distances(joins: Ints, replicate: Ints) -> Ints:
@@ -56,3 +56,10 @@ def _closest_sides(place: Ints, first: Ints, size: Ints, joins: Ints) -> tuple[I
         differences[number] = least
         indices[number] = most
     return differences, indices
+
+
+def repeatability(joins: Ints, descents: Sequence[Ints]) -> Floats:
+    """Return, for each row of `to_edges`, the share of `descents` that have the same split."""
+    splits = cluster_keys(joins)[1:]
+    found = np.sort(np.concatenate([cluster_keys(tree) for tree in descents]))
+    return np.asarray((np.searchsorted(found, splits, "right") - np.searchsorted(found, splits)) / len(descents))

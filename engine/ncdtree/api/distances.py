@@ -27,9 +27,8 @@ from ncdtree.inputs.manifest import is_manifest
 from ncdtree.inputs.sources import Found, Source
 from ncdtree.job.context import Run
 from ncdtree.job.order import run_stages
-from ncdtree.job.stages.reading.encode import encode_sources, finish_encoding
+from ncdtree.job.stages.reading.encode import encode_sources, finish_encoding, pack
 from ncdtree.job.stages.reading.new_record import files_record
-from ncdtree.job.stages.reading.packed_items import pack
 from ncdtree.parallel.team import Team
 from ncdtree.result.kept import ItemsInMemory
 from ncdtree.result.warning_kinds import summed_up

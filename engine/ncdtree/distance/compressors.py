@@ -20,8 +20,8 @@ import zstandard
 
 from ncdtree.arrays import Ints
 from ncdtree.distance import alignment, chroma_alignment, rare_phrases
+from ncdtree.distance.bzip2 import PairLengths
 from ncdtree.distance.bzip2.item import block_bytes
-from ncdtree.distance.bzip2.pairs import PairLengths
 from ncdtree.distance.lru_cache import LruCache
 from ncdtree.distance.phrases.dictionary import phrases
 from ncdtree.distance.phrases.seams import count_at_seams

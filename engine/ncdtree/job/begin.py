@@ -8,10 +8,9 @@ from ncdtree.encodings.item import EncodedItem
 from ncdtree.inputs.sources import Found
 from ncdtree.job import resume, update
 from ncdtree.job.context import Run
-from ncdtree.job.stages.reading.encode import encode_sources, hash_sources
+from ncdtree.job.stages.reading.encode import encode_sources, hash_sources, pack
 from ncdtree.job.stages.reading.finding import find_items
 from ncdtree.job.stages.reading.new_record import files_record, matrix_record
-from ncdtree.job.stages.reading.packed_items import pack
 from ncdtree.job.stages.reading.shards import ShardedItems
 from ncdtree.result.kept import ItemsInMemory
 from ncdtree.result.record import Record

@@ -14,7 +14,6 @@ import h5py
 import numpy as np
 import yaml
 
-from ncdtree.config.schema import stored_settings
 from ncdtree.disk.archives import archive_stem
 from ncdtree.disk.compressed import plain_name
 from ncdtree.distance.landmarks import NEW, Landmarks, Scaling, choose_landmarks
@@ -70,7 +69,7 @@ def take_up_stopped(record: Record) -> None:
     """Make the distances of a job that such a release stopped ready to go on from."""
     if record.status != "distances" or record.made_with.get("ncdtree") not in _RELEASES:
         return
-    if len(record.views) > 1 and not stored_settings(record.config).distance.neighbours:
+    if len(record.views) > 1 and not (record.work or record.scalings):
         record.pairs.computed = record.pairs.reused = 0  # they were of single views, and none is in the matrix yet
     if record.update:
         for scaling in record.scalings.values():

@@ -173,3 +173,14 @@ def steps_from(neighbours: Ints, start: int) -> Ints:
     for place in range(1, walk(neighbours, start, signed(-1), order, toward)):
         steps[order[place]] = steps[toward[order[place]]] + 1
     return steps
+
+
+def sides_of(joins: Ints) -> tuple[Ints, Ints]:
+    """Return each side's two parts, which are -1 for one leaf, and the sides that have parts, each after its own."""
+    n = len(joins) + 2
+    nodes = 2 * n - 2
+    parts = np.full((2 * nodes, 2), -1)
+    parts[n:nodes] = joins
+    for side in (0, 1):
+        parts[nodes + joins[:, side]] = np.column_stack([joins[:, 1 - side], nodes + np.arange(n, nodes)])
+    return parts, np.r_[n:nodes, 2 * nodes - 2 : nodes : -1]

@@ -15,8 +15,7 @@ from typing import TYPE_CHECKING
 from ncdtree.disk.paths import PathLike, as_paths, exists, is_folder
 from ncdtree.errors import InputError
 from ncdtree.questions.similar.answer import Holders, Nearest, Similar
-from ncdtree.questions.similar.names import item_named
-from ncdtree.questions.similar.query import Query, item_facts, member_with
+from ncdtree.questions.similar.query import Query, item_facts, item_named, member_with
 from ncdtree.store.lookup import NO_MUSIC, Lookup
 from ncdtree.words import as_label, printable
 

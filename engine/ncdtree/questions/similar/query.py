@@ -1,13 +1,18 @@
 """A query, and the items of its answer."""
 
+import difflib
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ncdtree.disk.spelling import real_name
+from ncdtree.errors import InputError
 from ncdtree.questions.similar.answer import Item
 from ncdtree.store.lookup import Lookup
-from ncdtree.words import printable
+from ncdtree.words import as_label, listing, printable
+
+_SUGGESTED_AMONG = 20_000  # labels; more would take seconds
 
 
 @dataclass
@@ -47,3 +52,26 @@ def item_facts(lookup: Lookup, items: Sequence[int]) -> list[Item]:
         Item(label=labels[k], group=group, path=path, cluster=None if clusters is None else int(clusters[k]))
         for k, group, path in zip(items, lookup.texts("group", items), paths, strict=True)
     ]
+
+
+def item_named(labels: Sequence[str], text: str) -> int:
+    """Return the one item whose label is this text or holds it, whatever the case, accents and underscores."""
+    text = as_label(text)
+    wanted = _plain(text)
+    plain = list(map(_plain, labels))
+    holding = [item for item, label in enumerate(plain) if wanted in label] if wanted.strip() else []
+    found = [item for item in holding if plain[item] == wanted] or holding
+    if len(found) == 1:
+        return found[0]
+    if found:
+        names = listing([f'"{labels[item]}"' for item in found], 20)
+        raise InputError(f'"{text}" is part of {len(found):,} labels; give one of them: {names}')
+    alike = difflib.get_close_matches(text, labels) if len(labels) <= _SUGGESTED_AMONG else []
+    hint = f"; the most alike labels are {listing(alike)}" if alike else ""
+    raise InputError(f'"{text}" is no file or folder, and no label holds it{hint}')
+
+
+def _plain(text: str) -> str:
+    if not text.isascii():
+        text = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    return text.casefold().replace("_", " ")

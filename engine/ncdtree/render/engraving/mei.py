@@ -5,7 +5,7 @@ from fractions import Fraction
 from statistics import median
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from ncdtree.analysis.excerpts import COMMON_TIME, Excerpt, PlayedBar
+from ncdtree.analysis.excerpts import COMMON_TIME, Excerpt, ExcerptBar
 from ncdtree.formats.notation import Metre
 from ncdtree.formats.scores.pitches import key_signature
 from ncdtree.render.engraving.values import Value, groups_in
@@ -17,7 +17,7 @@ _TENOR_FROM, _TREBLE_FROM = 55, 63  # the median pitch
 _MOST_BEATS = 16  # in a bar that is drawn in one piece; a line cannot break inside one
 
 
-def staff_of(excerpt: Excerpt, bars: Iterable[PlayedBar], differing: Collection[int]) -> str:
+def staff_of(excerpt: Excerpt, bars: Iterable[ExcerptBar], differing: Collection[int]) -> str:
     """Return the document. The notes that differ are coloured, and in brackets."""
     root = Element("mei", xmlns="http://www.music-encoding.org/ns/mei", meiversion="5.0")
     score = SubElement(SubElement(SubElement(SubElement(root, "music"), "body"), "mdiv"), "score")
@@ -50,7 +50,7 @@ class _Writer:
         self._in_bar = dict[tuple[str, int], int]()
         self._number = ""
 
-    def measures(self, bar: PlayedBar) -> Iterator[Element]:
+    def measures(self, bar: ExcerptBar) -> Iterator[Element]:
         """Yield a bar, as far as the excerpt reaches. One of free rhythm may come in several parts."""
         start = max(bar.start, self._excerpt.starts[0])
         stop = min(bar.end, self._excerpt.ends[-1])
@@ -65,7 +65,7 @@ class _Writer:
             yield measure
             start = end
 
-    def _fill(self, layer: Element, bar: PlayedBar, start: Fraction, end: Fraction) -> None:
+    def _fill(self, layer: Element, bar: ExcerptBar, start: Fraction, end: Fraction) -> None:
         beat = _beat_of(bar.metre)
         beam = (-1, layer)
         for group in groups_in(self._excerpt, start, end):

@@ -15,7 +15,7 @@ from ncdtree.distance.measure import Rows, at_once
 from ncdtree.distance.neighbours.tiles import TILE_SECONDS
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.job.stages.distances.tasks import Tasks
-from ncdtree.job.stages.reading.packed_items import share_items
+from ncdtree.job.stages.reading.encode import share_items
 from ncdtree.result.record import CANDIDATES, DISTANCES
 
 _TASKS_AT_LEAST = 8

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.config.schema import Settings
+from ncdtree.distance.packed_items import PackedItems
 from ncdtree.encodings.files import encode_files
-from ncdtree.encodings.item import EncodedItem
+from ncdtree.encodings.item import EncodedItem, packed
 from ncdtree.errors import NcdtreeError
 from ncdtree.formats.reading import close_readers
 from ncdtree.inputs.sources import Source, in_reading_order
@@ -18,6 +19,7 @@ from ncdtree.jit import WarmUp
 from ncdtree.job.context import Run
 from ncdtree.job.stages.compiling import compile_kernels
 from ncdtree.parallel.pool import share_out
+from ncdtree.parallel.team import Team
 from ncdtree.store.known_items import KnownBatch
 from ncdtree.words import printable
 
@@ -161,3 +163,14 @@ def _read(
     close_readers()
     run.halt_if_asked()
     return [items[number] for number in sorted(items)]
+
+
+def pack(team: Team, items: list[EncodedItem]) -> PackedItems:
+    """Return rank 0's items on every rank. Its list is emptied on the way, so that no item is held twice."""
+    return share_items(team, packed(items) if team.is_root else None)
+
+
+def share_items(team: Team, own: PackedItems | None) -> PackedItems:
+    """Return rank 0's packed items on every rank."""
+    tables = team.broadcast((own.starts, own.lengths, own.compressed) if own else None)
+    return PackedItems(team.share(own.data if own else None), *tables)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.analysis.findings import CLUSTERS_WARM_UP
-from ncdtree.analysis.repeatability import repeatability
+from ncdtree.analysis.support import repeatability
 from ncdtree.config.sections import Search
 from ncdtree.distance.affinity import sharpened
 from ncdtree.jit import WarmUp
