@@ -13,8 +13,8 @@ from sklearn.cluster import HDBSCAN
 import ncdtree
 from benchmarks.common import data_folder, launch, reference_matrix, table
 from ncdtree.analysis.agreement import adjusted_rand, agreement, nearest_leaves
+from ncdtree.analysis.clusters import level_with, levels_of
 from ncdtree.analysis.findings import FOR_CLUSTERS
-from ncdtree.analysis.levels import level_with, levels_of
 from ncdtree.arrays import Floats, Ints
 from ncdtree.result.dense import DenseDistances
 from ncdtree.tree.topology import from_edges

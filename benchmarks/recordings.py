@@ -5,20 +5,22 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import combinations
 from pathlib import Path
 
+import av
 import numpy as np
 import soundfile
 from scipy.fft import dct
 from scipy.signal import resample_poly, stft
 
 import ncdtree
-from benchmarks.common import command, launch, run_parts, table
+from benchmarks.common import RELEASE, command, launch, released, run_parts, table
 from benchmarks.songs import midi_files, named_folder
 from ncdtree.arrays import Floats
 from ncdtree.distance.chroma_alignment import savings
-from ncdtree.examples.recordings import as_file
 
 
 def _plain(title: str) -> str:
@@ -137,6 +139,60 @@ _CHANGES: dict[str, Callable[[Floats, int], tuple[Floats, int, str]]] = {
 }
 
 
+def _write(path: Path, sound: Floats, rate: int) -> None:
+    with soundfile.SoundFile(path, "w", rate, 1 if sound.ndim == 1 else sound.shape[1]) as file:
+        for first in range(0, len(sound), rate):  # the Vorbis encoder crashes on a long block
+            file.write(sound[first : first + rate])
+
+
+def _as_m4a(file: Path, folder: Path) -> Path:
+    """Convert a recording to AAC, at 128 kbit/s or as near to that as its sample rate allows."""
+    target = folder / file.parent.name / f"{file.stem}.m4a"
+    target.parent.mkdir(exist_ok=True)
+    with av.open(str(file)) as source, av.open(str(target), "w") as converted:
+        heard = source.streams.audio[0]
+        layout = "mono" if heard.channels == 1 else "stereo"
+        stream = converted.add_stream("aac", heard.rate, layout=layout, bit_rate=min(128_000, 4 * heard.rate))
+        for frame in source.decode(heard):
+            frame.pts = None
+            converted.mux(stream.encode(frame))
+        converted.mux(stream.encode(None))
+    return target
+
+
+def as_m4a() -> None:
+    """The covers from A to L and the clips, as they are and converted to M4A."""
+
+    def row(name: str, files: list[Path], encoding: str, group_of: Callable[[str], str]) -> list[str]:
+        record = launch({"paths": list(map(str, files)), "encoding": encoding}, 2).record
+        return [name, *_grades(record.matrix, list(map(group_of, record.files.path)))]
+
+    def rows() -> Iterator[list[str]]:
+        sets = {
+            "covers80": (_covers(), "chroma", _title),
+            "gtzan_mini": (_clips(), "timbre", lambda p: Path(p).parent.name),
+        }
+        for name, (files, *how) in sets.items():
+            with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor() as cores:
+                yield row(name, files, *how)
+                yield row(f"{name} as M4A", list(cores.map(partial(_as_m4a, folder=Path(folder)), files)), *how)
+
+    table("Whole jobs", ["recordings", "nearest", "MAP"], rows())
+
+
+def beside_the_release() -> None:
+    """Time the reading of both collections here and in the last release, by turns. No label is looked at."""
+    versions = {"this": None, RELEASE: released()}
+
+    def rows() -> Iterator[list[str]]:
+        for name, files, encoding in (("covers80", _covers(True), "chroma"), ("gtzan_mini", _clips(), "timbre")):
+            source = {"paths": list(map(str, files)), "encoding": encoding}
+            seconds = [[launch(source, 2, env=env).stage("reading") for env in versions.values()] for _ in range(3)]
+            yield [name, *(" ".join(f"{each:.1f}" for each in turns) for turns in zip(*seconds, strict=True))]
+
+    table("Seconds of reading, on 2 ranks", ["recordings", *versions], rows())
+
+
 def changes() -> None:
     """Every third recording is changed, and held against all the originals of its collection."""
 
@@ -149,7 +205,7 @@ def changes() -> None:
                 for file in _covers()[::3] + _clips()[::3]:
                     sound, rate, suffix = change(*soundfile.read(file, dtype="float32"))
                     copies[file] = Path(folder, f"{file.stem}.{suffix}")
-                    copies[file].write_bytes(as_file(0.9 * sound.clip(-1, 1), rate, suffix))
+                    _write(copies[file], 0.9 * sound.clip(-1, 1), rate)
                 cells = []
                 for (_, files), result in zip(sets, results, strict=True):
                     answers = ncdtree.similar(result, [copies[file] for file in files[::3]], k=1)["queries"]
@@ -200,4 +256,5 @@ def lengths() -> None:
 
 
 if __name__ == "__main__":
-    run_parts({part.__name__: part for part in (covers, speed, scores, genres, changes, lengths)}, sys.argv[1:])
+    parts = (covers, speed, scores, genres, as_m4a, changes, lengths, beside_the_release)
+    run_parts({part.__name__: part for part in parts}, sys.argv[1:], only_by_name=["beside_the_release"])

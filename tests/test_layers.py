@@ -29,7 +29,10 @@ HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer.
 HOMES = {
     "mpi4py": {"parallel"},
     "h5py": {"store"},
-    "rich": {"cli"},
+    "rich": {"cli", "render"},
+    "av": {"formats", "examples"},
+    "tinytag": {"formats"},
+    "charset_normalizer": {"formats"},
     "click": {"cli"},
     "pydantic": {"config"},
     "verovio": {"render"},

@@ -181,7 +181,7 @@ def test_without_groups_there_is_nothing_to_evaluate(cli, tmp_path):
     assert "two groups or more" in cli("evaluate", tmp_path / "out/result.h5", status=2).err
 
 
-def test_the_inverse_by_halves_is_the_inverse():
-    rows = np.random.default_rng(0).normal(size=(601, 40))
-    lower = np.linalg.cholesky(rows @ rows.T / 40 + 1 + 0.1 * np.eye(601))
-    assert np.abs(ridge._triangular_inverse(lower) @ lower - np.eye(601)).max() < 1e-12
+def test_the_ridges_inverse_is_the_inverse():
+    rows = np.random.default_rng(0).normal(size=(60, 40))
+    kernel = rows @ rows.T / 40 + 1
+    assert np.abs(ridge.Ridge(kernel.copy(), 0.1).inverse @ (kernel + 0.1 * np.eye(60)) - np.eye(60)).max() < 1e-12

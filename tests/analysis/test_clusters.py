@@ -4,8 +4,8 @@ from sklearn.metrics import adjusted_rand_score
 
 import ncdtree
 from ncdtree.analysis.agreement import adjusted_rand
+from ncdtree.analysis.clusters import _HungTree, _Partition
 from ncdtree.analysis.duplicates import near_duplicates
-from ncdtree.analysis.levels import _HungTree, _Partition
 from ncdtree.analysis.neighbours import mutual_pairs, nearest_in, outliers
 from ncdtree.distance.affinity import Nearness, affinity
 from ncdtree.distance.neighbours.given import nearest_in_matrix, sample_of_matrix

@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 from ncdtree.analysis.agreement import adjusted_rand
-from ncdtree.analysis.levels import level_with, levels_of
+from ncdtree.analysis.clusters import level_with, levels_of
 from ncdtree.distance.neighbours.given import nearest_in_matrix, nearest_of_pairs
 from ncdtree.errors import InputError
 from ncdtree.result.dense import DenseDistances

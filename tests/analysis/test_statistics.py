@@ -7,10 +7,15 @@ from scipy import stats
 from ncdtree.analysis.attribution import Attributor
 from ncdtree.analysis.confidence import accuracy_with, wilson_interval
 from ncdtree.analysis.contrasts import NO_PART, contrasts_of
+from ncdtree.analysis.dates import as_number
 from ncdtree.analysis.dating import Dater
-from ncdtree.analysis.novelty import History, student_tail
-from ncdtree.analysis.numbers import as_number, in_steps, numbers_of
-from ncdtree.analysis.rank_test import mid_ranks, p_value
+from ncdtree.analysis.novelty import History
+from ncdtree.analysis.numbers import in_steps, numbers_of
+from ncdtree.analysis.rank_test import p_value
+from ncdtree.errors import InputError
+from ncdtree.questions.timeline import dates_in
+from ncdtree.result.metadata import Metadata
+from ncdtree.result.record import Record
 from tests import make
 from trials import simulated
 
@@ -22,16 +27,13 @@ def test_the_rank_test_is_scipys(some, others, shift):
     method = "exact" if some <= 30 else "asymptotic"
     expected = stats.mannwhitneyu(values[:some], values[some:], method=method, use_continuity=False)
     assert p_value(expected.statistic / (some * others), some, others) == pytest.approx(expected.pvalue, rel=1e-4)
-    assert np.array_equal(mid_ranks(values.round()), stats.rankdata(values.round()))
 
 
 def test_a_few_among_very_many_can_still_stand_out():
     assert 2 * (5 * 0.01) ** 5 / 120 <= p_value(0.01, 5, 100_000) < 1e-8  # the sum of five uniform numbers
 
 
-def test_students_tail_and_wilsons_interval_are_scipys():
-    for t, freedom in ((0, 2), (-1, 3), (2.5, 8), (9, 4), (4, 700)):
-        assert student_tail(t, freedom) == pytest.approx(stats.t.sf(t, freedom), rel=1e-3)
+def test_wilsons_interval_is_scipys_where_the_trials_are_whole():
     for right, trials in ((0, 10), (7, 10), (40, 40), (310, 400)):
         expected = stats.binomtest(right, trials).proportion_ci(method="wilsoncc")
         assert wilson_interval(right / trials, trials) == pytest.approx(tuple(expected), abs=1e-6)
@@ -101,6 +103,10 @@ def test_estimates_that_only_shrink_are_not_ahead_of_their_time():
         *[("175?", 1754.5), ("[17--]", 1749.5), ("17500321", 1750), ("21 March 1750", 1750), ("May 3, 1750", 1750)],
         *[("1799/1800", 1799.5), ("1787/88", 1787.5), ("between 1750 and 1760", 1755), ("?-<1497/06/06", 1497)],
         *[(text, np.nan) for text in ("", "op. 1750", "nan", "inf", "1e999", "BWV 846", "1,500")],
+        *[("1795-15", 1805), ("1795-05", 1795), ("1815-1795", np.nan), ("March 1750 - 2 April 1760", 1755)],
+        *[(text, 1994) for text in ("3/15/1994 0:00", "15-Mar-1994", "1994-03-15T14:43:49+02:00", "15.03.1994")],
+        *[(text, 1994) for text in ("Tuesday, March 15, 1994", "1994-03-15 00:00:00", "1994.03.15", "Sept. 1994")],
+        *[(text, np.nan) for text in ("15 Mar 94", "3/15/94", "Mar-94", "15 March", "12:30", "May", "94-03-15")],
         *[("1,5", 1.5), ("1,060.25", 1060.25), ("７２．５", 72.5)],
     ],
 )
@@ -113,3 +119,25 @@ def test_a_column_of_mostly_numbers_is_cut_into_even_steps():
     names, steps = in_steps(numbers_of(texts), 3)
     assert steps == ["1700 to 1703", "1704 to 1707", "1708 to 1711"] and names[3:5] == steps[:2] and not names[-1]
     assert numbers_of(["1", "2", "Peters", "Henle"]) is None
+
+
+@pytest.mark.parametrize(
+    ("entry", "cause"),
+    [
+        ("34408", "spreadsheet's count of days"),
+        ("15 Mar 94", "no century"),
+        ("94", "no century"),
+        ("7e8", "is no year"),
+    ],
+)
+def test_no_entry_is_read_as_an_absurd_year(entry, cause):
+    def read(texts):
+        record = Record(texts, texts, None, metadata=Metadata({"year": texts}))
+        return dates_in(record, "year")
+
+    dates, (note,) = read([entry, entry, "1990", "1991", ""])
+    assert np.array_equal(dates, [np.nan, np.nan, 1990, 1991, np.nan], equal_nan=True)
+    assert note.startswith("2 items left undated") and cause in note and entry in note
+    if entry != "94":  # alone, it may be any number
+        with pytest.raises(InputError, match=cause):
+            read([entry] * 4)

@@ -7,9 +7,8 @@ from ncdtree.distance import chroma_alignment as aligning
 from ncdtree.distance.chroma_alignment import A_BIT, FRAME, SKIP, chroma_of, savings
 from ncdtree.distance.stretches import matching_stretches
 from ncdtree.encodings.audio.chroma import CHROMA
-from ncdtree.examples.recordings import as_file
 from ncdtree.examples.variations import as_midi
-from tests.sounds import RATE, piece, sound
+from tests.sounds import RATE, as_file, piece, sound
 
 
 def slow_saving(a, b, shift):

@@ -99,8 +99,6 @@ def test_other_encodings_name_the_two_and_unread_recordings_are_not_passed_over_
         ncdtree.encode(music / "harp/song 1 harp.wav", encoding="style")
     assert "passed over 15 audio files: input.encoding: chroma" in run_here(job(tmp_path, music, "style")).warnings[0]
     assert "took the bytes of 5 audio files" in run_here(job(tmp_path / "raw", music / "rock", "raw")).warnings[0]
-    (shutil.copytree(music / "harp", tmp_path / "harp") / "x.m4a").write_bytes(bytes(99))
-    assert "ffmpeg -i" in run_here(job(tmp_path / "m4a", tmp_path / "harp", "timbre")).warnings[0]
 
 
 def test_compare_gives_the_stretches_with_their_times_and_transpositions(cli, tmp_path):

@@ -12,7 +12,7 @@ import scipy.sparse
 import yaml
 
 import ncdtree
-from ncdtree.analysis import levels
+from ncdtree.analysis import clusters as levels
 from ncdtree.distance.measure import PairMeasure
 from ncdtree.errors import Stopped
 from ncdtree.store.read import read_record

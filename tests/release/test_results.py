@@ -15,6 +15,7 @@ from ncdtree.formats.matrices.read import read_matrix
 from ncdtree.store.read import read_record
 from tests.release.answers import FIXTURES, NEW_PIECE, answers, write_inputs
 from tests.running import RecordedLog, run_here
+from tests.sounds import by_ffmpeg, sound
 from tests.store.test_format import assert_written_again_whole
 
 RESULTS = sorted(FIXTURES.glob("release-*/*.h5"))
@@ -210,9 +211,13 @@ def test_a_job_of_two_keys_goes_on_and_is_updated_as_it_was_made(stored, job, co
 
 @each("release-0.3.0/*chroma-complete.h5")
 def test_a_result_of_recordings_is_updated(stored, job, copy):
+    Path("recordings/harp/new.m4a").write_bytes(by_ffmpeg(sound(0), "ipod", "aac"))  # which that release passed over
+    assert "new" not in run_here(job).labels
+    assert len(ncdtree.similar(copy, "recordings/harp/new.m4a", k=3)["queries"][0]["neighbours"]) == 3
     Path("recordings/harp/4.ogg").unlink()
     updated = run_here(job, update=True)
-    assert (updated.update.changes.removed, updated.update.changes.added) == (["4"], [])
+    assert (updated.update.changes.removed, updated.update.changes.added) == (["4"], ["new"])
+    assert all(updated.metadata.columns["codec"])
 
 
 @each("release-0.1.0/*-complete.h5")

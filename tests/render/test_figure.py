@@ -8,7 +8,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 import ncdtree
-from ncdtree.analysis.levels import level_with, levels_of
+from ncdtree.analysis.clusters import level_with, levels_of
 from ncdtree.render.figure import draw_figure
 from ncdtree.render.figure.sheet import DrawnTree
 from ncdtree.render.layout import lay_out

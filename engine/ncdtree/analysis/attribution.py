@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from ncdtree.analysis.ridge import Ridge, left_out
 from ncdtree.analysis.similarity_kernel import MOST_KNOWN, DistanceSource, SimilarityKernel, TraitSource, even_sample
@@ -125,5 +126,4 @@ def _inverse_temperature(scores: Floats, truth: Ints, work: Ints) -> float:
 
 
 def _softmax(scores: Floats) -> Floats:
-    powers = np.exp(scores - scores.max(axis=-1, keepdims=True))
-    return np.asarray(powers / powers.sum(axis=-1, keepdims=True))
+    return np.asarray(scipy.special.softmax(scores, axis=-1))

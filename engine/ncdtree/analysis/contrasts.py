@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
-from ncdtree.analysis.rank_test import mid_ranks, p_value
+from ncdtree.analysis.rank_test import p_value
 from ncdtree.arrays import Floats, Ints
 from ncdtree.result.record import Record
 
@@ -69,7 +70,7 @@ def _differences(trait: int, values: Floats, parts: Ints) -> list[tuple[int, Con
     others = len(values) - some
     total = sums.sum()
     found = []
-    effects = (np.bincount(parts, mid_ranks(values)) - some * (some + 1) / 2) / np.maximum(some * others, 1)
+    effects = (np.bincount(parts, scipy.stats.rankdata(values)) - some * (some + 1) / 2) / np.maximum(some * others, 1)
     deviations = np.abs(effects - 0.5) * np.sqrt(12 * some * others / (len(values) + 1))
     for k in np.flatnonzero((np.abs(effects - 0.5) >= _LEAST_EFFECT) & (deviations >= 2)).tolist():
         means = float(sums[k] / some[k]), max(float((total - sums[k]) / others[k]), 0.0)

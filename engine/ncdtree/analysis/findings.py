@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ncdtree.analysis.clusters import level_with, levels_of
 from ncdtree.analysis.copies import originals_in, with_copies_together
-from ncdtree.analysis.levels import level_with, levels_of
 from ncdtree.analysis.neighbours import mutual_pairs, nearest_in
 from ncdtree.analysis.numbering import continued_levels
 from ncdtree.analysis.support import cluster_jaccard

@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from ncdtree.arrays import Flags, Floats, Ints
 
@@ -77,7 +78,7 @@ class History:
         pattern = step[rest] * resonance[best] / max(step[best], 1e-12)
         share = np.clip(resonance[rest] @ pattern / max(pattern @ pattern, 1e-24), 0, 1)
         spread = math.sqrt(((resonance[rest] - share * pattern) ** 2).sum() / (len(rest) - 1))
-        tail = student_tail(float(resonance[best]) / max(spread, 1e-6), 3 * len(rest) // 4)
+        tail = float(scipy.stats.t.sf(resonance[best] / max(spread, 1e-6), 3 * len(rest) // 4))
         return Innovator(best, min(1.0, tail * len(tested)))
 
     def _weights(self, side: Flags, power: int, least: int, kind: type = np.float32) -> Floats:
@@ -110,12 +111,3 @@ class History:
             means = self._means(values)
             values = values - means - means[:, None] + np.average(means, weights=self._mass)
         return np.asarray(values * self._others)
-
-
-def student_tail(t: float, freedom: int) -> float:
-    """Return the chance that Student's t is above a value, by summing its density over the angle arctan(t)."""
-    start = math.atan(t / math.sqrt(freedom))
-    steps = 4_000
-    width = (math.pi / 2 - start) / steps
-    area = width * float((np.cos(start + width * (np.arange(steps) + 0.5)) ** (freedom - 1)).sum())
-    return area * math.exp(math.lgamma((freedom + 1) / 2) - math.lgamma(freedom / 2)) / math.sqrt(math.pi)

@@ -1,4 +1,8 @@
-"""The Mann-Whitney test: whether some values tend to lie above or below the others."""
+"""The Mann-Whitney test: whether some values tend to lie above or below the others.
+
+It is asked for every trait of every cluster. scipy's exact test is far too slow for that, and its approximate one is
+too liberal for small groups with many ties.
+"""
 
 import math
 from functools import lru_cache
@@ -8,12 +12,6 @@ import numpy as np
 from ncdtree.arrays import Floats
 
 _EXACT_UP_TO, _MOST_PAIRS = 30, 30_000  # values on the smaller side; pairs of values
-
-
-def mid_ranks(values: Floats) -> Floats:
-    """Return each value's rank from 1. Equal values share the mean of theirs."""
-    _, place, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return np.asarray((counts.cumsum() - (counts - 1) / 2)[place], float)
 
 
 def p_value(effect: float, some: int, others: int) -> float:

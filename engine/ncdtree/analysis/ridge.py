@@ -4,10 +4,9 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
+import scipy
 
 from ncdtree.arrays import Floats, Ints
-
-_INVERTED_WHOLE = 128  # items
 
 
 class Ridge:
@@ -15,7 +14,8 @@ class Ridge:
 
     def __init__(self, kernel: Floats, ridge: float) -> None:
         kernel[np.diag_indices_from(kernel)] += ridge
-        self.factor = _triangular_inverse(np.linalg.cholesky(kernel))
+        upper = scipy.linalg.cholesky(kernel.T, overwrite_a=True)
+        self.factor: Floats = scipy.linalg.lapack.dtrtri(upper, overwrite_c=True)[0].T
 
     @cached_property
     def inverse(self) -> Floats:
@@ -39,16 +39,3 @@ def left_out(diagonal: Floats, block: Callable[[Ints], Floats], targets: Floats,
         members = np.flatnonzero(work == shared)
         scores[members] = targets[members] - np.linalg.solve(block(members), weights[members])
     return scores
-
-
-def _triangular_inverse(lower: Floats) -> Floats:
-    """Invert by halves. numpy would take it for any matrix, and need several times as long."""
-    if len(lower) <= _INVERTED_WHOLE:
-        return np.linalg.inv(lower)
-    first = slice(len(lower) // 2)
-    second = slice(len(lower) // 2, None)
-    inverse = np.zeros_like(lower)
-    for half in (first, second):
-        inverse[half, half] = _triangular_inverse(lower[half, half])
-    inverse[second, first] = -inverse[second, second] @ (lower[second, first] @ inverse[first, first])
-    return inverse

@@ -1,4 +1,4 @@
-"""One distance from the NCDs of several views: each is normalised by an item's pairs with the landmarks, and added up.
+"""One distance from several views: each is normalised by an item's pairs with the landmarks, and added up.
 
 What two items save together is divided by the geometric mean of their sizes, so that a short piece can be near a long
 one. Then each item's pairs get one mean and a more even spread. An item's *scales* are views x 4 numbers that do both.

@@ -21,7 +21,7 @@ from ncdtree.distance.phrases.dictionary import count_in_both, phrases
 from ncdtree.distance.phrases.shared import PackedView, PhraseIndex, count_shared, index_of
 from ncdtree.jit import WarmUp
 
-LANDMARKS, COSTLY_LANDMARKS = 1_000, 300  # with `phrases` alone, and with any other compressor
+LANDMARKS, COSTLY_LANDMARKS = 1_000, 300
 _AT_ONCE, _BYTES_AT_ONCE = 512, 32 << 20
 
 
@@ -65,8 +65,9 @@ class PairMeasure:
 
     @property
     def landmarks(self) -> int:
-        """How many landmarks each item is measured against."""
-        return LANDMARKS if all(isinstance(c, Phrases) for c in self.compressors.values()) else COSTLY_LANDMARKS
+        """How many landmarks each item is measured against: fewer unless the compressor is the quick `phrases`."""
+        has_phrases = any(isinstance(each, Phrases) for each in self.compressors.values())
+        return LANDMARKS if has_phrases else COSTLY_LANDMARKS
 
     def sizes(self, items: PackedItems) -> Ints:
         """Return C(x) as views x items."""

@@ -133,8 +133,8 @@ class Encoding:
     def item_of(self, content: HasWarnings) -> EncodedItem:
         """Encode what a format has read."""
         if not isinstance(content, Piece):
-            header = content.header if isinstance(content, Recording) else {}
-            return EncodedItem(self.make_views(content, **self.options), content.warnings, header=header)
+            views = self.make_views(content, **self.options)
+            return EncodedItem(views, content.warnings, header=content.header if isinstance(content, Recording) else {})
         score = score_of(content) if self.with_traits or self.names_traits else None
         if self.with_traits and score:
             views, traits = self.with_traits(content, score)

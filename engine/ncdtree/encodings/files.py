@@ -16,7 +16,7 @@ from ncdtree.encodings.named_traits import averaged
 from ncdtree.encodings.traits import BINS
 from ncdtree.errors import InputError, reason
 from ncdtree.formats.format import Format
-from ncdtree.formats.not_read import FOR_AUDIO, MUSESCORE, OTHER_AUDIO, conversion, kind_and_cure
+from ncdtree.formats.not_read import FOR_AUDIO, MUSESCORE, kind_and_cure
 from ncdtree.formats.reading import by_suffix, open_stream, read_content
 from ncdtree.formats.table import AUDIO
 from ncdtree.words import printable
@@ -90,8 +90,6 @@ def _named(encoding: Encoding, name: str, encode: Callable[[], EncodedItem]) -> 
         item = encode()
     except InputError as error:
         known = None if MUSESCORE in str(error) else kind_and_cure(Path(name or "."))
-        if known and known[0] == OTHER_AUDIO and encoding.reads_recordings:
-            return EncodedItem(faults=[printable(f"{name}: {conversion(Path(name))}")])
         if not encoding.reads_recordings and by_suffix(AUDIO, Path(name or ".")):
             known = "audio", FOR_AUDIO
         cure = f". Its extension is that of {known[0]} files: {known[1]}" if known else ""

@@ -1,7 +1,7 @@
 """Recordings that are made on the spot: made-up songs, each played by several bands."""
 
 import io
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -50,7 +50,7 @@ def recordings(rng: np.random.Generator) -> tuple[str, dict[str, bytes]]:
         files[f"music/scores/song {number}.mid"] = as_midi(piece)
         for name, band in BANDS.items():
             sound = played(piece, band, rng.integers(-4, 5) + rng.uniform(-0.3, 0.3), rng.uniform(0.85, 1.2), rng)
-            files[f"music/{name}/song {number} {name}.{band.suffix}"] = as_file(sound, band.rate, band.suffix)
+            files[f"music/{name}/song {number} {name}.{band.suffix}"] = _as_file(sound, band)
     return _JOB, files
 
 
@@ -89,12 +89,15 @@ def played(piece: Piece, band: Band, semitones: float, speed: float, rng: np.ran
     return np.asarray(0.8 * sound / np.abs(sound).max(), np.float32)
 
 
-def as_file(sound: Floats, rate: int, suffix: str, subtype: str | None = None) -> bytes:
-    """Return a sound in the format that an extension names."""
-    import soundfile
+def _as_file(sound: Floats, band: Band) -> bytes:
+    """Return a sound of one channel as the band stores it."""
+    import av  # which only recordings need
 
-    channels = 1 if sound.ndim == 1 else sound.shape[1]
-    with soundfile.SoundFile(data := io.BytesIO(), "w", rate, channels, subtype, format=suffix) as file:
-        for first in range(0, len(sound), rate):  # the Vorbis encoder crashes on a long block
-            file.write(sound[first : first + rate])
+    data = io.BytesIO()
+    frame = av.AudioFrame.from_ndarray(sound[None].astype(np.float32), "flt", "mono")
+    frame.sample_rate = band.rate
+    with av.open(data, "w", format=band.suffix) as file:
+        stream = cast("av.AudioStream", file.add_stream(file.default_audio_codec, band.rate, layout="mono"))
+        file.mux(stream.encode(frame))
+        file.mux(stream.encode(None))
     return data.getvalue()

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ncdtree.analysis.clusters import members_of
+from ncdtree.analysis.cluster_summaries import members_of
 from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.works import works_in
 from ncdtree.disk.paths import inside

@@ -1,27 +1,19 @@
 """The kinds of file that people bring and that ncdtree does not read, each with the cure."""
 
-import shlex
 from pathlib import Path
 
 from ncdtree.disk.compressed import plain_name
-from ncdtree.disk.paths import inside
 
 MUSESCORE = (
     "it is in MuseScore's own format. Export it as MusicXML: in MuseScore with File > Export, or with "
     "`mscore FILE -o NAME.musicxml`"
 )
 FOR_AUDIO = "input.encoding: chroma finds recordings of the same piece, and timbre those that sound alike"
-OTHER_AUDIO = "M4A or similar"
-TO_FLAC = "convert each with `ffmpeg -i FILE NAME.flac`"
 _TO_MUSICXML = "ncdtree does not read them; export them as MusicXML or MIDI"
 _NOT_READ = {
     ".fastq .fq": ("FASTQ", "ncdtree does not read them; assemble the reads, or convert them to FASTA"),
     ".gb .gbk .gbff .embl .sam .bam": ("sequence", "ncdtree does not read them; convert them to FASTA"),
     ".mscz .mscx .sib .mus .musx .ly .cap .capx .nwc .gp .gp3 .gp4 .gp5 .gpx .dorico": ("score", _TO_MUSICXML),
-    ".m4a .m4b .aac .mp4 .alac .wma .ape .wv .webm .mka .ac3 .amr": (
-        OTHER_AUDIO,
-        f"ncdtree does not read them; {TO_FLAC}",
-    ),
     ".7z .rar": ("archive", "only zip and tar are read; unpack them"),
 }
 
@@ -30,11 +22,3 @@ def kind_and_cure(file: Path) -> tuple[str, str] | None:
     """Go by a file's extension."""
     suffix = plain_name(file).suffix.lower()
     return next((kind for suffixes, kind in _NOT_READ.items() if suffix in suffixes.split()), None)
-
-
-def conversion(file: Path) -> str:
-    """Return the refusal of one recording, with the very command that converts it."""
-    if inside(file):
-        return f"ncdtree does not read {file.suffix} files; unpack them, and {TO_FLAC}"
-    command = shlex.join(["ffmpeg", "-i", str(file.absolute()), str(file.absolute().with_suffix(".flac"))])
-    return f"ncdtree does not read {file.suffix} files; convert it with: {command}"

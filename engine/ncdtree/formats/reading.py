@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import IO, Any
 
-from ncdtree.disk.compressed import plain_name, unpacked
+from ncdtree.disk.compressed import is_compressed, plain_name, unpacked
 from ncdtree.disk.paths import exists, inside, is_archive, is_folder, read_file
 from ncdtree.errors import InputError
 from ncdtree.formats.format import Format
@@ -60,7 +60,9 @@ def open_stream(formats: Formats, path: Path) -> tuple[Format[Any], IO[bytes]] |
     with contextlib.suppress(OSError), contextlib.ExitStack() as closing:
         file = closing.enter_context(path.open("rb"))
         head = file.read(_HEAD)
-        if kind := next((kind for kind in streamed if kind.recognises(head)), None):
+        named = [] if is_compressed(head) else by_suffix(streamed, path)
+        kinds = [kind for kind in formats if kind.recognises(head)] or named
+        if kind := next((kind for kind in kinds if kind.stream), None):
             closing.pop_all()
             return kind, file
     return None

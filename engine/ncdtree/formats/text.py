@@ -1,11 +1,15 @@
-"""Read text as editors and spreadsheets save it."""
+"""Read text as editors and spreadsheets save it. One call of charset-normalizer tells how its bytes are meant."""
 
 import codecs
 import contextlib
 import io
+import math
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, cast
+
+from charset_normalizer import CharsetMatch, from_bytes
 
 from ncdtree.disk.compressed import check_size, damage_explained, is_compressed, most_unpacked, unpacking
 from ncdtree.disk.paths import open_file
@@ -23,23 +27,32 @@ _NOT_TEXT = {
     b"RDX": "an R workspace (.RData), not text; save the matrix with write.csv(as.matrix(x))",
     b"\x89HDF": "an HDF5 file, not text; if it is a compressed result, unpack it first",
 }
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1", "utf_16_le", "utf_16_be"]  # the likeliest first
+_GUESSES = ("cp1252", "latin_1")
+_CONTROL = re.compile("[\x00-\x08]")
+_SAMPLE = 8 << 20  # bytes, by which the encoding of a longer file is told
 
 
-def encoding_of(head: bytes) -> str:
-    """Return the encoding that a file's first bytes show: by its mark, by the zeros of UTF-16, else UTF-8."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    for encoding, zeros in (("utf-16-le", head[1::2]), ("utf-16-be", head[0::2])):
-        if zeros.count(0) > len(zeros) // 2:
-            return encoding
-    return "utf-8-sig"
+def decoded(data: bytes) -> str:
+    """Return a file's text."""
+    return str(_reading_of(data))
+
+
+def _reading_of(data: bytes) -> CharsetMatch:
+    """Of all the readings that the bytes allow, take the one with the largest share of plain letters.
+
+    The library's own choice goes by how much a text looks like prose, and takes some tables in UTF-8 for Windows-1252.
+    """
+    readings = from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False)
+    return min(readings, key=_unlikeliness)
+
+
+def _unlikeliness(reading: CharsetMatch) -> tuple[bool, bool, float, int]:
+    """UTF-16 that is read a byte at a time is full of control characters."""
+    start = str(reading)[:4096].rstrip("\0")
+    controls = len(_CONTROL.findall(start))
+    plain = len(start.encode("ascii", "ignore")) - controls
+    return not reading.bom, 10 * controls > len(start), -plain / max(len(start), 1), _ENCODINGS.index(reading.encoding)
 
 
 @contextlib.contextmanager
@@ -57,27 +70,40 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
 
 def read_lines(path: Path, warnings: list[str], code_page: str | None = None) -> Iterator[tuple[int, str]]:
     """Yield each line with its number. What is not Unicode is in `code_page`, or with a warning in Windows-1252."""
-    legacy = f"{printable(path)}: not UTF-8, so read as Windows-1252; if names look wrong, set input.code_page"
+    guessed = f"{printable(path)}: not UTF-8, so read as Windows-1252; if names look wrong, set input.code_page"
     with opened(path) as content:
-        raw = io.BufferedReader(cast(io.RawIOBase, content))
-        head = raw.peek(4096)[:4096]
-        encoding = encoding_of(head)
-        # A line of a code page can be valid UTF-8 by chance, so a named one holds unless the file marks its own.
-        in_code_page = code_page and encoding == "utf-8-sig" and not head.startswith(codecs.BOM_UTF8)
-        if refusal := next((what for magic, what in _NOT_TEXT.items() if head.startswith(magic)), None):
+        raw = io.BufferedReader(cast(io.RawIOBase, content), _SAMPLE + 4)
+        sample = _whole_letters(raw.peek())
+        if refusal := next((what for magic, what in _NOT_TEXT.items() if sample.startswith(magic)), None):
             raise InputError(refusal)
+        reading = _reading_of(sample)
+        # A text in a code page can be valid UTF-8 by chance, so a named one holds unless the file marks its own.
+        is_unmarked = not reading.bom and reading.encoding in ("utf_8", *_GUESSES)
+        encoding = code_page if code_page and is_unmarked else reading.encoding
+        if encoding in _GUESSES and not code_page and guessed not in warnings:
+            warnings.append(guessed)
         with io.TextIOWrapper(raw, encoding, "surrogateescape") as file:
             for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), 1):
-                if len(line) == _LONGEST_LINE:
-                    raise InputError(f"line {number} has more than {_LONGEST_LINE:,} letters, which is the limit")
-                if not line.isascii() and (UNDECODED.search(line) or in_code_page):
-                    line = line.encode("utf-8", "surrogateescape").decode(code_page or "cp1252", "replace")
-                    if not code_page and legacy not in warnings:
-                        warnings.append(legacy)
-                line = line.rstrip("\n\x00\x1a").lstrip("\ufeff")
-                if "\x00" in line:
-                    raise InputError(f"not a text file (line {number} has a zero byte)")
-                yield number, line
+                yield number, _checked(line, number, encoding)
+
+
+def _whole_letters(start: bytes) -> bytes:
+    """Cut the start of a long file where no letter of any Unicode encoding is cut."""
+    if len(start) <= _SAMPLE:
+        return start
+    return start[: next((end for end in range(_SAMPLE, 0, -4) if start[end] < 0x80), _SAMPLE)]
+
+
+def _checked(line: str, number: int, encoding: str) -> str:
+    if len(line) == _LONGEST_LINE:
+        raise InputError(f"line {number} has more than {_LONGEST_LINE:,} letters, which is the limit")
+    line = line.rstrip("\n\x00\x1a").lstrip("\ufeff")
+    if "\x00" in line:
+        raise InputError(f"not a text file (line {number} has a zero byte)")
+    if not line.isascii() and UNDECODED.search(line):
+        name = codecs.lookup(encoding).name
+        raise InputError(f"line {number} is not in {name}; save the file as UTF-8, or name its input.code_page")
+    return line
 
 
 def read_text(path: Path, warnings: list[str] | None = None, code_page: str | None = None) -> str:
@@ -89,15 +115,3 @@ def read_text(path: Path, warnings: list[str] | None = None, code_page: str | No
     if warnings is not None:
         warnings += told
     return text
-
-
-def decoded(data: bytes) -> str:
-    """Return a file's text. What is not Unicode is read as Windows-1252."""
-    encoding = encoding_of(data[:4096])
-    try:
-        return data.decode(encoding)
-    except UnicodeError as error:
-        is_cut = isinstance(error, UnicodeDecodeError) and error.reason == "unexpected end of data"
-        if is_cut or encoding != "utf-8-sig":
-            return data.decode(encoding, "replace")
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")

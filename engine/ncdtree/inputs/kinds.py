@@ -10,11 +10,11 @@ from ncdtree.disk.archives import archive_stem
 from ncdtree.disk.compressed import plain_name
 from ncdtree.disk.paths import is_hidden, is_litter
 from ncdtree.errors import InputError
-from ncdtree.formats.not_read import FOR_AUDIO, OTHER_AUDIO, conversion, kind_and_cure
+from ncdtree.formats.not_read import FOR_AUDIO, kind_and_cure
 from ncdtree.formats.reading import Formats, by_suffix, read_content, takes_any_file
 from ncdtree.formats.scores.xml import root_of
 from ncdtree.formats.table import AUDIO, MUSIC, SEQUENCES
-from ncdtree.words import counted, printable
+from ncdtree.words import counted
 
 _NOTES = "music", "input.encoding: style reads them"
 
@@ -82,12 +82,9 @@ def advice(others: Collection[Path], or_raw: bool) -> list[str]:
 def unread_music_warnings(formats: Formats, taken: Iterable[Path], others: Collection[Path]) -> list[str]:
     """Tell of the recordings, or the notes beside them, that a job passes over or takes as mere bytes."""
     if any(kind.stream for kind in formats):
-        unread = [file for file in others if (known := kind_and_cure(file)) and known[0] == OTHER_AUDIO]
-        first = [printable(f"{file.name}: {conversion(file)}") for file in unread[:1]]
-        told = [f"passed over {counted(len(unread), f'{OTHER_AUDIO} file')}, such as {text}" for text in first]
-        if written := known_kinds(others)[_NOTES]:
-            told.append(f"passed over {counted(written, 'file')} of notes: input.encoding: chroma reads them too")
-        return told
+        written = known_kinds(others)[_NOTES]
+        told = f"passed over {counted(written, 'file')} of notes: input.encoding: chroma reads them too"
+        return [told] if written else []
     files, done = (taken, "took the bytes of") if takes_any_file(formats) else (others, "passed over")
     count = sum(bool(by_suffix(AUDIO, file)) for file in files)
     return [f"{done} {counted(count, 'audio file')}: {FOR_AUDIO}"] if count else []

@@ -1,5 +1,6 @@
 """A manifest: a CSV file that names each item's path, and perhaps its label, group, work and other facts."""
 
+import codecs
 import contextlib
 import csv
 import os
@@ -11,7 +12,7 @@ from pathlib import Path
 from ncdtree.disk.paths import exists, real_paths
 from ncdtree.disk.spelling import from_list
 from ncdtree.errors import InputError
-from ncdtree.formats.text import encoding_of, read_lines
+from ncdtree.formats.text import decoded, read_lines
 from ncdtree.inputs.folders import group_of
 from ncdtree.inputs.labels import unique_labels
 from ncdtree.inputs.sources import Found, Source
@@ -74,8 +75,7 @@ def read_manifest(manifest: Path, code_page: str | None = None, unpacked: bool =
 def is_manifest(file: Path) -> bool:
     """Say whether a file begins as a manifest does."""
     with contextlib.suppress(OSError), file.open("rb") as source:
-        head = source.read(_GLANCE)
-        lines = head.decode(encoding_of(head), "replace").splitlines()[:_HEADER_WITHIN]
+        lines = decoded(source.read(_GLANCE).removeprefix(codecs.BOM_UTF8)).splitlines()[:_HEADER_WITHIN]
         return any("path" in _columns(line, delimiter) for line in lines for delimiter in _DELIMITERS)
     return False
 

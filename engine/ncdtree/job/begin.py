@@ -12,6 +12,7 @@ from ncdtree.job.stages.reading.encode import encode_sources, hash_sources, pack
 from ncdtree.job.stages.reading.finding import find_items
 from ncdtree.job.stages.reading.new_record import files_record, matrix_record
 from ncdtree.job.stages.reading.shards import ShardedItems
+from ncdtree.job.update.removal import check_removal
 from ncdtree.result.kept import ItemsInMemory
 from ncdtree.result.record import Record
 from ncdtree.store.disk_use import size_warning
@@ -63,8 +64,8 @@ def with_files(run: Run, asked: Job, saved: Record | None, updating: update.Upda
         fresh.code, fresh.items = run.code, shards.files(items) if shards else fresh.items
         if plan and not saved:
             fresh.update = update.update_of(plan, fresh)
-        if plan and updating:
-            update.check_removal(job, updating, plan.old, saved or fresh)
+        if plan and updating and not updating.allows_removal:
+            check_removal(job, updating.file, plan.old, saved or fresh)
         resume.adopt(run, job, saved, fresh)
         if plan and not saved:
             update.take_over_distances(run, plan)

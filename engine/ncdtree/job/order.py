@@ -4,7 +4,7 @@ from ncdtree.job.context import Run
 from ncdtree.job.stages.compiling import compile_kernels
 from ncdtree.job.stages.distances import distance_warm_ups, measure_distances
 from ncdtree.job.stages.distances.reuse import reuse
-from ncdtree.job.stages.search import chains_for, search
+from ncdtree.job.stages.search.driver import chains_for, search
 from ncdtree.job.stages.support import find_support
 from ncdtree.job.stages.works import find_works
 from ncdtree.job.update import begin_from_old_tree

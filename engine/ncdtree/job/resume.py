@@ -14,8 +14,8 @@ from ncdtree.inputs.sources import Source, works_of
 from ncdtree.job import same_job
 from ncdtree.job.context import Run
 from ncdtree.job.stages.distances.reuse import InCommon, same_scaling, take_over
-from ncdtree.job.stages.search import new_progress, why_over
 from ncdtree.job.stages.search.budget import check_provable, start_tree
+from ncdtree.job.stages.search.driver import new_progress, why_over
 from ncdtree.job.stages.works import lacks_works
 from ncdtree.log import Log
 from ncdtree.result.matrices import StoredMatrix

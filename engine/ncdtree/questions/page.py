@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ncdtree.analysis.agreement import has_groups
-from ncdtree.analysis.clusters import summaries
+from ncdtree.analysis.cluster_summaries import summaries
 from ncdtree.analysis.contrasts import named_traits_in
 from ncdtree.analysis.duplicates import near_duplicates
 from ncdtree.analysis.findings import findings_of

@@ -14,10 +14,13 @@ import h5py
 import numpy as np
 import yaml
 
+from ncdtree.config.schema import stored_settings
 from ncdtree.disk.archives import archive_stem
 from ncdtree.disk.compressed import plain_name
 from ncdtree.distance.landmarks import NEW, Landmarks, Scaling, choose_landmarks
 from ncdtree.distance.measure import PairMeasure, Rows, at_once
+from ncdtree.formats.reading import by_suffix
+from ncdtree.formats.table import AUDIO
 from ncdtree.result.kept import KeptItems
 from ncdtree.result.record import Record
 
@@ -29,6 +32,7 @@ _LEFT_OUT: dict[str, dict[str, Any]] = {
     "distance": {"neighbours": "all", "keep_views": True, "keep_items": False},
     "search": {"focus": "overall"},
 }
+_READ_THEN = ("wav", "flac", "ogg", "aiff", "mp3")  # of the recordings
 _PASSED_OVER = "that input.formats: all would read"  # in the warning of a job that took only plain MIDI or FASTA files
 
 
@@ -60,7 +64,8 @@ def passed_over_then(
 
     def was_passed_over(name: str) -> bool:
         is_packed = archive_stem(name) is not None or plain_name(Path(name)).name != name
-        return name not in taken and (name.startswith(".") or (took_plain_files and is_packed))
+        is_new_sound = any(kind.name not in _READ_THEN for kind in by_suffix(AUDIO, Path(name)))
+        return name not in taken and (name.startswith(".") or (took_plain_files and is_packed) or is_new_sound)
 
     return was_passed_over
 
@@ -69,8 +74,11 @@ def take_up_stopped(record: Record) -> None:
     """Make the distances of a job that such a release stopped ready to go on from."""
     if record.status != "distances" or record.made_with.get("ncdtree") not in _RELEASES:
         return
-    if len(record.views) > 1 and not (record.work or record.scalings):
-        record.pairs.computed = record.pairs.reused = 0  # they were of single views, and none is in the matrix yet
+    landmarks = min(len(record.labels), stored_settings(record.config).pair_measure().landmarks)
+    has_its_landmarks = record.scalings or len(record.work.get("neighbours landmarks saved", ())) == landmarks
+    if len(record.views) > 1 and not has_its_landmarks:  # so what it has measured is of another blend
+        record.work = {}
+        record.pairs.computed = record.pairs.reused = 0
     if record.update:
         for scaling in record.scalings.values():
             scaling.mean_distance[record.update.origin == NEW] = np.nan

@@ -5,6 +5,7 @@ no part. Only the last two views look above 3.8 kHz, so a copy at a low sample r
 """
 
 import numpy as np
+import scipy
 
 from ncdtree.arrays import Floats, Ints
 from ncdtree.encodings.audio.spectra import spectra
@@ -18,6 +19,7 @@ VIEWS = (
 )
 _WINDOW, _A_SECOND = 0.04, 50
 _LOW, _HIGH = (20, 3_800, 32), (3_500, 10_000, 10)  # Hz from and to, and the number of mel bands
+_COEFFICIENTS = 13  # of the cepstrum
 _QUIETEST = 1e-8  # of the mean power
 _CLICK = 100  # times the power of a loud window
 _STRETCHES = 60  # of a second each; the phrases of a longer recording would hold nearly everything
@@ -51,8 +53,7 @@ def _mel_filters(low: float, high: float, count: int) -> Floats:
 
 def _of_low_bands(power: Floats) -> list[Ints]:
     bands, quarters, whole = (_levels(power, count) for count in (power.shape[1], 4, 1))
-    places = (np.arange(bands.shape[1]) + 0.5) / bands.shape[1]
-    cepstrum = (bands @ np.cos(np.pi * np.outer(places, np.arange(13))) * (2 / len(places)) ** 0.5).T
+    cepstrum = scipy.fft.dct(bands, norm="ortho")[:, :_COEFFICIENTS].T
     change = (quarters[2:] - quarters[:-2]).T
     rise = np.maximum(np.diff(bands, axis=0), 0)
     jagged = np.abs(np.diff(bands, 2, axis=1))

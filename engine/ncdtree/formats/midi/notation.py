@@ -25,7 +25,8 @@ def notation_of(content: Content, tracks: Sequence[int], ticks_per_beat: int | N
     for track, tick, status, start, stop in zip(*(column[rows].tolist() for column in events), strict=True):
         said = content.messages[start:stop]
         if status == NAME and not names.get(track):
-            names[track] = one_line(decoded(said.partition(b"\0")[0]))
+            name = said.partition(b"\0")[0]
+            names[track] = one_line(name.decode() if name.isascii() else decoded(name))  # a song has a dozen names
         elif status == METRE and len(said) > 1 and said[0] and said[1] <= _SHORTEST_UNIT:
             metres[tick] = Metre(said[0], 1 << said[1])
         elif status == KEY and is_key(said):

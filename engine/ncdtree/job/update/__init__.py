@@ -19,12 +19,11 @@ from ncdtree.config.schema import Job, stored_settings
 from ncdtree.distance.landmarks import NEW
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
-from ncdtree.formats.format import cut_in
 from ncdtree.inputs.sources import Found, Source
 from ncdtree.job import resume, same_job
 from ncdtree.job.context import Run
 from ncdtree.job.update.carry_over import carried_tree, carry_distances_over, keeps_landmarks
-from ncdtree.job.update.changes import match_items
+from ncdtree.job.update.matching import match_items
 from ncdtree.job.update.unreadable import KEEPS, keep_stored_items
 from ncdtree.log import Log
 from ncdtree.result.record import Record
@@ -36,8 +35,6 @@ from ncdtree.store.set_aside import SetAside
 from ncdtree.words import listing, printable
 
 _OUTGROWN = 0.25  # of the items that the landmarks and the code were learnt from, which have come, changed or gone
-_MOST_LOST, _A_FEW = 0.1, 3  # a share of the items, and a number that may always go
-_MUCH_SHORTER = 2 / 3  # of its length before, below which an item counts as lost
 _TRIED_BESIDE = 30  # of a new item's nearest
 
 
@@ -87,37 +84,6 @@ def begin(
     outcome = run.team.for_root(on_root) or (None, None)
     run.code = run.team.broadcast(run.code)
     return outcome
-
-
-def check_removal(job: Job, request: UpdateRequest, old: Record, record: Record) -> None:
-    """Refuse an update that would lose much, as one would whose disk is not mounted."""
-    assert record.update
-    removed = record.update.changes.removed + _shortened(old, record)
-    if request.allows_removal or len(removed) <= max(_A_FEW, _MOST_LOST * len(old.labels)):
-        return
-    request.file.give_up_update()
-    raise InputError(
-        f"{printable(job.output)}: this update would remove {len(removed):,} of its {len(old.labels):,} items, "
-        f"whose files are gone, cut short or cannot be used: {listing(removed)}\n"
-        "The result is left as it is. If they are meant to go, run with --update --allow-removal."
-    )
-
-
-def _shortened(old: Record, record: Record) -> list[str]:
-    """Return the labels of the changed files that are newly cut short, or have lost much of their length."""
-    assert old.files and record.files and record.update
-    if not record.update.changes.changed:
-        return []
-    before = match_items(old, record)[1]
-    lengths_then = sum(view.encoded_size for view in old.views.values())
-    lengths_now = sum(view.encoded_size for view in record.views.values())
-    labels = []
-    for item, was in enumerate(before.tolist()):
-        if was != NEW and record.files.sha256[item] != old.files.sha256[was]:
-            is_cut = cut_in([record.files.warnings[item]]) and not cut_in([old.files.warnings[was]])
-            if is_cut or np.take(lengths_now, item) < _MUCH_SHORTER * np.take(lengths_then, was):
-                labels.append(record.labels[item])
-    return labels
 
 
 def _renew_warnings(run: Run, old: Record, now: list[str]) -> None:

@@ -13,6 +13,7 @@ from ncdtree.questions.compare.answer import (
     is_of_notes,
     is_of_sound,
 )
+from ncdtree.render.tables import table_lines
 from ncdtree.words import clock, counted
 
 _INCIPIT = 10  # notes
@@ -24,9 +25,8 @@ def comparison_text(found: Comparison) -> str:
     lines = [f"A  {found['files'][0]}", f"B  {found['files'][1]}", *(f"warning: {text}" for text in found["warnings"])]
     lines += ["", distance_words(found)]
     if len(found["views"]) > 1:
-        width = max(12, *(len(view["view"]) for view in found["views"]))
-        lines.append(f"  {'view':<{width}}{'NCD':>6}{'part':>7}")
-        lines += [f"  {view['view']:<{width}}{view['distance']:6.3f}{view['part']:7.3f}" for view in found["views"]]
+        rows = ([view["view"], f"{view['distance']:.3f}", f"{view['part']:.3f}"] for view in found["views"])
+        lines += table_lines(["view", "NCD", "part"], rows)
     lines += views_left_out(found)
     if is_of_sound(found):
         lines += _stretch_lines(found)

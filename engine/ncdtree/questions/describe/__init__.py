@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ncdtree.analysis.agreement import has_groups
-from ncdtree.analysis.clusters import members_of
+from ncdtree.analysis.cluster_summaries import members_of
 from ncdtree.analysis.contrasts import named_traits_in
 from ncdtree.analysis.findings import findings_of
 from ncdtree.config.schema import stored_settings

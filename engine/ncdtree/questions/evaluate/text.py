@@ -6,6 +6,7 @@ from ncdtree.encodings.families import OF_THE_DISTANCES
 from ncdtree.questions.describe.answer import TraitRow
 from ncdtree.questions.evaluate.answer import Evaluation, Suspect
 from ncdtree.questions.evaluate.leave_one_out import SURE
+from ncdtree.render.tables import table_lines
 from ncdtree.words import counted, shortened
 
 _MATRIX_UP_TO = 24  # groups
@@ -74,13 +75,12 @@ def fits_a_table(found: Evaluation) -> bool:
 
 
 def _table(found: Evaluation) -> list[str]:
-    names = [shortened(name, 24) for name in found["groups"]]
-    width = max(map(len, names))
-    cell = 1 + max(2, len(str(np.max(found["confusion"]))))
-    lines = [" " * (width + 5) + "".join(f"{number + 1:>{cell}}" for number in range(len(names)))]
-    for number, (name, row) in enumerate(zip(names, found["confusion"], strict=True), 1):
-        lines.append(f"{number:>4} {name:<{width}}" + "".join(f"{count or '.':>{cell}}" for count in row))
-    return lines
+    numbers = [str(number) for number in range(1, len(found["groups"]) + 1)]
+    rows = [
+        [number, shortened(name, 24), *(str(count or ".") for count in counts)]
+        for number, name, counts in zip(numbers, found["groups"], found["confusion"], strict=True)
+    ]
+    return table_lines(["", "", *numbers], rows, left=[1])
 
 
 def _trait_lines(traits: list[TraitRow]) -> list[str]:

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from ncdtree.analysis.agreement import adjusted_rand, agreement, has_groups, nearest_leaves, strays
-from ncdtree.analysis.clusters import summaries
+from ncdtree.analysis.cluster_summaries import summaries
 from ncdtree.analysis.duplicates import near_duplicates
 from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.numbering import share_kept

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ncdtree.questions.similar.answer import Holders, Item, Nearest, Occurrence, Similar
+from ncdtree.render.tables import table_lines
 from ncdtree.words import counted, printable
 
 _PLACES_SHOWN = 3
@@ -67,6 +68,5 @@ def _cells(item: Item, **more: str) -> dict[str, str]:
 def _table(rows: list[dict[str, str]]) -> list[str]:
     """Leave out the columns that are empty."""
     headings = [heading for heading in (rows[0] if rows else ()) if any(row[heading] for row in rows)]
-    columns = [[heading, *(row[heading] for row in rows)] for heading in headings]
-    padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
-    return [f"  {'  '.join(cells)}".rstrip() for cells in zip(*padded, strict=True)]
+    cells = ([row[heading] for heading in headings] for row in rows)
+    return table_lines(headings, cells, left=range(len(headings))) if rows else []

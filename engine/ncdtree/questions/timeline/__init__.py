@@ -5,9 +5,9 @@ from collections import defaultdict
 import numpy as np
 
 from ncdtree.analysis.columns import column
+from ncdtree.analysis.dates import NO_CENTURY, NoDate, as_year
 from ncdtree.analysis.dating import COVERAGE, Dater
 from ncdtree.analysis.novelty import LEVEL, History
-from ncdtree.analysis.numbers import as_number
 from ncdtree.analysis.similarity_kernel import MOST_KNOWN, beside_the_sample
 from ncdtree.analysis.sources import distance_source, trait_source
 from ncdtree.arrays import Floats, Ints
@@ -18,6 +18,7 @@ from ncdtree.questions.timeline.answer import Candidate, Composer, DatedPiece, N
 from ncdtree.result.record import Record
 from ncdtree.words import counted, listing
 
+_YEARS_FROM = 1_000  # a column that reaches this holds years, among which 94 is none
 _FAR = 2.5  # times the span of the middle 80% of the dates, from its centre
 _FAR_DATES = "these dates are far from all others, and distort everything; if they mean 'unknown', leave them empty: {}"
 _SOME_UNNAMED = (
@@ -106,12 +107,23 @@ def _sample_warnings(dates: Floats, composers: list[str], known: Ints) -> list[s
 def dates_in(record: Record, name: str) -> tuple[Floats, list[str]]:
     """Return a column as numbers, with NaN where it has none, and the warning of entries that are not dates."""
     texts = column(record, name)
-    dates = np.array(list(map(as_number, texts)))
-    unread = [f'"{text}"' for text, date in zip(texts, dates, strict=True) if text and np.isnan(date)]
-    examples = listing(list(dict.fromkeys(unread)), 5)
+    years: dict[str, float] = {}
+    faults: dict[str, str] = {}
+    for text in dict.fromkeys(filter(None, texts)):
+        try:
+            years[text] = as_year(text)
+        except NoDate as error:
+            faults[text] = str(error)
+    if max(years.values(), default=0) >= _YEARS_FROM:
+        faults |= {text: NO_CENTURY for text, year in years.items() if 0 < year < 100}
+    dates = np.array([np.nan if text in faults else years.get(text, np.nan) for text in texts])
+    notes = []
+    for fault in dict.fromkeys(faults.values()):
+        unread = [f'"{text}"' for text in texts if faults.get(text) == fault]
+        examples = listing(list(dict.fromkeys(unread)), 5)
+        notes.append(f"{counted(len(unread), 'item')} left undated, since {name} {fault}: {examples}")
     if np.isnan(dates).all():
-        raise InputError(f"its column {name} holds no numbers or dates, but {examples}")
-    notes = [f"{counted(len(unread), 'item')} left undated, since {name} is no date: {examples}"] * bool(unread)
+        raise InputError("\n  ".join([f"its column {name} holds no numbers or dates", *notes]))
     low, high = np.nanquantile(dates, (0.1, 0.9), method="nearest")
     far = [f'"{texts[k]}"' for k in np.flatnonzero(np.abs(dates - (low + high) / 2) > _FAR * (high - low))]
     return dates, notes + [_FAR_DATES.format(listing(list(dict.fromkeys(far)), 5))] * bool(far)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ncdtree.analysis.novelty import LEAST_COMPOSERS
 from ncdtree.questions.timeline.answer import DatedPiece, Novelties, Timeline
+from ncdtree.render.tables import table_lines
 from ncdtree.words import counted, shortened
 
 _COMPOSERS, _PIECES, _UNDATED = 60, 10, 20  # that are listed
@@ -81,11 +82,9 @@ def _innovator(found: Timeline) -> str:
 
 def _table(rows: Sequence[tuple[str, Novelties]], digits: int) -> list[str]:
     forms = (f".{digits}f", f".{digits}f", f"+.{digits}f", "+.2f", "+.2f", "+.2f")
-    names = [shortened(name, 40) for name, _ in rows]
-    width = max(map(len, names))
-    lines = [" " * (width + 2) + "".join(f"{heading:>11}" for heading in _HEADINGS)]
-    for name, (_, row) in zip(names, rows, strict=True):
+    lines = []
+    for name, row in rows:
         values = row["date"], row["estimate"], row["ahead_by"], row["novelty"], row["transience"], row["resonance"]
         cells = ("." if value is None else format(value, form) for value, form in zip(values, forms, strict=True))
-        lines.append(f"  {name:<{width}}" + "".join(f"{cell:>11}" for cell in cells))
-    return lines
+        lines.append([shortened(name, 40), *cells])
+    return table_lines(["", *_HEADINGS], lines)

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ncdtree.analysis.clusters import ClusterSummary, members_of, summaries
+from ncdtree.analysis.cluster_summaries import ClusterSummary, members_of, summaries
 from ncdtree.arrays import Flags
 from ncdtree.errors import InputError
 from ncdtree.render.figure.sheet import FONT, DrawnTree, draw_marks, mark_keys, new_sheet, text_width

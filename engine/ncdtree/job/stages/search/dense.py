@@ -15,7 +15,7 @@ from ncdtree.jit import WarmUp
 from ncdtree.job.context import Run
 from ncdtree.job.stages.bounds import BOUNDS_WARM_UP, find_bounds
 from ncdtree.job.stages.search.budget import LEAST_CHAINS, STRATEGIES, budget_of, strategy_of, wants_proof
-from ncdtree.job.stages.search.rounds import Chains, RoundPlan
+from ncdtree.job.stages.search.chains import Chains, RoundPlan
 from ncdtree.result.dense import DenseDistances
 from ncdtree.result.tree import BestTree
 from ncdtree.search.chain import Chain, better, stream

@@ -11,7 +11,7 @@ from typing import cast
 
 import numpy as np
 
-from ncdtree.analysis.levels import levels_of
+from ncdtree.analysis.clusters import levels_of
 from ncdtree.arrays import Ints
 from ncdtree.config.sections import Search
 from ncdtree.distance.landmarks import NEW
@@ -19,7 +19,7 @@ from ncdtree.distance.neighbours.lists import NeighbourLists
 from ncdtree.jit import WarmUp
 from ncdtree.job.context import Run
 from ncdtree.job.stages.search.budget import LEAST_CHAINS
-from ncdtree.job.stages.search.rounds import Chains, RoundPlan
+from ncdtree.job.stages.search.chains import Chains, RoundPlan
 from ncdtree.parallel.pool import share_out
 from ncdtree.result.sparse import SparseDistances
 from ncdtree.result.tree import BestTree
