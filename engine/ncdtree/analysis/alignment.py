@@ -138,7 +138,10 @@ def _align(x: Steps, y: Steps, codes: NDArray[np.int8], ends: Floats) -> None:
         for j in range(m):
             for note in (i, n + j):
                 if bits[now, j] > ends[note, 0]:
-                    ends[note, 0], ends[note, 1], ends[note, 2], ends[note, 3] = bits[now, j], i, j, origins[now, j]
+                    ends[note, 0] = bits[now, j]
+                    ends[note, 1] = i
+                    ends[note, 2] = j
+                    ends[note, 3] = origins[now, j]
 
 
 def _path(codes: NDArray[np.int8], i: int, j: int) -> Ints:

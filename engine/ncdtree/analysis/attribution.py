@@ -66,7 +66,8 @@ class Attributor:
 
     def left_out(self) -> Floats:
         """Return each known item's probabilities, had the regression and the temperature not known its work."""
-        probabilities, fold = np.empty_like(self._scores), np.unique(self.work, return_inverse=True)[1] % _FOLDS
+        probabilities = np.empty_like(self._scores)
+        fold = np.unique(self.work, return_inverse=True)[1] % _FOLDS
 
         def fill(number: int) -> None:
             out = np.flatnonzero(fold == number)

@@ -29,11 +29,13 @@ def confidence_interval(left_out_map: Floats, truth: Ints, work: Ints) -> Confid
     group smaller, which lowers the accuracy. The shuffled ones show that too, and the upper end is raised for it.
     """
     (_, groups), unit = np.unique([work, truth], axis=1, return_inverse=True)
-    votes, rng = np.ascontiguousarray(left_out_map.T, np.float32), np.random.default_rng(0)
+    votes = np.ascontiguousarray(left_out_map.T, np.float32)
+    rng = np.random.default_rng(0)
     count = _SHUFFLES if len(truth) <= MANY else _SHUFFLES_OF_MANY
     labellings = (rng.permutation(groups)[unit.ravel()] for _ in range(count))
     shuffled = np.array(list(on_threads(lambda labels: accuracy_with(votes, labels), labellings)))
-    accuracy, works = accuracy_with(votes, truth), len(work) ** 2 / float((np.bincount(work) ** 2).sum())  # after Kish
+    accuracy = accuracy_with(votes, truth)
+    works = len(work) ** 2 / float((np.bincount(work) ** 2).sum())  # after Kish
     independent = max(shuffled.mean() * (1 - shuffled.mean()), 1e-9) / works
     low, high = wilson_interval(accuracy, works / max(1.0, shuffled.var() / independent))
     bias = max(0.0, float(((np.bincount(truth) / len(truth)) ** 2).sum() - shuffled.mean()))

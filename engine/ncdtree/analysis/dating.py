@@ -39,9 +39,11 @@ class Dater:
         self.composer: Ints = np.unique([names[k] for k in self.known], return_inverse=True)[1]
         if len(set(self.composer.tolist())) < _LEAST_COMPOSERS or not np.ptp(self.dates):
             raise InputError(f"dating needs dated pieces by {_LEAST_COMPOSERS} composers or more, and different dates")
-        self.kernel, self._mean = SimilarityKernel(self.known, matrix, traits), float(self.dates.mean())
+        self.kernel = SimilarityKernel(self.known, matrix, traits)
+        self._mean = float(self.dates.mean())
         inverse = Ridge(self.kernel.gram(_CONSTANT), _RIDGE).inverse
-        self._weights, self.estimates = inverse @ (self.dates - self._mean), np.empty(len(self.known))
+        self._weights = inverse @ (self.dates - self._mean)
+        self.estimates = np.empty(len(self.known))
         for composer in range(self.composer.max() + 1):
             own = self.composer == composer
             is_out = np.isin(self.work, self.work[own])

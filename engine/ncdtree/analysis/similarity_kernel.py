@@ -119,7 +119,8 @@ def even_sample(groups: Sequence[str], work: Ints) -> Ints:
     shuffled = np.random.default_rng(0).permutation(np.flatnonzero(np.array(groups) != "")).tolist()
     place_in_work = _places([(groups[item], work[item]) for item in shuffled])
     items = [shuffled[k] for k in np.argsort(place_in_work, kind="stable")]
-    sizes, place_in_group = Counter(groups), _places([groups[item] for item in items])
+    sizes = Counter(groups)
+    place_in_group = _places([groups[item] for item in items])
     firsts = [item for item, place in zip(items, place_in_group, strict=True) if place < 2]
     firsts.sort(key=lambda item: (-sizes[groups[item]], groups[item]))
     others = [items[k] for k in np.argsort(place_in_group, kind="stable")[len(firsts) :]]

@@ -105,7 +105,9 @@ def _read(run: Run, items: Items) -> PackedItems:
     run.record = files_record(settings, found, encoded)
     lines = [item.lines for item in encoded if item.views]
     packed = pack(run.team, encoded)
-    run.record.items, run.record.code, run.record.config = ItemsInMemory(packed, lines), run.code, settings.as_yaml()
+    run.record.items = ItemsInMemory(packed, lines)
+    run.record.code = run.code
+    run.record.config = settings.as_yaml()
     run.items = packed
     return packed
 

@@ -38,7 +38,8 @@ class Lines(Log):
         def watch() -> None:
             while not has_ended.wait(_GRACE / 4):
                 if time.monotonic() - self._last_line > _LONGEST_SILENCE + _GRACE:
-                    self._last_line, stage = time.monotonic(), self._stage and f"{self._stage}: "
+                    self._last_line = time.monotonic()
+                    stage = self._stage and f"{self._stage}: "
                     with contextlib.suppress(OSError):
                         Lines._write(self, self._timed(f"{stage}still at work"))
 
@@ -57,7 +58,9 @@ class Lines(Log):
     def progress(self, stage: str, share: float, detail: str = "") -> None:
         now = time.monotonic()
         if stage != self._stage:
-            self._stage, self._started, self._next_line = (stage, self._last_event, self._last_event + _FIRST_LINE)
+            self._stage = stage
+            self._started = self._last_event
+            self._next_line = self._last_event + _FIRST_LINE
         spent = now - self._started
         if share >= 1:
             self.close()

@@ -1,6 +1,7 @@
 """A whole job: its sections, the rules that hold between them, and what follows from them."""
 
 import dataclasses
+import functools
 import os
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -239,9 +240,15 @@ class Job(Settings):
         return self.output, beside(self.output, ".nwk"), beside(self.output, ".html")
 
 
+@functools.lru_cache(4)
+def _values_of(config: str) -> dict[str, Any]:
+    """A question asks for its result's settings many times, and parsing them takes milliseconds."""
+    return dict(yaml.safe_load(config))
+
+
 def stored_settings(config: str) -> Settings:
     """Return the settings of the job that a result file records."""
-    values = yaml.safe_load(config)
+    values = _values_of(config)
     return Settings.model_validate({key: values[key] for key in Settings.model_fields if key in values})
 
 

@@ -93,7 +93,8 @@ class Archive:
         self._content.finish()
 
     def _add(self, name: str, member: Member, is_file: bool) -> None:
-        self._count, self._size = self._count + 1, self._size + member.size
+        self._count += 1
+        self._size += member.size
         if max(self._count, len(self.folders)) > MAX_MEMBERS:
             raise _too_many()
         if self._size > self._limit:

@@ -95,7 +95,10 @@ class Indexed(Compressor):
 class Bzip2(Compressor):
     """`bz2.compress`. The level is the block size, in 100 kB."""
 
-    name, levels, default_level, speed = "bzip2", range(1, 10), 9, 60e6
+    name = "bzip2"
+    levels = range(1, 10)
+    default_level = 9
+    speed = 60e6
 
     def __init__(self, level: int | None = None) -> None:
         super().__init__(level)
@@ -125,7 +128,10 @@ class Bzip2(Compressor):
 class Gzip(Compressor):
     """Raw deflate. With zlib proper, the state after a pair's first item is copied for the pairs that share it."""
 
-    name, levels, default_level, speed = "gzip", range(1, 10), 9, 5e6
+    name = "gzip"
+    levels = range(1, 10)
+    default_level = 9
+    speed = 5e6
     _STATE = 20_000  # a state takes 270 kB, as much as the index of an item this long
 
     def __init__(self, level: int | None = None) -> None:
@@ -167,7 +173,10 @@ def _is_zlib_proper() -> bool:
 class Xz(Compressor):
     """Raw LZMA2, with a dictionary just large enough: setting up a larger one takes longer than a short pair."""
 
-    name, levels, default_level, speed = "xz", range(10), 6, 3e6
+    name = "xz"
+    levels = range(10)
+    default_level = 6
+    speed = 3e6
 
     def size(self, data: bytes) -> int:
         dictionary = min(max(1 << len(data).bit_length(), 4096), self.window)
@@ -186,7 +195,10 @@ class Xz(Compressor):
 class Zstd(Compressor):
     """A Zstandard frame's blocks, from one context that is used again and again."""
 
-    name, levels, default_level, speed = "zstd", range(1, 23), 19, 2e6
+    name = "zstd"
+    levels = range(1, 23)
+    default_level = 19
+    speed = 2e6
 
     def __init__(self, level: int | None = None) -> None:
         super().__init__(level)
@@ -208,7 +220,10 @@ class Zstd(Compressor):
 class Ppmd(Compressor):
     """PPMd variant H, as in 7-Zip. The level is the model's order, and its memory is sized to the pair."""
 
-    name, levels, default_level, speed = "ppmd", range(2, 17), 6, 15e6
+    name = "ppmd"
+    levels = range(2, 17)
+    default_level = 6
+    speed = 15e6
     _MEMORY = 1 << 30
 
     def size(self, data: bytes) -> int:
@@ -236,7 +251,10 @@ class Phrases(Indexed):
     not drown what it shares with others. It is a measure only: no stream is written that could be decoded.
     """
 
-    name, levels, default_level, speed = "phrases", range(2, 8), 4, 50e6
+    name = "phrases"
+    levels = range(2, 8)
+    default_level = 4
+    speed = 50e6
 
     def size(self, data: bytes) -> int:
         return len(phrases(data, self.level))
@@ -256,8 +274,13 @@ class Phrases(Indexed):
 class EditScript(Indexed):
     """For the alignment of `melody` alone: a pair is one tune, and the script that edits it into the other."""
 
-    name, levels, default_level, speed = "edit script", range(1), 0, 0.3e6
-    grain, has_library, widest = alignment.FIELDS, False, 256
+    name = "edit script"
+    levels = range(1)
+    default_level = 0
+    speed = 0.3e6
+    grain = alignment.FIELDS
+    has_library = False
+    widest = 256
 
     def size(self, data: bytes) -> int:
         return alignment.NOTE * len(data) // alignment.FIELDS
@@ -276,8 +299,13 @@ class EditScript(Indexed):
 class ChromaScript(Indexed):
     """For `chroma` alone: a pair is one piece, and the other as its differences from a stretch of the first."""
 
-    name, levels, default_level, speed = "chroma script", range(1), 0, 30e6
-    grain, has_library, widest = chroma_alignment.FIELDS, False, 24
+    name = "chroma script"
+    levels = range(1)
+    default_level = 0
+    speed = 30e6
+    grain = chroma_alignment.FIELDS
+    has_library = False
+    widest = 24
 
     def size(self, data: bytes) -> int:
         return chroma_alignment.FRAME * chroma_alignment.sounding_frames(data)
@@ -296,8 +324,12 @@ class ChromaScript(Indexed):
 class RarePhrases(Indexed):
     """For `versions` alone: the bits of an item's distinct phrases, by the code lengths that stand beside them."""
 
-    name, levels, default_level, speed = "rare phrases", range(1), 0, 400e6
-    grain, widest = rare_phrases.PHRASE.itemsize, 2_048
+    name = "rare phrases"
+    levels = range(1)
+    default_level = 0
+    speed = 400e6
+    grain = rare_phrases.PHRASE.itemsize
+    widest = 2_048
 
     def size(self, data: bytes) -> int:
         return rare_phrases.total_bits(data)

@@ -35,7 +35,8 @@ def matching_stretches(a: Chroma, b: Chroma, shifts: Iterable[int], least_bits: 
 
     An alignment runs on while it gains anything at all. So its ends are cut back to where it gains half its mean.
     """
-    scales, found = {shift: chroma_alignment.scale_of(a, b, shift) for shift in shifts}, list[Stretch]()
+    scales = {shift: chroma_alignment.scale_of(a, b, shift) for shift in shifts}
+    found = list[Stretch]()
     free, other_free = (np.ones(each.frames.shape[1], bool) for each in (a, b))
     while len(found) < most:
         ours = a.frames * free

@@ -31,7 +31,8 @@ def note_lines(piece: Piece) -> bytes:
     waits = np.diff(seconds, prepend=0)
     notes = np.empty(len(seconds), LINE_NOTE)
     waits[firsts] = seconds[firsts]
-    notes["track"], notes["wait"] = np.repeat([number for number, _ in lines], counts), waits.clip(0, _LONGEST_WAIT)
+    notes["track"] = np.repeat([number for number, _ in lines], counts)
+    notes["wait"] = waits.clip(0, _LONGEST_WAIT)
     notes["pitch"] = np.concatenate([line.pitch for _, line in lines]).clip(0, FIRST - 1)
     notes["pitch"][firsts] += FIRST
     return notes.tobytes()

@@ -70,7 +70,8 @@ def _clock(piece: Piece, first_note: int, follow_tempo: bool) -> Callable[[Ints,
         per_beat = piece.ticks_per_beat or 1
     if not follow_tempo:
         tempos = {0: tempos[max(tick for tick in tempos if tick <= first_note)]}
-    changes, tempo = np.array(list(tempos)), np.array(list(tempos.values()))
+    changes = np.array(list(tempos))
+    tempo = np.array(list(tempos.values()))
     elapsed = np.concatenate([[0], np.cumsum(np.diff(changes) * tempo[:-1])])
 
     def steps(ticks: Ints, microseconds: int) -> Ints:
@@ -83,7 +84,8 @@ def _clock(piece: Piece, first_note: int, follow_tempo: bool) -> Callable[[Ints,
 def _sounding(pitch: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints, Ints]:
     """Return (pitch, start, end) by rising pitch, trimmed so that no two notes of one pitch overlap."""
     order = np.lexsort((start, pitch))
-    pitch, offset = pitch[order], pitch[order] * (int(end.max()) + 1)
+    pitch = pitch[order]
+    offset = pitch * (int(end.max()) + 1)
     end = np.maximum.accumulate(end[order] + offset)
     start = np.maximum(start[order] + offset, np.concatenate([[0], end[:-1]]))
     return pitch, start - offset, end - offset

@@ -46,7 +46,9 @@ def views(piece: Piece) -> tuple[bytes]:
     keys = np.sort(np.concatenate(found))
     firsts = np.flatnonzero(np.append(True, keys[1:] >> 32 != keys[:-1] >> 32))
     phrases = np.empty(len(firsts), PHRASE)
-    phrases["hash"], phrases["pace"], phrases["bits"] = keys[firsts] >> 32, keys[firsts] >> 16 & 0xFF, MOST_BITS
+    phrases["hash"] = keys[firsts] >> 32
+    phrases["pace"] = keys[firsts] >> 16 & 0xFF
+    phrases["bits"] = MOST_BITS
     phrases["sections"] = np.bitwise_or.reduceat(keys, firsts) & 0xFFFF
     return (phrases.tobytes(),)
 
@@ -90,11 +92,15 @@ def _outer_line(notes: Ints, side: int, together: float, heeds_held: bool) -> tu
         while note < len(start) and start[note] - start[first] <= min(together, length / 2):
             if (side * pitch[note], end[note]) > (side * pitch[outer], end[outer]):
                 outer = note
-            note, length = note + 1, max(length, end[note] - start[first])
+            length = max(length, end[note] - start[first])
+            note += 1
         shorter = min(end[last] - start[last], end[outer] - start[outer])
         is_covered = side * (pitch[last] - pitch[outer]) >= _COVERED_FROM and 3 * (end[last] - start[outer]) > shorter
         if not (heeds_held and is_covered and count):
-            onsets[count], pitches[count], count, last = start[first], pitch[outer], count + 1, outer
+            onsets[count] = start[first]
+            pitches[count] = pitch[outer]
+            count += 1
+            last = outer
         first = note
     return onsets[:count], pitches[:count]
 
@@ -156,7 +162,7 @@ def _phrases(onsets: Ints, pitches: Ints, begin: int, length: int) -> Ints:
             pace = min(1 + int(PACE_STEPS * np.log2(length / (times[first + intervals] - times[first]))), 0xFF)
             rest = pace << 16 | 1 << SECTIONS * (times[first] - begin) // length
             keys[count] = state >> unsigned(32) << unsigned(32) | unsigned(rest)
-            count = count + 1
+            count += 1
     return keys[:count]
 
 

@@ -61,7 +61,8 @@ def with_files(run: Run, asked: Job, saved: Record | None, updating: update.Upda
             if resume.follow_files(saved, found.sources) and updating:
                 run.gains.add("the new paths of its files")
         fresh = saved if saved and not encodes else files_record(job, found, items)
-        fresh.code, fresh.items = run.code, shards.files(items) if shards else fresh.items
+        fresh.code = run.code
+        fresh.items = shards.files(items) if shards else fresh.items
         if plan and not saved:
             fresh.update = update.update_of(plan, fresh)
         if plan and updating and not updating.allows_removal:

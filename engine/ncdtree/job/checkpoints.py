@@ -75,7 +75,8 @@ class FileCheckpoints(Checkpoints):
             raise type(error)(f"{str(error).rstrip('.')}.{_what_is_kept(self._file.path)}{tree}") from error
         self._saved_at = time.monotonic()
         self._last_save_took = self._saved_at - started
-        self.saves, self.seconds_saving = self.saves + 1, self.seconds_saving + self._last_save_took
+        self.saves += 1
+        self.seconds_saving += self._last_save_took
 
     def save_view(self, name: str, matrix: Floats) -> StoredMatrix:
         try:

@@ -41,8 +41,12 @@ class Link(Protocol):
 class SoloLink:
     """One rank with no MPI, for notebooks and for the commands other than `run`."""
 
-    rank, size, version = 0, 1, "no MPI"
-    node_rank, node_size, on_first_node = 0, 1, True
+    rank = 0
+    size = 1
+    version = "no MPI"
+    node_rank = 0
+    node_size = 1
+    on_first_node = True
 
     def __init__(self) -> None:
         self._queues: defaultdict[int, deque[Any]] = defaultdict(deque)

@@ -35,7 +35,8 @@ class MpiLink:
         )
         self._node = MPI.Intracomm(comm.Split_type(MPI.COMM_TYPE_SHARED, key=comm.rank))
         self.node_rank, self.node_size = self._node.rank, self._node.size
-        self.node_leader, self.on_first_node = self.node_rank == 0, self._node.bcast(self.rank == 0)
+        self.node_leader = self.node_rank == 0
+        self.on_first_node = self._node.bcast(self.rank == 0)
         self._leaders = comm.Split(0 if self.node_leader else MPI.UNDEFINED, comm.rank)
         self._sending: deque[MPI.Request] = deque()
         self._arriving: defaultdict[int, deque[tuple[int, bytearray, MPI.Request]]] = defaultdict(deque)

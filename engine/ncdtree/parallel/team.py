@@ -152,7 +152,8 @@ class Team:
 
     def close(self) -> None:
         """Leave no message under way, as MPI demands before it ends."""
-        self.stop_reason, self.time_is_up = self.stop_reason or "the end", True  # no more notices are sent
+        self.stop_reason = self.stop_reason or "the end"
+        self.time_is_up = True  # no more notices are sent
         while True:
             counts = np.sum(self.gather(tuple(self._notices)), axis=0)
             if self.broadcast(self.is_root and counts[0] == counts[1]):

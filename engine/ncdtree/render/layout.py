@@ -80,10 +80,8 @@ def _by_means(tree: Rooted, angle: Floats, inward: Floats) -> NDArray[np.complex
             weight[node] = tree.size[node] ** 0.85 / (inward[tree.parent[node]] - inward[node])
         if children := tree.children[node]:
             total = weight[node] + sum(weight[child] * (1 - share[child]) for child in children)
-            own[node], share[node] = (
-                sum(weight[child] * own[child] for child in children) / total,
-                weight[node] / total,
-            )
+            own[node] = sum(weight[child] * own[child] for child in children) / total
+            share[node] = weight[node] / total
     for node in tree.order[1:]:
         own[node] += share[node] * own[tree.parent[node]]
     return own

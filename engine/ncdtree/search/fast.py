@@ -103,7 +103,9 @@ class Fast:
 
     def warm_ups(self) -> list[WarmUp]:
         """Return the calls that reach the kernels of descent, of fusion and of sectors."""
-        problem, n, rng = self._problem, self._n, np.random.default_rng(0)
+        problem = self._problem
+        n = self._n
+        rng = np.random.default_rng(0)
         comb = np.array([(leaf, n + leaf - 3 if leaf > 2 else 1) for leaf in range(2, n)], np.int32)
         return [
             WarmUp(lambda: _Work(rng, lambda: False).descend(problem, comb), 8),

@@ -67,7 +67,9 @@ def _gather(weight: Floats, joins: Ints, cuts: Floats) -> Pool:
             slot = _slot(table, key, keys[node])
             if table[slot] < 0:
                 table[slot] = count
-                key[count], size[count], cut[count] = keys[node], items[node], cuts[tree, node]
+                key[count] = keys[node]
+                size[count] = items[node]
+                cut[count] = cuts[tree, node]
                 lowest[count] = low[node]
                 count += 1
     return Pool(key[:count], size[:count], cut[:count], lowest[:count], table)

@@ -254,7 +254,9 @@ def move_cluster(tree: MutableTree, node: int, target: int, summit: int) -> None
     tree.right[joint] = target
     tree.parent[target] = joint
     _drop_row(tree, joint)
-    tree.size[joint], tree.cut[joint], tree.reach[joint] = (tree.size[target], tree.cut[target], tree.reach[target])
+    tree.size[joint] = tree.size[target]
+    tree.cut[joint] = tree.cut[target]
+    tree.reach[joint] = tree.reach[target]
     if summit == joint:
         last = signed(tree.parent[sibling])
     path = joint

@@ -68,7 +68,8 @@ class CheckedFile(io.RawIOBase):
 
     def __init__(self, path: Path) -> None:
         try:
-            self.path, self._descriptor = path, os.open(path, os.O_RDONLY)
+            self.path = path
+            self._descriptor = os.open(path, os.O_RDONLY)
         except OSError as error:
             raise InputError(f"{printable(path)}: cannot be read: {reason(error)}") from error
         weakref.finalize(self, os.close, self._descriptor)

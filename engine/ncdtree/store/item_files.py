@@ -76,7 +76,8 @@ def write_shard(path: Path, items: Sequence[EncodedItem], keeps_lines: bool) -> 
             new_named_traits(file, len(named))[...] = named
         if keeps_lines:
             lines = [item.lines for item in items if item.views]
-            file[LINES], file[LINE_STARTS] = np.frombuffer(b"".join(lines), LINE_NOTE), _starts(list(map(len, lines)))
+            file[LINES] = np.frombuffer(b"".join(lines), LINE_NOTE)
+            file[LINE_STARTS] = _starts(list(map(len, lines)))
         summaries = [{k: v for k, v in vars(item.without_bytes()).items() if k not in _BYTES} for item in items]
         write_texts(file, "summaries", json.dumps(summaries), "each item, less its bytes")
 
@@ -118,7 +119,9 @@ class ItemFiles(KeptItems):
         sizes = lengths.sum(axis=0)
         file, row, start = np.zeros((3, lengths.shape[1]), np.int64)
         for number, items in enumerate(members):
-            file[items], row[items], start[items] = number, np.arange(len(items)), sizes[items].cumsum() - sizes[items]
+            file[items] = number
+            row[items] = np.arange(len(items))
+            start[items] = sizes[items].cumsum() - sizes[items]
         return cls(files, lengths.astype(np.int32), compressed.astype(np.int32), file, row, start)
 
     def take(self, items: Ints) -> "ItemFiles":
@@ -214,7 +217,8 @@ def write_items(file: h5py.File, items: KeptItems) -> None:
         numbers = np.arange(first, min(first + step, n))
         packed = items.read(numbers)
         data = packed.data[packed.starts[0, 0] :][: packed.lengths.sum()]
-        encoded[place : place + len(data)], place = data, place + len(data)
+        encoded[place : place + len(data)] = data
+        place += len(data)
         if not has_traits and (traits := items.traits(numbers)) is not None:
             dataset = file.require_dataset(TRAITS, (n, *traits.shape[1:]), np.uint8)
             dataset[first : first + step] = traits

@@ -62,7 +62,8 @@ def graph_of(neighbours: Ints, values: Floats) -> Graph:
             for end, far_end in ((item, signed(other)), (signed(other), item)):
                 if is_new[item, place]:
                     first[end] -= 1
-                    graph.other[first[end]], graph.weight[first[end]] = far_end, values[item, place]
+                    graph.other[first[end]] = far_end
+                    graph.weight[first[end]] = values[item, place]
     return graph
 
 
@@ -89,7 +90,8 @@ def ancestors_of(joins: Ints) -> Ancestors:
     n = len(joins) + 2
     _, first, _ = spans(joins)
     highest = np.zeros(((n - 1).bit_length(), n), np.int32)
-    highest[0, 0], highest[0, first[joins[:, 1]] - 1] = 2 * n - 2, np.arange(n, 2 * n - 2)
+    highest[0, 0] = 2 * n - 2
+    highest[0, first[joins[:, 1]] - 1] = np.arange(n, 2 * n - 2)
     for level in range(1, len(highest)):
         half = 1 << level - 1
         highest[level, :-half] = np.maximum(highest[level - 1, :-half], highest[level - 1, half:])

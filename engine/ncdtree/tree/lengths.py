@@ -39,7 +39,8 @@ def _merged(edges: Ints, free: Flags) -> Ints:
 
 def _fit(n: int, edges: Ints, below: Ints, cut: Floats) -> Floats:
     """Fit a tree of any degree, given the number of leaves on the side of each edge's first node."""
-    node, cut = edges.ravel(), np.repeat(cut, 2)
+    node = edges.ravel()
+    cut = np.repeat(cut, 2)
     beyond = np.column_stack([n - below, below]).ravel()  # the side that each end of an edge looks at
     # A node has at most one side with half the leaves or more. That one is solved last, as it could divide by 0.
     major = 2 * beyond >= n

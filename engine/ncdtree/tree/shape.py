@@ -60,6 +60,8 @@ def _rooted_above(joins: Ints, leaf: int) -> Rooted:
     children = [*tree.children, [leaf, rest]]
     size = [*tree.size, tree.size[rest]]
     edge = [*tree.edge, -1]
-    children[rest], size[rest], edge[rest] = children[rest][1:], size[rest] - 1, edge[leaf]
+    children[rest] = children[rest][1:]
+    size[rest] = size[rest] - 1
+    edge[rest] = edge[leaf]
     parent = [*np.where(moved, root, tree.parent).tolist(), -1]
     return Rooted(root, [root, leaf, rest, *tree.order[2:]], parent, children, size, edge)

@@ -62,7 +62,7 @@ def _move_to_front(runs: Ints, used: np.ndarray) -> tuple[Ints, int]:
             while zeros:
                 zeros -= one
                 symbols[count] = zeros & one
-                count = count + one
+                count += one
                 zeros = zeros >> one
             symbols[count] = found + 1
             count += one
@@ -73,7 +73,7 @@ def _move_to_front(runs: Ints, used: np.ndarray) -> tuple[Ints, int]:
     while zeros:
         zeros -= one
         symbols[count] = zeros & one
-        count = count + one
+        count += one
         zeros = zeros >> one
     symbols[count] = distinct + 1
     return symbols[: count + one], distinct + 2

@@ -101,7 +101,9 @@ def _rows_and_runs(core: Bytes, start: Ints) -> tuple[Ints, Ints, Bytes, int]:
         row[start[place]] = place
         byte = signed(core[start[place] - 1]) if start[place] else -1
         runs += byte != previous
-        run_end[runs - 1], run_byte[runs - 1], previous = place + 1, max(byte, 0), byte
+        run_end[runs - 1] = place + 1
+        run_byte[runs - 1] = max(byte, 0)
+        previous = byte
         if byte < 0:
             seam_run = runs - 1
     return row, run_end[:runs].copy(), run_byte[:runs].copy(), seam_run

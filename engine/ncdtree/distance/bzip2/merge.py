@@ -151,7 +151,7 @@ def _interleave(
                 end = min(until, unsigned(host.run_end[host_run]))
                 byte = host_seam if host_run == host.seam_run else host.run_byte[host_run]
                 runs[count] = (end - host_row) << unsigned(8) | byte
-                count = count + one
+                count += one
                 host_row = end
                 host_run += unsigned(end == host.run_end[host_run])
             while guest_row < guest_stop and ranks[guest_row] <= host_row:
@@ -162,7 +162,7 @@ def _interleave(
                         end += one
                 byte = guest_seam if guest_run == guest.seam_run else guest.run_byte[guest_run]
                 runs[count] = (end - guest_row) << unsigned(8) | byte
-                count = count + one
+                count += one
                 guest_row = end
                 guest_run += unsigned(end == guest.run_end[guest_run])
         if place < len(loose):

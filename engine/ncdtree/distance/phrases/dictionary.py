@@ -17,7 +17,8 @@ def phrases(data: bytes, length: int) -> Ints:
 
 
 def _distinct(found: Ints, length: int) -> Ints:
-    found, is_new = np.sort(found), np.ones(len(found), bool)
+    found = np.sort(found)
+    is_new = np.ones(len(found), bool)
     np.not_equal(found[1:], found[:-1], out=is_new[1:])
     return np.asarray(np.add(found[is_new], 1 << 8 * length, dtype=np.int64))
 

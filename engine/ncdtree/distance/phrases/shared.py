@@ -177,7 +177,8 @@ def _count_holders(phrases: Ints, table: Ints, places: Ints) -> bool:
         used += table[slot] == 0
         if 4 * used > 3 * slots:
             return False
-        table[slot], places[number] = phrases[number], slot + unsigned(1)
+        table[slot] = phrases[number]
+        places[number] = slot + unsigned(1)
         table[slot + unsigned(1)] += 1
     return True
 
@@ -212,7 +213,7 @@ def _enter_holders(index: PhraseIndex, places: Ints, ends: Ints) -> None:
             is_rare = signed(table[place] & (1 << _COUNT_BITS) - 1 != 0)
             table[place] -= is_rare << _COUNT_BITS
             rare[unsigned(rares)] = common[unsigned(commons)] = table[place] >> _COUNT_BITS
-            rares = rares + is_rare
+            rares += is_rare
             commons = commons + 1 - is_rare
         for number in range(rares):
             index.holders[unsigned(rare[number])] = row

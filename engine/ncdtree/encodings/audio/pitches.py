@@ -48,7 +48,7 @@ def _peaks(magnitudes: Floats) -> tuple[np.ndarray, Floats, Floats]:
     first = round(_LOWEST * _WINDOW)
     middle = magnitudes[:, first:-1]
     time, place = np.nonzero((middle > magnitudes[:, first - 1 : -2]) & (middle >= magnitudes[:, first + 1 :]))
-    place = place + first
+    place += first
     sums = np.pad(magnitudes.cumsum(axis=1, dtype=float), ((0, 0), (1, 0)))
     reach = np.maximum((place * _AROUND).astype(int), round(_LEAST_AROUND * _WINDOW))
     low = np.maximum(place - reach, 0)

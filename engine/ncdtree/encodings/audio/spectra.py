@@ -28,6 +28,6 @@ def spectra(recording: Recording, seconds: float, a_second: int, highest: float)
             windows *= taper
             found = np.abs(np.fft.rfft(windows, norm="forward")[:, :bins])  # only with a norm does it stay in 32 bits
             yield np.pad(found, ((0, 0), (0, bins - found.shape[1])))
-            done = done + len(starts)
+            done += len(starts)
             first = first + int(starts[-1])
             held = held[starts[-1] :]

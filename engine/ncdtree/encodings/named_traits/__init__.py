@@ -59,7 +59,8 @@ def named_traits_of(piece: Piece, score: ChordedPiece) -> np.ndarray:
         if len(onset) >= _LEAST_EVENTS:
             narrow = [column.astype(_NARROW.get(column.dtype.kind, bool)) for column in values]
             counts, most = _count(np.array([test(*narrow) for test in tally.tests.values()]), bar[onset], len(numbers))
-            own["share"], own["movement"] = counts / len(onset), movements[most]
+            own["share"] = counts / len(onset)
+            own["movement"] = movements[most]
             own["bar"] = np.where(counts > 0, numbers[most], NO_BAR)
     return found
 

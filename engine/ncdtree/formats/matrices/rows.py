@@ -155,7 +155,9 @@ def _lead_with_labels(rows: list[Row]) -> None:
     if not body or not all(list(row.words) == [len(row.values) - 1] and not is_value(row.last) for row in body):
         return
     for row in body:
-        row.first, row.values, row.cells = row.last, np.roll(row.values, 1), row.cells[-1:] + row.cells[:-1]
+        row.first = row.last
+        row.values = np.roll(row.values, 1)
+        row.cells = row.cells[-1:] + row.cells[:-1]
         row.words = {0: row.first}
     for row in rows[: next(place for place, row in enumerate(rows) if row is body[0])]:
         row.cells = row.cells[: len(body)]  # a header, without the name of the labels' column

@@ -38,7 +38,8 @@ class _Parts:
         self.reset()
 
     def reset(self) -> None:
-        self.channel, self.drums = list(range(16)), [part == _USUAL for part in range(16)]
+        self.channel = list(range(16))
+        self.drums = [part == _USUAL for part in range(16)]
         self.bank: dict[int, int] = {}  # selected, and waiting for a program change
         self._by_bank: set[int] = set()
 

@@ -57,7 +57,8 @@ def _pair(tick: Ints, status: Ints, pitch: Ints, ends: Ints, following: Ints, qu
             following[row] = -1
             left_open += 1
         elif oldest[key] >= 0:
-            ends[oldest[key]], oldest[key] = tick[row], following[oldest[key]]
+            ends[oldest[key]] = tick[row]
+            oldest[key] = following[oldest[key]]
             left_open -= 1
     return left_open
 

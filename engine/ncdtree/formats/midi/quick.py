@@ -101,7 +101,7 @@ def _read_track(track: Bytes, position: int, table: Ints, count: int) -> int:
         status = running
         if track[position] >= 0x80:
             status = signed(track[position])
-            position = position + 1
+            position += 1
 
         if 0x80 <= status < 0xF0:
             running = status

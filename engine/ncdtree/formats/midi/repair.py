@@ -186,11 +186,13 @@ def _read_events(data: bytes, track: _Track, limit: int) -> _Track:
             track.wait(delta)
             status = running
             if data[position] >= 0x80:
-                status, position = data[position], position + 1
+                status = data[position]
+                position += 1
             if status >= 0xF0:
                 position = _read_system(data, track, status, position, limit)
                 continue
-            running, end = status, position + (1 if 0xC0 <= status < 0xE0 else 2)
+            running = status
+            end = position + (1 if 0xC0 <= status < 0xE0 else 2)
             if end > limit:
                 raise IndexError
             track.high_data |= (data[position] | data[end - 1]) >= 0x80

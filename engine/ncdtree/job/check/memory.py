@@ -44,6 +44,7 @@ def _control_files() -> list[Path]:
         for line in Path("/proc/self/cgroup").read_text().splitlines():
             _, controllers, group = line.split(":", 2)
             if controllers in ("", "memory"):
-                name, own = "memory.limit_in_bytes" if controllers else "memory.max", Path(group.lstrip("/"))
+                name = "memory.limit_in_bytes" if controllers else "memory.max"
+                own = Path(group.lstrip("/"))
                 files += [Path("/sys/fs/cgroup", controllers, folder, name) for folder in (own, *own.parents)]
     return files

@@ -78,7 +78,8 @@ def _of_files(run: Run, job: Job, found: Found, started: float) -> InputSample:
         lambda: False,
     )
     deadline = max(started + _READ_UNTIL, time.monotonic() + _READ_AT_LEAST)
-    sources, items = found.sources, dict[int, EncodedItem]()
+    sources = found.sources
+    items = dict[int, EncodedItem]()
     order = np.random.default_rng(0).permutation(len(sources)).tolist()
     # In batches that double, each forwards: a sample then takes few passes over a compressed archive.
     batch = {number: (place // _FIRST_BATCH).bit_length() for place, number in enumerate(order)}

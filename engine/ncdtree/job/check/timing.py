@@ -96,7 +96,8 @@ def _some_rows(lengths: Ints) -> list[Tile]:
 
 def bounds_cost(job: Job, n: int) -> Cost:
     """Return the cost of the bounds."""
-    matrix, slices = _model_matrix(n), slices_of(job.search, n)
+    matrix = _model_matrix(n)
+    slices = slices_of(job.search, n)
     if not slices.exact:
         return Cost(len(slices) * _timed(lambda: slices.compute(matrix, 0)), 0.0)
     bounds_of(matrix[:4, :4].copy())
@@ -113,7 +114,8 @@ def search_seconds(job: Job, n: int) -> Callable[[int, int], float]:
 
     It supposes that the best tree turns up after as many rounds as a given patience, and else after a few.
     """
-    settings, a_round = job.search, _round_seconds(job, n)
+    settings = job.search
+    a_round = _round_seconds(job, n)
 
     def seconds(chains: int, ranks: int) -> float:
         budget = budget_of(settings, n, chains)
@@ -140,7 +142,8 @@ def _round_seconds(job: Job, n: int) -> float:
         return round_work(n) / _PLACES_A_SECOND if fast else n * n / _PAPER_PAIRS_A_SECOND
     problem = problem_of(_model_matrix(n))
     rng = np.random.default_rng(0)
-    strategy, model = STRATEGIES[job.search.strategy](problem, 1), len(problem.weight)
+    strategy = STRATEGIES[job.search.strategy](problem, 1)
+    model = len(problem.weight)
     one = np.median([_timed(lambda: strategy.advance(Chain(0, rounds=1), None, rng, lambda: False)) for _ in range(5)])
     return float(one) * (round_work(n) / round_work(model) if fast else (n / model) ** 2)
 

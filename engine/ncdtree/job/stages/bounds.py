@@ -30,7 +30,7 @@ def find_bounds(run: Run, matrix: Floats) -> Bounds:
     def collect(number: int, part: tuple[float, float]) -> None:
         nonlocal done
         parts[number] = part
-        done = done + 1
+        done += 1
         run.log.progress("bounds", done / len(wanted), "exact" if slices.exact else "from a sample")
         run.checkpoint()
 

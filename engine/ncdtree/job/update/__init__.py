@@ -166,7 +166,9 @@ def update_of(plan: Plan, fresh: Record) -> Update:
     """Return what is to become of the old record's items."""
     old = plan.old
     assert old.tree
-    (origin, before, changes), found, last = match_items(old, fresh), findings_of(old), old.update
+    origin, before, changes = match_items(old, fresh)
+    found = findings_of(old)
+    last = old.update
 
     def numbers(parts: Ints, earlier: Numbers | None) -> Numbers:
         highest = max(int(parts.max()), earlier.highest if earlier else 0)

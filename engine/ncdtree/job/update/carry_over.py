@@ -114,7 +114,9 @@ def carried_tree(joins: Ints, origin: Ints, nearest: NeighbourLists) -> Ints | N
 
 def _insertions(is_placed: np.ndarray, nearest: NeighbourLists) -> list[tuple[int, int]]:
     """Return each new item with the nearest that is placed before it. One with none waits, or else goes anywhere."""
-    is_placed, found, anywhere = np.append(is_placed, False), list[tuple[int, int]](), int(is_placed.argmax())
+    anywhere = int(is_placed.argmax())
+    is_placed = np.append(is_placed, False)
+    found: list[tuple[int, int]] = []
     waiting = np.flatnonzero(~is_placed[:-1]).tolist()
     for is_last_chance in (False, False, True):
         for item in waiting:

@@ -91,7 +91,8 @@ def place(
 def _member(record: Record, path: Path, item: EncodedItem) -> int | None:
     """Return the result's item that has this very content. Of several, that at the same path comes first."""
     assert record.files
-    paths, same = record.files.path, [k for k, sha256 in enumerate(record.files.sha256) if sha256 == item.sha256]
+    paths = record.files.path
+    same = [k for k, sha256 in enumerate(record.files.sha256) if sha256 == item.sha256]
     return min(same, key=lambda k: paths[k] != printable(path.absolute()), default=None)
 
 

@@ -119,7 +119,8 @@ def _costs(steps: dict[int, tuple[Bytes, Bytes]], fragment: Fragment) -> Bytes:
     }
     rest = {len(typed) - 1: np.zeros(count + farthest, np.uint8)}
     for note in range(len(typed) - 2, -1, -1):
-        rest[note], left = np.full(count + farthest, NO_MATCH, np.uint8), len(typed) - 1 - note
+        rest[note] = np.full(count + farthest, NO_MATCH, np.uint8)
+        left = len(typed) - 1 - note
         least = rest[note][:count]
         if left in all_wrong:
             np.minimum(least, all_wrong[left], out=least)

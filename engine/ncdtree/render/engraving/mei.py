@@ -54,7 +54,8 @@ class _Writer:
         """Yield a bar, as far as the excerpt reaches. One of free rhythm may come in several parts."""
         start = max(bar.start, self._excerpt.starts[0])
         stop = min(bar.end, self._excerpt.ends[-1])
-        self._in_bar, unit = {}, Fraction(4, (bar.metre or COMMON_TIME).unit)
+        self._in_bar = {}
+        unit = Fraction(4, (bar.metre or COMMON_TIME).unit)
         while start < stop:
             later = (time for time in self._excerpt.starts if time >= start + 4 * unit and time.denominator == 1)
             end = min(next(later, stop), stop) if bar.end - bar.start > _MOST_BEATS * unit else stop

@@ -53,7 +53,9 @@ class SubtreeMover:
         done = 0
         while done < len(queue) and not stopping():
             count, priced = _sweep(self._graph, self._tree, self._marks, self._turns, queue[done:], moved[done:])
-            done, self._turns, self.priced = done + count, self._turns + count, self.priced + priced
+            done += count
+            self._turns += count
+            self.priced += priced
         return moved
 
     def best_edge(self, node: int) -> int:
@@ -74,7 +76,7 @@ def _touch_path(tree: MutableTree, marks: Marks, turn: int, node: int, count: in
         marks.turn[node] = turn
         marks.nodes[count] = node
         node = signed(tree.parent[node])
-        count = count + 1
+        count += 1
     for step in range((count - first) // 2):
         low = first + step
         high = count - 1 - step
@@ -139,7 +141,7 @@ def _sweep(graph: Graph, tree: MutableTree, marks: Marks, turns: int, queue: Int
     done = priced = spent = 0
     while done < len(queue) and spent < _SLICE:
         node = queue[done]
-        done = done + 1
+        done += 1
         if tree.parent[node] == 0:
             continue
         nodes, leaves, steps = _touch(graph, tree, marks, turns + done, node)

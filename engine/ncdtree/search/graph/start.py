@@ -31,7 +31,8 @@ def first_tree(graph: Graph, stopping: Stopping) -> Ints | None:
         kept = np.flatnonzero((partner == _ALONE) | (partner > np.arange(len(node))))
         joined = kept[partner[kept] != _ALONE]
         joins.append(np.column_stack([node[joined], node[partner[joined]]]))
-        node[joined], made = made + np.arange(len(joined)), made + len(joined)
+        node[joined] = made + np.arange(len(joined))
+        made += len(joined)
         size[joined] += size[partner[joined]]
         graph = _contracted(graph, kept, partner)
         node = node[kept]

@@ -97,7 +97,8 @@ def hash_sources(run: Run, sources: Sequence[Source]) -> list[EncodedItem]:
 def finish_encoding(run: Run, items: Sequence[EncodedItem], labels: Sequence[str]) -> list[EncodedItem]:
     """Take rank 0's items through the encoding's joint step, and measure those that have no sizes."""
     run.code = run.encoding.having_learnt(items, labels).code
-    done, compressors = run.encoding.encode_jointly(items, labels), run.settings.compressors()
+    done = run.encoding.encode_jointly(items, labels)
+    compressors = run.settings.compressors()
 
     def collect(task: tuple[int, EncodedItem], item: EncodedItem) -> None:
         done[task[0]] = item
@@ -137,7 +138,8 @@ def _read(
     """Read each file once, and show progress if `stage` names it."""
     team = run.team
     items = dict[int, EncodedItem]()
-    order, size = in_reading_order(sources), min(_BATCH, 1 + len(sources) // (_BATCHES_A_RANK * team.size))
+    order = in_reading_order(sources)
+    size = min(_BATCH, 1 + len(sources) // (_BATCHES_A_RANK * team.size))
 
     def batches() -> Iterator[_Batch]:
         for first in range(0, len(order), size):

@@ -54,7 +54,8 @@ def files_record(
     groups = [source.group for source in sources]
     record = Record(labels, groups, settings.blank_distances(n), views=views)
     record.made_with = {"compressor": compressor.version, "reader": settings.encoding().reader_version}
-    record.works, record.traits = works_of(sources, record.labels), traits_of_all([item.traits for item in kept])
+    record.works = works_of(sources, record.labels)
+    record.traits = traits_of_all([item.traits for item in kept])
     record.named_traits = named_traits_of_all([item.named_traits for item in kept])
     record.metadata = Metadata(columns_of([s.columns for s in sources]), columns_of([item.header for item in kept]))
     record.skipped = [

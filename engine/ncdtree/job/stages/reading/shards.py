@@ -98,7 +98,9 @@ class ShardedItems:
         team.on_root(check)
 
     def _read(self, shortcuts: bool) -> list[EncodedItem]:
-        run, total, items = self._run, len(self._sources), dict[int, EncodedItem]()
+        run = self._run
+        total = len(self._sources)
+        items = dict[int, EncodedItem]()
         self._shards = []
 
         def collect(shard: _Shard, outcome: list[EncodedItem] | NcdtreeError | None) -> None:

@@ -169,7 +169,8 @@ class MatrixChains(Chains):
             focus_score = None
             cost = self._plain_cost(tree)
             if self._settings.focus == "neighbours":
-                cost, focus_score = scored(self._plain, tree.joins).cost, self._scale.score(cost) - penalty
+                focus_score = self._scale.score(cost) - penalty
+                cost = scored(self._plain, tree.joins).cost
             score = self._bounds.score(cost)
             self._scored = tree, TreeScores(cost, score, score - penalty, focus_score)
         return self._scored[1]

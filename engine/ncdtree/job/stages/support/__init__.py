@@ -58,7 +58,7 @@ def _make_replicates(run: Run, items: PackedItems) -> None:
         nonlocal done
         if tree is not None:
             run.record.replicates[number] = tree
-            done = done + 1
+            done += 1
             run.log.progress("support", done / len(wanted), f"{done:,} of {len(wanted):,} replicates")
             run.checkpoint()
 
