@@ -145,7 +145,7 @@ def test_columns_by_label_gaps_and_odd_dates(made):
     whole = ncdtree.timeline(replace(distances, metadata={"year": years}), "year")
     some = items.group.mask(np.arange(21) % 2 == 1)
     assert ncdtree.timeline(replace(distances, metadata={"year": years, "composer": some}), "year") == whole
-    odd = replace(distances, groups=some, metadata={"year": years.fillna(9999)})
+    odd = replace(distances, groups=some, metadata={"year": years.fillna(0)})
     far, unnamed = ncdtree.timeline(odd, "year")["warnings"]
-    assert '"9999"' in far and "10 pieces have no composer" in unnamed
+    assert '"0"' in far and "10 pieces have no composer" in unnamed
     assert "prove nothing" in ncdtree.evaluate(distances, group_by="cluster")["warnings"][-1]

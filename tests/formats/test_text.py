@@ -9,7 +9,22 @@ from ncdtree.errors import InputError
 from ncdtree.formats import text
 from ncdtree.formats.text import decoded, read_lines, read_text
 
-WORDS = ["Café", "Händel", "5€", "°C", "©1994", "ü ü", "Šárka", "Dvořák", "♯", "東京", "Чайковский", "🎵", "plain"]
+WORDS = [
+    "Café",
+    "Händel",
+    "Élégie",
+    "5€",
+    "°C",
+    "©1994",
+    "ü ü",
+    "Šárka",
+    "Dvořák",
+    "♯",
+    "東京",
+    "Чайковский",
+    "🎵",
+    "plain",
+]
 FRAMES = ["path,group\n{}.mid,a\n", "{}\t0\t0.5\nb\t0.5\t0\n", "!!!OTL: {}\n**kern\n4c\n*-\n", "input: {{paths: {}}}"]
 
 
@@ -25,7 +40,7 @@ def test_a_text_comes_back_as_it_was_saved(tmp_path, encoding):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
 def test_a_single_word_comes_back_too(encoding):
-    assert [decoded(word.encode(encoding)) for word in ["", *WORDS[:7]]] == ["", *WORDS[:7]]
+    assert [decoded(word.encode(encoding)) for word in ["", *WORDS[:8]]] == ["", *WORDS[:8]]
 
 
 def test_any_bytes_are_some_text():

@@ -27,7 +27,8 @@ _NOT_TEXT = {
     b"RDX": "an R workspace (.RData), not text; save the matrix with write.csv(as.matrix(x))",
     b"\x89HDF": "an HDF5 file, not text; if it is a compressed result, unpack it first",
 }
-_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1", "utf_16_le", "utf_16_be"]  # the likeliest first
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]  # the likeliest first
+_UNMARKED = ["utf_16_le", "utf_16_be"]  # which a text has only if it has zeros; else any word could pass for Chinese
 _GUESSES = ("cp1252", "latin_1")
 _CONTROL = re.compile("[\x00-\x08]")
 _SAMPLE = 8 << 20  # bytes, by which the encoding of a longer file is told
@@ -43,16 +44,17 @@ def _reading_of(data: bytes) -> CharsetMatch:
 
     The library's own choice goes by how much a text looks like prose, and takes some tables in UTF-8 for Windows-1252.
     """
-    readings = from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False)
-    return min(readings, key=_unlikeliness)
+    encodings = _ENCODINGS + _UNMARKED if b"\0" in data[:4096].rstrip(b"\0") else _ENCODINGS
+    readings = from_bytes(data, cp_isolation=encodings, threshold=math.inf, preemptive_behaviour=False)
+    return min(readings, key=lambda reading: (*_unlikeliness(reading), encodings.index(reading.encoding)))
 
 
-def _unlikeliness(reading: CharsetMatch) -> tuple[bool, bool, float, int]:
+def _unlikeliness(reading: CharsetMatch) -> tuple[bool, bool, float]:
     """UTF-16 that is read a byte at a time is full of control characters."""
     start = str(reading)[:4096].rstrip("\0")
     controls = len(_CONTROL.findall(start))
     plain = len(start.encode("ascii", "ignore")) - controls
-    return not reading.bom, 10 * controls > len(start), -plain / max(len(start), 1), _ENCODINGS.index(reading.encoding)
+    return not reading.bom, 10 * controls > len(start), -plain / max(len(start), 1)
 
 
 @contextlib.contextmanager
