@@ -20,6 +20,11 @@ def staves(piece):
     return [sorted((beats(s), p, beats(t - s)) for s, t, p in zip(*track[:3], strict=True)) for track in piece.tracks]
 
 
+def faults(piece):
+    """Return the warnings but for the count of notes that are left out, which one note sets off in a short score."""
+    return [warning for warning in piece.warnings if "written notes" not in warning]
+
+
 def sounds(piece):
     """Return all that an encoding sees of a piece."""
     return piece.ticks_per_beat, piece.tempos, [[column.tolist() for column in track] for track in piece.tracks]

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from ncdtree.errors import InputError
-from tests.scores import BACKWARD, barline, direction, e, m, mei, musicxml, n, notes, read, staves, tie
+from tests.scores import BACKWARD, barline, direction, e, faults, m, mei, musicxml, n, notes, read, staves, tie
 
 BACK = "<backup><duration>24</duration></backup>"
 SLASH = "<notehead>slash</notehead>"
@@ -305,7 +305,7 @@ MEI = {
 def test_what_sounds(name):
     score, *expected = MUSICXML.get(name) or MEI[name.removeprefix("MEI: ")]
     piece = read(score)
-    assert (staves(piece), piece.warnings) == (notes(*expected), [])
+    assert (staves(piece), faults(piece)) == (notes(*expected), [])
 
 
 @pytest.mark.parametrize(
@@ -322,7 +322,7 @@ def test_what_sounds(name):
 )
 def test_a_guess_gets_a_warning(score, expected, warning):
     piece = read(score)
-    assert staves(piece) == notes(expected) and len(piece.warnings) == 1 and warning in piece.warnings[0]
+    assert staves(piece) == notes(expected) and len(faults(piece)) == 1 and warning in piece.warnings[0]
 
 
 def test_only_the_notes_that_a_sign_repeats_count_towards_the_limit():

@@ -7,7 +7,7 @@ import pytest
 import verovio
 
 from ncdtree.formats.midi.read import read_piece
-from tests.scores import FEATURES, names, notes, read, staves
+from tests.scores import FEATURES, faults, names, notes, read, staves
 
 
 def table(*rows):
@@ -49,7 +49,7 @@ SCORES = {
 def test_notes_begin_when_their_spine_says(name):
     rows, *expected = SCORES[name]
     piece = read(table(rows))
-    assert (staves(piece), piece.warnings) == (notes(*expected), [])
+    assert (staves(piece), faults(piece)) == (notes(*expected), [])
 
 
 def test_a_bar_line_under_held_notes_has_the_time_of_its_metre():

@@ -5,7 +5,7 @@ import pytest
 from ncdtree.errors import InputError
 from tests.make import events, midi, quantity, tempo
 from tests.running import run_here
-from tests.scores import abc, barline, e, kern, m, mei, musicxml, n, read
+from tests.scores import abc, barline, e, faults, kern, m, mei, musicxml, n, read
 from trials.mangling import read_both_ways
 
 
@@ -53,7 +53,7 @@ def test_a_tempo_out_of_range_is_ignored(place, limit, tempo):
 
 def test_an_overlong_note_is_left_out():
     piece = beyond(4_194_303, 4_194_304, lambda length: musicxml([n("C4"), n("D4", 12 * length)]))
-    assert piece.warnings == [
+    assert faults(piece) == [
         "a note in bar 2 lasts 4,194,304 quarter notes, and the limit is 4,194,303, so it was left out"
     ]
     assert lengths(piece) == [1]
@@ -153,9 +153,9 @@ def test_abc_takes_so_many_digits_and_signs(line, limit, value, name, outcome):
 
 
 def test_text_in_abc_is_held_to_no_limit():
-    assert not read(
-        abc('"C12345"C!^^^C!D{E12345}[r:Z12345]["A12345"CE]| % C12345\nw: a12345', "M:none\nN:octave=1234\nK:C")
-    ).warnings
+    assert not faults(
+        read(abc('"C12345"C!^^^C!D{E12345}[r:Z12345]["A12345"CE]| % C12345\nw: a12345', "M:none\nN:octave=1234\nK:C"))
+    )
 
 
 def midi_beyond(limit, value, file):

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from ncdtree.result.warning_kinds import summed_up
-from tests.scores import abc, barline, e, kern, m, mei, musicxml, n, names, notes, read, sound, staves
+from tests.scores import abc, barline, e, faults, kern, m, mei, musicxml, n, names, notes, read, sound, staves
 
 _OPEN, _CLOSE = '<repeat direction="forward"/>', '<repeat direction="backward"/>'
 _MUSICXML = {
@@ -172,7 +172,7 @@ def test_the_order_of_parts_in_abc_has_its_jumps_in_it():
 )
 def test_an_order_that_cannot_be_right_gets_a_warning(score, order, warning):
     piece = read(score)
-    assert names(piece) == order and [told[: len(warning)] for told in piece.warnings] == [warning]
+    assert names(piece) == order and [told[: len(warning)] for told in faults(piece)] == [warning]
 
 
 def in_all_formats(*bars):

@@ -19,6 +19,7 @@ from tests.scores import (
     barline,
     direction,
     e,
+    faults,
     kern,
     m,
     mei,
@@ -37,7 +38,7 @@ def test_each_feature_gives_its_notes(feature, suffix):
     expected, *scores = FEATURES[feature]
     piece = read(scores[SUFFIXES.index(suffix)])
     assert staves(piece) == expected
-    assert set(piece.tempos.values()) == {500_000} and not piece.warnings
+    assert set(piece.tempos.values()) == {500_000} and not faults(piece)
     assert {int(velocity) for track in piece.tracks for velocity in track.velocity} == {80}
 
 
@@ -112,7 +113,7 @@ def test_tempos_and_dynamics(score):
         ),
         (
             musicxml([n("C4", first="<cue/>") + n("D4") + "<forward><duration>4</duration></forward>", n("E4")]),
-            "1:62:1 7/3:64:1",
+            "0:60:1 1:62:1 7/3:64:1",
         ),
         (musicxml([n("C4") + '<barline><repeat direction="backward" times="3"/></barline>']), "0:60:1 1:60:1 2:60:1"),
         (

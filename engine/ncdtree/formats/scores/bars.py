@@ -1,7 +1,7 @@
 """A score as it is written, whatever its format. Times run from the start of the bar."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, NamedTuple
@@ -41,6 +41,15 @@ class Note(NamedTuple):
     tied_back: bool = False
     drum: bool = False
     turns: frozenset[int] = frozenset()  # the only times through its bar on which it is played, or none for all
+    is_small: bool = False  # of the size of a cue
+
+
+class Rest(NamedTuple):
+    """A rest that is printed at full size."""
+
+    staff: int
+    start: Time
+    length: Time
 
 
 class Dynamic(NamedTuple):
@@ -68,6 +77,7 @@ class Bar:
 
     length: Time = 0
     notes: list[Note] = field(default_factory=list)
+    rests: list[Rest] = field(default_factory=list)  # from the readers that give small notes
     tempos: dict[Time, float] = field(default_factory=dict)  # quarter notes a minute
     dynamics: list[Dynamic] = field(default_factory=list)
 
@@ -101,6 +111,7 @@ class Staff(NamedTuple):
 
     name: str = ""
     is_tablature: bool = False
+    together: Collection[int] = ()  # the staves of its instrument, from the readers that give small notes
 
 
 class Movement(NamedTuple):

@@ -13,8 +13,10 @@ from ncdtree.arrays import Ints
 from ncdtree.errors import InputError
 from ncdtree.formats.notation import Header, Key, Metre, Notation, PlayedBar
 from ncdtree.formats.notes import DEFAULT_TEMPO, Notes, Piece
-from ncdtree.formats.scores.bars import USUAL_VELOCITY, Bar, Line, Movement, Time, Warnings, in_bar
+from ncdtree.formats.scores.bars import USUAL_VELOCITY, Bar, Line, Movement, Note, Time, Warnings, in_bar
 from ncdtree.formats.scores.counting import check_lengths, count_bars
+from ncdtree.formats.scores.cues import drop_cues
+from ncdtree.formats.scores.left_out import LeftOut, Omission, check_left_out
 from ncdtree.formats.scores.order import playing_order
 from ncdtree.formats.scores.signs import at_bar_lines
 from ncdtree.formats.scores.ties import DRUM, END, PITCH, SPELLING, STAFF, START, Head, joined
@@ -26,11 +28,11 @@ _MOST_STEPS = _FINEST << 200  # to a quarter note while it is played, which only
 _SLOWEST, _QUICKEST = 4, 10_000  # quarter notes a minute
 
 
-def played(movements: Sequence[Movement], header: Header, warnings: Warnings) -> Piece:
-    """Return the notes of movements, one after another."""
+def played(movements: Sequence[Movement], header: Header, warnings: Warnings, left_out: LeftOut) -> Piece:
+    """Return the notes of movements, one after another. `left_out` counts those that the reader put in no bar."""
     prints_numbers = any(bar.number for each in movements for line in each.lines for bar in line.bars)
-    movements = [each._replace(lines=[_prepared(line, each, warnings) for line in each.lines]) for each in movements]
-    performance = _Performance(common_grid(_denominators(movements)), warnings)
+    movements = [_prepared(each, warnings, left_out) for each in movements]
+    performance = _Performance(common_grid(_denominators(movements)), warnings, left_out)
     for number, movement in enumerate(movements, 1):
         performance.play(movement, number)
     return performance.piece(header, prints_numbers)
@@ -46,11 +48,16 @@ def common_grid(denominators: Iterable[int]) -> int:
     return steps
 
 
-def _prepared(line: Line, movement: Movement, warnings: Warnings) -> Line:
-    bars = at_bar_lines(line.bars)
-    count_bars(bars, movement.quarter)
-    check_lengths(bars, movement.quarter, movement.name, warnings)
-    return line._replace(bars=bars)
+def _prepared(movement: Movement, warnings: Warnings, left_out: LeftOut) -> Movement:
+    lines = list[Line]()
+    for line in movement.lines:
+        for bar in line.bars:
+            drop_cues(bar, movement.staves, left_out)
+        bars = at_bar_lines(line.bars)
+        count_bars(bars, movement.quarter)
+        check_lengths(bars, movement.quarter, movement.name, warnings)
+        lines.append(line._replace(bars=bars))
+    return movement._replace(lines=lines)
 
 
 def _denominators(movements: Sequence[Movement]) -> Iterator[int]:
@@ -64,9 +71,11 @@ def _denominators(movements: Sequence[Movement]) -> Iterator[int]:
 class _Performance:
     """All that has been played so far. Times are steps of one grid, from the start of the piece."""
 
-    def __init__(self, quarter: int, warnings: Warnings) -> None:
+    def __init__(self, quarter: int, warnings: Warnings, left_out: LeftOut) -> None:
         self._quarter = quarter
         self._warnings = warnings
+        self._left_out = left_out
+        self._played = 0  # of the written notes
         self._end = 0
         self._count = 0
         self._notes = list[list[int]]()
@@ -83,6 +92,7 @@ class _Performance:
         """Add a movement. Its longest line gives the bars and the metres."""
         begun = self._end
         longest = list[tuple[int, Bar, int]]()
+        played_on = Counter[int]()  # written notes, by staff
         self._heads = []
         if self._tempos:
             self._tempos[begun] = 6e7 / DEFAULT_TEMPO
@@ -93,9 +103,13 @@ class _Performance:
             bars = list[tuple[int, Bar, int]]()
             turns = Counter[int]()
             for place in playing_order(line, movement.name, self._warnings):
+                bar = line.bars[place]
                 turns[place] += 1
-                bars.append((time, line.bars[place], turns[place]))
-                time = self._play_bar(line.bars[place], time, turns[place], movement)
+                if turns[place] == 1:
+                    bar.notes = [note for note in bar.notes if self._is_playable(note, bar, movement)]
+                bars.append((time, bar, turns[place]))
+                time = self._play_bar(bar, time, turns[place], movement)
+            played_on += self._count_reached(line, turns)
             if (time, len(bars)) > (self._end, len(longest)):
                 self._end = time
                 longest = bars
@@ -107,13 +121,44 @@ class _Performance:
         self._names = {number: staff.name for number, staff in movement.staves.items() if staff.name} | self._names
         self._movement_names.append(movement.name)
         if tablatures := [number for number, staff in movement.staves.items() if staff.is_tablature]:
-            self._heads = _without_doubles(self._heads, tablatures)
+            doubles = _doubles(self._heads, tablatures)
+            self._heads = [head for head in self._heads if head[3] not in doubles]
+            self._left_out[Omission.TABLATURE] += sum(played_on.pop(staff, 0) for staff in doubles)
+        self._played += played_on.total()
         self._notes += joined(sorted(self._heads, key=itemgetter(0, 1, 2)), [time for time, _, _ in longest])
+
+    def _is_playable(self, note: Note, bar: Bar, movement: Movement) -> bool:
+        """Tell whether a note is within the limits, and count it as left out if not."""
+        longest = max(note.start, note.length)
+        if longest >= _LONGEST * movement.quarter:
+            self._warnings.setdefault(
+                "long note",
+                f"a note{in_bar(bar.number, movement.name)} lasts {longest // movement.quarter:,} quarter notes, "
+                f"and the limit is {_LONGEST - 1:,}, so it was left out",
+            )
+            self._left_out[Omission.LIMIT] += 1
+        elif note.length <= 0:
+            self._left_out[Omission.NO_LENGTH] += 1
+        elif not 0 <= note.pitch < 128:
+            self._warnings.setdefault("range", "it has notes outside the range of MIDI, which were left out")
+            self._left_out[Omission.LIMIT] += 1
+        else:
+            return True
+        return False
+
+    def _count_reached(self, line: Line, turns: Counter[int]) -> Counter[int]:
+        """Return how many written notes each staff played, given the turns through each bar. The rest are left out."""
+        reached = Counter[int]()
+        for place, last in turns.items():
+            taken = range(1, last + 1)
+            notes = line.bars[place].notes
+            reached.update(note.staff for note in notes if not note.turns or not note.turns.isdisjoint(taken))
+        self._left_out[Omission.UNREACHED] += sum(len(bar.notes) for bar in line.bars) - reached.total()
+        return reached
 
     def _play_bar(self, bar: Bar, time: int, turn: int, movement: Movement) -> int:
         """Add a bar that begins at this time, on this turn through it. Return its end."""
         self._count += max(1, len(bar.notes) + len(bar.dynamics) + len(bar.tempos))
-        longest = _LONGEST * movement.quarter
         grid = self._quarter
         unit = movement.quarter
         if self._count > MAX_NOTES or time > _LONGEST * grid:
@@ -122,20 +167,10 @@ class _Performance:
         def steps(span: Time) -> int:
             return span.numerator * grid // (span.denominator * unit)
 
-        for staff, start, length, pitch, spelling, tied_on, tied_back, drum, turns in bar.notes:
-            if turns and turn not in turns:
-                continue
-            if length >= longest or start >= longest:
-                self._warnings.setdefault(
-                    "long note",
-                    f"a note{in_bar(bar.number, movement.name)} lasts {max(start, length) // unit:,} quarter notes, "
-                    f"and the limit is {_LONGEST - 1:,}, so it was left out",
-                )
-            elif length > 0 and 0 <= pitch < 128:
+        for staff, start, length, pitch, spelling, tied_on, tied_back, drum, turns, _ in bar.notes:
+            if not turns or turn in turns:
                 begin = time + steps(start)
                 self._heads.append((begin, pitch, not tied_back, staff, begin + steps(length), spelling, drum, tied_on))
-            elif length > 0:
-                self._warnings.setdefault("range", "it has notes outside the range of MIDI, which were left out")
         for mark in bar.dynamics:
             self._dynamics[mark.staff].append((time + steps(mark.start), mark.velocity))
         for start, tempo in bar.tempos.items():
@@ -156,6 +191,7 @@ class _Performance:
     def piece(self, header: Header, prints_numbers: bool) -> Piece:
         """Return the piece, on the coarsest grid that holds its notes."""
         notes = sorted(self._notes, key=itemgetter(START, PITCH))
+        check_left_out(self._left_out, self._played, self._warnings)
         if not notes:
             raise InputError("; ".join(["it has no notes", *self._warnings.values()]))
         times = {note[START] for note in notes} | {note[END] for note in notes}
@@ -201,13 +237,10 @@ def _rounded(numerator: int, denominator: int) -> int:
     return round(Fraction(numerator, denominator)) if rest else whole
 
 
-def _without_doubles(heads: list[Head], tablatures: list[int]) -> list[Head]:
-    """Leave out a tablature that shows the notes of the staff beside it, in whichever octave that is written."""
+def _doubles(heads: list[Head], tablatures: list[int]) -> set[int]:
+    """Return the tablatures that show the notes of the staff beside them, in whichever octave that is written."""
     struck = defaultdict[int, set[tuple[int, int]]](set)
     for start, pitch, is_struck, staff, *_ in heads:
         if is_struck:
             struck[staff].add((start, pitch % 12))
-    doubles = {
-        k for k in tablatures for other in (k - 1, k + 1) if other not in tablatures and struck[k] == struck[other]
-    }
-    return [head for head in heads if head[3] not in doubles]
+    return {k for k in tablatures for other in (k - 1, k + 1) if other not in tablatures and struck[k] == struck[other]}

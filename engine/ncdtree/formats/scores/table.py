@@ -34,7 +34,7 @@ def _guarded(read: Callable[[bytes], Piece], data: bytes) -> Piece:
         raise InputError(f"it is damaged: {reason(error)}") from error
 
 
-_score = partial(Format[Piece], max_bytes=MAX_SCORE_BYTES, is_slow=True)
+_score = partial(Format[Piece], max_bytes=MAX_SCORE_BYTES, is_slow=True, version=5)
 SCORES = [
     _score("musicxml", (".musicxml", ".mxl", ".xml"), is_musicxml, partial(_guarded, read_musicxml)),
     _score("mei", (".mei", ".xml"), lambda data: root_of(data) == "mei", partial(_guarded, read_mei)),

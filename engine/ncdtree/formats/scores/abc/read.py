@@ -11,15 +11,16 @@ from ncdtree.formats.notes import Piece
 from ncdtree.formats.scores.abc import fields
 from ncdtree.formats.scores.abc.limits import check_field, check_symbol
 from ncdtree.formats.scores.abc.order import lines_of
-from ncdtree.formats.scores.abc.tunes import FIELD, tunes_in
+from ncdtree.formats.scores.abc.tunes import FIELD, count_notes, tunes_in
 from ncdtree.formats.scores.abc.voice import LENGTH, NOTE, Style, Voice, multiple
 from ncdtree.formats.scores.bars import Movement, Staff, Warnings, in_bar, velocity_of
+from ncdtree.formats.scores.left_out import LeftOut, Omission
 from ncdtree.formats.scores.playing import played
 from ncdtree.words import shortened
 
 _SYMBOL = re.compile(
     rf"""
-    "[^"]*"? | \{{[^}}]*\}}
+    "[^"]*" | "(?P<unclosed>[^"]*) | \{{(?P<grace>[^}}]*)\}}
     | \[(?P<field>[A-Za-z]):(?P<value>[^\]]*)\]
     | !(?P<decoration>[^!\s|]+ | [^!|"]{{0,60}}?(?:[i-tw]|D\.\ ?[CS]\.)[^!|"]{{0,60}})! | \+(?P<old>[^+\s|]+)\+
     | (?:\[|(?<=\|)|(?<=\|\ ))(?P<ending>\d(?:[,-]\d)*)
@@ -33,6 +34,7 @@ _SYMBOL = re.compile(
     """,
     re.VERBOSE,
 )
+_ONLY_NOTES = re.compile(r"[A-Ga-g_^=,'\d/<>-]+")
 _BETWEEN_PLUS_SIGNS = re.compile(r"""\"[^"]*"|\+([A-Ga-g_^=,'\d/-]+)\+|\+[^+\s|]+\+""")
 
 
@@ -43,7 +45,10 @@ def read_abc(data: bytes) -> Piece:
         raise InputError("not an ABC file (no line begins with X: or K:)" if data else "the file is empty")
     joined = f"its {len(tunes)} tunes were joined into one item; input.unit: record makes each an item"
     warnings = {"joined": joined} if len(tunes) > 1 else Warnings()
-    return played([_Tune(lines, warnings).movement() for lines in tunes], _header(tunes[0]), warnings)
+    left_out = LeftOut()
+    left_out[Omission.AFTER_END] = sum(count_notes(line) for tune in tunes for line in tune.cut_off)
+    movements = [_Tune(tune.lines, warnings, left_out).movement() for tune in tunes]
+    return played(movements, _header(tunes[0].lines), warnings, left_out)
 
 
 def _header(lines: list[str]) -> Header:
@@ -63,8 +68,9 @@ def _plainly(line: str) -> str:
 
 
 class _Tune:
-    def __init__(self, lines: list[str], warnings: Warnings) -> None:
+    def __init__(self, lines: list[str], warnings: Warnings, left_out: LeftOut) -> None:
         self._warnings = warnings
+        self._left_out = left_out
         self._text = "".join(lines)
         self._header = Style()
         self._in_body = False
@@ -150,6 +156,10 @@ class _Tune:
     def _symbol(self, found: re.Match[str]) -> None:
         if found["field"]:
             self._field(found["field"], found["value"])
+        elif found["grace"] is not None:
+            self._left_out[Omission.GRACE] += count_notes(found["grace"])
+        elif found["unclosed"] is not None:  # the quotation takes the rest of its line
+            self._left_out[Omission.UNREADABLE] += count_notes(found["unclosed"]) if "|" in found["unclosed"] else 0
         elif any(value is not None for value in found.groups()):
             check_symbol(found, self._place, self._warnings)
             self._music(found)
@@ -186,8 +196,15 @@ class _Tune:
             self._voice().decorate("segno" if found["sign"] == "S" else "coda")
         elif found["overlay"]:
             self._voice().overlay()
-        elif not self._never_ends(found["decoration"] or found["old"]):
-            self._voice().decorate(found["decoration"] or found["old"])
+        else:
+            self._decorate(found["decoration"] or found["old"])
+
+    def _decorate(self, name: str) -> None:
+        """Old files end a line with an exclamation mark, so the notes between two may look like a decoration."""
+        if _ONLY_NOTES.fullmatch(name) and not velocity_of(name):
+            self._left_out[Omission.UNREADABLE] += count_notes(name)
+        elif not self._never_ends(name):
+            self._voice().decorate(name)
 
 
 def _set(style: Style, name: str, value: str) -> None:

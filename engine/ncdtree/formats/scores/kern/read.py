@@ -23,7 +23,8 @@ from ncdtree.formats.scores.bars import (
 from ncdtree.formats.scores.kern.bar_lines import move_into_held_notes, with_endings
 from ncdtree.formats.scores.kern.spines import KernLine, Spine, scores_in
 from ncdtree.formats.scores.kern.staves import SpineStaves
-from ncdtree.formats.scores.kern.tokens import event_of, metre_of
+from ncdtree.formats.scores.kern.tokens import count_notes, event_of, metre_of, omissions_in
+from ncdtree.formats.scores.left_out import LeftOut, Omission
 from ncdtree.formats.scores.playing import common_grid, played
 from ncdtree.formats.text import decoded
 
@@ -40,15 +41,30 @@ def read_kern(data: bytes) -> Piece:
     """Return the notes of a file. Several scores in one follow each other."""
     text = decoded(data)
     warnings = Warnings()
-    scores = [rows for rows in scores_in(text, warnings) if any(row.layout.voices for row in rows)]
+    left_out = LeftOut()
+    scores = scores_in(text, warnings, left_out)
+    for rows in scores:
+        _count_left_out(rows, left_out)
+    scores = [rows for rows in scores if any(row.layout.voices for row in rows)]
     if not scores:
         raise InputError("not a kern file (it has no **kern spine)" if data else "the file is empty")
     if len(scores) > 1:
         warnings["joined"] = f"its {len(scores)} scores were joined into one item"
     names = [f"score {number + 1}" if len(scores) > 1 else "" for number in range(len(scores))]
     records = {key: one_line(value) for key, value in reversed(_RECORD.findall(text)) if value.strip()}
-    movements = [_Score(rows, name, warnings).movement() for rows, name in zip(scores, names, strict=True)]
-    return played(movements, Header._make(records.get(key, "") for key in _RECORDS), warnings)
+    movements = [_Score(rows, name, warnings, left_out).movement() for rows, name in zip(scores, names, strict=True)]
+    return played(movements, Header._make(records.get(key, "") for key in _RECORDS), warnings, left_out)
+
+
+def _count_left_out(rows: list[KernLine], left_out: LeftOut) -> None:
+    """Count the notes that make no event: by their tokens, by their spines, or in a row of bar lines or settings."""
+    music = [row for row in rows if row.tokens[0][:1] not in "*="]
+    for token, count in Counter([row.tokens[k] for row in music for k, _ in row.layout.voices]).items():
+        for omission in omissions_in(token):
+            left_out[omission] += count
+    left_out[Omission.OTHER_SPINE] += sum(count_notes(row.tokens[k]) for row in music for k in row.layout.unplayed)
+    others = (row.tokens[k] for row in rows if row.tokens[0][:1] in "*=" for k, _ in row.layout.voices)
+    left_out[Omission.UNREADABLE] += sum(count_notes(token) for token in others if token[:1] not in "*=!")
 
 
 def _timed_events(rows: list[KernLine], warnings: Warnings) -> tuple[int, dict[str, Timed], set[int]]:
@@ -79,8 +95,9 @@ def _timed_events(rows: list[KernLine], warnings: Warnings) -> tuple[int, dict[s
 class _Score:
     """A bar line has no time of its own, since a note may be held over it. It takes that of the next notes."""
 
-    def __init__(self, rows: list[KernLine], name: str, warnings: Warnings) -> None:
+    def __init__(self, rows: list[KernLine], name: str, warnings: Warnings, left_out: LeftOut) -> None:
         self._name = name
+        self._left_out = left_out
         self._warnings = warnings
         self._staves = SpineStaves(rows)
         self._quarter, self._events, self._free_lines = _timed_events(rows, warnings)
@@ -210,7 +227,10 @@ class _Score:
             bar.is_irregular, self._chant = True, bar
         for spine, (length, heads) in begun:
             spine.end, staff = time + length, self._staves.numbers[spine.origin]
-            for own, pitch, spelling, tied_on, tied_back, drum, is_unpitched in () if spine.is_ossia else heads:
+            if spine.is_ossia:
+                self._left_out[Omission.OSSIA] += len(heads)
+                continue
+            for own, pitch, spelling, tied_on, tied_back, drum, is_unpitched in heads:
                 if is_unpitched or staff in self._staves.drums:
                     bar.notes.append(Note(staff, start, own, drum, 0, tied_on, tied_back, drum=True))
                 else:

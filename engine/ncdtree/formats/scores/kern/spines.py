@@ -8,8 +8,11 @@ from typing import NamedTuple
 
 from ncdtree.errors import InputError
 from ncdtree.formats.scores.bars import Warnings
+from ncdtree.formats.scores.left_out import LeftOut, Omission
 
 _PATHS = {"*^", "*v", "*+", "*-", "*x"}
+_OF_NOTES = re.compile(r"kern|^\*\*(?:mens|pitch)")  # kinds of spine, such as **mod-kern
+_PLAIN_NOTE = re.compile(r"(?<!\S)[\[({]*\d+\.*([A-Ga-g])\1*(?![a-mo-x])")
 
 
 @dataclass(eq=False, slots=True)
@@ -29,6 +32,7 @@ class SpineLayout(NamedTuple):
     spines: list[Spine]
     voices: list[tuple[int, Spine]]
     dynamics: list[tuple[int, Spine]]
+    unplayed: list[int]  # the columns that hold notes, and are not **kern
 
 
 class KernLine(NamedTuple):
@@ -39,7 +43,7 @@ class KernLine(NamedTuple):
     layout: SpineLayout
 
 
-def scores_in(text: str, warnings: Warnings) -> list[list[KernLine]]:
+def scores_in(text: str, warnings: Warnings, left_out: LeftOut) -> list[list[KernLine]]:
     """Return the rows of each score in a file."""
     stripped = enumerate(map(str.strip, re.split(r"\r\n?|\n", text)), 1)
     lines = [(number, line) for number, line in stripped if line and line[0] not in "!\x1a"]
@@ -50,12 +54,14 @@ def scores_in(text: str, warnings: Warnings) -> list[list[KernLine]]:
         tokens = re.split("\t+", line) if "\t\t" in line else line.split("\t")
         if not layout.spines:
             if not line.startswith("**"):
+                left_out[Omission.AFTER_END] += len(_PLAIN_NOTE.findall(line)) if scores else 0
                 continue
             scores.append([])
             layout = _layout([Spine(_kind_of(kind), place) for place, kind in enumerate(tokens)])
             origins = len(tokens)
         elif len(tokens) != len(layout.spines):
             if number == lines[-1][0]:
+                left_out[Omission.UNREADABLE] += len(_PLAIN_NOTE.findall(line))
                 break
             raise InputError(f"line {number} has {len(tokens)} fields, where there are {len(layout.spines)} spines")
         elif line[0] == "*" and "**" in line:
@@ -78,7 +84,8 @@ def _kind_of(token: str) -> str:
 
 def _layout(spines: list[Spine]) -> SpineLayout:
     voices, dynamics = ([pair for pair in enumerate(spines) if pair[1].kind == kind] for kind in ("**kern", "**dynam"))
-    return SpineLayout(spines, voices, dynamics)
+    unplayed = [place for place, spine in enumerate(spines) if spine.kind != "**kern" and _OF_NOTES.search(spine.kind)]
+    return SpineLayout(spines, voices, dynamics, unplayed)
 
 
 def _after_paths(spines: list[Spine], tokens: list[str], origins: int) -> Iterator[Spine]:

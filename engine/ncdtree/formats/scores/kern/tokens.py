@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ncdtree.formats.notation import Metre
 from ncdtree.formats.scores.bars import dotted
+from ncdtree.formats.scores.left_out import Omission
 from ncdtree.formats.scores.pitches import drum_on, line_of, pitch_of, spelling_of
 
 _VALUE = re.compile(r"(\d{1,30})(?:%(\d{1,30}))?")
@@ -45,6 +46,28 @@ def event_of(token: str) -> Event | None:
     if first is None and (len(parts) < len(token.split()) or not any(heads)):
         return None
     return Event(first, tuple(filter(None, heads)), max(part.count(".") for part in parts))
+
+
+@functools.lru_cache(1 << 16)
+def omissions_in(token: str) -> tuple[Omission, ...]:
+    """Return the cause for each note of a token that `event_of` leaves out."""
+    event = event_of(token)
+    causes = list[Omission]()
+    for part in _TREMOLO.sub("", token).split():
+        has_pitch = bool(_LETTER.search(part))
+        if "r" in part:
+            if has_pitch and event and event.heads:  # alone, it is a rest on that line
+                causes.append(Omission.HARMONIC)
+        elif has_pitch and (not event or "q" in part.lower()):
+            causes.append(Omission.GRACE)
+        elif not has_pitch and _VALUE.search(part):
+            causes.append(Omission.NO_PITCH)
+    return tuple(causes)
+
+
+def count_notes(token: str) -> int:
+    """Return how many notes a cell has, in **kern or a notation that spells pitches with letters too."""
+    return sum("r" not in part and bool(_LETTER.search(part)) for part in token.split())
 
 
 def _wholes(digits: str, times: str | None) -> Fraction:

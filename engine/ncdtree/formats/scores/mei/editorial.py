@@ -1,12 +1,15 @@
 """The one text that is played, among all that an editor has marked."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from xml.etree.ElementTree import Element
+
+from ncdtree.formats.scores.left_out import LeftOut, Omission
 
 ID = "{http://www.w3.org/XML/1998/namespace}id"
 _CHOICES = {"app": ("lem",), "choice": ("corr", "orig", "expan"), "subst": ("add",)}
 _MARKED = {"lem", "rdg", "corr", "sic", "reg", "orig", "add", "supplied", "unclear", "damage", "restore"}
 _MARKED |= {"abbr", "expan"}
+_BESIDE_THE_MUSIC = ("meiHead", "front", "back", "annot")
 
 
 def target(reference: str | None) -> str:
@@ -29,6 +32,25 @@ def chosen(parent: Element) -> Iterator[Element]:
             yield from _without_ossia([each for each in chosen(child) if each.tag not in ("oStaff", "oLayer")])
         elif child.tag != "del" or parent.tag == "restore":
             yield from chosen(child) if child.tag == "del" else (child,)
+
+
+def count_unread(root: Element, read: Container[Element], left_out: LeftOut) -> None:
+    """Count the notes that no layer gave. The nearest element around a note that holds alternatives is the cause."""
+    waiting = [(root, Omission.UNREADABLE)]
+    while waiting:
+        element, omission = waiting.pop()
+        if element.tag in ("note", "nc"):
+            left_out[omission] += element not in read
+        elif element.tag not in _BESIDE_THE_MUSIC:
+            waiting += [(child, _omission_inside(element, child) or omission) for child in element]
+
+
+def _omission_inside(parent: Element, child: Element) -> Omission | None:
+    if child.tag in _CHOICES or child.tag == "del":
+        return Omission.VARIANT
+    if child.tag == "parts" and parent.find("score//note") is not None:
+        return Omission.PARTS
+    return Omission.OSSIA if child.tag in ("ossia", "oStaff", "oLayer") else None
 
 
 def _without_ossia(options: list[Element]) -> list[Element]:

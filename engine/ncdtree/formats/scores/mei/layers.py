@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from ncdtree.formats.scores.bars import MOST_DOTS, Warnings, dotted, too_many_dots
+from ncdtree.formats.scores.bars import AT_END, MOST_DOTS, Time, Warnings, dotted, too_many_dots
 from ncdtree.formats.scores.mei import mensural
 from ncdtree.formats.scores.mei.editorial import ID, chosen, target
 from ncdtree.formats.scores.mei.staves import InForce
@@ -31,6 +31,7 @@ class NoteHead(NamedTuple):
     layer: Element
     start: Fraction
     length: Fraction  # 0 for a grace note
+    is_small: bool
 
 
 @dataclass
@@ -63,6 +64,11 @@ def stamp_of(text: str | None, staff: InForce) -> tuple[int, Fraction] | None:
     return int(found[1] or 0), max(beats.limit_denominator(96) - 1, Fraction(0)) * staff.beat()
 
 
+def _is_cue_sized(element: Element) -> bool:
+    """Version 4 has @cue, where earlier ones have a size."""
+    return element.get("cue") == "true" or "cue" in (element.get("size"), element.get("fontsize"))
+
+
 def is_near(time: Fraction, other: Fraction) -> bool:
     """Tell whether two times are the same, but for the rounding of a tstamp."""
     return abs(time - other) < NEAR
@@ -83,6 +89,7 @@ class Layer:
     ) -> None:
         self.name = layer.attrib["n"]
         self.heads = list[NoteHead]()
+        self.rests = list[tuple[Time, Time]]()  # the start and length of those that are printed at full size
         self.end = Fraction(0)
         self.starts = dict[str, Fraction]()  # of its notes, chords and rests, by their ids
         self.changes = list[tuple[Fraction, Element]]()  # of key, clef or metre, and bar lines
@@ -97,6 +104,7 @@ class Layer:
         self._warnings = warnings
         self._items = list[_Item]()
         self._is_perfect = False
+        self._small = {inner for each in layer.iter() if _is_cue_sized(each) for inner in each.iter()}
         self._gather(layer, Fraction(1), in_tuplet=False)
         full = staff.metre.quarters() if staff.metre else Fraction(0)
         self._apply_marked_tuplets(spans, full)
@@ -127,6 +135,7 @@ class Layer:
                 self.mensuration = self.mensuration.after(child)
             elif child.tag in ("mRest", "multiRest"):
                 self.empty_bars = max(whole_number_in(child.get("num"), 1), 1)
+                self._rest(child, 0, AT_END)
             elif child.tag in ("mRpt", "mRpt2", "multiRpt"):
                 self.bars_back = whole_number_in(child.get("num"), 1) if child.tag == "multiRpt" else len(child.tag) - 3
             elif child.tag == "beatRpt":
@@ -242,14 +251,20 @@ class Layer:
         length = item.length()
         self.starts |= {each.attrib[ID]: self.end for each in event.iter() if ID in each.attrib}
         if event.tag == "note":
-            self.heads.append(NoteHead(event, event, self._layer, self.end, length))
+            self.heads.append(NoteHead(event, event, self._layer, self.end, length, event in self._small))
         elif event.tag in ("chord", "tabGrp"):
             for note in (note for note in chosen(event) if note.tag == "note"):
                 has_own = "dur" in note.attrib and note.get("dur") not in mensural.VALUES and not item.is_exact
                 own = self._written(note, note.attrib["dur"]) * item.scale if has_own else length
-                self.heads.append(NoteHead(note, event, self._layer, self.end, own))
+                self.heads.append(NoteHead(note, event, self._layer, self.end, own, note in self._small))
+        elif event.tag == "rest":
+            self._rest(event, self.end, length or AT_END)  # with no value, it is for the whole bar
         elif event.tag in _CHANGES:
             self.changes.append((self.end, event))
         elif event.tag in ("beatRpt", "halfmRpt"):
             self.beat_repeats.append((self.end, length))
         self.end += length
+
+    def _rest(self, rest: Element, start: Time, length: Time) -> None:
+        if rest not in self._small and rest.get("visible") != "false":
+            self.rests.append((start, length))

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from ncdtree.formats.notation import one_line
-from ncdtree.formats.scores.bars import AT_END, Bar, Dynamic, Sign, SignKind, Time, Warnings, in_bar, velocity_of
+from ncdtree.formats.scores.bars import AT_END, Bar, Dynamic, Rest, Sign, SignKind, Time, Warnings, in_bar, velocity_of
+from ncdtree.formats.scores.left_out import LeftOut
 from ncdtree.formats.scores.mei.editorial import ID, chosen, target
 from ncdtree.formats.scores.mei.layers import Layer, value_of
 from ncdtree.formats.scores.mei.notes import MeasurePlace, StaffNotes, Ties, start_of
@@ -31,6 +32,8 @@ class Document(NamedTuple):
     ties: Ties
     ratios: Mapping[Element, Fraction]  # of the events in a <tupletSpan>
     warnings: Warnings
+    left_out: LeftOut
+    read: set[Element]  # the notes that layers have given so far
 
 
 class MeasureReader:
@@ -88,7 +91,8 @@ class MeasureReader:
 
     def _layers(self, bar: Bar, element: Element, name: str, marks: list[Element], place: MeasurePlace) -> list[Layer]:
         staff = self._staves[name]
-        _, ratios, warnings = self._document
+        ratios = self._document.ratios
+        warnings = self._document.warnings
         layers = list[Layer]()
         for child in chosen(element):
             if child.tag == "staffDef":
@@ -103,12 +107,14 @@ class MeasureReader:
         self, bar: Bar, element: Element, name: str, layers: list[Layer], marks: list[Element], place: MeasurePlace
     ) -> None:
         staff = self._staves[name]
-        warnings = self._document.warnings
+        document = self._document
         heads = sorted((head for layer in layers for head in layer.heads), key=lambda head: head.start)
         changes = sorted((change for layer in layers for change in layer.changes), key=lambda change: change[0])
-        reader = self._notes.setdefault(name, StaffNotes(staff, self._document.ties, warnings))
+        reader = self._notes.setdefault(name, StaffNotes(staff, document.ties, document.warnings, document.left_out))
         notes = reader.notes(heads, changes, marks, place)
+        document.read.update(head.note for head in heads)
         bar.notes += [note for _, note in notes]
+        bar.rests += [Rest(staff.number, *span) for layer in layers for span in layer.rests]
         self.repeated.keep(place.number, staff.number, notes)
         for time, line in (change for change in changes if change[1].tag == "barLine"):
             bar.signs += _repeat_signs(line.get("form") or line.get("rend"), time)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from ncdtree.formats.scores.bars import Note, Warnings
+from ncdtree.formats.scores.left_out import LeftOut, Omission
 from ncdtree.formats.scores.mei.accidentals import alter_of
 from ncdtree.formats.scores.mei.editorial import ID, target
 from ncdtree.formats.scores.mei.layers import NoteHead, is_near, stamp_of
@@ -43,10 +44,15 @@ def octaves_of(mark: Element) -> int:
     return _OCTAVES.get(mark.get("dis", ""), 0) * (-1 if mark.get("dis.place") == "below" else 1)
 
 
+def _is_slash(note: Element) -> bool:
+    return (note.get("head.shape") or note.get("headshape")) == "slash"
+
+
 class StaffNotes:
     """An accidental holds for its line until the bar ends, and for as long as its note is tied."""
 
-    def __init__(self, staff: InForce, ties: Ties, warnings: Warnings) -> None:
+    def __init__(self, staff: InForce, ties: Ties, warnings: Warnings, left_out: LeftOut) -> None:
+        self._left_out = left_out
         self._staff = staff
         self._ties = ties
         self._warnings = warnings
@@ -77,9 +83,16 @@ class StaffNotes:
             on = bool(names & self._ties.starts) or "i" in tie or "m" in tie
             on |= any(is_near(time, head.start) and (not n or head.layer.attrib["n"] in n) for time, n in tied_at)
             back = bool(names & self._ties.ends) or "m" in tie or "t" in tie
-            if found := self._pitch(head, shift, on, back, place):
-                note = Note(self._staff.number, head.start, head.length, *found[:2], on, back, found[2])
-                notes.append((head.layer.attrib["n"], note))
+            if _is_slash(head.note) and not self._staff.drums:
+                self._left_out[Omission.SLASH] += 1
+                continue
+            found = self._pitch(head, shift, on, back, place)  # also of a grace note, whose accidental holds
+            if not found or not head.length:
+                self._left_out[Omission.NO_PITCH if head.length else Omission.GRACE] += 1
+                continue
+            pitch, spelling, is_drum = found
+            note = Note(self._staff.number, head.start, head.length, pitch, spelling, on, back, is_drum)
+            notes.append((head.layer.attrib["n"], note._replace(is_small=True) if head.is_small else note))
         while waiting:
             self._change(waiting.pop()[1])
         return notes
@@ -92,11 +105,9 @@ class StaffNotes:
     def _pitch(
         self, head: NoteHead, shift: int, on: bool, back: bool, place: MeasurePlace
     ) -> tuple[int, int, bool] | None:
-        """Return a note's pitch and spelling, and whether it is a drum. A slash has none."""
+        """Return a note's pitch and spelling, and whether it is a drum."""
         note = head.note
         staff = self._staff
-        if (note.get("head.shape") or note.get("headshape")) == "slash" and not staff.drums:
-            return None
         step = note.get("pname.ges") or note.get("pname", "")
         if step not in STEPS:
             return self._unnamed(note, place) if head.length else None

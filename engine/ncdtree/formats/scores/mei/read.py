@@ -7,8 +7,9 @@ from xml.etree.ElementTree import Element
 from ncdtree.errors import InputError
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.scores.bars import Bar, Line, Movement, Staff, Warnings, check_turns, in_bar, turns_of
+from ncdtree.formats.scores.left_out import LeftOut
 from ncdtree.formats.scores.mei.copies import write_out_copies
-from ncdtree.formats.scores.mei.editorial import ID, chosen, target
+from ncdtree.formats.scores.mei.editorial import ID, chosen, count_unread, target
 from ncdtree.formats.scores.mei.header import header_of
 from ncdtree.formats.scores.mei.measures import Document, MeasureReader
 from ncdtree.formats.scores.mei.notes import Ties
@@ -29,7 +30,7 @@ def read_mei(data: bytes) -> Piece:
         raise InputError("not an MEI score (it has no <mei> with <music>)")
     write_out_copies(root)
     ties = Ties(*({target(tie.get(end)) for tie in root.iter("tie")} for end in ("startid", "endid")))
-    document = Document(ties, spanned(root), warnings)
+    document = Document(ties, spanned(root), warnings, LeftOut(), set())
     tracks = dict[Hashable, int]()
     found = list(_movements(root))
     movements = list[Movement]()
@@ -44,7 +45,8 @@ def read_mei(data: bytes) -> Piece:
             lines.append(_line(part, MeasureReader(staves[place], document, name), name, warnings))
             named |= staves[place].named()
         movements.append(Movement(lines, named, name))
-    return played(movements, header_of(root), warnings)
+    count_unread(root, document.read, document.left_out)
+    return played(movements, header_of(root), warnings, document.left_out)
 
 
 def _movements(parent: Element) -> Iterator[list[Element]]:

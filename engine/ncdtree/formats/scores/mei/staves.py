@@ -140,7 +140,10 @@ class Staves:
 
     def named(self) -> dict[int, Staff]:
         """Return the staves by their track numbers."""
-        return {staff.number: Staff(staff.name, bool(staff.tuning)) for staff in self.by_name.values()}
+        return {
+            staff.number: Staff(staff.name, bool(staff.tuning), [self.by_name[name].number for name in staff.together])
+            for staff in self.by_name.values()
+        }
 
     def _group(self, group: Element, names: list[str]) -> None:
         """Staves are one instrument if they have a brace, or one label and no bracket, and no names of their own."""

@@ -9,7 +9,8 @@ from xml.etree.ElementTree import Element
 
 from ncdtree.errors import InputError
 from ncdtree.formats.notation import Key, Metre, one_line
-from ncdtree.formats.scores.bars import AT_END, Bar, Dynamic, Note, Sign, Time, Warnings, in_bar, turns_of
+from ncdtree.formats.scores.bars import AT_END, Bar, Dynamic, Note, Rest, Sign, Time, Warnings, in_bar, turns_of
+from ncdtree.formats.scores.left_out import LeftOut, Omission
 from ncdtree.formats.scores.musicxml.directions import jumps_in, signs_in, tempo_in, velocity_in
 from ncdtree.formats.scores.pitches import (
     STEPS,
@@ -24,7 +25,12 @@ from ncdtree.formats.scores.pitches import (
 from ncdtree.formats.scores.xml import number_in, whole_number_in
 
 _MOST_STAVES, _MOST_BEATS = 16, 64
-_NOT_PLAYED = ("alternate", "ossia", "editorial", "cue")  # kinds of staff
+_SILENT_STAVES = {
+    "alternate": Omission.OSSIA,
+    "ossia": Omission.OSSIA,
+    "editorial": Omission.VARIANT,
+    "cue": Omission.CUE,
+}
 _DOUBLE = ("light-light", "light-heavy", "heavy-light", "heavy-heavy")
 _MIDDLE_LINE = 4
 
@@ -37,7 +43,7 @@ class _Staff:
     doubling: int = 0  # semitones to a second note that sounds with each
     key: Key | None = None
     clef: str = ""
-    is_played: bool = True
+    omission: Omission | None = None  # why it is not played
     has_slashes: bool = False
     voices_among_slashes: tuple[str | None, ...] = ()
     repeats_from: int = 0  # bars back, while its bars show a repeat sign
@@ -47,12 +53,14 @@ class _Staff:
 class Part:
     """Its bars, whose staves are numbered from `first`."""
 
-    def __init__(self, part: Element, first: int, warnings: Warnings) -> None:
+    def __init__(self, part: Element, first: int, warnings: Warnings, left_out: LeftOut) -> None:
         named = max((whole_number_in(staff.text, 1) for staff in part.iterfind("measure/note/staff")), default=1)
         self.staves = range(first, first + max(1, min(named, _MOST_STAVES)))
         self.bars = list[Bar]()
         self.tablatures = set[int]()
-        self._warnings, self._staves = warnings, {number: _Staff() for number in self.staves}
+        self._warnings = warnings
+        self._left_out = left_out
+        self._staves = {number: _Staff() for number in self.staves}
         self._divisions = Fraction(1)
         self._slashes = list[Note]()
         notes = part.iterfind("measure/note") if len(self.staves) > 1 else ()
@@ -84,7 +92,10 @@ class Part:
         for child in measure:
             if child.tag in ("note", "forward"):
                 length = self._quarters(child, "duration")
-                if length <= 0 or child.find("grace") is not None:
+                is_grace = child.find("grace") is not None
+                if length <= 0 or is_grace:
+                    if _has_head(child):
+                        self._left_out[Omission.GRACE if is_grace else Omission.NO_LENGTH] += 1
                     continue
                 if staff is None or child.find("chord") is None:
                     start = time
@@ -134,7 +145,7 @@ class Part:
         is_first = before is None and voice == self._first_voice and not self._is_on_every_staff
         may_cross = before is not None and enters_late and (voice, usual) in self._voices
         own = self._staff_of(note)
-        return usual if (is_first or may_cross) and self._staves[usual].is_played else own
+        return usual if (is_first or may_cross) and not self._staves[usual].omission else own
 
     def _staff_of(self, element: Element) -> int:
         number = whole_number_in(element.findtext("staff"), 1)
@@ -150,12 +161,19 @@ class Part:
         number = self._staff_of(note) if len(self.staves) > 1 else track
         staff = self._staves[number]
         pitch = note.find("pitch")
-        unpitched = note.find("unpitched")
         for dynamics in note.findall("notations/dynamics"):
             self._dynamic(dynamics, start)
-        if staff.repeats_beats and pitch is None and unpitched is None:
-            self._repeat_beats(number, start, start + length)
-        if (pitch is None and unpitched is None) or not _sounds(note, staff):
+        is_small = note.find("cue") is not None
+        if not _has_head(note):
+            if staff.repeats_beats:
+                self._repeat_beats(number, start, start + length)
+            elif note.find("rest") is None:
+                self._left_out[Omission.NO_PITCH] += 1
+            elif not is_small and note.get("print-object") != "no":
+                self._bar.rests.append(Rest(track, start, length))
+            return
+        if omission := _omission(note, staff):
+            self._left_out[omission] += 1
             return
         ties = {tie.get("type") for tie in note.findall("tie") or note.findall("notations/tied")}
         if pitch is not None:
@@ -173,10 +191,11 @@ class Part:
             alter = whole_number_in(note.findtext("pitch/alter"), 0)
             key = pitch_of(step, octave, alter) + staff.transposition.semitones
             spelling = spelling_of(step, alter) + staff.transposition.fifths
-        track = track if self._staves[track].is_played else number
+        track = number if self._staves[track].omission else track
         heads = self._slashes if _is_slash(note, staff) else self._bar.notes
         turns = turns_of(note.attrib["time-only"]) if "time-only" in note.attrib else frozenset()
-        heads.append(Note(track, start, length, key, spelling, "start" in ties, "stop" in ties, is_drum, turns))
+        tied_on, tied_back = "start" in ties, "stop" in ties
+        heads.append(Note(track, start, length, key, spelling, tied_on, tied_back, is_drum, turns, is_small))
         if staff.doubling and not is_drum:
             heads.append(heads[-1]._replace(pitch=key + staff.doubling))
 
@@ -185,7 +204,9 @@ class Part:
         if self._slashes:
             chords = {note[:3] for note in self._bar.notes}
             pitches = Counter(staff for staff, _ in {(note.staff, note.pitch) for note in self._slashes})
-            self._bar.notes += [note for note in self._slashes if pitches[note.staff] > 1 or note[:3] in chords]
+            heads = [note for note in self._slashes if pitches[note.staff] > 1 or note[:3] in chords]
+            self._bar.notes += heads
+            self._left_out[Omission.SLASH] += len(self._slashes) - len(heads)
             self._slashes = []
 
     def _dynamic(self, dynamics: Element, time: Time) -> None:
@@ -251,11 +272,21 @@ def _is_slash(note: Element, staff: _Staff) -> bool:
     return note.findtext("notehead") == "slash" and staff.clef != "percussion"
 
 
-def _sounds(note: Element, staff: _Staff) -> bool:
+def _has_head(note: Element) -> bool:
+    return note.find("pitch") is not None or note.find("unpitched") is not None
+
+
+def _omission(note: Element, staff: _Staff) -> Omission | None:
+    """Return why a note is silent, if it is. Hidden small notes spell out an ornament, or only carry a tie."""
+    if staff.omission:
+        return staff.omission
     is_slash = _is_slash(note, staff) and note.findtext("stem") == "none"
     is_hidden = staff.has_slashes and note.findtext("voice") not in staff.voices_among_slashes
-    is_mute = note.find("cue") is not None or number_in(note.get("dynamics")) == 0
-    return staff.is_played and not (is_slash or is_hidden or is_mute)
+    if is_slash or is_hidden:
+        return Omission.SLASH
+    if note.get("print-object") == "no" and note.find("cue") is not None:
+        return Omission.HIDDEN
+    return Omission.MUTED if number_in(note.get("dynamics")) == 0 else None
 
 
 def _define(staff: _Staff, setting: Element) -> None:
@@ -272,7 +303,7 @@ def _define(staff: _Staff, setting: Element) -> None:
     elif setting.tag == "clef":
         staff.clef = setting.findtext("sign", "").strip()
     elif setting.tag == "staff-details" and (kind := setting.findtext("staff-type")):
-        staff.is_played = kind.strip() not in _NOT_PLAYED
+        staff.omission = _SILENT_STAVES.get(kind.strip())
     elif setting.tag == "measure-style":
         for slash in setting.findall("slash"):
             staff.has_slashes = slash.get("type") == "start"

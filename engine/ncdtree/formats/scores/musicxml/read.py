@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 from ncdtree.formats.notation import Header, name_and_dates, one_line
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.scores.bars import Bar, Line, Movement, Staff, Warnings
+from ncdtree.formats.scores.left_out import LeftOut
 from ncdtree.formats.scores.musicxml.files import partwise_score
 from ncdtree.formats.scores.musicxml.part import Part
 from ncdtree.formats.scores.playing import common_grid, played
@@ -16,17 +17,19 @@ def read_musicxml(data: bytes) -> Piece:
     """Return the notes of a score. Its parts are in the order of its list of them."""
     root = partwise_score(data)
     warnings = Warnings()
+    left_out = LeftOut()
     names = {each.get("id"): one_line(each.findtext("part-name")) for each in root.iterfind("part-list/score-part")}
     places = {name: place for place, name in enumerate(names)}
     parts = list[Part]()
     staves = dict[int, Staff]()
     for element in sorted(root.findall("part"), key=lambda part: places.get(part.get("id"), len(places))):
-        part = Part(element, len(staves), warnings)
+        part = Part(element, len(staves), warnings, left_out)
         parts.append(part)
-        staves |= {number: Staff(names.get(element.get("id"), ""), number in part.tablatures) for number in part.staves}
+        name = names.get(element.get("id"), "")
+        staves |= {number: Staff(name, number in part.tablatures, part.staves) for number in part.staves}
     bars = [_together([bar for bar in bars if bar]) for bars in zip_longest(*(part.bars for part in parts))]
     _snap_marks(bars)
-    return played([Movement([Line(bars)], staves)], _header(root), warnings)
+    return played([Movement([Line(bars)], staves)], _header(root), warnings, left_out)
 
 
 def _together(parts: list[Bar]) -> Bar:
@@ -35,6 +38,7 @@ def _together(parts: list[Bar]) -> Bar:
     return Bar(
         length=max(part.length for part in parts) or (metres[0].quarters() if metres else 4),
         notes=[note for part in parts for note in part.notes],
+        rests=[rest for part in parts for rest in part.rests],
         tempos={time: tempo for part in parts for time, tempo in part.tempos.items()},
         dynamics=[mark for part in parts for mark in part.dynamics],
         number=parts[0].number,
