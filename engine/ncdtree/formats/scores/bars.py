@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from ncdtree.formats.notation import Key, Metre
 
 _MARKS = {"pppp": 10, "ppp": 16, "pp": 33, "p": 49, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 126, "ffff": 127}
+_MARK_AND_WORDS = re.compile(r"\s*([pmf]+),?\s+(?!(?i:major|minor|dur|moll|sharp)\b)(?:e\s+)?[^\W\d]{3}")
 USUAL_VELOCITY = _MARKS["mf"]
 MOST_DOTS = 8
 AT_END = 1 << 62  # the time of a sign on the right bar line, however long the bar turns out
@@ -60,6 +61,14 @@ class Dynamic(NamedTuple):
     velocity: int
 
 
+class KeyChange(NamedTuple):
+    """A key signature inside a bar."""
+
+    staff: int
+    start: Time
+    key: Key
+
+
 class Sign(NamedTuple):
     """A mark that bears on the order of playing."""
 
@@ -85,17 +94,21 @@ class Bar:
     count: int = 1  # of the bars that it stands for, as a long rest does
     offset: Time = 0  # from the first beat, if it is an upbeat or the rest of a bar
     metre: Metre | None = None
-    keys: Mapping[int, Key] = field(default_factory=dict)  # by staff
+    keys: Mapping[int, Key] = field(default_factory=dict)  # by staff, as the bar begins
+    key_changes: list[KeyChange] = field(default_factory=list)
     is_irregular: bool = False  # the file says that it need not fit its metre
     ends_double: bool = False  # with a double bar line
 
     opens_repeat: bool = False
+    is_opening_understood: bool = False  # from a double bar line, with no repeat sign
     closes_repeat: bool = False
     times: int = 2  # that such a repeat is played
     after_jump: bool = False
     ending: frozenset[int] = frozenset()  # the only turns on which it is played
     signs: list[Sign] = field(default_factory=list)
     section: str = ""
+
+    warnings: Warnings = field(default_factory=dict)  # each to follow the bar's name, once it has a number
 
 
 class Line(NamedTuple):
@@ -130,8 +143,15 @@ def in_bar(number: str | None, movement: str = "") -> str:
 
 
 def velocity_of(mark: str) -> int | None:
-    """Return the velocity of a mark such as `pp`. Accents such as `sf` set no level."""
-    return _MARKS.get(re.sub("^s?fz?(?=p)", "", mark.strip()))
+    """Return the velocity of a mark such as `pp`, `p dolce` or `più f`. Accents such as `sf` set no level."""
+    words = (re.sub("^s?fz?(?=p)", "", word) for word in re.split(r"[\s,()\[\]]+", mark))
+    return next((_MARKS[word] for word in words if word in _MARKS), None)
+
+
+def velocity_in_words(text: str) -> int | None:
+    """Return the velocity of free text such as `p dolce`. A lone letter may be a finger, and `f minor` is a key."""
+    found = _MARK_AND_WORDS.match(text)
+    return velocity_of(found[1]) if found else None
 
 
 def dotted(length: Fraction, dots: int) -> Fraction:

@@ -78,6 +78,13 @@ def check_lengths(bars: list[Bar], quarter: int, movement: str, warnings: Warnin
             warnings.setdefault(kind, f"{bars_named(found, movement)} {verb.format(kind)} played as written")
 
 
+def name_warnings(bars: list[Bar], movement: str, warnings: Warnings) -> None:
+    """Give the warnings that bars carry, each after its bar's name."""
+    for bar in bars:
+        for kind, told in bar.warnings.items():
+            warnings.setdefault(kind, f"{bars_named([bar], movement)} {told}")
+
+
 def bars_named(bars: list[Bar], movement: str) -> str:
     """Return words such as `bars 3, 7 of tune 2`."""
     numbers = [number for number, _ in groupby(bar.number for bar in bars)]

@@ -83,6 +83,28 @@ def _endings(bars: Sequence[Bar]) -> list[_Endings]:
     return endings
 
 
+def _outer_repeats(bars: Sequence[Bar], endings: Sequence[_Endings]) -> dict[int, int]:
+    """Return where a repeat goes on after one inside it, and where it began. Both need both of their signs."""
+    outer = dict[int, int]()
+    opened = list[tuple[int, list[int]]]()  # where each began, and the places that follow the repeats inside it
+    is_closed = False  # the repeat whose endings these are
+    for place, bar in enumerate(bars):
+        if not endings[place].own or endings[place].is_first:
+            if is_closed and opened and not bar.opens_repeat:
+                opened[-1][1].append(place)
+            is_closed = False
+            if bar.opens_repeat:
+                if bar.is_opening_understood:
+                    opened = []
+                else:
+                    opened.append((place, []))
+        if bar.closes_repeat and not is_closed and opened:
+            start, resumed = opened.pop()
+            outer |= dict.fromkeys(resumed, start)
+            is_closed = True
+    return outer
+
+
 class _Player:
     """Goes through bars as a musician would.
 
@@ -100,6 +122,7 @@ class _Player:
                 self._places[sign.kind, sign.name].append(place)
                 self._places[sign.kind, None].append(place)
         self._starts = [place for place in range(len(bars)) if self._begins_repeat(place)]
+        self._outer = _outer_repeats(bars, self._endings)
         self._closers = [place for place, bar in enumerate(bars) if bar.closes_repeat]
         self._visits = Counter[int]()
         self._taken = set[tuple[int, Sign]]()
@@ -111,13 +134,15 @@ class _Player:
         place = 0
         start = 0
         turn = 1
+        turns = dict[int, int]()  # of each repeat, by its start
         for _ in range(_MOST_STEPS):
             if place >= len(self._bars):
                 return
             bar, endings = self._bars[place], self._endings[place]
             if place != start and self._begins_repeat(place):
-                start = place
-                turn = 1
+                start = self._outer.get(place, place)
+                turn = 1 if start == place else turns.get(start, 1)
+            turns[start] = turn
             repeats = self._jumped_from is None or self._repeats_after_jump(place)
             if endings.own and (turn if repeats else endings.after_jump) not in endings.own:
                 place += 1

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ncdtree.errors import InputError
 from ncdtree.formats.notation import Header, Key, Metre, Notation, PlayedBar
 from ncdtree.formats.notes import DEFAULT_TEMPO, Notes, Piece
 from ncdtree.formats.scores.bars import USUAL_VELOCITY, Bar, Line, Movement, Note, Time, Warnings, in_bar
-from ncdtree.formats.scores.counting import check_lengths, count_bars
+from ncdtree.formats.scores.counting import check_lengths, count_bars, name_warnings
 from ncdtree.formats.scores.cues import drop_cues
 from ncdtree.formats.scores.left_out import LeftOut, Omission, check_left_out
 from ncdtree.formats.scores.order import playing_order
@@ -56,6 +56,7 @@ def _prepared(movement: Movement, warnings: Warnings, left_out: LeftOut) -> Move
         bars = at_bar_lines(line.bars)
         count_bars(bars, movement.quarter)
         check_lengths(bars, movement.quarter, movement.name, warnings)
+        name_warnings(bars, movement.name, warnings)
         lines.append(line._replace(bars=bars))
     return movement._replace(lines=lines)
 
@@ -158,7 +159,7 @@ class _Performance:
 
     def _play_bar(self, bar: Bar, time: int, turn: int, movement: Movement) -> int:
         """Add a bar that begins at this time, on this turn through it. Return its end."""
-        self._count += max(1, len(bar.notes) + len(bar.dynamics) + len(bar.tempos))
+        self._count += max(1, len(bar.notes) + len(bar.dynamics) + len(bar.tempos) + len(bar.key_changes))
         grid = self._quarter
         unit = movement.quarter
         if self._count > MAX_NOTES or time > _LONGEST * grid:
@@ -183,10 +184,22 @@ class _Performance:
                     f"and the limits are {_SLOWEST} and {_QUICKEST:,}, so it was ignored",
                 )
         for staff, key in bar.keys.items():
-            keys = self._keys[staff]
-            if not keys or keys[-1][1] != key:
-                keys.append((Fraction(time, grid), key))
+            self._set_key(staff, time, key)
+        for staff, start, key in sorted(bar.key_changes, key=attrgetter("start")):
+            if start < bar.length:  # or else the next bar has it
+                self._set_key(staff, time + steps(start), key)
         return time + steps(bar.length)
+
+    def _set_key(self, staff: int, time: int, key: Key) -> None:
+        """Of two keys at one time, the second counts."""
+        keys = self._keys[staff]
+        if keys and keys[-1][1] == key:
+            return
+        start = Fraction(time, self._quarter)
+        if keys and keys[-1][0] == start:
+            keys.pop()
+        if not keys or keys[-1][1] != key:
+            keys.append((start, key))
 
     def piece(self, header: Header, prints_numbers: bool) -> Piece:
         """Return the piece, on the coarsest grid that holds its notes."""

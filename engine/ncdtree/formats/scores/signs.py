@@ -7,6 +7,7 @@ or a Fine at its end.
 from bisect import bisect_left, bisect_right
 from dataclasses import replace
 from itertools import pairwise
+from operator import attrgetter
 
 from ncdtree.formats.scores.bars import Bar, Sign, Time
 
@@ -20,6 +21,7 @@ def at_bar_lines(bars: list[Bar]) -> list[Bar]:
     if not any(bar.signs for bar in bars):
         return bars
     _find_ways_to_coda(bars)
+    _check_fines(bars)
     pieces = list[Bar]()
     placed = list[tuple[int, Sign]]()
     for bar in bars:
@@ -60,6 +62,21 @@ def _find_ways_to_coda(bars: list[Bar]) -> None:
             has_coda = True
 
 
+def _check_fines(bars: list[Bar]) -> None:
+    """A Fine inside a bar may stand before its last note or after it, unless a sign or the upbeat shows which."""
+    if not any(sign.kind in JUMPS_BACK for bar in bars for sign in bar.signs):
+        return
+    for bar in (bar for bar in bars if any(sign.kind == "fine" for sign in bar.signs)):
+        shown = {bar.length - bars[0].length, *(sign.time for sign in bar.signs if sign.kind != "fine")}
+        for written, placed in zip(bar.signs, _in_their_places(bar), strict=True):
+            if written.kind != "fine" or not 0 < written.time < bar.length:
+                continue
+            if placed.time != written.time:
+                bar.warnings["fine"] = "has a Fine inside it while a note sounds, so it was taken at the bar's end"
+            elif written.time not in shown:
+                bar.warnings["fine"] = "has a Fine inside it with no bar line, so it was taken before the next note"
+
+
 def _in_their_places(bar: Bar) -> list[Sign]:
     """The words for a jump are often put where they begin, before the notes that they end.
 
@@ -90,6 +107,7 @@ def _cut(bar: Bar, borders: list[Time]) -> list[Bar]:
             notes=[],
             tempos={},
             dynamics=[],
+            key_changes=[],
             signs=[],
             opens_repeat=bar.opens_repeat and start == 0,
             closes_repeat=bar.closes_repeat and stop == bar.length,
@@ -111,6 +129,11 @@ def _cut(bar: Bar, borders: list[Time]) -> list[Bar]:
     for time, tempo in bar.tempos.items():
         piece, start = piece_at(time)
         piece.tempos[start] = tempo
+    for change in sorted(bar.key_changes, key=attrgetter("start")):
+        piece, start = piece_at(change.start)
+        piece.key_changes.append(change._replace(start=start))
+    for before, piece in pairwise(pieces):
+        piece.keys = {**before.keys, **{change.staff: change.key for change in before.key_changes}}
     return pieces
 
 

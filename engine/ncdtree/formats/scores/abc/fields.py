@@ -12,6 +12,7 @@ ALTERS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
 _MODES = {"lyd": 1, "mix": -1, "dor": -2, "m": -3, "min": -3, "aeo": -3, "phr": -4, "loc": -5}  # sharps, from major's
 _KEY = re.compile(r"\s*([A-G])([#b]?)\s*(?i:(maj|ion|min|aeo|mix|dor|phr|lyd|loc)[a-z]*|(m)\b)?")
 PITCHED_CLEF = re.compile(r"\b(?:treble|alto|tenor|bass)\d?([+-]8)?")
+_SCORE = re.compile(r"(?:%%|I:)\s*(?:score|staves)\s([^%]*)")
 _MOST_PARTS = 1_000
 _ACCENTS = dict(zip("`'^~\"ocvuH", "\u0300\u0301\u0302\u0303\u0308\u030a\u0327\u030c\u0306\u030b", strict=True))
 _LETTERS = {"ss": "ß", "ae": "æ", "AE": "Æ", "oe": "œ", "OE": "Œ", "aa": "å", "AA": "Å", "/o": "ø", "/O": "Ø", "%": "%"}
@@ -101,6 +102,12 @@ def order_of(text: str) -> str:
             raise InputError(f"its P: field asks for more than {_MOST_PARTS:,} parts")
         order = order[: found.start()] + parts * times + order[found.end() :]
     return order if order.isalpha() else ""
+
+
+def voices_listed(lines: list[str]) -> list[str]:
+    """Return the voices from the top down, as the first %%score or %%staves line has them."""
+    found = next(filter(None, map(_SCORE.match, lines)), None)
+    return re.findall(r"[^\s()\[\]{}|*]+", found[1]) if found else []
 
 
 def part_of(text: str) -> str:

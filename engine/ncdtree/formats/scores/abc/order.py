@@ -27,7 +27,11 @@ def _with_parts_of(model: list[Bar], bars: list[Bar]) -> list[Bar]:
     own = {bar.section for bar in bars}
     if len(own) == 1 and len(bars) == len(model):
         return [replace(bar, section=other.section) for bar, other in zip(bars, model, strict=True)]
-    return bars + [replace(bar, notes=[], dynamics=[], keys={}, signs=[]) for bar in model if bar.section not in own]
+    return bars + [
+        replace(bar, notes=[], dynamics=[], keys={}, key_changes=[], signs=[])
+        for bar in model
+        if bar.section not in own
+    ]
 
 
 def _in_parts(bars: list[Bar], order: str) -> Line:

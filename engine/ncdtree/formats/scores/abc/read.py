@@ -12,7 +12,7 @@ from ncdtree.formats.scores.abc import fields
 from ncdtree.formats.scores.abc.limits import check_field, check_symbol
 from ncdtree.formats.scores.abc.order import lines_of
 from ncdtree.formats.scores.abc.tunes import FIELD, count_notes, tunes_in
-from ncdtree.formats.scores.abc.voice import LENGTH, NOTE, Style, Voice, multiple
+from ncdtree.formats.scores.abc.voice import LENGTH, NOTE, Style, Voice, bears_on_notes, multiple
 from ncdtree.formats.scores.bars import Movement, Staff, Warnings, in_bar, velocity_of
 from ncdtree.formats.scores.left_out import LeftOut, Omission
 from ncdtree.formats.scores.playing import played
@@ -29,11 +29,13 @@ _SYMBOL = re.compile(
     | (?P<note>{NOTE.pattern})
     | [zx](?P<rest>{LENGTH}) | [ZX](?P<bars>\d{{0,4}})
     | \((?P<tuplet>[1-9]\d?)(?::(?P<within>\d{{0,2}})(?::(?P<count>\d{{0,2}}))?)?
-    | (?P<sign>[SO])
+    | (?P<letter>[H-Wh-w~])
     | (?P<broken>>{{1,3}}|<{{1,3}}) | (?P<tie>-) | (?P<overlay>&)
     """,
     re.VERBOSE,
 )
+_DEFINITION = re.compile(r"\s*([H-Wh-w~])\s*=\s*(?:[!+]([^!+]*))?")
+_QUOTED = re.compile(r'"[^"]*"|![^!]*!')
 _ONLY_NOTES = re.compile(r"[A-Ga-g_^=,'\d/<>-]+")
 _BETWEEN_PLUS_SIGNS = re.compile(r"""\"[^"]*"|\+([A-Ga-g_^=,'\d/-]+)\+|\+[^+\s|]+\+""")
 
@@ -81,6 +83,9 @@ class _Tune:
         self._title = next((f"tune {shortened(number, 20)}" for number in numbers), "")
         self._place = in_bar("", self._title)
         self._names = dict[str, str]()
+        self._listed = fields.voices_listed(lines)
+        self._letters = {"S": "segno", "O": "coda"}  # the decorations that they stand for
+        self._line_start = 0  # the bar of its voice in which the last line of music began
         self._first_bar = ""
         self._settings = defaultdict[str, list[str]](list)  # the MIDI lines that follow each V: field of the header
         goes_on = ""
@@ -90,6 +95,8 @@ class _Tune:
                 self._field(found[1], found[2])
             elif self._in_body or "|" in line:
                 self._in_body = True
+                if line.strip() and self._has_voice():
+                    self._line_start = len(self._voice().bars)
                 for symbol in _SYMBOL.finditer(_plainly(goes_on + line if line[:1].isdecimal() else line)):
                     self._symbol(symbol)
                 if line.strip():  # the number of an ending may follow its bar line on a continued line
@@ -106,11 +113,17 @@ class _Tune:
         staves = {voice.number: Staff(self._names.get(name, "")) for name, voice in self._voices.items()}
         return Movement(lines, staves, self._title)
 
+    def _voice_name(self) -> str:
+        return next(iter(self._declared), "1") if self._name is None else self._name
+
+    def _has_voice(self) -> bool:
+        return self._voice_name() in self._voices
+
     def _voice(self) -> Voice:
-        name = next(iter(self._declared), "1") if self._name is None else self._name
+        name = self._voice_name()
         if name not in self._voices:
             self._header.unit_length()
-            number = list(self._declared | {name: ""}).index(name)
+            number = list(dict.fromkeys([*self._listed, *self._declared, name])).index(name)
             self._voices[name] = voice = Voice(number, copy.deepcopy(self._header))
             _set_clef(voice.style, self._declared.setdefault(name, ""))
             voice.set_number(self._first_bar)
@@ -143,21 +156,42 @@ class _Tune:
                 self._first_bar = found[1]
         elif name == "I" and self._declared and not self._in_body and re.match(r"\s*MIDI", value):
             self._settings[list(self._declared)[-1]].append(value)
+        elif name == "U" and (definition := _DEFINITION.match(value)):
+            self._letters[definition[1]] = definition[2] or ""
+        elif name == "s" and self._has_voice():
+            self._check_symbol_line(value)
         elif name == "Q" and not self._voices:
             self._tempo = value
         elif name == "Q" and (tempo := fields.tempo_of(value, self._voice().style.unit_length())):
             self._voice().tempo(tempo)
         elif name in "KLMI":
             _set(self._voice().style if self._voices else self._header, name, value)
+            if name == "K" and self._voices:
+                self._voice().change_key()
             self._in_body |= name == "K"
             if self._in_body and self._header.metre:  # a later metre leaves the length of a letter as it is
                 self._header.unit_length()
+
+    def _check_symbol_line(self, line: str) -> None:
+        """An s: line puts decorations on the line of music above it. Its bar lines tell the bar of each."""
+        for bars, text in enumerate(line.split("|")):
+            symbols = _SYMBOL.finditer(text)
+            names = (each["decoration"] or each["old"] or self._letters.get(each["letter"], "") for each in symbols)
+            if any(map(bears_on_notes, names)):
+                bar = self._voice().bar_at(min(self._line_start + bars, max(len(self._voice().bars) - 1, 0)))
+                told = "has a dynamic, a jump or an octave line in an s: line, which was ignored"
+                bar.warnings["symbol line"] = told
+                return
 
     def _symbol(self, found: re.Match[str]) -> None:
         if found["field"]:
             self._field(found["field"], found["value"])
         elif found["grace"] is not None:
             self._left_out[Omission.GRACE] += count_notes(found["grace"])
+            self._voice().grace_notes(_QUOTED.sub("", found["grace"]))
+        elif found["letter"]:
+            if name := self._letters.get(found["letter"]):
+                self._decorate(name)
         elif found["unclosed"] is not None:  # the quotation takes the rest of its line
             self._left_out[Omission.UNREADABLE] += count_notes(found["unclosed"]) if "|" in found["unclosed"] else 0
         elif any(value is not None for value in found.groups()):
@@ -177,7 +211,7 @@ class _Tune:
         if found["note"]:
             self._voice().chord(found["note"])
         elif found["chord"] is not None:
-            self._voice().chord(re.sub(r'"[^"]*"|![^!]*!', "", found["chord"]), multiple(found["chord_length"]))
+            self._voice().chord(_QUOTED.sub("", found["chord"]), multiple(found["chord_length"]))
         elif found["rest"] is not None:
             self._voice().rest(multiple(found["rest"]))
         elif found["bars"] is not None:
@@ -192,8 +226,6 @@ class _Tune:
             self._voice().break_rhythm(found["broken"])
         elif found["tie"]:
             self._voice().tie()
-        elif found["sign"]:
-            self._voice().decorate("segno" if found["sign"] == "S" else "coda")
         elif found["overlay"]:
             self._voice().overlay()
         else:

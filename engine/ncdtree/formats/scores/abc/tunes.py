@@ -23,7 +23,7 @@ def tunes_in(data: bytes) -> list[TuneText]:
     starts = [place for place, line in enumerate(lines) if line.startswith("X:")]
     if not starts:
         return [TuneText(lines, [])] if any(line.startswith("K:") for line in lines) else []
-    header = [line for line in lines[: starts[0]] if line.startswith(("L:", "M:", "I:", "%%"))]
+    header = [line for line in lines[: starts[0]] if line.startswith(("L:", "M:", "I:", "U:", "%%"))]
     tunes = list[TuneText]()
     for start, stop in zip(starts, [*starts[1:], None], strict=True):
         own = _to_its_end(lines[start:stop])

@@ -1,12 +1,13 @@
 """One voice of an ABC tune, as its symbols arrive."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from ncdtree.formats.notation import Key, Metre
 from ncdtree.formats.scores.abc.fields import ALTERS
-from ncdtree.formats.scores.bars import AT_END, Bar, Dynamic, Note, Sign, SignKind, turns_of, velocity_of
+from ncdtree.formats.scores.bars import AT_END, Bar, Dynamic, KeyChange, Note, Sign, SignKind, turns_of, velocity_of
 from ncdtree.formats.scores.pitches import interval_of, key_signature, pitch_of, spelling_of
 
 LENGTH = r"\d{0,4}(?:/\d{0,4}){0,6}"
@@ -55,6 +56,20 @@ def multiple(text: str) -> Fraction:
     return factor
 
 
+def bears_on_notes(decoration: str) -> bool:
+    """Tell whether a decoration is one that `Voice.decorate` takes in."""
+    return bool(decoration[:-1] in _OCTAVE_LINES or velocity_of(decoration) or _sign_of(decoration))
+
+
+def _sign_of(decoration: str) -> SignKind | None:
+    found = _SIGN.fullmatch(decoration.lower().replace(".", ""))
+    return _SIGNS[found[1]] if found else None
+
+
+def _octave_of(letter: str, marks: str) -> int:
+    return 4 + letter.islower() + marks.count("'") - marks.count(",")
+
+
 class Voice:
     """Its bars so far. Their sections are ABC's parts."""
 
@@ -64,7 +79,7 @@ class Voice:
         self.number = number
         self._bar = Bar()
         self._time = Fraction(0)
-        self._accidentals = dict[tuple[str, int], int]()
+        self._accidentals = defaultdict[str, dict[int | None, int]](dict)  # by step, and by octave or None for all
         self._tied = dict[tuple[str, int], int]()
         self._last: list[Note] = []  # of the last note or chord, which a tie or a broken rhythm may still change
         self._last_alters = dict[tuple[str, int], int]()
@@ -83,13 +98,9 @@ class Voice:
         self._begin(Fraction(0))
         for sign, letter, marks, length, tie in NOTE.findall(text):
             step = letter.lower()
-            octave = 4 + letter.islower() + marks.count("'") - marks.count(",")
-            line = step, octave if self.style.reach == "octave" else 0
-            if sign and self.style.reach != "not":
-                self._accidentals[line] = ALTERS[sign]
-            alter = (
-                ALTERS[sign] if sign else held.get((step, octave), self._accidentals.get(line, self.style.key[step]))
-            )
+            octave = _octave_of(letter, marks)
+            usual = self._alter_on_line(sign, step, octave)
+            alter = ALTERS[sign] if sign else held.get((step, octave), usual)
             self._last_alters[step, octave] = alter
             if tie:
                 self._tied[step, octave] = alter
@@ -100,6 +111,21 @@ class Voice:
             self._last.append(note)
         self._last_length = Fraction(self._last[0].length if self._last else 0)
         self._time += self._last_length
+
+    def grace_notes(self, text: str) -> None:
+        """Take in grace notes. They are not played, but their accidentals hold in their octave, as in print."""
+        for sign, letter, marks, _, _ in NOTE.findall(text):
+            if sign and self.style.reach != "not":
+                self._accidentals[letter.lower()][_octave_of(letter, marks)] = ALTERS[sign]
+
+    def _alter_on_line(self, sign: str, step: str, octave: int) -> int:
+        """Take in a note's accidental, if it has one, and return what holds on its line from now on."""
+        if sign and self.style.reach == "pitch":
+            self._accidentals[step] = {None: ALTERS[sign]}
+        elif sign and self.style.reach == "octave":
+            self._accidentals[step][octave] = ALTERS[sign]
+        octaves = self._accidentals[step]
+        return octaves.get(octave, octaves.get(None, self.style.key[step]))
 
     def rest(self, factor: Fraction) -> None:
         """Add a rest."""
@@ -141,6 +167,11 @@ class Voice:
         self._begin(Fraction(0))
         self._bar.length, self._time = max(self._bar.length, self._time), Fraction(0)
 
+    def change_key(self) -> None:
+        """Mark that the key of the style holds from here on."""
+        if self._time:
+            self._bar.key_changes.append(KeyChange(self.number, self._time, self._key()))
+
     def tempo(self, quarters: float) -> None:
         """Set the tempo from here on."""
         self._bar.tempos[self._time] = quarters
@@ -151,10 +182,13 @@ class Voice:
             self.style.shifts["line"] = _OCTAVE_LINES[name[:-1]] if name[-1] == "(" else 0
         elif velocity := velocity_of(name):
             self._bar.dynamics.append(Dynamic(self.number, self._time, velocity))
-        elif found := _SIGN.fullmatch(name.lower().replace(".", "")):
+        elif kind := _sign_of(name):
             # A decoration comes before its note, so a jump is taken at the next bar line.
-            kind = _SIGNS[found[1]]
             self._bar.signs.append(Sign(kind, self._time if kind in ("segno", "coda") else AT_END))
+
+    def bar_at(self, place: int) -> Bar:
+        """Return a bar by its place, or the one that is being filled."""
+        return self.bars[place] if place < len(self.bars) else self._bar
 
     def set_number(self, number: str) -> None:
         """Give the bar a number, from which the next are counted."""
@@ -175,7 +209,9 @@ class Voice:
         if closes or opens or (is_double and after_endings):
             self._bar.ending = frozenset()
             self._in_repeat = opens
-        self._bar.opens_repeat |= opens or (is_double and not closes and not self._in_repeat and not self._bar.ending)
+        if opens or (is_double and not closes and not self._in_repeat and not self._bar.ending):
+            self._bar.opens_repeat = True
+            self._bar.is_opening_understood = not opens
 
     def ending(self, turns: str, part: str) -> None:
         """Begin an ending."""
@@ -194,7 +230,7 @@ class Voice:
         self._rewind()
         self._tied = tied
         self._last_alters = alters
-        self._accidentals = {}
+        self._accidentals.clear()
         if self._bar.length:
             self._bar.section = part
             self.bars.append(self._bar)
@@ -209,6 +245,9 @@ class Voice:
             self.close(part)
         self._bar.ending = frozenset()
 
+    def _key(self) -> Key:
+        return Key(sum(self.style.key.values()) + self._fifths(), self.style.mode)
+
     def _fifths(self) -> int:
         return interval_of(sum(self.style.shifts.values())).fifths
 
@@ -220,8 +259,8 @@ class Voice:
     def _begin(self, length: Fraction) -> None:
         """Settle the last note, and let the next take so long."""
         if not self._time and not self._bar.length:
-            key = Key(sum(self.style.key.values()) + self._fifths(), self.style.mode)
-            self._bar.metre, self._bar.keys = self.style.metre, {self.number: key}
+            self._bar.metre = self.style.metre
+            self._bar.keys = {self.number: self._key()}
         self._bar.notes += self._last
         self._last = []
         self._tied = {}

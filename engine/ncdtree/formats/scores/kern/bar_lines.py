@@ -29,6 +29,7 @@ def _move(before: Bar, after: Bar, time: int) -> None:
     after.length += time
     after.notes = [note._replace(start=note.start + time) for note in after.notes]
     after.dynamics = [mark._replace(start=mark.start + time) for mark in after.dynamics]
+    after.key_changes = [change._replace(start=change.start + time) for change in after.key_changes]
     after.tempos = {start + time: tempo for start, tempo in after.tempos.items()}
 
 

@@ -12,6 +12,7 @@ from ncdtree.formats.scores.bars import (
     MOST_DOTS,
     Bar,
     Dynamic,
+    KeyChange,
     Line,
     Movement,
     Note,
@@ -111,6 +112,7 @@ class _Score:
         self._is_written_out = False
         self._metres = dict[int, Metre | None]()  # of each staff
         self._metre: Metre | None = None  # of the highest
+        self._keys = self._staves.keys  # at the last notes
         self._chant: Bar | None = None  # the last bar that had notes with no value
         self._tempo, self._dynamics = 0.0, list[tuple[int, int]]()  # that wait for the next notes
         self._voices = list[tuple[int, Spine]]()
@@ -223,6 +225,10 @@ class _Score:
             self._begin_bar(self._next)
         bar = self._bars[-1]
         start = time - self._bar_start
+        if self._staves.keys is not self._keys:
+            changed = self._staves.keys.items() - self._keys.items()
+            bar.key_changes += [KeyChange(staff, start, key) for staff, key in changed]
+            self._keys = self._staves.keys
         if row.number in self._free_lines:
             bar.is_irregular, self._chant = True, bar
         for spine, (length, heads) in begun:
@@ -263,7 +269,7 @@ class _Score:
             self._bars[-1].length = self._time - self._bar_start
         bar.section = self._section
         bar.metre = self._metre
-        bar.keys = self._staves.keys
+        bar.keys = self._keys = self._staves.keys
         bar.is_irregular = len(set(self._metres.values())) > 1
         self._bars.append(bar)
         self._bar_start = self._time

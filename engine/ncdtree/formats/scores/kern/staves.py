@@ -15,7 +15,7 @@ _TONIC = re.compile(r"\*([A-Ga-g])[#-]*:(\w*)")
 
 
 class SpineStaves:
-    """Each **kern spine is a staff, with all that splits from it. The one on the right is the highest."""
+    """Each **kern spine is a staff, with all that splits from it. Unless *staff numbers all, the right is highest."""
 
     def __init__(self, rows: Sequence[KernLine]) -> None:
         self._said = defaultdict[int, dict[str, str]](dict)  # by a spine's origin, the first of each setting
@@ -30,7 +30,7 @@ class SpineStaves:
                     self._said[spine.origin].setdefault(found[1], found[2])
         voices = [origin for origin in self._columns if kinds[origin] == "**kern"]
         dynamics = [origin for origin in self._columns if kinds[origin] == "**dynam"]
-        self.numbers = {origin: number for number, origin in enumerate(reversed(voices))}
+        self.numbers = {origin: number for number, origin in enumerate(self._from_the_top(voices))}
         served = {other for origin in dynamics for other in self._left_of(origin)}
         self.heeding = {origin: self._heeding(origin, served) for origin in dynamics}  # staves, by a **dynam
         self.keys = dict[int, Key]()
@@ -56,6 +56,12 @@ class SpineStaves:
         elif tonic := _TONIC.match(token):
             mode = mode_of(tonic[2]) or ("major" if tonic[1].isupper() else "minor")
             self.keys = self.keys | {staff: self.keys.get(staff, Key(0))._replace(mode=mode)}
+
+    def _from_the_top(self, voices: list[int]) -> list[int]:
+        said = {origin: re.match(r"\d{1,9}", self._said[origin].get("staff", "")) for origin in voices}
+        numbers = {origin: int(found[0]) for origin, found in said.items() if found}
+        from_the_right = voices[::-1]
+        return sorted(from_the_right, key=numbers.__getitem__) if len(numbers) == len(voices) else from_the_right
 
     def _left_of(self, origin: int) -> list[int]:
         return [other for other in self._columns[: self._columns.index(origin)] if other in self.numbers][-1:]

@@ -34,6 +34,14 @@ def chosen(parent: Element) -> Iterator[Element]:
             yield from chosen(child) if child.tag == "del" else (child,)
 
 
+def layers_of(staff: Element) -> list[Element]:
+    """Return the layers that are played. One with no @n is given its place among them."""
+    layers = [child for child in chosen(staff) if child.tag == "layer"]
+    for place, layer in enumerate(layers, 1):
+        layer.attrib.setdefault("n", str(place))
+    return layers
+
+
 def count_unread(root: Element, read: Container[Element], left_out: LeftOut) -> None:
     """Count the notes that no layer gave. The nearest element around a note that holds alternatives is the cause."""
     waiting = [(root, Omission.UNREADABLE)]

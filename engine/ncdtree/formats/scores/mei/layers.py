@@ -69,6 +69,13 @@ def _is_cue_sized(element: Element) -> bool:
     return element.get("cue") == "true" or "cue" in (element.get("size"), element.get("fontsize"))
 
 
+def _ignore_strokes(tremolo: Element) -> None:
+    """In a tremolo, dur.ges may give a note's share or a single stroke. The written value is what counts."""
+    for element in tremolo.iter():
+        if not element.get("dur.ges", "p").endswith("p") and "dur" in element.attrib:
+            del element.attrib["dur.ges"]
+
+
 def is_near(time: Fraction, other: Fraction) -> bool:
     """Tell whether two times are the same, but for the rounding of a tstamp."""
     return abs(time - other) < NEAR
@@ -130,6 +137,8 @@ class Layer:
             elif child.tag == "tuplet":
                 self._gather(child, scale * ratio_of(child), in_tuplet=True)
             elif child.tag in _GROUPS:
+                if child.tag in ("bTrem", "fTrem"):
+                    _ignore_strokes(child)
                 self._gather(child, scale * _GROUPS[child.tag], in_tuplet)
             elif child.tag in ("mensur", "proport"):
                 self.mensuration = self.mensuration.after(child)

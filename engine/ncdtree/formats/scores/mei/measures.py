@@ -6,11 +6,23 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from ncdtree.formats.notation import one_line
-from ncdtree.formats.scores.bars import AT_END, Bar, Dynamic, Rest, Sign, SignKind, Time, Warnings, in_bar, velocity_of
+from ncdtree.formats.scores.bars import (
+    AT_END,
+    Bar,
+    Dynamic,
+    Rest,
+    Sign,
+    SignKind,
+    Time,
+    Warnings,
+    in_bar,
+    velocity_in_words,
+    velocity_of,
+)
 from ncdtree.formats.scores.left_out import LeftOut
-from ncdtree.formats.scores.mei.editorial import ID, chosen, target
+from ncdtree.formats.scores.mei.editorial import ID, chosen, layers_of, target
 from ncdtree.formats.scores.mei.layers import Layer, value_of
-from ncdtree.formats.scores.mei.notes import MeasurePlace, StaffNotes, Ties, start_of
+from ncdtree.formats.scores.mei.notes import Accidental, MeasurePlace, StaffNotes, Ties, shared_accidentals, start_of
 from ncdtree.formats.scores.mei.repeated import Repeated, RepeatedGap, StaffLayer, marked_passage
 from ncdtree.formats.scores.mei.staves import Staves
 from ncdtree.formats.scores.mei.tuplets import has_ids
@@ -72,10 +84,14 @@ class MeasureReader:
         own = [[mark for mark, where in marks if name in where] for name in names]
         layers = [self._layers(bar, *each, place) for each in zip(staves, names, own, strict=True)]
         starts |= {name: time for staff in layers for layer in staff for name, time in layer.starts.items()}
-        for each in zip(staves, names, layers, own, strict=True):
-            self._add_staff(bar, *each, place)
+        bar.keys = {staff.number: staff.key() for staff in self._staves.by_name.values()}
+        heads = [[head for layer in staff for head in layer.heads] for staff in layers]
+        accidentals = shared_accidentals(dict(zip(names, heads, strict=True)))
+        for name, staff_layers, staff_marks in zip(names, layers, own, strict=True):
+            beside = [each for other, drawn in accidentals.items() if other != name for each in drawn]
+            self._add_staff(bar, name, staff_layers, staff_marks, beside, place)
         metres = [staff.metre for staff in map(self._staves.__getitem__, names)] or [self._staves.usual.metre]
-        bar.metre, bar.keys = metres[0], {staff.number: staff.key() for staff in self._staves.by_name.values()}
+        bar.metre = metres[0]
         bar.is_irregular |= len(set(metres)) > 1
         bar.length = bar.length or bar.count * max(metre.quarters() if metre else 4 for metre in metres)
         bar.ends_double = measure.get("right") in ("dbl", "end", "dblheavy")
@@ -93,25 +109,32 @@ class MeasureReader:
         staff = self._staves[name]
         ratios = self._document.ratios
         warnings = self._document.warnings
+        for definition in (child for child in chosen(element) if child.tag == "staffDef"):
+            self.define(definition, name)
         layers = list[Layer]()
-        for child in chosen(element):
-            if child.tag == "staffDef":
-                self.define(child, name)
-            elif child.tag == "layer":
-                child.attrib.setdefault("n", str(len(layers) + 1))
-                spans = _spans_by_beat(marks, child, is_first=not layers)
-                layers.append(Layer(child, staff, ratios, spans, bar.is_irregular, place.words, warnings))
+        for layer in layers_of(element):
+            spans = _spans_by_beat(marks, layer, is_first=not layers)
+            layers.append(Layer(layer, staff, ratios, spans, bar.is_irregular, place.words, warnings))
         return layers
 
     def _add_staff(
-        self, bar: Bar, element: Element, name: str, layers: list[Layer], marks: list[Element], place: MeasurePlace
+        self,
+        bar: Bar,
+        name: str,
+        layers: list[Layer],
+        marks: list[Element],
+        beside: list[Accidental],
+        place: MeasurePlace,
     ) -> None:
         staff = self._staves[name]
         document = self._document
         heads = sorted((head for layer in layers for head in layer.heads), key=lambda head: head.start)
         changes = sorted((change for layer in layers for change in layer.changes), key=lambda change: change[0])
-        reader = self._notes.setdefault(name, StaffNotes(staff, document.ties, document.warnings, document.left_out))
-        notes = reader.notes(heads, changes, marks, place)
+        reader = self._notes.setdefault(
+            name, StaffNotes(name, staff, document.ties, document.warnings, document.left_out)
+        )
+        notes = reader.notes(heads, changes, marks, beside, place)
+        bar.key_changes += reader.key_changes
         document.read.update(head.note for head in heads)
         bar.notes += [note for _, note in notes]
         bar.rests += [Rest(staff.number, *span) for layer in layers for span in layer.rests]
@@ -148,13 +171,13 @@ class MeasureReader:
             else:
                 told = f"a <cpMark>{place.words} does not give its gap and its origin in beats, so nothing was copied"
                 self._document.warnings.setdefault("copy mark", told)
-        if mark.tag not in ("tempo", "dynam", "repeatMark") or not staves:
+        if mark.tag not in ("tempo", "dynam", "dir", "repeatMark") or not staves:
             return
         names = [name for name in where if name in staves] or list(staves)
         start = start_of(mark, staves[names[0]], place)
         if mark.tag == "tempo" and (tempo := _tempo(mark, staves[names[0]].beat())):
             bar.tempos[start] = tempo
-        elif mark.tag == "dynam" and (velocity := velocity_of("".join(mark.itertext()).translate(_SMUFL))):
+        elif velocity := _velocity(mark):
             heard = {other for name in names for other in staves[name].together or [name]}
             bar.dynamics += [Dynamic(staves[name].number, start, velocity) for name in heard]
         elif mark.tag == "repeatMark" and (kind := _SIGNS.get(mark.get("func", ""))):
@@ -162,6 +185,14 @@ class MeasureReader:
             is_loose = kind == "fine" and not (self.bars and start + self.bars[0].length == bar.length)
             has_bar_line = any(sign.time == start for sign in bar.signs)
             bar.signs.append(Sign(kind, AT_END if is_loose and not has_bar_line else start))
+
+
+def _velocity(mark: Element) -> int | None:
+    """Return the velocity of a <dynam>, or of a <dir> that begins with one. A change of font may part its words."""
+    pieces = [text.translate(_SMUFL) for text in mark.itertext()]
+    if mark.tag == "dynam":
+        return velocity_of("".join(pieces)) or velocity_of(" ".join(pieces))
+    return velocity_in_words(" ".join(pieces)) if mark.tag == "dir" else None
 
 
 def _is_number(label: str | None) -> bool:

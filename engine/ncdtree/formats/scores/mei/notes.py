@@ -1,11 +1,11 @@
 """The pitches and ties of the notes on one staff, as its measures go by."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from ncdtree.formats.scores.bars import Note, Warnings
+from ncdtree.formats.scores.bars import KeyChange, Note, Warnings
 from ncdtree.formats.scores.left_out import LeftOut, Omission
 from ncdtree.formats.scores.mei.accidentals import alter_of
 from ncdtree.formats.scores.mei.editorial import ID, target
@@ -33,6 +33,35 @@ class MeasurePlace(NamedTuple):
     starts: Mapping[str, Fraction]  # of its notes, by their ids
 
 
+class Accidental(NamedTuple):
+    """An accidental that is drawn in a measure."""
+
+    start: Fraction
+    line: tuple[str, str, int]  # the name of a staff, a step and an octave
+    alter: int
+
+
+def shared_accidentals(heads: Mapping[str, Sequence[NoteHead]]) -> dict[str, list[Accidental]]:
+    """Return the accidentals of each staff's layers, if any note of the measure is drawn on another staff."""
+    if all(_staff_drawn_on(head, name) == name for name, own in heads.items() for head in own):
+        return {}
+    return {name: list(_accidentals(own, name)) for name, own in heads.items()}
+
+
+def _accidentals(heads: Sequence[NoteHead], name: str) -> Iterator[Accidental]:
+    octave = 4
+    for head in heads:
+        octave = whole_number_in(head.note.get("oct"), octave)
+        alter = alter_of(head.note, "accid")
+        if alter is not None:
+            yield Accidental(head.start, (_staff_drawn_on(head, name), head.note.get("pname", ""), octave), alter)
+
+
+def _staff_drawn_on(head: NoteHead, home: str) -> str:
+    named = (head.note.get("staff") or head.chord.get("staff", "")).split()
+    return named[0] if len(named) == 1 else home
+
+
 def start_of(mark: Element, staff: InForce, place: MeasurePlace) -> Fraction:
     """Return when a mark begins: with the note that it points to, or else on its beat."""
     stamp = stamp_of(mark.get("tstamp"), staff)
@@ -51,12 +80,14 @@ def _is_slash(note: Element) -> bool:
 class StaffNotes:
     """An accidental holds for its line until the bar ends, and for as long as its note is tied."""
 
-    def __init__(self, staff: InForce, ties: Ties, warnings: Warnings, left_out: LeftOut) -> None:
+    def __init__(self, name: str, staff: InForce, ties: Ties, warnings: Warnings, left_out: LeftOut) -> None:
         self._left_out = left_out
         self._staff = staff
         self._ties = ties
         self._warnings = warnings
-        self._in_bar = dict[tuple[str, int], int]()  # the accidental on each line
+        self._name = name
+        self.key_changes = list[KeyChange]()  # in the last measure
+        self._in_bar = dict[tuple[str, str, int], int]()  # the accidental on each line, by the staff where it is drawn
         self._tied = dict[tuple[str, int], tuple[int, Fraction]]()  # the one that a tie carries on, and to when
         self._octave_lines = list[tuple[Element, int]]()  # that are open, with the measure in which each began
         self._octave = 4  # of the last note
@@ -66,18 +97,27 @@ class StaffNotes:
         heads: Sequence[NoteHead],
         changes: list[tuple[Fraction, Element]],
         marks: Sequence[Element],
+        beside: Sequence[Accidental],
         place: MeasurePlace,
     ) -> list[tuple[str, Note]]:
-        """Return the layer and the note of each head, which come by their start. `marks` are ties and octave lines."""
+        """Return the layer and the note of each head, which come by their start.
+
+        `marks` are ties and octave lines, and `beside` the accidentals of the other staves' layers.
+        """
         shifts = self._shifts(heads, [mark for mark in marks if mark.tag == "octave"], place)
         ties = [tie for tie in marks if tie.tag == "tie" and "startid" not in tie.attrib and "staff" in tie.attrib]
         tied_at = {(start_of(tie, self._staff, place), tuple(tie.get("layer", "").split())) for tie in ties}
         notes = list[tuple[str, Note]]()
         waiting = changes[::-1]
+        others = sorted(beside, reverse=True)
         self._in_bar = {}
+        self.key_changes = []
         for head, shift in zip(heads, shifts, strict=True):
             while waiting and waiting[-1][0] <= head.start:
-                self._change(waiting.pop()[1])
+                self._change(*waiting.pop())
+            while others and others[-1].start <= head.start:
+                accidental = others.pop()
+                self._in_bar[accidental.line] = accidental.alter
             names = {head.note.get(ID), head.chord.get(ID)}
             tie = head.note.get("tie") or head.chord.get("tie", "")
             on = bool(names & self._ties.starts) or "i" in tie or "m" in tie
@@ -94,11 +134,13 @@ class StaffNotes:
             note = Note(self._staff.number, head.start, head.length, pitch, spelling, on, back, is_drum)
             notes.append((head.layer.attrib["n"], note._replace(is_small=True) if head.is_small else note))
         while waiting:
-            self._change(waiting.pop()[1])
+            self._change(*waiting.pop())
         return notes
 
-    def _change(self, change: Element) -> None:
+    def _change(self, time: Fraction, change: Element) -> None:
         self._staff.take(change)
+        if change.tag == "keySig":
+            self.key_changes.append(KeyChange(self._staff.number, time, self._staff.key()))
         if change.tag == "barLine":
             self._in_bar = {}
 
@@ -113,14 +155,15 @@ class StaffNotes:
             return self._unnamed(note, place) if head.length else None
         self._octave = whole_number_in(note.get("oct") or staff.default(head.layer, "oct.default"), self._octave)
         line = (step, self._octave)
+        drawn_on = (_staff_drawn_on(head, self._name), *line)
         drawn = alter_of(note, "accid")
         alter = alter_of(note, "accid.ges")
         if drawn is not None and not staff.is_mensural:
-            self._in_bar[line] = drawn
+            self._in_bar[drawn_on] = drawn
         if alter is None:
             carried = self._tied.get(line)
             is_carried = carried and (back or carried[1] == place.time + head.start)
-            usual = carried[0] if carried and is_carried else self._in_bar.get(line, staff.signature[step])
+            usual = carried[0] if carried and is_carried else self._in_bar.get(drawn_on, staff.signature[step])
             alter = usual if drawn is None else drawn
         if on:
             self._tied[line] = alter, place.time + head.start + head.length

@@ -90,6 +90,8 @@ class Repeated:
             for passage in due[place]:
                 if passage.origin[0] < len(self._bars):
                     self._copy(passage, place, starts)
+                else:
+                    self._warn_of_late_origin(place)
 
     def _repeat_bars(self, place: int, voice: StaffLayer, back: int, written: set[tuple[int, StaffLayer]]) -> range:
         """The sign stands in the first or the last of as many empty bars, or in one for all. Return those bars."""
@@ -120,10 +122,16 @@ class Repeated:
             return
         back = starts[passage.start[0]] + passage.start[1] - starts[passage.origin[0]] - passage.origin[1]
         zero = starts[place] - back  # where the bar would begin, if it lay over its model
+        if zero + first + NEAR >= starts[-1]:
+            self._warn_of_late_origin(place)
         for model in range(max(bisect_right(starts, zero + first) - 1, 0), bisect_left(starts, zero + stop)):
             shift = starts[model] - zero
             notes = self._of(model, passage.model, max(first, 0) - shift, stop - shift)
             self._add(place, passage.voice, notes, shift, passage.octaves)
+
+    def _warn_of_late_origin(self, place: int) -> None:
+        told = "has a <cpMark> whose origin lies after the last bar, so nothing was copied"
+        self._bars[place].warnings["late origin"] = told
 
     def _of(self, place: int, voice: StaffLayer, first: Time = 0, stop: Time = AT_END) -> list[tuple[str, Note]]:
         """Return a voice's notes in a bar that begin from `first` on, and before `stop`."""

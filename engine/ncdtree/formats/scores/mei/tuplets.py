@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from xml.etree.ElementTree import Element
 
-from ncdtree.formats.scores.mei.editorial import ID, chosen, target
+from ncdtree.formats.scores.mei.editorial import ID, chosen, layers_of, target
 from ncdtree.formats.scores.xml import whole_number_in
 
 EVENTS = ("note", "chord", "tabGrp", "rest", "space")
@@ -69,8 +69,8 @@ def spanned(music: Element) -> dict[Element, Fraction]:
     voices = defaultdict[tuple[str | None, str], list[tuple[Element, Element, tuple[Element, ...]]]](list)
     places = dict[str | None, tuple[tuple[str | None, str], int]]()
     for staff in music.iter("staff") if spans else ():
-        for number, layer in enumerate(staff.iter("layer"), 1):
-            voice = staff.get("n"), layer.get("n", str(number))
+        for layer in layers_of(staff):
+            voice = staff.get("n"), layer.attrib["n"]
             for event, tuplets in _events(layer, ()):
                 places |= {inner.get(ID): (voice, len(voices[voice])) for inner in event.iter()}
                 voices[voice].append((event, layer, tuplets))

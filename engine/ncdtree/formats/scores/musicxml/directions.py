@@ -23,7 +23,13 @@ _MOST_TIMES = 99
 
 def velocity_in(dynamics: Element) -> int | None:
     """Return the velocity that a <dynamics> sets, if it does."""
-    return velocity_of("".join((mark.text or "") if mark.tag == "other-dynamics" else mark.tag for mark in dynamics))
+    return velocity_of("".join(map(_spelt, dynamics)))
+
+
+def _spelt(mark: Element) -> str:
+    """Letters run together, as in <f/><p/>. Words stand apart from them."""
+    text = (mark.text or "") if mark.tag == "other-dynamics" else mark.tag
+    return text if re.fullmatch("[pmfsrz]*", text) else f" {text} "
 
 
 def tempo_in(direction: Element) -> float:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
@@ -9,7 +10,20 @@ from xml.etree.ElementTree import Element
 
 from ncdtree.errors import InputError
 from ncdtree.formats.notation import Key, Metre, one_line
-from ncdtree.formats.scores.bars import AT_END, Bar, Dynamic, Note, Rest, Sign, Time, Warnings, in_bar, turns_of
+from ncdtree.formats.scores.bars import (
+    AT_END,
+    Bar,
+    Dynamic,
+    KeyChange,
+    Note,
+    Rest,
+    Sign,
+    Time,
+    Warnings,
+    in_bar,
+    turns_of,
+    velocity_in_words,
+)
 from ncdtree.formats.scores.left_out import LeftOut, Omission
 from ncdtree.formats.scores.musicxml.directions import jumps_in, signs_in, tempo_in, velocity_in
 from ncdtree.formats.scores.pitches import (
@@ -63,10 +77,9 @@ class Part:
         self._staves = {number: _Staff() for number in self.staves}
         self._divisions = Fraction(1)
         self._slashes = list[Note]()
-        notes = part.iterfind("measure/note") if len(self.staves) > 1 else ()
-        self._voices = {
-            (note.findtext("voice"), first + whole_number_in(note.findtext("staff"), 1) - 1) for note in notes
-        }
+        self._voices = self._notes_by_voice(part.iterfind("measure/note"))
+        self._usual_staves = _usual_staves(self._voices)
+        self._crossing = dict[str | None, int]()
         self._first_voice = min((v for v, _ in self._voices if v), key=lambda voice: (len(voice), voice), default="")
         # Some programs number each staff's voices from 1. The first voice then begins twice in a measure.
         self._is_on_every_staff = any(
@@ -85,6 +98,8 @@ class Part:
     def _read(self, measure: Element) -> None:
         """A voice stays on one staff for the bar, wherever its notes are drawn."""
         bar = self._bar
+        bar.keys = self._keys()
+        self._crossing = self._voices_that_cross(measure)
         at_end = list[Sign]()
         staff = None
         before = None
@@ -109,7 +124,9 @@ class Part:
                 time = max(time - self._quarters(child, "duration"), Fraction(0))
                 staff = None
             elif child.tag == "attributes":
+                keys = self._keys()
                 self._attributes(child)
+                bar.key_changes += [KeyChange(k, time, key) for k, key in self._keys().items() if key != keys.get(k)]
             elif child.tag in ("direction", "sound"):
                 self._direction(child, time)
             elif child.tag == "barline":
@@ -124,8 +141,7 @@ class Part:
                 bar.ends_double |= side == "right" and child.findtext("bar-style") in _DOUBLE
             if not time:
                 bar.metre = self._metre
-                bar.keys = self._keys() if child.tag == "attributes" else bar.keys
-        bar.metre, bar.keys = bar.metre or self._metre, bar.keys or self._keys()
+        bar.metre = bar.metre or self._metre
         bar.signs += [sign._replace(time=AT_END) for sign in at_end]
 
     def _quarters(self, element: Element, tag: str) -> Fraction:
@@ -134,18 +150,35 @@ class Part:
             raise InputError(f"a <{tag}> is no number{in_bar(self._bar.number)}")
         return amount / self._divisions
 
+    def _notes_by_voice(self, notes: Iterable[Element]) -> Counter[tuple[str | None, int]]:
+        """Count notes by their voice and staff, if the part has several staves."""
+        if len(self.staves) == 1:
+            return Counter()
+        above = self.staves[0] - 1
+        return Counter((note.findtext("voice"), above + whole_number_in(note.findtext("staff"), 1)) for note in notes)
+
+    def _voices_that_cross(self, measure: Element) -> dict[str | None, int]:
+        """Return the usual staff of each voice that is on it in this measure, and on another too."""
+        if self._is_on_every_staff:
+            return {}
+        here = self._notes_by_voice(measure.iterfind("note"))
+        staves = Counter(voice for voice, _ in here)
+        usual = self._usual_staves
+        return {v: staff for v, staff in here if staves[v] > 1 and usual.get(v) == staff and staff in self.staves}
+
     def _home(self, note: Element, before: int | None, enters_late: bool) -> int:
         """Return the staff of the voice that begins with this note. `before` is that of the voice before it.
 
-        It is the note's own staff. But the first voice is the top staff's, and one that enters late is a second voice
-        of the staff before, unless it has no notes there at all.
+        It is the note's own staff. But the first voice is the top staff's, a voice that crosses is its usual staff's,
+        and one that enters late is a second voice of the staff before, unless it has no notes there at all.
         """
         usual = self.staves[0] if before is None else before
         voice = note.findtext("voice", "?")
         is_first = before is None and voice == self._first_voice and not self._is_on_every_staff
         may_cross = before is not None and enters_late and (voice, usual) in self._voices
         own = self._staff_of(note)
-        return usual if (is_first or may_cross) and not self._staves[usual].omission else own
+        home = usual if is_first else self._crossing.get(voice, usual if may_cross else own)
+        return own if self._staves[home].omission else home
 
     def _staff_of(self, element: Element) -> int:
         number = whole_number_in(element.findtext("staff"), 1)
@@ -162,7 +195,7 @@ class Part:
         staff = self._staves[number]
         pitch = note.find("pitch")
         for dynamics in note.findall("notations/dynamics"):
-            self._dynamic(dynamics, start)
+            self._dynamic(velocity_in(dynamics), start)
         is_small = note.find("cue") is not None
         if not _has_head(note):
             if staff.repeats_beats:
@@ -209,14 +242,16 @@ class Part:
             self._left_out[Omission.SLASH] += len(self._slashes) - len(heads)
             self._slashes = []
 
-    def _dynamic(self, dynamics: Element, time: Time) -> None:
-        if velocity := velocity_in(dynamics):
+    def _dynamic(self, velocity: int | None, time: Time) -> None:
+        if velocity:
             self._bar.dynamics += [Dynamic(staff, time, velocity) for staff in self.staves]
 
     def _direction(self, direction: Element, time: Fraction) -> None:
         heard = max(time + self._quarters(direction, "offset"), Fraction(0))
+        for words in direction.findall("direction-type/words"):
+            self._dynamic(velocity_in_words(words.text or ""), heard)
         for dynamics in direction.findall("direction-type/dynamics"):
-            self._dynamic(dynamics, heard)
+            self._dynamic(velocity_in(dynamics), heard)
         if tempo := tempo_in(direction):
             self._bar.tempos[heard] = tempo
         for sound in direction.iter("sound"):
@@ -260,6 +295,14 @@ class Part:
                 model = self.bars[-staff.repeats_from]
                 self._bar.notes += [note for note in model.notes if note.staff == number]
                 self._bar.length = max(self._bar.length, model.length)
+
+
+def _usual_staves(notes: Counter[tuple[str | None, int]]) -> dict[str | None, int]:
+    """Return the staff that has over two thirds of each voice's notes. A program may also use one number on both."""
+    totals = Counter[str | None]()
+    for (voice, _), count in notes.items():
+        totals[voice] += count
+    return {voice: staff for (voice, staff), count in notes.items() if 3 * count > 2 * totals[voice]}
 
 
 def _number(measure: Element) -> str:

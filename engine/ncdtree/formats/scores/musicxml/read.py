@@ -44,6 +44,7 @@ def _together(parts: list[Bar]) -> Bar:
         number=parts[0].number,
         metre=metres[0] if metres else None,
         keys={staff: key for part in parts for staff, key in part.keys.items()},
+        key_changes=[change for part in parts for change in part.key_changes],
         is_irregular=len(set(metres)) > 1 or any(part.is_irregular for part in parts),
         ends_double=any(part.ends_double for part in parts),
         signs=list(dict.fromkeys(sign for part in parts for sign in part.signs)),
