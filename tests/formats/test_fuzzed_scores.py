@@ -4,6 +4,7 @@ import numpy as np
 
 from tests.formats.test_drawn_and_sounding import MEI, MUSICXML
 from tests.formats.test_kern import SCORES, table
+from tests.formats.test_left_out import CUES, ONE_OF_TWO
 from tests.formats.test_playing_order import ORDERS, in_musicxml
 from tests.scores import FEATURES
 from trials.mangling import fuzz_scores
@@ -13,6 +14,8 @@ SEEDS = [
     *(case[0] for case in (*MEI.values(), *MUSICXML.values())),
     *(table(case[0]) for case in SCORES.values()),
     *map(in_musicxml, ORDERS),
+    *(case[0] for case in CUES.values()),
+    *(score for scores in ONE_OF_TWO.values() for score in scores),
 ]
 
 
