@@ -89,6 +89,7 @@ def test_the_order_of_shared_phrases_is_that_of_a_count_over_their_pairs():
     assert _order(here, there) == pytest.approx(sum(signs) / sum(map(abs, signs)))
 
 
+@pytest.mark.slow
 def test_a_work_may_have_more_copies_than_an_item_has_neighbours(tmp_path):
     rng = np.random.default_rng(0)
     pieces = {f"copy{k}": make.song(0) for k in range(70)} | {

@@ -128,7 +128,11 @@ def kill_during(stage, arguments, output, rng):
 
 
 @pytest.mark.parametrize(
-    ("name", "kills"), [("of_music", 6), *(pytest.param(name, SOAK, marks=pytest.mark.soak) for name in JOBS)]
+    ("name", "kills"),
+    [
+        pytest.param("of_music", 6, marks=pytest.mark.slow),
+        *(pytest.param(name, SOAK, marks=pytest.mark.soak) for name in JOBS),
+    ],
 )
 def test_kills_at_random_moments_lose_nothing(jobs, tmp_path, name, kills):
     (job, unbroken), rng, hit, runs = jobs(name), np.random.default_rng([kills, len(name)]), [], 0
@@ -139,7 +143,7 @@ def test_kills_at_random_moments_lose_nothing(jobs, tmp_path, name, kills):
             if len(hit) < kills and (left_at := kill_during(stage, arguments, output, rng)):
                 hit.append(left_at)
             assert not output.exists() or read_record(output).labels == unbroken.labels
-        saved, told = stage_of(output), command(*arguments, ranks=2).stderr
+        saved, told = stage_of(output), command(*arguments, ranks=2, program=PROGRAM).stderr
         assert saved is None or ("already complete" if saved == "complete" else "going on from") in told
         assert_same(output, unbroken)
     print(f"{len(hit)} kills in {runs} jobs:", {stage: hit.count(stage) for stage in STAGES})
@@ -163,12 +167,14 @@ def test_kills_of_an_update_leave_the_old_result_or_the_new_one(tmp_path, name, 
     files, result = sorted(music.rglob("*.mid")), tmp_path / "out/result.h5"
     later = {file: file.read_bytes() for file in files[::3]}
     list(map(os.remove, later))
-    run_here(job, "distance.keep_items=true")
+    with whole_job.few_landmarks():
+        run_here(job, "distance.keep_items=true")
     old = result.read_bytes()
     for file, content in later.items():
         file.write_bytes(content)
     files[1].unlink()
-    unbroken, hit, runs = run_here(job, update=True), [], 0
+    with whole_job.few_landmarks():
+        unbroken, hit, runs = run_here(job, update=True), [], 0
     while len(hit) < kills:
         (output := tmp_path / f"{runs}/r.h5").parent.mkdir()
         output.write_bytes(old)
@@ -178,7 +184,7 @@ def test_kills_of_an_update_leave_the_old_result_or_the_new_one(tmp_path, name, 
                 hit.append(stage)
             assert output.read_bytes() == old or read_record(output).tree.newick == unbroken.tree.newick
             assert "  distance" in command("similar", output, files[2]).stdout
-        command(*arguments, ranks=3)
+        command(*arguments, ranks=3, program=PROGRAM)
         assert output.with_name("r.h5.previous").read_bytes() == old
         output.with_name("r.h5.previous").unlink()
         assert_same(output, unbroken)

@@ -195,7 +195,8 @@ def test_the_same_job_gives_the_same_distances(stored, job):
 def test_a_stopped_update_finishes(stored, job, copy):
     shutil.copy(f"{stored}.update", f"{copy}.update")
     record = run_here(job, update=True, log=(log := RecordedLog()))
-    assert "going on from" in log and (record.status, record.update.changes.added) == ("complete", ["leaps7", "steps7"])
+    assert "the update begins again" in log  # since that release read scores otherwise
+    assert (record.status, record.update.changes.added) == ("complete", ["leaps7", "steps7"])
     assert Path(f"{copy}.previous").read_bytes() == stored.read_bytes() and not Path(f"{copy}.update").exists()
 
 

@@ -106,6 +106,7 @@ def test_repeatability_counts_independent_descents(tmp_path):
     assert repeatability(record.tree.joins, descents).min() < 0.9
 
 
+@pytest.mark.slow
 def test_among_many_items_the_default_ends_when_gains_are_negligible(tmp_path, monkeypatch):
     monkeypatch.setitem(budget._SHORT_ROUNDS_ABOVE, "overall", 100)
     monkeypatch.setitem(budget._SHORT_ROUNDS_PATIENCE, "overall", 4 * 1_500)

@@ -42,7 +42,7 @@ class Format(Generic[Content]):
     records: Callable[[bytes], list[tuple[str, bytes]]] | None = None  # the name and a file of each, if it has several
     is_slow: bool = False  # to read: seconds for a megabyte
     records_are_pieces: bool = False  # as the tunes of a book are, and the contigs of a genome are not
-    version: int = 4  # rises when a misread is corrected, so that results of this format read their files again
+    version: int = 4  # set above every other format's when a misread is corrected: updates then read their files again
 
 
 def cut_in(warnings: Iterable[str]) -> str | None:

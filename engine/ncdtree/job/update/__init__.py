@@ -153,7 +153,7 @@ def _unfinished(
         saved = None
     if saved and saved.update and saved.update.base == _name_of(old) and not _differs(job, saved, sources, hashed):
         return saved
-    log.line(f"{printable(path)} is damaged, or is of other files or settings, so the update begins again")
+    log.line(f"{printable(path)} is damaged, or is of other files, settings or readers, so the update begins again")
     return None
 
 
