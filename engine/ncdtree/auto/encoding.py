@@ -14,7 +14,7 @@ from ncdtree.distance.alignment import MOST_NOTES
 from ncdtree.encodings.audio.chroma import CHROMA
 from ncdtree.encodings.audio.timbre import TIMBRE
 from ncdtree.encodings.encoding import Encoding
-from ncdtree.encodings.files import encode_bytes, encode_files
+from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.melody import MELODY
 from ncdtree.encodings.piano_roll import PIANO_ROLL
@@ -22,13 +22,14 @@ from ncdtree.encodings.plain import FASTA, RAW
 from ncdtree.encodings.style import ONE_NOTE, STYLE
 from ncdtree.encodings.versions import VERSIONS
 from ncdtree.errors import InputError
+from ncdtree.formats.in_memory import Content
 from ncdtree.formats.reading import by_suffix, content_of, is_record
 from ncdtree.formats.table import AUDIO, KNOWN, MUSIC, SEQUENCES
 from ncdtree.formats.text import opened
 from ncdtree.inputs.kinds import advice, known_kinds
 from ncdtree.limits import MIN_ITEMS
 
-Given = Path | bytes  # a file, or its content
+Given = Path | Content
 
 SAMPLE = 100  # files that are read at most
 _SAMPLE_BYTES = 8 << 20
@@ -118,8 +119,8 @@ def _by_name(path: Path) -> _Kind:
 def _by_content(piece: Given) -> _Kind:
     head = b""
     with contextlib.suppress(InputError):
-        if isinstance(piece, bytes):
-            head = content_of(KNOWN, piece)
+        if isinstance(piece, Content):
+            head = content_of(KNOWN, piece.data)
         else:
             with opened(piece) as file:
                 head = file.read(_GLANCE)
@@ -155,24 +156,18 @@ def sample_of(encoding: Encoding, pieces: Sequence[Given]) -> list[Given]:
     work = np.cumsum([_work_of_reading(encoding, piece) for piece in drawn])
     drawn = drawn[: max(1, int(np.searchsorted(work, _SAMPLE_BYTES)))]
     files = [piece for piece in drawn if isinstance(piece, Path)]
-    return [*sorted(files, key=lambda file: (reading_order(file), file.parent))] or drawn
+    contents = [piece for piece in drawn if isinstance(piece, Content)]
+    return [*sorted(files, key=lambda file: (reading_order(file), file.parent)), *contents]
 
 
 def encoded(encoding: Encoding, pieces: Sequence[Given], shortcuts: bool = False) -> Iterator[EncodedItem]:
     """Yield each as an item of its own."""
-    for piece in pieces:
-        if isinstance(piece, Path):
-            yield encode_files(encoding, [piece], shortcuts=shortcuts)
-            continue
-        try:
-            yield encode_bytes(encoding, "", content_of(encoding.formats, piece), shortcuts)
-        except InputError as error:
-            yield EncodedItem(faults=[str(error)])
+    return (encode_files(encoding, [piece], shortcuts=shortcuts) for piece in pieces)
 
 
 def length_of(piece: Given) -> int:
     """Return its bytes as they are stored."""
-    return len(piece) if isinstance(piece, bytes) else size_of(piece)
+    return len(piece.data) if isinstance(piece, Content) else size_of(piece)
 
 
 def _work_of_reading(encoding: Encoding, piece: Given) -> int:

@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from pathlib import Path
 from typing import TypeVar
 
 from ncdtree.auto.choices import (
@@ -50,8 +49,7 @@ def for_pieces(asked: Asked, pieces: Sequence[Given], aim: Aim = Aim.CLUSTERS) -
     try:
         choices = [] if asked.has_encoding else [encoding_choice(_implied(asked) or encoding_for(pieces, aim=aim))]
     except InputError as error:
-        files = [printable(piece) for piece in pieces if isinstance(piece, Path)]
-        raise InputError(f"{listing(files)}: {error}") from error
+        raise InputError(f"{listing(list(map(printable, pieces)))}: {error}") from error
     choices += [Choice("input.unit", "file")] if asked.input.unit == "auto" else []
     return _for_items(asked, choices, pieces, len(pieces), Log())
 

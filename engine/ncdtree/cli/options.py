@@ -22,3 +22,11 @@ KNOWN = click.option(
     metavar="FOLDER",
     help="Where the result's own files have moved to, if it does not keep its items.",
 )
+
+
+ON_ERROR = click.option(
+    "--on-error",
+    type=click.Choice(["stop", "skip"]),
+    default="stop",
+    help="With skip, a file that cannot be used is left out, with a warning.",
+)

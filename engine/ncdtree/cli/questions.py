@@ -7,7 +7,7 @@ import click
 
 import ncdtree
 from ncdtree.cli.group import command_line
-from ncdtree.cli.options import CLUSTERS, GROUP_BY, JSON, KNOWN, LEVEL, PATH, RESULT, SET
+from ncdtree.cli.options import CLUSTERS, GROUP_BY, JSON, KNOWN, LEVEL, ON_ERROR, PATH, RESULT, SET
 from ncdtree.cli.output import drawing, is_standard_output, print_answer, tell, write_output
 from ncdtree.errors import InputError
 
@@ -19,6 +19,7 @@ from ncdtree.errors import InputError
 @click.option("--notes", multiple=True, metavar="NOTES", help="Find a fragment, as in 'GABc dedB' or 'G A B C D'.")
 @GROUP_BY
 @KNOWN
+@ON_ERROR
 @JSON
 def similar(as_json: bool, **arguments: Any) -> None:
     """List the items nearest to a label, a part of one, a file or a folder's files, or those that hold some notes."""
@@ -35,6 +36,7 @@ def similar(as_json: bool, **arguments: Any) -> None:
 @click.option("--by", metavar="COLUMN", help="Date each piece too, from the dates in this column.")
 @GROUP_BY
 @KNOWN
+@ON_ERROR
 @JSON
 def place(as_json: bool, **arguments: Any) -> None:
     """Say where new pieces fall among a result's."""

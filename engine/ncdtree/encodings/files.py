@@ -16,6 +16,7 @@ from ncdtree.encodings.named_traits import averaged
 from ncdtree.encodings.traits import BINS
 from ncdtree.errors import InputError, reason
 from ncdtree.formats.format import Format
+from ncdtree.formats.in_memory import Content
 from ncdtree.formats.not_read import FOR_AUDIO, MUSESCORE, kind_and_cure
 from ncdtree.formats.reading import by_suffix, open_stream, read_content
 from ncdtree.formats.table import AUDIO
@@ -23,11 +24,11 @@ from ncdtree.words import printable
 
 
 def encode_files(
-    encoding: Encoding, files: Sequence[Path], hash_only: bool = False, shortcuts: bool = False
+    encoding: Encoding, files: Sequence[Path | Content], hash_only: bool = False, shortcuts: bool = False
 ) -> EncodedItem:
     """Read an item's files and join their encodings, in the order of their hashes so that names play no part."""
     parts = []
-    for path in sorted(files, key=reading_order):
+    for path in sorted(files, key=lambda file: reading_order(file) if isinstance(file, Path) else ("", 0)):
         if opened := open_stream(encoding.formats, path):
             parts.append(_encode_stream(encoding, str(path), *opened, hash_only))
             continue

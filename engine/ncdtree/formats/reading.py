@@ -12,6 +12,7 @@ from ncdtree.disk.compressed import is_compressed, plain_name, unpacked
 from ncdtree.disk.paths import exists, inside, is_archive, is_folder, read_file
 from ncdtree.errors import InputError
 from ncdtree.formats.format import Format
+from ncdtree.formats.in_memory import Content
 
 Formats = Sequence[Format[Any]]
 _HEAD = 16  # bytes, by which a recording is known
@@ -52,10 +53,10 @@ def is_there(path: Path) -> bool:
     return exists(path.parent if is_record(path) else path)
 
 
-def open_stream(formats: Formats, path: Path) -> tuple[Format[Any], IO[bytes]] | None:
+def open_stream(formats: Formats, path: Path | Content) -> tuple[Format[Any], IO[bytes]] | None:
     """Open a plain file if its format is read bit by bit. Any fault is left to `read_content`, which explains it."""
     streamed = [kind for kind in formats if kind.stream]
-    if not streamed or not os.path.isfile(path):
+    if not streamed or isinstance(path, Content) or not os.path.isfile(path):
         return None
     with contextlib.suppress(OSError), contextlib.ExitStack() as closing:
         file = closing.enter_context(path.open("rb"))
@@ -68,8 +69,10 @@ def open_stream(formats: Formats, path: Path) -> tuple[Format[Any], IO[bytes]] |
     return None
 
 
-def read_content(formats: Formats, path: Path) -> bytes:
+def read_content(formats: Formats, path: Path | Content) -> bytes:
     """Return the content of a file, or of a record."""
+    if isinstance(path, Content):
+        return content_of(formats, path.data)
     if not is_record(path):
         return content_of(formats, read_file(path, max(kind.max_bytes for kind in formats)))
     number = int(path.name[1:])
@@ -94,6 +97,17 @@ def _records(formats: tuple[Format[Any], ...], path: Path, *_: int) -> list[tupl
     data = read_content(formats, path)
     kind = format_of(formats, data, path.name)
     return kind.records(data) if kind.records else []
+
+
+def records_in_memory(formats: Formats, content: Content, only_pieces: bool) -> list[Content]:
+    """Return each record as `NAME/#3`, or else the whole content."""
+    with contextlib.suppress(InputError):  # encoding it will say why
+        data = read_content(formats, content)
+        kind = format_of(formats, data, content.name)
+        records = kind.records(data) if kind.records and (kind.records_are_pieces or not only_pieces) else []
+        if len(records) > 1:
+            return [Content(f"{content}/#{number}", record) for number, (_, record) in enumerate(records, 1)]
+    return [content]
 
 
 def pieces_in(formats: Formats, path: Path) -> int:

@@ -20,6 +20,7 @@ from ncdtree.encodings.audio.chroma import CHROMA
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
+from ncdtree.formats.in_memory import Content, GivenPieces, one_piece
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.reading import by_suffix, format_of, open_stream, read_content
 from ncdtree.formats.table import AUDIO, MUSIC
@@ -32,8 +33,8 @@ from ncdtree.words import printable
 
 
 def compare(
-    a: PathLike,
-    b: PathLike,
+    a: GivenPieces,
+    b: GivenPieces,
     path: PathLike | None = None,
     *,
     encoding: str = "auto",
@@ -45,7 +46,7 @@ def compare(
 
     A `path` that ends in .html gets a page that shows and plays them. One in .svg gets passage `only`, or the first.
     """
-    files = [Path(a), Path(b)]
+    files = [one_piece(a, "A"), one_piece(b, "B")]
     output = None if path is None else Path(path)
     drawn = _passage_to_draw(output, only)
     settings = settle.for_pieces(load_settings({"input": {"encoding": encoding}}, overrides), files, Aim.PAIR)
@@ -73,11 +74,12 @@ def compare(
     heard = with_stretches(apart, chroma, most)
     if output:
         scores = [None if _is_recording(file) else piece_at(file) for file in files]
-        save_text(output, stretches_page(heard, files, chroma, scores, output))
+        on_disk = [file if isinstance(file, Path) else None for file in files]
+        save_text(output, stretches_page(heard, on_disk, chroma, scores, output))
     return heard
 
 
-def piece_at(path: Path) -> Piece:
+def piece_at(path: Path | Content) -> Piece:
     """Read a MIDI file or a score."""
     data = read_content(MUSIC, path)
     piece: Piece = format_of(MUSIC, data, path.name).read(data)
@@ -96,7 +98,7 @@ def _passage_to_draw(output: Path | None, only: int | None) -> int | None:
     return None
 
 
-def _encoded(settings: Settings, files: Sequence[Path]) -> list[EncodedItem]:
+def _encoded(settings: Settings, files: Sequence[Path | Content]) -> list[EncodedItem]:
     """The second file is finished beside the first, as a new item is beside a result's."""
     encoding = replace(settings.encoding(), keeps_lines=False)
     first, second = (encode_files(encoding, [file]) for file in files)
@@ -105,7 +107,7 @@ def _encoded(settings: Settings, files: Sequence[Path]) -> list[EncodedItem]:
     return [first, *encoding.encode_beside(lambda _: [first], [printable(files[0])], [second], [printable(files[1])])]
 
 
-def _apart(settings: Settings, files: Sequence[Path], items: list[EncodedItem]) -> Apart:
+def _apart(settings: Settings, files: Sequence[Path | Content], items: list[EncodedItem]) -> Apart:
     """A view is left out if it is empty in both, or is one symbol throughout, as the harmony of two single lines is."""
     encoding = settings.encoding()
     numbers = range(len(encoding.views))
@@ -131,7 +133,7 @@ def _apart(settings: Settings, files: Sequence[Path], items: list[EncodedItem]) 
     )
 
 
-def _chroma(settings: Settings, files: Sequence[Path], items: list[EncodedItem]) -> list[bytes]:
+def _chroma(settings: Settings, files: Sequence[Path | Content], items: list[EncodedItem]) -> list[bytes]:
     """Return both files' pitch classes, if the encoding reads recordings and both have pitches to be heard."""
     encoding = settings.encoding()
     if not encoding.reads_recordings:
@@ -140,8 +142,10 @@ def _chroma(settings: Settings, files: Sequence[Path], items: list[EncodedItem])
     return [item.views[0] for item in heard] if all(item.views for item in heard) else []
 
 
-def _is_recording(path: Path) -> bool:
+def _is_recording(path: Path | Content) -> bool:
     """Tell by a file's first bytes, or else by its name."""
+    if isinstance(path, Content):
+        return format_of(CHROMA.formats, read_content(CHROMA.formats, path)) in AUDIO
     if opened := open_stream(AUDIO, path):
         opened[1].close()
     return bool(opened or by_suffix(AUDIO, path))

@@ -42,7 +42,7 @@ def passage_svg(found: OfNotes, number: int, pieces: Sequence[Piece], excerpts: 
 
 
 def stretches_page(
-    found: OfSound, paths: Sequence[Path], chroma: Sequence[bytes], pieces: Sequence[Piece | None], page: Path
+    found: OfSound, paths: Sequence[Path | None], chroma: Sequence[bytes], pieces: Sequence[Piece | None], page: Path
 ) -> str:
     """Return a page with both pieces' chroma, the stretches linked between them, and the means to play each."""
     passages = [

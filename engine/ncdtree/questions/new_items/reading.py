@@ -15,7 +15,8 @@ from ncdtree.encodings.files import encode_files, traits_of_all
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.named_traits import named_traits_of_all
 from ncdtree.errors import InputError
-from ncdtree.formats.reading import is_record, is_there, pieces_in, records_of
+from ncdtree.formats.in_memory import Content
+from ncdtree.formats.reading import is_record, is_there, pieces_in, records_in_memory, records_of
 from ncdtree.inputs.folders import find_sources
 from ncdtree.inputs.kinds import Kinds
 from ncdtree.inputs.sources import in_reading_order
@@ -39,10 +40,12 @@ def files_of(settings: Settings, path: Path) -> Sequence[Path]:
     return [path]
 
 
-def items_in(settings: Settings, path: Path, members: Collection[str]) -> list[Path]:
+def items_in(settings: Settings, path: Path | Content, members: Collection[str]) -> Sequence[Path | Content]:
     """Return a file, or each of its records. A book of tunes is one item only if it is so among the members' paths."""
     formats = settings.encoding().formats
     count = 1
+    if isinstance(path, Content):
+        return records_in_memory(formats, path, only_pieces=settings.input.unit != "record")
     if is_record(path):
         return [path]
     if settings.input.unit == "record":
@@ -53,10 +56,11 @@ def items_in(settings: Settings, path: Path, members: Collection[str]) -> list[P
     return [path / f"#{number + 1}" for number in range(count)] if count > 1 else [path]
 
 
-def encode_new(settings: Settings, path: Path, names_traits: bool = False) -> EncodedItem:
+def encode_new(settings: Settings, path: Path | Content, names_traits: bool = False) -> EncodedItem:
     """Encode an item that a user asks about."""
     encoding = replace(settings.encoding(), keeps_lines=False, names_traits=names_traits)
-    return encode_files(encoding, files_of(settings, path.absolute()), shortcuts=settings.distance.engine == "auto")
+    files = [path] if isinstance(path, Content) else files_of(settings, path.absolute())
+    return encode_files(encoding, files, shortcuts=settings.distance.engine == "auto")
 
 
 def read_again(

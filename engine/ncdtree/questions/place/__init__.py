@@ -16,6 +16,8 @@ from ncdtree.config.schema import Settings, stored_settings
 from ncdtree.disk.paths import PathLike, as_paths
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
+from ncdtree.formats.in_memory import Content, GivenPieces, files_or_contents
+from ncdtree.questions.new_items import skips_faults
 from ncdtree.questions.new_items.measuring import Measurer
 from ncdtree.questions.new_items.reading import encode_new, items_in, read_again
 from ncdtree.questions.place.answer import InTheTree, Judgement, Placement, Placements
@@ -35,13 +37,16 @@ _LEAST_EVIDENCE = 3  # items, below which no distance can be corrected
 
 def place(
     result: Subject,
-    files: PathLike | Iterable[PathLike],
+    files: GivenPieces,
     *,
     known: Iterable[PathLike] = (),
     by: str | None = None,
     group_by: str | None = None,
+    on_error: str = "stop",
 ) -> Placements:
     """Return where new pieces fall among a result's, their attribution and, by a column of dates, their date."""
+    pieces = files_or_contents(files)
+    skips = skips_faults(on_error)
     source = opened(result, group_by, needs_tree=True)
     record = source.record
     dates = None
@@ -58,10 +63,14 @@ def place(
         dates = Dates(numbers, composers_of(record, by_groups=group_by is not None))
     settings = stored_settings(record.config)
     explains = has_groups(record.groups) and settings.encoding().names_traits
-    paths = [each for path in as_paths(files) for each in items_in(settings, path, record.files.path)]
+    paths = [each for piece in pieces for each in items_in(settings, piece, record.files.path)]
     new = [encode_new(settings, path, explains) for path in paths]
-    if faults := [fault for item in new for fault in item.faults]:
+    faults = [fault for item in new for fault in item.faults]
+    if faults and not (skips and any(item.views for item in new)):
         raise InputError("\n".join(faults))
+    notes += [f"skipped {fault}" for fault in faults]
+    paths = [path for path, item in zip(paths, new, strict=True) if item.views]
+    new = [item for item in new if item.views]
     if not record.items:
         with source.naming():
             notes += read_again(record, settings, as_paths(known), names_traits=explains)
@@ -88,12 +97,13 @@ def place(
     }
 
 
-def _member(record: Record, path: Path, item: EncodedItem) -> int | None:
+def _member(record: Record, path: Path | Content, item: EncodedItem) -> int | None:
     """Return the result's item that has this very content. Of several, that at the same path comes first."""
     assert record.files
     paths = record.files.path
     same = [k for k, sha256 in enumerate(record.files.sha256) if sha256 == item.sha256]
-    return min(same, key=lambda k: paths[k] != printable(path.absolute()), default=None)
+    own = printable(path.absolute()) if isinstance(path, Path) else None
+    return min(same, key=lambda k: (paths[k] != own, record.labels[k] != path.name), default=None)
 
 
 def _place_new(record: Record, settings: Settings, row: NewRow, judgement: Judgement) -> InTheTree:

@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING
 
 from ncdtree.disk.paths import PathLike, as_paths, exists, is_folder
 from ncdtree.errors import InputError
+from ncdtree.formats.in_memory import Content, GivenPieces, pieces_of
+from ncdtree.questions.new_items import skips_faults
 from ncdtree.questions.similar.answer import Holders, Nearest, Similar
 from ncdtree.questions.similar.query import Query, item_facts, item_named, member_with
 from ncdtree.store.lookup import NO_MUSIC, Lookup
@@ -25,15 +27,17 @@ if TYPE_CHECKING:
 
 def similar(
     result: "Subject",
-    queries: PathLike | Iterable[PathLike] = (),
+    queries: GivenPieces = (),
     *,
     k: int = 10,
     notes: str | Iterable[str] = (),
     known: Iterable[PathLike] = (),
     group_by: str | None = None,
+    on_error: str = "stop",
 ) -> Similar:
     """Return the `k` nearest items to labels and files, and those that hold notes. Only a `str` may be a label."""
-    given = [queries] if isinstance(queries, str | os.PathLike) else list(queries)
+    given = pieces_of(queries)
+    skips = skips_faults(on_error)
     fragments = [notes] if isinstance(notes, str) else list(notes)
     known_at = as_paths(known)
     if not (given or fragments):
@@ -54,11 +58,11 @@ def similar(
         from ncdtree.questions.similar.files import groups_of
 
         lookup.groups = groups_of(lookup, group_by)
-    asked = [_query(lookup, query if isinstance(query, str) else Path(query), k) for query in given]
+    asked = [_query(lookup, query, k) for query in given]
     if not all(query.is_answered for query in asked):
         from ncdtree.questions.similar.files import measured
 
-        asked = measured(lookup, asked, k, known_at, warnings)
+        asked = measured(lookup, asked, k, known_at, warnings, skips)
     answers: list[Nearest | Holders] = [_answer(lookup, query) for query in asked]
     if fragments:
         from ncdtree.questions.similar.notes import fragment_answers
@@ -76,18 +80,18 @@ def _lookup_of(result: "Subject") -> Lookup:
     return RecordLookup(opened(result))
 
 
-def _query(lookup: Lookup, given: str | Path, count: int) -> Query:
+def _query(lookup: Lookup, given: str | Path | Content, count: int) -> Query:
     """A whole label comes first, then a file or folder, then the path that a member had, then a part of a label."""
+    if isinstance(given, Content):
+        _check_takes_files(lookup)
+        return Query(given)
     labels = lookup.column("label")
     path = Path(given).absolute()
     is_record = path.name.startswith("#") and exists(path.parent) and not is_folder(path.parent)
     if isinstance(given, str) and as_label(given) in labels:
         member: int | None = labels.index(as_label(given))
     elif given and (exists(path) or is_record):
-        if lookup.is_shareable:
-            raise InputError(f"{lookup.name}: {NO_MUSIC}")
-        if not lookup.has_files:
-            raise InputError(f"{lookup.name}: it was made from ready distances, so there are no files to compare with")
+        _check_takes_files(lookup)
         member = member_with(lookup, _sha256(path), path)
     elif lookup.has_files and (gone := printable(os.path.normpath(path))) in lookup.column("path"):
         member = lookup.column("path").index(gone)
@@ -96,6 +100,13 @@ def _query(lookup: Lookup, given: str | Path, count: int) -> Query:
     else:
         member = item_named(labels, given)
     return Query.of(lookup, given, member, count)
+
+
+def _check_takes_files(lookup: Lookup) -> None:
+    if lookup.is_shareable:
+        raise InputError(f"{lookup.name}: {NO_MUSIC}")
+    if not lookup.has_files:
+        raise InputError(f"{lookup.name}: it was made from ready distances, so there are no files to compare with")
 
 
 def _sha256(path: Path) -> str:

@@ -12,6 +12,7 @@ from ncdtree.config.schema import Settings, stored_settings
 from ncdtree.disk.paths import is_archive, is_folder
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
+from ncdtree.formats.in_memory import Content
 from ncdtree.formats.reading import takes_any_file
 from ncdtree.inputs.folders import find_sources
 from ncdtree.questions.new_items.measuring import Measurer
@@ -35,24 +36,35 @@ def groups_of(lookup: Lookup, name: str) -> list[str]:
 
 
 def measured(
-    lookup: Lookup, queries: list[Query], count: int, known_at: Sequence[Path], warnings: list[str]
+    lookup: Lookup, queries: list[Query], count: int, known_at: Sequence[Path], warnings: list[str], skips: bool
 ) -> list[Query]:
     """Return the queries with their answers. A folder becomes a query for each item in it."""
     yardsticks = lookup.yardsticks()
     settings = stored_settings(yardsticks.config)
     every = list[Query]()
     new = list[tuple[Query, EncodedItem]]()
+    unusable = []
     for query in queries:
-        every += [query] if query.member is not None else []
-        for path, item in _read(lookup, settings, Path(query.given), warnings) if query.member is None else ():
-            given = query.given if path == Path(query.given) else path
-            every.append(Query.of(lookup, given, member_with(lookup, item.sha256, path.absolute()), count))
+        if query.member is not None:
+            every.append(query)
+            continue
+        asked = Path(query.given) if isinstance(query.given, str) else query.given
+        read, faults = _read(lookup, settings, asked, warnings)
+        if not read and not skips:
+            raise InputError("\n".join(faults[:20]))
+        unusable += faults
+        for piece, item in read:
+            given = query.given if piece == asked else piece
+            every.append(Query.of(lookup, given, member_with(lookup, item.sha256, piece), count))
             new += [(every[-1], item)] if every[-1].member is None else []
+    if not every:
+        raise InputError("\n".join(unusable[:20]))
+    warnings += [f"skipped {fault}" for fault in unusable]
     if new:
         if not yardsticks.items:
             yardsticks = read_items_again(lookup, known_at, warnings).yardsticks
         measurer = Measurer(yardsticks, lookup.column("label"))
-        items = measurer.finished([item for _, item in new], [Path(query.given).name for query, _ in new])
+        items = measurer.finished([item for _, item in new], [Path(str(query.given)).name for query, _ in new])
         warnings += [warning for item in items for warning in item.warnings]
         _enter([query for query, _ in new], measurer.nearest(items, count))
     members = [query for query in every if not query.is_answered]
@@ -83,20 +95,23 @@ def _enter(queries: list[Query], answers: Iterator[tuple[Ints, Floats]]) -> None
         query.is_answered = True
 
 
-def _read(lookup: Lookup, settings: Settings, path: Path, warnings: list[str]) -> list[tuple[Path, EncodedItem]]:
-    """Return the items of a file or a folder. One of several that cannot be used is left out, with a warning."""
+def _read(
+    lookup: Lookup, settings: Settings, asked: Path | Content, warnings: list[str]
+) -> tuple[list[tuple[Path | Content, EncodedItem]], list[str]]:
+    """Return the usable items of a piece, a book or a folder, and what is wrong with the others."""
     members = lookup.column("path")
-    paths = items_in(settings, path, members)
-    if is_folder(path) or (is_archive(path) and not takes_any_file(settings.encoding().formats)):
-        found = find_sources([path.absolute()], settings.kinds(), settings.input.unit)
-        files = [path / source.path.relative_to(path.absolute()) for source in found.sources]
-        paths = [each for file in files for each in items_in(settings, file, members)]
+    pieces = items_in(settings, asked, members)
+    if isinstance(asked, Path) and _holds_files(settings, asked):
+        found = find_sources([asked.absolute()], settings.kinds(), settings.input.unit)
+        files = [asked / source.path.relative_to(asked.absolute()) for source in found.sources]
+        pieces = [each for file in files for each in items_in(settings, file, members)]
         warnings += found.faults + found.warnings
-    items = [(each, encode_new(settings, each)) for each in paths]
+    if not pieces:
+        return [], [f"{printable(asked)}: it holds no file that {settings.input.encoding} reads"]
+    items = [(each, encode_new(settings, each)) for each in pieces]
     faults = [fault for _, item in items for fault in item.faults]
-    usable = [(each, item) for each, item in items if item.views]
-    if not usable:
-        none = f"{printable(path)}: it holds no file that {settings.input.encoding} reads"
-        raise InputError("\n".join(faults[:20]) or none)
-    warnings += [f"skipped {fault}" for fault in faults]
-    return usable
+    return [(each, item) for each, item in items if item.views], faults
+
+
+def _holds_files(settings: Settings, path: Path) -> bool:
+    return is_folder(path) or (is_archive(path) and not takes_any_file(settings.encoding().formats))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ncdtree.disk.spelling import real_name
 from ncdtree.errors import InputError
+from ncdtree.formats.in_memory import Content
 from ncdtree.questions.similar.answer import Item
 from ncdtree.store.lookup import Lookup
 from ncdtree.words import as_label, listing, printable
@@ -19,14 +20,14 @@ _SUGGESTED_AMONG = 20_000  # labels; more would take seconds
 class Query:
     """What a user has asked about, and its nearest so far."""
 
-    given: str | Path
+    given: str | Path | Content
     member: int | None = None
     nearest: list[int] = field(default_factory=list)
     distances: list[float] = field(default_factory=list)
     is_answered: bool = False
 
     @classmethod
-    def of(cls, lookup: Lookup, given: str | Path, member: int | None, count: int) -> "Query":
+    def of(cls, lookup: Lookup, given: str | Path | Content, member: int | None, count: int) -> "Query":
         """Return a query with what the result has stored of it."""
         if member is None:
             return cls(given)
@@ -34,13 +35,14 @@ class Query:
         return cls(given, member, nearest.tolist(), distances.tolist(), len(nearest) == min(count, lookup.count - 1))
 
 
-def member_with(lookup: Lookup, sha256: str, path: Path) -> int | None:
-    """Return the item that has this very content. Of several, that at the same path comes first."""
+def member_with(lookup: Lookup, sha256: str, piece: Path | Content) -> int | None:
+    """Return the item that has this very content. Of several, that at the same path, or of its label, comes first."""
     if not sha256 or sha256 not in (hashes := lookup.column("sha256")):
         return None
     same = [item for item, each in enumerate(hashes) if each == sha256]
-    paths = lookup.texts("path", same)
-    return same[paths.index(printable(path))] if printable(path) in paths else same[0]
+    column, own = ("path", printable(piece.absolute())) if isinstance(piece, Path) else ("label", piece.name)
+    names = lookup.texts(column, same)
+    return same[names.index(own)] if own in names else same[0]
 
 
 def item_facts(lookup: Lookup, items: Sequence[int]) -> list[Item]:
