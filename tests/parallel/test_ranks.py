@@ -231,8 +231,7 @@ from ncdtree.config.load import load_settings
 from ncdtree.parallel.mpi import MpiLink
 from ncdtree.parallel.team import Team
 from ncdtree.job.context import Run
-from ncdtree.job.stages.reading.encode import encode_sources
-from ncdtree.job.stages.reading.packed_items import pack
+from ncdtree.job.stages.reading.encode import encode_sources, pack
 
 settings = load_settings({"input": {"encoding": "raw"}, "distance": {"compressor": "zstd", "level": 1}})
 run, sources = Run(Team(MpiLink()), settings), find_sources([Path(sys.argv[1])], settings.kinds()).sources
