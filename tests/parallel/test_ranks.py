@@ -204,8 +204,8 @@ from numba.core import event
 from ncdtree.job import order
 rank, recorder = MPI.COMM_WORLD.rank, event.RecordingListener()
 event.register("numba:compile", recorder)
-fill_matrix, early = order.fill_matrix, []
-order.fill_matrix = lambda *arguments: (early.extend(recorder.buffer), fill_matrix(*arguments))[1]
+measure, early = order.measure_distances, []
+order.measure_distances = lambda *arguments: (early.extend(recorder.buffer), measure(*arguments))[1]
 names = lambda: ",".join({told.data["dispatcher"].py_func.__name__ for _, told in early})
 heavy = lambda: any(name in sys.modules for name in ("rich", "matplotlib"))
 late = lambda: len(recorder.buffer) - len(early)

@@ -76,14 +76,15 @@ Team._poll = poll_and_notify
 def test_a_stop_among_the_views_repeats_no_pair_on_any_number_of_ranks(jobs, tmp_path, name):
     (job, unbroken), output, known = jobs(name), tmp_path / "r.h5", [0]
     arguments = ("run", job, "--set", f"output={output}")
+    program = PROGRAM if name == "of_music" else whole_job.IN_SMALL_TILES
     for ranks in (3, 2, 4):
-        with started(*arguments, ranks=ranks, program=PROGRAM) as process:
+        with started(*arguments, ranks=ranks, program=program) as process:
             until(lambda: stage_of(output) and read_record(output).pairs.computed > known[-1], process)
             os.kill(rank_pids(process)[1], signal.SIGUSR1)
             finished(process, 75)
         known.append(read_record(output).pairs.computed)
         assert known[-1] < unbroken.pairs.computed
-    assert "going on from" in command(*arguments, ranks=3, program=PROGRAM).stderr
+    assert "going on from" in command(*arguments, ranks=3, program=program).stderr
     assert_same(output, unbroken)
     assert read_record(output).pairs.computed == unbroken.pairs.computed
 
