@@ -24,6 +24,11 @@ _TAGS = (b"TAG", b"APETAGEX", b"LYRICS", b"ID3")  # which lie between the frames
 _MAY_STATE_NO_LENGTH = ("mp3", "aac", "ac3", "eac3", "dts", "amr", "mpeg", "ogg")
 _UNSTATED = 0x7FFF_F000  # a program that writes WAV to a pipe states a size of this or more
 _LONGEST_PAGE, _LAST_PAGE = 65_307, 4  # of Ogg: bytes; the flag
+_OPTIONS = {
+    "protocol_whitelist": "none",
+    "max_probe_packets": "1",  # to search more of a WAV file for a hidden codec takes longer than to decode a clip
+    "max_size": "16384",  # bytes in a packet of WAV
+}
 _CUT_OFF = "it is cut off"
 
 
@@ -35,9 +40,7 @@ class Sound:
         file.seek(0)
         nameless = SimpleNamespace(read=file.read, seek=_refusing_softly(file), tell=file.tell)
         try:
-            self._container = av.open(
-                nameless, "r", container_options={"protocol_whitelist": "none"}, metadata_errors="surrogateescape"
-            )
+            self._container = av.open(nameless, "r", container_options=_OPTIONS, metadata_errors="surrogateescape")
         except av.FFmpegError as error:
             raise InputError("it is no recording that can be read, or it is cut off or damaged") from error
         streams = [stream for stream in self._container.streams.audio if stream.codec_context]
