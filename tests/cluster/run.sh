@@ -34,7 +34,7 @@ need() {
 # Make the environment $VENV-NAME, with these arguments to the installer.
 environment() {
     "$VENV/bin/uv" venv --quiet --clear --python "$VENV/bin/python" "$VENV-$1"
-    "$VENV/bin/uv" pip install --quiet --python "$VENV-$1" pytest "${@:2}"
+    "$VENV/bin/uv" pip install --quiet --python "$VENV-$1" pytest soundfile "${@:2}"
 }
 
 # Run a command with a network of its own, and process numbers of its own: when it ends, so does all that it started.
