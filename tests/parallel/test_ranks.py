@@ -19,6 +19,7 @@ APART = {"MPIR_CVAR_NUM_CLIQUES": "2", "OMPI_MCA_btl": "self,tcp"}  # as if the 
 
 
 @pytest.mark.every_mpi
+@pytest.mark.slow
 def test_one_seed_gives_one_result_on_any_number_of_ranks(tmp_path):
     make.texts(tmp_path / "texts", 40, 6_000)
     job = make.job(tmp_path, {"paths": "texts", "encoding": "raw"}, search={"seed": 5})

@@ -61,7 +61,10 @@ def job_of(stored, monkeypatch):
 
 @pytest.mark.parametrize(
     ("name", "count"),
-    [*((name, 12) for name in STORED[:2]), *(pytest.param(name, LONG, marks=pytest.mark.soak) for name in STORED)],
+    [
+        *(pytest.param(name, 12, marks=pytest.mark.slow) for name in STORED[:2]),
+        *(pytest.param(name, LONG, marks=pytest.mark.soak) for name in STORED),
+    ],
 )
 def test_no_damage_gives_a_wrong_answer(folder, monkeypatch, name, count):
     job, status = name.rsplit("-", 1)
