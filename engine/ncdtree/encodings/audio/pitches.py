@@ -28,7 +28,7 @@ def _weights(pitches: Floats) -> Floats:
 
 def heard_pitches(recording: Recording) -> Floats:
     """Return time x band x pitch class, in the recording's own tuning."""
-    blocks = []
+    gathered = bytearray()  # many small arrays among the decoder's buffers would break up the heap
     tuning = 0j
     for magnitudes in spectra(recording, _WINDOW, A_SECOND, _HIGHEST):
         time, pitch, strength = _peaks(magnitudes)
@@ -36,10 +36,11 @@ def heard_pitches(recording: Recording) -> Floats:
         cells = time * 12 * _FINE + np.rint(pitch * _FINE).astype(int) % (12 * _FINE)
         shape = (len(magnitudes), -1)
         bands = [np.bincount(cells, strength * band, 12 * _FINE * shape[0]).reshape(shape) for band in _weights(pitch)]
-        blocks.append(np.stack(bands, axis=1).astype(np.float32))
+        gathered += np.stack(bands, axis=1).astype(np.float32).tobytes()
     off = (np.arange(12 * _FINE)[:, None] / _FINE - np.angle(tuning) / (2 * np.pi) - np.arange(12) + 6) % 12 - 6
     to_semitones = (np.cos(np.pi * off.clip(-0.5, 0.5)) ** 2).astype(np.float32)
-    return np.concatenate([block @ to_semitones for block in blocks])
+    fine = np.frombuffer(gathered, np.float32).reshape(-1, len(_BANDS), 12 * _FINE)
+    return np.asarray(fine @ to_semitones)
 
 
 def _peaks(magnitudes: Floats) -> tuple[np.ndarray, Floats, Floats]:
