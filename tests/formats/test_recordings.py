@@ -162,8 +162,14 @@ def test_all_of_a_joined_padded_or_unclosed_file_is_read(capfd):
     stereo = as_file(np.outer(sound(0), [1, 0.5]), RATE, "mp3")
     for data in (mp3 + mp3, tag + mp3 + tag + mp3, mp3 + faster, mp3 + stereo, ogg + as_file(sound(1), RATE, "ogg")):
         assert seconds_of(data) == (48, [])
-    seconds, (warning,) = seconds_of(ogg + as_file(sound(0, rate=22_050), 22_050, "ogg"))  # which FFmpeg cannot follow
-    assert seconds == 24 and "0:24" in warning and not capfd.readouterr().err
+    faster = as_file(sound(0, rate=48_000), 48_000, "ogg")
+    stereo = as_file(np.outer(sound(0), [1, 0.5]), RATE, "ogg")
+    opus = as_file(sound(0), RATE, "ogg", "OPUS")
+    for data in (ogg + faster, ogg + stereo, ogg + opus, opus + ogg):
+        assert seconds_of(data) == (48, [])
+    assert seconds_of(faster + stereo + ogg) == (72, [])
+    seconds, (warning,) = seconds_of(ogg + faster[: len(faster) // 2])
+    assert 30 < seconds < 40 and "cut off" in warning and not capfd.readouterr().err
 
 
 def test_a_part_at_another_rate_keeps_its_pitch():

@@ -24,6 +24,7 @@ _TAGS = (b"TAG", b"APETAGEX", b"LYRICS", b"ID3")  # which lie between the frames
 _MAY_STATE_NO_LENGTH = ("mp3", "aac", "ac3", "eac3", "dts", "amr", "mpeg", "ogg")
 _UNSTATED = 0x7FFF_F000  # a program that writes WAV to a pipe states a size of this or more
 _LONGEST_PAGE, _LAST_PAGE = 65_307, 4  # of Ogg: bytes; the flag
+_FIRST_PAGE = b"OggS\0\2"
 _OPTIONS = {
     "protocol_whitelist": "none",
     "max_probe_packets": "1",  # to search more of a WAV file for a hidden codec takes longer than to decode a clip
@@ -37,16 +38,8 @@ class Sound:
 
     def __init__(self, file: IO[bytes]) -> None:
         self._is_cut = _ends_early(file)
-        file.seek(0)
-        nameless = SimpleNamespace(read=file.read, seek=_refusing_softly(file), tell=file.tell)
-        try:
-            self._container = av.open(nameless, "r", container_options=_OPTIONS, metadata_errors="surrogateescape")
-        except av.FFmpegError as error:
-            raise InputError("it is no recording that can be read, or it is cut off or damaged") from error
-        streams = [stream for stream in self._container.streams.audio if stream.codec_context]
-        if not streams:
-            raise InputError("it is no recording that can be read: it holds no sound of a known kind")
-        self._stream = streams[0]
+        self._file = file
+        self._open(0)
         self.rate: int = self._stream.sample_rate
         if self.rate not in _RATES:
             raise InputError(f"it is damaged: it states {self.rate:,} samples a second")
@@ -59,14 +52,28 @@ class Sound:
         self._coded_bytes = 0
         self._damaged_at: float | None = None
 
+    def _open(self, start: int) -> None:
+        file = self._file
+        file.seek(0)
+        nameless = SimpleNamespace(read=file.read, seek=_refusing_softly(file), tell=file.tell)
+        options = _OPTIONS | {"skip_initial_bytes": str(start)}
+        try:
+            self._container = av.open(nameless, "r", container_options=options, metadata_errors="surrogateescape")
+        except av.FFmpegError as error:
+            raise InputError("it is no recording that can be read, or it is cut off or damaged") from error
+        streams = [stream for stream in self._container.streams.audio if stream.codec_context]
+        if not streams:
+            raise InputError("it is no recording that can be read: it holds no sound of a known kind")
+        self._stream = streams[0]
+        self._reached = start  # in the file
+
     def blocks(self) -> Iterator[Floats]:
         """Yield time x channel, at the rate with which the file begins. Joined files may change their channels."""
-        with self._container:
-            for _, frames in groupby(self._frames(), _kind_of):
-                try:
-                    yield from self._converted(frames)
-                except (av.FFmpegError, ValueError):  # a damaged header may ask for an absurd conversion
-                    self._note_damage()
+        for _, frames in groupby(self._frames(), _kind_of):
+            try:
+                yield from self._converted(frames)
+            except (av.FFmpegError, ValueError):  # a damaged header may ask for an absurd conversion
+                self._note_damage()
 
     @property
     def bit_rate(self) -> float:
@@ -85,28 +92,50 @@ class Sound:
         return f"{_CUT_OFF}: {read} could be decoded" if self._is_cut else ""
 
     def _frames(self) -> Iterator[av.AudioFrame]:
+        while True:
+            try:
+                with self._container:
+                    yield from self._decoded()
+                return
+            except (av.FFmpegError, IndexError):  # the second if a stream appears that the header did not name
+                if not self._opens_next_link():
+                    self._note_damage()
+                    return
+
+    def _decoded(self) -> Iterator[av.AudioFrame]:
         """A packet that cannot be decoded is passed over."""
         has_padding = False
+        for packet in self._container.demux(self._stream):
+            self._coded_bytes += packet.size
+            self._reached = max(self._reached, packet.pos or 0)
+            if self._is_cut is None and packet.is_corrupt:
+                self._is_cut = True
+            try:
+                frames = packet.decode()
+            except av.FFmpegError:
+                content = bytes(packet).lstrip(b"\0")
+                has_padding = not content
+                if content and not content.startswith(_TAGS):
+                    self._note_damage()
+                continue
+            for frame in frames:
+                if has_padding:  # zeros do no harm at the end alone
+                    self._note_damage()
+                self.seconds += frame.samples / frame.sample_rate
+                yield frame
+
+    def _opens_next_link(self) -> bool:
+        """FFmpeg stops where joined Ogg files change their rate, channels or codec, so it is begun again there."""
+        self._file.seek(self._reached + 1)
+        distance = self._file.read(3 * _LONGEST_PAGE).find(_FIRST_PAGE)
+        if distance < 0:
+            return False
         try:
-            for packet in self._container.demux(self._stream):
-                self._coded_bytes += packet.size
-                if self._is_cut is None and packet.is_corrupt:
-                    self._is_cut = True
-                try:
-                    frames = packet.decode()
-                except av.FFmpegError:
-                    content = bytes(packet).lstrip(b"\0")
-                    has_padding = not content
-                    if content and not content.startswith(_TAGS):
-                        self._note_damage()
-                    continue
-                for frame in frames:
-                    if has_padding:  # zeros do no harm at the end alone
-                        self._note_damage()
-                    self.seconds += frame.samples / frame.sample_rate
-                    yield frame
-        except (av.FFmpegError, IndexError):  # the second if a stream appears that the header did not name
-            self._note_damage()
+            self._open(self._reached + 1 + distance)
+        except InputError:
+            return False
+        self._stated_seconds = 0.0  # which FFmpeg took from the last link, at the rate of the first
+        return True
 
     def _converted(self, frames: Iterator[av.AudioFrame]) -> Iterator[Floats]:
         """Frames are short, so they are gathered before they are converted."""
