@@ -241,14 +241,17 @@ class Job(Settings):
 
 
 @functools.lru_cache(4)
-def _values_of(config: str) -> dict[str, Any]:
+def stored_values(config: str) -> dict[str, Any]:
     """A question asks for its result's settings many times, and parsing them takes milliseconds."""
-    return dict(yaml.safe_load(config))
+    try:
+        return dict(yaml.safe_load(config))
+    except yaml.YAMLError as error:
+        raise ValueError("its job is not YAML") from error
 
 
 def stored_settings(config: str) -> Settings:
     """Return the settings of the job that a result file records."""
-    values = _values_of(config)
+    values = stored_values(config)
     return Settings.model_validate({key: values[key] for key in Settings.model_fields if key in values})
 
 

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import h5py
-import yaml
 
 from ncdtree.errors import InputError, reason
 from ncdtree.store.checksums import Checksums, has_checksums, read_at
@@ -21,7 +20,7 @@ from ncdtree.words import printable
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _HEAD = 1 << 16  # bytes, in which a result has object headers (OHDR) with descriptions
 # What h5py, and the making of a record, can raise on a damaged file.
-_FAULTS = (OSError, LookupError, ValueError, TypeError, RuntimeError, OverflowError, MemoryError, yaml.YAMLError)
+_FAULTS = (OSError, LookupError, ValueError, TypeError, RuntimeError, OverflowError, MemoryError)
 
 
 class DamagedError(InputError):

@@ -6,6 +6,7 @@
 - What they lack besides, such as clusters or traits, is worked out on demand, as it is for any unfinished result.
 """
 
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ import h5py
 import numpy as np
 import yaml
 
-from ncdtree.config.schema import stored_settings
+from ncdtree.config.schema import stored_settings, stored_values
 from ncdtree.disk.archives import archive_stem
 from ncdtree.disk.compressed import plain_name
 from ncdtree.distance.landmarks import NEW, Landmarks, Scaling, choose_landmarks
@@ -40,7 +41,7 @@ def config_of(file: h5py.File) -> str:
     """Return the job that a result records."""
     if "finder_version" in file.attrs:
         return str(file.attrs["config"])
-    job = yaml.safe_load(file.attrs["config"])
+    job = copy.deepcopy(stored_values(file.attrs["config"]))
     source = job["input"]
     reads_folders = source["paths"] and source["encoding"] != "raw" and source.get("formats", ["auto"]) == ["auto"]
     # Release 0.1.0, which had no such key, read nothing else.
