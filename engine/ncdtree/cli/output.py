@@ -27,6 +27,15 @@ def tell(kind: str, *messages: str) -> None:
         click.echo(f"ncdtree: {kind}: {message}", err=True)
 
 
+@contextlib.contextmanager
+def telling(kind: str) -> Iterator[None]:
+    """Print in that way the warnings that a public function passes on."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield
+    tell(kind, *(str(warning.message) for warning in caught if warning.category is UserWarning))
+
+
 def print_answer(answer: Answer, as_json: bool, in_words: Callable[[Answer], str]) -> None:
     """Print an answer for a program, or for a person."""
     click.echo(json.dumps(answer, indent=2) if as_json else in_words(answer))

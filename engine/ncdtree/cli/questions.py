@@ -8,7 +8,7 @@ import click
 import ncdtree
 from ncdtree.cli.group import command_line
 from ncdtree.cli.options import CLUSTERS, GROUP_BY, JSON, KNOWN, LEVEL, ON_ERROR, PATH, RESULT, SET
-from ncdtree.cli.output import drawing, is_standard_output, print_answer, tell, write_output
+from ncdtree.cli.output import drawing, is_standard_output, print_answer, tell, telling, write_output
 from ncdtree.errors import InputError
 
 
@@ -145,15 +145,13 @@ def timeline(output: Path | None, as_json: bool, **arguments: Any) -> None:
 @SET
 def encode(output: Path, view: str | None, **arguments: Any) -> None:
     """Write the bytes that the compressor sees of a file."""
-    from ncdtree.questions.encode import encoded
-
-    found = encoded(**arguments)
+    with telling("warning"):
+        views = ncdtree.encode(**arguments)
     if arguments["encoding"] == "auto":
-        tell("note", f"the encoding is {found.encoding}; --encoding names another")
-    if view not in (None, *found.views):
-        raise InputError(f"--view {view}: the views of {found.encoding} are {', '.join(found.views)}")
-    tell("warning", *found.warnings)
-    write_output(output, [found.views[view]] if view else found.views.values(), arguments["file"])
+        tell("note", f"the encoding is {views.encoding}; --encoding names another")
+    if view not in (None, *views):
+        raise InputError(f"--view {view}: the views of {views.encoding} are {', '.join(views)}")
+    write_output(output, [views[view]] if view else views.values(), arguments["file"])
 
 
 @command_line.command()

@@ -1,5 +1,6 @@
 """The commands that show a result, or write it in another form."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import click
 import ncdtree
 from ncdtree.cli.group import command_line
 from ncdtree.cli.options import CLUSTERS, GROUP_BY, JSON, LEVEL, PATH, RESULT
-from ncdtree.cli.output import drawing, is_standard_output, print_answer, print_bytes, tell
+from ncdtree.cli.output import drawing, is_standard_output, print_answer, telling
 
 _LENGTHS = click.option("--lengths", is_flag=True, help="Give the branches their fitted lengths.")
 _ROOT = click.option("--root", metavar="LABEL", help="Root the tree on this item's edge.")
@@ -69,11 +70,9 @@ class _ListingFormats(click.Command):
 @click.option("-o", "--output", type=PATH, help="A file, instead of standard output.")
 def export(result: Path, format: str, output: Path | None, **options: Any) -> None:
     """Write the tree, the distances, the clusters, the works or their files for other tools."""
-    from ncdtree.exports import export_lines
-    from ncdtree.exports.format import Request
-
-    request = Request(path=None if is_standard_output(output) else output, **options)
-    tell("note", *export_lines(result, format, request, lambda lines: print_bytes(map(str.encode, lines))))
+    path = output if output and not is_standard_output(output) else sys.stdout.buffer
+    with telling("note"):
+        ncdtree.export(result, format, path, returns_text=False, **options)
 
 
 @command_line.command()

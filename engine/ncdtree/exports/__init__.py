@@ -4,9 +4,10 @@ A format turns a record into lines, and says which options it takes. This module
 format has to. A label that a format cannot hold is changed in a way that can be undone, and a note says so.
 """
 
-from collections.abc import Callable, Iterable
+import os
 from dataclasses import fields, replace
 from pathlib import Path
+from typing import BinaryIO
 
 from ncdtree.disk.paths import PathLike
 from ncdtree.errors import InputError, pass_on
@@ -26,7 +27,7 @@ _OF_EVERY_FORMAT = ("path", "group_by")
 def export(
     result: Subject,
     format: str,
-    path: PathLike | None = None,
+    path: PathLike | BinaryIO | None = None,
     *,
     only: int | None = None,
     clusters: int | None = None,
@@ -39,13 +40,15 @@ def export(
     support: str | None = None,
     collapse: float | None = None,
     labels: str = "real",
+    returns_text: bool = True,
 ) -> str:
-    """Return what `ncdtree export` writes, and save it if given a path. Its notes arrive as warnings.
+    """Return what `ncdtree export` writes, and write it to a path or an open file. Its notes arrive as warnings.
 
-    A `shareable` result is no text: it needs a path, and an empty text is returned.
+    A matrix may be gigabytes of text, which are never all held unless they are returned. A `shareable` result is no
+    text: it needs a path, and an empty text is returned.
     """
     request = Request(
-        path=None if path is None else Path(path),
+        path=Path(path) if isinstance(path, str | os.PathLike) else None,
         only=only,
         clusters=clusters,
         level=level,
@@ -58,33 +61,21 @@ def export(
         collapse=collapse,
         labels=labels,
     )
-    parts: list[str] = []
-    pass_on(export_lines(result, format, request, parts.extend, returns_all=True))
-    return "".join(parts)
-
-
-def export_lines(
-    result: Subject, name: str, request: Request, take: Callable[[Iterable[str]], object], returns_all: bool = False
-) -> list[str]:
-    """Save the lines at the request's path, or else hand them to `take`, and return the notes.
-
-    A matrix may be gigabytes of text, so the lines are never all held, unless `take` is to have saved ones too.
-    """
-    chosen = _format_for(name, request)
-    needs_tree = chosen.needs_tree or bool(request.only)
-    with opened(result, request.group_by, request.clusters, request.level, needs_tree).naming() as record:
+    chosen = _format_for(format, request)
+    needs_tree = chosen.needs_tree or bool(only)
+    with opened(result, group_by, clusters, level, needs_tree).naming() as record:
         if needs_tree and record.tree is None:
             raise InputError("it has no tree yet; run its job further first")
-        lines, notes = (
-            _with_safe_labels(chosen, record, request) if request.labels == "safe" else chosen.write(record, request)
-        )
-    if returns_all:
+        lines, notes = _with_safe_labels(chosen, record, request) if labels == "safe" else chosen.write(record, request)
+    if returns_text:
         lines = list(lines)
     if request.path and chosen.is_text:
-        save(request.path, (line.encode() for line in lines))
-    if returns_all or not request.path:
-        take(lines)
-    return [*notes, _tell_real_labels(record, request.path)] if request.labels == "safe" else list(notes)
+        save(request.path, map(str.encode, lines))
+    elif path is not None and not isinstance(path, str | os.PathLike):
+        path.writelines(map(str.encode, lines))
+        path.flush()
+    pass_on([*notes, _tell_real_labels(record, request.path)] if labels == "safe" else list(notes))
+    return "".join(lines) if returns_text else ""
 
 
 def _format_for(name: str, request: Request) -> ExportFormat:

@@ -60,7 +60,7 @@ def pieces_of(given: GivenPieces) -> list[str | Path | Content]:
 
 def files_or_contents(given: GivenPieces) -> list[Path | Content]:
     """Return the same where every `str` is a path."""
-    return [Path(piece) if isinstance(piece, str) else piece for piece in pieces_of(given)]
+    return list(map(_as_file, pieces_of(given)))
 
 
 def one_piece(given: GivenPieces, label: str) -> Path | Content:
@@ -68,7 +68,11 @@ def one_piece(given: GivenPieces, label: str) -> Path | Content:
     pieces = [_piece(label, given)] if _is_one(given) else pieces_of(given)
     if len(pieces) != 1:
         raise InputError(f"give one piece, not {len(pieces):,}")
-    return Path(pieces[0]) if isinstance(pieces[0], str) else pieces[0]
+    return _as_file(pieces[0])
+
+
+def _as_file(piece: str | Path | Content) -> Path | Content:
+    return Path(piece) if isinstance(piece, str) else piece
 
 
 def _is_one(given: object) -> bool:

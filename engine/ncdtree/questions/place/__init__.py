@@ -5,7 +5,6 @@ A piece that is in the result already is a *member*. It is left out of the evide
 """
 
 from collections.abc import Iterable
-from pathlib import Path
 
 import numpy as np
 
@@ -14,14 +13,15 @@ from ncdtree.analysis.attribution import unsampled_warning
 from ncdtree.arrays import Ints
 from ncdtree.config.schema import Settings, stored_settings
 from ncdtree.disk.paths import PathLike, as_paths
-from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
-from ncdtree.formats.in_memory import Content, GivenPieces, files_or_contents
+from ncdtree.formats.in_memory import GivenPieces, files_or_contents
 from ncdtree.questions.new_items import skips_faults
 from ncdtree.questions.new_items.measuring import Measurer
 from ncdtree.questions.new_items.reading import encode_new, items_in, read_again
 from ncdtree.questions.place.answer import InTheTree, Judgement, Placement, Placements
 from ncdtree.questions.place.evidence import Dates, Evidence
+from ncdtree.questions.similar.memory import RecordLookup
+from ncdtree.questions.similar.query import member_with
 from ncdtree.questions.subject import Subject, opened
 from ncdtree.questions.timeline import composers_of, dates_in
 from ncdtree.result.distances import NewRow, Objective
@@ -80,7 +80,7 @@ def place(
     placements: list[Placement] = []
     for path, item, row in zip(paths, new, measurer.rows(new), strict=True):
         twins = [k for k, each in enumerate(record.files.encoded_sha256) if each == item.encoded_sha256]
-        member = _member(record, path, item)
+        member = member_with(RecordLookup(source), item.sha256, path)
         if member is None:
             placed = _place_new(record, settings, row, evidence().weigh(item, row, bool(twins)))
         else:
@@ -95,15 +95,6 @@ def place(
         "unsampled_groups": model.unsampled if model else [],
         "warnings": notes + (unsampled_warning(model) if model else []),
     }
-
-
-def _member(record: Record, path: Path | Content, item: EncodedItem) -> int | None:
-    """Return the result's item that has this very content. Of several, that at the same path comes first."""
-    assert record.files
-    paths = record.files.path
-    same = [k for k, sha256 in enumerate(record.files.sha256) if sha256 == item.sha256]
-    own = printable(path.absolute()) if isinstance(path, Path) else None
-    return min(same, key=lambda k: (paths[k] != own, record.labels[k] != path.name), default=None)
 
 
 def _place_new(record: Record, settings: Settings, row: NewRow, judgement: Judgement) -> InTheTree:

@@ -1,6 +1,7 @@
 """The queries that must be measured: new files, and members of which more are wanted than a sparse result stores."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -60,17 +61,17 @@ def measured(
     if not every:
         raise InputError("\n".join(unusable[:20]))
     warnings += [f"skipped {fault}" for fault in unusable]
+    if new and not yardsticks.items:
+        yardsticks = read_items_again(lookup, known_at, warnings).yardsticks
+    measurer = cache(lambda: Measurer(yardsticks, lookup.column("label")))
     if new:
-        if not yardsticks.items:
-            yardsticks = read_items_again(lookup, known_at, warnings).yardsticks
-        measurer = Measurer(yardsticks, lookup.column("label"))
-        items = measurer.finished([item for _, item in new], [Path(str(query.given)).name for query, _ in new])
+        items = measurer().finished([item for _, item in new], [Path(str(query.given)).name for query, _ in new])
         warnings += [warning for item in items for warning in item.warnings]
-        _enter([query for query, _ in new], measurer.nearest(items, count))
+        _enter([query for query, _ in new], measurer().nearest(items, count))
     members = [query for query in every if not query.is_answered]
     if members and yardsticks.items and not settings.distance.candidates:
         numbers = np.array([query.member for query in members])
-        _enter(members, Measurer(yardsticks, lookup.column("label")).nearest_to_members(numbers, count))
+        _enter(members, measurer().nearest_to_members(numbers, count))
     elif members:
         warnings.append(f"{lookup.name} stores no more than {len(members[0].nearest)} neighbours of an item")
     return every
