@@ -1,9 +1,12 @@
 """Made-up inputs."""
 
+from dataclasses import replace
+
 import numpy as np
 import yaml
 
 from ncdtree.distance.affinity import affinity_graph, typical_distance
+from ncdtree.encodings.lines import in_time
 from ncdtree.examples.variations import as_midi, cut, medley, performed, transposed
 from ncdtree.formats.midi import MIDI
 from trials.midi_bytes import END as END
@@ -93,6 +96,18 @@ def with_versions(folder, count=12):
     for group, pieces in (("train", dict(enumerate(songs))), ("test", made)):
         write_pieces(folder / group, pieces)
     return folder
+
+
+def with_quotations(folder):
+    """Write 12 songs and a version of s0. s5 and s6 end with 24 beats of s0, and s7 with bars 3 to 6 of s1."""
+    songs = {f"s{k}": song(k) for k in range(12)}
+    for host, source, beats, shift in (("s5", "s0", 24, 0), ("s6", "s0", 24, 3), ("s7", "s1", 16, -2)):
+        tracks = []
+        for own, other in zip(songs[host].tracks, transposed(songs[source], shift).tracks, strict=True):
+            taken = other.where((other.start >= 800) & (other.start < 800 + 100 * beats))
+            tracks.append(in_time([own, taken._replace(start=taken.start + 19_200, end=taken.end + 19_200)]))
+        songs[host] = replace(songs[host], tracks=tracks)
+    write_pieces(folder, songs | {"s0 higher": transposed(songs["s0"], 5)})
 
 
 def write_pieces(folder, pieces):

@@ -11,7 +11,7 @@ PACKAGE = Path(ncdtree.__file__).parent
 # A module imports from its own package, and from the layers below. Those in one layer know nothing of each other.
 LAYERS = [
     "version errors arrays log words cache threads",
-    "kernel_cache",
+    "kernel_cache planes",
     "jit limits",
     "tree parallel disk",
     "formats distance search",

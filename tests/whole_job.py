@@ -16,7 +16,7 @@ import time
 from ncdtree.distance import measure, overlap
 from ncdtree.distance.compressors import EditScript, Indexed
 from ncdtree.distance.measure import Rows
-from ncdtree.job.stages import support
+from ncdtree.job.stages import index, support
 from ncdtree.job.stages.distances import dense
 from ncdtree.job.stages.search import dense as matrix_chains, sparse as graph_chains
 from ncdtree.job.stages.reading import encode
@@ -38,6 +38,8 @@ linger(overlap, "_order", 0.02)
 linger(Slices, "compute", 0.04)
 linger(dense, "tile_distances", 0.03)
 linger(matrix_chains, "stream", 0.02)
+index.ITEMS_A_RUN = 10
+linger(index, "run_of", 0.05)
 linger(support, "replicate", 0.1)
 linger(support, "transfer_distances", 0.05)
 from ncdtree.cli import main
@@ -84,10 +86,11 @@ def of_music_sparse(folder):
 
 
 def of_versions(folder):
-    """Write a sparse job that learns its code, and finds works."""
+    """Write a sparse job that learns its code, and finds works and passages."""
     make.with_versions(folder / "music", 80)
     sections = {"distance": {"neighbours": 20}, "search": {"max_rounds": 10, "patience": 10}}
-    return make.job(folder, {"paths": "music", "encoding": "versions"}, checkpoint_every="0s", **sections)
+    source = {"paths": "music", "encoding": "versions"}
+    return make.job(folder, source, passages=True, checkpoint_every="0s", **sections)
 
 
 def of_recordings(folder):
@@ -117,10 +120,20 @@ def assert_same(output, unbroken):
     (_assert_same_neighbours if is_sparse(unbroken) else _assert_same_matrices)(record, unbroken)
     np.testing.assert_equal(record.scalings, unbroken.scalings)
     np.testing.assert_equal(record.found_works, unbroken.found_works)
+    assert_same_index(record, unbroken)
     assert (record.tree.newick, record.tree.score) == (unbroken.tree.newick, unbroken.tree.score)
     assert [row[2:] for row in record.progress.history] == [row[2:] for row in unbroken.progress.history]
     beside = {path.name for path in output.parent.iterdir()}
     assert beside == {output.with_suffix(suffix).name for suffix in (".h5", ".nwk", ".html")}
+
+
+def assert_same_index(record, other):
+    def arrays(index):
+        return index and [index.item, index.family, index.size, index.figures, index.turns, index.blocks().entries()]
+
+    np.testing.assert_equal(arrays(record.index), arrays(other.index))
+    np.testing.assert_equal(record.passages, other.passages)
+    assert not record.index_runs
 
 
 def _assert_same_matrices(record, unbroken):

@@ -29,6 +29,7 @@ _PUBLIC = {
     "questions.score": ["score"],
     "questions.show": ["show"],
     "questions.similar": ["similar"],
+    "questions.sources": ["sources"],
     "questions.timeline": ["timeline"],
     "questions.works": ["works"],
 }
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
     from ncdtree.questions.score import score as score
     from ncdtree.questions.show import show as show
     from ncdtree.questions.similar import similar as similar
+    from ncdtree.questions.sources import sources as sources
     from ncdtree.questions.timeline import timeline as timeline
     from ncdtree.questions.works import works as works
 

@@ -2,6 +2,8 @@
 
 import struct
 
+import numpy as np
+
 END = b"\x00\xff\x2f\x00"
 
 
@@ -41,3 +43,10 @@ def midi(*tracks, division=100, kind=1):
     """Return a file of tracks, each a list of notes or ready events. By default a step is 10 ticks."""
     bodies = [track if isinstance(track, bytes) else events(track) for track in tracks]
     return header(len(tracks), division, kind) + b"".join(chunk(body + END) for body in bodies)
+
+
+def notes_as_midi(piece):
+    """Return a file of a piece's notes alone."""
+    rows = (np.column_stack([*track[:4], 9 * track.drum]).tolist() for track in piece.tracks)
+    tracks = ([(start, max(end, start + 1), *rest) for start, end, *rest in own] for own in rows)
+    return midi(*tracks, division=piece.ticks_per_beat)

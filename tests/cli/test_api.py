@@ -42,7 +42,8 @@ _OF_THE_TERMINAL = {"as_json", "output", "progress", "view", "methods"}  # which
 def test_each_flag_is_an_argument_of_the_function(name):
     functions = [ncdtree.page, ncdtree.draw] if name == "report" else [getattr(ncdtree, name)]
     arguments = {argument for function in functions for argument in inspect.signature(function).parameters}
-    assert {flag.name for flag in command_line.commands[name].params} - _OF_THE_TERMINAL <= arguments
+    flags = {flag.name for flag in command_line.commands[name].params} - {"pieces"}  # which are a, b and result
+    assert flags - _OF_THE_TERMINAL <= arguments
 
 
 def rounded(facts):

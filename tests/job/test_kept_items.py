@@ -4,10 +4,10 @@ import h5py
 import numpy as np
 import pytest
 
+from ncdtree.analysis.borrowing.seeds import lines_of
 from ncdtree.config.schema import stored_settings
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.lines import tops
-from ncdtree.encodings.note_lines import FIRST, LINE_NOTE, note_lines
 from ncdtree.errors import InputError, Stopped
 from ncdtree.formats.midi import MIDI
 from ncdtree.formats.notes import Notes
@@ -19,26 +19,26 @@ KEEP = "distance.keep_items=true"
 
 def assert_keeps_its_files(record, folder):
     encoding, numbers = stored_settings(record.config).encoding(), np.arange(len(record.labels))[::-1]
-    items, lines = record.items.read(numbers), record.items.lines(numbers)
+    items, notes = record.items.read(numbers), record.items.notes(numbers)
     for place, number in enumerate(numbers):
         item = encode_files(encoding, [folder / record.groups[number] / f"{record.labels[number]}.mid"])
-        assert items.whole(place).tobytes() == b"".join(item.views) and lines[place] == item.lines != b""
+        assert items.whole(place).tobytes() == b"".join(item.views) and notes[place] == item.notes != b""
 
 
 @pytest.mark.parametrize("setting", [KEEP, "distance.neighbours=3"])
-@pytest.mark.parametrize("encoding", ["piano-roll", "style"])
-def test_the_result_holds_each_item_and_its_lines(music_job, encoding, setting):
+@pytest.mark.parametrize("encoding", ["piano-roll", "style", "melody"])
+def test_the_result_holds_each_items_notes_which_give_its_bytes(music_job, encoding, setting):
     record = run_here(music_job, f"input.encoding={encoding}", setting)
     assert_keeps_its_files(record, music_job.parent / "music")
     with h5py.File(music_job.parent / "out/result.h5") as file:
-        assert file.attrs["format_version"] == (1 if setting == KEEP else 2)
+        assert file.attrs["format_version"] == 3 and not {"encoded", "lines"} & set(file["items"])
 
 
 def test_a_finished_result_gains_its_items_with_no_new_search_and_never_loses_them(music_job):
     before, log = run_here(music_job, "distance.keep_items=false"), RecordedLog()
     assert before.items is None and run_here(music_job).items is None
     after = run_here(music_job, KEEP, log=log)
-    assert "now gets its encoded items" in log and after.progress.history == before.progress.history
+    assert "now gets its notes and the index" in log and after.progress.history == before.progress.history
     assert_keeps_its_files(after, music_job.parent / "music")
     assert run_here(music_job, "support.replicates=2").items
     run_here(music_job, KEEP, log=(log := RecordedLog()))
@@ -52,19 +52,19 @@ def test_a_job_that_was_stopped_in_its_search_still_keeps_them(music_job):
     assert_keeps_its_files(run_here(music_job, KEEP, "search.prove=never"), music_job.parent / "music")
 
 
-def test_other_files_have_no_lines_and_a_matrix_has_no_items(tmp_path):
+def test_other_files_have_no_notes_and_a_matrix_has_no_items(tmp_path):
     make.texts(tmp_path / "texts", 5, 300)
     items = run_here(make.job(tmp_path, {"paths": "texts", "encoding": "raw"}), KEEP).items
     assert items.read(np.arange(1)).data.tobytes() == (tmp_path / "texts/dialect0/text0000").read_bytes()
-    assert items.lines(np.arange(5)) is None
+    assert not items.has_notes
     with pytest.raises(InputError, match="a ready matrix has none"):
         run_here(make.job(tmp_path, make.random_matrix(5, 0)), KEEP)
 
 
 def test_lines_are_the_top_notes_of_each_track_but_for_doublings():
     tune = [(100, 200, 60, 80), (200, 250, 64, 80), (200, 250, 55, 80), (300, 400, 62, 80)]
-    notes = np.frombuffer(note_lines(MIDI.read(make.midi(tune, tune, [(400, 500, 40, 80)]))), LINE_NOTE)
-    assert notes.tolist() == [(1, FIRST + 60, 0.5), (1, 64, 0.5), (1, 62, 0.5), (3, FIRST + 40, 2.0)]
+    lines = lines_of(MIDI.read(make.midi(tune, tune, [(400, 500, 40, 80)])))
+    assert [(line.track, line.notes.pitch.tolist()) for line in lines] == [(0, [60, 64, 62]), (2, [40])]
 
 
 def test_the_kernel_for_top_notes_is_a_plain_sort():

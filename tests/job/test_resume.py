@@ -139,7 +139,7 @@ def foreign_hdf5(path):
 
 def newer(path):
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 3
+        file.attrs["format_version"] = 4
 
 
 def flipped_bit(path):
@@ -155,7 +155,7 @@ def flipped_bit(path):
     [
         (lambda path: path.write_text("my thesis"), "not an ncdtree result", False),
         (foreign_hdf5, "some other HDF5 file", False),
-        (newer, "format version 3", False),
+        (newer, "format version 4", False),
         (lambda path: os.truncate(path, 3_000), "damaged", True),
         (
             lambda path: path.write_bytes(path.read_bytes().replace(b"strategy: fast", b"strategy: fist")),

@@ -62,20 +62,20 @@ def test_with_several_views_it_keeps_nearly_the_same(job, overrides):
     assert kept.distance == pytest.approx(np.take_along_axis(dense.matrix, kept.item, 1), abs=0.04)
 
 
-def test_the_result_is_format_2_and_holds_its_items(job):
+def test_the_result_is_format_3_and_holds_its_items(job):
     record = run_here(job)
     assert {path.name for path in (job.parent / "out").iterdir()} == {"result.h5", "result.nwk", "result.html"}
     with h5py.File(job.parent / "out/result.h5") as file:
-        assert file.attrs["format_version"] == 2 and "distance/matrix" not in file and "tree/lengths" not in file
+        assert file.attrs["format_version"] == 3 and "distance/matrix" not in file and "tree/lengths" not in file
         assert file["distance/neighbours/index"].shape == file["distance/neighbours/distance"].shape == (36, 5)
         assert (np.diff(file["distance/neighbours/distance"][:]) >= 0).all()
         assert file["tree"].attrs["focus"] == "neighbours" and 0 < file["tree"].attrs["score_standard_error"] < 0.01
         main = file["items/cluster_levels"].attrs["main_level"]
         assert np.array_equal(file["items/cluster"], file["items/cluster_levels"][:, main - 1])
-        encoded, traits = file["items/encoded"][:].tobytes(), file["items/traits"][:]
+        notes, traits = file["items/notes"][:].tobytes(), file["items/traits"][:]
     dense = elsewhere(job, "distance.neighbours=null", "search.max_rounds=1")
     assert np.array_equal(traits, dense.traits) and record.files == dense.files
-    assert len(encoded) == sum(view.encoded_size.sum() for view in dense.views.values())
+    assert notes == b"".join(dense.items.notes(np.arange(36)))
     assert len(set(zip(record.groups, record.findings.cluster.tolist(), strict=True))) == record.findings.cluster.max()
 
 

@@ -4,10 +4,17 @@ import itertools
 import numpy as np
 import pytest
 
-from ncdtree.encodings.note_lines import FIRST
 from ncdtree.errors import InputError
 from ncdtree.questions.similar import fragments
-from ncdtree.questions.similar.fragments import GAP, NO_MATCH, OTHER_OCTAVE, WRONG_NOTE, costs_of, mistakes_allowed
+from ncdtree.questions.similar.fragments import (
+    FIRST,
+    GAP,
+    NO_MATCH,
+    OTHER_OCTAVE,
+    WRONG_NOTE,
+    costs_of,
+    mistakes_allowed,
+)
 from ncdtree.questions.similar.typed_notes import Fragment, readings_of
 
 

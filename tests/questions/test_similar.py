@@ -221,7 +221,8 @@ def test_a_fragment_is_found_in_any_key_with_its_place_and_with_a_mistake(cli, t
     exact, *near = ncdtree.similar(result, notes=map(typed, [right, *others]), k=1)["queries"]
     (found,), seconds = exact["neighbours"], song.seconds(song.tracks[1].start[30:31])[0]
     assert (found["label"], found["wrong_notes"], found["times"], exact["too_common"]) == ("song5", 0, 1, False)
-    assert found["places"] == [{"track": 2, "note": 31, "seconds": pytest.approx(seconds, abs=0.1)}]
+    assert [(at["track"], at["note"], at["bar"]) for at in found["places"]] == [(2, 31, 1 + seconds // 2)]
+    assert found["places"][0]["seconds"] == pytest.approx(seconds, abs=0.1)
     for (each,) in (answer["neighbours"] for answer in near):
         assert (each["label"], each["wrong_notes"], each["places"][0]["note"]) == ("song5", 1, 31)
     assert f"track 2, note 31 (0:{int(seconds):02})" in cli("similar", result, "--notes", typed(right)).out

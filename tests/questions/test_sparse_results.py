@@ -231,7 +231,7 @@ def test_check_estimates_a_sparse_job(cli, made, tmp_path, overrides):
     job = made[0].parents[1] / "job.yaml"
     found = json.loads(cli("check", job, "--set", f"output={tmp_path}/r.h5", *overrides, "--json").out)
     assert list(found["seconds"]) == ["reading", "neighbours", *["candidates"] * bool(overrides), "search"]
-    assert min(found["seconds"].values()) > 0 and found["result_bytes"] > found["encoded_bytes"]
+    assert min(found["seconds"].values()) > 0 and found["result_bytes"] > 1_000 * found["items"]
     assert json.loads(cli("check", job, "--json").out)["saved_status"] == "complete"
 
 

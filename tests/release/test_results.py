@@ -12,6 +12,7 @@ import yaml
 
 import ncdtree
 from ncdtree.formats.matrices.read import read_matrix
+from ncdtree.formats.midi import MIDI
 from ncdtree.store.read import read_record
 from tests.release.answers import FIXTURES, NEW_PIECE, answers, write_inputs
 from tests.running import RecordedLog, run_here
@@ -237,3 +238,21 @@ def test_stored_support_reaches_the_api_and_is_raised(stored, job, copy):
         raised = run_here(job, "support.replicates=6")
         assert raised.tree.support.replicates == 6
         assert np.array_equal([raised.replicates[number] for number in range(4)], file["resume/replicates"])
+
+
+@each("release-0.3.0/*style-complete.h5")
+def test_a_result_without_notes_finds_fragments_and_gets_its_notes_by_one_command(cli, stored, job, copy):
+    pitches = MIDI.read(Path(NEW_PIECE).read_bytes()).tracks[0].pitch[20:32]
+    typed = " ".join(
+        f"{['C', 'C#', 'D', 'Eb', 'E', 'F', 'F#', 'G', 'G#', 'A', 'Bb', 'B'][pitch % 12]}" for pitch in pitches
+    )
+    before = ncdtree.similar(copy, notes=typed)["queries"][0]["neighbours"][0]
+    assert (
+        "ncdtree run JOB.yaml --update --set distance.keep_items=true" in cli("sources", copy, NEW_PIECE, status=2).err
+    )
+    run_here(job, "distance.keep_items=true", update=True)
+    assert ncdtree.sources(copy, NEW_PIECE)["queries"][0]["verdict"] == "copy"
+    after = ncdtree.similar(copy, notes=typed)["queries"][0]["neighbours"][0]
+    then, now = before["places"][0], after["places"][0]
+    assert (before["label"], then["note"], then["bar"]) == (after["label"], now["note"], None) and now["bar"]
+    assert then["seconds"] == pytest.approx(now["seconds"], abs=0.11)

@@ -57,7 +57,7 @@ def test_the_file_is_as_documented(music_job):
     run_here(music_job)
     page = (Path(__file__).parents[2] / "docs/reference/result-file.md").read_text()
     with h5py.File(music_job.parent / "out/result.h5") as file:
-        assert (file.attrs["format"], file.attrs["format_version"], file.attrs["status"]) == ("ncdtree", 1, "complete")
+        assert (file.attrs["format"], file.attrs["format_version"], file.attrs["status"]) == ("ncdtree", 3, "complete")
         assert yaml.safe_load(file.attrs["config"])["distance"]["compressor"] == "bzip2"
         assert file["search/history"].dtype.names[:4] == ("round", "seconds", "trees_examined", "score")
         assert file["tree/newick"].shape == () and file["items/label"].asstr()[0] == "chords0"

@@ -93,9 +93,9 @@ def _read(run: Run, items: GivenPieces) -> PackedItems:
     found, encoded = _read_files(run, paths) if paths else _read_contents(run, contents)
     settings = run.settings
     run.record = files_record(settings, found, encoded)
-    lines = [item.lines for item in encoded if item.views]
+    notes = [item.notes for item in encoded if item.views]
     packed = pack(run.team, encoded)
-    run.record.items = ItemsInMemory(packed, lines)
+    run.record.items = ItemsInMemory(packed, notes)
     run.record.code = run.code
     run.record.config = settings.as_yaml()
     run.items = packed

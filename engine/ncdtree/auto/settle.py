@@ -101,6 +101,8 @@ def as_stored(asked: Asked, stored: Settings) -> Asked:
     for key in ("keep_items", "keep_views"):
         if key not in asked.distance.model_fields_set and not asked.input.matrix:
             keys[f"distance.{key}"] = getattr(stored.distance, key)
+    if asked.passages and "keep_items" not in asked.distance.model_fields_set:
+        keys["distance.keep_items"] = True
     is_sparse = bool(asked.distance.neighbours)
     if asked.distance.leaves_neighbours_open:
         is_sparse = bool(stored.distance.neighbours)
@@ -154,7 +156,8 @@ def _for_items(asked: Asked, choices: list[Choice], pieces: Sequence[Given], cou
         is_sparse = bool(_with(asked, choices).distance.neighbours)
         choices.append(Choice("search.focus", "neighbours" if is_sparse else focus_for(encoding, count)))
     if "keep_items" not in asked.distance.model_fields_set:
-        choices.append(Choice("distance.keep_items", encoding.keeps_items))
+        is_sparse = bool(_with(asked, choices).distance.neighbours)
+        choices.append(Choice("distance.keep_items", encoding.keeps_items or is_sparse))
     return _told(asked, choices, log)
 
 

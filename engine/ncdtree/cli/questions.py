@@ -48,8 +48,26 @@ def place(as_json: bool, **arguments: Any) -> None:
 
 
 @command_line.command()
-@click.argument("a", type=PATH)
-@click.argument("b", type=PATH)
+@RESULT
+@click.argument("queries", nargs=-1, required=True, metavar="QUERY...")
+@click.option(
+    "-o", "--output", "path", type=PATH, help="Write the passages as .csv, or as an .html page that plays them."
+)
+@ON_ERROR
+@JSON
+def sources(as_json: bool, **arguments: Any) -> None:
+    """Say which passages of some files, folders or labels are in a result, and whether each piece is a copy."""
+    from ncdtree.questions.sources.text import sources_text
+
+    found = ncdtree.sources(**arguments)
+    tell("warning", *found["warnings"])
+    print_answer(found, as_json, sources_text)
+    if arguments["path"]:
+        click.echo(f"wrote {arguments['path']}", err=True)
+
+
+@command_line.command()
+@click.argument("pieces", nargs=-1, metavar="[RESULT.h5] A B")
 @click.option(
     "-o", "--output", "path", type=PATH, help="Write a page that shows and plays the passages, or one as .svg."
 )
@@ -58,11 +76,14 @@ def place(as_json: bool, **arguments: Any) -> None:
 @click.option("--only", type=click.IntRange(min=1), metavar="N", help="The passage for an .svg; by default the first.")
 @SET
 @JSON
-def compare(as_json: bool, **arguments: Any) -> None:
-    """Say how far two pieces are apart, and which passages they share."""
+def compare(pieces: tuple[str, ...], as_json: bool, **arguments: Any) -> None:
+    """Say how far two pieces are apart, and which passages they share. After a result, they may be its labels."""
     from ncdtree.questions.compare.text import comparison_text
 
-    print_answer(ncdtree.compare(**arguments), as_json, comparison_text)
+    if len(pieces) not in (2, 3):
+        raise click.UsageError("give two files, or a result and two of its labels")
+    *result, a, b = pieces
+    print_answer(ncdtree.compare(a, b, result=next(iter(result), None), **arguments), as_json, comparison_text)
     if arguments["path"]:
         click.echo(f"wrote {arguments['path']}", err=True)
 

@@ -50,6 +50,7 @@ class Settings(Section):
     search: Search = Search()
     support: Support = Support()
     works: Works = Works()
+    passages: bool = False
 
     @model_validator(mode="after")
     def _choose_compressor(self) -> Self:
@@ -114,6 +115,16 @@ class Settings(Section):
             self.works = Works(threshold=encoding.works.threshold)
         return self
 
+    @model_validator(mode="after")
+    def _suits_passages(self) -> Self:
+        is_music = not self.input.matrix and (not self.has_encoding or ENCODINGS[self.input.encoding].formats is MUSIC)
+        if self.passages and not is_music:
+            made = "ready distances" if self.input.matrix else self.input.encoding
+            raise ValueError(f"passages are found in the notes of MIDI files and scores, and a job of {made} has none")
+        if self.passages and "keep_items" in self.distance.model_fields_set and not self.distance.keep_items:
+            raise ValueError("passages are found in the notes that a result keeps: set distance.keep_items to true")
+        return self
+
     def needs_of_a_matrix(self) -> list[str]:
         """Return the keys that ask for what only a dense job can do."""
         search = self.search
@@ -135,8 +146,8 @@ class Settings(Section):
 
     @property
     def keeps_items(self) -> bool:
-        """Whether the result keeps the encoded items, as that of a sparse job always does."""
-        return not self.input.matrix and bool(self.distance.keep_items or self.distance.neighbours)
+        """Whether the result keeps its items: the notes of music, and the encoded bytes of anything else."""
+        return not self.input.matrix and self.distance.keep_items
 
     @property
     def keeps_views(self) -> bool:
@@ -166,7 +177,7 @@ class Settings(Section):
         encoding = ENCODINGS[self.input.encoding]
         options = dict(getattr(self.input, encoding.section)) if encoding.section else {}
         return dataclasses.replace(
-            encoding, options=options, keeps_lines=self.keeps_items and encoding.formats is MUSIC
+            encoding, options=options, keeps_notes=self.keeps_items and encoding.formats is MUSIC
         )
 
     def compressor(self) -> Compressor:

@@ -10,12 +10,12 @@ from ncdtree.distance.landmarks import choose_landmarks
 from ncdtree.encodings.chords import ChordedPiece, score_of
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.named_traits import named_traits_of
-from ncdtree.encodings.note_lines import note_lines
 from ncdtree.encodings.works_rule import WorksRule
 from ncdtree.errors import InputError
 from ncdtree.formats.audio.recording import Recording
 from ncdtree.formats.format import Format, HasWarnings
 from ncdtree.formats.notes import Piece
+from ncdtree.formats.packed_notes import pack, pieces_in
 from ncdtree.formats.reading import format_of
 
 LARGE_COLLECTION = 200  # items, from which the paper's objective parts near ones
@@ -64,7 +64,7 @@ class Encoding:
     joint_step: Callable[..., list[EncodedItem]] | None = None
     learning: Learning | None = None
     code: Ints | None = None  # once it is learnt, `encode_files` puts each item into it
-    keeps_lines: bool = False  # of music, beside its views
+    keeps_notes: bool = False  # of music, beside its views
 
     @property
     def reads_recordings(self) -> bool:
@@ -91,6 +91,11 @@ class Encoding:
             return None if content is None else self.item_of(content)
         except InputError:
             return None
+
+    def views_of_notes(self, notes: bytes) -> tuple[bytes, ...]:
+        """Return the views that an item had, given the notes that a result has kept of it."""
+        of_pieces = [self.make_views(piece.bare(), **self.options) for piece in pieces_in(notes)]
+        return self.in_code(EncodedItem(tuple(map(b"".join, zip(*of_pieces, strict=True))))).views
 
     def having_learnt(self, items: Sequence[EncodedItem], labels: Sequence[str]) -> "Encoding":
         """Return the encoding with the code of these items, if it learns one and has none yet."""
@@ -141,6 +146,6 @@ class Encoding:
         else:
             views = self.make_views(content, **self.options)
             traits = b""
-        lines = note_lines(content) if self.keeps_lines else b""
+        notes = pack(content) if self.keeps_notes else b""
         named = named_traits_of(content, score).tobytes() if self.names_traits and score else b""
-        return EncodedItem(views, content.warnings, traits, lines, content.notation.header.said(), named)
+        return EncodedItem(views, content.warnings, traits, notes, content.notation.header.said(), named)

@@ -18,6 +18,7 @@ from ncdtree.errors import InputError, reason
 from ncdtree.formats.format import Format
 from ncdtree.formats.in_memory import Content
 from ncdtree.formats.not_read import FOR_AUDIO, MUSESCORE, kind_and_cure
+from ncdtree.formats.packed_notes import named
 from ncdtree.formats.reading import by_suffix, open_stream, read_content
 from ncdtree.formats.table import AUDIO
 from ncdtree.words import printable
@@ -40,7 +41,8 @@ def encode_files(
         if hash_only:
             parts.append(EncodedItem(sha256=hashlib.sha256(data).hexdigest()))
         else:
-            parts.append(encode_bytes(encoding, str(path), data, shortcuts))
+            part = encode_bytes(encoding, str(path), data, shortcuts)
+            parts.append(replace(part, notes=named(part.notes, printable(path.name))) if len(files) > 1 else part)
     item = parts[0] if len(parts) == 1 else _joined(parts)
     return encoding.in_code(item)
 
@@ -53,7 +55,7 @@ def _joined(parts: list[EncodedItem]) -> EncodedItem:
         views=tuple(b"".join(view) for view in zip(*(part.views for part in parts if part.views), strict=True)),
         warnings=[warning for part in parts for warning in part.warnings],
         faults=[fault for part in parts for fault in part.faults],
-        lines=b"".join(part.lines for part in parts),
+        notes=b"".join(part.notes for part in parts),
         header=_agreed([part.header for part in parts if part.views]),
         named_traits=averaged([part.named_traits for part in parts if part.views]),
         quick=any(part.quick for part in parts),

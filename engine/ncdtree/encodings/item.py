@@ -18,7 +18,7 @@ class EncodedItem:
     views: tuple[bytes, ...] = ()
     warnings: list[str] = field(default_factory=list)
     traits: bytes = b""
-    lines: bytes = b""  # of `note_lines.py`, if the job keeps its items
+    notes: bytes = b""  # of `formats/packed_notes.py`, if the job keeps its items
     header: dict[str, str] = field(default_factory=dict)  # what its file says of itself, such as its title
     named_traits: bytes = b""  # of `named_traits/`
     sha256: str = ""  # of its file or, for several, of their hashes
@@ -39,9 +39,9 @@ class EncodedItem:
         return self.summary[1] if self.summary else hashlib.sha256(b"".join(self.views)).hexdigest()
 
     def without_bytes(self) -> "EncodedItem":
-        """Return all that is known of the item, but for its views, traits and lines."""
+        """Return all that is known of the item, but for its views, traits and notes."""
         summary = self.lengths, self.encoded_sha256
-        return replace(self, views=(), traits=b"", lines=b"", named_traits=b"", summary=summary)
+        return replace(self, views=(), traits=b"", notes=b"", named_traits=b"", summary=summary)
 
     def with_sizes(self, compressors: Sequence[Compressor]) -> "EncodedItem":
         """Return the item with each view measured by that view's compressor."""

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from ncdtree.errors import InputError
 from ncdtree.exports.format import Exported, ExportFormat, Request
 from ncdtree.render.private import with_short_paths
@@ -28,14 +26,11 @@ def _write(record: Record, request: Request) -> Exported:
 
 
 def _shareable(complete: Record) -> Record:
-    """Return the record of such a copy. The traits stay: they are counts, from which no tune can be had."""
+    """Return the record of such a copy."""
     if complete.status != "complete" or not complete.progress:
         raise InputError("its job is not complete; run it further first")
     record = with_short_paths(complete)
-    items = np.arange(len(record.labels))
-    if record.items and record.traits is None and record.named_traits is None:
-        record.traits = record.items.traits(items)
-        record.named_traits = record.items.named_traits(items)
+    record.drop_items()
     if len(record.views) > 1:
         record.views = {
             name: View(view.encoded_size, view.compressed_size, None, most_shared=view.most_shared)
@@ -45,9 +40,8 @@ def _shareable(complete: Record) -> Record:
     return replace(
         record,
         is_shareable=True,
-        files=record.files and replace(record.files, path=[""] * len(items)),
+        files=record.files and replace(record.files, path=[""] * len(record.labels)),
         skipped=[row._replace(path="") for row in record.skipped],
-        items=None,
         code=None,
         slurm_job="",
         made_with={name: version for name, version in record.made_with.items() if name in _OF_THE_METHOD},

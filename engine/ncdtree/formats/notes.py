@@ -49,5 +49,5 @@ class Piece:
 
     def without_drums(self) -> list[Notes]:
         """Return the tracks' pitched notes."""
-        pitched = (track.where(~track.drum) for track in self.tracks)
+        pitched = (track.where(~track.drum) if track.drum.any() else track for track in self.tracks)
         return [track for track in pitched if len(track.start)]

@@ -75,10 +75,10 @@ def with_files(run: Run, asked: Job, saved: Record | None, updating: update.Upda
     run.known = None
     if shards or not encodes:
         return job
-    lines = [item.lines for item in items if item.views]
+    notes = [item.notes for item in items if item.views]
     packed = pack(team, items)
     if team.is_root and job.keeps_items:
-        run.gains |= set() if run.record.items else {"its encoded items"}
-        run.record.items = ItemsInMemory(packed, lines)
+        run.gains |= set() if run.record.items else {"its notes" if any(notes) else "its encoded items"}
+        run.record.items = ItemsInMemory(packed, notes)
     run.items = packed
     return job

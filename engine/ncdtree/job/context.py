@@ -28,6 +28,7 @@ class Run:
     code: Ints | None = None  # that the encoding has learnt, in this launch or for the saved record
     items: PackedItems | None = None  # of a dense job, on every rank, for as long as a stage needs their bytes
     known: KnownItems | None = None  # on rank 0: those that an update need not encode
+    before: Record | None = None  # on rank 0: the result that is updated, if its notes were read as they are now
     _record: Record | None = None
     _failure: NcdtreeError | None = None
 

@@ -4,6 +4,8 @@ from ncdtree.job.context import Run
 from ncdtree.job.stages.compiling import compile_kernels
 from ncdtree.job.stages.distances import distance_warm_ups, measure_distances
 from ncdtree.job.stages.distances.reuse import reuse
+from ncdtree.job.stages.index import build_index
+from ncdtree.job.stages.passages import find_passages
 from ncdtree.job.stages.search.driver import chains_for, search
 from ncdtree.job.stages.support import find_support
 from ncdtree.job.stages.works import find_works
@@ -27,6 +29,9 @@ def run_stages(run: Run, searches: bool = True) -> None:
     if measures:
         measure_distances(run)
     find_works(run)
+    build_index(run)
+    run.before = None
+    find_passages(run)
     if not settings.support.replicates:
         run.items = None  # which frees them for the search
     if searches:

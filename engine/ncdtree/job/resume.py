@@ -14,6 +14,7 @@ from ncdtree.inputs.sources import Source, works_of
 from ncdtree.job import same_job
 from ncdtree.job.context import Run
 from ncdtree.job.stages.distances.reuse import InCommon, same_scaling, take_over
+from ncdtree.job.stages.passages import lacks_passages
 from ncdtree.job.stages.search.budget import check_provable, start_tree
 from ncdtree.job.stages.search.driver import new_progress, why_over
 from ncdtree.job.stages.works import lacks_works
@@ -73,12 +74,14 @@ def _review_views(job: Job, record: Record, log: Log) -> None:
 
 def needs_encoded_items(job: Job, saved: Record) -> bool:
     """Tell whether the files must be encoded again. Otherwise their hashes are enough."""
-    if job.keeps_items and saved.items is None:
+    if job.keeps_items and (saved.items is None or (job.passages and not saved.items.has_notes)):
         return True
-    if job.distance.neighbours:  # whose stages read the items from the result
-        return False
+    if job.distance.neighbours:  # whose stages read the items from the result, if it has them
+        return saved.items is None and bool(saved.files) and (saved.status != "complete" or lacks_works(job, saved))
     may_be_misread = saved.status != "complete" and saved.made_with.get("reader") != job.encoding().reader_version
-    lacks_more = lacks_works(job, saved) or bool(saved.missing_replicates(job.support.replicates))
+    lacks_more = (
+        lacks_works(job, saved) or lacks_passages(job, saved) or bool(saved.missing_replicates(job.support.replicates))
+    )
     return saved.status == "distances" or may_be_misread or lacks_more
 
 
@@ -124,6 +127,10 @@ def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
                 take_over(run, common, same_scaling(run, common))
             ranks = len(record.progress.chains) if record.progress else ranks
             record = fresh
+        if record.made_with.get("reader") != fresh.made_with.get("reader"):  # so the notes may differ
+            record.index = None
+            record.index_runs = []
+            record.passages = None
         record.files = fresh.files
         record.traits = fresh.traits
         record.made_with = versions

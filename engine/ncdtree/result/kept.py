@@ -1,7 +1,8 @@
-"""The encoded items that a result keeps, so that no later question needs their files."""
+"""The items that a result keeps, so that no later question needs their files."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +13,10 @@ from ncdtree.distance.packed_items import PackedItems
 
 
 class KeptItems(ABC):
-    """Encoded items that are read only when they are asked for. `store/` says where from."""
+    """Items that are read only when they are asked for. `store/` says where from."""
 
     lengths: Ints  # views x items
+    has_notes = False  # as music has, unless an earlier release stored it
 
     @property
     def count(self) -> int:
@@ -33,18 +35,23 @@ class KeptItems(ABC):
         """Return item x named trait, if they are kept here."""
         return None
 
-    @abstractmethod
-    def lines(self, items: Ints) -> list[bytes] | None:
-        """Return each item's lines of notes, as `encodings/note_lines.py` writes them, if the items are music."""
+    def notes(self, items: Ints) -> list[bytes]:
+        """Return each item's packed notes, which are empty if it has none."""
+        return [b""] * len(items)
+
+    def notes_alone(self) -> "KeptItems":
+        """Return no more than another rank needs to read the notes."""
+        return self
 
 
 class ItemsInMemory(KeptItems):
     """Those of a dense job, which every rank holds anyway, and those of the Python API."""
 
-    def __init__(self, packed: PackedItems, lines: Sequence[bytes] = ()) -> None:
+    def __init__(self, packed: PackedItems, notes: Sequence[bytes] = ()) -> None:
         self._packed = packed
         self.lengths = packed.lengths
-        self._lines = lines
+        self._notes = notes
+        self.has_notes = any(notes)
 
     def read(self, items: Ints) -> PackedItems:
         return self._packed.take(items)
@@ -52,8 +59,11 @@ class ItemsInMemory(KeptItems):
     def traits(self, items: Ints) -> None:
         return None
 
-    def lines(self, items: Ints) -> list[bytes] | None:
-        return [self._lines[item] for item in items.tolist()] if any(self._lines) else None
+    def notes(self, items: Ints) -> list[bytes]:
+        return [self._notes[item] for item in items.tolist()] if self.has_notes else super().notes(items)
+
+    def notes_alone(self) -> KeptItems:
+        return ItemsInMemory(replace(self._packed, data=np.empty(0, np.uint8)), self._notes)
 
 
 class Yardsticks(NamedTuple):

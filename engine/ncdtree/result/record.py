@@ -13,6 +13,8 @@ from ncdtree.result.distances import KnownDistances
 from ncdtree.result.kept import KeptItems, Yardsticks
 from ncdtree.result.matrices import StoredMatrix, missing_pairs, unknown
 from ncdtree.result.metadata import Metadata
+from ncdtree.result.passages import SharedPassages
+from ncdtree.result.seed_index import IndexRun, SeedIndex
 from ncdtree.result.tree import BestTree, BranchValues, Findings
 from ncdtree.result.update import Update
 from ncdtree.result.works import FoundWorks, with_found
@@ -105,6 +107,9 @@ class Record:
     traits: Bytes | None = None  # item x trait x bin, if the encoding has them
     named_traits: np.ndarray | None = None  # item x trait. Those of a sparse record, and its traits, are in `items`
     items: KeptItems | None = None  # if they are kept; a file has them once it is complete
+    index: SeedIndex | None = None  # of the notes that are kept
+    index_runs: list[IndexRun] = field(default_factory=list)  # the parts of it that are made, until it is whole
+    passages: SharedPassages | None = None  # if the job has asked for them
     code: Ints | None = None  # that the encoding has learnt from the collection, if it learns one
     views: dict[str, View] = field(default_factory=dict)
     scalings: dict[str, Scaling] = field(default_factory=dict)  # by what their measures give; a plain matrix has none
@@ -197,6 +202,15 @@ class Record:
         self.pairs.computed = self.pairs.reused = 0
         for view in self.views.values():
             view.forget()
+
+    def drop_items(self) -> None:
+        """Keep no music. The traits stay: they are counts, from which no tune can be had."""
+        if self.items and self.traits is None and self.named_traits is None:
+            self.traits = self.items.traits(np.arange(len(self.labels)))
+            self.named_traits = self.items.named_traits(np.arange(len(self.labels)))
+        self.items = None
+        self.index = None
+        self.passages = None
 
     def add_busy(self, stage: str, rank: int, seconds: float) -> None:
         """Book a rank's time."""

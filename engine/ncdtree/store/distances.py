@@ -1,4 +1,6 @@
-"""A result's distances, with its landmarks, in and out. Dense ones make format 1, and sparse ones format 2."""
+"""A result's distances, with its landmarks, in and out. Dense ones make format 1, and sparse ones format 2,
+unless the result keeps notes.
+"""
 
 from typing import Any
 
@@ -61,7 +63,7 @@ def _write_landmarks(file: h5py.File, group: str, landmarks: Ints, mean_distance
 
 def read_distances(file: h5py.File, n: int, with_matrix: bool) -> KnownDistances:
     """Return those of a result of n items. Without its matrix, that is as if unknown."""
-    if file.attrs["format_version"] == DENSE_VERSION:
+    if file.attrs["format_version"] == DENSE_VERSION or _MATRIX in file:
         if file[_MATRIX].shape != (n, n):
             raise ValueError("its items and its matrix differ in size")
         return DenseDistances(matrix_in(file[_MATRIX]) if with_matrix else unknown(n))

@@ -15,7 +15,7 @@ from ncdtree.result.matrices import BAND_CELLS, StoredMatrix, is_unknown
 from ncdtree.store.atomic import replacing
 from ncdtree.store.checksums import append_checksums, read_at
 
-FORMAT, DENSE_VERSION, SPARSE_VERSION = "ncdtree", 1, 2
+FORMAT, DENSE_VERSION, SPARSE_VERSION, NOTES_VERSION = "ncdtree", 1, 2, 3
 
 _CHUNK_BYTES = 1 << 20
 _DIAGONAL_CHUNK = 64

@@ -33,7 +33,7 @@ class KnownBatch(NamedTuple):
         numbers = np.arange(len(self.about))
         packed = self.kept.read(numbers)
         traits = self.kept.traits(numbers)
-        lines = self.kept.lines(numbers)
+        notes = self.kept.notes(numbers)
         named = self.kept.named_traits(numbers)
         found = {}
         for place, (file, about) in enumerate(self.about.items()):
@@ -43,7 +43,7 @@ class KnownBatch(NamedTuple):
                 views=views,
                 traits=b"" if traits is None else traits[place].tobytes(),
                 named_traits=b"" if named is None else named[place].tobytes(),
-                lines=lines[place] if lines else b"",
+                notes=notes[place] if encoding.keeps_notes else b"",
                 compressed=tuple(packed.compressed[:, place].tolist()),
                 extents=tuple(compressor.extent(view) for compressor, view in zip(compressors, views, strict=True)),
             )

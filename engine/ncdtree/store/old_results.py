@@ -3,11 +3,14 @@
 - Their jobs' texts left out keys whose defaults have changed since, and a folder yielded fewer files. Such a result has
   no `finder_version`.
 - A dense blend was normalised by all its pairs. It keeps its distances, and gets landmarks when a new item is measured.
+- They kept music as encoded bytes, and the tune of each track for `similar --notes`. An update gives them the notes.
 - What they lack besides, such as clusters or traits, is worked out on demand, as it is for any unfinished result.
 """
 
 import copy
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -15,16 +18,23 @@ import h5py
 import numpy as np
 import yaml
 
+from ncdtree.arrays import Bytes
 from ncdtree.config.schema import stored_settings, stored_values
 from ncdtree.disk.archives import archive_stem
 from ncdtree.disk.compressed import plain_name
 from ncdtree.distance.landmarks import NEW, Landmarks, Scaling, choose_landmarks
 from ncdtree.distance.measure import PairMeasure, Rows, at_once
+from ncdtree.formats.notation import Notation
+from ncdtree.formats.notes import DEFAULT_TEMPO, Notes, Piece
 from ncdtree.formats.reading import by_suffix
 from ncdtree.formats.table import AUDIO
 from ncdtree.result.kept import KeptItems
 from ncdtree.result.record import Record
+from ncdtree.store.damage import CheckedFile
+from ncdtree.store.item_files import ItemFiles
 
+_LINES, _LINE_STARTS = "items/lines", "items/line_starts"
+_TICKS_A_SECOND = 10_000
 FINDER, OLD_FINDER = "2", "1"  # the rules by which a result's files were found
 
 _RELEASES = ("0.1.0", "0.2.0", "0.3.0")
@@ -51,6 +61,8 @@ def config_of(file: h5py.File) -> str:
         source["formats"] = ["fasta" if source["encoding"] == "fasta" else "midi"]
     for section, defaults in _LEFT_OUT.items():
         job[section] |= {key: value for key, value in defaults.items() if key not in job[section]}
+    if job["distance"]["neighbours"] != "all" and not source["matrix"]:
+        job["distance"]["keep_items"] = True  # as a sparse result did, whatever its job said
     return yaml.safe_dump(job, sort_keys=False, allow_unicode=True, width=1_000)
 
 
@@ -98,3 +110,49 @@ def scaling_for_old_blend(how: PairMeasure, labels: Sequence[str], items: KeptIt
         some = items.read(others[first : first + step])
         scaling.scales[others[first : first + step]] = landmarks.normalise(how, some, rows.all_saved(some)).scales
     return scaling
+
+
+class OldLines:
+    """The tunes that 0.3.0 kept: rows of `track`, `pitch`, and `wait` in seconds. 128 marks a line's first pitch."""
+
+    def __init__(self, source: CheckedFile) -> None:
+        self.source = source
+
+    @classmethod
+    def beside(cls, items: KeptItems | None) -> "OldLines | None":
+        """Return those of the result that these items are in, if it has any."""
+        source = items.files[0] if isinstance(items, ItemFiles) else None
+        if not isinstance(source, CheckedFile):
+            return None
+        with source.opened() as file:
+            return cls(source) if _LINES in file else None
+
+    def pitches(self, first: int, stop: int) -> list[Bytes]:
+        """Return the marked pitches of some items."""
+        return [rows["pitch"] for rows in self._rows(first, stop)]
+
+    def piece(self, item: int) -> Piece:
+        """Return an item's tunes as a piece with no bars. A track with no tune is empty."""
+        (rows,) = self._rows(item, item + 1)
+        tracks = []
+        for number in range(1, rows["track"].max() + 1):
+            own = rows[rows["track"] == number]
+            start = np.maximum(_TICKS_A_SECOND * own["wait"].astype(float), 1).cumsum().astype(np.int64)
+            pitch = own["pitch"].astype(np.int64) % 128
+            tracks.append(Notes(start, start, pitch, np.ones_like(pitch), np.zeros(len(own), bool)))
+        notation = Notation(track_names=[""] * len(tracks))
+        return Piece(tracks, None, Fraction(_TICKS_A_SECOND), {0: DEFAULT_TEMPO}, [], notation)
+
+    def _rows(self, first: int, stop: int) -> list[np.ndarray]:
+        with self.source.opened() as file:
+            starts = file[_LINE_STARTS][first : stop + 1]
+            rows = file[_LINES][starts[0] : starts[-1]]
+        return [rows[a:b] for a, b in pairwise(starts - starts[0])]
+
+
+def copy_old_lines(file: h5py.File, items: KeptItems) -> None:
+    """Let a result that is saved again, with the items that it had, keep their tunes too."""
+    if lines := OldLines.beside(items):
+        with lines.source.opened() as old:
+            for name in (_LINES, _LINE_STARTS):
+                old.copy(name, file["items"])

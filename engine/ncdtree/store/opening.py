@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ncdtree.errors import InputError
 from ncdtree.store.damage import CheckedFile, damaged, is_garbled, may_be_result
-from ncdtree.store.hdf5 import FORMAT, SPARSE_VERSION
+from ncdtree.store.hdf5 import FORMAT, NOTES_VERSION
 from ncdtree.words import printable
 
 
@@ -21,9 +21,9 @@ def open_checked(path: Path) -> CheckedFile:
         if "format" not in file.attrs or str(file.attrs["format"]) != FORMAT:
             raise InputError(f"{name}: not an ncdtree result (it is some other HDF5 file)")
         version = int(file.attrs["format_version"])
-        if version > SPARSE_VERSION:
+        if version > NOTES_VERSION:
             raise InputError(
-                f"{name}: it has format version {version}, and this ncdtree reads up to {SPARSE_VERSION}; "
+                f"{name}: it has format version {version}, and this ncdtree reads up to {NOTES_VERSION}; "
                 "install a newer ncdtree"
             )
     return source

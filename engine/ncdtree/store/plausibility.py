@@ -15,7 +15,21 @@ HEAP_SIGNATURE = b"GCOL\x01"
 _HEAP_HEADER, _HEAP_OBJECT = struct.Struct("<8xQ"), struct.Struct("<H6xQ")  # its size; an object's number and size
 _TEXT_REFERENCE = np.dtype([("length", "<u4"), ("heap", "<u8"), ("number", "<u4")])
 _SUPERBLOCK = struct.Struct("<8xB19xQ")  # its version and, from version 2 on, where the data ends
-_OURS = ("distance", "items", "matrix", "resume", "search", "skipped", "tree", "update", "warnings", "work", "works")
+_OURS = [
+    "distance",
+    "index",
+    "items",
+    "matrix",
+    "passages",
+    "resume",
+    "search",
+    "skipped",
+    "tree",
+    "update",
+    "warnings",
+    "work",
+    "works",
+]
 
 
 def check_length(descriptor: int) -> None:

@@ -19,11 +19,13 @@ from ncdtree.search.progress import Progress, Round
 from ncdtree.store.damage import CheckedFile
 from ncdtree.store.distances import is_blank, matrix_in, read_distances, read_scalings, read_work
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
-from ncdtree.store.item_files import ENCODED, ItemFiles, kept_items
+from ncdtree.store.item_files import ItemFiles, keeps_items, kept_items
 from ncdtree.store.metadata import read_metadata
 from ncdtree.store.named_traits import stored_named_traits
 from ncdtree.store.old_results import OLD_FINDER, config_of
 from ncdtree.store.opening import open_checked
+from ncdtree.store.passages import read_passages
+from ncdtree.store.seed_index import read_index, read_runs
 from ncdtree.store.update import read_update
 from ncdtree.store.view_files import ViewFiles
 from ncdtree.store.works import read_works
@@ -42,7 +44,8 @@ def record_of(source: CheckedFile, with_matrix: bool = True) -> Record:
     with source.opened() as file:
         record = _record(file, with_matrix, source.has_trailer)
         record.views = _views(file, record, source) or record.views
-        record.items = kept_items(file, source)
+        record.items = kept_items(file, source, record.config, record.code)
+        record.index = read_index(file, source, record.files.sha256) if record.files else None
         return record
 
 
@@ -50,7 +53,7 @@ def yardsticks_of(source: CheckedFile) -> Yardsticks:
     """Return no more of a result than it takes to measure new items."""
     with source.opened() as file:
         library_only = bool(file["distance"].attrs["pairs_library_only"])
-        return Yardsticks(config_of(file), library_only, kept_items(file, source), _code(file), read_scalings(file))
+        return Yardsticks(config_of(file), library_only, _items(file, source), _code(file), read_scalings(file))
 
 
 def check_views(record: Record) -> None:
@@ -71,7 +74,11 @@ def read_views(path: Path, record: Record) -> dict[str, View]:
 def read_kept_items(path: Path) -> ItemFiles | None:
     """Return its encoded items likewise."""
     with (source := CheckedFile(path)).opened() as file:
-        return kept_items(file, source)
+        return _items(file, source)
+
+
+def _items(file: h5py.File, source: CheckedFile) -> ItemFiles | None:
+    return kept_items(file, source, config_of(file), _code(file))
 
 
 def _record(file: h5py.File, with_matrix: bool, is_checked: bool) -> Record:
@@ -103,7 +110,9 @@ def _record(file: h5py.File, with_matrix: bool, is_checked: bool) -> Record:
     record.metadata = read_metadata(file, n)
     record.found_works = read_works(file, n)
     record.update = read_update(file, n)
-    if n <= MAX_ITEMS or ENCODED not in file:  # else they are read with the items, once they are asked for
+    record.index_runs = read_runs(file)
+    record.passages = read_passages(file, n)
+    if n <= MAX_ITEMS or not keeps_items(file):  # else they are read with the items, once they are asked for
         record.traits = file["items/traits"][...] if "items/traits" in file else None
         named = stored_named_traits(file)
         record.named_traits = named[:] if named else None

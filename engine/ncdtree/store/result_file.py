@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from ncdtree.arrays import Floats
+from ncdtree.config.schema import stored_settings
 from ncdtree.errors import InputError
 from ncdtree.result.matrices import StoredMatrix
 from ncdtree.result.record import Record
@@ -60,6 +61,8 @@ class ResultFile:
         for name, view in () if is_complete else record.views.items():
             if isinstance(view.distances, StoredMatrix) and not self._views.holds(view.distances):
                 view.distances = self._views.write(name, view.distances)
+        if is_complete and not stored_settings(record.config).keeps_items:
+            record.drop_items()
         if is_complete and self.unfinished_at != self.path:
             keep_the_old = partial(keep_as, self.path, self._aside.previous)
         write_record(self.path if is_complete else self.unfinished_at, record, keep_the_old)

@@ -11,11 +11,14 @@ from ncdtree.result.record import Record, Skipped
 from ncdtree.result.tree import BestTree, Findings
 from ncdtree.search.progress import Progress, Round
 from ncdtree.store.distances import write_distances
-from ncdtree.store.hdf5 import FORMAT, new_file, write_matrix, write_numbers, write_texts
+from ncdtree.store.hdf5 import FORMAT, NOTES_VERSION, new_file, write_matrix, write_numbers, write_texts
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
-from ncdtree.store.item_files import write_items
+from ncdtree.store.item_files import NOTES, write_items
 from ncdtree.store.metadata import write_metadata
 from ncdtree.store.named_traits import new_named_traits
+from ncdtree.store.old_results import copy_old_lines
+from ncdtree.store.passages import write_passages
+from ncdtree.store.seed_index import write_index
 from ncdtree.store.update import write_update
 from ncdtree.store.view_files import VIEW_MATRIX, link_to
 from ncdtree.store.works import write_works
@@ -46,6 +49,12 @@ def _fill(file: h5py.File, record: Record) -> None:
     write_distances(file, record)
     if record.items and record.status == "complete":
         write_items(file, record.items)
+        copy_old_lines(file, record.items)
+    write_index(file, record)
+    if record.passages:
+        write_passages(file, record.passages)
+    if NOTES in file or record.index:
+        file.attrs["format_version"] = NOTES_VERSION
     file.require_group("distance").attrs.update(
         {f"pairs_{key}": value for key, value in dataclasses.asdict(record.pairs).items()}
     )

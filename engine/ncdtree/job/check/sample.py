@@ -27,6 +27,7 @@ from ncdtree.store.matrix_input import read_ready, rough_count, rough_line_count
 
 _READ_UNTIL, _READ_AT_LEAST = 12.0, 3.0  # seconds from the start; and after compiling, should that take longer
 _COMPRESSED_WHOLE = 2 << 20  # bytes; of a longer item, this much stands for the rest
+_WITH_INDEX = 1.25  # times the bytes of the notes
 _FIRST_BATCH = 64  # items
 _COLUMNS_OF_A_LIST = 30  # at most; a list of pairs that is too long to read is taken to have K lines an item
 _READ_WHOLE = 600e6  # bytes of a matrix in binary, whose reading cannot be cut short
@@ -51,8 +52,9 @@ class InputSample:
     @property
     def kept_bytes(self) -> int:
         """What all items take in a result that keeps them."""
-        besides = sum(len(item.traits) + len(item.named_traits) + len(item.lines) for item in self.items)
-        return self.encoded_bytes + besides * self.count // max(1, len(self.items))
+        notes = sum(len(item.notes) for item in self.items)
+        besides = sum(len(item.traits) + len(item.named_traits) for item in self.items) + int(_WITH_INDEX * notes)
+        return (0 if notes else self.encoded_bytes) + besides * self.count // max(1, len(self.items))
 
 
 class _OutOfTime(Exception):

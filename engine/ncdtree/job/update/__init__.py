@@ -76,6 +76,7 @@ def begin(
             _renew_warnings(run, old, found.warnings[told:])
             return None, old
         request.file.begin_update()
+        run.before = old if _is_read_alike(job, old) else None
         plan = Plan(old, _is_outgrown(job, old, found.sources, hashed))
         unfinished = _unfinished(job, old, found.sources, hashed, run.log)
         run.code = unfinished.code if unfinished else None if plan.learns_again else old.code
@@ -98,8 +99,13 @@ def _renew_warnings(run: Run, old: Record, now: list[str]) -> None:
 
 def _differs(job: Job, old: Record, sources: Sequence[Source], hashed: Sequence[EncodedItem]) -> bool:
     """Tell whether the items differ from a record's, or may be read otherwise now."""
-    is_read_alike = old.made_with.get("reader") == job.encoding().reader_version
-    return not is_read_alike or bool(same_job.item_changes(old, same_job.identity_now(sources, hashed)))
+    return not _is_read_alike(job, old) or bool(same_job.item_changes(old, same_job.identity_now(sources, hashed)))
+
+
+def _is_read_alike(job: Job, old: Record) -> bool:
+    """Tell whether a record's items are what their files would give now. An earlier release kept no notes."""
+    lacks_notes = job.encoding().keeps_notes and old.items and not old.items.has_notes
+    return old.made_with.get("reader") == job.encoding().reader_version and not lacks_notes
 
 
 def _is_outgrown(job: Job, old: Record, sources: Sequence[Source], hashed: Sequence[EncodedItem]) -> bool:
@@ -131,8 +137,7 @@ def _known_items(
     if not old.items or not old.files:
         return None
     known = KnownItems(old, has_sizes=old.made_with["compressor"] == job.compressor().version)
-    is_read_alike = old.made_with.get("reader") == job.encoding().reader_version
-    by_hash = {sha256: number for number, sha256 in enumerate(old.files.sha256)} if is_read_alike else {}
+    by_hash = {sha256: number for number, sha256 in enumerate(old.files.sha256)} if _is_read_alike(job, old) else {}
     for source, item in zip(sources, hashed, strict=True):
         number = unreadable.get(source.path, by_hash.get(item.sha256))
         if number is not None:

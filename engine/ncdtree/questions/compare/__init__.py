@@ -17,6 +17,7 @@ from ncdtree.config.schema import Settings
 from ncdtree.disk.paths import PathLike
 from ncdtree.distance.ncd import ncd, pair_sizes
 from ncdtree.encodings.audio.chroma import CHROMA
+from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
@@ -25,9 +26,11 @@ from ncdtree.formats.notes import Piece
 from ncdtree.formats.reading import by_suffix, format_of, open_stream, read_content
 from ncdtree.formats.table import AUDIO, MUSIC
 from ncdtree.questions.compare.answer import Apart, Comparison, OfNotes, ViewDistance
+from ncdtree.questions.compare.members import Compared, Member, of_result
 from ncdtree.questions.compare.pages import passage_svg, passages_page, stretches_page
 from ncdtree.questions.compare.passages import with_passages
 from ncdtree.questions.compare.stretches import with_stretches
+from ncdtree.questions.subject import Subject
 from ncdtree.store.saving import save_text
 from ncdtree.words import printable
 
@@ -37,6 +40,7 @@ def compare(
     b: GivenPieces,
     path: PathLike | None = None,
     *,
+    result: Subject | None = None,
     encoding: str = "auto",
     passages: int = 5,
     only: int | None = None,
@@ -45,11 +49,20 @@ def compare(
     """Return two pieces' distance, and up to so many passages that they share.
 
     A `path` that ends in .html gets a page that shows and plays them. One in .svg gets passage `only`, or the first.
+    With a `result`, a `str` may be one of its labels, and the encoding is by default the result's.
     """
-    files = [one_piece(a, "A"), one_piece(b, "B")]
+    files: list[Compared]
+    if result is None:
+        files = [one_piece(a, "A"), one_piece(b, "B")]
+    else:
+        files, of_the_result = of_result(result, a, b)
+        encoding = of_the_result if encoding == "auto" else encoding
     output = None if path is None else Path(path)
     drawn = _passage_to_draw(output, only)
-    settings = settle.for_pieces(load_settings({"input": {"encoding": encoding}}, overrides), files, Aim.PAIR)
+    on_hand = [file for file in files if not isinstance(file, Member)]
+    settings = settle.for_pieces(load_settings({"input": {"encoding": encoding}}, overrides), on_hand, Aim.PAIR)
+    if len(on_hand) < len(files) and settings.encoding().formats is not MUSIC:
+        raise InputError(f"the result keeps notes, which {settings.input.encoding} does not compare; give the files")
     items = _encoded(settings, files)
     apart = _apart(settings, files, items)
     most = max(passages, drawn or 0)
@@ -79,8 +92,10 @@ def compare(
     return heard
 
 
-def piece_at(path: Path | Content) -> Piece:
+def piece_at(path: Compared) -> Piece:
     """Read a MIDI file or a score."""
+    if isinstance(path, Member):
+        return path.piece
     data = read_content(MUSIC, path)
     piece: Piece = format_of(MUSIC, data, path.name).read(data)
     return piece
@@ -98,16 +113,20 @@ def _passage_to_draw(output: Path | None, only: int | None) -> int | None:
     return None
 
 
-def _encoded(settings: Settings, files: Sequence[Path | Content]) -> list[EncodedItem]:
+def _encoded(settings: Settings, files: Sequence[Compared]) -> list[EncodedItem]:
     """The second file is finished beside the first, as a new item is beside a result's."""
-    encoding = replace(settings.encoding(), keeps_lines=False)
-    first, second = (encode_files(encoding, [file]) for file in files)
+    encoding = replace(settings.encoding(), keeps_notes=False)
+    first, second = (_item(encoding, file) for file in files)
     if faults := first.faults + second.faults:
         raise InputError("\n".join(faults))
     return [first, *encoding.encode_beside(lambda _: [first], [printable(files[0])], [second], [printable(files[1])])]
 
 
-def _apart(settings: Settings, files: Sequence[Path | Content], items: list[EncodedItem]) -> Apart:
+def _item(encoding: Encoding, file: Compared) -> EncodedItem:
+    return encoding.item_of(file.piece) if isinstance(file, Member) else encode_files(encoding, [file])
+
+
+def _apart(settings: Settings, files: Sequence[Compared], items: list[EncodedItem]) -> Apart:
     """A view is left out if it is empty in both, or is one symbol throughout, as the harmony of two single lines is."""
     encoding = settings.encoding()
     numbers = range(len(encoding.views))
@@ -133,17 +152,19 @@ def _apart(settings: Settings, files: Sequence[Path | Content], items: list[Enco
     )
 
 
-def _chroma(settings: Settings, files: Sequence[Path | Content], items: list[EncodedItem]) -> list[bytes]:
+def _chroma(settings: Settings, files: Sequence[Compared], items: list[EncodedItem]) -> list[bytes]:
     """Return both files' pitch classes, if the encoding reads recordings and both have pitches to be heard."""
     encoding = settings.encoding()
     if not encoding.reads_recordings:
         return []
-    heard = items if encoding.views == CHROMA.views else [encode_files(CHROMA, [file]) for file in files]
+    heard = items if encoding.views == CHROMA.views else [_item(CHROMA, file) for file in files]
     return [item.views[0] for item in heard] if all(item.views for item in heard) else []
 
 
-def _is_recording(path: Path | Content) -> bool:
+def _is_recording(path: Compared) -> bool:
     """Tell by a file's first bytes, or else by its name."""
+    if isinstance(path, Member):
+        return False
     if isinstance(path, Content):
         return format_of(CHROMA.formats, read_content(CHROMA.formats, path)) in AUDIO
     if opened := open_stream(AUDIO, path):

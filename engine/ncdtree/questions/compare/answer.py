@@ -2,6 +2,8 @@
 
 from typing import TypedDict, TypeGuard
 
+from ncdtree.questions.citing import Citation
+
 
 class ViewDistance(TypedDict):
     """One view's NCD, and its part in the weighted mean of all."""
@@ -20,33 +22,6 @@ class Apart(TypedDict):
     views: list[ViewDistance]
     empty_views: list[str]
     warnings: list[str]
-
-
-class Citation(TypedDict):
-    """Where a passage lies in one piece. `start_beat` and `end_beat` are quarter notes from the start of the file."""
-
-    line: str
-    track: int | None
-    part: str
-    bars: str | None  # how they are counted. If they cannot be, the ten keys that follow are None
-    start_bar: int | str | None
-    start_beat_in_bar: float | None
-    start_metre: str | None
-    start_turn: int | None
-    start_movement: int | None
-    end_bar: int | str | None
-    end_beat_in_bar: float | None
-    end_metre: str | None
-    end_turn: int | None
-    end_movement: int | None
-    start_seconds: float
-    end_seconds: float
-    start_beat: float | None
-    end_beat: float | None
-    pitches: list[int]
-    names: list[str]
-    onsets: list[float]
-    differing: list[int]
 
 
 class Shared(TypedDict):

@@ -8,15 +8,15 @@ import numpy as np
 
 from ncdtree.distance.chroma_alignment import FIELDS, FRAME_SECONDS
 from ncdtree.formats.notes import Notes, Piece
+from ncdtree.questions.citing import Citation, Excerpts
 from ncdtree.questions.compare import text
-from ncdtree.questions.compare.answer import Apart, Citation, OfNotes, OfSound, SharedPassage
-from ncdtree.questions.compare.passages import Excerpts
+from ncdtree.questions.compare.answer import Apart, OfNotes, OfSound, SharedPassage
 from ncdtree.render.addresses import addresses
 from ncdtree.render.private import renamed
 from ncdtree.render.template import PageData, filled
 
 _MOST_NOTES, _MOST_FRAMES = 100_000, 4_000  # that are drawn
-_MARKED = "Coloured notes in brackets are not in the other piece."
+MARKED = "Coloured notes in brackets are not in the other piece."
 
 
 def passages_page(found: OfNotes, pieces: Sequence[Piece], excerpts: Sequence[Excerpts]) -> str:
@@ -25,10 +25,10 @@ def passages_page(found: OfNotes, pieces: Sequence[Piece], excerpts: Sequence[Ex
     data: PageData = _heading(found) | {
         "passages": [_engraved(found, number, pieces, pair) for number, pair in enumerate(excerpts)],
         "rolls": [
-            _piano_roll(pieces[0], [passage["a"] for passage in passages]),
-            _piano_roll(pieces[1], [passage["b"] for passage in passages]),
+            piano_roll(pieces[0], [passage["a"] for passage in passages]),
+            piano_roll(pieces[1], [passage["b"] for passage in passages]),
         ],
-        "marked": _MARKED,
+        "marked": MARKED,
         "remarks": text.remarks(found),
         "noneFound": text.no_passage_words(found),
         "leftOut": text.views_left_out(found),
@@ -56,7 +56,7 @@ def stretches_page(
         "passages": passages,
         "noneFound": text.no_stretch_words(found),
         "sources": addresses([None if piece else path for path, piece in zip(paths, pieces, strict=True)], page),
-        "rolls": [_piano_roll(piece, []) if piece else None for piece in pieces],
+        "rolls": [piano_roll(piece, []) if piece else None for piece in pieces],
         "chroma": list(map(_chromagram, chroma)),
     }
     return filled("recordings", " and ".join(data["files"]), data, sheet="compare")
@@ -98,11 +98,11 @@ def _footnote(passage: SharedPassage) -> str:
     moved = f"{passage['interval']} {'higher' if shift > 0 else 'lower'}" if shift else "at the same pitch"
     sentences = [f"B is {moved}."]
     if passage["a"]["differing"] or passage["b"]["differing"]:
-        sentences.append(_MARKED)
+        sentences.append(MARKED)
     return " ".join(sentences + text.on_counted_bars([passage]))
 
 
-def _piano_roll(piece: Piece, places: list[Citation]) -> list[list[float]]:
+def piano_roll(piece: Piece, places: list[Citation]) -> list[list[float]]:
     """Return each note's start and end in seconds, its pitch and its track. The passages' tracks are drawn first."""
     own = {place["track"] for place in places}
     tracks = sorted(enumerate(piece.tracks, 1), key=lambda pair: pair[0] not in own)

@@ -1,8 +1,10 @@
 """A comparison in words. Its pages and figures say the same."""
 
+from collections.abc import Sequence
+
+from ncdtree.questions.citing import Citation
 from ncdtree.questions.compare.answer import (
     Apart,
-    Citation,
     Comparison,
     OfNotes,
     OfSound,
@@ -47,12 +49,12 @@ def views_left_out(found: Apart) -> list[str]:
     return [f"Left out, as neither piece has anything in them: {', '.join(empty)}"] if empty else []
 
 
-def _shift_words(shared: Shared) -> str:
+def shift_words(shared: Shared, other: str = "B") -> str:
     """Return words such as `2 semitones higher in B (a major second)`."""
     shift = shared["transposition"]
     if not shift:
         return "at the same pitch"
-    return f"{counted(abs(shift), 'semitone')} {'higher' if shift > 0 else 'lower'} in B ({shared['interval']})"
+    return f"{counted(abs(shift), 'semitone')} {'higher' if shift > 0 else 'lower'} in {other} ({shared['interval']})"
 
 
 def _passage_lines(found: OfNotes) -> list[str]:
@@ -60,7 +62,7 @@ def _passage_lines(found: OfNotes) -> list[str]:
     for number, passage in enumerate(found["passages"], 1):
         lines.append(f"{number:>3}. {passage_words(passage)}")
         for side, place in (("A", passage["a"]), ("B", passage["b"])):
-            lines += [f"     {side}  {citation_words(place)}", f"        {when_words(place)}: {_incipit(place)}"]
+            lines += [f"     {side}  {citation_words(place)}", f"        {when_words(place)}: {incipit(place)}"]
     return lines + remarks(found)
 
 
@@ -88,22 +90,21 @@ def remarks(found: OfNotes) -> list[str]:
     return lines
 
 
-def on_counted_bars(passages: list[SharedPassage]) -> list[str]:
+def on_counted_bars(passages: Sequence[SharedPassage], names: tuple[str, str] = ("A", "B")) -> list[str]:
     """Say how bars were counted, where they are not a score's printed ones."""
     sides: dict[str, list[str]] = {}
-    for side, places in (("A", [each["a"] for each in passages]), ("B", [each["b"] for each in passages])):
+    for side, places in zip(names, ([each["a"] for each in passages], [each["b"] for each in passages]), strict=True):
         if any(place["bars"] == "counted" for place in places):
             sides.setdefault("since the score prints no numbers; an upbeat is bar 0", []).append(side)
-        if of_midi := [place for place in places if place["bars"] == "from metres"]:
-            has_metre = any(place["end_metre"] for place in of_midi)
-            how = "from the MIDI file's metres" if has_metre else "in 4/4, since the MIDI file gives no metre"
+        for has_metre in sorted({bool(place["end_metre"]) for place in places if place["bars"] == "from metres"}):
+            how = "from the MIDI file's metres" if has_metre else "in 4/4, where the MIDI file gives no metre"
             sides.setdefault(how, []).append(side)
-    return [f"In {' and '.join(names)}, bars are counted {how}." for how, names in sides.items()]
+    return [f"In {' and '.join(own)}, bars are counted {how}." for how, own in sides.items()]
 
 
 def passage_words(passage: SharedPassage) -> str:
     """Return its length, its weight and its transposition."""
-    return f"{passage['notes']} notes, {passage['bits']:.0f} bits, {_shift_words(passage)}"
+    return f"{passage['notes']} notes, {passage['bits']:.0f} bits, {shift_words(passage)}"
 
 
 def citation_words(place: Citation) -> str:
@@ -137,7 +138,7 @@ def _clock(place: Citation) -> str:
     return " to ".join(f"{int(time // 60)}:{time % 60:04.1f}" for time in times)
 
 
-def _incipit(place: Citation) -> str:
+def incipit(place: Citation) -> str:
     return " ".join(place["names"][:_INCIPIT] + (["…"] if len(place["names"]) > _INCIPIT else []))
 
 
@@ -155,7 +156,7 @@ def stretch_words(stretch: SharedStretch) -> str:
     speed = "as fast"
     if abs(change) >= _SAME_SPEED:
         speed = f"B is {abs(change):.0%} {'faster' if change > 0 else 'slower'}"
-    return f"{stretch['bits']:.0f} bits, {_shift_words(stretch)}; {speed}"
+    return f"{stretch['bits']:.0f} bits, {shift_words(stretch)}; {speed}"
 
 
 def times_words(place: Times) -> str:

@@ -16,7 +16,7 @@ from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.named_traits import named_traits_of_all
 from ncdtree.errors import InputError
 from ncdtree.formats.in_memory import Content
-from ncdtree.formats.reading import is_record, is_there, pieces_in, records_in_memory, records_of
+from ncdtree.formats.reading import is_record, is_there, pieces_in, records_in_memory, records_of, takes_any_file
 from ncdtree.inputs.folders import find_sources
 from ncdtree.inputs.kinds import Kinds
 from ncdtree.inputs.sources import in_reading_order
@@ -56,20 +56,34 @@ def items_in(settings: Settings, path: Path | Content, members: Collection[str])
     return [path / f"#{number + 1}" for number in range(count)] if count > 1 else [path]
 
 
+def pieces_asked(
+    settings: Settings, asked: Path | Content, members: Collection[str], warnings: list[str]
+) -> Sequence[Path | Content]:
+    """Return the items of a piece, a book, a folder or an archive."""
+    if isinstance(asked, Content):
+        return items_in(settings, asked, members)
+    if not (is_folder(asked) or (is_archive(asked) and not takes_any_file(settings.encoding().formats))):
+        return items_in(settings, asked, members)
+    found = find_sources([asked.absolute()], settings.kinds(), settings.input.unit)
+    warnings += found.faults + found.warnings
+    files = [asked / source.path.relative_to(asked.absolute()) for source in found.sources]
+    return [each for file in files for each in items_in(settings, file, members)]
+
+
 def encode_new(settings: Settings, path: Path | Content, names_traits: bool = False) -> EncodedItem:
     """Encode an item that a user asks about."""
-    encoding = replace(settings.encoding(), keeps_lines=False, names_traits=names_traits)
+    encoding = replace(settings.encoding(), keeps_notes=False, names_traits=names_traits)
     files = [path] if isinstance(path, Content) else files_of(settings, path.absolute())
     return encode_files(encoding, files, shortcuts=settings.distance.engine == "auto")
 
 
 def read_again(
-    record: Record, settings: Settings, known_at: Sequence[Path], with_lines: bool = False, names_traits: bool = False
+    record: Record, settings: Settings, known_at: Sequence[Path], with_notes: bool = False, names_traits: bool = False
 ) -> list[str]:
     """Give a record the items of its files, with their hashes and traits, and return any warning."""
     assert record.files
     record.files = files = replace(record.files, encoded_sha256=list(record.files.encoded_sha256))
-    known = known_items(record, settings, known_at, with_lines, names_traits and record.named_traits is None)
+    known = known_items(record, settings, known_at, with_notes, names_traits and record.named_traits is None)
     if record.named_traits is None:
         record.named_traits = named_traits_of_all([item.named_traits for item in known])
     corrected = [k for k, item in enumerate(known) if item.encoded_sha256 != files.encoded_sha256[k]]
@@ -81,7 +95,7 @@ def read_again(
         record.traits = traits_of_all([item.traits for item in known])
     data = np.frombuffer(bytearray().join(view for item in known for view in item.views), np.uint8)
     packed = PackedItems.of(data, np.array([item.lengths for item in known]).T, sizes)
-    record.items = ItemsInMemory(packed, [item.lines for item in known])
+    record.items = ItemsInMemory(packed, [item.notes for item in known])
     return [_CORRECTED.format(listing([record.labels[k] for k in corrected]))] if corrected else []
 
 
@@ -101,13 +115,13 @@ def known_items(
     record: Record,
     settings: Settings,
     known_at: Sequence[Path] = (),
-    with_lines: bool = False,
+    with_notes: bool = False,
     names_traits: bool = False,
 ) -> list[EncodedItem]:
     """Encode the result's items again, from where it saw them or, by content, from `known_at`."""
     assert record.files
     _check_readable(record)
-    encoding = replace(settings.encoding(), code=record.code, keeps_lines=with_lines)
+    encoding = replace(settings.encoding(), code=record.code, keeps_notes=with_notes)
     unit = settings.input.unit
     encoding = replace(encoding, names_traits=names_traits)
     encoding = encoding if record.traits is None else replace(encoding, with_traits=None)

@@ -6,20 +6,19 @@ takes longer than a member's whole answer, so the modules that need them are imp
 
 import contextlib
 import hashlib
-import os
 from collections.abc import Iterable
 from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ncdtree.disk.paths import PathLike, as_paths, exists, is_folder
+from ncdtree.disk.paths import PathLike, as_paths
 from ncdtree.errors import InputError
 from ncdtree.formats.in_memory import Content, GivenPieces, pieces_of
 from ncdtree.questions.new_items import skips_faults
 from ncdtree.questions.similar.answer import Holders, Nearest, Similar
-from ncdtree.questions.similar.query import Query, item_facts, item_named, member_with
+from ncdtree.questions.similar.query import Query, item_facts, lookup_of, member_named, member_with
 from ncdtree.store.lookup import NO_MUSIC, Lookup
-from ncdtree.words import as_label, printable
+from ncdtree.words import printable
 
 if TYPE_CHECKING:
     from ncdtree.questions.subject import Subject
@@ -44,7 +43,7 @@ def similar(
         raise InputError("give a label, a file or a folder to ask about, or some notes")
     if not isinstance(k, Integral) or k < 1:
         raise InputError(f"the number of items to list must be a whole number from 1 on, not {k!r}")
-    lookup = _lookup_of(result)
+    lookup = lookup_of(result)
     warnings: list[str] = []
     if lookup.status == "distances":
         raise InputError(f"{lookup.name}: its distances are not all known yet; run its job further first")
@@ -71,34 +70,12 @@ def similar(
     return Similar(queries=answers, warnings=list(dict.fromkeys(warnings)))
 
 
-def _lookup_of(result: "Subject") -> Lookup:
-    if isinstance(result, str | os.PathLike):
-        return Lookup(Path(result).expanduser())
-    from ncdtree.questions.similar.memory import RecordLookup
-    from ncdtree.questions.subject import opened
-
-    return RecordLookup(opened(result))
-
-
 def _query(lookup: Lookup, given: str | Path | Content, count: int) -> Query:
-    """A whole label comes first, then a file or folder, then the path that a member had, then a part of a label."""
-    if isinstance(given, Content):
+    member = member_named(lookup, given)
+    if member is None:
         _check_takes_files(lookup)
-        return Query(given)
-    labels = lookup.column("label")
-    path = Path(given).absolute()
-    is_record = path.name.startswith("#") and exists(path.parent) and not is_folder(path.parent)
-    if isinstance(given, str) and as_label(given) in labels:
-        member: int | None = labels.index(as_label(given))
-    elif given and (exists(path) or is_record):
-        _check_takes_files(lookup)
-        member = member_with(lookup, _sha256(path), path)
-    elif lookup.has_files and (gone := printable(os.path.normpath(path))) in lookup.column("path"):
-        member = lookup.column("path").index(gone)
-    elif isinstance(given, Path):
-        raise InputError(f"{printable(given)}: no such file or folder")
-    else:
-        member = item_named(labels, given)
+    if member is None and not isinstance(given, Content):
+        member = member_with(lookup, _sha256(Path(given).absolute()), Path(given).absolute())
     return Query.of(lookup, given, member, count)
 
 

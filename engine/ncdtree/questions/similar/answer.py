@@ -29,11 +29,16 @@ class Nearest(TypedDict):
 
 
 class Occurrence(TypedDict):
-    """Where a fragment begins."""
+    """Where a fragment begins. The last four are as in a citation, and None where there are no bars."""
 
     track: int
+    part: str
     note: int
     seconds: float
+    bar: int | str | None
+    beat_in_bar: float | None
+    turn: int | None
+    movement: int | None
 
 
 class Holder(Neighbour):

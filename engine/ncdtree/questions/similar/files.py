@@ -10,14 +10,11 @@ from ncdtree.analysis.columns import column
 from ncdtree.analysis.findings import findings_of
 from ncdtree.arrays import Floats, Ints
 from ncdtree.config.schema import Settings, stored_settings
-from ncdtree.disk.paths import is_archive, is_folder
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError
 from ncdtree.formats.in_memory import Content
-from ncdtree.formats.reading import takes_any_file
-from ncdtree.inputs.folders import find_sources
 from ncdtree.questions.new_items.measuring import Measurer
-from ncdtree.questions.new_items.reading import encode_new, items_in, read_again
+from ncdtree.questions.new_items.reading import encode_new, pieces_asked, read_again
 from ncdtree.questions.similar.query import Query, member_with
 from ncdtree.questions.subject import NamedRecord
 from ncdtree.result.record import Record
@@ -77,10 +74,10 @@ def measured(
     return every
 
 
-def read_items_again(lookup: Lookup, known_at: Sequence[Path], warnings: list[str], with_lines: bool = False) -> Record:
+def read_items_again(lookup: Lookup, known_at: Sequence[Path], warnings: list[str], with_notes: bool = False) -> Record:
     """Return the record of a result that does not keep its items, with those of its files."""
     with NamedRecord(lookup.record(with_matrix=False), lookup.name).naming() as record:
-        warnings += read_again(record, stored_settings(record.config), known_at, with_lines)
+        warnings += read_again(record, stored_settings(record.config), known_at, with_notes)
     if lookup.status == "complete":
         warnings.append(
             f"{lookup.name} does not keep its encoded items, so all its files were read again. To make such questions "
@@ -100,19 +97,9 @@ def _read(
     lookup: Lookup, settings: Settings, asked: Path | Content, warnings: list[str]
 ) -> tuple[list[tuple[Path | Content, EncodedItem]], list[str]]:
     """Return the usable items of a piece, a book or a folder, and what is wrong with the others."""
-    members = lookup.column("path")
-    pieces = items_in(settings, asked, members)
-    if isinstance(asked, Path) and _holds_files(settings, asked):
-        found = find_sources([asked.absolute()], settings.kinds(), settings.input.unit)
-        files = [asked / source.path.relative_to(asked.absolute()) for source in found.sources]
-        pieces = [each for file in files for each in items_in(settings, file, members)]
-        warnings += found.faults + found.warnings
+    pieces = pieces_asked(settings, asked, lookup.column("path"), warnings)
     if not pieces:
         return [], [f"{printable(asked)}: it holds no file that {settings.input.encoding} reads"]
     items = [(each, encode_new(settings, each)) for each in pieces]
     faults = [fault for _, item in items for fault in item.faults]
     return [(each, item) for each, item in items if item.views], faults
-
-
-def _holds_files(settings: Settings, path: Path) -> bool:
-    return is_folder(path) or (is_archive(path) and not takes_any_file(settings.encoding().formats))

@@ -1,33 +1,32 @@
-"""Find a typed fragment in the kept lines of notes, in any key.
+"""Find a typed fragment in the tunes of some pieces, in any key.
 
 Notes are compared by their steps within the octave. The cost of a match is an edit distance, worked out for all places
 at once, from the fragment's last note back to its first. Pieces are ranked by their least cost, and then by how much
 of the piece such places make up, which is the chance that a fragment cut from it would be this one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from ncdtree.arrays import Bytes, Floats, Ints
-from ncdtree.encodings.note_lines import FIRST, LINE_NOTE
+from ncdtree.encodings.lines import TrackLine
 from ncdtree.questions.similar.typed_notes import Fragment
-from ncdtree.result.kept import KeptItems
 from ncdtree.threads import on_threads
 
 WRONG_NOTE, GAP, OTHER_OCTAVE, NO_MATCH = 16, 20, 1, 80  # costs; a gap is a note too many or too few
 _TOLERANT_FROM, _NOTES_A_MISTAKE, _MOST_MISTAKES = 6, 8, 3
-_ITEMS_AT_ONCE, _NOTES_AT_ONCE, _ACROSS_LINES = 512, 1 << 18, 255
+_NOTES_AT_ONCE, _ACROSS_LINES = 1 << 18, 255
+FIRST = 128  # added to the pitch of each line's first note
 
 
 class FragmentStart(NamedTuple):
     """Where a fragment begins."""
 
-    track: int
-    note: int  # of that track's tune, from 1
-    seconds: float
+    line: TrackLine
+    note: int  # of that line
 
 
 class Matches(NamedTuple):
@@ -42,36 +41,42 @@ def mistakes_allowed(notes: int) -> int:
     return 0 if notes < _TOLERANT_FROM else min(max(1, notes // _NOTES_A_MISTAKE), _MOST_MISTAKES)
 
 
-def find_fragment(kept: KeptItems, readings: Sequence[Fragment]) -> Matches:
-    """Look through all items."""
-    n = kept.lengths.shape[1]
-    batches = (kept.lines(np.arange(k, min(k + _ITEMS_AT_ONCE, n))) or [] for k in range(0, n, _ITEMS_AT_ONCE))
-    cost, share = np.concatenate(list(on_threads(lambda lines: _best_of_each(lines, readings), batches)), axis=1)
+def marked_pitches(lines: Sequence[TrackLine]) -> Bytes:
+    """Return the pitches of some lines in turn, each line's first one marked."""
+    counts = np.array([len(line.notes.pitch) for line in lines], int)
+    pitches = np.concatenate([np.empty(0, int), *(line.notes.pitch for line in lines)]).clip(0, FIRST - 1)
+    pitches[counts.cumsum() - counts] += FIRST
+    return pitches.astype(np.uint8)
+
+
+def find_fragment(items: Ints, batches: Iterable[list[Bytes]], readings: Sequence[Fragment]) -> Matches:
+    """Look through some items, given their marked pitches."""
+    best = on_threads(lambda pitches: _best_of_each(pitches, readings), batches)
+    cost, share = np.concatenate([np.empty((2, 0)), *best], axis=1)
     limit = (mistakes_allowed(len(readings[0].pitches)) + 1) * WRONG_NOTE
-    items = np.lexsort((-share, cost))[: np.count_nonzero(cost < limit)]
-    return Matches(items, cost[items].astype(int) // WRONG_NOTE)
+    order = np.lexsort((-share, cost))[: np.count_nonzero(cost < limit)]
+    return Matches(items[order], cost[order].astype(int) // WRONG_NOTE)
 
 
-def places_in(lines: bytes, readings: Sequence[Fragment]) -> list[FragmentStart]:
-    """Return the places in one item that match best, the earliest first."""
-    notes = np.frombuffer(lines, LINE_NOTE)
-    costs = costs_of(notes["pitch"], readings)
-    firsts = np.flatnonzero(notes["pitch"] >= FIRST)
-    found = np.flatnonzero(costs == costs.min())
-    first = firsts[firsts.searchsorted(found, "right") - 1]
-    seconds = notes["wait"].cumsum(dtype=float)
-    times = (seconds[found] - seconds[first] + notes["wait"][first]).round(1)
-    places = map(FragmentStart, notes["track"][found].tolist(), (found - first + 1).tolist(), times.tolist())
-    return sorted(places, key=lambda place: place.seconds)
+def places_in(lines: Sequence[TrackLine], readings: Sequence[Fragment]) -> tuple[int, list[FragmentStart]]:
+    """Return the least cost in one piece, and the places that have it, the earliest first."""
+    pitches = marked_pitches(lines)
+    costs = costs_of(pitches, readings)
+    least = int(costs.min(initial=NO_MATCH))
+    firsts = np.flatnonzero(pitches >= FIRST)
+    found = np.flatnonzero(costs == least)
+    own = firsts.searchsorted(found, "right") - 1
+    places = map(FragmentStart, map(lines.__getitem__, own.tolist()), (found - firsts[own]).tolist())
+    return least, sorted(places, key=lambda place: place.line.notes.start[place.note])
 
 
-def _best_of_each(lines: list[bytes], readings: Sequence[Fragment]) -> Floats:
+def _best_of_each(pitches: list[Bytes], readings: Sequence[Fragment]) -> Floats:
     """Return each item's least cost, and the share of its notes at which a match of that cost begins."""
-    counts = np.array([len(each) for each in lines]) // LINE_NOTE.itemsize
-    best = np.array([[NO_MATCH], [0.0]]).repeat(len(lines), axis=1)
+    counts = np.array(list(map(len, pitches)))
+    best = np.array([[NO_MATCH], [0.0]]).repeat(len(pitches), axis=1)
     has_notes = counts > 0
     if has_notes.any():
-        costs = costs_of(np.frombuffer(b"".join(lines), LINE_NOTE)["pitch"], readings)
+        costs = costs_of(np.concatenate(pitches), readings)
         counts = counts[has_notes]
         firsts = counts.cumsum() - counts
         least = np.minimum.reduceat(costs, firsts)

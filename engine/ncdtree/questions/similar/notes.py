@@ -2,23 +2,68 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from ncdtree.analysis.borrowing.seeds import lines_of
+from ncdtree.arrays import Bytes, Ints
 from ncdtree.config.schema import stored_settings
 from ncdtree.errors import InputError
+from ncdtree.formats.notes import Piece
+from ncdtree.formats.packed_notes import pieces_in
 from ncdtree.formats.table import MUSIC
+from ncdtree.questions.citing import in_bar_at
 from ncdtree.questions.similar.answer import Holder, Holders, Occurrence
 from ncdtree.questions.similar.files import read_items_again
-from ncdtree.questions.similar.fragments import find_fragment, mistakes_allowed, places_in
+from ncdtree.questions.similar.fragments import (
+    FragmentStart,
+    Matches,
+    find_fragment,
+    marked_pitches,
+    mistakes_allowed,
+    places_in,
+)
+from ncdtree.questions.similar.holding import possible_holders
 from ncdtree.questions.similar.query import item_facts
 from ncdtree.questions.similar.typed_notes import Fragment, readings_of
 from ncdtree.result.kept import KeptItems
+from ncdtree.result.seed_index import SeedIndex
 from ncdtree.store.lookup import Lookup
+from ncdtree.store.old_results import OldLines
 from ncdtree.words import printable
 
 _COMMON_SHARE, _COMMON_FROM = 0.02, (10, 100)  # of all pieces; but from so many pieces at least, and at most
+_AT_ONCE = 512  # items
 _MOST_PLACES = 100  # of one piece
+
+
+class _Tunes(NamedTuple):
+    """Where a result's tunes are. Without an index, all items are looked through."""
+
+    kept: KeptItems
+    seeds: SeedIndex | None
+    old: OldLines | None
+
+    def find(self, readings: Sequence[Fragment]) -> Matches:
+        """Return the items that hold a fragment."""
+        items = possible_holders(self.seeds, readings) if self.seeds else np.arange(self.kept.count)
+        batches = (self._pitches(items[first : first + _AT_ONCE]) for first in range(0, len(items), _AT_ONCE))
+        return find_fragment(items, batches, readings)
+
+    def _pitches(self, items: Ints) -> list[Bytes]:
+        if self.old:
+            return self.old.pitches(items[0], items[-1] + 1)
+        lines = (
+            [line for each in pieces_in(notes) for line in lines_of(each.bare())] for notes in self.kept.notes(items)
+        )
+        return list(map(marked_pitches, lines))
+
+    def pieces(self, item: int) -> list[Piece]:
+        """Return those of one item."""
+        if self.old:
+            return [self.old.piece(item)]
+        return [piece.whole() for piece in pieces_in(self.kept.notes(np.array([item]))[0])]
 
 
 def fragment_answers(
@@ -26,16 +71,17 @@ def fragment_answers(
 ) -> list[Holders]:
     """Return an answer for each fragment."""
     fragments = list(map(readings_of, typed))
-    yardsticks = lookup.yardsticks()
-    settings = stored_settings(yardsticks.config)
+    record = lookup.record(with_matrix=False)
+    settings = stored_settings(record.config)
     if not lookup.has_files or settings.encoding().formats is not MUSIC:
         made = f"with {settings.input.encoding}" if lookup.has_files else "from ready distances"
         raise InputError(f"{lookup.name}: it was made {made}, so it has no notes to look through")
-    kept = yardsticks.items
-    if not kept or kept.lines(np.arange(1)) is None:
-        kept = read_items_again(lookup, known_at, warnings, with_lines=True).items
-    assert kept
-    answers = [_answer(lookup, kept, *each, count) for each in zip(typed, fragments, strict=True)]
+    old = OldLines.beside(record.items)
+    if not (old or (record.items and record.items.has_notes)):
+        record = read_items_again(lookup, known_at, warnings, with_notes=True)
+    assert record.items
+    tunes = _Tunes(record.items, record.index, old)
+    answers = [_answer(lookup, tunes, *each, count) for each in zip(typed, fragments, strict=True)]
     warnings += [
         f'"{answer["query"]}" is too common to tell pieces apart: {answer["equally_good"]:,} of {lookup.count:,} hold '
         "it equally well. Add some notes, or take a more striking passage"
@@ -45,15 +91,16 @@ def fragment_answers(
     return answers
 
 
-def _answer(lookup: Lookup, kept: KeptItems, text: str, readings: list[Fragment], count: int) -> Holders:
-    items, mistakes = find_fragment(kept, readings)
+def _answer(lookup: Lookup, tunes: _Tunes, text: str, readings: list[Fragment], count: int) -> Holders:
+    items, mistakes = tunes.find(readings)
     notes = len(readings[0].pitches)
     shown = items[:count]
-    lines = kept.lines(shown) if len(shown) else None
     holders: list[Holder] = []
-    for item, wrong, own_lines in zip(item_facts(lookup, shown.tolist()), mistakes.tolist(), lines or [], strict=False):
-        places = places_in(own_lines, readings)
-        listed = [Occurrence(track=at.track, note=at.note, seconds=at.seconds) for at in places[:_MOST_PLACES]]
+    for number, item, wrong in zip(shown.tolist(), item_facts(lookup, shown.tolist()), mistakes.tolist(), strict=False):
+        of_pieces = [(piece, *places_in(lines_of(piece), readings)) for piece in tunes.pieces(number)]
+        least = min(cost for _, cost, _ in of_pieces)
+        places = [(piece, place) for piece, cost, own in of_pieces if cost == least for place in own]
+        listed = [_occurrence(*each) for each in places[:_MOST_PLACES]]
         holders.append(
             {**item, "distance": wrong / notes, "wrong_notes": wrong, "times": len(places), "places": listed}
         )
@@ -68,4 +115,20 @@ def _answer(lookup: Lookup, kept: KeptItems, text: str, readings: list[Fragment]
         equally_good=equally_good,
         too_common=bool(equally_good >= common_from),
         neighbours=holders,
+    )
+
+
+def _occurrence(piece: Piece, place: FragmentStart) -> Occurrence:
+    track = place.line.track or 0
+    tick = place.line.notes.start[place.note]
+    at = in_bar_at(piece, tick)
+    return Occurrence(
+        track=track + 1,
+        part=piece.notation.track_names[track],
+        note=place.note + 1,
+        seconds=round(float(piece.seconds(tick)), 1),
+        bar=at.bar,
+        beat_in_bar=at.beat,
+        turn=at.turn,
+        movement=at.movement,
     )

@@ -1,17 +1,23 @@
 """A query, and the items of its answer."""
 
 import difflib
+import os
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from ncdtree.disk.paths import exists, is_folder
 from ncdtree.disk.spelling import real_name
 from ncdtree.errors import InputError
 from ncdtree.formats.in_memory import Content
 from ncdtree.questions.similar.answer import Item
 from ncdtree.store.lookup import Lookup
 from ncdtree.words import as_label, listing, printable
+
+if TYPE_CHECKING:
+    from ncdtree.questions.subject import Subject
 
 _SUGGESTED_AMONG = 20_000  # labels; more would take seconds
 
@@ -33,6 +39,37 @@ class Query:
             return cls(given)
         nearest, distances = lookup.nearest(member, count)
         return cls(given, member, nearest.tolist(), distances.tolist(), len(nearest) == min(count, lookup.count - 1))
+
+
+def lookup_of(result: "Subject") -> Lookup:
+    """Open a result for single rows."""
+    if isinstance(result, str | os.PathLike):
+        return Lookup(Path(result).expanduser())
+    from ncdtree.questions.similar.memory import RecordLookup
+    from ncdtree.questions.subject import opened
+
+    return RecordLookup(opened(result))
+
+
+def member_named(lookup: Lookup, given: str | Path | Content) -> int | None:
+    """Return the item that a user means, or None for a file, a folder or a content.
+
+    A whole label comes first, then a file or folder, then the path that a member had, then a part of a label.
+    """
+    if isinstance(given, Content):
+        return None
+    labels = lookup.column("label")
+    if isinstance(given, str) and as_label(given) in labels:
+        return labels.index(as_label(given))
+    path = Path(given).absolute()
+    is_record = path.name.startswith("#") and exists(path.parent) and not is_folder(path.parent)
+    if given and (exists(path) or is_record):
+        return None
+    if lookup.has_files and (gone := printable(os.path.normpath(path))) in lookup.column("path"):
+        return lookup.column("path").index(gone)
+    if isinstance(given, Path):
+        raise InputError(f"{printable(given)}: no such file or folder")
+    return item_named(labels, given)
 
 
 def member_with(lookup: Lookup, sha256: str, piece: Path | Content) -> int | None:

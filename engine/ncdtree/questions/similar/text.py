@@ -50,7 +50,9 @@ def _where(places: Sequence[Occurrence], times: int) -> str:
         minutes, seconds = divmod(int(place["seconds"]), 60)
         lead = f"track {place['track']}, " if place["track"] != track else ""
         track = place["track"]
-        parts.append(f"{lead}note {place['note']} ({minutes}:{seconds:02})")
+        where = f"note {place['note']}" if place["bar"] is None else f"bar {place['bar']}"
+        movement = f"movement {place['movement']}, " if place["movement"] else ""
+        parts.append(f"{lead}{movement}{where} ({minutes}:{seconds:02})")
     return "; ".join(parts) + (f" and {times - len(parts)} more" if times > len(parts) else "")
 
 

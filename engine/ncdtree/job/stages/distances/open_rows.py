@@ -29,9 +29,6 @@ class _Reordered(KeptItems):
     def traits(self, items: Ints) -> Bytes | None:
         return self._items.traits(self._order[items])
 
-    def lines(self, items: Ints) -> list[bytes] | None:
-        return self._items.lines(self._order[items])
-
 
 class OpenRows:
     """The order of an update's items. Rank 0 makes it from the record, and every rank gets a copy."""

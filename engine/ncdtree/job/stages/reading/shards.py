@@ -18,7 +18,6 @@ from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError, NcdtreeError
 from ncdtree.formats.reading import close_readers
-from ncdtree.formats.table import MUSIC
 from ncdtree.inputs.sources import Source, in_reading_order
 from ncdtree.job.context import Run
 from ncdtree.job.stages.reading.encode import checked_reading, encode_batch, encode_sources, learn_from_sample
@@ -48,7 +47,6 @@ class ShardedItems:
         self._sources = sources
         self._folder = ShardFolder(job.output)
         self._shards: list[tuple[Path, list[int]]] = []
-        self._keeps_lines = job.encoding().formats is MUSIC
 
     def encode(self) -> list[EncodedItem]:
         """Return the items on rank 0, without their bytes, but for some on which to try the compressor."""
@@ -80,7 +78,8 @@ class ShardedItems:
         members = [number[sources][is_usable[sources]] for _, sources in self._shards]
         lengths = np.array([i.lengths for i in usable]).T
         compressed = np.array([i.compressed for i in usable]).T
-        return ItemFiles.of([path for path, _ in self._shards], members, lengths, compressed)
+        paths = [path for path, _ in self._shards]
+        return ItemFiles.of(paths, members, lengths, compressed, has_notes=self._job.encoding().keeps_notes)
 
     def _check_that_all_ranks_see_the_folder(self) -> None:
         team = self._run.team
@@ -119,7 +118,7 @@ class ShardedItems:
     def _written(self, items: list[EncodedItem]) -> list[EncodedItem]:
         for shard in self._cut(shortcuts=False):
             self._shards.append((shard.path, shard.numbers))
-            write_shard(shard.path, [items[number] for number in shard.numbers], self._keeps_lines)
+            write_shard(shard.path, [items[number] for number in shard.numbers])
         return items
 
     def _cut(self, shortcuts: bool) -> Iterator[_Shard]:
@@ -132,7 +131,12 @@ class ShardedItems:
         size = int(np.clip(len(order) // _SHARDS, *_ITEMS))
         size = max(1, min(size, int(_FILE_BYTES / max(1, typical))))
         how = [source_digest(), job.input.encoding, job.encoding().options, job.compressor().version, shortcuts]
-        how += [job.distance.compressor, job.distance.level, code is not None and zlib.crc32(code.tobytes())]
+        how += [
+            job.keeps_items,
+            job.distance.compressor,
+            job.distance.level,
+            code is not None and zlib.crc32(code.tobytes()),
+        ]
         for first in range(0, len(order), size):
             files = [self._sources[number].files for number in order[first : first + size]]
             known = self._run.known.among(files) if self._run.known else None
@@ -150,7 +154,7 @@ class ShardedItems:
             items = encode_batch(self._run, shard.files, shard.known, shortcuts)
             if stopping():
                 return None
-            write_shard(shard.path, items, self._keeps_lines)
+            write_shard(shard.path, items)
         except NcdtreeError as error:
             return error
         return [item.without_bytes() for item in items]

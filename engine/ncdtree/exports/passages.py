@@ -1,0 +1,78 @@
+"""The passages that a result's works share, as CSV: a row for each place of each, the weightiest passage first."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from ncdtree.analysis.borrowing.shared import Place, gathered
+from ncdtree.errors import InputError
+from ncdtree.exports.format import Exported, ExportFormat, Request
+from ncdtree.formats.notes import Piece
+from ncdtree.questions.citing import end_at, in_bar_at, kind_of_bars
+from ncdtree.questions.kept_notes import collection_of
+from ncdtree.render.spreadsheets import APOSTROPHE, as_cell, changed_note, csv_line, path_cell
+from ncdtree.result.record import Record
+
+_COLUMNS = (
+    *(
+        "passage",
+        "bits",
+        "notes",
+        "works",
+        "label",
+        "group",
+        "copies",
+        "file",
+        "part",
+        "track",
+        "transposition",
+        "bars",
+    ),
+    *("start_bar", "start_beat_in_bar", "start_turn", "start_movement"),
+    *("end_bar", "end_beat_in_bar", "end_turn", "end_movement", "start_seconds", "end_seconds", "path"),
+)
+
+
+def _write(record: Record, request: Request) -> Exported:
+    collection = collection_of(record)
+    if not record.passages:
+        raise InputError("its job has not looked for shared passages; run it once more with --set passages=true")
+    if not record.passages.is_whole:
+        raise InputError("its shared passages are not all known yet; run its job further first")
+    entries = gathered(record.passages.pairs)
+    family = collection.index.family
+    copies = np.bincount(family)[family] - 1
+
+    source = lru_cache(256)(collection.piece)
+
+    def lines() -> Iterator[str]:
+        assert record.files
+        yield csv_line(_COLUMNS)
+        for number, entry in enumerate(entries, 1):
+            lead = [number, round(entry.bits, 1), entry.notes, len({place.item for place in entry.places})]
+            for place in entry.places:
+                item = place.item
+                file, piece = source(item, place.piece)
+                said = [record.labels[item], record.groups[item], int(copies[item]), file, *_cited(piece, place)]
+                cells = [as_cell(cell) if isinstance(cell, str) else cell for cell in said]
+                yield csv_line([*lead, *cells, path_cell(record.files.path[item])])
+
+    names = sorted({record.labels[place.item] for entry in entries for place in entry.places})
+    return Exported(lines(), changed_note(names, list(map(as_cell, names)), APOSTROPHE))
+
+
+def _cited(piece: Piece, place: Place) -> list[object]:
+    cells: list[object] = [
+        piece.notation.track_names[place.track],
+        place.track + 1,
+        place.semitones,
+        kind_of_bars(piece),
+    ]
+    for at in (in_bar_at(piece, place.first), in_bar_at(piece, place.last)):
+        cells += [at.bar, at.beat, at.turn, at.movement]
+    seconds = piece.seconds(np.array([place.first, end_at(piece, place.last)]))
+    return [*cells, *seconds.round(2).tolist()]
+
+
+PASSAGES = ExportFormat("passages", "the passages that `passages: true` found, as CSV", _write)

@@ -1,0 +1,47 @@
+"""Pack columns of whole numbers: the lowest bytes of a column, then its next bytes, and so on, all in one zstd frame.
+
+Inside the frame, each column begins with its length and its least value, as little-endian int64, and with a byte that
+counts its planes. The planes hold what each number has above that least value.
+"""
+
+import struct
+from collections.abc import Iterable
+
+import numpy as np
+import zstandard
+
+from ncdtree.arrays import Ints
+
+_HEAD = struct.Struct("<qqB")
+
+
+def to_planes(columns: Iterable[Ints]) -> bytes:
+    """Return the frame."""
+    packing = zstandard.ZstdCompressor(write_checksum=True).compressobj()
+    parts = []
+    for column in columns:
+        least = int(column.min()) if len(column) else 0
+        above = np.asarray(column - least, "<i8")
+        planes = (int(above.max(initial=0)).bit_length() + 7) // 8
+        parts.append(packing.compress(_HEAD.pack(len(column), least, planes)))
+        for plane in above.view(np.uint8).reshape(-1, 8).T[:planes]:
+            parts.append(packing.compress(plane.tobytes()))
+            if len(plane) > 256:  # it is worth a code of its own
+                parts.append(packing.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK))
+    return b"".join([*parts, packing.flush()])
+
+
+def from_planes(frame: bytes) -> list[Ints]:
+    """Return the columns."""
+    data = zstandard.ZstdDecompressor().decompressobj().decompress(frame)
+    columns: list[Ints] = []
+    place = 0
+    while place < len(data):
+        length, least, planes = _HEAD.unpack_from(data, place)
+        place += _HEAD.size
+        digits = np.zeros((length, 8), np.uint8)
+        for plane in range(planes):
+            digits[:, plane] = np.frombuffer(data, np.uint8, length, place)
+            place += length
+        columns.append(digits.view("<i8")[:, 0] + least)
+    return columns

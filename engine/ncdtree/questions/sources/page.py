@@ -1,0 +1,87 @@
+"""The answer of `sources` as a page, on which each passage can be seen and heard beside its source."""
+
+from pathlib import Path
+
+from ncdtree.formats.notes import Piece
+from ncdtree.questions.citing import Citation, Excerpts
+from ncdtree.questions.compare.pages import MARKED, piano_roll
+from ncdtree.questions.sources import text
+from ncdtree.questions.sources.answer import Borrowed, OfQuery, Sources
+from ncdtree.render.private import renamed
+from ncdtree.render.template import PageData, filled
+
+_ENGRAVED = 60  # passages; a staff takes a tenth of a second, and tens of kilobytes
+_MOST_NOTES = 1_500  # of a passage that are drawn and played
+_ORDER = ("copy", "borrows", "original")
+
+
+class SourcesPage:
+    """It takes each passage's notes while its pieces are at hand."""
+
+    def __init__(self) -> None:
+        self._rolls: list[list[list[float]]] = []
+        self._sides: list[list[PageData]] = []
+
+    def show(self, passage: Borrowed, pieces: tuple[Piece, Piece], excerpts: Excerpts) -> None:
+        """Take the next passage of the answer."""
+        from ncdtree.render.engraving.svg import MOST_BARS, engraved  # verovio takes a while to load
+
+        sides = []
+        for place, piece, excerpt in zip((passage["a"], passage["b"]), pieces, excerpts, strict=True):
+            side = self._side(place, piece)
+            if len(self._sides) < _ENGRAVED:
+                drawing = engraved(piece, excerpt, set(place["differing"]))
+                side["staff"] = drawing.svg
+                side["where"] += f" (the staff has its first {MOST_BARS} bars)" if drawing.is_cut else ""
+            sides.append(side)
+        self._sides.append(sides)
+
+    def _side(self, place: Citation, piece: Piece) -> PageData:
+        start, end = place["start_seconds"], place["end_seconds"]
+        notes = [note for note in piano_roll(piece, [place]) if start - 0.002 < note[0] < end]
+        self._rolls.append(notes[:_MOST_NOTES])
+        is_cut = len(notes) > _MOST_NOTES
+        return {
+            "roll": len(self._rolls) - 1,
+            "where": text.place_words(place) + (" (the roll has its beginning)" if is_cut else ""),
+            "start_seconds": start,
+            "end_seconds": notes[_MOST_NOTES][0] if is_cut else end,
+            "track": place["track"],
+            "onsets": place["onsets"][:_MOST_NOTES],
+            "pitches": place["pitches"][:_MOST_NOTES],
+        }
+
+    def filled(self, found: Sources) -> str:
+        """Return the page, with the copies first. It names files without their folders."""
+        sides = iter(self._sides)
+
+        def shown(answer: OfQuery) -> PageData:
+            passages = [
+                {"source": text.source_words(passage), "about": text.passage_words(passage), "sides": next(sides)}
+                for passage in answer["passages"]
+            ]
+            name = answer["member"] or _short(answer["query"])
+            return {
+                "name": name,
+                "verdict": answer["verdict"],
+                "words": text.verdict_words(answer),
+                "passages": passages,
+            }
+
+        queries = sorted(map(shown, found["queries"]), key=lambda query: _ORDER.index(query["verdict"]))
+        paths = [answer["query"] for answer in found["queries"]]
+        data: PageData = {
+            "queries": queries,
+            "rolls": self._rolls,
+            "summary": found["summary"] and text.summary_table(found["summary"]),
+            "remarks": [MARKED, *text.on_bars(found)] if self._sides else [],
+            "warnings": renamed(found["warnings"], paths, list(map(_short, paths))),
+        }
+        title = f"Sources of {queries[0]['name'] if len(queries) == 1 else f'{len(queries):,} pieces'}"
+        return filled("sources", title, data, sheet="compare")
+
+
+def _short(query: str) -> str:
+    """A tune keeps the name of its book."""
+    path = Path(query)
+    return f"{path.parent.name}/{path.name}" if path.name.startswith("#") else path.name

@@ -1,0 +1,126 @@
+"""The index of passages: for each seed, the items that hold it. `analysis/borrowing/` says what a seed is.
+
+An *entry* is one number: a seed, the *place* of an item, and the eighth of that item in which the seed first comes. The
+entries are sorted and packed in blocks, so a question unpacks only the blocks of its own seeds. Items have their places
+by their hashes, so the first places are a random sample, whatever the items are called.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ncdtree.arrays import Ints
+from ncdtree.planes import from_planes, to_planes
+
+STEPS, END, RHYTHMS = 5, 12, 81  # of a seed; the interval that stands for the end of a line; of four turns
+SEEDS, NO_SEED = 12 ** (STEPS - 1) * (END + 1) * RHYTHMS, -1
+PARTS = 8
+BLOCK = 2_048  # entries
+_UNPACKED = 1 << 14  # blocks that are remembered
+
+
+class Blocks(NamedTuple):
+    """Sorted entries, packed."""
+
+    first: Ints  # entry of each block
+    packed: list[bytes]
+
+    @classmethod
+    def of(cls, entries: Ints) -> "Blocks":
+        """Pack sorted entries. The eighths are a column of their own, since they follow no order."""
+        blocks = (entries[first : first + BLOCK] for first in range(0, len(entries), BLOCK))
+        packed = [to_planes([np.diff(block // PARTS), block % PARTS]) for block in blocks]
+        return cls(entries[::BLOCK].copy(), packed)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Blocks"]) -> "Blocks":
+        """Return some that follow one another as one."""
+        first = np.concatenate([np.empty(0, np.int64), *(part.first for part in parts)])
+        return cls(first, [block for part in parts for block in part.packed])
+
+    def take(self, numbers: Ints) -> list[bytes]:
+        """Return some of the blocks."""
+        return [self.packed[number] for number in numbers.tolist()]
+
+    def between(self, least: int, beyond: int) -> "Blocks":
+        """Return the blocks that may hold entries of this range."""
+        first = max(int(self.first.searchsorted(least, "right")) - 1, 0)
+        some = slice(first, self.first.searchsorted(beyond))
+        return Blocks(self.first[some], self.packed[some])
+
+    def entries(self) -> Ints:
+        """Unpack all."""
+        return np.concatenate([np.empty(0, np.int64), *map(unpacked, self.first.tolist(), self.packed)])
+
+
+def unpacked(first: int, block: bytes) -> Ints:
+    """Return the entries of one block."""
+    steps, parts = from_planes(block)
+    return np.asarray(np.append(first // PARTS, steps).cumsum() * PARTS + parts)
+
+
+def entries_of(seeds: Ints, places: Ints | int, parts: Ints | int, count: int) -> Ints:
+    """Return the entries of an index of `count` items."""
+    return np.asarray((seeds * count + places) * PARTS + parts)
+
+
+def items_by_place(hashes: Sequence[str]) -> Ints:
+    """Return the item at each place."""
+    return np.argsort(np.array(hashes), kind="stable")
+
+
+class IndexRun(NamedTuple):
+    """The entries of some items, while the index is being made."""
+
+    items: Ints
+    blocks: Blocks
+
+
+class Holders(NamedTuple):
+    """The lists of some seeds. That of seed k is `entries[start[k] : stop[k]]`, each above `least[k]` by its place."""
+
+    start: Ints
+    stop: Ints
+    least: Ints
+    entries: Ints
+
+
+@dataclass
+class SeedIndex:
+    """The index of a result. Its blocks may stay in the file until they are asked for."""
+
+    item: Ints  # at each place
+    family: Ints  # of each item: the lowest item that is the same piece
+    size: Ints  # of each item, in seeds
+    figures: Ints  # entries by their last three intervals
+    turns: Ints  # entries by their rhythm
+    first: Ints  # entry of each block
+    read: Callable[[Ints], list[bytes]]  # some blocks, in rising order
+    _unpacked: dict[int, Ints] = field(default_factory=dict, repr=False, compare=False)
+
+    def blocks(self) -> Blocks:
+        """Return all of it."""
+        return Blocks(self.first, self.read(np.arange(len(self.first))))
+
+    def holders(self, low: Ints, high: Ints) -> Holders:
+        """Return the entries of the seeds from each `low` to before its `high`."""
+        count = len(self.item)
+        least = entries_of(low, 0, 0, count)
+        beyond = entries_of(high, 0, 0, count)
+        firsts = np.maximum(self.first.searchsorted(least, "right") - 1, 0)
+        stops = self.first.searchsorted(beyond)
+        marks = np.bincount(firsts, minlength=len(self.first) + 1) - np.bincount(stops, minlength=len(self.first) + 1)
+        entries = self._entries(np.flatnonzero(marks.cumsum() > 0))
+        return Holders(entries.searchsorted(least), entries.searchsorted(beyond), least, entries)
+
+    def _entries(self, blocks: Ints) -> Ints:
+        known = self._unpacked
+        if len(known) > _UNPACKED:
+            known.clear()
+        numbers = blocks.tolist()
+        missing = np.array([number for number in numbers if number not in known], np.int64)
+        for number, block in zip(missing.tolist(), self.read(missing), strict=True):
+            known[number] = unpacked(int(self.first[number]), block)
+        return np.concatenate([np.empty(0, np.int64), *map(known.__getitem__, numbers)])

@@ -1,0 +1,53 @@
+"""The page of `sources`, driven in headless Chromium."""
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import ncdtree
+from ncdtree.examples.variations import cut, medley, transposed
+from tests import make
+from tests.render.browsing import PHONE, fits_the_screen, opened, tab_to
+from trials.midi_bytes import notes_as_midi
+
+
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("secret")
+    known = ncdtree.distance_matrix({f"</script><b>{k}": notes_as_midi(make.song(k)) for k in range(5)})
+    parts = [cut(make.song(1), 0, 0.3), make.song(100), transposed(cut(make.song(2), 0, 0.2), 2)]
+    make.write_pieces(folder, {"a new one": make.song(101), f"<i>{'x' * 90}": medley(parts)})
+    (folder / "bad.mid").write_bytes(b"junk")
+    return folder / "s.html", ncdtree.sources(known, folder, folder / "s.html")
+
+
+def test_by_keys_alone_a_passage_is_seen_and_heard_beside_its_source(browser, written):
+    path, found = written
+    passage = found["queries"][0]["passages"][1]
+    assert "secret" not in path.read_text()
+    with opened(browser, path) as page:
+        assert page.locator(".query h2").all_inner_texts() == [f"<i>{'x' * 90}.mid", "a new one.mid"]
+        assert "the queries\t2\t0\t1\t1" in page.inner_text("#summary") and "bad.mid" in page.inner_text("#warnings")
+        tab_to(page, "details:nth-of-type(2) summary")
+        page.keyboard.press("Enter")
+        second = page.locator("details").nth(1)
+        expect(second.locator(".engraved")).to_have_count(2)
+        left, right = (roll.bounding_box() for roll in second.locator(".detail").all())
+        assert left["x"] + left["width"] <= right["x"] and "</script><b>2" in second.inner_text()
+        page.evaluate(
+            "() => { window.tones = []; const { start } = OscillatorNode.prototype;"
+            "OscillatorNode.prototype.start = function (at) {"
+            "tones.push(this.frequency.value); start.call(this, at); } }"
+        )
+        heard = []
+        for _ in range(2):
+            page.keyboard.press("Tab")
+            page.keyboard.press("Enter")
+            heard.append((69 + 12 * np.log2(np.array(page.evaluate("tones.splice(0)")) / 440)).round())
+        assert len(heard[0]) >= passage["notes"] and sorted(heard[0] - 2) == sorted(heard[1])
+
+
+def test_it_fits_a_phone(browser, written):
+    with opened(browser, written[0], PHONE) as page:
+        expect(page.locator(".engraved")).to_have_count(2)
+        assert fits_the_screen(page)
