@@ -145,7 +145,7 @@ def test_votes_are_a_plain_sum_in_each_window():
 
 
 def plainly_followed(a, b, i, j, way, ratio):
-    pairs, earned, rest = [], [0], 2 * (a.time[i + 4] - a.time[i])
+    pairs, earned = [], [0]
     while earned[-1] > max(earned) - 5:
         steps = []
         for p, q in itertools.product(range(1, 5), repeat=2):
@@ -159,7 +159,6 @@ def plainly_followed(a, b, i, j, way, ratio):
             break
         *_, x, y, gain = min(steps)
         ratio += 0.2 * ((b.time[y] - b.time[j]) / (a.time[x] - a.time[i]) - ratio) * (gain > 0)
-        gain -= 2 * (abs(a.time[x] - a.time[i]) > rest)
         i, j = x, y
         pairs.append((i, j))
         earned.append(earned[-1] + gain)

@@ -17,7 +17,7 @@ _REACH = 4  # notes that a step may go forward
 _NEAR = 1.25  # times the expected time, up to which a step is in time
 _FOLLOWING = 0.2  # of each step's tempo ratio, which the match takes on
 _FOR_A_GAP, _FOR_A_NOTE, _CHANGED, _OUT_OF_TIME, _GIVE_UP = 1.5, 0.5, 0.6, 0.5, 5.0  # in notes that agree
-_REST, _FOR_A_REST = 2.0, 2.0  # times the seed's length; what it costs, so that no stray note beyond one is taken in
+_STRAY, _REST = 2, 10  # notes at an end; times the usual wait, beyond which those are chance
 _MOST_TRIES = 8  # of the places at which the source has a seed
 _GAP_BITS, _UNSURE_BITS = 2.0, 2.5  # that a gap costs; that a step earns at most after one, or in another octave
 
@@ -29,6 +29,15 @@ class Matches(NamedTuple):
     ours: Ints
     theirs: Ints
     bits: Floats
+
+    def pairs(self, match: int, query: Tunes) -> tuple[Ints, Ints]:
+        """Return the notes of one in each piece, less any stray ones that a long rest parts from either end."""
+        own = slice(self.starts[match], self.starts[match + 1])
+        waits = np.diff(query.time[self.ours[own]])
+        after_rests = 1 + np.flatnonzero(waits > _REST * np.sort(waits)[len(waits) // 2])
+        first = after_rests[after_rests <= _STRAY].max(initial=0)
+        stop = after_rests[after_rests > max(len(waits) - _STRAY, first + 1)].min(initial=len(waits) + 1)
+        return self.ours[own][first:stop], self.theirs[own][first:stop]
 
 
 def matches(query: Tunes, source: Tunes, bits: Floats, least: float) -> Matches:
@@ -64,9 +73,7 @@ def _next_pair(query: Tunes, source: Tunes, i: int, j: int, way: int, ratio: flo
 
 
 @tight_helper
-def _follow(
-    query: Tunes, source: Tunes, i: int, j: int, way: int, ratio: float, rest: float, pairs: Ints
-) -> tuple[int, float]:
+def _follow(query: Tunes, source: Tunes, i: int, j: int, way: int, ratio: float, pairs: Ints) -> tuple[int, float]:
     """Note the pairs that follow one way. Return how many of them to keep, and what those earn."""
     count = kept = 0
     earned = most = 0.0
@@ -76,8 +83,6 @@ def _follow(
             break
         if gain > 0:
             ratio += _FOLLOWING * ((source.time[q] - source.time[j]) / (query.time[p] - query.time[i]) - ratio)
-        if abs(query.time[p] - query.time[i]) > rest:
-            gain -= _FOR_A_REST
         i = p
         j = q
         pairs[count, 0] = i
@@ -94,10 +99,9 @@ def _follow(
 def _chain(query: Tunes, source: Tunes, i: int, j: int, back: Ints, forth: Ints) -> tuple[int, int, float]:
     """Follow a seed both ways. Return the pairs before its first, those after it, and what all earn."""
     last = STEPS - 1
-    length = query.time[i + last] - query.time[i]
-    ratio = (source.time[j + last] - source.time[j]) / length
-    before, earlier = _follow(query, source, i, j, -1, ratio, _REST * length, back)
-    after, later = _follow(query, source, i, j, 1, ratio, _REST * length, forth)
+    ratio = (source.time[j + last] - source.time[j]) / (query.time[i + last] - query.time[i])
+    before, earlier = _follow(query, source, i, j, -1, ratio, back)
+    after, later = _follow(query, source, i, j, 1, ratio, forth)
     return before, after, earlier + later
 
 
