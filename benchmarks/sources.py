@@ -3,6 +3,7 @@
 Of Lakh, only the artists before L are scored. The others are kept back, for a test on labels that chose nothing.
 """
 
+import functools
 import os
 import re
 import sys
@@ -44,6 +45,7 @@ def _works_of(files: Sequence[Path]) -> dict[Path, int]:
     return dict(zip(paths, families_of(len(paths), links).tolist(), strict=True))
 
 
+@functools.lru_cache(64)
 def _usable(file: Path) -> Piece | None:
     try:
         data = file.read_bytes()
