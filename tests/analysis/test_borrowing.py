@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from ncdtree.analysis.borrowing import code, families, following, indexing, votes
+from ncdtree.analysis.borrowing.entries import gathered
 from ncdtree.analysis.borrowing.seeds import distinct_seeds
-from ncdtree.analysis.borrowing.shared import gathered
 from ncdtree.analysis.borrowing.widening import Side
 from ncdtree.examples.variations import cut, medley, performed, transposed
 from ncdtree.formats.midi import MIDI

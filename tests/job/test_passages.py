@@ -36,6 +36,7 @@ def test_a_passage_that_three_works_hold_is_one_entry_and_versions_are_none(job,
     entries = [{row["label"].split()[0] for row in rows if row["passage"] == number} for number in "12"]
     assert entries == [{"s0", "s5", "s6"}, {"s1", "s7"}] and len(rows) == 5
     assert float(rows[0]["bits"]) > float(rows[-1]["bits"]) and [row["works"] for row in rows] == list("33322")
+    assert ncdtree.show(job.parent / "out/result.h5")["passages"] == 2
     by_work = {row["label"].split()[0]: row for row in rows}
     assert [by_work[name]["copies"] for name in ("s0", "s5")] == ["1", "0"]
     assert int(by_work["s6"]["transposition"]) - int(by_work["s5"]["transposition"]) == 3
@@ -45,6 +46,7 @@ def test_a_passage_that_three_works_hold_is_one_entry_and_versions_are_none(job,
 @pytest.mark.parametrize("keys", [(), (SPARSE,)], ids=["dense", "sparse"])
 def test_a_finished_result_gains_its_passages_with_no_new_search(job, keys):
     before = run_here(job, *keys, "passages=false")
+    assert {"index", "passages"} & set(ncdtree.check(job, overrides=keys)["seconds"]) == {"passages"}
     with pytest.raises(InputError, match="--set passages=true"):
         rows_of(job)
     after = run_here(job, *keys, log=(log := RecordedLog()))

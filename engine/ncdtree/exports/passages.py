@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ncdtree.analysis.borrowing.shared import Place, gathered
+from ncdtree.analysis.borrowing.entries import Place, gathered
 from ncdtree.errors import InputError
 from ncdtree.exports.format import Exported, ExportFormat, Request
 from ncdtree.formats.notes import Piece

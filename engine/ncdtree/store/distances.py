@@ -1,6 +1,4 @@
-"""A result's distances, with its landmarks, in and out. Dense ones make format 1, and sparse ones format 2,
-unless the result keeps notes.
-"""
+"""A result's distances and landmarks, in and out. Without notes, dense ones make format 1, and sparse ones format 2."""
 
 from typing import Any
 

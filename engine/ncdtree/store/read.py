@@ -72,7 +72,7 @@ def read_views(path: Path, record: Record) -> dict[str, View]:
 
 
 def read_kept_items(path: Path) -> ItemFiles | None:
-    """Return its encoded items likewise."""
+    """Return its items likewise."""
     with (source := CheckedFile(path)).opened() as file:
         return _items(file, source)
 

@@ -1,40 +1,13 @@
 """The passages that a collection's own works share. One item stands for each work."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import combinations
-from typing import NamedTuple
-
 import numpy as np
 
-from ncdtree.analysis.borrowing.families import families_of
 from ncdtree.analysis.borrowing.search import Collection, Passage, has_seeds, passages_of, without_versions
 from ncdtree.analysis.borrowing.widening import Side
 from ncdtree.arrays import Flags, Ints
 from ncdtree.formats.packed_notes import pieces_in
 from ncdtree.result.passages import PAIR
 from ncdtree.result.seed_index import SeedIndex
-
-_MOSTLY = 0.5  # of the longer of two places, which they must have in common to be one
-
-
-class Place(NamedTuple):
-    """Where a passage lies in one work."""
-
-    item: int
-    piece: int
-    track: int
-    first: int  # the ticks of its first and last onset
-    last: int
-    semitones: int  # from the entry's first place
-
-
-class Entry(NamedTuple):
-    """A passage, with all its places. Its bits and notes are those of its weightiest pair."""
-
-    bits: float
-    notes: int
-    places: list[Place]
 
 
 def standing_for_works(index: SeedIndex) -> Flags:
@@ -62,50 +35,3 @@ def _row(item: int, piece: int, passage: Passage) -> tuple[object, ...]:
     ours = item, piece, passage.ours.line.track, *passage.our_span
     theirs = passage.item, passage.piece, passage.theirs.line.track, *passage.their_span
     return ours, theirs, passage.semitones, len(passage.copied), passage.bits
-
-
-def gathered(pairs: np.ndarray) -> list[Entry]:
-    """Return the entries, the weightiest first. Pairs are of one entry if they have a place in common."""
-    pairs = pairs[np.lexsort((pairs["a"]["first"], pairs["b"]["item"], pairs["a"]["item"], -pairs["bits"]))]
-    places = [side for row in pairs[["a", "b"]].tolist() for side in row]  # pair k has places 2k and 2k + 1
-    same = families_of(len(places), np.array(list(_overlapping(places)), int).reshape(-1, 2))
-    entry = families_of(len(places), same.reshape(-1, 2))[same]
-    rows = defaultdict[int, list[int]](list)
-    for row, number in enumerate(entry[::2].tolist()):
-        rows[number].append(row)
-
-    entries = []
-    for own in rows.values():
-        steps = [(int(same[2 * row]), int(same[2 * row + 1]), int(pairs["semitones"][row])) for row in own]
-        found = [Place(*places[place], shift) for place, shift in _transpositions(steps).items()]  # type: ignore[call-arg]
-        works = list(dict.fromkeys(place.item for place in found))
-        found.sort(key=lambda place: (works.index(place.item), place.piece, place.first))
-        found = [place._replace(semitones=place.semitones - found[0].semitones) for place in found]
-        entries.append(Entry(float(pairs["bits"][own[0]]), int(pairs["notes"][own[0]]), found))
-    return entries
-
-
-def _overlapping(places: Sequence[tuple[int, ...]]) -> Iterator[tuple[int, int]]:
-    of_pieces = defaultdict[tuple[int, int], list[tuple[int, int, int]]](list)
-    for number, (item, piece, _, first, last) in enumerate(places):
-        of_pieces[item, piece].append((number, first, last))
-    for spans in of_pieces.values():
-        for (a, a_first, a_last), (b, b_first, b_last) in combinations(spans, 2):
-            if min(a_last, b_last) - max(a_first, b_first) >= _MOSTLY * max(a_last - a_first, b_last - b_first):
-                yield a, b
-
-
-def _transpositions(steps: Sequence[tuple[int, int, int]]) -> dict[int, int]:
-    """Return each place's semitones from the first, given those from one place to another."""
-    onward = defaultdict[int, list[tuple[int, int]]](list)
-    for a, b, semitones in steps:
-        onward[a].append((b, semitones))
-        onward[b].append((a, -semitones))
-    shifts = {steps[0][0]: 0}
-    reached = [steps[0][0]]
-    for place in reached:
-        for other, semitones in onward[place]:
-            if other not in shifts:
-                shifts[other] = shifts[place] + semitones
-                reached.append(other)
-    return shifts

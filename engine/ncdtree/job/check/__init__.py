@@ -29,6 +29,7 @@ from ncdtree.words import counted, in_bytes, printable
 
 _WORTH_A_RANK = 5.0  # seconds of work; less is eaten by starting the rank
 _MOST_RANKS = 1_024
+_INDEX_A_BYTE, _PASSAGES_A_BYTE = 2e-7, 8e-6  # seconds
 _Times = tuple[dict[str, float], int, float]  # each stage's seconds on one core; the ranks; the seconds on those
 
 
@@ -50,6 +51,7 @@ def estimate(asked: Job, log: Log, ranks: int | None = None) -> Estimate:
 
     costs = {"reading": Cost(0.0, sample.seconds) if job.input.matrix else Cost(sample.seconds, 0.0)}
     lacks_pairs = previous is None or previous.status == "distances"
+    costs |= _of_notes(job, sample, previous)
     if job.distance.neighbours:
         seconds, ranks, wait = _sparse_times(costs | sparse_costs(job, sample, lacks_pairs), ranks)
     else:
@@ -80,6 +82,17 @@ def estimate(asked: Job, log: Log, ranks: int | None = None) -> Estimate:
         "bytes_a_node": a_node,
         "result_bytes": result_bytes(job, n) + (sample.kept_bytes if job.keeps_items else 0),
     }
+
+
+def _of_notes(job: Job, sample: InputSample, previous: Record | None) -> dict[str, Cost]:
+    """Return the stages that go by the bytes of the packed notes, as far as they are still to do."""
+    size = sum(len(item.notes) for item in sample.items) * sample.count / max(len(sample.items), 1)
+    costs = {}
+    if size and not (previous and previous.index):
+        costs["index"] = Cost(size * _INDEX_A_BYTE, 0.0)
+    if job.passages and not (previous and previous.passages and previous.passages.is_whole):
+        costs["passages"] = Cost(size * _PASSAGES_A_BYTE, 0.0)
+    return costs
 
 
 def _dense_times(

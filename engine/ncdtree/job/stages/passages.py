@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ncdtree.analysis.borrowing.entries import gathered
 from ncdtree.analysis.borrowing.families import index_by_works
 from ncdtree.analysis.borrowing.search import SEARCH_WARM_UP, Collection
-from ncdtree.analysis.borrowing.shared import gathered, pairs_of, standing_for_works
+from ncdtree.analysis.borrowing.shared import pairs_of, standing_for_works
 from ncdtree.arrays import Flags, Ints
 from ncdtree.config.schema import Settings
 from ncdtree.errors import NcdtreeError

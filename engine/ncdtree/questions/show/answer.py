@@ -58,6 +58,7 @@ class Summary(TypedDict):
     versions: dict[str, str]
     neighbours: int | None
     works: WorkCounts | None
+    passages: int | None  # that different works share, once the job has found them all
     update: LastUpdate | None
     structure: bool
     near_duplicates: list[list[str]]

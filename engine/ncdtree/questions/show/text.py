@@ -81,6 +81,10 @@ def overview(record: Record, summary: Summary) -> list[Headline]:
         rows.append(("Update", _update(summary["update"])))
     if summary["works"]:
         rows += works_overview(summary["works"], summary["items"])
+    if summary["passages"] is not None:
+        rows.append(
+            ("Passages", f"{summary['passages']:,} shared by different works; `export --format passages` lists them")
+        )
     if not summary["structure"]:
         rows.append(("Caution", f"{NO_STRUCTURE}, whatever their scores; see the warnings"))
     if record.tree:
