@@ -17,7 +17,7 @@ _REACH = 4  # notes that a step may go forward
 _NEAR = 1.25  # times the expected time, up to which a step is in time
 _FOLLOWING = 0.2  # of each step's tempo ratio, which the match takes on
 _FOR_A_GAP, _FOR_A_NOTE, _CHANGED, _OUT_OF_TIME, _GIVE_UP = 1.5, 0.5, 0.6, 0.5, 5.0  # in notes that agree
-_STRAY, _REST = 2, 10  # notes at an end; times the usual wait, beyond which those are chance
+_STRAY, _REST, _EXACT = 2, 10, 0.02  # notes at an end; times the usual wait; of its length
 _MOST_TRIES = 8  # of the places at which the source has a seed
 _GAP_BITS, _UNSURE_BITS = 2.0, 2.5  # that a gap costs; that a step earns at most after one, or in another octave
 
@@ -30,11 +30,14 @@ class Matches(NamedTuple):
     theirs: Ints
     bits: Floats
 
-    def pairs(self, match: int, query: Tunes) -> tuple[Ints, Ints]:
-        """Return the notes of one in each piece, less any stray ones that a long rest parts from either end."""
+    def pairs(self, match: int, query: Tunes, source: Tunes) -> tuple[Ints, Ints]:
+        """Return the notes of one in each piece, less any at either end that come after a long rest of another length."""
         own = slice(self.starts[match], self.starts[match + 1])
         waits = np.diff(query.time[self.ours[own]])
-        after_rests = 1 + np.flatnonzero(waits > _REST * np.sort(waits)[len(waits) // 2])
+        ratios = np.diff(source.time[self.theirs[own]]) / waits
+        is_rest = waits > _REST * np.sort(waits)[len(waits) // 2]
+        is_off = np.abs(ratios / np.sort(ratios)[len(ratios) // 2] - 1) > _EXACT
+        after_rests = 1 + np.flatnonzero(is_rest & is_off)
         first = after_rests[after_rests <= _STRAY].max(initial=0)
         stop = after_rests[after_rests > max(len(waits) - _STRAY, first + 1)].min(initial=len(waits) + 1)
         return self.ours[own][first:stop], self.theirs[own][first:stop]

@@ -135,7 +135,7 @@ def _widened_matches(
     is_taken = np.zeros(len(bits), bool)
     order = np.argsort(-found.bits, kind="stable")
     for rank, match in enumerate(order[:_MOST_WIDENED].tolist()):
-        ours, theirs = found.pairs(match, query.tunes)
+        ours, theirs = found.pairs(match, query.tunes, source.tunes)
         if 2 * is_taken[ours].sum() > len(ours) or (rank and found.bits[match] < _WIDENED_FROM):
             continue
         shifts = np.sort(source.tunes.pitch[theirs] - query.tunes.pitch[ours])
