@@ -31,7 +31,7 @@ class Matches(NamedTuple):
     bits: Floats
 
     def pairs(self, match: int, query: Tunes, source: Tunes) -> tuple[Ints, Ints]:
-        """Return the notes of one in each piece, less any at either end that come after a long rest of another length."""
+        """Return one's notes in each piece, less any at its ends that lie beyond a long rest of another length."""
         own = slice(self.starts[match], self.starts[match + 1])
         waits = np.diff(query.time[self.ours[own]])
         ratios = np.diff(source.time[self.theirs[own]]) / waits
