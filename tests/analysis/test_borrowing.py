@@ -85,6 +85,19 @@ def test_a_lookup_reads_only_its_own_blocks(monkeypatch):
     assert 0 < len(read) < len(index.first) / 10
 
 
+def test_a_long_list_is_cut_to_the_sample(monkeypatch):
+    monkeypatch.setattr(seed_index, "BLOCK", 2)
+    pieces = list(map(walk, range(60)))
+    expected = holders_by_seed(pieces)
+    seeds = np.array(sorted(expected))
+    found = index_of(pieces).holders(seeds, seeds + 1, 20)
+    for seed, start, stop, least, count in zip(seeds.tolist(), *found[:3], found.total, strict=True):
+        listed = ((found.entries[start:stop] - least) // PARTS).tolist()
+        assert listed == [item for item in expected[seed] if item < 20 or count < 60]
+        assert count == 60 if len(expected[seed]) > 5 else count in (60, len(listed))
+    assert 0 < (found.total == 60).sum() < len(seeds) / 2
+
+
 def sharing(pieces):
     columns = zip(*(part.rare for part in merged_ranges(pieces)), strict=True)
     return families.sharing(families.RareSeeds._make(map(np.concatenate, columns)), len(pieces), 0, len(pieces))

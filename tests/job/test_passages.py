@@ -10,6 +10,7 @@ import pytest
 
 import ncdtree
 from ncdtree.errors import InputError, Stopped
+from ncdtree.examples.variations import as_midi, cut, medley
 from ncdtree.job.stages import index, passages
 from ncdtree.store.read import read_record
 from tests import make, sounds
@@ -115,6 +116,11 @@ def test_the_files_of_a_folder_are_cited_by_their_names(tmp_path):
     found = ncdtree.sources(tmp_path / "out/result.h5", tmp_path / "music/album2/song1.mid")["queries"][0]
     assert [(each["label"], each["file"]) for each in found["passages"]] == [("album2", "song1.mid")]
     assert np.array_equal(record.items.read(np.arange(4)).lengths, record.items.lengths)
+    (tmp_path / "music/album2/song1.mid").rename(tmp_path / "music/album2/rondo.mid")
+    make.write_pieces(tmp_path / "music/album0", {"new": make.song(99)})
+    run_here(tmp_path / "job.yaml", update=True)
+    answers = ncdtree.sources(tmp_path / "out/result.h5", "album2")["queries"]
+    assert sorted(answer["file"] for answer in answers) == ["rondo.mid", "song0.mid"]
 
 
 def test_only_notes_have_passages(cli, job, tmp_path):
@@ -127,3 +133,24 @@ def test_only_notes_have_passages(cli, job, tmp_path):
     run_here(make.job(tmp_path, {"paths": "sound", "encoding": "chroma"}))
     assert "`ncdtree compare A B`" in cli("sources", tmp_path / "out/result.h5", "1", status=2).err
     assert "by chroma" in cli("compare", tmp_path / "out/result.h5", "1", "2").out
+
+
+def test_passages_that_were_once_asked_for_outlast_an_update_until_the_items_are_dropped(job, tmp_path):
+    job.write_text(job.read_text().replace("passages: true", ""))
+    run_here(job, "passages=true")
+    (tmp_path / "music/s9.mid").unlink()
+    assert run_here(job, update=True).passages and len(rows_of(job)) == 5
+    record = run_here(job, "distance.keep_items=false", log=(log := RecordedLog()))
+    assert "gets rid of its kept items" in log and not (record.items or record.index or record.passages)
+
+
+def test_the_movements_of_a_work_are_each_a_source(tmp_path):
+    make.with_quotations(tmp_path / "music")
+    works = {"s0": "sonata", "s1": "sonata", "s5": "sonata"}
+    rows = (f"music/s{k}.mid,{works.get(f's{k}', '')}\n" for k in range(9))
+    (tmp_path / "list.csv").write_text("".join(["path,work\n", *rows]))
+    run_here(job := make.job(tmp_path, {"manifest": "list.csv", "encoding": "style"}, passages=True))
+    assert sorted(row["label"] for row in rows_of(job)) == ["s0", "s1", "s5", "s6", "s7"]
+    query = as_midi(medley([cut(make.song(k), 0.6, 0.9) for k in (0, 1)]))
+    found = ncdtree.sources(tmp_path / "out/result.h5", query)["queries"][0]["passages"]
+    assert sorted((each["label"], each["copies"]) for each in found) == [("s0", []), ("s1", [])]

@@ -183,7 +183,7 @@ def test_compare_takes_labels_and_gives_what_the_files_would(cli, result, tmp_pa
         found = json.loads(cli("compare", result, "1", second, "--json", "-o", tmp_path / "c.html").out)
         assert found == of_files | {"files": ["1", name]} and found["passages"]
     assert "does not compare" in cli("compare", result, "1", "2", "--encoding", "raw", status=2).err
-    assert "give two files" in cli("compare", result, status=2).err
+    assert "give two files" in cli("compare", result, "1", status=2).err
 
 
 def test_typed_notes_are_cited_by_bar(cli, result):
@@ -214,3 +214,9 @@ def test_the_index_misses_no_holder_of_a_fragment_and_passes_over_most_items(res
     monkeypatch.setattr(fragment_questions, "possible_holders", lambda index, _: np.arange(len(index.item)))
     assert found == ncdtree.similar(result, notes=typed, k=2) and np.median(counts) < 8
     assert sum(answer["matches"] > 0 for answer in found["queries"]) > 35
+
+
+def test_notes_beneath_a_held_last_one_are_copied_too():
+    piece = make.midi([*make.tune(0, length=60), (9_000, 9_900, 90), *even([40, 44, 47], 9_100)])
+    known = ncdtree.distance_matrix([piece, *(notes_as_midi(make.song(k)) for k in range(3))])
+    assert ncdtree.sources(known, piece)["queries"][0]["copied"] == 1

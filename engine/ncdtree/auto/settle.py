@@ -103,6 +103,8 @@ def as_stored(asked: Asked, stored: Settings) -> Asked:
             keys[f"distance.{key}"] = getattr(stored.distance, key)
     if asked.passages and "keep_items" not in asked.distance.model_fields_set:
         keys["distance.keep_items"] = True
+    if "passages" not in asked.model_fields_set and keys.get("distance.keep_items", asked.distance.keep_items):
+        keys["passages"] = stored.passages
     is_sparse = bool(asked.distance.neighbours)
     if asked.distance.leaves_neighbours_open:
         is_sparse = bool(stored.distance.neighbours)

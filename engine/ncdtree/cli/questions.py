@@ -80,7 +80,8 @@ def compare(pieces: tuple[str, ...], as_json: bool, **arguments: Any) -> None:
     """Say how far two pieces are apart, and which passages they share. After a result, they may be its labels."""
     from ncdtree.questions.compare.text import comparison_text
 
-    if len(pieces) not in (2, 3):
+    lacks_a_label = len(pieces) == 2 and pieces[0].endswith(".h5") and not Path(pieces[1]).exists()
+    if len(pieces) not in (2, 3) or lacks_a_label:
         raise click.UsageError("give two files, or a result and two of its labels")
     *result, a, b = pieces
     print_answer(ncdtree.compare(a, b, result=next(iter(result), None), **arguments), as_json, comparison_text)

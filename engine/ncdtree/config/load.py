@@ -49,11 +49,11 @@ def as_flags(overrides: Overrides) -> list[str]:
 
 
 def with_keys(settings: Model, keys: Mapping[str, object]) -> Model:
-    """Return the settings with other values for some keys of their sections."""
+    """Return the settings with other values for some keys."""
     values = settings.model_dump(exclude_unset=True)
     for dotted, value in keys.items():
-        section, key = dotted.split(".")
-        values.setdefault(section, {})[key] = value
+        section, _, key = dotted.rpartition(".")
+        (values.setdefault(section, {}) if section else values)[key] = value
     try:
         changed = type(settings).model_validate(values)
     except ValidationError as error:

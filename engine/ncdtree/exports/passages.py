@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ncdtree.analysis.borrowing.entries import Place, gathered
+from ncdtree.analysis.borrowing.entries import Place, entries_in
 from ncdtree.errors import InputError
 from ncdtree.exports.format import Exported, ExportFormat, Request
 from ncdtree.formats.notes import Piece
@@ -38,9 +38,9 @@ def _write(record: Record, request: Request) -> Exported:
     collection = collection_of(record)
     if not record.passages:
         raise InputError("its job has not looked for shared passages; run it once more with --set passages=true")
-    if not record.passages.is_whole:
+    entries = entries_in(record)
+    if entries is None:
         raise InputError("its shared passages are not all known yet; run its job further first")
-    entries = gathered(record.passages.pairs)
     family = collection.index.family
     copies = np.bincount(family)[family] - 1
 

@@ -149,6 +149,8 @@ def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
         if warning not in job.warnings:  # which were logged at the start
             run.log.warning(warning)
     record.warnings += [warning for warning in job.warnings if warning not in record.warnings]
+    if record.status == "complete" and record.items and not job.keeps_items:
+        run.gains.add("rid of its kept items")
     record.start = start
     record.config = job.as_yaml()
     # The first launch settles the number of chains, even if it never reaches the search.

@@ -18,6 +18,7 @@ STEPS, END, RHYTHMS = 5, 12, 81  # of a seed; the interval that stands for the e
 SEEDS, NO_SEED = 12 ** (STEPS - 1) * (END + 1) * RHYTHMS, -1
 PARTS = 8
 BLOCK = 2_048  # entries
+_BLOCKS_OF_A_LIST = 2  # that may begin within one which is never cut
 _UNPACKED = 1 << 14  # blocks that are remembered
 
 
@@ -85,6 +86,7 @@ class Holders(NamedTuple):
     stop: Ints
     least: Ints
     entries: Ints
+    total: Ints  # of the whole list, or of the items where it is cut
 
 
 @dataclass
@@ -104,16 +106,25 @@ class SeedIndex:
         """Return all of it."""
         return Blocks(self.first, self.read(np.arange(len(self.first))))
 
-    def holders(self, low: Ints, high: Ints) -> Holders:
-        """Return the entries of the seeds from each `low` to before its `high`."""
+    def holders(self, low: Ints, high: Ints, sample: int | None = None) -> Holders:
+        """Return the entries of the seeds from each `low` to before its `high`.
+
+        With a `sample`, a list of several blocks is cut after so many places. That bounds what a query reads.
+        """
         count = len(self.item)
         least = entries_of(low, 0, 0, count)
         beyond = entries_of(high, 0, 0, count)
         firsts = np.maximum(self.first.searchsorted(least, "right") - 1, 0)
+        is_cut = np.zeros(len(low), bool)
+        if sample and sample < count:
+            is_cut = self.first.searchsorted(beyond) - self.first.searchsorted(least) > _BLOCKS_OF_A_LIST
+            beyond = np.where(is_cut, entries_of(low, sample, 0, count), beyond)
         stops = self.first.searchsorted(beyond)
         marks = np.bincount(firsts, minlength=len(self.first) + 1) - np.bincount(stops, minlength=len(self.first) + 1)
         entries = self._entries(np.flatnonzero(marks.cumsum() > 0))
-        return Holders(entries.searchsorted(least), entries.searchsorted(beyond), least, entries)
+        start = entries.searchsorted(least)
+        stop = entries.searchsorted(beyond)
+        return Holders(start, stop, least, entries, np.where(is_cut, count, stop - start))
 
     def _entries(self, blocks: Ints) -> Ints:
         known = self._unpacked

@@ -15,7 +15,7 @@ from ncdtree.arrays import Floats, Ints
 from ncdtree.jit import thread_kernel
 from ncdtree.result.seed_index import END, NO_SEED, PARTS, RHYTHMS, STEPS, Holders, SeedIndex
 
-SAMPLE = 20_000  # places, from which the code learns
+SAMPLE = 8_000  # places, from which the code learns
 _RUNS = (1, 2, 4, 8, 16)
 _UNCOUNTED = 3  # families
 _DOUBT = 2.0  # families, for which the shorter context speaks

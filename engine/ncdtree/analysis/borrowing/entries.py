@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.analysis.borrowing.families import families_of
+from ncdtree.result.record import Record
+from ncdtree.result.works import work_numbers
 
 _MOSTLY = 0.5  # of the longer of two places, which they must have in common to be one
 
@@ -29,6 +31,15 @@ class Entry(NamedTuple):
     bits: float
     notes: int
     places: list[Place]
+
+
+def entries_in(record: Record) -> list[Entry] | None:
+    """Return a record's entries, once it has them all. What the items of a manifest's work share is left out."""
+    if not (record.passages and record.passages.is_whole):
+        return None
+    pairs = record.passages.pairs
+    work = work_numbers(record.works, len(record.labels))
+    return gathered(pairs[work[pairs["a"]["item"]] != work[pairs["b"]["item"]]])
 
 
 def gathered(pairs: np.ndarray) -> list[Entry]:

@@ -15,7 +15,6 @@ from ncdtree.distance.rare_phrases import SECTIONS
 from ncdtree.jit import WarmUp, kernel
 from ncdtree.result.record import Record
 from ncdtree.result.seed_index import PARTS, SeedIndex
-from ncdtree.result.works import work_numbers
 
 _MOST_HOLDERS, _NO_WEIGHT_AT = 128, 4_096  # of a rare seed; a seed weighs a bit for each halving of its holders
 _MOST_ENTRIES, _DRAWN_OF, _ODD = 50_000_000, 1_009, 0x9E3779B1  # that are used; and how a sample is drawn
@@ -99,16 +98,16 @@ def links_by(names: Sequence[Hashable]) -> Ints:
 
 
 def index_by_works(record: Record) -> SeedIndex:
-    """Return a record's index, with a family for each work of a manifest, and for the versions that the job has found.
+    """Return a record's index, in which the versions that the job has found are of one family too.
 
     A job's works may also join two pieces by one long passage. That is left to be found as a passage.
+    A manifest's works may be the movements of a sonata, which are no copies of each other.
     """
     assert record.index
-    count = len(record.labels)
-    links = [links_by(record.index.family.tolist()), links_by(work_numbers(record.works, count).tolist())]
+    links = [links_by(record.index.family.tolist())]
     if record.found_works and (sections := record.found_works.pairs.sections) is not None:
         links.append(record.found_works.pairs.items[(2 * np.bitwise_count(sections) > SECTIONS).all(axis=1)])
-    return replace(record.index, family=families_of(count, np.vstack(links)))
+    return replace(record.index, family=families_of(len(record.labels), np.vstack(links)))
 
 
 def families_of(count: int, links: Ints) -> Ints:

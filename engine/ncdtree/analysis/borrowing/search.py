@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.analysis.borrowing.code import Counts, step_bits
+from ncdtree.analysis.borrowing.code import SAMPLE, Counts, step_bits
 from ncdtree.analysis.borrowing.following import matches
 from ncdtree.analysis.borrowing.indexing import run_of
 from ncdtree.analysis.borrowing.votes import candidates
@@ -76,7 +76,7 @@ def passages_of(query: Side, collection: Collection, is_open: Flags) -> list[Pas
     index = collection.index
     tunes = query.tunes
     seeds = np.unique(tunes.seed[tunes.seed != NO_SEED])
-    holders = index.holders(seeds, seeds + 1)
+    holders = index.holders(seeds, seeds + 1, SAMPLE)
     listed = seeds.searchsorted(tunes.seed)
     bits = step_bits(index, tunes, holders, listed)
     least = collection.least_bits(query)
@@ -119,10 +119,10 @@ def _covered(spans: list[tuple[int, int]]) -> int:
 
 def _with_source(query: Side, bits: Floats, least: float, piece: Piece, item: int, number: int) -> list[Passage]:
     source = Side(piece)
-    further = _pointing_into(query) + _pointing_into(source) + MARGIN / 2
     is_alike_in_size = _WHOLE <= len(source.tunes.pitch) / len(query.tunes.pitch) <= 1 / _WHOLE
     found = list(_widened_matches(query, source, bits, item, number, 0.0 if is_alike_in_size else _WIDENED_FROM))
     if any(passage.bits >= least for passage in found):
+        further = _pointing_into(query) + _pointing_into(source) + MARGIN / 2
         return [passage for passage in found if passage.bits >= min(further, least)]
     return [each for each in found if len(each.copied) >= _WHOLE * max(len(side.notes[0]) for side in (query, source))]
 
@@ -135,15 +135,16 @@ def _widened_matches(
     is_taken = np.zeros(len(bits), bool)
     order = np.argsort(-found.bits, kind="stable")
     for rank, match in enumerate(order[:_MOST_WIDENED].tolist()):
-        ours, theirs = found.pairs(match, query.tunes, source.tunes)
-        if 2 * is_taken[ours].sum() > len(ours) or (rank and found.bits[match] < _WIDENED_FROM):
+        taken = is_taken[found.ours[found.starts[match] : found.starts[match + 1]]]
+        if 2 * np.count_nonzero(taken) > len(taken) or (rank and found.bits[match] < _WIDENED_FROM):
             continue
+        ours, theirs = found.pairs(match, query.tunes, source.tunes)
         shifts = np.sort(source.tunes.pitch[theirs] - query.tunes.pitch[ours])
         mapping = TimeMap(query.tunes.time[ours], source.tunes.time[theirs], int(shifts[len(shifts) // 2]))
-        first, last, more_bits = widened(query, source, ours, mapping, bits)
+        first, last, until, more_bits = widened(query, source, ours, mapping, bits)
         is_taken |= (first <= query.tunes.time) & (query.tunes.time <= last)
         time, pitch = query.notes
-        inside = slice(time.searchsorted(first), time.searchsorted(last, "right"))
+        inside = slice(time.searchsorted(first), time.searchsorted(until))
         classes = (pitch[inside] + mapping.semitones) % 12
         copied = inside.start + np.flatnonzero(mapping.finds(time[inside], classes, source.classes))
         their_first, their_last = mapping.at(np.array([first, last])).tolist()

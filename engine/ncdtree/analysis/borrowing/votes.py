@@ -23,7 +23,7 @@ def candidates(index: SeedIndex, tunes: Tunes, holders: Holders, listed: Ints, b
     window, voter = np.divmod(np.unique(np.append(halves, halves + 1) * lists + np.tile(listed[notes], 2)), lists)
     sizes = index.size[index.item]
     handicap = np.log2(np.maximum(sizes / max(np.median(sizes), 1), 1))  # a long piece holds more by chance
-    weights = np.log2(2 * count / np.maximum(holders.stop - holders.start, 1))
+    weights = np.log2(2 * count / np.maximum(holders.total, 1))
     surprise = np.full(lists, np.inf)
     np.minimum.at(surprise, listed[notes], bits[np.minimum(notes + STEPS, len(bits) - 1)])
     weights = np.minimum(weights, _OF_THE_BITS * surprise)
@@ -59,7 +59,7 @@ def _count(holders: Holders, window: Ints, voter: Ints, weights: Floats, handica
     most = 0.0
     for number in range(len(voter)):
         own = voter[number]
-        if holders.stop[own] - holders.start[own] <= _MOST_HOLDERS:
+        if holders.total[own] <= _MOST_HOLDERS:
             for entry in range(holders.start[own], holders.stop[own]):
                 place = (holders.entries[entry] - holders.least[own]) // PARTS
                 if voted_in[place] != window[number]:

@@ -132,6 +132,7 @@ class Widened(NamedTuple):
 
     first: float  # the times of its first and last onset in the query
     last: float
+    until: float  # the tunes' next onset; other notes may begin beneath the last
     bits: float  # that the other lines add
 
 
@@ -156,7 +157,9 @@ def widened(query: Side, source: Side, ours: Ints, mapping: TimeMap, bits: Float
     figure_bits = np.zeros(FIGURES)
     figure_bits[query.figures[steps[::-1]]] = bits[steps[::-1]]  # the first of each counts
     figure_bits[query.figures[ours]] = 0
-    return Widened(float(times[start]), float(times[stop - 1]), _OTHER_LINES * float(figure_bits.sum()))
+    until = times[stop:][times[stop:] > times[stop - 1]].min(initial=np.inf)
+    first = times[start] if start else query.notes[0][0]
+    return Widened(float(first), float(times[stop - 1]), float(until), _OTHER_LINES * float(figure_bits.sum()))
 
 
 def _reach(notes: Ints, gains: Callable[[Ints], Floats]) -> int:

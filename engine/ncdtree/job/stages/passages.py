@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ncdtree.analysis.borrowing.entries import gathered
+from ncdtree.analysis.borrowing.entries import entries_in
 from ncdtree.analysis.borrowing.families import index_by_works
 from ncdtree.analysis.borrowing.search import SEARCH_WARM_UP, Collection
 from ncdtree.analysis.borrowing.shared import pairs_of, standing_for_works
@@ -68,7 +68,7 @@ def find_passages(run: Run) -> None:
         pairs = run.record.passages.pairs
         run.record.passages = run.record.passages._replace(pairs=pairs[np.argsort(pairs["a"]["item"], kind="stable")])
         run.gains.add("its shared passages")
-        run.log.progress(_STAGE, 1.0, counted(len(gathered(pairs)), "passage"))
+        run.log.progress(_STAGE, 1.0, counted(len(entries_in(run.record) or ()), "passage"))
         run.checkpoint(milestone=True)
 
 

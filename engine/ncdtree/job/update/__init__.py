@@ -139,7 +139,8 @@ def _known_items(
     known = KnownItems(old, has_sizes=old.made_with["compressor"] == job.compressor().version)
     by_hash = {sha256: number for number, sha256 in enumerate(old.files.sha256)} if _is_read_alike(job, old) else {}
     for source, item in zip(sources, hashed, strict=True):
-        number = unreadable.get(source.path, by_hash.get(item.sha256))
+        names_its_files = len(source.files) > 1 and job.encoding().keeps_notes  # which may have other names now
+        number = unreadable.get(source.path, None if names_its_files else by_hash.get(item.sha256))
         if number is not None:
             known.by_file[source.files[0]] = number, source.path
     return known

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from ncdtree.analysis.agreement import adjusted_rand, agreement, has_groups, nearest_leaves, strays
-from ncdtree.analysis.borrowing.entries import gathered
+from ncdtree.analysis.borrowing.entries import entries_in
 from ncdtree.analysis.cluster_summaries import summaries
 from ncdtree.analysis.duplicates import near_duplicates
 from ncdtree.analysis.findings import findings_of
@@ -31,6 +31,7 @@ def summary_of(record: Record, with_duplicates: bool = True) -> Summary:
     found = findings_of(record) if tree else None
     numbers = tree.numbers() if tree else None
     duplicates = near_duplicates(record) if with_duplicates else []
+    entries = entries_in(record)
     summary = Summary(
         status=record.status,
         items=len(record.labels),
@@ -44,7 +45,7 @@ def summary_of(record: Record, with_duplicates: bool = True) -> Summary:
         versions=record.made_with,
         neighbours=stored_settings(record.config).distance.neighbours,
         works=work_counts(record.found_works) if record.found_works else None,
-        passages=len(gathered(record.passages.pairs)) if record.passages and record.passages.is_whole else None,
+        passages=None if entries is None else len(entries),
         update=last_update(record),
         structure=not any(warning.startswith(NO_STRUCTURE) for warning in record.warnings),
         near_duplicates=[[record.labels[item] for item in items] for items in duplicates],

@@ -31,6 +31,7 @@ class Nearest(TypedDict):
 class Occurrence(TypedDict):
     """Where a fragment begins. The last four are as in a citation, and None where there are no bars."""
 
+    file: str | None  # of an item that has several
     track: int
     part: str
     note: int

@@ -59,11 +59,11 @@ class _Tunes(NamedTuple):
         )
         return list(map(marked_pitches, lines))
 
-    def pieces(self, item: int) -> list[Piece]:
-        """Return those of one item."""
+    def pieces(self, item: int) -> list[tuple[str, Piece]]:
+        """Return those of one item, each with the name of its file if there are several."""
         if self.old:
-            return [self.old.piece(item)]
-        return [piece.whole() for piece in pieces_in(self.kept.notes(np.array([item]))[0])]
+            return [("", self.old.piece(item))]
+        return [(piece.name, piece.whole()) for piece in pieces_in(self.kept.notes(np.array([item]))[0])]
 
 
 def fragment_answers(
@@ -97,9 +97,9 @@ def _answer(lookup: Lookup, tunes: _Tunes, text: str, readings: list[Fragment], 
     shown = items[:count]
     holders: list[Holder] = []
     for number, item, wrong in zip(shown.tolist(), item_facts(lookup, shown.tolist()), mistakes.tolist(), strict=False):
-        of_pieces = [(piece, *places_in(lines_of(piece), readings)) for piece in tunes.pieces(number)]
-        least = min(cost for _, cost, _ in of_pieces)
-        places = [(piece, place) for piece, cost, own in of_pieces if cost == least for place in own]
+        of_pieces = [(file, piece, *places_in(lines_of(piece), readings)) for file, piece in tunes.pieces(number)]
+        least = min(cost for _, _, cost, _ in of_pieces)
+        places = [(file, piece, place) for file, piece, cost, own in of_pieces if cost == least for place in own]
         listed = [_occurrence(*each) for each in places[:_MOST_PLACES]]
         holders.append(
             {**item, "distance": wrong / notes, "wrong_notes": wrong, "times": len(places), "places": listed}
@@ -118,11 +118,12 @@ def _answer(lookup: Lookup, tunes: _Tunes, text: str, readings: list[Fragment], 
     )
 
 
-def _occurrence(piece: Piece, place: FragmentStart) -> Occurrence:
+def _occurrence(file: str, piece: Piece, place: FragmentStart) -> Occurrence:
     track = place.line.track or 0
     tick = place.line.notes.start[place.note]
     at = in_bar_at(piece, tick)
     return Occurrence(
+        file=file or None,
         track=track + 1,
         part=piece.notation.track_names[track],
         note=place.note + 1,

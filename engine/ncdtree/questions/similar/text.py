@@ -48,8 +48,9 @@ def _where(places: Sequence[Occurrence], times: int) -> str:
     track = None
     for place in places[:_PLACES_SHOWN]:
         minutes, seconds = divmod(int(place["seconds"]), 60)
-        lead = f"track {place['track']}, " if place["track"] != track else ""
-        track = place["track"]
+        own = ", ".join(filter(None, [place["file"], f"track {place['track']}"]))
+        lead = f"{own}, " if own != track else ""
+        track = own
         where = f"note {place['note']}" if place["bar"] is None else f"bar {place['bar']}"
         movement = f"movement {place['movement']}, " if place["movement"] else ""
         parts.append(f"{lead}{movement}{where} ({minutes}:{seconds:02})")

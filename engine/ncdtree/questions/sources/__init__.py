@@ -34,6 +34,7 @@ from ncdtree.questions.sources.queries import Query, queries_in
 from ncdtree.questions.sources.text import sources_csv
 from ncdtree.questions.subject import NamedRecord, Subject
 from ncdtree.result.record import Record
+from ncdtree.result.works import work_numbers
 from ncdtree.store.saving import save_text
 from ncdtree.words import printable
 
@@ -65,7 +66,7 @@ def sources(result: Subject, queries: GivenPieces, path: PathLike | None = None,
     summary = None
     if len(answers) > 1:
         asked = [(answer["verdict"], answer["copied"]) for answer in answers]
-        summary = Summary(queries=_tally(asked), collection=_tally(_own_pieces(collection)))
+        summary = Summary(queries=_tally(asked), collection=_tally(_own_pieces(collection, record)))
     found = Sources(queries=answers, summary=summary, warnings=list(dict.fromkeys(warnings)))
     if output:
         save_text(output, page.filled(found) if page else "".join(sources_csv(found)))
@@ -105,6 +106,7 @@ def _answer(query: Query, record: Record, collection: Collection, page: SourcesP
     return OfQuery(
         query=query.name,
         member=None if query.member is None else record.labels[query.member],
+        file=query.file or None,
         verdict=verdict,
         copied=copied,
         copy_of=None if original is None else record.labels[original],
@@ -125,15 +127,16 @@ def _judged(query: Side, passages: Sequence[Passage]) -> tuple[Verdict, float, i
     return ("copy", copied, main) if of_items[main] >= _OF_A_COPY * notes else ("borrows", copied, None)
 
 
-def _own_pieces(collection: Collection) -> list[tuple[Verdict, float]]:
-    """Judge a random sample of the collection, each piece with its copies and versions left out."""
+def _own_pieces(collection: Collection, record: Record) -> list[tuple[Verdict, float]]:
+    """Judge a random sample of the collection, each piece with its copies, its versions and its work left out."""
     index = collection.index
     items = np.sort(index.item[:_BASELINE])
+    work = work_numbers(record.works, len(record.labels))
     judged = []
     for item, notes in zip(items.tolist(), collection.notes(items), strict=True):
         sides = (Side(piece.bare()) for piece in pieces_in(notes))
         for side in filter(has_seeds, sides):
-            passages = passages_of(side, collection, index.family != index.family[item])
+            passages = passages_of(side, collection, (index.family != index.family[item]) & (work != work[item]))
             judged.append(_judged(side, without_versions(side, passages))[:2])
     return judged
 

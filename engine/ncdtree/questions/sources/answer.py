@@ -22,6 +22,7 @@ class OfQuery(TypedDict):
 
     query: str
     member: str | None
+    file: str | None  # of a member that has several
     verdict: Verdict
     copied: float
     copy_of: str | None

@@ -1,5 +1,6 @@
 """The answer of `sources` as a page, on which each passage can be seen and heard beside its source."""
 
+import re
 from pathlib import Path
 
 from ncdtree.formats.notes import Piece
@@ -7,7 +8,7 @@ from ncdtree.questions.citing import Citation, Excerpts
 from ncdtree.questions.compare.pages import MARKED, piano_roll
 from ncdtree.questions.sources import text
 from ncdtree.questions.sources.answer import Borrowed, OfQuery, Sources
-from ncdtree.render.private import renamed
+from ncdtree.render.private import without_folders
 from ncdtree.render.template import PageData, filled
 
 _ENGRAVED = 60  # passages; a staff takes a tenth of a second, and tens of kilobytes
@@ -60,7 +61,7 @@ class SourcesPage:
                 {"source": text.source_words(passage), "about": text.passage_words(passage), "sides": next(sides)}
                 for passage in answer["passages"]
             ]
-            name = answer["member"] or _short(answer["query"])
+            name = "/".join(filter(None, [answer["member"], answer["file"]])) or _short(answer["query"])
             return {
                 "name": name,
                 "verdict": answer["verdict"],
@@ -69,13 +70,12 @@ class SourcesPage:
             }
 
         queries = sorted(map(shown, found["queries"]), key=lambda query: _ORDER.index(query["verdict"]))
-        paths = [answer["query"] for answer in found["queries"]]
         data: PageData = {
             "queries": queries,
             "rolls": self._rolls,
             "summary": found["summary"] and text.summary_table(found["summary"]),
             "remarks": [MARKED, *text.on_bars(found)] if self._sides else [],
-            "warnings": renamed(found["warnings"], paths, list(map(_short, paths))),
+            "warnings": list(map(_with_short_path, found["warnings"])),
         }
         title = f"Sources of {queries[0]['name'] if len(queries) == 1 else f'{len(queries):,} pieces'}"
         return filled("sources", title, data, sheet="compare")
@@ -85,3 +85,7 @@ def _short(query: str) -> str:
     """A tune keeps the name of its book."""
     path = Path(query)
     return f"{path.parent.name}/{path.name}" if path.name.startswith("#") else path.name
+
+
+def _with_short_path(warning: str) -> str:
+    return without_folders(re.sub(r"^(skipped |)(.*?)(?=: )", lambda match: match[1] + _short(match[2]), warning))

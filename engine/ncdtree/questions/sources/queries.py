@@ -31,6 +31,7 @@ class Query(NamedTuple):
 
     name: str
     member: int | None
+    file: str
     side: Side
 
 
@@ -46,7 +47,7 @@ def queries_in(
         is_usable = False
         for name, notes in _notes(asked, member, collection, faults, warnings):
             for piece in pieces_in(notes):
-                query = Query(f"{name}/{piece.name}" if piece.name else name, member, Side(piece.whole()))
+                query = Query(f"{name}/{piece.name}" if piece.name else name, member, piece.name, Side(piece.whole()))
                 if has_seeds(query.side):
                     is_usable = has_any = True
                     yield query
