@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.analysis.borrowing.seeds import Tunes
-from ncdtree.arrays import Floats, Ints
+from ncdtree.arrays import Floats, Ints, unsigned
 from ncdtree.jit import thread_kernel
 from ncdtree.result.seed_index import END, NO_SEED, PARTS, RHYTHMS, STEPS, Holders, SeedIndex
 
-SAMPLE = 8_000  # places, from which the code learns
+SAMPLE = 20_000  # places, from which the code learns
 _RUNS = (1, 2, 4, 8, 16)
+_RUN_BITS = 5
 _UNCOUNTED = 3  # families
 _DOUBT = 2.0  # families, for which the shorter context speaks
 _MOST_BITS = 6.0  # of a step
@@ -48,7 +49,7 @@ def _endings(seeds: Ints) -> tuple[Ints, Ints]:
 def step_bits(index: SeedIndex, tunes: Tunes, holders: Holders, listed: Ints) -> Floats:
     """Return the bits of the step into each note. `listed` is the number in `holders` of each note's seed."""
     chance = _plain_chances(index, tunes)
-    _correct(chance, tunes.seed, holders, listed, index.family[index.item[:SAMPLE]], len(index.item))
+    _correct(chance, tunes.seed, holders, listed, index.family[index.item[:SAMPLE]].astype(np.uint32), len(index.item))
     bits = np.minimum(-np.log2(chance), _MOST_BITS)
     return np.asarray(bits * np.interp(tunes.pitch, _BASS_TO_TENOR, (_IN_THE_BASS, 1)))
 
@@ -69,8 +70,7 @@ def _plain_chances(index: SeedIndex, tunes: Tunes) -> Floats:
 @thread_kernel
 def _correct(chance: Floats, seeds: Ints, holders: Holders, listed: Ints, family_at: Ints, count: int) -> None:
     """A family's *run* is the number of the query's seeds in a row that it holds."""
-    held_last = np.full(count, -2)
-    run = np.zeros(count, np.int64)
+    held = np.full(count, -2 << _RUN_BITS, np.int32)  # the last note whose seed a family holds, above its run there
     longest = _RUNS[-1] + 1
     before = np.zeros(longest + 2, np.int64)  # the families with a run of at least so many, up to the last seed
     now = np.zeros(longest + 2, np.int64)
@@ -81,15 +81,15 @@ def _correct(chance: Floats, seeds: Ints, holders: Holders, listed: Ints, family
         if seeds[note] == NO_SEED or seeds[note + 1] == NO_SEED:
             continue
         own = listed[note]
-        for entry in range(holders.start[own], holders.stop[own]):
-            place = (holders.entries[entry] - holders.least[own]) // PARTS
+        for entry in holders.entries[holders.start[own] : holders.stop[own]]:
+            place = unsigned(entry - holders.least[own]) // unsigned(PARTS)
             if place >= len(family_at):
                 break
-            family = family_at[place]
-            if held_last[family] != note:
-                run[family] = min(run[family] + 1, longest) if held_last[family] == note - 1 else 1
-                held_last[family] = note
-                now[run[family]] += 1
+            state = held[family_at[place]]
+            since = note - (state >> _RUN_BITS)  # 0 if another of the family holds the seed too
+            run = min((state & (1 << _RUN_BITS) - 1) * (since <= 1) + (since > 0), longest)  # no branch to guess
+            held[family_at[place]] = note << _RUN_BITS | run
+            now[unsigned(run)] += since > 0
         for length in range(longest - 1, 0, -1):
             now[length] += now[length + 1]
         for length in _RUNS:
