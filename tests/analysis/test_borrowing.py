@@ -204,16 +204,16 @@ def test_a_figure_earns_its_bits_once():
 
 def test_pairs_with_a_place_in_common_are_one_entry():
     def pair(a, b, semitones, bits):
-        return (a[0], 0, 0, *a[1:]), (b[0], 0, 0, *b[1:]), semitones, 30, bits
+        return (a[0], 0, 0, *a[1:]), (b[0], 0, 0, *b[1:]), semitones, 30, bits, 0
 
     rows = [
         pair((0, 0, 90), (1, 50, 140), 2, 60),
         pair((2, 0, 90), (1, 60, 140), -3, 70),
         pair((0, 80, 900), (3, 0, 9), 0, 50),
     ]
-    entries = gathered(np.array(rows, PAIR))
+    entries = gathered(np.array(rows, PAIR), np.array([0, 1, 0, 3]))
     assert [[(place.item, place.semitones) for place in entry.places] for entry in entries] == [
         [(2, 0), (1, -3), (0, -5)],
         [(0, 0), (3, 0)],
     ]
-    assert [entry.bits for entry in entries] == [70, 50] and gathered(np.empty(0, PAIR)) == []
+    assert [(entry.bits, entry.works) for entry in entries] == [(70, 2), (50, 2)]

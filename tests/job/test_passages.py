@@ -154,3 +154,13 @@ def test_the_movements_of_a_work_are_each_a_source(tmp_path):
     query = as_midi(medley([cut(make.song(k), 0.6, 0.9) for k in (0, 1)]))
     found = ncdtree.sources(tmp_path / "out/result.h5", query)["queries"][0]["passages"]
     assert sorted((each["label"], each["copies"]) for each in found) == [("s0", []), ("s1", [])]
+
+
+def test_a_version_in_another_family_shares_no_passage(tmp_path):
+    songs = {str(k): make.song(k) for k in range(4)}
+    make.write_pieces(
+        tmp_path / "music", songs | {"half": medley([cut(songs["0"], 0, 0.5), cut(make.song(9), 0, 0.5)])}
+    )
+    record = run_here(job := make.job(tmp_path, {"paths": "music", "encoding": "style"}, passages=True))
+    assert record.passages.searched.all() and record.passages.pairs["of_versions"].tolist() == [1, 1]
+    assert rows_of(job) == []

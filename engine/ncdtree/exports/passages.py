@@ -1,11 +1,12 @@
 """The passages that a result's works share, as CSV: a row for each place of each, the weightiest passage first."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from itertools import groupby
 
 import numpy as np
 
 from ncdtree.analysis.borrowing.entries import Place, entries_in
+from ncdtree.analysis.borrowing.search import Collection
 from ncdtree.errors import InputError
 from ncdtree.exports.format import Exported, ExportFormat, Request
 from ncdtree.formats.notes import Piece
@@ -15,21 +16,8 @@ from ncdtree.render.spreadsheets import APOSTROPHE, as_cell, changed_note, csv_l
 from ncdtree.result.record import Record
 
 _COLUMNS = (
-    *(
-        "passage",
-        "bits",
-        "notes",
-        "works",
-        "label",
-        "group",
-        "copies",
-        "file",
-        "part",
-        "track",
-        "transposition",
-        "bars",
-    ),
-    *("start_bar", "start_beat_in_bar", "start_turn", "start_movement"),
+    *("passage", "bits", "notes", "works", "label", "group", "copies", "transposition"),
+    *("file", "part", "track", "bars", "start_bar", "start_beat_in_bar", "start_turn", "start_movement"),
     *("end_bar", "end_beat_in_bar", "end_turn", "end_movement", "start_seconds", "end_seconds", "path"),
 )
 
@@ -44,17 +32,17 @@ def _write(record: Record, request: Request) -> Exported:
     family = collection.index.family
     copies = np.bincount(family)[family] - 1
 
-    source = lru_cache(256)(collection.piece)
+    cited = _citations(collection, {place._replace(semitones=0) for entry in entries for place in entry.places})
 
     def lines() -> Iterator[str]:
         assert record.files
         yield csv_line(_COLUMNS)
         for number, entry in enumerate(entries, 1):
-            lead = [number, round(entry.bits, 1), entry.notes, len({place.item for place in entry.places})]
+            lead = [number, round(entry.bits, 1), entry.notes, entry.works]
             for place in entry.places:
                 item = place.item
-                file, piece = source(item, place.piece)
-                said = [record.labels[item], record.groups[item], int(copies[item]), file, *_cited(piece, place)]
+                about = [record.labels[item], record.groups[item], int(copies[item]), place.semitones]
+                said = [*about, *cited[place._replace(semitones=0)]]
                 cells = [as_cell(cell) if isinstance(cell, str) else cell for cell in said]
                 yield csv_line([*lead, *cells, path_cell(record.files.path[item])])
 
@@ -62,13 +50,17 @@ def _write(record: Record, request: Request) -> Exported:
     return Exported(lines(), changed_note(names, list(map(as_cell, names)), APOSTROPHE))
 
 
+def _citations(collection: Collection, places: set[Place]) -> dict[Place, list[object]]:
+    """Each piece is unpacked once."""
+    cited: dict[Place, list[object]] = {}
+    for source, own in groupby(sorted(places), lambda place: (place.item, place.piece)):
+        file, piece = collection.piece(*source)
+        cited |= {place: [file, *_cited(piece, place)] for place in own}
+    return cited
+
+
 def _cited(piece: Piece, place: Place) -> list[object]:
-    cells: list[object] = [
-        piece.notation.track_names[place.track],
-        place.track + 1,
-        place.semitones,
-        kind_of_bars(piece),
-    ]
+    cells: list[object] = [piece.notation.track_names[place.track], place.track + 1, kind_of_bars(piece)]
     for at in (in_bar_at(piece, place.first), in_bar_at(piece, place.last)):
         cells += [at.bar, at.beat, at.turn, at.movement]
     seconds = piece.seconds(np.array([place.first, end_at(piece, place.last)]))

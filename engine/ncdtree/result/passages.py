@@ -8,7 +8,9 @@ from ncdtree.arrays import Flags
 
 # Where a passage lies: the piece of the item, the track of its weightiest line, and its first and last onset in ticks.
 PLACE = np.dtype([("item", "<i4"), ("piece", "<i4"), ("track", "<i4"), ("first", "<i8"), ("last", "<i8")])
-PAIR = np.dtype([("a", PLACE), ("b", PLACE), ("semitones", "<i2"), ("notes", "<i4"), ("bits", "<f4")])
+PAIR = np.dtype(
+    [("a", PLACE), ("b", PLACE), ("semitones", "<i2"), ("notes", "<i4"), ("bits", "<f4"), ("of_versions", "i1")]
+)
 
 
 class SharedPassages(NamedTuple):

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.analysis.borrowing.families import families_of
+from ncdtree.analysis.borrowing.families import families_of, links_by
+from ncdtree.arrays import Ints
 from ncdtree.result.record import Record
 from ncdtree.result.works import work_numbers
 
@@ -30,19 +31,23 @@ class Entry(NamedTuple):
 
     bits: float
     notes: int
+    works: int
     places: list[Place]
 
 
 def entries_in(record: Record) -> list[Entry] | None:
-    """Return a record's entries, once it has them all. What the items of a manifest's work share is left out."""
+    """Return a record's entries, once it has them all. What the items of one work share is left out."""
     if not (record.passages and record.passages.is_whole):
         return None
     pairs = record.passages.pairs
-    work = work_numbers(record.works, len(record.labels))
-    return gathered(pairs[work[pairs["a"]["item"]] != work[pairs["b"]["item"]]])
+    count = len(record.labels)
+    items = np.column_stack([pairs["a"]["item"], pairs["b"]["item"]])
+    named = links_by(work_numbers(record.works, count).tolist())
+    work = families_of(count, np.vstack([named, items[pairs["of_versions"] > 0]]))
+    return gathered(pairs[work[items[:, 0]] != work[items[:, 1]]], work)
 
 
-def gathered(pairs: np.ndarray) -> list[Entry]:
+def gathered(pairs: np.ndarray, work: Ints) -> list[Entry]:
     """Return the entries, the weightiest first. Pairs are of one entry if they have a place in common."""
     pairs = pairs[np.lexsort((pairs["a"]["first"], pairs["b"]["item"], pairs["a"]["item"], -pairs["bits"]))]
     places = [side for row in pairs[["a", "b"]].tolist() for side in row]  # pair k has places 2k and 2k + 1
@@ -56,10 +61,10 @@ def gathered(pairs: np.ndarray) -> list[Entry]:
     for own in rows.values():
         steps = [(int(same[2 * row]), int(same[2 * row + 1]), int(pairs["semitones"][row])) for row in own]
         found = [Place._make((*places[place], shift)) for place, shift in _transpositions(steps).items()]
-        works = list(dict.fromkeys(place.item for place in found))
-        found.sort(key=lambda place: (works.index(place.item), place.piece, place.first))
+        items = list(dict.fromkeys(place.item for place in found))
+        found.sort(key=lambda place: (items.index(place.item), place.piece, place.first))
         found = [place._replace(semitones=place.semitones - found[0].semitones) for place in found]
-        entries.append(Entry(float(pairs["bits"][own[0]]), int(pairs["notes"][own[0]]), found))
+        entries.append(Entry(float(pairs["bits"][own[0]]), int(pairs["notes"][own[0]]), len(set(work[items])), found))
     return entries
 
 

@@ -5,7 +5,6 @@ So a larger collection asks for more. Once a source has given one, its further p
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -26,7 +25,7 @@ from ncdtree.result.seed_index import NO_SEED, SeedIndex
 MARGIN = 14.0  # bits
 _WIDENED_FROM = 20.0  # bits of a match in one line
 _MOST_WIDENED = 100  # matches with one source
-_OF_A_VERSION = 0.5  # of the lengths of both pieces
+_OF_A_VERSION, _PLAIN_BITS, _ALONG_FROM = 0.4, 3.0, 30.0  # of the lengths of both pieces; of a step; of a match
 _WHOLE = 0.9  # of the notes of both pieces; so much is a copy even if it is all commonplace
 
 
@@ -39,7 +38,6 @@ class Passage(NamedTuple):
     theirs: LineNotes
     our_span: tuple[int, int]  # the ticks of the first and the last onset in all parts
     their_span: tuple[int, int]
-    their_length: int  # of the whole source, likewise
     semitones: int  # from the query to the source
     bits: float
     copied: Ints  # among all the query's notes
@@ -96,25 +94,23 @@ def copied_notes(passages: Sequence[Passage]) -> int:
     return len(np.unique(np.concatenate([passage.copied for passage in passages]))) if passages else 0
 
 
-def without_versions(query: Side, passages: Sequence[Passage]) -> list[Passage]:
-    """Leave out each source that shares much of its length with much of the query's. It is the same piece."""
-    of_sources = defaultdict[tuple[int, int], list[Passage]](list)
-    for passage in passages:
-        of_sources[passage.item, passage.piece].append(passage)
-    versions = {
-        source
-        for source, own in of_sources.items()
-        if _covered([each.our_span for each in own]) >= _OF_A_VERSION * query.length
-        and _covered([each.their_span for each in own]) >= _OF_A_VERSION * own[0].their_length
-    }
-    return [passage for passage in passages if (passage.item, passage.piece) not in versions]
+def versions_among(query: Side, passages: Sequence[Passage], collection: Collection) -> set[tuple[int, int]]:
+    """Return the sources, by item and piece, that run along with the query for much of both their lengths.
+
+    They are the same piece, though their seeds are too different for one family.
+    """
+    sources = {(passage.item, passage.piece) for passage in passages}
+    sides = ((source, Side(collection.piece(*source)[1])) for source in sources)
+    return {source for source, side in sides if _runs_along(query, side) and _runs_along(side, query)}
 
 
-def _covered(spans: list[tuple[int, int]]) -> int:
-    """Return the ticks that lie in any of them."""
-    firsts, lasts = np.array(sorted(spans)).T
+def _runs_along(ours: Side, theirs: Side) -> bool:
+    """Commonplaces count here, so every step has the same bits."""
+    found = _widened_matches(ours, theirs, np.full(len(ours.tunes.pitch), _PLAIN_BITS), 0, 0, _ALONG_FROM)
+    firsts, lasts = np.array(sorted(passage.our_span for passage in found), int).reshape(-1, 2).T
     reached = np.maximum.accumulate(lasts)
-    return int((reached - np.maximum(firsts, np.append(firsts[0], reached[:-1]))).sum())
+    covered = reached - np.maximum(firsts, np.append(firsts[:1], reached[:-1]))
+    return bool(covered.sum() >= _OF_A_VERSION * ours.length)
 
 
 def _with_source(query: Side, bits: Floats, least: float, piece: Piece, item: int, number: int) -> list[Passage]:
@@ -155,7 +151,6 @@ def _widened_matches(
             query.line_with(ours),
             source.line_with(theirs),
             *spans,
-            source.length,
             mapping.semitones,
             found.bits[match] + more_bits,
             copied,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ncdtree.analysis.borrowing.search import Collection, Passage, has_seeds, passages_of, without_versions
+from ncdtree.analysis.borrowing.search import Collection, Passage, has_seeds, passages_of, versions_among
 from ncdtree.analysis.borrowing.widening import Side
 from ncdtree.arrays import Flags, Ints
 from ncdtree.formats.packed_notes import pieces_in
@@ -27,11 +27,12 @@ def pairs_of(items: Ints, collection: Collection, searched: Flags) -> np.ndarray
         for number, piece in enumerate(pieces_in(notes)):
             query = Side(piece.bare())
             found = passages_of(query, collection, is_open) if has_seeds(query) else []
-            rows += [_row(item, number, passage) for passage in without_versions(query, found)]
+            versions = versions_among(query, found, collection)
+            rows += [_row(item, number, each, (each.item, each.piece) in versions) for each in found]
     return np.array(rows, PAIR)
 
 
-def _row(item: int, piece: int, passage: Passage) -> tuple[object, ...]:
+def _row(item: int, piece: int, passage: Passage, of_versions: bool) -> tuple[object, ...]:
     ours = item, piece, passage.ours.line.track, *passage.our_span
     theirs = passage.item, passage.piece, passage.theirs.line.track, *passage.their_span
-    return ours, theirs, passage.semitones, len(passage.copied), passage.bits
+    return ours, theirs, passage.semitones, len(passage.copied), passage.bits, of_versions

@@ -16,7 +16,7 @@ from ncdtree.analysis.borrowing.search import (
     copied_notes,
     has_seeds,
     passages_of,
-    without_versions,
+    versions_among,
 )
 from ncdtree.analysis.borrowing.widening import Side
 from ncdtree.disk.paths import PathLike
@@ -137,7 +137,9 @@ def _own_pieces(collection: Collection, record: Record) -> list[tuple[Verdict, f
         sides = (Side(piece.bare()) for piece in pieces_in(notes))
         for side in filter(has_seeds, sides):
             passages = passages_of(side, collection, (index.family != index.family[item]) & (work != work[item]))
-            judged.append(_judged(side, without_versions(side, passages))[:2])
+            versions = versions_among(side, passages, collection)
+            others = [each for each in passages if (each.item, each.piece) not in versions]
+            judged.append(_judged(side, others)[:2])
     return judged
 
 
