@@ -47,7 +47,7 @@ main()
 """
 # It saves often, lingers in each stage, and treats views as a large job would.
 PROGRAM = (sys.executable, "-c", _EAGER)
-IN_SMALL_TILES = (sys.executable, "-c", _EAGER.replace("widest = 40", "widest = 4"))  # where one has all views
+IN_SMALL_TILES = (sys.executable, "-c", _EAGER.replace("widest = 40", "widest = 4"))  # so that a stop comes in time
 
 
 def of_texts(folder):

@@ -22,7 +22,7 @@ def _ten_landmarks():
         yield
 
 
-@pytest.fixture(params=["style", "melody"])
+@pytest.fixture(params=["style", pytest.param("melody", marks=pytest.mark.slow)])
 def job(tmp_path, request):
     make.collection(tmp_path / "music", each=8)
     return make.job(

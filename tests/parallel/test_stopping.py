@@ -76,7 +76,7 @@ Team._poll = poll_and_notify
 def test_a_stop_among_the_views_repeats_no_pair_on_any_number_of_ranks(jobs, tmp_path, name):
     (job, unbroken), output, known = jobs(name), tmp_path / "r.h5", [0]
     arguments = ("run", job, "--set", f"output={output}")
-    program = PROGRAM if name == "of_music" else whole_job.IN_SMALL_TILES
+    program = whole_job.IN_SMALL_TILES
     for ranks in (3, 2, 4):
         with started(*arguments, ranks=ranks, program=program) as process:
             until(lambda: stage_of(output) and read_record(output).pairs.computed > known[-1], process)

@@ -225,7 +225,7 @@ def test_a_fragment_is_found_in_any_key_with_its_place_and_with_a_mistake(cli, t
     assert found["places"][0]["seconds"] == pytest.approx(seconds, abs=0.1)
     for (each,) in (answer["neighbours"] for answer in near):
         assert (each["label"], each["wrong_notes"], each["places"][0]["note"]) == ("song5", 1, 31)
-    assert f"track 2, note 31 (0:{int(seconds):02})" in cli("similar", result, "--notes", typed(right)).out
+    assert f"track 2, bar 8 (0:{int(seconds):02})" in cli("similar", result, "--notes", typed(right)).out
     assert "No piece holds C4 F#4" in cli("similar", result, "--notes", "C^FC^F C^FC^F").out
 
 

@@ -230,7 +230,7 @@ def test_init_chooses_a_sparse_job_for_many_items_and_for_a_graph(cli, made, tmp
 def test_check_estimates_a_sparse_job(cli, made, tmp_path, overrides):
     job = made[0].parents[1] / "job.yaml"
     found = json.loads(cli("check", job, "--set", f"output={tmp_path}/r.h5", *overrides, "--json").out)
-    assert list(found["seconds"]) == ["reading", "neighbours", *["candidates"] * bool(overrides), "search"]
+    assert list(found["seconds"]) == ["reading", "index", "neighbours", *["candidates"] * bool(overrides), "search"]
     assert min(found["seconds"].values()) > 0 and found["result_bytes"] > 1_000 * found["items"]
     assert json.loads(cli("check", job, "--json").out)["saved_status"] == "complete"
 

@@ -50,8 +50,8 @@ def estimate(asked: Job, log: Log, ranks: int | None = None) -> Estimate:
         _check_against(job, previous, sample)
 
     costs = {"reading": Cost(0.0, sample.seconds) if job.input.matrix else Cost(sample.seconds, 0.0)}
-    lacks_pairs = previous is None or previous.status == "distances"
     costs |= _of_notes(job, sample, previous)
+    lacks_pairs = previous is None or previous.status == "distances"
     if job.distance.neighbours:
         seconds, ranks, wait = _sparse_times(costs | sparse_costs(job, sample, lacks_pairs), ranks)
     else:
