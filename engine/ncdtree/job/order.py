@@ -4,7 +4,7 @@ from ncdtree.job.context import Run
 from ncdtree.job.stages.compiling import compile_kernels
 from ncdtree.job.stages.distances import distance_warm_ups, measure_distances
 from ncdtree.job.stages.distances.reuse import reuse
-from ncdtree.job.stages.index import build_index
+from ncdtree.job.stages.index import INDEX_WARM_UPS, build_index
 from ncdtree.job.stages.passages import find_passages
 from ncdtree.job.stages.search.driver import chains_for, search
 from ncdtree.job.stages.support import find_support
@@ -22,6 +22,8 @@ def run_stages(run: Run, searches: bool = True) -> None:
     if measures:  # before anything can stop the job, since its first save may replace the file to reuse
         team.on_root(lambda: reuse(run))
     warm_ups = distance_warm_ups(settings) if measures else []
+    if measures and settings.encoding().keeps_notes:
+        warm_ups += INDEX_WARM_UPS
     if searches:
         warm_ups += chains_for(settings).warm_ups(settings.search, count)
     if warm_ups:

@@ -22,6 +22,7 @@ from ncdtree.result.record import Record
 from ncdtree.result.seed_index import Blocks, IndexRun, SeedIndex, items_by_place
 
 ITEMS_A_RUN = 256
+INDEX_WARM_UPS = [LINES_WARM_UP, FAMILY_WARM_UP]
 _STAGE = "index"
 _OF_RUNS, _OF_MERGING = 0.7, 0.15  # shares of the stage's time
 
@@ -37,7 +38,7 @@ def build_index(run: Run) -> None:
     count = team.on_root(lambda: len(run.record.labels) * lacks_index(run.record))
     if not count:
         return
-    compile_kernels(run, "the index", [LINES_WARM_UP, FAMILY_WARM_UP])
+    compile_kernels(run, "the index", INDEX_WARM_UPS)
     old = team.for_root(lambda: _old_runs(run)) or []
     _sort_runs(run, count, old)
     parts = _merge(run, count, old)
