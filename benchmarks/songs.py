@@ -30,6 +30,11 @@ def midi_files(folder: Path) -> list[Path]:
     return sorted(file for file in folder.rglob("*") if file.suffix.lower() in MIDI.suffixes)
 
 
+def lakh_before_l() -> list[Path]:
+    """Return the songs of Lakh on which quality may be scored."""
+    return [file for file in midi_files(named_folder("NCDTREE_LAKH")) if file.parent.name.upper() < "L"]
+
+
 def drawn(files: Sequence[Path], count: int) -> list[Path]:
     """Return the same sample every time."""
     return [files[k] for k in np.sort(np.random.default_rng(0).choice(len(files), count, replace=False))]

@@ -16,8 +16,8 @@ import numpy as np
 
 import ncdtree
 from benchmarks.common import command, data_folder, launch, run_parts, table
-from benchmarks.songs import drawn, listed_songs, midi_files, named_folder, song_job
-from ncdtree.analysis.borrowing.families import families_of, links_by
+from benchmarks.songs import drawn, lakh_before_l, listed_songs, midi_files, named_folder, song_job
+from ncdtree.analysis.linked_sets import linked_sets, links_by
 from ncdtree.encodings.lines import in_time, melody_of
 from ncdtree.errors import InputError
 from ncdtree.formats.notes import Piece
@@ -42,7 +42,7 @@ def _works_of(files: Sequence[Path]) -> dict[Path, int]:
     paths = list(map(Path, record.files.path))
     titles = [re.sub(r"\.\d+$|[^a-z0-9]", "", path.stem.lower()) for path in paths]
     links = np.vstack([links_by(titles), links_by(record.found_works.work.tolist())])
-    return dict(zip(paths, families_of(len(paths), links).tolist(), strict=True))
+    return dict(zip(paths, linked_sets(len(paths), links).tolist(), strict=True))
 
 
 @functools.lru_cache(64)
@@ -128,7 +128,7 @@ def _alarms(answers: Sequence[OfQuery]) -> None:
 
 def lakh() -> None:
     """One song of each of some works is a host, and no song of those works is in the collection."""
-    work = _works_of([file for file in midi_files(named_folder("NCDTREE_LAKH")) if file.parent.name.upper() < "L"])
+    work = _works_of(lakh_before_l())
     left_out = set(np.random.default_rng(1).choice(sorted(set(work.values())), _HOSTS, replace=False).tolist())
     hosts = list({number: file for file, number in work.items() if number in left_out}.values())
     with tempfile.TemporaryDirectory() as folder:

@@ -14,8 +14,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import Launch, data_folder, launch, run_parts, table
-from benchmarks.songs import drawn, listed_songs, midi_files, named_folder, song_job
-from ncdtree.analysis.works import NEAREST, works_in
+from benchmarks.songs import drawn, lakh_before_l, listed_songs, midi_files, named_folder, song_job
+from ncdtree.analysis.works.candidates import NEAREST
+from ncdtree.analysis.works.found import works_in
 from ncdtree.arrays import Ints
 from ncdtree.encodings.lines import in_time
 from ncdtree.examples.variations import as_midi, performed
@@ -32,10 +33,6 @@ def _of_lakh(file: Path) -> tuple[str, str]:
 
 def _by_number(file: Path) -> tuple[str, str]:
     return "", file.stem[:3]
-
-
-def _lakh() -> list[Path]:
-    return [file for file in midi_files(named_folder("NCDTREE_LAKH")) if file.parent.name.upper() < "L"]
 
 
 def _run(files: Sequence[Path], *keys: str, encoding: str = "versions", neighbours: int = NEAREST) -> Launch:
@@ -94,7 +91,7 @@ def lakh() -> None:
     for encoding in ("style", "versions"):  # have the kernels compiled, off the clock
         _run(midi_files(data_folder() / "genres"), encoding=encoding)
     keep = [f"output={path}"] if (path := os.environ.get("NCDTREE_KEEP")) else []
-    style, versions = _run(_lakh(), encoding="style", neighbours=30), _run(_lakh(), *keep)
+    style, versions = _run(lakh_before_l(), encoding="style", neighbours=30), _run(lakh_before_l(), *keep)
     rows = [["a hash of the notes", *_grades(style.record, _of_lakh, *_by_hash(style.record)), "", ""]]
     for name, done in (("style", style), ("versions", versions)):
         rows.append([name, *_grades(done.record, _of_lakh), f"{done.seconds:.0f}", f"{done.all_ranks_mib / 1024:.2f}"])
@@ -124,7 +121,7 @@ def other_collections() -> None:
     """Take the same threshold to smaller collections, and to others."""
     with tempfile.TemporaryDirectory() as folder:
         collections = (
-            *(("Lakh", _of_whole_works(_lakh(), count), _of_lakh) for count in (300, 3_000)),
+            *(("Lakh", _of_whole_works(lakh_before_l(), count), _of_lakh) for count in (300, 3_000)),
             ("POP909, with its drafts", midi_files(named_folder("NCDTREE_POP909")), _by_number),
             ("piano pieces, with made-up performances", _write_performances(Path(folder)), _by_number),
         )

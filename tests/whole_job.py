@@ -16,7 +16,7 @@ import time
 from ncdtree.distance import measure, overlap
 from ncdtree.distance.compressors import EditScript, Indexed
 from ncdtree.distance.measure import Rows
-from ncdtree.job.stages import index, support
+from ncdtree.job.stages import evidence, index, support
 from ncdtree.job.stages.distances import dense
 from ncdtree.job.stages.search import dense as matrix_chains, sparse as graph_chains
 from ncdtree.job.stages.reading import encode
@@ -38,6 +38,8 @@ linger(overlap, "_order", 0.02)
 linger(Slices, "compute", 0.04)
 linger(dense, "tile_distances", 0.03)
 linger(matrix_chains, "stream", 0.02)
+evidence.ITEMS_A_TASK, evidence.PAIRS_A_TASK = 10, 4
+linger(evidence, "sketches_of", 0.04)
 index.ITEMS_A_RUN = 10
 linger(index, "run_of", 0.05)
 linger(support, "replicate", 0.1)
@@ -120,6 +122,7 @@ def assert_same(output, unbroken):
     (_assert_same_neighbours if is_sparse(unbroken) else _assert_same_matrices)(record, unbroken)
     np.testing.assert_equal(record.scalings, unbroken.scalings)
     np.testing.assert_equal(record.found_works, unbroken.found_works)
+    np.testing.assert_equal((record.evidence, record.evidence_parts), (unbroken.evidence, {}))
     assert_same_index(record, unbroken)
     assert (record.tree.newick, record.tree.score) == (unbroken.tree.newick, unbroken.tree.score)
     assert [row[2:] for row in record.progress.history] == [row[2:] for row in unbroken.progress.history]

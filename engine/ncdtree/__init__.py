@@ -30,6 +30,7 @@ _PUBLIC = {
     "questions.show": ["show"],
     "questions.similar": ["similar"],
     "questions.sources": ["sources"],
+    "questions.split": ["split"],
     "questions.timeline": ["timeline"],
     "questions.works": ["works"],
 }
@@ -63,6 +64,7 @@ if TYPE_CHECKING:
     from ncdtree.questions.show import show as show
     from ncdtree.questions.similar import similar as similar
     from ncdtree.questions.sources import sources as sources
+    from ncdtree.questions.split import split as split
     from ncdtree.questions.timeline import timeline as timeline
     from ncdtree.questions.works import works as works
 

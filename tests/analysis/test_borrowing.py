@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 import numpy as np
 import pytest
 
-from ncdtree.analysis.borrowing import code, families, following, indexing, votes
+from ncdtree.analysis.borrowing import code, following, indexing, votes
 from ncdtree.analysis.borrowing.entries import gathered
 from ncdtree.analysis.borrowing.seeds import distinct_seeds
 from ncdtree.analysis.borrowing.widening import Side
@@ -96,31 +96,6 @@ def test_a_long_list_is_cut_to_the_sample(monkeypatch):
         assert listed == [item for item in expected[seed] if item < 20 or count < 60]
         assert count == 60 if len(expected[seed]) > 5 else count in (60, len(listed))
     assert 0 < (found.total == 60).sum() < len(seeds) / 2
-
-
-def sharing(pieces):
-    columns = zip(*(part.rare for part in merged_ranges(pieces)), strict=True)
-    return families.sharing(families.RareSeeds._make(map(np.concatenate, columns)), len(pieces), 0, len(pieces))
-
-
-def test_who_shares_much_with_whom_is_a_plain_count():
-    pieces = list(map(walk, range(30)))
-    holders, expected = holders_by_seed(pieces), set()
-    for a, b in itertools.permutations(range(30), 2):
-        own, shared = Counter(), Counter()
-        for seed, part in zip(*distinct_seeds([pieces[a]]), strict=True):
-            own[part] += (weight := math.log2(4_096 / len(holders[seed])))
-            shared[part] += weight * (b in holders[seed])
-        expected |= {(a, b)} if sum(shared[part] > 0.06 * own[part] for part in own) >= 6 else set()
-    assert set(map(tuple, sharing(pieces).tolist())) == expected and 0 < len(expected) < 400
-
-
-def test_versions_are_one_family_and_a_medley_joins_none():
-    songs = list(map(make.song, range(4)))
-    versions = [transposed(songs[0], 4), performed(songs[1], np.random.default_rng(0))]
-    pieces = [*songs, *versions, medley([songs[2], songs[3]]), cut(songs[3], 0, 0.3)]
-    links = families.mutual(sharing(pieces), len(pieces))
-    assert families.families_of(len(pieces), links).tolist() == [0, 1, 2, 3, 0, 1, 6, 7]
 
 
 def test_the_code_is_a_plain_count_of_the_families_that_go_on():

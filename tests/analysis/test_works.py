@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ncdtree.analysis.linking import _joined
 from ncdtree.distance.overlap import _order
 from ncdtree.distance.rare_phrases import PHRASE
+from ncdtree.analysis.works.corrections import Corrections
+from ncdtree.analysis.works.linking import joined
 from ncdtree.examples.variations import cut, medley, performed, transposed
 from ncdtree.formats.midi import MIDI
 from ncdtree.result.works import Kind, with_found
@@ -110,7 +111,7 @@ def test_real_pieces_are_found_again_as_played_and_no_others(data, tmp_path):
 
 def test_one_link_does_not_chain_two_works():
     links = np.array([(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5), (2, 3), (5, 6), (4, 6)])
-    assert np.unique(_joined(8, links, np.zeros(9, bool)), return_counts=True)[1].tolist() == [3, 4, 1]
+    assert np.unique(joined(8, links, np.zeros(9, bool), Corrections()), return_counts=True)[1].tolist() == [3, 4, 1]
 
 
 def test_found_works_and_named_ones_are_joined():

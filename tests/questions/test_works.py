@@ -141,7 +141,7 @@ def test_a_job_that_is_stopped_among_its_works_goes_on(cli, tmp_path, monkeypatc
     make.with_versions(tmp_path / "music")
     job, log = make.job(tmp_path, SOURCE, distance=distance), RecordedLog()
     monkeypatch.setattr("ncdtree.parallel.team._POLL_EVERY", 0)
-    monkeypatch.setattr("ncdtree.job.stages.works._PAIRS_A_TASK", 2)
+    monkeypatch.setattr("ncdtree.job.stages.evidence.PAIRS_A_TASK", 2)
     with pytest.raises(Stopped):
         run_here(job, log=log, stop=lambda: log.stage == "works" and "SIGUSR1")
     result = tmp_path / "out/result.h5"

@@ -1,4 +1,4 @@
-"""The items of a result that are the same, or nearly so."""
+"""The items of a result that are the same, or nearly so. For notes, those are the works that its job finds."""
 
 from collections import defaultdict
 
@@ -17,7 +17,7 @@ _MOSTLY = 0.6  # of every view, which a piece shares with a version of itself
 def near_duplicates(record: Record) -> list[list[int]]:
     """Return the sets of near-duplicates, the closest first, or the works that the job has found, the largest first.
 
-    An unfinished matrix gives only the exact ones.
+    An unfinished matrix gives only the exact ones, and so does music whose works are not known.
     """
     if record.found_works:
         return [sorted(items) for items in record.found_works.sets()]
@@ -25,7 +25,7 @@ def near_duplicates(record: Record) -> list[list[int]]:
     hashes = record.files.encoded_sha256 if record.files else []
     for item, digest in enumerate(hashes):
         twins[digest].append(item)
-    if record.status == "distances" or has_works_to_find(record):
+    if record.status == "distances" or _is_of_works(record):
         return [items for items in twins.values() if len(items) > 1]
 
     n = len(record.labels)
@@ -55,8 +55,12 @@ def near_duplicates(record: Record) -> list[list[int]]:
 
 
 def has_works_to_find(record: Record) -> bool:
-    """Tell whether a record's own job parts its items into works."""
-    return bool(record.files and record.config and stored_settings(record.config).encoding().works)
+    """Tell whether a record's own job will yet part its items into works."""
+    return record.status != "complete" and _is_of_works(record)
+
+
+def _is_of_works(record: Record) -> bool:
+    return bool(record.files and record.config and stored_settings(record.config).encoding().has_works)
 
 
 def _has_a_version(record: Record, nearest: NearestOthers, mean: float) -> Flags:

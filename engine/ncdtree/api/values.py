@@ -59,7 +59,7 @@ class _Value(Askable):
     def _named_record(self, needs_tree: bool) -> NamedRecord:
         if not self._held:
             raise InputError(f"{self._name} was not made by ncdtree, so its distances are unknown")
-        return NamedRecord(self._held.get(), self._name)
+        return NamedRecord(self._held.get(), self._name, self._held.path)
 
     @property
     def _name(self) -> str:
@@ -178,8 +178,8 @@ class Tree(_Value):
     _home_groups: dict[str, str] = field(default_factory=dict, repr=False)  # as a figure names them
 
     def _named_record(self, needs_tree: bool) -> NamedRecord:
-        record, name = super()._named_record(needs_tree)
-        return NamedRecord(replace(record, groups=self.groups), name)
+        named = super()._named_record(needs_tree)
+        return named._replace(record=replace(named.record, groups=self.groups))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ncdtree.analysis.works import NEAREST
+from ncdtree.analysis.works.candidates import NEAREST
 from ncdtree.auto.encoding import Given, length_of
 from ncdtree.distance.compressors import COMPRESSORS, Phrases
 from ncdtree.encodings.encoding import Encoding
@@ -44,9 +44,9 @@ def focus_for(encoding: Encoding, count: int) -> str:
 
 def sparse_choices(encoding: Encoding | None, count: int, compressor: str, why: str) -> Iterator[Choice]:
     """Yield the keys that make a job sparse. Ready distances have no encoding."""
-    neighbours = NEAREST if encoding and encoding.works else _NEIGHBOURS
+    neighbours = NEAREST if encoding and encoding.tells_versions else _NEIGHBOURS
     yield Choice("distance.neighbours", neighbours, f"keep only each item's nearest: {why}")
-    if encoding and not encoding.works:
+    if encoding and not encoding.tells_versions:
         is_aligned = bool(encoding.measures) and count >= _ALIGNED_UP_TO
         if is_aligned or compressor != Phrases.name:
             yield Choice("distance.candidates", _CANDIDATES, "measure only so many for each, which `phrases` chooses")

@@ -29,11 +29,16 @@ def tell(kind: str, *messages: str) -> None:
 
 @contextlib.contextmanager
 def telling(kind: str) -> Iterator[None]:
-    """Print in that way the warnings that a public function passes on."""
-    with warnings.catch_warnings(record=True) as caught:
+    """Print in that way the warnings that a public function passes on, as they come."""
+
+    def show(message: Warning | str, category: type[Warning], *_: object) -> None:
+        if category is UserWarning:
+            tell(kind, str(message))
+
+    with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = show  # type: ignore[assignment]
         yield
-    tell(kind, *(str(warning.message) for warning in caught if warning.category is UserWarning))
 
 
 def print_answer(answer: Answer, as_json: bool, in_words: Callable[[Answer], str]) -> None:

@@ -9,7 +9,7 @@ import click
 import ncdtree
 from ncdtree.cli.group import command_line
 from ncdtree.cli.options import CLUSTERS, GROUP_BY, JSON, LEVEL, PATH, RESULT
-from ncdtree.cli.output import drawing, is_standard_output, print_answer, telling
+from ncdtree.cli.output import drawing, is_standard_output, print_answer, tell, telling
 
 _LENGTHS = click.option("--lengths", is_flag=True, help="Give the branches their fitted lengths.")
 _ROOT = click.option("--root", metavar="LABEL", help="Root the tree on this item's edge.")
@@ -55,7 +55,9 @@ class _ListingFormats(click.Command):
 @LEVEL
 @GROUP_BY
 @click.option("--only", type=click.IntRange(min=1), metavar="N", help="List the files of cluster N alone.")
-@click.option("--kept", is_flag=True, help="List only the copy to keep of each work.")
+@click.option("--kept", is_flag=True, help="List only the files to keep.")
+@click.option("--no-junk", is_flag=True, help="Leave out the files that are flagged, such as damaged ones.")
+@click.option("--diverse", type=click.IntRange(min=1), metavar="N", help="List N works that cover the collection.")
 @click.option("--across-groups", is_flag=True, help="List only the pairs whose items are in two groups.")
 @_LENGTHS
 @_ROOT
@@ -112,3 +114,23 @@ def report(result: Path, output: Path | None, only: int | None, level: int | Non
         with drawing(output):
             ncdtree.draw(result, output, only=only, level=level, **options)
     click.echo(f"wrote {output}")
+
+
+@command_line.command()
+@RESULT
+@click.option(
+    "--parts", default="train=0.8,validation=0.1,test=0.1", show_default=True, help="Each part's name and share."
+)
+@click.option("--seed", type=click.IntRange(min=0), default=0, help="Another seed gives another split.")
+@GROUP_BY
+@click.option("--afresh", is_flag=True, help="Forget the parts that files had before an update.")
+@click.option("-o", "--output", "path", required=True, type=PATH, help="The manifest to write, with a column part.")
+@JSON
+def split(as_json: bool, **arguments: Any) -> None:
+    """Divide a collection into parts between which no music leaks."""
+    from ncdtree.questions.split import split_text
+
+    with telling("note"):
+        found = ncdtree.split(**arguments)
+    tell("warning", *found["warnings"])
+    print_answer(found, as_json, split_text)

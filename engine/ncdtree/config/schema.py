@@ -101,18 +101,23 @@ class Settings(Section):
         if not self.has_encoding and not self.input.matrix:
             return self
         distance = self.distance
-        encoding = ENCODINGS.get(self.input.encoding)
-        if not encoding or not encoding.works or self.input.matrix:
-            if self.works != Works():
-                names = " or ".join(name for name, each in ENCODINGS.items() if each.works)
-                raise ValueError(f"works.threshold goes with input.encoding: {names}, and with files; leave it out")
-        elif (distance.compressor, distance.level) != (Phrases.name, Phrases.default_level) or distance.candidates:
+        encoding = None if self.input.matrix else ENCODINGS[self.input.encoding]
+        if not (encoding and encoding.has_works):
+            if keys := [key for key, value in self.works if value != getattr(Works(), key)]:
+                made = self.input.encoding if encoding else "ready distances"
+                raise ValueError(
+                    f"works.{keys[0]} goes with MIDI files, scores and chroma, and a job of {made} finds no works; "
+                    "leave it out"
+                )
+            return self
+        is_plain = (distance.compressor, distance.level) == (Phrases.name, Phrases.default_level)
+        if encoding.tells_versions and (distance.candidates or not is_plain):
             raise ValueError(
                 f"{encoding.name} measures all pairs by a code of its own: "
                 "leave out distance.compressor, level and candidates"
             )
-        elif "threshold" not in self.works.model_fields_set:
-            self.works = Works(threshold=encoding.works.threshold)
+        if encoding.works and "threshold" not in self.works.model_fields_set:
+            self.works = self.works.model_copy(update={"threshold": encoding.works.threshold})
         return self
 
     @model_validator(mode="after")
@@ -176,9 +181,7 @@ class Settings(Section):
         """Return the encoding, with its options."""
         encoding = ENCODINGS[self.input.encoding]
         options = dict(getattr(self.input, encoding.section)) if encoding.section else {}
-        return dataclasses.replace(
-            encoding, options=options, keeps_notes=self.keeps_items and encoding.formats is MUSIC
-        )
+        return dataclasses.replace(encoding, options=options, keeps_notes=encoding.formats is MUSIC)
 
     def compressor(self) -> Compressor:
         """Return a new compressor."""
@@ -240,7 +243,7 @@ class Job(Settings):
             raise ValueError("support.replicates resamples the items, and a ready matrix has none: give their files")
         if self.output.suffix.lower() in (".nwk", ".html"):
             raise ValueError("output names the HDF5 file; the .nwk and .html files appear beside it")
-        for path in filter(None, (self.input.matrix, self.input.manifest, self.search.start)):
+        for path in filter(None, (self.input.matrix, self.input.manifest, self.search.start, self.works.decisions)):
             if os.path.realpath(path) in map(os.path.realpath, self.outputs):
                 raise ValueError(f"{path} is an input, and this job's output would overwrite it")
         return self

@@ -24,6 +24,7 @@ from ncdtree.config.durations import parse_duration
 from ncdtree.disk.paths import inside
 from ncdtree.distance.compressors import COMPRESSORS
 from ncdtree.encodings.table import ENCODINGS
+from ncdtree.formats.file_kinds import FILE_KINDS
 from ncdtree.formats.matrices.read import MatrixOptions
 
 _ALIASES = {
@@ -42,6 +43,8 @@ _ALIASES = {
     "similarity": "similarities",
     "distance": "distances",
     "records": "record",
+    "scores": "score",
+    "recordings": "recording",
 }
 CHOSEN_LATER = ("compressor", "level", "neighbours", "keep_items")  # keys of `distance`, unless the job sets them
 
@@ -220,3 +223,5 @@ class Works(Section):
     """`works`."""
 
     threshold: Annotated[float, Field(ge=1, le=1_000)] = 3.5
+    decisions: Location | None = None
+    prefer: Annotated[list[Annotated[str, _one_of(FILE_KINDS)]], BeforeValidator(_words)] = []

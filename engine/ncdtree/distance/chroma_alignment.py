@@ -36,16 +36,17 @@ class Chroma(NamedTuple):
 
 def sounding_frames(item: bytes) -> int:
     """Silence costs nothing, and saves nothing."""
-    return int(np.count_nonzero(_stored(item).any(axis=1)))
+    return int(np.count_nonzero(stored_frames(item).any(axis=1)))
 
 
-def _stored(item: bytes) -> Ints:
+def stored_frames(item: bytes) -> Ints:
+    """Return frame x field."""
     return np.frombuffer(item, np.int8, len(item) // FIELDS * FIELDS).reshape(-1, FIELDS)
 
 
 def chroma_of(item: bytes) -> Chroma:
     """A key or a drone that two pieces share says nothing, so each frame loses the mean of those around it."""
-    stored = _stored(item) * np.repeat(_BASS, CLASSES)
+    stored = stored_frames(item) * np.repeat(_BASS, CLASSES)
     sums = np.pad(stored.cumsum(axis=0), ((1, 0), (0, 0)))
     places = np.arange(len(stored))
     low = np.maximum(places - _AROUND, 0)

@@ -35,16 +35,16 @@ class Code(NamedTuple):
 
     def applied(self, item: bytes) -> bytes:
         """Return an item with its code lengths, and with each phrase once even if it is several files joined."""
-        found = _distinct(item)
+        found = distinct(item)
         hashes = found["hash"]
         places = self.hashes.searchsorted(hashes)
         found["bits"] = np.where(self.hashes[places] == hashes, self.bits[places], MOST_BITS)
         return found.tobytes()
 
 
-def learn(sample: Sequence[bytes]) -> Code:
-    """Count each phrase's holders. Close copies count once, or a much-copied piece would seem to be all stock."""
-    own = sorted((_distinct(item)["hash"].astype(np.uint32) for item in sample), key=np.ndarray.tobytes)
+def learn(sample: Sequence[Ints]) -> Code:
+    """Count the holders of each hash. Close copies count once, or a much-copied piece would seem to be all stock."""
+    own = sorted((hashes.astype(np.uint32) for hashes in sample), key=np.ndarray.tobytes)
     tried = [hashes[hashes % _TRIED_ONE_IN == 0].astype(np.int64) | 1 << 32 for hashes in own]
     sizes = np.array([len(each) for each in tried])
     counted = list[int]()
@@ -59,7 +59,7 @@ def learn(sample: Sequence[bytes]) -> Code:
 
 def total_bits(item: bytes) -> int:
     """Return the code length of an item, or of several joined. Each phrase is written once."""
-    return int(_distinct(item)["bits"].sum())
+    return int(distinct(item)["bits"].sum())
 
 
 def shared_bits(rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
@@ -68,7 +68,8 @@ def shared_bits(rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
     return _shared(ours, theirs)
 
 
-def _distinct(item: bytes) -> np.ndarray:
+def distinct(item: bytes) -> np.ndarray:
+    """Return each phrase once, of an item or of several that are joined."""
     found = np.frombuffer(item, PHRASE)
     hashes = found["hash"]
     return found.copy() if (hashes[1:] > hashes[:-1]).all() else found[np.unique(hashes, return_index=True)[1]]

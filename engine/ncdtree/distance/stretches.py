@@ -10,6 +10,7 @@ from ncdtree.distance import chroma_alignment
 from ncdtree.distance.chroma_alignment import A_BIT, FRAME, MOVED, SKIP, Chroma, best_alignment, fill_products, gain
 from ncdtree.distance.overlap import Overlap
 from ncdtree.distance.rare_phrases import SECTIONS
+from ncdtree.distance.same_sound import without_silent_ends
 from ncdtree.jit import kernel
 
 _CHANCE = 7.5  # bits, times the fourth root of the product of the frames; 1 pair of unrelated songs in 100 saves more
@@ -53,14 +54,16 @@ def matching_stretches(a: Chroma, b: Chroma, shifts: Iterable[int], least_bits: 
     return found
 
 
-def overlap_of_chroma(x: bytes, y: bytes) -> Overlap:
+def overlap_of_chroma(x: bytes, y: bytes, distance: float) -> Overlap:
     """Return what two items share, as `versions` has it. The best stretch tells how their lengths compare."""
-    a, b = chroma_alignment.chroma_of(x), chroma_alignment.chroma_of(y)
+    a, b = (chroma_alignment.chroma_of(without_silent_ends(item)) for item in (x, y))
     counts = (a.frames.shape[1], b.frames.shape[1])
+    saved = (1 - distance) * max(a.sounding, b.sounding)
+    shares = (min(saved / max(a.sounding, 1), 1), min(saved / max(b.sounding, 1), 1))
     shifts = chroma_alignment.likely_shifts(a, b)
     found = matching_stretches(a, b, shifts, 0, _STRETCHES)
     if not found:
-        return Overlap(False, 0.0, 1.0, (0, 0))
+        return Overlap(False, shares, 0.0, 1.0, (0, 0))
     best, *others = found
     found = [best, *(stretch for stretch in others if stretch.bits >= bits_by_chance(*counts) / 2)]
     ours, theirs = (
@@ -68,7 +71,7 @@ def overlap_of_chroma(x: bytes, y: bytes) -> Overlap:
         for side, count in zip(([each.a for each in found], [each.b for each in found]), counts, strict=True)
     )
     share = best.bits * A_BIT / (FRAME * (a.sounding * b.sounding) ** 0.5)
-    return Overlap(False, share, counts[0] / len(best.a) * len(best.b) / counts[1], (ours, theirs))
+    return Overlap(False, shares, share, counts[0] / len(best.a) * len(best.b) / counts[1], (ours, theirs))
 
 
 def _located(

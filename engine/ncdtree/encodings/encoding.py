@@ -17,6 +17,7 @@ from ncdtree.formats.format import Format, HasWarnings
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.packed_notes import pack, pieces_in
 from ncdtree.formats.reading import format_of
+from ncdtree.formats.table import MUSIC
 
 LARGE_COLLECTION = 200  # items, from which the paper's objective parts near ones
 
@@ -54,7 +55,8 @@ class Encoding:
     weights: tuple[float, ...] = ()  # of the views in their blend, unless they are equal
     neighbours_from: int | None = None  # so many items on, the search's focus is on neighbours by default
     keeps_items: bool = True  # by default; not where they would be a copy of the files
-    works: WorksRule | None = None  # if the job parts the items into works
+    tells_versions: bool = False  # its distance is of the same piece, by a code of its own
+    works: WorksRule | None = None  # unless it takes only notes, whose works are always found by their phrases
     # The views, and the traits that attribution learns from.
     with_traits: Callable[[Piece, ChordedPiece], tuple[tuple[bytes, ...], bytes]] | None = None
     names_traits: bool = False  # of music, for `describe`
@@ -64,12 +66,17 @@ class Encoding:
     joint_step: Callable[..., list[EncodedItem]] | None = None
     learning: Learning | None = None
     code: Ints | None = None  # once it is learnt, `encode_files` puts each item into it
-    keeps_notes: bool = False  # of music, beside its views
+    keeps_notes: bool = False  # of music, beside its views; a job needs them, whether or not its result keeps them
 
     @property
     def reads_recordings(self) -> bool:
         """Whether sound is among what it takes."""
         return any(kind.stream for kind in self.formats)
+
+    @property
+    def has_works(self) -> bool:
+        """Whether its job parts the items into works."""
+        return self.formats is MUSIC or bool(self.works)
 
     @property
     def reader_version(self) -> str:

@@ -10,14 +10,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ncdtree.arrays import Floats, Ints, unsigned
+from ncdtree.arrays import Flags, Floats, Ints, unsigned
 from ncdtree.distance.compressors import RarePhrases
-from ncdtree.distance.overlap import overlap
-from ncdtree.distance.rare_phrases import MOST_BITS, OF_ALL_NOTES, PACE_STEPS, PHRASE, SAMPLE, SECTIONS, Code, learn
+from ncdtree.distance.rare_phrases import (
+    MOST_BITS,
+    OF_ALL_NOTES,
+    PACE_STEPS,
+    PHRASE,
+    SAMPLE,
+    SECTIONS,
+    Code,
+    distinct,
+    learn,
+)
 from ncdtree.encodings.encoding import Encoding, Learning
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.lines import in_time
-from ncdtree.encodings.works_rule import WorksRule, far_median
 from ncdtree.formats.notes import Notes, Piece
 from ncdtree.formats.table import MUSIC
 from ncdtree.jit import kernel, tight_helper
@@ -30,13 +38,17 @@ _COVERED_FROM = 5  # semitones beneath a held note
 _LONGEST_WAITS = 0.95  # the quantile above which waits are rests, and count no more
 _ODD = 0x9E3779B97F4A7C15
 _DRUM = 1 << 9
-_LEAST_BACKGROUND, _MOST_BACKGROUND = 0.005, 0.04
-_UNLEARNT = 1 / 6  # a smaller sample lets more stock phrases pass, so the least background rises by this power of it
-_OF_THE_USUAL = 3  # times the median background; a higher one is that of a work that fills its items' lists
+_ABOVE_THE_BASS = 55  # the pitch from which a phrase begins there
+_PACES_KNOWN = 127
 
 
 def views(piece: Piece) -> tuple[bytes]:
-    """Return a piece's phrases, all with the longest code. Drums have none."""
+    """Return a piece's phrases, all with the longest code."""
+    return (phrases_in(piece)[0].tobytes(),)
+
+
+def phrases_in(piece: Piece) -> tuple[np.ndarray, Flags]:
+    """Return rows of PHRASE, and tell those that come above the bass too. Drums have none."""
     found = [_of_all_notes(in_time(piece.tracks))]
     if tracks := piece.without_drums():
         whole = in_time(tracks)
@@ -47,24 +59,29 @@ def views(piece: Piece) -> tuple[bytes]:
     firsts = np.flatnonzero(np.append(True, keys[1:] >> 32 != keys[:-1] >> 32))
     phrases = np.empty(len(firsts), PHRASE)
     phrases["hash"] = keys[firsts] >> 32
-    phrases["pace"] = keys[firsts] >> 16 & 0xFF
+    phrases["pace"] = keys[firsts] >> 24 & 0xFF
     phrases["bits"] = MOST_BITS
-    phrases["sections"] = np.bitwise_or.reduceat(keys, firsts) & 0xFFFF
-    return (phrases.tobytes(),)
+    anywhere = np.bitwise_or.reduceat(keys, firsts)
+    phrases["sections"] = anywhere & 0xFFFF
+    return phrases, anywhere >> SECTIONS & 1 > 0
 
 
 def lines(tracks: list[Notes], whole: Notes) -> list[tuple[Ints, Ints]]:
-    """Return the onsets and pitches of each track's highest and lowest notes, and of those that sound in the whole."""
-    together = _TOGETHER * _pulse(whole.start)
-    voices = [*((track, False) for track in tracks), (whole, True)]
-    return [
-        _outer_line(np.array(notes[:3], np.int64), side, together, heeds_held)
-        for notes, heeds_held in voices
-        for side in (1, -1)
-    ]
+    """Return the onsets and pitches of each track's highest and lowest notes, and of those that sound in the whole.
+
+    No line is given twice, as that of a single voice would be.
+    """
+    together = _TOGETHER * pulse_of(whole.start)
+    found = dict[bytes, tuple[Ints, Ints]]()
+    for notes, heeds_held in [*((track, False) for track in tracks), (whole, True)]:
+        columns = np.array(notes[:3], np.int64)
+        for side in (1, -1):
+            onsets, pitches = _outer_line(columns, side, together, heeds_held)
+            found[onsets.tobytes() + pitches.tobytes()] = onsets, pitches
+    return list(found.values())
 
 
-def _pulse(onsets: Ints) -> float:
+def pulse_of(onsets: Ints | Floats) -> float:
     """Return the wait between onsets in which a typical moment lies. The tiny ones of a played chord weigh little."""
     waits = np.diff(onsets)
     waits = np.sort(waits[waits > 0])
@@ -124,7 +141,8 @@ def _is_stock(steps: Ints, turns: Ints, first: int, last: int) -> bool:
             if turns[note]:
                 return False
             reversals += (steps[note] < 6) != (steps[note - 1] < 6)
-        pitch = (pitch + steps[note]) % 12
+        pitch += steps[note]
+        pitch -= 12 * (pitch >= 12)
         count = count + (~classes >> pitch & 1)
         classes = classes | 1 << pitch
         leaps += not 0 < min(steps[note], 12 - steps[note]) <= 2
@@ -133,12 +151,15 @@ def _is_stock(steps: Ints, turns: Ints, first: int, last: int) -> bool:
 
 @kernel
 def _phrases(onsets: Ints, pitches: Ints, begin: int, length: int) -> Ints:
-    """Return a number for each phrase of a line: its hash, above its pace, above the bit of its section."""
+    """Return a number for each phrase of a line: its hash, its pace, whether it is high, and its section's bit."""
     keys = np.empty(len(KINDS) * len(onsets), np.uint64)
     count = 0
     times = np.empty_like(onsets)
+    heights = np.empty_like(onsets)
     steps = np.empty_like(onsets)
     turns = np.empty_like(onsets)
+    spans = np.zeros(_PACES_KNOWN, np.int64)  # a line has few lengths of phrase, and a logarithm is slow
+    paces = np.zeros(_PACES_KNOWN, np.int64)
     for kind in range(len(KINDS)):
         intervals, merges, has_rhythm = KINDS[kind]
         notes = 0
@@ -146,6 +167,7 @@ def _phrases(onsets: Ints, pitches: Ints, begin: int, length: int) -> Ints:
             step = (pitches[note] - pitches[max(note - 1, 0)]) % 12
             if step or not merges or not note:
                 times[notes] = onsets[note]
+                heights[notes] = pitches[note]
                 steps[notes] = step
                 turns[notes] = 0
                 if has_rhythm and notes > 1:
@@ -153,14 +175,21 @@ def _phrases(onsets: Ints, pitches: Ints, begin: int, length: int) -> Ints:
                     before = times[notes - 1] - times[notes - 2]
                     turns[notes] = 1 if wait > _LONGER * before else 2 if before > _LONGER * wait else 0
                 notes += 1
+        section = 0
         for first in range(notes - intervals):
             if _is_stock(steps, turns, first, first + intervals):
                 continue
             state = _mixed(unsigned(kind + 1 << 8), steps[first + 1])
             for note in range(first + 2, first + intervals + 1):
                 state = _mixed(state, steps[note] + 12 * turns[note])
-            pace = min(1 + int(PACE_STEPS * np.log2(length / (times[first + intervals] - times[first]))), 0xFF)
-            rest = pace << 16 | 1 << SECTIONS * (times[first] - begin) // length
+            span = times[first + intervals] - times[first]
+            slot = unsigned(span) % unsigned(_PACES_KNOWN)
+            if spans[slot] != span:
+                spans[slot] = span
+                paces[slot] = min(1 + int(PACE_STEPS * np.log2(length / span)), 0xFF)
+            while (section + 1) * length <= SECTIONS * (times[first] - begin):
+                section += 1
+            rest = paces[slot] << 24 | (heights[first] >= _ABOVE_THE_BASS) << SECTIONS | 1 << section
             keys[count] = state >> unsigned(32) << unsigned(32) | unsigned(rest)
             count += 1
     return keys[:count]
@@ -172,22 +201,16 @@ def _of_all_notes(notes: Notes) -> Ints:
     chord = np.cumsum(np.diff(notes.start, prepend=notes.start[0]) > 0)
     sounds = np.sort(chord << 10 | np.where(notes.drum, _DRUM + notes.pitch, notes.pitch - lowest))
     digest = hashlib.sha256(sounds[np.diff(sounds, prepend=-1) > 0].astype("<i8").tobytes()).digest()
-    return np.array([int.from_bytes(digest[:4]) << 32 | OF_ALL_NOTES << 16], np.uint64)
+    return np.array([int.from_bytes(digest[:4]) << 32 | OF_ALL_NOTES << 24], np.uint64)
 
 
 def _learn(sample: Sequence[EncodedItem]) -> Ints:
-    return np.array(learn([item.views[0] for item in sample]), np.uint32)
+    return np.array(learn([distinct(item.views[0])["hash"] for item in sample]), np.uint32)
 
 
 def _with_code(code: Ints, item: EncodedItem) -> EncodedItem:
     view = Code(*code).applied(item.views[0])
     return item if view == item.views[0] else item.with_views(view)
-
-
-def _backgrounds(nearest: Ints, shares: Floats, sizes: Ints) -> Floats:
-    least = _LEAST_BACKGROUND * max(SAMPLE / len(shares), 1) ** _UNLEARNT
-    background = np.clip(far_median(shares), least, _MOST_BACKGROUND)
-    return np.asarray(np.minimum(background, _OF_THE_USUAL * np.median(background)), np.float32)
 
 
 VERSIONS = Encoding(
@@ -202,5 +225,5 @@ VERSIONS = Encoding(
     measures={"versions": RarePhrases},
     neighbours_from=0,
     learning=Learning(SAMPLE, _learn, _with_code),
-    works=WorksRule(3.5, _backgrounds, overlap),
+    tells_versions=True,
 )

@@ -1,8 +1,4 @@
-"""What an encoding that finds versions says of them. `analysis/linking.py` joins the items into works by it.
-
-A pair's *share* is the bits that both hold, over the geometric mean of their sizes, so that an excerpt has a fair one.
-An item's *background* is its share with items that are near, but too far down its list to be versions of it.
-"""
+"""What an encoding that has no notes says of its works. `analysis/works/` joins the items by it."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.arrays import Floats, Ints
+from ncdtree.distance.holding import Holding
 from ncdtree.distance.overlap import Overlap
 from ncdtree.jit import WarmUp
 
@@ -21,7 +18,8 @@ class WorksRule(NamedTuple):
 
     threshold: float  # unless the job gives another
     backgrounds: Callable[[Ints, Floats, Ints], Floats]  # from each item's nearest, its shares with them, and the sizes
-    overlap: Callable[[bytes, bytes], Overlap]  # the closer look at a pair that reaches the threshold
+    overlap: Callable[[bytes, bytes, float], Overlap]  # the closer look at a pair, given its distance
+    holding: Callable[[bytes, bytes], Holding]  # what the second holds of the first
     warm_ups: tuple[WarmUp, ...] = ()
 
 

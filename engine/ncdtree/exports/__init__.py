@@ -34,6 +34,8 @@ def export(
     level: int | None = None,
     group_by: str | None = None,
     kept: bool = False,
+    no_junk: bool = False,
+    diverse: int | None = None,
     across_groups: bool = False,
     lengths: bool = False,
     root: str | None = None,
@@ -54,6 +56,8 @@ def export(
         level=level,
         group_by=group_by,
         kept=kept,
+        no_junk=no_junk,
+        diverse=diverse,
         across_groups=across_groups,
         lengths=lengths,
         root=root,
@@ -62,7 +66,7 @@ def export(
         labels=labels,
     )
     chosen = _format_for(format, request)
-    needs_tree = chosen.needs_tree or bool(only)
+    needs_tree = chosen.needs_tree or bool(only or diverse)
     with opened(result, group_by, clusters, level, needs_tree).naming() as record:
         if needs_tree and record.tree is None:
             raise InputError("it has no tree yet; run its job further first")
@@ -85,6 +89,8 @@ def _format_for(name: str, request: Request) -> ExportFormat:
         raise InputError(f"there is no format {name}; they are {', '.join(FORMATS)}")
     if request.labels not in ("real", "safe"):
         raise InputError(f"labels are real or safe, not {request.labels!r}")
+    if request.diverse is not None and request.diverse < 1:
+        raise InputError(f"--diverse takes a number of pieces from 1 on, not {request.diverse}")
     taken = {*_OF_EVERY_FORMAT, *chosen.options}
     if chosen.is_text:
         taken.add("labels")

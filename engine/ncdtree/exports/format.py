@@ -19,6 +19,8 @@ class Request:
     level: int | None = None
     group_by: str | None = None
     kept: bool = False
+    no_junk: bool = False
+    diverse: int | None = None
     across_groups: bool = False
     lengths: bool = False
     root: str | None = None

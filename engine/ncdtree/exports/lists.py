@@ -4,15 +4,16 @@ from collections.abc import Iterator, Mapping
 from itertools import chain
 
 from ncdtree.analysis.findings import findings_of
-from ncdtree.analysis.works import works_in
+from ncdtree.analysis.works.found import works_in
 from ncdtree.errors import InputError
 from ncdtree.exports.format import Exported, ExportFormat, Request
-from ncdtree.questions.works import ItemRow, PairRow, item_rows, pair_rows
+from ncdtree.questions.works import item_rows, pair_rows
+from ncdtree.questions.works.answer import ItemRow, PairRow
+from ncdtree.questions.works.reasons import unchecked_note
 from ncdtree.render.spreadsheets import APOSTROPHE, as_cell, as_entry, changed_note, csv_line, path_cell
 from ncdtree.result.record import Record
 
 _OF_A_MATRIX = 30  # neighbours
-_NEAR_DUPLICATES = "these are near-duplicates alone; `ncdtree init --versions` writes a job that finds versions too"
 
 
 def _clusters(record: Record, request: Request) -> Exported:
@@ -66,12 +67,10 @@ def _pairs(record: Record, request: Request) -> Exported:
 def _of_works(record: Record, columns: list[str], rows: Iterator[Mapping[str, object]], names: list[str]) -> Exported:
     cells = ([as_cell(value) if isinstance(value, str) else value for value in row.values()] for row in rows)
     notes = changed_note(names, list(map(as_cell, names)), APOSTROPHE)
-    return Exported(
-        chain([csv_line(columns)], map(csv_line, cells)), notes if record.found_works else [_NEAR_DUPLICATES, *notes]
-    )
+    return Exported(chain([csv_line(columns)], map(csv_line, cells)), unchecked_note(record) + notes)
 
 
 CLUSTERS = ExportFormat("clusters", "each item's cluster, as CSV", _clusters, ("clusters", "level"), needs_tree=True)
 NEIGHBOURS = ExportFormat("neighbours", "each item's nearest, as CSV", _neighbours)
-WORKS = ExportFormat("works", "each item's work, and the copies to keep, as CSV", _works)
+WORKS = ExportFormat("works", "each item's work, and whether it stays and why, as CSV", _works)
 PAIRS = ExportFormat("pairs", "the pairs that are the same piece, as CSV", _pairs, ("across_groups",))

@@ -5,6 +5,7 @@ import contextlib
 import csv
 import os
 import unicodedata
+from collections.abc import Sequence
 from difflib import get_close_matches
 from itertools import count
 from pathlib import Path
@@ -32,7 +33,7 @@ def read_manifest(manifest: Path, code_page: str | None = None, unpacked: bool =
     found = Found()
     name = printable(manifest)
     lines = [line + "\n" for _, line in read_lines(manifest, found.warnings, code_page)]
-    start, delimiter, columns = _header(lines, name)
+    start, delimiter, columns = header_in(lines, name, _COLUMNS, "a manifest")
     others = [column for column in columns if column and column not in _COLUMNS]
     for column in others:
         if meant := get_close_matches(column, [own for own in _COLUMNS if own not in columns], 1, _MISSPELT):
@@ -88,16 +89,19 @@ def _columns(line: str, delimiter: str) -> list[str]:
     return [cell.strip().lower() for cell in cells]
 
 
-def _header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
-    """Return the number of lines up to and including the header, its delimiter, and its columns."""
+def header_in(lines: list[str], name: str, own: Sequence[str], kind: str) -> tuple[int, str, list[str]]:
+    """Return the number of lines up to and including the header, its delimiter, and its columns.
+
+    The header is the first line that has the first of the `own` columns of this kind of file.
+    """
     for number, line in enumerate(lines[:_HEADER_WITHIN], 1):
         for delimiter in _DELIMITERS:
             columns = _columns(line, delimiter)
-            if "path" in columns:
-                if repeated := [column for column in _COLUMNS if columns.count(column) > 1]:
+            if own[0] in columns:
+                if repeated := [column for column in own if columns.count(column) > 1]:
                     raise InputError(f"{name}, line {number}: two columns are called {repeated[0]}")
                 return number, delimiter, _distinct(columns)
-    raise InputError(f"{name}: a manifest begins with a header such as {','.join(_COLUMNS[:3])}")
+    raise InputError(f"{name}: {kind} begins with a header such as {','.join(own[:3])}")
 
 
 def _has_run_on(columns: list[str], cells: list[str], delimiter: str, folder: str) -> bool:

@@ -79,6 +79,7 @@ def with_files(run: Run, asked: Job, saved: Record | None, updating: update.Upda
     packed = pack(team, items)
     if team.is_root and job.keeps_items:
         run.gains |= set() if run.record.items else {"its notes" if any(notes) else "its encoded items"}
+    if team.is_root and (job.keeps_items or any(notes)):  # the works need the notes, whether or not they are kept
         run.record.items = ItemsInMemory(packed, notes)
     run.items = packed
     return job

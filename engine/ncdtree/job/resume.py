@@ -17,7 +17,7 @@ from ncdtree.job.stages.distances.reuse import InCommon, same_scaling, take_over
 from ncdtree.job.stages.passages import lacks_passages
 from ncdtree.job.stages.search.budget import check_provable, start_tree
 from ncdtree.job.stages.search.driver import new_progress, why_over
-from ncdtree.job.stages.works import lacks_works
+from ncdtree.job.stages.works import needs_items_for_works
 from ncdtree.log import Log
 from ncdtree.result.matrices import StoredMatrix
 from ncdtree.result.metadata import columns_of
@@ -76,12 +76,13 @@ def needs_encoded_items(job: Job, saved: Record) -> bool:
     """Tell whether the files must be encoded again. Otherwise their hashes are enough."""
     if job.keeps_items and (saved.items is None or (job.passages and not saved.items.has_notes)):
         return True
+    has_all_for_works = saved.items and (saved.items.has_notes or job.encoding().works)
+    if needs_items_for_works(job, saved) and not has_all_for_works:
+        return True
     if job.distance.neighbours:  # whose stages read the items from the result, if it has them
-        return saved.items is None and bool(saved.files) and (saved.status != "complete" or lacks_works(job, saved))
+        return saved.items is None and bool(saved.files) and saved.status != "complete"
     may_be_misread = saved.status != "complete" and saved.made_with.get("reader") != job.encoding().reader_version
-    lacks_more = (
-        lacks_works(job, saved) or lacks_passages(job, saved) or bool(saved.missing_replicates(job.support.replicates))
-    )
+    lacks_more = lacks_passages(job, saved) or bool(saved.missing_replicates(job.support.replicates))
     return saved.status == "distances" or may_be_misread or lacks_more
 
 
@@ -131,6 +132,7 @@ def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
             record.index = None
             record.index_runs = []
             record.passages = None
+            record.evidence_parts = {}
         record.files = fresh.files
         record.traits = fresh.traits
         record.made_with = versions
@@ -149,7 +151,7 @@ def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
         if warning not in job.warnings:  # which were logged at the start
             run.log.warning(warning)
     record.warnings += [warning for warning in job.warnings if warning not in record.warnings]
-    if record.status == "complete" and record.items and not job.keeps_items:
+    if record.status == "complete" and not job.keeps_items and stored_settings(record.config).keeps_items:
         run.gains.add("rid of its kept items")
     record.start = start
     record.config = job.as_yaml()

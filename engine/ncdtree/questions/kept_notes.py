@@ -12,7 +12,7 @@ ADD_NOTES = "ncdtree run JOB.yaml --update --set distance.keep_items=true"
 
 
 def collection_of(record: Record) -> Collection:
-    """Return a record's index and notes, or say why it has none. Items of one work count as one family."""
+    """Return a record's index and notes, or say why it has none. Its versions count as one family."""
     check_has_notes(record)
     if not (record.index and record.items):
         raise InputError("its index of passages is not yet made; run its job further first")

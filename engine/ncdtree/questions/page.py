@@ -27,7 +27,7 @@ from ncdtree.questions.evaluate.text import confusions, fits_a_table, headlines
 from ncdtree.questions.show import summary_of
 from ncdtree.questions.show.text import HOW_TO_READ, overview
 from ncdtree.questions.subject import Subject, opened
-from ncdtree.questions.works import works_on_the_page
+from ncdtree.questions.works.text import works_on_the_page
 from ncdtree.render.addresses import addresses
 from ncdtree.render.layout import lay_out
 from ncdtree.render.marks import NEUTRAL, Marking, marking_of
@@ -208,7 +208,7 @@ def _notable(record: Record) -> PageData:
         return {"notable": None}
     shared = [view.most_shared for view in record.views.values() if view.most_shared is not None]
     isolation = -np.log(np.maximum(np.sum(shared, axis=0), 1e-9)) if shared else nearest_in(record).distance
-    works = record.found_works and works_on_the_page(record, record.found_works)
+    works = record.found_works and works_on_the_page(record.found_works)
     sets = [] if works else near_duplicates(record)
     return {"notable": {"duplicates": sets, "outliers": outliers(isolation, _MOST_ISOLATED)}, "works": works}
 

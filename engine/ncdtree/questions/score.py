@@ -49,7 +49,7 @@ def score(
             record = read_ready(Path(distances), options=options)
             warnings = record.warnings
     else:
-        record, name = opened(distances)
+        record, name, _ = opened(distances)
     try:
         joins = _joins_of(tree, record.labels, warnings, options.code_page)
     except InputError as error:  # a warning may explain it

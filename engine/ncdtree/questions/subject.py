@@ -22,6 +22,7 @@ class NamedRecord(NamedTuple):
 
     record: Record
     name: str
+    path: Path | None = None  # of its file, if it has one
 
     @contextlib.contextmanager
     def naming(self) -> Iterator[Record]:
@@ -54,7 +55,7 @@ def opened(
     """Return a record that is the caller's to change, with the clusters and the groups that the user has chosen."""
     if isinstance(subject, str | os.PathLike):
         path = Path(subject).expanduser()
-        given = NamedRecord(read_record(path), printable(path))
+        given = NamedRecord(read_record(path), printable(path), path)
     elif isinstance(subject, Askable):
         given = subject._named_record(needs_tree or bool(clusters or level) or group_by == "cluster")
     else:
@@ -69,7 +70,7 @@ def opened(
             cut_into(record, clusters)
         if level and record.tree:
             record.findings = on_level(findings_of(record), level)
-        return NamedRecord(grouped_by(record, group_by), given.name)
+        return given._replace(record=grouped_by(record, group_by))
 
 
 def check_measured(record: Record) -> None:

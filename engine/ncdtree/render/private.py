@@ -15,7 +15,13 @@ from ncdtree.result.metadata import Columns, Metadata
 from ncdtree.result.record import Record
 from ncdtree.words import printable
 
-_FILE_KEYS = (("input", "manifest"), ("input", "matrix"), ("distance", "reuse"), ("search", "start"))
+_FILE_KEYS = (
+    ("input", "manifest"),
+    ("input", "matrix"),
+    ("distance", "reuse"),
+    ("search", "start"),
+    ("works", "decisions"),
+)
 # From where an absolute path begins, in any text, to the end of that text.
 _ABSOLUTE = re.compile(r"""(?<![^\s("'=\[<])(?:~?/|file:/+|[A-Za-z]:[\\/]|\\\\)[^\s\\/][^\\/]*[\\/]\S.*""", re.DOTALL)
 _LEADING_PATH = re.compile(r"^(skipped |)((?:\.\.)?/.*?)(?=: |, line \d| was made )", re.DOTALL)
@@ -39,7 +45,7 @@ class ShortPaths:
             *self._roots,
             self._common,
             job.get("output"),
-            *(job[section].get(key) for section, key in _FILE_KEYS),
+            *(job.get(section, {}).get(key) for section, key in _FILE_KEYS),
         ]
         paths = [PurePosixPath(printable(place)) for place in places if place]
         above = {str(folder) for path in paths for folder in (path, *path.parents)}
@@ -99,6 +105,7 @@ def with_short_paths(record: Record) -> Record:
         works=record.works and _work_names(record.works),
         files=files,
         skipped=skipped,
+        named_files=[],
         warnings=list(map(short.in_text, record.warnings)),
         metadata=Metadata(_with_names(record.metadata.of_manifest), _with_names(record.metadata.of_headers)),
         config=_without_places(record.config),
@@ -158,7 +165,7 @@ def _work_names(works: list[str]) -> list[str]:
 def _without_places(config: str) -> str:
     job: dict[str, Any] = yaml.safe_load(config)
     job["input"]["paths"] = []
-    for holder, key in [*((job[section], key) for section, key in _FILE_KEYS), (job, "output")]:
+    for holder, key in [*((job.get(section, {}), key) for section, key in _FILE_KEYS), (job, "output")]:
         if holder.get(key):
             holder[key] = PurePosixPath(holder[key]).name
     return yaml.safe_dump(job, sort_keys=False, allow_unicode=True, width=1_000)

@@ -40,6 +40,11 @@ def is_formula(label: str) -> bool:
     return label.lstrip().startswith(("=", "+", "-", "@"))
 
 
+def no_formula(text: str) -> str:
+    """Return a cell of a manifest. Only what a spreadsheet would run is changed, since a job takes it as it stands."""
+    return f"'{text}" if is_formula(text) else text
+
+
 def csv_line(cells: Iterable[object]) -> str:
     """Return one row."""
     text = io.StringIO()

@@ -17,7 +17,7 @@ from ncdtree.result.passages import SharedPassages
 from ncdtree.result.seed_index import IndexRun, SeedIndex
 from ncdtree.result.tree import BestTree, BranchValues, Findings
 from ncdtree.result.update import Update
-from ncdtree.result.works import FoundWorks, with_found
+from ncdtree.result.works import Evidence, FoundWorks, NamedFile, with_found
 from ncdtree.search.progress import Progress
 
 DISTANCES, CANDIDATES = "distances", "candidates"  # what a job's own measure gives, and what its rough one chooses
@@ -103,7 +103,10 @@ class Record:
     files: Files | None = None
     works: list[str] | None = None  # of each item, if a manifest names any
     metadata: Metadata = field(default_factory=Metadata)
-    found_works: FoundWorks | None = None  # by a job of `versions` or `chroma`
+    found_works: FoundWorks | None = None  # by a job of notes or of `chroma`
+    evidence: Evidence | None = None  # for those, unless an earlier release found them
+    evidence_parts: dict[str, NDArray[Any]] = field(default_factory=dict)  # that are measured, until it is whole
+    named_files: list[NamedFile] = field(default_factory=list)  # by the job's decisions
     traits: Bytes | None = None  # item x trait x bin, if the encoding has them
     named_traits: np.ndarray | None = None  # item x trait. Those of a sparse record, and its traits, are in `items`
     items: KeptItems | None = None  # if they are kept; a file has them once it is complete
@@ -153,7 +156,8 @@ class Record:
     @property
     def all_works(self) -> list[str] | None:
         """The names of the items' works, those that the job found included."""
-        return with_found(self.works, self.found_works.work) if self.found_works else self.works
+        names = with_found(self.works, self.found_works.work) if self.found_works else self.works
+        return names if names and any(names) else None
 
     @property
     def compressed_sizes(self) -> Ints:

@@ -33,5 +33,6 @@ class Update:
     levels: list[Numbers]  # a dense result has one
     main_level: int  # the place of the clusters among those
     works: Numbers
+    keep: Ints  # the advice before: 1 or 0, and -1 for a new item
     full_run: int  # the items of the last run that began from nothing, or learnt its landmarks or its code again
     drift: int  # the items that all updates since have added, changed or removed

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from enum import IntEnum
+from enum import IntEnum, IntFlag
 from typing import NamedTuple
 
 import numpy as np
@@ -23,29 +23,107 @@ class Kind(IntEnum):
         return self.name.lower().replace("_", " ")
 
 
+class Junk(IntFlag):
+    """What is amiss with a file."""
+
+    DRUMS_ONLY, FEW_NOTES, NOISE, STUCK_NOTES, CUT_SHORT, DAMAGED = (1 << bit for bit in range(6))
+
+    @property
+    def words(self) -> str:
+        """The names that users see."""
+        return "; ".join(str(sign.name).lower().replace("_", " ") for sign in self)
+
+
+class Why(IntEnum):
+    """Why an item stays or goes. All but the first four speak of another item."""
+
+    ALONE, UNCHECKED, DECIDED, IN_MANIFEST = range(4)
+    BEST, OWN_MUSIC, PADDED_THERE, HELD_BY_WORSE = range(4, 8)  # it stays
+    JUNK, PREFERRED, CUT, THINNER, PADDED, LOSSY, AGREEMENT, SCORE, DISORDER, EQUAL = range(8, 18)  # it goes
+
+
+# What the closer look has found of a pair. Where a field has two values, they are of each item in turn.
+LINK = np.dtype(
+    [
+        ("items", "<i4", 2),
+        ("distance", "<f8"),
+        ("shares", "<f4", 2),  # of its bits, which the other holds too
+        ("sections", "<u2", 2),  # with a bit for each that is shared
+        ("closeness", "<f4"),  # the pair's share, in times its background
+        ("strength", "<f4"),  # the same, less what chance may explain; it is held against the threshold
+        ("is_same", "?"),  # in all its notes
+        ("is_excerpt", "?"),
+        ("fit", "i1", 2),  # in the other
+        ("held", "<f4", 2),  # the share of its notes or its sound that the other has at the same time
+    ]
+)
+
+
+class Evidence(NamedTuple):
+    """All that a job has measured for its works. They follow from it in a moment, at this threshold or a higher one."""
+
+    threshold: float
+    links: np.ndarray
+    junk: Ints  # that each item's notes show
+    disorder: Floats  # of each item; the lower of two copies has fewer faults
+
+
 class WorkPairs(NamedTuple):
     """The pairs that share their music, work by work and the nearest first."""
 
     items: Ints  # pairs x 2
     distance: Floats
     kind: Ints
-    sections: Ints | None  # pairs x 2, with a bit for each section of the item that is shared; only `versions` tells
+    sections: Ints  # pairs x 2, with a bit for each section of the item that is shared
+    shares: Floats  # pairs x 2
+
+
+class Advice(NamedTuple):
+    """What to do with each item."""
+
+    keep: Flags
+    why: Ints
+    other: Ints  # the item that the reason speaks of, or else the item itself
+    junk: Ints
 
 
 class FoundWorks(NamedTuple):
     """The items that are the same piece."""
 
     work: Ints  # of each item, from 1 by falling size
-    keep: Flags  # one item of each work
+    advice: Advice
     pairs: WorkPairs
     threshold: float | None  # of the job that found them
+    dropped_unreadable: Sequence[int] = ()  # the skipped inputs that a person has decided to drop
+
+    def in_order(self) -> Ints:
+        """Return the items work by work: its best first, and those that may go last."""
+        return np.lexsort((self.advice.why != Why.BEST, ~self.advice.keep, self.work))
 
     def sets(self) -> list[list[int]]:
-        """Return the items of each work that has several: the largest work first, and its copy to keep first."""
+        """Return the items of each work that has several: the largest work first, and its best copy first."""
         sizes = np.bincount(self.work)
-        order = np.lexsort((~self.keep, self.work, -sizes[self.work]))
+        order = self.in_order()
+        order = order[np.argsort(-sizes[self.work[order]], kind="stable")]
         ends = (-np.sort(-sizes[sizes > 1])).cumsum()
         return [items.tolist() for items in np.split(order, ends)[:-1]]
+
+    def equals(self, other: "FoundWorks") -> bool:
+        """Tell whether two say the same in all things."""
+        ours, theirs = ([each.work, *each.advice, *each.pairs] for each in (self, other))
+        has_the_same_rest = (self.threshold, [*self.dropped_unreadable]) == (
+            other.threshold,
+            [*other.dropped_unreadable],
+        )
+        return has_the_same_rest and all(np.array_equal(a, b) for a, b in zip(ours, theirs, strict=True))
+
+
+class NamedFile(NamedTuple):
+    """The file that a name in a row of decisions stood for, so that the row outlives a change of that name."""
+
+    row: str
+    sha256: str
+    twins: str  # the labels of the other items with those bytes, one a line
 
 
 def with_found(works: Sequence[str] | None, found: Ints) -> list[str]:

@@ -4,6 +4,7 @@
   no `finder_version`.
 - A dense blend was normalised by all its pairs. It keeps its distances, and gets landmarks when a new item is measured.
 - They kept music as encoded bytes, and the tune of each track for `similar --notes`. An update gives them the notes.
+- Their works stand. Their choice of one file to keep could lose music, so until an update only identical files may go.
 - What they lack besides, such as clusters or traits, is worked out on demand, as it is for any unfinished result.
 """
 
@@ -18,6 +19,7 @@ import h5py
 import numpy as np
 import yaml
 
+from ncdtree.analysis.works.found import unchecked
 from ncdtree.arrays import Bytes
 from ncdtree.config.schema import stored_settings, stored_values
 from ncdtree.disk.archives import archive_stem
@@ -30,6 +32,7 @@ from ncdtree.formats.reading import by_suffix
 from ncdtree.formats.table import AUDIO
 from ncdtree.result.kept import KeptItems
 from ncdtree.result.record import Record
+from ncdtree.result.works import LINK, FoundWorks
 from ncdtree.store.damage import CheckedFile
 from ncdtree.store.item_files import ItemFiles
 
@@ -110,6 +113,17 @@ def scaling_for_old_blend(how: PairMeasure, labels: Sequence[str], items: KeptIt
         some = items.read(others[first : first + step])
         scaling.scales[others[first : first + step]] = landmarks.normalise(how, some, rows.all_saved(some)).scales
     return scaling
+
+
+def works_of_release(group: h5py.Group, record: Record) -> FoundWorks:
+    """Return the works that 0.3.0 stored."""
+    links = np.zeros(len(group["pairs/items"]), LINK)
+    for name in ("items", "distance", "sections"):
+        links[name] = group["pairs"][name][...]
+    sizes = record.compressed_sizes[links["items"]]
+    links["shares"] = ((1 - links["distance"]) * sizes.max(axis=1))[:, None] / np.maximum(sizes, 1)
+    works = unchecked(record, group["work"][...], links, group["pairs/kind"][...])
+    return works._replace(threshold=float(group.attrs["threshold"]))
 
 
 class OldLines:

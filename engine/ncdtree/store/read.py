@@ -108,8 +108,8 @@ def _record(file: h5py.File, with_matrix: bool, is_checked: bool) -> Record:
         record.views = {settings.input.encoding: view}
     record.works = _texts(file["items/work"]) if "items/work" in file else None
     record.metadata = read_metadata(file, n)
-    record.found_works = read_works(file, n)
     record.update = read_update(file, n)
+    read_works(file, record)
     record.index_runs = read_runs(file)
     record.passages = read_passages(file, n)
     if n <= MAX_ITEMS or not keeps_items(file):  # else they are read with the items, once they are asked for

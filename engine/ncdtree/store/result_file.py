@@ -112,7 +112,7 @@ class ResultFile:
         The result stays in place too, until a save replaces it. So a kill or a full disk now loses nothing.
         """
         self._verify_claim()
-        previous, unfinished, finished, _ = self._aside
+        previous, unfinished, finished, *_ = self._aside
         kept = []
         is_finished = _status(self.path) == "complete"
         if finished.exists() and not is_finished:

@@ -15,7 +15,6 @@ from ncdtree.store.hdf5 import stop_if_full, write_numbers
 
 _INDEX, _RUNS = "index", "resume/index"
 _TABLES = {
-    "family": "of each item: the lowest item that is a copy or a version of the same piece",
     "size": "the seeds of each item",
     "figures": "the entries by their last three intervals",
     "turns": "the entries by their rhythm",
@@ -46,9 +45,10 @@ def read_index(file: h5py.File, source: CheckedFile, hashes: Sequence[str]) -> S
     if _INDEX not in file:
         return None
     group = file[_INDEX]
-    family, size, figures, turns, first, starts = (group[name][...] for name in (*_TABLES, "first", "starts"))
-    if not len(family) == len(size) == len(hashes) or len(starts) != len(first) + 1:
+    size, figures, turns, first, starts = (group[name][...] for name in (*_TABLES, "first", "starts"))
+    if len(size) != len(hashes) or len(starts) != len(first) + 1:
         raise ValueError("its index is not that of its items")
+    family = np.arange(len(size))
     return SeedIndex(items_by_place(hashes), family, size, figures, turns, first, partial(_blocks, source, starts))
 
 

@@ -12,6 +12,7 @@ class SetAside(NamedTuple):
     unfinished: Path  # takes its place if that is unfinished or damaged, and `previous` holds a finished one
     finished: Path  # the finished result, while a longer search or more replicates make the output unfinished again
     update: Path  # an unfinished update, which takes the place of the output only once it is complete
+    splits: Path  # no result, but the parts that `split` has given its files
 
     @classmethod
     def of(cls, output: Path) -> "SetAside":

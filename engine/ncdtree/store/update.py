@@ -18,6 +18,7 @@ def write_update(file: h5py.File, update: Update) -> None:
     write_numbers(group, "tree", update.tree, "the tree before, from which the search went on")
     before = np.column_stack([each.of_items for each in numbers])
     write_numbers(group, "numbers", before, "each item's clusters on each level before, and last its work; 0 if new")
+    write_numbers(group, "keep", update.keep.astype(np.int8), "each item's keep before; -1 if it is new")
     write_numbers(group, "highest", np.array([each.highest for each in numbers]), "the highest of those ever given")
 
 
@@ -32,4 +33,6 @@ def read_update(file: h5py.File, n: int) -> Update | None:
     if not len(origin) == len(works.of_items) == n:
         raise ValueError("its update is not that of its items")
     main, full_run, drift = (int(group.attrs[name]) for name in ("main_level", "full_run", "drift"))
-    return Update(group.attrs["base"], changes, origin, group["tree"][...], levels, main - 1, works, full_run, drift)
+    keep = group["keep"][...] if "keep" in group else np.full(n, -1)
+    tree = group["tree"][...]
+    return Update(group.attrs["base"], changes, origin, tree, levels, main - 1, works, keep, full_run, drift)

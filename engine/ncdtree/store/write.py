@@ -70,8 +70,7 @@ def _fill(file: h5py.File, record: Record) -> None:
         _tree(file, record.tree)
     if record.findings:
         _findings(file, record.findings)
-    if record.found_works:
-        write_works(file, record.found_works)
+    write_works(file, record)
     if record.update:
         write_update(file, record.update)
     if record.replicates:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.analysis.borrowing.families import families_of, links_by
+from ncdtree.analysis.linked_sets import linked_sets, links_by
 from ncdtree.arrays import Ints
 from ncdtree.result.record import Record
 from ncdtree.result.works import work_numbers
@@ -43,7 +43,7 @@ def entries_in(record: Record) -> list[Entry] | None:
     count = len(record.labels)
     items = np.column_stack([pairs["a"]["item"], pairs["b"]["item"]])
     named = links_by(work_numbers(record.works, count).tolist())
-    work = families_of(count, np.vstack([named, items[pairs["of_versions"] > 0]]))
+    work = linked_sets(count, np.vstack([named, items[pairs["of_versions"] > 0]]))
     return gathered(pairs[work[items[:, 0]] != work[items[:, 1]]], work)
 
 
@@ -51,8 +51,8 @@ def gathered(pairs: np.ndarray, work: Ints) -> list[Entry]:
     """Return the entries, the weightiest first. Pairs are of one entry if they have a place in common."""
     pairs = pairs[np.lexsort((pairs["a"]["first"], pairs["b"]["item"], pairs["a"]["item"], -pairs["bits"]))]
     places = [side for row in pairs[["a", "b"]].tolist() for side in row]  # pair k has places 2k and 2k + 1
-    same = families_of(len(places), np.array(list(_overlapping(places)), int).reshape(-1, 2))
-    entry = families_of(len(places), same.reshape(-1, 2))[same]
+    same = linked_sets(len(places), np.array(list(_overlapping(places)), int).reshape(-1, 2))
+    entry = linked_sets(len(places), same.reshape(-1, 2))[same]
     rows = defaultdict[int, list[int]](list)
     for row, number in enumerate(entry[::2].tolist()):
         rows[number].append(row)

@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.analysis.borrowing.code import Counts
-from ncdtree.analysis.borrowing.families import RareSeeds
 from ncdtree.analysis.borrowing.seeds import distinct_seeds
 from ncdtree.arrays import Ints
 from ncdtree.formats.packed_notes import pieces_in
-from ncdtree.result.seed_index import BLOCK, PARTS, SEEDS, Blocks, entries_of
+from ncdtree.result.seed_index import PARTS, SEEDS, Blocks, entries_of
 
 GONE = -1
 _BLOCKS_A_RANGE = 512
@@ -31,7 +30,6 @@ class SeedRange(NamedTuple):
     high: int
     runs: list[Sorted]
     items: int
-    entries: int  # of the whole index, roughly
 
 
 class Merged(NamedTuple):
@@ -40,7 +38,6 @@ class Merged(NamedTuple):
     blocks: Blocks
     sizes: Ints  # by place
     counts: Counts
-    rare: RareSeeds
 
 
 def run_of(notes: Sequence[bytes], places: Ints, count: int) -> Blocks:
@@ -62,7 +59,7 @@ def ranges_of(runs: Sequence[Sorted], count: int) -> list[SeedRange]:
             step = PARTS * _items_of(run, count)
             yield run._replace(blocks=run.blocks.between(low * step, high * step))
 
-    return [SeedRange(low, high, list(parts(low, high)), count, BLOCK * len(firsts)) for low, high in pairwise(borders)]
+    return [SeedRange(low, high, list(parts(low, high)), count) for low, high in pairwise(borders)]
 
 
 def _items_of(run: Sorted, count: int) -> int:
@@ -81,5 +78,4 @@ def merged(task: SeedRange) -> Merged:
         parts.append(entries_of(seeds, places, entries % PARTS, count)[is_kept])
     entries = np.sort(np.concatenate(parts))
     seeds, places = np.divmod(entries // PARTS, count)
-    rare = RareSeeds.among(entries, count, task.entries)
-    return Merged(Blocks.of(entries), np.bincount(places, minlength=count), Counts.of(seeds), rare)
+    return Merged(Blocks.of(entries), np.bincount(places, minlength=count), Counts.of(seeds))

@@ -5,6 +5,7 @@ import numpy as np
 from ncdtree.arrays import Floats, Ints
 from ncdtree.distance.chroma_alignment import FIELDS, FRAME, FRAME_SECONDS
 from ncdtree.distance.compressors import ChromaScript
+from ncdtree.distance.same_sound import sound_holding
 from ncdtree.distance.stretches import overlap_of_chroma
 from ncdtree.encodings.audio.pitches import A_SECOND, heard_pitches, written_pitches
 from ncdtree.encodings.encoding import Encoding
@@ -18,7 +19,7 @@ from ncdtree.jit import WarmUp
 _FAINT = 0.1  # of the usual strength; a fainter frame is not raised to full length
 _USUAL_SIZE = 600 * FRAME  # of four minutes
 _LEAST_BACKGROUND, _MOST_BACKGROUND = 0.035, 0.06  # at that size
-_OVERLAP_WARM_UP = WarmUp(lambda: overlap_of_chroma(bytes(FIELDS), bytes(FIELDS)), 4)
+_OVERLAP_WARM_UP = WarmUp(lambda: overlap_of_chroma(bytes(FIELDS), bytes(FIELDS), 1.0), 4)
 
 
 def views(content: Recording | Piece) -> tuple[bytes, ...]:
@@ -56,5 +57,6 @@ CHROMA = Encoding(
     compressor="phrases",
     measures={"chroma": ChromaScript},
     neighbours_from=0,
-    works=WorksRule(3.0, _backgrounds, overlap_of_chroma, (_OVERLAP_WARM_UP,)),
+    tells_versions=True,
+    works=WorksRule(3.0, _backgrounds, overlap_of_chroma, sound_holding, (_OVERLAP_WARM_UP,)),
 )

@@ -13,6 +13,7 @@ LEAST_SECONDS = 5.0
 _SILENT = 1e-4  # of full scale: a little above the dither of 16 bits
 _LOUDEST, _CANCELLED = 1e6, 0.01  # a sample; the share of the channels' power that is left in their mean
 _OVERLOAD, _WILD = 2.0, 20  # times full scale, which only floats can pass; times the level round about
+_GLIMPSE, _NO_HISS = 256, 1e-9  # samples of every tenth of a second; of the mean power
 _ROUND_ABOUT = np.arange(-32, 33)  # samples
 
 
@@ -36,12 +37,15 @@ class Recording:
     def blocks(self) -> Iterator[Floats]:
         """Yield the sound as one channel. At the end, raise if it is silent or too short."""
         sounding = 0
+        powers = bytearray()
         for block in self._sound.blocks():
             mono = self._mixed(block)
             sounding += _sounding(mono, self.rate // 10)
+            powers += _powers(mono, self.rate // 10).tobytes()
             yield mono
         self._judge(self._sound.seconds, sounding / self.rate, self._sound.loss())
         self.header["bit_rate"] = str(round(self._sound.bit_rate / 1_000))
+        self.header["hiss"] = _hiss(np.frombuffer(powers, np.float32).reshape(-1, 2))
 
     def _mixed(self, block: Floats) -> Floats:
         """Channels that cancel each other are not averaged."""
@@ -90,3 +94,16 @@ def _sounding(sound: Floats, step: int) -> int:
     starts = np.arange(0, len(sound), step)
     is_heard = np.maximum.reduceat(sound, starts) - np.minimum.reduceat(sound, starts) > 2 * _SILENT
     return int(np.diff(starts, append=len(sound)) @ is_heard)
+
+
+def _powers(sound: Floats, step: int) -> Floats:
+    """Return two columns, for a glimpse at every step: its power, and that of its highest frequencies."""
+    glimpses = sound[: len(sound) // step * step].reshape(-1, step)[:, :_GLIMPSE]
+    highs = np.diff(glimpses, 2)
+    return np.column_stack([np.einsum("ij,ij->i", each, each) for each in (glimpses, highs)]).astype(np.float32)
+
+
+def _hiss(powers: Floats) -> str:
+    """Return the usual level of the highest frequencies, in decibels from the mean of all. Added noise raises it."""
+    whole, highs = powers.astype(float).T
+    return f"{10 * np.log10(np.maximum(highs / max(whole.mean(), 1e-30), _NO_HISS)).mean():.2f}"

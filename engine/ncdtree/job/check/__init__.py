@@ -29,7 +29,7 @@ from ncdtree.words import counted, in_bytes, printable
 
 _WORTH_A_RANK = 5.0  # seconds of work; less is eaten by starting the rank
 _MOST_RANKS = 1_024
-_INDEX_A_BYTE, _PASSAGES_A_BYTE = 2e-7, 8e-6  # seconds
+_WORKS_A_BYTE, _INDEX_A_BYTE, _PASSAGES_A_BYTE = 6e-7, 2e-7, 8e-6  # seconds
 _Times = tuple[dict[str, float], int, float]  # each stage's seconds on one core; the ranks; the seconds on those
 
 
@@ -88,7 +88,9 @@ def _of_notes(job: Job, sample: InputSample, previous: Record | None) -> dict[st
     """Return the stages that go by the bytes of the packed notes, as far as they are still to do."""
     size = sum(len(item.notes) for item in sample.items) * sample.count / max(len(sample.items), 1)
     costs = {}
-    if size and not (previous and previous.index):
+    if size and not (previous and previous.evidence):
+        costs["works"] = Cost(size * _WORKS_A_BYTE, 0.0)
+    if size and job.keeps_items and not (previous and previous.index):
         costs["index"] = Cost(size * _INDEX_A_BYTE, 0.0)
     if job.passages and not (previous and previous.passages and previous.passages.is_whole):
         costs["passages"] = Cost(size * _PASSAGES_A_BYTE, 0.0)

@@ -35,15 +35,15 @@ def job_for(
     folder = Path(os.path.realpath(job.parent if job else "."))
     paths = [Path(os.path.abspath(_resolving_dots(path))) for path in paths]
     named = ENCODINGS.get(load_settings({"input": {"encoding": encoding}}).input.encoding)
-    if versions and named and not named.works:
+    if versions and named and not named.tells_versions:
         raise InputError("--versions and --encoding each choose the encoding; give one of them")
     # The files decide between the encodings that find works, unless the named one reads every kind.
-    seeks_works = (named.works and not named.reads_recordings) if named else versions
+    seeks_works = (named.tells_versions and not named.reads_recordings) if named else versions
     if seeks_works:
         found = survey(paths, Aim.SAME_PIECE, None)
     else:
         found = survey(paths, Aim.PAPER if paper else Aim.CLUSTERS, named)
-    if paper and found.encoding and found.encoding.works:
+    if paper and found.encoding and found.encoding.tells_versions:
         raise InputError(f"{found.encoding.name} has a code of its own, so it does not go with --paper")
     if paper:
         check_count(found.count)

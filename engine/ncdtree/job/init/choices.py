@@ -13,6 +13,7 @@ from ncdtree.auto.choices import (
     sparse_choices,
     strand_choices,
 )
+from ncdtree.config.sections import Works
 from ncdtree.distance.compressors import COMPRESSORS, Indexed
 from ncdtree.encodings.encoding import LARGE_COLLECTION
 from ncdtree.job.init.survey import Survey
@@ -51,10 +52,10 @@ def choices(found: Survey, paper: bool) -> Iterator[Choice]:
             yield Choice("search.focus", "overall", "the paper's")
     elif found.count >= LARGE_COLLECTION and not (encoding and encoding.neighbours_from == 0):
         yield ON_NEIGHBOURS
-    if encoding and encoding.works:
+    if encoding and encoding.tells_versions:
         why = "higher joins only closer versions; a finished job takes a new one"
-        yield Choice("works.threshold", encoding.works.threshold, why)
-    may_have_support = encoding and not (encoding.works or paper or is_sparse)
+        yield Choice("works.threshold", encoding.works.threshold if encoding.works else Works().threshold, why)
+    may_have_support = encoding and not (encoding.tells_versions or paper or is_sparse)
     if may_have_support and _REPLICATES * _replicate_seconds(found, compressor) <= _CHEAP:
         yield Choice("support.replicates", _REPLICATES, "how sure each branch and cluster is")
 

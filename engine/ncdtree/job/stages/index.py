@@ -1,16 +1,14 @@
 """The index of passages, if the result keeps notes.
 
-The ranks sort the seeds of some items each, merge those runs range by range, and find the families. The runs are saved
-as they come. In an update, the old index is one more run, so only the new items are unpacked.
+The ranks sort the seeds of some items each, and merge those runs range by range. The runs are saved as they come.
+In an update, the old index is one more run, so only the new items are unpacked.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 import numpy as np
 
-from ncdtree.analysis.borrowing.families import FAMILY_WARM_UP, RareSeeds, families_of, links_by, mutual, sharing
 from ncdtree.analysis.borrowing.indexing import GONE, Merged, SeedRange, Sorted, merged, ranges_of, run_of
 from ncdtree.analysis.borrowing.seeds import LINES_WARM_UP
 from ncdtree.arrays import Ints
@@ -22,9 +20,8 @@ from ncdtree.result.record import Record
 from ncdtree.result.seed_index import Blocks, IndexRun, SeedIndex, items_by_place
 
 ITEMS_A_RUN = 256
-INDEX_WARM_UPS = [LINES_WARM_UP, FAMILY_WARM_UP]
 _STAGE = "index"
-_OF_RUNS, _OF_MERGING = 0.7, 0.15  # shares of the stage's time
+_OF_RUNS, _OF_MERGING = 0.8, 0.19  # shares of the stage's time
 
 
 def lacks_index(record: Record) -> bool:
@@ -35,16 +32,15 @@ def lacks_index(record: Record) -> bool:
 def build_index(run: Run) -> None:
     """Give a record the index that it lacks."""
     team = run.team
-    count = team.on_root(lambda: len(run.record.labels) * lacks_index(run.record))
+    count = team.on_root(lambda: len(run.record.labels) * (run.settings.keeps_items and lacks_index(run.record)))
     if not count:
         return
-    compile_kernels(run, "the index", INDEX_WARM_UPS)
+    compile_kernels(run, "the index", [LINES_WARM_UP])
     old = team.for_root(lambda: _old_runs(run)) or []
     _sort_runs(run, count, old)
     parts = _merge(run, count, old)
-    pairs = _sharing(run, count, parts)
     if team.is_root:
-        index = _index_of(run.record, parts, pairs)
+        index = _index_of(run.record, parts)
         run.record.index = index
         run.record.index_runs = []
         run.gains.add("the index of its passages")
@@ -119,31 +115,9 @@ def _merge(run: Run, count: int, old: Sequence[Sorted]) -> list[Merged]:
     return [parts[low] for low in sorted(parts)]
 
 
-def _sharing(run: Run, count: int, parts: Sequence[Merged]) -> Ints:
-    """Return, on rank 0, the pairs of places in which the second holds much of the first."""
-    team = run.team
-    columns = ([part.rare[column] for part in parts] for column in range(len(RareSeeds._fields)))
-    rare = RareSeeds._make(team.share(np.concatenate(column) if column else None) for column in columns)
-    borders = np.linspace(0, count, min(team.size, 1 + count // ITEMS_A_RUN) + 1).astype(int).tolist()
-    found: list[Ints] = [np.empty((0, 2), np.int64)]
-    share_out(
-        team,
-        lambda: pairwise(borders),
-        lambda task: sharing(rare, count, *task),
-        lambda _, pairs: found.append(pairs),
-        run.busy(_STAGE),
-        ahead=1,
-    )
-    run.halt_if_asked()
-    return np.concatenate(found)
-
-
-def _index_of(record: Record, parts: Sequence[Merged], pairs: Ints) -> SeedIndex:
-    assert record.files
-    count = len(record.labels)
+def _index_of(record: Record, parts: Sequence[Merged]) -> SeedIndex:
     item = items_by_place(_hashes(record))
-    family = families_of(count, np.vstack([item[mutual(pairs, count)], links_by(record.files.encoded_sha256)]))
     size = np.sum([part.sizes for part in parts], axis=0)[np.argsort(item)]
     figures, turns = (np.sum(column, axis=0) for column in zip(*(part.counts for part in parts), strict=True))
     blocks = Blocks.joined([part.blocks for part in parts])
-    return SeedIndex(item, family, size, figures, turns, blocks.first, blocks.take)
+    return SeedIndex(item, np.arange(len(item)), size, figures, turns, blocks.first, blocks.take)

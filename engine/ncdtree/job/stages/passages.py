@@ -77,6 +77,8 @@ def _begun(record: Record) -> tuple[Collection, Flags]:
     assert record.items
     index = index_by_works(record)
     searched = standing_for_works(index)
-    if not (record.passages and np.array_equal(record.passages.searched, searched)):
-        record.passages = SharedPassages(np.empty(0, PAIR), searched.copy(), searched)
+    before = record.passages or SharedPassages(np.empty(0, PAIR), searched, np.zeros_like(searched))
+    # After a decision, only the items that now stand for a work are looked up.
+    stands = searched[before.pairs["a"]["item"]] & searched[before.pairs["b"]["item"]]
+    record.passages = SharedPassages(before.pairs[stands], searched & (before.to_do | ~before.searched), searched)
     return Collection(replace(index, read=index.blocks().take), record.items.notes_alone().notes), searched

@@ -1,71 +1,84 @@
-"""The works, if the encoding has a rule for them: all ranks look closely at the nearest pairs, and rank 0 joins them.
-
-It takes a small share of the time of the distances, and is saved as a whole.
-"""
+"""The works, and the advice on them. Rank 0 draws them from the evidence at each launch, as the job then asks."""
 
 import numpy as np
 
-from ncdtree.analysis.linking import candidates_in, parted
-from ncdtree.arrays import Ints
-from ncdtree.config.schema import Settings
-from ncdtree.distance.overlap import Overlap
-from ncdtree.errors import NcdtreeError
+from ncdtree.analysis.works.corrections import Corrections, of_manifest, with_decisions
+from ncdtree.analysis.works.found import works_by
+from ncdtree.config.schema import Job, Settings, stored_settings
+from ncdtree.inputs.decisions import read_decisions
 from ncdtree.job.context import Run
-from ncdtree.job.stages.compiling import compile_kernels
-from ncdtree.parallel.pool import share_out
-from ncdtree.result.kept import ItemsInMemory
+from ncdtree.job.stages.evidence import measure_evidence
 from ncdtree.result.record import Record
-from ncdtree.words import counted
-
-_PAIRS_A_TASK = 256
-
-
-def lacks_works(settings: Settings, record: Record) -> bool:
-    """Tell whether a record is to have works, and has none at the job's threshold."""
-    found = record.found_works
-    return bool(record.views and settings.encoding().works) and not (
-        found and found.threshold == settings.works.threshold
-    )
+from ncdtree.result.works import FoundWorks, Kind
+from ncdtree.store.set_aside import SetAside
+from ncdtree.store.works import named_files_in
+from ncdtree.words import counted, listing
 
 
-def find_works(run: Run) -> None:
-    """Give a record whose distances are known its works, if it lacks them."""
+def needs_items_for_works(settings: Settings, record: Record) -> bool:
+    """Tell whether a record must have its items for its works. A finished one with no evidence may stay without."""
+    if not (record.views and settings.encoding().has_works):
+        return False
+    if record.evidence:
+        return settings.works.threshold < record.evidence.threshold
+    return record.status != "complete" or settings.works != stored_settings(record.config).works
+
+
+def corrections_for(run: Run) -> Corrections:
+    """On rank 0: return what a person has said, or raise. The files that it names are noted in the record."""
+    settings, record = run.settings, run.record
+    file = settings.works.decisions
+    if not file:
+        return of_manifest(record)
+    remembered = record.named_files
+    if not remembered and isinstance(settings, Job):  # an update and a restart begin with a new record
+        remembered = named_files_in(settings.output) or named_files_in(SetAside.of(settings.output).previous)
+    warnings = list[str]()
+    said = with_decisions(record, file, read_decisions(file, settings.input.code_page, warnings), remembered)
+    said.warnings += warnings
+    if said.named_files != record.named_files:
+        record.named_files = said.named_files
+        run.gains.add("its decisions")
+    return said
+
+
+def find_works(run: Run, said: Corrections | None) -> None:
+    """Give a record whose distances are known its works. Only rank 0 has what is `said`."""
     team = run.team
-    threshold = run.settings.works.threshold
-    if not team.on_root(lambda: lacks_works(run.settings, run.record)):
+    if team.on_root(lambda: _can_gain_evidence(run)):
+        measure_evidence(run)
+    if not (said and run.record.evidence):
         return
-    rule = run.encoding.works
-    assert rule
-    if rule.warm_ups:
-        compile_kernels(run, "the works", rule.warm_ups)
-    run.log.begin()
-    items = ItemsInMemory(run.items) if run.items else team.on_root(lambda: run.record.items)
-    found = team.for_root(lambda: candidates_in(run.record, rule, threshold))
-    overlaps = dict[int, list[Overlap]]()
-    pairs = found.items if found else np.empty((0, 2), int)
-    firsts = range(0, len(pairs), _PAIRS_A_TASK)
-
-    def work(task: tuple[int, Ints]) -> list[Overlap] | NcdtreeError:
-        assert items
-        numbers, places = np.unique(task[1], return_inverse=True)
-        try:
-            item = items.read(numbers).view(0)
-        except NcdtreeError as error:
-            return error
-        return [rule.overlap(item(a), item(b)) for a, b in places.reshape(-1, 2).tolist()]
-
-    def collect(task: tuple[int, Ints], outcome: list[Overlap] | NcdtreeError) -> None:
-        if isinstance(outcome, NcdtreeError):
-            run.fail(outcome)
-        else:
-            overlaps[task[0]] = outcome
-            run.log.progress("works", min(len(overlaps) / len(firsts), 0.99), f"{len(pairs):,} pairs")
-
-    share_out(team, lambda: ((k, pairs[k : k + _PAIRS_A_TASK]) for k in firsts), work, collect, run.busy("distances"))
-    run.halt_if_asked()
-    if found:
-        works = parted(run.record, found, [each for first in firsts for each in overlaps[first]], threshold)
-        run.record.found_works = works
-        run.gains.add("new works")
-        run.log.progress("works", 1.0, counted(int(works.keep.sum()), "work"))
+    record = run.record
+    asked = run.settings.works
+    works = works_by(record, asked.threshold, asked.prefer, said)
+    if record.found_works and record.found_works.equals(works):
+        return
+    record.found_works = works
+    run.gains.add("new works")
+    run.log.progress("works", 1.0, counted(len(np.unique(works.work)), "work"))
+    for warning in (*said.warnings, *_parted_by_the_manifest(record, works)):
+        run.warn(warning)
+    if record.status != "complete":
         run.checkpoint(milestone=True)
+
+
+def _can_gain_evidence(run: Run) -> bool:
+    record = run.record
+    if not (record.views and run.encoding.has_works):
+        return False
+    if record.evidence:
+        return run.settings.works.threshold < record.evidence.threshold
+    if run.encoding.works:
+        return bool(run.items or record.items)
+    return bool(record.items and record.items.has_notes)
+
+
+def _parted_by_the_manifest(record: Record, works: FoundWorks) -> list[str]:
+    pairs = works.pairs.items[works.pairs.kind < Kind.EXCERPT]
+    names = record.works or [""] * len(record.labels)
+    parted = pairs[np.not_equal(*works.work[pairs].T)].tolist()
+    named = [f"{record.labels[a]} and {record.labels[b]}" for a, b in parted if names[a] and names[b]]
+    return (
+        [f"these seem to be one piece, but stay two works, as the manifest says: {listing(named, 4)}"] if named else []
+    )

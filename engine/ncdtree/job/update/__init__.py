@@ -13,7 +13,7 @@ import numpy as np
 
 from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.numbering import level_before
-from ncdtree.analysis.works import works_in
+from ncdtree.analysis.works.found import works_in
 from ncdtree.arrays import Ints
 from ncdtree.config.schema import Job, stored_settings
 from ncdtree.distance.landmarks import NEW
@@ -183,14 +183,16 @@ def update_of(plan: Plan, fresh: Record) -> Update:
     main = max(found.level - 1, 0)
     clusters = [level.cluster for level in found.levels] or [found.cluster]
     levels = [numbers(parts, level_before(last, place, main) if last else None) for place, parts in enumerate(clusters)]
-    works = numbers(works_in(old).work, last.works if last else None)
+    old_works = works_in(old)
+    works = numbers(old_works.work, last.works if last else None)
+    keep = np.where(before == NEW, -1, old_works.advice.keep[before])
     full_run, drift = _since_full_run(old)
     drift += len(changes.added) + len(changes.changed) + len(changes.removed)
     if plan.learns_again:
         origin = np.full_like(origin, NEW)
         full_run = len(fresh.labels)
         drift = 0
-    return Update(_name_of(old), changes, origin, old.tree.joins, levels, main, works, full_run, drift)
+    return Update(_name_of(old), changes, origin, old.tree.joins, levels, main, works, keep, full_run, drift)
 
 
 def take_over_distances(run: Run, plan: Plan) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.contrasts import named_traits_in
-from ncdtree.analysis.works import works_in
+from ncdtree.analysis.works.found import works_in
 from ncdtree.config.schema import stored_settings
 from ncdtree.encodings.families import families_named
 from ncdtree.errors import InputError

@@ -14,7 +14,7 @@ from ncdtree.disk.spelling import real_name
 from ncdtree.distance.structure import NO_STRUCTURE
 from ncdtree.questions.show.answer import Cluster, ClusterLevel, LastUpdate, Stray, Summary
 from ncdtree.questions.subject import Subject, opened
-from ncdtree.questions.works import work_counts
+from ncdtree.questions.works import changed_advice, new_copies, work_counts
 from ncdtree.result.record import Record
 from ncdtree.result.tree import Findings, Level
 
@@ -99,6 +99,8 @@ def last_update(record: Record) -> LastUpdate | None:
         changed=update.changes.changed,
         removed=update.changes.removed,
         renamed=update.changes.renamed,
+        new_copies=new_copies(record),
+        changed_advice=changed_advice(record),
         kept_their_cluster=share_kept(findings_of(record).cluster, before) if record.tree else None,
         full_run=update.full_run,
         drift=update.drift,

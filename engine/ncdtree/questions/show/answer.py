@@ -2,7 +2,7 @@
 
 from typing import TypedDict
 
-from ncdtree.questions.works import WorkCounts
+from ncdtree.questions.works.answer import ChangedAdvice, NewCopy, WorkCounts
 
 
 class Cluster(TypedDict):
@@ -38,6 +38,8 @@ class LastUpdate(TypedDict):
     changed: list[str]
     removed: list[str]
     renamed: list[str]
+    new_copies: list[NewCopy]
+    changed_advice: list[ChangedAdvice]
     kept_their_cluster: float | None
     full_run: int
     drift: int

@@ -6,7 +6,7 @@ from ncdtree.config.schema import Settings, stored_settings
 from ncdtree.distance.structure import NO_STRUCTURE
 from ncdtree.questions.show import summary_of
 from ncdtree.questions.show.answer import Cluster, LastUpdate, Summary
-from ncdtree.questions.works import works_lines, works_overview
+from ncdtree.questions.works.text import news_lines, works_lines, works_overview
 from ncdtree.result.record import Record
 from ncdtree.result.tree import BestTree
 from ncdtree.result.warning_kinds import warnings_to_show
@@ -77,10 +77,11 @@ def overview(record: Record, summary: Summary) -> list[Headline]:
     """Return the main facts."""
     settings = stored_settings(record.config)
     rows = [("Status", _status(summary, settings)), ("Items", _items(record, summary, settings))]
-    if summary["update"]:
-        rows.append(("Update", _update(summary["update"])))
+    if update := summary["update"]:
+        rows.append(("Update", _update(update)))
+        rows += [("", line) for line in news_lines(update["new_copies"], update["changed_advice"])]
     if summary["works"]:
-        rows += works_overview(summary["works"], summary["items"])
+        rows += works_overview(summary["works"])
     if summary["passages"] is not None:
         rows.append(
             ("Passages", f"{summary['passages']:,} shared by different works; `export --format passages` lists them")

@@ -1,4 +1,4 @@
-// The works that `versions` found, the largest first. A work's pairs are drawn when it is opened.
+// The works that the job found, the largest first. A work's pairs are drawn when it is opened.
 import { add, apart, byId, data } from "ncdtree/elements.js";
 import { addInParts, counted } from "ncdtree/items.js";
 import { addLink } from "ncdtree/links.js";
@@ -32,12 +32,13 @@ if (data.works) {
     the strip is a piece from start to end, dark where the other has its phrases, and the number is their part of all that it holds.`;
   add(section, "p", { class: "hint" }, sets.length ? some : "No two items are the same piece.");
   const list = add(section, "ol");
-  addInParts(list, sets, ({ work, items, pairs }) => {
+  addInParts(list, sets, ({ work, items, kept, pairs }) => {
     const entry = add(add(list, "li", { value: work }), "details");
-    add(entry, "summary", {}, `${items.length} copies; keep ${apart(data.labels[items[0]])}`);
+    const best = kept ? apart(data.labels[items[0]]) : "none";
+    add(entry, "summary", {}, `${items.length} copies; keep ${best}${kept > 1 ? ` and ${kept - 1} more` : ""}`);
     const fillIn = () => {
-      const copies = add(entry, "p", {}, "The copies: ");
-      items.forEach((item, k) => (k && copies.append(", "), addLink(copies, item)));
+      const copies = add(entry, "p", {}, kept ? "Keep: " : "These may go: ");
+      items.forEach((item, k) => (k && copies.append(k === kept ? ". These may go: " : ", "), addLink(copies, item)));
       addPairs(entry, pairs);
     };
     entry.addEventListener("toggle", fillIn, { once: true });

@@ -84,7 +84,7 @@ def _input_warnings(
         beyond_window(settings.compressor(), labels, lengths, [max(item.extents) for item in items]),
         _try_compressor(settings.compressors(), labels, items, tried_bytes),
         too_small(labels, lengths),
-        None if settings.encoding().works else duplicates(labels, [i.encoded_sha256 for i in items]),
+        None if settings.encoding().tells_versions else duplicates(labels, [i.encoded_sha256 for i in items]),
     )
     return [warning for warning in found if warning]
 

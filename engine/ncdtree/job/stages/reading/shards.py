@@ -132,7 +132,6 @@ class ShardedItems:
         size = max(1, min(size, int(_FILE_BYTES / max(1, typical))))
         how = [source_digest(), job.input.encoding, job.encoding().options, job.compressor().version, shortcuts]
         how += [
-            job.keeps_items,
             job.distance.compressor,
             job.distance.level,
             code is not None and zlib.crc32(code.tobytes()),

@@ -1,0 +1,60 @@
+"""Two performances of one score play nearly the same pitches in nearly the same order, however they time them.
+
+Phrases miss that where rapid leaps or arpeggios blur the outer lines and the rhythm, so the order is tested itself.
+"""
+
+import numpy as np
+
+from ncdtree.arrays import Bytes, Flags, Ints
+from ncdtree.encodings.lines import in_time
+from ncdtree.formats.notes import Piece
+
+PITCHES = 128
+_LEAST_NOTES, _MOST_NOTES = 200, 20_000
+_A_CHORD = 0.03  # seconds from one note to the next
+_SAME_PITCHES = 0.88  # of two pieces' notes, in any order
+_IN_ORDER, _BEYOND_CHANCE = 0.6, 0.2  # of their notes; more than if one is played backwards
+
+
+def pitch_profile(piece: Piece) -> Bytes:
+    """Return how often each pitch comes, up to 255. A short piece has none, since its order could agree by chance."""
+    counts = sum((np.bincount(track.pitch, minlength=PITCHES) for track in piece.without_drums()), np.zeros(PITCHES))
+    return np.rint(255 * counts / counts.max() if counts.sum() >= _LEAST_NOTES else 0 * counts).astype(np.uint8)
+
+
+def are_alike(profiles: Bytes, others: Bytes) -> Flags:
+    """Tell the pairs whose order is worth testing."""
+    ours, theirs = (
+        each / np.maximum(each.sum(axis=-1, keepdims=True, dtype=np.float32), 1) for each in (profiles, others)
+    )
+    return np.asarray(np.minimum(ours, theirs).sum(axis=-1) >= _SAME_PITCHES)
+
+
+def played_order(piece: Piece) -> Ints:
+    """Return the pitches as they are played, and those of a chord from below."""
+    notes = in_time(piece.without_drums()).where(slice(_MOST_NOTES))
+    chord = np.cumsum(np.diff(piece.seconds(notes.start), prepend=0) > _A_CHORD)
+    return notes.pitch[np.lexsort((notes.pitch, chord))]
+
+
+def are_one_score(ours: Ints, theirs: Ints) -> bool:
+    """Tell whether two such orders are of one score. One player may leave out the repeats."""
+    least = max(_IN_ORDER * min(len(ours), len(theirs)), _IN_ORDER * 2 / 3 * max(len(ours), len(theirs)))
+    common = common_length(ours, theirs)
+    return common >= least and common - common_length(ours, theirs[::-1]) >= _BEYOND_CHANCE * min(
+        len(ours), len(theirs)
+    )
+
+
+def common_length(ours: Ints, theirs: Ints) -> int:
+    """Return the length of the longest common subsequence, by the bit-vector method of Crochemore et al. (2001)."""
+    places = {
+        pitch: int.from_bytes(np.packbits(theirs == pitch, bitorder="little").tobytes(), "little")
+        for pitch in set(ours.tolist())
+    }
+    everywhere = (1 << len(theirs)) - 1
+    unmatched = everywhere
+    for pitch in ours.tolist():
+        matches = unmatched & places[pitch]
+        unmatched = (unmatched + matches) | (unmatched ^ matches)
+    return len(theirs) - (unmatched & everywhere).bit_count()
