@@ -128,13 +128,13 @@ def vienna() -> None:
     folder = named_folder("NCDTREE_VIENNA")
     files = [
         *sorted(folder.glob("musicxml/*.musicxml")),
-        *(f for f in midi_files(folder) if re.search(r"_p\d\d$", f.stem)),
+        *(f for f in midi_files(folder) if re.search(r"(?<!1st-3rd)_p\d\d$", f.stem)),
     ]
     with tempfile.TemporaryDirectory() as scratch:
         for name, others in (("alone", []), ("among 1,000 songs", drawn(listed_songs(), 1_000))):
             rows = ncdtree.works(_result(scratch, str(len(others)), [*files, *others]))["items"]
             own = [row for row in rows if Path(row["path"]).is_relative_to(folder)]
-            works = Counter((re.sub(r"(_1st-3rd)?_p\d\d$", "", Path(row["path"]).stem), row["work"]) for row in own)
+            works = Counter((re.sub(r"_p\d\d$", "", Path(row["path"]).stem), row["work"]) for row in own)
             print(
                 f"{name}: {sum(not row['keep'] for row in own)} of {len(own)} dropped; by piece and work: {dict(works)}"
             )

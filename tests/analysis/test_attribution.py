@@ -135,7 +135,7 @@ def test_evaluate_and_place(cli, job, tmp_path):
     assert "distances alone" in cli("evaluate", path).out
 
 
-def test_versions_flatter_the_test_unless_they_share_a_work(cli, tmp_path):
+def test_versions_are_left_out_together_whether_found_or_named(cli, tmp_path):
     def evaluated(header):
         rows = [f"{k}.mid,g{k // 2 % 3},w{k // 2}" for k in range(36)]
         (tmp_path / "m.csv").write_text("\n".join([header, *rows]))
@@ -145,9 +145,8 @@ def test_versions_flatter_the_test_unless_they_share_a_work(cli, tmp_path):
     log = RecordedLog()
     for k in range(36):
         (tmp_path / f"{k}.mid").write_bytes(make.midi(make.tune(k // 2, (-7, -3, -1, 2, 4, 5))[: 200 - 5 * (k % 2)]))
-    flattered, honest = evaluated("path,group,note"), evaluated("path,group,work")
-    assert flattered["accuracy"] > 0.9 and "near-duplicates" in flattered["warnings"][0]
-    assert honest["accuracy"] < 0.6 and honest["works"] == 18 and not honest["warnings"]
+    for honest in (evaluated("path,group,note"), evaluated("path,group,work")):
+        assert honest["accuracy"] < 0.6 and honest["works"] == 18 and not honest["warnings"]
     with h5py.File(tmp_path / "out/result.h5") as file:
         assert "now gets" in log and "the manifest's works" in log and len(set(file["items/work"])) == 18
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 
 import numpy as np
 import pytest
@@ -11,12 +11,12 @@ from ncdtree.analysis.borrowing import code, following, indexing, votes
 from ncdtree.analysis.borrowing.entries import gathered
 from ncdtree.analysis.borrowing.seeds import distinct_seeds
 from ncdtree.analysis.borrowing.widening import Side
-from ncdtree.examples.variations import cut, medley, performed, transposed
+from ncdtree.examples.variations import cut, performed
 from ncdtree.formats.midi import MIDI
 from ncdtree.formats.packed_notes import pack
 from ncdtree.result import seed_index
 from ncdtree.result.passages import PAIR
-from ncdtree.result.seed_index import NO_SEED, PARTS, Blocks, SeedIndex
+from ncdtree.result.seed_index import NO_SEED, Blocks, SeedIndex
 from tests import make
 
 
@@ -42,7 +42,7 @@ def index_of(pieces, family=None):
 def holders_by_seed(pieces):
     found = defaultdict(list)
     for item, piece in enumerate(pieces):
-        for seed in distinct_seeds([piece])[0].tolist():
+        for seed in distinct_seeds([piece]).tolist():
             found[seed].append(item)
     return found
 
@@ -72,9 +72,9 @@ def test_the_index_lists_each_seeds_holders_however_it_is_cut(monkeypatch):
     index, expected = index_of(pieces), holders_by_seed(pieces)
     seeds = np.array([0, *sorted(expected), seed_index.SEEDS - 1])
     found = index.holders(seeds, seeds + 1)
-    lists = [((found.entries[a:b] - least) // PARTS).tolist() for a, b, least in zip(*found[:3], strict=True)]
+    lists = [(found.entries[a:b] - least).tolist() for a, b, least in zip(*found[:3], strict=True)]
     assert lists == [expected[seed] for seed in seeds.tolist()] and len(merged_ranges(pieces)) > 5
-    assert index.size.tolist() == [len(distinct_seeds([piece])[0]) for piece in pieces]
+    assert index.size.tolist() == [len(distinct_seeds([piece])) for piece in pieces]
 
 
 def test_a_lookup_reads_only_its_own_blocks(monkeypatch):
@@ -92,7 +92,7 @@ def test_a_long_list_is_cut_to_the_sample(monkeypatch):
     seeds = np.array(sorted(expected))
     found = index_of(pieces).holders(seeds, seeds + 1, 20)
     for seed, start, stop, least, count in zip(seeds.tolist(), *found[:3], found.total, strict=True):
-        listed = ((found.entries[start:stop] - least) // PARTS).tolist()
+        listed = (found.entries[start:stop] - least).tolist()
         assert listed == [item for item in expected[seed] if item < 20 or count < 60]
         assert count == 60 if len(expected[seed]) > 5 else count in (60, len(listed))
     assert 0 < (found.total == 60).sum() < len(seeds) / 2

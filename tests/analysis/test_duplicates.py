@@ -23,7 +23,8 @@ def write_pairs(folder, shorter_by):
 @pytest.mark.parametrize("shorter_by", [0, 2], ids=["the same", "nearly the same"])
 def test_show_json_has_all_that_a_message_cuts_off(cli, tmp_path, shorter_by):
     sets, path = write_pairs(tmp_path / "music", shorter_by), tmp_path / "out/result.h5"
-    record = run_here(make.job(tmp_path, {"paths": "music", "encoding": "style"}, search={"max_rounds": 1}))
+    source = {"paths": "music", "encoding": "raw"}
+    record = run_here(make.job(tmp_path, source, distance={"compressor": "xz"}, search={"max_rounds": 1}))
     found = json.loads(cli("show", path, "--json").out)["near_duplicates"]
     assert sorted(map(sorted, found)) == sets
     on_the_page = data_of(path.with_suffix(".html").read_text())["notable"]["duplicates"]

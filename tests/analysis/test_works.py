@@ -1,14 +1,16 @@
-"""Which pieces a job of `versions` takes for one work."""
+"""Which pieces a job takes for one work."""
 
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from ncdtree.distance.overlap import _order
-from ncdtree.distance.rare_phrases import PHRASE
+from ncdtree.analysis.borrowing.families import index_by_works
 from ncdtree.analysis.works.corrections import Corrections
 from ncdtree.analysis.works.linking import joined
+from ncdtree.distance.overlap import _order
+from ncdtree.distance.rare_phrases import PHRASE
+from ncdtree.encodings.lines import in_time
 from ncdtree.examples.variations import cut, medley, performed, transposed
 from ncdtree.formats.midi import MIDI
 from ncdtree.result.works import Kind, with_found
@@ -16,10 +18,10 @@ from tests import make
 from tests.running import run_here
 
 
-def found(folder, pieces, others=10, neighbours=50):
+def found(folder, pieces, others=10, neighbours=50, encoding="versions"):
     """Return the works with several copies, and each pair's kind."""
     make.write_pieces(folder / "music", {f"other{k}": make.song(1_000 + k) for k in range(others)} | pieces)
-    source = {"paths": "music", "encoding": "versions"}
+    source = {"paths": "music", "encoding": encoding}
     record = run_here(make.job(folder, source, distance={"neighbours": neighbours}, search={"max_rounds": 1}))
     works, names = record.found_works, np.array(record.labels)
     kinds = {
@@ -65,6 +67,35 @@ def test_a_stock_accompaniment_and_drums_join_nothing(tmp_path, count, others):
     assert found(tmp_path, pieces | {"again": transposed(pieces[0], 1)}, others)[0] == [["0", "again"]]
 
 
+def test_a_bass_that_runs_through_two_songs_does_not_join_them(tmp_path):
+    bass = make.song(9, 400).tracks[0]
+    bass = bass._replace(pitch=28 + bass.pitch % 24)
+    pieces = {k: replace(song := make.song(k, 400), tracks=[song.tracks[0], bass]) for k in (1, 2)}
+    assert found(tmp_path, pieces, others=20)[0] == []
+
+
+def test_performances_of_rapid_arpeggios_are_one_work_with_their_score(tmp_path):
+    rng = np.random.default_rng(0)
+    chords = rng.integers(36, 48, (40, 1)) + np.sort(rng.integers(12, size=(40, 3)))
+    pitches = (chords[:, None] + 12 * np.array([0, 2, 1, 3, 2, 1])[:, None]).ravel().tolist()
+    score = MIDI.read(make.midi([(12 * k, 12 * k + 48, pitch) for k, pitch in enumerate(pitches)]))
+    pieces = {"score": score}
+    for k in range(4):
+        (notes,) = (piece := performed(score, rng)).tracks
+        late = rng.integers(60, size=len(notes.start))  # ticks, of about a millisecond
+        uneven = in_time(
+            [notes._replace(start=notes.start + late, end=notes.end + late + rng.integers(400, size=len(late)))]
+        )
+        pieces[f"played {k}"] = replace(piece, tracks=[uneven])
+    assert found(tmp_path, pieces, others=20)[0] == [sorted(pieces)]
+
+
+@pytest.mark.parametrize("encoding", ["style", "melody", "piano-roll"])
+def test_every_job_of_notes_finds_the_same_works(tmp_path, encoding):
+    make.with_versions(tmp_path / "music")
+    assert found(tmp_path, {}, others=0, neighbours="all", encoding=encoding)[0] == make.WORKS
+
+
 @pytest.mark.parametrize("is_in_order", [False, True])
 def test_shared_patterns_join_two_pieces_only_in_the_same_order(tmp_path, is_in_order):
     patterns = [cut(make.song(50 + k), 0, 0.05) for k in range(8)]
@@ -107,6 +138,14 @@ def test_real_pieces_are_found_again_as_played_and_no_others(data, tmp_path):
     assert found(tmp_path, scores | played, others=0)[0] == [
         [name, f"{name} 0", f"{name} 1"] for name in sorted(scores)
     ]
+
+
+def test_versions_are_one_source_of_passages_and_a_medley_joins_none(tmp_path):
+    make.with_versions(tmp_path / "music")
+    record = run_here(make.job(tmp_path, {"paths": "music", "encoding": "style"}, search={"max_rounds": 1}))
+    labels, of_items = np.array(record.labels), index_by_works(record).family
+    families = (sorted(labels[of_items == family]) for family in np.unique(of_items))
+    assert sorted(family for family in families if len(family) > 1 and "1" not in family) == make.WORKS[::2]
 
 
 def test_one_link_does_not_chain_two_works():

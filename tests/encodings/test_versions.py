@@ -10,7 +10,7 @@ import pytest
 import ncdtree
 from ncdtree.distance import rare_phrases
 from ncdtree.distance.compressors import RarePhrases
-from ncdtree.distance.rare_phrases import OF_ALL_NOTES, PHRASE, learn
+from ncdtree.distance.rare_phrases import OF_ALL_NOTES, PHRASE
 from ncdtree.encodings import versions
 from ncdtree.encodings.lines import in_time
 from ncdtree.examples.variations import as_midi, cut, performed, transposed
@@ -62,9 +62,14 @@ def test_the_kernels_give_the_phrases_of_the_slow_rules(seed, played):
     piece = MIDI.read(make.midi(even, chords, make.tune(seed + 9, (-7, -1, 0, 3, 12), 60)))
     piece = performed(piece, np.random.default_rng(seed)) if played else piece
     whole = in_time(piece.tracks)
-    voices, together = [*((track, False) for track in piece.tracks), (whole, True)], 0.4 * versions._pulse(whole.start)
+    voices, together = (
+        [*((track, False) for track in piece.tracks), (whole, True)],
+        0.4 * versions.pulse_of(whole.start),
+    )
     lines = [slow_line(notes, side, together, heeds_held) for notes, heeds_held in voices for side in (1, -1)]
-    assert [list(zip(*line, strict=True)) for line in versions.lines(piece.tracks, whole)] == lines
+    assert [list(zip(*line, strict=True)) for line in versions.lines(piece.tracks, whole)] == [
+        line for place, line in enumerate(lines) if line not in lines[:place]
+    ]
     expected, length = {}, np.ptp(whole.start) + 1
     for phrase, start, end in (each for line in lines for each in slow_phrases(line)):
         pace, sections = expected.get(phrase, (255, 0))
@@ -141,6 +146,10 @@ def items():
     rng = np.random.default_rng(0)
     hashes = np.append(rng.choice(1 << 32, 20_000, replace=False), [(1 << 32) - 1, 0])
     return [item_of(hashes[rng.random(len(hashes)) < np.geomspace(1e-4, 1, len(hashes)) ** 2 / 1.5]) for _ in range(70)]
+
+
+def learn(items):
+    return rare_phrases.learn([np.frombuffer(item, PHRASE)["hash"] for item in items])
 
 
 def test_each_doubling_of_its_holders_takes_a_bit_off_a_phrase(items):

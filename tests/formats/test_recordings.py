@@ -76,7 +76,7 @@ def test_tags_become_metadata_in_an_archive_too(tmp_path, suffix):
         archive.write(path, path.name)
     plain, packed = (encode_files(TIMBRE, [each]) for each in (path, tmp_path / "all.zip" / path.name))
     tags = {"title": "<Air>", "artist": "Quartet", "date": "1962", "codec": suffix}
-    assert plain == packed and plain.header == tags | {"bit_rate": plain.header["bit_rate"]}
+    assert plain == packed and plain.header == tags | {key: plain.header[key] for key in ("bit_rate", "hiss")}
     assert int(plain.header["bit_rate"]) == pytest.approx(8e-3 * path.stat().st_size / 24, rel=0.05)
     assert encode_files(TIMBRE, [path], hash_only=True).sha256 == plain.sha256
 
@@ -202,6 +202,7 @@ def test_whatever_ffmpeg_decodes_is_read_with_its_tags_and_its_cut_is_told(tmp_p
     item = encode_files(CHROMA, [path])
     assert not item.warnings and not item.faults and distance(item, CHROMA.encode(as_file(sound(0), RATE, "wav"))) < 0.1
     assert item.header.pop("codec") == codec.removeprefix("lib") and 30 < int(item.header.pop("bit_rate")) < 400
+    assert float(item.header.pop("hiss")) < 0
     assert item.header == ({} if container == "adts" else tags | {"tracknumber": "3"})
     path.write_bytes(data[: len(data) * 2 // 3])
     cut = encode_files(CHROMA, [path])

@@ -64,12 +64,12 @@ def test_an_update_goes_on_without_a_landmark_and_forgets_what_was_shared_with_i
     landmark = next(
         label for label in np.take(before.labels, before.scalings["distances"].landmarks) if label[:5] == "steps"
     )
-    assert ncdtree.show(job.parent / "out/result.h5")["near_duplicates"] == [["leaps1", "twin"]]
+    assert ["leaps1", "twin"] in ncdtree.show(job.parent / "out/result.h5")["near_duplicates"]
     for file in (f"steps/{landmark}.mid", "leaps/twin.mid"):
         (job.parent / "music" / file).unlink()
     after = run_here(job, update=True)
     assert np.array_equal(after.matrix, between(before, after.labels)) and not after.pairs.computed
-    assert ncdtree.show(job.parent / "out/result.h5")["near_duplicates"] == []
+    assert not any("leaps1" in labels for labels in ncdtree.show(job.parent / "out/result.h5")["near_duplicates"])
 
 
 def test_a_small_collection_is_updated_to_what_a_fresh_run_gives(job):

@@ -133,7 +133,7 @@ def test_an_outgrown_result_learns_again_and_keeps_its_numbers(job, overrides):
     assert "outgrown" in log and (after.update.full_run, after.update.drift) == (54, 0)
     assert after.update.changes == ([f"b{k}" for k in range(6)], [], [], [])
     np.testing.assert_equal((distances(after), after.code), (distances(whole), whole.code))
-    if after.found_works:
+    if after.code is not None:
         assert not np.array_equal(after.code, first.code)
         now = dict(zip(after.labels, after.found_works.work.tolist(), strict=True))
         assert len(works.items() & now.items()) > 0.9 * len(works)  # under a new code, a doubtful link may change

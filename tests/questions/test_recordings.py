@@ -35,7 +35,7 @@ def test_chroma_finds_the_works_answers_questions_and_takes_new_files(cli, tmp_p
     record = run_here(path := job(tmp_path, music, distance=distance))
     assert not record.warnings and not result.with_name("result.h5.items").exists()
     assert sorted(len(songs(record.labels[k] for k in items)) for items in record.found_works.sets()) == [1] * 5
-    assert record.found_works.keep.sum() == 5 and "version: " in cli("show", result).out
+    assert record.found_works.advice.keep.all() and "version: " in cli("show", result).out
     nearest = ncdtree.similar(result, new, k=3)["queries"][0]["neighbours"]
     assert (
         songs(row["label"] for row in nearest) == songs(ncdtree.place(result, new)["placements"][0]["beside"]) == {"3"}
@@ -44,7 +44,7 @@ def test_chroma_finds_the_works_answers_questions_and_takes_new_files(cli, tmp_p
     assert "no notes" in cli("similar", result, "--notes", "GABc dedB", status=2).err
     assert "notes of MIDI files and scores" in cli("describe", result, status=2).err
     new.rename(music / "rock" / new.name)
-    assert run_here(path, update=True).found_works.keep.sum() == 5
+    assert run_here(path, update=True).found_works.work.max() == 5
     assert ncdtree.similar(result, "song 3 rock", k=3)["queries"][0]["neighbours"] == [
         row | {"cluster": pytest.approx(row["cluster"], abs=9)} for row in nearest
     ]
@@ -75,7 +75,8 @@ def test_a_stopped_job_decodes_nothing_twice(tmp_path, music, monkeypatch):
 
 
 def test_distances_in_memory_have_their_works(music):
-    assert sum(row["keep"] for row in ncdtree.works(ncdtree.distance_matrix(music, encoding="chroma"))["items"]) == 5
+    rows = ncdtree.works(ncdtree.distance_matrix(music, encoding="chroma"))["items"]
+    assert len({row["work"] for row in rows}) == 5 and all(row["keep"] for row in rows)
     with pytest.raises(InputError, match="chroma"):
         ncdtree.distance_matrix(music / "harp", encoding="style")
 

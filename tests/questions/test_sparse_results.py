@@ -45,7 +45,7 @@ def test_show(cli, made):
     path, record = made
     facts, text = json.loads(cli("show", path, "--json").out), cli("show", path).out
     assert set(facts) == set(json.loads(cli("show", path.parents[1] / "dense.h5", "--json").out))
-    assert (facts["neighbours"], facts["bounds_exact"], facts["near_duplicates"]) == (6, False, [["steps1", "twin"]])
+    assert (facts["neighbours"], facts["bounds_exact"]) == (6, False) and ["steps1", "twin"] in facts["near_duplicates"]
     assert [len(level["clusters"]) for level in facts["levels"]] == [
         each.cluster.max() for each in record.findings.levels
     ]
@@ -230,7 +230,14 @@ def test_init_chooses_a_sparse_job_for_many_items_and_for_a_graph(cli, made, tmp
 def test_check_estimates_a_sparse_job(cli, made, tmp_path, overrides):
     job = made[0].parents[1] / "job.yaml"
     found = json.loads(cli("check", job, "--set", f"output={tmp_path}/r.h5", *overrides, "--json").out)
-    assert list(found["seconds"]) == ["reading", "index", "neighbours", *["candidates"] * bool(overrides), "search"]
+    assert list(found["seconds"]) == [
+        "reading",
+        "works",
+        "index",
+        "neighbours",
+        *["candidates"] * bool(overrides),
+        "search",
+    ]
     assert min(found["seconds"].values()) > 0 and found["result_bytes"] > 1_000 * found["items"]
     assert json.loads(cli("check", job, "--json").out)["saved_status"] == "complete"
 

@@ -39,14 +39,12 @@ def works_of(record):
     return sorted(sorted(record.labels[k] for k in items) for items in record.found_works.sets())
 
 
-def test_each_item_has_a_work_and_each_work_one_copy_to_keep(cli, result):
-    table, record = rows(cli, result, "works"), read_record(result)
-    assert list(table[0]) == ["label", "group", "path", "work", "keep"] and works_of(record) == make.WORKS
+def test_each_item_has_a_work_and_only_a_copy_goes(cli, result):
+    table = rows(cli, result, "works")
+    assert list(table[0]) == ["label", "group", "path", "work", "keep", "reason", "flags"]
+    assert works_of(read_record(result)) == make.WORKS
     assert [int(row["work"]) for row in table] == [1] * 4 + [2, 2, 3, 3, *range(4, 14)]
-    size = dict(zip(record.files.path, record.compressed_sizes, strict=True))
-    for work in {row["work"] for row in table}:
-        first, *others = (row for row in table if row["work"] == work)
-        assert first["keep"] == "1" and all(r["keep"] == "0" and size[r["path"]] <= size[first["path"]] for r in others)
+    assert sorted(row["label"] for row in table if row["keep"] == "0") == ["0 again", "0 higher", "1 cut"]
     kept = {row["path"] for row in table if row["keep"] == "1"}
     assert {row["path"] for row in rows(cli, result, "manifest", "--kept")} == kept
     assert set(cli("export", result, "--format", "m3u", "--kept").out.splitlines()[2::2]) == kept
@@ -65,7 +63,7 @@ def test_pairs_have_their_kinds_and_may_be_those_across_groups(cli, result):
 
 def test_the_summary_tells_the_works_and_what_their_pairs_share(cli, result):
     text, facts = cli("show", result).out, json.loads(cli("show", result, "--json").out)
-    assert "Works       13, of which 3 have several copies, up to 4; keeping one of each leaves out 5 items" in text
+    assert "Works       13, of which 3 have several copies, up to 4; 3 items may go" in text
     assert "of 1 (from 50% to " in text and "not one work" in text and text.index("same bytes: 0 again and 0") > 0
     assert facts["works"]["pairs"] == {"same bytes": 1, "same notes": 2, "version": 4, "excerpt": 3}
     assert sorted(map(sorted, facts["near_duplicates"])) == make.WORKS and facts["warnings"] == []
@@ -77,7 +75,10 @@ def test_a_new_version_is_placed_beside_its_piece_at_the_jobs_own_distance(cli, 
     new.write_bytes((result.parents[1] / "music/test/1 cut.mid").read_bytes() + b"\0")
     distance = next(row["distance"] for row in ncdtree.works(result)["pairs"] if row["a"] == "1 cut")
     nearest = ncdtree.place(result, new)["placements"][0]["nearest"]
-    assert [(near["label"], near["distance"]) for near in nearest[:2]] == [("1 cut", 0), ("1", distance)]
+    assert [(near["label"], near["distance"]) for near in nearest[:2]] == [
+        ("1 cut", 0),
+        ("1", pytest.approx(distance, abs=0.001)),
+    ]
 
 
 def test_evaluate_leaves_versions_out_together(cli, result, tmp_path):
@@ -87,8 +88,8 @@ def test_evaluate_leaves_versions_out_together(cli, result, tmp_path):
     run_here(make.job(tmp_path, {"paths": "music", "encoding": "style"}))
     alone = ncdtree.evaluate(style := tmp_path / "out/result.h5")
     together = json.loads(cli("evaluate", style, "--works", result, "--json").out)
-    assert (alone["works"], together["works"], ncdtree.evaluate(result)["works"]) == (19, 14, 13)
-    assert "flatter" in alone["warnings"][0] and together == ncdtree.evaluate(style, works=result)
+    assert (alone["works"], together["works"], ncdtree.evaluate(result)["works"]) == (14, 14, 13)
+    assert not alone["warnings"] and together == ncdtree.evaluate(style, works=result)
     assert together["warnings"] == [f"{result} lacks these, so their versions stay in: new"]
 
 
@@ -100,19 +101,19 @@ def test_works_of_other_items_are_refused(cli, result, music_job):
     )
 
 
-@KINDS
-def test_other_encodings_give_their_near_duplicates_in_the_same_form(cli, tmp_path, distance):
-    folder = make.with_versions(tmp_path / "music")
-    (folder / "test/0 again.mid").rename(folder / "test/=1+1.mid")
-    run_here(make.job(tmp_path, {"paths": "music", "encoding": "style"}, distance=distance))
+def test_a_job_that_finds_no_works_gives_its_near_duplicates_and_only_identical_files_go(cli, tmp_path):
+    folder = make.texts(tmp_path / "texts", 9, 2_000) / "dialect0"
+    shutil.copy(folder / "text0000", folder / "=1+1 again")
+    (folder / "longer").write_bytes((folder / "text0000").read_bytes() + b" and more")
+    run_here(make.job(tmp_path, {"paths": "texts", "encoding": "raw"}))
     table = rows(cli, result := tmp_path / "out/result.h5", "works")
-    assert [(row["label"], row["work"], row["keep"]) for row in table[:3]] == [
-        ("'0", "1", "1"),
-        ("0 higher", "1", "0"),
-        ("'=1+1", "1", "0"),
-    ]
-    assert sorted(row["kind"] for row in rows(cli, result, "pairs")[:3]) == ["same bytes", "same notes", "same notes"]
-    assert len(table) == 18 and "init --versions" in cli("export", result, "--format", "pairs").err
+    assert {row["label"]: row["keep"] for row in table if row["work"] == "1"} == {
+        "text0000": "1",
+        "longer": "1",
+        "'=1+1 again": "0",
+    }
+    assert sorted(row["kind"] for row in rows(cli, result, "pairs")) == ["same bytes", "version", "version"]
+    assert "near-duplicates alone" in cli("export", result, "--format", "pairs").err
 
 
 def test_a_ready_matrix_has_works_but_no_paths_or_groups(cli, tmp_path):
@@ -198,7 +199,8 @@ def test_init_writes_the_job_and_check_and_support_take_it(cli, tmp_path, monkey
         (["distance.compressor=xz"], "a code of its own"),
         (["distance.neighbours=5", "distance.candidates=9"], "a code of its own"),
         (["works.threshold=0.5"], "works.threshold"),
-        (["works.threshold=5", "input.encoding=style"], "goes with input.encoding: versions"),
+        (["works.threshold=5", "input.encoding=raw"], "a job of raw finds no works"),
+        (["works.prefer=[loud]"], "works.prefer"),
     ],
 )
 def test_keys_that_do_not_suit_are_named(tmp_path, keys, message):

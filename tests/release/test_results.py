@@ -1,5 +1,6 @@
 """Results that the releases wrote. They are never made again, and the paths in them start at their job's folder."""
 
+import csv
 import json
 import re
 import shutil
@@ -89,6 +90,15 @@ def assert_nearly_the_same(found, released):
     assert {each["group"] for each in found} == {each["group"] for each in released}
 
 
+def assert_same_works(found, released, record):
+    """Only a manifest's works are new. A file now goes only if one that stays is identical."""
+    now, then = ({row["path"]: row for row in csv.DictReader(text.splitlines())} for text in (found, released))
+    assert now.keys() == then.keys()
+    assert record.works or all(now[path]["work"] == row["work"] for path, row in then.items())
+    kept = {Path(path).read_bytes() for path, row in now.items() if row["keep"] == "1"}
+    assert kept == {Path(path).read_bytes() for path in now}
+
+
 def assert_released_distances(path, stored):
     with h5py.File(path) as found, h5py.File(finished(stored)) as released:
         for name in ("items/label", "items/group", "items/sha256"):
@@ -167,6 +177,8 @@ def test_the_commands_answer_as_they_did(stored, job):
         released["export"]["nexus"] = re.sub(r"\bt(\d+)|'(\w+)'", r"\1\2", released["export"]["nexus"])
     if "similar" in released:
         del released["similar"]["warnings"]  # which name the result by its path
+    if "works" in released["export"]:
+        assert_same_works(found["export"].pop("works"), released["export"].pop("works"), read_record(stored))
     if is_dense_blend(stored):  # the new piece's distances have moved, but not the verdict or any stored number
         now, then = (each.pop("place")["placements"][0] for each in (found, released))
         assert_nearly_the_same(now["nearest"], then["nearest"])

@@ -59,7 +59,7 @@ def written(awkward, path, matrix, groups, **changes):
     n, small = len(matrix), read_record(awkward[0])
     tree = dataclasses.replace(small.tree, joins=agglomerated(matrix, "average"), repeatability=np.ones(2 * n - 3))
     changes = {"labels": [f"item{k}!" for k in range(n)], "views": {}, "findings": None, "files": None} | changes
-    changes = {"named_traits": None, "items": None} | changes
+    changes = {"named_traits": None, "items": None, "found_works": None, "evidence": None} | changes
     record = dataclasses.replace(small, groups=groups, distances=DenseDistances(matrix), tree=tree, **changes)
     path.write_text(html_page(record, "<title>"))
     return record

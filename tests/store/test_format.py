@@ -49,6 +49,10 @@ def assert_written_again_whole(stored, again):
         assert value.items() <= new_job[key].items() if isinstance(value, dict) else value == new_job[key]
     for name in filter(lambda name: name.endswith("/most_shared"), old):
         old[name][0]["description"] = new[name][0]["description"]
+    if "works/keep" in old:  # whose advice could lose music
+        assert (new.pop("works/keep")[1] >= old.pop("works/keep")[1]).all()
+        for name in ("why", "other", "flags", "dropped", "pairs/shares"):
+            del new[f"works/{name}"]
     of_the_old_blend = [name for name in old if name.endswith(("/evening", "/view_sum"))]
     np.testing.assert_equal(new, {name: old[name] for name in old.keys() - of_the_old_blend})
 

@@ -1,36 +1,49 @@
-"""A few pieces that cover a collection: the tree is cut into as many clusters, and each gives its most typical."""
+"""A few pieces that cover a collection: the tree is cut into as many even parts, and each gives its most typical."""
 
-import math
+import heapq
 
 import numpy as np
 
-from ncdtree.analysis.clusters import level_with
-from ncdtree.analysis.findings import FOR_CLUSTERS
 from ncdtree.arrays import Flags, Ints
 from ncdtree.errors import InputError
 from ncdtree.result.record import Record
+from ncdtree.result.works import FoundWorks
+from ncdtree.tree.topology import spans
 from ncdtree.words import counted
 
+_NEAR = 20  # neighbours, by which an item is typical
 
-def diverse_items(record: Record, work: Ints, is_eligible: Flags, count: int) -> Flags:
-    """Choose so many items of different works. Where a cluster has none to give, the tree is cut more finely."""
+
+def diverse_items(record: Record, works: FoundWorks, is_eligible: Flags, count: int) -> Flags:
+    """Choose so many items. One stands for each work, so that copies weigh nothing."""
     assert record.tree
-    works = len(np.unique(work[is_eligible]))
-    if count > works:
-        raise InputError(f"--diverse {count}: it has only {counted(works, 'work')} to choose from")
-    graph = record.distances.graph(FOR_CLUSTERS)
-    nearest = record.distances.nearest(FOR_CLUSTERS).item
-    often_near = np.bincount(nearest[nearest >= 0], minlength=len(work))
-    clusters = count
-    while True:
-        level = record.distances.with_medoids(level_with(graph, record.tree.joins, clusters))
-        best_first = np.lexsort((-often_near, ~level.typical, level.cluster))
-        of_clusters = dict[int, int]()
-        taken = set()
-        for item in best_first[is_eligible[best_first]].tolist():
-            if level.cluster[item] not in of_clusters and work[item] not in taken:
-                of_clusters[level.cluster[item]] = item
-                taken.add(work[item])
-        if len(taken) >= count:
-            return np.isin(np.arange(len(work)), list(of_clusters.values())[:count])
-        clusters = min(math.ceil(clusters * count / len(taken)), len(work))
+    best_first = works.in_order()
+    best_first = best_first[is_eligible[best_first]]
+    standing = best_first[np.unique(works.work[best_first], return_index=True)[1]]
+    if count > len(standing):
+        raise InputError(f"--diverse {count}: it has only {counted(len(standing), 'work')} to choose from")
+    parts = _even_parts(record.tree.joins, standing, count)
+
+    part_of = np.full(len(is_eligible), -1)
+    for number, items in enumerate(parts):
+        part_of[items] = number
+    nearest = record.distances.nearest(_NEAR).item[standing]
+    is_within = (part_of[nearest] == part_of[standing, None]) & (nearest >= 0)
+    votes = np.bincount(nearest[is_within], 1 / (1 + np.nonzero(is_within)[1]), len(is_eligible))
+    return np.isin(np.arange(len(is_eligible)), [items[votes[items].argmax()] for items in parts])
+
+
+def _even_parts(joins: Ints, items: Ints, count: int) -> list[Ints]:
+    """Cut the largest part at the edge that best halves it, until there are so many."""
+    order, first, size = spans(joins)
+    places = np.flatnonzero(np.isin(order, items))
+    heap = [(-len(places), places[0], places, np.column_stack([first, first + size]))]
+    while len(heap) < count:
+        _, _, places, edges = heapq.heappop(heap)
+        below = np.diff(places.searchsorted(edges)).ravel()
+        start, stop = edges[np.abs(2 * below - len(places)).argmin()]
+        is_below = (start <= places) & (places < stop)
+        inner_edges = edges[(below > 0) & (below < len(places))]
+        for half in (places[is_below], places[~is_below]):
+            heapq.heappush(heap, (-len(half), half[0], half, inner_edges))
+    return [order[places] for _, _, places, _ in heap]

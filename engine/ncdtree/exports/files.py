@@ -71,7 +71,7 @@ def _items(record: Record, request: Request) -> list[int]:
         if request.no_junk or request.diverse:
             is_listed &= works.advice.junk == 0
         if request.diverse:
-            is_listed = diverse_items(record, works.work, is_listed, request.diverse)
+            is_listed = diverse_items(record, works, is_listed, request.diverse)
     order = spans(record.tree.joins)[0] if record.tree else np.arange(len(record.labels))
     return list(order[is_listed[order]].tolist())
 

@@ -1,8 +1,8 @@
 """The index of passages: for each seed, the items that hold it. `analysis/borrowing/` says what a seed is.
 
-An *entry* is one number: a seed, the *place* of an item, and the eighth of that item in which the seed first comes. The
-entries are sorted and packed in blocks, so a question unpacks only the blocks of its own seeds. Items have their places
-by their hashes, so the first places are a random sample, whatever the items are called.
+An *entry* is one number: a seed, and the *place* of an item. The entries are sorted and packed in blocks, so a question
+unpacks only the blocks of its own seeds. Items have their places by their hashes, so the first places are a random
+sample, whatever the items are called.
 """
 
 from collections.abc import Callable, Sequence
@@ -16,7 +16,6 @@ from ncdtree.planes import from_planes, to_planes
 
 STEPS, END, RHYTHMS = 5, 12, 81  # of a seed; the interval that stands for the end of a line; of four turns
 SEEDS, NO_SEED = 12 ** (STEPS - 1) * (END + 1) * RHYTHMS, -1
-PARTS = 8
 BLOCK = 2_048  # entries
 _BLOCKS_OF_A_LIST = 2  # that may begin within one which is never cut
 _UNPACKED = 1 << 14  # blocks that are remembered
@@ -30,9 +29,9 @@ class Blocks(NamedTuple):
 
     @classmethod
     def of(cls, entries: Ints) -> "Blocks":
-        """Pack sorted entries. The eighths are a column of their own, since they follow no order."""
+        """Pack sorted entries."""
         blocks = (entries[first : first + BLOCK] for first in range(0, len(entries), BLOCK))
-        packed = [to_planes([np.diff(block // PARTS), block % PARTS]) for block in blocks]
+        packed = [to_planes([np.diff(block)]) for block in blocks]
         return cls(entries[::BLOCK].copy(), packed)
 
     @classmethod
@@ -58,13 +57,13 @@ class Blocks(NamedTuple):
 
 def unpacked(first: int, block: bytes) -> Ints:
     """Return the entries of one block."""
-    steps, parts = from_planes(block)
-    return np.asarray(np.append(first // PARTS, steps).cumsum() * PARTS + parts)
+    (steps,) = from_planes(block)
+    return np.asarray(np.append(first, steps).cumsum())
 
 
-def entries_of(seeds: Ints, places: Ints | int, parts: Ints | int, count: int) -> Ints:
+def entries_of(seeds: Ints, places: Ints | int, count: int) -> Ints:
     """Return the entries of an index of `count` items."""
-    return np.asarray((seeds * count + places) * PARTS + parts)
+    return np.asarray(seeds * count + places)
 
 
 def items_by_place(hashes: Sequence[str]) -> Ints:
@@ -112,13 +111,13 @@ class SeedIndex:
         With a `sample`, a list of several blocks is cut after so many places. That bounds what a query reads.
         """
         count = len(self.item)
-        least = entries_of(low, 0, 0, count)
-        beyond = entries_of(high, 0, 0, count)
+        least = entries_of(low, 0, count)
+        beyond = entries_of(high, 0, count)
         firsts = np.maximum(self.first.searchsorted(least, "right") - 1, 0)
         is_cut = np.zeros(len(low), bool)
         if sample and sample < count:
             is_cut = self.first.searchsorted(beyond) - self.first.searchsorted(least) > _BLOCKS_OF_A_LIST
-            beyond = np.where(is_cut, entries_of(low, sample, 0, count), beyond)
+            beyond = np.where(is_cut, entries_of(low, sample, count), beyond)
         stops = self.first.searchsorted(beyond)
         marks = np.bincount(firsts, minlength=len(self.first) + 1) - np.bincount(stops, minlength=len(self.first) + 1)
         entries = self._entries(np.flatnonzero(marks.cumsum() > 0))

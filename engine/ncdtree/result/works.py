@@ -110,12 +110,10 @@ class FoundWorks(NamedTuple):
 
     def equals(self, other: "FoundWorks") -> bool:
         """Tell whether two say the same in all things."""
+        if self.threshold != other.threshold or list(self.dropped_unreadable) != list(other.dropped_unreadable):
+            return False
         ours, theirs = ([each.work, *each.advice, *each.pairs] for each in (self, other))
-        has_the_same_rest = (self.threshold, [*self.dropped_unreadable]) == (
-            other.threshold,
-            [*other.dropped_unreadable],
-        )
-        return has_the_same_rest and all(np.array_equal(a, b) for a, b in zip(ours, theirs, strict=True))
+        return all(np.array_equal(a, b) for a, b in zip(ours, theirs, strict=True))
 
 
 class NamedFile(NamedTuple):

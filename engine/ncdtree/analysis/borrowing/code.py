@@ -13,7 +13,7 @@ import numpy as np
 from ncdtree.analysis.borrowing.seeds import Tunes
 from ncdtree.arrays import Floats, Ints, unsigned
 from ncdtree.jit import thread_kernel
-from ncdtree.result.seed_index import END, NO_SEED, PARTS, RHYTHMS, STEPS, Holders, SeedIndex
+from ncdtree.result.seed_index import END, NO_SEED, RHYTHMS, STEPS, Holders, SeedIndex
 
 SAMPLE = 20_000  # places, from which the code learns
 _RUNS = (1, 2, 4, 8, 16)
@@ -82,7 +82,7 @@ def _correct(chance: Floats, seeds: Ints, holders: Holders, listed: Ints, family
             continue
         own = listed[note]
         for entry in holders.entries[holders.start[own] : holders.stop[own]]:
-            place = unsigned(entry - holders.least[own]) // unsigned(PARTS)
+            place = unsigned(entry - holders.least[own])
             if place >= len(family_at):
                 break
             state = held[family_at[place]]

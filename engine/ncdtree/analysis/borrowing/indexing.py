@@ -10,7 +10,7 @@ from ncdtree.analysis.borrowing.code import Counts
 from ncdtree.analysis.borrowing.seeds import distinct_seeds
 from ncdtree.arrays import Ints
 from ncdtree.formats.packed_notes import pieces_in
-from ncdtree.result.seed_index import PARTS, SEEDS, Blocks, entries_of
+from ncdtree.result.seed_index import SEEDS, Blocks, entries_of
 
 GONE = -1
 _BLOCKS_A_RANGE = 512
@@ -44,19 +44,19 @@ def run_of(notes: Sequence[bytes], places: Ints, count: int) -> Blocks:
     """Return the entries of some items of `count`."""
     entries = []
     for item, place in zip(notes, places.tolist(), strict=True):
-        seeds, parts = distinct_seeds(piece.bare() for piece in pieces_in(item))
-        entries.append(entries_of(seeds, place, parts, count))
+        seeds = distinct_seeds(piece.bare() for piece in pieces_in(item))
+        entries.append(entries_of(seeds, place, count))
     return Blocks.of(np.sort(np.concatenate(entries)))
 
 
 def ranges_of(runs: Sequence[Sorted], count: int) -> list[SeedRange]:
     """Cut the seeds into ranges that hold about equally many entries."""
-    firsts = np.sort(np.concatenate([run.blocks.first // PARTS // _items_of(run, count) for run in runs]))
+    firsts = np.sort(np.concatenate([run.blocks.first // _items_of(run, count) for run in runs]))
     borders = np.unique([0, *firsts[_BLOCKS_A_RANGE::_BLOCKS_A_RANGE], SEEDS]).tolist()
 
     def parts(low: int, high: int) -> Iterator[Sorted]:
         for run in runs:
-            step = PARTS * _items_of(run, count)
+            step = _items_of(run, count)
             yield run._replace(blocks=run.blocks.between(low * step, high * step))
 
     return [SeedRange(low, high, list(parts(low, high)), count) for low, high in pairwise(borders)]
@@ -72,10 +72,10 @@ def merged(task: SeedRange) -> Merged:
     parts = []
     for run in task.runs:
         entries = run.blocks.entries()
-        seeds, places = np.divmod(entries // PARTS, _items_of(run, count))
+        seeds, places = np.divmod(entries, _items_of(run, count))
         places = places if run.places_now is None else run.places_now[places]
         is_kept = (task.low <= seeds) & (seeds < task.high) & (places != GONE)
-        parts.append(entries_of(seeds, places, entries % PARTS, count)[is_kept])
+        parts.append(entries_of(seeds, places, count)[is_kept])
     entries = np.sort(np.concatenate(parts))
-    seeds, places = np.divmod(entries // PARTS, count)
+    seeds, places = np.divmod(entries, count)
     return Merged(Blocks.of(entries), np.bincount(places, minlength=count), Counts.of(seeds))

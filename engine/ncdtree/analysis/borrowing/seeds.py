@@ -10,7 +10,7 @@ from ncdtree.encodings.lines import TrackLine, skyline
 from ncdtree.formats.bar_places import ticks_per_quarter
 from ncdtree.formats.notes import Notes, Piece
 from ncdtree.jit import WarmUp
-from ncdtree.result.seed_index import END, NO_SEED, PARTS, RHYTHMS, STEPS
+from ncdtree.result.seed_index import END, NO_SEED, RHYTHMS, STEPS
 
 FIGURE, FIGURES = 3, 12**3 * 3**2  # steps in a figure; the figures that there are
 _LONGER = 2**0.5  # times the wait before, from which a wait counts as longer; it lies between 4:3 and 3:2
@@ -78,16 +78,10 @@ def figures_of(tunes: Tunes) -> Ints:
     return np.asarray(9 * intervals + 3 * turns[:-1] + turns[1:])
 
 
-def distinct_seeds(pieces: Iterable[Piece]) -> tuple[Ints, Ints]:
-    """Return each seed of an item once, and the eighth of the item's material in which it is first heard."""
-    heard: list[Ints] = [np.empty(0, np.int64)]
-    for piece in pieces:
-        tunes = tunes_of(piece, lines_of(piece))
-        heard.append(tunes.seed[np.argsort(tunes.time, kind="stable")])
-    in_order = np.concatenate(heard)
-    seeds, firsts = np.unique(in_order[in_order != NO_SEED], return_index=True)
-    turn = np.argsort(np.argsort(firsts))
-    return seeds, PARTS * turn // max(len(seeds), 1)
+def distinct_seeds(pieces: Iterable[Piece]) -> Ints:
+    """Return each seed of an item once."""
+    seeds = np.concatenate([np.empty(0, np.int64), *(tunes_of(piece, lines_of(piece)).seed for piece in pieces)])
+    return np.unique(seeds[seeds != NO_SEED])
 
 
 _ONE = np.ones(1, np.int64)

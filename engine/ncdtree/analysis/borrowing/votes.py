@@ -5,7 +5,7 @@ import numpy as np
 from ncdtree.analysis.borrowing.seeds import Tunes
 from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.jit import thread_kernel
-from ncdtree.result.seed_index import NO_SEED, PARTS, STEPS, Holders, SeedIndex
+from ncdtree.result.seed_index import NO_SEED, STEPS, Holders, SeedIndex
 
 _MOST_HOLDERS = 1_000  # of a seed that votes
 _WINDOW = 32  # notes of a line; each window begins half way through the one before
@@ -61,7 +61,7 @@ def _count(holders: Holders, window: Ints, voter: Ints, weights: Floats, handica
         own = voter[number]
         if holders.total[own] <= _MOST_HOLDERS:
             for entry in range(holders.start[own], holders.stop[own]):
-                place = (holders.entries[entry] - holders.least[own]) // PARTS
+                place = holders.entries[entry] - holders.least[own]
                 if voted_in[place] != window[number]:
                     voted_in[place] = window[number]
                     votes[place] = 0

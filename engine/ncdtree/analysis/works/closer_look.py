@@ -9,7 +9,7 @@ import numpy as np
 from ncdtree.analysis.borrowing.seeds import LINES_WARM_UP
 from ncdtree.analysis.works.candidates import ALL, DOUBTFUL
 from ncdtree.analysis.works.note_holding import Copy, holding
-from ncdtree.analysis.works.performances import are_one_score, played_order
+from ncdtree.analysis.works.performances import Order, are_one_score
 from ncdtree.analysis.works.phrase_lists import music_in, phrases_of
 from ncdtree.arrays import Ints
 from ncdtree.distance.holding import Fit, Holding
@@ -36,11 +36,11 @@ class _Item:
         self.notes = notes
         self.pieces, junk = music_in(notes)
         self.has_noise = bool(junk & Junk.NOISE)
-        rows, is_high = (
-            zip(*map(phrases_in, self.pieces), strict=True) if self.pieces else ([np.empty(0, PHRASE)], [[]])
-        )
-        self.phrases = code.applied(np.concatenate(rows).tobytes())
-        self._high = np.concatenate(rows)["hash"][np.concatenate(is_high).astype(bool)]
+        found = [phrases_in(piece) for piece in self.pieces]
+        rows = np.concatenate([np.empty(0, PHRASE), *(rows for rows, _ in found)])
+        is_high = np.concatenate([np.empty(0, bool), *(is_high for _, is_high in found)])
+        self.phrases = code.applied(rows.tobytes())
+        self._high = rows["hash"][is_high]
 
     @cached_property
     def high_phrases(self) -> np.ndarray:
@@ -53,8 +53,8 @@ class _Item:
         return Copy(self.pieces[0])
 
     @cached_property
-    def order(self) -> Ints:
-        return played_order(self.pieces[0])
+    def order(self) -> Order:
+        return Order.of(self.pieces[0])
 
 
 def links_of_notes(candidates: np.ndarray, notes: dict[int, bytes], code: Code, threshold: float) -> np.ndarray:
@@ -72,28 +72,30 @@ def links_of_notes(candidates: np.ndarray, notes: dict[int, bytes], code: Code, 
         held = [Holding(), Holding()]
         if a is b:
             held = [Holding(Fit.EQUAL, 1.0)] * 2
-        elif (strength >= threshold or common.has_same_pitches) and len(a.pieces) == len(b.pieces) == 1:
-            sides = zip(((a, b), (b, a)), common.shares, strict=True)
-            held = [
-                holding(x.copy, y.copy) if share >= _MAY_BE_HELD or common.has_same_pitches else Holding()
-                for (x, y), share in sides
-            ]
+        elif strength >= threshold or common.has_same_pitches:
+            held = [_held(a, b, common, 0), _held(b, a, common, 1)]
         is_same = common.has_same_pitches and not (a.has_noise or b.has_noise) and min(held) == (Fit.EQUAL, 1.0)
         rows.append(_link(pair, common, closeness, strength, held, is_same or a is b))
     return _doubtful_or_more(rows, threshold)
 
 
+def _held(ours: _Item, theirs: _Item, common: Overlap, side: int) -> Holding:
+    may_be_held = common.shares[side] >= _MAY_BE_HELD or common.has_same_pitches
+    return holding(ours.copy, theirs.copy) if may_be_held and len(ours.pieces) == len(theirs.pieces) == 1 else Holding()
+
+
 def _beyond_the_bass(a: _Item, b: _Item, common: Overlap) -> float:
     """Return how fully a link counts. Many songs have one bass, so some of what they share must lie above it."""
-    ours, theirs = a.high_phrases, b.high_phrases
+    ours = a.high_phrases
+    theirs = b.high_phrases
+    our_size = total_bits(a.phrases)
+    if ours["bits"].sum() < _ABOVE_THE_BASS * our_size or theirs["bits"].sum() < _ABOVE_THE_BASS * total_bits(
+        b.phrases
+    ):
+        return 1.0
     is_shared = in_both(np.ascontiguousarray(ours["hash"]), np.ascontiguousarray(theirs["hash"]))[0]
-    sizes = total_bits(a.phrases), total_bits(b.phrases)
-    is_low = min(ours["bits"].sum() / max(sizes[0], 1), theirs["bits"].sum() / max(sizes[1], 1)) < _ABOVE_THE_BASS
-    return (
-        1.0
-        if is_low
-        else min(ours["bits"][is_shared].sum() / max(_ABOVE_THE_BASS * common.shares[0] * sizes[0], 1), 1.0)
-    )
+    enough = max(_ABOVE_THE_BASS * common.shares[0] * our_size, 1)
+    return float(min(ours["bits"][is_shared].sum() / enough, 1))
 
 
 def links_by_rule(candidates: np.ndarray, encoded: dict[int, bytes], rule: WorksRule, threshold: float) -> np.ndarray:

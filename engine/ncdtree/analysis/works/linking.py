@@ -9,7 +9,7 @@ from ncdtree.arrays import Flags, Ints
 from ncdtree.distance.rare_phrases import SECTIONS
 
 _PART = 2 / 3  # of a piece's length, up to which a stretch of it is only a part
-_LINKED, _AS_LARGE_AS = 1 / 3, 10  # of the pairs between two works that become one; a larger work counts as so many
+_LINKED, _AS_LARGE_AS = 1 / 4, 10  # of the pairs between two works that become one; a larger work counts as so many
 
 
 def in_medleys(links: Ints, sections: Ints) -> Flags:

@@ -21,14 +21,12 @@ from ncdtree.jit import kernel
 from ncdtree.result.seed_index import NO_SEED, STEPS
 
 _DRUM = 12  # the class of every drum, beside the twelve pitch classes
+_A_KEY = 7  # pitch classes
 _TOGETHER = 0.2  # of the pulse, within which two notes begin at one time
 _OF_ALL_NOTES, _OF_A_WINDOW, _OF_A_PART = 0.9, 0.6, 0.6  # that must be held
 _A_PART, _MISSING_PART, _SOME_MORE = 16, 0.4, 8  # notes; the share that is held of one; notes beyond an end
-_EXACT_UP_TO, _LONGER_BY, _LONGER_SHARE = (
-    100,
-    8,
-    0.01,
-)  # notes; the pulses, and the share, by which a copy may be longer
+_EXACT_UP_TO = 100  # notes, of which all must be held
+_LONGER_BY, _LONGER_SHARE = 8, 0.01  # the pulses, and the share, by which a copy may be longer
 _SECTIONS, _HOPELESS, _VOTES, _NEAR_RATIO = 6, 0.15, 4, 0.03
 _SAME_SCORING, _RECURRING, _USUAL_WAIT = 0.6, 0.25, 0.9  # a cosine; a share of figures; a quantile
 
@@ -221,12 +219,12 @@ def begun_near(times: Floats, classes: Ints, their_times: Floats, their_classes:
 
 
 def _has_a_part_more(theirs: Copy, ours: Copy, lines: list[_Line]) -> bool:
-    """A track whose notes are in no order adds nothing."""
+    """A track whose notes are in no key and no order adds nothing."""
     backwards = (_Line(1 / line.scale, -line.offset / line.scale, -line.semitones % 12) for line in lines)
     is_held = np.any([_held_along(theirs, ours, line) for line in backwards], axis=0)
     is_missing = (np.bincount(theirs.track) >= _A_PART) & (means_by(theirs.track, is_held) < _MISSING_PART)
     parts = (theirs.pitch[theirs.track == track] for track in np.flatnonzero(is_missing))
-    return any(not has_no_order(pitch) for pitch in parts)
+    return any(len(np.unique(pitch % 12)) <= _A_KEY or not has_no_order(pitch) for pitch in parts)
 
 
 def _runs_on(piece: Copy, inside: Ints, beyond: Ints, seam: int) -> bool:

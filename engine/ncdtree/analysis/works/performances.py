@@ -3,6 +3,8 @@
 Phrases miss that where rapid leaps or arpeggios blur the outer lines and the rhythm, so the order is tested itself.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ncdtree.arrays import Bytes, Flags, Ints
@@ -14,6 +16,7 @@ _LEAST_NOTES, _MOST_NOTES = 200, 20_000
 _A_CHORD = 0.03  # seconds from one note to the next
 _SAME_PITCHES = 0.88  # of two pieces' notes, in any order
 _IN_ORDER, _BEYOND_CHANCE = 0.6, 0.2  # of their notes; more than if one is played backwards
+_WITHOUT_REPEATS = 2 / 3  # of a piece's length
 
 
 def pitch_profile(piece: Piece) -> Bytes:
@@ -30,20 +33,38 @@ def are_alike(profiles: Bytes, others: Bytes) -> Flags:
     return np.asarray(np.minimum(ours, theirs).sum(axis=-1) >= _SAME_PITCHES)
 
 
-def played_order(piece: Piece) -> Ints:
-    """Return the pitches as they are played, and those of a chord from below."""
-    notes = in_time(piece.without_drums()).where(slice(_MOST_NOTES))
-    chord = np.cumsum(np.diff(piece.seconds(notes.start), prepend=0) > _A_CHORD)
-    return notes.pitch[np.lexsort((notes.pitch, chord))]
+class Order(NamedTuple):
+    """A piece's pitches, with those of a chord from below."""
+
+    played: Ints
+    backwards: Ints  # chord by chord
+
+    @classmethod
+    def of(cls, piece: Piece) -> "Order":
+        """Return that of its pitched notes."""
+        notes = in_time(piece.without_drums()).where(slice(_MOST_NOTES))
+        chord = np.cumsum(np.diff(piece.seconds(notes.start), prepend=0) > _A_CHORD)
+        return cls(*(notes.pitch[np.lexsort((notes.pitch, way * chord))] for way in (1, -1)))
+
+    def within(self, lowest: float, below: float) -> "Order":
+        """Return that of one register."""
+        return Order(*(pitch[(lowest <= pitch) & (pitch < below)] for pitch in self))
 
 
-def are_one_score(ours: Ints, theirs: Ints) -> bool:
-    """Tell whether two such orders are of one score. One player may leave out the repeats."""
-    least = max(_IN_ORDER * min(len(ours), len(theirs)), _IN_ORDER * 2 / 3 * max(len(ours), len(theirs)))
-    common = common_length(ours, theirs)
-    return common >= least and common - common_length(ours, theirs[::-1]) >= _BEYOND_CHANCE * min(
-        len(ours), len(theirs)
-    )
+def are_one_score(ours: Order, theirs: Order) -> bool:
+    """Both the upper and the lower notes must agree, so that one accompaniment is not enough."""
+    middle = float(np.median(np.concatenate([ours.played, theirs.played])))
+    registers = (middle, PITCHES), (0, middle)
+    return all(_agree(ours.within(*register), theirs.within(*register)) for register in registers)
+
+
+def _agree(ours: Order, theirs: Order) -> bool:
+    """One player may leave out the repeats."""
+    shorter, longer = sorted((len(ours.played), len(theirs.played)))
+    common = common_length(ours.played, theirs.played)
+    if common <= _IN_ORDER * max(shorter, _WITHOUT_REPEATS * longer):
+        return False
+    return common - common_length(ours.played, theirs.backwards) >= _BEYOND_CHANCE * shorter
 
 
 def common_length(ours: Ints, theirs: Ints) -> int:

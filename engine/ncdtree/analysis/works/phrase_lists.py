@@ -155,12 +155,10 @@ def _find_nearest(phrases: PhraseLists, first: int, nearest: Ints, distances: Fl
         for neighbour in met[:others]:
             distance = 1 - shared[neighbour] / max(phrases.sizes[item], phrases.sizes[neighbour])
             shared[neighbour] = 0
+            if neighbour == item:
+                continue
             rank = last + 1
-            while (
-                rank
-                and (distance, neighbour) < (distances[row, rank - 1], nearest[row, rank - 1])
-                and neighbour != item
-            ):
+            while rank and (distance, neighbour) < (distances[row, rank - 1], nearest[row, rank - 1]):
                 rank -= 1
                 if rank < last:
                     distances[row, rank + 1] = distances[row, rank]

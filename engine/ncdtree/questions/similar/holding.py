@@ -12,7 +12,7 @@ import numpy as np
 from ncdtree.arrays import Ints
 from ncdtree.questions.similar.fragments import mistakes_allowed
 from ncdtree.questions.similar.typed_notes import Fragment
-from ncdtree.result.seed_index import END, PARTS, RHYTHMS, STEPS, SeedIndex
+from ncdtree.result.seed_index import END, RHYTHMS, STEPS, SeedIndex
 
 _LONGEST = 16  # notes of a part that are looked up; more would hardly narrow the choice
 
@@ -26,7 +26,7 @@ def possible_holders(index: SeedIndex, readings: Sequence[Fragment]) -> Ints:
     held = {}
     for each, start, stop in zip(ranges, holders.start.tolist(), holders.stop.tolist(), strict=True):
         is_holder = np.zeros(count, bool)
-        is_holder[holders.entries[start:stop] // PARTS % count] = True
+        is_holder[holders.entries[start:stop] % count] = True
         held[each] = np.packbits(is_holder)
     of_variants = (reduce(np.bitwise_and, map(held.__getitem__, variant)) for variant in variants)
     return np.sort(index.item[np.unpackbits(reduce(np.bitwise_or, of_variants), count=count) > 0])
