@@ -32,7 +32,7 @@ HOMES = {
     "rich": {"cli", "render"},
     "av": {"formats", "examples"},
     "tinytag": {"formats"},
-    "charset_normalizer": {"formats"},
+    "chardet": {"formats"},
     "click": {"cli"},
     "pydantic": {"config"},
     "verovio": {"render"},

@@ -1,15 +1,13 @@
-"""Read text as editors and spreadsheets save it. One call of charset-normalizer tells how its bytes are meant."""
+"""Read text as editors and spreadsheets save it. One call of chardet tells how its bytes are meant."""
 
 import codecs
 import contextlib
 import io
-import math
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, cast
 
-from charset_normalizer import CharsetMatch, from_bytes
+import chardet
 
 from ncdtree.disk.compressed import check_size, damage_explained, is_compressed, most_unpacked, unpacking
 from ncdtree.disk.paths import open_file
@@ -27,34 +25,20 @@ _NOT_TEXT = {
     b"RDX": "an R workspace (.RData), not text; save the matrix with write.csv(as.matrix(x))",
     b"\x89HDF": "an HDF5 file, not text; if it is a compressed result, unpack it first",
 }
-_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]  # the likeliest first
-_UNMARKED = ["utf_16_le", "utf_16_be"]  # which a text has only if it has zeros; else any word could pass for Chinese
-_GUESSES = ("cp1252", "latin_1")
-_CONTROL = re.compile("[\x00-\x08]")
+_ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+_GUESSED = "cp1252"
 _SAMPLE = 8 << 20  # bytes, by which the encoding of a longer file is told
 
 
 def decoded(data: bytes) -> str:
     """Return a file's text."""
-    return str(_reading_of(data))
+    return data.decode(_encoding_of(data), "replace")
 
 
-def _reading_of(data: bytes) -> CharsetMatch:
-    """Of all the readings that the bytes allow, take the one with the largest share of plain letters.
-
-    The library's own choice goes by how much a text looks like prose, and takes some tables in UTF-8 for Windows-1252.
-    """
-    encodings = _ENCODINGS + _UNMARKED if b"\0" in data[:4096].rstrip(b"\0") else _ENCODINGS
-    readings = from_bytes(data, cp_isolation=encodings, threshold=math.inf, preemptive_behaviour=False)
-    return min(readings, key=lambda reading: (*_unlikeliness(reading), encodings.index(reading.encoding)))
-
-
-def _unlikeliness(reading: CharsetMatch) -> tuple[bool, bool, float]:
-    """UTF-16 that is read a byte at a time is full of control characters."""
-    start = str(reading)[:4096].rstrip("\0")
-    controls = len(_CONTROL.findall(start))
-    plain = len(start.encode("ascii", "ignore")) - controls
-    return not reading.bom, 10 * controls > len(start), -plain / max(len(start), 1)
+def _encoding_of(data: bytes) -> str:
+    """UTF-8 stands for ASCII, which a long file may outgrow, and for what is no text, which its reader refuses."""
+    found = chardet.detect(data, include_encodings=_ENCODINGS, max_bytes=_SAMPLE, compat_names=False)
+    return (found["encoding"] or "ascii").replace("ascii", "utf-8")
 
 
 @contextlib.contextmanager
@@ -74,26 +58,19 @@ def read_lines(path: Path, warnings: list[str], code_page: str | None = None) ->
     """Yield each line with its number. What is not Unicode is in `code_page`, or with a warning in Windows-1252."""
     guessed = f"{printable(path)}: not UTF-8, so read as Windows-1252; if names look wrong, set input.code_page"
     with opened(path) as content:
-        raw = io.BufferedReader(cast(io.RawIOBase, content), _SAMPLE + 4)
-        sample = _whole_letters(raw.peek())
+        raw = io.BufferedReader(cast(io.RawIOBase, content), _SAMPLE)
+        sample = raw.peek()
         if refusal := next((what for magic, what in _NOT_TEXT.items() if sample.startswith(magic)), None):
             raise InputError(refusal)
-        reading = _reading_of(sample)
+        encoding = _encoding_of(sample)
         # A text in a code page can be valid UTF-8 by chance, so a named one holds unless the file marks its own.
-        is_unmarked = not reading.bom and reading.encoding in ("utf_8", *_GUESSES)
-        encoding = code_page if code_page and is_unmarked else reading.encoding
-        if encoding in _GUESSES and not code_page and guessed not in warnings:
+        if code_page and encoding in ("utf-8", _GUESSED):
+            encoding = code_page
+        elif encoding == _GUESSED and guessed not in warnings:
             warnings.append(guessed)
         with io.TextIOWrapper(raw, encoding, "surrogateescape") as file:
             for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), 1):
                 yield number, _checked(line, number, encoding)
-
-
-def _whole_letters(start: bytes) -> bytes:
-    """Cut the start of a long file where no letter of any Unicode encoding is cut."""
-    if len(start) <= _SAMPLE:
-        return start
-    return start[: next((end for end in range(_SAMPLE, 0, -4) if start[end] < 0x80), _SAMPLE)]
 
 
 def _checked(line: str, number: int, encoding: str) -> str:
