@@ -26,8 +26,7 @@ def notation_of(content: Content, tracks: Sequence[int], ticks_per_beat: int | N
         said = content.messages[start:stop]
         if status == NAME and not names.get(track):
             name = said.partition(b"\0")[0]
-            # A song has a dozen names, nearly always plain. Some programs pad them with zeros.
-            names[track] = one_line(name.decode() if name.isascii() else decoded(name.strip(b"\0")))
+            names[track] = one_line(name.decode() if name.isascii() else decoded(name))  # a song has a dozen names
         elif status == METRE and len(said) > 1 and said[0] and said[1] <= _SHORTEST_UNIT:
             metres[tick] = Metre(said[0], 1 << said[1])
         elif status == KEY and is_key(said):
