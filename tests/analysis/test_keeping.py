@@ -58,7 +58,7 @@ def rows(tmp_path_factory):
     rng = np.random.default_rng(0)
     whole = notes_as_midi(song(6))
     worse = {
-        "0 wrong": with_wrong_notes(song(0), 0.04, rng),
+        "0 wrong": with_wrong_notes(song(0), 0.02, rng),
         "1 noise": with_noise(song(1), 0.2, rng),
         "2 cut": cut(song(2), 0, 0.85),
         "3 thin": replace(song(3), tracks=song(3).tracks[:2]),
@@ -92,9 +92,9 @@ def test_a_medley_and_its_songs_all_stay_and_so_does_each_performance(rows):
 
 def test_the_copy_that_the_others_agree_with_most_stays(tmp_path):
     rng = np.random.default_rng(0)
-    copies = {f"{k}": with_wrong_notes(song(0), 0.02, rng) for k in range(3)}
+    copies = {f"{k}": with_wrong_notes(song(0), 0.01, rng) for k in range(3)}
     rows = table(job_of(tmp_path, copies | {"the original": song(0)}))
-    assert dropped(rows) == ["0", "1", "2"] and "the other versions agree more" in rows["0"]["reason"]
+    assert dropped(rows) == ["0", "1", "2"] and "more like the work's other files" in rows["0"]["reason"]
 
 
 def test_a_scale_is_not_joy_to_the_world(tmp_path):

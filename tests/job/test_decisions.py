@@ -81,6 +81,34 @@ def test_a_faulty_row_is_refused_with_its_line_before_any_work(job, rows, messag
     assert "distances" not in log.stages
 
 
+def test_a_dropped_copy_that_is_deleted_does_not_hand_its_row_to_its_renamed_twin(job):
+    music = job.parent / "music"
+    write(music, {"twin": (music / "other0.mid").read_bytes()})
+    decide(job.parent, "drop,twin")
+    table(job)
+    (music / "twin.mid").unlink()
+    (music / "other0.mid").rename(music / "renamed.mid")
+    assert table(job, update=True)["renamed"]["keep"]
+
+
+def test_a_work_that_loses_all_its_files_is_named(job):
+    decide(job.parent, "drop,a", "drop,a higher")
+    run_here(job, log=(log := RecordedLog()))
+    told = "no file of these works is kept: a, a higher"
+    assert told in log
+    with pytest.warns(UserWarning, match=told):
+        ncdtree.export(job.parent / "out/result.h5", "manifest", kept=True)
+
+
+def test_the_advice_in_an_exported_table_holds_only_while_its_reason_does(job):
+    table(job)
+    lines = ncdtree.export(job.parent / "out/result.h5", "works").splitlines()
+    (job.parent / "edited.csv").write_text("\n".join(line for line in lines if not line.startswith("a,")))
+    second = make.job(job.parent / "second", {"manifest": "../edited.csv", "encoding": "style"})
+    assert dropped(table(second, log=(log := RecordedLog()))) == ["b higher"]
+    assert "is no longer true, so they stay: a higher" in log
+
+
 def test_decisions_may_be_saved_by_a_spreadsheet(job):
     (job.parent / "decisions.csv").write_bytes(
         "Decision;A;B;note\r\nkeep;a higher;;schöner\r\n;;;\r\n".encode("utf-16")

@@ -13,7 +13,7 @@ from ncdtree.disk.paths import inside
 from ncdtree.disk.spelling import listed, real_path
 from ncdtree.errors import InputError
 from ncdtree.exports.format import Exported, ExportFormat, Request
-from ncdtree.questions.works.reasons import unchecked_note
+from ncdtree.questions.works.reasons import lost_note, unchecked_note
 from ncdtree.render.spreadsheets import APOSTROPHE, as_entry, changed_note, csv_line, no_formula, path_cell
 from ncdtree.result.record import Record
 from ncdtree.tree.topology import spans
@@ -80,10 +80,10 @@ def _notes_on_the_choice(record: Record, request: Request) -> list[str]:
     if not request.kept:
         return []
     unread = [row.label for row in record.skipped]
-    left_out = (
-        f"these could not be read and are not listed, though no kept file is known to hold them: {listing(unread)}"
-    )
-    return unchecked_note(record) + [left_out] * bool(unread and not request.no_junk)
+    notes = unchecked_note(record) + lost_note(record, works_in(record))
+    if unread and not request.no_junk:
+        notes.append(f"these could not be read and are not listed, though no kept file holds them: {listing(unread)}")
+    return notes
 
 
 def _paths(record: Record) -> list[str]:

@@ -11,6 +11,8 @@ import numpy as np
 from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.words import listing
 
+HOLDS_ITS_MUSIC = "holds its music"  # words of every reason for which a job drops a file
+
 
 class Kind(IntEnum):
     """How two items are the same piece."""

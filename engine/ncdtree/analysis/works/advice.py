@@ -15,7 +15,8 @@ from ncdtree.formats.file_kinds import kinds_of_file
 from ncdtree.result.record import Record
 from ncdtree.result.works import Advice, Evidence, Junk, Why
 
-_MAY_GO = [fit for fit in Fit if fit.may_go]
+# A file may have these faults beside a third one, so a reason names them only if the two themselves show them.
+_SHOWN_BY = {Why.CUT: Fit.CUT, Why.THINNER: Fit.THINNER, Why.PADDED: Fit.WITH_SILENCE}
 
 
 class _Sides:
@@ -44,9 +45,11 @@ def advice_for(
 
     twin = linked_sets(count, links["items"][links["is_same"]])  # the same notes hold, and are held by, the same
     holders = defaultdict[int, set[int]](set)
-    may_go = np.isin(sides.fit, _MAY_GO)
-    for item, other in zip(twin[sides.item[may_go]].tolist(), twin[sides.other[may_go]].tolist(), strict=True):
-        holders[item].add(other)
+    fits_in = defaultdict[tuple[int, int], set[int]](set)
+    for item, other, fit in np.column_stack([twin[sides.item], twin[sides.other], sides.fit]).tolist():
+        if Fit(fit).may_go:
+            holders[item].add(other)
+            fits_in[item, other].add(fit)
 
     advice = Advice(np.ones(count, bool), np.full(count, Why.ALONE, np.int8), np.arange(count, dtype=np.int32), junk)
     kept_of = dict[int, int]()  # each set of twins
@@ -56,7 +59,9 @@ def advice_for(
             holder = min(kept, key=rank.__getitem__)
             advice.keep[item] = False
             advice.other[item] = holder
-            advice.why[item] = next((why for why, fault in faults.items() if fault[item] != fault[holder]), Why.EQUAL)
+            fits = fits_in[twin[item], twin[holder]]
+            worse = (why for why, fault in faults.items() if fault[item] > fault[holder])
+            advice.why[item] = next((why for why in worse if why not in _SHOWN_BY or _SHOWN_BY[why] in fits), Why.EQUAL)
         elif said.keep.get(item, (True,))[0]:
             kept_of.setdefault(twin[item], item)
     for item, (keeps, why) in said.keep.items():

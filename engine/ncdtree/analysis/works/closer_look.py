@@ -24,7 +24,7 @@ from ncdtree.result.works import LINK, Junk
 
 _MOSTLY = 0.5  # a share that links two items even if it is all loops
 _OF_ONE_SCORE = 10.0  # the strength of two performances' link
-_MAY_BE_HELD = 0.15  # of an item's phrases, which a copy has at least
+_MAY_BE_HELD = 0.5  # of an item's phrases, which a copy has at least
 _ABOVE_THE_BASS = 0.2  # of what two items share, unless one has hardly more there itself
 _PART = 2 / 3  # of a piece's length, up to which a stretch of it is only a part
 

@@ -13,7 +13,7 @@ from ncdtree.analysis.linked_sets import linked_sets
 from ncdtree.errors import InputError
 from ncdtree.inputs.decisions import Decision
 from ncdtree.result.record import Record
-from ncdtree.result.works import NamedFile, Why, work_numbers
+from ncdtree.result.works import HOLDS_ITS_MUSIC, NamedFile, Why, work_numbers
 from ncdtree.words import as_label, listing, printable
 
 _KEEP_WORDS = {"1": True, "1.0": True, "yes": True, "true": True, "0": False, "0.0": False, "no": False, "false": False}
@@ -27,6 +27,7 @@ class Corrections:
     different: list[tuple[int, int]] = field(default_factory=list)
     work_names: dict[int, int] = field(default_factory=dict)  # of the items that a manifest gives one, as numbers
     keep: dict[int, tuple[bool, Why]] = field(default_factory=dict)
+    advised_to_go: list[int] = field(default_factory=list)  # by an exported table that has become the manifest
     named_files: list[NamedFile] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -38,8 +39,11 @@ def of_manifest(record: Record) -> Corrections:
     said.work_names = {item: numbers[item] for item, name in enumerate(record.works or ()) if name}
     said.same = [(item, first) for item, first in said.work_names.items() if item != first]
     unclear = []
-    for item, word in enumerate(record.metadata.of_manifest.get("keep", ())):
-        if word.lower() in _KEEP_WORDS:
+    columns = record.metadata.of_manifest
+    for item, word in enumerate(columns.get("keep", ())):
+        if word == "0" and "reason" in columns and HOLDS_ITS_MUSIC in columns["reason"][item].partition("goes: ")[2]:
+            said.advised_to_go.append(item)  # which is true only while a kept file holds it
+        elif word.lower() in _KEEP_WORDS:
             said.keep[item] = _KEEP_WORDS[word.lower()], Why.IN_MANIFEST
         elif word:
             unclear.append(record.labels[item])
@@ -71,7 +75,9 @@ class _Names:
         if before:
             twins = before.twins.splitlines()
             same_bytes = [k for k in self._by_hash.get(before.sha256, ()) if k == item or self.labels[k] not in twins]
-            item = item if item in same_bytes or not same_bytes else same_bytes[0]
+            is_all_there = len(self._by_hash.get(before.sha256, ())) > len(twins)  # else a twin may have been renamed
+            if same_bytes and item not in same_bytes:
+                item = same_bytes[0] if is_all_there else None
         if item is None and before:
             return None, before
         if item is None:

@@ -14,6 +14,7 @@ from ncdtree.result.works import Junk
 FEW_NOTES = 16
 _NOISE_FROM, _OF_THE_PIECE = (30, 60), 0.1  # notes of a track, in a small piece and in a large one
 _NARROW_FROM, _NOISE_RANGE = 100, 18  # notes of a track; semitones that a shorter one must span
+_BY_STEP = 0.45  # of the moves of a line that is sung, at least
 _APART = np.arange(1, 7)  # notes, between which heights and intervals are compared
 _EVEN, _NEARLY_EVEN, _OF_HEIGHTS, _OF_INTERVALS = 24, 0.08, 23, 110  # chi-squares that noise stays below
 _STUCK_SECONDS, _STUCK_SHARE, _STUCK_CLASSES = 20, 0.25, 3  # that a note lasts; of the piece; of such notes
@@ -36,12 +37,14 @@ def without_noise(piece: Piece) -> tuple[Piece, Junk]:
 
 
 def _is_noise(pitch: Ints) -> bool:
-    """Noise has all twelve pitch classes about equally, in no order."""
+    """Noise leaps about in no key and no order."""
     count = len(pitch)
     classes = np.bincount(pitch % 12, minlength=12)
     unevenness = 12 * (classes @ classes) / count - count  # a chi-square
     is_wide = count >= _NARROW_FROM or np.ptp(pitch) >= _NOISE_RANGE
-    return bool(unevenness <= _EVEN + _NEARLY_EVEN * count and is_wide and has_no_order(pitch))
+    if unevenness > _EVEN + _NEARLY_EVEN * count or not is_wide:
+        return False
+    return bool(np.mean(np.abs(np.diff(pitch)) <= 2) < _BY_STEP) and has_no_order(pitch)
 
 
 def has_no_order(pitch: Ints) -> bool:

@@ -23,7 +23,7 @@ from ncdtree.result.seed_index import NO_SEED, STEPS
 _DRUM = 12  # the class of every drum, beside the twelve pitch classes
 _A_KEY = 7  # pitch classes
 _TOGETHER = 0.2  # of the pulse, within which two notes begin at one time
-_OF_ALL_NOTES, _OF_A_WINDOW, _OF_A_PART = 0.9, 0.6, 0.6  # that must be held
+_OF_ALL_NOTES, _OF_A_WINDOW, _OF_A_PART = 0.95, 0.6, 0.9  # that must be held
 _A_PART, _MISSING_PART, _SOME_MORE = 16, 0.4, 8  # notes; the share that is held of one; notes beyond an end
 _EXACT_UP_TO = 100  # notes, of which all must be held
 _LONGER_BY, _LONGER_SHARE = 8, 0.01  # the pulses, and the share, by which a copy may be longer

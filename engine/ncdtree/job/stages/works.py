@@ -1,5 +1,7 @@
 """The works, and the advice on them. Rank 0 draws them from the evidence at each launch, as the job then asks."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ncdtree.analysis.works.corrections import Corrections, of_manifest, with_decisions
@@ -8,6 +10,7 @@ from ncdtree.config.schema import Job, Settings, stored_settings
 from ncdtree.inputs.decisions import read_decisions
 from ncdtree.job.context import Run
 from ncdtree.job.stages.evidence import measure_evidence
+from ncdtree.questions.works.reasons import lost_note
 from ncdtree.result.record import Record
 from ncdtree.result.works import FoundWorks, Kind
 from ncdtree.store.set_aside import SetAside
@@ -52,13 +55,13 @@ def find_works(run: Run, said: Corrections | None) -> None:
     record = run.record
     asked = run.settings.works
     works = works_by(record, asked.threshold, asked.prefer, said)
+    for warning in (*said.warnings, *_beside_the_manifest(record, works, said), *lost_note(record, works)):
+        run.log.warning(warning)  # the result keeps none of these, since they end with the next edit
     if record.found_works and record.found_works.equals(works):
         return
     record.found_works = works
     run.gains.add("new works")
     run.log.progress("works", 1.0, counted(len(np.unique(works.work)), "work"))
-    for warning in (*said.warnings, *_parted_by_the_manifest(record, works)):
-        run.warn(warning)
     if record.status != "complete":
         run.checkpoint(milestone=True)
 
@@ -74,11 +77,11 @@ def _can_gain_evidence(run: Run) -> bool:
     return bool(record.items and record.items.has_notes)
 
 
-def _parted_by_the_manifest(record: Record, works: FoundWorks) -> list[str]:
+def _beside_the_manifest(record: Record, works: FoundWorks, said: Corrections) -> Iterator[str]:
     pairs = works.pairs.items[works.pairs.kind < Kind.EXCERPT]
     names = record.works or [""] * len(record.labels)
     parted = pairs[np.not_equal(*works.work[pairs].T)].tolist()
-    named = [f"{record.labels[a]} and {record.labels[b]}" for a, b in parted if names[a] and names[b]]
-    return (
-        [f"these seem to be one piece, but stay two works, as the manifest says: {listing(named, 4)}"] if named else []
-    )
+    if named := [f"{record.labels[a]} and {record.labels[b]}" for a, b in parted if names[a] and names[b]]:
+        yield f"these seem to be one piece, but stay two works, as the manifest says: {listing(named, 4)}"
+    if kept := [record.labels[item] for item in said.advised_to_go if works.advice.keep[item]]:
+        yield f"the manifest's reason for dropping these is no longer true, so they stay: {listing(kept)}"

@@ -4,8 +4,8 @@ import numpy as np
 
 from ncdtree.config.schema import stored_settings
 from ncdtree.result.record import Record
-from ncdtree.result.works import Advice, Junk, Why
-from ncdtree.words import counted
+from ncdtree.result.works import HOLDS_ITS_MUSIC, Advice, FoundWorks, Junk, Why
+from ncdtree.words import counted, listing
 
 _STAYS = {
     Why.ALONE: "stays: it is the only file of its work",
@@ -14,23 +14,24 @@ _STAYS = {
     Why.IN_MANIFEST: "stays: the manifest's column keep says so",
     Why.BEST: "stays: it is the best file of its work{others}",
     Why.OWN_MUSIC: "stays: it is of one work with {other}, but no kept file holds all its music",
-    Why.PADDED_THERE: "stays: {other} holds it too, but beside other music",
+    Why.PADDED_THERE: "stays: {other} holds nearly all of it, but has more besides, which may be other music",
     Why.HELD_BY_WORSE: "stays: {other} holds it too, but is the worse copy",
 }
-_GOES = {
-    Why.DECIDED: "goes: works.decisions says so",
-    Why.IN_MANIFEST: "goes: the manifest's column keep says so",
-    Why.JUNK: "goes: {other} holds its music, and this file is flagged ({flags})",
-    Why.PREFERRED: "goes: {other} holds its music, and is of a kind that works.prefer puts first",
-    Why.CUT: "goes: {other} holds its music, and this file is cut",
-    Why.THINNER: "goes: {other} holds its music, and this file lacks a part",
-    Why.PADDED: "goes: {other} holds its music, and this file is padded",
-    Why.LOSSY: "goes: {other} holds its music, and has lost less to its codec",
-    Why.AGREEMENT: "goes: {other} holds its music, and the other versions agree more with that",
-    Why.SCORE: "goes: {other} holds its music, and is a score",
-    Why.DISORDER: "goes: {other} holds its music, and is the cleaner of the two",
-    Why.EQUAL: "goes: {other} holds its music, and is as good",
+_DECIDED = {Why.DECIDED: "works.decisions says so", Why.IN_MANIFEST: "the manifest's column keep says so"}
+_WORSE = {
+    Why.JUNK: ", and this file is flagged ({flags})",
+    Why.PREFERRED: ", and is of a kind that works.prefer puts first",
+    Why.CUT: ", and this file is cut",
+    Why.THINNER: ", and this file lacks a part",
+    Why.PADDED: ", and this file is padded",
+    Why.LOSSY: ", and has lost less to its codec",
+    Why.AGREEMENT: ", and is more like the work's other files",
+    Why.SCORE: ", and is a score",
+    Why.DISORDER: ", and is the cleaner of the two",
+    Why.EQUAL: "",
 }
+_GOES = {why: f"goes: {words}" for why, words in _DECIDED.items()}
+_GOES |= {why: f"goes: {{other}} {HOLDS_ITS_MUSIC}{words}" for why, words in _WORSE.items()}
 UNREADABLE = "unreadable"
 
 
@@ -68,3 +69,10 @@ def unchecked_note(record: Record) -> list[str]:
     if record.files and stored_settings(record.config).encoding().has_works:
         return ["an earlier release made it, so only identical files may go; `ncdtree run JOB --update` advises on all"]
     return ["these are near-duplicates alone, and only identical files may go; works are found in notes and by chroma"]
+
+
+def lost_note(record: Record, works: FoundWorks) -> list[str]:
+    """Return the note on the works of which a person has dropped every file."""
+    is_lost = np.bincount(works.work, works.advice.keep)[works.work] == 0
+    labels = [record.labels[item] for item in np.flatnonzero(is_lost)]
+    return [f"by your own decisions, no file of these works is kept: {listing(labels)}"] if labels else []
