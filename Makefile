@@ -19,7 +19,7 @@ else
   $(error MPI is mpich or site)
 endif
 
-.PHONY: help install run test lint test-slow test-slurm test-cluster bench bench-collections bench-sparse bench-questions bench-versions bench-keeping bench-sources bench-search bench-distances bench-quality bench-explaining bench-recordings bench-support paper clean
+.PHONY: help install run test lint test-slow test-slurm test-cluster bench bench-collections bench-sparse bench-questions bench-versions bench-keeping bench-verdicts bench-citing bench-sources bench-search bench-distances bench-quality bench-explaining bench-recordings bench-support paper clean
 
 help:  ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 20
@@ -84,6 +84,12 @@ bench-versions: $(VENV)/test-tools  ## how well `versions` finds the same piece,
 
 bench-keeping: $(VENV)/test-tools  ## the list of files to keep, the flags and `split`, on Lakh and on planted copies
 	$(BIN)/python -m benchmarks.keeping $(PARTS)
+
+bench-verdicts: $(VENV)/test-tools  ## how often `place` names a stranger, and how often it is right
+	$(BIN)/python -m benchmarks.verdicts $(PARTS)
+
+bench-citing: $(VENV)/test-tools  ## whether cited bars exist, and cited traits are there
+	$(BIN)/python -m benchmarks.citing $(PARTS)
 
 bench-sources: $(VENV)/test-tools  ## `sources` and `passages: true`: planted bars, false alarms and speed
 	$(BIN)/python -m benchmarks.sources $(PARTS)

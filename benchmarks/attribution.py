@@ -10,9 +10,10 @@ import numpy as np
 
 from benchmarks.common import data_folder, launch, table
 from ncdtree.analysis.agreement import agreement, nearest_leaves
-from ncdtree.analysis.attribution import Attributor
+from ncdtree.analysis.attribution import Regression
+from ncdtree.analysis.movements import with_movements
+from ncdtree.analysis.sources import trait_source
 from ncdtree.arrays import Floats, Ints
-from ncdtree.distance.ranking import Ranker
 from ncdtree.formats.reading import format_of
 from ncdtree.formats.table import MUSIC
 from ncdtree.questions.evaluate.leave_one_out import evaluation
@@ -59,7 +60,8 @@ def variants() -> None:
 
 
 def _accuracy(record: Record, kept: Ints) -> float:
-    model = Attributor(record.matrix[np.ix_(kept, kept)], [record.groups[k] for k in kept], None, record.traits[kept])
+    groups = [group if item in kept else "" for item, group in enumerate(record.groups)]
+    model = Regression(record.matrix, groups, with_movements(record), trait_source(record))
     return float((model.left_out().argmax(axis=1) == model.truth).mean())
 
 
@@ -74,12 +76,12 @@ def attribution() -> None:
             yield [
                 name,
                 _spread(found["accuracy"], [_accuracy(record, kept) for kept in _subsets(found["items"])]),
-                f"{Ranker(record.matrix, record.groups).leave_one_out():.3f}",
+                found["works"],
                 f"{found['sure_and_right']} of {found['sure']}",
                 f"{np.mean([each['accuracy'] for each in shuffled]):.2f} ({found['chance']:.2f})",
             ]
 
-    headings = ["collection", "accuracy", "by the three nearest", "right at 0.9 or more", "shuffled (chance)"]
+    headings = ["collection", "accuracy", "works", "right at 0.9 or more", "shuffled (chance)"]
     table(f"Attribution with `style`; {_SUBSETS} subsets of {_SHARE:.0%}", headings, rows())
 
 

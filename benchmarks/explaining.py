@@ -6,13 +6,12 @@ import tempfile
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 import ncdtree
 from benchmarks.common import data_folder, run_parts, table
-from benchmarks.songs import named_folder
+from benchmarks.songs import eras_manifest
 from trials import histories, simulated
 
 RUNS = int(os.environ.get("RUNS", "100"))
@@ -21,17 +20,15 @@ FIRST_SEED = 1_000  # the method was chosen on seeds below 40
 
 def eras() -> None:
     """Date the classical pieces by their composers' years of birth."""
-    pieces = named_folder("NCDTREE_CLASSICAL")
     with tempfile.TemporaryDirectory() as folder:
-        head, *rows = (data_folder() / "eras.csv").read_text().splitlines()
-        Path(folder, "eras.csv").write_text("\n".join([head, *(f"{pieces}/{row}" for row in rows)]))
-        found = ncdtree.timeline(ncdtree.distance_matrix(Path(folder, "eras.csv"), encoding="style"), "born")
+        found = ncdtree.timeline(ncdtree.distance_matrix(eras_manifest(folder), encoding="style"), "born")
     rows = [row for row in found["groups"] if row["ahead_by"] is not None]
     dates, estimates, ahead = np.array([(row["date"], row["estimate"], row["ahead_by"]) for row in rows]).T
     figures = [found[key] for key in ("dated", "mean_absolute_error", "chance", "correlation", "reach")]
     figures += [np.corrcoef(dates, each)[0, 1] for each in (estimates - dates, ahead)]
     headings = ["pieces", "error", "chance", "correlation", "90% within", "error with date", "ahead_by with date"]
     table("Dating", headings, [[f"{figure:.3g}" for figure in figures]])
+    print(f"The innovator is {found['innovator']}; first comes {found['candidate']}")
 
 
 def innovators() -> None:

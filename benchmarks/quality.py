@@ -12,7 +12,6 @@ from benchmarks.grouping import compare
 from benchmarks.melody_track import melody_track
 from ncdtree.analysis.agreement import agreement, nearest_leaves
 from ncdtree.distance.compressors import COMPRESSORS
-from ncdtree.distance.ranking import Ranker
 from ncdtree.result.record import Record
 from ncdtree.tree.topology import from_edges
 
@@ -35,21 +34,19 @@ def _rows(name: str, compressors: list[str]) -> Iterator[list[object]]:
             level = _LEVELS.get(compressor, COMPRESSORS[compressor].default_level)
             source = {"paths": str(data_folder() / name), "encoding": encoding}
             done = launch(source, 2, f"distance.compressor={compressor}", f"distance.level={level}")
-            record, ranker = done.record, Ranker(done.record.matrix, done.record.groups)
+            record = done.record
             whole = agreement(nearest_leaves(record.tree.joins), record.groups)
-            placing = f"{ranker.leave_one_out():.2f} ({ranker.leave_one_out(correct=False):.2f})"
             yield [
                 encoding,
                 f"{compressor} {level}",
                 f"{whole:.2f}",
                 _resampled(record),
-                placing,
                 f"{sum(record.busy['distances']):.0f}",
             ]
 
 
 def _table(name: str, compressors: list[str]) -> None:
-    headings = ["encoding", "compressor", "agreement", "on subsets", "`place` is right (uncorrected)", "core-seconds"]
+    headings = ["encoding", "compressor", "agreement", "on subsets", "core-seconds"]
     table(
         f"{name}; {_SUBSETS} subsets of {_SHARE:.0%}, mean and standard deviation", headings, _rows(name, compressors)
     )

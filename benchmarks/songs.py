@@ -49,3 +49,11 @@ def song_job(folder: str, files: Sequence[Path], focus: str = "auto") -> Path:
     source = "input: {manifest: songs.csv, encoding: style, on_error: skip}"
     job.write_text(f"{source}\n{search}output: unused.h5\n")
     return job
+
+
+def eras_manifest(folder: str) -> Path:
+    """Write the manifest of the classical pieces with their composers' years of birth."""
+    head, *rows = (data_folder() / "eras.csv").read_text().splitlines()
+    path = Path(folder, "eras.csv")
+    path.write_text("\n".join([head, *(f"{named_folder('NCDTREE_CLASSICAL')}/{row}" for row in rows)]))
+    return path

@@ -1,9 +1,10 @@
 """Points in groups and works, whose true accuracy of attribution can be measured."""
 
 import numpy as np
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import cdist, pdist, squareform
 
-from ncdtree.analysis.attribution import Attributor
+from ncdtree.analysis.attribution import Regression
+from ncdtree.analysis.similarity_kernel import NewPiece
 from ncdtree.questions.evaluate.leave_one_out import evaluation
 from ncdtree.result.dense import DenseDistances
 from ncdtree.result.record import Record
@@ -19,7 +20,8 @@ def evaluated(seed, groups, works, pieces, apart):
     points += rng.normal(0, 0.4, points.shape)
     names, work = np.repeat(group, pieces).astype(str).tolist(), (np.arange(len(points)) // pieces).astype(str).tolist()
     record = Record(list(map(str, range(len(points)))), names, DenseDistances(squareform(pdist(points))), works=work)
-    model, truth = Attributor(record.matrix, names, work, None), rng.integers(groups, size=FURTHER)
+    model, truth = Regression(record.matrix, names, work, None), rng.integers(groups, size=FURTHER)
     further = rng.normal(centres[truth], np.hypot(0.9, 0.4))
-    scores = np.array([model.kernel.of_new(squareform(pdist([*points, new])), None, 1.0) for new in further])
-    return evaluation(record), float(np.mean((scores @ model._weights).argmax(axis=1) == truth))
+    rows = cdist(further, points)
+    scores = np.vstack([model.standing_of(NewPiece(row, row, None)).scores for row in rows])
+    return evaluation(record), float(np.mean(scores.argmax(axis=1) == truth))

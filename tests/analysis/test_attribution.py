@@ -8,7 +8,7 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 from ncdtree.analysis import ridge, similarity_kernel
-from ncdtree.analysis.attribution import Attributor
+from ncdtree.analysis.attribution import Regression
 from ncdtree.result.works import work_numbers
 from ncdtree.store.write import write_record
 from tests import make
@@ -24,18 +24,18 @@ def blobs(n, apart, seed=0):
 
 def test_the_closed_form_is_a_regression_without_the_work():
     matrix, groups, traits = blobs(30, 2)
-    model = Attributor(matrix, groups, [f"w{k // 4}" if k < 20 else "" for k in range(30)], traits)
+    model = Regression(matrix, groups, [f"w{k // 4}" if k < 20 else "" for k in range(30)], traits)
     kernel = np.linalg.inv(model.ridge.inverse)
     assert len(set(model.work)) == 15
     for item in range(30):
         rest = model.work != model.work[item]
         weights = np.linalg.solve(kernel[np.ix_(rest, rest)], np.eye(3)[model.truth[rest]])
-        assert model._scores[item] == pytest.approx(kernel[item, rest] @ weights, abs=1e-6)
+        assert model.scores[item] == pytest.approx(kernel[item, rest] @ weights, abs=1e-6)
 
 
 def test_the_closed_form_holds_without_a_fold_too():
     matrix, groups, traits = blobs(30, 2)
-    model = Attributor(matrix, groups, [f"w{k // 3}" if k < 21 else "" for k in range(30)], traits)
+    model = Regression(matrix, groups, [f"w{k // 3}" if k < 21 else "" for k in range(30)], traits)
     kernel, is_out = np.linalg.inv(model.ridge.inverse), np.isin(np.arange(30), [3, 4, 5, 22, 29])
     scores = model._scores_without(np.flatnonzero(is_out), np.flatnonzero(~is_out))
     for item, found in zip(np.flatnonzero(~is_out), scores, strict=True):
@@ -47,8 +47,8 @@ def test_the_closed_form_holds_without_a_fold_too():
 def test_an_items_own_group_never_reaches_its_probabilities():
     matrix, groups, traits = blobs(45, 2)
     works = ["a", "a", *[""] * 43]
-    before = Attributor(matrix, groups, works, traits).left_out()
-    after = Attributor(matrix, ["2", "2", *groups[2:]], works, traits).left_out()
+    before = Regression(matrix, groups, works, traits).left_out()
+    after = Regression(matrix, ["2", "2", *groups[2:]], works, traits).left_out()
     assert after[:2] == pytest.approx(before[:2], abs=1e-6) and np.abs(after[2:] - before[2:]).max() > 0.01
 
 
@@ -56,7 +56,7 @@ def test_shuffled_groups_score_at_chance_and_are_never_sure():
     matrix, groups, traits = blobs(150, 4)
 
     def graded(groups):
-        probabilities = (model := Attributor(matrix, groups, None, traits)).left_out()
+        probabilities = (model := Regression(matrix, groups, None, traits)).left_out()
         return (probabilities.argmax(axis=1) == model.truth).mean(), probabilities.max()
 
     accuracy, highest = np.array([graded(np.random.default_rng(k).permutation(groups).tolist()) for k in range(20)]).T
@@ -64,7 +64,7 @@ def test_shuffled_groups_score_at_chance_and_are_never_sure():
 
 
 def test_probabilities_mean_what_they_say():
-    model = Attributor(*blobs(600, 1.5)[:2], None, None)
+    model = Regression(*blobs(600, 1.5)[:2], None, None)
     probabilities = model.left_out()
     right, confidence = probabilities.argmax(axis=1) == model.truth, probabilities.max(axis=1)
     assert abs(right.mean() - confidence.mean()) < 0.05 and right[confidence >= 0.9].mean() > 0.85
@@ -72,32 +72,15 @@ def test_probabilities_mean_what_they_say():
 
 def test_a_large_collection_is_sampled_evenly(monkeypatch):
     monkeypatch.setattr(similarity_kernel, "MOST_KNOWN", 12)
-    model = Attributor(blobs(60, 2)[0], ["a"] * 50 + ["b"] * 4 + [""] * 6, None, None)
+    model = Regression(blobs(60, 2)[0], ["a"] * 50 + ["b"] * 4 + [""] * 6, None, None)
     assert np.bincount(model.truth).tolist() == [8, 4] and model.known.max() < 54
 
 
-def test_a_sample_takes_two_works_of_each_group_and_leaves_out_only_the_smallest_groups(monkeypatch):
+def test_a_sample_takes_two_works_of_each_group(monkeypatch):
     monkeypatch.setattr(similarity_kernel, "MOST_KNOWN", 12)
-    groups = [f"large{k // 6}" for k in range(36)] + [f"small{k // 2}" for k in range(24)]
-    works = [f"{group} {k % 6 == 0}" for k, group in enumerate(groups)]
-    model = Attributor(blobs(60, 2)[0], groups, works, None)
-    assert model.names == sorted(set(groups[:36])) and model.unsampled == sorted(set(groups[36:]))
+    groups = [f"g{k // 6}" for k in range(36)]
+    model = Regression(blobs(36, 2)[0], groups, [f"{group} {k % 6 == 0}" for k, group in enumerate(groups)], None)
     assert np.bincount(model.truth).tolist() == [2] * 6 and len(set(model.work.tolist())) == 12
-
-
-@pytest.mark.slow
-def test_groups_that_cannot_be_named_are_told(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(similarity_kernel, "MOST_KNOWN", 4)
-    make.tunes(tmp_path / "music", 25, length=60)
-    (tmp_path / "m.csv").write_text("path,group\n" + "".join(f"music/{k}.mid,g{k // 2}\n" for k in range(24)))
-    run_here(make.job(tmp_path, {"manifest": "m.csv", "encoding": "style"}, search={"max_rounds": 1}))
-    path, told = tmp_path / "out/result.h5", "no room for the smallest 10 groups, so it can never name these"
-    evaluated, placed = cli("evaluate", path, "--json"), cli("place", path, tmp_path / "music/24.mid", "--json")
-    assert told in cli("evaluate", path).out and told in placed.err and told in path.with_suffix(".html").read_text()
-    evaluated, placed = json.loads(evaluated.out), json.loads(placed.out)
-    named = [each["group"] for each in placed["placements"][0]["attribution"]]
-    for can, cannot in ((evaluated["groups"], evaluated["unsampled_groups"]), (named, placed["unsampled_groups"])):
-        assert len(can) == 2 and sorted(can + cannot) == sorted(f"g{k}" for k in range(12))
 
 
 @pytest.fixture
@@ -126,7 +109,8 @@ def test_evaluate_and_place(cli, job, tmp_path):
     assert (
         new["attribution"][0]["group"] == "leaps" and probabilities[0] > 0.8 and sum(probabilities) == pytest.approx(1)
     )
-    assert odd["like_none"] and not new["like_none"] and "like none" in cli("place", path, tmp_path / "odd.mid").out
+    assert (odd["verdict"]["kind"], new["verdict"]["kind"], new["verdict"]["only_ranks"]) == ("none", "undecided", True)
+    assert "can only be ranked: leaps" in cli("place", path, tmp_path / "new.mid").out and new["traits"] is None
 
     record.traits = record.items = None  # as release 0.1.0 stored it
     write_record(path, record)

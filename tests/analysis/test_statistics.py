@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ncdtree.analysis.attribution import Attributor
+from ncdtree.analysis.attribution import Regression
 from ncdtree.analysis.confidence import accuracy_with, wilson_interval
 from ncdtree.analysis.contrasts import NO_PART, contrasts_of
 from ncdtree.analysis.dates import as_number
 from ncdtree.analysis.dating import Dater
 from ncdtree.analysis.novelty import History
 from ncdtree.analysis.numbers import in_steps, numbers_of
-from ncdtree.analysis.rank_test import p_value
+from ncdtree.analysis.rank_test import TiedRanks, p_value
 from ncdtree.errors import InputError
 from ncdtree.questions.timeline import dates_in
 from ncdtree.result.metadata import Metadata
@@ -31,6 +31,22 @@ def test_the_rank_test_is_scipys(some, others, shift):
 
 def test_a_few_among_very_many_can_still_stand_out():
     assert 2 * (5 * 0.01) ** 5 / 120 <= p_value(0.01, 5, 100_000) < 1e-8  # the sum of five uniform numbers
+
+
+def test_a_trait_that_a_few_of_one_part_alone_have_is_reported():
+    shares = np.random.default_rng(0).random((220, 150))
+    shares[8:, 0] = 0
+    (found,) = contrasts_of(shares, np.repeat(np.arange(11), 20), np.arange(220))[0]
+    assert (found.trait, found.effect) == (0, pytest.approx(0.7))
+
+
+@pytest.mark.parametrize(("some", "having"), [(20, 8), (3, 30), (200, 12)])
+def test_the_bound_for_equal_values_is_never_below_the_exact_chance(some, having):
+    ranks = stats.rankdata(np.arange(220) < having)
+    for count in range(max(some + having - 220, 0), min(some, having) + 1):
+        rank_sum = count * ranks[0] + (some - count) * ranks[-1]
+        exact = min(stats.hypergeom.sf(count - 1, 220, having, some), stats.hypergeom.cdf(count, 220, having, some))
+        assert TiedRanks(ranks).p_value(rank_sum, some) >= min(2 * exact, 1) * 0.999
 
 
 def test_wilsons_interval_is_scipys_where_the_trials_are_whole():
@@ -59,9 +75,9 @@ def test_many_movements_of_one_work_are_not_many_witnesses_and_items_of_no_part_
 def test_shuffled_labels_get_the_accuracy_of_learning_them_anew():
     rng, matrix, works = np.random.default_rng(0), make.point_matrix(36, 0), [str(k // 3) for k in range(36)]
     groups = list("ab" * 18)
-    votes = (model := Attributor(matrix, groups, works, None)).ridge.left_out_map(model.work).T
+    votes = (model := Regression(matrix, groups, works, None)).ridge.left_out_map(model.work).T
     for _ in range(5):
-        anew = Attributor(matrix, rng.permutation(groups).tolist(), works, None)
+        anew = Regression(matrix, rng.permutation(groups).tolist(), works, None)
         assert accuracy_with(votes, anew.truth) == np.mean(anew.left_out().argmax(axis=1) == anew.truth)
 
 

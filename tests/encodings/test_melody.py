@@ -119,5 +119,5 @@ def test_a_job_finds_the_families_on_any_ranks_and_serves_the_commands(cli, tmp_
     for settings in ([], ["distance.keep_views=false", "distance.engine=library"]):
         alone = run_here(job, *settings, restart=True)
         assert np.array_equal(alone.matrix, result.distances.matrix) and alone.tree.newick == result.tree.newick
-        assert json.loads(cli("place", path, new, "--json").out)["placements"][0]["groups"][0]["group"] == "f2"
+        assert json.loads(cli("place", path, new, "--json").out)["placements"][0]["attribution"][0]["group"] == "f2"
     assert run_here(job, "search.focus=overall", restart=True).tree.focus == "overall"

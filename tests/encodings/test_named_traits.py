@@ -1,5 +1,6 @@
 """Traits with musical names: each counts what its name says, and points to the bar that has most of it."""
 
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -8,10 +9,12 @@ import pytest
 from ncdtree.analysis.excerpts import bars_from, quarters_at
 from ncdtree.encodings.chords import score_of
 from ncdtree.encodings.named_traits import NAMES, NO_BAR, averaged, named_traits_of, named_traits_of_all
-from ncdtree.formats.bar_places import bar_places
 from ncdtree.formats.midi import MIDI
+from ncdtree.formats.notation import Metre
 from ncdtree.formats.reading import format_of
 from ncdtree.formats.table import MUSIC
+from ncdtree.formats.timing import Barring, bar_places, timing_of
+from ncdtree.questions.describe.traits import place_of
 from ncdtree.store.read import read_record
 from tests import make
 from tests.running import run_here
@@ -48,7 +51,12 @@ SCALE = "CDEF GABc|" * 4
         (["(3CDE (3FGA (3CDE (3FGA|" * 2], "triplets", 1),
         (["C D2 E2 F2 G|" * 2], "syncopations", 6 / 10),
         (["CGEG CGEG|" * 2], "Alberti figures", 4 / 13),
-        (["CDCD CDCD|" * 2], "trills", 1),
+        (["CDCD CDCD|" * 2], "trills", 0),
+        (["C/4D/4" * 16 + "|"], "trills", 1),
+        (["[Cc]2 [Dd]2 [Ee]2 [Ff]2|" * 3], "close spacing (within an octave)", 0),
+        (["c2 B2 A4|" * 6, "[C,EG]2 [C,EG]2 [C,EA]4|" * 6], "major seventh chords", 0),
+        (["z4 gfed|" * 4, "CDEF G4|" * 4], "octave leaps in the top line", 0),
+        (["C2z2 D2E2|" * 5], "half notes", 0),
         (["[C,Ge]4 [CEG]4|" * 4], "wide chords (over an octave in one part)", 1 / 2),
         (["[CEG]4 [EGc]4|[GBdf]4 [Ace]4|" * 4], "major triads", 1 / 2),
         (["[CEG]4 [EGc]4|[GBdf]4 [Ace]4|" * 4], "dominant sevenths", 1 / 4),
@@ -58,9 +66,7 @@ SCALE = "CDEF GABc|" * 4
         (["efga bagf|" * 2, "CDEF GFED|" * 2], "parallel thirds and sixths", 1),
         (["cdef gfed|" * 2, "GFED CDEF|" * 2], "contrary motion", 1),
         (["CD E^F ^G^A cC|" * 2], "whole-tone passages", 1),
-        (["A2ce a2e2|A2^GB A4|" * 2], "a minor key", 1),
-        (["A2ce a2e2|A2^GB A4|" * 2], "the leading note", 1 / 9),
-        (["A2ce a2e2|A2^GB A4|" * 2], "the note A flat", 1 / 9),
+        (["A2ce a2e2|A2^GB A4|" * 2], "the note G sharp or A flat", 1 / 9),
     ],
 )
 def test_a_trait_is_the_share_that_one_counts_by_hand(voices, name, share):
@@ -98,18 +104,32 @@ def metre(beats, power):
     return b"\xff\x58\x04" + bytes((beats, power, 24, 8))
 
 
+def with_metres(metres):
+    return MIDI.read(make.midi(make.events(make.tune(0), metres), division=96))
+
+
+def test_a_piece_with_no_bars_is_cited_by_a_note_or_by_its_time():
+    notes = [(96 * k, 96 * k + 96, 90 if k in (42, 43) else 60 + k % 5) for k in range(60)]
+    late = np.random.default_rng(0).integers(90, size=60).tolist()
+    played = [(start + by, end + by, pitch) for (start, end, pitch), by in zip(notes, late, strict=True)]
+    tune, performance = (traits(MIDI.read(make.midi(own, division=96))) for own in (notes, played))
+    places = [place_of(each["very high notes (above C6)"]) for each in (tune, performance)]
+    assert [(at["bar"], at["note"], at["seconds"]) for at in places] == [(None, 41, None), (None, None, 20)]
+
+
 @pytest.mark.parametrize(
-    "piece",
+    ("piece", "given"),
     [
-        abc("G2|:" + "C4 E4|" * 3 + "[M:3/4]C2 E4:|C6|"),
-        MIDI.read(make.midi(make.events(make.tune(0), [(130, metre(3, 2)), (2000, metre(6, 3)), (2300, metre(6, 3))]))),
+        (abc("G2|:" + "C4 E4|" * 3 + "[M:3/4]C2 E4:|C6|"), None),
+        (with_metres([(0, metre(2, 2)), (130, metre(3, 2)), (2000, metre(6, 3)), (2300, metre(6, 3))]), None),
+        (with_metres([]), Barring(Metre(6, 8), Fraction(1, 2))),
     ],
 )
-def test_many_times_fall_in_the_bars_that_one_at_a_time_does(piece):
-    ticks = piece.tracks[0].start
-    places = bar_places(piece, ticks)
+def test_many_times_fall_in_the_bars_that_one_at_a_time_does(piece, given):
+    ticks, timing = piece.tracks[0].start, timing_of(piece, given)
+    places = bar_places(piece, timing, ticks)
     for k, tick in enumerate(ticks.tolist()):
-        bar = next(bars_from(piece, time := quarters_at(piece, tick)))
+        bar = next(bars_from(piece, timing, time := quarters_at(piece, tick)))
         assert str(places.number[k]) == bar.number
         assert places.since_first_beat[k] == pytest.approx(float(time - bar.start + bar.offset), abs=1e-6)
 
@@ -134,4 +154,7 @@ def test_a_table_of_other_columns_is_read_by_their_names(music_job, monkeypatch)
     written = run_here(music_job).named_traits
     monkeypatch.setattr("ncdtree.store.named_traits.NAMES", ["a later trait", *NAMES[:0:-1]])
     read = read_record(music_job.parent / "out/result.h5").named_traits
-    assert np.isnan(read["share"][:, 0]).all() and read[:, 1:].tobytes() == written[:, :0:-1].tobytes()
+    assert (
+        np.isnan(read["share"][:, 0]).all() and read["share"][:, 1:].tobytes() == written["share"][:, :0:-1].tobytes()
+    )
+    assert (read["bar"] == NO_BAR).all()

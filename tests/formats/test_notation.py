@@ -7,6 +7,7 @@ import pytest
 
 from ncdtree.encodings.table import ENCODINGS
 from ncdtree.formats.notation import Header, Key, Metre
+from tests import make
 from tests.make import events, midi
 from tests.scores import BACKWARD, SUFFIXES, abc, barline, e, kern, m, mei, musicxml, n, read
 from trials.mangling import read_both_ways
@@ -62,7 +63,7 @@ SCORES = [
 def test_every_format_says_the_same(score):
     piece = read(score)
     notation = piece.notation
-    assert notation.header == Header("Píseň", _WHO, "1841-1904") and not piece.warnings
+    assert notation.header == Header("Píseň", _WHO, "1841-1904", instruments="winds") and not piece.warnings
     assert notation.track_names == ["Clarinet"] and notation.keys == [[(0, Key(1, "minor"))]]
     assert notation.metres == [(0, Metre(2, 4)), (7, Metre(3, 4))]
     assert [bar[:4] for bar in notation.bars] == [
@@ -105,12 +106,12 @@ def test_a_key_returns_with_a_repeat_and_movements_are_told_apart():
 
 
 def test_dates_of_composition_and_printing():
-    assert read(b"!!!ODT: 1835\n!!!PDT: 1836/\x01\n" + kern("2c")).notation.header[3:] == ("1835", "1836/\\x01")
+    assert read(b"!!!ODT: 1835\n!!!PDT: 1836/\x01\n" + kern("2c")).notation.header[3:5] == ("1835", "1836/\\x01")
     head = (
         b'<meiHead><workList><work><creation><date isodate="1835"/></creation></work></workList><manifestationList>'
         b"<manifestation><pubStmt><date>1836</date></pubStmt></manifestation></manifestationList></meiHead>"
     )
-    assert read(mei(m(e("c4"))).replace(b"<meiHead/>", head)).notation.header[3:] == ("1835", "1836")
+    assert read(mei(m(e("c4"))).replace(b"<meiHead/>", head)).notation.header[3:5] == ("1835", "1836")
 
 
 def meta(kind, **fields):
@@ -143,3 +144,12 @@ def test_no_encoding_looks_at_it(encoding):
     assert encoded(NAMED) == encoded(midi(events([]), events(TUNE)))
     plain = abc("^FG^G,c|" * 12, "M:4/4\nK:C")
     assert encoded(plain) == encoded(abc("_G=G|_A,=c|" * 12, 'V:1 name="Oboe"\nC:Anon\nK:D', 2))
+
+
+def test_a_midi_files_instruments_are_the_programs_of_the_channels_that_play():
+    def instruments(*programs):
+        notes = [(0, 50, 60, 64, channel) for channel in (0, 1, 9)]
+        return read(make.midi(make.events(notes, [(0, bytes(each)) for each in programs]))).notation.header.instruments
+
+    assert instruments((0xC0, 19), (0xC1, 42), (0xC2, 73), (0xC9, 25)) == "organ; strings"
+    assert (instruments((0xC1, 52)), instruments()) == ("keyboard; voices", "")

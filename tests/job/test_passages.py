@@ -41,7 +41,8 @@ def test_a_passage_that_three_works_hold_is_one_entry_and_versions_are_none(job,
     by_work = {row["label"].split()[0]: row for row in rows}
     assert [by_work[name]["copies"] for name in ("s0", "s5")] == ["1", "0"]
     assert int(by_work["s6"]["transposition"]) - int(by_work["s5"]["transposition"]) == 3
-    assert (by_work["s1"]["start_bar"], by_work["s1"]["end_bar"], by_work["s7"]["start_bar"]) == ("3", "6", "51")
+    times = [float(by_work[name][f"{end}_seconds"]) for name, end in (("s1", "start"), ("s1", "end"), ("s7", "start"))]
+    assert times == pytest.approx([4, 12, 100], abs=1) and by_work["s1"]["start_bar"] == ""  # its file has no metre
 
 
 @pytest.mark.parametrize("keys", [(), (SPARSE,)], ids=["dense", "sparse"])

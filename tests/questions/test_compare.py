@@ -202,8 +202,8 @@ def test_midis_bars_are_counted_from_its_metres_and_a_note_played_early_is_in_it
     (tmp_path / "a.mid").write_bytes(make.midi(make.events(played(TUNE, 50, 897), metres)))
     (tmp_path / "b.mid").write_bytes(make.midi(played(TUNE, 100, 400)))
     said = cli("compare", tmp_path / "a.mid", tmp_path / "b.mid").out
-    assert "A  bar 4, beat 1 to bar 6, beat 4," in said and "B  bar 2, beat 1 to bar 5, beat 4," in said
-    assert "In A, bars are counted from the MIDI file's metres" in said and "In B, bars are counted in 4/4" in said
+    assert "A  bar 4, beat 1 to bar 6, beat 4," in said and "B  note 1 to note 16," in said
+    assert "In A, bars are counted from the MIDI file's metres" in said and "In B, no metre is known" in said
 
 
 def test_a_passage_is_saved_as_svg_with_its_captions_as_text(cli, tmp_path):
@@ -214,6 +214,6 @@ def test_a_passage_is_saved_as_svg_with_its_captions_as_text(cli, tmp_path):
     root = ElementTree.parse(figure).getroot()
     classes = Counter(group.get("class") for group in root.iterfind(".//{*}g"))
     assert (classes["note"], classes["note differing"]) == (30, 2)
-    assert root.findtext("{*}text").startswith("A. <b>&.mid: bar 1, beat 1 to bar 4, beat 4")
+    assert root.findtext("{*}text").startswith("A. <b>&.mid: note 1 to note 16")
     assert "no passage 2" in cli("compare", a, b, "-o", figure, "--only", 2, status=2).err
     assert "goes with a figure" in cli("compare", a, b, "--only", 1, status=2).err

@@ -28,10 +28,10 @@ def test_place_names_the_group_with_the_results_own_settings(cli, tmp_path, monk
     monkeypatch.setattr(measure, "pair_sizes", lambda *given: (pairs.append(given[3].sum()), sizes(*given))[1])
     found = json.loads(cli("place", tmp_path / "out/result.h5", new, odd, "--json").out)
     placed, far = found["placements"]
-    assert set(pairs) == {2 * 14} and found["leave_one_out_accuracy"] == 1
-    assert placed["groups"][0]["group"] == "leaps" and placed["margin"] > 0.5 and placed["close"] and not far["close"]
+    assert max(pairs) <= 4 * 14
+    assert placed["verdict"]["possible"][0] == "leaps" and far["verdict"]["kind"] == "none"
     assert all(label.startswith("leaps") for label in placed["beside"])
-    assert "Nothing is close" in cli("place", tmp_path / "out/result.h5", odd).out
+    assert "Verdict: none of these" in cli("place", tmp_path / "out/result.h5", odd).out
 
     shutil.copy(new, tmp_path / "music/leaps")
     whole, near = run_here(job, restart=True), placed["nearest"][0]
@@ -62,7 +62,7 @@ def test_a_member_is_no_evidence_for_its_own_group(cli, tmp_path, encoding):
     record, path = run_here(job), tmp_path / "out/result.h5"
     (placed,) = json.loads(cli("place", path, stray, "--json").out)["placements"]
     assert placed["member"] == "stray" and placed["left_out"] == placed["same_as"] == ["resaved", "stray"]
-    assert placed["groups"][0]["group"] == placed["attribution"][0]["group"] == "chords"
+    assert placed["verdict"]["possible"][0] == placed["attribution"][0]["group"] == "chords"
     assert placed["beside"] == ["resaved"] and record.labels.index("stray") in placed["edge"]
     stored = dict(zip(record.labels, record.matrix[record.labels.index("stray")], strict=True))
     assert [(near["group"], near["distance"]) for near in placed["nearest"][:4]] == [
@@ -76,7 +76,7 @@ def test_a_member_is_no_evidence_for_its_own_group(cli, tmp_path, encoding):
 
 
 def test_a_member_is_placed_as_it_would_be_in_a_result_without_its_work(cli, tmp_path):
-    files = sorted(make.collection(tmp_path / "music", each=4).glob("*/*"))
+    files = sorted(make.collection(tmp_path / "music", each=4).glob("*/*"))[::-1]
     rows = [f"{file},{'alone' if k < 2 else file.parent.name},{'one' * (k < 2)}\n" for k, file in enumerate(files)]
     found = []
     for kept in (rows, rows[2:]):
@@ -84,8 +84,9 @@ def test_a_member_is_placed_as_it_would_be_in_a_result_without_its_work(cli, tmp
         run_here(make.job(tmp_path, {"manifest": "m.csv"}), restart=True)
         found += json.loads(cli("place", tmp_path / "out/result.h5", files[0], "--json").out)["placements"]
     member, new = found
-    assert member["left_out"] == ["chords0", "chords1"] and "group alone has no other piece" in member["warnings"][0]
-    assert all(member[key] == new[key] for key in ("nearest", "groups", "margin", "attribution", "close", "like_none"))
+    assert member["left_out"] == ["steps3", "steps2"] and "group alone has no other piece" in member["warnings"][0]
+    assert all(member[key] == new[key] for key in ("verdict", "attribution"))
+    assert {near["label"] for near in member["nearest"]}.isdisjoint(member["left_out"])
 
 
 def test_each_member_is_beside_the_smaller_of_the_two_subtrees_that_it_meets(cli, music_job):

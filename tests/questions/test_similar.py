@@ -199,7 +199,7 @@ def test_questions_write_nothing_beside_the_result(sparse, tmp_path):
     before, new = [path.stat().st_mtime_ns for path in (tmp_path, result)], tmp_path / "new/0.mid"
     try:
         assert len(ncdtree.similar(result, ["steps1", new], notes="CDEDC")["queries"]) == 3
-        assert ncdtree.place(result, new)["placements"][0]["groups"][0]["group"] == "steps"
+        assert ncdtree.place(result, new)["placements"][0]["attribution"][0]["group"] == "steps"
     finally:
         tmp_path.chmod(0o755)
     assert before == [path.stat().st_mtime_ns for path in (tmp_path, result)]
@@ -221,7 +221,7 @@ def test_a_fragment_is_found_in_any_key_with_its_place_and_with_a_mistake(cli, t
     exact, *near = ncdtree.similar(result, notes=map(typed, [right, *others]), k=1)["queries"]
     (found,), seconds = exact["neighbours"], song.seconds(song.tracks[1].start[30:31])[0]
     assert (found["label"], found["wrong_notes"], found["times"], exact["too_common"]) == ("song5", 0, 1, False)
-    assert [(at["track"], at["note"], at["bar"]) for at in found["places"]] == [(2, 31, 1 + seconds // 2)]
+    assert [(at["track"], at["note"], at["bar"]) for at in found["places"]] == [(2, 31, None)]
     assert found["places"][0]["seconds"] == pytest.approx(seconds, abs=0.1)
     for (each,) in (answer["neighbours"] for answer in near):
         assert (each["label"], each["wrong_notes"], each["places"][0]["note"]) == ("song5", 1, 31)

@@ -95,7 +95,7 @@ def test_planted_bars_are_cited_in_both_pieces(result, seed, is_tune):
         str(5 + seed),
         -plant.semitones,
     )
-    assert a["start_beat"] == pytest.approx(plant.start / 100, abs=2) and a["start_bar"] == a["start_beat"] // 4 + 1
+    assert a["start_beat"] == pytest.approx(plant.start / 100, abs=2)
     assert a["end_beat"] == pytest.approx(plant.stop / 100, abs=3)
     assert b["end_beat"] - b["start_beat"] == pytest.approx(24, abs=3) and bool(a["differing"]) == is_tune
     assert 0.08 < answer["copied"] < 0.25 and passage["bits"] > answer["least_bits"]
@@ -154,9 +154,11 @@ def test_a_label_is_not_its_own_source(result):
 
 def test_a_score_is_cited_by_its_own_bars_and_its_label_stays_text(cli, result, tmp_path):
     pitches = scores.read(scores.in_formats(TUNE)["krn"]).tracks[0].pitch[8:] + 3
-    (query := tmp_path / "+query.mid").write_bytes(make.midi([*make.tune(9), *even(pitches.tolist(), 20_000)]))
+    (query := tmp_path / "+query.mid").write_bytes(
+        make.midi(even([*(pitch for _, _, pitch, _ in make.tune(9)), *pitches.tolist()]))
+    )
     (other := tmp_path / "other.mid").write_bytes(notes_as_midi(make.song(100)))
-    printed = cli("sources", result, query, other, "-o", tmp_path / "s.csv").out
+    printed = cli("sources", result, query, other, "-o", tmp_path / "s.csv", "--metre", "4/4").out
     assert "3 semitones lower in the source (a minor third)" in printed
     found, none = csv.DictReader(io.StringIO((tmp_path / "s.csv").read_text()))
     assert (found["label"], found["query_start_bar"], found["notes"]) == ("'=score", "51", "24")

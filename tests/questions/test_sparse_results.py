@@ -151,10 +151,10 @@ def test_evaluate_and_place_need_no_files(cli, made, monkeypatch, measures):
         assert "It is a member" in cli("place", path, folder / "moved/chords/chords3.mid").out
     finally:
         (folder / "moved").rename(folder / "music")
-    assert found["accuracy"] == placed["leave_one_out_accuracy"] == 1
+    assert found["accuracy"] == 1
     assert any("by the nearest neighbours alone" in warning for warning in found["warnings"]) == (not measures)
     new, member = placed["placements"]
-    assert set(new) == set(dense) and new["attribution"][0]["group"] == new["groups"][0]["group"] == "leaps"
+    assert set(new) == set(dense) and new["attribution"][0]["group"] == new["verdict"]["possible"][0] == "leaps"
     assert new["beside"] and all(label.startswith("leaps") for label in new["beside"])
     assert new["nearest"][0]["label"] == dense["nearest"][0]["label"] and new["attribution"][0]["probability"] > 0.9
     stored = dict(zip(*(table[-1].tolist() for table in record.distances.lists), strict=True))

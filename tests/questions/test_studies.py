@@ -79,7 +79,7 @@ def test_a_fault_names_the_result_and_the_cause(cli, study, words, message):
     assert message in error and str(study[0]) in error
 
 
-def test_place_dates_a_new_piece_and_gives_its_reasons(cli, study, tmp_path):
+def test_place_dates_a_new_piece_within_what_the_collection_covers(cli, study, tmp_path):
     years, styles, _ = histories.styles(rng := np.random.default_rng(2), "drifting", "taken up", 18)
     (tmp_path / "new.mid").write_bytes(histories.piece(styles[2], rng))
     words = ("place", study[0], tmp_path / "new.mid", "--by", "year", "--group-by", "edition")
@@ -87,14 +87,27 @@ def test_place_dates_a_new_piece_and_gives_its_reasons(cli, study, tmp_path):
     (placed,) = answer(cli, *words[:5])["placements"]
     low, high = placed["date"]["interval"]
     assert low < years[2] < high and high - low < np.ptp(years)
-    (placed,) = answer(cli, *words[:3], *words[5:])["placements"]
-    assert placed["date"] is None and (placed["traits"]["group"], placed["traits"]["other"]) == ("=old", "new")
-    for side, sign in (("for", 1), ("against", -1)):
-        for row in placed["traits"][side]:
-            own, *others = (row[key] ** 0.5 for key in ("share", "share_in_group", "share_in_other"))
-            assert sign * (abs(own - others[1]) - abs(own - others[0])) > 0
-    printed = cli(*words[:5]).out
-    assert len(placed["traits"]["for"]) == 3 and "rather than" in printed and "with 90% confidence" in printed
+    assert "with 90% confidence" in cli(*words[:5]).out
+    (tmp_path / "odd.mid").write_bytes(make.midi([(7 * k * k, 7 * k * k + 900, 20 + 37 * k % 90) for k in range(99)]))
+    (odd,) = answer(cli, "place", study[0], tmp_path / "odd.mid", *words[3:5])["placements"]
+    assert odd["date"] is None and "gets no date" in odd["warnings"][0]
+    (tmp_path / "late.mid").write_bytes(histories.piece(styles[-1], rng))
+    date = answer(cli, "place", study[0], tmp_path / "late.mid", *words[3:5])["placements"][0]["date"]
+    assert date["estimate"] <= date["interval"][1] == date["known"][1] and date["or_later"] and not date["or_earlier"]
+
+
+def test_no_innovator_is_named_after_pieces_for_other_instruments():
+    distances, innovator = histories.history(0, "drifting", "taken up")
+    years = np.array(distances.metadata["year"], float)
+    is_earlier = years < years[np.equal(distances.groups, innovator)].min()
+
+    def with_earlier_for(words):
+        instruments = np.where(is_earlier, words, "strings").tolist()
+        return ncdtree.timeline(replace(distances, metadata={**distances.metadata, "instruments": instruments}), "year")
+
+    assert with_earlier_for("strings")["innovator"] == with_earlier_for("")["innovator"] == innovator
+    found = with_earlier_for("organ")
+    assert found["innovator"] is None and found["candidate"]["other_instruments"]
 
 
 def test_evaluate_gives_predictions_and_warns_of_the_column_that_goes_with_the_groups(cli, study, tmp_path):
@@ -148,12 +161,12 @@ def test_the_methods_paragraph_has_the_jobs_own_figures(cli, study):
     assert "Lemoine" not in text
 
 
-def test_describe_finds_a_planted_trait_and_a_bar_that_has_it():
+def test_describe_finds_a_planted_trait_and_a_place_that_has_it():
     found = ncdtree.describe(distances := histories.with_falling_fourths(0), group_by="group")
     first = found["groups"][0]["traits"][0]
     assert (first["trait"], first["direction"]) == ("falling fourths in the top line", "more")
     assert first["share"] > 2 * first["share_in_rest"] and first["p_value"] < 0.001
-    assert all(int(example["label"]) <= 8 and example["bar"] >= 1 for example in first["examples"])
+    assert all(int(example["label"]) <= 8 and example["seconds"] >= 0 for example in first["examples"])
     shuffled = replace(distances, groups=np.random.default_rng(0).permutation(distances.groups).tolist())
     assert not ncdtree.describe(shuffled, group_by="group")["traits"]
 

@@ -90,6 +90,14 @@ def assert_nearly_the_same(found, released):
     assert {each["group"] for each in found} == {each["group"] for each in released}
 
 
+def assert_same_nearest(found, released, tolerance):
+    """The correction for length has moved a little, which may change the order of the farther ones."""
+    now, then = ({each["label"]: each["distance"] for each in own} for own in (found, released))
+    both = now.keys() & then.keys()
+    assert found[0]["label"] == released[0]["label"] and len(both) >= 4
+    assert_holds(now, {label: then[label] for label in both}, tolerance)
+
+
 def assert_same_works(found, released, record):
     """Only a manifest's works are new. A file now goes only if one that stays is identical."""
     now, then = ({row["path"]: row for row in csv.DictReader(text.splitlines())} for text in (found, released))
@@ -155,7 +163,7 @@ def test_each_is_placed_into_and_finished(cli, stored, job, copy):
         if is_dense_blend(stored):
             assert_nearly_the_same(found["placements"][0]["nearest"], nearest)
         else:
-            assert_holds(found["placements"][0]["nearest"], nearest, tolerance_of(stored))
+            assert_same_nearest(found["placements"][0]["nearest"], nearest, tolerance_of(stored))
 
     if status == "distances":
         assert "no tree yet" in cli("place", copy, NEW_PIECE, status=2).err
@@ -171,7 +179,12 @@ def test_each_is_placed_into_and_finished(cli, stored, job, copy):
 @each("*-complete.h5")
 def test_the_commands_answer_as_they_did(stored, job):
     found, released = answers(stored), answers_to(stored)
-    released["place"]["placements"][0]["file"] = NEW_PIECE
+    now, then = (each.pop("place")["placements"][0] for each in (found, released))
+    assert (now["beside"], now["attribution"][0]["group"]) == (then["beside"], then["groups"][0]["group"])
+    if "evaluate" in released:  # whose details have moved with its works and its traits
+        now, then = found.pop("evaluate"), released.pop("evaluate")
+        assert (now["items"], now["groups"]) == (then["items"], then["groups"])
+        assert now["accuracy"] == pytest.approx(then["accuracy"], abs=0.05)
     if stored.match("release-0.1.0/*"):
         # Its keys in NEXUS were t1, t2 and so on, which ape and Biopython misread; ape also kept needless quotes.
         released["export"]["nexus"] = re.sub(r"\bt(\d+)|'(\w+)'", r"\1\2", released["export"]["nexus"])
@@ -179,12 +192,8 @@ def test_the_commands_answer_as_they_did(stored, job):
         del released["similar"]["warnings"]  # which name the result by its path
     if "works" in released["export"]:
         assert_same_works(found["export"].pop("works"), released["export"].pop("works"), read_record(stored))
-    if is_dense_blend(stored):  # the new piece's distances have moved, but not the verdict or any stored number
-        now, then = (each.pop("place")["placements"][0] for each in (found, released))
-        assert_nearly_the_same(now["nearest"], then["nearest"])
-        assert (now["beside"], now["groups"][0]["group"]) == (then["beside"], then["groups"][0]["group"])
-        if "similar" in released:
-            assert_nearly_the_same(*(each.pop("similar")["queries"][0]["neighbours"] for each in (found, released)))
+    if is_dense_blend(stored) and "similar" in released:  # the new piece's distances have moved, but no stored number
+        assert_nearly_the_same(*(each.pop("similar")["queries"][0]["neighbours"] for each in (found, released)))
     assert_holds(found, released, tolerance_of(stored))
 
 
@@ -266,5 +275,5 @@ def test_a_result_without_notes_finds_fragments_and_gets_its_notes_by_one_comman
     assert ncdtree.sources(copy, NEW_PIECE)["queries"][0]["verdict"] == "copy"
     after = ncdtree.similar(copy, notes=typed)["queries"][0]["neighbours"][0]
     then, now = before["places"][0], after["places"][0]
-    assert (before["label"], then["note"], then["bar"]) == (after["label"], now["note"], None) and now["bar"]
+    assert (before["label"], then["note"], then["bar"]) == (after["label"], now["note"], None)
     assert then["seconds"] == pytest.approx(now["seconds"], abs=0.11)

@@ -40,7 +40,7 @@ def test_an_open_cluster_says_what_marks_it_and_leads_to_an_example(browser, pag
         page.click("#outline .row:has-text('chords')")
         expect(page.locator("#about-cluster .traits li")).to_have_count(5)
         expect(page.locator("#about-cluster .traits")).to_contain_text("more: block chords")
-        expect(page.locator("#about-cluster .traits li").first).to_contain_text(", bar ")
+        expect(page.locator("#about-cluster .traits li").first).to_contain_text(", from 0:")
         assert fits_the_screen(page)
         label = (link := page.locator("#about-cluster .traits button").first).text_content()
         link.click()

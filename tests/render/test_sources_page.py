@@ -1,22 +1,27 @@
 """The page of `sources`, driven in headless Chromium."""
 
+from dataclasses import replace
+from functools import reduce
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 import ncdtree
-from ncdtree.examples.variations import cut, medley, transposed
+from ncdtree.examples.variations import cut, transposed
 from tests import make
 from tests.render.browsing import PHONE, fits_the_screen, opened, tab_to
 from trials.midi_bytes import notes_as_midi
+from trials.spoilt import followed_by
 
 
 @pytest.fixture(scope="module")
 def written(tmp_path_factory):
     folder = tmp_path_factory.mktemp("secret")
-    known = ncdtree.distance_matrix({f"</script><b>{k}": notes_as_midi(make.song(k)) for k in range(5)})
-    parts = [cut(make.song(1), 0, 0.3), make.song(100), transposed(cut(make.song(2), 0, 0.2), 2)]
-    make.write_pieces(folder, {"a new one": make.song(101), f"<i>{'x' * 90}": medley(parts)})
+    songs = {k: replace(make.song(k), ticks_per_beat=96) for k in (*range(5), 100)}  # in strict time
+    known = ncdtree.distance_matrix({f"</script><b>{k}": notes_as_midi(songs[k]) for k in range(5)})
+    parts = [cut(songs[1], 0, 0.3), songs[100], transposed(cut(songs[2], 0, 0.2), 2)]
+    make.write_pieces(folder, {"a new one": make.song(101), f"<i>{'x' * 90}": reduce(followed_by, parts)})
     (folder / "bad.mid").write_bytes(b"junk")
     return folder / "s.html", ncdtree.sources(known, folder, folder / "s.html")
 

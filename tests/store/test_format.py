@@ -12,6 +12,7 @@ import pytest
 import yaml
 
 import ncdtree
+from ncdtree.store.named_traits import trait_now_called
 from ncdtree.store.read import read_record
 from ncdtree.store.write import write_record
 from tests import make, slow
@@ -53,6 +54,14 @@ def assert_written_again_whole(stored, again):
         assert (new.pop("works/keep")[1] >= old.pop("works/keep")[1]).all()
         for name in ("why", "other", "flags", "dropped", "pairs/shares"):
             del new[f"works/{name}"]
+    if "items/trait_names" in old:  # whose shares stay, but for those of the traits that went by a guessed key
+        then, now = (
+            dict(zip(each.pop("items/trait_names")[1], each.pop("items/named_traits")[1]["share"].T, strict=True))
+            for each in (old, new)
+        )
+        then = {trait_now_called(name.decode()).encode(): shares for name, shares in then.items()}
+        assert len(then.keys() - now.keys()) == 9
+        np.testing.assert_equal(now, {name: then[name] for name in now})
     of_the_old_blend = [name for name in old if name.endswith(("/evening", "/view_sum"))]
     np.testing.assert_equal(new, {name: old[name] for name in old.keys() - of_the_old_blend})
 

@@ -1,38 +1,95 @@
-"""Learn the groups from the known items, by kernel ridge regression, and give each group a probability.
+"""Learn the groups from the known items, and score each group for a piece. `verdicts.py` says what follows from that.
 
-The kernel is that of `similarity_kernel.py`, and the ridge is fixed. Only the temperature that turns scores into
-probabilities is fitted, to left-out scores.
+As a rule the scores are those of kernel ridge regression, on the kernel of `similarity_kernel.py`. Only the temperature
+that turns them into probabilities is fitted, to left-out scores. `neighbour_votes.py` serves where the groups are too
+many for that.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 import scipy
 
+from ncdtree.analysis.confidence import ConfidenceInterval, confidence_interval
 from ncdtree.analysis.ridge import Ridge, left_out
-from ncdtree.analysis.similarity_kernel import MOST_KNOWN, DistanceSource, SimilarityKernel, TraitSource, even_sample
-from ncdtree.arrays import Bytes, Floats, Ints
+from ncdtree.analysis.similarity_kernel import DistanceSource, NewPiece, SimilarityKernel, TraitSource, even_sample
+from ncdtree.analysis.verdicts import Judge, Standing
+from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.result.works import work_numbers
 from ncdtree.threads import on_threads
-from ncdtree.words import counted, listing
 
 _RIDGE, _CONSTANT, _FOLDS = 0.1, 1.0, 5
 _SMALL_GROUPS = 7  # items on average; then only the very nearest tell, and nearness is squared
+_A_FEW = 3  # items of a group, by which a piece is near to it
 
 
-class Verdict(NamedTuple):
-    """What is made of a new item."""
+class Attributor(ABC):
+    """`names` are the groups. `known` are the items that it is tested on, with the `truth` and the `work` of each."""
 
-    probabilities: Floats  # of each group
-    is_strange: bool  # its traits are farther from every known item's than any usual one's are
+    names: list[str]
+    known: Ints
+    truth: Ints
+    work: Ints
+    scores: Floats  # of each known item, had its work not been known
+
+    @abstractmethod
+    def standing_of(self, piece: NewPiece) -> Standing:
+        """Return that of a new piece."""
+
+    @abstractmethod
+    def scores_of(self, others: Ints) -> Floats:
+        """Return those of items of the collection that are not among the known ones."""
+
+    @abstractmethod
+    def interval(self) -> ConfidenceInterval:
+        """Return how sure its left-out accuracy is."""
+
+    @abstractmethod
+    def _standings(self) -> tuple[Standing, Standing]:
+        """Return those of the known items without their works, and without their groups."""
+
+    def _scores_without(self, out: Ints, rest: Ints) -> Floats:
+        """Return the rest's left-out scores, had the groups of some items never been known."""
+        return self.scores[rest]
+
+    @property
+    def is_fair(self) -> Flags:
+        """Whether each known item can be got right, as a group's only work cannot."""
+        works = np.bincount(np.unique([self.truth, self.work], axis=1)[0])
+        return np.asarray(works[self.truth] > 1)
+
+    @cached_property
+    def judge(self) -> Judge:
+        """What gives the verdicts."""
+        return Judge(*self._standings(), self.truth, self.is_fair)
+
+    def probabilities(self, scores: Floats) -> Floats:
+        """Return them for some scores. They suppose that a piece is of one of the groups."""
+        return _softmax(self._sharpness * scores)
+
+    @cached_property
+    def _sharpness(self) -> float:
+        return _inverse_temperature(self.scores, self.truth, self.work)
+
+    def left_out(self) -> Floats:
+        """Return each known item's probabilities, had neither the scores nor the temperature known its work."""
+        probabilities = np.empty_like(self.scores)
+        fold = np.unique(self.work, return_inverse=True)[1] % _FOLDS
+
+        def fill(number: int) -> None:
+            out = np.flatnonzero(fold == number)
+            rest = np.flatnonzero(fold != number)
+            sharpness = _inverse_temperature(self._scores_without(out, rest), self.truth[rest], self.work[rest])
+            probabilities[out] = _softmax(sharpness * self.scores[out])
+
+        list(on_threads(fill, np.unique(fold)))
+        return probabilities
 
 
-class Attributor:
-    """`known` are the items that it learns from, `names` their groups, and `truth` each known item's.
-
-    `unsampled` are the groups that it cannot name, because the sample of a large collection had no room for them.
-    """
+class Regression(Attributor):
+    """It learns from the known items alone."""
 
     def __init__(
         self, matrix: DistanceSource | None, groups: Sequence[str], works: Sequence[str] | None, traits: TraitSource
@@ -40,48 +97,51 @@ class Attributor:
         keys = work_numbers(works, len(groups))
         self.known = even_sample(groups, keys)
         names, self.truth = np.unique(np.array(groups)[self.known], return_inverse=True)
-        self.names: list[str] = names.tolist()
-        self.unsampled = sorted(set(groups) - {"", *self.names})
-        self.work = _numbered_by_last_place(keys[self.known])
+        self.names = names.tolist()
+        self.work = numbered_by_last_place(keys[self.known])
         self.kernel = SimilarityKernel(self.known, matrix, traits, len(self.known) < _SMALL_GROUPS * len(self.names))
         self.ridge = Ridge(self.kernel.gram(_CONSTANT), _RIDGE)
         self._targets = np.eye(len(self.names))[self.truth]
         factor = self.ridge.factor
         by_group = np.argsort(self.truth, kind="stable")
         firsts = self.truth[by_group].searchsorted(np.arange(len(self.names)))
+        self._members = np.split(by_group, firsts[1:])
         self._weights = factor.T @ np.add.reduceat(factor[:, by_group], firsts, axis=1)
-        diagonal = np.einsum("ij,ij->j", factor, factor)
-        self._scores = left_out(diagonal, self.ridge.block, self._targets, self._weights, self.work)
+        self._diagonal = np.einsum("ij,ij->j", factor, factor)
+        self.scores = self._left_out_by(self.work)
 
-    def judge(self, matrix: Floats, traits: Bytes | None) -> Verdict:
-        """Judge a new item, which is the last of the matrix. Before it come all items, or the known ones alone."""
-        scores = self.kernel.of_new(matrix, traits, _CONSTANT) @ self._weights
-        inverse_temperature = _inverse_temperature(self._scores, self.truth, self.work)
-        return Verdict(_softmax(inverse_temperature * scores), self.kernel.is_strange(traits))
+    def standing_of(self, piece: NewPiece) -> Standing:
+        alike = self.kernel.of_new(piece)[None]
+        remoteness = self.kernel.apart_from_new(piece).min(keepdims=True)
+        return Standing((alike + _CONSTANT) @ self._weights, self._nearness(alike), remoteness)
 
-    def of_others(self, others: Ints) -> Floats:
-        """Return the probabilities of items of the collection that are not among the known ones."""
-        scores = self.kernel.of_others(others, _CONSTANT) @ self._weights
-        return _softmax(_inverse_temperature(self._scores, self.truth, self.work) * scores)
+    def scores_of(self, others: Ints) -> Floats:
+        return np.asarray((self.kernel.of_others(others) + _CONSTANT) @ self._weights)
 
-    def left_out(self) -> Floats:
-        """Return each known item's probabilities, had the regression and the temperature not known its work."""
-        probabilities = np.empty_like(self._scores)
-        fold = np.unique(self.work, return_inverse=True)[1] % _FOLDS
+    def interval(self) -> ConfidenceInterval:
+        return confidence_interval(self.ridge.left_out_map(self.work), self.truth, self.work)
 
-        def fill(number: int) -> None:
-            out = np.flatnonzero(fold == number)
-            rest = np.flatnonzero(fold != number)
-            scores = self._scores_without(out, rest)
-            probabilities[out] = _softmax(
-                _inverse_temperature(scores, self.truth[rest], self.work[rest]) * self._scores[out]
-            )
+    def _standings(self) -> tuple[Standing, Standing]:
+        alike = self.kernel.gram(0.0)
+        apart = self.kernel.apart()
 
-        list(on_threads(fill, np.unique(fold)))
-        return probabilities
+        def without(unit: Ints, scores: Floats) -> Standing:
+            is_out = (unit[:, None] == unit) | (self.work[:, None] == self.work)
+            nearness = self._nearness(np.where(is_out, 0.0, alike))
+            return Standing(scores, nearness, apart.min(axis=1, where=~is_out, initial=np.inf))
+
+        as_strangers = np.where(self._targets > 0, -np.inf, self._left_out_by(self.truth))
+        return without(self.work, self.scores), without(self.truth, as_strangers)
+
+    def _left_out_by(self, unit: Ints) -> Floats:
+        return left_out(self._diagonal, self.ridge.block, self._targets, self._weights, unit)
+
+    def _nearness(self, alike: Floats) -> Floats:
+        nearest = (np.sort(alike[:, members], axis=1)[:, -_A_FEW:] for members in self._members)
+        return np.column_stack([np.maximum(own, 0).mean(axis=1) for own in nearest])
 
     def _scores_without(self, out: Ints, rest: Ints) -> Floats:
-        """Return the rest's left-out scores, had some items never been known. Their inverse is never made whole."""
+        """The inverse of the rest is never made whole."""
         inverse = self.ridge.inverse
         across = inverse[np.ix_(rest, out)]
         through = np.linalg.solve(inverse[np.ix_(out, out)], across.T).T
@@ -94,21 +154,10 @@ class Attributor:
         )
 
 
-def _numbered_by_last_place(keys: Ints) -> Ints:
+def numbered_by_last_place(keys: Ints) -> Ints:
     """Return for each key the last place at which it stands."""
     last_place = {key: place for place, key in enumerate(keys.tolist())}
     return np.array([last_place[key] for key in keys.tolist()])
-
-
-def unsampled_warning(model: Attributor) -> list[str]:
-    """Return the warning of groups that can never be named, if there are any."""
-    if not model.unsampled:
-        return []
-    return [
-        f"attribution learns from {MOST_KNOWN:,} items at most, which leaves no room for the smallest "
-        f"{counted(len(model.unsampled), 'group')}, so it can never name these: {listing(model.unsampled)} "
-        "(--json has them all, as unsampled_groups)"
-    ]
 
 
 def _inverse_temperature(scores: Floats, truth: Ints, work: Ints) -> float:

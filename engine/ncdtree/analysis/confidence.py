@@ -1,6 +1,7 @@
 """How sure a left-out accuracy is: a permutation test, and an interval. The pieces of a work count as one in both."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -28,13 +29,22 @@ def confidence_interval(left_out_map: Floats, truth: Ints, work: Ints) -> Confid
     show how much that adds to the variance, and the interval is widened by as much. Leaving a work out also makes its
     group smaller, which lowers the accuracy. The shuffled ones show that too, and the upper end is raised for it.
     """
-    (_, groups), unit = np.unique([work, truth], axis=1, return_inverse=True)
     votes = np.ascontiguousarray(left_out_map.T, np.float32)
+    return _beside_shuffled(lambda labels: accuracy_with(votes, labels), truth, work)
+
+
+def fixed_interval(answers: Ints, truth: Ints, work: Ints) -> ConfidenceInterval:
+    """Do likewise for a sample whose answers were learnt from other items, and so stay as they are."""
+    return _beside_shuffled(lambda labels: float(np.mean(answers == labels)), truth, work)
+
+
+def _beside_shuffled(accuracy_of: Callable[[Ints], float], truth: Ints, work: Ints) -> ConfidenceInterval:
+    (_, groups), unit = np.unique([work, truth], axis=1, return_inverse=True)
     rng = np.random.default_rng(0)
     count = _SHUFFLES if len(truth) <= MANY else _SHUFFLES_OF_MANY
     labellings = (rng.permutation(groups)[unit.ravel()] for _ in range(count))
-    shuffled = np.array(list(on_threads(lambda labels: accuracy_with(votes, labels), labellings)))
-    accuracy = accuracy_with(votes, truth)
+    shuffled = np.array(list(on_threads(accuracy_of, labellings)))
+    accuracy = accuracy_of(truth)
     works = len(work) ** 2 / float((np.bincount(work) ** 2).sum())  # after Kish
     independent = max(shuffled.mean() * (1 - shuffled.mean()), 1e-9) / works
     low, high = wilson_interval(accuracy, works / max(1.0, shuffled.var() / independent))

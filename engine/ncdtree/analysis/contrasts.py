@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ncdtree.analysis.rank_test import p_value
+from ncdtree.analysis.rank_test import TiedRanks, p_value
 from ncdtree.arrays import Floats, Ints
 from ncdtree.result.record import Record
 
@@ -70,11 +70,15 @@ def _differences(trait: int, values: Floats, parts: Ints) -> list[tuple[int, Con
     others = len(values) - some
     total = sums.sum()
     found = []
-    effects = (np.bincount(parts, scipy.stats.rankdata(values)) - some * (some + 1) / 2) / np.maximum(some * others, 1)
-    deviations = np.abs(effects - 0.5) * np.sqrt(12 * some * others / (len(values) + 1))
+    ranks = scipy.stats.rankdata(values)
+    rank_sums = np.bincount(parts, ranks)
+    effects = (rank_sums - some * (some + 1) / 2) / np.maximum(some * others, 1)
+    deviations = np.abs(effects - 0.5) * np.sqrt(some * others * (len(values) - 1) / ranks.var())
+    tied = TiedRanks(ranks)
     for k in np.flatnonzero((np.abs(effects - 0.5) >= _LEAST_EFFECT) & (deviations >= 2)).tolist():
         means = float(sums[k] / some[k]), max(float((total - sums[k]) / others[k]), 0.0)
-        found.append((k, Contrast(trait, float(effects[k]), *means, p_value(effects[k], int(some[k]), int(others[k])))))
+        chance = min(p_value(effects[k], int(some[k]), int(others[k])), tied.p_value(rank_sums[k], int(some[k])))
+        found.append((k, Contrast(trait, float(effects[k]), *means, chance)))
     return found
 
 

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from ncdtree.analysis.ridge import Ridge
-from ncdtree.analysis.similarity_kernel import DistanceSource, SimilarityKernel, TraitSource, even_sample
-from ncdtree.arrays import Bytes, Floats, Ints
+from ncdtree.analysis.similarity_kernel import DistanceSource, NewPiece, SimilarityKernel, TraitSource, even_sample
+from ncdtree.analysis.verdicts import fence_of
+from ncdtree.arrays import Floats, Ints
 from ncdtree.errors import InputError
 from ncdtree.result.works import work_numbers
 
@@ -58,10 +60,20 @@ class Dater:
         errors = np.sort(np.abs(self.estimates - self.dates))
         return float(errors[min(math.ceil(COVERAGE * (len(errors) + 1)), len(errors)) - 1])
 
-    def estimate(self, matrix: Floats, traits: Bytes | None) -> float:
-        """Date a new item, which is the last of the matrix. Before it come all items, or the known ones alone."""
-        return self._mean + float(self.kernel.of_new(matrix, traits, _CONSTANT) @ self._weights)
+    def estimate(self, piece: NewPiece) -> float:
+        """Date a new piece."""
+        return float(self._within(self.kernel.of_new(piece)[None], self.kernel.apart_from_new(piece)[None])[0])
 
     def estimates_of(self, others: Ints) -> Floats:
         """Date items of the collection that are not among the known ones."""
-        return np.asarray(self._mean + self.kernel.of_others(others, _CONSTANT) @ self._weights)
+        return self._within(self.kernel.of_others(others), self.kernel.apart(others)) if len(others) else np.empty(0)
+
+    def _within(self, alike: Floats, apart: Floats) -> Floats:
+        """No estimate lies beyond the known dates, and a piece that is like none of the dated ones gets NaN."""
+        estimates = np.clip(self._mean + (alike + _CONSTANT) @ self._weights, self.dates.min(), self.dates.max())
+        return np.where(apart.min(axis=1) > self._farthest, np.nan, estimates)
+
+    @cached_property
+    def _farthest(self) -> float:
+        is_by_another = self.composer[:, None] != self.composer
+        return fence_of(self.kernel.apart().min(axis=1, where=is_by_another, initial=np.inf))

@@ -14,6 +14,7 @@ import numpy as np
 from ncdtree.analysis.quantising import quantised
 from ncdtree.formats.notation import Metre
 from ncdtree.formats.notes import Notes, Piece
+from ncdtree.formats.timing import Timing
 
 COMMON_TIME = Metre(4, 4)
 _STEPS = "FCGDAEB"
@@ -45,7 +46,7 @@ class Excerpt(NamedTuple):
     ends: list[Fraction]
     pitches: list[int]
     spellings: list[int]  # in fifths above C
-    sharps: int  # of the key signature
+    sharps: list[int]  # of the key signature at each
 
     def names(self) -> list[tuple[str, int, int]]:
         """Return each note's letter, sharps and octave."""
@@ -53,27 +54,40 @@ class Excerpt(NamedTuple):
         notes = zip(self.spellings, alters, self.pitches, strict=True)
         return [(_STEPS[(spelling + 1) % 7], alter, (pitch - alter) // 12 - 1) for spelling, alter, pitch in notes]
 
+    def first(self, count: int) -> "Excerpt":
+        """Return its beginning."""
+        return Excerpt(
+            self.starts[:count], self.ends[:count], self.pitches[:count], self.spellings[:count], self.sharps[:count]
+        )
+
+    def in_keys(self, sharps: Sequence[int]) -> "Excerpt":
+        """Spell it anew, in a key signature for each note."""
+        return self._replace(spellings=list(map(_spelt_in, sharps, self.pitches)), sharps=list(sharps))
+
 
 def excerpt_of(piece: Piece, track: int | None, notes: Notes) -> Excerpt:
     """Return a line's notes, which are of one track or of all. MIDI's are quantised, and spelt in the nearest key."""
     starts, ends = ([quarters_at(piece, tick) for tick in ticks.tolist()] for ticks in notes[:2])
     tracks = range(len(piece.tracks)) if track is None else [track]
     pitches = notes.pitch.tolist()
-    key = _in_force(piece.notation.keys[tracks[0]], starts[0]) if piece.notation.keys else None
-    sharps = key.sharps if key and abs(key.sharps) <= 7 else 0
+    keys = [_in_force(piece.notation.keys[tracks[0]], start) if piece.notation.keys else None for start in starts]
+    stated = [key.sharps if key and abs(key.sharps) <= 7 else 0 for key in keys]
     if not piece.notation.spellings:
-        sharps = _nearest_key(pitches, sharps)
-        return Excerpt(*quantised(starts, ends), pitches, [_spelt_in(sharps, pitch) for pitch in pitches], sharps)
+        sharps = list[int]()
+        for own, run in groupby(zip(stated, pitches, strict=True), itemgetter(0)):
+            of_run = [pitch for _, pitch in run]
+            sharps += [_nearest_key(of_run, own)] * len(of_run)
+        return Excerpt(*quantised(starts, ends), pitches, [], []).in_keys(sharps)
     spelt = {
-        (start, pitch): spelling if -15 <= spelling <= 19 else _spelt_in(sharps, pitch)
+        (start, pitch): spelling
         for number in tracks
         for own in [piece.tracks[number]]
         for start, pitch, spelling in np.column_stack([own.start, own.pitch, piece.notation.spellings[number]]).tolist()
     }
-    ends = [*map(min, ends, starts[1:]), ends[-1]]
-    return Excerpt(
-        starts, ends, pitches, [spelt[note] for note in zip(notes.start.tolist(), pitches, strict=True)], sharps
-    )
+    written = [spelt[note] for note in zip(notes.start.tolist(), pitches, strict=True)]
+    plain = map(_spelt_in, stated, pitches)
+    spellings = [own if -15 <= own <= 19 else other for own, other in zip(written, plain, strict=True)]
+    return Excerpt(starts, [*map(min, ends, starts[1:]), ends[-1]], pitches, spellings, stated)
 
 
 def quarters_at(piece: Piece, tick: int) -> Fraction:
@@ -97,13 +111,9 @@ def _spelt_in(sharps: int, pitch: int) -> int:
     return (7 * pitch - sharps + 3) % 12 + sharps - 3
 
 
-def bars_from(piece: Piece, time: Fraction) -> Iterator[ExcerptBar]:
-    """Yield the bar that holds a time, and those after it. MIDI's are counted from its metres, or else in 4/4."""
-    if piece.notation.bars:
-        return _printed_bars(piece, time)
-    metres = dict[Fraction, Metre | None]({Fraction(0): None}) | dict(piece.notation.metres)
-    changes = [next(run) for _, run in groupby(metres.items(), itemgetter(1))]
-    return _counted_bars(changes, time)
+def bars_from(piece: Piece, timing: Timing, time: Fraction) -> Iterator[ExcerptBar]:
+    """Yield the bar that holds a time, and those after it, in a piece that has bars."""
+    return _printed_bars(piece, time) if piece.notation.bars else _counted_bars(timing.metres, time)
 
 
 def _printed_bars(piece: Piece, time: Fraction) -> Iterator[ExcerptBar]:
@@ -121,11 +131,12 @@ def _printed_bars(piece: Piece, time: Fraction) -> Iterator[ExcerptBar]:
 
 
 def _counted_bars(changes: list[tuple[Fraction, Metre | None]], time: Fraction) -> Iterator[ExcerptBar]:
-    """Each change of metre begins a bar."""
+    """Each change of metre begins a bar. What comes before the first is an upbeat, in bar 0."""
     before = 0
     for (begin, metre), following in zip(changes, [*(start for start, _ in changes[1:]), None], strict=True):
         length = (metre or COMMON_TIME).quarters()
-        step = max(math.floor((time - begin) / length), 0)
+        step = math.floor((time - begin) / length)
+        step = step if begin == changes[0][0] else max(step, 0)
         while following is None or max(begin + step * length, time) < following:
             start = begin + step * length
             step = step + 1

@@ -5,6 +5,7 @@ centre of the earlier pieces, *transience* that from the centre of the later one
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from ncdtree.arrays import Flags, Floats, Ints
 LEVEL = 0.05
 _LEAST_SIDE, _LEAST_TESTED = 2, 4  # composers that have a centre; that have a spread
 LEAST_COMPOSERS = 2 * _LEAST_SIDE + _LEAST_TESTED
+_AS_ALIKE = 0.5  # of how alike in instruments a composer's pieces are, which the earlier ones must reach
 _PAST, _FUTURE, _NEIGHBOURS = 2, 1, 3  # the k-th composer away counts 1 / k to this power; influence may be slow
 
 
@@ -80,6 +82,18 @@ class History:
         spread = math.sqrt(((resonance[rest] - share * pattern) ** 2).sum() / (len(rest) - 1))
         tail = float(scipy.stats.t.sf(resonance[best] / max(spread, 1e-6), 3 * len(rest) // 4))
         return Innovator(best, min(1.0, tail * len(tested)))
+
+    def follows_other_instruments(self, composer: int, instruments: Sequence[frozenset[str]]) -> bool:
+        """Tell whether the music before a composer's is for other instruments, which makes any music seem new."""
+        kinds = list(dict.fromkeys(instruments))
+        alike = np.array([[len(a & b) / len(a | b) if a and b else np.nan for b in kinds] for a in kinds])
+        kind = np.array([kinds.index(own) for own in instruments])
+        is_own = self._composer == composer
+        to_all = alike[np.ix_(kind[is_own], kind)]
+        past = np.nan_to_num(self._sides[0][is_own]) * np.isfinite(to_all)
+        if not past.any():
+            return False
+        return bool(np.average(np.nan_to_num(to_all), weights=past) < _AS_ALIKE * np.nanmean(to_all[:, is_own]))
 
     def _weights(self, side: Flags, power: int, least: int, kind: type = np.float32) -> Floats:
         """Return each piece's weights for those on one side of it, or NaN if fewer than `least` composers are there."""

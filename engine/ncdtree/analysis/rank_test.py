@@ -12,6 +12,7 @@ import numpy as np
 from ncdtree.arrays import Floats
 
 _EXACT_UP_TO, _MOST_PAIRS = 30, 30_000  # values on the smaller side; pairs of values
+_TILTS = np.geomspace(0.1, 60, 24)
 
 
 def p_value(effect: float, some: int, others: int) -> float:
@@ -27,6 +28,26 @@ def p_value(effect: float, some: int, others: int) -> float:
     many = min(many, _MOST_PAIRS // few)  # fewer others give a slightly larger value
     tail = _lower_tail(few, many)
     return min(1.0, 2 * float(tail[min(math.ceil(share * few * many - 1e-6), len(tail) - 1)]))
+
+
+class TiedRanks:
+    """A bound that heeds equal values, as of a trait that most pieces lack (Chernoff's; Hoeffding, 1963, theorem 4)."""
+
+    def __init__(self, ranks: Floats) -> None:
+        distinct, counts = np.unique(ranks, return_counts=True)
+        self._mean = float(ranks.mean())
+        self._count = len(ranks)
+        self._tilts = np.outer([1, -1], _TILTS).ravel() / len(ranks)
+        self._log_moments = np.log(np.exp(np.outer(self._tilts, distinct - self._mean)) @ counts / len(ranks))
+
+    def p_value(self, rank_sum: float, some: int) -> float:
+        """Return it for both sides, given the sum of so many of the ranks."""
+        surplus = rank_sum - some * self._mean
+        of_these, of_the_others = (
+            (count * self._log_moments - self._tilts * own).min()
+            for count, own in ((some, surplus), (self._count - some, -surplus))
+        )
+        return min(1.0, 2 * math.exp(min(of_these, of_the_others)))
 
 
 @lru_cache(256)

@@ -5,20 +5,30 @@ Two items are alike as far as they are near the same others, and as their traits
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import cached_property
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
 from ncdtree.arrays import Bytes, Flags, Floats, Ints
 from ncdtree.distance.affinity import Nearness
+from ncdtree.result.distances import with_row
 
 MOST_KNOWN = 3_000  # items that are learnt from, since the time grows with their cube
-_TRIED, _LEAST_VARIANCE = 300, 50  # items; of a trait, in squared 255ths
-_FENCE = 1.5  # Tukey's, in ranges between the quartiles
+_LEAST_VARIANCE = 50  # of a trait, in squared 255ths
 
 # Those of all items, or a function that gives those of some.
 DistanceSource = Floats | Callable[[Ints], Floats]
 TraitSource = Bytes | Callable[[Ints], Bytes | None] | None
+
+
+class NewPiece(NamedTuple):
+    """All that is measured of one."""
+
+    distances: Floats  # to each item of the collection
+    as_kept: Floats  # the same, as the collection would have them if it could keep only some
+    traits: Bytes | None
 
 
 class SimilarityKernel:
@@ -32,11 +42,13 @@ class SimilarityKernel:
         self._traits = None if own is None else _Traits(own)
 
     def _of(self, items: Ints) -> tuple[Floats | None, Bytes | None]:
-        matrix, traits = self._sources
-        return (
-            matrix(items) if callable(matrix) else None if matrix is None else matrix[np.ix_(items, items)],
-            traits(items) if callable(traits) else None if traits is None else traits[items],
-        )
+        matrix = self._sources[0]
+        among = matrix(items) if callable(matrix) else None if matrix is None else matrix[np.ix_(items, items)]
+        return among, self._traits_of(items)
+
+    def _traits_of(self, items: Ints) -> Bytes | None:
+        traits = self._sources[1]
+        return traits(items) if callable(traits) else None if traits is None else traits[items]
 
     def distances(self) -> Floats:
         """Return those among the known items."""
@@ -53,19 +65,18 @@ class SimilarityKernel:
             kernel += self._traits.features @ self._traits.features.T
         return kernel
 
-    def of_new(self, matrix: Floats, traits: Bytes | None, constant: float) -> Floats:
-        """Return the same of a new item, the last of the matrix. Before it come all items, or the known ones alone."""
-        places = np.append(self.known, len(matrix) - 1)
-        rows = self._rows(matrix if len(matrix) == len(places) else matrix[np.ix_(places, places)])
-        alike = (rows[:-1] @ rows[-1]).astype(float) + constant
-        if self._traits and traits is not None:
-            alike += self._traits.features @ self._traits.features_of(traits[None])[0]
+    def of_new(self, piece: NewPiece) -> Floats:
+        """Return how alike a new piece is to each."""
+        rows = self._rows(with_row(self.distances(), piece.as_kept[self.known]))
+        alike = (rows[:-1] @ rows[-1]).astype(float)
+        if self._traits and piece.traits is not None:
+            alike += self._traits.features @ self._traits.features_of(piece.traits[None])[0]
         return np.asarray(alike)
 
-    def of_others(self, others: Ints, constant: float) -> Floats:
+    def of_others(self, others: Ints) -> Floats:
         """Return other x known for more items of the same collection. Only their nearness to the known ones counts."""
         count = len(self.known)
-        alike = np.full((len(others), len(self.known)), constant, float)
+        alike = np.zeros((len(others), count))
         matrix, traits = self._of(np.append(self.known, others)) if len(others) else (None, None)
         if matrix is not None:
             rows = _unit(self._rows(matrix)[:, :count])
@@ -74,9 +85,23 @@ class SimilarityKernel:
             alike += self._traits.features_of(traits[count:]) @ self._traits.features.T
         return alike
 
-    def is_strange(self, traits: Bytes | None) -> bool:
-        """Tell whether a new item's traits are farther from every known item's than any usual one's are."""
-        return bool(self._traits and traits is not None and self._traits.is_strange(traits))
+    def apart(self, others: Ints | None = None) -> Floats:
+        """Return how far the known items, or some others, lie from each known one: by any traits that they have."""
+        items = self.known if others is None else others
+        traits = self._traits_of(items) if len(items) else None
+        if self._traits and traits is not None:
+            return self._traits.apart(traits)
+        if others is None:
+            return self.distances()
+        matrix = self._of(np.append(self.known, others))[0]
+        assert matrix is not None
+        return matrix[len(self.known) :, : len(self.known)]
+
+    def apart_from_new(self, piece: NewPiece) -> Floats:
+        """Return the same of a new piece."""
+        if self._traits and piece.traits is not None:
+            return np.asarray(self._traits.apart(piece.traits[None])[0])
+        return piece.as_kept[self.known]
 
     def _rows(self, matrix: Floats) -> Floats:
         """Return each item's nearness to all, as a unit vector. It is as near to itself as to its nearest."""
@@ -95,26 +120,24 @@ class _Traits:
         """Return unit vectors in which each trait counts alike, by how it departs from the collection's mean."""
         return _unit(_unit(traits - self._mean).reshape(len(traits), -1))
 
-    def is_strange(self, traits: Bytes) -> bool:
-        """Hold an item's distance to its nearest against that of some known ones, with each trait at one spread."""
-        places = np.unique(np.linspace(0, len(self._traits) - 1, _TRIED).astype(int))
-        known = self._traits - self._mean
-        new = traits - self._mean
-        spread = np.sqrt((known**2).sum(axis=2).mean(axis=0) + _LEAST_VARIANCE)[:, None]
-        known = (known / spread).reshape(len(known), -1)
-        tried = np.vstack([known[places], (new / spread).ravel()])
-        squares = np.add.outer((tried**2).sum(axis=1), (known**2).sum(axis=1)) - 2 * tried @ known.T
-        squares[np.arange(len(places)), places] = np.inf
-        *usual, own = np.sqrt(np.maximum(squares.min(axis=1), 0))
-        low, high = np.quantile(usual, (0.25, 0.75))
-        return bool(own > high + _FENCE * (high - low))
+    def apart(self, traits: Bytes) -> Floats:
+        """Return some x known: their distances, with each trait at one spread."""
+        some, known = (((each - self._mean) / self._spread).reshape(len(each), -1) for each in (traits, self._traits))
+        squares = np.add.outer((some**2).sum(axis=1), (known**2).sum(axis=1)) - 2 * some @ known.T
+        return np.asarray(np.sqrt(np.maximum(squares, 0)))
+
+    @cached_property
+    def _spread(self) -> Floats:
+        return np.asarray(
+            np.sqrt(((self._traits - self._mean) ** 2).sum(axis=2).mean(axis=0) + _LEAST_VARIANCE)[:, None]
+        )
 
 
 def even_sample(groups: Sequence[str], work: Ints) -> Ints:
     """Return the items that have a group or, if those are too many, as many of each group as fit.
 
-    Each group gives two items first, of different works if it can, since one alone teaches nothing. If even those do
-    not fit, the smallest groups are left out whole.
+    Each group gives two items first, of different works if it can, since one alone teaches nothing. The largest groups
+    come first.
     """
     shuffled = np.random.default_rng(0).permutation(np.flatnonzero(np.array(groups) != "")).tolist()
     place_in_work = _places([(groups[item], work[item]) for item in shuffled])

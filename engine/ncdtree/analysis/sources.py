@@ -1,14 +1,22 @@
 """What the regressions take of a record: its distances, and its traits."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Sequence
 
+import numpy as np
+
+from ncdtree.analysis.attribution import Attributor, Regression
+from ncdtree.analysis.movements import with_movements
+from ncdtree.analysis.neighbour_votes import NeighbourVotes, has_too_many_groups
+from ncdtree.analysis.similarity_kernel import DistanceSource, TraitSource
 from ncdtree.arrays import Bytes, Floats, Ints
 from ncdtree.config.schema import stored_settings
 from ncdtree.distance.measure import Rows, keys_of
-from ncdtree.encodings.families import traits_without
+from ncdtree.encodings.families import are_played, traits_without
 from ncdtree.result.distances import MeasureAmong
 from ncdtree.result.record import DISTANCES, Record
 from ncdtree.threads import on_threads
+
+_LOOKED_AT, _NEARLY_ALL = 200, 0.9  # items; a share of them
 
 
 def distance_source(record: Record) -> tuple[Callable[[Ints], Floats], list[str]]:
@@ -35,14 +43,35 @@ def quick_measure(record: Record) -> MeasureAmong | None:
     return measure if how.is_tuned else None
 
 
-def trait_source(record: Record, without: Collection[str] = ()) -> Callable[[Ints], Bytes | None]:
-    """Return the traits, less those of some families."""
+def is_played(record: Record) -> bool:
+    """Tell whether nearly all of a collection records how it is played."""
+    count = len(record.labels)
+    traits = _stored_traits(record, np.unique(np.linspace(0, count - 1, _LOOKED_AT).astype(int)))
+    return traits is not None and bool(are_played(traits).mean() >= _NEARLY_ALL)
+
+
+def trait_source(record: Record, wanted: Sequence[int] | None = None) -> Callable[[Ints], Bytes | None]:
+    """Return some of the traits. As a rule those are all that the whole collection records."""
+    columns = traits_without((), is_played(record)) if wanted is None else wanted
 
     def traits(items: Ints) -> Bytes | None:
-        if record.traits is not None:
-            stored: Bytes | None = record.traits[items]
-        else:
-            stored = record.items.traits(items) if record.items else None
-        return stored[:, traits_without(without)] if without and stored is not None else stored
+        stored = _stored_traits(record, items)
+        return None if stored is None else stored[:, columns]
 
     return traits
+
+
+def _stored_traits(record: Record, items: Ints) -> Bytes | None:
+    if record.traits is not None:
+        return np.asarray(record.traits[items])
+    return record.items.traits(items) if record.items else None
+
+
+def attributor_of(
+    record: Record, groups: Sequence[str], matrix: DistanceSource | None, traits: TraitSource
+) -> Attributor:
+    """Return the one that suits so many groups. It learns nothing from the items that are given no group."""
+    works = with_movements(record)
+    if has_too_many_groups(groups):
+        return NeighbourVotes(record.distances, groups, works)
+    return Regression(matrix, groups, works, traits)

@@ -53,6 +53,8 @@ def place(as_json: bool, **arguments: Any) -> None:
 @click.option(
     "-o", "--output", "path", type=PATH, help="Write the passages as .csv, or as an .html page that plays them."
 )
+@click.option("--metre", metavar="6/8", help="Bar the queries that are MIDI files in this metre.")
+@click.option("--upbeat", metavar="1/8", help="The length of their upbeat.")
 @ON_ERROR
 @JSON
 def sources(as_json: bool, **arguments: Any) -> None:
@@ -74,6 +76,9 @@ def sources(as_json: bool, **arguments: Any) -> None:
 @click.option("--encoding", default="auto", help="For the distance. By default the one that suits the two files.")
 @click.option("--passages", type=click.IntRange(min=0), default=5, metavar="N", help="How many to give; by default 5.")
 @click.option("--only", type=click.IntRange(min=1), metavar="N", help="The passage for an .svg; by default the first.")
+@click.option("--bars", metavar="5-12", help="Cut the passages to these bars of A, or of B if A has none.")
+@click.option("--metre", multiple=True, metavar="6/8", help="Bar both MIDI files so; give it twice for A and for B.")
+@click.option("--upbeat", multiple=True, metavar="1/8", help="The length of the upbeat, likewise.")
 @SET
 @JSON
 def compare(pieces: tuple[str, ...], as_json: bool, **arguments: Any) -> None:

@@ -63,6 +63,11 @@ def scales_of(saved: Ints, sizes: Ints, landmark_sizes: Ints, is_other: Flags, r
     return scales
 
 
+def mute(scales: Floats, is_muted: Flags) -> None:
+    """Change items x views x SCALES, so that some items' views make them no nearer to one item than to another."""
+    scales[is_muted, _GAIN] = scales[is_muted, _REMAINING] = 0
+
+
 @kernel
 def add_view(deviations: Floats, saved: Ints, of_columns: Floats, of_rows: Floats) -> None:
     """Add one view's part to columns x rows, given SCALES x items of each side. It rounds alike either way round."""

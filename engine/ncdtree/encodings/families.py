@@ -1,11 +1,16 @@
-"""The families of traits that `evaluate --without` can leave out."""
+"""The families of traits that `evaluate --without` can leave out, and those that only some files record."""
 
 from collections.abc import Collection
 
+import numpy as np
+
+from ncdtree.arrays import Bytes, Flags
 from ncdtree.errors import InputError
 
 FAMILIES = ("key", "register", "tempo", "dynamics", "articulation", "rhythm", "melody", "harmony", "texture")
 OF_THE_DISTANCES = ("dynamics", "rhythm", "melody", "harmony", "texture")  # which the views of `style` hold too
+EXPRESSION = ("dynamics", "tempo", "articulation")  # in a score these are an edition's marks, which another lacks
+_LEVELS, _A_LEVEL = 8, 20  # of loudness, in a piece that is played; the root of a level's share, in 255ths
 
 # The families of each trait of `traits.py`, in its order. A trait is of every family that could be read from it.
 _OF_VIEWS = ("melody harmony texture", "melody rhythm texture", "melody texture", "melody", "melody")
@@ -28,6 +33,17 @@ def families_named(names: Collection[str]) -> list[str]:
     return [family for family in FAMILIES if family in given]
 
 
-def traits_without(families: Collection[str]) -> list[int]:
-    """Return the numbers of the traits that are of none of these families."""
-    return [number for number, own in enumerate(_OF_TRAITS) if not set(own.split()) & set(families)]
+def traits_without(families: Collection[str], with_expression: bool = True) -> list[int]:
+    """Return the numbers of the traits that are of none of these families. The values of notes are no expression."""
+
+    def is_wanted(own: list[str]) -> bool:
+        is_expression = own == ["tempo"] or "dynamics" in own or "articulation" in own
+        return not set(own) & set(families) and (with_expression or not is_expression)
+
+    return [number for number, own in enumerate(_OF_TRAITS) if is_wanted(own.split())]
+
+
+def are_played(traits: Bytes) -> Flags:
+    """Tell the pieces whose loudness is shaped note by note, as a player's is."""
+    loudness = traits[:, len(_OF_TRAITS) - len(_OF_TOUCH)]
+    return np.asarray(np.count_nonzero(loudness > _A_LEVEL, axis=1) >= _LEVELS)

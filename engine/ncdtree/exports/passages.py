@@ -9,8 +9,7 @@ from ncdtree.analysis.borrowing.entries import Place, entries_in
 from ncdtree.analysis.borrowing.search import Collection
 from ncdtree.errors import InputError
 from ncdtree.exports.format import Exported, ExportFormat, Request
-from ncdtree.formats.notes import Piece
-from ncdtree.questions.citing import end_at, in_bar_at, kind_of_bars
+from ncdtree.questions.citing import Cited, barring_in, end_at
 from ncdtree.questions.kept_notes import collection_of
 from ncdtree.render.spreadsheets import APOSTROPHE, as_cell, changed_note, csv_line, path_cell
 from ncdtree.result.record import Record
@@ -32,7 +31,7 @@ def _write(record: Record, request: Request) -> Exported:
     family = collection.index.family
     copies = np.bincount(family)[family] - 1
 
-    cited = _citations(collection, {place._replace(semitones=0) for entry in entries for place in entry.places})
+    cited = _citations(record, collection, {place._replace(semitones=0) for entry in entries for place in entry.places})
 
     def lines() -> Iterator[str]:
         assert record.files
@@ -50,18 +49,20 @@ def _write(record: Record, request: Request) -> Exported:
     return Exported(lines(), changed_note(names, list(map(as_cell, names)), APOSTROPHE))
 
 
-def _citations(collection: Collection, places: set[Place]) -> dict[Place, list[object]]:
+def _citations(record: Record, collection: Collection, places: set[Place]) -> dict[Place, list[object]]:
     """Each piece is unpacked once."""
     cited: dict[Place, list[object]] = {}
     for source, own in groupby(sorted(places), lambda place: (place.item, place.piece)):
         file, piece = collection.piece(*source)
-        cited |= {place: [file, *_cited(piece, place)] for place in own}
+        timed = Cited.of(piece, barring_in(record, source[0]))
+        cited |= {place: [file, *_cited(timed, place)] for place in own}
     return cited
 
 
-def _cited(piece: Piece, place: Place) -> list[object]:
-    cells: list[object] = [piece.notation.track_names[place.track], place.track + 1, kind_of_bars(piece)]
-    for at in (in_bar_at(piece, place.first), in_bar_at(piece, place.last)):
+def _cited(cited: Cited, place: Place) -> list[object]:
+    piece = cited.piece
+    cells: list[object] = [piece.notation.track_names[place.track], place.track + 1, cited.timing.bars]
+    for at in (cited.in_bar_at(place.first), cited.in_bar_at(place.last)):
         cells += [at.bar, at.beat, at.turn, at.movement]
     seconds = piece.seconds(np.array([place.first, end_at(piece, place.last)]))
     return [*cells, *seconds.round(2).tolist()]

@@ -23,6 +23,7 @@ class Header(NamedTuple):
     composer_dates: str = ""
     composed: str = ""
     published: str = ""
+    instruments: str = ""  # their families, which `instruments.py` makes out
 
     def said(self) -> dict[str, str]:
         """Return the fields that are not empty."""

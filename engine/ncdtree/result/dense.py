@@ -1,6 +1,5 @@
 """The distances of a dense result: a matrix of all pairs."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -11,7 +10,6 @@ from ncdtree.distance.affinity import Nearness, Typical, sharpened
 from ncdtree.distance.landmarks import Sample
 from ncdtree.distance.neighbours.given import nearest_in_matrix
 from ncdtree.distance.neighbours.lists import NeighbourLists
-from ncdtree.distance.ranking import Ranker
 from ncdtree.distance.structure import looks_random
 from ncdtree.result.distances import KnownDistances, MeasureAmong, NewRow, Objective, with_row
 from ncdtree.result.matrices import unknown
@@ -65,11 +63,8 @@ class DenseDistances(KnownDistances):
     def caveats(self, measure: MeasureAmong | None) -> list[str]:
         return []
 
-    def as_kept(self, row: NewRow, items: Ints) -> Floats:
-        return row.distances[items]
-
-    def ranker(self, groups: Sequence[str], items: Ints) -> Ranker:
-        return Ranker(self.among(items), [groups[item] for item in items])
+    def as_kept(self, row: NewRow) -> Floats:
+        return row.distances
 
     def look_random(self) -> bool:
         return looks_random(self.matrix)

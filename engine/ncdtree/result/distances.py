@@ -5,7 +5,7 @@ of the other pairs (`sparse.py`).
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -14,7 +14,6 @@ from ncdtree.arrays import Floats, Ints
 from ncdtree.distance.affinity import Typical, affinity_graph
 from ncdtree.distance.landmarks import Sample
 from ncdtree.distance.neighbours.lists import NeighbourLists
-from ncdtree.distance.ranking import Ranker
 from ncdtree.distance.structure import NO_STRUCTURE
 from ncdtree.result.tree import Level
 from ncdtree.tree.bounds import Bounds
@@ -86,12 +85,8 @@ class KnownDistances(ABC):
         """Return the warning that `among` has to guess, if it has."""
 
     @abstractmethod
-    def as_kept(self, row: NewRow, items: Ints) -> Floats:
-        """Return a new item's distances to some items as `among` would give them if it could not measure."""
-
-    @abstractmethod
-    def ranker(self, groups: Sequence[str], items: Ints) -> Ranker:
-        """Return what ranks some of the items by their nearness to a new one, given the groups of all."""
+    def as_kept(self, row: NewRow) -> Floats:
+        """Return a new item's distances as `among` would give them if it could not measure."""
 
     @abstractmethod
     def look_random(self) -> bool:

@@ -1,6 +1,5 @@
 """The distances of a sparse result: each item's nearest, and what the landmarks tell of all other pairs."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NoReturn, Self
 
@@ -10,7 +9,6 @@ from ncdtree.arrays import Floats, Ints
 from ncdtree.distance.affinity import Typical, affinity_graph, typical_distance
 from ncdtree.distance.landmarks import Sample
 from ncdtree.distance.neighbours.lists import NONE, NeighbourLists
-from ncdtree.distance.ranking import NeighbourRanker, Ranker
 from ncdtree.distance.structure import neighbours_look_random
 from ncdtree.errors import InputError
 from ncdtree.result.distances import KnownDistances, MeasureAmong, NewRow, Objective
@@ -81,14 +79,11 @@ class SparseDistances(KnownDistances):
     def caveats(self, measure: MeasureAmong | None) -> list[str]:
         return [] if measure else [_FROM_NEIGHBOURS]
 
-    def as_kept(self, row: NewRow, items: Ints) -> Floats:
-        distances = row.distances[items]
-        offset = self.typical().offset[items]
+    def as_kept(self, row: NewRow) -> Floats:
+        distances = row.distances
+        offset = self.typical().offset
         farthest_kept = np.sort(distances)[: self.lists.item.shape[1]][-1]
         return np.asarray(np.where(distances <= farthest_kept, distances, offset - offset.mean() + row.mean_distance))
-
-    def ranker(self, groups: Sequence[str], items: Ints) -> Ranker:
-        return NeighbourRanker(self.lists, self.typical(), groups, items)
 
     def look_random(self) -> bool:
         """A list of pairs says too little of the others to tell."""

@@ -18,7 +18,7 @@ def new_named_traits(file: h5py.File, n: int) -> h5py.Dataset:
 
 
 class StoredTraits:
-    """A file's table, in the columns of this release."""
+    """A file's table, in the columns of this release. An earlier one's bars may be false, so they are not cited."""
 
     def __init__(self, file: h5py.File) -> None:
         self._table = file[NAMED_TRAITS]
@@ -29,9 +29,16 @@ class StoredTraits:
         if self._names == NAMES:
             return stored
         found = unknown_traits(len(stored))
-        for name in set(NAMES) & set(self._names):
-            found[:, NAMES.index(name)] = stored[:, self._names.index(name)]
+        for column, name in enumerate(map(trait_now_called, self._names)):
+            if name in NAMES:
+                found["share"][:, NAMES.index(name)] = stored["share"][:, column]
         return found
+
+
+def trait_now_called(name: str) -> str:
+    """A black key's trait may be stored under either of its two names."""
+    note = name.removeprefix("the note ")
+    return next((now for now in NAMES if " flat" in now and note in now.removeprefix("the note ").split(" or ")), name)
 
 
 def stored_named_traits(file: h5py.File) -> StoredTraits | None:

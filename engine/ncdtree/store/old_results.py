@@ -5,6 +5,7 @@
 - A dense blend was normalised by all its pairs. It keeps its distances, and gets landmarks when a new item is measured.
 - They kept music as encoded bytes, and the tune of each track for `similar --notes`. An update gives them the notes.
 - Their works stand. Their choice of one file to keep could lose music, so until an update only identical files may go.
+- Their named traits keep their shares, but cite no bars, which may not exist. Those of a guessed key are gone.
 - What they lack besides, such as clusters or traits, is worked out on demand, as it is for any unfinished result.
 """
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ncdtree.arrays import Floats, Ints
 from ncdtree.encodings.lines import TrackLine, skyline
-from ncdtree.formats.bar_places import ticks_per_quarter
 from ncdtree.formats.notes import Notes, Piece
+from ncdtree.formats.timing import ticks_per_quarter
 from ncdtree.jit import WarmUp
 from ncdtree.result.seed_index import END, NO_SEED, RHYTHMS, STEPS
 

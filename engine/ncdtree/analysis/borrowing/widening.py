@@ -13,8 +13,8 @@ import numpy as np
 from ncdtree.analysis.borrowing.seeds import FIGURES, figures_of, lines_of, tunes_of
 from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.encodings.lines import TrackLine, in_time
-from ncdtree.formats.bar_places import ticks_per_quarter
 from ncdtree.formats.notes import Piece
+from ncdtree.formats.timing import ticks_per_quarter
 from ncdtree.result.seed_index import NO_SEED, STEPS
 
 _TOGETHER = 0.25  # of the match's usual wait, within which two notes begin at one time

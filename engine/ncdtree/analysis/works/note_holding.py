@@ -15,8 +15,8 @@ from ncdtree.analysis.works.junk import has_no_order
 from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.distance.holding import Fit, Holding, is_all_along, means_by, windows_of
 from ncdtree.encodings.versions import pulse_of
-from ncdtree.formats.bar_places import ticks_per_quarter
 from ncdtree.formats.notes import Piece
+from ncdtree.formats.timing import ticks_per_quarter
 from ncdtree.jit import kernel
 from ncdtree.result.seed_index import NO_SEED, STEPS
 

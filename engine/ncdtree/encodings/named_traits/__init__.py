@@ -17,9 +17,10 @@ from ncdtree.formats.notes import Piece
 from ncdtree.jit import kernel
 
 # `share` is NaN where a piece has too few of the events. `bar` is NO_BAR where the share is 0, or is of several files.
+# In a piece that has no bars, `movement` is BY_NOTE or BY_SECOND, and `bar` then counts those.
 NAMED_TRAIT = np.dtype([("share", "<f2"), ("bar", "<i2"), ("movement", "u1")])
-NO_BAR = -1
-_LEAST_EVENTS = 8
+NO_BAR, BY_NOTE, BY_SECOND = -1, 254, 255
+_LEAST_EVENTS, _NOTES, _SECONDS = 8, 8, 2  # the last two make a stretch that stands for a bar
 _NARROW = {"i": np.int32, "f": np.float32}  # the tests take a third of the time on these
 _TALLIES = (*melody.TALLIES, *rhythm.TALLIES, *harmony.TALLIES, *sound.TALLIES)
 
@@ -48,9 +49,10 @@ def named_traits_of(piece: Piece, score: ChordedPiece) -> np.ndarray:
     if score.whole.notes.drum.any():
         return found
     music = Music(piece, score)
-    _, bar_starts, bar = np.unique(music.bars.played, return_index=True, return_inverse=True)
-    numbers = music.bars.number[bar_starts]
-    movements = music.bars.movement[bar_starts].clip(0, 255)
+    played, numbers, movements = _places(music)
+    _, bar_starts, bar = np.unique(played, return_index=True, return_inverse=True)
+    numbers = numbers[bar_starts]
+    movements = movements[bar_starts]
     numbers = np.where(numbers <= np.iinfo(np.int16).max, numbers, NO_BAR)
     for tally in _TALLIES:
         own = found[first : first + len(tally.tests)]
@@ -63,6 +65,16 @@ def named_traits_of(piece: Piece, score: ChordedPiece) -> np.ndarray:
             own["movement"] = movements[most]
             own["bar"] = np.where(counts > 0, numbers[most], NO_BAR)
     return found
+
+
+def _places(music: Music) -> tuple[Ints, Ints, Ints]:
+    """Return for each onset its bar as it is played, and the number and the movement by which that is cited."""
+    if bars := music.bars:
+        return bars.played, bars.number, bars.movement.clip(0, BY_NOTE - 1)
+    if not music.timing.is_played and len(music.whole.notes.pitch) == len(music.onsets):  # a single line
+        return music.onsets // _NOTES, music.onsets + 1, np.full(len(music.onsets), BY_NOTE)
+    seconds = (music.piece.seconds(music.whole.onset) // _SECONDS * _SECONDS).astype(np.int64)
+    return seconds, seconds, np.full(len(seconds), BY_SECOND)
 
 
 @kernel

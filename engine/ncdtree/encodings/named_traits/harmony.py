@@ -6,19 +6,11 @@ import numpy as np
 
 from ncdtree.arrays import Flags, Ints
 from ncdtree.encodings.chords import CLASSES, rotated
-from ncdtree.encodings.named_traits.tally import Events, Music, Tally, Test, only
+from ncdtree.encodings.named_traits.tally import Events, Music, Tally, Test, between, only
 
 _SETS = np.arange(CLASSES + 1)  # of pitch classes, a bit for each
-_SIZE = np.array([classes.bit_count() for classes in _SETS.tolist()])
+SIZE = np.array([classes.bit_count() for classes in _SETS.tolist()])
 _PASSAGE = 8  # onsets
-# How well each degree fits a major and a minor key, as Krumhansl and Kessler measured it (Psychological Review, 1982).
-_FIT = np.array(
-    [
-        [6.35, 2.23, 3.48, 2.33, 4.38, 4.09, 2.52, 5.19, 2.39, 3.66, 2.29, 2.88],
-        [6.33, 2.68, 3.52, 5.38, 2.60, 3.53, 2.54, 4.75, 3.98, 2.69, 3.34, 3.17],
-    ]
-)
-_KEYS = np.array([np.roll((fit - fit.mean()) / fit.std(), keynote) for fit in _FIT for keynote in range(12)])
 
 
 def _bits(degrees: Iterable[int]) -> int:
@@ -43,8 +35,11 @@ def _holding(*degrees: int) -> Test:
 
 
 def _within(least: int, *degrees: int) -> Test:
-    return _test((_SETS & ~_in_any_key(*degrees) == 0).any(axis=0) & (least <= _SIZE))
+    return _test((_SETS & ~_in_any_key(*degrees) == 0).any(axis=0) & (least <= SIZE))
 
+
+_SEVENTHS = [(0, 4, 7, 10), (0, 3, 7, 10), (0, 3, 6, 10), (0, 3, 6, 9), (0, 4, 7, 11)]
+IS_WITHIN_A_CHORD = np.any([_within(1, *shape)(_SETS) for shape in _SEVENTHS], axis=0)  # for each set of pitch classes
 
 _CHORDS: dict[str, Test] = {
     "bare octaves": _chord((0,)),
@@ -60,14 +55,28 @@ _CHORDS: dict[str, Test] = {
     "major seventh chords": _chord((0, 4, 7, 11)),
     "half-diminished sevenths": _chord((0, 3, 6, 10)),
     "diminished sevenths": _chord((0, 3, 6, 9)),
-    "chords of five or more different notes": _test(_SIZE >= 5),
+    "chords of five or more different notes": _test(SIZE >= 5),
     "chords with a semitone or a major seventh": _holding(0, 1),
     "chords with a tritone": _holding(0, 6),
 }
 
 
+def _are_chords(music: Music) -> Flags:
+    """Tell the onsets that bring a chord, and not only a note that moves against the others.
+
+    Two notes at least are struck. And no outer voice passes by step while the other outer voice stays.
+    """
+    sounding = music.sounding
+    top, bass = (np.abs(np.diff(line, prepend=-99, append=-99)) for line in (sounding.highest, sounding.lowest))
+    is_passing = np.zeros(len(music.onsets), bool)
+    for own, other in ((top, bass), (bass, top)):
+        is_step = between(own, 1, 2)
+        is_passing |= is_step[:-1] & is_step[1:] & (other[:-1] == 0)
+    return np.asarray((music.whole.size > 1) & (music.sounding.voices > 1) & ~is_passing)
+
+
 def _chords(music: Music) -> Events:
-    return only(music.sounding.voices > 1, music.onsets, music.sounding.classes)
+    return only(_are_chords(music), music.onsets, music.sounding.classes)
 
 
 def _over(*shapes: tuple[int, ...]) -> Test:
@@ -84,15 +93,17 @@ _POSITIONS = {
 
 def _triads(music: Music) -> Events:
     sounding = music.sounding
-    return only(_IS_TRIAD(sounding.classes), music.onsets, rotated(sounding.classes, sounding.lowest % 12))
+    is_triad = _IS_TRIAD(sounding.classes) & _are_chords(music)
+    return only(is_triad, music.onsets, rotated(sounding.classes, sounding.lowest % 12))
 
 
 def _outer_voices(music: Music) -> Events:
     """Return the moves of the highest and the lowest note, and the interval between them before the move."""
     top = music.sounding.highest
     bass = music.sounding.lowest
-    has_two = music.sounding.voices > 1
-    return only(has_two[1:] & has_two[:-1], music.onsets[:-1], np.diff(top), np.diff(bass), (top - bass)[:-1] % 12)
+    voices = music.sounding.voices
+    are_the_same = (voices[1:] > 1) & (np.diff(voices) == 0)  # or else a voice has come in, or dropped out
+    return only(are_the_same, music.onsets[:-1], np.diff(top), np.diff(bass), (top - bass)[:-1] % 12)
 
 
 def _is_third_or_sixth(interval: Ints) -> Flags:
@@ -121,36 +132,16 @@ _SCALES = {
     "diatonic passages": _within(1, 0, 2, 4, 5, 7, 9, 11),
     "pentatonic passages": _within(5, 0, 2, 4, 7, 9),
     "whole-tone passages": _within(5, 0, 2, 4, 6, 8, 10),
-    "chromatic passages": _test(_SIZE >= 9),
+    "chromatic passages": _test(SIZE >= 9),
 }
-
-
-def _degrees(music: Music) -> Events:
-    """Return each note's semitones above the keynote, and whether the key is minor. One key serves the whole piece."""
-    notes = music.whole.notes
-    key = int((_KEYS @ np.bincount(notes.pitch % 12, notes.end - notes.start, 12)).argmax())
-    return music.whole.chord, (notes.pitch - key) % 12, np.full(len(notes.pitch), key >= 12)
 
 
 def _equals(wanted: int) -> Test:
     return lambda value, *_: value == wanted
 
 
-_DEGREE_NAMES = {
-    0: "the keynote",
-    1: "the flat second degree",
-    5: "the fourth degree",
-    6: "the sharp fourth degree",
-    7: "the fifth degree",
-    8: "the flat sixth degree",
-    10: "the flat seventh degree",
-    11: "the leading note",
-}
-_DEGREES: dict[str, Test] = {name: _equals(degree) for degree, name in _DEGREE_NAMES.items()}
-_DEGREES["a minor key"] = lambda degree, is_minor: is_minor
-
-_NOTE_NAMES = ("C", "C sharp", "D", "E flat", "E", "F", "F sharp", "G", "A flat", "A", "B flat", "B")
-_PITCHES = {f"the note {name}": _equals(pitch) for pitch, name in enumerate(_NOTE_NAMES)}
+_NOTE_NAMES = "C,C sharp or D flat,D,D sharp or E flat,E,F,F sharp or G flat,G,G sharp or A flat,A,A sharp or B flat,B"
+_PITCHES = {f"the note {name}": _equals(pitch) for pitch, name in enumerate(_NOTE_NAMES.split(","))}
 _PITCHES["black keys"] = lambda pitch: _bits((1, 3, 6, 8, 10)) >> pitch & 1 == 1
 
 TALLIES = (
@@ -158,6 +149,5 @@ TALLIES = (
     Tally("harmony", "the major and minor triads", _triads, _POSITIONS),
     Tally("harmony", "the outer voices' moves", _outer_voices, _MOTIONS),
     Tally("harmony", f"passages of {_PASSAGE} onsets", _passages, _SCALES),
-    Tally("harmony", "the notes", _degrees, _DEGREES),
     Tally("key", "the notes", lambda music: (music.whole.chord, music.whole.notes.pitch % 12), _PITCHES),
 )

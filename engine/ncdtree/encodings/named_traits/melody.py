@@ -3,7 +3,8 @@
 import numpy as np
 
 from ncdtree.arrays import Flags, Ints
-from ncdtree.encodings.named_traits.tally import Events, Music, Tally, Test, between
+from ncdtree.encodings.named_traits.harmony import IS_WITHIN_A_CHORD
+from ncdtree.encodings.named_traits.tally import Events, Music, Tally, Test, between, only
 
 _SEMITONES = {
     "semitones": (1, 1),
@@ -15,19 +16,26 @@ _SEMITONES = {
 }
 
 
-def _moves(at: Ints, pitches: Ints) -> Events:
-    return at[:-1], np.diff(pitches[at])
+def _moves(music: Music, pitch: Ints, ends: Ints, is_outer: Flags) -> Events:
+    """Return the intervals between the outer notes of a part, unless another part has the outer note in between."""
+    chords = np.flatnonzero(is_outer)
+    at = music.onset_of_parts[chords]
+    turn = np.cumsum(np.bincount(at, minlength=len(music.onsets)) > 0)[at]
+    return only(music.lead_on(chords, ends[chords]) & (np.diff(turn) == 1), at[:-1], np.diff(pitch[chords]))
 
 
 def _top_line(music: Music) -> Events:
     """Its notes are those that are the highest sounding when they are struck."""
-    return _moves(np.flatnonzero(music.whole.highest == music.sounding.highest), music.whole.highest)
+    pitch = music.parts.highest
+    return _moves(music, pitch, music.top_ends, pitch == music.sounding.highest[music.onset_of_parts])
 
 
 def _bass(music: Music) -> Events:
     """Its notes are the lowest sounding when they are struck, under some other."""
-    is_bass = (music.whole.lowest == music.sounding.lowest) & (music.sounding.voices > 1)
-    return _moves(np.flatnonzero(is_bass), music.whole.lowest)
+    parts = music.parts
+    at = music.onset_of_parts
+    is_bass = (parts.lowest == music.sounding.lowest[at]) & (music.sounding.voices[at] > 1)
+    return _moves(music, parts.lowest, parts.notes.end[parts.size.cumsum() - parts.size], is_bass)
 
 
 def _intervals(where: str) -> dict[str, Test]:
@@ -51,25 +59,41 @@ def _all_between(low: int, high: int, *moves: Ints) -> Flags:
     return np.asarray(np.logical_and.reduce([between(move, low, high) for move in moves]))
 
 
+def _is_a_chord(a: Ints, b: Ints, c: Ints) -> Flags:
+    return np.asarray(IS_WITHIN_A_CHORD[1 | 1 << a % 12 | 1 << (a + b) % 12 | 1 << (a + b + c) % 12])
+
+
 _FIGURES: dict[str, Test] = {
     "rising scales": lambda a, b, c: _all_between(1, 2, a, b, c),
     "falling scales": lambda a, b, c: _all_between(-2, -1, a, b, c),
     "chromatic runs": lambda a, b, c: (abs(a) == 1) & (a == b) & (b == c),
-    "rising broken chords": lambda a, b, c: _all_between(3, 9, a, b, c),
-    "falling broken chords": lambda a, b, c: _all_between(-9, -3, a, b, c),
+    "rising broken chords": lambda a, b, c: _all_between(3, 9, a, b, c) & _is_a_chord(a, b, c),
+    "falling broken chords": lambda a, b, c: _all_between(-9, -3, a, b, c) & _is_a_chord(a, b, c),
     "two leaps in one direction": lambda a, b, c: (abs(a) > 2) & (abs(b) > 2) & (a * b > 0),
     "a leap and then a step back": lambda a, b, c: (abs(a) > 4) & (abs(b) < 3) & (a * b < 0),
     "neighbour notes": lambda a, b, c: between(abs(a), 1, 2) & (a == -b),
-    "trills": lambda a, b, c: between(abs(a), 1, 2) & (a == -b) & (a == c),
     "rocking between two notes": lambda a, b, c: (abs(a) > 2) & (a == -b) & (a == c),
-    "Alberti figures": lambda a, b, c: between(b, -6, -3) & (b == -c) & between(a + b, 2, 5),
+    "Alberti figures": lambda a, b, c: between(b, -6, -3) & (b == -c) & between(a + b, 2, 5) & _is_a_chord(a, b, c),
     "zigzag lines": lambda a, b, c: (a * b < 0) & (b * c < 0),
     "cambiata figures": lambda a, b, c: between(a, -2, -1) & between(b, -4, -3) & between(c, 1, 2),
     "one note struck four times": lambda a, b, c: (a == 0) & (b == 0) & (c == 0),
+}
+
+
+def _timed_figures(music: Music) -> Events:
+    """Return the seconds that a figure's three steps take, too."""
+    onset, a, b, c = music.threes_in_parts(music.parts.highest)
+    seconds = music.piece.seconds(music.parts.onset)
+    return onset, a, b, c, seconds[music.figures + 3] - seconds[music.figures]
+
+
+_TRILLS: dict[str, Test] = {
+    "trills": lambda a, b, c, seconds: between(abs(a), 1, 2) & (a == -b) & (a == c) & (seconds < 0.4),
 }
 
 TALLIES = (
     Tally("melody", "the top line's moves", _top_line, _intervals("in the top line")),
     Tally("melody", "the bass's moves", _bass, _intervals("in the bass")),
     Tally("melody", "four-note figures", lambda music: music.threes_in_parts(music.parts.highest), _FIGURES),
+    Tally("melody", "four-note figures", _timed_figures, _TRILLS),
 )

@@ -25,9 +25,11 @@ _RHYTHMS: dict[str, Test] = {
 
 
 def _values(music: Music) -> Events:
-    """A note's value is the time until the next in its part, so that a short rest counts with the note before it."""
-    is_within = (np.diff(music.parts.part) == 0) & music.is_quantised
-    return only(is_within, music.onset_of_parts[:-1], np.diff(music.parts.onset) / music.quarter)
+    """A note's value is the time until the next in its part, if it sounds for most of that time and no longer."""
+    wait = np.diff(music.parts.onset)
+    length = (music.top_ends - music.parts.onset)[:-1]
+    is_plain = (np.diff(music.parts.part) == 0) & between(length / np.maximum(wait, 1), 0.7, 1.1) & music.is_quantised
+    return only(is_plain, music.onset_of_parts[:-1], wait / music.quarter)
 
 
 _VALUES: dict[str, Test] = {
@@ -48,6 +50,8 @@ def _is_compound(beats: np.ndarray) -> Flags:
 def _beats(music: Music) -> Events:
     """Return each note's time since its beat, the time left until the next beat, and its length."""
     bars = music.bars
+    if not bars:
+        return (music.onsets[:0],)
     at = music.whole.chord
     beat = 4 / bars.unit * np.where(_is_compound(bars.beats), 3, 1)
     since = (bars.since_first_beat + _ON_TIME) % beat - _ON_TIME
@@ -65,7 +69,7 @@ _BEATS: dict[str, Test] = {
 
 def _metres(music: Music) -> Events:
     bars = music.bars
-    return only((bars.beats > 0) & music.is_quantised, music.onsets, bars.beats, bars.unit)
+    return only(bars.beats > 0, music.onsets, bars.beats, bars.unit) if bars else (music.onsets[:0],)
 
 
 _METRES: dict[str, Test] = {

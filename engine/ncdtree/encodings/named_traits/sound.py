@@ -2,25 +2,26 @@
 
 import numpy as np
 
+from ncdtree.encodings.named_traits.harmony import SIZE
 from ncdtree.encodings.named_traits.tally import Events, Music, Tally, Test, between, only
 
 
 def _voices(music: Music) -> Events:
-    """Return how many notes sound, how many of them are struck, and the semitones that they span."""
+    """Return how many notes sound, how many of them are struck, their span, and their number of pitch classes."""
     sounding = music.sounding
-    return music.onsets, sounding.voices, music.whole.size, sounding.highest - sounding.lowest
+    return music.onsets, sounding.voices, music.whole.size, sounding.highest - sounding.lowest, SIZE[sounding.classes]
 
 
 _TEXTURES: dict[str, Test] = {
-    "one voice alone": lambda voices, struck, span: voices == 1,
-    "two voices": lambda voices, struck, span: voices == 2,
-    "three voices": lambda voices, struck, span: voices == 3,
-    "four voices": lambda voices, struck, span: voices == 4,
-    "five voices or more": lambda voices, struck, span: voices > 4,
-    "block chords": lambda voices, struck, span: (voices > 2) & (struck >= voices),
-    "one voice moving among held ones": lambda voices, struck, span: (voices > 2) & (struck == 1),
-    "wide spacing (over three octaves)": lambda voices, struck, span: span > 36,
-    "close spacing (within an octave)": lambda voices, struck, span: (voices > 1) & (span <= 12),
+    "one voice alone": lambda voices, struck, span, classes: voices == 1,
+    "two voices": lambda voices, struck, span, classes: voices == 2,
+    "three voices": lambda voices, struck, span, classes: voices == 3,
+    "four voices": lambda voices, struck, span, classes: voices == 4,
+    "five voices or more": lambda voices, struck, span, classes: voices > 4,
+    "block chords": lambda voices, struck, span, classes: (classes > 2) & (struck >= voices),
+    "one voice moving among held ones": lambda voices, struck, span, classes: (voices > 2) & (struck == 1),
+    "wide spacing (over three octaves)": lambda voices, struck, span, classes: span > 36,
+    "close spacing (within an octave)": lambda voices, struck, span, classes: (classes > 2) & (span <= 12),
 }
 
 
@@ -52,7 +53,8 @@ def _touches(music: Music) -> Events:
     wait = np.append(np.where(np.diff(parts.part) == 0, np.diff(parts.onset), 0), 0)[parts.chord]
     held = (notes.end - notes.start) / np.maximum(wait, 1)
     late = (notes.start - parts.onset[parts.chord]) / music.pulse
-    return only(wait > 0, music.onset_of_parts[parts.chord], held, late)
+    is_in_a_phrase = (wait > 0) & (wait - (notes.end - notes.start) < 2 * music.pulse)
+    return only(is_in_a_phrase, music.onset_of_parts[parts.chord], held, late)
 
 
 _TOUCHES: dict[str, Test] = {
@@ -64,16 +66,16 @@ _TOUCHES: dict[str, Test] = {
 
 
 def _loudness(music: Music) -> Events:
-    """Return each chord's velocity, and its change from the one before."""
+    """Return each chord's velocity, and its changes from the one before and to the next."""
     velocity = np.bincount(music.whole.chord, music.whole.notes.velocity) / music.whole.size
-    return music.onsets[1:], velocity[1:], np.diff(velocity)
+    return music.onsets[1:-1], velocity[1:-1], np.diff(velocity)[:-1], np.diff(velocity)[1:]
 
 
 _DYNAMICS: dict[str, Test] = {
-    "loud notes (velocity over 90)": lambda velocity, change: velocity > 90,
-    "soft notes (velocity under 50)": lambda velocity, change: velocity < 50,
-    "accents": lambda velocity, change: change >= 15,
-    "unchanging loudness": lambda velocity, change: abs(change) < 0.5,
+    "loud notes (velocity over 90)": lambda velocity, change, then: velocity > 90,
+    "soft notes (velocity under 50)": lambda velocity, change, then: velocity < 50,
+    "accents": lambda velocity, change, then: (change >= 15) & (then <= -10),
+    "unchanging loudness": lambda velocity, change, then: abs(change) < 0.5,
 }
 
 TALLIES = (

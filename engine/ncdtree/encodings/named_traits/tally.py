@@ -8,13 +8,13 @@ import numpy as np
 
 from ncdtree.arrays import Flags, Ints
 from ncdtree.encodings.chords import ChordedPiece
-from ncdtree.formats.bar_places import BarPlaces, bar_places, ticks_per_quarter
 from ncdtree.formats.notes import Piece
+from ncdtree.formats.timing import BarPlaces, bar_places, is_on_a_grid, ticks_per_quarter, timing_of
 
 Events = tuple[np.ndarray, ...]  # the onset at which each begins, by its number, and then what the tests look at
 Test = Callable[..., Flags]
 
-_GRID, _ON_GRID, _MOSTLY = 24, 0.125, 0.8  # to a quarter note; of one step of it; of the onsets
+_OVERLAP, _SHORT_REST = 0.25, 2  # of a note, by which it may outlast the next in its line; pulses between the two
 
 
 class Music:
@@ -28,7 +28,9 @@ class Music:
         self.parts = score.parts
         self.sounding = score.sounding
         self.onsets = np.arange(len(self.whole.onset))
-        self.bars: BarPlaces = bar_places(piece, self.whole.onset)
+        self.timing = timing_of(piece)
+        self.bars: BarPlaces | None = bar_places(piece, self.timing, self.whole.onset) if self.timing.bars else None
+        self.is_quantised = not self.timing.is_played and is_on_a_grid(self.whole.onset / self.quarter)
 
     @cached_property
     def onset_of_parts(self) -> Ints:
@@ -36,16 +38,31 @@ class Music:
         return np.asarray(self.whole.onset.searchsorted(self.parts.onset, "right") - 1)
 
     @cached_property
-    def is_quantised(self) -> bool:
-        """Whether its times are a score's. In a performance, MIDI's beats and bars are not those of the music."""
-        steps = self.whole.onset * _GRID / self.quarter
-        return bool(self.piece.ticks_per_beat and np.mean(np.abs(steps - np.round(steps)) <= _ON_GRID) >= _MOSTLY)
+    def top_ends(self) -> Ints:
+        """Where the highest note of each chord of a part ends."""
+        return np.asarray(self.parts.notes.end[self.parts.size.cumsum() - 1])
+
+    def lead_on(self, chords: Ints, ends: Ints) -> Flags:
+        """Tell whether each of some chords of the parts leads to the next as one voice does, given where they end.
+
+        A note that is held on while the next begins is of another voice, and a long rest ends a phrase.
+        """
+        onset = self.parts.onset[chords]
+        gap = onset[1:] - ends[:-1]
+        is_joined = (-gap <= _OVERLAP * (ends - onset)[:-1]) & (gap <= _SHORT_REST * self.pulse)
+        return np.asarray(is_joined & (np.diff(self.parts.part[chords]) == 0))
+
+    @cached_property
+    def figures(self) -> Ints:
+        """The chords of the parts from which the highest notes go on as one voice for three steps."""
+        leads = self.lead_on(np.arange(len(self.parts.onset)), self.top_ends)
+        return np.flatnonzero(leads[:-2] & leads[1:-1] & leads[2:])
 
     def threes_in_parts(self, values: np.ndarray) -> Events:
-        """Given a value for each chord of a part, return each three differences in a row within one part."""
+        """Given a value for each chord of a part, return the three differences in each figure."""
         steps = np.diff(values)
-        within = np.flatnonzero(self.parts.part[3:] == self.parts.part[:-3])
-        return self.onset_of_parts[within], steps[within], steps[within + 1], steps[within + 2]
+        first = self.figures
+        return self.onset_of_parts[first], steps[first], steps[first + 1], steps[first + 2]
 
 
 class Tally(NamedTuple):

@@ -5,11 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from ncdtree.formats.midi.events import KEY, METRE, NAME, Content
+from ncdtree.formats.instruments import instruments_of_programs
+from ncdtree.formats.midi.events import KEY, METRE, NAME, NOTE_ON, PROGRAM, Content, Events
 from ncdtree.formats.notation import Header, Key, Metre, Notation, one_line
 from ncdtree.formats.text import decoded
 
-_SHORTEST_UNIT = 7  # a power of 2
+_SHORTEST_UNIT, _DRUMS = 7, 9  # a power of 2; their channel
 
 
 def notation_of(content: Content, tracks: Sequence[int], ticks_per_beat: int | None) -> Notation:
@@ -34,11 +35,19 @@ def notation_of(content: Content, tracks: Sequence[int], ticks_per_beat: int | N
     title = names.pop(0, "") if 0 not in tracks or set(tracks) == {0} else ""
     in_beats = [(Fraction(tick, ticks_per_beat), key) for tick, key in sorted(keys.items()) if ticks_per_beat]
     return Notation(
-        Header(title),
+        Header(title, instruments=_instruments(events)),
         [names.get(track, "") for track in tracks],
         [(Fraction(tick, ticks_per_beat), metre) for tick, metre in sorted(metres.items()) if ticks_per_beat],
         [in_beats] * len(tracks),
     )
+
+
+def _instruments(events: Events) -> str:
+    """A channel with notes plays the last program that it is given, or else the first of all. Some files give none."""
+    changes = np.flatnonzero(events.status & 0xF0 == PROGRAM)
+    programs = dict(zip((events.status[changes] & 15).tolist(), events.first[changes].tolist(), strict=True))
+    channels = np.flatnonzero(np.bincount(events.status, minlength=NOTE_ON + 16)[NOTE_ON : NOTE_ON + 16]).tolist()
+    return instruments_of_programs(programs.get(channel, 0) for channel in channels if programs and channel != _DRUMS)
 
 
 def is_key(said: bytes) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ncdtree.arrays import Ints
 from ncdtree.errors import InputError
+from ncdtree.formats.instruments import instruments_of_names
 from ncdtree.formats.notation import Header, Key, Metre, Notation, PlayedBar
 from ncdtree.formats.notes import DEFAULT_TEMPO, Notes, Piece
 from ncdtree.formats.scores.bars import USUAL_VELOCITY, Bar, Line, Movement, Note, Time, Warnings, in_bar
@@ -228,6 +229,7 @@ class _Performance:
         tempos = {0: DEFAULT_TEMPO} | {tick_at[time]: round(6e7 / rate) for time, rate in sorted(self._tempos.items())}
         names = [self._names.get(k, "") for k in sorted(staves)]
         keys = [self._keys[k] for k in sorted(staves)]
+        header = header._replace(instruments=instruments_of_names(names))
         notation = Notation(header, names, self._metres, keys, self._bars, spellings, prints_numbers)
         return Piece(tracks, ticks, None, tempos, list(self._warnings.values()), notation)
 

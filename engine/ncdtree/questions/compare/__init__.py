@@ -25,10 +25,12 @@ from ncdtree.formats.in_memory import Content, GivenPieces, one_piece
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.reading import by_suffix, format_of, open_stream, read_content
 from ncdtree.formats.table import AUDIO, MUSIC
+from ncdtree.formats.timing import Barring, barring_of
+from ncdtree.questions.citing import Cited
 from ncdtree.questions.compare.answer import Apart, Comparison, OfNotes, ViewDistance
 from ncdtree.questions.compare.members import Compared, Member, of_result
 from ncdtree.questions.compare.pages import passage_svg, passages_page, stretches_page
-from ncdtree.questions.compare.passages import with_passages
+from ncdtree.questions.compare.passages import bars_in, with_passages
 from ncdtree.questions.compare.stretches import with_stretches
 from ncdtree.questions.subject import Subject
 from ncdtree.store.saving import save_text
@@ -44,13 +46,19 @@ def compare(
     encoding: str = "auto",
     passages: int = 5,
     only: int | None = None,
+    bars: str | None = None,
+    metre: str | Sequence[str] = (),
+    upbeat: str | Sequence[str] = (),
     overrides: Overrides = None,
 ) -> Comparison:
     """Return two pieces' distance, and up to so many passages that they share.
 
     A `path` that ends in .html gets a page that shows and plays them. One in .svg gets passage `only`, or the first.
     With a `result`, a `str` may be one of its labels, and the encoding is by default the result's.
+    `bars` cuts the passages to a range, such as "5-12". `metre` and `upbeat` bar both MIDI files, or each of them.
     """
+    chosen_bars = bars_in(bars) if bars else None
+    barrings = list(map(barring_of, _for_each(metre), _for_each(upbeat)))
     files: list[Compared]
     if result is None:
         files = [one_piece(a, "A"), one_piece(b, "B")]
@@ -68,16 +76,18 @@ def compare(
     most = max(passages, drawn or 0)
 
     if settings.encoding().formats is MUSIC:
-        pieces = list(map(piece_at, files))
-        found, excerpts = with_passages(apart, pieces, most)
-        if output and drawn and drawn > len(excerpts):
+        pieces = [_cited(file, given) for file, given in zip(files, barrings, strict=True)]
+        found, pairs = with_passages(apart, pieces, most, chosen_bars)
+        if output and drawn and drawn > len(pairs):
             raise InputError(f"{printable(output)} was not written: there is no passage {drawn}")
         if output and drawn:
-            save_text(output, passage_svg(found, drawn - 1, pieces, excerpts[drawn - 1]))
+            save_text(output, passage_svg(found, drawn - 1, pairs[drawn - 1]))
         elif output:
-            save_text(output, passages_page(found, pieces, excerpts))
+            save_text(output, passages_page(found, [each.piece for each in pieces], pairs))
         return found
 
+    if chosen_bars or any(barrings):
+        raise InputError(f"bars and metres are for notes, and {apart['encoding']} compares none")
     chroma = _chroma(settings, files, items)
     if output and (drawn or not chroma):
         raise InputError(f"{printable(output)}: that is for music, and {apart['encoding']} has no notes")
@@ -90,6 +100,17 @@ def compare(
         on_disk = [file if isinstance(file, Path) else None for file in files]
         save_text(output, stretches_page(heard, on_disk, chroma, scores, output))
     return heard
+
+
+def _for_each(given: str | Sequence[str]) -> list[str]:
+    values = [given] if isinstance(given, str) else list(given) or [""]
+    if len(values) > 2:
+        raise InputError("give one metre or upbeat for both pieces, or one for each")
+    return [values[0], values[-1]]
+
+
+def _cited(file: Compared, given: Barring | None) -> Cited:
+    return Cited.of(piece_at(file), given or (file.barring if isinstance(file, Member) else None))
 
 
 def piece_at(path: Compared) -> Piece:

@@ -12,6 +12,8 @@ from ncdtree.formats.in_memory import Content, GivenPieces, one_piece
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.packed_notes import pieces_in
 from ncdtree.formats.reading import is_there
+from ncdtree.formats.timing import Barring
+from ncdtree.questions.citing import barring_in
 from ncdtree.questions.kept_notes import check_has_notes
 from ncdtree.questions.similar.query import lookup_of, member_named
 from ncdtree.questions.subject import NamedRecord, Subject
@@ -24,6 +26,7 @@ class Member:
 
     name: str
     piece: Piece
+    barring: Barring | None
 
     def __str__(self) -> str:
         """Answers name it as they name a path."""
@@ -51,7 +54,7 @@ def _member(record: Record, item: int) -> Member | Path:
     if len(pieces) > 1:
         raise InputError(f"{label} is {len(pieces):,} files, and `compare` takes one piece; give one of the files")
     if pieces:
-        return Member(label, pieces[0].whole())
+        return Member(label, pieces[0].whole(), barring_in(record, item))
     path = real_path(record.files.path[item]) if record.files and not record.is_shareable else None
     if path and is_there(path):
         return path

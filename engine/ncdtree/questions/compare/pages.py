@@ -8,7 +8,7 @@ import numpy as np
 
 from ncdtree.distance.chroma_alignment import FIELDS, FRAME_SECONDS
 from ncdtree.formats.notes import Notes, Piece
-from ncdtree.questions.citing import Citation, Excerpts
+from ncdtree.questions.citing import Citation, Pair
 from ncdtree.questions.compare import text
 from ncdtree.questions.compare.answer import Apart, OfNotes, OfSound, SharedPassage
 from ncdtree.render.addresses import addresses
@@ -16,14 +16,14 @@ from ncdtree.render.private import renamed
 from ncdtree.render.template import PageData, filled
 
 _MOST_NOTES, _MOST_FRAMES = 100_000, 4_000  # that are drawn
-MARKED = "Coloured notes in brackets are not in the other piece."
+MARKED = "The coloured notes are not in the other piece."
 
 
-def passages_page(found: OfNotes, pieces: Sequence[Piece], excerpts: Sequence[Excerpts]) -> str:
+def passages_page(found: OfNotes, pieces: Sequence[Piece], pairs: Sequence[Pair]) -> str:
     """Return a page with the passages in staff notation, and linked in both piano rolls, where they can be played."""
     passages = found["passages"]
     data: PageData = _heading(found) | {
-        "passages": [_engraved(found, number, pieces, pair) for number, pair in enumerate(excerpts)],
+        "passages": [_engraved(found, number, pair) for number, pair in enumerate(pairs)],
         "rolls": [
             piano_roll(pieces[0], [passage["a"] for passage in passages]),
             piano_roll(pieces[1], [passage["b"] for passage in passages]),
@@ -31,14 +31,13 @@ def passages_page(found: OfNotes, pieces: Sequence[Piece], excerpts: Sequence[Ex
         "marked": MARKED,
         "remarks": text.remarks(found),
         "noneFound": text.no_passage_words(found),
-        "leftOut": text.views_left_out(found),
     }
     return filled("compare", " and ".join(data["files"]), data)
 
 
-def passage_svg(found: OfNotes, number: int, pieces: Sequence[Piece], excerpts: Excerpts) -> str:
+def passage_svg(found: OfNotes, number: int, pair: Pair) -> str:
     """Return one passage, counted from 0, as an SVG file."""
-    return str(_engraved(found, number, pieces, excerpts)["sheet"])
+    return str(_engraved(found, number, pair)["sheet"])
 
 
 def stretches_page(
@@ -69,26 +68,25 @@ def _heading(found: Apart) -> PageData:
         "files": names,
         "warnings": renamed(found["warnings"], found["files"], names),
         "headline": text.distance_words(found),
-        "views": found["views"],
     }
 
 
-def _engraved(found: OfNotes, number: int, pieces: Sequence[Piece], excerpts: Excerpts) -> PageData:
-    from ncdtree.render.engraving.svg import MOST_BARS, engraved, on_one_sheet  # verovio takes a while to load
+def _engraved(found: OfNotes, number: int, pair: Pair) -> PageData:
+    from ncdtree.questions.drawing import drawn  # verovio takes a while to load
+    from ncdtree.render.engraving.svg import on_one_sheet
 
     passage = found["passages"][number]
-    places = passage["a"], passage["b"]
+    drawings, is_cut = drawn(pair)
     sides = []
-    drawings = []
     captions = []
-    for side, name, piece, excerpt, place in zip("AB", found["files"], pieces, excerpts, places, strict=True):
-        drawing = engraved(piece, excerpt, set(place["differing"]))
-        drawings.append(drawing)
+    for side, name, shown, drawing in zip("AB", found["files"], pair, drawings, strict=True):
+        place = shown.citation
         where = text.citation_words(place)
-        cited = f"{where} (the first {MOST_BARS} bars are drawn)" if drawing.is_cut else where
-        title, composer = piece.notation.header[:2]
+        cited = f"{where} (its beginning is drawn)" if is_cut else where
+        title, composer = shown.side.cited.piece.notation.header[:2]
         captions.append(f"{side}. {', '.join(filter(None, [composer, title or Path(name).name]))}: {cited}")
-        sides.append({**place, "where": where, "when": text.when_words(place), "caption": cited, "staff": drawing.svg})
+        staff = None if place["is_performance"] else drawing.svg  # the page has a piano roll of its own
+        sides.append({**place, "where": where, "when": text.when_words(place), "caption": cited, "staff": staff})
     sheet = on_one_sheet(drawings, captions, _footnote(passage))
     return {"about": text.passage_words(passage), "sides": sides, "sheet": sheet}
 

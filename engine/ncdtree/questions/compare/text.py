@@ -15,7 +15,6 @@ from ncdtree.questions.compare.answer import (
     is_of_notes,
     is_of_sound,
 )
-from ncdtree.render.tables import table_lines
 from ncdtree.words import clock, counted
 
 _INCIPIT = 10  # notes
@@ -26,10 +25,6 @@ def comparison_text(found: Comparison) -> str:
     """Return what `compare` prints."""
     lines = [f"A  {found['files'][0]}", f"B  {found['files'][1]}", *(f"warning: {text}" for text in found["warnings"])]
     lines += ["", distance_words(found)]
-    if len(found["views"]) > 1:
-        rows = ([view["view"], f"{view['distance']:.3f}", f"{view['part']:.3f}"] for view in found["views"])
-        lines += table_lines(["view", "NCD", "part"], rows)
-    lines += views_left_out(found)
     if is_of_sound(found):
         lines += _stretch_lines(found)
     if is_of_notes(found) and found["searched"]:
@@ -41,12 +36,6 @@ def distance_words(found: Apart) -> str:
     """Return the distance, and what it is."""
     how = "the weighted mean of its views' NCDs" if len(found["views"]) > 1 else "an NCD"
     return f"Distance {found['distance']:.3f}, by {found['encoding']}: {how}, from 0 for the same to about 1"
-
-
-def views_left_out(found: Apart) -> list[str]:
-    """Return the line on them, if there are any."""
-    empty = found["empty_views"]
-    return [f"Left out, as neither piece has anything in them: {', '.join(empty)}"] if empty else []
 
 
 def shift_words(shared: Shared, other: str = "B") -> str:
@@ -83,6 +72,10 @@ def no_passage_words(found: OfNotes) -> str:
 def remarks(found: OfNotes) -> list[str]:
     """Return what a reader must know of how the passages were found and cited."""
     lines = on_counted_bars(found["passages"])
+    if any(
+        not (place["bars"] or place["is_performance"]) for each in found["passages"] for place in (each["a"], each["b"])
+    ):
+        lines.append("--metre and --upbeat give a MIDI file its bars.")
     searched = found["searched"]
     if searched and searched["aligned"] < searched["pairs_of_lines"]:
         some = f"{searched['aligned']:,} of {searched['pairs_of_lines']:,} pairs of lines"
@@ -94,12 +87,22 @@ def on_counted_bars(passages: Sequence[SharedPassage], names: tuple[str, str] = 
     """Say how bars were counted, where they are not a score's printed ones."""
     sides: dict[str, list[str]] = {}
     for side, places in zip(names, ([each["a"] for each in passages], [each["b"] for each in passages]), strict=True):
-        if any(place["bars"] == "counted" for place in places):
-            sides.setdefault("since the score prints no numbers; an upbeat is bar 0", []).append(side)
-        for has_metre in sorted({bool(place["end_metre"]) for place in places if place["bars"] == "from metres"}):
-            how = "from the MIDI file's metres" if has_metre else "in 4/4, where the MIDI file gives no metre"
-            sides.setdefault(how, []).append(side)
-    return [f"In {' and '.join(own)}, bars are counted {how}." for how, own in sides.items()]
+        for words in dict.fromkeys(filter(None, map(_how_counted, places))):
+            sides.setdefault(words, []).append(side)
+    return [f"In {' and '.join(own)}, {how}." for how, own in sides.items()]
+
+
+def _how_counted(place: Citation) -> str:
+    if place["is_performance"]:
+        return "the notes keep to no beat of the file, so they are cited by their time"
+    return {
+        "printed": "",
+        "counted": "bars are counted since the score prints no numbers; an upbeat is bar 0",
+        "from metres": "bars are counted from the MIDI file's metres",
+        "given": f"bars are counted in the {place['start_metre']} that you gave; an upbeat is bar 0",
+        "from the notes": f"bars are counted in {place['start_metre']}, which the notes show; an upbeat is bar 0",
+        None: "no metre is known, so notes are counted",
+    }[place["bars"]]
 
 
 def passage_words(passage: SharedPassage) -> str:
@@ -111,17 +114,19 @@ def citation_words(place: Citation) -> str:
     """Return words such as `bar 3, beat 2 to bar 7, beat 1 (2nd time), Flute`."""
     part = f"{place['part']} ({place['line']})" if place["part"] else place["line"]
     if not place["bars"]:
-        return f"{_clock(place)}, {part}"
+        notes = f"note {place['start_note']} to note {place['end_note']}"
+        return f"{_clock(place) if place['is_performance'] else notes}, {part}"
     first = f"bar {place['start_bar']}, beat {place['start_beat_in_bar']:g}"
     last = f"bar {place['end_bar']}, beat {place['end_beat_in_bar']:g}"
     before = _which_time(place["start_turn"], place["start_movement"])
     after = _which_time(place["end_turn"], place["end_movement"])
-    return f"{first}{'' if before == after else before} to {last}{after}, {part}"
+    bars = f"{first}{'' if before == after else before} to {last}{after}"
+    return f"{_clock(place)}, {part}; in the other piece, {bars}" if place["is_performance"] else f"{bars}, {part}"
 
 
 def when_words(place: Citation) -> str:
     """Return the same in seconds and beats."""
-    beats = "" if place["start_beat"] is None else f" (beats {place['start_beat']:.5g} to {place['end_beat']:.5g})"
+    beats = "" if place["is_performance"] else f" (beats {place['start_beat']:.5g} to {place['end_beat']:.5g})"
     return f"{_clock(place)}{beats}, {place['line']}"
 
 

@@ -9,6 +9,8 @@ class Where(TypedDict):
     share: float
     bar: int | None
     movement: int | None
+    note: int | None  # from which to look, in a tune that has no bars
+    seconds: int | None  # likewise, in any other piece that has none
 
 
 class Example(Where):
@@ -57,6 +59,8 @@ class TraitRow(Name, Difference):
     label: str | None
     bar: int | None
     movement: int | None
+    note: int | None
+    seconds: int | None
 
 
 class Description(TypedDict):

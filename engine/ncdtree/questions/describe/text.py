@@ -1,7 +1,7 @@
 """Traits in words, for `describe`, `place` and the page."""
 
 from ncdtree.questions.describe.answer import Described, Description, Trait, Where
-from ncdtree.words import counted
+from ncdtree.words import clock, counted
 
 SHOWN = 5  # traits of a part
 CIRCULAR = (
@@ -22,7 +22,9 @@ def percent(share: float) -> str:
 
 def where(example: Where) -> str:
     """Return words such as `, movement 2, bar 14`."""
-    numbers = {"movement": example["movement"], "bar": example["bar"]}
+    if example["seconds"] is not None:
+        return f", from {clock(example['seconds'])}"
+    numbers = {"movement": example["movement"], "bar": example["bar"], "from note": example["note"]}
     return "".join(f", {unit} {number}" for unit, number in numbers.items() if number is not None)
 
 

@@ -5,8 +5,9 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from ncdtree.analysis.contrasts import NO_PART, Contrast, contrasts_of
+from ncdtree.analysis.movements import with_movements
 from ncdtree.arrays import Ints
-from ncdtree.encodings.named_traits import NAMED_TRAITS, NO_BAR
+from ncdtree.encodings.named_traits import BY_NOTE, BY_SECOND, NAMED_TRAITS, NO_BAR
 from ncdtree.questions.describe.answer import Described, Example, Name, Trait, TraitRow, Where
 from ncdtree.result.record import Record
 from ncdtree.result.works import work_numbers
@@ -20,7 +21,7 @@ class Describer:
     def __init__(self, record: Record, table: np.ndarray) -> None:
         self._record = record
         self._table = table
-        self._work = work_numbers(record.all_works, len(record.labels))
+        self._work = work_numbers(with_movements(record), len(record.labels))
         self._richest = np.argsort(-np.nan_to_num(table["share"]).astype(np.float32), axis=0, kind="stable")
 
     def clusters(self, cluster: Ints, most: int | None = None) -> list[Described]:
@@ -73,9 +74,15 @@ class Describer:
 
 def place_of(trait: np.void) -> Where:
     """Read one entry of the table."""
-    bar = None if trait["bar"] == NO_BAR else int(trait["bar"])
-    movement = int(trait["movement"]) if bar and trait["movement"] else None
-    return Where(share=float(trait["share"]), bar=bar, movement=movement)
+    place = Where(share=float(trait["share"]), bar=None, movement=None, note=None, seconds=None)
+    number, movement = int(trait["bar"]), int(trait["movement"])
+    if number == NO_BAR:
+        return place
+    if movement == BY_NOTE:
+        return place | {"note": number}
+    if movement == BY_SECOND:
+        return place | {"seconds": number}
+    return place | {"bar": number, "movement": movement or None}
 
 
 def trait_rows(parts: Sequence[Described]) -> list[TraitRow]:
@@ -99,4 +106,6 @@ def _row(part: Described, trait: Trait) -> TraitRow:
         "label": example["label"] if example else None,
         "bar": example["bar"] if example else None,
         "movement": example["movement"] if example else None,
+        "note": example["note"] if example else None,
+        "seconds": example["seconds"] if example else None,
     }

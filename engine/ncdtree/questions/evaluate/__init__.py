@@ -6,6 +6,7 @@ import numpy as np
 
 from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.contrasts import named_traits_in
+from ncdtree.analysis.neighbour_votes import has_too_many_groups
 from ncdtree.analysis.works.found import works_in
 from ncdtree.config.schema import stored_settings
 from ncdtree.encodings.families import families_named
@@ -41,6 +42,8 @@ def evaluate(
         notes = with_traits(record)
         if families and (notes or not (record.files and stored_settings(record.config).encoding().with_traits)):
             raise InputError("--without leaves out traits, and it has none; run a job with input.encoding: style")
+        if families and has_too_many_groups(record.groups):
+            raise InputError("--without leaves out traits, and so many groups are told apart by their distances alone")
     if record.findings and record.groups == list(map(str, record.findings.cluster.tolist())):
         notes.append(_CIRCULAR)
     if works is not None:

@@ -39,7 +39,6 @@ class Evaluation(TypedDict):
     items: int
     works: int
     groups: list[str]
-    unsampled_groups: list[str]
     accuracy: float
     interval: list[float] | None
     p_value: float | None

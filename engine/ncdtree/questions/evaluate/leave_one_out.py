@@ -4,14 +4,14 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ncdtree.analysis.attribution import Attributor, unsampled_warning
-from ncdtree.analysis.confidence import MANY, confidence_interval
+from ncdtree.analysis.attribution import Attributor
+from ncdtree.analysis.confidence import MANY
 from ncdtree.analysis.confounds import confounds_of
 from ncdtree.analysis.duplicates import near_duplicates
 from ncdtree.analysis.similarity_kernel import beside_the_sample
-from ncdtree.analysis.sources import distance_source, trait_source
+from ncdtree.analysis.sources import attributor_of, distance_source, is_played, trait_source
 from ncdtree.arrays import Floats
-from ncdtree.encodings.families import OF_THE_DISTANCES
+from ncdtree.encodings.families import OF_THE_DISTANCES, traits_without
 from ncdtree.questions.evaluate.answer import ConfoundingColumn, Evaluation, Prediction, Suspect
 from ncdtree.result.record import Record
 from ncdtree.result.works import spelling_warnings
@@ -34,7 +34,7 @@ def evaluation(record: Record, without: Collection[str] = (), in_full: bool = Tr
     names = model.names
     interval = None
     if in_full or len(model.known) <= MANY:
-        interval = confidence_interval(model.ridge.left_out_map(model.work), truth, model.work)
+        interval = model.interval()
     probabilities = model.left_out()
     answer = probabilities.argmax(axis=1)
     confidence = probabilities.max(axis=1)
@@ -44,25 +44,23 @@ def evaluation(record: Record, without: Collection[str] = (), in_full: bool = Tr
     np.add.at(confusion, (truth, answer), 1)
     sizes = confusion.sum(axis=1)
 
-    has_one_work = np.bincount(np.unique([truth, model.work], axis=1)[0]) == 1
-    suspects = np.flatnonzero(~is_right & (confidence >= _SUSPECT) & ~has_one_work[truth])
+    suspects = np.flatnonzero(~is_right & (confidence >= _SUSPECT) & model.is_fair)
     confounds = [ConfoundingColumn(column=each.column, strength=each.strength) for each in confounds_of(record)]
-    warnings += _warnings(record, model, [names[group] for group in np.flatnonzero(has_one_work)])
+    warnings += _warnings(record, model, [names[group] for group in np.unique(truth[~model.is_fair])])
     warnings += [_CONFOUND.format(**confound) for confound in confounds]
     return Evaluation(
         items=len(truth),
         works=len(set(model.work.tolist())),
         groups=names,
-        unsampled_groups=model.unsampled,
         accuracy=float(is_right.mean()),
         interval=[interval.low, interval.high] if interval else None,
         p_value=interval.p_value if interval else None,
         shuffles=interval.shuffles if interval else None,
         without=list(without),
         accuracy_with_all=_accuracy(_attributor(record)[0]) if without else float(is_right.mean()),
-        balanced_accuracy=float((confusion.diagonal() / sizes).mean()),
+        balanced_accuracy=float((confusion.diagonal()[sizes > 0] / sizes[sizes > 0]).mean()),
         chance=float(sizes.max() / len(truth)),
-        balanced_chance=1 / len(names),
+        balanced_chance=1 / np.count_nonzero(sizes),
         sure=int(is_sure.sum()),
         sure_and_right=int((is_sure & is_right).sum()),
         confusion=confusion.tolist(),
@@ -86,7 +84,8 @@ def evaluation(record: Record, without: Collection[str] = (), in_full: bool = Tr
 def _attributor(record: Record, without: Collection[str] = ()) -> tuple[Attributor, list[str]]:
     """The distances cannot be parted by family, so they are left out whole if they hold one that is not wanted."""
     matrix, notes = (None, []) if set(without) & set(OF_THE_DISTANCES) else distance_source(record)
-    return Attributor(matrix, record.groups, record.all_works, trait_source(record, without)), notes
+    traits = trait_source(record, traits_without(without, is_played(record)))
+    return attributor_of(record, record.groups, matrix, traits), notes
 
 
 def _accuracy(model: Attributor) -> float:
@@ -96,7 +95,8 @@ def _accuracy(model: Attributor) -> float:
 def _predictions(record: Record, model: Attributor, left_out: Floats) -> list[Prediction]:
     """An item that has no group, or is not in the sample, is attributed from all that are."""
     others = beside_the_sample(model.known, np.array(record.groups) == "")
-    rows = dict(zip([*model.known.tolist(), *others.tolist()], [*left_out, *model.of_others(others)], strict=True))
+    of_others = model.probabilities(model.scores_of(others))
+    rows = dict(zip([*model.known.tolist(), *others.tolist()], [*left_out, *of_others], strict=True))
     tested = set(model.known.tolist())
     number = {name: k for k, name in enumerate(model.names)}
 
@@ -124,5 +124,5 @@ def _warnings(record: Record, model: Attributor, alone: list[str]) -> list[str]:
     if alone:
         warnings.append(f"these groups have only one piece or work, which cannot be got right: {listing(alone)}")
     if len(work) < (named := sum(map(bool, record.groups))):
-        warnings.append(f"this is of a sample of {len(work):,} of the {named:,} items, even over the groups")
-    return warnings + unsampled_warning(model)
+        warnings.append(f"this is of a sample of {len(work):,} of the {named:,} items")
+    return warnings

@@ -28,9 +28,7 @@ def evaluation_text(found: Evaluation) -> str:
 
 def headlines(found: Evaluation) -> list[tuple[str, str]]:
     """Return the figures in words, each with its heading."""
-    left_out = f"each of {found['items']:,} items"
-    if found["works"] != found["items"]:
-        left_out += f", with its work ({found['works']:,} in all)"
+    left_out = f"each of {found['items']:,} items, with its work ({found['works']:,} in all)"
     rows = [
         ("Left out", left_out),
         ("Accuracy", f"{found['accuracy']:.3f}; always naming the largest group gives {found['chance']:.3f}"),

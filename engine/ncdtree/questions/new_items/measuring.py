@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Floats, Ints, nearest_of_row
+from ncdtree.arrays import Flags, Floats, Ints, nearest_of_row
 from ncdtree.config.schema import stored_settings
+from ncdtree.distance.blend import mute
 from ncdtree.distance.landmarks import Landmarks
 from ncdtree.distance.measure import PairMeasure, Rows, at_once
 from ncdtree.distance.packed_items import PackedItems
@@ -46,10 +47,15 @@ class Measurer:
         finished = encoding.encode_beside(known, self._labels, new, names)
         return [item.with_sizes(self.settings.compressors()) for item in finished]
 
-    def rows(self, new: Sequence[EncodedItem]) -> Iterator[NewRow]:
-        """Yield each new item's distances to all. Many are measured in one pass over the kept items."""
+    def rows(self, new: Sequence[EncodedItem], is_muted: Flags | None = None) -> Iterator[NewRow]:
+        """Yield each new item's distances to all. Many are measured in one pass over the kept items.
+
+        `is_muted` is items x views, and tells the views that are to have no part in a blend.
+        """
         for batch in self._batches(len(new)):
             measured = self._ready(self.how, DISTANCES, packed(list(new[batch])))
+            if is_muted is not None:
+                mute(measured.scales, is_muted[batch])
             yield from map(NewRow, measured.distances(), measured.mean_distances.tolist())
 
     def nearest(self, new: Sequence[EncodedItem], count: int) -> Iterator[tuple[Ints, Floats]]:

@@ -5,21 +5,22 @@ A piece that is in the result already is a *member*. It is left out of the evide
 """
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 
 from ncdtree.analysis.agreement import has_groups
-from ncdtree.analysis.attribution import unsampled_warning
+from ncdtree.analysis.movements import with_movements
 from ncdtree.arrays import Ints
 from ncdtree.config.schema import Settings, stored_settings
 from ncdtree.disk.paths import PathLike, as_paths
 from ncdtree.errors import InputError
 from ncdtree.formats.in_memory import GivenPieces, files_or_contents
 from ncdtree.questions.new_items import skips_faults
-from ncdtree.questions.new_items.measuring import Measurer
 from ncdtree.questions.new_items.reading import encode_new, items_in, read_again
 from ncdtree.questions.place.answer import InTheTree, Judgement, Placement, Placements
 from ncdtree.questions.place.evidence import Dates, Evidence
+from ncdtree.questions.place.measured import measured
 from ncdtree.questions.similar.memory import RecordLookup
 from ncdtree.questions.similar.query import member_with
 from ncdtree.questions.subject import Subject, opened
@@ -28,7 +29,6 @@ from ncdtree.result.distances import NewRow, Objective
 from ncdtree.result.record import Record
 from ncdtree.result.works import work_numbers
 from ncdtree.store.lookup import NO_MUSIC
-from ncdtree.threads import in_background
 from ncdtree.tree.topology import spans, to_edges
 from ncdtree.words import printable
 
@@ -74,27 +74,27 @@ def place(
     if not record.items:
         with source.naming():
             notes += read_again(record, settings, as_paths(known), names_traits=explains)
-    evidence = in_background(lambda: Evidence(record, np.arange(len(record.labels)), dates))
-    measurer = Measurer(record.yardsticks, record.labels)
-    new = measurer.finished(new, [path.name for path in paths])
+
+    @lru_cache(2)
+    def evidence(left_out: tuple[int, ...], with_expression: bool) -> Evidence:
+        return Evidence(record, np.isin(np.arange(len(record.labels)), left_out), dates, with_expression)
+
     placements: list[Placement] = []
-    for path, item, row in zip(paths, new, measurer.rows(new), strict=True):
+    for path, piece in zip(paths, measured(record, new, [path.name for path in paths]), strict=True):
+        item = piece.item
         twins = [k for k, each in enumerate(record.files.encoded_sha256) if each == item.encoded_sha256]
         member = member_with(RecordLookup(source), item.sha256, path)
+        left_out = () if member is None else _its_work(record, member, twins)
+        judgement = evidence(left_out, piece.with_expression).weigh(piece)
         if member is None:
-            placed = _place_new(record, settings, row, evidence().weigh(item, row, bool(twins)))
+            placed = _place_new(record, settings, piece.row, judgement)
         else:
-            rest = _all_but_its_work(record, member, twins)
-            placed = _place_member(record, member, rest, Evidence(record, rest, dates).weigh(item, row, False))
+            placed = _place_member(record, member, left_out, judgement)
         placed["warnings"][:0] = item.warnings
+        if dates and not placed["date"]:
+            placed["warnings"].append("it is like none of the dated pieces, so it gets no date")
         placements.append({"file": printable(path), "same_as": [record.labels[k] for k in twins], **placed})
-    model = evidence().attributor
-    return {
-        "leave_one_out_accuracy": evidence().ranker.leave_one_out() if model else None,
-        "placements": placements,
-        "unsampled_groups": model.unsampled if model else [],
-        "warnings": notes + (unsampled_warning(model) if model else []),
-    }
+    return {"placements": placements, "warnings": notes}
 
 
 def _place_new(record: Record, settings: Settings, row: NewRow, judgement: Judgement) -> InTheTree:
@@ -111,26 +111,24 @@ def _place_new(record: Record, settings: Settings, row: NewRow, judgement: Judge
     }
 
 
-def _all_but_its_work(record: Record, member: int, twins: list[int]) -> Ints:
-    """Return the items that may speak of a member: all but itself, its twins and the rest of its work."""
-    work = work_numbers(record.works, len(record.labels))
-    is_out = np.isin(work, work[[member, *twins]])
-    if np.count_nonzero(~is_out) < _LEAST_EVIDENCE:
-        is_out = np.arange(len(work)) == member
-    return np.flatnonzero(~is_out)
+def _its_work(record: Record, member: int, twins: list[int]) -> tuple[int, ...]:
+    """Return the items that may not speak of a member: itself, its twins and the rest of its work."""
+    work = work_numbers(with_movements(record), len(record.labels))
+    items = np.flatnonzero(np.isin(work, work[[member, *twins]]))
+    return tuple(items.tolist()) if len(work) - len(items) >= _LEAST_EVIDENCE else (member,)
 
 
-def _place_member(record: Record, member: int, rest: Ints, judgement: Judgement) -> InTheTree:
+def _place_member(record: Record, member: int, left_out: tuple[int, ...], judgement: Judgement) -> InTheTree:
     assert record.tree
     edges = to_edges(record.tree.joins)
     own_edge = edges[(edges == member).any(axis=1)][0]
     group = record.groups[member]
     # The tree's edges are named by their first nodes. These two meet the member's own.
     meeting = edges[(edges == own_edge.max()).any(axis=1) & (edges != member).all(axis=1), 0]
-    is_lost = group and has_groups(record.groups) and group not in {record.groups[k] for k in rest}
+    is_lost = group and has_groups(record.groups) and group not in np.delete(record.groups, left_out)
     return {
         "member": record.labels[member],
-        "left_out": np.delete(np.array(record.labels, object), rest).tolist(),
+        "left_out": [record.labels[item] for item in left_out],
         "edge": own_edge.tolist(),
         "beside": _smallest_side(record, meeting.tolist(), without=member),
         **judgement,

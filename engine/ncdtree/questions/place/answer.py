@@ -2,6 +2,7 @@
 
 from typing import TypedDict
 
+from ncdtree.analysis.verdicts import VerdictKind
 from ncdtree.questions.describe.answer import Where
 
 
@@ -14,15 +15,21 @@ class Near(TypedDict):
     corrected: float
 
 
-class NearGroup(TypedDict):
-    """A group, by how near its items are."""
+class Verdict(TypedDict):
+    """Whose piece it is, as far as the collection can tell. The counts are of its own pieces, left out in turn."""
 
-    group: str
-    corrected: float
+    kind: VerdictKind
+    group: str | None  # if one is named
+    possible: list[str]  # the likeliest first
+    only_ranks: bool  # since the groups are too few to show what a stranger looks like
+    tested: int
+    given: int  # this kind of verdict
+    right: int  # of those: their own group was named, or stayed possible
+    of_strangers: float | None  # the share that get this kind of verdict
 
 
 class LikelyGroup(TypedDict):
-    """A group, by the regression."""
+    """A group's probability, if the piece is of one of the groups at all."""
 
     group: str
     probability: float
@@ -42,10 +49,12 @@ Reasons = TypedDict("Reasons", {"group": str, "other": str, "for": list[Reason],
 
 
 class Date(TypedDict):
-    """An estimate, which holds only within the range of the `known` dates."""
+    """An estimate within the range of the `known` dates. Where its interval meets an end of those, it is open."""
 
     estimate: float
     interval: list[float]
+    or_earlier: bool
+    or_later: bool
     coverage: float
     known: list[float]
 
@@ -53,12 +62,9 @@ class Date(TypedDict):
 class Judgement(TypedDict):
     """What the known items say of the placed one."""
 
-    close: bool
+    verdict: Verdict
     nearest: list[Near]
-    groups: list[NearGroup]
-    margin: float | None
     attribution: list[LikelyGroup]
-    like_none: bool
     traits: Reasons | None
     date: Date | None
 
@@ -83,7 +89,5 @@ class Placement(InTheTree):
 class Placements(TypedDict):
     """The answer."""
 
-    leave_one_out_accuracy: float | None
     placements: list[Placement]
-    unsampled_groups: list[str]
     warnings: list[str]

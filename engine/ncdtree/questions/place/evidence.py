@@ -1,26 +1,27 @@
-"""What the known items say of one that is placed among them: its nearest, its likely groups and why, and its date."""
+"""What the known items say of one that is placed among them: its nearest, the verdict and why, and its date."""
 
-from collections.abc import Callable
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ncdtree.analysis.agreement import has_groups
-from ncdtree.analysis.attribution import Attributor
 from ncdtree.analysis.contrasts import evidence_between, named_traits_in
 from ncdtree.analysis.dating import COVERAGE, Dater
-from ncdtree.analysis.similarity_kernel import SimilarityKernel
-from ncdtree.analysis.sources import quick_measure, trait_source
-from ncdtree.arrays import Bytes, Floats, Ints
+from ncdtree.analysis.movements import with_movements
+from ncdtree.analysis.similarity_kernel import NewPiece
+from ncdtree.analysis.sources import attributor_of, quick_measure, trait_source
+from ncdtree.analysis.verdicts import Standing
+from ncdtree.arrays import Flags, Floats, Ints
+from ncdtree.encodings.families import EXPRESSION, traits_without
 from ncdtree.encodings.files import traits_of_all
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.named_traits import NAMED_TRAITS, named_traits_of_all
 from ncdtree.questions.describe.traits import place_of
-from ncdtree.questions.place.answer import Date, Judgement, LikelyGroup, Near, NearGroup, Reason, Reasons
-from ncdtree.result.distances import NewRow, with_row
+from ncdtree.questions.place.answer import Date, Judgement, LikelyGroup, Near, Reason, Reasons, Verdict
+from ncdtree.questions.place.measured import Measured
 from ncdtree.result.record import Record
 
-MatrixFor = Callable[[SimilarityKernel], Floats]  # the distances of a regression's items, with the placed one last
 _NEAREST, _TRAITS = 5, 3
 _LEAST_WEIGHT = 0.5  # of a trait's evidence, as the logarithm of a likelihood ratio
 
@@ -33,82 +34,104 @@ class Dates(NamedTuple):
 
 
 class Evidence:
-    """Some of a record's items, measured once for any number of placings."""
+    """A record's items but those that are left out, measured once for any number of placings."""
 
-    def __init__(self, record: Record, items: Ints, dates: Dates | None) -> None:
+    def __init__(self, record: Record, is_out: Flags, dates: Dates | None, with_expression: bool) -> None:
         self._record = record
-        self._items = items
+        self._is_out = is_out
+        self._with_expression = with_expression
         self._measure = quick_measure(record)
-        self.ranker = record.distances.ranker(record.groups, items)
-        self._labels = [record.labels[k] for k in items]
-        self._groups = [record.groups[k] for k in items]
-        works = record.works and [record.works[k] for k in items]
-        of_all = trait_source(record)
+        self._traits = traits_without((), with_expression)
+        self._groups = ["" if out else group for group, out in zip(record.groups, is_out.tolist(), strict=True)]
+        traits = trait_source(record, self._traits)
 
-        def matrix(some: Ints) -> Floats:
-            return record.distances.among(items[some], self._measure)
+        def matrix(items: Ints) -> Floats:
+            return record.distances.among(items, self._measure)
 
-        def traits(some: Ints) -> Bytes | None:
-            return of_all(items[some])
+        self._attributor = attributor_of(record, self._groups, matrix, traits) if has_groups(self._groups) else None
+        self._dater = None
+        if dates:
+            known_dates = np.where(is_out, np.nan, dates.dates)
+            self._dater = Dater(matrix, known_dates, dates.composers, with_movements(record), traits)
 
-        self.attributor = Attributor(matrix, self._groups, works, traits) if has_groups(self._groups) else None
-        self._dater = dates and Dater(matrix, dates.dates[items], [dates.composers[k] for k in items], works, traits)
-
-    def weigh(self, item: EncodedItem, row: NewRow, has_twin: bool) -> Judgement:
-        """Judge an item, given its distances to all."""
-        distances = row.distances[self._items]
-        as_the_others = distances if self._measure else self._record.distances.as_kept(row, self._items)
-
-        def matrix_for(kernel: SimilarityKernel) -> Floats:
-            return with_row(kernel.distances(), as_the_others[kernel.known])
-
-        ranking = self.ranker.rank(distances)
-        groups = ranking.groups if self.attributor else []
-        is_close = ranking.close or has_twin
+    def weigh(self, measured: Measured) -> Judgement:
+        """Judge a piece."""
+        item, _, row, telling_row = measured
+        record = self._record
+        distances = np.where(self._is_out, np.inf, telling_row.distances)
+        as_kept = distances if self._measure else record.distances.as_kept(telling_row._replace(distances=distances))
         table = traits_of_all([item.traits])
-        traits = None if table is None else table[0]
-        attribution, is_like_none = self._attribution(matrix_for, traits, is_close)
+        piece = NewPiece(telling_row.distances, as_kept, None if table is None else table[0, self._traits])
+        standing = self._attributor.standing_of(piece) if self._attributor else None
+        verdict = self._verdict(standing)
+        attribution = self._attribution(standing)
         return Judgement(
-            close=is_close,
-            nearest=[
-                Near(
-                    label=self._labels[k],
-                    group=self._groups[k],
-                    distance=float(distances[k]),
-                    corrected=float(ranking.corrected[k]),
-                )
-                for k in np.argsort(ranking.corrected, kind="stable")[:_NEAREST]
-            ],
-            groups=[NearGroup(group=group, corrected=value) for group, value in groups],
-            margin=groups[1][1] - groups[0][1] if groups else None,
+            verdict=verdict,
+            nearest=self._nearest(row.distances),
             attribution=attribution,
-            like_none=is_like_none,
-            traits=self._reasons(item, [each["group"] for each in attribution[:2]]),
-            date=self._date(matrix_for, traits),
+            traits=self._reasons(item, [each["group"] for each in attribution[:2]]) if verdict["group"] else None,
+            date=self._date(piece),
         )
 
-    def _attribution(
-        self, matrix_for: MatrixFor, traits: Bytes | None, is_close: bool
-    ) -> tuple[list[LikelyGroup], bool]:
-        """An item is like no group if its traits are strange, or if nothing is close and no group is clear."""
-        if self.attributor is None:
-            return [], not is_close
-        probabilities, is_strange = self.attributor.judge(matrix_for(self.attributor.kernel), traits)
-        likely = [
-            LikelyGroup(group=self.attributor.names[k], probability=float(probabilities[k]))
-            for k in np.argsort(-probabilities, kind="stable")
+    def _nearest(self, distances: Floats) -> list[Near]:
+        """An item's length moves all its distances together, so each is corrected by both items' means."""
+        record = self._record
+        items = np.flatnonzero(~self._is_out)
+        offset, spread = record.distances.typical()
+        above = distances[items] - offset[items]
+        above -= above.mean()
+        return [
+            Near(label=record.labels[item], group=record.groups[item], distance=float(distances[item]), corrected=own)
+            for item, own in ((items[k], float(above[k] / spread)) for k in np.argsort(above, kind="stable")[:_NEAREST])
         ]
-        is_clear = traits is not None and bool(probabilities.max() > 0.5)
-        return likely, is_strange or not (is_close or is_clear)
+
+    def _verdict(self, standing: Standing | None) -> Verdict:
+        if not (self._attributor and standing):
+            return Verdict(
+                kind="undecided",
+                group=None,
+                possible=[],
+                only_ranks=True,
+                tested=0,
+                given=0,
+                right=0,
+                of_strangers=None,
+            )
+        judge = self._attributor.judge
+        (kind,), (is_possible,) = judge.verdicts(standing)
+        best_first = np.argsort(-standing.scores[0], kind="stable")
+        possible = [self._attributor.names[group] for group in best_first[is_possible[best_first]]]
+        tested, given, right, of_strangers = judge.track_record(kind)
+        return Verdict(
+            kind=kind.item(),
+            group=possible[0] if kind == "named" else None,
+            possible=possible,
+            only_ranks=judge.only_ranks,
+            tested=tested,
+            given=given,
+            right=right,
+            of_strangers=of_strangers,
+        )
+
+    def _attribution(self, standing: Standing | None) -> list[LikelyGroup]:
+        if not (self._attributor and standing):
+            return []
+        (probabilities,) = self._attributor.probabilities(standing.scores)
+        return [
+            LikelyGroup(group=self._attributor.names[group], probability=float(probabilities[group]))
+            for group in np.argsort(-probabilities, kind="stable")
+        ]
 
     def _reasons(self, item: EncodedItem, groups: list[str]) -> Reasons | None:
         """Return the named traits that speak for the likeliest group, and those that speak for the next."""
-        tables = [named_traits_in(self._record, self._items[np.equal(self._groups, group)]) for group in groups]
+        tables = [named_traits_in(self._record, np.flatnonzero(np.equal(self._groups, group))) for group in groups]
         shares = [table["share"] for table in tables if table is not None]
         own = named_traits_of_all([item.named_traits])
         if len(shares) < 2 or own is None:
             return None
         weight, in_group, in_other = evidence_between(own["share"][0], *shares)
+        if not self._with_expression:
+            weight[[trait.family in EXPRESSION for trait in NAMED_TRAITS]] = 0
 
         def strongest(weights: Floats) -> list[Reason]:
             return [
@@ -126,14 +149,17 @@ class Evidence:
 
         return {"group": groups[0], "other": groups[1], "for": strongest(weight), "against": strongest(-weight)}
 
-    def _date(self, matrix_for: MatrixFor, traits: Bytes | None) -> Date | None:
+    def _date(self, piece: NewPiece) -> Date | None:
         dater = self._dater
-        if not dater:
+        if not dater or math.isnan(estimate := dater.estimate(piece)):
             return None
-        estimate = dater.estimate(matrix_for(dater.kernel), traits)
+        first, last = float(dater.dates.min()), float(dater.dates.max())
+        low, high = estimate - dater.reach, estimate + dater.reach
         return Date(
             estimate=estimate,
-            interval=[estimate - dater.reach, estimate + dater.reach],
+            interval=[max(low, first), min(high, last)],
+            or_earlier=low <= first,
+            or_later=high >= last,
             coverage=COVERAGE,
-            known=[float(dater.dates.min()), float(dater.dates.max())],
+            known=[first, last],
         )

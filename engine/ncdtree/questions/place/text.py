@@ -1,28 +1,46 @@
 """Placements in words."""
 
+from ncdtree.analysis.verdicts import LEAST_GROUPS
 from ncdtree.questions.describe.text import percent, where
-from ncdtree.questions.place.answer import Date, Placement, Placements, Reason, Reasons
+from ncdtree.questions.place.answer import Date, Placement, Placements, Reason, Reasons, Verdict
 from ncdtree.words import listing
 
-_GROUPS_SHOWN = 5
-_LEAST_SHOWN = 0.005  # of a group's probability
+_GROUPS_SHOWN = 8
+_STRANGERS = "of the pieces by someone who is not in the collection"
 
 
 def placements_text(found: Placements) -> str:
     """Return what `place` prints."""
     lines = []
     for placed in found["placements"]:
-        lines += [placed["file"], *_caveats(placed), *_neighbourhood(placed), *_attribution(placed)]
+        lines += [placed["file"], *(f"  {line}" for line in _verdict(placed["verdict"])), *_caveats(placed)]
         if placed["traits"]:
             lines += _reasons(placed["traits"])
         if placed["date"]:
             lines.append(_date(placed["date"]))
-        lines.append("")
+        lines += [*_neighbourhood(placed), ""]
     lines.append("Corrected distances allow for length, and count standard deviations from a typical pair's.")
-    if found["leave_one_out_accuracy"] is not None:
-        share = f"{found['leave_one_out_accuracy']:.0%}"
-        lines.append(f"Placed among the rest, {share} of the known items get their own group.")
     return "\n".join(lines)
+
+
+def _verdict(verdict: Verdict) -> list[str]:
+    possible = listing(verdict["possible"], _GROUPS_SHOWN)
+    given = f"{verdict['given']:,} of the collection's own {verdict['tested']:,} pieces"
+    share = verdict["of_strangers"]
+    strangers = (
+        [] if share is None else [f"So {'are' if verdict['kind'] != 'none' else 'do'} {share:.0%} {_STRANGERS}."]
+    )
+    if verdict["kind"] == "named":
+        return [f"Verdict: {verdict['group']}.", f"{given} are named, {verdict['right']:,} rightly.", *strangers]
+    if verdict["kind"] == "none":
+        return ["Verdict: none of these groups.", f"{given} get that verdict, wrongly.", *strangers]
+    if not possible:
+        return ["No verdict: that takes two groups or more, with several pieces in one."]
+    record = f"{given} are undecided, and for {verdict['right']:,} of them their own group stays possible."
+    if verdict["only_ranks"]:
+        too_few = f"To tell them from a stranger takes {LEAST_GROUPS} groups, with several works in one."
+        return [f"Verdict: undecided. The groups can only be ranked: {possible}.", too_few]
+    return [f"Verdict: undecided. It may be {possible}, or someone else.", record, *strangers]
 
 
 def _caveats(placed: Placement) -> list[str]:
@@ -30,11 +48,9 @@ def _caveats(placed: Placement) -> list[str]:
     if member := placed["member"]:
         others = [label for label in placed["left_out"] if label != member]
         too = f", with the same music or work: {listing(others)}" if others else ""
-        lines.append(f"  It is a member of the result, as {member}. It is left out of what follows{too}.")
+        lines.append(f"  It is a member of the result, as {member}. It is left out of the evidence{too}.")
     elif placed["same_as"]:
         lines.append(f"  It is the same as {listing(placed['same_as'])}.")
-    if not placed["close"]:
-        lines.append("  Nothing is close: nearly every known item has a nearer neighbour. Do not lean on what follows.")
     return lines
 
 
@@ -44,20 +60,6 @@ def _neighbourhood(placed: Placement) -> list[str]:
     for near in placed["nearest"]:
         group = f"  [{near['group']}]" if near["group"] else ""
         lines.append(f"    {near['distance']:.4f} {near['corrected']:+6.2f}  {near['label']}{group}")
-    if groups := placed["groups"]:
-        lines.append(f"  Groups: {groups[0]['group']}, by a margin of {placed['margin']:.2f}")
-        lines += [f"    {group['corrected']:+6.2f}  {group['group']}" for group in groups[:_GROUPS_SHOWN]]
-    return lines
-
-
-def _attribution(placed: Placement) -> list[str]:
-    likely = placed["attribution"]
-    if not likely:
-        return []
-    shown = likely[:1] + [each for each in likely[1:_GROUPS_SHOWN] if each["probability"] >= _LEAST_SHOWN]
-    lines = ["  Attribution: " + ", ".join(f"{each['group']} {each['probability']:.2f}" for each in shown)]
-    if placed["like_none"]:
-        lines.append("  But it is like none of the groups, and those figures suppose that it is of one.")
     return lines
 
 
@@ -78,7 +80,7 @@ def _reasons(traits: Reasons) -> list[str]:
 
 def _date(date: Date) -> str:
     low, high = date["interval"]
-    first, last = date["known"]
-    form = ".0f" if high - low >= 10 else ".4g"
-    between = f"from {low:{form}} to {high:{form}} with {date['coverage']:.0%} confidence"
-    return f"  Date: {date['estimate']:{form}}, {between}, if it is within the known {first:g} to {last:g}"
+    form = ".0f" if date["known"][1] - date["known"][0] >= 30 else ".4g"
+    start = f"{low:{form}}" + " or earlier" * date["or_earlier"]
+    end = f"{high:{form}}" + " or later" * date["or_later"]
+    return f"  Date: {date['estimate']:{form}}; from {start} to {end}, with {date['coverage']:.0%} confidence"

@@ -13,7 +13,7 @@ from ncdtree.errors import InputError
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.packed_notes import pieces_in
 from ncdtree.formats.table import MUSIC
-from ncdtree.questions.citing import in_bar_at
+from ncdtree.questions.citing import Cited
 from ncdtree.questions.similar.answer import Holder, Holders, Occurrence
 from ncdtree.questions.similar.files import read_items_again
 from ncdtree.questions.similar.fragments import (
@@ -121,7 +121,7 @@ def _answer(lookup: Lookup, tunes: _Tunes, text: str, readings: list[Fragment], 
 def _occurrence(file: str, piece: Piece, place: FragmentStart) -> Occurrence:
     track = place.line.track or 0
     tick = place.line.notes.start[place.note]
-    at = in_bar_at(piece, tick)
+    at = Cited.of(piece).in_bar_at(tick)
     return Occurrence(
         file=file or None,
         track=track + 1,

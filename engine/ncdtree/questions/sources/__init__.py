@@ -24,7 +24,8 @@ from ncdtree.disk.spelling import real_name
 from ncdtree.errors import InputError
 from ncdtree.formats.in_memory import GivenPieces, pieces_of
 from ncdtree.formats.packed_notes import pieces_in
-from ncdtree.questions.citing import citation, interval_between
+from ncdtree.formats.timing import Barring, barring_of
+from ncdtree.questions.citing import Cited, InPiece, barring_in, cited_pair, interval_between
 from ncdtree.questions.kept_notes import collection_of
 from ncdtree.questions.new_items import skips_faults
 from ncdtree.questions.similar.query import lookup_of
@@ -42,11 +43,21 @@ _OF_A_COPY = 0.5  # of a query's notes, which one source holds
 _BASELINE = 100  # pieces of the collection
 
 
-def sources(result: Subject, queries: GivenPieces, path: PathLike | None = None, *, on_error: str = "stop") -> Sources:
+def sources(
+    result: Subject,
+    queries: GivenPieces,
+    path: PathLike | None = None,
+    *,
+    on_error: str = "stop",
+    metre: str | None = None,
+    upbeat: str | None = None,
+) -> Sources:
     """Return each query's verdict, and its passages that a result holds. Only a `str` may be a label.
 
     A `path` that ends in .csv gets a row for each passage. One in .html gets a page that shows and plays them.
+    `metre` and `upbeat` bar the queries that are MIDI files.
     """
+    barring = barring_of(metre, upbeat)
     given = pieces_of(queries)
     skips = skips_faults(on_error)
     output = None if path is None else Path(path)
@@ -61,7 +72,8 @@ def sources(result: Subject, queries: GivenPieces, path: PathLike | None = None,
     page = SourcesPage() if output and output.suffix.lower() != ".csv" else None
     warnings: list[str] = []
     answers = [
-        _answer(each, record, collection, page) for each in queries_in(given, lookup, collection, skips, warnings)
+        _answer(each, barring, record, collection, page)
+        for each in queries_in(given, lookup, collection, skips, warnings)
     ]
     summary = None
     if len(answers) > 1:
@@ -73,19 +85,27 @@ def sources(result: Subject, queries: GivenPieces, path: PathLike | None = None,
     return found
 
 
-def _answer(query: Query, record: Record, collection: Collection, page: SourcesPage | None) -> OfQuery:
+def _answer(
+    query: Query, barring: Barring | None, record: Record, collection: Collection, page: SourcesPage | None
+) -> OfQuery:
     assert record.files
     family = collection.index.family
     passages = passages_of(query.side, collection, np.arange(len(family)) != query.member)
     verdict, copied, original = _judged(query.side, passages)
 
-    source = cache(collection.piece)
+    asked = Cited.of(query.side.piece, barring or (None if query.member is None else barring_in(record, query.member)))
+
+    @cache
+    def source(item: int, number: int) -> tuple[str, Cited]:
+        file, piece = collection.piece(item, number)
+        return file, Cited.of(piece, barring_in(record, item))
+
     cited = []
     for passage in passages:
         item = passage.item
-        file, piece = source(item, passage.piece)
-        a, ours = citation(query.side.piece, *passage.ours, passage.our_span)
-        b, theirs = citation(piece, *passage.theirs, passage.their_span)
+        file, held = source(item, passage.piece)
+        ours = InPiece(asked, *passage.ours, passage.our_span)
+        pair = cited_pair(ours, InPiece(held, *passage.theirs, passage.their_span))
         others = np.flatnonzero(family == family[item]).tolist()
         borrowed = Borrowed(
             label=record.labels[item],
@@ -96,13 +116,13 @@ def _answer(query: Query, record: Record, collection: Collection, page: SourcesP
             notes=len(passage.copied),
             bits=round(float(passage.bits), 1),
             transposition=passage.semitones,
-            interval=interval_between((query.side.piece, piece), (ours, theirs), passage.semitones),
-            a=a,
-            b=b,
+            interval=interval_between(pair, passage.semitones),
+            a=pair[0].citation,
+            b=pair[1].citation,
         )
         cited.append(borrowed)
         if page:
-            page.show(borrowed, (query.side.piece, piece), (ours, theirs))
+            page.show(pair)
     return OfQuery(
         query=query.name,
         member=None if query.member is None else record.labels[query.member],

@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 
 from ncdtree.formats.notes import Piece
-from ncdtree.questions.citing import Citation, Excerpts
+from ncdtree.questions.citing import Citation, Pair
 from ncdtree.questions.compare.pages import MARKED, piano_roll
 from ncdtree.questions.sources import text
-from ncdtree.questions.sources.answer import Borrowed, OfQuery, Sources
+from ncdtree.questions.sources.answer import OfQuery, Sources
 from ncdtree.render.private import without_folders
 from ncdtree.render.template import PageData, filled
 
@@ -23,18 +23,17 @@ class SourcesPage:
         self._rolls: list[list[list[float]]] = []
         self._sides: list[list[PageData]] = []
 
-    def show(self, passage: Borrowed, pieces: tuple[Piece, Piece], excerpts: Excerpts) -> None:
+    def show(self, pair: Pair) -> None:
         """Take the next passage of the answer."""
-        from ncdtree.render.engraving.svg import MOST_BARS, engraved  # verovio takes a while to load
+        from ncdtree.questions.drawing import drawn  # verovio takes a while to load
 
-        sides = []
-        for place, piece, excerpt in zip((passage["a"], passage["b"]), pieces, excerpts, strict=True):
-            side = self._side(place, piece)
-            if len(self._sides) < _ENGRAVED:
-                drawing = engraved(piece, excerpt, set(place["differing"]))
-                side["staff"] = drawing.svg
-                side["where"] += f" (the staff has its first {MOST_BARS} bars)" if drawing.is_cut else ""
-            sides.append(side)
+        sides = [self._side(shown.citation, shown.side.cited.piece) for shown in pair]
+        if len(self._sides) < _ENGRAVED:
+            drawings, is_cut = drawn(pair)
+            for side, shown, drawing in zip(sides, pair, drawings, strict=True):
+                if not shown.citation["is_performance"]:
+                    side["staff"] = drawing.svg
+                    side["where"] += " (the staff has its beginning)" if is_cut else ""
         self._sides.append(sides)
 
     def _side(self, place: Citation, piece: Piece) -> PageData:

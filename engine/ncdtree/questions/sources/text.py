@@ -68,8 +68,8 @@ def passage_words(passage: Borrowed) -> str:
 
 def place_words(place: Citation) -> str:
     """Return its bars, and its times."""
-    times = f", {clock(place['start_seconds'])} to {clock(place['end_seconds'])}" if place["bars"] else ""
-    return citation_words(place) + times
+    times = f", {clock(place['start_seconds'])} to {clock(place['end_seconds'])}"
+    return citation_words(place) + ("" if place["is_performance"] else times)
 
 
 def on_bars(found: Sources) -> list[str]:

@@ -7,11 +7,13 @@ import numpy as np
 from ncdtree.analysis.columns import column
 from ncdtree.analysis.dates import NO_CENTURY, NoDate, as_year
 from ncdtree.analysis.dating import COVERAGE, Dater
+from ncdtree.analysis.movements import with_movements
 from ncdtree.analysis.novelty import LEVEL, History
 from ncdtree.analysis.similarity_kernel import MOST_KNOWN, beside_the_sample
 from ncdtree.analysis.sources import distance_source, trait_source
 from ncdtree.arrays import Floats, Ints
 from ncdtree.errors import InputError
+from ncdtree.formats.instruments import families_in
 from ncdtree.questions.new_items.reading import with_traits
 from ncdtree.questions.subject import Subject, check_measured, opened
 from ncdtree.questions.timeline.answer import Candidate, Composer, DatedPiece, Novelties, Timeline
@@ -42,7 +44,7 @@ def timeline(result: Subject, by: str, *, group_by: str | None = None) -> Timeli
         composers = composers_of(record, by_groups=group_by is not None)
         matrix, of_the_distances = distance_source(record)
         of_the_traits = with_traits(record)
-        dater = Dater(matrix, dates, composers, record.all_works, trait_source(record))
+        dater = Dater(matrix, dates, composers, with_movements(record), trait_source(record))
     known = dater.known
     history = History(dater.dates, dater.composer, dater.work, dater.kernel.distances())
 
@@ -69,7 +71,11 @@ def timeline(result: Subject, by: str, *, group_by: str | None = None) -> Timeli
     ]
     groups.sort(key=lambda row: np.inf if row["resonance"] is None else -row["resonance"])
 
-    innovator = history.innovator()
+    candidate = None
+    if best := history.innovator():
+        is_unfair = history.follows_other_instruments(best.composer, _instruments(record, known))
+        candidate = Candidate(group=names[best.composer], p_value=best.p_value, other_instruments=is_unfair)
+    is_innovator = candidate and candidate["p_value"] <= LEVEL and not candidate["other_instruments"]
     return Timeline(
         by=by,
         dated=len(known),
@@ -78,12 +84,17 @@ def timeline(result: Subject, by: str, *, group_by: str | None = None) -> Timeli
         correlation=_correlation(means[0], means[1]),
         reach=dater.reach,
         coverage=COVERAGE,
-        innovator=names[innovator.composer] if innovator and innovator.p_value <= LEVEL else None,
-        candidate=Candidate(group=names[innovator.composer], p_value=innovator.p_value) if innovator else None,
+        innovator=candidate["group"] if candidate and is_innovator else None,
+        candidate=candidate,
         items=items,
         groups=groups,
         warnings=warnings + of_the_distances + _sample_warnings(dates, composers, known) + of_the_traits,
     )
+
+
+def _instruments(record: Record, items: Ints) -> list[frozenset[str]]:
+    texts = record.metadata.columns.get("instruments")
+    return [families_in(texts[item] if texts else "") for item in items.tolist()]
 
 
 def _measures(values: Floats) -> Novelties:

@@ -33,6 +33,7 @@ class Candidate(TypedDict):
 
     group: str
     p_value: float
+    other_instruments: bool  # than those of the earlier pieces, so that no innovation can be told
 
 
 class Timeline(TypedDict):

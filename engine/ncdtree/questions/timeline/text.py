@@ -60,7 +60,7 @@ def _undated_lines(pieces: list[DatedPiece], reach: str, digits: int) -> list[st
     undated = [row for row in pieces if row["date"] is None and row["estimate"] is not None]
     if not undated:
         return []
-    lines = ["", f"Pieces with no date, each ± {reach}:"]
+    lines = ["", f"Pieces with no date, each ± {reach} if it is from within the known dates:"]
     lines += [f"  {row['estimate']:.{digits}f}  {row['label']}" for row in undated[:_UNDATED]]
     if len(undated) > _UNDATED:
         lines.append(f"  and {len(undated) - _UNDATED:,} more, which --json lists")
@@ -72,6 +72,8 @@ def _innovator(found: Timeline) -> str:
     if not best:
         return f"none is sought: that takes {LEAST_COMPOSERS} composers or more, at different dates"
     chance = "p < 0.001" if best["p_value"] < 0.001 else f"p = {best['p_value']:.3f}"
+    if best["other_instruments"]:
+        return f"none can be told; {best['group']} comes first, but the earlier pieces are for other instruments"
     if not found["innovator"]:
         return f"none stands out; {best['group']} comes first, but chance often gives as much ({chance})"
     dates = [row["date"] for row in found["groups"] if row["date"] is not None]

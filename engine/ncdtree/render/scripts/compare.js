@@ -70,8 +70,10 @@ function showChosen() {
   const figures = sides.map(() => add(byId("sides"), "figure"));
   sides.forEach((place, side) => {
     add(figures[side], "figcaption", {}, `${"AB"[side]}: ${place.caption}`);
-    const staff = add(figures[side], "div", { class: "engraved", role: "img", "aria-label": place.names.join(" ") });
-    staff.append(new DOMParser().parseFromString(place.staff, "image/svg+xml").documentElement);
+    if (place.staff) {
+      const staff = add(figures[side], "div", { class: "engraved", role: "img", "aria-label": place.names.join(" ") });
+      staff.append(new DOMParser().parseFromString(place.staff, "image/svg+xml").documentElement);
+    }
     const detail = draw(figures[side], "svg", {
       class: "detail",
       role: "img",
@@ -100,14 +102,7 @@ byId("how").textContent = buttons.length
   : data.noneFound;
 byId("remarks").textContent = data.remarks.join(" ");
 byId("close-up").hidden = !buttons.length;
-byId("left-out").textContent = data.leftOut.join("");
 byId("warnings").hidden = !data.warnings.length;
 for (const warning of data.warnings) add(byId("warnings").lastChild, "li", {}, warning);
-for (const { view, distance } of data.views) {
-  const row = add(byId("views"), "tr");
-  add(row, "td", {}, view);
-  add(row, "td", {}, distance.toFixed(3));
-  add(add(row, "td"), "span", { class: "bar", style: `width:${Math.min(100, 90 * distance)}%` });
-}
 addEventListener("hashchange", showChosen);
 onNewWidth(byId("rolls"), () => (drawRolls(), showChosen()));

@@ -29,8 +29,8 @@ from ncdtree.formats.scores.left_out import LeftOut, Omission
 from ncdtree.formats.scores.playing import common_grid, played
 from ncdtree.formats.text import decoded
 
-_RECORDS = Header(title="OTL", composer="COM", composer_dates="CDT", composed="ODT", published="PDT")
-_RECORD = re.compile(rf"!!!({'|'.join(_RECORDS)})\d?(?:@@?\w+)?:([^\r\n]*)")
+_RECORDS = {"title": "OTL", "composer": "COM", "composer_dates": "CDT", "composed": "ODT", "published": "PDT"}
+_RECORD = re.compile(rf"!!!({'|'.join(_RECORDS.values())})\d?(?:@@?\w+)?:([^\r\n]*)")
 _TEMPO = re.compile(r"\*MM(\d{1,9}(?:\.\d+)?)")
 _NUMBER = re.compile(r"\d{1,9}(?:[a-f](?![a-z]))?")
 _LEVEL = re.compile(r"[a-z]+")
@@ -54,7 +54,8 @@ def read_kern(data: bytes) -> Piece:
     names = [f"score {number + 1}" if len(scores) > 1 else "" for number in range(len(scores))]
     records = {key: one_line(value) for key, value in reversed(_RECORD.findall(text)) if value.strip()}
     movements = [_Score(rows, name, warnings, left_out).movement() for rows, name in zip(scores, names, strict=True)]
-    return played(movements, Header._make(records.get(key, "") for key in _RECORDS), warnings, left_out)
+    header = Header(**{field: records.get(key, "") for field, key in _RECORDS.items()})
+    return played(movements, header, warnings, left_out)
 
 
 def _count_left_out(rows: list[KernLine], left_out: LeftOut) -> None:
