@@ -45,8 +45,8 @@ def _measured(record: Record, pieces: list[Piece]) -> list[Measured]:
 
 
 def _verdicts(record: Record, is_out: np.ndarray, pieces: list[Measured]) -> list[Verdict]:
-    evidence = {counts: Evidence(record, is_out, None, counts) for counts in {each.with_expression for each in pieces}}
-    return [evidence[each.with_expression].weigh(each)["verdict"] for each in pieces]
+    evidence = {own: Evidence(record, is_out, None, own) for own in {each.recorded for each in pieces}}
+    return [evidence[each.recorded].weigh(each)["verdict"] for each in pieces]
 
 
 def strangers() -> None:

@@ -12,7 +12,7 @@ from ncdtree.analysis.attribution import Regression
 from ncdtree.analysis.movements import work_in
 from ncdtree.analysis.neighbour_votes import NeighbourVotes
 from ncdtree.analysis.similarity_kernel import NewPiece
-from ncdtree.examples.variations import as_midi
+from ncdtree.examples.variations import as_midi, performed
 from ncdtree.formats.midi import MIDI
 from ncdtree.result.dense import DenseDistances
 from tests import make
@@ -68,7 +68,7 @@ STEPS = [(-2, -1, 1, 2), (-7, -4, 3, 9), (-5, -3, 4, 5), (-6, -1, 2, 6), (-9, -2
 
 
 def tune(style, seed):
-    return MIDI.read(make.midi([note[:3] for note in make.tune([style, seed], STEPS[style], 120)]))
+    return MIDI.read(make.midi([note[:3] for note in make.tune([style, seed], STEPS[style], 120)], division=96))
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +91,7 @@ def test_place_leads_with_its_verdict_and_gives_reasons_only_for_a_name(cli, res
             own, *others = (row[key] ** 0.5 for key in ("share", "share_in_group", "share_in_other"))
             assert sign * (abs(own - others[1]) - abs(own - others[0])) > 0
     _, verdict, record, strangers, *_ = cli("place", result, named["file"]).out.splitlines()
-    assert verdict == "  Verdict: g1." and "own 40 pieces" in record and "not in the collection" in strangers
+    assert verdict == "  Verdict: g1." and "own 40 pieces" in record and "whole group left out" in strangers
 
 
 def test_dynamics_and_a_tempo_that_the_collection_lacks_change_nothing(result):
@@ -101,6 +101,12 @@ def test_dynamics_and_a_tempo_that_the_collection_lacks_change_nothing(result):
     marked = replace(plain, tracks=[notes._replace(velocity=loudness)], tempos={0: 1_500_000})
     a, b = ncdtree.place(result, list(map(as_midi, (plain, marked))))["placements"]
     assert (a["verdict"], a["attribution"]) == (b["verdict"], b["attribution"])
+
+
+def test_a_performance_among_scores_is_not_unlike_them_all_for_its_timing(result):
+    played = [as_midi(performed(tune(style, 50), np.random.default_rng(0))) for style in range(len(STEPS))]
+    placed = ncdtree.place(result, played)["placements"]
+    assert [each["verdict"]["possible"][:1] for each in placed] == [[f"g{style}"] for style in range(len(STEPS))]
 
 
 def test_no_group_is_left_out_because_the_collection_is_large(result, monkeypatch):

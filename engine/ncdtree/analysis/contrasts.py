@@ -12,6 +12,7 @@ from ncdtree.result.record import Record
 NO_PART = -1
 LEVEL = 0.05  # the chance that anything at all is said of parts that do not differ
 _LEAST_EFFECT = 0.1  # from one half; among thousands of pieces, even a trifle would be significant
+_LEAST_APART = 0.7  # spreads between two groups, in a trait that speaks for one of them
 _LEAST_SPREAD = 0.02  # of the root of a share
 
 
@@ -93,4 +94,9 @@ def evidence_between(own: Floats, first: Floats, second: Floats) -> tuple[Floats
     spread = (a.var(axis=0) * counts[0] + b.var(axis=0) * counts[1]) / np.maximum(counts[0] + counts[1] - 2, 1)
     root = np.sqrt(np.ma.masked_invalid(own.astype(float)))
     weight = ((root - b.mean(axis=0)) ** 2 - (root - a.mean(axis=0)) ** 2) / (2 * (spread + _LEAST_SPREAD**2))
-    return weight.filled(0.0), groups[0].mean(axis=0).filled(np.nan), groups[1].mean(axis=0).filled(np.nan)
+    do_differ = abs(a.mean(axis=0) - b.mean(axis=0)) >= _LEAST_APART * np.sqrt(spread + _LEAST_SPREAD**2)
+    return (
+        (weight * do_differ).filled(0.0),
+        groups[0].mean(axis=0).filled(np.nan),
+        groups[1].mean(axis=0).filled(np.nan),
+    )

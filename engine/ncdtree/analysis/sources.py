@@ -8,7 +8,7 @@ from ncdtree.analysis.attribution import Attributor, Regression
 from ncdtree.analysis.movements import with_movements
 from ncdtree.analysis.neighbour_votes import NeighbourVotes, has_too_many_groups
 from ncdtree.analysis.similarity_kernel import DistanceSource, TraitSource
-from ncdtree.arrays import Bytes, Floats, Ints
+from ncdtree.arrays import Bytes, Flags, Floats, Ints
 from ncdtree.config.schema import stored_settings
 from ncdtree.distance.measure import Rows, keys_of
 from ncdtree.encodings.families import are_played, traits_without
@@ -45,9 +45,13 @@ def quick_measure(record: Record) -> MeasureAmong | None:
 
 def is_played(record: Record) -> bool:
     """Tell whether nearly all of a collection records how it is played."""
-    count = len(record.labels)
-    traits = _stored_traits(record, np.unique(np.linspace(0, count - 1, _LOOKED_AT).astype(int)))
-    return traits is not None and bool(are_played(traits).mean() >= _NEARLY_ALL)
+    return share_with(record, are_played) >= _NEARLY_ALL
+
+
+def share_with(record: Record, test: Callable[[Bytes], Flags]) -> float:
+    """Return about how much of a collection passes a test of its traits."""
+    traits = _stored_traits(record, np.unique(np.linspace(0, len(record.labels) - 1, _LOOKED_AT).astype(int)))
+    return 0.0 if traits is None else float(test(traits).mean())
 
 
 def trait_source(record: Record, wanted: Sequence[int] | None = None) -> Callable[[Ints], Bytes | None]:

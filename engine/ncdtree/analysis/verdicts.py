@@ -14,8 +14,8 @@ from ncdtree.arrays import Flags, Floats, Ints
 VerdictKind = Literal["named", "undecided", "none"]
 
 LEAST_GROUPS = 4  # with fewer, too few are left to show what a stranger looks like
-_OF_STRANGERS, _RIGHT = 0.1, 0.97  # that may reach a score which names a group; of the genuine pieces that reach it
-_LEAST_NAMED = 12  # genuine pieces, since a handful of right answers prove little
+_OF_STRANGERS, _RIGHT = 0.1, 0.95  # that may reach a score which names a group; of the genuine pieces that reach it
+_LEAST_TESTED, _LEAST_NAMED = 40, 12  # genuine pieces, since a handful of right answers prove little
 _AS_TYPICAL_AS = 0.4  # of a group's own pieces, or else a group of close kin would pass for it
 _POSSIBLE, _USUAL, _FENCE = 0.95, 0.97, 1.5  # of genuine pieces, twice; Tukey's, in ranges between the quartiles
 
@@ -63,18 +63,25 @@ class Judge:
         for group in np.unique(self._truth).tolist():
             self._typical_from[group] = np.quantile(nearness[self._truth == group], _AS_TYPICAL_AS)
         self._named_above = math.inf
-        if not self.only_ranks:
+        if not self.only_ranks and len(scores) >= _LEAST_TESTED:
             beyond_strangers = _reached_by(strangers.scores.max(axis=1), 1 - _OF_STRANGERS)
-            self._named_above = _surely_right(
-                scores.max(axis=1), scores.argmax(axis=1) == self._truth, beyond_strangers
-            )
+            is_typical = self._are_typical(self._genuine)
+            is_right = scores.argmax(axis=1) == self._truth
+            self._named_above = _surely_right(scores.max(axis=1)[is_typical], is_right[is_typical], beyond_strangers)
 
-    def verdicts(self, standing: Standing) -> Verdicts:
-        """Judge some pieces."""
+    def _are_typical(self, standing: Standing) -> Flags:
+        """Tell the pieces that are as near to their likeliest group as many of its own are."""
+        best = standing.scores.argmax(axis=1)
+        return np.asarray(standing.nearness[np.arange(len(best)), best] >= self._typical_from[best])
+
+    def verdicts(self, standing: Standing, is_comparable: bool = True) -> Verdicts:
+        """Judge some pieces. Files of another kind may be remote for that alone, and are then undecided."""
         scores = standing.scores
         best = np.arange(len(scores)), scores.argmax(axis=1)
         is_remote = standing.remoteness > self._farthest
-        is_named = (scores[best] > self._named_above) & (standing.nearness[best] >= self._typical_from[best[1]])
+        is_named = (scores[best] > self._named_above) & self._are_typical(standing)
+        is_named &= ~is_remote
+        is_remote &= is_comparable
         possible = (scores >= self._possible_from) & ~is_named[:, None]
         possible[best] = True
         possible[is_remote] = False

@@ -89,7 +89,8 @@ def compare(pieces: tuple[str, ...], as_json: bool, **arguments: Any) -> None:
     if len(pieces) not in (2, 3) or lacks_a_label:
         raise click.UsageError("give two files, or a result and two of its labels")
     *result, a, b = pieces
-    print_answer(ncdtree.compare(a, b, result=next(iter(result), None), **arguments), as_json, comparison_text)
+    found = ncdtree.compare(a, b, result=next(iter(result), None), **arguments)
+    print_answer(found, as_json, lambda answer: comparison_text(answer, arguments["passages"] > 0))
     if arguments["path"]:
         click.echo(f"wrote {arguments['path']}", err=True)
 

@@ -22,13 +22,15 @@ _FROM_PROGRAM = {  # General MIDI's, from 0
 }
 _PROGRAMS = list(_FROM_PROGRAM)
 _NAMED = {  # the first that fits
-    "keyboard": re.compile(r"pian|klavier|clavi|clavec|cembal|harpsi|keyb"),
-    "organ": re.compile(r"\borg[aeu]"),
-    "winds": re.compile(r"fl[uaöû]|oboe|hautb|[ck]larin|bassoon|fagot|horn|corn|tr[uo]mp|tromb|tuba|sax|recorder"),
-    "plucked": re.compile(r"guit|gitar|chitar|\blute|harp|harfe|mandol|banjo"),
+    "keyboard": re.compile(r"pian|flügel|klavier|clavi|clavec|cembal|harpsi|keyb"),
+    "organ": re.compile(r"\borg(an[o]?|el|ue)\b"),
+    "winds": re.compile(
+        r"fl[uaöû]|piccolo|cor angl|oboe|hautb|[ck]larin|bassoon|fagot|horn|corn|tr[uo]mp|tromb|tuba|sax|recorder"
+    ),
+    "plucked": re.compile(r"guit|gitar|electric bass|chitar|\blute|harp|harfe|mandol|banjo"),
     "strings": re.compile(r"viol|cello|geige|bratsche|contrab|double bass|string"),
     "voices": re.compile(
-        r"voi[cx]|voce|vocal|stimme|gesang|cant[ou]|ch[oa]nt|choir|sopran|\balt|tenor|\bbass|superius"
+        r"voi[cx]|voce|vocal|stimme|gesang|cant[ou]|ch[oa]nt|choir|sopran|\balt|tenor|^bass(us|o|e)?\W*[\div]*$|vox|superius"
     ),
 }
 

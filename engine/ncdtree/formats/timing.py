@@ -99,7 +99,7 @@ def is_on_a_grid(quarters: Floats) -> bool:
 
 def _keeps_to_its_beats(quarters: Floats) -> bool:
     """So does a part that was played to a click. A free performance falls anywhere in the beats of its file."""
-    return is_on_a_grid(quarters) or bool(
+    return any(is_on_a_grid(quarters * tuplet / 6) for tuplet in (6, 5, 7)) or bool(
         np.cos(2 * np.pi * np.outer(_STEPS, quarters)).mean(axis=1).max() >= _TO_A_CLICK
     )
 

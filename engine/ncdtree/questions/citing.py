@@ -16,6 +16,7 @@ from ncdtree.formats.timing import Barring, Timing, barring_of, timing_of
 from ncdtree.result.record import Record
 
 OF_THE_OTHER = "of the other piece"  # the bars of a performance
+_WITH_A_NOTE, _AN_ORNAMENT = 0.25, 0.15  # of the usual wait, within which a chord is struck; seconds
 
 
 class Citation(TypedDict):
@@ -206,15 +207,23 @@ def _counterpart(tick: int, shared: Sequence[tuple[InPiece, InPiece]]) -> int:
 
 
 def _absent(side: InPiece, other: InPiece) -> list[int]:
-    """Return the places of the notes that the other piece has in none of its lines, between those that agree."""
+    """Return the places of the notes that the other piece has in none of its lines, between those that agree.
+
+    A score's grace notes and ornaments are not among its notes, so a very quick note is not said to be absent from one.
+    """
     theirs = in_time(other.cited.piece.without_drums())
-    shifts = other.line.notes.pitch[other.agreeing] - side.line.notes.pitch[side.agreeing]
+    notes = side.line.notes
+    shifts = other.line.notes.pitch[other.agreeing] - notes.pitch[side.agreeing]
     onsets = other.onsets
+    leeway = _WITH_A_NOTE * np.median(np.diff(onsets)) if len(onsets) > 1 else 0
+    is_quick = np.diff(side.cited.piece.seconds(notes.start)) < _AN_ORNAMENT
+    may_be_unread = bool(other.cited.piece.notation.spellings) and not side.cited.piece.notation.spellings
     absent = []
     for place in np.setdiff1d(np.arange(side.agreeing[0], side.agreeing[-1]), side.agreeing).tolist():
         before = side.agreeing.searchsorted(place) - 1
-        is_between = (theirs.start < onsets[before + 1]) & (theirs.end > onsets[before])
-        if side.line.notes.pitch[place] + shifts[before] not in theirs.pitch[is_between]:
+        is_between = (theirs.start <= onsets[before + 1] + leeway) & (theirs.end > onsets[before])
+        is_there = notes.pitch[place] + shifts[before] in theirs.pitch[is_between]
+        if not (is_there or (may_be_unread and is_quick[place])):
             absent.append(place - int(side.agreeing[0]))
     return absent
 

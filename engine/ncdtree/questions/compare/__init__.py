@@ -77,6 +77,8 @@ def compare(
 
     if settings.encoding().formats is MUSIC:
         pieces = [_cited(file, given) for file, given in zip(files, barrings, strict=True)]
+        if any(barrings) and all(each.timing.bars != "given" for each in pieces):
+            raise InputError("a metre bars a MIDI file in strict time, and these are scores or performances")
         found, pairs = with_passages(apart, pieces, most, chosen_bars)
         if output and drawn and drawn > len(pairs):
             raise InputError(f"{printable(output)} was not written: there is no passage {drawn}")

@@ -21,13 +21,13 @@ _INCIPIT = 10  # notes
 _SAME_SPEED = 0.02
 
 
-def comparison_text(found: Comparison) -> str:
+def comparison_text(found: Comparison, with_passages: bool = True) -> str:
     """Return what `compare` prints."""
     lines = [f"A  {found['files'][0]}", f"B  {found['files'][1]}", *(f"warning: {text}" for text in found["warnings"])]
     lines += ["", distance_words(found)]
-    if is_of_sound(found):
+    if is_of_sound(found) and with_passages:
         lines += _stretch_lines(found)
-    if is_of_notes(found) and found["searched"]:
+    if is_of_notes(found) and found["searched"] and with_passages:
         lines += _passage_lines(found)
     return "\n".join(lines)
 
@@ -51,7 +51,8 @@ def _passage_lines(found: OfNotes) -> list[str]:
     for number, passage in enumerate(found["passages"], 1):
         lines.append(f"{number:>3}. {passage_words(passage)}")
         for side, place in (("A", passage["a"]), ("B", passage["b"])):
-            lines += [f"     {side}  {citation_words(place)}", f"        {when_words(place)}: {incipit(place)}"]
+            when = "" if place["is_performance"] else f"{when_words(place)}: "
+            lines += [f"     {side}  {citation_words(place)}", f"        {when}{incipit(place)}"]
     return lines + remarks(found)
 
 

@@ -17,10 +17,10 @@ from ncdtree.disk.paths import PathLike, as_paths
 from ncdtree.errors import InputError
 from ncdtree.formats.in_memory import GivenPieces, files_or_contents
 from ncdtree.questions.new_items import skips_faults
-from ncdtree.questions.new_items.reading import encode_new, items_in, read_again
+from ncdtree.questions.new_items.reading import encode_new, pieces_asked, read_again
 from ncdtree.questions.place.answer import InTheTree, Judgement, Placement, Placements
 from ncdtree.questions.place.evidence import Dates, Evidence
-from ncdtree.questions.place.measured import measured
+from ncdtree.questions.place.measured import Recorded, measured
 from ncdtree.questions.similar.memory import RecordLookup
 from ncdtree.questions.similar.query import member_with
 from ncdtree.questions.subject import Subject, opened
@@ -63,7 +63,9 @@ def place(
         dates = Dates(numbers, composers_of(record, by_groups=group_by is not None))
     settings = stored_settings(record.config)
     explains = has_groups(record.groups) and settings.encoding().names_traits
-    paths = [each for piece in pieces for each in items_in(settings, piece, record.files.path)]
+    paths = [each for piece in pieces for each in pieces_asked(settings, piece, record.files.path, notes)]
+    if not paths:
+        raise InputError("there is no piece among the files to place")
     new = [encode_new(settings, path, explains) for path in paths]
     faults = [fault for item in new for fault in item.faults]
     if faults and not (skips and any(item.views for item in new)):
@@ -76,8 +78,8 @@ def place(
             notes += read_again(record, settings, as_paths(known), names_traits=explains)
 
     @lru_cache(2)
-    def evidence(left_out: tuple[int, ...], with_expression: bool) -> Evidence:
-        return Evidence(record, np.isin(np.arange(len(record.labels)), left_out), dates, with_expression)
+    def evidence(left_out: tuple[int, ...], recorded: Recorded) -> Evidence:
+        return Evidence(record, np.isin(np.arange(len(record.labels)), left_out), dates, recorded)
 
     placements: list[Placement] = []
     for path, piece in zip(paths, measured(record, new, [path.name for path in paths]), strict=True):
@@ -85,7 +87,7 @@ def place(
         twins = [k for k, each in enumerate(record.files.encoded_sha256) if each == item.encoded_sha256]
         member = member_with(RecordLookup(source), item.sha256, path)
         left_out = () if member is None else _its_work(record, member, twins)
-        judgement = evidence(left_out, piece.with_expression).weigh(piece)
+        judgement = evidence(left_out, piece.recorded).weigh(piece)
         if member is None:
             placed = _place_new(record, settings, piece.row, judgement)
         else:

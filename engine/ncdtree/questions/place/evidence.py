@@ -13,13 +13,13 @@ from ncdtree.analysis.similarity_kernel import NewPiece
 from ncdtree.analysis.sources import attributor_of, quick_measure, trait_source
 from ncdtree.analysis.verdicts import Standing
 from ncdtree.arrays import Flags, Floats, Ints
-from ncdtree.encodings.families import EXPRESSION, traits_without
+from ncdtree.encodings.families import traits_without
 from ncdtree.encodings.files import traits_of_all
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.named_traits import NAMED_TRAITS, named_traits_of_all
 from ncdtree.questions.describe.traits import place_of
 from ncdtree.questions.place.answer import Date, Judgement, LikelyGroup, Near, Reason, Reasons, Verdict
-from ncdtree.questions.place.measured import Measured
+from ncdtree.questions.place.measured import Measured, Recorded
 from ncdtree.result.record import Record
 
 _NEAREST, _TRAITS = 5, 3
@@ -36,12 +36,12 @@ class Dates(NamedTuple):
 class Evidence:
     """A record's items but those that are left out, measured once for any number of placings."""
 
-    def __init__(self, record: Record, is_out: Flags, dates: Dates | None, with_expression: bool) -> None:
+    def __init__(self, record: Record, is_out: Flags, dates: Dates | None, recorded: Recorded) -> None:
         self._record = record
         self._is_out = is_out
-        self._with_expression = with_expression
+        self._recorded = recorded
         self._measure = quick_measure(record)
-        self._traits = traits_without((), with_expression)
+        self._traits = traits_without(() if recorded.rhythm else ("rhythm",), recorded.expression)
         self._groups = ["" if out else group for group, out in zip(record.groups, is_out.tolist(), strict=True)]
         traits = trait_source(record, self._traits)
 
@@ -98,7 +98,7 @@ class Evidence:
                 of_strangers=None,
             )
         judge = self._attributor.judge
-        (kind,), (is_possible,) = judge.verdicts(standing)
+        (kind,), (is_possible,) = judge.verdicts(standing, self._recorded.rhythm)
         best_first = np.argsort(-standing.scores[0], kind="stable")
         possible = [self._attributor.names[group] for group in best_first[is_possible[best_first]]]
         tested, given, right, of_strangers = judge.track_record(kind)
@@ -130,8 +130,7 @@ class Evidence:
         if len(shares) < 2 or own is None:
             return None
         weight, in_group, in_other = evidence_between(own["share"][0], *shares)
-        if not self._with_expression:
-            weight[[trait.family in EXPRESSION for trait in NAMED_TRAITS]] = 0
+        weight[[trait.family in self._recorded.left_out for trait in NAMED_TRAITS]] = 0
 
         def strongest(weights: Floats) -> list[Reason]:
             return [

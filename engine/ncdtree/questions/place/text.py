@@ -6,7 +6,12 @@ from ncdtree.questions.place.answer import Date, Placement, Placements, Reason, 
 from ncdtree.words import listing
 
 _GROUPS_SHOWN = 8
-_STRANGERS = "of the pieces by someone who is not in the collection"
+_STRANGERS = "With their whole group left out, {:.0%} of them {}."
+_SUCH_A_VERDICT = {
+    "named": "are named. A stranger nearer in style than these groups are to each other would be named more often",
+    "undecided": "are undecided",
+    "none": "get it",
+}
 
 
 def placements_text(found: Placements) -> str:
@@ -25,22 +30,22 @@ def placements_text(found: Placements) -> str:
 
 def _verdict(verdict: Verdict) -> list[str]:
     possible = listing(verdict["possible"], _GROUPS_SHOWN)
-    given = f"{verdict['given']:,} of the collection's own {verdict['tested']:,} pieces"
-    share = verdict["of_strangers"]
-    strangers = (
-        [] if share is None else [f"So {'are' if verdict['kind'] != 'none' else 'do'} {share:.0%} {_STRANGERS}."]
-    )
+    given = f"Of the collection's own {verdict['tested']:,} pieces, {verdict['given']:,}"
     if verdict["kind"] == "named":
-        return [f"Verdict: {verdict['group']}.", f"{given} are named, {verdict['right']:,} rightly.", *strangers]
-    if verdict["kind"] == "none":
-        return ["Verdict: none of these groups.", f"{given} get that verdict, wrongly.", *strangers]
-    if not possible:
+        lines = [f"Verdict: {verdict['group']}.", f"{given} are named, and {verdict['right']:,} rightly."]
+    elif verdict["kind"] == "none":
+        lines = ["Verdict: none of these groups.", f"{given} would wrongly get this verdict."]
+    elif not possible:
         return ["No verdict: that takes two groups or more, with several pieces in one."]
-    record = f"{given} are undecided, and for {verdict['right']:,} of them their own group stays possible."
-    if verdict["only_ranks"]:
+    elif verdict["only_ranks"]:
         too_few = f"To tell them from a stranger takes {LEAST_GROUPS} groups, with several works in one."
         return [f"Verdict: undecided. The groups can only be ranked: {possible}.", too_few]
-    return [f"Verdict: undecided. It may be {possible}, or someone else.", record, *strangers]
+    else:
+        record = f"{given} are undecided, and for {verdict['right']:,} their own group stays possible."
+        lines = [f"Verdict: undecided. It may be {possible}, or someone else.", record]
+    if verdict["of_strangers"] is not None:
+        lines.append(_STRANGERS.format(verdict["of_strangers"], _SUCH_A_VERDICT[verdict["kind"]]))
+    return lines
 
 
 def _caveats(placed: Placement) -> list[str]:
@@ -81,6 +86,8 @@ def _reasons(traits: Reasons) -> list[str]:
 def _date(date: Date) -> str:
     low, high = date["interval"]
     form = ".0f" if date["known"][1] - date["known"][0] >= 30 else ".4g"
+    known = "the known {:g} to {:g}".format(*date["known"])
     start = f"{low:{form}}" + " or earlier" * date["or_earlier"]
     end = f"{high:{form}}" + " or later" * date["or_later"]
-    return f"  Date: {date['estimate']:{form}}; from {start} to {end}, with {date['coverage']:.0%} confidence"
+    interval = f"from {start} to {end}, with {date['coverage']:.0%} confidence"
+    return f"  Date: {date['estimate']:{form}}; {interval}, if it is from {known}"
