@@ -126,6 +126,7 @@ def test_distances_of_ones_own_answer_what_they_can():
 
 
 @pytest.mark.mpi
+@pytest.mark.slow
 def test_a_notebook_writes_checks_and_runs_a_job_on_ranks(tmp_path, capsys):
     job = ncdtree.init(make.collection(tmp_path / "music"), tmp_path / "job.yaml", encoding="style")
     assert ncdtree.check(job)["items"] == 9

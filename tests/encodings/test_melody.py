@@ -106,6 +106,7 @@ def test_a_higher_track_of_held_notes_broken_chords_or_fills_is_not_the_melody()
 
 
 @pytest.mark.mpi
+@pytest.mark.slow
 def test_a_job_finds_the_families_on_any_ranks_and_serves_the_commands(cli, tmp_path):
     new = (families(tmp_path / "tunes") / "f2/t23.mid").rename(tmp_path / "new.mid")
     assert "encoding: melody" in cli("init", tmp_path / "tunes", "-o", "-").out

@@ -147,6 +147,7 @@ def test_limits_on_events_and_size(tmp_path, monkeypatch):
         ROLL.encode(CLEAN)
 
 
+@pytest.mark.slow
 def test_mangled_files_give_notes_or_a_reason():
     outcomes = fuzz([CLEAN, midi(tune(1, length=20)), *HARMLESS.values()][:-1], 1_500, np.random.default_rng(0))
     assert outcomes["read"] > 500 and outcomes["refused"] > 10

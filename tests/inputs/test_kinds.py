@@ -53,6 +53,7 @@ def test_scores_in_any_mix_give_the_matrix_of_their_midi_twins(cli, tmp_path, en
 
 
 @pytest.mark.mpi
+@pytest.mark.slow
 def test_ranks_read_an_archive_of_scores_and_skip_the_bad_one(tmp_path):
     write(tmp_path, {"x.tar.gz": archive_of(mixed() | {"bad.krn": b"**kern\n4c\t4d\n"}, "tar.gz")})
     job = make.job(tmp_path, {"paths": "x.tar.gz", "encoding": "style", "on_error": "skip"})

@@ -26,6 +26,7 @@ from tests.running import RecordedLog, command, data_of, run_here
         (15, []),
     ],
 )
+@pytest.mark.slow
 def test_stops_at_any_point_end_in_the_unbroken_result(tmp_path, monkeypatch, n, overrides):
     make.collection(tmp_path / "music", each=n // 3)
     job = make.job(tmp_path, {"paths": "music"}, search={"max_rounds": 4})

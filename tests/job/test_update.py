@@ -192,6 +192,7 @@ def stopped_in(stage, job, *overrides):
         ((SPARSE, "distance.candidates=9"), ("reading", "normalising", "candidates", "neighbours", "search")),
     ],
 )
+@pytest.mark.slow
 def test_a_stop_in_any_stage_leaves_the_old_result_whole_and_the_update_goes_on(job, monkeypatch, overrides, stages):
     monkeypatch.setattr(records, "_SMALL_VIEWS", 0)
     run_here(job, *overrides)

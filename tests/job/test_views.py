@@ -92,6 +92,7 @@ def test_each_view_is_written_once_and_joins_the_result_at_its_end(job, whole, m
 
 
 @pytest.mark.parametrize("views", [3, None])
+@pytest.mark.slow
 def test_views_may_be_dropped_at_any_point_but_not_called_back(job, whole, views):
     output = stop_after(job, views)
     record = run_here(job, DROP)
@@ -103,6 +104,7 @@ def test_views_may_be_dropped_at_any_point_but_not_called_back(job, whole, views
         run_here(job)
 
 
+@pytest.mark.slow
 def test_a_lost_or_damaged_view_is_computed_again(job, whole):
     output = stop_after(job, None)
     lost, damaged, *_ = ViewFiles(output).folder.iterdir()

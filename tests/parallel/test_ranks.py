@@ -62,6 +62,7 @@ def large_job(tmp_path_factory):
     return job, run_here(job)
 
 
+@pytest.mark.slow
 def test_large_views_and_short_rounds_on_neighbours_give_one_result_too(large_job):
     job, alone = large_job
     record, _ = on_ranks(job, 3)
@@ -83,6 +84,7 @@ Phrases.all_pairs = lambda *arguments: all_pairs(*arguments) + (MPI.COMM_WORLD.r
 
 
 @pytest.mark.every_mpi
+@pytest.mark.slow
 def test_more_ranks_than_items_or_chains(tmp_path):
     make.collection(tmp_path / "music", each=2)
     job = make.job(tmp_path, {"paths": ["music/steps", "music/leaps"], "encoding": "style"}, search={"chains": 2})

@@ -59,6 +59,7 @@ def test_timbre_groups_the_bands_and_not_the_songs(tmp_path, music, distance):
 
 
 @pytest.mark.mpi
+@pytest.mark.slow
 def test_any_number_of_ranks_gives_one_result_with_support(tmp_path, music):
     alone = run_here(path := job(tmp_path, music, support={"replicates": 8}))
     shared, _ = on_ranks(path, 3)

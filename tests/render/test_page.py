@@ -78,6 +78,7 @@ def test_an_unfinished_result(browser, tmp_path, cli):
         assert "no tree yet" in page.inner_text("body") and "pairs done" in page.inner_text("#overview")
 
 
+@pytest.mark.slow
 def test_2000_items_open_on_their_clusters(browser, awkward, tmp_path):
     matrix, groups = squareform(pdist(families(50, 40))), [f"<g{k // 30}>" for k in range(2_000)]
     record = written(awkward, tmp_path / "r.html", matrix, groups, warnings=["<b>!"])
@@ -243,6 +244,7 @@ def test_works_are_listed_and_open_on_what_their_pairs_share(browser, tmp_path):
         assert sorted(page.locator("#across .link").all_inner_texts()) == ["2", "3", "medley", "medley"]
 
 
+@pytest.mark.slow
 def test_after_an_update_the_clusters_keep_their_numbers_on_the_page(browser, tmp_path):
     make.collection(tmp_path / "music", each=60, length=40, step=0)
     job = make.job(tmp_path, {"paths": "music", "encoding": "style"}, distance={"neighbours": 10})

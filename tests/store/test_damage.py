@@ -103,7 +103,11 @@ RELEASED = ["0.2.0/linked-views-complete", "0.1.0/style-searching", "0.1.0/piano
 
 
 @pytest.mark.parametrize(
-    ("name", "count"), [(RELEASED[0], 9), *(pytest.param(name, LONG, marks=pytest.mark.soak) for name in RELEASED)]
+    ("name", "count"),
+    [
+        pytest.param(RELEASED[0], 9, marks=pytest.mark.slow),
+        *(pytest.param(name, LONG, marks=pytest.mark.soak) for name in RELEASED),
+    ],
 )
 def test_a_damaged_result_of_a_release_never_hangs(folder, monkeypatch, name, count):
     stored = FIXTURES / f"release-{name}.h5"

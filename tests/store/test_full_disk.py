@@ -27,6 +27,7 @@ for limit in range(100, size - 5_000, size // 60):
 """
 
 
+@pytest.mark.slow
 def test_a_save_fails_cleanly_wherever_the_disk_ends(tmp_path):
     full_disk.prepared(tmp_path, "sparse", 200)  # so many texts that HDF5 reads some of them back
     result = tmp_path / "out/result.h5"
