@@ -134,7 +134,8 @@ def _counted_bars(changes: list[tuple[Fraction, Metre | None]], time: Fraction) 
     """Each change of metre begins a bar. What comes before the first is an upbeat, in bar 0."""
     before = 0
     for (begin, metre), following in zip(changes, [*(start for start, _ in changes[1:]), None], strict=True):
-        length = (metre or COMMON_TIME).quarters()
+        assert metre
+        length = metre.quarters()
         step = math.floor((time - begin) / length)
         step = step if begin == changes[0][0] else max(step, 0)
         while following is None or max(begin + step * length, time) < following:

@@ -54,7 +54,7 @@ def _citations(record: Record, collection: Collection, places: set[Place]) -> di
     cited: dict[Place, list[object]] = {}
     for source, own in groupby(sorted(places), lambda place: (place.item, place.piece)):
         file, piece = collection.piece(*source)
-        timed = Cited.of(piece, barring_in(record, source[0]))
+        timed = Cited.of(piece, barring_in(record, source[0], piece))
         cited |= {place: [file, *_cited(timed, place)] for place in own}
     return cited
 

@@ -85,11 +85,12 @@ class Cited(NamedTuple):
         return InBar(number, round(float(bar.beat_at(time)), 3), metre, bar.turn, bar.movement)
 
 
-def barring_in(record: Record, item: int) -> Barring | None:
-    """Return what a manifest's columns `metre` and `upbeat` say of an item."""
-    metre, upbeat = (
-        texts[item] if (texts := record.metadata.of_manifest.get(name)) else "" for name in Barring._fields
-    )
+def barring_in(record: Record, item: int, piece: Piece) -> Barring | None:
+    """Return what a manifest's columns `metre` and `upbeat` say of an item whose file says nothing."""
+    if piece.notation.metres or piece.notation.bars:
+        return None
+    columns = record.metadata.of_manifest
+    metre, upbeat = (columns[name][item] if name in columns else "" for name in Barring._fields)
     try:
         return barring_of(metre, upbeat)
     except InputError as error:

@@ -54,7 +54,8 @@ def _member(record: Record, item: int) -> Member | Path:
     if len(pieces) > 1:
         raise InputError(f"{label} is {len(pieces):,} files, and `compare` takes one piece; give one of the files")
     if pieces:
-        return Member(label, pieces[0].whole(), barring_in(record, item))
+        piece = pieces[0].whole()
+        return Member(label, piece, barring_in(record, item, piece))
     path = real_path(record.files.path[item]) if record.files and not record.is_shareable else None
     if path and is_there(path):
         return path

@@ -93,12 +93,14 @@ def _answer(
     passages = passages_of(query.side, collection, np.arange(len(family)) != query.member)
     verdict, copied, original = _judged(query.side, passages)
 
-    asked = Cited.of(query.side.piece, barring or (None if query.member is None else barring_in(record, query.member)))
+    if query.member is not None:
+        barring = barring or barring_in(record, query.member, query.side.piece)
+    asked = Cited.of(query.side.piece, barring)
 
     @cache
     def source(item: int, number: int) -> tuple[str, Cited]:
         file, piece = collection.piece(item, number)
-        return file, Cited.of(piece, barring_in(record, item))
+        return file, Cited.of(piece, barring_in(record, item, piece))
 
     cited = []
     for passage in passages:
