@@ -82,7 +82,7 @@ def _grades(answer: OfQuery, plant: Planted, bars: int, is_source: set[str]) -> 
     for passage in answer["passages"]:
         a = passage["a"]
         first = a["start_beat"] * beat
-        last = (4 * (a["end_bar"] - 1) + a["end_beat_in_bar"] - 1) * beat  # the query has no metre
+        last = a["end_beat"] * beat
         if passage["path"] in is_source and first <= plant.last and last >= plant.start:
             return True, abs(first - plant.start) <= bar and abs(last - plant.last) <= bar
     return False, False
