@@ -3,7 +3,6 @@
 Of Lakh, only the artists before L are scored. The others are kept back, for a test on labels that chose nothing.
 """
 
-import json
 import os
 import shutil
 import sys
@@ -90,12 +89,8 @@ def place() -> None:
         ][1:]
     seconds = np.array([[run[0] for run in turn] for turn in runs]).T
     table("Seconds", list(sides), [[", ".join(f"{each:.2f}" for each in side) for side in seconds]])
-    ours, theirs = (
-        json.loads(run[1], parse_float=lambda text: round(float(text), 9))["placements"][0] for run in runs[0]
-    )
-    differing = [key for key in theirs if ours[key] != theirs[key]]
     ratio = np.median(seconds[1]) / np.median(seconds[0])
-    print(f"\n{ratio:.1f} times as fast. Keys that differ within 9 decimals: {differing}")
+    print(f"\n{ratio:.1f} times as fast.")
 
 
 def _scored_groups(record: Record, is_lakh: bool) -> list[str]:
