@@ -28,7 +28,7 @@ def points(rng, centres, each):
 @pytest.mark.parametrize("by_votes", [False, True], ids=["regression", "votes"])
 def test_new_pieces_and_strangers_fare_as_the_track_record_says(by_votes):
     rng = np.random.default_rng(0)
-    centres = rng.normal(0, 0.9, (110, 16))
+    centres = rng.normal(0, 0.9, (510, 16))
     known, groups = points(rng, centres[:10], 20)
     matrix, names = cdist(known, known), list(map(str, groups))
     model = NeighbourVotes(DenseDistances(matrix), names, None) if by_votes else Regression(matrix, names, None, None)
@@ -67,8 +67,8 @@ def test_nothing_is_named_among_too_few_groups_or_pieces_or_in_noise(groups, eac
 STEPS = [(-2, -1, 1, 2), (-7, -4, 3, 9), (-5, -3, 4, 5), (-6, -1, 2, 6), (-9, -2, 7, 8)]
 
 
-def tune(style, seed):
-    return MIDI.read(make.midi([note[:3] for note in make.tune([style, seed], STEPS[style], 120)], division=96))
+def tune(style, seed, length=120):
+    return MIDI.read(make.midi([note[:3] for note in make.tune([style, seed], STEPS[style], length)], division=96))
 
 
 @pytest.fixture(scope="module")
@@ -104,7 +104,7 @@ def test_dynamics_and_a_tempo_that_the_collection_lacks_change_nothing(result):
 
 
 def test_a_performance_among_scores_is_not_unlike_them_all_for_its_timing(result):
-    played = [as_midi(performed(tune(style, 50), np.random.default_rng(0))) for style in range(len(STEPS))]
+    played = [as_midi(performed(tune(style, 50, 300), np.random.default_rng(0))) for style in range(len(STEPS))]
     placed = ncdtree.place(result, played)["placements"]
     assert [each["verdict"]["possible"][:1] for each in placed] == [[f"g{style}"] for style in range(len(STEPS))]
 

@@ -66,17 +66,27 @@ class NeighbourVotes(Attributor):
         return self._of_items(self.known, self._work), self._of_items(self.known, self._group)
 
     def _of_items(self, items: Ints, unit: Ints) -> Standing:
-        """Return how some items stand without their works, and without the rest of their `unit`."""
+        """Return how some items stand without their works, and without the rest of their `unit`.
+
+        A real stranger has a full list. So voters of the unit have stand-ins, who are as near as the last on the list.
+        """
         voters = self._lists.item[items]
         offset = self._typical.offset
-        may_vote = (unit[voters] != unit[items, None]) & (self._work[voters] != self._work[items, None]) & (voters >= 0)
-        return self._standing(voters, offset[items, None] + offset[voters] - self._lists.distance[items], may_vote)
+        below_typical = offset[items, None] + offset[voters] - self._lists.distance[items]
+        is_of_another_work = (self._work[voters] != self._work[items, None]) & (voters >= 0)
+        is_of_unit = unit[voters] == unit[items, None]
+        stand_ins = (is_of_another_work & is_of_unit).sum(axis=1)
+        return self._standing(voters, below_typical, is_of_another_work & ~is_of_unit, stand_ins)
 
-    def _standing(self, voters: Ints, below_typical: Floats, may_vote: Flags) -> Standing:
-        """A vote weighs as an affinity does: by the cube of the voter's nearness."""
-        near = np.where(may_vote & (self._group[voters] != _NO_GROUP), below_typical / self._typical.spread, 0).clip(0)
-        places = np.arange(len(voters))[:, None], self._group[voters]
-        scores, nearness = np.zeros((2, len(voters), len(self.names)), np.float32)
-        np.add.at(scores, places, near**3 / (_UNCAST + (near**3).sum(axis=1, keepdims=True)))
+    def _standing(self, voters: Ints, below_typical: Floats, may_vote: Flags, stand_ins: Ints | int = 0) -> Standing:
+        """A vote weighs as an affinity does: by the cube of the voter's nearness. Stand-ins vote for the leader."""
+        near = (below_typical / self._typical.spread).clip(0)
+        of_stand_ins = stand_ins * near[:, -1] ** 3
+        near = np.where(may_vote & (self._group[voters] != _NO_GROUP), near, 0)
+        pieces = np.arange(len(voters))
+        places = pieces[:, None], self._group[voters]
+        votes, nearness = np.zeros((2, len(voters), len(self.names)), np.float32)
+        np.add.at(votes, places, near**3)
+        votes[pieces, votes.argmax(axis=1)] += of_stand_ins
         np.maximum.at(nearness, places, near)
-        return Standing(scores, nearness, -near.max(axis=1))
+        return Standing(votes / (_UNCAST + votes.sum(axis=1, keepdims=True)), nearness, -near.max(axis=1))
