@@ -27,7 +27,7 @@ class Overlap(NamedTuple):
 def overlap(a: bytes, b: bytes) -> Overlap:
     """A shared phrase lasts equally long in both, and so tells how their lengths compare."""
     ours, theirs = (np.frombuffer(item, PHRASE) for item in (a, b))
-    in_ours, in_theirs = in_both(*(np.ascontiguousarray(side["hash"]) for side in (ours, theirs)))
+    in_ours, in_theirs = in_both(ours["hash"].copy(), theirs["hash"].copy())
     here = ours[in_ours]
     there = theirs[in_theirs]
     is_phrase = (here["pace"] != OF_ALL_NOTES) | (there["pace"] != OF_ALL_NOTES)

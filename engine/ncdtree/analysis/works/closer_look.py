@@ -46,7 +46,7 @@ class _Item:
     def high_phrases(self) -> np.ndarray:
         """Those that come above the bass."""
         rows = np.frombuffer(self.phrases, PHRASE)
-        return rows[in_both(np.ascontiguousarray(rows["hash"]), np.unique(self._high))[0]]
+        return rows[in_both(rows["hash"].copy(), np.unique(self._high))[0]]
 
     @cached_property
     def copy(self) -> Copy:
@@ -93,7 +93,7 @@ def _beyond_the_bass(a: _Item, b: _Item, common: Overlap) -> float:
         b.phrases
     ):
         return 1.0
-    is_shared = in_both(np.ascontiguousarray(ours["hash"]), np.ascontiguousarray(theirs["hash"]))[0]
+    is_shared = in_both(ours["hash"].copy(), theirs["hash"].copy())[0]
     enough = max(_ABOVE_THE_BASS * common.shares[0] * our_size, 1)
     return float(min(ours["bits"][is_shared].sum() / enough, 1))
 
