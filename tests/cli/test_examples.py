@@ -76,7 +76,7 @@ def test_the_music_examples_are_real_and_cluster(cli, tmp_path, name):
 def test_the_guide_to_versions_runs_and_prints_what_it_shows(tmp_path):
     run_page("guides/versions.md", tmp_path)
     kept = {Path(line.split(",")[0]).stem for line in (tmp_path / "sorting/keep.csv").read_text().splitlines()[1:]}
-    assert len(kept) == 13 and not [name for name in kept if name.endswith(("copy", "transposed", "opening"))]
+    assert len(kept) == 15 and not [name for name in kept if name.endswith(("copy", "transposed", "opening"))]
     assert len(list(tmp_path.glob("sorting/music/*/*"))) == 18
 
 
@@ -148,4 +148,4 @@ def run_page(page, folder):
 @pytest.mark.slow
 def test_the_tutorial_runs_and_prints_what_it_shows(tmp_path):
     printed = run_page("tutorial.md", tmp_path)
-    assert "Attribution: Palestrina 0.9" in printed.stdout and (tmp_path / "shared.html").exists()
+    assert "It may be Palestrina, or" in printed.stdout and (tmp_path / "shared.html").exists()

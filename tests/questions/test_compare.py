@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from itertools import groupby
 from xml.etree import ElementTree
 
 import numpy as np
@@ -117,7 +118,8 @@ def test_a_variant_is_found_from_end_to_end(compared, variant):
     ]
     assert (passage["transposition"], passage["interval"]) == (5, "a perfect fourth") and passage["notes"] >= 15
     agreeing = [pitch for k, pitch in enumerate(passage["b"]["pitches"]) if k not in passage["b"]["differing"]]
-    assert agreeing == [pitch + 5 for pitch in passage["a"]["pitches"]] and not passage["a"]["differing"]
+    # The second half of a split note is in the other piece too, which holds it on.
+    assert [pitch - 5 for pitch, _ in groupby(agreeing)] == passage["a"]["pitches"] and not passage["a"]["differing"]
 
 
 def test_drums_and_a_repeated_bass_are_no_passage_but_a_tune_in_any_track_is(cli, tmp_path):

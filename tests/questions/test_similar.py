@@ -225,8 +225,19 @@ def test_a_fragment_is_found_in_any_key_with_its_place_and_with_a_mistake(cli, t
     assert found["places"][0]["seconds"] == pytest.approx(seconds, abs=0.1)
     for (each,) in (answer["neighbours"] for answer in near):
         assert (each["label"], each["wrong_notes"], each["places"][0]["note"]) == ("song5", 1, 31)
-    assert f"track 2, bar 8 (0:{int(seconds):02})" in cli("similar", result, "--notes", typed(right)).out
+    assert f"track 2, note 31 (0:{int(seconds):02})" in cli("similar", result, "--notes", typed(right)).out
     assert "No piece holds C4 F#4" in cli("similar", result, "--notes", "C^FC^F C^FC^F").out
+
+
+def test_a_fragment_is_cited_by_its_bar_in_a_file_with_a_metre(cli, tmp_path):
+    (tmp_path / "music").mkdir()
+    in_three_four = b"\0\xff\x58\x04\x03\x02\x18\x08"
+    tunes = [[note[2] for note in make.tune(k, (-5, -3, -2, -1, 1, 2, 3, 4), 60)] for k in range(4)]
+    for k, pitches in enumerate(tunes):
+        quarters = [(100 * beat, 100 * beat + 100, pitch) for beat, pitch in enumerate(pitches)]
+        (tmp_path / f"music/{k}.mid").write_bytes(make.midi(in_three_four, quarters))
+    run_here(make.job(tmp_path, {"paths": "music", "encoding": "melody"}), KEEP)
+    assert "bar 11 (0:15)" in cli("similar", tmp_path / "out/result.h5", "--notes", typed(tunes[2][30:42])).out
 
 
 def test_a_fragment_that_many_hold_is_called_too_common(cli, tmp_path):
