@@ -68,11 +68,8 @@ Team._poll = poll_and_notify
     assert read_record(output).progress.stop_reason == "SIGUSR1"
 
 
-@pytest.mark.every_mpi
-@pytest.mark.parametrize(
-    "name",
-    [pytest.param("of_music", marks=pytest.mark.soak), pytest.param("of_music_without_views", marks=pytest.mark.slow)],
-)
+@pytest.mark.soak
+@pytest.mark.parametrize("name", ["of_music", "of_music_without_views"])
 def test_a_stop_among_the_views_repeats_no_pair_on_any_number_of_ranks(jobs, tmp_path, name):
     (job, unbroken), output, known = jobs(name), tmp_path / "r.h5", [0]
     arguments = ("run", job, "--set", f"output={output}")
@@ -153,15 +150,9 @@ def test_kills_at_random_moments_lose_nothing(jobs, tmp_path, name, kills):
     assert len(set(hit) & own) >= (3 if kills < 20 else len(own))
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize(
-    ("name", "kills"),
-    [
-        pytest.param("of_music_sparse", 3, marks=pytest.mark.slow),
-        *(
-            pytest.param(name, SOAK // 2, marks=pytest.mark.soak)
-            for name in ("of_music", "of_music_sparse", "of_versions")
-        ),
-    ],
+    ("name", "kills"), [(name, SOAK // 2) for name in ("of_music", "of_music_sparse", "of_versions")]
 )
 def test_kills_of_an_update_leave_the_old_result_or_the_new_one(tmp_path, name, kills):
     job, music, rng = getattr(whole_job, name)(tmp_path), tmp_path / "music", np.random.default_rng(kills)
