@@ -103,8 +103,9 @@ def test_dynamics_and_a_tempo_that_the_collection_lacks_change_nothing(result):
     assert (a["verdict"], a["attribution"]) == (b["verdict"], b["attribution"])
 
 
-def test_a_performance_among_scores_is_not_unlike_them_all_for_its_timing(result):
-    played = [as_midi(performed(tune(style, 50, 300), np.random.default_rng(0))) for style in range(len(STEPS))]
+@pytest.mark.parametrize("notes", [60, 120, 300])
+def test_a_performance_among_scores_is_not_unlike_them_all_for_its_timing(result, notes):
+    played = [as_midi(performed(tune(style, 50, notes), np.random.default_rng(0))) for style in range(len(STEPS))]
     placed = ncdtree.place(result, played)["placements"]
     assert [each["verdict"]["possible"][:1] for each in placed] == [[f"g{style}"] for style in range(len(STEPS))]
 

@@ -86,6 +86,9 @@ def test_a_manifest_gives_a_tune_its_metre(tmp_path):
     source = ncdtree.sources(result, query)["queries"][0]["passages"][0]["b"]
     for place in (source, first("t0", query, result=result)[0]):
         assert (place["bars"], place["start_bar"], place["start_metre"]) == ("given", 1, "6/8")
+    typed = " ".join(["C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B"][k % 12] for k in PITCHES[1:13])
+    (place,) = ncdtree.similar(result, notes=typed)["queries"][0]["neighbours"][0]["places"]
+    assert (place["bar"], place["beat_in_bar"]) == (1, 1)
     with pytest.raises(InputError, match="the manifest's row of t2: a metre is written as"):
         ncdtree.compare("t2", query, result=result)
 

@@ -11,7 +11,7 @@ FAMILIES = ("key", "register", "tempo", "dynamics", "articulation", "rhythm", "m
 OF_THE_DISTANCES = ("dynamics", "rhythm", "melody", "harmony", "texture")  # which the views of `style` hold too
 EXPRESSION = ("dynamics", "tempo", "articulation")  # in a score these are an edition's marks, which another lacks
 _LEVELS, _A_LEVEL = 8, 20  # of loudness, in a piece that is played; the root of a level's share, in 255ths
-_ON_A_BEAT = 100  # the same of the commonest of twelve places in the beat, in a piece that keeps to it
+_PLACES, _OFF_THE_BEAT = 12, 0.2  # in a beat; the share of the onsets at the rarer half of them, if it is not kept to
 
 # The families of each trait of `traits.py`, in its order. A trait is of every family that could be read from it.
 _OF_VIEWS = ("melody harmony texture", "melody rhythm texture", "melody texture", "melody", "melody")
@@ -51,6 +51,10 @@ def are_played(traits: Bytes) -> Flags:
 
 
 def keep_no_beat(traits: Bytes) -> Flags:
-    """Tell the pieces whose notes fall anywhere in the beats of their files, which so record no note values."""
-    places = traits[:, len(_OF_TRAITS) - len(_OF_TOUCH) - 2]
-    return np.asarray(places.max(axis=1) < _ON_A_BEAT)
+    """Tell the pieces whose notes fall anywhere in the beats of their files, which so record no note values.
+
+    The rarer places tell it, since a few notes may crowd at one place by chance.
+    """
+    places = traits[:, len(_OF_TRAITS) - len(_OF_TOUCH) - 2, :_PLACES]
+    shares = np.sort((places / 255) ** 2, axis=1)
+    return np.asarray(shares[:, : _PLACES // 2].sum(axis=1) > _OFF_THE_BEAT)

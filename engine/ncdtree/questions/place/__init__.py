@@ -5,7 +5,7 @@ A piece that is in the result already is a *member*. It is left out of the evide
 """
 
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -81,12 +81,13 @@ def place(
     def evidence(left_out: tuple[int, ...], recorded: Recorded) -> Evidence:
         return Evidence(record, np.isin(np.arange(len(record.labels)), left_out), dates, recorded)
 
+    works = cache(lambda: work_numbers(with_movements(record), len(record.labels)))
     placements: list[Placement] = []
     for path, piece in zip(paths, measured(record, new, [path.name for path in paths]), strict=True):
         item = piece.item
         twins = [k for k, each in enumerate(record.files.encoded_sha256) if each == item.encoded_sha256]
         member = member_with(RecordLookup(source), item.sha256, path)
-        left_out = () if member is None else _its_work(record, member, twins)
+        left_out = () if member is None else _its_work(works(), member, twins)
         judgement = evidence(left_out, piece.recorded).weigh(piece)
         if member is None:
             placed = _place_new(record, settings, piece.row, judgement)
@@ -113,9 +114,8 @@ def _place_new(record: Record, settings: Settings, row: NewRow, judgement: Judge
     }
 
 
-def _its_work(record: Record, member: int, twins: list[int]) -> tuple[int, ...]:
+def _its_work(work: Ints, member: int, twins: list[int]) -> tuple[int, ...]:
     """Return the items that may not speak of a member: itself, its twins and the rest of its work."""
-    work = work_numbers(with_movements(record), len(record.labels))
     items = np.flatnonzero(np.isin(work, work[[member, *twins]]))
     return tuple(items.tolist()) if len(work) - len(items) >= _LEAST_EVIDENCE else (member,)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.analysis.agreement import has_groups
+from ncdtree.analysis.attribution import Attributor
 from ncdtree.analysis.contrasts import evidence_between, named_traits_in
 from ncdtree.analysis.dating import COVERAGE, Dater
 from ncdtree.analysis.movements import with_movements
@@ -62,9 +63,12 @@ class Evidence:
         as_kept = distances if self._measure else record.distances.as_kept(telling_row._replace(distances=distances))
         table = traits_of_all([item.traits])
         piece = NewPiece(telling_row.distances, as_kept, None if table is None else table[0, self._traits])
-        standing = self._attributor.standing_of(piece) if self._attributor else None
-        verdict = self._verdict(standing)
-        attribution = self._attribution(standing)
+        verdict = _no_verdict()
+        attribution = []
+        if self._attributor:
+            standing = self._attributor.standing_of(piece)
+            verdict = self._verdict(self._attributor, standing)
+            attribution = _attribution(self._attributor, standing)
         return Judgement(
             verdict=verdict,
             nearest=self._nearest(row.distances),
@@ -85,22 +89,11 @@ class Evidence:
             for item, own in ((items[k], float(above[k] / spread)) for k in np.argsort(above, kind="stable")[:_NEAREST])
         ]
 
-    def _verdict(self, standing: Standing | None) -> Verdict:
-        if not (self._attributor and standing):
-            return Verdict(
-                kind="undecided",
-                group=None,
-                possible=[],
-                only_ranks=True,
-                tested=0,
-                given=0,
-                right=0,
-                of_strangers=None,
-            )
-        judge = self._attributor.judge
+    def _verdict(self, attributor: Attributor, standing: Standing) -> Verdict:
+        judge = attributor.judge
         (kind,), (is_possible,) = judge.verdicts(standing, self._recorded.rhythm)
         best_first = np.argsort(-standing.scores[0], kind="stable")
-        possible = [self._attributor.names[group] for group in best_first[is_possible[best_first]]]
+        possible = [attributor.names[group] for group in best_first[is_possible[best_first]]]
         tested, given, right, of_strangers = judge.track_record(kind)
         return Verdict(
             kind=kind.item(),
@@ -112,15 +105,6 @@ class Evidence:
             right=right,
             of_strangers=of_strangers,
         )
-
-    def _attribution(self, standing: Standing | None) -> list[LikelyGroup]:
-        if not (self._attributor and standing):
-            return []
-        (probabilities,) = self._attributor.probabilities(standing.scores)
-        return [
-            LikelyGroup(group=self._attributor.names[group], probability=float(probabilities[group]))
-            for group in np.argsort(-probabilities, kind="stable")
-        ]
 
     def _reasons(self, item: EncodedItem, groups: list[str]) -> Reasons | None:
         """Return the named traits that speak for the likeliest group, and those that speak for the next."""
@@ -162,3 +146,17 @@ class Evidence:
             coverage=COVERAGE,
             known=[first, last],
         )
+
+
+def _no_verdict() -> Verdict:
+    return Verdict(
+        kind="undecided", group=None, possible=[], only_ranks=True, tested=0, given=0, right=0, of_strangers=None
+    )
+
+
+def _attribution(attributor: Attributor, standing: Standing) -> list[LikelyGroup]:
+    (probabilities,) = attributor.probabilities(standing.scores)
+    return [
+        LikelyGroup(group=attributor.names[group], probability=float(probabilities[group]))
+        for group in np.argsort(-probabilities, kind="stable")
+    ]

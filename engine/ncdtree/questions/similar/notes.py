@@ -13,7 +13,7 @@ from ncdtree.errors import InputError
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.packed_notes import pieces_in
 from ncdtree.formats.table import MUSIC
-from ncdtree.questions.citing import Cited
+from ncdtree.questions.citing import Cited, barring_in
 from ncdtree.questions.similar.answer import Holder, Holders, Occurrence
 from ncdtree.questions.similar.files import read_items_again
 from ncdtree.questions.similar.fragments import (
@@ -28,6 +28,7 @@ from ncdtree.questions.similar.holding import possible_holders
 from ncdtree.questions.similar.query import item_facts
 from ncdtree.questions.similar.typed_notes import Fragment, readings_of
 from ncdtree.result.kept import KeptItems
+from ncdtree.result.record import Record
 from ncdtree.result.seed_index import SeedIndex
 from ncdtree.store.lookup import Lookup
 from ncdtree.store.old_results import OldLines
@@ -81,7 +82,7 @@ def fragment_answers(
         record = read_items_again(lookup, known_at, warnings, with_notes=True)
     assert record.items
     tunes = _Tunes(record.items, record.index, old)
-    answers = [_answer(lookup, tunes, *each, count) for each in zip(typed, fragments, strict=True)]
+    answers = [_answer(lookup, record, tunes, *each, count) for each in zip(typed, fragments, strict=True)]
     warnings += [
         f'"{answer["query"]}" is too common to tell pieces apart: {answer["equally_good"]:,} of {lookup.count:,} hold '
         "it equally well. Add some notes, or take a more striking passage"
@@ -91,7 +92,7 @@ def fragment_answers(
     return answers
 
 
-def _answer(lookup: Lookup, tunes: _Tunes, text: str, readings: list[Fragment], count: int) -> Holders:
+def _answer(lookup: Lookup, record: Record, tunes: _Tunes, text: str, readings: list[Fragment], count: int) -> Holders:
     items, mistakes = tunes.find(readings)
     notes = len(readings[0].pitches)
     shown = items[:count]
@@ -100,7 +101,10 @@ def _answer(lookup: Lookup, tunes: _Tunes, text: str, readings: list[Fragment], 
         of_pieces = [(file, piece, *places_in(lines_of(piece), readings)) for file, piece in tunes.pieces(number)]
         least = min(cost for _, _, cost, _ in of_pieces)
         places = [(file, piece, place) for file, piece, cost, own in of_pieces if cost == least for place in own]
-        listed = [_occurrence(*each) for each in places[:_MOST_PLACES]]
+        listed = [
+            _occurrence(file, Cited.of(piece, barring_in(record, number, piece)), place)
+            for file, piece, place in places[:_MOST_PLACES]
+        ]
         holders.append(
             {**item, "distance": wrong / notes, "wrong_notes": wrong, "times": len(places), "places": listed}
         )
@@ -118,10 +122,11 @@ def _answer(lookup: Lookup, tunes: _Tunes, text: str, readings: list[Fragment], 
     )
 
 
-def _occurrence(file: str, piece: Piece, place: FragmentStart) -> Occurrence:
+def _occurrence(file: str, cited: Cited, place: FragmentStart) -> Occurrence:
+    piece = cited.piece
     track = place.line.track or 0
     tick = place.line.notes.start[place.note]
-    at = Cited.of(piece).in_bar_at(tick)
+    at = cited.in_bar_at(tick)
     return Occurrence(
         file=file or None,
         track=track + 1,
