@@ -1,4 +1,4 @@
-"""Names for the array types that pass between modules, and two ways through large ones."""
+"""Names for the array types that pass between modules, and a few ways through them."""
 
 from collections.abc import Callable
 from typing import Any, cast
@@ -31,3 +31,17 @@ def nearest_of_row(distances: Floats, count: int, without: int | None = None) ->
     near = near[np.argsort(distances[near], kind="stable")]
     near = near[near != without][:count]
     return near, distances[near]
+
+
+def median(values: Ints) -> float:
+    """Return what `np.median` does, which takes several times as long on the notes of a piece."""
+    rising = np.sort(values)
+    return float(rising[(len(rising) - 1) // 2] + rising[len(rising) // 2]) / 2
+
+
+def distinct_values(values: Ints) -> Ints:
+    """Return what `np.unique` does, likewise."""
+    rising = np.sort(values)
+    is_new = np.ones(len(rising), bool)
+    np.not_equal(rising[1:], rising[:-1], out=is_new[1:])
+    return np.asarray(rising[is_new])

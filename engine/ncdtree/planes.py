@@ -17,31 +17,34 @@ _HEAD = struct.Struct("<qqB")
 
 def to_planes(columns: Iterable[Ints]) -> bytes:
     """Return the frame."""
-    packing = zstandard.ZstdCompressor(write_checksum=True).compressobj()
-    parts = []
+    blocks = [bytearray()]
     for column in columns:
         least = int(column.min()) if len(column) else 0
         above = np.asarray(column - least, "<i8")
         planes = (int(above.max(initial=0)).bit_length() + 7) // 8
-        parts.append(packing.compress(_HEAD.pack(len(column), least, planes)))
+        blocks[-1] += _HEAD.pack(len(column), least, planes)
         for plane in above.view(np.uint8).reshape(-1, 8).T[:planes]:
-            parts.append(packing.compress(plane.tobytes()))
+            blocks[-1] += plane.tobytes()
             if len(plane) > 256:  # it is worth a code of its own
-                parts.append(packing.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK))
-    return b"".join([*parts, packing.flush()])
+                blocks.append(bytearray())
+    packing = zstandard.ZstdCompressor(write_checksum=True).compressobj(sum(map(len, blocks)))
+    parts = [packing.compress(block) + packing.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK) for block in blocks[:-1]]
+    return b"".join([*parts, packing.compress(blocks[-1]), packing.flush()])
 
 
 def from_planes(frame: bytes) -> list[Ints]:
     """Return the columns."""
-    data = zstandard.ZstdDecompressor().decompressobj().decompress(frame)
+    data = zstandard.decompress(frame)
     columns: list[Ints] = []
     place = 0
     while place < len(data):
         length, least, planes = _HEAD.unpack_from(data, place)
         place += _HEAD.size
-        digits = np.zeros((length, 8), np.uint8)
-        for plane in range(planes):
-            digits[:, plane] = np.frombuffer(data, np.uint8, length, place)
-            place += length
-        columns.append(digits.view("<i8")[:, 0] + least)
+        digits = np.frombuffer(data, np.uint8, planes * length, place).reshape(planes, length)
+        column = digits[0].astype(np.int64) if planes else np.zeros(length, np.int64)
+        for plane in range(1, planes):
+            column |= digits[plane].astype(np.int64) << 8 * plane
+        column += least
+        columns.append(column)
+        place += planes * length
     return columns

@@ -9,7 +9,7 @@ import numpy as np
 
 from ncdtree.encodings.table import ENCODINGS
 from ncdtree.errors import InputError
-from ncdtree.formats.midi.quick import read_well_formed
+from ncdtree.formats.midi.quick import read_quickly, read_well_formed
 from ncdtree.formats.midi.read import read_piece
 from ncdtree.formats.reading import format_of
 from ncdtree.formats.table import MUSIC
@@ -81,7 +81,7 @@ def fuzz_scores(seeds: list[bytes], cases: int, rng: np.random.Generator, capped
 def read_both_ways(data: bytes) -> str:
     """Return which reader takes a file, having held the compiled one's notes and warnings to mido's."""
     try:
-        quick = read_well_formed(data)
+        quick = read_quickly(data)
     except InputError:
         quick = None
     try:
@@ -93,7 +93,7 @@ def read_both_ways(data: bytes) -> str:
         return "mido"
     assert replace(quick, tracks=[]) == replace(piece, tracks=[]) and list(quick.tempos) == list(piece.tempos)
     assert all(np.array_equal(ours, theirs) for ours, theirs in zip(quick.tracks, piece.tracks, strict=True))
-    return "quick"
+    return "quick" if read_well_formed(data) else "repaired"
 
 
 def fuzz(seeds: list[bytes], cases: int, rng: np.random.Generator, capped: bool = False) -> Counter[str]:

@@ -3,10 +3,15 @@ import pytest
 
 import ncdtree
 from ncdtree.analysis.agreement import agreement, nearest_leaves
+from ncdtree.encodings import style as kernels
+from ncdtree.encodings.chords import score_of
 from ncdtree.encodings.style import VIEWS
 from ncdtree.encodings.table import ENCODINGS
+from ncdtree.formats.midi import MIDI
+from ncdtree.formats.notes import Notes, Piece
 from ncdtree.tree.topology import from_edges
 from tests import make
+from tests.encodings import plain_style
 from tests.running import run_here
 
 PARTS = [make.tune(1, chord=(0, 3, 7)), make.tune(2)]
@@ -92,3 +97,35 @@ def test_what_sounds_at_each_onset_against_a_look_at_every_note(seed):
 def test_no_step_leads_from_one_track_into_the_next():
     found = views([[(0, 48, 60), (48, 96, 62)], [(0, 48, 40), (48, 96, 35)]])
     assert list(found["bass"]) == [24 + 2, 24 - 5]
+
+
+def odd_piece(rng):
+    """Return a few tracks of notes that crowd, overlap, repeat and have no length."""
+    tracks = []
+    for _ in range(rng.integers(1, 5)):
+        count = rng.choice([1, 2, 3, 40, 300])
+        start = np.sort(rng.integers(rng.choice([1, 30, 3_000]), size=count))
+        pitch = rng.integers(*rng.choice([(60, 63), (0, 128)]), size=count)
+        is_drum = rng.random(count) < rng.choice([0, 0, 0.3, 1])
+        tracks.append(
+            Notes(start, start + rng.integers(200, size=count), pitch, rng.choice([1, 64, 127], count), is_drum)
+        )
+    return Piece(tracks, 96, None, {0: 500_000}, [])
+
+
+def assert_as_the_plain_version(piece):
+    plain = plain_style.score_of(piece)
+    np.testing.assert_equal(score_of(piece), plain)
+    assert kernels.views(piece) == tuple(view(plain).astype(np.uint8).tobytes() for view in plain_style.VIEWS)
+
+
+def test_the_kernels_give_the_chords_and_the_views_of_the_plain_version():
+    assert tuple(view.__name__ for view in plain_style.VIEWS) == VIEWS
+    rng = np.random.default_rng(0)
+    for _ in range(200):
+        assert_as_the_plain_version(odd_piece(rng))
+
+
+def test_they_do_so_on_real_files(data):
+    for path in sorted((data / "genres").rglob("*.mid"))[::9]:
+        assert_as_the_plain_version(MIDI.shortcut(path.read_bytes()))

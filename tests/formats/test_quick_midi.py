@@ -27,13 +27,13 @@ def test_well_formed_files_are_read_quickly_and_alike(number):
     assert read_both_ways(WELL_FORMED[number]) == "quick"
 
 
-def test_odd_files_are_read_alike_or_left_to_mido():
-    assert {read_both_ways(data) for data in HARMLESS.values()} == {"quick", "mido"}
-    assert {read_both_ways(data) for data in WARNED.values()} == {"mido"}
+def test_odd_files_are_repaired_and_then_read_alike():
+    assert {read_both_ways(data) for data in HARMLESS.values()} >= {"quick", "repaired"}
+    assert {read_both_ways(data) for data in WARNED.values()} - {"mido"} == {"repaired"}
 
 
 def test_a_text_that_looks_like_a_track_is_left_to_mido():
-    data = midi(events(tune(1, length=20), [(500, b"\xff\x01\x0cMTrk in text")]))
+    data = midi(events(tune(1, length=20), [(500, b"\xff\x03\x0cMTrk in text")]))
     assert read_both_ways(data) == read_both_ways(data + b"*") == "mido"
 
 
@@ -46,7 +46,7 @@ def test_a_file_over_the_limit_is_left_to_mido(monkeypatch):
 def test_mangled_files_are_read_alike():
     rng = np.random.default_rng(0)
     ways = [read_both_ways(mangled(WELL_FORMED[case % len(WELL_FORMED)], rng)) for case in range(12_000)]
-    assert min(ways.count(way) for way in ("quick", "mido", "refused")) > 500
+    assert min(ways.count(way) for way in ("quick", "repaired", "refused")) > 500
 
 
 @pytest.mark.parametrize("name", ["odd-midi", "midi-conformance", "piano", "genres", "tunes"])

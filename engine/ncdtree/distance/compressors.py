@@ -23,9 +23,8 @@ from ncdtree.distance import alignment, chroma_alignment, rare_phrases
 from ncdtree.distance.bzip2 import PairLengths
 from ncdtree.distance.bzip2.item import block_bytes
 from ncdtree.distance.lru_cache import LruCache
-from ncdtree.distance.phrases.dictionary import phrases
 from ncdtree.distance.phrases.seams import count_at_seams
-from ncdtree.distance.phrases.shared import count_shared, index_of, packed_view
+from ncdtree.distance.phrases.shared import count_phrases, count_shared, index_of, packed_view
 from ncdtree.jit import WarmUp
 from ncdtree.version import __version__
 
@@ -257,7 +256,7 @@ class Phrases(Indexed):
     speed = 50e6
 
     def size(self, data: bytes) -> int:
-        return len(phrases(data, self.level))
+        return count_phrases(data, self.level)
 
     def all_pairs(self, rows: Sequence[bytes], columns: Sequence[bytes]) -> Ints:
         apart = np.add.outer(*([self.size(item) for item in side] for side in (rows, columns)))

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Ints
+from ncdtree.arrays import Ints, median
 from ncdtree.formats.notes import Notes, Piece
-from ncdtree.jit import kernel
+from ncdtree.jit import kernel, tight_helper
 
 _TOGETHER = 8  # notes that begin within 1/8 of the pulse are one chord
+_PLACE_BITS = 24  # of a note among those of a piece
 CLASSES = 0xFFF
 
 
@@ -45,50 +46,87 @@ class ChordedPiece(NamedTuple):
 def score_of(piece: Piece) -> ChordedPiece:
     """Gather a piece's notes. Drums are left out, unless there is nothing else."""
     tracks = piece.without_drums() or piece.tracks
-    notes = Notes(*(np.concatenate(column) for column in zip(*tracks, strict=True)))
-    in_time = notes.where(np.argsort(notes.start, kind="stable"))
-    pulse = _pulse(in_time)
-    whole = _chords(in_time, np.zeros_like(notes.start), pulse)
-    parts = _chords(notes, np.repeat(np.arange(len(tracks)), [len(track.start) for track in tracks]), pulse)
-    return ChordedPiece(pulse, whole, parts, _sounding(whole, pulse))
+    notes = Notes._make(map(np.concatenate, zip(*tracks, strict=True)))
+    by_time = notes.start.argsort(kind="stable")
+    pulse = _pulse(notes, by_time)
+    part = np.arange(len(tracks)).repeat([len(track.start) for track in tracks])
+    whole = _chords(notes, by_time, np.zeros(len(part), np.int64), pulse)
+    parts = _chords(notes, np.arange(len(part)), part, pulse)
+    sounding = np.zeros((len(Sounding._fields), len(whole.onset)), np.int64)
+    _hear(whole.notes.pitch, whole.notes.end, whole.chord, whole.onset, pulse, sounding, np.zeros(128, np.int64))
+    return ChordedPiece(pulse, whole, parts, Sounding(*sounding))
 
 
-def _pulse(notes: Notes) -> float:
+def _pulse(notes: Notes, by_time: Ints) -> float:
     """Return the median time between onsets, leaving out the small ones within a chord played by hand."""
-    waits = np.diff(notes.start)
-    waits = waits[waits * _TOGETHER * 2 > np.median(notes.end - notes.start)]
-    return float(np.median(waits)) if len(waits) else 1.0
+    start = notes.start[by_time]
+    waits = start[1:] - start[:-1]
+    waits = waits[waits * (_TOGETHER * 2) > median(notes.end - notes.start)]
+    return median(waits) if len(waits) else 1.0
 
 
-def _chords(notes: Notes, part: Ints, pulse: float) -> Chords:
-    """Gather notes that come part by part, and within each in the order in which they begin."""
-    begins = np.concatenate([[True], (np.diff(notes.start) * _TOGETHER > pulse) | (part[1:] != part[:-1])])
-    first = np.flatnonzero(begins)
-    chord = np.cumsum(begins) - 1
-    onset = notes.start[first]
-    size = np.bincount(chord)
-    notes = notes.where(np.argsort(chord << 14 | notes.pitch << 7 | notes.velocity))
-    return Chords(notes, chord, onset, size, notes.pitch[first], notes.pitch[first + size - 1], part[first])
-
-
-def _sounding(chords: Chords, pulse: float) -> Sounding:
-    sounding = Sounding(*(np.full(len(chords.onset), start) for start in (0, 127, 0, 0)))
-    stop = np.maximum(np.searchsorted(chords.onset, chords.notes.end - pulse / _TOGETHER), chords.chord + 1)
-    _hear(chords.notes.pitch, chords.chord, stop, sounding, np.zeros(128, np.int64))
-    return sounding
+def _chords(notes: Notes, order: Ints, part: Ints, pulse: float) -> Chords:
+    """Gather notes whose `order` goes part by part, and within each as they begin. That order is changed."""
+    table = np.empty((len(Chords._fields) - 1, len(order)), np.int64)
+    count = _gather(notes.start, notes.pitch, notes.velocity, part, pulse, order, table)
+    return Chords(notes.where(order), table[0], *table[1:, :count])
 
 
 @kernel
-def _hear(pitches: Ints, chord: Ints, stop: Ints, sounding: Sounding, heard_until: Ints) -> None:
-    """Let each note sound from its chord until before `stop`. A pitch that is sounding already counts once."""
+def _gather(start: Ints, pitch: Ints, velocity: Ints, part: Ints, pulse: float, order: Ints, table: Ints) -> int:
+    """Fill in a row for each field of Chords but the notes, put those in their order, and count the chords."""
+    count = 0
+    first = 0
+    while first < len(order):
+        stop = first + 1
+        while stop < len(order) and part[stop] == part[first]:
+            if (start[order[stop]] - start[order[stop - 1]]) * _TOGETHER > pulse:
+                break
+            stop += 1
+        table[1, count] = start[order[first]]
+        for place in range(first, stop):
+            note = order[place]
+            table[0, place] = count
+            order[place] = (pitch[note] << 7 | velocity[note]) << 2 * _PLACE_BITS | place << _PLACE_BITS | note
+        _sort(order, first, stop)
+        for place in range(first, stop):
+            order[place] &= (1 << _PLACE_BITS) - 1
+        table[2, count] = stop - first
+        table[3, count] = pitch[order[first]]
+        table[4, count] = pitch[order[stop - 1]]
+        table[5, count] = part[first]
+        count += 1
+        first = stop
+    return count
+
+
+@tight_helper
+def _sort(keys: Ints, first: int, stop: int) -> None:
+    """Shell's sort, which is quick for the few notes of a chord, and not slow for a million."""
+    gap = (stop - first) // 3 | 1
+    while gap:
+        for place in range(first + gap, stop):
+            key = keys[place]
+            while place >= first + gap and keys[place - gap] > key:
+                keys[place] = keys[place - gap]
+                place -= gap
+            keys[place] = key
+        gap = gap // 3 | 1 if gap > 1 else 0
+
+
+@kernel
+def _hear(pitches: Ints, end: Ints, chord: Ints, onset: Ints, pulse: float, sounding: Ints, heard_until: Ints) -> None:
+    """Let each note sound from its chord until just before its end. A pitch that is sounding already counts once."""
     for note in range(len(pitches)):
         pitch = pitches[note]
-        for onset in range(max(chord[note], heard_until[pitch]), stop[note]):
-            sounding.voices[onset] += 1
-            sounding.lowest[onset] = min(sounding.lowest[onset], pitch)
-            sounding.highest[onset] = max(sounding.highest[onset], pitch)
-            sounding.classes[onset] |= 1 << pitch % 12
-        heard_until[pitch] = max(heard_until[pitch], stop[note])
+        at = max(chord[note], heard_until[pitch])
+        while at < len(onset) and (at == chord[note] or onset[at] < end[note] - pulse / _TOGETHER):
+            sounding[1, at] = min(sounding[1, at], pitch) if sounding[0, at] else pitch
+            sounding[2, at] = max(sounding[2, at], pitch)
+            sounding[3, at] |= 1 << pitch % 12
+            sounding[0, at] += 1
+            at += 1
+        heard_until[pitch] = at
 
 
 def clip(values: Ints, limit: int) -> Ints:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Flags, Ints
+from ncdtree.arrays import Ints
 from ncdtree.formats.notes import Notes, Piece
 from ncdtree.jit import kernel
 
@@ -22,13 +22,26 @@ def in_time(tracks: list[Notes]) -> Notes:
 
 def tops(notes: Notes) -> Notes:
     """Return the highest note of each chord."""
-    return notes.where(_highest(*(np.ascontiguousarray(column, np.int64) for column in notes[:3])))
+    return _line(notes, heeds_held=False)
+
+
+def skyline(notes: Notes) -> Notes:
+    """Return the notes over which no higher one is held."""
+    return _line(notes, heeds_held=True)
+
+
+def _line(notes: Notes, heeds_held: bool) -> Notes:
+    start, end, pitch = (np.ascontiguousarray(column, np.int64) for column in notes[:3])
+    chosen = np.empty(len(start), np.int64)
+    count = _highest(start, end, pitch, chosen)
+    if heeds_held:
+        count = _uncovered(start, end, pitch, chosen[:count])
+    return notes.where(chosen[:count])
 
 
 @kernel
-def _highest(start: Ints, end: Ints, pitch: Ints) -> Ints:
-    """Of notes that are equally high, the longest is taken, and then the last."""
-    chosen = np.empty(len(start), np.int64)
+def _highest(start: Ints, end: Ints, pitch: Ints, chosen: Ints) -> int:
+    """Choose a note of each chord, and count them. Of equally high ones the longest is taken, and then the last."""
     chords = 0
     for note in range(len(start)):
         length = end[note] - start[note]
@@ -37,26 +50,22 @@ def _highest(start: Ints, end: Ints, pitch: Ints) -> Ints:
             chosen[chords] = note
             chords = chords + 1
         top = chosen[chords - 1]
-        if (pitch[note], length) >= (pitch[top], end[top] - start[top]):
+        if pitch[note] > pitch[top] or (pitch[note] == pitch[top] and length >= end[top] - start[top]):
             chosen[chords - 1] = note
-    return chosen[:chords]
-
-
-def skyline(notes: Notes) -> Notes:
-    """Return the notes over which no higher one is held."""
-    line = tops(notes)
-    return line.where(_uncovered(line.start, line.end, line.pitch, np.ones(len(line.start), bool)))
+    return chords
 
 
 @kernel
-def _uncovered(start: Ints, end: Ints, pitch: Ints, kept: Flags) -> Flags:
-    """A note is covered if the last one kept is more than a third higher, and overlaps a fifth of the shorter."""
-    last = 0
-    for note in range(1, len(start)):
+def _uncovered(start: Ints, end: Ints, pitch: Ints, chosen: Ints) -> int:
+    """Drop a chosen note if the last one kept is more than a third higher, and overlaps a fifth of the shorter."""
+    count = min(len(chosen), 1)
+    for place in range(1, len(chosen)):
+        note = chosen[place]
+        last = chosen[count - 1]
         shorter = min(end[last] - start[last], end[note] - start[note])
-        kept[note] = pitch[last] <= pitch[note] + 4 or 5 * (end[last] - start[note]) <= shorter
-        last = note if kept[note] else last
-    return kept
+        chosen[count] = note
+        count += pitch[last] <= pitch[note] + 4 or 5 * (end[last] - start[note]) <= shorter
+    return count
 
 
 def melody_of(piece: Piece) -> Notes:

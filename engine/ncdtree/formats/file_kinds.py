@@ -1,5 +1,6 @@
 """The kinds of file that `works.prefer` can name: a format, or one of a few wider words."""
 
+import functools
 from pathlib import Path
 
 from ncdtree.disk.compressed import plain_name
@@ -26,10 +27,14 @@ _LOSSLESS = (
 
 def kinds_of_file(path: str, codec: str) -> set[str]:
     """Return the kinds of an item's file, by its name and, if it is a recording, its codec."""
-    file = Path(path)
-    formats = by_suffix(
-        [*MUSIC, *AUDIO], plain_name(file.parent if file.name.startswith("#") and not file.suffix else file)
-    )
+    folder, _, name = path.rpartition("/")
+    name = folder.rpartition("/")[2] if name.startswith("#") and "." not in name else name
+    return _kinds(".".join(name.split(".")[1:][-2:]), codec)
+
+
+@functools.lru_cache(1_024)
+def _kinds(extensions: str, codec: str) -> set[str]:
+    formats = by_suffix([*MUSIC, *AUDIO], plain_name(Path(f"file.{extensions}")))
     kinds = {kind.name for kind in formats}
     if codec or any(kind in AUDIO for kind in formats):
         is_lossless = codec.startswith(_LOSSLESS) if codec else bool(kinds & {"wav", "flac", "aiff"})

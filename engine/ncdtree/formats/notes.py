@@ -23,7 +23,7 @@ class Notes(NamedTuple):
 
     def where(self, chosen: np.ndarray | slice) -> "Notes":
         """Return some of the notes."""
-        return Notes._make(column[chosen] for column in self)
+        return Notes(self.start[chosen], self.end[chosen], self.pitch[chosen], self.velocity[chosen], self.drum[chosen])
 
 
 @dataclass(frozen=True)
@@ -49,5 +49,5 @@ class Piece:
 
     def without_drums(self) -> list[Notes]:
         """Return the tracks' pitched notes."""
-        pitched = (track.where(~track.drum) if track.drum.any() else track for track in self.tracks)
-        return [track for track in pitched if len(track.start)]
+        counted = ((track, np.count_nonzero(track.drum)) for track in self.tracks)
+        return [track.where(~track.drum) if drums else track for track, drums in counted if drums < len(track.drum)]

@@ -8,7 +8,7 @@ import json
 import struct
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,7 +39,7 @@ class PackedPiece(NamedTuple):
         """Return the notes and the tempos, which are all that a distance depends on."""
         timing, tempo_ticks, tempos, counts, waits, lengths, pitch, touch = from_planes(self.notes)
         ticks_per_beat, frames, seconds = timing.tolist()
-        velocity = touch % _DRUM
+        velocity = touch & _DRUM - 1
         is_drum = touch >= _DRUM
         tracks = []
         for first, stop in pairwise([0, *counts.cumsum().tolist()]):
@@ -82,7 +82,7 @@ def pieces_in(item: bytes) -> Iterator[PackedPiece]:
     """Yield the pieces of an item, still packed."""
     place = 0
     while place < len(item):
-        ends = np.cumsum([place + _LENGTHS.size, *_LENGTHS.unpack_from(item, place)]).tolist()
+        ends = list(accumulate(_LENGTHS.unpack_from(item, place), initial=place + _LENGTHS.size))
         name, notes, notation = (item[first:stop] for first, stop in pairwise(ends))
         yield PackedPiece(name.decode(), notes, notation)
         place = ends[-1]

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Floats, Ints
+from ncdtree.arrays import Floats, Ints, distinct_values
 from ncdtree.errors import InputError
 from ncdtree.formats.metre_finding import clear_metre
 from ncdtree.formats.notation import Metre
@@ -73,7 +73,7 @@ def timing_of(piece: Piece, given: Barring | None = None) -> Timing:
         )
     tracks = piece.without_drums() or piece.tracks
     starts = np.concatenate([track.start for track in tracks])
-    ticks = np.unique(starts)
+    ticks = distinct_values(starts)
     if not piece.ticks_per_beat or not _keeps_to_its_beats(ticks / piece.ticks_per_beat):
         return Timing(None, True, [])
     first = Fraction(int(ticks[0]), piece.ticks_per_beat)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Floats, Ints
+from ncdtree.arrays import Floats, Ints, distinct_values
 from ncdtree.encodings.lines import TrackLine, skyline
 from ncdtree.formats.notes import Notes, Piece
 from ncdtree.formats.timing import ticks_per_quarter
@@ -29,8 +29,9 @@ def lines_of(piece: Piece) -> list[TrackLine]:
     """Return the skyline of each track. Drums are left out, and so is a line that only doubles another."""
     lines = dict[bytes, TrackLine]()
     for number, track in enumerate(piece.tracks):
-        if not track.drum.all():
-            line = skyline(track.where(~track.drum) if track.drum.any() else track)
+        drums = np.count_nonzero(track.drum)
+        if drums < len(track.drum):
+            line = skyline(track.where(~track.drum) if drums else track)
             lines.setdefault(line.start.tobytes() + line.pitch.tobytes(), TrackLine(number, False, line))
     return list(lines.values())
 
@@ -81,7 +82,7 @@ def figures_of(tunes: Tunes) -> Ints:
 def distinct_seeds(pieces: Iterable[Piece]) -> Ints:
     """Return each seed of an item once."""
     seeds = np.concatenate([np.empty(0, np.int64), *(tunes_of(piece, lines_of(piece)).seed for piece in pieces)])
-    return np.unique(seeds[seeds != NO_SEED])
+    return distinct_values(seeds[seeds != NO_SEED])
 
 
 _ONE = np.ones(1, np.int64)

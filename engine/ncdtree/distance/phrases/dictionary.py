@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ncdtree.arrays import Ints
+from ncdtree.arrays import Ints, distinct_values
 
 
 def phrases(data: bytes, length: int) -> Ints:
@@ -17,10 +17,7 @@ def phrases(data: bytes, length: int) -> Ints:
 
 
 def _distinct(found: Ints, length: int) -> Ints:
-    found = np.sort(found)
-    is_new = np.ones(len(found), bool)
-    np.not_equal(found[1:], found[:-1], out=is_new[1:])
-    return np.asarray(np.add(found[is_new], 1 << 8 * length, dtype=np.int64))
+    return np.asarray(np.add(distinct_values(found), 1 << 8 * length, dtype=np.int64))
 
 
 def count_in_both(a: Ints, b: Ints) -> int:

@@ -71,6 +71,12 @@ def index_of(rows: PackedView, length: int) -> PhraseIndex:
     return index
 
 
+def count_phrases(item: bytes, length: int) -> int:
+    """Return the number of one item's phrases."""
+    view = PackedView(np.frombuffer(bytearray(item), np.uint8), np.zeros(1, np.int64), np.array([len(item)]))
+    return _all_phrases(view, length, np.empty(2 * len(item) + 1, np.int64), np.empty(1, np.int64))
+
+
 def count_shared(index: PhraseIndex, others: PackedView) -> Ints:
     """Return others x rows: the number of phrases that both have."""
     shared = np.empty((len(others.lengths), index.rows), np.int32)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Flags, Ints
+from ncdtree.arrays import Flags, Ints, unsigned
 from ncdtree.encodings.chords import ChordedPiece
 from ncdtree.encodings.named_traits import harmony, melody, rhythm, sound
 from ncdtree.encodings.named_traits.tally import Music
@@ -77,31 +77,22 @@ def _places(music: Music) -> tuple[Ints, Ints, Ints]:
     return seconds, seconds, np.full(len(seconds), BY_SECOND)
 
 
-@kernel
 def _count(passes: Flags, bar: Ints, bars: int) -> tuple[Ints, Ints]:
     """Return how many events pass each test, and the first bar in which most do. Events come in runs of one bar."""
-    starts = np.empty(len(bar) + 1, np.uint32)
-    runs = 0
-    for event in range(len(bar) + 1):
-        if event == 0 or event == len(bar) or bar[event] != bar[event - 1]:
-            starts[runs] = event
-            runs = runs + 1
-    counts = np.zeros(len(passes), np.int64)
-    most = np.zeros(len(passes), np.int64)
-    so_far = np.zeros(len(bar) + 1, np.int32)
+    starts = np.flatnonzero(np.append(True, bar[1:] != bar[:-1]))
+    in_bar = np.zeros((len(passes), bars), np.int64)
+    _add_runs(passes, np.append(starts, len(bar)), bar, in_bar)
+    return in_bar.sum(axis=1), in_bar.argmax(axis=1)
+
+
+@kernel
+def _add_runs(passes: Flags, starts: Ints, bar: Ints, in_bar: Ints) -> None:
     for test in range(len(passes)):
-        in_bar = np.zeros(bars, np.int32)
-        total = 0
-        for event in range(len(bar)):
-            total += passes[test, event]
-            so_far[event + 1] = total
-        for run in range(runs - 1):
-            in_bar[bar[starts[run]]] += so_far[starts[run + 1]] - so_far[starts[run]]
-        for number in range(bars):
-            if in_bar[number] > in_bar[most[test]]:
-                most[test] = number
-        counts[test] = total
-    return counts, most
+        for run in range(len(starts) - 1):
+            total = 0
+            for event in range(unsigned(starts[run]), unsigned(starts[run + 1])):
+                total += passes[test, event]
+            in_bar[test, bar[starts[run]]] += total
 
 
 def named_traits_of_all(traits: Sequence[bytes]) -> np.ndarray | None:

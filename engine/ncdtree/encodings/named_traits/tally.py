@@ -76,7 +76,8 @@ class Tally(NamedTuple):
 
 def only(chosen: Flags | bool, *events: np.ndarray) -> Events:
     """Return some of the events, or all or none of them."""
-    return tuple(column[np.broadcast_to(chosen, len(column))] for column in events)
+    places = np.flatnonzero(np.broadcast_to(chosen, len(events[0])))
+    return tuple(column[places] for column in events)
 
 
 def between(values: np.ndarray, low: float, high: float) -> Flags:

@@ -1,6 +1,7 @@
 """A compiled reader for MIDI files with nothing odd about them. It gives what `read_piece` gives, or nothing."""
 
 import struct
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,8 +18,13 @@ _ODD = -1
 SPECIMEN = _HEADER + b"\0\1\0\1\0\x60MTrk\0\0\0\x08" + b"\0\x90\x3c\x40" + b"\x60" + _END_OF_TRACK  # of one note
 
 
-def read_well_formed(data: bytes) -> Piece | None:
-    """Return the notes of a file, or None if it is for the repair layer and mido."""
+def read_quickly(data: bytes) -> Piece | None:
+    """Return the notes of a file, repaired if need be, or None if even then it is for mido."""
+    return read_well_formed(data) or read_well_formed(*repair.repaired(data))
+
+
+def read_well_formed(data: bytes, warnings: Sequence[str] = ()) -> Piece | None:
+    """Return the notes of a file, or None if anything about it is odd."""
     chunks = _track_chunks(data)
     if not chunks:
         return None
@@ -35,7 +41,7 @@ def read_well_formed(data: bytes) -> Piece | None:
         if count == _ODD:
             return None
         table[0, first:count] = number
-    return piece_of(kept.Content(file_format, division, kept.Events(*table[:, :count]), data, []))
+    return piece_of(kept.Content(file_format, division, kept.Events(*table[:, :count]), data, list(warnings)))
 
 
 def _track_chunks(data: bytes) -> list[tuple[int, int]]:
