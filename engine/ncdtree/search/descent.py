@@ -65,7 +65,6 @@ def to_mutable(problem: Problem, joins: Ints) -> MutableTree:
     return mutable_of(joins, problem.weight, cuts(problem, joins), _ROWS)
 
 
-@kernel
 def mutable_of(joins: Ints, weight: Floats, cut: Floats, rows: int) -> MutableTree:
     """Do likewise, given the cuts, with room for so many rows."""
     n = len(joins) + 2
@@ -84,23 +83,27 @@ def mutable_of(joins: Ints, weight: Floats, cut: Floats, rows: int) -> MutableTr
         np.zeros(nodes),
         np.zeros(nodes),
     )
-    for row in range(n - 2):
-        tree.left[n + row], tree.right[n + row] = joins[row, 0], joins[row, 1]
-        tree.parent[joins[row, 0]] = tree.parent[joins[row, 1]] = n + row
+    tree.left[n:], tree.right[n:] = joins.T
+    tree.parent[joins] = np.arange(n, nodes)[:, None]
     tree.left[0] = nodes - 1
-    list_below(tree, nodes - 1, tree.order)
+    _list_all(tree)
     return tree
 
 
 @kernel
+def _list_all(tree: MutableTree) -> None:
+    list_below(tree, len(tree.parent) - 1, tree.order)
+
+
 def freeze(tree: MutableTree) -> Ints:
     """Return the canonical joins of a mutable tree."""
     nodes = len(tree.parent)
     neighbours = np.full((nodes, 3), -1, np.int32)
-    for node in range(nodes):
-        neighbours[node, 0] = tree.parent[node] if node else tree.left[0]
-        if node > nodes // 2:
-            neighbours[node, 1], neighbours[node, 2] = tree.left[node], tree.right[node]
+    internal = slice(nodes // 2 + 1, None)
+    neighbours[:, 0] = tree.parent
+    neighbours[0, 0] = tree.left[0]
+    neighbours[internal, 1] = tree.left[internal]
+    neighbours[internal, 2] = tree.right[internal]
     return from_neighbours(neighbours)
 
 

@@ -109,12 +109,16 @@ def _sum_blocks(problem: Problem, member: Ints, leaves: int) -> Floats:
         count[member[item]] += 1
         chain[item] = head[member[item]]
         head[member[item]] = item
-    largest = np.argmax(count)
+    largest = 0
+    for leaf in range(leaves):
+        if count[leaf] > count[largest]:
+            largest = leaf
     matrix = np.zeros((leaves, leaves))
     row = np.empty(n)
     for leaf in range(leaves):
         if leaf != largest:
-            row[:] = 0.0
+            for other in range(n):
+                row[other] = 0.0
             item = head[leaf]
             while item >= 0:
                 for other in range(n):

@@ -101,21 +101,26 @@ def from_neighbours(neighbours: Ints) -> Ints:
     return joins
 
 
-@kernel
 def random_tree(n: int, rng: np.random.Generator) -> Ints:
     """Draw a tree uniformly, by setting each leaf in turn on a random edge."""
     edges = np.empty((2 * n - 3, 2), np.int64)
+    _set_leaves(rng.random(n - 2), edges)
+    return from_neighbours(neighbours_of(edges))
+
+
+@kernel
+def _set_leaves(draws: Floats, edges: Ints) -> None:
+    n = len(draws) + 2
     edges[0, 0] = 0
     edges[0, 1] = 1
     for leaf in range(2, n):
         count = 2 * leaf - 3
         node = n + leaf - 2
-        edge = int(rng.random() * count)
+        edge = int(draws[leaf - 2] * count)
         edges[count, 0], edges[count, 1] = node, edges[edge, 1]
         edges[count + 1, 0] = node
         edges[count + 1, 1] = leaf
         edges[edge, 1] = node
-    return from_neighbours(neighbours_of(edges))
 
 
 @kernel
