@@ -101,8 +101,8 @@ def test_limits_on_members_and_size(tmp_path, monkeypatch, suffix):
     monkeypatch.setattr(archives, "MAX_MEMBERS", 2)
     with pytest.raises(InputError, match="more than 2 members"):
         names_in(tmp_path / f"a.{suffix}")
-    monkeypatch.setattr(archives, "most_unpacked", lambda size: 1_000)
-    with pytest.raises(InputError, match="unpacks to more than 1 kB"):
+    monkeypatch.setattr(archives, "most_in_an_archive", lambda size: 4_000)
+    with pytest.raises(InputError, match="unpacks to more than 4 kB"):
         names_in(tmp_path / f"b.{suffix}")
 
 

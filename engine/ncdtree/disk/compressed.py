@@ -100,8 +100,13 @@ def plain_name(path: Path) -> Path:
 
 
 def most_unpacked(size: int) -> int:
-    """Return the bytes to which an archive or a matrix of this size may unpack."""
-    return min(max(_ALWAYS, _TIMES * size), _NEVER)
+    """Return the bytes to which a matrix of this size may unpack."""
+    return min(most_in_an_archive(size), _NEVER)
+
+
+def most_in_an_archive(size: int) -> int:
+    """Return the same for an archive, of which only one member is in memory at a time."""
+    return max(_ALWAYS, _TIMES * size)
 
 
 def too_large(limit: int) -> InputError:

@@ -6,12 +6,13 @@ import io
 import os
 import re
 import stat
-import weakref
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from pathlib import Path, PurePath
 from typing import IO, NamedTuple
 
-from ncdtree.disk.archives import Archive, archive_stem
+from ncdtree.disk.archives import Members, archive_stem
+from ncdtree.disk.shelf import Listing, is_open, listing_of, opened
 from ncdtree.errors import InputError, reason
 
 PathLike = str | os.PathLike[str]
@@ -42,59 +43,46 @@ def is_home(folder: PurePath) -> bool:
 
 def is_archive(path: Path) -> bool:
     """Tell whether a path is a file on the disk with an archive's name."""
-    return archive_stem(path.name) is not None and os.path.isfile(path)
+    return archive_stem(path.name) is not None and (is_open(path) or os.path.isfile(path))
 
 
 def inside(path: Path) -> Inside | None:
     """Return the archive that a path leads into, if it does."""
-    for depth in _named_as_archives(path.parts[:-1]):
-        archive = Path(*path.parts[:depth])
-        if is_archive(archive):
-            return Inside(archive, path.parts[depth:])
+    parts = path.parts
+    for depth, archive in _named_as_archives(parts[:-1]):
+        if is_open(archive) or os.path.isfile(archive):
+            return Inside(archive, parts[depth:])
     return None
 
 
-@functools.lru_cache(1024)
-def _named_as_archives(parts: tuple[str, ...]) -> list[int]:
-    return [depth for depth, part in enumerate(parts, 1) if archive_stem(part)]
+@functools.lru_cache(1 << 16)
+def _named_as_archives(parts: tuple[str, ...]) -> list[tuple[int, Path]]:
+    return [(depth, Path(*parts[:depth])) for depth, part in enumerate(parts, 1) if archive_stem(part)]
 
 
 def real_paths() -> Callable[[Path], str]:
     """Return `os.path.realpath` for one look at many files: it asks the disk about each folder and file only once."""
     real_folder = functools.cache(lambda folder: os.path.realpath(folder).rstrip(os.sep))
+    is_on_the_disk = functools.cache(os.path.isdir)
 
     @functools.cache
     def real(path: str) -> str:
         folder, separator, name = path.rpartition(os.sep)
         joined = f"{real_folder(folder + separator)}{os.sep}{name}"
-        return os.path.realpath(joined) if name in ("", os.curdir, os.pardir) or os.path.islink(joined) else joined
+        is_link = is_on_the_disk(real_folder(folder + separator) + os.sep) and os.path.islink(joined)
+        return os.path.realpath(joined) if name in ("", os.curdir, os.pardir) or is_link else joined
 
     return lambda path: real(str(path))
 
 
-def opened(archive: Path) -> Archive:
-    """Return an archive, which stays open for as long as its file is the same."""
-    try:
-        status = archive.stat()
-        found = _opened(archive, status.st_ino, status.st_mtime_ns, status.st_size, os.getpid())
-    except OSError as error:
-        raise InputError(f"cannot be read: {reason(error)}") from error
-    if isinstance(found, str):
-        raise InputError(found)
-    return found
-
-
-@functools.lru_cache(8)
-def _opened(path: Path, *_: int) -> Archive | str:
-    """Return the archive, or why it cannot be read, which may have taken as long to learn."""
-    file = path.open("rb")
-    try:
-        archive = Archive(file)
-    except InputError as error:
-        file.close()
-        return str(error)
-    weakref.finalize(archive, file.close)
-    return archive
+def listings_of(paths: Iterable[Path]) -> list[Listing]:
+    """Return where these files are, for those that lie in archives."""
+    found = defaultdict[Path, Members](dict)
+    for place in filter(None, map(inside, paths)):
+        with contextlib.suppress(InputError):
+            members = opened(place.archive).members
+            found[place.archive] |= {key: members[key] for key in (place.parts, place.parts[:-1]) if key in members}
+    return [listing_of(*each) for each in found.items()]
 
 
 def exists(path: Path) -> bool:

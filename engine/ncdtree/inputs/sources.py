@@ -10,7 +10,7 @@ from ncdtree.disk.paths import reading_order
 OTHER_FORMATS = "not among input.formats"  # one reason to pass over a file
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Source:
     """An item before it is read."""
 
