@@ -16,7 +16,8 @@ import time
 from ncdtree.distance import measure, overlap
 from ncdtree.distance.compressors import EditScript, Indexed
 from ncdtree.distance.measure import Rows
-from ncdtree.job.stages import evidence, index, support
+from ncdtree.distance.neighbours.cells import Cells
+from ncdtree.job.stages import evidence, index, support, traits
 from ncdtree.job.stages.distances import dense
 from ncdtree.job.stages.search import dense as matrix_chains, sparse as graph_chains
 from ncdtree.job.stages.reading import encode
@@ -39,7 +40,10 @@ linger(Slices, "compute", 0.04)
 linger(dense, "tile_distances", 0.03)
 linger(matrix_chains, "stream", 0.02)
 evidence.ITEMS_A_TASK, evidence.PAIRS_A_TASK = 10, 4
-linger(evidence, "sketches_of", 0.04)
+linger(evidence, "fingerprints_of", 0.04)
+linger(Cells, "visits_from", 0.04)
+traits.ITEMS_A_TASK = 10
+linger(traits, "named_traits_of_notes", 0.03)
 index.ITEMS_A_RUN = 10
 linger(index, "run_of", 0.05)
 linger(support, "replicate", 0.1)
@@ -87,6 +91,13 @@ def of_music_sparse(folder):
     return make.job(folder, job["input"], checkpoint_every="0s", **sections)
 
 
+def of_music_by_sketch(folder):
+    """Write a sparse job whose pairs the sketches choose."""
+    make.with_versions(folder / "music", 200)
+    sections = {"distance": {"neighbours": 3, "candidates": 3}, "search": {"max_rounds": 10, "patience": 10}}
+    return make.job(folder, {"paths": "music", "encoding": "style"}, checkpoint_every="0s", **sections)
+
+
 def of_versions(folder):
     """Write a sparse job that learns its code, and finds works and passages."""
     make.with_versions(folder / "music", 80)
@@ -122,12 +133,19 @@ def assert_same(output, unbroken):
     (_assert_same_neighbours if is_sparse(unbroken) else _assert_same_matrices)(record, unbroken)
     np.testing.assert_equal(record.scalings, unbroken.scalings)
     np.testing.assert_equal(record.found_works, unbroken.found_works)
-    np.testing.assert_equal((record.evidence, record.evidence_parts), (unbroken.evidence, {}))
+    np.testing.assert_equal((_evidence_of(record), record.parts), (_evidence_of(unbroken), {}))
+    assert record.distances.recall == unbroken.distances.recall
+    assert unbroken.named_traits is None or record.named_traits.tobytes() == unbroken.named_traits.tobytes()
     assert_same_index(record, unbroken)
     assert (record.tree.newick, record.tree.score) == (unbroken.tree.newick, unbroken.tree.score)
     assert [row[2:] for row in record.progress.history] == [row[2:] for row in unbroken.progress.history]
     beside = {path.name for path in output.parent.iterdir()}
     assert beside == {output.with_suffix(suffix).name for suffix in (".h5", ".nwk", ".html")}
+
+
+def _evidence_of(record):
+    evidence = record.evidence
+    return evidence and evidence._replace(fingerprints=evidence.fingerprints and evidence.fingerprints())
 
 
 def assert_same_index(record, other):

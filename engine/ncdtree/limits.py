@@ -3,6 +3,7 @@
 from ncdtree.errors import InputError
 
 MIN_ITEMS, MAX_ITEMS, MAX_SPARSE_ITEMS = 4, 20_000, 4_000_000
+ALL_PAIRS_UP_TO = 30_000  # items, up to which choosing the pairs of `phrases` saves little or nothing
 
 
 def check_count(n: int, sparse: bool = False) -> None:

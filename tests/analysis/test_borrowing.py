@@ -29,7 +29,7 @@ def merged_ranges(pieces, each=7):
     count = len(pieces)
     batches = (np.arange(first, min(first + each, count)) for first in range(0, count, each))
     runs = [indexing.Sorted(indexing.run_of([pack(pieces[k]) for k in some], some, count)) for some in batches]
-    return list(map(indexing.merged, indexing.ranges_of(runs, count)))
+    return list(map(indexing.merged, indexing.ranges_of(runs, indexing.borders_of(runs, count), count)))
 
 
 def index_of(pieces, family=None):
@@ -67,6 +67,7 @@ def test_two_notes_have_one_seed_just_if_their_next_steps_and_turns_are_alike():
 
 def test_the_index_lists_each_seeds_holders_however_it_is_cut(monkeypatch):
     monkeypatch.setattr(seed_index, "BLOCK", 16)
+    monkeypatch.setattr(indexing, "_BLOCKS_OF_A_RUN", 0)
     monkeypatch.setattr(indexing, "_BLOCKS_A_RANGE", 20)
     pieces = list(map(walk, range(30)))
     index, expected = index_of(pieces), holders_by_seed(pieces)

@@ -38,7 +38,7 @@ def test_tiles_hold_each_pair_once(encoding, length, n):
     spans = [tiling[number] for number in range(len(tiling))]
     pairs = [[(x, y) for x in span.rows for y in span.columns if x < y] for span in spans]
     assert sorted(pair for own in pairs for pair in own) == list(combinations(range(n), 2))
-    assert [span.pairs for span in spans] == list(map(len, pairs))
+    assert [span.pairs for span in spans] == list(map(len, pairs)) == tiling.sizes().tolist()
 
 
 def test_the_tiles_of_the_largest_job_are_few_enough_to_list():

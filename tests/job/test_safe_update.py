@@ -141,9 +141,9 @@ def test_an_outgrown_result_learns_again_and_keeps_its_numbers(job, overrides):
         assert clusters(first).items() <= clusters(after).items()
 
 
-@pytest.mark.parametrize("kind", [KEEP, SPARSE])
+@pytest.mark.parametrize("kind", [[KEEP], [SPARSE, "input.encoding=melody"]])
 def test_no_rank_is_told_of_all_known_items(job, monkeypatch, kind):
-    run_here(job, kind)
+    run_here(job, *kind)
     add(job, "first")
     sent, broadcast, batches, encode_batch = [], Team.broadcast, [], encode.encode_batch
     monkeypatch.setattr(Team, "broadcast", lambda team, value: (sent.append(value), broadcast(team, value))[1])
@@ -152,7 +152,7 @@ def test_no_rank_is_told_of_all_known_items(job, monkeypatch, kind):
             f"ncdtree.job.stages.reading.{module}.encode_batch",
             lambda run, batch, known, *rest: (batches.append(known), encode_batch(run, batch, known, *rest))[1],
         )
-    run_here(job, update=True)
+    run_here(job, *kind, update=True)
     assert not any(b"steps13" in pickle.dumps(value) for value in sent)
     assert sum(len(known.about) for known in batches if known) == 42 > max(len(k.kept.row) for k in batches if k)
 

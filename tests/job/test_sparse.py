@@ -16,6 +16,7 @@ from ncdtree.distance.neighbours.given import nearest_in_matrix
 from ncdtree.encodings.strands import reverse_complement
 from ncdtree.errors import InputError, NcdtreeError, Stopped
 from ncdtree.formats.matrices.read import AS_IT_IS, read_graph
+from ncdtree.job.stages.distances import by_sketch
 from ncdtree.job.stages.reading import shards
 from ncdtree.result.warning_kinds import summed_up
 from ncdtree.store.read import read_record
@@ -90,7 +91,8 @@ def test_more_neighbours_than_items_and_items_that_are_all_the_same(tmp_path):
 
 
 @pytest.mark.parametrize("overrides", [("input.encoding=melody",), ("input.encoding=piano-roll",)])
-def test_only_candidates_are_measured_and_all_of_them_give_the_exact_lists(job, overrides):
+def test_only_candidates_are_measured_and_all_of_them_give_the_exact_lists(job, overrides, monkeypatch):
+    monkeypatch.setattr(by_sketch, "AIM", 0)
     exact, views = elsewhere(job, *overrides), 6 if "melody" in overrides[0] else 1
     assert same_lists(elsewhere(job, *overrides, "distance.candidates=35").distances.lists, exact.distances.lists)
     chosen = run_here(job, *overrides, "distance.candidates=11")
@@ -136,7 +138,7 @@ def test_a_stop_in_any_stage_repeats_no_file_and_no_pair(job, monkeypatch):
     monkeypatch.setattr("ncdtree.distance.measure._AT_ONCE", 4)
     unbroken, written, write_shard = elsewhere(job, *overrides), [], shards.write_shard
     monkeypatch.setattr("ncdtree.parallel.team._POLL_EVERY", 0)
-    monkeypatch.setattr(shards, "write_shard", lambda path, *rest: (written.append(path), write_shard(path, *rest)))
+    monkeypatch.setattr(shards, "write_shard", lambda path, *rest: written.append(path) or write_shard(path, *rest))
     stages = ["reading", "landmarks", "normalising", "normalising for candidates", "neighbours", "search"]
     for stage in stages:
         stopped_in(job, stage, *overrides)
@@ -175,8 +177,8 @@ def test_a_shard_that_cannot_be_written_stops_the_job_with_its_cause(job, monkey
     def full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("ncdtree.store.hdf5.append_checksums", full)
-    with pytest.raises(NcdtreeError, match=r"result.h5.items/\w+.h5: cannot be written: No space left"):
+    monkeypatch.setattr("ncdtree.store.atomic._sync", full)
+    with pytest.raises(NcdtreeError, match=r"result.h5.items/\w+.shard: cannot be written: No space left"):
         run_here(job)
 
 

@@ -123,7 +123,8 @@ def test_a_sparse_update_gives_the_exact_neighbours(job, encoding):
     )
 
 
-def test_candidates_are_chosen_for_the_open_rows_alone(job):
+def test_candidates_are_chosen_for_the_open_rows_alone(job, monkeypatch):
+    monkeypatch.setattr("ncdtree.job.stages.distances.by_sketch.AIM", 0)
     overrides = (SPARSE, "input.encoding=piano-roll", "distance.candidates=11")
     run_here(job, *overrides)
     add(job, "first", "second")

@@ -99,6 +99,7 @@ def test_walltime_leaves_with_75_and_a_second_job_is_refused_meanwhile(tmp_path)
 
 STAGES = ("starting", "reading", "distances", "bounds", "search", "support", "complete")
 JOBS = ("of_texts", "of_music", "of_music_without_views", "of_music_sparse", "of_versions", "of_recordings")
+JOBS += ("of_music_by_sketch",)
 SOAK = math.ceil(int(os.environ.get("NCDTREE_KILLS", 100)) / len(JOBS))
 
 
@@ -152,7 +153,8 @@ def test_kills_at_random_moments_lose_nothing(jobs, tmp_path, name, kills):
 
 @pytest.mark.soak
 @pytest.mark.parametrize(
-    ("name", "kills"), [(name, SOAK // 2) for name in ("of_music", "of_music_sparse", "of_versions")]
+    ("name", "kills"),
+    [(name, SOAK // 2) for name in ("of_music", "of_music_sparse", "of_versions", "of_music_by_sketch")],
 )
 def test_kills_of_an_update_leave_the_old_result_or_the_new_one(tmp_path, name, kills):
     job, music, rng = getattr(whole_job, name)(tmp_path), tmp_path / "music", np.random.default_rng(kills)

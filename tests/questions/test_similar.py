@@ -10,6 +10,7 @@ import pytest
 
 import ncdtree
 from ncdtree.questions.new_items import measuring
+from ncdtree.questions.new_items.rows import NewRows
 from ncdtree.questions.similar.typed_notes import Fragment
 from ncdtree.result import record as records
 from ncdtree.store.read import read_record
@@ -108,13 +109,14 @@ def test_more_neighbours_than_are_stored_are_measured(sparse, tmp_path):
 
 
 def test_with_candidates_only_those_are_measured(tmp_path, monkeypatch):
+    monkeypatch.setattr("ncdtree.job.stages.distances.by_sketch.AIM", 0)
     record, result = ran(tmp_path, "piano-roll", SPARSE, "distance.candidates=5")
-    distances, measured = measuring._Side.distances, []
-    monkeypatch.setattr(measuring._Side, "distances", lambda *given: (measured.append(given), distances(*given))[1])
+    measure_pairs, measured = NewRows.measure_pairs, []
+    monkeypatch.setattr(NewRows, "measure_pairs", lambda *given: (measured.append(given), measure_pairs(*given))[1])
     twin = resaved(tmp_path / "music/leaps/leaps1.mid", tmp_path / "twin.mid")
     new, member = ncdtree.similar(result, [twin, "leaps1"], k=3)["queries"]
-    assert len(measured[-1][1]) == 5 and listed(new)[1:] == listed(member)[:2] == stored(record, "leaps1", 2)
-    assert "no more than 4 neighbours" in ncdtree.similar(result, "leaps1")["warnings"][0]
+    assert measured[-1][1].sum() == 5 and listed(new)[1:] == listed(member)[:2] == stored(record, "leaps1", 2)
+    assert len(listed(ncdtree.similar(result, "leaps1")["queries"][0])) == 10
 
 
 def test_records_and_folders_as_items(tmp_path):

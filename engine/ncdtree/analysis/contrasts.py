@@ -7,7 +7,6 @@ import scipy
 
 from ncdtree.analysis.rank_test import TiedRanks, p_value
 from ncdtree.arrays import Floats, Ints
-from ncdtree.result.record import Record
 
 NO_PART = -1
 LEVEL = 0.05  # the chance that anything at all is said of parts that do not differ
@@ -24,15 +23,6 @@ class Contrast(NamedTuple):
     inside: float  # the mean share
     outside: float
     p_value: float  # corrected for all traits and parts that were tried (Bonferroni)
-
-
-def named_traits_in(record: Record, items: Ints | None = None) -> np.ndarray | None:
-    """Return item x named trait, of all items or some, if the record has them."""
-    if record.named_traits is not None:
-        return record.named_traits if items is None else record.named_traits[items]
-    return (
-        record.items.named_traits(np.arange(len(record.labels)) if items is None else items) if record.items else None
-    )
 
 
 def contrasts_of(shares: Floats, part: Ints, work: Ints) -> dict[int, list[Contrast]]:

@@ -87,8 +87,9 @@ class SimilarityKernel:
 
     def apart(self, others: Ints | None = None) -> Floats:
         """Return how far the known items, or some others, lie from each known one: by any traits that they have."""
-        items = self.known if others is None else others
-        traits = self._traits_of(items) if len(items) else None
+        if self._traits and others is None:
+            return self._traits.apart(self._traits.own)
+        traits = self._traits_of(others) if others is not None and len(others) else None
         if self._traits and traits is not None:
             return self._traits.apart(traits)
         if others is None:
@@ -112,7 +113,7 @@ class SimilarityKernel:
 
 class _Traits:
     def __init__(self, traits: Bytes) -> None:
-        self._traits = traits
+        self.own = traits
         self._mean = traits.mean(axis=0, dtype=np.float32)
         self.features = self.features_of(traits)
 
@@ -122,15 +123,13 @@ class _Traits:
 
     def apart(self, traits: Bytes) -> Floats:
         """Return some x known: their distances, with each trait at one spread."""
-        some, known = (((each - self._mean) / self._spread).reshape(len(each), -1) for each in (traits, self._traits))
+        some, known = (((each - self._mean) / self._spread).reshape(len(each), -1) for each in (traits, self.own))
         squares = np.add.outer((some**2).sum(axis=1), (known**2).sum(axis=1)) - 2 * some @ known.T
         return np.asarray(np.sqrt(np.maximum(squares, 0)))
 
     @cached_property
     def _spread(self) -> Floats:
-        return np.asarray(
-            np.sqrt(((self._traits - self._mean) ** 2).sum(axis=2).mean(axis=0) + _LEAST_VARIANCE)[:, None]
-        )
+        return np.asarray(np.sqrt(((self.own - self._mean) ** 2).sum(axis=2).mean(axis=0) + _LEAST_VARIANCE)[:, None])
 
 
 def even_sample(groups: Sequence[str], work: Ints) -> Ints:

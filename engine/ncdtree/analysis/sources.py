@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ncdtree.analysis.attribution import Attributor, Regression
+from ncdtree.analysis.counted_traits import traits_in
 from ncdtree.analysis.movements import with_movements
 from ncdtree.analysis.neighbour_votes import NeighbourVotes, has_too_many_groups
 from ncdtree.analysis.similarity_kernel import DistanceSource, TraitSource
@@ -50,7 +51,7 @@ def is_played(record: Record) -> bool:
 
 def share_with(record: Record, test: Callable[[Bytes], Flags]) -> float:
     """Return about how much of a collection passes a test of its traits."""
-    traits = _stored_traits(record, np.unique(np.linspace(0, len(record.labels) - 1, _LOOKED_AT).astype(int)))
+    traits = traits_in(record, np.unique(np.linspace(0, len(record.labels) - 1, _LOOKED_AT).astype(int)))
     return 0.0 if traits is None else float(test(traits).mean())
 
 
@@ -59,16 +60,10 @@ def trait_source(record: Record, wanted: Sequence[int] | None = None) -> Callabl
     columns = traits_without((), is_played(record)) if wanted is None else wanted
 
     def traits(items: Ints) -> Bytes | None:
-        stored = _stored_traits(record, items)
+        stored = traits_in(record, items)
         return None if stored is None else stored[:, columns]
 
     return traits
-
-
-def _stored_traits(record: Record, items: Ints) -> Bytes | None:
-    if record.traits is not None:
-        return np.asarray(record.traits[items])
-    return record.items.traits(items) if record.items else None
 
 
 def attributor_of(

@@ -60,7 +60,7 @@ def nearest_neighbours(
     items: GivenPieces,
     *,
     neighbours: int = 30,
-    candidates: int | None = None,
+    candidates: int | str | None = "auto",
     encoding: str = "auto",
     compressor: str | None = None,
     level: int | None = None,

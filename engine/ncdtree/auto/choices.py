@@ -6,14 +6,16 @@ from typing import NamedTuple
 from ncdtree.analysis.works.candidates import NEAREST
 from ncdtree.auto.encoding import Given, length_of
 from ncdtree.distance.compressors import COMPRESSORS, Phrases
+from ncdtree.distance.measure import PairMeasure
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.encodings.strands import on_other_strand, sketch_of
+from ncdtree.limits import ALL_PAIRS_UP_TO
 from ncdtree.words import in_bytes
 
-COMPRESSOR = "distance.compressor"
+COMPRESSOR, CANDIDATES = "distance.compressor", "distance.candidates"
 
-_NEIGHBOURS, _CANDIDATES = 30, 100
+NEIGHBOURS, _CANDIDATES = 30, 100
 _ALIGNED_UP_TO = 10_000  # tunes, all of whose pairs are aligned sooner than candidates are chosen and fetched
 _DNA_ORDER, _DNA_SHARE = 16, 0.95
 
@@ -44,12 +46,20 @@ def focus_for(encoding: Encoding, count: int) -> str:
 
 def sparse_choices(encoding: Encoding | None, count: int, compressor: str, why: str) -> Iterator[Choice]:
     """Yield the keys that make a job sparse. Ready distances have no encoding."""
-    neighbours = NEAREST if encoding and encoding.tells_versions else _NEIGHBOURS
+    neighbours = NEAREST if encoding and encoding.tells_versions else NEIGHBOURS
     yield Choice("distance.neighbours", neighbours, f"keep only each item's nearest: {why}")
     if encoding and not encoding.tells_versions:
         is_aligned = bool(encoding.measures) and count >= _ALIGNED_UP_TO
         if is_aligned or compressor != Phrases.name:
-            yield Choice("distance.candidates", _CANDIDATES, "measure only so many for each, which `phrases` chooses")
+            yield Choice(CANDIDATES, _CANDIDATES, "measure only so many for each, which `phrases` chooses")
+
+
+def candidates_choice(encoding: Encoding, how: PairMeasure, neighbours: int | None, count: int) -> Choice:
+    """Return how many pairs a job of so many items measures, unless it says so itself."""
+    if not neighbours or encoding.tells_versions or count <= ALL_PAIRS_UP_TO:
+        return Choice(CANDIDATES, "all")
+    least = NEIGHBOURS if how.blends_phrases else _CANDIDATES
+    return Choice(CANDIDATES, max(least, neighbours), "all pairs would take far longer; the job checks what it finds")
 
 
 def has_plain_bytes(encoding: Encoding) -> bool:

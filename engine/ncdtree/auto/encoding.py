@@ -3,7 +3,6 @@
 import contextlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from enum import Enum, auto
 from pathlib import Path
 
@@ -136,7 +135,7 @@ def _by_content(piece: Given) -> _Kind:
 
 def _are_tunes(pieces: Sequence[Given]) -> bool:
     """Tell by the `texture` of `style` whether nearly all pieces are short lines of single notes."""
-    views_alone = replace(STYLE, with_traits=None, names_traits=False)
+    views_alone = STYLE.without_traits()
     sample = sample_of(views_alone, pieces)
     tunes = others = 0
     for item in encoded(views_alone, sample):

@@ -6,7 +6,10 @@ from typing import TypeVar
 
 from ncdtree.auto.choices import (
     BY_RECORD,
+    CANDIDATES,
+    NEIGHBOURS,
     Choice,
+    candidates_choice,
     compressor_choices,
     encoding_choice,
     focus_for,
@@ -109,7 +112,9 @@ def as_stored(asked: Asked, stored: Settings) -> Asked:
     if asked.distance.leaves_neighbours_open:
         is_sparse = bool(stored.distance.neighbours)
         keys["distance.neighbours"] = stored.distance.neighbours or "all"
-        keys["distance.candidates"] = None if asked.input.matrix else stored.distance.candidates
+    has_the_same_lists = keys.get("distance.neighbours", asked.distance.neighbours) == stored.distance.neighbours
+    if asked.distance.leaves_candidates_open:
+        keys[CANDIDATES] = stored.distance.candidates if has_the_same_lists and not asked.input.matrix else None
     if asked.search.focus == "auto":
         keys["search.focus"] = "neighbours" if is_sparse else stored.search.focus
     return with_keys(asked, keys)
@@ -117,9 +122,11 @@ def as_stored(asked: Asked, stored: Settings) -> Asked:
 
 def grown(asked: Settings, stored: Asked, count: int, log: Log) -> Asked:
     """Return the settings of an update to so many items. A dense result may have become too large for a matrix."""
-    if count <= MAX_ITEMS or stored.distance.neighbours or not asked.distance.leaves_neighbours_open:
-        return stored
-    choices = [*_as_sparse(asked, stored, count), Choice("search.focus", "neighbours")]
+    choices = list[Choice]()
+    if count > MAX_ITEMS and not stored.distance.neighbours and asked.distance.leaves_neighbours_open:
+        choices = [*_as_sparse(asked, stored, count), Choice("search.focus", "neighbours")]
+    if asked.distance.leaves_candidates_open and not _with(stored, choices).distance.candidates:
+        choices.append(_candidates_for(_with(stored, choices), count))
     return _told(stored, choices, log)
 
 
@@ -150,10 +157,12 @@ def _for_items(asked: Asked, choices: list[Choice], pieces: Sequence[Given], cou
     if encoding.formats is not MUSIC and has_plain_bytes(encoding) and pieces:
         choices = [*choices, *_for_plain_bytes(asked, encoding, pieces)]
     if asked.distance.leaves_neighbours_open:
-        is_dense = count <= MAX_ITEMS
+        is_dense = count <= MAX_ITEMS and not asked.distance.candidates
         choices += (
             [Choice("distance.neighbours", "all")] if is_dense else _as_sparse(asked, _with(asked, choices), count)
         )
+    if _with(asked, choices).distance.leaves_candidates_open:
+        choices.append(_candidates_for(_with(asked, choices), count))
     if asked.search.focus == "auto":
         is_sparse = bool(_with(asked, choices).distance.neighbours)
         choices.append(Choice("search.focus", "neighbours" if is_sparse else focus_for(encoding, count)))
@@ -176,12 +185,19 @@ def _for_plain_bytes(asked: Settings, encoding: Encoding, pieces: Sequence[Given
 
 
 def _as_sparse(asked: Settings, dense: Settings, count: int) -> list[Choice]:
+    if candidates := asked.distance.candidates:
+        return [Choice("distance.neighbours", min(candidates, NEIGHBOURS), "only a sparse job has candidates")]
     if needs := asked.needs_of_a_matrix():
         raise InputError(
             f"{needs[0]} needs the whole matrix, and {count:,} items are more than the limit of {MAX_ITEMS:,} for one. "
             "Leave it out, and the job keeps only each item's nearest"
         )
-    return list(sparse_choices(dense.encoding(), count, str(dense.distance.compressor), _TOO_LARGE))
+    choices = sparse_choices(dense.encoding(), count, str(dense.distance.compressor), _TOO_LARGE)
+    return [choice for choice in choices if choice.key != CANDIDATES or asked.distance.leaves_candidates_open]
+
+
+def _candidates_for(settings: Settings, count: int) -> Choice:
+    return candidates_choice(settings.encoding(), settings.pair_measure(), settings.distance.neighbours, count)
 
 
 def _told(asked: Asked, choices: list[Choice], log: Log) -> Asked:

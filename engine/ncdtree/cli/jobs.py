@@ -1,6 +1,7 @@
 """The commands that write, check and run a job."""
 
 import contextlib
+import gc
 import shlex
 import sys
 from pathlib import Path
@@ -68,6 +69,8 @@ def run(
     from ncdtree.log import Log
     from ncdtree.parallel.launch import run_on_ranks
     from ncdtree.parallel.team import Team
+
+    gc.set_threshold(100_000)  # a large job holds millions of objects, which each collection would look through
 
     def on_each_rank(team: Team) -> None:
         if not team.is_root:

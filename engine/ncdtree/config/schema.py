@@ -71,7 +71,8 @@ class Settings(Section):
     @model_validator(mode="after")
     def _suits_a_sparse_job(self) -> Self:
         distance = self.distance
-        if distance.candidates and not (distance.neighbours and distance.neighbours <= distance.candidates):
+        is_sparse = distance.neighbours or distance.leaves_neighbours_open
+        if distance.candidates and not (is_sparse and (distance.neighbours or 0) <= distance.candidates):
             raise ValueError("distance.candidates goes with distance.neighbours, and must be at least as many")
         if distance.candidates and self.input.matrix:
             raise ValueError("distance.candidates chooses the pairs to measure, and a ready matrix has none")
@@ -209,6 +210,8 @@ class Settings(Section):
             values["search"][key] = values["search"][key] or "auto"
         dense = "auto" if self.distance.leaves_neighbours_open else "all"
         values["distance"]["neighbours"] = self.distance.neighbours or dense
+        all_pairs = "auto" if self.distance.leaves_candidates_open and not self.input.matrix else "all"
+        values["distance"]["candidates"] = self.distance.candidates or all_pairs
         values["distance"]["compressor"] = self.distance.compressor or "auto"
         if "keep_items" not in self.distance.model_fields_set and not self.input.matrix:
             values["distance"]["keep_items"] = "auto"

@@ -46,7 +46,13 @@ _ALIASES = {
     "scores": "score",
     "recordings": "recording",
 }
-CHOSEN_LATER = ("compressor", "level", "neighbours", "keep_items")  # keys of `distance`, unless the job sets them
+CHOSEN_LATER = (
+    "compressor",
+    "level",
+    "neighbours",
+    "candidates",
+    "keep_items",
+)  # of `distance`, unless they are set
 
 
 def _word(value: object) -> object:
@@ -195,6 +201,11 @@ class Distance(Section):
     def leaves_neighbours_open(self) -> bool:
         """Whether the size of the input is to decide between a dense job and a sparse one."""
         return "neighbours" not in self.model_fields_set
+
+    @property
+    def leaves_candidates_open(self) -> bool:
+        """Whether it is to decide if all pairs are measured."""
+        return "candidates" not in self.model_fields_set
 
 
 class Search(Section):

@@ -14,6 +14,7 @@ from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.distance.blend import Reference, fit_reference, scales_of
 from ncdtree.distance.measure import PairMeasure, keys_of
 from ncdtree.distance.packed_items import PackedItems
+from ncdtree.distance.sketches import basis_of, sketches_of
 from ncdtree.limits import MIN_ITEMS
 
 NEW = -1  # in place of an item's number in an earlier result, if it had none
@@ -34,12 +35,23 @@ class Scaling(NamedTuple):
     reference: Reference | None
     scales: Floats  # item x view x SCALES
     mean_distance: Floats  # of each item, to the landmarks; NaN until it has been measured against them
+    basis: Ints | None = None  # of the sketches, which only a large collection has, or one with candidates
+    sketches: Ints | None = None
 
     def of_items(self, origin: Ints) -> "Scaling":
         """Return the scales of another collection, given each of its items' number in this one."""
         scales = self.scales[origin]
         scales[origin == NEW] = np.nan
-        return self._replace(scales=scales, mean_distance=np.where(origin == NEW, np.nan, self.mean_distance[origin]))
+        mean_distance = np.where(origin == NEW, np.nan, self.mean_distance[origin])
+        sketches = None if self.sketches is None else self.sketches[origin]
+        return self._replace(scales=scales, mean_distance=mean_distance, sketches=sketches)
+
+    def enter(self, items: Ints, found: "Normalised") -> None:
+        """Fill in some items."""
+        self.scales[items] = found.scales
+        self.mean_distance[items] = found.mean_distance
+        if self.sketches is not None and found.sketches is not None:
+            self.sketches[items] = found.sketches
 
 
 class Normalised(NamedTuple):
@@ -48,6 +60,7 @@ class Normalised(NamedTuple):
     scales: Floats
     mean_distance: Floats
     distances: Floats  # items x landmarks
+    sketches: Ints | None
 
 
 def choose_landmarks(labels: Sequence[str], count: int) -> Ints:
@@ -63,21 +76,24 @@ class Landmarks(NamedTuple):
     sizes: Ints
     reference: Reference | None  # of a blend
     scales: Floats
+    basis: Ints | None = None
 
     @classmethod
-    def fitted(cls, how: PairMeasure, items: PackedItems, saved: Ints) -> "Landmarks":
+    def fitted(cls, how: PairMeasure, items: PackedItems, saved: Ints, with_basis: bool = False) -> "Landmarks":
         """Return the landmarks, given what their pairs save in each view."""
         sizes = how.sizes(items)
         if not how.blends:
             return cls(items, sizes, None, how.no_scales(len(items)))
         is_other = _are_others(items, items)
         reference = fit_reference(saved, sizes, is_other, how.weights)
-        return cls(items, sizes, reference, scales_of(saved, sizes, sizes, is_other, reference))
+        scales = scales_of(saved, sizes, sizes, is_other, reference)
+        basis = basis_of(keys_of(how, saved, (items, items), (scales, scales))) if with_basis else None
+        return cls(items, sizes, reference, scales, basis)
 
     @classmethod
     def of(cls, how: PairMeasure, scaling: Scaling, items: PackedItems) -> "Landmarks":
         """Return the landmarks that a job has fitted, given their bytes."""
-        return cls(items, how.sizes(items), scaling.reference, scaling.scales[scaling.landmarks])
+        return cls(items, how.sizes(items), scaling.reference, scaling.scales[scaling.landmarks], scaling.basis)
 
     def normalise(self, how: PairMeasure, items: PackedItems, saved: Ints) -> Normalised:
         """Hold some items against the landmarks, given views x items x landmarks of what they save."""
@@ -85,9 +101,11 @@ class Landmarks(NamedTuple):
         scales = how.no_scales(len(items))
         if self.reference:
             scales = scales_of(saved, how.sizes(items), self.sizes, is_other, self.reference)
-        distances = how.distances(keys_of(how, saved, (items, self.items), (scales, self.scales)))
+        keys = keys_of(how, saved, (items, self.items), (scales, self.scales))
+        distances = how.distances(keys)
+        sketches = None if self.basis is None else sketches_of(keys, self.basis)
         is_other |= ~is_other.any(axis=1, keepdims=True)
-        return Normalised(scales, (distances * is_other).sum(axis=1) / is_other.sum(axis=1), distances)
+        return Normalised(scales, (distances * is_other).sum(axis=1) / is_other.sum(axis=1), distances, sketches)
 
 
 def _are_others(items: PackedItems, landmarks: PackedItems) -> Flags:

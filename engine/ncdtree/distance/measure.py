@@ -49,9 +49,14 @@ class PairMeasure:
         return self.is_rough or len(self.compressors) > 1
 
     @property
+    def blends_phrases(self) -> bool:
+        """Whether it is a blend of `phrases` alone. Only such a measure has sketches."""
+        return self.blends and all(isinstance(each, Phrases) for each in self.compressors.values())
+
+    @property
     def is_tuned(self) -> bool:
         """Whether all views go through the kernel of `phrases/shared.py`."""
-        return self.shortcuts and self.blends and all(isinstance(each, Phrases) for each in self.compressors.values())
+        return self.shortcuts and self.blends_phrases
 
     @property
     def is_costly(self) -> bool:

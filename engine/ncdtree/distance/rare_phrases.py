@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Ints, unsigned
+from ncdtree.arrays import Ints, signed, unsigned
 from ncdtree.distance.phrases.simd import prefetch
 from ncdtree.jit import kernel
 
@@ -23,6 +23,7 @@ MOST_BITS = 6  # of a phrase that one piece holds; each doubling of its holders 
 SAMPLE = 2_000  # items
 _A_COPY = 0.5  # of the phrases of the larger, which two items of the sample share
 _TRIED_ONE_IN = 8  # of all hashes, to tell that
+_GUESSES = 6
 _HASH = (1 << 32) - 1
 _AHEAD = 16  # steps by which a fetch from memory runs ahead of its use
 
@@ -36,10 +37,29 @@ class Code(NamedTuple):
     def applied(self, item: bytes) -> bytes:
         """Return an item with its code lengths, and with each phrase once even if it is several files joined."""
         found = distinct(item)
-        hashes = found["hash"]
-        places = self.hashes.searchsorted(hashes)
-        found["bits"] = np.where(self.hashes[places] == hashes, self.bits[places], MOST_BITS)
+        bits = np.empty(len(found), np.uint8)
+        _look_up(found["hash"].copy(), self.hashes, self.bits, np.zeros(len(found), np.int64), bits)
+        found["bits"] = bits
         return found.tobytes()
+
+
+@kernel
+def _look_up(wanted: Ints, hashes: Ints, their_bits: Ints, places: Ints, bits: Ints) -> None:
+    """Hashes are spread evenly, so the gap to a wanted one tells about how far on it is.
+
+    Each guess is made for all hashes before the next, so that no fetch from memory waits for another.
+    """
+    for _ in range(_GUESSES):
+        for number in range(len(wanted)):
+            gap = signed(wanted[number]) - signed(hashes[unsigned(places[number])])
+            places[number] = min(max(places[number] + (gap * len(hashes) >> 32), 0), len(hashes) - 1)
+    for number in range(len(wanted)):
+        place = places[number]
+        while place and hashes[place - 1] >= wanted[number]:
+            place -= 1
+        while hashes[place] < wanted[number]:
+            place += 1
+        bits[number] = their_bits[place] if hashes[place] == wanted[number] else MOST_BITS
 
 
 def learn(sample: Sequence[Ints]) -> Code:
@@ -72,7 +92,9 @@ def distinct(item: bytes) -> np.ndarray:
     """Return each phrase once, of an item or of several that are joined."""
     found = np.frombuffer(item, PHRASE)
     hashes = found["hash"]
-    return found.copy() if (hashes[1:] > hashes[:-1]).all() else found[np.unique(hashes, return_index=True)[1]]
+    if (hashes[1:] > hashes[:-1]).all():
+        return found.view(np.int64).copy().view(PHRASE)  # numpy copies rows of fields far more slowly
+    return found[np.unique(hashes, return_index=True)[1]]
 
 
 def _shared(rows: Sequence[Ints], columns: Sequence[Ints]) -> Ints:

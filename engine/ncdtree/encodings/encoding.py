@@ -83,6 +83,10 @@ class Encoding:
         """What a result records of how its files were read."""
         return str(max(kind.version for kind in self.formats))
 
+    def without_traits(self) -> "Encoding":
+        """Return one that gives the views alone."""
+        return replace(self, with_traits=None, names_traits=False)
+
     def weight(self, view: int) -> float:
         """Return how much a view counts."""
         return self.weights[view] if self.weights else 1.0

@@ -10,15 +10,16 @@ import numpy as np
 
 from ncdtree.arrays import Bytes
 from ncdtree.disk.paths import reading_order
+from ncdtree.encodings.chords import score_of
 from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.item import EncodedItem
-from ncdtree.encodings.named_traits import averaged
-from ncdtree.encodings.traits import BINS
+from ncdtree.encodings.named_traits import NAMED_TRAIT, averaged, named_traits_of, unknown_traits
+from ncdtree.encodings.traits import BINS, TRAITS
 from ncdtree.errors import InputError, reason
 from ncdtree.formats.format import Format
 from ncdtree.formats.in_memory import Content
 from ncdtree.formats.not_read import FOR_AUDIO, MUSESCORE, kind_and_cure
-from ncdtree.formats.packed_notes import named
+from ncdtree.formats.packed_notes import named, pieces_in
 from ncdtree.formats.reading import by_suffix, open_stream, read_content
 from ncdtree.formats.table import AUDIO
 from ncdtree.words import printable
@@ -49,7 +50,6 @@ def encode_files(
 
 def _joined(parts: list[EncodedItem]) -> EncodedItem:
     parts.sort(key=lambda part: part.sha256)
-    traits = [np.frombuffer(part.traits, np.uint8) for part in parts if part.traits]
     return EncodedItem(
         sha256=hashlib.sha256("".join(part.sha256 for part in parts).encode()).hexdigest(),
         views=tuple(b"".join(view) for view in zip(*(part.views for part in parts if part.views), strict=True)),
@@ -59,8 +59,35 @@ def _joined(parts: list[EncodedItem]) -> EncodedItem:
         header=_agreed([part.header for part in parts if part.views]),
         named_traits=averaged([part.named_traits for part in parts if part.views]),
         quick=any(part.quick for part in parts),
-        traits=np.round(np.mean(traits, axis=0)).astype(np.uint8).tobytes() if traits else b"",
+        traits=_mean_traits([part.traits for part in parts]),
     )
+
+
+def _mean_traits(of_files: Sequence[bytes]) -> bytes:
+    traits = [np.frombuffer(own, np.uint8) for own in of_files if own]
+    return np.round(np.mean(traits, axis=0)).astype(np.uint8).tobytes() if traits else b""
+
+
+def traits_of_notes(encoding: Encoding, notes: Sequence[bytes]) -> Bytes:
+    """Return item x trait x bin, given the notes that a result has kept. An item with none has no counts."""
+    with_traits = encoding.with_traits
+    assert with_traits
+    table = np.zeros((len(notes), TRAITS, BINS), np.uint8)
+    for row, item in zip(table, notes, strict=True):
+        pieces = [piece.bare() for piece in pieces_in(item)]
+        if own := _mean_traits([with_traits(piece, score_of(piece))[1] for piece in pieces]):
+            row[:] = np.frombuffer(own, np.uint8).reshape(row.shape)
+    return table
+
+
+def named_traits_of_notes(notes: Sequence[bytes]) -> np.ndarray:
+    """Return item x named trait likewise."""
+    table = unknown_traits(len(notes))
+    for row, item in zip(table, notes, strict=True):
+        pieces = [piece.whole() for piece in pieces_in(item)]
+        if found := [named_traits_of(piece, score_of(piece)).tobytes() for piece in pieces]:
+            row[:] = np.frombuffer(found[0] if len(found) == 1 else averaged(found), NAMED_TRAIT)
+    return table
 
 
 def _agreed(headers: Sequence[dict[str, str]]) -> dict[str, str]:

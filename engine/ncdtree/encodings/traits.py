@@ -11,7 +11,7 @@ from ncdtree.arrays import Bytes, Ints
 from ncdtree.encodings.chords import ChordedPiece, clip, doublings, rotated
 from ncdtree.formats.notes import Piece
 
-BINS = 127  # a prime, into which each trait's values are folded
+TRAITS, BINS = 32, 127  # the second is a prime, into which each trait's values are folded
 
 
 def traits_of(piece: Piece, score: ChordedPiece, views: tuple[bytes, ...]) -> Bytes:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ncdtree.arrays import Flags, Floats, Ints, unsigned
+from ncdtree.arrays import Flags, Floats, Ints, distinct_values, signed, unsigned
 from ncdtree.distance.compressors import RarePhrases
 from ncdtree.distance.rare_phrases import (
     MOST_BITS,
@@ -40,6 +40,7 @@ _ODD = 0x9E3779B97F4A7C15
 _DRUM = 1 << 9
 _ABOVE_THE_BASS = 55  # the pitch from which a phrase begins there
 _PACES_KNOWN = 127
+_LEAPS = 0b0011_1111_1001  # a bit for each interval that is no step, a repeated note included
 
 
 def views(piece: Piece) -> tuple[bytes]:
@@ -49,13 +50,7 @@ def views(piece: Piece) -> tuple[bytes]:
 
 def phrases_in(piece: Piece) -> tuple[np.ndarray, Flags]:
     """Return rows of PHRASE, and tell those that come above the bass too. Drums have none."""
-    found = [_of_all_notes(in_time(piece.tracks))]
-    if tracks := piece.without_drums():
-        whole = in_time(tracks)
-        found += [
-            _phrases(*line, whole.start[0], whole.start[-1] - whole.start[0] + 1) for line in lines(tracks, whole)
-        ]
-    keys = np.sort(np.concatenate(found))
+    keys = np.sort(_keys_of(piece))
     firsts = np.flatnonzero(np.append(True, keys[1:] >> 32 != keys[:-1] >> 32))
     phrases = np.empty(len(firsts), PHRASE)
     phrases["hash"] = keys[firsts] >> 32
@@ -64,6 +59,26 @@ def phrases_in(piece: Piece) -> tuple[np.ndarray, Flags]:
     anywhere = np.bitwise_or.reduceat(keys, firsts)
     phrases["sections"] = anywhere & 0xFFFF
     return phrases, anywhere >> SECTIONS & 1 > 0
+
+
+def hashes_in(pieces: Sequence[Piece], one_in: int = 1) -> Ints:
+    """Return the hashes of an item's phrases, each once, or only a sample of them. That of all notes is always in."""
+    found = [np.empty(0, np.uint32)]
+    for piece in pieces:
+        hashes = (_keys_of(piece) >> 32).astype(np.uint32)
+        found += [hashes[:1], hashes.compress(hashes // one_in * one_in == hashes)]
+    return distinct_values(np.concatenate(found))
+
+
+def _keys_of(piece: Piece) -> Ints:
+    """Return the entry of all notes, and then each phrase as often as it comes."""
+    everything = in_time(piece.tracks)
+    found = [_of_all_notes(everything)]
+    if tracks := piece.without_drums():
+        whole = everything.where(np.flatnonzero(~everything.drum)) if everything.drum.any() else everything
+        length = whole.start[-1] - whole.start[0] + 1
+        found += [_phrases(*line, whole.start[0], length) for line in lines(tracks, whole)]
+    return np.concatenate(found)
 
 
 def lines(tracks: list[Notes], whole: Notes) -> list[tuple[Ints, Ints]]:
@@ -129,24 +144,22 @@ def _mixed(state: int, symbol: int) -> int:
 
 
 @tight_helper
-def _is_stock(steps: Ints, turns: Ints, first: int, last: int) -> bool:
+def _is_stock(steps: Ints, first: int, last: int) -> bool:
     """Tell even scales, trills and broken triads. A small collection cannot show that all pieces have those."""
     pitch = 0
     classes = 1
     count = 1
     leaps = 0
     reversals = 0
-    for note in range(first + 1, last + 1):
-        if note > first + 1:
-            if turns[note]:
-                return False
-            reversals += (steps[note] < 6) != (steps[note - 1] < 6)
+    for note in range(unsigned(first + 1), unsigned(last + 1)):
         pitch += steps[note]
         pitch -= 12 * (pitch >= 12)
         count = count + (~classes >> pitch & 1)
         classes = classes | 1 << pitch
-        leaps += not 0 < min(steps[note], 12 - steps[note]) <= 2
-    return count <= 3 or (leaps == 0 and reversals <= 1)
+        leaps += _LEAPS >> steps[note] & 1
+    for note in range(unsigned(first + 2), unsigned(last + 1)):
+        reversals += (steps[note] < 6) != (steps[note - unsigned(1)] < 6)
+    return (count <= 3) | (leaps == 0) & (reversals <= 1)
 
 
 @kernel
@@ -162,26 +175,26 @@ def _phrases(onsets: Ints, pitches: Ints, begin: int, length: int) -> Ints:
     paces = np.zeros(_PACES_KNOWN, np.int64)
     for kind in range(len(KINDS)):
         intervals, merges, has_rhythm = KINDS[kind]
-        notes = 0
+        notes = unsigned(0)
         for note in range(len(onsets)):
-            step = (pitches[note] - pitches[max(note - 1, 0)]) % 12
-            if step or not merges or not note:
-                times[notes] = onsets[note]
-                heights[notes] = pitches[note]
-                steps[notes] = step
-                turns[notes] = 0
-                if has_rhythm and notes > 1:
-                    wait = times[notes] - times[notes - 1]
-                    before = times[notes - 1] - times[notes - 2]
-                    turns[notes] = 1 if wait > _LONGER * before else 2 if before > _LONGER * wait else 0
-                notes += 1
+            step = unsigned(pitches[note] - pitches[max(note - 1, 0)] + 12 * 128) % unsigned(12)
+            times[notes] = onsets[note]
+            heights[notes] = pitches[note]
+            steps[notes] = step
+            notes += unsigned((step != 0) | (not merges) | (note == 0))
+        for note in range(2, signed(notes)):
+            wait = times[note] - times[note - 1]
+            before = times[note - 1] - times[note - 2]
+            turns[note] = has_rhythm * ((wait > _LONGER * before) + 2 * (before > _LONGER * wait))
         section = 0
-        for first in range(notes - intervals):
-            if _is_stock(steps, turns, first, first + intervals):
-                continue
+        for first in range(signed(notes) - intervals):
             state = _mixed(unsigned(kind + 1 << 8), steps[first + 1])
-            for note in range(first + 2, first + intervals + 1):
+            uneven = 0
+            for note in range(unsigned(first + 2), unsigned(first + intervals + 1)):
                 state = _mixed(state, steps[note] + 12 * turns[note])
+                uneven |= turns[note]
+            if not uneven and _is_stock(steps, first, first + intervals):
+                continue
             span = times[first + intervals] - times[first]
             slot = unsigned(span) % unsigned(_PACES_KNOWN)
             if spans[slot] != span:
@@ -198,9 +211,9 @@ def _phrases(onsets: Ints, pitches: Ints, begin: int, length: int) -> Ints:
 def _of_all_notes(notes: Notes) -> Ints:
     """Return the entry that is the same for the same chords in the same order, in any key. Drums count here."""
     lowest = notes.pitch[~notes.drum].min(initial=127)
-    chord = np.cumsum(np.diff(notes.start, prepend=notes.start[0]) > 0)
-    sounds = np.sort(chord << 10 | np.where(notes.drum, _DRUM + notes.pitch, notes.pitch - lowest))
-    digest = hashlib.sha256(sounds[np.diff(sounds, prepend=-1) > 0].astype("<i8").tobytes()).digest()
+    chord = np.append(0, (notes.start[1:] > notes.start[:-1]).cumsum())
+    sounds = distinct_values(chord << 10 | np.where(notes.drum, _DRUM + notes.pitch, notes.pitch - lowest))
+    digest = hashlib.sha256(sounds.astype("<i8").tobytes()).digest()
     return np.array([int.from_bytes(digest[:4]) << 32 | OF_ALL_NOTES << 24], np.uint64)
 
 

@@ -23,7 +23,7 @@ class WorksRule(NamedTuple):
     warm_ups: tuple[WarmUp, ...] = ()
 
 
-def far_median(shares: Floats) -> Floats:
+def far_median(shares: Floats, count: int | None = None) -> Floats:
     """Return each item's median share with the last few of its nearest, leaving out the farthest quarter of all."""
-    near_enough = shares[:, : 3 * len(shares) // 4]
+    near_enough = shares[:, : 3 * (count or len(shares)) // 4]
     return np.asarray(np.median(near_enough[:, -_WINDOW:], axis=1))

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ncdtree.analysis.counted_traits import count_all
 from ncdtree.errors import InputError
 from ncdtree.exports.format import Exported, ExportFormat, Request
 from ncdtree.render.private import with_short_paths
@@ -30,6 +31,7 @@ def _shareable(complete: Record) -> Record:
     if complete.status != "complete" or not complete.progress:
         raise InputError("its job is not complete; run it further first")
     record = with_short_paths(complete)
+    count_all(record)
     record.drop_items()
     if len(record.views) > 1:
         record.views = {

@@ -1,9 +1,11 @@
 """The beginning of a launch: read the input, and set the run's record, be it a new one, a saved one or an update."""
 
+import contextlib
 from functools import partial
 
 from ncdtree.auto import settle
 from ncdtree.config.schema import Job, stored_settings
+from ncdtree.disk.shelf import copies_in
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.inputs.sources import Found
 from ncdtree.job import resume, update
@@ -16,6 +18,7 @@ from ncdtree.job.update.removal import check_removal
 from ncdtree.result.kept import ItemsInMemory
 from ncdtree.result.record import Record
 from ncdtree.store.disk_use import size_warning
+from ncdtree.store.shards import ShardFolder
 
 
 def with_matrix(run: Run, asked: Job, saved: Record | None) -> Job:
@@ -35,6 +38,11 @@ def with_matrix(run: Run, asked: Job, saved: Record | None) -> Job:
 
 def with_files(run: Run, asked: Job, saved: Record | None, updating: update.UpdateRequest | None) -> Job:
     """Do likewise, and give the run the items' bytes too, unless they are in shards or no longer needed."""
+    with copies_in(ShardFolder(asked.output).folder) if run.team.is_root else contextlib.nullcontext():
+        return _with_files(run, asked, saved, updating)
+
+
+def _with_files(run: Run, asked: Job, saved: Record | None, updating: update.UpdateRequest | None) -> Job:
     team = run.team
     job, found = team.for_root(lambda: find_items(asked, saved, bool(updating), run.log)) or (asked, Found())
     run.settings = job = team.broadcast(job)

@@ -44,8 +44,9 @@ class Run:
 
     @property
     def encoding(self) -> Encoding:
-        """The job's encoding, with its code."""
-        return replace(self.settings.encoding(), code=self.code)
+        """The job's encoding, with its code. A sparse job counts traits in a stage of their own."""
+        encoding = replace(self.settings.encoding(), code=self.code)
+        return encoding.without_traits() if self.settings.distance.neighbours else encoding
 
     def takes_shortcuts(self) -> bool:
         """On every rank: tell whether pairs may be measured by a quicker way than the compressor's library."""

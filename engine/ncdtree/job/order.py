@@ -9,6 +9,7 @@ from ncdtree.job.stages.index import build_index
 from ncdtree.job.stages.passages import find_passages
 from ncdtree.job.stages.search.driver import chains_for, search
 from ncdtree.job.stages.support import find_support
+from ncdtree.job.stages.traits import count_traits
 from ncdtree.job.stages.works import corrections_for, find_works
 from ncdtree.job.update import begin_from_old_tree
 
@@ -30,9 +31,14 @@ def run_stages(run: Run, searches: bool = True) -> None:
         warm_ups += chains_for(settings).warm_ups(settings.search, count)
     if warm_ups:
         compile_kernels(run, "this job", warm_ups)
+    links_are_candidates = settings.distance.candidates and not settings.encoding().works
+    if links_are_candidates:
+        find_works(run, said)
     if measures:
         measure_distances(run)
-    find_works(run, said)
+    if not links_are_candidates:
+        find_works(run, said)
+    count_traits(run)
     build_index(run)
     run.before = None
     find_passages(run)

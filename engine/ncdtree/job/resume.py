@@ -132,14 +132,16 @@ def adopt(run: Run, job: Job, saved: Record | None, fresh: Record) -> None:
             record.index = None
             record.index_runs = []
             record.passages = None
-            record.evidence_parts = {}
+            record.parts = {}
+            record.traits = record.named_traits = record.trait_sample = None
+        if fresh.named_traits is not None:  # as only a dense record has them yet
+            record.traits = fresh.traits
+            record.named_traits = fresh.named_traits
         record.files = fresh.files
-        record.traits = fresh.traits
         record.made_with = versions
         record.items = fresh.items or record.items
         record.code = fresh.code
         record.metadata = fresh.metadata
-        record.named_traits = fresh.named_traits
     start = None if record.update else start_tree(job, record.labels)
     if record.progress and not np.array_equal(start, record.start):  # type: ignore[arg-type]
         same_job.refuse(job, ["the tree of search.start changed"], reusable=True)

@@ -54,4 +54,5 @@ def run_job(
         if stays_complete:
             team.on_root(lambda: resume.save_gains(run, job))
         team.on_root(lambda: write_tree_and_page(run, job))
-        team.on_root(lambda: print_summary(run, job, time.monotonic() - started))
+        waits = team.gather(team.waited)[1:]
+        team.on_root(lambda: print_summary(run, job, time.monotonic() - started, waits))

@@ -38,6 +38,7 @@ class Team:
         self.walltime_at: float | None = None  # on rank 0's clock, which decides for all
         self.time_limit_at: float | None = None
         self.on_poll: Callable[[], None] = lambda: None  # done now and then, whether working or waiting
+        self.waited = 0.0  # seconds, for other ranks
         self._signal = signal
         self._limit_is_past = False
         self._next_poll = 0.0
@@ -77,6 +78,7 @@ class Team:
             now = time.monotonic()
             self._poll(now)
             time.sleep(min(0.00002 + (now - started) / 20, 0.01))
+        self.waited += time.monotonic() - started
 
     def broadcast(self, value: T | None) -> T:
         """Return rank 0's value. A rank pickles it once, for all that it passes it on to."""

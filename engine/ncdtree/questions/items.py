@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from ncdtree.analysis.findings import findings_of
 from ncdtree.disk.spelling import real_name
 from ncdtree.encodings.named_traits import NAMES
@@ -26,6 +28,6 @@ def items(result: Subject, *, traits: bool = False) -> list[dict[str, Any]]:
         for name, texts in record.metadata.columns.items():
             columns.setdefault(name, texts)
         if traits:
-            table, _ = named_traits(record)
+            table = named_traits(record, np.arange(len(record.labels)))[0].table
             columns |= dict(zip(NAMES, table["share"].T.tolist(), strict=True))
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -16,7 +16,7 @@ def collection_of(record: Record) -> Collection:
     check_has_notes(record)
     if not (record.index and record.items):
         raise InputError("its index of passages is not yet made; run its job further first")
-    return Collection(index_by_works(record), record.items.notes)
+    return Collection(index_by_works(record) if record.found_works else record.index, record.items.notes)
 
 
 def check_has_notes(record: Record) -> None:

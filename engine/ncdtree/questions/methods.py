@@ -65,7 +65,12 @@ def _distances(record: Record, settings: Settings) -> list[str]:
         )
         views = f"The distances of {len(encoding.views)} views ({', '.join(encoding.views)})"
         sentences.append(f"{views} were normalised for each item's mean and spread, and then averaged.{own}")
-    if distance.candidates:
+    if recall := record.distances.recall:
+        sentences.append(
+            f"Not all pairs were measured, but each item's {recall.candidates} likeliest neighbours at least. "
+            f"In a sample of {recall.rows} items that found {recall.share:.1%} of the ten nearest."
+        )
+    elif distance.candidates:
         sentences.append(f"Only each item's {distance.candidates} likeliest neighbours were measured in full.")
     if record.update and record.update.drift:
         changes = f"{counted(record.update.drift, 'item')} added, changed or removed"

@@ -7,7 +7,7 @@ import numpy as np
 
 from ncdtree.analysis.agreement import has_groups
 from ncdtree.analysis.cluster_summaries import summaries
-from ncdtree.analysis.contrasts import named_traits_in
+from ncdtree.analysis.counted_traits import counted_in
 from ncdtree.analysis.duplicates import near_duplicates
 from ncdtree.analysis.findings import findings_of
 from ncdtree.analysis.neighbours import nearest_in, outliers
@@ -48,6 +48,7 @@ TOO_MANY = (
     f"a page holds {MOST_ON_A_PAGE:,} items at most. `ncdtree report --level 1 -o FIGURE.pdf` draws the clusters, "
     f"and {A_DENSE_JOB}"
 )
+_TOO_FEW_COUNTED = "nothing stands out in a sample of its pieces; `ncdtree describe --only` counts them all"
 _MOST_POINTS = 1_000
 _NEIGHBOURS = 10
 _MOST_ISOLATED = 3  # items that are listed even if none stands out
@@ -215,16 +216,16 @@ def _notable(record: Record) -> PageData:
 
 def _traits(record: Record) -> PageData:
     """Return what `describe` says of each cluster, level by level: words, and the items and bars to look at."""
-    if not record.tree or (table := named_traits_in(record)) is None:
+    if not record.tree or not (counted := counted_in(record)):
         return {"traits": None}
-    describer = Describer(record, table)
+    describer = Describer(record, counted)
     found = findings_of(record)
-    item = {x: k for k, x in enumerate(record.labels)}
+    item = {record.labels[k]: k for k in counted.items.tolist()}
 
     def said(part: Described) -> str | list[Any]:
         examples = ([(item[each["label"]], where(each)) for each in trait["examples"]] for trait in part["traits"])
         rows = [[*trait_words(trait), own] for trait, own in zip(part["traits"], examples, strict=True)]
-        return rows or nothing_words(part)
+        return rows or (_TOO_FEW_COUNTED if part["counted"] < part["size"] else nothing_words(part))
 
     levels = [level.cluster for level in found.levels] or [found.cluster]
     return {"traits": [{part["cluster"]: said(part) for part in describer.clusters(each, SHOWN)} for each in levels]}

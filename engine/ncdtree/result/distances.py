@@ -29,6 +29,14 @@ class NewRow(NamedTuple):
     mean_distance: float  # to its landmarks
 
 
+class Recall(NamedTuple):
+    """How well a job did that measured only some pairs."""
+
+    share: float  # of the true ten nearest that it found, in some rows that were measured in full
+    rows: int
+    candidates: int  # of each item, after any widening
+
+
 class Objective(NamedTuple):
     """What a tree was searched for."""
 
@@ -43,6 +51,7 @@ class KnownDistances(ABC):
     lists_a_single_level: ClassVar[bool]  # of clusters, where there are no others
     most_warnings_listed: ClassVar[int]  # one by one; more are summed up by kind
     how_to_get_support: ClassVar[str]
+    recall: Recall | None = None
 
     @abstractmethod
     def whole(self) -> Floats:

@@ -1,15 +1,18 @@
 """The items that a result keeps, so that no later question needs their files."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Bytes, Ints
+from ncdtree.arrays import Bytes, Flags, Ints
 from ncdtree.distance.landmarks import Scaling
 from ncdtree.distance.packed_items import PackedItems
+from ncdtree.result.seed_index import SeedIndex
+
+FOLLOWED = 30  # neighbours of an item, at most, among which those of a new one near it are looked for
 
 
 class KeptItems(ABC):
@@ -27,9 +30,9 @@ class KeptItems(ABC):
     def read(self, items: Ints) -> PackedItems:
         """Return these items' bytes."""
 
-    @abstractmethod
     def traits(self, items: Ints) -> Bytes | None:
         """Return item x trait x bin, if the encoding has traits and they are kept here."""
+        return None
 
     def named_traits(self, items: Ints) -> np.ndarray | None:
         """Return item x named trait, if they are kept here."""
@@ -56,14 +59,42 @@ class ItemsInMemory(KeptItems):
     def read(self, items: Ints) -> PackedItems:
         return self._packed.take(items)
 
-    def traits(self, items: Ints) -> None:
-        return None
-
     def notes(self, items: Ints) -> list[bytes]:
         return [self._notes[item] for item in items.tolist()] if self.has_notes else super().notes(items)
 
     def notes_alone(self) -> KeptItems:
         return ItemsInMemory(replace(self._packed, data=np.empty(0, np.uint8)), self._notes)
+
+
+class JoinedItems(KeptItems):
+    """Items from two places, as an update has them."""
+
+    def __init__(self, first: KeptItems, second: KeptItems, is_second: Flags) -> None:
+        self._parts = first, second
+        self._part = is_second.astype(np.int8)
+        self._place = np.where(is_second, is_second.cumsum(), (~is_second).cumsum()) - 1
+        self.lengths = np.empty((len(first.lengths), len(is_second)), np.int32)
+        self.lengths[:, ~is_second] = first.lengths
+        self.lengths[:, is_second] = second.lengths
+        self.has_notes = first.has_notes or second.has_notes
+
+    def read(self, items: Ints) -> PackedItems:
+        parts = [part.read(own) for part, own in self._split(items)]
+        data = np.concatenate([part.data for part in parts])
+        lengths = np.hstack([part.lengths for part in parts])
+        joined = PackedItems.of(data, lengths, np.hstack([part.compressed for part in parts]))
+        return joined.take(self._order(items))
+
+    def notes(self, items: Ints) -> list[bytes]:
+        notes = [each for part, own in self._split(items) for each in part.notes(own)]
+        return [notes[place] for place in self._order(items).tolist()]
+
+    def _split(self, items: Ints) -> list[tuple[KeptItems, Ints]]:
+        return [(part, self._place[items[self._part[items] == number]]) for number, part in enumerate(self._parts)]
+
+    def _order(self, items: Ints) -> Ints:
+        """Return where each item is among those of the first part, followed by those of the second."""
+        return self._part[items].argsort(kind="stable").argsort()
 
 
 class Yardsticks(NamedTuple):
@@ -74,3 +105,5 @@ class Yardsticks(NamedTuple):
     items: KeptItems | None
     code: Ints | None
     scalings: dict[str, Scaling]
+    neighbours_of: Callable[[Ints], Ints]  # the nearest that are stored of some items, all in a row
+    seeds: SeedIndex | None

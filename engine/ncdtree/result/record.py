@@ -10,7 +10,7 @@ from ncdtree.arrays import Bytes, Floats, Ints
 from ncdtree.distance.landmarks import Scaling
 from ncdtree.errors import InputError
 from ncdtree.result.distances import KnownDistances
-from ncdtree.result.kept import KeptItems, Yardsticks
+from ncdtree.result.kept import FOLLOWED, KeptItems, Yardsticks
 from ncdtree.result.matrices import StoredMatrix, missing_pairs, unknown
 from ncdtree.result.metadata import Metadata
 from ncdtree.result.passages import SharedPassages
@@ -105,10 +105,11 @@ class Record:
     metadata: Metadata = field(default_factory=Metadata)
     found_works: FoundWorks | None = None  # by a job of notes or of `chroma`
     evidence: Evidence | None = None  # for those, unless an earlier release found them
-    evidence_parts: dict[str, NDArray[Any]] = field(default_factory=dict)  # that are measured, until it is whole
+    parts: dict[str, NDArray[Any]] = field(default_factory=dict)  # of the evidence or the traits, until those are whole
     named_files: list[NamedFile] = field(default_factory=list)  # by the job's decisions
     traits: Bytes | None = None  # item x trait x bin, if the encoding has them
-    named_traits: np.ndarray | None = None  # item x trait. Those of a sparse record, and its traits, are in `items`
+    named_traits: np.ndarray | None = None  # item x trait. A large file's, and its traits, are in `items`
+    trait_sample: Ints | None = None  # the items whose named traits those are, unless they are of all
     items: KeptItems | None = None  # if they are kept; a file has them once it is complete
     index: SeedIndex | None = None  # of the notes that are kept
     index_runs: list[IndexRun] = field(default_factory=list)  # the parts of it that are made, until it is whole
@@ -138,7 +139,13 @@ class Record:
     @property
     def yardsticks(self) -> Yardsticks:
         """Its parts by which new items are measured."""
-        return Yardsticks(self.config, self.pairs.library_only, self.items, self.code, self.scalings)
+
+        def neighbours_of(items: Ints) -> Ints:
+            return np.concatenate([self.distances.nearest_to(item, FOLLOWED)[0] for item in items.tolist()])
+
+        return Yardsticks(
+            self.config, self.pairs.library_only, self.items, self.code, self.scalings, neighbours_of, self.index
+        )
 
     @property
     def pair_count(self) -> int:
@@ -215,6 +222,7 @@ class Record:
         self.items = None
         self.index = None
         self.passages = None
+        self.evidence = self.evidence and self.evidence._replace(fingerprints=None)
 
     def add_busy(self, stage: str, rank: int, seconds: float) -> None:
         """Book a rank's time."""

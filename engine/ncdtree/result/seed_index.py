@@ -93,7 +93,7 @@ class SeedIndex:
     """The index of a result. Its blocks may stay in the file until they are asked for."""
 
     item: Ints  # at each place
-    family: Ints  # of each item: the lowest item that is the same piece, once `index_by_works` has said so
+    family: Ints  # of each item: the lowest item that is the same piece, as `index_by_works` last said
     size: Ints  # of each item, in seeds
     figures: Ints  # entries by their last three intervals
     turns: Ints  # entries by their rhythm

@@ -11,7 +11,7 @@ from ncdtree.distance.landmarks import Sample
 from ncdtree.distance.neighbours.lists import NONE, NeighbourLists
 from ncdtree.distance.structure import neighbours_look_random
 from ncdtree.errors import InputError
-from ncdtree.result.distances import KnownDistances, MeasureAmong, NewRow, Objective
+from ncdtree.result.distances import KnownDistances, MeasureAmong, NewRow, Objective, Recall
 from ncdtree.result.tree import Level
 from ncdtree.search.graph.moves import SubtreeMover
 from ncdtree.search.insertion import from_grown, with_new_leaf
@@ -36,6 +36,7 @@ class SparseDistances(KnownDistances):
     count: int  # of items
     neighbours: NeighbourLists | None = None  # once all are known
     of_landmarks: Sample | None = None
+    recall: Recall | None = None  # unless all pairs were measured
 
     lists_a_single_level = True
     most_warnings_listed = 0

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import IntEnum, IntFlag
 from typing import NamedTuple
 
@@ -57,8 +57,19 @@ LINK = np.dtype(
         ("is_excerpt", "?"),
         ("fit", "i1", 2),  # in the other
         ("held", "<f4", 2),  # the share of its notes or its sound that the other has at the same time
+        ("weight", "<f4"),  # the pairs for which it stands, where only a sample of a large work's were looked at
     ]
 )
+
+
+class Fingerprints(NamedTuple):
+    """What the search for candidates has worked out of each item's notes. With them, an update adds to the evidence."""
+
+    rows: np.ndarray  # one for each item
+    hashes: Ints  # of the listed phrases of each item in turn
+    background: Floats
+    code: Ints
+    one_in: np.ndarray  # of so many phrases, one is listed
 
 
 class Evidence(NamedTuple):
@@ -68,6 +79,7 @@ class Evidence(NamedTuple):
     links: np.ndarray
     junk: Ints  # that each item's notes show
     disorder: Floats  # of each item; the lower of two copies has fewer faults
+    fingerprints: Callable[[], Fingerprints] | None = None  # of a job with candidates; they may stay in its file
 
 
 class WorkPairs(NamedTuple):

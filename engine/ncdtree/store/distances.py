@@ -11,15 +11,16 @@ from ncdtree.distance.blend import SCALES, Reference
 from ncdtree.distance.landmarks import Sample, Scaling
 from ncdtree.distance.neighbours.lists import NeighbourLists
 from ncdtree.result.dense import DenseDistances
-from ncdtree.result.distances import KnownDistances
+from ncdtree.result.distances import KnownDistances, Recall
 from ncdtree.result.matrices import unknown
 from ncdtree.result.record import CANDIDATES, DISTANCES, Record
 from ncdtree.result.sparse import SparseDistances
-from ncdtree.store.hdf5 import DENSE_VERSION, SPARSE_VERSION, write_matrix, write_numbers
+from ncdtree.store.hdf5 import DENSE_VERSION, SPARSE_VERSION, write_large, write_matrix, write_numbers
 
 _MATRIX, _NEIGHBOURS, _WORK = "distance/matrix", "distance/neighbours", "resume/neighbours"
 _GROUPS = {DISTANCES: "distance/landmarks", CANDIDATES: "distance/candidate_landmarks"}
 _LANDMARKS = _GROUPS[DISTANCES]
+_RECALL = "recall", "recall_rows", "candidates"  # the fields of Recall
 
 
 def write_distances(file: h5py.File, record: Record) -> None:
@@ -38,6 +39,9 @@ def write_distances(file: h5py.File, record: Record) -> None:
             parts = ", ".join(Reference._fields)
             write_numbers(file, f"{group}/reference", np.array(scaling.reference), f"{parts} x view x landmark")
             write_numbers(file, f"{group}/scales", scaling.scales, "item x view x the 4 numbers that normalise it")
+        if scaling.basis is not None and scaling.sketches is not None:
+            write_numbers(file, f"{group}/basis", scaling.basis, "landmark x dimension, which makes the sketches")
+            write_large(file, f"{group}/sketches", scaling.sketches, "item x dimension; like ones have high products")
     for name, array in record.work.items():
         write_numbers(file, f"{_WORK}/{name}", array, "what the search for neighbours needs to go on")
 
@@ -48,6 +52,8 @@ def _write_sparse(file: h5py.File, known: SparseDistances, has_scaling: bool) ->
             file, f"{_NEIGHBOURS}/index", lists.item, "each item's nearest others, nearest first; -1 for none"
         )
         write_numbers(file, f"{_NEIGHBOURS}/distance", lists.distance, "their distances; NaN for none")
+        if known.recall:
+            file[_NEIGHBOURS].attrs.update(zip(_RECALL, known.recall, strict=True))
     if sample := known.of_landmarks:
         write_numbers(file, f"{_LANDMARKS}/distances", sample.matrix, "the distances between the landmarks")
         if not has_scaling:
@@ -71,6 +77,8 @@ def read_distances(file: h5py.File, n: int, with_matrix: bool) -> KnownDistances
         if len(lists.item) != n or lists.item.max() >= n or not np.array_equal(lists.item >= 0, lists.distance >= 0):
             raise ValueError("its neighbours are not those of its items")
         known.neighbours = lists
+        attrs = file[_NEIGHBOURS].attrs
+        known.recall = Recall(*(attrs[name].item() for name in _RECALL)) if _RECALL[0] in attrs else None
     if group := file.get(_LANDMARKS):
         known.of_landmarks = Sample(*(group[name][...] for name in ("index", "distances", "mean_distance")))
     return known
@@ -84,7 +92,10 @@ def read_scalings(file: h5py.File) -> dict[str, Scaling]:
         means = group["mean_distance"][...] if "mean_distance" in group else np.zeros(n)
         if "reference" not in group:
             return Scaling(group["index"][...], None, np.zeros((n, 0, SCALES), np.float32), means)
-        return Scaling(group["index"][...], Reference(*group["reference"][...]), group["scales"][...], means)
+        sketching = (group[name][...] for name in ("basis", "sketches") if name in group)
+        return Scaling(
+            group["index"][...], Reference(*group["reference"][...]), group["scales"][...], means, *sketching
+        )
 
     return {purpose: scaling(file[name]) for purpose, name in _GROUPS.items() if name in file}
 

@@ -102,6 +102,12 @@ def write_numbers(group: h5py.Group, name: str, array: np.ndarray, description: 
     stop_if_full()
 
 
+def write_large(group: h5py.Group, name: str, array: np.ndarray, description: str) -> None:
+    """Write an array that each question reads whole. HDF5's own checksums are slow, and the trailer covers it."""
+    group.create_dataset(name, data=array).attrs["description"] = description
+    stop_if_full()
+
+
 def write_matrix(group: h5py.Group, name: str, matrix: Floats | StoredMatrix, description: str) -> None:
     """Write a square matrix, a band at a time. Of an unknown one, only the diagonal takes room."""
     n = matrix.shape[0]

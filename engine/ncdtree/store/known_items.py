@@ -7,7 +7,7 @@ reads them from the result.
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,9 +32,9 @@ class KnownBatch(NamedTuple):
         """Return them whole, in the encoding's code, and with their sizes."""
         numbers = np.arange(len(self.about))
         packed = self.kept.read(numbers)
-        traits = self.kept.traits(numbers)
+        traits = self.kept.traits(numbers) if encoding.with_traits else None
         notes = self.kept.notes(numbers)
-        named = self.kept.named_traits(numbers)
+        named = self.kept.named_traits(numbers) if encoding.names_traits else None
         found = {}
         for place, (file, about) in enumerate(self.about.items()):
             views = packed.views_of(place)
@@ -58,6 +58,7 @@ class KnownItems:
 
     old: Record  # which keeps its items in its file
     has_sizes: bool
+    stay: bool = False  # in that file, since a sparse job needs nothing of them but what the record says
     by_file: dict[Path, tuple[int, Path]] = field(default_factory=dict)  # its number there, and the item's path now
 
     def among(self, batch: Sequence[tuple[Path, ...]]) -> KnownBatch | None:
@@ -70,7 +71,20 @@ class KnownItems:
         about = {file: self._about(number, path) for file, (number, path) in known.items()}
         return KnownBatch(about, self.old.items.take(numbers), self.has_sizes)
 
-    def _about(self, number: int, path: Path) -> EncodedItem:
+    def summaries(self, files: Sequence[Path]) -> tuple[list[EncodedItem], ItemFiles]:
+        """Return some of those that stay, without their bytes, and where those are."""
+        assert isinstance(self.old.items, ItemFiles) and self.old.files
+        known = [self.by_file[file] for file in files]
+        kept = self.old.items.take(np.array([number for number, _ in known], int))
+        hashes = self.old.files.encoded_sha256
+        items = []
+        for (number, path), lengths, sizes in zip(known, kept.lengths.T, kept.compressed.T, strict=True):
+            own = lengths.tolist()
+            measured = {"compressed": tuple(sizes.tolist()), "extents": tuple(own), "summary": (own, hashes[number])}
+            items.append(self._about(number, path, **measured))
+        return items, kept
+
+    def _about(self, number: int, path: Path, **measured: Any) -> EncodedItem:
         """Its warnings name the path that it has now."""
         files = self.old.files
         assert files
@@ -84,4 +98,5 @@ class KnownItems:
             warnings=renamed(files.path[number]),
             faults=renamed(_SKIPPED + files.path[number]),
             header=self.old.metadata.header_of(number),
+            **measured,
         )

@@ -5,10 +5,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import h5py
 import numpy as np
 
 from ncdtree.arrays import Floats, Ints, nearest_of_row
 from ncdtree.store.opening import open_checked
+from ncdtree.store.texts import StoredTexts
 from ncdtree.words import printable
 
 if TYPE_CHECKING:
@@ -24,7 +26,7 @@ class Lookup:
     def __init__(self, path: Path) -> None:
         self.source = open_checked(path)
         self.name = printable(path)
-        self._columns = dict[str, list[str]]()
+        self._columns = dict[str, StoredTexts]()
         self.groups: list[str] | None = None  # in place of the stored ones
         with self.source.opened() as file:
             self.status: str = file.attrs["status"]
@@ -32,21 +34,16 @@ class Lookup:
             self.has_files = "items/path" in file
             self.is_shareable = "shareable" in file.attrs
 
-    def column(self, name: str) -> list[str]:
-        """Return all items' `label`, `path` or `sha256`."""
-        if name not in self._columns:
-            with self.source.opened() as file:
-                self._columns[name] = file["items"][name].asstr()[...].tolist()
-        return self._columns[name]
+    def column(self, name: str) -> Sequence[str]:
+        """Return all items' `label`, `group`, `path` or `sha256`."""
+        return self.groups if name == "group" and self.groups else self._stored(name)
 
-    def texts(self, name: str, items: Sequence[int]) -> list[str]:
-        """Return some items' `label`, `group` or `path`."""
-        return [self.groups[k] for k in items] if name == "group" and self.groups else self._stored_texts(name, items)
+    def items_with(self, name: str, text: str) -> list[int]:
+        """Return the items that have this text in a column."""
+        return self._stored(name).places_of(text)
 
-    def _stored_texts(self, name: str, items: Sequence[int]) -> list[str]:
-        distinct, places = np.unique(np.array(items, int), return_inverse=True)
-        with self.source.opened() as file:
-            return list(file["items"][name].asstr()[distinct][places]) if len(items) else []
+    def _stored(self, name: str) -> StoredTexts:
+        return self._columns.setdefault(name, StoredTexts(self.source, f"items/{name}", self.count))
 
     @cached_property
     def clusters(self) -> Ints | None:
@@ -57,10 +54,7 @@ class Lookup:
     def nearest(self, item: int, count: int) -> tuple[Ints, Floats]:
         """Return an item's nearest and their stored distances: so many, or as many as are stored."""
         with self.source.opened() as file:
-            if "distance/neighbours" in file:
-                others, distances = (file["distance/neighbours"][name][item, :count] for name in ("index", "distance"))
-                return others[others >= 0], distances[others >= 0]
-            return nearest_of_row(file["distance/matrix"][item], count, without=item)
+            return _nearest(file, item, count)
 
     def record(self, with_matrix: bool = True) -> "Record":
         """Return all of the result. This and the next load the kernels."""
@@ -68,8 +62,26 @@ class Lookup:
 
         return record_of(self.source, with_matrix)
 
+    def for_passages(self) -> "Record":
+        """Return no more of it than it takes to find passages and to cite them. Its index knows its families."""
+        from ncdtree.store.read import record_for_passages
+
+        return record_for_passages(self.source)
+
     def yardsticks(self) -> "Yardsticks":
         """Return what it takes to measure new items."""
+        from ncdtree.result.kept import FOLLOWED
         from ncdtree.store.read import yardsticks_of
 
-        return yardsticks_of(self.source)
+        def neighbours_of(items: Ints) -> Ints:
+            with self.source.opened() as file:
+                return np.concatenate([_nearest(file, item, FOLLOWED)[0] for item in items.tolist()])
+
+        return yardsticks_of(self.source, neighbours_of)
+
+
+def _nearest(file: h5py.File, item: int, count: int) -> tuple[Ints, Floats]:
+    if "distance/neighbours" in file:
+        others, distances = (file["distance/neighbours"][name][item, :count] for name in ("index", "distance"))
+        return others[others >= 0], distances[others >= 0]
+    return nearest_of_row(file["distance/matrix"][item], count, without=item)

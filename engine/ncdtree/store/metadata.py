@@ -1,5 +1,7 @@
 """The columns of `/items/metadata`."""
 
+from collections.abc import Collection
+
 import h5py
 
 from ncdtree.result.metadata import Metadata
@@ -17,14 +19,15 @@ def write_metadata(file: h5py.File, metadata: Metadata) -> None:
         group[path].attrs.update(source=source, column=column)
 
 
-def read_metadata(file: h5py.File, n: int) -> Metadata:
-    """Return the columns of a result of n items. An older result has none."""
+def read_metadata(file: h5py.File, n: int, only: Collection[str] | None = None) -> Metadata:
+    """Return the columns of a result of n items, or `only` some. An older result has none."""
     metadata = Metadata()
     for dataset in file.get(_GROUP, {}).values():
         if dataset.shape != (n,):
             raise ValueError("its metadata and its items differ in number")
         columns = metadata.of_manifest if dataset.attrs["source"] == "manifest" else metadata.of_headers
-        columns[dataset.attrs["column"]] = dataset.asstr()[...].tolist()
+        if only is None or dataset.attrs["column"] in only:
+            columns[dataset.attrs["column"]] = dataset.asstr()[...].tolist()
     return metadata
 
 

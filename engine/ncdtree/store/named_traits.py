@@ -6,7 +6,7 @@ import numpy as np
 from ncdtree.encodings.named_traits import NAMED_TRAIT, NAMES, unknown_traits
 from ncdtree.store.hdf5 import write_texts
 
-NAMED_TRAITS, _NAMES = "items/named_traits", "items/trait_names"
+NAMED_TRAITS, TRAIT_SAMPLE, _NAMES = "items/named_traits", "items/trait_sample", "items/trait_names"
 
 
 def new_named_traits(file: h5py.File, n: int) -> h5py.Dataset:

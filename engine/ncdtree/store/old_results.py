@@ -96,6 +96,8 @@ def take_up_stopped(record: Record) -> None:
     if len(record.views) > 1 and not has_its_landmarks:  # so what it has measured is of another blend
         record.work = {}
         record.pairs.computed = record.pairs.reused = 0
+    if record.update or stored_settings(record.config).distance.candidates:  # whose lists had another order
+        record.work = {name: array for name, array in record.work.items() if " landmarks " in name}
     if record.update:
         for scaling in record.scalings.values():
             scaling.mean_distance[record.update.origin == NEW] = np.nan
@@ -136,11 +138,10 @@ class OldLines:
     @classmethod
     def beside(cls, items: KeptItems | None) -> "OldLines | None":
         """Return those of the result that these items are in, if it has any."""
-        source = items.files[0] if isinstance(items, ItemFiles) else None
-        if not isinstance(source, CheckedFile):
+        if not isinstance(items, ItemFiles):
             return None
-        with source.opened() as file:
-            return cls(source) if _LINES in file else None
+        with items.source.opened() as file:
+            return cls(items.source) if _LINES in file else None
 
     def pitches(self, first: int, stop: int) -> list[Bytes]:
         """Return the marked pitches of some items."""

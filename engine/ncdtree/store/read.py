@@ -1,7 +1,9 @@
 """Read a result file of any stage, without locking it."""
 
 import dataclasses
+from collections.abc import Callable
 from pathlib import Path
+from typing import cast
 
 import h5py
 import numpy as np
@@ -9,10 +11,12 @@ import numpy as np
 from ncdtree.arrays import Ints
 from ncdtree.config.schema import stored_settings
 from ncdtree.errors import InputError
+from ncdtree.formats.timing import Barring
 from ncdtree.limits import MAX_ITEMS
 from ncdtree.result.kept import Yardsticks
 from ncdtree.result.matrices import unknown
 from ncdtree.result.record import Files, Pairs, Record, Skipped, View, are_large
+from ncdtree.result.sparse import SparseDistances
 from ncdtree.result.tree import BestTree, BranchSupport, Findings, Level
 from ncdtree.search.chain import Chain
 from ncdtree.search.progress import Progress, Round
@@ -21,11 +25,12 @@ from ncdtree.store.distances import is_blank, matrix_in, read_distances, read_sc
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
 from ncdtree.store.item_files import ItemFiles, keeps_items, kept_items
 from ncdtree.store.metadata import read_metadata
-from ncdtree.store.named_traits import stored_named_traits
+from ncdtree.store.named_traits import TRAIT_SAMPLE, stored_named_traits
 from ncdtree.store.old_results import OLD_FINDER, config_of
 from ncdtree.store.opening import open_checked
 from ncdtree.store.passages import read_passages
 from ncdtree.store.seed_index import read_index, read_runs
+from ncdtree.store.texts import StoredTexts
 from ncdtree.store.update import read_update
 from ncdtree.store.view_files import ViewFiles
 from ncdtree.store.works import read_works
@@ -42,18 +47,47 @@ def read_record(path: Path) -> Record:
 def record_of(source: CheckedFile, with_matrix: bool = True) -> Record:
     """Return the record of a result that is open. Without its matrix, that is as if unknown."""
     with source.opened() as file:
-        record = _record(file, with_matrix, source.has_trailer)
+        record = _record(file, source, with_matrix)
         record.views = _views(file, record, source) or record.views
         record.items = kept_items(file, source, record.config, record.code)
-        record.index = read_index(file, source, record.files.sha256) if record.files else None
+        record.index = read_index(file, source)
         return record
 
 
-def yardsticks_of(source: CheckedFile) -> Yardsticks:
+def record_for_passages(source: CheckedFile) -> Record:
+    """Return the notes, the index and what names the items. The texts stay in the file until they are asked for."""
+    with source.opened() as file:
+        n = len(file["items/label"])
+
+        def column(name: str) -> list[str]:
+            return cast(list[str], StoredTexts(source, f"items/{name}", n))
+
+        record = Record(column("label"), column("group"), SparseDistances(n), config_of(file), file.attrs["status"])
+        record.is_shareable = "shareable" in file.attrs
+        record.files = (
+            Files(*(column(key.name) for key in dataclasses.fields(Files))) if "items/sha256" in file else None
+        )
+        record.works = column("work") if "items/work" in file else None
+        record.metadata = read_metadata(file, n, only=Barring._fields)
+        record.items = _items(file, source)
+        record.index = read_index(file, source)
+        return record
+
+
+def yardsticks_of(source: CheckedFile, neighbours_of: Callable[[Ints], Ints]) -> Yardsticks:
     """Return no more of a result than it takes to measure new items."""
     with source.opened() as file:
         library_only = bool(file["distance"].attrs["pairs_library_only"])
-        return Yardsticks(config_of(file), library_only, _items(file, source), _code(file), read_scalings(file))
+        items = _items(file, source)
+        return Yardsticks(
+            config_of(file),
+            library_only,
+            items,
+            _code(file),
+            read_scalings(file),
+            neighbours_of,
+            read_index(file, source),
+        )
 
 
 def check_views(record: Record) -> None:
@@ -81,7 +115,7 @@ def _items(file: h5py.File, source: CheckedFile) -> ItemFiles | None:
     return kept_items(file, source, config_of(file), _code(file))
 
 
-def _record(file: h5py.File, with_matrix: bool, is_checked: bool) -> Record:
+def _record(file: h5py.File, source: CheckedFile, with_matrix: bool) -> Record:
     attrs = file.attrs
     labels = _texts(file["items/label"])
     n = len(labels)
@@ -109,10 +143,11 @@ def _record(file: h5py.File, with_matrix: bool, is_checked: bool) -> Record:
     record.works = _texts(file["items/work"]) if "items/work" in file else None
     record.metadata = read_metadata(file, n)
     record.update = read_update(file, n)
-    read_works(file, record)
+    read_works(file, source, record)
     record.index_runs = read_runs(file)
     record.passages = read_passages(file, n)
-    if n <= MAX_ITEMS or not keeps_items(file):  # else they are read with the items, once they are asked for
+    record.trait_sample = file[TRAIT_SAMPLE][...] if TRAIT_SAMPLE in file else None
+    if n <= MAX_ITEMS or TRAIT_SAMPLE in file or not keeps_items(file):  # else they are read once they are asked for
         record.traits = file["items/traits"][...] if "items/traits" in file else None
         named = stored_named_traits(file)
         record.named_traits = named[:] if named else None
@@ -129,7 +164,7 @@ def _record(file: h5py.File, with_matrix: bool, is_checked: bool) -> Record:
         record.progress = _progress(file)
     if "tree" in file or record.is_searched:
         record.tree = _tree(file["tree"], n)
-        if not is_checked and not _same_tree(record.tree, record.labels):
+        if not source.has_trailer and not _same_tree(record.tree, record.labels):
             raise ValueError("its Newick text is not the tree of its edges and labels")
     if "items/cluster" in file:
         record.findings = _findings(file)

@@ -14,9 +14,9 @@ from ncdtree.result.matrices import StoredMatrix
 from ncdtree.result.record import Record
 from ncdtree.store.atomic import keep_as, remove_partials
 from ncdtree.store.claim import Claim
-from ncdtree.store.item_files import ShardFolder
 from ncdtree.store.read import check_views, read_kept_items, read_record, read_views
 from ncdtree.store.set_aside import SetAside
+from ncdtree.store.shards import ShardFolder
 from ncdtree.store.view_files import ViewFiles
 from ncdtree.store.write import write_record
 from ncdtree.words import printable

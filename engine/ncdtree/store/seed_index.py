@@ -1,20 +1,23 @@
 """The index of passages in a result, and its runs in one that is still making it."""
 
-from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
 
 import h5py
 import numpy as np
 
+from ncdtree.analysis.borrowing.families import index_by_works
 from ncdtree.arrays import Ints
 from ncdtree.result.record import Record
-from ncdtree.result.seed_index import Blocks, IndexRun, SeedIndex, items_by_place
+from ncdtree.result.seed_index import Blocks, IndexRun, SeedIndex
 from ncdtree.store.damage import CheckedFile
 from ncdtree.store.hdf5 import stop_if_full, write_numbers
 
 _INDEX, _RUNS = "index", "resume/index"
+_AT_ONCE = 10_000  # blocks that are written
 _TABLES = {
+    "item": "the item at each place",
+    "family": "of each item: the lowest item that is the same piece, and so counts as the same source",
     "size": "the seeds of each item",
     "figures": "the entries by their last three intervals",
     "turns": "the entries by their rhythm",
@@ -24,8 +27,9 @@ _TABLES = {
 def write_index(file: h5py.File, record: Record) -> None:
     """Write as much of it as a record has."""
     if record.index:
+        index = index_by_works(record) if record.found_works else record.index
         for name, description in _TABLES.items():
-            write_numbers(file, f"{_INDEX}/{name}", getattr(record.index, name), description)
+            write_numbers(file, f"{_INDEX}/{name}", getattr(index, name), description)
         _write_blocks(file[_INDEX], record.index.blocks())
     for number, run in enumerate(record.index_runs):
         write_numbers(file, f"{_RUNS}/{number}/items", run.items, "the items whose entries these are")
@@ -34,22 +38,26 @@ def write_index(file: h5py.File, record: Record) -> None:
 
 def _write_blocks(group: h5py.Group, blocks: Blocks) -> None:
     write_numbers(group, "first", blocks.first, "the first entry of each block")
-    write_numbers(group, "starts", np.cumsum([0, *map(len, blocks.packed)]), "where each block begins, and their end")
-    group["blocks"] = np.frombuffer(b"".join(blocks.packed), np.uint8)
-    group["blocks"].attrs["description"] = "the sorted entries, packed in blocks"
-    stop_if_full()
+    starts = np.cumsum([0, *map(len, blocks.packed)])
+    write_numbers(group, "starts", starts, "where each block begins, and their end")
+    dataset = group.create_dataset("blocks", (starts[-1],), np.uint8)
+    dataset.attrs["description"] = "the sorted entries, packed in blocks"
+    for first in range(0, len(blocks.packed), _AT_ONCE):
+        data = np.frombuffer(b"".join(blocks.packed[first : first + _AT_ONCE]), np.uint8)
+        dataset[starts[first] : starts[first] + len(data)] = data
+        stop_if_full()
 
 
-def read_index(file: h5py.File, source: CheckedFile, hashes: Sequence[str]) -> SeedIndex | None:
+def read_index(file: h5py.File, source: CheckedFile) -> SeedIndex | None:
     """Return a result's index, if it has one. The blocks stay in the file."""
     if _INDEX not in file:
         return None
     group = file[_INDEX]
-    size, figures, turns, first, starts = (group[name][...] for name in (*_TABLES, "first", "starts"))
-    if len(size) != len(hashes) or len(starts) != len(first) + 1:
+    tables = {name: group[name][...] for name in (*_TABLES, "first")}
+    starts = group["starts"][...]
+    if len(tables["size"]) != len(file["items/label"]) or len(starts) != len(tables["first"]) + 1:
         raise ValueError("its index is not that of its items")
-    family = np.arange(len(size))
-    return SeedIndex(items_by_place(hashes), family, size, figures, turns, first, partial(_blocks, source, starts))
+    return SeedIndex(**tables, read=partial(_blocks, source, starts))
 
 
 def _blocks(source: CheckedFile, starts: Ints, numbers: Ints) -> list[bytes]:

@@ -1,6 +1,7 @@
 """The works that a job has found, with its advice and its evidence, in and out."""
 
 import contextlib
+from functools import partial
 from pathlib import Path
 
 import h5py
@@ -8,12 +9,14 @@ import numpy as np
 
 from ncdtree.errors import InputError
 from ncdtree.result.record import Record
-from ncdtree.result.works import Advice, Evidence, FoundWorks, Junk, Kind, NamedFile, Why, WorkPairs
+from ncdtree.result.works import Advice, Evidence, Fingerprints, FoundWorks, Junk, Kind, NamedFile, Why, WorkPairs
+from ncdtree.store.damage import CheckedFile
 from ncdtree.store.hdf5 import write_numbers, write_texts
 from ncdtree.store.old_results import works_of_release
 from ncdtree.store.opening import open_checked
 
 _EVIDENCE, _PARTS, _NAMED = "works/evidence", "resume/works", "resume/decisions"
+_FINGERPRINTS = f"{_EVIDENCE}/fingerprints"
 
 
 def write_works(file: h5py.File, record: Record) -> None:
@@ -26,7 +29,10 @@ def write_works(file: h5py.File, record: Record) -> None:
         write_numbers(group, "links", evidence.links, "what was measured of each pair that is linked, or nearly so")
         write_numbers(group, "junk", evidence.junk, "the flags that each item's notes show")
         write_numbers(group, "disorder", evidence.disorder, "of each item; the lower of two copies is the cleaner")
-    for name, array in record.evidence_parts.items():
+        for name, array in evidence.fingerprints()._asdict().items() if evidence.fingerprints else ():
+            file[f"{_FINGERPRINTS}/{name}"] = array
+            file[f"{_FINGERPRINTS}/{name}"].attrs["description"] = "what lets an update look at its new items alone"
+    for name, array in record.parts.items():
         file[f"{_PARTS}/{name}"] = array
     for column, name in enumerate(NamedFile._fields if record.named_files else ()):
         texts = [each[column] for each in record.named_files]
@@ -49,7 +55,7 @@ def _write_found(group: h5py.Group, works: FoundWorks) -> None:
     write_numbers(group, "pairs/shares", pairs.shares, "of each item: how much of it the other has too")
 
 
-def read_works(file: h5py.File, record: Record) -> None:
+def read_works(file: h5py.File, source: CheckedFile, record: Record) -> None:
     """Give a record what the file has of its works."""
     if "works/work" in file:
         group = file["works"]
@@ -58,11 +64,16 @@ def read_works(file: h5py.File, record: Record) -> None:
         record.found_works = _found(group) if "why" in group else works_of_release(group, record)
     if _EVIDENCE in file:
         group = file[_EVIDENCE]
-        record.evidence = Evidence(
-            float(group.attrs["threshold"]), *(group[name][...] for name in Evidence._fields[1:])
-        )
-    record.evidence_parts = {name: array[...] for name, array in file.get(_PARTS, {}).items()}
+        measured = (group[name][...] for name in ("links", "junk", "disorder"))
+        fingerprints = partial(_fingerprints, source) if _FINGERPRINTS in file else None
+        record.evidence = Evidence(float(group.attrs["threshold"]), *measured)._replace(fingerprints=fingerprints)
+    record.parts = {name: array[...] for name, array in file.get(_PARTS, {}).items()}
     record.named_files = _named_files(file)
+
+
+def _fingerprints(source: CheckedFile) -> Fingerprints:
+    with source.opened() as file:
+        return Fingerprints._make(file[_FINGERPRINTS][name][...] for name in Fingerprints._fields)
 
 
 def _found(group: h5py.Group) -> FoundWorks:

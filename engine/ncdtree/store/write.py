@@ -15,10 +15,11 @@ from ncdtree.store.hdf5 import FORMAT, NOTES_VERSION, new_file, write_matrix, wr
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
 from ncdtree.store.item_files import NOTES, write_items
 from ncdtree.store.metadata import write_metadata
-from ncdtree.store.named_traits import new_named_traits
+from ncdtree.store.named_traits import TRAIT_SAMPLE, new_named_traits
 from ncdtree.store.old_results import copy_old_lines
 from ncdtree.store.passages import write_passages
 from ncdtree.store.seed_index import write_index
+from ncdtree.store.texts import write_checks
 from ncdtree.store.update import write_update
 from ncdtree.store.view_files import VIEW_MATRIX, link_to
 from ncdtree.store.works import write_works
@@ -98,13 +99,16 @@ def _views(file: h5py.File, record: Record, path: Path) -> None:
 def _items(file: h5py.File, record: Record) -> None:
     write_texts(file, "items/label", record.labels, "each item's name, in the matrix's order")
     write_texts(file, "items/group", record.groups, "each item's group, which never steers distances or search")
+    write_checks(file, "items/label", record.labels)
     if record.works:
         write_texts(file, "items/work", record.works, "each item's work, whose pieces are left out together")
     write_metadata(file, record.metadata)
     if record.traits is not None:
         write_numbers(file, "items/traits", record.traits, "item x trait x bin, from which attribution learns")
     if record.named_traits is not None:
-        new_named_traits(file, len(record.labels))[...] = record.named_traits
+        new_named_traits(file, len(record.named_traits))[...] = record.named_traits
+    if record.trait_sample is not None:
+        write_numbers(file, TRAIT_SAMPLE, record.trait_sample, "the item of each row of named_traits")
     if record.code is not None:
         write_numbers(file, "items/code", record.code, "the hashes of the phrases that are not rare, and their bits")
     if files := record.files:
@@ -113,6 +117,7 @@ def _items(file: h5py.File, record: Record) -> None:
         write_texts(
             file, "items/sha256", files.sha256, "SHA-256 of the file; for a folder, of its files' sorted hashes"
         )
+        write_checks(file, "items/sha256", files.sha256)
         write_texts(
             file, "items/encoded_sha256", files.encoded_sha256, "SHA-256 of the encoded bytes, all views in turn"
         )

@@ -13,7 +13,7 @@ from ncdtree.formats.packed_notes import pieces_in
 from ncdtree.result.seed_index import SEEDS, Blocks, entries_of
 
 GONE = -1
-_BLOCKS_A_RANGE = 512
+_BLOCKS_A_RANGE, _BLOCKS_OF_A_RUN = 512, 8  # at least
 
 
 class Sorted(NamedTuple):
@@ -49,17 +49,22 @@ def run_of(notes: Sequence[bytes], places: Ints, count: int) -> Blocks:
     return Blocks.of(np.sort(np.concatenate(entries)))
 
 
-def ranges_of(runs: Sequence[Sorted], count: int) -> list[SeedRange]:
+def borders_of(runs: Sequence[Sorted], count: int) -> list[int]:
     """Cut the seeds into ranges that hold about equally many entries."""
     firsts = np.sort(np.concatenate([run.blocks.first // _items_of(run, count) for run in runs]))
-    borders = np.unique([0, *firsts[_BLOCKS_A_RANGE::_BLOCKS_A_RANGE], SEEDS]).tolist()
+    step = max(_BLOCKS_A_RANGE, _BLOCKS_OF_A_RUN * len(runs))
+    return list(np.unique([0, *firsts[step::step], SEEDS]).tolist())
+
+
+def ranges_of(runs: Sequence[Sorted], borders: Sequence[int], count: int) -> Iterator[SeedRange]:
+    """Yield those ranges."""
 
     def parts(low: int, high: int) -> Iterator[Sorted]:
         for run in runs:
             step = _items_of(run, count)
             yield run._replace(blocks=run.blocks.between(low * step, high * step))
 
-    return [SeedRange(low, high, list(parts(low, high)), count) for low, high in pairwise(borders)]
+    return (SeedRange(low, high, list(parts(low, high)), count) for low, high in pairwise(borders))
 
 
 def _items_of(run: Sorted, count: int) -> int:
@@ -72,10 +77,14 @@ def merged(task: SeedRange) -> Merged:
     parts = []
     for run in task.runs:
         entries = run.blocks.entries()
-        seeds, places = np.divmod(entries, _items_of(run, count))
-        places = places if run.places_now is None else run.places_now[places]
-        is_kept = (task.low <= seeds) & (seeds < task.high) & (places != GONE)
-        parts.append(entries_of(seeds, places, count)[is_kept])
+        before = _items_of(run, count)
+        entries = entries[slice(*entries.searchsorted([task.low * before, task.high * before]))]
+        if run.places_now is not None:
+            seeds = entries // before
+            places = run.places_now[entries - seeds * before]
+            entries = entries_of(seeds, places, count)[places != GONE]
+        parts.append(entries)
     entries = np.sort(np.concatenate(parts))
-    seeds, places = np.divmod(entries, count)
-    return Merged(Blocks.of(entries), np.bincount(places, minlength=count), Counts.of(seeds))
+    seeds = entries // count
+    sizes = np.bincount(entries - seeds * count, minlength=count).astype(np.int32)
+    return Merged(Blocks.of(entries), sizes, Counts.of(seeds))

@@ -41,6 +41,18 @@ def candidates(index: SeedIndex, tunes: Tunes, holders: Holders, listed: Ints, b
     return np.asarray(index.item[chosen])
 
 
+def holding_most(index: SeedIndex, seeds: Ints, most: int) -> Ints:
+    """Return the items that hold the most of a piece's rare seeds, for their sizes."""
+    count = len(index.item)
+    holders = index.holders(seeds, seeds + 1, _MOST_HOLDERS)
+    totals = np.where(holders.total <= _MOST_HOLDERS, holders.stop - holders.start, 0)
+    entries = np.arange(totals.sum()) + (holders.start - totals.cumsum() + totals).repeat(totals)
+    places, voted_for = np.unique(holders.entries[entries] % count, return_inverse=True)
+    items = index.item[places]
+    votes = np.bincount(voted_for, np.log2(2 * count / totals.repeat(totals))) / np.sqrt(index.size[items])
+    return np.asarray(items[np.argsort(-votes, kind="stable")[:most]])
+
+
 def _best_of_each_family(votes: Floats, family: Ints) -> Ints:
     """Return places, the best first."""
     places = np.flatnonzero(votes > 0)

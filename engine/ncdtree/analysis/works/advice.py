@@ -46,10 +46,10 @@ def advice_for(
     twin = linked_sets(count, links["items"][links["is_same"]])  # the same notes hold, and are held by, the same
     holders = defaultdict[int, set[int]](set)
     fits_in = defaultdict[tuple[int, int], set[int]](set)
-    for item, other, fit in np.column_stack([twin[sides.item], twin[sides.other], sides.fit]).tolist():
-        if Fit(fit).may_go:
-            holders[item].add(other)
-            fits_in[item, other].add(fit)
+    may_go = np.isin(sides.fit, [fit for fit in Fit if fit.may_go])
+    for item, other, fit in np.column_stack([twin[sides.item], twin[sides.other], sides.fit])[may_go].tolist():
+        holders[item].add(other)
+        fits_in[item, other].add(fit)
 
     advice = Advice(np.ones(count, bool), np.full(count, Why.ALONE, np.int8), np.arange(count, dtype=np.int32), junk)
     kept_of = dict[int, int]()  # each set of twins
@@ -109,7 +109,8 @@ def _kinds(record: Record, items: Ints) -> dict[int, set[str]]:
     if not record.files:
         return {}
     codecs = record.metadata.of_headers.get("codec")
-    return {item: kinds_of_file(record.files.path[item], codecs[item] if codecs else "") for item in items.tolist()}
+    paths = record.files.path
+    return {item: kinds_of_file(paths[item], codecs[item] if codecs else "") for item in items.tolist()}
 
 
 def _tie_breaks(record: Record) -> list[Ints | Flags]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,14 +11,15 @@ from ncdtree.analysis.borrowing.seeds import LINES_WARM_UP
 from ncdtree.analysis.works.candidates import ALL, DOUBTFUL
 from ncdtree.analysis.works.note_holding import Copy, holding
 from ncdtree.analysis.works.performances import Order, are_one_score
-from ncdtree.analysis.works.phrase_lists import music_in, phrases_of
-from ncdtree.arrays import Ints
+from ncdtree.analysis.works.phrase_lists import music_in
+from ncdtree.arrays import Ints, distinct_values
 from ncdtree.distance.holding import Fit, Holding
-from ncdtree.distance.overlap import Overlap, in_both, overlap
-from ncdtree.distance.rare_phrases import PHRASE, Code, total_bits
+from ncdtree.distance.overlap import Overlap, PhraseSet, in_both, overlap
+from ncdtree.distance.rare_phrases import PHRASE, Code, learn
 from ncdtree.encodings.versions import phrases_in
 from ncdtree.encodings.works_rule import WorksRule
 from ncdtree.formats.notes import DEFAULT_TEMPO, Notes, Piece
+from ncdtree.formats.packed_notes import pack, pieces_in
 from ncdtree.jit import WarmUp
 from ncdtree.result.record import Record
 from ncdtree.result.works import LINK, Junk
@@ -29,24 +31,33 @@ _ABOVE_THE_BASS = 0.2  # of what two items share, unless one has hardly more the
 _PART = 2 / 3  # of a piece's length, up to which a stretch of it is only a part
 
 
+class Music(NamedTuple):
+    """What a rank is sent of an item."""
+
+    notes: bytes
+    junk: int  # that its sketch has shown
+
+
 class _Item:
     """What is worked out of an item's notes, each at most once."""
 
-    def __init__(self, notes: bytes, code: Code) -> None:
-        self.notes = notes
-        self.pieces, junk = music_in(notes)
-        self.has_noise = bool(junk & Junk.NOISE)
+    def __init__(self, music: Music, code: Code) -> None:
+        self.has_noise = bool(music.junk & Junk.NOISE)
+        self.pieces = music_in(music.notes)[0] if self.has_noise else [each.bare() for each in pieces_in(music.notes)]
         found = [phrases_in(piece) for piece in self.pieces]
-        rows = np.concatenate([np.empty(0, PHRASE), *(rows for rows, _ in found)])
-        is_high = np.concatenate([np.empty(0, bool), *(is_high for _, is_high in found)])
-        self.phrases = code.applied(rows.tobytes())
-        self._high = rows["hash"][is_high]
+        rows = np.frombuffer(code.applied(b"".join(rows.tobytes() for rows, _ in found)), PHRASE)
+        self.phrases = PhraseSet(rows)
+        self._high = np.concatenate([np.empty(0, np.uint32), *(rows["hash"][is_high] for rows, is_high in found)])
 
     @cached_property
-    def high_phrases(self) -> np.ndarray:
-        """Those that come above the bass."""
-        rows = np.frombuffer(self.phrases, PHRASE)
-        return rows[in_both(rows["hash"].copy(), np.unique(self._high))[0]]
+    def high_phrases(self) -> tuple[Ints, Ints]:
+        """The hashes and the bits of those that come above the bass."""
+        hashes = distinct_values(self._high)
+        return hashes, self.phrases.rows["bits"][in_both(self.phrases.hashes, hashes)[0]]
+
+    @cached_property
+    def is_mostly_bass(self) -> bool:
+        return bool(self.high_phrases[1].sum() < _ABOVE_THE_BASS * self.phrases.bits)
 
     @cached_property
     def copy(self) -> Copy:
@@ -57,17 +68,18 @@ class _Item:
         return Order.of(self.pieces[0])
 
 
-def links_of_notes(candidates: np.ndarray, notes: dict[int, bytes], code: Code, threshold: float) -> np.ndarray:
+def links_of_notes(candidates: np.ndarray, notes: dict[int, Music], code: Code, threshold: float) -> np.ndarray:
     """Return rows of LINK for those of the candidates that are at least doubtful."""
     distinct = {own: _Item(own, code) for own in set(notes.values())}
     rows = []
-    for pair, _, background, has_same_pitches in candidates.tolist():
+    for pair, _, background, has_same_pitches, weight in candidates.tolist():
         a, b = (distinct[notes[item]] for item in pair)
         common = overlap(a.phrases, b.phrases)
         closeness, strength = _strengths(common, background)
         if math.isfinite(strength):
             strength *= _beyond_the_bass(a, b, common)
-        if has_same_pitches and strength < _OF_ONE_SCORE and are_one_score(a.order, b.order):
+        enough = _OF_ONE_SCORE if weight == 1 else threshold  # for one of a sample
+        if has_same_pitches and strength < enough and are_one_score(a.order, b.order):
             strength = _OF_ONE_SCORE
         held = [Holding(), Holding()]
         if a is b:
@@ -75,7 +87,7 @@ def links_of_notes(candidates: np.ndarray, notes: dict[int, bytes], code: Code, 
         elif strength >= threshold or common.has_same_pitches:
             held = [_held(a, b, common, 0), _held(b, a, common, 1)]
         is_same = common.has_same_pitches and not (a.has_noise or b.has_noise) and min(held) == (Fit.EQUAL, 1.0)
-        rows.append(_link(pair, common, closeness, strength, held, is_same or a is b))
+        rows.append((*_link(pair, common, closeness, strength, held, is_same or a is b), weight))
     return _doubtful_or_more(rows, threshold)
 
 
@@ -86,27 +98,23 @@ def _held(ours: _Item, theirs: _Item, common: Overlap, side: int) -> Holding:
 
 def _beyond_the_bass(a: _Item, b: _Item, common: Overlap) -> float:
     """Return how fully a link counts. Many songs have one bass, so some of what they share must lie above it."""
-    ours = a.high_phrases
-    theirs = b.high_phrases
-    our_size = total_bits(a.phrases)
-    if ours["bits"].sum() < _ABOVE_THE_BASS * our_size or theirs["bits"].sum() < _ABOVE_THE_BASS * total_bits(
-        b.phrases
-    ):
+    if a.is_mostly_bass or b.is_mostly_bass:
         return 1.0
-    is_shared = in_both(ours["hash"].copy(), theirs["hash"].copy())[0]
-    enough = max(_ABOVE_THE_BASS * common.shares[0] * our_size, 1)
-    return float(min(ours["bits"][is_shared].sum() / enough, 1))
+    hashes, bits = a.high_phrases
+    is_shared = in_both(hashes, b.high_phrases[0])[0]
+    enough = max(_ABOVE_THE_BASS * common.shares[0] * a.phrases.bits, 1)
+    return float(min(bits[is_shared].sum() / enough, 1))
 
 
 def links_by_rule(candidates: np.ndarray, encoded: dict[int, bytes], rule: WorksRule, threshold: float) -> np.ndarray:
     """Return the same for an encoding that has a rule of its own."""
     rows = []
-    for pair, distance, background, _ in candidates.tolist():
+    for pair, distance, background, _, weight in candidates.tolist():
         a, b = (encoded[item] for item in pair)
         common = rule.overlap(a, b, distance)
         closeness, strength = _strengths(common, background)
         held = [rule.holding(a, b), rule.holding(b, a)] if strength >= threshold else [Holding(), Holding()]
-        rows.append(_link(pair, common, closeness, strength, held, a == b))
+        rows.append((*_link(pair, common, closeness, strength, held, a == b), weight))
     return _doubtful_or_more(rows, threshold)
 
 
@@ -157,8 +165,9 @@ def are_doubtful_or_more(links: np.ndarray, threshold: float) -> np.ndarray:
 def _look_at_a_scale() -> None:
     ticks = np.arange(8)
     piece = Piece([Notes(ticks, ticks + 1, ticks + 60, ticks + 1, ticks < 0)], 1, None, {0: DEFAULT_TEMPO}, [])
-    phrases = phrases_of([piece])
-    overlap(phrases, phrases)
+    item = _Item(Music(pack(piece), 0), Code(*np.array(learn([np.zeros(1, np.uint32)]), np.uint32)))
+    overlap(item.phrases, item.phrases)
+    are_one_score(item.order, item.order)
     holding(Copy(piece), Copy(piece))
 
 

@@ -30,7 +30,8 @@ def works_by(record: Record, threshold: float, prefer: Sequence[str], said: Corr
     is_in_medley = in_medleys(links["items"], links["sections"]) & ~links["is_same"]
     order = np.lexsort((-links["closeness"], ~links["is_same"]))
     order = order[~is_in_medley[order]]
-    work = _numbered(record, joined(count, links["items"][order], links["is_same"][order], said))
+    joining = links[order]
+    work = _numbered(record, joined(count, joining["items"], joining["is_same"], said, joining["weight"]))
     is_excerpt = is_in_medley | links["is_excerpt"]
     kind = np.where(links["is_same"], Kind.SAME_NOTES, np.where(is_excerpt, Kind.EXCERPT, Kind.VERSION))
     advice = advice_for(record, evidence, work, links[np.equal(*work[links["items"]].T)], prefer, said)

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Bytes, Flags, Ints
+from ncdtree.arrays import Bytes, Flags, Ints, Keys, median, unsigned
 from ncdtree.encodings.lines import in_time
 from ncdtree.formats.notes import Piece
+from ncdtree.jit import kernel
 
 PITCHES = 128
 _LEAST_NOTES, _MOST_NOTES = 200, 20_000
@@ -44,16 +45,16 @@ class Order(NamedTuple):
         """Return that of its pitched notes."""
         notes = in_time(piece.without_drums()).where(slice(_MOST_NOTES))
         chord = np.cumsum(np.diff(piece.seconds(notes.start), prepend=0) > _A_CHORD)
-        return cls(*(notes.pitch[np.lexsort((notes.pitch, way * chord))] for way in (1, -1)))
+        return cls(*(np.sort(way * PITCHES * chord + notes.pitch) & PITCHES - 1 for way in (1, -1)))
 
     def within(self, lowest: float, below: float) -> "Order":
         """Return that of one register."""
-        return Order(*(pitch[(lowest <= pitch) & (pitch < below)] for pitch in self))
+        return Order(*(pitch.compress((lowest <= pitch) & (pitch < below)) for pitch in self))
 
 
 def are_one_score(ours: Order, theirs: Order) -> bool:
     """Both the upper and the lower notes must agree, so that one accompaniment is not enough."""
-    middle = float(np.median(np.concatenate([ours.played, theirs.played])))
+    middle = median(np.concatenate([ours.played, theirs.played]))
     registers = (middle, PITCHES), (0, middle)
     return all(_agree(ours.within(*register), theirs.within(*register)) for register in registers)
 
@@ -69,13 +70,22 @@ def _agree(ours: Order, theirs: Order) -> bool:
 
 def common_length(ours: Ints, theirs: Ints) -> int:
     """Return the length of the longest common subsequence, by the bit-vector method of Crochemore et al. (2001)."""
-    places = {
-        pitch: int.from_bytes(np.packbits(theirs == pitch, bitorder="little").tobytes(), "little")
-        for pitch in set(ours.tolist())
-    }
-    everywhere = (1 << len(theirs)) - 1
-    unmatched = everywhere
-    for pitch in ours.tolist():
-        matches = unmatched & places[pitch]
-        unmatched = (unmatched + matches) | (unmatched ^ matches)
-    return len(theirs) - (unmatched & everywhere).bit_count()
+    words = -(-len(theirs) // 64)
+    unmatched = np.full(words, ~np.uint64(0))
+    _match(ours, theirs, np.zeros((PITCHES, words), np.uint64), unmatched)
+    return 64 * words - int(np.bitwise_count(unmatched).sum())
+
+
+@kernel
+def _match(ours: Ints, theirs: Ints, places: Keys, unmatched: Keys) -> None:
+    """Each note of theirs has a bit, and all words together are one long number."""
+    for note in range(len(theirs)):
+        places[theirs[note], note >> 6] |= unsigned(1) << unsigned(note & 63)
+    for note in range(len(ours)):
+        carry = unsigned(0)
+        for word in range(len(unmatched)):
+            before = unmatched[word]
+            matches = before & places[ours[note], word]
+            total = before + matches + carry
+            carry = (matches | before & ~total) >> unsigned(63)
+            unmatched[word] = total | before ^ matches

@@ -15,14 +15,14 @@ from ncdtree.analysis.works.junk import disorder_of, without_noise
 from ncdtree.analysis.works.performances import PITCHES, are_alike, pitch_profile
 from ncdtree.arrays import Flags, Floats, Ints, bands, signed, unsigned
 from ncdtree.distance.neighbours.lists import NONE, NeighbourLists
-from ncdtree.distance.rare_phrases import OF_ALL_NOTES, PHRASE, SAMPLE, Code, distinct, learn
-from ncdtree.encodings.versions import views
+from ncdtree.distance.rare_phrases import SAMPLE, Code, learn
+from ncdtree.encodings.versions import hashes_in
 from ncdtree.encodings.works_rule import far_median
 from ncdtree.formats.notes import Piece
 from ncdtree.formats.packed_notes import pieces_in
 from ncdtree.jit import WarmUp, kernel
 
-SKETCH = np.dtype(
+FINGERPRINT = np.dtype(
     [("listed", "<i4"), ("to_learn", "<i4"), ("junk", "u1"), ("disorder", "<f4"), ("pitches", "u1", PITCHES)]
 )
 _MOST_LISTED, _MOST_HOLDERS = 32_000_000, 1_000  # phrases of all items; items in the list of one
@@ -40,31 +40,24 @@ def music_in(notes: bytes) -> tuple[list[Piece], int]:
     return list(pieces), int(np.bitwise_and.reduce(junk))
 
 
-def phrases_of(pieces: Sequence[Piece]) -> bytes:
-    """Return the phrases of an item."""
-    return b"".join(views(piece)[0] for piece in pieces)
-
-
 def one_in(sample: Sequence[bytes], count: int) -> int:
     """Return of how many phrases one is listed, given the notes of a few of `count` items."""
-    mean = np.mean([len(phrases_of(music_in(notes)[0])) / PHRASE.itemsize for notes in sample])
+    mean = np.mean([len(hashes_in(music_in(notes)[0])) for notes in sample])
     return max(math.ceil(mean * count / _MOST_LISTED), 1)
 
 
-def sketches_of(notes: Sequence[bytes], one_in: int, is_in_sample: Flags) -> list[np.ndarray]:
-    """Return a row of SKETCH for each item, the hashes that are listed, and all hashes of the code's sample."""
+def fingerprints_of(notes: Sequence[bytes], one_in: int, is_in_sample: Flags) -> list[np.ndarray]:
+    """Return a row of FINGERPRINT for each item, the hashes that are listed, and all hashes of the code's sample."""
     rows = []
     listed = []
     to_learn = []
     for item, is_learnt_from in zip(notes, is_in_sample.tolist(), strict=True):
         pieces, junk = music_in(item)
-        phrases = distinct(phrases_of(pieces))
-        hashes = phrases["hash"]
-        listed.append(hashes[(hashes % one_in == 0) | (phrases["pace"] == OF_ALL_NOTES)])
-        to_learn.append(hashes if is_learnt_from else hashes[:0])
+        listed.append(hashes_in(pieces, one_in))
+        to_learn.append((listed[-1] if one_in == 1 else hashes_in(pieces)) if is_learnt_from else listed[-1][:0])
         pitches = pitch_profile(pieces[0]) if len(pieces) == 1 else 0
         rows.append((len(listed[-1]), len(to_learn[-1]), junk, sum(map(disorder_of, pieces)), pitches))
-    return [np.array(rows, SKETCH), np.concatenate(listed), np.concatenate(to_learn)]
+    return [np.array(rows, FINGERPRINT), np.concatenate(listed), np.concatenate(to_learn)]
 
 
 class PhraseLists(NamedTuple):
@@ -78,20 +71,18 @@ class PhraseLists(NamedTuple):
     sizes: Ints  # of each item, in bits
 
     @classmethod
-    def of(cls, hashes: Sequence[Ints], code: Code) -> "PhraseLists":
-        """List the phrases of all items."""
-        keys = np.empty(sum(map(len, hashes)), np.uint64)
-        stop = 0
-        for item, own in enumerate(hashes):
-            stop += len(own)
-            keys[stop - len(own) : stop] = own.astype(np.uint64) << 32 | item
+    def of(cls, hashes: Ints, counts: Ints, code: Code) -> "PhraseLists":
+        """List the phrases of all items, given those of each in turn and how many they are."""
+        keys = hashes.astype(np.uint64)
+        keys <<= np.uint64(32)
+        keys |= np.arange(len(counts), dtype=np.uint32).repeat(counts)
         keys.sort()
-        return cls(*_listed(keys, code.hashes.astype(np.int64), code.bits.astype(np.int64), len(hashes)))
+        return cls(*_listed(keys, code.hashes.astype(np.int64), code.bits.astype(np.int64), len(counts)))
 
-    def nearest(self, first: int, stop: int) -> NeighbourLists:
+    def nearest(self, items: Ints) -> NeighbourLists:
         """Return the nearest of some items. Where fewer share anything with one, its list ends early."""
-        lists = NeighbourLists(np.full((stop - first, NEAREST), NONE, np.int32), np.ones((stop - first, NEAREST)))
-        _find_nearest(self, first, lists.item, lists.distance)
+        lists = NeighbourLists(np.full((len(items), NEAREST), NONE, np.int32), np.ones((len(items), NEAREST)))
+        _find_nearest(self, items, lists.item, lists.distance)
         return lists
 
 
@@ -136,13 +127,13 @@ def _listed(keys: np.ndarray, code_hashes: Ints, code_bits: Ints, count: int) ->
 
 
 @kernel
-def _find_nearest(phrases: PhraseLists, first: int, nearest: Ints, distances: Floats) -> None:
-    """Fill in the lists of the items from `first` on. On a tie the lower item comes first."""
+def _find_nearest(phrases: PhraseLists, items: Ints, nearest: Ints, distances: Floats) -> None:
+    """Fill in the lists of some items. On a tie the lower item comes first."""
     shared = np.zeros(len(phrases.sizes), np.int32)
     met = np.empty(len(phrases.sizes) + 1, np.int32)
     last = nearest.shape[1] - 1
     for row in range(len(nearest)):
-        item = first + row
+        item = items[row]
         others = 0
         for number in phrases.lists[phrases.list_starts[item] : phrases.list_starts[item + 1]]:
             start = phrases.holder_starts[number]
@@ -168,22 +159,23 @@ def _find_nearest(phrases: PhraseLists, first: int, nearest: Ints, distances: Fl
                 nearest[row, rank] = neighbour
 
 
-def phrase_candidates(lists: NeighbourLists, sizes: Ints, pitches: np.ndarray, threshold: float) -> np.ndarray:
-    """Return the pairs that share enough phrases, or nearly all their pitches."""
-    count = len(sizes)
-    shares = Shares.of(lists, sizes)
+def backgrounds_of(shares: Shares, count: int, known: Floats) -> Floats:
+    """Return those of the items whose shares these are, among `count` items of which some have `known` ones."""
     least = _LEAST_BACKGROUND * max(SAMPLE / count, 1) ** _UNLEARNT
-    background = np.clip(far_median(shares.shares), least, _MOST_BACKGROUND)
-    background = np.minimum(background, _OF_THE_USUAL * np.median(background))
-    has_same_pitches: Flags = np.concatenate(
-        [are_alike(pitches[rows, None], pitches[lists.item[rows]]) for rows in bands(lists.item, 1 << 11)]
+    background = np.clip(far_median(shares.shares, count), least, _MOST_BACKGROUND)
+    return np.asarray(np.minimum(background, _OF_THE_USUAL * np.median(np.append(known, background))))
+
+
+def have_same_pitches(items: Ints, nearest: Ints, pitches: np.ndarray) -> Flags:
+    """Tell those of some items' nearest that share nearly all their pitches."""
+    return np.concatenate(
+        [are_alike(pitches[items[rows], None], pitches[nearest[rows]]) for rows in bands(nearest, 1 << 11)]
     )
-    return shares.candidates(background, threshold, has_same_pitches)
 
 
 def _warm_up() -> None:
     hashes = [np.zeros(1, np.uint32)]
-    PhraseLists.of(hashes, learn(hashes)).nearest(0, 1)
+    PhraseLists.of(hashes[0], np.ones(1, int), learn(hashes)).nearest(np.arange(1))
 
 
 LISTS_WARM_UP = WarmUp(_warm_up, 4)

@@ -35,7 +35,7 @@ def nearest_in_matrix(matrix: Floats, count: int) -> NeighbourLists:
     items = np.arange(len(matrix))
     lists = empty_lists(np.full(n, np.inf), min(count, n - 1))
     for rows in bands(matrix, 1 << 20):
-        offer_block(side_of(lists, items), side_of(lists, items, rows), rows.start, np.ascontiguousarray(matrix[rows]))
+        offer_block(side_of(lists, items), side_of(lists, items, rows), items[rows], np.ascontiguousarray(matrix[rows]))
     return finished(lists)
 
 
@@ -47,10 +47,11 @@ def sample_of_matrix(matrix: Floats, labels: Sequence[str]) -> Sample:
 
 
 def _list_some_pairs() -> None:
-    lists = nearest_in_matrix(1 - np.eye(4), 1)
-    offer_all(lists, offers_of(lists))
     items = np.arange(4)
-    offer_block(side_of(lists, items), side_of(lists, items), 0, np.ones((4, 4), np.float32))
+    lists = empty_lists(np.ones(4), 1)
+    offer_block(side_of(lists, items), side_of(lists, items), items, np.ones((4, 4), np.float32))
+    offer_all(lists, offers_of(lists, items))
 
 
-LISTS_WARM_UP = WarmUp(_list_some_pairs, 2)
+MATRIX_WARM_UP = WarmUp(lambda: nearest_in_matrix(1 - np.eye(4), 1), 1)
+LISTS_WARM_UP = WarmUp(_list_some_pairs, 1)

@@ -35,10 +35,10 @@ def finished(lists: NeighbourLists) -> NeighbourLists:
     return NeighbourLists(lists.item, np.where(lists.item == NONE, np.nan, lists.distance))
 
 
-def offers_of(lists: NeighbourLists, first: int = 0) -> Offers:
-    """Return the entries of lists that belong to the items from `first` on."""
+def offers_of(lists: NeighbourLists, items: Ints) -> Offers:
+    """Return the entries of lists that belong to these items."""
     rows, places = np.nonzero(lists.item != NONE)
-    return Offers((rows + first).astype(np.int32), lists.item[rows, places], lists.distance[rows, places])
+    return Offers(items[rows].astype(np.int32), lists.item[rows, places], lists.distance[rows, places])
 
 
 @tight_helper
@@ -53,15 +53,19 @@ def _offer(lists: NeighbourLists, row: int, other: int, distance: float) -> None
     if not _is_before(distance, other, lists, row, place):
         return
     while place and _is_before(distance, other, lists, row, place - 1):
-        lists.item[row, place], lists.distance[row, place] = lists.item[row, place - 1], lists.distance[row, place - 1]
         place -= 1
+    if place and lists.item[row, place - 1] == other:
+        return
+    for later in range(lists.item.shape[1] - 1, place, -1):
+        lists.item[row, later] = lists.item[row, later - 1]
+        lists.distance[row, later] = lists.distance[row, later - 1]
     lists.item[row, place] = other
     lists.distance[row, place] = distance
 
 
 @kernel
 def offer_all(lists: NeighbourLists, offers: Offers) -> None:
-    """Take in the entries that are near enough. None may be offered twice."""
+    """Take in the entries that are near enough. One that is there already changes nothing."""
     for number in range(len(offers.item)):
         _offer(lists, offers.item[number], offers.other[number], offers.distance[number])
 
@@ -74,17 +78,14 @@ class Side(NamedTuple):
 
 
 @kernel
-def offer_block(rows: Side, columns: Side, ahead: int, block: Floats) -> None:
-    """Offer each pair of a block, columns x rows, to the lists of both its items, if the row comes before the column.
-
-    The first column comes after so many rows: `ahead`.
-    """
+def offer_block(rows: Side, columns: Side, ahead: Ints, block: Floats) -> None:
+    """Offer each column's pairs with the rows that are `ahead` of it to the lists of both items."""
     limits = np.empty(block.shape[1])
     for x in range(len(limits)):
         limits[x] = rows.lists.distance[x, -1]
     for y in range(len(block)):
         limit = columns.lists.distance[y, -1]
-        for x in range(min(len(limits), ahead + y)):
+        for x in range(ahead[y]):
             distance = np.float64(block[y, x])
             if distance <= limit:
                 _offer(columns.lists, y, rows.items[x], distance)

@@ -74,11 +74,9 @@ def read_sample(run: Run, asked: Job, saved: Record | None, started: float) -> t
 
 
 def _of_files(run: Run, job: Job, found: Found, started: float) -> InputSample:
-    encoding, compressors = job.encoding(), job.compressors()
-    warm_up_kernels(
-        reading_warm_ups(job) + distance_warm_ups(job),
-        lambda: False,
-    )
+    encoding = job.encoding().without_traits() if job.distance.neighbours else job.encoding()
+    compressors = job.compressors()
+    warm_up_kernels(reading_warm_ups(job, encoding) + distance_warm_ups(job), lambda: False)
     deadline = max(started + _READ_UNTIL, time.monotonic() + _READ_AT_LEAST)
     sources = found.sources
     items = dict[int, EncodedItem]()

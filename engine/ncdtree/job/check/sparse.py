@@ -13,8 +13,10 @@ from ncdtree.encodings.item import packed
 from ncdtree.job.check.memory import A_RANK
 from ncdtree.job.check.sample import InputSample
 from ncdtree.job.check.timing import Cost, pair_seconds
+from ncdtree.limits import ALL_PAIRS_UP_TO
 
 _TIMED_COLUMNS = 256
+_PAIRS_AN_ITEM = 10_000  # in the cells that it visits, among real pieces
 _ROUNDS, _AN_ITEM_A_ROUND, _SERIAL = 10, 2e-4, 0.15  # that a search takes; seconds; rank 0's own share of that
 _FOR_THE_RESULT = 1e-4  # seconds an item on rank 0: for its clusters, its saves and its page
 _AN_ITEM, _A_NEIGHBOUR, _OF_A_TREE, _AN_INDEX = 5e3, 100, 400, 5  # bytes; the last for each byte of a tile's rows
@@ -28,11 +30,15 @@ def sparse_costs(job: Job, sample: InputSample, lacks_pairs: bool) -> dict[str, 
         how = job.pair_measure(job.distance.engine == "auto")
         all_pairs = math.comb(n, 2)
         a_pair = _tuned_pair(how, sample) if how.is_tuned else pair_seconds(how, sample.items, n)
-        measured = n * min(n, job.distance.candidates) if job.distance.candidates else all_pairs
-        costs["neighbours"] = Cost(a_pair * (measured + (n + how.landmarks) * min(n, how.landmarks)), 0.0)
+        in_cells = min(all_pairs, n * _PAIRS_AN_ITEM)
+        measured = all_pairs
         if job.distance.candidates:
+            measured = in_cells if how.blends_phrases else n * min(n, job.distance.candidates)
+        costs["neighbours"] = Cost(a_pair * (measured + (n + how.landmarks) * min(n, how.landmarks)), 0.0)
+        if job.distance.candidates and not how.blends_phrases:
             rough = how.rough()
-            costs["candidates"] = Cost(_tuned_pair(rough, sample) * (all_pairs + n * min(n, rough.landmarks)), 0.0)
+            chosen_among = all_pairs if n <= ALL_PAIRS_UP_TO else in_cells
+            costs["candidates"] = Cost(_tuned_pair(rough, sample) * (chosen_among + n * min(n, rough.landmarks)), 0.0)
     searching = n * _AN_ITEM_A_ROUND * min(_ROUNDS, job.search.max_rounds or _ROUNDS)
     searching = min(searching, job.search.time_limit or math.inf)
     return costs | {"search": Cost((1 - _SERIAL) * searching, _SERIAL * searching + n * _FOR_THE_RESULT)}

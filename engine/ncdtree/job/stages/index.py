@@ -9,7 +9,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ncdtree.analysis.borrowing.indexing import GONE, Merged, SeedRange, Sorted, merged, ranges_of, run_of
+from ncdtree.analysis.borrowing.code import Counts
+from ncdtree.analysis.borrowing.indexing import GONE, Merged, SeedRange, Sorted, borders_of, merged, ranges_of, run_of
 from ncdtree.analysis.borrowing.seeds import LINES_WARM_UP
 from ncdtree.arrays import Ints
 from ncdtree.errors import NcdtreeError
@@ -19,7 +20,7 @@ from ncdtree.parallel.pool import share_out
 from ncdtree.result.record import Record
 from ncdtree.result.seed_index import Blocks, IndexRun, SeedIndex, items_by_place
 
-ITEMS_A_RUN = 256
+ITEMS_A_RUN, _MOST_RUNS = 256, 250  # each range of the merge unpacks a block of every run
 _STAGE = "index"
 _OF_RUNS, _OF_MERGING = 0.8, 0.19  # shares of the stage's time
 
@@ -38,9 +39,9 @@ def build_index(run: Run) -> None:
     compile_kernels(run, "the index", [LINES_WARM_UP])
     old = team.for_root(lambda: _old_runs(run)) or []
     _sort_runs(run, count, old)
-    parts = _merge(run, count, old)
-    if team.is_root:
-        index = _index_of(run.record, parts)
+    whole = _merge(run, count, old)
+    if whole:
+        index = _index_of(run.record, whole)
         run.record.index = index
         run.record.index_runs = []
         run.gains.add("the index of its passages")
@@ -82,8 +83,9 @@ def _sort_runs(run: Run, count: int, old: Sequence[Sorted]) -> None:
         assert record.items
         place = np.argsort(items_by_place(_hashes(record)))
         waiting = np.flatnonzero(_open_places(record, old)[place])
-        for first in range(0, len(waiting), ITEMS_A_RUN):
-            items = waiting[first : first + ITEMS_A_RUN]
+        size = max(ITEMS_A_RUN, len(waiting) // _MOST_RUNS)
+        for first in range(0, len(waiting), size):
+            items = waiting[first : first + size]
             try:
                 yield items, place[items], record.items.notes(items)
             except NcdtreeError as error:
@@ -100,24 +102,26 @@ def _sort_runs(run: Run, count: int, old: Sequence[Sorted]) -> None:
     run.halt_if_asked()
 
 
-def _merge(run: Run, count: int, old: Sequence[Sorted]) -> list[Merged]:
-    """Return the ranges of the index on rank 0."""
-    new = [Sorted(each.blocks) for each in run.record.index_runs] if run.team.is_root else []
-    ranges = ranges_of([*old, *new], count) if run.team.is_root else []
-    parts = dict[int, Merged]()
+def _merge(run: Run, count: int, old: Sequence[Sorted]) -> Merged | None:
+    """Return all ranges of the index as one, on rank 0."""
+    runs = [*old, *(Sorted(each.blocks) for each in run.record.index_runs)] if run.team.is_root else []
+    borders = borders_of(runs, count) if runs else []
+    blocks = dict[int, Blocks]()
+    sums = list[Ints]()
 
     def collect(task: SeedRange, part: Merged) -> None:
-        parts[task.low] = part
-        run.log.progress(_STAGE, _OF_RUNS + _OF_MERGING * len(parts) / len(ranges), "merging")
+        blocks[task.low] = part.blocks
+        tables = [part.sizes.astype(np.int64), *part.counts]
+        sums[:] = map(np.add, sums, tables) if sums else tables
+        run.log.progress(_STAGE, _OF_RUNS + _OF_MERGING * len(blocks) / (len(borders) - 1), "merging")
 
-    share_out(run.team, lambda: ranges, merged, collect, run.busy(_STAGE))
+    share_out(run.team, lambda: ranges_of(runs, borders, count), merged, collect, run.busy(_STAGE))
     run.halt_if_asked()
-    return [parts[low] for low in sorted(parts)]
+    return Merged(Blocks.joined([blocks[low] for low in sorted(blocks)]), sums[0], Counts(*sums[1:])) if sums else None
 
 
-def _index_of(record: Record, parts: Sequence[Merged]) -> SeedIndex:
+def _index_of(record: Record, whole: Merged) -> SeedIndex:
     item = items_by_place(_hashes(record))
-    size = np.sum([part.sizes for part in parts], axis=0)[np.argsort(item)]
-    figures, turns = (np.sum(column, axis=0) for column in zip(*(part.counts for part in parts), strict=True))
-    blocks = Blocks.joined([part.blocks for part in parts])
-    return SeedIndex(item, np.arange(len(item)), size, figures, turns, blocks.first, blocks.take)
+    figures, turns = whole.counts
+    size = whole.sizes[np.argsort(item)]
+    return SeedIndex(item, np.arange(len(item)), size, figures, turns, whole.blocks.first, whole.blocks.take)

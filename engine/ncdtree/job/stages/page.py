@@ -34,8 +34,8 @@ def write_tree_and_page(run: Run, job: Job) -> None:
                 page.unlink()  # of an earlier tree
 
 
-def print_summary(run: Run, job: Job, seconds: float) -> None:
-    """Tell what was found, and where it is."""
+def print_summary(run: Run, job: Job, seconds: float, waits: list[float]) -> None:
+    """Tell what was found, and where it is. `waits` are the seconds that each other rank has waited."""
     tree = run.record.tree
     assert tree
     files = zip(("Result", "Tree", "Page"), job.outputs, strict=True)
@@ -45,6 +45,8 @@ def print_summary(run: Run, job: Job, seconds: float) -> None:
     took = format_duration(seconds)
     if saves := run.checkpoints.saves:
         took += f", of which {run.checkpoints.seconds_saving:.2f} s in {counted(saves, 'save')}"
+    if waits:
+        took += f"; the other ranks waited for {sum(waits) / len(waits) / seconds:.0%} of it"
     run.log.summary([*closing_lines(run.record), f"{'Time':<12}{took}", *lines])
 
 

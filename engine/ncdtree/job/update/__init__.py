@@ -78,6 +78,8 @@ def begin(
         request.file.begin_update()
         run.before = old if _is_read_alike(job, old) else None
         plan = Plan(old, _is_outgrown(job, old, found.sources, hashed))
+        if run.known and run.before and not plan.learns_again:
+            run.known.stay = run.known.has_sizes and job.pair_measure().is_tuned and bool(job.distance.neighbours)
         unfinished = _unfinished(job, old, found.sources, hashed, run.log)
         run.code = unfinished.code if unfinished else None if plan.learns_again else old.code
         return plan, unfinished

@@ -62,7 +62,7 @@ def _carried_lists(old: SparseDistances, origin: Ints, now: Ints, count: int) ->
         is_whole = (origin != NEW) & (others != NEW).all(axis=1)
         lists.item[is_whole] = others[is_whole]
         lists.distance[is_whole] = old.lists.distance[origin[is_whole], :count]
-    return SparseDistances(n, lists, sample)
+    return SparseDistances(n, lists, sample, old.recall)
 
 
 def _numbers_now(origin: Ints, count_before: int) -> Ints:
@@ -81,7 +81,8 @@ def _places_left(landmarks: Ints, now: Ints) -> Ints:
 def _carried_scaling(old: Scaling, origin: Ints, now: Ints) -> Scaling:
     places = _places_left(old.landmarks, now)
     reference = old.reference and Reference(*(part[:, places] for part in old.reference))
-    return old.of_items(origin)._replace(landmarks=now[old.landmarks[places]], reference=reference)
+    basis = None if old.basis is None else old.basis[places]
+    return old.of_items(origin)._replace(landmarks=now[old.landmarks[places]], reference=reference, basis=basis)
 
 
 def carried_tree(joins: Ints, origin: Ints, nearest: NeighbourLists) -> Ints | None:

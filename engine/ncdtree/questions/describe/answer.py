@@ -50,6 +50,7 @@ class Described(Name):
 
     size: int
     works: int
+    counted: int  # of its items, whose traits were counted
     traits: list[Trait]
 
 

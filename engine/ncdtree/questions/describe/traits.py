@@ -5,8 +5,9 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from ncdtree.analysis.contrasts import NO_PART, Contrast, contrasts_of
+from ncdtree.analysis.counted_traits import Counted
 from ncdtree.analysis.movements import with_movements
-from ncdtree.arrays import Ints
+from ncdtree.arrays import Ints, distinct_values
 from ncdtree.encodings.named_traits import BY_NOTE, BY_SECOND, NAMED_TRAITS, NO_BAR
 from ncdtree.questions.describe.answer import Described, Example, Name, Trait, TraitRow, Where
 from ncdtree.result.record import Record
@@ -16,13 +17,13 @@ _EXAMPLES = 2
 
 
 class Describer:
-    """A record, and its table of item x named trait."""
+    """A record, and the named traits of its items or of a sample of them."""
 
-    def __init__(self, record: Record, table: np.ndarray) -> None:
+    def __init__(self, record: Record, counted: Counted) -> None:
         self._record = record
-        self._table = table
+        self._items, self._table = counted
         self._work = work_numbers(with_movements(record), len(record.labels))
-        self._richest = np.argsort(-np.nan_to_num(table["share"]).astype(np.float32), axis=0, kind="stable")
+        self._richest = np.argsort(-np.nan_to_num(self._table["share"]).astype(np.float32), axis=0, kind="stable")
 
     def clusters(self, cluster: Ints, most: int | None = None) -> list[Described]:
         """Describe each cluster, with so many traits at most."""
@@ -36,12 +37,16 @@ class Describer:
 
     def _parts(self, part: Ints, most: int | None, without: Collection[str] = ()) -> dict[int, Described]:
         is_left_out = np.array([trait.family in without for trait in NAMED_TRAITS])
-        found = contrasts_of(np.where(is_left_out, np.nan, self._table["share"]), part, self._work)
+        own = part[self._items]
+        found = contrasts_of(np.where(is_left_out, np.nan, self._table["share"]), own, self._work[self._items])
+        numbers, sizes = np.unique(part[part != NO_PART], return_counts=True)
+        works = np.bincount(distinct_values((part.astype(np.int64) << 32 | self._work)[part != NO_PART]) >> 32)
+        counted = np.bincount(own[own != NO_PART], minlength=len(works))
         parts = {}
-        for number, contrasts in found.items():
-            members = np.flatnonzero(part == number)
-            traits = [self._trait(contrast, part, members) for contrast in contrasts[:most]]
-            parts[number] = Described(size=len(members), works=len(np.unique(self._work[members])), traits=traits)
+        for number, size in zip(numbers.tolist(), sizes.tolist(), strict=True):
+            contrasts = found.get(number, [])[:most]
+            traits = [self._trait(contrast, own, np.flatnonzero(own == number)) for contrast in contrasts]
+            parts[number] = Described(size=size, works=int(works[number]), counted=int(counted[number]), traits=traits)
         return parts
 
     def _trait(self, contrast: Contrast, part: Ints, members: Ints) -> Trait:
@@ -55,7 +60,7 @@ class Describer:
             pieces = self._richest[: len(members) + np.count_nonzero(part == NO_PART) + _EXAMPLES, contrast.trait]
             pieces = pieces[~np.isin(part[pieces], (NO_PART, part[members[0]]))]
         examples: list[Example] = [
-            {"label": self._record.labels[item], **place_of(column[item])}
+            {"label": self._record.labels[self._items[item]], **place_of(column[item])}
             for item in pieces[:_EXAMPLES].tolist()
             if column["share"][item] > 0
         ]

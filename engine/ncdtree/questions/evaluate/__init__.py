@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ncdtree.analysis.agreement import has_groups
-from ncdtree.analysis.contrasts import named_traits_in
+from ncdtree.analysis.counted_traits import counted_in
 from ncdtree.analysis.neighbour_votes import has_too_many_groups
 from ncdtree.analysis.works.found import works_in
 from ncdtree.config.schema import stored_settings
@@ -49,9 +49,8 @@ def evaluate(
     if works is not None:
         notes += _take_works(record, opened(works))
     found = evaluation(record, families)
-    table = named_traits_in(record)
-    if table is not None:
-        found["traits"] = trait_rows(Describer(record, table).groups(SHOWN, families))
+    if counted := counted_in(record):
+        found["traits"] = trait_rows(Describer(record, counted).groups(SHOWN, families))
     found["warnings"] += notes
     return found
 

@@ -1,25 +1,32 @@
-"""Measure new items against those of a result. They get the very numbers that its job would have given them."""
+"""Measure new items against those of a result. Each distance is the very number that its job would have given."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
-from ncdtree.arrays import Flags, Floats, Ints, nearest_of_row
+from ncdtree.analysis.borrowing.seeds import distinct_seeds
+from ncdtree.analysis.borrowing.votes import holding_most
+from ncdtree.arrays import Flags, Floats, Ints
 from ncdtree.config.schema import stored_settings
 from ncdtree.distance.blend import mute
-from ncdtree.distance.landmarks import Landmarks
+from ncdtree.distance.landmarks import Landmarks, Normalised, Scaling
 from ncdtree.distance.measure import PairMeasure, Rows, at_once
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.encodings.item import EncodedItem, packed
+from ncdtree.formats.packed_notes import pieces_in
+from ncdtree.questions.new_items.rows import NewRows
 from ncdtree.result.distances import NewRow
-from ncdtree.result.kept import KeptItems, Yardsticks
+from ncdtree.result.kept import Yardsticks
 from ncdtree.result.record import CANDIDATES, DISTANCES
 from ncdtree.store.old_results import scaling_for_old_blend
 from ncdtree.threads import on_threads
 
+_BY_SEEDS = 30  # candidates
 _NUMBERS_AT_ONCE = 20_000_000  # distances of new items
+
+RowOf = Callable[[Ints | None], NewRow]  # given any items that must be measured, besides the nearest
 
 
 class Measurer:
@@ -32,6 +39,9 @@ class Measurer:
         self.how = self.settings.later_measure(yardsticks.library_only)
         self._labels = labels
         self._code = yardsticks.code
+        self._index = yardsticks.seeds
+        self._neighbours_of = yardsticks.neighbours_of
+        self._landmarks = dict[str, Landmarks]()
         self._scalings = dict(yardsticks.scalings)
         if self.how.blends and DISTANCES not in self._scalings:
             self._scalings[DISTANCES] = scaling_for_old_blend(self.how, labels, self.items)
@@ -47,82 +57,77 @@ class Measurer:
         finished = encoding.encode_beside(known, self._labels, new, names)
         return [item.with_sizes(self.settings.compressors()) for item in finished]
 
-    def rows(self, new: Sequence[EncodedItem], is_muted: Flags | None = None) -> Iterator[NewRow]:
-        """Yield each new item's distances to all. Many are measured in one pass over the kept items.
+    def rows(self, new: Sequence[EncodedItem], is_muted: Flags | None = None) -> Iterator[RowOf]:
+        """Yield each new item's row, measured in full unless the result is sparse.
 
         `is_muted` is items x views, and tells the views that are to have no part in a blend.
         """
-        for batch in self._batches(len(new)):
-            measured = self._ready(self.how, DISTANCES, packed(list(new[batch])))
-            if is_muted is not None:
-                mute(measured.scales, is_muted[batch])
-            yield from map(NewRow, measured.distances(), measured.mean_distances.tolist())
-
-    def nearest(self, new: Sequence[EncodedItem], count: int) -> Iterator[tuple[Ints, Floats]]:
-        """Yield each new item's nearest, and their distances. If the job measured only candidates, so does this."""
-        candidates = self.settings.distance.candidates
-        if not candidates:
-            yield from (nearest_of_row(row.distances, count) for row in self.rows(new))
-            return
+        count = self.settings.distance.neighbours
         for batch in self._batches(len(new)):
             items = packed(list(new[batch]))
-            for number, rough in enumerate(self._ready(self.how.rough(), CANDIDATES, items).distances()):
-                chosen = np.sort(nearest_of_row(rough, max(count, candidates))[0])
-                exact = self._ready(self.how, DISTANCES, items.take(np.array([number]))).distances(chosen)[0]
-                places, distances = nearest_of_row(exact, count)
-                yield chosen[places], distances
+            rows = self._ready(self.how, DISTANCES, items)
+            if is_muted is not None:
+                mute(rows.own.scales, is_muted[batch])
+            if count:
+                self._search(rows, items, [item.notes for item in new[batch]], count)
+            else:
+                rows.measure(np.arange(self.items.count))
+            yield from (partial(rows.row, row) for row in range(len(items)))
+
+    def nearest(self, new: Sequence[EncodedItem], count: int) -> Iterator[tuple[Ints, Floats]]:
+        """Yield each new item's nearest, and their distances."""
+        for batch in self._batches(len(new)):
+            items = packed(list(new[batch]))
+            rows = self._ready(self.how, DISTANCES, items)
+            self._search(rows, items, [item.notes for item in new[batch]], count)
+            yield from (rows.nearest(row, count) for row in range(len(items)))
 
     def nearest_to_members(self, members: Ints, count: int) -> Iterator[tuple[Ints, Floats]]:
         """Do likewise for some of the result's own items."""
         scaling = self._scalings[DISTANCES]
         for batch in self._batches(len(members)):
             own = members[batch]
-            rows = _Side(
-                Rows(self.how, self.items.read(own)), scaling.scales[own], np.empty(0), self.items, scaling.scales
-            )
-            for member, row in zip(own, rows.distances(), strict=True):
-                yield nearest_of_row(row, count, without=member)
+            items = self.items.read(own)
+            stored = scaling.of_items(own)
+            normalised = Normalised(stored.scales, stored.mean_distance, np.empty(0), stored.sketches)
+            rows = NewRows(Rows(self.how, items), normalised, self.items, scaling)
+            self._search(rows, items, self.items.notes(own), count + 1)
+            yield from (rows.nearest(row, count, without=member) for row, member in enumerate(own.tolist()))
+
+    def _search(self, rows: NewRows, items: PackedItems, notes: Sequence[bytes], count: int) -> None:
+        """If `phrases` chose the candidates of the job's costly measure, it does so here too."""
+        if CANDIDATES not in self._scalings or self.how.blends_phrases:
+            rows.search(count, self._neighbours_of, map(self._by_seeds, notes))
+            return
+        candidates = max(count, self.settings.distance.candidates or 0)
+        rough = self._ready(self.how.rough(), CANDIDATES, items)
+        rough.search(candidates, self._neighbours_of, map(self._by_seeds, notes))
+        is_wanted = np.zeros((len(items), self.items.count), bool)
+        for row, of_row in enumerate(is_wanted):
+            of_row[rough.nearest(row, candidates)[0]] = True
+        rows.measure_pairs(is_wanted)
+
+    def _by_seeds(self, notes: bytes) -> Ints:
+        seeds = distinct_seeds(piece.bare() for piece in pieces_in(notes))
+        return holding_most(self._index, seeds, _BY_SEEDS) if self._index else np.empty(0, int)
 
     def _batches(self, count: int) -> list[slice]:
         size = min(max(1, _NUMBERS_AT_ONCE // self.items.count), at_once(self.items.lengths))
         return [slice(first, first + size) for first in range(0, count, size)]
 
-    def _ready(self, how: PairMeasure, purpose: str, new: PackedItems) -> "_Side":
+    def _ready(self, how: PairMeasure, purpose: str, new: PackedItems) -> NewRows:
         """Hold some new items against the landmarks. A matrix of plain NCDs has none."""
         rows = Rows(how, new)
         scaling = self._scalings.get(purpose)
         if not scaling:
-            return _Side(
-                rows, how.no_scales(len(new)), np.full(len(new), np.nan), self.items, how.no_scales(self.items.count)
-            )
-        landmarks = Landmarks.of(how, scaling, self.items.read(scaling.landmarks))
-        saved = np.ascontiguousarray(rows.all_saved(landmarks.items).swapaxes(1, 2))
-        found = landmarks.normalise(how, new, saved)
-        return _Side(rows, found.scales, found.mean_distance, self.items, scaling.scales)
-
-
-class _Side(NamedTuple):
-    """Some items that are ready to be measured against the kept ones."""
-
-    rows: Rows
-    scales: Floats
-    mean_distances: Floats
-    kept: KeptItems
-    kept_scales: Floats
-
-    def distances(self, items: Ints | None = None) -> Floats:
-        """Return these x some kept items, or all."""
-        how = self.rows.how
-        numbers = np.arange(self.kept.count) if items is None else items
-        step = at_once(self.kept.lengths)
-        distances = np.empty((len(self.scales), len(numbers)))
-
-        def measure(task: tuple[slice, PackedItems]) -> None:
-            places, columns = task
-            keys = self.rows.keys(columns, self.kept_scales[numbers[places]], self.scales)
-            distances[:, places] = how.distances(keys).T
-
-        parts = (slice(first, first + step) for first in range(0, len(numbers), step))
-        tasks = ((places, self.kept.read(numbers[places])) for places in parts)
-        list((on_threads if how.is_thread_safe else map)(measure, tasks))
-        return distances
+            own = Normalised(how.no_scales(len(new)), np.full(len(new), np.nan), np.empty(0), None)
+            unscaled = Scaling(np.empty(0, int), None, how.no_scales(self.items.count), np.empty(0))
+            return NewRows(rows, own, self.items, unscaled)
+        if purpose not in self._landmarks:
+            self._landmarks[purpose] = Landmarks.of(how, scaling, self.items.read(scaling.landmarks))
+        landmarks = self._landmarks[purpose]
+        of_views = (on_threads if how.is_thread_safe else map)(
+            lambda view: rows.saved(view, landmarks.items).T, how.compressors
+        )
+        saved = np.array(list(of_views), order="C")
+        return NewRows(rows, landmarks.normalise(how, new, saved), self.items, scaling)

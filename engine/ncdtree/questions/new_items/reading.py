@@ -72,7 +72,7 @@ def pieces_asked(
 
 def encode_new(settings: Settings, path: Path | Content, names_traits: bool = False) -> EncodedItem:
     """Encode an item that a user asks about."""
-    encoding = replace(settings.encoding(), keeps_notes=False, names_traits=names_traits)
+    encoding = replace(settings.encoding(), names_traits=names_traits)
     files = [path] if isinstance(path, Content) else files_of(settings, path.absolute())
     return encode_files(encoding, files, shortcuts=settings.distance.engine == "auto")
 

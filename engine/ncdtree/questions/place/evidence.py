@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.analysis.agreement import has_groups
-from ncdtree.analysis.attribution import Attributor
-from ncdtree.analysis.contrasts import evidence_between, named_traits_in
+from ncdtree.analysis.attribution import Attributor, Regression
+from ncdtree.analysis.contrasts import evidence_between
+from ncdtree.analysis.counted_traits import named_traits_in
 from ncdtree.analysis.dating import COVERAGE, Dater
 from ncdtree.analysis.movements import with_movements
 from ncdtree.analysis.similarity_kernel import NewPiece
@@ -24,6 +25,7 @@ from ncdtree.questions.place.measured import Measured, Recorded
 from ncdtree.result.record import Record
 
 _NEAREST, _TRAITS = 5, 3
+_COUNTED = 200  # pieces of a group, if their traits are not stored
 _LEAST_WEIGHT = 0.5  # of a trait's evidence, as the logarithm of a likelihood ratio
 
 
@@ -50,14 +52,19 @@ class Evidence:
             return record.distances.among(items, self._measure)
 
         self._attributor = attributor_of(record, self._groups, matrix, traits) if has_groups(self._groups) else None
+        self._of_groups = dict[str, np.ndarray | None]()
         self._dater = None
         if dates:
             known_dates = np.where(is_out, np.nan, dates.dates)
             self._dater = Dater(matrix, known_dates, dates.composers, with_movements(record), traits)
+        regressions = [each for each in (self._attributor, self._dater) if isinstance(each, Regression | Dater)]
+        known = [each.known for each in regressions] if self._measure else []
+        self._learnt_from = np.concatenate([np.empty(0, int), *known])
 
     def weigh(self, measured: Measured) -> Judgement:
         """Judge a piece."""
-        item, _, row, telling_row = measured
+        item, _, row, with_these_measured = measured
+        telling_row = with_these_measured(self._learnt_from)
         record = self._record
         distances = np.where(self._is_out, np.inf, telling_row.distances)
         as_kept = distances if self._measure else record.distances.as_kept(telling_row._replace(distances=distances))
@@ -108,7 +115,7 @@ class Evidence:
 
     def _reasons(self, item: EncodedItem, groups: list[str]) -> Reasons | None:
         """Return the named traits that speak for the likeliest group, and those that speak for the next."""
-        tables = [named_traits_in(self._record, np.flatnonzero(np.equal(self._groups, group))) for group in groups]
+        tables = list(map(self._traits_of_group, groups))
         shares = [table["share"] for table in tables if table is not None]
         own = named_traits_of_all([item.named_traits])
         if len(shares) < 2 or own is None:
@@ -131,6 +138,13 @@ class Evidence:
             ]
 
         return {"group": groups[0], "other": groups[1], "for": strongest(weight), "against": strongest(-weight)}
+
+    def _traits_of_group(self, group: str) -> np.ndarray | None:
+        if group not in self._of_groups:
+            members = np.flatnonzero(np.equal(self._groups, group))
+            step = 1 if self._record.trait_sample is None else math.ceil(len(members) / _COUNTED)
+            self._of_groups[group] = named_traits_in(self._record, members[::step])
+        return self._of_groups[group]
 
     def _date(self, piece: NewPiece) -> Date | None:
         dater = self._dater

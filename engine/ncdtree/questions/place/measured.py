@@ -9,7 +9,7 @@ from ncdtree.analysis.sources import is_played, share_with
 from ncdtree.encodings.families import EXPRESSION, are_played, keep_no_beat
 from ncdtree.encodings.files import traits_of_all
 from ncdtree.encodings.item import EncodedItem
-from ncdtree.questions.new_items.measuring import Measurer
+from ncdtree.questions.new_items.measuring import Measurer, RowOf
 from ncdtree.result.distances import NewRow
 from ncdtree.result.record import Record
 
@@ -34,11 +34,11 @@ class Measured(NamedTuple):
     item: EncodedItem
     recorded: Recorded
     row: NewRow  # as the job would have it
-    telling_row: NewRow  # by what both sides record
+    telling_row: RowOf  # by what both sides record; it is given the items that must be measured
 
 
 def measured(record: Record, new: Sequence[EncodedItem], names: Sequence[str]) -> Iterator[Measured]:
-    """Both rows of each come from one pass over the result's items."""
+    """Both rows of each are measured together."""
     measurer = Measurer(record.yardsticks, record.labels)
     items = measurer.finished(new, names)
     recorded = _recorded(record, items)
@@ -49,8 +49,8 @@ def measured(record: Record, new: Sequence[EncodedItem], names: Sequence[str]) -
     muted = is_muted[places] & is_second[:, None] if len(twice) else None
     rows = measurer.rows([items[place] for place in places], muted)
     for place, item in enumerate(items):
-        row = next(rows)
-        yield Measured(item, recorded[place], row, next(rows) if is_muted[place].any() else row)
+        row_of = next(rows)
+        yield Measured(item, recorded[place], row_of(None), next(rows) if is_muted[place].any() else row_of)
 
 
 def _recorded(record: Record, items: Sequence[EncodedItem]) -> list[Recorded]:

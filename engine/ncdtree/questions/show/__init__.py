@@ -44,6 +44,7 @@ def summary_of(record: Record, with_duplicates: bool = True) -> Summary:
         skipped=[real_name(row.path) or row.label for row in record.skipped],
         versions=record.made_with,
         neighbours=stored_settings(record.config).distance.neighbours,
+        recall=record.distances.recall.share if record.distances.recall else None,
         works=work_counts(record.found_works) if record.found_works else None,
         passages=None if entries is None else len(entries),
         update=last_update(record),

@@ -59,6 +59,7 @@ class Summary(TypedDict):
     skipped: list[str]
     versions: dict[str, str]
     neighbours: int | None
+    recall: float | None  # of the ten nearest, in a sample, unless all pairs were measured
     works: WorkCounts | None
     passages: int | None  # that different works share, once the job has found them all
     update: LastUpdate | None

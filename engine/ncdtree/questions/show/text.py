@@ -120,6 +120,8 @@ def _items(record: Record, summary: Summary, settings: Settings) -> str:
     text = (
         f"{count:,} ({made}), each with its {min(neighbours, count - 1)} nearest" if neighbours else f"{count} ({made})"
     )
+    if summary["recall"] is not None:
+        text += f" ({summary['recall']:.1%} of the ten nearest were found, in a sample)"
     return f"{text}, {len(record.skipped)} skipped" if record.skipped else text
 
 

@@ -66,7 +66,7 @@ def measured(
         warnings += [warning for item in items for warning in item.warnings]
         _enter([query for query, _ in new], measurer().nearest(items, count))
     members = [query for query in every if not query.is_answered]
-    if members and yardsticks.items and not settings.distance.candidates:
+    if members and yardsticks.items:
         numbers = np.array([query.member for query in members])
         _enter(members, measurer().nearest_to_members(numbers, count))
     elif members:

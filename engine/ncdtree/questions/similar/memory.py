@@ -23,17 +23,22 @@ class RecordLookup(Lookup):
         self.groups = record.groups
         self.clusters = record.findings.cluster if record.findings else None
 
-    def column(self, name: str) -> list[str]:
-        return self._record.labels if name == "label" else list(getattr(self._record.files, name))
+    def column(self, name: str) -> Sequence[str]:
+        if name == "group":
+            return self.groups or []
+        return self._record.labels if name == "label" else getattr(self._record.files, name)
 
-    def _stored_texts(self, name: str, items: Sequence[int]) -> list[str]:
-        return list(map(self.column(name).__getitem__, items))
+    def items_with(self, name: str, text: str) -> list[int]:
+        return [item for item, own in enumerate(self.column(name)) if own == text]
 
     def nearest(self, item: int, count: int) -> tuple[Ints, Floats]:
         return self._record.distances.nearest_to(item, count)
 
     def record(self, with_matrix: bool = True) -> Record:
         return replace(self._record)
+
+    def for_passages(self) -> Record:
+        return self.record()
 
     def yardsticks(self) -> Yardsticks:
         return self._record.yardsticks

@@ -58,38 +58,40 @@ def member_named(lookup: Lookup, given: str | Path | Content) -> int | None:
     """
     if isinstance(given, Content):
         return None
-    labels = lookup.column("label")
-    if isinstance(given, str) and as_label(given) in labels:
-        return labels.index(as_label(given))
+    if isinstance(given, str) and (named := lookup.items_with("label", as_label(given))):
+        return named[0]
     path = Path(given).absolute()
     is_record = path.name.startswith("#") and exists(path.parent) and not is_folder(path.parent)
     if given and (exists(path) or is_record):
         return None
-    if lookup.has_files and (gone := printable(os.path.normpath(path))) in lookup.column("path"):
-        return lookup.column("path").index(gone)
+    if lookup.has_files and (gone := lookup.items_with("path", printable(os.path.normpath(path)))):
+        return gone[0]
     if isinstance(given, Path):
         raise InputError(f"{printable(given)}: no such file or folder")
-    return item_named(labels, given)
+    return item_named(list(lookup.column("label")), given)
 
 
 def member_with(lookup: Lookup, sha256: str, piece: Path | Content) -> int | None:
     """Return the item that has this very content. Of several, that at the same path, or of its label, comes first."""
-    if not sha256 or sha256 not in (hashes := lookup.column("sha256")):
+    same = lookup.items_with("sha256", sha256) if sha256 else []
+    if not same:
         return None
-    same = [item for item, each in enumerate(hashes) if each == sha256]
     column, own = ("path", printable(piece.absolute())) if isinstance(piece, Path) else ("label", piece.name)
-    names = lookup.texts(column, same)
+    names = [lookup.column(column)[item] for item in same]
     return same[names.index(own)] if own in names else same[0]
 
 
 def item_facts(lookup: Lookup, items: Sequence[int]) -> list[Item]:
     """Return what an answer says of each of these items."""
-    paths = list(map(real_name, lookup.texts("path", items))) if lookup.has_files else [None] * len(items)
-    labels = lookup.column("label")
     clusters = lookup.clusters
     return [
-        Item(label=labels[k], group=group, path=path, cluster=None if clusters is None else int(clusters[k]))
-        for k, group, path in zip(items, lookup.texts("group", items), paths, strict=True)
+        Item(
+            label=lookup.column("label")[item],
+            group=lookup.column("group")[item],
+            path=real_name(lookup.column("path")[item]) if lookup.has_files else None,
+            cluster=None if clusters is None else int(clusters[item]),
+        )
+        for item in items
     ]
 
 

@@ -66,7 +66,7 @@ def sources(
     if not given:
         raise InputError("give a label, a file or a folder to ask about")
     lookup = lookup_of(result)
-    with NamedRecord(lookup.record(with_matrix=False), lookup.name).naming() as record:
+    with NamedRecord(lookup.for_passages(), lookup.name).naming() as record:
         collection = collection_of(record)
 
     page = SourcesPage() if output and output.suffix.lower() != ".csv" else None

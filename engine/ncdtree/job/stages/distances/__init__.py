@@ -8,7 +8,7 @@ has handed to the record is not measured again.
 import contextlib
 
 from ncdtree.config.schema import Settings
-from ncdtree.distance.neighbours.given import LISTS_WARM_UP
+from ncdtree.distance.neighbours.given import LISTS_WARM_UP, MATRIX_WARM_UP
 from ncdtree.jit import WarmUp
 from ncdtree.job.context import Run
 from ncdtree.job.stages.distances.dense import keep_all
@@ -35,4 +35,5 @@ def distance_warm_ups(settings: Settings) -> list[WarmUp]:
     how = settings.pair_measure(settings.distance.engine == "auto")
     others = [how.of_view(view) for view in how.compressors] if settings.keeps_views else []
     others += [how.rough()] if settings.distance.candidates else []
-    return [*how.warm_ups(), *(up for each in others for up in each.warm_ups()), LISTS_WARM_UP]
+    of_lists = [MATRIX_WARM_UP, LISTS_WARM_UP] if settings.distance.neighbours else [MATRIX_WARM_UP]
+    return [*how.warm_ups(), *(up for each in others for up in each.warm_ups()), *of_lists]

@@ -12,8 +12,11 @@ import numpy as np
 from ncdtree.arrays import Floats, Ints
 from ncdtree.distance.landmarks import Landmarks, Normalised, Scaling, choose_landmarks
 from ncdtree.distance.measure import Rows, at_once
+from ncdtree.distance.neighbours.lists import NONE, NeighbourLists, Offers, offer_all
+from ncdtree.distance.neighbours.recall import NEAREST, ExactRows
 from ncdtree.distance.neighbours.tiles import TILE_SECONDS
 from ncdtree.distance.packed_items import PackedItems
+from ncdtree.distance.sketches import ALL_MEASURED_UP_TO, DIMENSIONS, HELD_OUT
 from ncdtree.job.stages.distances.tasks import Tasks
 from ncdtree.job.stages.reading.encode import share_items
 from ncdtree.result.record import CANDIDATES, DISTANCES
@@ -21,6 +24,19 @@ from ncdtree.result.record import CANDIDATES, DISTANCES
 _TASKS_AT_LEAST = 8
 
 Enter = Callable[[Ints, Ints, Floats], object]  # takes some items, the landmarks, and the distances between them
+
+
+def scaling_of(tasks: Tasks) -> Scaling:
+    """On rank 0: return that of a measure, once there is one."""
+    return tasks.run.record.scalings[CANDIDATES if tasks.how.is_rough else DISTANCES]
+
+
+def exact_rows(tasks: Tasks, landmarks: Ints) -> ExactRows:
+    """Return the rows that test a job's candidates. Only rank 0's lists hold anything, and none do in an update."""
+    items = landmarks[HELD_OUT]
+    shape = len(items), NEAREST
+    nearest = tasks.kept("true nearest", lambda: np.full(shape, NONE, np.int32))
+    return ExactRows(items, NeighbourLists(nearest, tasks.kept("true distances", lambda: np.full(shape, np.inf))))
 
 
 def measure_against_landmarks(
@@ -44,7 +60,7 @@ def measure_against_landmarks(
             run.record.scalings[purpose] = _fitted(tasks, chosen, own, saved, enter_own)
     scaling = run.record.scalings[purpose] if team.is_root else None
     landmarks = Landmarks(own, *team.broadcast(Landmarks.of(how, scaling, own)[1:] if scaling else None))
-    _normalise_others(tasks, rows, landmarks, scaling, enter_others)
+    _normalise_others(tasks, rows, chosen, landmarks, scaling, enter_others)
     return team.share(scaling.scales if scaling else None) if how.blends else how.no_scales(tasks.items.count)
 
 
@@ -80,11 +96,18 @@ def _pairs_after(places: Ints, count: int) -> float:
 def _fitted(tasks: Tasks, chosen: Ints, own: PackedItems, saved: Ints, enter: Enter | None) -> Scaling:
     """Return a scaling in which only the landmarks are normalised."""
     how = tasks.how
-    landmarks = Landmarks.fitted(how, own, saved)
+    count = tasks.items.count
+    has_sketches = how.blends_phrases and (count > ALL_MEASURED_UP_TO or bool(tasks.run.settings.distance.candidates))
+    landmarks = Landmarks.fitted(how, own, saved, has_sketches)
     found = landmarks.normalise(how, own, saved)
-    scaling = Scaling(chosen, landmarks.reference, how.no_scales(tasks.items.count), np.full(tasks.items.count, np.nan))
-    scaling.scales[chosen] = found.scales
-    scaling.mean_distance[chosen] = found.mean_distance
+    sketches = np.zeros((count, DIMENSIONS), np.int8) if has_sketches else None
+    scaling = Scaling(
+        chosen, landmarks.reference, how.no_scales(count), np.full(count, np.nan), landmarks.basis, sketches
+    )
+    scaling.enter(chosen, found)
+    if tasks.run.settings.distance.candidates:
+        exact = exact_rows(tasks, chosen)
+        offer_all(exact.lists, exact.offers(chosen, found.distances[:, HELD_OUT]))
     np.fill_diagonal(found.distances, 0.0)
     if enter:
         enter(chosen, chosen, found.distances)
@@ -96,21 +119,26 @@ def _fitted(tasks: Tasks, chosen: Ints, own: PackedItems, saved: Ints, enter: En
 
 
 def _normalise_others(
-    tasks: Tasks, rows: Rows, landmarks: Landmarks, scaling: Scaling | None, enter: Enter | None
+    tasks: Tasks, rows: Rows, chosen: Ints, landmarks: Landmarks, scaling: Scaling | None, enter: Enter | None
 ) -> None:
     """Fill in what rank 0's scaling lacks."""
     count = len(landmarks.items)
     left = np.flatnonzero(np.isnan(scaling.mean_distance)) if scaling else np.empty(0, int)
 
-    def work(some: Ints) -> Normalised:
+    exact = exact_rows(tasks, chosen) if tasks.run.settings.distance.candidates else None
+
+    def work(some: Ints) -> tuple[Normalised, Offers | None]:
         items = tasks.items.read(some)
         found = landmarks.normalise(tasks.how, items, rows.all_saved(items))
-        return found if enter else found._replace(distances=np.empty(0))
+        offers = exact.offers(some, found.distances[:, HELD_OUT]) if exact else None
+        return found if enter else found._replace(distances=np.empty(0)), offers
 
-    def take_in(some: Ints, found: Normalised) -> float:
+    def take_in(some: Ints, outcome: tuple[Normalised, Offers | None]) -> float:
         assert scaling
-        scaling.scales[some] = found.scales
-        scaling.mean_distance[some] = found.mean_distance
+        found, offers = outcome
+        scaling.enter(some, found)
+        if exact and offers and (exact.lists.item != NONE).any():  # as it is unless the landmarks were taken over
+            offer_all(exact.lists, offers)
         if enter:
             enter(some, scaling.landmarks, found.distances)
         return count * len(some)

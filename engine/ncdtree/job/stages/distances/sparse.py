@@ -1,10 +1,13 @@
 """Keep each item's nearest neighbours.
 
-With `distance.candidates`, the landmarks and all pairs are first measured with `phrases`, and only the pairs that this
-chooses are measured in full. An update does the same for just the items that lack neighbours.
+With `distance.candidates`, a blend of `phrases` measures the pairs that the sketches choose. Any other measure is too
+costly for that: such a blend first finds each item's nearest, and only those pairs are measured in full. An update does
+the same for just the items that lack neighbours.
 """
 
 import math
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,13 +16,20 @@ from ncdtree.distance.landmarks import Sample
 from ncdtree.distance.measure import PairMeasure
 from ncdtree.distance.ncd import Checks
 from ncdtree.distance.neighbours.lists import NeighbourLists, finished
+from ncdtree.distance.neighbours.recall import NEAREST, is_listed
 from ncdtree.job.context import Run
-from ncdtree.job.stages.distances.landmarks import measure_against_landmarks
+from ncdtree.job.stages.distances.by_sketch import nearest_by_sketch, widened
+from ncdtree.job.stages.distances.landmarks import exact_rows, measure_against_landmarks, scaling_of
 from ncdtree.job.stages.distances.nearest import Pass, nearest_of_all_pairs, nearest_of_candidates
-from ncdtree.job.stages.distances.open_rows import OpenRows
+from ncdtree.job.stages.distances.open_rows import merged, narrowed, open_items_in
 from ncdtree.job.stages.distances.tasks import Tasks
+from ncdtree.limits import ALL_PAIRS_UP_TO
+from ncdtree.result.distances import Recall
 from ncdtree.result.record import DISTANCES
 from ncdtree.result.sparse import SparseDistances
+
+_ENOUGH = 0.9  # of the sample's nearest, below which the job warns
+_COSTLY_WIDENINGS = 2
 
 
 def keep_nearest(run: Run, how: PairMeasure) -> None:
@@ -36,34 +46,76 @@ def keep_nearest(run: Run, how: PairMeasure) -> None:
     checks = Checks(run.settings.search.seed)
     exact = Tasks(run, items, how, "neighbours", checks)
     passes = [Pass(exact, measure_against_landmarks(exact, keep_sample))]
-    if run.settings.distance.candidates:
+    candidates = team.on_root(lambda: known.recall.candidates if known.recall else run.settings.distance.candidates)
+    if candidates and not how.blends_phrases:
         rough = Tasks(run, items, how.rough(), "candidates", checks)
         passes.append(Pass(rough, measure_against_landmarks(rough)))
-    opened = team.on_root(lambda: OpenRows(run.record, known.lists) if known.neighbours else None)
-    if opened:
-        passes = [opened.narrowed(each, known.lists) for each in passes]
-    lists = _nearest(*passes) if not opened or opened.count else None
+    open_items = team.on_root(lambda: open_items_in(known.lists) if known.neighbours else None)
+    if open_items is not None:
+        passes = [narrowed(each, open_items, known.lists) for each in passes]
+    lists = None
+    if open_items is None or len(open_items):
+        lists, candidates = _nearest(known, candidates and min(candidates, known.count - 1), *passes)
     if not team.is_root:
         return
     record = run.record
     assert known.of_landmarks
-    known.neighbours = opened.merged(known.lists, lists) if opened else lists
+    lists = lists and NeighbourLists(lists.item, how.distances(finished(lists).distance))
+    if open_items is None:
+        known.neighbours = lists
+        known.recall = _recall(exact, known.lists, candidates) if candidates else None
+    else:
+        assert record.update
+        known.neighbours = merged(known.lists, lists, record.update.origin)
+        record.pairs.reused = math.comb(known.count - len(open_items), 2) * len(record.views)
     known.of_landmarks = known.of_landmarks._replace(mean_distance=record.scalings[DISTANCES].mean_distance)
-    if opened:
-        record.pairs.reused = math.comb(known.count - opened.count, 2) * len(record.views)
     for warning in known.warnings():
         run.warn(warning)
 
 
-def _nearest(exact: Pass, rough: Pass | None = None) -> NeighbourLists | None:
-    """Return the lists on rank 0."""
-    run = exact.tasks.run
-    distance = run.settings.distance
-    others = exact.tasks.items.count - 1
-    count = min(distance.neighbours or 0, others)
-    if rough:
-        candidates = nearest_of_all_pairs(rough, min(distance.candidates or 0, others))
-        lists = nearest_of_candidates(exact, candidates, count)
+def _nearest(
+    known: SparseDistances, candidates: int | None, exact: Pass, rough: Pass | None = None
+) -> tuple[NeighbourLists, int | None]:
+    """Return rank 0's lists by their keys, and the candidates that it took, unless all pairs were measured."""
+    tasks = exact.tasks
+    count = min(tasks.run.settings.distance.neighbours or 0, known.count - 1)
+    if not candidates or not (rough or _has_sketches(tasks)):
+        return nearest_of_all_pairs(exact, count), None
+    if not rough:
+        return nearest_by_sketch(exact, count, candidates, known.lists)
+    takes_all_pairs = known.count <= ALL_PAIRS_UP_TO or not _has_sketches(rough.tasks)
+
+    def nearest_by_phrases(width: int) -> NeighbourLists:
+        search = (
+            rough if width == candidates else rough._replace(tasks=replace(rough.tasks, name=f"{width} candidates"))
+        )
+        if takes_all_pairs:
+            return nearest_of_all_pairs(search, width)
+        return nearest_by_sketch(search, width, width, known.lists)[0]
+
+    def recall(chosen: NeighbourLists) -> float:
+        rows = exact_rows(tasks, scaling_of(tasks).landmarks)
+        return rows.share_found(lambda a, b: is_listed(chosen.item, a, b) | is_listed(chosen.item, b, a), count)
+
+    chosen, width = widened(tasks, candidates, _COSTLY_WIDENINGS, nearest_by_phrases, recall)
+    return nearest_of_candidates(exact, chosen, count), width
+
+
+def _has_sketches(tasks: Tasks) -> bool:
+    """The landmarks of an earlier release give none."""
+    return tasks.run.team.on_root(lambda: scaling_of(tasks).sketches is not None)
+
+
+def _recall(tasks: Tasks, lists: NeighbourLists, candidates: int) -> Recall | None:
+    """Measure it on the finished lists, and tell of it."""
+    rows = exact_rows(tasks, scaling_of(tasks).landmarks)
+    count = min(NEAREST, lists.item.shape[1])
+    share = rows.share_found(partial(is_listed, lists.item), count)
+    if math.isnan(share):
+        return None
+    found = f"{share:.1%} of the {count} nearest were found, in a sample of {len(rows.items)} items"
+    if share < _ENOUGH:
+        tasks.run.warn(f"only {found}; more distance.candidates than {candidates}, or all, find more")
     else:
-        lists = nearest_of_all_pairs(exact, count)
-    return NeighbourLists(lists.item, exact.tasks.how.distances(finished(lists).distance)) if run.team.is_root else None
+        tasks.run.log.line(f"recall: {found}, with {candidates} candidates")
+    return Recall(share, len(rows.items), candidates)

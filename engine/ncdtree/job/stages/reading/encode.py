@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import takewhile
+from itertools import chain, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from ncdtree.config.schema import Settings
+from ncdtree.disk.paths import listings_of
+from ncdtree.disk.shelf import Listing, knowing
 from ncdtree.distance.packed_items import PackedItems
+from ncdtree.encodings.encoding import Encoding
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem, packed
 from ncdtree.errors import NcdtreeError
@@ -23,18 +26,19 @@ from ncdtree.parallel.team import Team
 from ncdtree.store.known_items import KnownBatch
 from ncdtree.words import printable
 
-_CHECK_ONE_IN, _CHECK_AT_LEAST = 400, 2  # of the files that a quick reader took
+_CHECK_ONE_IN, _CHECKED = 400, (2, 16)  # of the files that a quick reader took; at least and at most
 _BATCH, _BATCHES_A_RANK = 16, 20  # items in a message at most; messages at least, so that all ranks finish together
+_HASHED = 512  # items in a message at most, if only their hashes are wanted
 
 
 class _Batch(NamedTuple):
     files: dict[int, tuple[Path, ...]]  # by their item's number
     known: KnownBatch | None
+    listings: list[Listing]
 
 
-def reading_warm_ups(settings: Settings) -> list[WarmUp]:
+def reading_warm_ups(settings: Settings, encoding: Encoding) -> list[WarmUp]:
     """Return the calls that reach the stage's kernels."""
-    encoding = settings.encoding()
     encode = encoding.shortcut if settings.distance.engine == "auto" else encoding.encode
     readers = [WarmUp(partial(encode, kind.specimen), 3) for kind in encoding.formats if kind.specimen]
     return [*readers, WarmUp(lambda: settings.compressor().extent(b"warm-up"), 1)]
@@ -71,7 +75,7 @@ def checked_reading(
     run: Run, sources: Sequence[Source], read: Callable[[bool], list[EncodedItem]]
 ) -> list[EncodedItem]:
     """Read all items, with shortcuts if the job allows them. mido reads a sample of the quick reader's files too."""
-    compile_kernels(run, "reading", reading_warm_ups(run.settings))
+    compile_kernels(run, "reading", reading_warm_ups(run.settings, run.encoding))
     items = read(run.settings.distance.engine == "auto")
     sample = _sample(items, run.settings.search.seed)
     again = zip(sample, _read(run, [sources[number] for number in sample], None), strict=True)
@@ -124,7 +128,7 @@ def encode_batch(
 
 def _sample(items: Sequence[EncodedItem], seed: int) -> list[int]:
     quick = [number for number, item in enumerate(items) if item.quick]
-    count = max(_CHECK_AT_LEAST, len(quick) // _CHECK_ONE_IN)
+    count = np.clip(len(quick) // _CHECK_ONE_IN, *_CHECKED)
     return [quick[place] for place in np.random.default_rng(seed).permutation(len(quick))[:count]]
 
 
@@ -139,16 +143,18 @@ def _read(
     team = run.team
     items = dict[int, EncodedItem]()
     order = in_reading_order(sources)
-    size = min(_BATCH, 1 + len(sources) // (_BATCHES_A_RANK * team.size))
+    size = min(_HASHED if hash_only else _BATCH, 1 + len(sources) // (_BATCHES_A_RANK * team.size))
 
     def batches() -> Iterator[_Batch]:
         for first in range(0, len(order), size):
             files = {number: sources[number].files for number in order[first : first + size]}
-            yield _Batch(files, run.known.among(list(files.values())) if run.known else None)
+            known = run.known.among(list(files.values())) if run.known else None
+            yield _Batch(files, known, listings_of(chain(*files.values())))
 
     def work(batch: _Batch) -> dict[int, EncodedItem] | NcdtreeError:
         try:
-            encoded = encode_batch(run, list(batch.files.values()), batch.known, shortcuts, hash_only)
+            with knowing(batch.listings):
+                encoded = encode_batch(run, list(batch.files.values()), batch.known, shortcuts, hash_only)
             return dict(zip(batch.files, encoded, strict=False))
         except NcdtreeError as error:
             return error

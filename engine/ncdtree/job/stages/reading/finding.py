@@ -18,9 +18,9 @@ from ncdtree.limits import MIN_ITEMS
 from ncdtree.log import Log
 from ncdtree.result.record import Record
 from ncdtree.result.works import spelling_warnings
-from ncdtree.store.item_files import ShardFolder
 from ncdtree.store.old_results import passed_over_then
 from ncdtree.store.set_aside import SetAside
+from ncdtree.store.shards import ShardFolder
 from ncdtree.store.view_files import ViewFiles
 from ncdtree.words import counted, printable
 

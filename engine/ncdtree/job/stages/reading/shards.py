@@ -6,6 +6,7 @@ Rank 0 learns all about each item but its bytes. A later launch keeps the shards
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +14,8 @@ import numpy as np
 
 from ncdtree.cache import source_digest
 from ncdtree.config.schema import Job
-from ncdtree.disk.paths import size_of
+from ncdtree.disk.paths import listings_of, size_of
+from ncdtree.disk.shelf import Listing, knowing
 from ncdtree.encodings.files import encode_files
 from ncdtree.encodings.item import EncodedItem
 from ncdtree.errors import InputError, NcdtreeError
@@ -22,12 +24,15 @@ from ncdtree.inputs.sources import Source, in_reading_order
 from ncdtree.job.context import Run
 from ncdtree.job.stages.reading.encode import checked_reading, encode_batch, encode_sources, learn_from_sample
 from ncdtree.parallel.pool import share_out
-from ncdtree.store.item_files import ItemFiles, ShardFolder, read_shard, write_shard
+from ncdtree.result.kept import JoinedItems, KeptItems
+from ncdtree.store.item_files import ItemFiles
 from ncdtree.store.known_items import KnownBatch
+from ncdtree.store.shards import EXTENT, Contents, ShardFolder, ShardItems, read_shard, write_shard
 from ncdtree.words import printable
 
 _ITEMS, _FILE_BYTES = (8, 256), 32 << 20  # of a shard, at least and at most; of its files, at most
-_SHARDS = 32  # of a small job, so that ranks can share them
+_SHARDS = 32, 1_000  # of a small job, so that ranks can share them; of a large one, unless its files are large
+_STAYS = -1  # in place of a shard, for an item that an update leaves in the old result
 _SAMPLE = 100  # items whose size stands for all
 
 
@@ -36,6 +41,7 @@ class _Shard(NamedTuple):
     files: list[tuple[Path, ...]]
     path: Path
     known: KnownBatch | None
+    listings: list[Listing]
 
 
 class ShardedItems:
@@ -46,7 +52,10 @@ class ShardedItems:
         self._job = job
         self._sources = sources
         self._folder = ShardFolder(job.output)
-        self._shards: list[tuple[Path, list[int]]] = []
+        self._paths = list[Path]()
+        self._shard = np.full(len(sources), _STAYS)  # of each source
+        self._extents = np.zeros((len(sources), 2), EXTENT)
+        self._staying: ItemFiles | None = None
 
     def encode(self) -> list[EncodedItem]:
         """Return the items on rank 0, without their bytes, but for some on which to try the compressor."""
@@ -70,16 +79,16 @@ class ShardedItems:
 
         return self._run.team.for_root(whole) or []
 
-    def files(self, items: Sequence[EncodedItem]) -> ItemFiles:
+    def files(self, items: Sequence[EncodedItem]) -> KeptItems:
         """On rank 0: return where the usable items are."""
         is_usable = np.array([bool(item.compressed) for item in items])
-        number = is_usable.cumsum() - 1
-        usable = [item for item in items if item.compressed]
-        members = [number[sources][is_usable[sources]] for _, sources in self._shards]
-        lengths = np.array([i.lengths for i in usable]).T
-        compressed = np.array([i.compressed for i in usable]).T
-        paths = [path for path, _ in self._shards]
-        return ItemFiles.of(paths, members, lengths, compressed, has_notes=self._job.encoding().keeps_notes)
+        own = np.flatnonzero(is_usable & (self._shard != _STAYS))
+        shape = len(own), len(self._job.encoding().views)
+        lengths = np.array([items[k].lengths for k in own.tolist()], np.int32).reshape(shape).T
+        compressed = np.array([items[k].compressed for k in own.tolist()], np.int32).reshape(shape).T
+        has_notes = self._job.encoding().keeps_notes
+        made = ShardItems(self._paths, self._shard[own], self._extents[own], lengths, compressed, has_notes)
+        return JoinedItems(made, self._staying, self._shard[is_usable] == _STAYS) if self._staying else made
 
     def _check_that_all_ranks_see_the_folder(self) -> None:
         team = self._run.team
@@ -98,37 +107,55 @@ class ShardedItems:
 
     def _read(self, shortcuts: bool) -> list[EncodedItem]:
         run = self._run
-        total = len(self._sources)
-        items = dict[int, EncodedItem]()
-        self._shards = []
+        items = self._those_that_stay()
+        total = len(self._sources) - len(items)
+        done = 0
+        self._paths = []
 
-        def collect(shard: _Shard, outcome: list[EncodedItem] | NcdtreeError | None) -> None:
+        def collect(shard: _Shard, outcome: Contents | NcdtreeError | None) -> None:
+            nonlocal done
             if isinstance(outcome, NcdtreeError):
                 run.fail(outcome)
             elif outcome:
-                self._shards.append((shard.path, shard.numbers))
-                items.update(zip(shard.numbers, outcome, strict=True))
-                run.log.progress("reading", len(items) / total, f"{len(items):,} items")
+                self._note(shard, outcome)
+                items.update(zip(shard.numbers, outcome.items, strict=True))
+                done += len(shard.numbers)
+                run.log.progress("reading", done / total, f"{done:,} items")
 
-        share_out(run.team, lambda: self._cut(shortcuts), lambda shard: self._make(shard, shortcuts), collect)
+        def shards() -> Iterator[_Shard]:
+            return self._cut([number for number in range(len(self._sources)) if number not in items], shortcuts)
+
+        share_out(run.team, shards, lambda shard: self._make(shard, shortcuts), collect)
         close_readers()
         run.halt_if_asked()
         return [items[number] for number in sorted(items)]
 
+    def _those_that_stay(self) -> dict[int, EncodedItem]:
+        known = self._run.known
+        if not (known and known.stay):
+            return {}
+        files = {k: source.files[0] for k, source in enumerate(self._sources) if source.files[0] in known.by_file}
+        items, self._staying = known.summaries(list(files.values()))
+        return dict(zip(files, items, strict=True))
+
+    def _note(self, shard: _Shard, contents: Contents) -> None:
+        self._shard[shard.numbers] = len(self._paths)
+        self._extents[shard.numbers] = contents.extents
+        self._paths.append(shard.path)
+
     def _written(self, items: list[EncodedItem]) -> list[EncodedItem]:
-        for shard in self._cut(shortcuts=False):
-            self._shards.append((shard.path, shard.numbers))
-            write_shard(shard.path, [items[number] for number in shard.numbers])
+        for shard in self._cut(range(len(items)), shortcuts=False):
+            self._note(shard, write_shard(shard.path, [items[number] for number in shard.numbers]))
         return items
 
-    def _cut(self, shortcuts: bool) -> Iterator[_Shard]:
+    def _cut(self, numbers: Sequence[int], shortcuts: bool) -> Iterator[_Shard]:
         """A shard is named after all that decides its content, other than what its files hold."""
         job = self._job
         code = self._run.code
-        order = in_reading_order(self._sources)
-        sample = self._sources[:: len(order) // _SAMPLE + 1]
+        order = [numbers[place] for place in in_reading_order([self._sources[number] for number in numbers])]
+        sample = self._sources[:: len(self._sources) // _SAMPLE + 1]
         typical = float(np.mean([sum(map(size_of, source.files)) for source in sample]))
-        size = int(np.clip(len(order) // _SHARDS, *_ITEMS))
+        size = max(int(np.clip(len(order) // _SHARDS[0], *_ITEMS)), len(order) // _SHARDS[1])
         size = max(1, min(size, int(_FILE_BYTES / max(1, typical))))
         how = [source_digest(), job.input.encoding, job.encoding().options, job.compressor().version, shortcuts]
         how += [
@@ -139,24 +166,23 @@ class ShardedItems:
         for first in range(0, len(order), size):
             files = [self._sources[number].files for number in order[first : first + size]]
             known = self._run.known.among(files) if self._run.known else None
-            yield _Shard(order[first : first + size], files, self._folder.path([how, files]), known)
+            path = self._folder.path([how, [list(map(str, own)) for own in files]])
+            yield _Shard(order[first : first + size], files, path, known, listings_of(chain(*files)))
 
-    def _make(self, shard: _Shard, shortcuts: bool) -> list[EncodedItem] | NcdtreeError | None:
-        """Return a shard's items without their bytes, or why it cannot be written, or None after a stop."""
+    def _make(self, shard: _Shard, shortcuts: bool) -> Contents | NcdtreeError | None:
+        """Return what a shard holds, or why it cannot be written, or None after a stop."""
         encoding = self._run.encoding
         stopping = self._run.team.stopping
-        if kept := read_shard(shard.path):
-            now = (encode_files(encoding, files, hash_only=True).sha256 for files in shard.files if not stopping())
-            if [item.sha256 for item in kept] == list(now):
-                return kept
-        try:
-            items = encode_batch(self._run, shard.files, shard.known, shortcuts)
-            if stopping():
-                return None
-            write_shard(shard.path, items)
-        except NcdtreeError as error:
-            return error
-        return [item.without_bytes() for item in items]
+        with knowing(shard.listings):
+            if kept := read_shard(shard.path):
+                now = (encode_files(encoding, files, hash_only=True).sha256 for files in shard.files if not stopping())
+                if [item.sha256 for item in kept.items] == list(now):
+                    return kept
+            try:
+                items = encode_batch(self._run, shard.files, shard.known, shortcuts)
+                return None if stopping() else write_shard(shard.path, items)
+            except NcdtreeError as error:
+                return error
 
     def _with_some_bytes(self, items: list[EncodedItem]) -> list[EncodedItem]:
         """Give the item that compresses to most, and a middling one, their views again."""
