@@ -19,7 +19,7 @@ else
   $(error MPI is mpich or site)
 endif
 
-.PHONY: help install run test lint test-slow test-slurm test-cluster bench bench-collections bench-sparse bench-questions bench-versions bench-keeping bench-verdicts bench-citing bench-sources bench-search bench-distances bench-quality bench-explaining bench-recordings bench-support paper clean
+.PHONY: help install run test lint test-slow test-slurm test-cluster bench bench-collections bench-sparse bench-scale bench-questions bench-versions bench-keeping bench-verdicts bench-citing bench-sources bench-search bench-distances bench-quality bench-explaining bench-recordings bench-support paper clean
 
 help:  ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 20
@@ -75,6 +75,9 @@ bench-collections: $(VENV)/bench-tools  ## thousands of songs; PARTS=beside_the_
 
 bench-sparse: $(VENV)/bench-tools  ## sparse jobs beside dense ones, and on Lakh; PARTS names the longer runs
 	$(BIN)/python -m benchmarks.sparse $(PARTS)
+
+bench-scale: $(VENV)/bench-tools  ## recall on 42,000 pieces, and 200,000 songs; PARTS=a_million takes two hours
+	$(BIN)/python -m benchmarks.scale $(PARTS)
 
 bench-questions: $(VENV)/test-tools  ## `similar`, `place` and `run --update`, on Lakh and on the tunes
 	$(BIN)/python -m benchmarks.questions $(PARTS)

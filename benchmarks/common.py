@@ -4,11 +4,13 @@ import atexit
 import compileall
 import contextlib
 import functools
+import math
 import os
 import platform
 import re
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -99,6 +101,7 @@ def command(
     env: dict[str, str] | None = None,
     program: Sequence[str] = _COMMAND,
     every: float = 0.2,
+    killed_after: float = math.inf,
 ) -> tuple[float, str, str, Floats]:
     """Run ncdtree; return its seconds, its output, its log, and the peak MiB of one rank and of all.
 
@@ -114,11 +117,14 @@ def command(
             peaks = np.maximum(peaks, _memory(process.pid))
             with contextlib.suppress(subprocess.TimeoutExpired):
                 process.wait(every)
+            for pid in descendants(process.pid) if time.monotonic() - started > killed_after else ():
+                with contextlib.suppress(ProcessLookupError):
+                    os.kill(pid, signal.SIGKILL)
         seconds = time.monotonic() - started
         out.seek(0)
         log.seek(0)
         printed, logged = out.read(), log.read()
-    if process.returncode:
+    if process.returncode and seconds < killed_after:
         sys.exit(logged)
     return seconds, printed, logged, peaks
 
@@ -140,7 +146,11 @@ def as_flags(overrides: Iterable[str]) -> list[str]:
 
 
 def launch(
-    source: Floats | dict[str, object] | Path, ranks: int, *overrides: str, env: dict[str, str] | None = None
+    source: Floats | dict[str, object] | Path,
+    ranks: int,
+    *overrides: str,
+    env: dict[str, str] | None = None,
+    restart: bool = False,
 ) -> Launch:
     """Run a job from a matrix, an input section or a job file; in a scratch folder, unless given an output."""
     with tempfile.TemporaryDirectory() as scratch:
@@ -154,7 +164,7 @@ def launch(
             job.write_text(yaml.safe_dump({"input": source}))
         chosen = {"output": f"{scratch}/result.h5"} | dict(override.split("=", 1) for override in overrides)
         settings = as_flags(f"{key}={value}" for key, value in chosen.items())
-        seconds, printed, log, peaks = command("run", job, *settings, ranks=ranks, env=env)
+        seconds, printed, log, peaks = command("run", job, *settings, *["--restart"] * restart, ranks=ranks, env=env)
         return Launch(read_record(Path(chosen["output"])), seconds, log + printed, *peaks)
 
 

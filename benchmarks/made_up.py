@@ -1,8 +1,9 @@
 """Inputs that are larger than any real ones at hand."""
 
 import struct
+import zipfile
 from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -29,30 +30,31 @@ def write_graph(path: Path, n: int) -> Ints:
     return np.argsort(name) // _FAMILY
 
 
-def write_varied_songs(songs: Sequence[Path], count: int, folder: Path) -> list[Path]:
-    """Write so many MIDI files, some for each real song that is well formed."""
-    with ProcessPoolExecutor() as cores:
-        each = -(-count * 21 // (20 * len(songs)))  # a few songs give none
-        tasks = [(song, folder / str(number), each) for number, song in enumerate(songs)]
-        return [file for files in cores.map(_write_variants, tasks, chunksize=50) for file in files][:count]
+def write_varied_songs(songs: Sequence[Path], count: int, archive: Path, seed: int = 0) -> None:
+    """Write a zip of so many MIDI files, some for each real song that is well formed, in a folder for each artist."""
+    each = -(-count * 21 // (20 * len(songs)))  # a few songs give none
+    files = (
+        (f"{song.parent.name}/{song.stem} ({seed * each + take}).mid", data)
+        for number, song in enumerate(songs)
+        for take, data in enumerate(_variants(song, each, np.random.default_rng([seed, number])))
+    )
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as packed:
+        for name, data in islice(files, count):
+            packed.writestr(name, data)
 
 
-def _write_variants(task: tuple[Path, Path, int]) -> list[Path]:
+def _variants(song: Path, count: int, rng: np.random.Generator) -> list[bytes]:
     """Each variant loses a tenth of its notes, and has a twentieth moved by a step and all velocities shaken."""
-    song, folder, count = task
     try:
         piece = read_well_formed(song.read_bytes())
     except InputError:
         piece = None
     if piece is None or not piece.ticks_per_beat:
         return []
-    rng, tracks = np.random.default_rng(int(folder.name)), piece.without_drums() or piece.tracks
+    tracks = piece.without_drums() or piece.tracks
     header = b"MThd" + struct.pack(">IHHH", 6, 1, len(tracks), int(piece.ticks_per_beat))
     chunks = [_chunks(track, count, rng) for track in tracks]
-    folder.mkdir()
-    for number in range(count):
-        (folder / f"{folder.name}-{number}.mid").write_bytes(header + b"".join(each[number] for each in chunks))
-    return sorted(folder.iterdir())
+    return [header + b"".join(each[number] for each in chunks) for number in range(count)]
 
 
 def _chunks(notes: Notes, count: int, rng: np.random.Generator) -> list[bytes]:

@@ -1,4 +1,4 @@
-"""`make bench-sparse`: sparse jobs on 2 ranks. $NCDTREE_LAKH and $NCDTREE_MIDI name the larger collections."""
+"""`make bench-sparse`: sparse jobs on 2 ranks. $NCDTREE_LAKH and $NCDTREE_SONGS name the larger collections."""
 
 import contextlib
 import math
@@ -16,20 +16,16 @@ import yaml
 from playwright.sync_api import sync_playwright
 
 from benchmarks.common import RELEASE, Launch, data_folder, launch, released, run_parts, table
-from benchmarks.made_up import write_graph, write_varied_songs
+from benchmarks.made_up import write_graph
 from benchmarks.songs import drawn, listed_songs, midi_files, named_folder, song_job
 from ncdtree.analysis.agreement import adjusted_rand, agreement, nearest_leaves
-from ncdtree.arrays import Ints
-from ncdtree.config.schema import stored_settings
 from ncdtree.distance.affinity import sharpened
 from ncdtree.distance.neighbours.given import nearest_in_matrix
-from ncdtree.distance.phrases.dictionary import phrases
-from ncdtree.result.record import Record
 from ncdtree.tree.graph import focus_score, scored_on
 from ncdtree.tree.score import tree_cost
 
 SPARSE = "distance.neighbours=30"
-_STAGES = ("reading", "normalising", "neighbours", "search", "page")
+_STAGES = ("reading", "normalising", "neighbours", "works", "traits", "index", "search", "page")
 _HEADINGS = [
     "job",
     "items",
@@ -140,62 +136,16 @@ def on_one_rank() -> None:
 
 
 def beside_the_release() -> None:
-    """Run the job that `init` writes for Lakh's clean subset, here and in the last release by turns."""
+    """Run the job that `init` writes for Lakh's clean subset, here and in the last release."""
     sides = {"this": None, RELEASE: released()}
     source = {"paths": str(named_folder("NCDTREE_LAKH")), "encoding": "style", "on_error": "skip"}
     for env in sides.values():
         launch({"paths": str(data_folder() / "genres"), "encoding": "style"}, 2, SPARSE, env=env)
-    turns = [*sides.items()] * 2
-    table("Seconds by stage", _HEADINGS, (_row(name, launch(source, 2, SPARSE, env=env)) for name, env in turns))
+    rows = (_row(name, launch(source, 2, SPARSE, env=env)) for name, env in sides.items())
+    table("Seconds by stage", _HEADINGS, rows)
 
 
-def beside_pynndescent() -> None:
-    """Time an approximate index on the same phrases, by their cosine, and hold it to the exact nearest by that."""
-    from pynndescent import NNDescent
-    from scipy.sparse import csr_matrix
-    from sklearn.preprocessing import normalize
-
-    with tempfile.TemporaryDirectory() as folder:
-        job = song_job(folder, drawn(midi_files(named_folder("NCDTREE_LAKH")), 5_000))
-        done = launch(job, 2, SPARSE, "search.max_rounds=1", f"output={folder}/r.h5")
-        columns, ends = _phrases_as_columns(done.record)
-    rows = normalize(csr_matrix((np.ones(len(columns), np.float32), columns, ends)))
-    NNDescent(rows[:200], metric="cosine", n_neighbors=5)  # compiles
-    started = time.monotonic()
-    found = NNDescent(rows, metric="cosine", n_neighbors=31, n_jobs=2, random_state=0).neighbor_graph[0]
-    seconds, tried = time.monotonic() - started, np.arange(0, rows.shape[0], 25)
-    exact = np.argsort(-(rows[tried] @ rows.T).toarray())[:, 1:31]
-    recall = (exact[:, :, None] == found[tried, None]).any(axis=2).mean()
-    ours = sum(map(done.stage, ("landmarks", "normalising", "neighbours")))
-    table(
-        f"The 30 nearest of {rows.shape[0]:,} songs, on 2 cores",
-        ["program", "seconds", "recall"],
-        [["ncdtree", f"{ours:.0f}", "exact"], ["pynndescent", f"{seconds:.0f}", f"{recall:.3f}"]],
-    )
-
-
-def _phrases_as_columns(record: Record) -> tuple[Ints, Ints]:
-    items, level = record.items.read(np.arange(len(record.labels))), stored_settings(record.config).distance.level
-    own = [
-        np.concatenate([phrases(items.view(view)(k), level) + (view << 40) for view in range(len(record.views))])
-        for k in range(len(items))
-    ]
-    return np.unique(np.concatenate(own), return_inverse=True)[1], np.cumsum([0, *map(len, own)])
-
-
-def all_collections() -> None:
-    """Run all MIDI files below $NCDTREE_MIDI."""
-    _one_job("all collections", midi_files(named_folder("NCDTREE_MIDI")), os.environ.get("NCDTREE_KEEP"))
-
-
-def varied_songs() -> None:
-    """Run 200,000 songs that are made by varying those of Lakh."""
-    with tempfile.TemporaryDirectory() as folder:
-        files = write_varied_songs(midi_files(named_folder("NCDTREE_LAKH")), 200_000, Path(folder))
-        _one_job("varied songs", files, os.environ.get("NCDTREE_KEEP"))
-
-
-def a_million() -> None:
+def a_large_graph() -> None:
     """Run a made-up graph of a million items, from a list of pairs."""
     _warm_up()
     with tempfile.TemporaryDirectory() as folder:
@@ -211,6 +161,6 @@ def a_million() -> None:
 if __name__ == "__main__":
     usual, long = (
         (beside_dense, lakh),
-        (on_one_rank, beside_pynndescent, all_collections, a_million, varied_songs, beside_the_release),
+        (on_one_rank, a_large_graph, beside_the_release),
     )
     run_parts({part.__name__: part for part in usual + long}, sys.argv[1:], [part.__name__ for part in long])
