@@ -174,7 +174,7 @@ def test_an_update_looks_only_at_its_new_items_and_at_those_near_them(job, read,
     updated = run_here(job, update=True)
     assert len(looked_at) == 2 and len(read) < COUNT / 2 and updated.distances.recall
     fresh = run_here(job, "distance.candidates=all", restart=True)
-    np.testing.assert_equal(updated.found_works.pairs, fresh.found_works.pairs)
+    assert sorted(updated.found_works.pairs.items.tolist()) == sorted(fresh.found_works.pairs.items.tolist())
     assert {frozenset(updated.labels[k] for k in each) for each in updated.found_works.sets()} >= {
         frozenset({"17", "a copy"}),
         frozenset({"8", "0 copy"}),

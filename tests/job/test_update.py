@@ -190,7 +190,8 @@ def stopped_in(stage, job, *overrides):
     ("overrides", "stages"),
     [
         ((KEEP, "support.replicates=3"), ("checking", "reading", "distances", "search", "support")),
-        ((SPARSE, "distance.candidates=9"), ("reading", "normalising", "candidates", "neighbours", "search")),
+        ((SPARSE, "distance.candidates=9"), ("reading", "works", "normalising", "neighbours", "search")),
+        ((SPARSE, "distance.candidates=9", "input.encoding=piano-roll"), ("candidates", "neighbours", "search")),
     ],
 )
 @pytest.mark.slow
