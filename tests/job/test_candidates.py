@@ -81,7 +81,7 @@ def test_few_pairs_are_measured_each_exactly_and_the_recall_is_told(made, cli):
     assert record.pairs.computed < exact.pairs.computed / 2 and exact.distances.recall is None
     recall = record.distances.recall
     assert share_found(lists, every) > 0.95 and recall.share == pytest.approx(share_found(lists, every), abs=0.03)
-    assert f"{recall.share:.1%} of the ten nearest" in cli("show", job.parent / "out/result.h5").out
+    assert f"{recall.share:.1%} of the 10 nearest" in cli("show", job.parent / "out/result.h5").out
     np.testing.assert_equal(record.found_works, exact.found_works)
 
 
@@ -158,7 +158,7 @@ def test_questions_measure_few_items_and_answer_as_if_they_had_measured_all(made
     ncdtree.similar(result, new[:1])
     assert LANDMARKS < len(read) < COUNT / 2
     monkeypatch.setattr("ncdtree.questions.new_items.rows.likeliest", lambda some, *_: np.zeros((len(some), 1), int))
-    monkeypatch.setattr("ncdtree.result.kept.FOLLOWED", 0)
+    monkeypatch.setattr("ncdtree.questions.new_items.rows._FOLLOWED", 0)
     assert ncdtree.similar(result, [piece(77) + b"\0"])["queries"][0]["neighbours"][0]["label"] == "77"  # by its seeds
 
 

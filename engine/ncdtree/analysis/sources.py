@@ -15,7 +15,6 @@ from ncdtree.distance.measure import Rows, keys_of
 from ncdtree.encodings.families import are_played, traits_without
 from ncdtree.result.distances import MeasureAmong
 from ncdtree.result.record import DISTANCES, Record
-from ncdtree.threads import on_threads
 
 _LOOKED_AT, _NEARLY_ALL = 200, 0.9  # items; a share of them
 
@@ -37,8 +36,7 @@ def quick_measure(record: Record) -> MeasureAmong | None:
     def measure(items: Ints) -> Floats:
         packed = kept.read(items)
         scales = scaling.scales[items]
-        rows = Rows(how, packed, is_reused=False)
-        saved = on_threads(lambda view: rows.saved(view, packed), how.compressors)
+        saved = Rows(how, packed, is_reused=False).saved_on_threads(packed)
         return how.distances(keys_of(how, saved, (packed, packed), (scales, scales)))
 
     return measure if how.is_tuned else None

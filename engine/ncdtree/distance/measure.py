@@ -7,7 +7,7 @@ Pairs are ranked by their *keys*: the NCD, or the blend's deviation, which a spa
 the nearest.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +20,7 @@ from ncdtree.distance.packed_items import PackedItems
 from ncdtree.distance.phrases.dictionary import count_in_both, phrases
 from ncdtree.distance.phrases.shared import PackedView, PhraseIndex, count_shared, index_of
 from ncdtree.jit import WarmUp
+from ncdtree.threads import on_threads
 
 LANDMARKS, COSTLY_LANDMARKS = 1_000, 300
 _AT_ONCE, _BYTES_AT_ONCE = 512, 32 << 20
@@ -129,6 +130,11 @@ class Rows:
     def all_saved(self, columns: PackedItems, wanted: Flags | None = None) -> Ints:
         """Return views x columns x rows."""
         return np.array([self.saved(view, columns, wanted) for view in self.how.compressors])
+
+    def saved_on_threads(self, columns: PackedItems) -> Iterator[Ints]:
+        """Yield each view's columns x rows, on several cores if the measure allows it. A job has its ranks instead."""
+        each_view = on_threads if self.how.is_thread_safe else map
+        return each_view(lambda view: self.saved(view, columns), self.how.compressors)
 
     def saved(self, view: int, columns: PackedItems, wanted: Flags | None = None) -> Ints:
         """Return columns x rows: C(x) + C(y) - C(xy), but no more than the larger item."""

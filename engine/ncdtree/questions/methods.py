@@ -2,6 +2,7 @@
 
 from ncdtree.analysis.findings import findings_of
 from ncdtree.config.schema import Settings, stored_settings
+from ncdtree.distance.neighbours.recall import NEAREST
 from ncdtree.errors import InputError
 from ncdtree.questions.subject import Subject, opened
 from ncdtree.result.record import Record
@@ -66,9 +67,10 @@ def _distances(record: Record, settings: Settings) -> list[str]:
         views = f"The distances of {len(encoding.views)} views ({', '.join(encoding.views)})"
         sentences.append(f"{views} were normalised for each item's mean and spread, and then averaged.{own}")
     if recall := record.distances.recall:
+        nearest = min(NEAREST, distance.neighbours or NEAREST)
         sentences.append(
             f"Not all pairs were measured, but each item's {recall.candidates} likeliest neighbours at least. "
-            f"In a sample of {recall.rows} items that found {recall.share:.1%} of the ten nearest."
+            f"In a sample of {recall.rows} items that found {recall.share:.1%} of the {nearest} nearest."
         )
     elif distance.candidates:
         sentences.append(f"Only each item's {distance.candidates} likeliest neighbours were measured in full.")

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.arrays import Bytes, Flags, Ints
+from ncdtree.arrays import Bytes, Flags, Floats, Ints
 from ncdtree.distance.landmarks import Scaling
 from ncdtree.distance.packed_items import PackedItems
+from ncdtree.result.distances import Recall
 from ncdtree.result.seed_index import SeedIndex
 
-FOLLOWED = 30  # neighbours of an item, at most, among which those of a new one near it are looked for
+StoredNearest = Callable[[int, int], tuple[Ints, Floats]]  # up to so many neighbours of an item, with their distances
 
 
 class KeptItems(ABC):
@@ -105,5 +106,6 @@ class Yardsticks(NamedTuple):
     items: KeptItems | None
     code: Ints | None
     scalings: dict[str, Scaling]
-    neighbours_of: Callable[[Ints], Ints]  # the nearest that are stored of some items, all in a row
+    nearest: StoredNearest
     seeds: SeedIndex | None
+    recall: Recall | None

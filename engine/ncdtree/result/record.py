@@ -10,7 +10,7 @@ from ncdtree.arrays import Bytes, Floats, Ints
 from ncdtree.distance.landmarks import Scaling
 from ncdtree.errors import InputError
 from ncdtree.result.distances import KnownDistances
-from ncdtree.result.kept import FOLLOWED, KeptItems, Yardsticks
+from ncdtree.result.kept import KeptItems, Yardsticks
 from ncdtree.result.matrices import StoredMatrix, missing_pairs, unknown
 from ncdtree.result.metadata import Metadata
 from ncdtree.result.passages import SharedPassages
@@ -139,12 +139,15 @@ class Record:
     @property
     def yardsticks(self) -> Yardsticks:
         """Its parts by which new items are measured."""
-
-        def neighbours_of(items: Ints) -> Ints:
-            return np.concatenate([self.distances.nearest_to(item, FOLLOWED)[0] for item in items.tolist()])
-
         return Yardsticks(
-            self.config, self.pairs.library_only, self.items, self.code, self.scalings, neighbours_of, self.index
+            self.config,
+            self.pairs.library_only,
+            self.items,
+            self.code,
+            self.scalings,
+            self.distances.nearest_to,
+            self.index,
+            self.distances.recall,
         )
 
     @property

@@ -77,11 +77,16 @@ def read_distances(file: h5py.File, n: int, with_matrix: bool) -> KnownDistances
         if len(lists.item) != n or lists.item.max() >= n or not np.array_equal(lists.item >= 0, lists.distance >= 0):
             raise ValueError("its neighbours are not those of its items")
         known.neighbours = lists
-        attrs = file[_NEIGHBOURS].attrs
-        known.recall = Recall(*(attrs[name].item() for name in _RECALL)) if _RECALL[0] in attrs else None
+        known.recall = read_recall(file)
     if group := file.get(_LANDMARKS):
         known.of_landmarks = Sample(*(group[name][...] for name in ("index", "distances", "mean_distance")))
     return known
+
+
+def read_recall(file: h5py.File) -> Recall | None:
+    """Return that of a job that did not measure all pairs."""
+    attrs = file[_NEIGHBOURS].attrs if _NEIGHBOURS in file else {}
+    return Recall(*(attrs[name].item() for name in _RECALL)) if _RECALL[0] in attrs else None
 
 
 def read_scalings(file: h5py.File) -> dict[str, Scaling]:

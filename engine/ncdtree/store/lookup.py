@@ -5,9 +5,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import h5py
-import numpy as np
-
 from ncdtree.arrays import Floats, Ints, nearest_of_row
 from ncdtree.store.opening import open_checked
 from ncdtree.store.texts import StoredTexts
@@ -54,7 +51,10 @@ class Lookup:
     def nearest(self, item: int, count: int) -> tuple[Ints, Floats]:
         """Return an item's nearest and their stored distances: so many, or as many as are stored."""
         with self.source.opened() as file:
-            return _nearest(file, item, count)
+            if "distance/neighbours" not in file:
+                return nearest_of_row(file["distance/matrix"][item], count, without=item)
+            others, distances = (file["distance/neighbours"][name][item, :count] for name in ("index", "distance"))
+            return others[others >= 0], distances[others >= 0]
 
     def record(self, with_matrix: bool = True) -> "Record":
         """Return all of the result. This and the next load the kernels."""
@@ -70,18 +70,6 @@ class Lookup:
 
     def yardsticks(self) -> "Yardsticks":
         """Return what it takes to measure new items."""
-        from ncdtree.result.kept import FOLLOWED
         from ncdtree.store.read import yardsticks_of
 
-        def neighbours_of(items: Ints) -> Ints:
-            with self.source.opened() as file:
-                return np.concatenate([_nearest(file, item, FOLLOWED)[0] for item in items.tolist()])
-
-        return yardsticks_of(self.source, neighbours_of)
-
-
-def _nearest(file: h5py.File, item: int, count: int) -> tuple[Ints, Floats]:
-    if "distance/neighbours" in file:
-        others, distances = (file["distance/neighbours"][name][item, :count] for name in ("index", "distance"))
-        return others[others >= 0], distances[others >= 0]
-    return nearest_of_row(file["distance/matrix"][item], count, without=item)
+        return yardsticks_of(self.source, self.nearest)

@@ -1,7 +1,6 @@
 """Read a result file of any stage, without locking it."""
 
 import dataclasses
-from collections.abc import Callable
 from pathlib import Path
 from typing import cast
 
@@ -13,7 +12,7 @@ from ncdtree.config.schema import stored_settings
 from ncdtree.errors import InputError
 from ncdtree.formats.timing import Barring
 from ncdtree.limits import MAX_ITEMS
-from ncdtree.result.kept import Yardsticks
+from ncdtree.result.kept import StoredNearest, Yardsticks
 from ncdtree.result.matrices import unknown
 from ncdtree.result.record import Files, Pairs, Record, Skipped, View, are_large
 from ncdtree.result.sparse import SparseDistances
@@ -21,7 +20,7 @@ from ncdtree.result.tree import BestTree, BranchSupport, Findings, Level
 from ncdtree.search.chain import Chain
 from ncdtree.search.progress import Progress, Round
 from ncdtree.store.damage import CheckedFile
-from ncdtree.store.distances import is_blank, matrix_in, read_distances, read_scalings, read_work
+from ncdtree.store.distances import is_blank, matrix_in, read_distances, read_recall, read_scalings, read_work
 from ncdtree.store.hdf5_matrix import Hdf5Matrix
 from ncdtree.store.item_files import ItemFiles, keeps_items, kept_items
 from ncdtree.store.metadata import read_metadata
@@ -74,7 +73,7 @@ def record_for_passages(source: CheckedFile) -> Record:
         return record
 
 
-def yardsticks_of(source: CheckedFile, neighbours_of: Callable[[Ints], Ints]) -> Yardsticks:
+def yardsticks_of(source: CheckedFile, nearest: StoredNearest) -> Yardsticks:
     """Return no more of a result than it takes to measure new items."""
     with source.opened() as file:
         library_only = bool(file["distance"].attrs["pairs_library_only"])
@@ -85,8 +84,9 @@ def yardsticks_of(source: CheckedFile, neighbours_of: Callable[[Ints], Ints]) ->
             items,
             _code(file),
             read_scalings(file),
-            neighbours_of,
+            nearest,
             read_index(file, source),
+            read_recall(file),
         )
 
 

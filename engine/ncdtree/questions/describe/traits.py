@@ -45,7 +45,8 @@ class Describer:
         parts = {}
         for number, size in zip(numbers.tolist(), sizes.tolist(), strict=True):
             contrasts = found.get(number, [])[:most]
-            traits = [self._trait(contrast, own, np.flatnonzero(own == number)) for contrast in contrasts]
+            members = np.flatnonzero(own == number) if contrasts else own[:0]
+            traits = [self._trait(contrast, own, members) for contrast in contrasts]
             parts[number] = Described(size=size, works=int(works[number]), counted=int(counted[number]), traits=traits)
         return parts
 

@@ -21,7 +21,6 @@ from ncdtree.result.distances import NewRow
 from ncdtree.result.kept import Yardsticks
 from ncdtree.result.record import CANDIDATES, DISTANCES
 from ncdtree.store.old_results import scaling_for_old_blend
-from ncdtree.threads import on_threads
 
 _BY_SEEDS = 30  # candidates
 _NUMBERS_AT_ONCE = 20_000_000  # distances of new items
@@ -40,7 +39,8 @@ class Measurer:
         self._labels = labels
         self._code = yardsticks.code
         self._index = yardsticks.seeds
-        self._neighbours_of = yardsticks.neighbours_of
+        self._nearest = yardsticks.nearest
+        self._candidates = yardsticks.recall.candidates if yardsticks.recall else self.settings.distance.candidates
         self._landmarks = dict[str, Landmarks]()
         self._scalings = dict(yardsticks.scalings)
         if self.how.blends and DISTANCES not in self._scalings:
@@ -97,19 +97,21 @@ class Measurer:
     def _search(self, rows: NewRows, items: PackedItems, notes: Sequence[bytes], count: int) -> None:
         """If `phrases` chose the candidates of the job's costly measure, it does so here too."""
         if CANDIDATES not in self._scalings or self.how.blends_phrases:
-            rows.search(count, self._neighbours_of, map(self._by_seeds, notes))
+            rows.search(count, self._nearest, map(self._by_seeds, notes))
             return
-        candidates = max(count, self.settings.distance.candidates or 0)
+        candidates = max(count, self._candidates or 0)
         rough = self._ready(self.how.rough(), CANDIDATES, items)
-        rough.search(candidates, self._neighbours_of, map(self._by_seeds, notes))
+        rough.search(candidates, self._nearest, map(self._by_seeds, notes))
         is_wanted = np.zeros((len(items), self.items.count), bool)
         for row, of_row in enumerate(is_wanted):
             of_row[rough.nearest(row, candidates)[0]] = True
         rows.measure_pairs(is_wanted)
 
     def _by_seeds(self, notes: bytes) -> Ints:
+        if not self._index:
+            return np.empty(0, int)
         seeds = distinct_seeds(piece.bare() for piece in pieces_in(notes))
-        return holding_most(self._index, seeds, _BY_SEEDS) if self._index else np.empty(0, int)
+        return holding_most(self._index, seeds, _BY_SEEDS)
 
     def _batches(self, count: int) -> list[slice]:
         size = min(max(1, _NUMBERS_AT_ONCE // self.items.count), at_once(self.items.lengths))
@@ -126,8 +128,5 @@ class Measurer:
         if purpose not in self._landmarks:
             self._landmarks[purpose] = Landmarks.of(how, scaling, self.items.read(scaling.landmarks))
         landmarks = self._landmarks[purpose]
-        of_views = (on_threads if how.is_thread_safe else map)(
-            lambda view: rows.saved(view, landmarks.items).T, how.compressors
-        )
-        saved = np.array(list(of_views), order="C")
+        saved = np.array([each.T for each in rows.saved_on_threads(landmarks.items)], order="C")
         return NewRows(rows, landmarks.normalise(how, new, saved), self.items, scaling)

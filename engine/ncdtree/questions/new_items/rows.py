@@ -1,6 +1,6 @@
 """The distances of some new items to those of a result, as far as they have been measured."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -10,11 +10,12 @@ from ncdtree.distance.measure import Rows, at_once
 from ncdtree.distance.packed_items import PackedItems
 from ncdtree.distance.sketches import ALL_MEASURED_UP_TO, likeliest
 from ncdtree.result.distances import NewRow
-from ncdtree.result.kept import KeptItems
+from ncdtree.result.kept import KeptItems, StoredNearest
 from ncdtree.threads import on_threads
 
 _BY_SKETCH, _FOR_EACH_WANTED = 500, 5  # candidates, at least
 _LEAST_FOLLOWED = 20  # of the nearest so far
+_FOLLOWED = 30  # neighbours of each of those, at most
 
 
 class NewRows:
@@ -28,7 +29,7 @@ class NewRows:
         self._distances = np.full((len(rows.items), kept.count), np.nan)
         self._is_known = np.zeros(self._distances.shape, bool)  # by a row's own search
 
-    def search(self, count: int, neighbours_of: Callable[[Ints], Ints], by_seeds: Iterable[Ints] = ()) -> None:
+    def search(self, count: int, stored_nearest: StoredNearest, by_seeds: Iterable[Ints] = ()) -> None:
         """Find each row's nearest. Of many items, measure the likeliest, and then the neighbours of the nearest.
 
         A version may share rare phrases of which the sketches know nothing, so the likeliest `by_seeds` count too.
@@ -47,15 +48,18 @@ class NewRows:
             self.measure_pairs(is_wanted)
             for row, before in enumerate(followed):
                 new = np.setdiff1d(self.nearest(row, max(count, _LEAST_FOLLOWED))[0], before)
-                if len(new):
-                    is_wanted[row, neighbours_of(new)] = True
-                    followed[row] = np.append(before, new)
+                for item in new.tolist():
+                    is_wanted[row, stored_nearest(item, _FOLLOWED)[0]] = True
+                followed[row] = np.append(before, new)
 
     def measure(self, items: Ints) -> None:
         """Measure all rows against some items."""
+        self.measure_pairs(self._columns(items))
+
+    def _columns(self, items: Ints) -> Flags:
         is_wanted = np.zeros_like(self._is_known)
         is_wanted[:, items] = True
-        self.measure_pairs(is_wanted)
+        return is_wanted
 
     def measure_pairs(self, is_wanted: Flags) -> None:
         """Measure those of rows x items that are wanted."""
@@ -92,9 +96,7 @@ class NewRows:
         mean = float(self.own.mean_distance[row])
         is_known = self._is_known[row].copy()
         if needed is not None and not is_known[needed].all():
-            is_wanted = np.zeros_like(self._is_known)
-            is_wanted[:, needed] = True
-            self._fill_in(is_wanted)
+            self._fill_in(self._columns(needed))
             is_known[needed] = True
         if is_known.all():
             return NewRow(self._distances[row], mean)

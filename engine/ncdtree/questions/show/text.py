@@ -3,6 +3,7 @@
 from collections import Counter
 
 from ncdtree.config.schema import Settings, stored_settings
+from ncdtree.distance.neighbours.recall import NEAREST
 from ncdtree.distance.structure import NO_STRUCTURE
 from ncdtree.questions.show import summary_of
 from ncdtree.questions.show.answer import Cluster, LastUpdate, Summary
@@ -121,7 +122,8 @@ def _items(record: Record, summary: Summary, settings: Settings) -> str:
         f"{count:,} ({made}), each with its {min(neighbours, count - 1)} nearest" if neighbours else f"{count} ({made})"
     )
     if summary["recall"] is not None:
-        text += f" ({summary['recall']:.1%} of the ten nearest were found, in a sample)"
+        nearest = min(NEAREST, neighbours or NEAREST)
+        text += f" ({summary['recall']:.1%} of the {nearest} nearest were found, in a sample)"
     return f"{text}, {len(record.skipped)} skipped" if record.skipped else text
 
 

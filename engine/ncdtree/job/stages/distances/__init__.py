@@ -34,6 +34,6 @@ def distance_warm_ups(settings: Settings) -> list[WarmUp]:
     """Return the calls that reach the stage's kernels."""
     how = settings.pair_measure(settings.distance.engine == "auto")
     others = [how.of_view(view) for view in how.compressors] if settings.keeps_views else []
-    others += [how.rough()] if settings.distance.candidates else []
+    others += [how.rough()] if settings.distance.candidates and not how.blends_phrases else []
     of_lists = [MATRIX_WARM_UP, LISTS_WARM_UP] if settings.distance.neighbours else [MATRIX_WARM_UP]
     return [*how.warm_ups(), *(up for each in others for up in each.warm_ups()), *of_lists]

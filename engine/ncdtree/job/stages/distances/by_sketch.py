@@ -79,7 +79,7 @@ def _tiles_of_cells(tasks: Tasks, least: int, count: int) -> tuple[list[Tile], i
 
 def _plan(tasks: Tasks, cells: Cells, sketches: Ints, candidates: int) -> Plan:
     """The ranks take a cell each, and find where the candidates of its members are."""
-    tasks = replace(tasks, name=f"sketches for {candidates} candidates")
+    tasks = replace(tasks, step=f"sketches for {candidates} candidates")
     visits = tasks.kept("visits", lambda: np.zeros((len(sketches), -(-len(cells.centres) // 8)), np.uint8))
 
     def enter(cell: int, of_members: Bytes) -> None:

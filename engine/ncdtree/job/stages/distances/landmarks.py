@@ -5,6 +5,7 @@ An update, or a job that has taken over another's work, has its landmarks alread
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -28,11 +29,16 @@ Enter = Callable[[Ints, Ints, Floats], object]  # takes some items, the landmark
 
 def scaling_of(tasks: Tasks) -> Scaling:
     """On rank 0: return that of a measure, once there is one."""
-    return tasks.run.record.scalings[CANDIDATES if tasks.how.is_rough else DISTANCES]
+    return tasks.run.record.scalings[_purpose(tasks)]
+
+
+def _purpose(tasks: Tasks) -> str:
+    return CANDIDATES if tasks.how.is_rough else DISTANCES
 
 
 def exact_rows(tasks: Tasks, landmarks: Ints) -> ExactRows:
     """Return the rows that test a job's candidates. Only rank 0's lists hold anything, and none do in an update."""
+    tasks = replace(tasks, step="")  # they serve every step of their measure
     items = landmarks[HELD_OUT]
     shape = len(items), NEAREST
     nearest = tasks.kept("true nearest", lambda: np.full(shape, NONE, np.int32))
@@ -49,7 +55,7 @@ def measure_against_landmarks(
     run = tasks.run
     team = run.team
     how = tasks.how
-    purpose = CANDIDATES if how.is_rough else DISTANCES
+    purpose = _purpose(tasks)
     known = team.on_root(lambda: run.record.scalings[purpose].landmarks if purpose in run.record.scalings else None)
     chosen = team.on_root(lambda: choose_landmarks(run.record.labels, how.landmarks)) if known is None else known
     own = run.items.take(chosen) if run.items else share_items(team, team.for_root(lambda: tasks.items.read(chosen)))

@@ -86,9 +86,8 @@ def _nearest(
     takes_all_pairs = known.count <= ALL_PAIRS_UP_TO or not _has_sketches(rough.tasks)
 
     def nearest_by_phrases(width: int) -> NeighbourLists:
-        search = (
-            rough if width == candidates else rough._replace(tasks=replace(rough.tasks, name=f"{width} candidates"))
-        )
+        step = "" if width == candidates else f"{width} candidates"
+        search = rough._replace(tasks=replace(rough.tasks, step=step))
         if takes_all_pairs:
             return nearest_of_all_pairs(search, width)
         return nearest_by_sketch(search, width, width, known.lists)[0]

@@ -62,7 +62,7 @@ class PairCount:
 
 @dataclass
 class Tasks:
-    """The steps that use one measure. `name` is theirs in the log, and in the record."""
+    """The steps that use one measure. `name` is theirs in the log and in the record, unless a step has its own."""
 
     run: Run
     items: KeptItems
@@ -70,6 +70,7 @@ class Tasks:
     name: str
     checks: Checks
     tally: PairCount | None = None  # of several steps that the log shows as one
+    step: str = ""
 
     @property
     def effort(self) -> Effort:
@@ -85,7 +86,7 @@ class Tasks:
         if not self.run.team.is_root:
             return np.empty(0)
         work = self.run.record.work
-        key = f"{self.name} {name}"
+        key = f"{self.step or self.name} {name}"
         if key not in work:
             work[key] = new()
         return work[key]
@@ -149,7 +150,7 @@ class Tasks:
         """Do likewise with tasks of these sizes whose outcomes leave no trace. The record notes which are done."""
         if not self.run.team.on_root(lambda: self._is_cut_as_before(sizes)):
             raise StartOver
-        is_done = self.kept(f"{self.name} done", lambda: np.zeros(len(sizes), bool))
+        is_done = self.kept(f"{self.step or self.name} done", lambda: np.zeros(len(sizes), bool))
         left = np.flatnonzero(is_done == 0)
 
         def tasks() -> Iterator[tuple[int, Task]]:
@@ -160,7 +161,7 @@ class Tasks:
             is_done[task[0]] = True
             return float(sizes[task[0]])
 
-        self.share(self.name, sizes[left].sum(), tasks, lambda task: work(task[1]), note)
+        self.share(self.step or self.name, sizes[left].sum(), tasks, lambda task: work(task[1]), note)
 
     def _poll(self) -> None:
         if self.run.team.stopping():
@@ -169,7 +170,7 @@ class Tasks:
     def _is_cut_as_before(self, sizes: Floats) -> bool:
         """Tasks are known by their numbers, and `distance.engine` or another version may cut the pairs otherwise."""
         cut = np.array([len(sizes), zlib.crc32(sizes.tobytes())])
-        if np.array_equal(self.kept(f"{self.name} cut", cut.copy), cut):
+        if np.array_equal(self.kept(f"{self.step or self.name} cut", cut.copy), cut):
             return True
         self.run.log.line("the pairs are cut into other tiles than before, so they are all measured again")
         self.run.record.work = {}
