@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import zip_longest
 
 UNDECODED = re.compile("[\udc80-\udcff]")  # bytes that were not UTF-8
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
@@ -40,6 +43,23 @@ def sets_listing(sets: list[list[str]], sign: str) -> str:
 def shortened(text: str, most: int) -> str:
     """Return a text of at most so many letters, with its middle left out if need be."""
     return text if len(text) <= most else f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
+
+
+def shortened_apart(texts: Sequence[str], most: int) -> list[str]:
+    """Shorten texts so that no two become alike. Those that would, show the place at which they first differ."""
+    alike = defaultdict[str, list[str]](list)
+    for text in dict.fromkeys(texts):
+        alike[shortened(text, most)].append(text)
+    short = dict[str, str]()
+    end = most // 4
+    for plain, own in alike.items():
+        shared = next((place for place, letters in enumerate(zip_longest(*own)) if len(set(letters)) > 1), 0)
+        start = max(shared - end, end)
+        telling = [f"{text[:end]}…{text[start : start + 2 * end]}…{text[-end:]}" for text in own]
+        if len(own) == 1:
+            telling = [plain]
+        short |= dict(zip(own, telling if len(set(telling)) == len(own) else own, strict=True))
+    return [short[text] for text in texts]
 
 
 def counted(count: int, noun: str) -> str:

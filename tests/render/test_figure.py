@@ -13,11 +13,12 @@ from ncdtree.render.figure import draw_figure
 from ncdtree.render.figure.sheet import DrawnTree
 from ncdtree.render.layout import lay_out
 from ncdtree.render.marks import group_marks
-from ncdtree.render.outline import branches, outline_of
+from ncdtree.render.outline import outline_of
 from ncdtree.result.dense import DenseDistances
 from ncdtree.result.tree import repeatability_values
 from ncdtree.tree.shape import shaped
 from ncdtree.tree.topology import canonical, from_edges, random_tree, to_edges
+from ncdtree.words import shortened_apart
 from tests import make
 
 
@@ -139,16 +140,25 @@ def test_of_more_groups_than_marks_the_largest_come_first():
 @pytest.mark.parametrize("options", [{}, {"whole": False}, {"cluster": 1}], ids=["whole", "clusters", "one cluster"])
 def test_weak_branches_are_dashed_and_the_legend_names_the_measure(options):
     drawn = drawn_tree(60, 8)
-    for value, kinds in ((0.2, {(0.8, True), (0.8, False)}), (0.95, {(2.2, False), (0.8, False)})):
+    for value, kinds in ((0.2, {(0.9, True)}), (0.6, {(1.4, False)}), (0.95, {(2.6, False)})):
         figure = draw_figure(drawn._replace(numbers=repeatability_values(np.full(117, value))), **options)
         lines = figure.axes[0].collections[0]
         styles = zip(lines.get_linewidths(), lines.get_linestyles(), strict=True)
-        assert {(width, dashes is not None) for width, (_, dashes) in styles} == kinds
+        assert {(width, dashes is not None) for width, (_, dashes) in styles} - {(0.5, False)} == kinds
         assert sum("repeatability" in text.get_text() for text in figure.legends[0].get_texts()) == 3
 
 
-def test_a_line_between_rows_has_the_support_of_the_split_that_it_draws():
-    joins = from_edges(ncdtree.build_tree(make.point_matrix(12, 0), max_rounds=1).edges)
-    values, tree = np.arange(21) / 21, outline_of(joins, np.ones(12, int))
-    lines = branches(tree, {leaf: row for row, leaf in enumerate(tree.leaves)}, values)
-    assert sorted(share for _, share in lines if share is not None) == sorted(shaped(joins, values).number.values())
+def test_where_colours_repeat_each_label_has_its_group():
+    drawn = drawn_tree(40, 4)._replace(groups=[f"g{k % 12}" for k in range(40)])
+    described = [f"{label} ({group})" for label, group in zip(drawn.labels, drawn.groups, strict=True)]
+    assert texts(draw_figure(drawn)) == described and set(texts(draw_figure(drawn, cluster=1))) < set(described)
+
+
+@pytest.mark.parametrize(
+    "middles", [["1", "2"], ["", "x"], ["a" + "=" * 40 + "1", "a" + "=" * 40 + "2", "b" + "=" * 41]]
+)
+def test_names_that_differ_only_in_the_middle_stay_apart(middles):
+    names = [f"{'before ' * 6}{middle}{' after' * 6}" for middle in middles]
+    *short, other, again = shortened_apart([*names, "z" * 90, names[0]], 40)
+    assert len(set(short)) == len(names) and len(other) == 40 and again == short[0]
+    assert len(middles) > 2 or max(map(len, short)) <= 42

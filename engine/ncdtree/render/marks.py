@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from ncdtree.analysis.numbers import in_steps, numbers_of
 from ncdtree.arrays import Ints
+from ncdtree.words import shortened_apart
 
 # Okabe and Ito's palette for colour-blind readers, less its yellow, which vanishes on white.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
@@ -29,7 +31,9 @@ MORE_COLOURS = (
 SCALE = ("#440154", "#453581", "#34618D", "#24878E", "#25AC82", "#67CC5C", "#CBE11E")
 SHAPES = ("circle", "square", "triangle", "diamond", "down", "cross")
 NEUTRAL = "#7A7A7A"
-_DISTINCT = len(MORE_COLOURS) * len(SHAPES)  # marks, after which they repeat
+_DISTINCT = len(MORE_COLOURS) * len(SHAPES)  # marks; any further name gets the neutral one
+_GREYS, _MOST_PARTS = ("#4D4D4D", "#BBBBBB"), 12  # of a bar
+_NAME_LETTERS = 28
 
 Marks = dict[str, tuple[str, str]]  # a colour and a shape for each name
 
@@ -41,6 +45,29 @@ class Marking(NamedTuple):
     names: list[str]  # of each item's mark, or "" for the neutral one
     marks: Marks
     column: str = ""  # that a user has chosen in place of groups and clusters
+
+    @property
+    def colours_repeat(self) -> bool:
+        """Whether a colour alone tells no name. Drawings then give the names in words."""
+        return len(self.marks) > len(MORE_COLOURS)
+
+    def with_names(self, labels: Sequence[str]) -> list[str]:
+        """Return all items' labels, each followed by the name of its mark if colours repeat."""
+        if self.by_cluster or not self.colours_repeat:
+            return list(labels)
+        names = shortened_apart(self.names, _NAME_LETTERS)
+        return [f"{label} ({name})" if name else label for label, name in zip(labels, names, strict=True)]
+
+    def bar(self, items: Ints) -> list[tuple[str, int]]:
+        """Return the colours of a cluster's bar, each with its number of items. Colours that repeat become greys."""
+        counts = Counter(map(self.names.__getitem__, items.tolist()))
+        del counts[""]
+        if self.colours_repeat:
+            parts = [(_GREYS[rank % 2], count) for rank, (_, count) in enumerate(counts.most_common(_MOST_PARTS))]
+        else:
+            names = [name for name in self.marks if name in counts] if self.column else dict(counts.most_common())
+            parts = [(self.marks[name][0], counts[name]) for name in names]
+        return [*parts, (NEUTRAL, len(items) - sum(count for _, count in parts))]
 
 
 def marking_by(name: str, texts: Sequence[str]) -> Marking:
@@ -73,7 +100,7 @@ def group_marks(groups: Sequence[str]) -> Marks:
 def _by_name_or_size(texts: Sequence[str]) -> list[str]:
     sizes = Counter(texts)
     names = sorted(sizes.keys() - {""})
-    if len(names) > _DISTINCT:  # the largest groups then head the legend, and no two of those look alike
+    if len(names) > _DISTINCT:  # the largest groups then head the legend, and get the marks
         names.sort(key=sizes.__getitem__, reverse=True)
     return names
 
@@ -81,4 +108,5 @@ def _by_name_or_size(texts: Sequence[str]) -> list[str]:
 def _marks(names: list[str]) -> Marks:
     """Deal out colours and shapes."""
     colours = COLOURS if len(names) <= len(COLOURS) else MORE_COLOURS
-    return {name: (colours[k % len(colours)], SHAPES[k % len(SHAPES)]) for k, name in enumerate(names)}
+    marks = [(colours[k % len(colours)], SHAPES[k % len(SHAPES)]) for k in range(_DISTINCT)]
+    return dict(zip(names, chain(marks, repeat((NEUTRAL, "circle"))), strict=False))

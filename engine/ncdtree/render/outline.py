@@ -1,6 +1,7 @@
 """The tree as rows: a row for each cluster, or for each item of a cluster that is open."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,28 +36,79 @@ def outline_of(joins: Ints, cluster: Ints) -> Rooted:
     return hung_from(joins, node)
 
 
-def branches(tree: Rooted, rows: Mapping[int, float], values: Floats | None) -> list[tuple[list[Point], float | None]]:
-    """Return the lines that join some leaves, given the row of each. The root is at x = 0 and the leaves at 1.
+class Fork(NamedTuple):
+    """A node at which the ways to two leaves part. Of two forks above a leaf, the larger is nearer the root."""
 
-    A line to a fork has the greatest value of the edges that it stands for, since each of them parts the same leaves.
-    """
-    place = {leaf: (0, row) for leaf, row in rows.items()}
-    lines = []
-    value = dict[int, float | None](dict.fromkeys(rows))
-    for node in reversed(tree.order):
-        below = [child for child in tree.children[node] if child in place]
-        own = None
-        if values is not None and node != tree.root:
-            own = float(values[tree.edge[node]])
-        if len(below) == 1:
-            place[node], lower = place[below[0]], value[below[0]]
-            value[node] = lower if lower is None or own is None else max(lower, own)
-        elif below:
-            parts = [place[child] for child in below]
-            height = 1 + max(parts)[0]
-            row = (parts[0][1] + parts[-1][1]) / 2
-            place[node] = (height, row)
-            value[node] = own
-            lines += [([(height, row), (height, place[child][1]), place[child]], value[child]) for child in below]
-    x = 1 - np.linspace(0, 1, place[tree.root][0] + 1) ** 0.7
-    return [([(float(x[height]), row) for height, row in line], share) for line, share in lines]
+    size: int  # the leaves below it
+    support: float | None  # of the branch above it
+
+
+class Outline:
+    """The leaves in a row, and the fork between each and the one before. Any rows can be joined from those alone."""
+
+    def __init__(self, joins: Ints, cluster: Ints, values: Floats | None) -> None:
+        tree = outline_of(joins, cluster)
+        order = np.array(tree.order)
+        steps = np.flatnonzero(order < len(cluster))
+        self.leaves = order[steps]
+        self.place = np.argsort(self.leaves)
+        self._size = np.array(tree.size)
+        self._support = np.full(len(order), np.nan) if values is None else values[tree.edge].round(6)
+        self._support[tree.root] = np.nan
+        forks = np.array(tree.parent)[order[steps[:-1] + 1]]
+        self._keys = np.r_[0, self._size[forks] << 32 | forks, 0]  # of the fork before each place, by its size
+        self._first_side, *_, self._last_side = tree.children[tree.root]
+
+    def forks(self, borders: Ints) -> list[Fork | None]:
+        """Return the largest fork before the places from each border up to the next. The borders rise."""
+        keys = np.maximum.reduceat(self._keys[borders[0] : borders[-1] + 1], borders - borders[0])[:-1]
+        keys[np.diff(borders) == 0] = 0
+        return [Fork(key >> 32, self._support_above(key & 0xFFFF_FFFF)) if key else None for key in keys.tolist()]
+
+    def support_of(self, items: Ints) -> float | None:
+        """Return that of the branch which parts these items from all others, if the tree has one."""
+        places = self.place[items]
+        first, last = int(places.min()), int(places.max())
+        count = len(self.leaves)
+        if not 1 < len(items) < count - 1 or last - first + 1 != len(items):
+            return None
+        fork = int(self._keys[first + 1 : last + 1].max()) & 0xFFFF_FFFF
+        if self._size[fork] == len(items):
+            return self._support_above(fork)
+        rest = self._last_side if first == 0 else self._first_side
+        is_all_but_one_side = (first == 0 or last == count - 1) and self._size[rest] == count - len(items)
+        return self._support_above(rest) if is_all_but_one_side else None
+
+    def _support_above(self, node: int) -> float | None:
+        support = float(self._support[node])
+        return None if np.isnan(support) else support
+
+    def branches(self, rows: Sequence[tuple[int, float | None]]) -> list[tuple[list[Point], float | None]]:
+        """Return the lines that join some rows, each a leaf with its support. The root is at x = 0, the rows at 1.
+
+        A line has the support of the branch just above the fork or the row that it leads to.
+        """
+        forks = self.forks(self.place[[leaf for leaf, _ in rows]] + 1)
+        lines = []
+        waiting = list[tuple[Fork, list[_End]]]()
+        for row, fork in enumerate([*forks, None]):
+            end = _End(0, row, rows[row][1])
+            while waiting and (fork is None or waiting[-1][0].size < fork.size):
+                whole, parts = waiting.pop()
+                parts.append(end)
+                end = _End(1 + max(part.height for part in parts), (parts[0].row + end.row) / 2, whole.support)
+                lines += [([end[:2], (end.height, part.row), part[:2]], part.support) for part in parts]
+            if fork and waiting and waiting[-1][0].size == fork.size:  # the root has three sides
+                waiting[-1][1].append(end)
+            elif fork:
+                waiting.append((fork, [end]))
+        x = 1 - np.linspace(0, 1, end.height + 1) ** 0.7
+        return [([(float(x[height]), row) for height, row in line], support) for line, support in lines]
+
+
+class _End(NamedTuple):
+    """Where a line ends."""
+
+    height: int
+    row: float
+    support: float | None

@@ -17,9 +17,9 @@ _PITCH, _LEAST_RADIUS, _ROOMY_RADIUS, _GAP = 10.5, 170.0, 240.0, 7.0  # points
 
 def draw_whole(drawn_tree: DrawnTree) -> Figure:
     """Return the figure, which grows with the tree."""
-    labels = drawn_tree.labels
     numbers = drawn_tree.numbers
     marking = drawn_tree.marking
+    labels = marking.with_names(drawn_tree.labels)
     shape = shaped(drawn_tree.joins, numbers.values if numbers else None, drawn_tree.lengths, drawn_tree.outgroup)
     layout = lay_out(shape, marking.names)
     n = len(labels)

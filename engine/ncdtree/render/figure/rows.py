@@ -1,6 +1,5 @@
 """The largest clusters, or the items of one, as rows beside the tree that joins them."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,11 +11,9 @@ from ncdtree.arrays import Flags
 from ncdtree.errors import InputError
 from ncdtree.render.figure.sheet import FONT, DrawnTree, draw_marks, mark_keys, new_sheet, text_width
 from ncdtree.render.figure.support import branch_lines, support_keys
-from ncdtree.render.marks import MORE_COLOURS, NEUTRAL, Marking, group_marks
-from ncdtree.render.outline import LARGEST_SHOWN, WHOLE_UP_TO, branches, outline_of
-from ncdtree.result.tree import BranchValues
-from ncdtree.tree.rooted import Rooted
-from ncdtree.words import counted, shortened
+from ncdtree.render.marks import NEUTRAL, group_marks
+from ncdtree.render.outline import LARGEST_SHOWN, WHOLE_UP_TO, Outline
+from ncdtree.words import counted, shortened_apart
 
 _NO_CLUSTERS = "this tree has no clusters"
 _TREE, _BAR, _GAP, _ROW = 130.0, 110.0, 10.0, 13.0  # points
@@ -25,35 +22,36 @@ _NAMED, _LETTERS, _GROUP_LETTERS = 2, 56, 28  # a cluster's groups that are name
 
 def draw_clusters(drawn_tree: DrawnTree, within: Flags | None = None, of_what: str = "") -> Figure:
     """Return a row for each of the largest clusters, with its size, its mix of groups and its most typical item."""
-    tree, clusters = _outline(drawn_tree)
+    outline, clusters = _outline(drawn_tree)
     marking = drawn_tree.marking
     clusters = [about for about in clusters if within is None or within[about.typical]]
     by_typical = {about.typical: about for about in clusters[:LARGEST_SHOWN]}
-    shown = [by_typical[leaf] for leaf in tree.leaves if leaf in by_typical]
+    shown = [by_typical[leaf] for leaf in outline.leaves.tolist() if leaf in by_typical]
+    members = [np.flatnonzero(drawn_tree.cluster == about.number) for about in shown]
     columns = [
         ["cluster", *(str(about.number) for about in shown)],
         ["items", *(f"{about.size:,}" for about in shown)],
-        ["most typical", *(shortened(drawn_tree.labels[about.typical], _LETTERS) for about in shown)],
+        ["most typical", *shortened_apart([drawn_tree.labels[about.typical] for about in shown], _LETTERS)],
     ]
     if group_marks(drawn_tree.groups):
-        columns.append(["largest groups", *map(_mix, shown)])
+        columns.append(["largest groups", *_mixes(shown)])
     if drawn_tree.stability is not None:
         columns.append(["stability", *(f"{drawn_tree.stability[about.number - 1]:.2f}" for about in shown)])
     widths = [max(map(text_width, column)) + _GAP for column in columns]
     starts = _TREE + _GAP / 2 + np.cumsum([0, widths[0], widths[1] + _BAR + _GAP, *widths[2:]])
     # A bar has no shapes, so keys help only while each group has a colour of its own.
-    keys = [] if marking.by_cluster or len(marking.marks) > len(MORE_COLOURS) else mark_keys(marking, marking.marks)
+    keys = [] if marking.by_cluster or marking.colours_repeat else mark_keys(marking, marking.marks)
     figure, axes = new_sheet(
         np.array([(0, _ROW), (starts[-1], -_ROW * len(shown))]),
         keys + support_keys(drawn_tree.numbers),
         of_what + _title(drawn_tree, clusters, shown),
     )
-    _draw_branches(axes, tree, [about.typical for about in shown], drawn_tree.numbers)
+    rows = [(about.typical, outline.support_of(own)) for about, own in zip(shown, members, strict=True)]
+    _draw_branches(axes, outline, rows)
     for start, (heading, *texts) in zip(starts, columns, strict=False):
         axes.text(start, _ROW, heading, va="center", fontsize=FONT, style="italic")
         _draw_texts(axes, start, texts)
-    for row, about in enumerate(shown):
-        parts = _parts(about, marking, np.asarray(drawn_tree.cluster == about.number))
+    for row, parts in enumerate(map(marking.bar, members)):
         lengths = np.array([count for _, count in parts]) * _BAR / clusters[0].size
         spans = list(zip(starts[1] + widths[1] + np.cumsum(lengths) - lengths, lengths, strict=True))
         axes.broken_barh(spans, (-_ROW * (row + 0.32), 0.64 * _ROW), color=[colour for colour, _ in parts], linewidth=0)
@@ -72,26 +70,27 @@ def draw_cluster(drawn_tree: DrawnTree, number: int) -> Figure:
             return draw_clusters(
                 drawn_tree._replace(level=level, stability=None, **finer._asdict()), within, f"{name}. "
             )
-    tree = _outline(drawn_tree)[0]
+    outline = _outline(drawn_tree)[0]
     marking = drawn_tree.marking
-    items = [leaf for leaf in tree.leaves if drawn_tree.cluster[leaf] == number]
-    labels = [drawn_tree.labels[item] for item in items]
+    items = outline.leaves[within[outline.leaves]].tolist()
+    with_names = marking.with_names(drawn_tree.labels)
+    labels = [with_names[item] for item in items]
     names = [marking.names[item] for item in items]
     corners = np.array([(0, 0), (_TREE + _GAP + max(map(text_width, labels)), -_ROW * (len(items) - 1))])
     keys = [] if marking.by_cluster else mark_keys(marking, set(names))
     figure, axes = new_sheet(corners, keys + support_keys(drawn_tree.numbers), f"{name}: {counted(len(items), 'item')}")
-    _draw_branches(axes, tree, items, drawn_tree.numbers)
+    _draw_branches(axes, outline, [(item, None) for item in items])
     draw_marks(axes, marking.marks, names, np.array([(_TREE, -_ROW * row) for row in range(len(items))]))
     _draw_texts(axes, _TREE + _GAP, labels)
     return figure
 
 
-def _outline(drawn_tree: DrawnTree) -> tuple[Rooted, list[ClusterSummary]]:
+def _outline(drawn_tree: DrawnTree) -> tuple[Outline, list[ClusterSummary]]:
     if drawn_tree.cluster is None or drawn_tree.typical is None:
         raise InputError(_NO_CLUSTERS)
-    return outline_of(drawn_tree.joins, drawn_tree.cluster), summaries(
-        drawn_tree.cluster, drawn_tree.typical, drawn_tree.groups
-    )
+    numbers = drawn_tree.numbers
+    outline = Outline(drawn_tree.joins, drawn_tree.cluster, numbers.values if numbers else None)
+    return outline, summaries(drawn_tree.cluster, drawn_tree.typical, drawn_tree.groups)
 
 
 def _on_level(drawn_tree: DrawnTree) -> str:
@@ -107,22 +106,14 @@ def _title(drawn_tree: DrawnTree, clusters: list[ClusterSummary], shown: list[Cl
     return f"{title}; S(T) = {drawn_tree.score:.4f}"
 
 
-def _mix(about: ClusterSummary) -> str:
-    return ", ".join(f"{shortened(group, _GROUP_LETTERS)} ({count:,})" for group, count in about.groups[:_NAMED])
+def _mixes(clusters: Sequence[ClusterSummary]) -> list[str]:
+    groups = [group for about in clusters for group, _ in about.groups[:_NAMED]]
+    short = dict(zip(groups, shortened_apart(groups, _GROUP_LETTERS), strict=True))
+    return [", ".join(f"{short[group]} ({count:,})" for group, count in about.groups[:_NAMED]) for about in clusters]
 
 
-def _parts(about: ClusterSummary, marking: Marking, is_member: Flags) -> list[tuple[str, int]]:
-    """Return the colours of a cluster's bar, each with its number of items."""
-    counts = [(marking.names[about.typical], about.size)] if marking.by_cluster else about.groups
-    if marking.column:
-        own = Counter(marking.names[k] for k in np.flatnonzero(is_member).tolist())
-        counts = [(name, own[name]) for name in marking.marks if name in own]
-    parts = [(marking.marks[name][0], count) for name, count in counts if name]
-    return [*parts, (NEUTRAL, about.size - sum(count for _, count in parts))]
-
-
-def _draw_branches(axes: Axes, tree: Rooted, leaves: Sequence[int], numbers: BranchValues | None) -> None:
-    lines = branches(tree, {leaf: row for row, leaf in enumerate(leaves)}, numbers.values if numbers else None)
+def _draw_branches(axes: Axes, outline: Outline, rows: Sequence[tuple[int, float | None]]) -> None:
+    lines = outline.branches(rows)
     points = [np.multiply(line, (_TREE, -_ROW)) for line, _ in lines]
     axes.add_collection(branch_lines(points, [NEUTRAL] * len(lines), [share for _, share in lines]))
 
