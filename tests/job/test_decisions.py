@@ -37,7 +37,7 @@ def test_a_finished_job_takes_decisions_and_their_undoing_and_measures_nothing(j
     monkeypatch.delattr("ncdtree.job.stages.works.measure_evidence")
     decide(job.parent, "different,a,a higher", "same,other0,music/other1.mid", "drop,b", "# a remark", "DROP,other2,")
     rows = table(job, log=(log := RecordedLog()))
-    assert dropped(rows) == ["b", "other2"] and rows["b"]["reason"] == "goes: works.decisions says so"
+    assert dropped(rows) == ["b", "other2"] and rows["b"]["reason"] == "goes: the file of decisions says so"
     assert are_one_work(rows, "other0", "other1") and not are_one_work(rows, "a", "a higher")
     assert not log.stages & {"distances", "search"}
     decide(job.parent, "keep,a higher")
@@ -55,7 +55,7 @@ def test_decisions_outlive_renamed_and_removed_files(job, how):
     (music / "b.mid").rename(music / "a higher.mid")
     (music / "other0.mid").unlink()
     rows = table(job, **{how: True})
-    assert not dropped(rows) and rows["renamed"]["reason"] == "stays: works.decisions says so"
+    assert not dropped(rows) and rows["renamed"]["reason"] == "stays: the file of decisions says so"
     assert not are_one_work(rows, "a higher", "b higher")
 
 

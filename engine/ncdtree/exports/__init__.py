@@ -67,7 +67,8 @@ def export(
     )
     chosen = _format_for(format, request)
     needs_tree = chosen.needs_tree or bool(only or diverse)
-    with opened(result, group_by, clusters, level, needs_tree).naming() as record:
+    named = opened(result, group_by, clusters, level, needs_tree)
+    with (named.with_decisions() if chosen.tells_works else named).naming() as record:
         if needs_tree and record.tree is None:
             raise InputError("it has no tree yet; run its job further first")
         lines, notes = _with_safe_labels(chosen, record, request) if labels == "safe" else chosen.write(record, request)

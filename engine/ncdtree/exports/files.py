@@ -94,6 +94,6 @@ def _paths(record: Record) -> list[str]:
     return record.files.path
 
 
-MANIFEST = ExportFormat("manifest", "the files, as the input of another job", _manifest, _CHOICES)
-M3U8 = ExportFormat("m3u8", "the files, for a player", _playlist, _CHOICES)
-M3U = ExportFormat("m3u", "the same", _playlist, _CHOICES)
+MANIFEST = ExportFormat("manifest", "the files, as the input of another job", _manifest, _CHOICES, tells_works=True)
+M3U8 = ExportFormat("m3u8", "the files, for a player", _playlist, _CHOICES, tells_works=True)
+M3U = ExportFormat("m3u", "the same", _playlist, _CHOICES, tells_works=True)

@@ -50,4 +50,5 @@ class ExportFormat:
     write: Callable[[Record, Request], Exported]
     options: tuple[str, ...] = ()  # that it takes, beside those that every format of text does
     needs_tree: bool = False
+    tells_works: bool = False
     is_text: bool = True

@@ -72,5 +72,5 @@ def _of_works(record: Record, columns: list[str], rows: Iterator[Mapping[str, ob
 
 CLUSTERS = ExportFormat("clusters", "each item's cluster, as CSV", _clusters, ("clusters", "level"), needs_tree=True)
 NEIGHBOURS = ExportFormat("neighbours", "each item's nearest, as CSV", _neighbours)
-WORKS = ExportFormat("works", "each item's work, and whether it stays and why, as CSV", _works)
-PAIRS = ExportFormat("pairs", "the pairs that are the same piece, as CSV", _pairs, ("across_groups",))
+WORKS = ExportFormat("works", "each item's work, and whether it stays and why, as CSV", _works, tells_works=True)
+PAIRS = ExportFormat("pairs", "the pairs that are the same piece, as CSV", _pairs, ("across_groups",), tells_works=True)

@@ -53,5 +53,10 @@ def _shareable(complete: Record) -> Record:
 
 
 SHAREABLE = ExportFormat(
-    "shareable", "the result with no paths and no music, to publish", _write, needs_tree=True, is_text=False
+    "shareable",
+    "the result with no paths and no music, to publish",
+    _write,
+    needs_tree=True,
+    tells_works=True,
+    is_text=False,
 )

@@ -77,7 +77,7 @@ def split(
     shares = _shares_in(parts)
     if seed < 0:
         raise InputError(f"the seed is a whole number from 0 on, not {seed}")
-    named = opened(result, group_by)
+    named = opened(result, group_by).with_decisions()
     asked = f"{sorted(shares.items())} seed {seed} by {group_by or 'group'}"
     memory = Splits(named.path) if named.path else None
     earlier = memory.earlier(asked) if memory and not afresh else {}

@@ -10,8 +10,11 @@ from typing import NamedTuple
 
 from ncdtree.analysis.columns import grouped_by
 from ncdtree.analysis.findings import cut_into, findings_of, on_level
+from ncdtree.analysis.works.revising import Reviser, are_stored, can_be_revised, decisions_file
+from ncdtree.config.schema import stored_settings
 from ncdtree.disk.paths import PathLike
 from ncdtree.errors import InputError
+from ncdtree.inputs.decisions import read_decisions
 from ncdtree.result.record import Record
 from ncdtree.store.read import read_record
 from ncdtree.words import printable
@@ -32,6 +35,28 @@ class NamedRecord(NamedTuple):
         except InputError as error:
             fault = str(error).removeprefix(f"{self.name}: ")
             raise InputError(f"{self.name}: {fault}") from error
+
+    def with_decisions(self, is_acted_on: bool = True) -> "NamedRecord":
+        """Return it with the works that its file of decisions now gives, though its job has not been run since.
+
+        A faulty file is an error where the answer is a list to act on, and elsewhere a warning.
+        """
+        record = self.record
+        if not (self.path and record.evidence):
+            return self
+        settings = stored_settings(record.config)
+        file = decisions_file(settings, self.path)
+        if not (os.path.exists(file) and can_be_revised(record, file)):
+            return self
+        try:
+            decisions = read_decisions(file, settings.input.code_page, [])
+            if not are_stored(record, decisions):
+                record = replace(record, found_works=Reviser(record, file).revised(decisions).works)
+        except InputError as error:
+            if is_acted_on:
+                raise
+            record = replace(record, warnings=[*record.warnings, f"{error}; so the latest decisions are left out here"])
+        return self._replace(record=record)
 
 
 class Askable(ABC):

@@ -28,6 +28,7 @@ class Corrections:
     work_names: dict[int, int] = field(default_factory=dict)  # of the items that a manifest gives one, as numbers
     keep: dict[int, tuple[bool, Why]] = field(default_factory=dict)
     advised_to_go: list[int] = field(default_factory=list)  # by an exported table that has become the manifest
+    rows: list[tuple[Decision, list[int]]] = field(default_factory=list)  # that hold, each with its items
     named_files: list[NamedFile] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -52,6 +53,17 @@ def of_manifest(record: Record) -> Corrections:
     return said
 
 
+def spellings_of(name: str, folder: Path) -> tuple[str, str, str]:
+    """Return the labels and the path that a name in a row may stand for."""
+    return as_label(name), as_label(name.removeprefix("'")), printable(os.path.abspath(folder / name))
+
+
+def keys_of(decision: Decision) -> list[str]:
+    """Return the key under which a result remembers each file that a row names."""
+    row = "\t".join(map(printable, (decision.word, *decision.names)))
+    return [f"{row}\t{side}" for side in "ab"[: len(decision.names)]]
+
+
 class _Names:
     """Finds the item that a name in a row stands for."""
 
@@ -69,8 +81,7 @@ class _Names:
 
     def find(self, name: str, row: str) -> tuple[int | None, NamedFile]:
         """Return the item, or None if its file has since left the collection. Content counts before names."""
-        spellings = as_label(name), as_label(name.removeprefix("'")), printable(os.path.abspath(self._folder / name))
-        item = next((self._items[each] for each in spellings if each in self._items), None)
+        item = next((self._items[each] for each in spellings_of(name, self._folder) if each in self._items), None)
         before = self._remembered.get(row)
         if before:
             twins = before.twins.splitlines()
@@ -98,9 +109,8 @@ def with_decisions(
     rows = list[tuple[Decision, list[int]]]()
     faults = dict[int, str]()
     for decision in decisions:
-        row = "\t".join(map(printable, (decision.word, *decision.names)))
         try:
-            found = [names.find(name, f"{row}\t{side}") for side, name in zip("ab", decision.names, strict=False)]
+            found = list(map(names.find, decision.names, keys_of(decision)))
         except InputError as error:
             faults[decision.line] = str(error)
             continue
@@ -108,6 +118,7 @@ def with_decisions(
         items = [item for item, _ in found if item is not None]
         if len(items) == len(found):
             rows.append((decision, items))
+    said.rows = rows
     faults |= _take_keeps(said, [row for row in rows if len(row[1]) == 1], names.labels)
     faults |= _take_pairs(said, [row for row in rows if len(row[1]) == 2], names.labels, len(record.labels))
     if faults:

@@ -1,12 +1,16 @@
 """The works, and the advice on them. Rank 0 draws them from the evidence at each launch, as the job then asks."""
 
+import os
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
 from ncdtree.analysis.works.corrections import Corrections, of_manifest, with_decisions
 from ncdtree.analysis.works.found import works_by
+from ncdtree.analysis.works.revising import decisions_beside
 from ncdtree.config.schema import Job, Settings, stored_settings
+from ncdtree.errors import InputError
 from ncdtree.inputs.decisions import read_decisions
 from ncdtree.job.context import Run
 from ncdtree.job.stages.evidence import measure_evidence
@@ -15,7 +19,7 @@ from ncdtree.result.record import Record
 from ncdtree.result.works import FoundWorks, Kind
 from ncdtree.store.set_aside import SetAside
 from ncdtree.store.works import named_files_in
-from ncdtree.words import counted, listing
+from ncdtree.words import counted, listing, printable
 
 
 def needs_items_for_works(settings: Settings, record: Record) -> bool:
@@ -30,7 +34,7 @@ def needs_items_for_works(settings: Settings, record: Record) -> bool:
 def corrections_for(run: Run) -> Corrections:
     """On rank 0: return what a person has said, or raise. The files that it names are noted in the record."""
     settings, record = run.settings, run.record
-    file = settings.works.decisions
+    file = _decisions_of(run)
     if not file:
         return of_manifest(record)
     remembered = record.named_files
@@ -43,6 +47,23 @@ def corrections_for(run: Run) -> Corrections:
         record.named_files = said.named_files
         run.gains.add("its decisions")
     return said
+
+
+def _decisions_of(run: Run) -> Path | None:
+    """A job that names no file takes the one that `serve` has begun beside its result."""
+    settings = run.settings
+    named = settings.works.decisions
+    if not (isinstance(settings, Job) and run.record.files and run.encoding.has_works):
+        return named
+    begun = decisions_beside(settings.output)
+    if not begun.exists():
+        return named
+    if named and os.path.realpath(named) != os.path.realpath(begun):
+        raise InputError(
+            f"{printable(begun)}: these decisions would be lost, since works.decisions names another file; "
+            f"move its rows into {printable(named)}, and delete it"
+        )
+    return begun
 
 
 def find_works(run: Run, said: Corrections | None) -> None:

@@ -21,7 +21,7 @@ from ncdtree.result.tree import Findings, Level
 
 def show(result: Subject, *, group_by: str | None = None) -> Summary:
     """Return a result's status, scores, clusters and groups."""
-    return summary_of(opened(result, group_by, needs_tree=True).record)
+    return summary_of(opened(result, group_by, needs_tree=True).with_decisions(is_acted_on=False).record)
 
 
 def summary_of(record: Record, with_duplicates: bool = True) -> Summary:

@@ -19,7 +19,7 @@ Spelling = Callable[[str], str]  # of a stored path
 
 def works(result: Subject) -> WorksTable:
     """Return the rows of `ncdtree export --format works` as `items`, and those of `--format pairs` as `pairs`."""
-    with opened(result).naming() as record:
+    with opened(result).with_decisions().naming() as record:
         found = works_in(record)
     return WorksTable(items=list(item_rows(record, found)), pairs=list(pair_rows(record, found)))
 

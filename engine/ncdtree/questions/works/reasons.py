@@ -10,14 +10,14 @@ from ncdtree.words import counted, listing
 _STAYS = {
     Why.ALONE: "stays: it is the only file of its work",
     Why.UNCHECKED: "stays: this result cannot tell whether {other} holds all of it",
-    Why.DECIDED: "stays: works.decisions says so",
+    Why.DECIDED: "stays: the file of decisions says so",
     Why.IN_MANIFEST: "stays: the manifest's column keep says so",
     Why.BEST: "stays: it is the best file of its work{others}",
     Why.OWN_MUSIC: "stays: it is of one work with {other}, but no kept file holds all its music",
     Why.PADDED_THERE: "stays: {other} holds nearly all of it, but has more besides, which may be other music",
     Why.HELD_BY_WORSE: "stays: {other} holds it too, but is the worse copy",
 }
-_DECIDED = {Why.DECIDED: "works.decisions says so", Why.IN_MANIFEST: "the manifest's column keep says so"}
+_DECIDED = {Why.DECIDED: "the file of decisions says so", Why.IN_MANIFEST: "the manifest's column keep says so"}
 _WORSE = {
     Why.JUNK: ", and this file is flagged ({flags})",
     Why.PREFERRED: ", and is of a kind that works.prefer puts first",
@@ -41,8 +41,9 @@ class Reasons:
     def __init__(self, record: Record, advice: Advice) -> None:
         self._labels = record.labels
         self._advice = advice
-        is_displaced = ~advice.keep & (advice.other != np.arange(len(advice.keep)))
-        self._displaced = np.bincount(advice.other[is_displaced], minlength=len(advice.keep))
+        dropped = np.flatnonzero(~advice.keep)
+        holders = advice.other[dropped]
+        self._displaced = np.bincount(holders[holders != dropped], minlength=len(advice.keep))
 
     def __getitem__(self, item: int) -> str:
         advice = self._advice
