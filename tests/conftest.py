@@ -31,6 +31,19 @@ def data():
     return Path(os.environ["NCDTREE_DATA"]).resolve()
 
 
+@pytest.fixture(scope="module")
+def browsers():
+    from tests.browsers import launching
+
+    with launching() as browser_named:
+        yield browser_named
+
+
+@pytest.fixture
+def browser(browsers):
+    return browsers("chromium")
+
+
 @pytest.fixture
 def music_job(tmp_path):
     make.collection(tmp_path / "music")

@@ -33,6 +33,7 @@ _PUBLIC = {
     "questions.split": ["split"],
     "questions.timeline": ["timeline"],
     "questions.works": ["works"],
+    "server": ["Server", "serve"],
 }
 _MODULES = {name: module for module, names in _PUBLIC.items() for name in names}
 __all__ = ["InputError", "__version__", *_MODULES]
@@ -67,6 +68,8 @@ if TYPE_CHECKING:
     from ncdtree.questions.split import split as split
     from ncdtree.questions.timeline import timeline as timeline
     from ncdtree.questions.works import works as works
+    from ncdtree.server import Server as Server
+    from ncdtree.server import serve as serve
 
 
 def __getattr__(name: str) -> Any:

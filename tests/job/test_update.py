@@ -156,7 +156,7 @@ def test_clusters_keep_their_numbers_and_every_command_bears_a_gap(job, cli, tmp
     for flags in (("--clusters", 2), ("--only", after["new0"]), ()):
         cli("report", result, "-o", tmp_path / "tree.svg", *flags)
     outline = data_of(result.with_suffix(".html").read_text())["outline"]
-    assert set(outline.get("levels", [outline])[-1]["cluster"]) == set(after.values())
+    assert set(outline["levels"][-1]) == set(after.values())
     assert run_here(job, *overrides, restart=True).update is None
 
 

@@ -123,7 +123,7 @@ def test_figures_walk_down_the_levels(cli, made, tmp_path, monkeypatch):
 def test_a_page_of_too_many_items_is_refused_and_costs_a_job_nothing(cli, made, tmp_path, monkeypatch):
     for module in ("questions.page", "job.stages.page"):
         monkeypatch.setattr(f"ncdtree.{module}.MOST_ON_A_PAGE", 9)
-    assert "--level 1 -o FIGURE.pdf" in cli("report", made[0], status=2).err
+    assert "ncdtree serve" in cli("report", made[0], status=2).err
     run_here(make.job(tmp_path, make.point_matrix(10, 0)), "distance.neighbours=3", log=(log := RecordedLog()))
     assert "there is no page" in log and not (tmp_path / "out/result.html").exists()
 

@@ -1,11 +1,8 @@
-import contextlib
-
 import pytest
-from playwright.sync_api import sync_playwright
 
 from ncdtree.store.read import read_record
 from tests import make
-from tests.running import run_here, tool
+from tests.running import run_here
 
 
 @pytest.fixture(scope="session")
@@ -29,10 +26,3 @@ def supported(awkward):
     job, output = awkward[0].parents[1] / "job.yaml", awkward[0].with_name("supported.h5")
     run_here(job, "support.replicates=10", f"output={output}")
     return output, read_record(output)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = tool("chromium")
-    with sync_playwright() as driver, contextlib.closing(driver.chromium.launch(executable_path=path)) as chromium:
-        yield chromium

@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests import make, scores
+from tests.browsers import PHONE, fits_the_screen, listen, opened, tab_to
 from tests.questions.test_compare import filler, played
-from tests.render.browsing import PHONE, fits_the_screen, opened, tab_to
 
 
 def test_a_comparison_links_and_plays_its_passages(browser, cli, tmp_path):
@@ -19,21 +19,31 @@ def test_a_comparison_links_and_plays_its_passages(browser, cli, tmp_path):
     cli("compare", a, b, "-o", tmp_path / "c.html")
     with opened(browser, tmp_path / "c.html") as page:
         assert page.inner_text("h1") == "<b>&.mid and <!--$x.mid" and page.locator("#rolls polygon").count() == 2
-        page.evaluate(
-            "() => { window.tones = []; const { start } = OscillatorNode.prototype;"
-            "OscillatorNode.prototype.start = function (at) {"
-            "tones.push([this.frequency.value, at]); window.context = this.context; start.call(this, at); } }"
-        )
+        listen(page)
         button = page.locator("#passages li").first.locator("button").last
         button.click()
-        frequency, time = np.array(page.evaluate("tones")).T
-        assert (69 + 12 * np.log2(frequency / 440)).round().tolist() == [pitch - 12 for pitch in first]
+        pitches, time = np.array(page.evaluate("tones")).T
+        assert pitches.tolist() == [pitch - 12 for pitch in first]
         assert np.diff(time) == pytest.approx(0.48) and button.get_attribute("aria-pressed") == "true"
         page.wait_for_function("() => context.state === 'running'")
         button.click()
         assert button.get_attribute("aria-pressed") == "false"
         page.locator("#rolls").click(position={"x": 1_100, "y": 100})  # the second passage, in the upper roll
         assert len(page.evaluate("tones")) == 14 + 9 and "9 notes" in page.inner_text("#passages .chosen")
+
+
+def test_a_passage_of_many_minutes_plays_to_its_end(browser, cli, tmp_path):
+    notes = played(filler(0, 600))
+    for name in "ab":
+        (tmp_path / f"{name}.mid").write_bytes(make.midi(notes))
+    cli("compare", tmp_path / "a.mid", tmp_path / "b.mid", "-o", tmp_path / "c.html")
+    with opened(browser, tmp_path / "c.html") as page:
+        listen(page)
+        page.locator("#passages .play").first.click()
+        expect(page.locator("#clock")).to_contain_text(" of 2:24")
+        page.locator("#position").evaluate("slider => ((slider.value = slider.max - 1.5), slider.onchange())")
+        expect(page.locator("#player")).to_be_hidden()
+        assert [pitch for pitch, _ in page.evaluate("tones")[-3:]] == [note[2] for note in notes[-3:]]
 
 
 def test_by_keys_alone_a_passage_is_chosen_read_and_saved(browser, cli, tmp_path):

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 import ncdtree
 from ncdtree.examples.variations import as_midi
-from tests.render.browsing import PHONE, fits_the_screen, search_for
+from tests.browsers import PHONE, fits_the_screen, search_for
 from tests.sounds import piece, sound, write
 
 NAME = "Żółć #1? 50% <b>"
@@ -32,13 +32,16 @@ def test_a_results_page_plays_the_chosen_item_after_a_move_too(page, tmp_path):
     (moved / "my #music/gone.flac").unlink()
     page.goto((moved / "r.html").as_uri())
     search_for(page, "zolc")
-    page.wait_for_function(f"() => {PLAYER}?.duration > 23")
-    page.focus("audio")
-    page.keyboard.press("Space")
-    page.wait_for_function(f"() => {PLAYER}.currentTime > 0")
+    page.locator("#selection .play").first.press("Space")
+    page.wait_for_function(f"() => {PLAYER}?.duration > 23 && {PLAYER}.currentTime > 0")
+    page.locator(".nearest li", has_not_text="gone").locator(".play").first.click()
+    expect(page.locator("#playing")).not_to_contain_text(NAME)
+    assert page.locator("audio").count() == 1 == page.locator('.play[aria-pressed="true"]').count()
     assert fits_the_screen(page)
     search_for(page, "gone")
-    expect(page.locator("#selection .unplayable")).to_contain_text("has moved")
+    page.locator("#selection .play").first.click()
+    expect(page.locator("#trouble")).to_contain_text("has moved")
+    assert page.is_hidden("#player") and not page.locator("audio").count()
 
 
 def test_a_comparison_plays_each_side_from_the_start_of_its_stretch(page, cli, tmp_path):
@@ -48,11 +51,15 @@ def test_a_comparison_plays_each_side_from_the_start_of_its_stretch(page, cli, t
     page.goto((tmp_path / "c.html").as_uri())
     heard, written = page.locator("#passages button").all()
     heard.click()
-    page.wait_for_function(f"() => !{PLAYER}.paused && Math.abs({PLAYER}.currentTime - 25) < 3")
+    page.wait_for_function(f"() => {PLAYER} && !{PLAYER}.paused && Math.abs({PLAYER}.currentTime - 25) < 3")
     expect(heard).to_have_attribute("aria-pressed", "true")
     written.press("Enter")
     expect(written).to_have_attribute("aria-pressed", "true")
-    assert page.evaluate(f"{PLAYER}.paused") and heard.get_attribute("aria-pressed") == "false"
+    assert (
+        not page.locator("audio").count()
+        and "Stop" in written.inner_text()
+        and heard.get_attribute("aria-pressed") == "false"
+    )
     assert fits_the_screen(page) and page.locator(".link-band").count() == 1
 
 
@@ -63,4 +70,5 @@ def test_a_page_far_from_its_recordings_plays_them_and_names_no_user(page, tmp_p
     assert "annsecret" not in ncdtree.page(ncdtree.distance_matrix(home / "music"), tmp_path / "r.html")
     page.goto((tmp_path / "r.html").as_uri())
     search_for(page, "caf")
+    page.locator("#selection .play").first.click()
     page.wait_for_function(f"() => {PLAYER}?.duration > 23")

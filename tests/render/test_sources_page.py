@@ -1,5 +1,6 @@
 """The page of `sources`, driven in headless Chromium."""
 
+from collections import Counter
 from dataclasses import replace
 from functools import reduce
 
@@ -10,7 +11,7 @@ from playwright.sync_api import expect
 import ncdtree
 from ncdtree.examples.variations import cut, transposed
 from tests import make
-from tests.render.browsing import PHONE, fits_the_screen, opened, tab_to
+from tests.browsers import PHONE, fits_the_screen, listen, opened, tab_to
 from trials.midi_bytes import notes_as_midi
 from trials.spoilt import followed_by
 
@@ -32,24 +33,21 @@ def test_by_keys_alone_a_passage_is_seen_and_heard_beside_its_source(browser, wr
     assert "secret" not in path.read_text()
     with opened(browser, path) as page:
         assert page.locator(".query h2").all_inner_texts() == [f"<i>{'x' * 90}.mid", "a new one.mid"]
-        assert "the queries\t2\t0\t1\t1" in page.inner_text("#summary") and "bad.mid" in page.inner_text("#warnings")
+        assert "the queries\t2\t0\t1\t1" in page.inner_text("#summary") and "bad.mid" in page.inner_text(".warnings")
         tab_to(page, "details:nth-of-type(2) summary")
         page.keyboard.press("Enter")
         second = page.locator("details").nth(1)
         expect(second.locator(".engraved")).to_have_count(2)
         left, right = (roll.bounding_box() for roll in second.locator(".detail").all())
         assert left["x"] + left["width"] <= right["x"] and "</script><b>2" in second.inner_text()
-        page.evaluate(
-            "() => { window.tones = []; const { start } = OscillatorNode.prototype;"
-            "OscillatorNode.prototype.start = function (at) {"
-            "tones.push(this.frequency.value); start.call(this, at); } }"
-        )
+        listen(page)
         heard = []
         for _ in range(2):
             page.keyboard.press("Tab")
             page.keyboard.press("Enter")
-            heard.append((69 + 12 * np.log2(np.array(page.evaluate("tones.splice(0)")) / 440)).round())
-        assert len(heard[0]) >= passage["notes"] and sorted(heard[0] - 2) == sorted(heard[1])
+            heard.append(np.array(page.evaluate("tones.splice(0)"))[:, 0])
+        assert min(map(len, heard)) > passage["notes"] / 2  # the rest is made ready later
+        assert (Counter(heard[0] - 2) & Counter(heard[1])).total() == min(map(len, heard))
 
 
 def test_it_fits_a_phone(browser, written):

@@ -11,6 +11,7 @@ from ncdtree.arrays import Floats, Ints
 NO_PART = -1
 LEVEL = 0.05  # the chance that anything at all is said of parts that do not differ
 _LEAST_EFFECT = 0.1  # from one half; among thousands of pieces, even a trifle would be significant
+_LEANING = 0.7  # the mean rank, from 0 to 1
 _LEAST_APART = 0.7  # spreads between two groups, in a trait that speaks for one of them
 _LEAST_SPREAD = 0.02  # of the root of a share
 
@@ -42,6 +43,16 @@ def contrasts_of(shares: Floats, part: Ints, work: Ints) -> dict[int, list[Contr
         if contrast.p_value * tried <= LEVEL:
             found[number].append(contrast._replace(p_value=contrast.p_value * tried))
     return found
+
+
+def leanings_of(shares: Floats, part: Ints) -> dict[int, list[int]]:
+    """Return the traits in which each part's items rank highest on average. That describes them, and tests nothing."""
+    ranks = scipy.stats.rankdata(np.nan_to_num(shares.astype(np.float32)), axis=0) / (len(shares) + 1)
+    numbers, place, sizes = np.unique(part, return_inverse=True, return_counts=True)
+    means = np.add.reduceat(ranks[np.argsort(place)], sizes.cumsum() - sizes) / sizes[:, None]
+    highest = np.argsort(-means, kind="stable")
+    counts = (means >= _LEANING).sum(axis=1)
+    return {number: highest[row, : counts[row]].tolist() for row, number in enumerate(numbers.tolist())}
 
 
 def _order(contrast: Contrast) -> tuple[float, float]:

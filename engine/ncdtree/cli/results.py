@@ -1,5 +1,7 @@
 """The commands that show a result, or write it in another form."""
 
+import contextlib
+import socket
 import sys
 from pathlib import Path
 from typing import Any
@@ -35,7 +37,7 @@ def show(result: Path, group_by: str | None, methods: bool, as_json: bool) -> No
     elif as_json:
         print_answer(ncdtree.show(result, group_by=group_by), as_json, str)
     else:  # the text also draws the tree and the works, which the answer does not hold
-        click.echo(result_text(opened(result, group_by).record))
+        click.echo(result_text(opened(result, group_by).with_decisions(is_acted_on=False).record))
 
 
 class _ListingFormats(click.Command):
@@ -114,6 +116,19 @@ def report(result: Path, output: Path | None, only: int | None, level: int | Non
         with drawing(output):
             ncdtree.draw(result, output, only=only, level=level, **options)
     click.echo(f"wrote {output}")
+
+
+@command_line.command()
+@RESULT
+@click.option("--port", type=click.IntRange(1, 65_535), metavar="N", help="By default any that is free.")
+def serve(result: Path, port: int | None) -> None:
+    """Serve a result's page, on which pieces can be played, compared and decided on."""
+    with contextlib.suppress(KeyboardInterrupt), ncdtree.serve(result, port=port) as server:
+        click.echo(server.address)
+        tunnel = f"ssh -N -L {server.port}:127.0.0.1:{server.port} {socket.gethostname()}"
+        click.echo(f"Open that address in a browser. From another computer, first run there: {tunnel}", err=True)
+        click.echo("Ctrl+C stops the server.", err=True)
+        server.wait()
 
 
 @command_line.command()

@@ -11,20 +11,28 @@ from ncdtree.words import printable
 
 PageData = dict[str, Any]  # what a page's scripts get, or some of it
 
+_SHEETS = {
+    "page": ("frame", "page", "works", "compare"),
+    "compare": ("frame", "compare"),
+    "sources": ("frame", "compare"),
+}
 _IMPORT = re.compile(r'^(?:import|import .* from|} from) "ncdtree/([\w.]+)";$', re.MULTILINE)
 
 
-def filled(name: str, title: str, data: PageData, sheet: str | None = None) -> str:
-    """Return the page of this name, with its style sheets, its scripts and its data in it."""
-    sheets = dict.fromkeys(("page", sheet or name))
+def filled(name: str, title: str, data: PageData, is_served: bool = False) -> str:
+    """Return the page whose script has this name, with its styles, its scripts and its data in it."""
     as_json = json.dumps(data, separators=(",", ":"), allow_nan=False)
+    entry = "served.js" if is_served else f"{name}.js"
     parts = {
         "title": html.escape(printable(title)),
-        "style": "".join(_read("assets", f"{each}.css") for each in sheets),
-        "modules": _import_map(f"{name}.js"),
+        "may_ask": "'self'" if is_served else "'none'",
+        "style": "".join(_read("assets", f"{sheet}.css") for sheet in _SHEETS[name]),
+        "body": _read("assets", "page.html") if name == "page" else "",
+        "entry": entry,
+        "modules": _import_map(entry),
         "data": as_json.replace("<", "\\u003c"),  # so that it cannot end its script
     }
-    return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], _read("assets", f"{name}.html"))
+    return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], _read("assets", "frame.html"))
 
 
 def _import_map(entry: str) -> str:

@@ -29,12 +29,16 @@ from ncdtree.formats.timing import Barring, barring_of
 from ncdtree.questions.citing import Cited
 from ncdtree.questions.compare.answer import Apart, Comparison, OfNotes, ViewDistance
 from ncdtree.questions.compare.members import Compared, Member, of_result
-from ncdtree.questions.compare.pages import passage_svg, passages_page, stretches_page
+from ncdtree.questions.compare.pages import page_of, passage_svg, shown_passages, shown_stretches
 from ncdtree.questions.compare.passages import bars_in, with_passages
 from ncdtree.questions.compare.stretches import with_stretches
 from ncdtree.questions.subject import Subject
+from ncdtree.render.addresses import addresses
+from ncdtree.render.template import PageData
 from ncdtree.store.saving import save_text
 from ncdtree.words import printable
+
+_PASSAGES = 5
 
 
 def compare(
@@ -44,7 +48,7 @@ def compare(
     *,
     result: Subject | None = None,
     encoding: str = "auto",
-    passages: int = 5,
+    passages: int = _PASSAGES,
     only: int | None = None,
     bars: str | None = None,
     metre: str | Sequence[str] = (),
@@ -85,7 +89,7 @@ def compare(
         if output and drawn:
             save_text(output, passage_svg(found, drawn - 1, pairs[drawn - 1]))
         elif output:
-            save_text(output, passages_page(found, [each.piece for each in pieces], pairs))
+            save_text(output, page_of(shown_passages(found, [each.piece for each in pieces], pairs)))
         return found
 
     if chosen_bars or any(barrings):
@@ -98,10 +102,33 @@ def compare(
         return unsearched
     heard = with_stretches(apart, chroma, most)
     if output:
-        scores = [None if _is_recording(file) else piece_at(file) for file in files]
-        on_disk = [file if isinstance(file, Path) else None for file in files]
-        save_text(output, stretches_page(heard, on_disk, chroma, scores, output))
+        scores = list(map(score_in, files))
+        on_disk = [
+            None if score or not isinstance(file, Path) else file for file, score in zip(files, scores, strict=True)
+        ]
+        save_text(output, page_of(shown_stretches(heard, chroma, scores, addresses(on_disk, output))))
     return heard
+
+
+def side_by_side(files: Sequence[Compared], encoding: str) -> PageData:
+    """Return what the page of two pieces of music shows. Whoever serves it knows where the recordings are."""
+    on_hand = [file for file in files if not isinstance(file, Member)]
+    settings = settle.for_pieces(load_settings({"input": {"encoding": encoding}}), on_hand, Aim.PAIR)
+    items = _encoded(settings, files)
+    apart = _apart(settings, files, items)
+    if settings.encoding().formats is MUSIC:
+        pieces = [_cited(file, None) for file in files]
+        found, pairs = with_passages(apart, pieces, _PASSAGES, None)
+        return shown_passages(found, [each.piece for each in pieces], pairs)
+    chroma = _chroma(settings, files, items)
+    if not chroma:
+        raise InputError("these two have no notes or pitches in which to look for passages")
+    return shown_stretches(with_stretches(apart, chroma, _PASSAGES), chroma, list(map(score_in, files)), [None, None])
+
+
+def score_in(file: Compared) -> Piece | None:
+    """Return the notes of a piece, unless it is a recording."""
+    return None if _is_recording(file) else piece_at(file)
 
 
 def _for_each(given: str | Sequence[str]) -> list[str]:

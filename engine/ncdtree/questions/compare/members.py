@@ -44,11 +44,12 @@ def of_result(result: Subject, a: GivenPieces, b: GivenPieces) -> tuple[list[Com
         for given, label in ((a, "A"), (b, "B")):
             piece = one_piece(given, label)
             member = member_named(lookup, given if isinstance(given, str) else piece)
-            pieces.append(piece if member is None else _member(record, member))
+            pieces.append(piece if member is None else member_of(record, member))
     return pieces, stored_settings(record.config).input.encoding if record.files else "auto"
 
 
-def _member(record: Record, item: int) -> Member | Path:
+def member_of(record: Record, item: int) -> Member | Path:
+    """Return an item's notes, or else its file."""
     label = record.labels[item]
     pieces = list(pieces_in(record.items.notes(np.array([item]))[0])) if record.items else []
     if len(pieces) > 1:

@@ -11,7 +11,6 @@ from ncdtree.formats.notes import Notes, Piece
 from ncdtree.questions.citing import Citation, Pair
 from ncdtree.questions.compare import text
 from ncdtree.questions.compare.answer import Apart, OfNotes, OfSound, SharedPassage
-from ncdtree.render.addresses import addresses
 from ncdtree.render.private import renamed
 from ncdtree.render.template import PageData, filled
 
@@ -19,10 +18,15 @@ _MOST_NOTES, _MOST_FRAMES = 100_000, 4_000  # that are drawn
 MARKED = "The coloured notes are not in the other piece."
 
 
-def passages_page(found: OfNotes, pieces: Sequence[Piece], pairs: Sequence[Pair]) -> str:
-    """Return a page with the passages in staff notation, and linked in both piano rolls, where they can be played."""
+def page_of(data: PageData) -> str:
+    """Return the page of either kind of comparison."""
+    return filled("compare", " and ".join(data["files"]), data)
+
+
+def shown_passages(found: OfNotes, pieces: Sequence[Piece], pairs: Sequence[Pair]) -> PageData:
+    """Return a page's data, with the passages in staff notation, and both piano rolls."""
     passages = found["passages"]
-    data: PageData = _heading(found) | {
+    return _heading(found) | {
         "passages": [_engraved(found, number, pair) for number, pair in enumerate(pairs)],
         "rolls": [
             piano_roll(pieces[0], [passage["a"] for passage in passages]),
@@ -32,7 +36,6 @@ def passages_page(found: OfNotes, pieces: Sequence[Piece], pairs: Sequence[Pair]
         "remarks": text.remarks(found),
         "noneFound": text.no_passage_words(found),
     }
-    return filled("compare", " and ".join(data["files"]), data)
 
 
 def passage_svg(found: OfNotes, number: int, pair: Pair) -> str:
@@ -40,10 +43,10 @@ def passage_svg(found: OfNotes, number: int, pair: Pair) -> str:
     return str(_engraved(found, number, pair)["sheet"])
 
 
-def stretches_page(
-    found: OfSound, paths: Sequence[Path | None], chroma: Sequence[bytes], pieces: Sequence[Piece | None], page: Path
-) -> str:
-    """Return a page with both pieces' chroma, the stretches linked between them, and the means to play each."""
+def shown_stretches(
+    found: OfSound, chroma: Sequence[bytes], pieces: Sequence[Piece | None], sources: Sequence[str | None]
+) -> PageData:
+    """Return a page's data, with both pieces' chroma, and the notes or the address from which each is played."""
     passages = [
         {
             "about": text.stretch_words(stretch),
@@ -51,14 +54,13 @@ def stretches_page(
         }
         for stretch in found["passages"]
     ]
-    data: PageData = _heading(found) | {
+    return _heading(found) | {
         "passages": passages,
         "noneFound": text.no_stretch_words(found),
-        "sources": addresses([None if piece else path for path, piece in zip(paths, pieces, strict=True)], page),
+        "sources": list(sources),
         "rolls": [piano_roll(piece, []) if piece else None for piece in pieces],
         "chroma": list(map(_chromagram, chroma)),
     }
-    return filled("recordings", " and ".join(data["files"]), data, sheet="compare")
 
 
 def _heading(found: Apart) -> PageData:
@@ -100,7 +102,7 @@ def _footnote(passage: SharedPassage) -> str:
     return " ".join(sentences + text.on_counted_bars([passage]))
 
 
-def piano_roll(piece: Piece, places: list[Citation]) -> list[list[float]]:
+def piano_roll(piece: Piece, places: list[Citation], most: int | None = _MOST_NOTES) -> list[list[float]]:
     """Return each note's start and end in seconds, its pitch and its track. The passages' tracks are drawn first."""
     own = {place["track"] for place in places}
     tracks = sorted(enumerate(piece.tracks, 1), key=lambda pair: pair[0] not in own)
@@ -110,7 +112,7 @@ def piano_roll(piece: Piece, places: list[Citation]) -> list[list[float]]:
         notes = notes.where(~notes.drum) if has_pitches else notes
         return np.column_stack([*map(piece.seconds, notes[:2]), notes.pitch, np.full(len(notes.pitch), number)])
 
-    rows = np.concatenate([columns(*pair) for pair in tracks])[:_MOST_NOTES].round(3)
+    rows = np.concatenate([columns(*pair) for pair in tracks])[:most].round(3)
     return [[start, end, int(pitch), int(track)] for start, end, pitch, track in sorted(rows.tolist())]
 
 

@@ -28,10 +28,9 @@ def where(example: Where) -> str:
     return "".join(f", {unit} {number}" for unit, number in numbers.items() if number is not None)
 
 
-def trait_words(trait: Trait) -> tuple[str, str]:
-    """Return a trait's heading, and its figures."""
-    shares = f"{percent(trait['share'])} of {trait['share_of']}, against {percent(trait['share_in_rest'])}"
-    return f"{trait['direction']}: {trait['trait']}", f"{shares}; effect {trait['effect']:.2f}"
+def shares_words(trait: Trait) -> str:
+    """Return words such as `12% of notes, against 4%`."""
+    return f"{percent(trait['share'])} of {trait['share_of']}, against {percent(trait['share_in_rest'])}"
 
 
 def nothing_words(part: Described) -> str:
@@ -72,7 +71,7 @@ def _part_lines(part: Described, most: int | None) -> list[str]:
         return [f"{heading}: {nothing_words(part)}", ""]
     lines = [heading]
     for trait in part["traits"][:most]:
-        lines.append("  {}: {}".format(*trait_words(trait)))
+        lines.append(f"  {trait['direction']}: {trait['trait']}: {shares_words(trait)}; effect {trait['effect']:.2f}")
         if examples := "; ".join(example["label"] + where(example) for example in trait["examples"]):
             lines.append(f"        {'see' if trait['direction'] == 'more' else 'for contrast, see'} {examples}")
     if most and len(part["traits"]) > most:

@@ -22,7 +22,7 @@ from ncdtree.analysis.borrowing.widening import Side
 from ncdtree.disk.paths import PathLike
 from ncdtree.disk.spelling import real_name
 from ncdtree.errors import InputError
-from ncdtree.formats.in_memory import GivenPieces, pieces_of
+from ncdtree.formats.in_memory import Content, GivenPieces, pieces_of
 from ncdtree.formats.packed_notes import pieces_in
 from ncdtree.formats.timing import Barring, barring_of
 from ncdtree.questions.citing import Cited, InPiece, barring_in, cited_pair, interval_between
@@ -65,11 +65,24 @@ def sources(
         raise InputError(f"{printable(output)}: the extension must be .csv for a table, or .html for a page")
     if not given:
         raise InputError("give a label, a file or a folder to ask about")
+    page = SourcesPage() if output and output.suffix.lower() != ".csv" else None
+    found = traced(result, given, page, skips, barring)
+    if output:
+        save_text(output, page.filled(found) if page else "".join(sources_csv(found)))
+    return found
+
+
+def traced(
+    result: Subject,
+    given: Sequence[str | Path | Content],
+    page: SourcesPage | None,
+    skips: bool = False,
+    barring: Barring | None = None,
+) -> Sources:
+    """Return the answer, and show each of its passages to the page."""
     lookup = lookup_of(result)
     with NamedRecord(lookup.for_passages(), lookup.name).naming() as record:
         collection = collection_of(record)
-
-    page = SourcesPage() if output and output.suffix.lower() != ".csv" else None
     warnings: list[str] = []
     answers = [
         _answer(each, barring, record, collection, page)
@@ -79,10 +92,7 @@ def sources(
     if len(answers) > 1:
         asked = [(answer["verdict"], answer["copied"]) for answer in answers]
         summary = Summary(queries=_tally(asked), collection=_tally(_own_pieces(collection, record)))
-    found = Sources(queries=answers, summary=summary, warnings=list(dict.fromkeys(warnings)))
-    if output:
-        save_text(output, page.filled(found) if page else "".join(sources_csv(found)))
-    return found
+    return Sources(queries=answers, summary=summary, warnings=list(dict.fromkeys(warnings)))
 
 
 def _answer(

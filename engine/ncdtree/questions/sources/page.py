@@ -52,12 +52,23 @@ class SourcesPage:
         }
 
     def filled(self, found: Sources) -> str:
-        """Return the page, with the copies first. It names files without their folders."""
+        """Return the page."""
+        data = self.shown(found)
+        queries = data["queries"]
+        title = f"Sources of {queries[0]['name'] if len(queries) == 1 else f'{len(queries):,} pieces'}"
+        return filled("sources", title, data)
+
+    def shown(self, found: Sources) -> PageData:
+        """Return its data, with the copies first. It names files without their folders."""
         sides = iter(self._sides)
 
-        def shown(answer: OfQuery) -> PageData:
+        def of_query(answer: OfQuery) -> PageData:
             passages = [
-                {"source": text.source_words(passage), "about": text.passage_words(passage), "sides": next(sides)}
+                {
+                    "source": text.source_words(passage),
+                    "about": text.passage_words(passage),
+                    "sides": next(sides),
+                }
                 for passage in answer["passages"]
             ]
             name = "/".join(filter(None, [answer["member"], answer["file"]])) or _short(answer["query"])
@@ -68,16 +79,14 @@ class SourcesPage:
                 "passages": passages,
             }
 
-        queries = sorted(map(shown, found["queries"]), key=lambda query: _ORDER.index(query["verdict"]))
-        data: PageData = {
+        queries = sorted(map(of_query, found["queries"]), key=lambda query: _ORDER.index(query["verdict"]))
+        return {
             "queries": queries,
             "rolls": self._rolls,
             "summary": found["summary"] and text.summary_table(found["summary"]),
             "remarks": [MARKED, *text.on_bars(found)] if self._sides else [],
             "warnings": list(map(_with_short_path, found["warnings"])),
         }
-        title = f"Sources of {queries[0]['name'] if len(queries) == 1 else f'{len(queries):,} pieces'}"
-        return filled("sources", title, data, sheet="compare")
 
 
 def _short(query: str) -> str:

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from itertools import groupby
-from typing import Any
 
 from ncdtree.distance.rare_phrases import SECTIONS
 from ncdtree.questions.works.answer import ChangedAdvice, NewCopy, WorkCounts
@@ -86,26 +85,6 @@ def _where(sections: int) -> str:
     if not sections.bit_count() < 2 * len(longest) < 1.5 * SECTIONS:
         return ""
     return f" (from {longest[0] / SECTIONS:.0%} to {(longest[-1] + 1) / SECTIONS:.0%} of its length)"
-
-
-def works_on_the_page(works: FoundWorks) -> dict[str, Any]:
-    """Return the page's data. A pair is its two items, its kind, and each item's share and sections."""
-    own, across = _pairs_by_work(works)
-
-    def listed(pairs: list[int]) -> list[list[Any]]:
-        shares = works.pairs.shares[pairs].astype(float).round(3)
-        columns = works.pairs.items[pairs], works.pairs.kind[pairs], shares, works.pairs.sections[pairs]
-        return [list(row) for row in zip(*(column.tolist() for column in columns), strict=True)]
-
-    return {
-        "kinds": [kind.words for kind in Kind],
-        "sections": SECTIONS,
-        "sets": [
-            {"work": number, "items": items, "kept": int(works.advice.keep[items].sum()), "pairs": listed(own[number])}
-            for number, items in ((int(works.work[items[0]]), items) for items in works.sets())
-        ],
-        "across": listed(across),
-    }
 
 
 def _pairs_by_work(works: FoundWorks) -> tuple[dict[int, list[int]], list[int]]:

@@ -5,6 +5,7 @@ import math
 import re
 import textwrap
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from importlib import resources
 from itertools import count, repeat, takewhile
 from typing import NamedTuple
 from xml.sax.saxutils import escape
@@ -34,7 +35,8 @@ class Drawing(NamedTuple):
 @functools.cache
 def _toolkit() -> verovio.toolkit:
     verovio.enableLog(verovio.LOG_OFF)
-    toolkit = verovio.toolkit()
+    toolkit = verovio.toolkit(False)
+    toolkit.setResourcePath(str(resources.files("verovio") / "data"))  # which only the importing thread is told
     margins = {f"pageMargin{side}": 20 for side in ("Left", "Right", "Bottom")} | {"pageMarginTop": 60}
     page = {"pageWidth": _WIDTH, "pageHeight": 60_000, "adjustPageHeight": True, "scale": _SCALE, "svgViewBox": True}
     toolkit.setOptions(margins | page | {"header": "none", "footer": "none", "spacingStaff": 6, "xmlIdChecksum": True})

@@ -1,57 +1,95 @@
-// The page's address holds its state, as in #view=clusters&open=3,7&item=Prelude&search=bach. An item goes by its label.
-import { focusPanel } from "ncdtree/panel.js";
+// The page's address holds its state, as in #open=3,7&item=Prelude&search=bach. An item goes by its label.
+// The browser's history holds the user's place too, so Back and a reload return to it.
+import { placeNow, returnTo } from "ncdtree/places.js";
 
-function readAddress() {
-  const fields = new URLSearchParams(location.hash.slice(1));
-  return {
-    view: fields.get("view"),
-    open: fields.get("open")?.split(",").filter(Boolean),
-    all: fields.has("all"),
-    label: fields.get("item"),
-    search: fields.get("search") ?? "",
-  };
+const readAddress = () => Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+export let state = readAddress();
+let show;
+let lastStep; // a run of steps of one kind, such as the letters of a word, is one entry in the history
+let isMoving = false;
+
+function spelt(fields) {
+  const escaped = (value) => encodeURIComponent(`${value}`.toWellFormed()).replace(/%2C|%3A/g, decodeURIComponent);
+  const given = Object.entries(fields).filter(([, value]) => value !== null && value !== undefined);
+  return `#${given.map(([name, value]) => `${name}=${escaped(value)}`).join("&")}`;
 }
 
-// Where the user was before the last click or key. Back returns there, as to the list that a name was in.
-let before = {};
-const leftFrom = [];
-for (const kind of ["pointerdown", "keydown", "beforeinput"]) {
-  addEventListener(
-    kind,
-    (
-      { target },
-    ) => (before = { scroll: scrollY, focus: /** @type {Element} */ (target).closest?.("button, input, [tabindex]") }),
-    true,
-  );
+function notePlace() {
+  if (!isMoving) history.replaceState(placeNow(), "");
 }
 
-let lastStep; // a run of steps of one kind, such as the letters of a word, is one entry in the browser's history
+// Shows the address. Returns whether that is still the state, since the user may have gone on meanwhile.
+async function showAddress() {
+  const own = state = readAddress();
+  isMoving = true;
+  try {
+    await show();
+  } finally {
+    if (own === state) isMoving = false;
+  }
+  return own === state;
+}
 
-export function writeAddress({ view, open, all, label, search }, step) {
-  const fields = { view, open: open?.join(","), all: all ? "yes" : null, item: label, search: search || null };
-  const spelt = (value) => encodeURIComponent(value.toWellFormed()).replace(/%2C|%3A/g, decodeURIComponent);
-  const hash = Object.entries(fields).flatMap((
-    [name, value],
-  ) => (value === null || value === undefined ? [] : [`${name}=${spelt(value)}`]))
-    .join("&");
-  if (`#${hash}` !== location.hash && step && step === lastStep) {
-    history.replaceState(null, "", `#${hash}`);
-  } else if (`#${hash}` !== location.hash) {
-    history.replaceState({ scroll: before.scroll, focus: leftFrom.push(before.focus) - 1 }, "");
-    history.pushState(null, "", `#${hash}`);
+// Changes some fields, of which null removes one.
+export function go(changes, step = undefined) {
+  const address = spelt({ ...state, ...changes });
+  if (address !== spelt(state) && !(step && step === lastStep)) {
+    notePlace();
+    history.pushState(null, "", address);
+  } else {
+    history.replaceState(null, "", address);
   }
   lastStep = step;
+  return showAddress();
 }
 
-export function onNewAddress(restore) {
+// Shows the same state again, after its answers have changed.
+export async function refresh() {
+  notePlace();
+  const place = history.state;
+  if (await showAddress()) returnTo(place);
+}
+
+// `arrive` is for an address that comes with no place, as a link does.
+export function followAddress(showState, arrive = () => {}) {
+  show = showState;
   history.scrollRestoration = "manual";
-  addEventListener("hashchange", () => {
+  const restore = async () => {
+    const place = history.state;
     lastStep = undefined;
-    restore(readAddress());
-    const { scroll, focus } = history.state ?? {};
-    if (leftFrom[focus]?.isConnected) leftFrom[focus].focus({ preventScroll: true });
-    else if (document.activeElement === document.body) focusPanel();
-    if (scroll !== undefined) scrollTo(0, scroll);
-  });
-  restore(readAddress());
+    if (await showAddress()) place ? returnTo(place) : arrive();
+  };
+  let timer;
+  const noteSoon = () => {
+    clearTimeout(timer);
+    timer = setTimeout(notePlace, 150);
+  };
+  for (const kind of ["scroll", "click", "focusin"]) addEventListener(kind, noteSoon, true);
+  addEventListener("beforeunload", notePlace);
+  addEventListener("popstate", restore);
+  return restore();
+}
+
+// Returns a function that loads and draws a part of the page when its inputs have changed. A late answer is dropped.
+export function whenChanged(load, draw) {
+  let key;
+  let turns = 0;
+  let drawing;
+  async function loadAndDraw(inputs) {
+    const turn = ++turns;
+    try {
+      const loaded = await load(...inputs);
+      if (turn === turns) draw(loaded, ...inputs);
+    } catch (error) {
+      if (turn === turns) key = undefined; // so that it is tried again
+      throw error;
+    }
+  }
+  return (...inputs) => {
+    if (JSON.stringify(inputs) !== key) {
+      key = JSON.stringify(inputs);
+      drawing = loadAndDraw(inputs);
+    }
+    return drawing;
+  };
 }

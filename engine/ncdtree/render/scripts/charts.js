@@ -2,7 +2,7 @@
 import { byId, data, draw } from "ncdtree/elements.js";
 import { replaceWithHint } from "ncdtree/items.js";
 
-const WIDTH = Math.min(Math.max(byId("progress").clientWidth, 320), 600);
+const WIDTH = Math.min(Math.max(innerWidth > 700 ? innerWidth / 2 - 40 : innerWidth - 24, 320), 600);
 const [HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [266, 84, WIDTH - 20, 40, 221];
 const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 
@@ -82,8 +82,10 @@ function drawRanks(svg) {
   });
 }
 
-byId("history-note").textContent = data.historyNote;
-if (data.history.length) drawProgress(byId("progress"));
-else replaceWithHint(byId("progress"), "The search has not finished a round yet.");
-if (Object.keys(data.busy).length) drawRanks(byId("ranks"));
-else replaceWithHint(byId("ranks"), "No work is booked yet.");
+export function showCharts() {
+  byId("history-note").textContent = data.historyNote;
+  if (data.history.length) drawProgress(byId("progress"));
+  else replaceWithHint(byId("progress"), "The search has not finished a round yet.");
+  if (Object.keys(data.busy).length) drawRanks(byId("ranks"));
+  else replaceWithHint(byId("ranks"), "No work is booked yet.");
+}

@@ -21,8 +21,39 @@ export const apart = (name) => (RIGHT_TO_LEFT.test(name) ? `\u2068${name}\u2069`
 export function onNewWidth(element, redraw) {
   let width = element.clientWidth;
   redraw();
-  addEventListener(
-    "resize",
-    () => element.clientWidth && element.clientWidth !== width && ((width = element.clientWidth), redraw()),
-  );
+  new ResizeObserver(() => {
+    if (!element.clientWidth || element.clientWidth === width) return;
+    width = element.clientWidth;
+    redraw();
+  }).observe(element);
 }
+
+export function addButton(parent, text, onclick, attributes = {}) {
+  const button = add(parent, "button", attributes, text);
+  button.onclick = onclick;
+  return button;
+}
+
+export const addHint = (parent, text) => add(parent, "p", { class: "hint" }, text);
+export const capital = (text) => text[0].toUpperCase() + text.slice(1);
+export const clock = (seconds) => `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
+
+export function addWarnings(parent, warnings) {
+  if (!warnings.length) return;
+  const section = add(parent, "section", { class: "warnings" });
+  add(section, "h2", {}, "Warnings");
+  const list = add(section, "ul", { tabindex: 0, "aria-label": "Warnings" });
+  for (const warning of warnings) add(list, "li", {}, warning);
+}
+
+// A failure whose message is for the user. Unless it is caught, it is shown at the top of the window.
+export class Trouble extends Error {}
+
+addEventListener("unhandledrejection", (event) => {
+  if (!(event.reason instanceof Trouble)) return;
+  event.preventDefault();
+  const bar = byId("trouble");
+  bar.textContent = event.reason.message;
+  addButton(bar, "Close", () => (bar.hidden = true));
+  bar.hidden = false;
+});

@@ -1,9 +1,11 @@
 // The leave-one-out test of the groups.
 import { add, byId, data } from "ncdtree/elements.js";
-import { addInParts, described, itemNamed } from "ncdtree/items.js";
+import { described } from "ncdtree/items.js";
 import { addGroupLink, addLink } from "ncdtree/links.js";
+import { addInParts } from "ncdtree/lists.js";
 
-if (data.evaluation) {
+export function showEvaluation() {
+  if (!data.evaluation) return byId("evaluation").remove();
   const { headlines, warnings, groups, confusion, mistakes, misattributed } = data.evaluation;
   const [figures, suspects] = [byId("told-apart"), byId("misattributed")];
   const facts = add(figures, "dl");
@@ -36,7 +38,7 @@ if (data.evaluation) {
       });
     });
   } else {
-    const list = add(figures, "ul");
+    const list = add(figures, "ul", { id: "mistakes" });
     addInParts(list, mistakes, ([own, other, times]) => {
       const entry = add(list, "li");
       addGroupLink(entry, own);
@@ -47,14 +49,12 @@ if (data.evaluation) {
   }
   const some = "Each was left out, and got this group and probability from the rest.";
   add(suspects, "p", { class: "hint" }, misattributed.length ? some : "No piece looks misattributed.");
-  const list = add(suspects, "ul");
-  addInParts(list, misattributed, ({ label, attributed, probability }) => {
-    const [entry, item] = [add(list, "li"), itemNamed.get(label)];
+  const list = add(suspects, "ul", { id: "suspects" });
+  addInParts(list, misattributed, ([item, attributed, probability]) => {
+    const entry = add(list, "li");
     addLink(entry, item, described(item));
     entry.append(" is like ");
     addGroupLink(entry, attributed);
     entry.append(`, ${probability.toFixed(2)}`);
   });
-} else {
-  byId("evaluation").remove();
 }

@@ -1,148 +1,143 @@
-// What is chosen and open, and the switch between the two drawings, each made when first shown. Every change goes into the address.
-import { writeAddress } from "ncdtree/address.js";
-import { add, byId, data, inputById } from "ncdtree/elements.js";
-import { itemNamed } from "ncdtree/items.js";
+// The collection: one of two drawings, and beside it the one item or cluster that is chosen.
+import { go, state } from "ncdtree/address.js";
+import { addHint, byId, data, inputById } from "ncdtree/elements.js";
+import { showLegend } from "ncdtree/legend.js";
 import { clusterOutline } from "ncdtree/outline.js";
-import { clustersOf, describeCluster, describeItem, focusPanel } from "ncdtree/panel.js";
-import { listMatches, markChosenMatch } from "ncdtree/search.js";
+import { focusPanel, showPanel } from "ncdtree/panel.js";
+import { showMatches } from "ncdtree/search.js";
+import { source } from "ncdtree/source.js";
 import { wholeTree } from "ncdtree/whole.js";
 
-const drawings = { clusters: () => clusterOutline(byId("outline")), whole: () => wholeTree(byId("tree")) };
-const drawn = new Map();
+const OPEN_AT_ONCE = 30; // items; a cluster of no more opens down to them
+const drawings = {};
 const picked = { chosen: new Set(), near: new Set(), match: new Set() };
-const MOST_MARKED = 2000; // matches; marking more would tell nothing, and slow the typing
-export let inSight;
-let lastOpened;
+let inSight;
+let openNow = []; // the names of the open rows
 export const chosenItem = () => [...picked.chosen][0];
 
 export function highlight(elements, items) {
   for (const item of items) {
-    for (const [name, chosen] of Object.entries(picked)) elements[item]?.classList.toggle(name, chosen.has(item));
+    for (const [name, chosen] of Object.entries(picked)) elements.get(item)?.classList.toggle(name, chosen.has(item));
   }
 }
 
 export function pick(name, items) {
   const before = picked[name];
-  picked[name] = new Set(items.length <= MOST_MARKED ? items : []);
-  for (const { elements } of drawn.values()) highlight(elements, [...before, ...picked[name]]);
+  picked[name] = new Set(items);
+  for (const { elements } of Object.values(drawings)) highlight(elements, [...before, ...items]);
 }
 
-export function remember(step) {
-  const view = byId("explore").className || null;
-  const names = view === "clusters" ? inSight.opened() : undefined;
-  const open = names &&
-    [...names.filter((name) => name !== lastOpened), ...names.filter((name) => name === lastOpened)];
-  writeAddress({
-    view,
-    open,
-    all: inputById("all-clusters").checked,
-    label: data.labels[chosenItem()],
-    search: inputById("find").value,
-  }, step);
+// A phone has no room for labels round a circle.
+const isNarrow = () => innerWidth <= 700;
+function viewNow() {
+  const wanted = state.view ?? (data.opensWhole && !isNarrow() && !state.cluster ? "whole" : "clusters");
+  return wanted === "whole" && data.hasWholeTree ? "whole" : "clusters";
 }
 
-function setChosen(item, unknownLabel) {
-  pick("chosen", item === undefined ? [] : [item]);
-  pick("near", item === undefined ? [] : data.nearest[item].map(([other]) => other));
-  describeItem(item, unknownLabel);
+async function chosenNow() {
+  const item = state.item === undefined ? undefined : await source.labelled(state.item);
+  const about = item === undefined ? undefined : await source.item(item);
+  const cluster = state.cluster && item === undefined ? await source.cluster(state.cluster) : undefined;
+  const rows = about?.clusters ?? (cluster ? [...cluster.within, cluster.name] : []);
+  return { item, about, cluster, rows };
+}
+
+export async function showCollection() {
+  const own = state;
+  const view = data.levels ? viewNow() : "";
+  const matching = showMatches(state.search ?? "");
+  const chosen = await chosenNow();
+  if (view === "whole") await source.section("tree");
+  if (own !== state) return;
+
+  showLegend();
+  byId("explore").className = `tab ${view}`;
+  for (const name of ["clusters", "whole"]) byId(`show-${name}`).ariaPressed = `${name === view}`;
+  inputById("all-clusters").checked = "all" in state;
+  openNow = state.open?.split(",").filter(Boolean) ?? chosen.rows;
+  if (view === "whole") inSight = drawings.whole ??= wholeTree(byId("tree"));
+  if (view === "clusters") inSight = drawings.clusters ??= clusterOutline(byId("outline"));
+  pick("chosen", chosen.about ? [chosen.item] : []);
+  pick("near", chosen.about?.nearest.map(([other]) => other) ?? []);
+  const drawing = inSight?.show?.(openNow, "all" in state, chosen.cluster?.name);
+  await Promise.all([drawing, matching, showPanel(chosen)]);
+  if (inSight) highlight(inSight.elements, Object.values(picked).flatMap((items) => [...items]));
   markChosenMatch();
 }
 
-// Chooses an item that is in sight.
-export function choose(item) {
-  setChosen(item);
-  remember();
+function markChosenMatch() {
+  const list = byId("matches");
+  const entry = list.querySelector(`[data-match="${chosenItem()}"]`);
+  if (entry?.ariaCurrent) return;
+  list.querySelector("[aria-current]")?.removeAttribute("aria-current");
+  if (!entry) return;
+  entry.ariaCurrent = "true";
+  list.scrollTop += entry.getBoundingClientRect().top - list.getBoundingClientRect().top - list.clientHeight / 2;
 }
 
-// Chooses an item, and shows where it is in the tree. With `focus`, the keys go on from its neighbours.
-export function visit(item, { focus = false, step = undefined, scroll = true } = {}) {
-  setChosen(item);
-  showInTree(item);
-  if (scroll) scrollToChosen();
+// Shows where the chosen item or cluster is in the drawing.
+export function bringIntoSight(scrollsPage = true) {
+  if (byId("explore").hidden) return;
+  const element = inSight?.centreOn(chosenItem());
+  if (scrollsPage) element?.scrollIntoView({ block: "nearest" });
+}
+
+const withRows = (names) => [...new Set([...openNow, ...names])].join(",");
+
+// Chooses an item that is in sight. On a phone the panel then opens, and must not cover it.
+export async function choose(item) {
+  const changes = { item: data.labels[item], cluster: null, view: viewNow() };
+  const open = viewNow() === "clusters" ? withRows([]) : null;
+  if (await go({ ...changes, open })) inSight.holderOf(item).scrollIntoView({ block: "nearest" });
+}
+
+// Chooses an item, and shows where it is. With `focus`, the keys go on from its panel.
+export async function visit(item, { focus = false, step = undefined, scroll = true } = {}) {
+  const before = state;
+  const { clusters } = await source.item(item);
+  if (step && before.search !== state.search) return;
+  const open = viewNow() === "clusters" ? withRows(clusters) : null;
+  if (!await go({ tab: null, view: viewNow(), item: data.labels[item], cluster: null, open }, step)) return;
+  bringIntoSight(scroll);
   if (focus) focusPanel();
-  remember(step);
 }
 
-function showInTree(item) {
-  inSight?.show(item);
-  if (inSight?.opened) {
-    describeCluster(
-      lastOpened = inSight.opened().findLast((name) => `${clustersOf(item)}`.split(" › ").includes(name)),
-    );
-  }
+async function rowsToOpen({ name, size }) {
+  const { about = [] } = size <= OPEN_AT_ONCE ? await source.inside(name) : {};
+  return [name, ...(await Promise.all(about.map(rowsToOpen))).flat()];
 }
 
-function scrollToChosen() {
-  const [workspace, row] = [byId("workspace"), inSight?.elements[chosenItem()]];
-  const isOutOfSight = (element) =>
-    element.getBoundingClientRect().top < 0 || element.getBoundingClientRect().bottom > innerHeight;
-  if (![byId("selection").firstChild, row].some((element) => element?.checkVisibility() && isOutOfSight(element))) {
-    return;
-  }
-  // The search box stays in sight if all three fit.
-  byId("explore").scrollIntoView({ block: "start" });
-  if (row?.checkVisibility() && isOutOfSight(row)) workspace.scrollIntoView({ block: "start" });
+// Opens a cluster, and shows where it is.
+export async function visitCluster(name, { focus = false } = {}) {
+  const about = await source.cluster(name);
+  const open = withRows([...about.within, ...await rowsToOpen(about)]);
+  if (!await go({ tab: null, view: "clusters", item: null, cluster: about.name, open })) return;
+  if (focus) bringIntoSight();
+  if (focus) focusPanel();
+  else inSight.holderOf().scrollIntoView({ block: "nearest" });
 }
 
-// Goes so many leaves round the tree.
+export function closeCluster(name) {
+  const cluster = state.cluster === name ? null : state.cluster;
+  return go({ open: openNow.filter((other) => other !== name).join(","), cluster });
+}
+
+// Goes so many leaves round the whole tree.
 export function chooseNext(step) {
-  const place = data.order.indexOf(chosenItem());
-  visit(data.order.at(place < 0 ? 0 : (place + step) % data.order.length), { step: "walking", scroll: false });
+  const { order } = data.tree;
+  const place = order.indexOf(chosenItem());
+  return visit(order.at(place < 0 ? 0 : (place + step) % order.length), { step: "walking", scroll: false });
 }
 
-export function clusterToggled(name) {
-  describeCluster(lastOpened = name || inSight.opened().at(-1));
-  remember();
-}
+export const focusDrawing = () => (inSight?.holderOf(chosenItem()) ?? byId("find")).focus();
 
-function switchTo(name) {
-  byId("explore").className = name;
-  for (const other of Object.keys(drawings)) byId(`show-${other}`).setAttribute("aria-pressed", String(other === name));
-  if (!drawn.has(name)) drawn.set(name, drawings[name]());
-  inSight = drawn.get(name);
-  highlight(inSight.elements, Object.values(picked).flatMap((items) => [...items]));
+byId("switch").hidden = !data.hasWholeTree;
+for (const view of ["clusters", "whole"]) {
+  byId(`show-${view}`).onclick = async () => {
+    const open = withRows((await chosenNow()).rows);
+    if (await go({ view, open })) bringIntoSight(false);
+  };
 }
-
-export function restore({ view, open, all, label, search }) {
-  // A phone has no room for labels round a circle, so there a small tree comes as rows, all open.
-  const [item, isNarrow] = [itemNamed.get(label), innerWidth <= 600];
-  inputById("find").value = search;
-  inputById("all-clusters").checked = all;
-  setChosen(item, label);
-  listMatches();
-  if (data.outline) {
-    switchTo(
-      view === "clusters" || (view === "whole" && data.tree) ? view : data.whole && !isNarrow ? "whole" : "clusters",
-    );
-  }
-  const isSmall = data.whole && isNarrow && !view;
-  inSight?.restore?.(open ?? (isSmall ? (data.outline.clusters ?? []).map(({ number }) => `${number}`) : []), item);
-  if (inSight?.restore) describeCluster(lastOpened = open?.at(-1));
-  if (item !== undefined && !(open && inSight?.restore)) showInTree(item);
-  if (item === undefined && !inSight?.restore) byId("zoom-fit").click();
-  if (item !== undefined) scrollToChosen();
-  else if (search || open?.length) byId("explore").scrollIntoView({ block: "nearest" });
-}
-
-if (data.outline) {
-  byId("switch").hidden = !data.tree;
-  if (data.outline.levels) {
-    byId("drawing").className = "levels";
-    byId("number-heading").textContent = "level:cluster";
-  }
-  for (const name of Object.keys(drawings)) {
-    byId(`show-${name}`).onclick = () => {
-      switchTo(name);
-      for (const item of picked.chosen) showInTree(item);
-      remember();
-    };
-  }
-  byId("all-clusters").onchange = () => (inSight.arrange(), remember());
-  byId("skip").onclick = () => byId("legend").focus();
-  if (data.byCluster) byId("mix-heading").remove();
-  if (data.outline.stability) byId("drawing").className = "stable";
-  else byId("stability-heading").remove();
-} else {
-  byId("switch").remove();
-  add(byId("drawing"), "p", { class: "hint" }, "There is no tree yet: the job has not reached its search.");
-}
+byId("all-clusters").onchange = () => go({ all: inputById("all-clusters").checked ? "yes" : null });
+byId("close-panel").onclick = () => go({ item: null, cluster: null, open: withRows([]) });
+if (!data.levels) addHint(byId("drawing"), "There is no tree yet: the job has not reached its search.");

@@ -1,12 +1,12 @@
 // The matrix as a heat map, in tree order, with each item's colour along the edges.
 import { apart, byId, data } from "ncdtree/elements.js";
 import { visit } from "ncdtree/explore.js";
-import { counted, markOf, marks, replaceWithHint } from "ncdtree/items.js";
+import { counted, described, distanceWords, figureOf, markOf, marks, replaceWithHint } from "ncdtree/items.js";
 
-if (!data.heat) {
-  replaceWithHint(byId("heat"), data.noHeat);
-} else {
-  const order = data.heat.sample ?? data.order;
+export function showHeat() {
+  if (!data.heat) return replaceWithHint(byId("heat"), data.noHeat);
+  const order = data.heat.items;
+  const isSample = order.length < data.count;
   const { block, low, high, dark, light, levels } = data.heat;
   const bytes = new DataView(Uint8Array.from(atob(data.heat.cells), (letter) => letter.charCodeAt(0)).buffer);
   const cells = Math.ceil(order.length / block);
@@ -35,7 +35,7 @@ if (!data.heat) {
   small.getContext("2d").putImageData(image, 0, 0);
 
   const SIZE = 1400;
-  const named = order.length <= 45 && byId("heat").clientWidth >= 440;
+  const named = data.heat.labels && byId("heat").clientWidth >= 440;
   const margin = named ? 290 : 26;
   const pitch = (SIZE - margin) / order.length;
   const canvas = Object.assign(/** @type {HTMLCanvasElement} */ (byId("heat")), { width: SIZE, height: SIZE });
@@ -47,12 +47,11 @@ if (!data.heat) {
   order.forEach((item, place) => {
     const along = margin + place * pitch;
     pen.fillStyle = markOf(data.markNames[item]).colour;
-    if (marks.size) {
+    if (marks.size && !data.coloursRepeat) {
       pen.fillRect(margin - 24, along, 18, pitch + 0.5), pen.fillRect(along, margin - 24, pitch + 0.5, 18);
     }
     if (!named) return;
-    const letters = [...data.labels[item]];
-    const label = apart(letters.length > 18 ? `…${letters.slice(-17).join("")}` : data.labels[item]);
+    const label = apart(data.heat.labels[place]);
     pen.fillStyle = "#1a1a1a";
     pen.textAlign = "right";
     pen.fillText(label, margin - 32, along + pitch / 2, margin - 34);
@@ -62,12 +61,12 @@ if (!data.heat) {
     pen.resetTransform();
   });
 
-  byId("dark").textContent = `near: ${dark.toPrecision(3)}`;
-  byId("light").textContent = `far: ${light.toPrecision(3)}`;
+  byId("dark").textContent = `near: ${figureOf(dark)}`;
+  byId("light").textContent = `far: ${figureOf(light)}`;
   byId("ramp").style.background = `linear-gradient(to right, ${RAMP.map((colour) => `rgb(${colour})`)})`;
   const hint = [
-    data.heat.sample ? `A sample of ${counted(order.length, "item")}.` : "",
-    data.outline ? "In tree order." : data.heat.sample ? "" : "Grey is not yet computed.",
+    isSample ? `A sample of ${counted(order.length, "item")}.` : "",
+    data.levels ? "In tree order." : isSample ? "" : "Grey is not yet computed.",
     block > 1 ? `A cell is the mean of ${block} × ${block} distances.` : "",
     "Point at a cell, or go there with the arrow keys, for its value. A click or Enter chooses its row.",
   ].join(" ").trim();
@@ -80,12 +79,12 @@ if (!data.heat) {
   const tell = (places) => {
     const value = places && valueAt(...places.map((place) => Math.floor(place / block)));
     const text = value !== null
-      ? `${block > 1 ? "around them, " : ""}${value.toPrecision(4)}`
+      ? `${block > 1 ? "around them, " : ""}${distanceWords(value)}`
       : places?.[0] === places?.[1]
       ? "0"
       : "not yet computed";
     byId("cell").textContent = places
-      ? `${places.map((place) => apart(data.labels[order[place]])).join(" and ")}: ${text}`
+      ? `${places.map((place) => described(order[place])).join(" and ")}: ${text}`
       : hint;
   };
   canvas.onpointerleave = canvas.onblur = () => tell(null);

@@ -1,14 +1,7 @@
-// A result's page. Each of these modules fills in its own section.
-import { onNewAddress } from "ncdtree/address.js";
-import { restore } from "ncdtree/explore.js";
-import "ncdtree/overview.js";
-import "ncdtree/legend.js";
-import "ncdtree/notable.js";
-import "ncdtree/works.js";
-import "ncdtree/evaluation.js";
-import "ncdtree/heat.js";
-import "ncdtree/charts.js";
-import "ncdtree/contents.js";
+// A result's page as one file, which holds its own answers.
+import { saved } from "ncdtree/saved.js";
+import { source } from "ncdtree/source.js";
+import { openPage } from "ncdtree/tabs.js";
 
-// The sections above the tree must have their heights before the page scrolls to an item.
-onNewAddress(restore);
+Object.assign(source, saved);
+openPage();

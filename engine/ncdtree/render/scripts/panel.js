@@ -1,88 +1,149 @@
-// The panel beside the tree: the chosen item with its nearest neighbours, and the cluster that was last opened.
-import { add, apart, byId, data } from "ncdtree/elements.js";
-import { chosenItem, inSight } from "ncdtree/explore.js";
-import { addInParts, count, counted, drawMark, pathOf, swatch } from "ncdtree/items.js";
-import { addColumnLink, addGroupLink, addLink } from "ncdtree/links.js";
-import { addPlayer } from "ncdtree/player.js";
+// The panel beside the drawing. It shows one thing: the item or the cluster that was chosen last.
+import { go, state, whenChanged } from "ncdtree/address.js";
+import { addAdvice, addDecision, decisionsMade } from "ncdtree/advice.js";
+import { add, addButton, addHint, apart, byId, capital, data } from "ncdtree/elements.js";
+import { focusDrawing } from "ncdtree/explore.js";
+import { count, counted, SCALE, STABILITY } from "ncdtree/items.js";
+import {
+  addClusterLink,
+  addColumnLink,
+  addCommand,
+  addGroupLink,
+  addLink,
+  addWorkLink,
+  openPair,
+} from "ncdtree/links.js";
+import { addInParts } from "ncdtree/lists.js";
+import { addListening, addNearest } from "ncdtree/nearest.js";
+import { source } from "ncdtree/source.js";
 
-export const clustersOf = (item) =>
-  data.outline.levels?.map(({ cluster }, k) => `${k + 1}:${cluster[item]}`).join(" › ") ?? data.outline.cluster[item];
+const COMPARISONS = "A comparison is of one work in this cluster with one outside it, so 50% would be no difference.";
+let chosen;
 
-export function describeItem(item, unknownLabel) {
+const draw = whenChanged(() => chosen, ({ item, about, cluster }) => {
   const panel = byId("selection");
   panel.replaceChildren();
   byId("panel").scrollTop = 0;
-  if (item === undefined) {
-    return add(
-      panel,
-      "p",
-      { class: "hint" },
-      unknownLabel ? `No item is labelled “${apart(unknownLabel)}”.` : "Choose an item to see its nearest neighbours.",
-    );
-  }
-  add(panel, "h3", { tabindex: -1, dir: "auto" }, data.labels[item]);
-  if (data.recordings?.[item]) addPlayer(panel, data.recordings[item], data.labels[item]);
-  const home = add(panel, "p", { class: "hint" }, data.groups[item] || data.outline ? "In " : "");
-  if (data.groups[item]) home.append(apart(data.groups[item]), data.outline ? ", and " : ". ");
-  home.append(
-    data.outline ? `cluster ${clustersOf(item)}. ` : "",
-    `Its ${data.nearest[item].length} nearest, by distance:`,
-  );
-  const table = add(panel, "table");
-  for (const [other, distance] of data.nearest[item]) {
-    const row = add(table, "tr");
-    const name = add(row, "td");
-    drawMark(swatch(name), data.markNames[other], "scale(5)");
-    addLink(name, other);
-    add(row, "td", {}, distance.toPrecision(4));
-  }
-  const said = data.metadata.filter(([, texts]) => texts[item]);
-  const facts = said.length && add(panel, "dl", { class: "metadata" });
-  for (const [name, texts] of said) {
-    add(facts, "dt", { dir: "auto" }, name);
-    addColumnLink(add(facts, "dd"), name, texts[item]);
-  }
-  if (data.paths) add(panel, "p", { class: "hint path" }, pathOf(item));
+  byId("panel").classList.toggle("is-open", Boolean(state.item ?? state.cluster));
+  if (about) describeItem(panel, item, about);
+  else if (cluster) describeCluster(panel, cluster);
+  else if (state.item !== undefined) addHint(panel, `No item is labelled “${apart(state.item)}”.`);
+  else if (state.cluster) addHint(panel, `There is no cluster ${state.cluster}.`);
+  else addHint(panel, "Open a cluster to see what marks it, or choose an item to see its nearest.");
+});
+
+export function showPanel(now) {
+  chosen = now;
+  return draw(state.item, state.cluster, state.held, now.about?.advice, decisionsMade);
 }
 
-// A cluster's name is its number, or its level and its number, as in 2:15.
-export function describeCluster(name) {
-  const [panel, [number, level = 1]] = [byId("about-cluster"), (name || "").split(":").map(Number).reverse()];
-  const about = (data.outline.levels ?? [data.outline])[level - 1]?.clusters.find((each) => each.number === number);
-  panel.replaceChildren();
-  if (!about) return;
-  add(panel, "h3", {}, `Cluster ${name}`);
-  addLink(add(panel, "p", { class: "hint" }, `${counted(about.size, "item")}. The most typical is `), about.typical);
-  const stability = data.outline.levels?.[level - 1].stability?.[number - 1];
-  if (stability !== undefined) add(panel, "p", { class: "hint" }, `Its stability is ${stability.toFixed(2)}.`);
-  if (data.traits) addTraits(panel, data.traits[level - 1][number]);
-  const list = add(panel, "ul");
-  addInParts(list, data.byCluster ? [] : about.groups, ([group, items]) => {
-    const entry = add(list, "li");
-    addGroupLink(entry, group);
-    entry.append(` (${count(items)})`);
+function describeItem(panel, item, { nearest, clusters, metadata, path, advice }) {
+  add(panel, "h3", { tabindex: -1, dir: "auto" }, data.labels[item]);
+  const home = add(panel, "p", { class: "home" });
+  if (data.groups[item]) addGroupLink(home, data.groups[item]);
+  if (clusters.length) addWayDown(home, data.groups[item] ? ", in cluster " : "In cluster ", clusters);
+
+  const tools = add(panel, "div", { class: "tools" });
+  addListening(tools, item);
+  if (data.isMusic) addHolding(tools, item);
+  if (data.isMusic && !source.hasMusic(item)) addCommand(panel, "To listen to it, run:", "serve");
+  if (advice) addWork(panel, advice);
+
+  add(panel, "h4", {}, `Its ${nearest.length} nearest`);
+  addNearest(panel, nearest, item);
+  addHint(panel, SCALE);
+  const facts = add(panel, "dl", { class: "metadata" });
+  for (const [name, text] of metadata) {
+    add(facts, "dt", { dir: "auto" }, name);
+    addColumnLink(add(facts, "dd"), name, text);
+  }
+  if (path) add(panel, "p", { class: "hint path" }, path);
+}
+
+function addWayDown(parent, lead, clusters) {
+  clusters.forEach((name, k) => {
+    parent.append(k ? " › " : lead);
+    addClusterLink(parent, name);
   });
 }
 
-// What marks a cluster from the rest, or the words that say that nothing does.
-function addTraits(panel, traits) {
-  if (!Array.isArray(traits)) return add(panel, "p", { class: "hint traits" }, `Against the rest, ${traits}.`);
-  const list = add(panel, "ol", { class: "traits", "aria-label": "What marks it from the rest" });
-  for (const [heading, figures, examples] of traits) {
+// Any two items are compared by holding one, and choosing the other.
+function addHolding(tools, item) {
+  const label = data.labels[item];
+  if (state.held === undefined) return addButton(tools, "Compare with…", () => hold(label));
+  if (state.held === label) {
+    add(tools, "span", { class: "hint", role: "status" }, "Now find and choose the other item.");
+  } else addButton(tools, `Compare with ${apart(state.held)}`, () => openPair(state.held, label));
+  addButton(tools, "Cancel", () => hold(null), { class: "link" });
+}
+
+async function hold(label) {
+  if (await go({ held: label })) label === null ? focusPanel() : byId("find").focus({ preventScroll: true });
+}
+
+function addWork(panel, advice) {
+  const heading = add(panel, "h4");
+  addWorkLink(heading, advice.item, `Work ${advice.work}, with ${counted(advice.size, "file")}`);
+  addAdvice(panel, advice);
+  addDecision(add(panel, "div", { class: "tools" }), [advice.item], advice.decided);
+}
+
+function describeCluster(panel, about) {
+  const { name, aliases, within, size, support, stability } = about;
+  add(panel, "h3", { tabindex: -1 }, `Cluster ${name}`);
+  const facts = add(panel, "p", { class: "home" }, counted(size, "item"));
+  if (within.length) addWayDown(facts, ", within ", within);
+  facts.append(". The most typical is ");
+  addLink(facts, about.typical);
+  addListening(add(panel, "div", { class: "tools" }), about.typical, "Play that");
+  addTraits(add(panel, "div", { id: "traits" }), about);
+
+  const sureness = [];
+  if (support !== null) sureness.push(`Its branch has a ${data.numbersAre.name} of ${support.toFixed(2)}.`);
+  else if (data.numbersAre && size > 1) sureness.push(`It is no whole branch, so it has no ${data.numbersAre.name}.`);
+  if (stability !== null) sureness.push(`Its stability is ${stability.toFixed(2)}. ${STABILITY}`);
+  if (aliases.length) sureness.push(`It is also cluster ${aliases.join(" and ")}.`);
+  add(panel, "p", { class: "hint sureness" }, sureness.join(" "));
+
+  if (data.byCluster || !about.groups.length) return;
+  add(panel, "h4", {}, "Its groups");
+  const list = add(panel, "ul", { id: "cluster-groups" });
+  addInParts(list, about.groups, ([group, items]) => {
     const entry = add(list, "li");
-    add(entry, "strong", {}, heading);
-    const details = add(entry, "p", { class: "hint" }, `${figures}.`);
+    addGroupLink(entry, group);
+    entry.append(` (${count(items)})`);
+  }, 12);
+}
+
+// What marks a cluster from the rest, or the words that say that nothing does.
+async function addTraits(box, { name, traits, nothing, isUncounted }) {
+  if (nothing) addHint(box, `Against the rest, ${nothing}.`);
+  if (isUncounted && source.traits) {
+    addHint(box, "Counting its traits…");
+    const counted = await source.traits(name);
+    box.replaceChildren();
+    addTraits(box, counted);
+  } else if (isUncounted) {
+    const [number, level] = name.split(":").reverse();
+    const flags = [...(level ? ["--level", level] : []), "--only", number];
+    addCommand(box, "The traits of too few of its pieces are stored. This counts them:", "describe", [], flags);
+  }
+  if (!traits) return;
+  add(box, "h4", {}, "What marks it from the rest");
+  const list = add(box, "ol", { class: "traits" });
+  for (const { direction, name, figures, examples } of traits) {
+    const entry = add(list, "li");
+    add(entry, "strong", {}, `${capital(direction)}: ${name}`);
+    const details = addHint(entry, `${figures}.`);
     examples.forEach(([item, place], k) => {
-      details.append(k ? "; " : heading.startsWith("more") ? " See " : " For contrast, see ");
-      addLink(details, item);
-      details.append(place);
+      details.append(k ? "; " : direction === "more" ? " See " : " For contrast, see ");
+      addLink(details, item, data.labels[item] + place);
     });
   }
+  addHint(box, COMPARISONS);
 }
 
 export const focusPanel = () => byId("selection").querySelector("h3")?.focus({ preventScroll: true });
 
-// Escape leads back to the chosen item in the tree.
-byId("panel").addEventListener("keydown", (event) => {
-  if (event.key === "Escape") (inSight?.elements[chosenItem()]?.closest("button, #tree") ?? byId("find")).focus();
-});
+// Escape leads back to the drawing.
+byId("panel").addEventListener("keydown", (event) => event.key === "Escape" && focusDrawing());

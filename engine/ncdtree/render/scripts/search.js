@@ -1,127 +1,95 @@
-// Finding items by any part of their label, group, path or metadata, whatever the case or the accents.
+// The search box of the collection, and its list of matches.
+import { go, state, whenChanged } from "ncdtree/address.js";
 import { add, apart, byId, data, inputById } from "ncdtree/elements.js";
-import { chosenItem, pick, remember, visit } from "ncdtree/explore.js";
-import { addInParts, count, described, pathOf } from "ncdtree/items.js";
-import { addLink } from "ncdtree/links.js";
+import { chosenItem, pick, visit, visitCluster } from "ncdtree/explore.js";
+import { count, described } from "ncdtree/items.js";
+import { addClusterLink, addLink } from "ncdtree/links.js";
+import { addLoaded, firstPartOf } from "ncdtree/lists.js";
+import { plain, wordsOf } from "ncdtree/plain.js";
+import { source } from "ncdtree/source.js";
 
-const SPELT_OUT = {
-  ł: "l",
-  ø: "o",
-  đ: "d",
-  ð: "d",
-  ħ: "h",
-  ı: "i",
-  ς: "σ",
-  ß: "ss",
-  æ: "ae",
-  œ: "oe",
-  þ: "th",
-  _: " ",
-  "’": "'",
-};
-const plain = (text) =>
-  text.normalize("NFKD").toLowerCase().replace(/\p{M}/gu, "").replace(
-    /[łøđðħıςßæœþ_’]/g,
-    (letter) => SPELT_OUT[letter],
-  );
-const COLUMNS = [["group", data.groups], ...data.metadata, ...(data.markedBy ? [[data.markedBy, data.markNames]] : [])];
-let searched; // each item's label, and all its words, made plain when they are first needed
-let matches = [];
+const MOST_MARKED = 2000; // matches; marking more would tell nothing, and slow the typing
+const NONE = { count: 0, rows: [] };
+const box = inputById("find");
+const list = byId("matches");
+let matches = { count: 0, items: [], cluster: undefined };
+let searching;
 
-const metadataOf = (item) => data.metadata.map(([, texts]) => texts[item]).filter(Boolean);
-
-// A query such as "group: Bach" or "year: 1750" asks for a whole entry of one column.
-function itemsOfColumn(query) {
-  for (const [column, texts] of COLUMNS.filter(([name]) => query.startsWith(`${name}: `))) {
-    const name = query.slice(column.length + 2);
-    const entry = texts.includes(name) ? name : [...new Set(texts)].find((each) => plain(each) === plain(name));
-    if (entry) return data.order.filter((item) => texts[item] === entry);
-  }
-  return [];
+async function find(text) {
+  const name = text.match(/^\s*cluster:?\s*(\d+(?::\d+)?)\s*$/i)?.[1];
+  const cluster = name && await source.cluster(name);
+  if (cluster || !text.trim()) return { ...NONE, cluster };
+  const most = source.isServed ? 0 : MOST_MARKED;
+  return await source.search(text, 0, Math.max(firstPartOf(list.id), most));
 }
 
-function prepareSearch() {
-  const labels = data.labels.map(plain);
-  const rests = labels.map((label, item) =>
-    `${plain(pathOf(item))}\n${label}\n${plain([data.groups[item], ...metadataOf(item)].join("\n"))}`
-  );
-  return { labels, rests };
+// Says why an item matches, unless its label and its group show that.
+function whyOf(item, said, text) {
+  const holdsAll = (more) => wordsOf(text).every((word) => plain(`${described(item)} ${more}`).includes(word));
+  return holdsAll("") ? data.groups[item] : said.find(holdsAll) ?? data.groups[item];
 }
 
-// An item matches if it has all the words. Those whose label is or holds the text come first, each kind in tree order.
-function itemsMatching(query) {
-  const [ofColumn, text] = [itemsOfColumn(query), plain(query).trim()];
-  if (ofColumn.length || !text) return ofColumn;
-  const [{ labels, rests }, words, kinds] = [searched ??= prepareSearch(), text.split(/\s+/), [[], [], []]];
-  const found = data.order.filter((item) => words.every((word) => rests[item].includes(word)));
-  for (const item of found) kinds[labels[item] === text ? 0 : labels[item].includes(text) ? 1 : 2].push(item);
-  return kinds.flat();
-}
-
-export function listMatches() {
-  const [list, query] = [byId("matches"), inputById("find").value];
-  const [text, isOfColumn] = [plain(query).trim(), itemsOfColumn(query).length > 0];
-  matches = itemsMatching(query);
-  pick("match", matches);
-  byId("found").textContent = text
-    ? `${count(matches.length)} found${matches.length > 1 ? "; Enter goes to each" : ""}`
+const draw = whenChanged(find, ({ count: total, rows, cluster }, text) => {
+  matches = { count: total, items: rows.map(([item]) => item), cluster };
+  pick("match", matches.items);
+  const isAsked = Boolean(text.trim());
+  byId("found").textContent = isAsked && !cluster
+    ? `${count(total)} found${total > 1 ? "; Enter goes to each" : ""}`
     : "";
-  list.hidden = !text;
+  list.hidden = !isAsked;
   list.replaceChildren();
   list.scrollTop = 0;
-  if (text && !matches.length) add(list, "li", {}, `No label, group or path matches “${apart(query.trim())}”.`);
-  addInParts(list, matches, (item) => {
+  if (cluster) addClusterLink(add(list, "li"), cluster.name, `Cluster ${cluster.name}`);
+  else if (isAsked && !total) add(list, "li", {}, `No label, group or path matches “${apart(text.trim())}”.`);
+  addLoaded(list, { count: total, rows: rows.slice(0, firstPartOf(list.id)) }, ([item, said], place) => {
+    matches.items[place] = item;
     const entry = add(list, "li", { "data-match": item });
     addLink(entry, item).onclick = () => visit(item);
-    const holdsAll = (words) => text.split(/\s+/).every((word) => plain(`${described(item)} ${words}`).includes(word));
-    const why = isOfColumn || holdsAll("") ? data.groups[item] : (metadataOf(item).find(holdsAll) ?? pathOf(item));
-    add(entry, "span", { class: "hint", dir: "auto" }, why);
-  });
-  markChosenMatch();
+    add(entry, "span", { class: "hint", dir: "auto" }, whyOf(item, said, text));
+  }, (first, count) => source.search(text, first, count));
+});
+
+export function showMatches(text) {
+  if (box.value !== text) box.value = text;
+  return searching = draw(text);
 }
 
-export function markChosenMatch() {
-  const list = byId("matches");
-  list.querySelector("[aria-current]")?.removeAttribute("aria-current");
-  const entry = list.querySelector(`[data-match="${chosenItem()}"]`);
-  entry?.setAttribute("aria-current", "true");
-  if (entry) {
-    list.scrollTop += entry.getBoundingClientRect().top - list.getBoundingClientRect().top - list.clientHeight / 2;
-  }
+async function visitNext(step) {
+  await searching;
+  if (matches.cluster) return visitCluster(matches.cluster.name, { focus: true });
+  if (!matches.count) return;
+  const now = matches.items.indexOf(chosenItem());
+  const place = now < 0 && step < 0 ? matches.count - 1 : (now + step + matches.count) % matches.count;
+  matches.items[place] ??= (await source.search(state.search, place, 1)).rows[0][0];
+  await visit(matches.items[place]);
 }
 
-export function searchColumn(column, entry) {
-  inputById("find").value = `${column}: ${entry}`;
-  listMatches();
-  remember();
-  byId("find").focus();
-}
-
-byId("find").onfocus = () => (searched ??= prepareSearch());
-byId("find").oninput = () => {
-  listMatches();
-  if (matches.length === 1) visit(matches[0], { step: "typing", scroll: false });
-  else remember("typing");
+box.oninput = async () => {
+  const isLatest = await go({ search: box.value || null }, "typing");
+  if (isLatest && matches.count === 1) await visit(matches.items[0], { step: "typing", scroll: false });
 };
 // Not `onkeydown`: a handler of that kind swallows the key whenever it returns false.
-byId("find").addEventListener("keydown", (event) => {
-  if (!matches.length || event.isComposing) return;
-  const next = matches.indexOf(chosenItem()) + (event.shiftKey ? -1 : 1);
-  if (event.key === "Enter") visit(matches.at(next % matches.length));
-  if (event.key === "ArrowDown") event.preventDefault(), byId("matches").querySelector("button").focus();
+box.addEventListener("keydown", async (event) => {
+  if (event.isComposing) return;
+  if (event.key === "Enter") await visitNext(event.shiftKey ? -1 : 1);
+  if (event.key !== "ArrowDown") return;
+  event.preventDefault();
+  await searching;
+  list.querySelector("button")?.focus();
 });
-byId("matches").addEventListener("keydown", (event) => {
-  const [buttons, step] = [
-    [...byId("matches").querySelectorAll("button")],
-    { ArrowUp: -1, ArrowDown: 1, Escape: -Infinity }[event.key],
-  ];
+list.addEventListener("keydown", (event) => {
+  const step = { ArrowUp: -1, ArrowDown: 1, Escape: -Infinity }[event.key];
   if (!step) return;
   event.preventDefault();
-  (buttons[Math.min(buttons.findIndex((button) => button === event.target) + step, buttons.length - 1)] ?? byId("find"))
-    .focus();
+  const buttons = [...list.querySelectorAll("button")];
+  const place = buttons.findIndex((button) => button === event.target);
+  (buttons[Math.min(place + step, buttons.length - 1)] ?? box).focus();
 });
 addEventListener("keydown", (event) => {
-  if (event.key === "/" && event.target !== byId("find") && !event.ctrlKey) {
-    event.preventDefault(), byId("find").focus(), inputById("find").select();
-  }
+  if (event.key !== "/" || event.ctrlKey || /** @type {Element} */ (event.target).matches("[type=search]")) return;
+  event.preventDefault();
+  if (byId("explore").hidden && byId("works").hidden) go({ tab: null });
+  const own = byId("works").hidden ? box : inputById("among");
+  own.focus();
+  own.select();
 });

@@ -1,19 +1,14 @@
 // The whole tree, with its leaves on a circle. One unit is the height of a label.
-import { apart, byId, data, draw, onNewWidth } from "ncdtree/elements.js";
-import { choose, chooseNext } from "ncdtree/explore.js";
+import { addHint, apart, data, draw } from "ncdtree/elements.js";
 import { described, drawMark, markOf, strengthOf } from "ncdtree/items.js";
-import { focusPanel } from "ncdtree/panel.js";
+import { makeZoomable } from "ncdtree/zooming.js";
 
 const LABEL_PIXELS = 13; // a small tree grows until its labels are no larger
-const shortened = (
-  label,
-  letters = [...label],
-) => (letters.length <= 48 ? label : `${letters.slice(0, 24).join("")}…${letters.slice(-23).join("")}`);
 const [TWO_LINES_UP_TO, LINE_LETTERS] = [40, 20]; // items; beyond that, labels stand too close
 
 // Returns a long label as two lines, parted after the blank or the like that is nearest to its middle.
 function inLines(label, letters = [...label]) {
-  if (data.labels.length > TWO_LINES_UP_TO || letters.length <= LINE_LETTERS) return [label];
+  if (data.count > TWO_LINES_UP_TO || letters.length <= LINE_LETTERS) return [label];
   const offCentre = (place) => Math.abs(place - letters.length / 2) + (/[ _-]/.test(letters[place - 1]) ? 0 : 5);
   const place = letters.map((_, k) => k + 1).reduce((
     best,
@@ -24,8 +19,8 @@ function inLines(label, letters = [...label]) {
 
 // Draws the tree, and returns each item's element and how to bring one into sight.
 export function wholeTree(svg) {
-  const n = data.labels.length;
-  const labels = data.labels.map((label) => inLines(shortened(label)).map(apart));
+  const n = data.count;
+  const labels = data.tree.labels.map((label) => inLines(label).map(apart));
   const ruler = document.createElement("canvas").getContext("2d");
   ruler.font = "100px system-ui, sans-serif";
   const widths = labels.map((lines) =>
@@ -68,11 +63,17 @@ export function wholeTree(svg) {
     return leaf;
   });
   const box = boxAt(radius);
-  const centreOn = makeZoomable(svg, () => ({ x: box.x, y: box.y, scale: fitting(box) }));
+  const moveTo = makeZoomable(svg, () => ({ x: box.x, y: box.y, scale: fitting(box) }));
   // A label is centred, and not its mark, so that a narrow screen has room for all of it.
   const middleOf = (item) => at[item].map((part) => part * (1 + widths[item] / 2 / radius));
-  const show = (item) => centreOn(...middleOf(item), widths[item] + 3);
-  return { elements, show, frame: svg };
+  const centreOn = (item) => {
+    if (item === undefined) return undefined;
+    moveTo(...middleOf(item), widths[item] + 3);
+    return svg;
+  };
+  const { radius: length } = data.tree;
+  if (length) addHint(svg.parentNode, `The circle's radius is a branch length of ${length.toPrecision(3)}.`);
+  return { elements: new Map(elements.entries()), holderOf: () => svg, centreOn };
 }
 
 function drawEdges(svg, at, radius) {
@@ -87,7 +88,7 @@ function drawEdges(svg, at, radius) {
       stroke: markOf(data.tree.markNames[node]).colour,
       class: strengthOf(share ?? null),
     });
-    if (data.tree.radius !== null && node < data.labels.length) {
+    if (data.tree.radius !== null && node < data.count) {
       draw(edges, "polyline", { class: "leader", points: [points[0], at[node]].join(" ") });
     }
     if (share === undefined) return;
@@ -123,68 +124,4 @@ function roomForNumbers(radius) {
     return place;
   };
   return { find };
-}
-
-// A view is its centre, and its scale in pixels a unit. Returns how to centre on a point with readable labels.
-function makeZoomable(svg, fitted) {
-  let fit = fitted();
-  const view = { ...fit };
-  const apply = (change) => {
-    const [width, height] = [svg.clientWidth, svg.clientHeight];
-    const { x, y, scale } = Object.assign(view, change);
-    svg.setAttribute(
-      "viewBox",
-      `${x - width / scale / 2} ${y - height / scale / 2} ${width / scale} ${height / scale}`,
-    );
-    svg.classList.toggle("tiny", scale < 3.5);
-  };
-  const zoom = (factor, x = view.x, y = view.y) => {
-    const scale = Math.max(Math.min(view.scale * factor, 150), fit.scale / 2);
-    const kept = view.scale / scale;
-    apply({ scale, x: x + (view.x - x) * kept, y: y + (view.y - y) * kept });
-  };
-  const zoomAt = (event, factor) => {
-    const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
-    event.preventDefault();
-    zoom(factor, point.x, point.y);
-  };
-  byId("zoom-in").onclick = () => zoom(1.6);
-  byId("zoom-out").onclick = () => zoom(1 / 1.6);
-  byId("zoom-fit").onclick = () => apply(fit);
-  svg.ondblclick = (event) => zoomAt(event, 2);
-  // A plain wheel scrolls the page until the tree has been zoomed.
-  const wheel = (event) =>
-    (event.ctrlKey || event.metaKey || view.scale > fit.scale) &&
-    zoomAt(event, Math.exp(-Math.sign(event.deltaY) * 0.2));
-  svg.addEventListener("wheel", wheel, { passive: false });
-  let dragged = 0;
-  svg.onpointerdown = () => (dragged = 0);
-  svg.onpointermove = (event) => {
-    if (!(event.buttons & 1)) return;
-    dragged += Math.abs(event.movementX) + Math.abs(event.movementY);
-    const scale = svg.getScreenCTM().a;
-    apply({ x: view.x - event.movementX / scale, y: view.y - event.movementY / scale });
-  };
-  svg.onclick = (event) => {
-    const leaf = event.target.closest(".leaf");
-    if (leaf && dragged < 5) choose(Number(leaf.dataset.item));
-  };
-  svg.addEventListener("keydown", (event) => {
-    const [right, down] = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key] ??
-      [];
-    if (event.altKey || event.ctrlKey || event.metaKey) return;
-    if (right !== undefined && event.shiftKey) {
-      apply({ x: view.x + (60 * right) / view.scale, y: view.y + (60 * down) / view.scale });
-    } else if (right !== undefined) chooseNext(right + down);
-    else if (event.key === "Enter") focusPanel();
-    else if (["+", "=", "-"].includes(event.key)) zoom(event.key === "-" ? 1 / 1.6 : 1.6);
-    else if (event.key === "0") apply(fit);
-    else return;
-    event.preventDefault();
-  });
-  onNewWidth(svg, () => apply(fit = fitted()));
-  return (x, y, length) => {
-    const scale = Math.min(Math.max(view.scale, 12), svg.clientWidth / length);
-    if (scale > fit.scale) apply({ x, y, scale });
-  };
 }

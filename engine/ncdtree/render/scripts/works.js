@@ -1,60 +1,128 @@
-// The works that the job found, the largest first. A work's pairs are drawn when it is opened.
-import { add, apart, byId, data } from "ncdtree/elements.js";
-import { addInParts, counted } from "ncdtree/items.js";
-import { addLink } from "ncdtree/links.js";
+// The lists of works and of their pairs, and one work with its files.
+import { go, state, whenChanged } from "ncdtree/address.js";
+import { addAdvice, addDecision, addUndo, decisionsMade } from "ncdtree/advice.js";
+import { add, addButton, addHint, apart, byId, data, inputById } from "ncdtree/elements.js";
+import { count, counted, described } from "ncdtree/items.js";
+import { addCommand, addLink, focusHeading, openPair } from "ncdtree/links.js";
+import { addInParts, addLoaded, firstPartOf } from "ncdtree/lists.js";
+import { addListening } from "ncdtree/nearest.js";
+import { source } from "ncdtree/source.js";
+import { addSide, STRIPS } from "ncdtree/strips.js";
 
-function addPairs(parent, pairs) {
-  const { kinds, sections } = data.works;
-  const list = add(parent, "ul", { class: "pairs" });
-  addInParts(list, pairs, ([items, kind, shares, shared]) => {
-    const entry = add(list, "li");
-    add(entry, "span", { class: "kind" }, kinds[kind]);
+const PAIRS_AT_FIRST = 10;
+const FILES_AT_FIRST = 20;
+const list = byId("work-list");
+const menu = /** @type {HTMLSelectElement} */ (byId("list"));
+export const listNow = () => ([...menu.options].some(({ value }) => value === state.list) ? state.list : "size");
+export const isOfPairs = (name) => ["pairs", "apart"].includes(name);
+
+function addPair(parent, pair, at = null) {
+  const [a, b] = pair.items.map((item) => data.labels[item]);
+  const entry = addButton(add(parent, "li"), "", () => openPair(a, b, at), { class: "entry" });
+  const decided = pair.decided ? ` · you decided: ${pair.decided}` : "";
+  add(entry, "span", { class: "hint kind" }, `${pair.kind} · distance ${pair.distance.toFixed(3)}${decided}`);
+  for (const item of pair.items) add(addSide(entry, pair, item), "span", { class: "name" }, described(item));
+}
+
+function addWork({ work, items, kept, groups, distance }) {
+  const open = async () => (await go({ work: data.labels[items[0]] })) && innerWidth <= 700 && focusHeading("work");
+  const entry = addButton(add(list, "li"), "", open, { class: "entry", "data-work": work });
+  add(entry, "bdi", { class: "name" }, data.labels[items[0]]);
+  const more = groups.length > 3 ? ` and ${count(groups.length - 3)} more` : "";
+  const facts = [
+    `${count(items.length)} files, ${count(items.length - kept)} may go`,
+    groups.slice(0, 3).map(apart).join(", ") + more,
+    distance !== null && `least sure pair at distance ${distance.toFixed(3)}`,
+  ];
+  add(entry, "span", { class: "hint" }, facts.filter(Boolean).join(" · "));
+}
+
+const showList = whenChanged((name, text) => source.works(name, text, 0, firstPartOf(list.id)), (found, name, text) => {
+  list.replaceChildren();
+  list.scrollTop = 0;
+  byId("listed").textContent = isOfPairs(name)
+    ? counted(found.count, "pair")
+    : `${counted(found.count, "work")} of several files`;
+  const addRow = isOfPairs(name) ? (pair, at) => addPair(list, pair, at) : addWork;
+  addLoaded(list, found, addRow, (first, count) => source.works(name, text, first, count));
+});
+
+async function workLabelled(label) {
+  const item = label === undefined ? undefined : await source.labelled(label);
+  return item === undefined ? undefined : await source.work(item);
+}
+
+function addFile(files, advice) {
+  const entry = add(files, "li");
+  addLink(entry, advice.item);
+  add(entry, "span", { class: "hint", dir: "auto" }, data.groups[advice.item]);
+  addAdvice(entry, { ...advice, kept: 1 });
+  const tools = add(entry, "div", { class: "tools" });
+  addListening(tools, advice.item);
+  addDecision(tools, [advice.item], advice.decided);
+}
+
+const showWork = whenChanged(workLabelled, (found, label) => {
+  const box = byId("work");
+  box.replaceChildren();
+  box.setAttribute("data-work", found?.files[0].work);
+  if (!found) return addHint(box, label ? `No item is labelled “${apart(label)}”.` : "Choose a work to see its files.");
+  const { work, size, kept } = found.files[0];
+  addButton(box, "‹ All works", () => go({ work: null }), { id: "to-the-list", class: "link" });
+  add(box, "h2", { tabindex: -1 }, `Work ${work}: ${counted(size, "file")}, of which ${count(size - kept)} may go`);
+  if (!kept) add(box, "p", { class: "caution" }, "No file of this work is kept.");
+  const files = add(box, "ul", { class: "files", id: "files" });
+  addInParts(files, found.files, (advice) => addFile(files, advice), FILES_AT_FIRST);
+  addHowToDecide(box);
+  if (!found.pairs.length) return;
+  add(box, "h3", {}, "Its pairs, the least sure first");
+  addHint(box, STRIPS);
+  const pairs = add(box, "ul", { class: "pairs", id: "pairs" });
+  addInParts(pairs, found.pairs, (pair) => addPair(pairs, pair), PAIRS_AT_FIRST);
+});
+
+export function addHowToDecide(parent) {
+  if (!source.isServed && data.isMusic) addCommand(parent, "To listen, and to decide otherwise, run:", "serve");
+  if (data.cannotDecide) addHint(parent, `Nothing can be decided here: ${data.cannotDecide}.`);
+}
+
+const showDecisions = whenChanged(() => source.decisions(), ({ rows }) => {
+  const box = byId("decisions");
+  box.hidden = !rows.length;
+  box.firstChild.textContent = `Your ${counted(rows.length, "decision")}`;
+  box.querySelector("p").textContent =
+    `They are in ${data.decidesIn}. The lists of \`ncdtree export\` follow them at once.`;
+  const own = byId("decision-list");
+  own.replaceChildren();
+  addInParts(own, rows, ([word, items]) => {
+    const entry = add(own, "li");
     items.forEach((item, side) => {
-      const strip = add(entry, "span", {
-        class: "strip",
-        role: "img",
-        "aria-label": "the shared parts of the piece",
-      });
-      for (let k = 0; k < sections; k++) add(strip, "i", (shared[side] >> k) & 1 ? { class: "shared" } : {});
-      add(entry, "span", { class: "share" }, `${Math.round(100 * shares[side])}%`);
+      entry.append(side ? " and " : `${word}: `);
       addLink(entry, item);
     });
+    entry.append(" · ");
+    addUndo(entry, items);
   });
+});
+
+export async function showWorks() {
+  const text = state.among ?? "";
+  if (inputById("among").value !== text) inputById("among").value = text;
+  menu.value = listNow();
+  byId("work").hidden = isOfPairs(listNow());
+  await Promise.all([
+    showList(listNow(), text, decisionsMade),
+    showWork(isOfPairs(listNow()) ? undefined : state.work, decisionsMade),
+    data.decidesIn && showDecisions(decisionsMade),
+  ]);
+  list.querySelector("[aria-current]")?.removeAttribute("aria-current");
+  list.querySelector(`[data-work="${byId("work").getAttribute("data-work")}"]`)?.setAttribute("aria-current", "true");
 }
 
-if (data.works) {
-  const { sets, across } = data.works;
-  const section = byId("works");
-
-  const some = `${
-    counted(sets.length, "work")
-  } with several copies, the largest first. Open one to see what its pairs share:
-    the strip is a piece from start to end, dark where the other has its phrases, and the number is their part of all that it holds.`;
-  add(section, "p", { class: "hint" }, sets.length ? some : "No two items are the same piece.");
-  const list = add(section, "ol");
-  addInParts(list, sets, ({ work, items, kept, pairs }) => {
-    const entry = add(add(list, "li", { value: work }), "details");
-    const best = kept ? apart(data.labels[items[0]]) : "none";
-    add(entry, "summary", {}, `${items.length} copies; keep ${best}${kept > 1 ? ` and ${kept - 1} more` : ""}`);
-    const fillIn = () => {
-      const copies = add(entry, "p", {}, kept ? "Keep: " : "These may go: ");
-      items.forEach((item, k) => (k && copies.append(k === kept ? ". These may go: " : ", "), addLink(copies, item)));
-      addPairs(entry, pairs);
-    };
-    entry.addEventListener("toggle", fillIn, { once: true });
-  });
-  list.querySelector("details")?.setAttribute("open", "");
-  if (across.length) {
-    const entry = add(section, "details", { id: "across" });
-    add(
-      entry,
-      "summary",
-      {},
-      `${counted(across.length, "pair")} with shared music but not of one work, as a medley and its parts`,
-    );
-    addPairs(entry, across);
-  }
-  byId("duplicates").remove();
-} else {
-  byId("works").remove();
-}
+byId("among").oninput = () => go({ among: inputById("among").value || null, work: null }, "typing among works");
+menu.onchange = () => go({ list: menu.value, work: null });
+byId("review").onclick = async () => {
+  const { rows } = await source.works("pairs", state.among ?? "", 0, 1);
+  await go({ list: "pairs" });
+  if (rows.length) await openPair(...rows[0].items.map((item) => data.labels[item]), 0);
+};
