@@ -28,10 +28,10 @@ class Recording:
             raise InputError("it is a MIDI file, which has no sound; input.encoding: chroma takes it beside recordings")
         if not file.seek(0, io.SEEK_END):
             raise InputError("it is empty")
-        listed = tags.listed_tags(file)
+        lists = tags.lists_in(file)
         self._sound = decoding.Sound(file)
         self.rate = self._sound.rate
-        self.header = tags.header_of(self._sound.tags, listed) | {"codec": self._sound.codec}
+        self.header = tags.header_of(self._sound.tags) | lists | {"codec": self._sound.codec}
         self.warnings: list[str] = []
 
     def blocks(self) -> Iterator[Floats]:

@@ -1,5 +1,5 @@
-"""What a recording says of itself. FFmpeg reads the tags of every container, but only the first of several artists or
-genres in some. tinytag keeps them all, in the containers that it knows.
+"""What a recording says of itself. FFmpeg reads the tags of every container. Of several artists or genres it gives
+only the first in some, so those lists are tinytag's.
 """
 
 import contextlib
@@ -11,33 +11,32 @@ from tinytag import TinyTag, TinyTagException
 from ncdtree.formats.notation import one_line
 from ncdtree.formats.text import decoded
 
-_NAMES = {  # ours, with FFmpeg's and tinytag's
-    "title": ("title",),
-    "artist": ("artist", "author"),
-    "album": ("album",),
-    "date": ("date", "year", "wm/year"),
-    "genre": ("genre",),
-    "tracknumber": ("track",),
+_NAMES = {  # FFmpeg's, with ours
+    "title": "title",
+    "author": "artist",
+    "artist": "artist",
+    "album": "album",
+    "wm/year": "date",
+    "year": "date",
+    "date": "date",
+    "genre": "genre",
+    "track": "tracknumber",
 }
 
 
-def listed_tags(file: IO[bytes]) -> dict[str, list[str]]:
-    """Return all values of each tag."""
+def lists_in(file: IO[bytes]) -> dict[str, str]:
+    """Return the artists and the genres, where there are several, joined by semicolons."""
     file.seek(0)
+    lists = {}
     with contextlib.suppress(TinyTagException):
-        tags = TinyTag.get(file_obj=cast(BinaryIO, file), duration=False).as_dict()
-        return {name: values for name, values in tags.items() if isinstance(values, list)}
-    return {}
+        tags = TinyTag.get(file_obj=cast(BinaryIO, file), duration=False)
+        lists = {name: [getattr(tags, name), *tags.other[name]] for name in ("artist", "genre") if name in tags.other}
+    return {name: one_line("; ".join(values)) for name, values in lists.items()}
 
 
-def header_of(of_container: Mapping[str, str], listed: Mapping[str, list[str]]) -> dict[str, str]:
-    """Return the tags under our names. Several values are joined by semicolons."""
-    single = {name.lower(): text.encode(errors="surrogateescape") for name, text in of_container.items()}
-    header = {}
-    for name, others in _NAMES.items():
-        values = next((listed[other] for other in others if other in listed), [])
-        if not values or "\ufffd" in "".join(values):
-            values = [decoded(single[other]) for other in others if other in single][:1]
-        header[name] = one_line("; ".join(values))
-    header["tracknumber"] = header["tracknumber"].partition("/")[0]  # of so many
+def header_of(of_container: Mapping[str, str]) -> dict[str, str]:
+    """Return FFmpeg's tags under our names. Old ones are in no stated encoding."""
+    given = {name.lower(): text.encode(errors="surrogateescape") for name, text in of_container.items()}
+    header = {ours: one_line(decoded(given[theirs])) for theirs, ours in _NAMES.items() if theirs in given}
+    header["tracknumber"] = header.get("tracknumber", "").partition("/")[0]  # of so many
     return {name: text for name, text in header.items() if text}
