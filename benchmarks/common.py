@@ -114,7 +114,7 @@ def command(
             words, stdin=subprocess.DEVNULL, stdout=out, stderr=log, env=os.environ | (env or {})
         )
         while process.poll() is None:
-            peaks = np.maximum(peaks, _memory(process.pid))
+            peaks = np.maximum(peaks, memory_of(process.pid))
             with contextlib.suppress(subprocess.TimeoutExpired):
                 process.wait(every)
             for pid in descendants(process.pid) if time.monotonic() - started > killed_after else ():
@@ -129,7 +129,7 @@ def command(
     return seconds, printed, logged, peaks
 
 
-def _memory(pid: int) -> tuple[float, float]:
+def memory_of(pid: int) -> tuple[float, float]:
     """Return the peak MiB of the largest process from `pid` down, and what all of them hold now."""
     sizes = [(0, 0, 0)]
     for member in (pid, *descendants(pid)):
