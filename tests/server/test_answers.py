@@ -65,6 +65,21 @@ def test_a_saved_page_and_a_served_one_answer_alike(browser, server, result):
     assert without(ours[len(FOUND) :], "path") == without(theirs[len(FOUND) :], "path")
 
 
+def test_a_second_click_hits_the_same_file_and_an_edit_by_hand_is_seen(browser, server, result):
+    file = result.with_suffix(".decisions.csv")
+    with opened(browser, server.address, address="#tab=works&work=1") as page:
+        first = page.locator("#files > li").first
+        first.get_by_role("button", name="Drop").dblclick()
+        expect(first).to_contain_text("May go since the file of decisions")
+        assert file.read_text().splitlines()[1:] == ["drop,1,"]
+        page.keyboard.press("Enter")
+        expect(first).to_contain_text("Stays")
+        assert file.read_text().splitlines()[1:] == []
+        file.write_text("decision,a\ndrop,1\n")
+        page.evaluate("dispatchEvent(new Event('focus'))")
+        expect(first).to_contain_text("May go")
+
+
 def test_works_are_ordered_by_doubt_and_by_crossing_groups(ask, result):
     pairs = ask("works/pairs")["rows"]
     doubts = [abs(np.log(pair["strength"] / 3.5)) if pair["strength"] else np.inf for pair in pairs]

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import shutil
 
 import numpy as np
 import pytest
@@ -101,10 +102,33 @@ def test_no_decision_is_lost_to_another_file_or_to_a_missing_one(result, client_
     with pytest.raises(InputError, match="these decisions would be lost"):
         run_here(job, f"works.decisions={job.parent}/other.csv")
     run_here(job)
-    beside.unlink()
+    with ncdtree.serve(result) as server:
+        beside.unlink()
+        assert "no longer there" in client_of(server).decide("keep", "9", status=422)
+        assert "no longer there" in client_of(server)("item/0")["advice"]["fault"]
     with ncdtree.serve(result) as server:
         assert "is not there" in client_of(server).decide("keep", "9", status=422)
-    assert advice(result)["1 cut"].startswith("stays") and not beside.exists()
+    with pytest.raises(InputError, match="decisions would be lost"):
+        run_here(job)
+    with pytest.warns(UserWarning, match="only the decisions that the result has stored"):
+        assert advice(result)["1 cut"].startswith("stays") and not beside.exists()
+    beside.touch()
+    run_here(job)
+    beside.unlink()
+    assert not run_here(job).found_works.advice.keep.all() and advice(result)["1 cut"].startswith("goes")
+
+
+def test_a_link_to_a_result_has_its_decisions_and_a_copied_project_its_own(result, client_of, tmp_path_factory):
+    (link := result.parents[1] / "latest.h5").symlink_to(result)
+    with ncdtree.serve(link) as server:
+        client_of(server).decide("keep", "1 cut")
+    assert advice(result)["1 cut"].startswith("stays")
+    own = result.with_suffix(".decisions.csv").rename(link.with_name("mine.csv"))
+    run_here(link.with_name("job.yaml"), f"works.decisions={own}")
+    copy = shutil.copytree(link.parent, tmp_path_factory.mktemp("copy") / "project") / "out/result.h5"
+    with ncdtree.serve(copy) as server:
+        client_of(server).decide("nothing", "1 cut")
+    assert advice(copy)["1 cut"].startswith("goes") and advice(result)["1 cut"].startswith("stays")
 
 
 def test_revising_a_few_works_gives_what_drawing_them_all_does(result):

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from ncdtree.analysis.columns import grouped_by
 from ncdtree.analysis.findings import cut_into, findings_of, on_level
-from ncdtree.analysis.works.revising import Reviser, are_stored, can_be_revised, decisions_file
+from ncdtree.analysis.works.revising import Reviser, are_stored, can_be_revised, decisions_file, has_gone
 from ncdtree.config.schema import stored_settings
 from ncdtree.disk.paths import PathLike
-from ncdtree.errors import InputError
+from ncdtree.errors import InputError, pass_on
 from ncdtree.inputs.decisions import read_decisions
 from ncdtree.result.record import Record
 from ncdtree.store.read import read_record
@@ -42,14 +42,15 @@ class NamedRecord(NamedTuple):
         A faulty file is an error where the answer is a list to act on, and elsewhere a warning.
         """
         record = self.record
-        if not (self.path and record.evidence):
+        if not (self.path and can_be_revised(record)):
             return self
-        settings = stored_settings(record.config)
-        file = decisions_file(settings, self.path)
-        if not (os.path.exists(file) and can_be_revised(record, file)):
+        file = decisions_file(record, self.path)
+        if is_acted_on and has_gone(record, file):
+            pass_on([f"{printable(file)} is not there, so this follows only the decisions that the result has stored"])
+        if not os.path.exists(file):
             return self
         try:
-            decisions = read_decisions(file, settings.input.code_page, [])
+            decisions = read_decisions(file, stored_settings(record.config).input.code_page, [])
             if not are_stored(record, decisions):
                 record = replace(record, found_works=Reviser(record, file).revised(decisions).works)
         except InputError as error:

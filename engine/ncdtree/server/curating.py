@@ -8,7 +8,7 @@ import threading
 from pathlib import Path
 from typing import NamedTuple
 
-from ncdtree.analysis.works.revising import Reviser, can_be_revised, decisions_file
+from ncdtree.analysis.works.revising import Reviser, can_be_revised, decisions_file, has_gone
 from ncdtree.arrays import Flags
 from ncdtree.config.schema import stored_settings
 from ncdtree.errors import InputError
@@ -45,8 +45,8 @@ class Curator:
         self._stored = stored
         self._code_page = settings.input.code_page
         self._lock = threading.RLock()
-        file = named.path and decisions_file(settings, named.path)
-        self._file = file if file and can_be_revised(record, file) else None
+        file = decisions_file(record, named.path) if named.path and can_be_revised(record) else None
+        self._file = file if file and not has_gone(record, file) else None
         self.file_name = self._file and printable(os.path.abspath(self._file))
         self.hindrance = None if self._file else _hindrance(named, file)
         self._reviser = self._file and Reviser(record, self._file)
@@ -56,8 +56,15 @@ class Curator:
             self._now()  # so that a faulty file is refused at once
 
     def advice(self, item: int) -> PageData | None:
-        """Return an item's work, whether it stays and why, and any decision on it."""
-        return self._now().advice(item) if self._stored else None
+        """Return an item's work, whether it stays and why, and any decision on it; or the fault of the file."""
+        try:
+            return self._now().advice(item) if self._stored else None
+        except InputError as error:
+            return {"fault": str(error)}
+
+    def version(self) -> str:
+        """Return a text that changes whenever the file of decisions does."""
+        return str(self._file and _stamp_of(self._file))
 
     def listed(self, name: str, matches: Flags | None, part: slice) -> PageData:
         """Return part of a list of works or pairs."""
@@ -111,6 +118,8 @@ class Curator:
             raise InputError("the result has no works")
         with self._lock:
             if self._file and (stamp := _stamp_of(self._file)) != self._stamp:
+                if has_gone(self._record, self._file):
+                    raise InputError(f"{self.file_name} is no longer there; put it back")
                 self._state = self._state_of(lines_in(self._file, self._code_page) if stamp else [])
                 self._stamp = stamp
             return self._state
@@ -141,4 +150,6 @@ def _hindrance(named: NamedRecord, file: Path | None) -> str:
         return "the result has no works"
     if not record.evidence:
         return unchecked_note(record)[0]
-    return f"its file of decisions, {printable(file)}, is not there" if file else "the result is in no file"
+    if not file:
+        return "the result is in no file"
+    return f"its file of decisions, {printable(file)}, is not there; put it back, and start the server again"

@@ -135,6 +135,10 @@ def _of_the_works(answers: Answers) -> Blueprint:
     def pair(a: int, b: int) -> PageData:
         return answers.curator.pair(_item(answers, a), _item(answers, b))
 
+    @routes.get("/version")
+    def version() -> PageData:
+        return {"version": answers.curator.version()}
+
     @routes.get("/decisions")
     def decisions() -> PageData:
         return answers.curator.decisions()

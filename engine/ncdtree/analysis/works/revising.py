@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import yaml
 
 from ncdtree.analysis.linked_sets import linked_sets, links_by
 from ncdtree.analysis.numbering import continued
 from ncdtree.analysis.works.corrections import keys_of, spellings_of, with_decisions
 from ncdtree.analysis.works.found import works_by
 from ncdtree.arrays import Ints
-from ncdtree.config.schema import Settings, beside, stored_settings
+from ncdtree.config.schema import beside, stored_settings
 from ncdtree.inputs.decisions import Decision
 from ncdtree.result.record import Record
 from ncdtree.result.some_items import record_of_some
@@ -23,20 +24,30 @@ from ncdtree.result.update import Numbers
 from ncdtree.result.works import Advice, FoundWorks, WorkPairs, work_numbers
 
 
-def decisions_file(settings: Settings, result: Path) -> Path:
-    """Return the one that a job names, or else the one beside its result."""
-    return settings.works.decisions or decisions_beside(result)
+def decisions_file(record: Record, result: Path) -> Path:
+    """Return the one that a result's job names, or else the one beside it. It may have been copied with the result."""
+    job = yaml.safe_load(record.config)
+    named = stored_settings(record.config).works.decisions
+    if not named:
+        return decisions_beside(result)
+    way = os.path.relpath(named, Path(job.get("output") or result).parent)
+    copied = Path(os.path.abspath(result.parent / way))
+    return copied if os.path.exists(copied) else named
 
 
 def decisions_beside(result: Path) -> Path:
-    """Return the file of a job that names none."""
-    return beside(result, ".decisions.csv")
+    """Return the file of a job that names none. All links to a result have the same."""
+    return beside(Path(os.path.realpath(result)), ".decisions.csv")
 
 
-def can_be_revised(record: Record, file: Path) -> bool:
-    """Tell whether a record's works can follow that file. They cannot if it has gone, with decisions in it."""
-    has_evidence = bool(record.evidence and record.found_works and record.files and not record.is_shareable)
-    return has_evidence and (os.path.exists(file) or not record.named_files)
+def can_be_revised(record: Record) -> bool:
+    """Tell whether a record has all that it takes to draw its works again."""
+    return bool(record.evidence and record.found_works and record.files and not record.is_shareable)
+
+
+def has_gone(record: Record, file: Path) -> bool:
+    """Tell whether a record's file of decisions should be there, and is not."""
+    return not os.path.exists(file) and bool(record.named_files or stored_settings(record.config).works.decisions)
 
 
 def are_stored(record: Record, decisions: Sequence[Decision]) -> bool:

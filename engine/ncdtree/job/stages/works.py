@@ -56,6 +56,11 @@ def _decisions_of(run: Run) -> Path | None:
     if not (isinstance(settings, Job) and run.record.files and run.encoding.has_works):
         return named
     begun = decisions_beside(settings.output)
+    if not (named or begun.exists()) and (run.record.named_files or named_files_in(settings.output)):
+        raise InputError(
+            f"{printable(begun)} is not there, and the result's decisions would be lost; put it back, name your file "
+            "as works.decisions, or leave an empty file there to drop them"
+        )
     if not begun.exists():
         return named
     if named and os.path.realpath(named) != os.path.realpath(begun):

@@ -31,12 +31,13 @@ class _Pairs:
         kind[order[keys[order].searchsorted(_keys_of(works.pairs.items))]] = works.pairs.kind
         sureness = np.abs(np.log(links["strength"] / (works.threshold or 1))) if record.evidence else -links["distance"]
         order = np.lexsort((-links["distance"], sureness))
-        is_one_work = np.equal(*works.work[links["items"].T])
-        order = order[~(is_one_work & (kind == _NOT_LINKED))[order]]
         self._links = links[order]
         self._kind = kind[order]
         self.a, self.b = np.ascontiguousarray(self._links["items"].T)
-        self.is_apart = (self._kind != _NOT_LINKED) & (works.work[self.a] != works.work[self.b])
+        is_linked = self._kind != _NOT_LINKED
+        is_across = works.work[self.a] != works.work[self.b]
+        self.is_listed = is_linked | is_across
+        self.is_apart = is_linked & is_across
 
     def rows(self, numbers: Ints) -> list[PageData]:
         """Return some as the page takes them."""
@@ -85,7 +86,8 @@ class Works:
         numbers = self._list("size")
         place = np.zeros(len(self._sizes), int)
         place[numbers] = np.arange(len(numbers))
-        lists = {name: place[self._list(name)] for name in OF_WORKS} | {name: self._list(name) for name in OF_PAIRS}
+        lists = {name: place[self._list(name)] for name in OF_WORKS}
+        lists |= {name: self._list("pairs").searchsorted(self._list(name)) for name in OF_PAIRS}
         reasons = dict[str, int]()
         count = len(self._record.labels)
         flagged = np.flatnonzero(self._works.advice.junk).tolist()
@@ -126,7 +128,7 @@ class Works:
     def work_of(self, item: int) -> PageData:
         """Return the files of an item's work, and all their pairs."""
         is_of_it = self._works.work == self._works.work[item]
-        pairs = np.flatnonzero(is_of_it[self._pairs.a] | is_of_it[self._pairs.b])
+        pairs = np.flatnonzero((is_of_it[self._pairs.a] | is_of_it[self._pairs.b]) & self._pairs.is_listed)
         files = self._best_first(np.flatnonzero(is_of_it))
         return {"files": list(map(self.advice, files)), "pairs": self._pairs.rows(pairs)}
 
@@ -145,7 +147,7 @@ class Works:
 
     def _ordered(self, name: str) -> Ints:
         if name in OF_PAIRS:
-            return np.flatnonzero(self._pairs.is_apart | (name == "pairs"))
+            return np.flatnonzero(self._pairs.is_listed if name == "pairs" else self._pairs.is_apart)
         several = np.flatnonzero(self._sizes > 1)
         by_size = several[np.argsort(-self._sizes[several], kind="stable")]
         if name == "doubt":
@@ -160,7 +162,7 @@ class Works:
     def _least_sure(self) -> Ints:
         """The first pair within each work, or the number of all pairs if it has none."""
         work = self._works.work[self._pairs.a]
-        within = np.flatnonzero(work == self._works.work[self._pairs.b])
+        within = np.flatnonzero((work == self._works.work[self._pairs.b]) & self._pairs.is_listed)
         first = np.full(len(self._sizes), len(work))
         np.minimum.at(first, work[within], within)
         return first
@@ -172,7 +174,9 @@ class Works:
         return keys & 0xFFFF_FFFF, self._sizes.cumsum()
 
     def _best_first(self, items: Ints) -> list[int]:
-        advice = self._works.advice
+        """The order is that of the stored advice, so that no file moves away under the button that was pressed."""
+        assert self._record.found_works
+        advice = self._record.found_works.advice
         return list(items[np.lexsort((advice.why[items] != Why.BEST, ~advice.keep[items]))].tolist())
 
     def _row(self, work: int) -> PageData:

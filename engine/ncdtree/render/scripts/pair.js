@@ -1,6 +1,6 @@
 // Two items side by side: what the job made of them, what they share, and the user's decision.
 import { go, state, whenChanged } from "ncdtree/address.js";
-import { addAdvice, addDecision, decisionsMade } from "ncdtree/advice.js";
+import { addAdvice, addDecision } from "ncdtree/advice.js";
 import { showComparison } from "ncdtree/comparison.js";
 import { add, addHint, apart, byId, capital, data, Trouble } from "ncdtree/elements.js";
 import { count } from "ncdtree/items.js";
@@ -16,7 +16,7 @@ let showPassage;
 function pairWords(pair) {
   if (!pair) return "The job found no link between them.";
   const measured = `${capital(pair.kind)}, at a distance of ${pair.distance.toFixed(3)} by their rare phrases.`;
-  if (!pair.strength) return measured;
+  if (!pair.strength || (pair.kind === "not linked" && pair.strength >= data.linkedFrom)) return measured;
   return `${measured} They share ${pair.strength} times what unrelated pieces do, and a link takes ${data.linkedFrom}.`;
 }
 
@@ -96,7 +96,7 @@ async function stepBy(step) {
 
 export async function showPair() {
   const sharing = showShared(state.a, state.b).then(() => showPassage?.());
-  await Promise.all([showFacts(state.a, state.b, decisionsMade), showSteps()]);
+  await Promise.all([showFacts(state.a, state.b, source.version), showSteps()]);
   if (history.state) await sharing; // the place to return to may lie in it
 }
 

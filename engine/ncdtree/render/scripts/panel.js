@@ -1,6 +1,6 @@
 // The panel beside the drawing. It shows one thing: the item or the cluster that was chosen last.
 import { go, state, whenChanged } from "ncdtree/address.js";
-import { addAdvice, addDecision, decisionsMade } from "ncdtree/advice.js";
+import { addAdvice, addDecision } from "ncdtree/advice.js";
 import { add, addButton, addHint, apart, byId, capital, data } from "ncdtree/elements.js";
 import { focusDrawing } from "ncdtree/explore.js";
 import { count, counted, SCALE, STABILITY } from "ncdtree/items.js";
@@ -34,7 +34,7 @@ const draw = whenChanged(() => chosen, ({ item, about, cluster }) => {
 
 export function showPanel(now) {
   chosen = now;
-  return draw(state.item, state.cluster, state.held, now.about?.advice, decisionsMade);
+  return draw(state.item, state.cluster, state.held, now.about?.advice, source.version);
 }
 
 function describeItem(panel, item, { nearest, clusters, metadata, path, advice }) {
@@ -47,7 +47,8 @@ function describeItem(panel, item, { nearest, clusters, metadata, path, advice }
   addListening(tools, item);
   if (data.isMusic) addHolding(tools, item);
   if (data.isMusic && !source.hasMusic(item)) addCommand(panel, "To listen to it, run:", "serve");
-  if (advice) addWork(panel, advice);
+  if (advice?.fault) add(panel, "p", { class: "caution" }, `Its work cannot be shown: ${advice.fault}`);
+  else if (advice) addWork(panel, advice);
 
   add(panel, "h4", {}, `Its ${nearest.length} nearest`);
   addNearest(panel, nearest, item);

@@ -51,10 +51,16 @@ const ofSection = ({ tree, notable, evaluation, heat, warnedOf }) => [
   heat?.items,
   warnedOf?.map(([, item]) => item),
 ];
+let comparisons = 0;
+let comparing = Promise.resolve(undefined);
 const sourcesOf = (item) => [`recording/${item}/original`, `recording/${item}/decoded`];
 
 export const remote = {
   isServed: true,
+  // The file of decisions may be edited by hand, or from another window. What depends on it goes by this.
+  async checkVersion() {
+    this.version = (await ask("version")).version;
+  },
   section: remembering(async (name) => Object.assign(data, await withNames(ask(`section/${name}`), ofSection))),
   labelled: remembering(async (label) =>
     (await withNames(ask("labelled", { label }), ({ item }) => [item])).item ?? undefined
@@ -83,7 +89,12 @@ export const remote = {
     const { notes } = await ask(`notes/${item}`);
     return notes ? { notes } : { sources: sourcesOf(item) };
   },
-  compare: async (a, b) => ({ ...await ask(`compare/${a}/${b}`), sources: [a, b].map(sourcesOf) }),
+  // The server compares one pair at a time, so one that the user has left meanwhile is not asked for.
+  compare(a, b) {
+    const turn = ++comparisons;
+    const asking = async () => ({ ...await ask(`compare/${a}/${b}`), sources: [a, b].map(sourcesOf) });
+    return comparing = comparing.catch(() => {}).then(() => turn === comparisons && asking());
+  },
   ofNewFile: (file) =>
     withNames(
       ask("upload", { name: file.name }, { method: "POST", body: file }),

@@ -13,7 +13,6 @@ const NONE = { count: 0, rows: [] };
 const box = inputById("find");
 const list = byId("matches");
 let matches = { count: 0, items: [], cluster: undefined };
-let searching;
 
 async function find(text) {
   const name = text.match(/^\s*cluster:?\s*(\d+(?::\d+)?)\s*$/i)?.[1];
@@ -51,11 +50,11 @@ const draw = whenChanged(find, ({ count: total, rows, cluster }, text) => {
 
 export function showMatches(text) {
   if (box.value !== text) box.value = text;
-  return searching = draw(text);
+  return draw(text);
 }
 
 async function visitNext(step) {
-  await searching;
+  await showMatches(state.search ?? "");
   if (matches.cluster) return visitCluster(matches.cluster.name, { focus: true });
   if (!matches.count) return;
   const now = matches.items.indexOf(chosenItem());
@@ -74,7 +73,7 @@ box.addEventListener("keydown", async (event) => {
   if (event.key === "Enter") await visitNext(event.shiftKey ? -1 : 1);
   if (event.key !== "ArrowDown") return;
   event.preventDefault();
-  await searching;
+  await showMatches(state.search ?? "");
   list.querySelector("button")?.focus();
 });
 list.addEventListener("keydown", (event) => {

@@ -1,6 +1,6 @@
 // The parts of a result's page, of which one is in sight. Each draws itself from the state.
 import { showAbout } from "ncdtree/about.js";
-import { followAddress, go, state, whenChanged } from "ncdtree/address.js";
+import { followAddress, go, refresh, state, whenChanged } from "ncdtree/address.js";
 import { showCharts } from "ncdtree/charts.js";
 import { addButton, byId, data } from "ncdtree/elements.js";
 import { showEvaluation } from "ncdtree/evaluation.js";
@@ -24,6 +24,12 @@ function drawnOnce(name, ...parts) {
   };
 }
 
+async function refreshIfDecided() {
+  const before = source.version;
+  await source.checkVersion().catch(() => {});
+  if (source.version !== before) await refresh();
+}
+
 export function openPage() {
   const tabs = [
     { id: "explore", name: "Collection", show: showCollection },
@@ -43,12 +49,14 @@ export function openPage() {
   byId("caution").textContent = data.caution;
   byId("caution").hidden = !data.caution;
 
-  followAddress(() => {
+  if (data.decidesIn) addEventListener("focus", refreshIfDecided);
+  followAddress(async () => {
     const current = tabs.find(({ id }) => id === state.tab) ?? tabs[0];
     tabs.forEach((tab, k) => {
       byId(tab.id).hidden = tab !== current;
       if (buttons[k]) buttons[k].ariaCurrent = tab === current ? "page" : null;
     });
+    if (data.decidesIn) await source.checkVersion();
     return current.show?.();
   }, bringIntoSight);
 }

@@ -1,6 +1,6 @@
 // The lists of works and of their pairs, and one work with its files.
 import { go, state, whenChanged } from "ncdtree/address.js";
-import { addAdvice, addDecision, addUndo, decisionsMade } from "ncdtree/advice.js";
+import { addAdvice, addDecision, addUndo } from "ncdtree/advice.js";
 import { add, addButton, addHint, apart, byId, data, inputById } from "ncdtree/elements.js";
 import { count, counted, described } from "ncdtree/items.js";
 import { addCommand, addLink, focusHeading, openPair } from "ncdtree/links.js";
@@ -91,7 +91,7 @@ const showDecisions = whenChanged(() => source.decisions(), ({ rows }) => {
   box.hidden = !rows.length;
   box.firstChild.textContent = `Your ${counted(rows.length, "decision")}`;
   box.querySelector("p").textContent =
-    `They are in ${data.decidesIn}. The lists of \`ncdtree export\` follow them at once.`;
+    `They are in ${data.decidesIn}. The lists of \`ncdtree export\` follow them at once. No file is deleted.`;
   const own = byId("decision-list");
   own.replaceChildren();
   addInParts(own, rows, ([word, items]) => {
@@ -101,7 +101,8 @@ const showDecisions = whenChanged(() => source.decisions(), ({ rows }) => {
       addLink(entry, item);
     });
     entry.append(" · ");
-    addUndo(entry, items);
+    // The next row moves up, and must not get the next key.
+    addUndo(entry, items).addEventListener("click", () => box.querySelector("summary").focus(), true);
   });
 });
 
@@ -111,9 +112,9 @@ export async function showWorks() {
   menu.value = listNow();
   byId("work").hidden = isOfPairs(listNow());
   await Promise.all([
-    showList(listNow(), text, decisionsMade),
-    showWork(isOfPairs(listNow()) ? undefined : state.work, decisionsMade),
-    data.decidesIn && showDecisions(decisionsMade),
+    showList(listNow(), text, source.version),
+    showWork(isOfPairs(listNow()) ? undefined : state.work, source.version),
+    data.decidesIn && showDecisions(source.version),
   ]);
   list.querySelector("[aria-current]")?.removeAttribute("aria-current");
   list.querySelector(`[data-work="${byId("work").getAttribute("data-work")}"]`)?.setAttribute("aria-current", "true");
@@ -121,8 +122,12 @@ export async function showWorks() {
 
 byId("among").oninput = () => go({ among: inputById("among").value || null, work: null }, "typing among works");
 menu.onchange = () => go({ list: menu.value, work: null });
+
+// A review goes on at the first pair that has no decision.
 byId("review").onclick = async () => {
-  const { rows } = await source.works("pairs", state.among ?? "", 0, 1);
+  const decided = data.decidesIn ? (await source.decisions()).rows.length : 0;
+  const { rows } = await source.works("pairs", state.among ?? "", 0, decided + 1);
+  const at = Math.max(rows.findIndex((pair) => !pair.decided), 0);
   await go({ list: "pairs" });
-  if (rows.length) await openPair(...rows[0].items.map((item) => data.labels[item]), 0);
+  if (rows.length) await openPair(...rows[at].items.map((item) => data.labels[item]), at);
 };
