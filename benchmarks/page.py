@@ -20,13 +20,18 @@ from ncdtree.store.lookup import Lookup
 
 _WORDS = ("Prélude", "Sonata", "Żałoba", "Reel", "Nocturne", "Lied", "Ständchen", "Fugue", "Waltz", "Air")
 _ITEMS, _TURNS = 40_000, 5
-# The time from a user's last click or key to the frame after the page's last change.
+# The time from a user's last click or key to the frame after the page's last change. Traits that must be counted, and
+# shared passages, come after the rest of an answer, and are timed apart.
 _WATCH = """() => {
-  window.times = { asked: 0, shown: 0, waiting: 0 };
+  window.times = { asked: 0, answered: 0, shown: 0, waiting: 0 };
   for (const kind of ["click", "input"]) addEventListener(kind, ({ timeStamp }) => (times.asked = timeStamp), true);
-  const shown = () => setTimeout(() => (times.shown = performance.now()));
-  const changes = { childList: true, subtree: true, attributeFilter: ["hidden"] };
-  new MutationObserver(() => requestAnimationFrame(shown)).observe(document.querySelector("main"), changes);
+  new MutationObserver((changes) => {
+    const isAnswer = changes.some(({ target }) => !target.closest("#traits, #comparison"));
+    requestAnimationFrame(() => setTimeout(() => {
+      times.shown = performance.now();
+      if (isAnswer) times.answered = times.shown;
+    }));
+  }).observe(document.querySelector("main"), { childList: true, subtree: true, attributeFilter: ["hidden"] });
   const ask = fetch;
   window.fetch = (...given) => (times.waiting++, ask(...given).finally(() => times.waiting--));
 }"""
@@ -68,8 +73,9 @@ def _rows(page: Page, labels: list[str]) -> Iterator[list[str]]:
         for turn in range(_TURNS):
             act(turn)
             page.wait_for_function(_IS_DONE, polling=100, timeout=0)
-            seconds.append(page.evaluate("(times.shown - times.asked) / 1000"))
-        return [name, f"{np.median(seconds):.2f}", f"{max(seconds):.2f}"]
+            seconds.append(page.evaluate("[times.answered, times.shown].map((time) => (time - times.asked) / 1000)"))
+        answered, shown = np.array(seconds).T
+        return [name, *(f"{figure:.2f}" for figure in (np.median(answered), answered.max(), np.median(shown)))]
 
     def click(selector: str, last_first: bool = False) -> Callable[[int], None]:
         return lambda turn: page.locator(selector).nth(-1 if last_first else turn).click()
@@ -87,7 +93,7 @@ def _rows(page: Page, labels: list[str]) -> Iterator[list[str]]:
         yield timed("open a work", click("#work-list .entry"))
         page.click("#review")
         page.wait_for_selector("#comparison h2", timeout=0)
-        yield timed("the next pair, with its passages", lambda _: page.click("#next"))
+        yield timed("go to the next pair", lambda _: page.click("#next"))
 
 
 def main() -> None:
@@ -99,7 +105,7 @@ def main() -> None:
         page.wait_for_selector("#outline .row")
         print(f"The page opened in {page.evaluate('performance.now()') / 1000:.2f} s.")
         page.evaluate(_WATCH)
-        table(f"Seconds, in {_TURNS} turns", ["", "median", "longest"], _rows(page, labels))
+        table(f"Seconds, in {_TURNS} turns", ["", "median", "longest", "with traits or passages"], _rows(page, labels))
 
 
 if __name__ == "__main__":

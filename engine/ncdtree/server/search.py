@@ -34,8 +34,22 @@ def _run_together(text: str) -> str:
     return plain(text).replace(" ", "")
 
 
-def _as_array(texts: Iterable[str]) -> np.ndarray:
-    return np.array(list(texts), np.dtypes.StringDType())
+class _Lines:
+    """Plain texts as the lines of one array of bytes, which is searched ten times as fast as an array of strings."""
+
+    def __init__(self, texts: Iterable[str]) -> None:
+        self._bytes = np.frombuffer("\n".join(["", *texts, ""]).encode(), np.uint8)
+        self._breaks = np.flatnonzero(self._bytes == ord("\n"))
+
+    def holding(self, word: str) -> Flags:
+        wanted = word.encode()
+        places = np.flatnonzero(self._bytes[: max(len(self._bytes) - len(wanted) + 1, 0)] == wanted[0])
+        for step, byte in enumerate(wanted[1:], 1):
+            places = places[self._bytes[places + step] == byte]
+        return np.bincount(self._breaks.searchsorted(places, "right") - 1, minlength=len(self._breaks) - 1) > 0
+
+    def being(self, word: str) -> Flags:
+        return self.holding(f"\n{word}\n")
 
 
 class _Column:
@@ -45,17 +59,17 @@ class _Column:
         self.texts = texts
         self._numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
         self._entry = np.fromiter(map(self._numbers.__getitem__, texts), np.int32)
-        self._words = _as_array(map(plain, self._numbers))
-        self._whole = np.strings.replace(self._words, " ", "")
+        self._words = _Lines(map(plain, self._numbers))
+        self._whole = _Lines(map(_run_together, self._numbers))
 
     def holding(self, word: str) -> Flags:
-        return np.asarray((np.strings.find(self._words, word) >= 0)[self._entry])
+        return np.asarray(self._words.holding(word)[self._entry])
 
     def being(self, text: str) -> Flags:
         """Tell the items with this very entry or, if there are none, with one that is the same in plain words."""
         if text in self._numbers:
             return np.asarray(self._entry == self._numbers[text])
-        return np.asarray((self._whole == (_run_together(text) or " "))[self._entry])
+        return np.asarray(self._whole.being(_run_together(text) or " ")[self._entry])
 
 
 class Search:
@@ -65,8 +79,8 @@ class Search:
         self._record = record
         self._paths = paths
         self._items = {label: item for item, label in enumerate(record.labels)}
-        self._labels = _as_array(map(_run_together, record.labels))
-        self._words = _as_array(map(plain, record.labels))
+        self._labels = _Lines(map(_run_together, record.labels))
+        self._words = _Lines(map(plain, record.labels))
         self._metadata = {name: _Column(texts) for name, texts in record.metadata.columns.items()}
         self._columns = {"group": _Column(record.groups)} | self._metadata
         self._searched = list(self._columns.values())
@@ -99,7 +113,7 @@ class Search:
 
     def flags(self, query: str) -> Flags | None:
         """Tell the matches, unless nothing is asked for."""
-        return np.bincount(self._matches(query), minlength=len(self._labels)) > 0 if query.strip() else None
+        return np.bincount(self._matches(query), minlength=len(self._record.labels)) > 0 if query.strip() else None
 
     def _said_of(self, item: int) -> list[str]:
         return [text for _, text in self.metadata_of(item)] + ([self._paths[item]] if self._paths else [])
@@ -109,14 +123,16 @@ class Search:
         for name, column in self._columns.items():
             if query.lower().startswith(f"{name.lower()}:"):
                 return self._in_column(column, query[len(name) + 1 :].strip())
-        words = sorted(set(plain(query).split()), key=len, reverse=True)
-        items = np.arange(len(self._labels) if words else 0)
+        words = set(plain(query).split())
+        if not words:
+            return np.empty(0, int)
+        is_match = np.ones(len(self._record.labels), bool)
         for word in words:
-            is_elsewhere = np.logical_or.reduce([column.holding(word) for column in self._searched])
-            items = items[is_elsewhere[items] | _holding(self._words, items, word)]
+            is_match &= np.logical_or.reduce([each.holding(word) for each in (self._words, *self._searched)])
+        items = np.flatnonzero(is_match)
         whole = _run_together(query)
-        is_it = (self._labels == whole) | self._columns["group"].being(whole)
-        rank = np.where(is_it[items], 0, 2 - _holding(self._labels, items, whole)).astype(np.int8)
+        is_it = self._labels.being(whole) | self._columns["group"].being(whole)
+        rank = np.where(is_it[items], 0, 2 - self._labels.holding(whole)[items]).astype(np.int8)
         return items[np.argsort(rank, kind="stable")]
 
     def _in_column(self, column: _Column, entry: str) -> Ints:
@@ -125,10 +141,3 @@ class Search:
         if not is_match.any() and (words := plain(entry).split()):
             is_match = np.logical_and.reduce(list(map(column.holding, words)))
         return np.flatnonzero(is_match)
-
-
-def _holding(texts: np.ndarray, items: Ints, word: str) -> Flags:
-    """To pick out many of the texts takes longer than to search them all."""
-    if 8 * len(items) < len(texts):
-        return np.asarray(np.strings.find(texts[items], word) >= 0)
-    return np.asarray(np.strings.find(texts, word)[items] >= 0)
