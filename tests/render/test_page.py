@@ -124,6 +124,7 @@ def test_2000_items_open_on_their_clusters(browser, awkward, tmp_path):
         assert page.locator(".match text").is_visible() and view(page)[2] < 100
 
 
+@pytest.mark.slow
 def test_many_groups_are_named_in_words_and_listed_in_parts(browser, awkward, tmp_path):
     record = written(
         awkward, tmp_path / "r.html", squareform(pdist(families(45, 10))), [f"g{k % 449}" for k in range(450)]
@@ -162,6 +163,7 @@ def test_distances_have_words_and_long_names_stay_apart(browser, awkward, tmp_pa
         assert "the nearest 1 in 100 are “very near”" in page.inner_text("#selection")
 
 
+@pytest.mark.slow
 def test_a_sparse_result_opens_level_by_level(browser, tmp_path, monkeypatch):
     monkeypatch.setattr("ncdtree.distance.neighbours.given.LANDMARKS", 800)
     job = make.job(tmp_path, squareform(pdist(families(70, 12))), distance={"neighbours": 10})

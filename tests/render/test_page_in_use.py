@@ -69,6 +69,7 @@ def test_search_goes_by_label_group_and_path_and_lists_every_match(browser, coll
         assert page.inner_text("#matches") == "No label, group or path matches “<nothing>”."
 
 
+@pytest.mark.slow
 def test_back_forward_a_reload_and_a_link_bring_back_what_was_there(browser, collection):
     path, record = collection
     with opened(browser, path) as page:
@@ -213,6 +214,7 @@ def test_fingers_drag_the_whole_tree_up_and_pinch_it(browser, collection):
         assert page.evaluate("scrollY") == 0
 
 
+@pytest.mark.slow
 def test_nothing_runs_off_a_phone_and_a_neighbour_comes_into_sight(browser, collection, awkward):
     with opened(browser, collection[0], PHONE) as page:
         for view, label in product(("clusters", "whole"), ODD):

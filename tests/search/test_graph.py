@@ -108,6 +108,7 @@ def test_a_comb_too_deep_to_price_is_left_as_it_is():
     assert mover.sweep(order[[5, -5]], never).tolist() == [True, False]
 
 
+@pytest.mark.slow
 def test_a_sample_of_items_gives_the_score_within_its_error():
     n, rng, errors = 160, np.random.default_rng(0), []
     matrix = make.point_matrix(n, 0, 3)

@@ -128,7 +128,9 @@ class Search:
             return np.empty(0, int)
         is_match = np.ones(len(self._record.labels), bool)
         for word in words:
-            is_match &= np.logical_or.reduce([each.holding(word) for each in (self._words, *self._searched)])
+            is_match &= self._words.holding(word) | np.logical_or.reduce(
+                [each.holding(word) for each in self._searched]
+            )
         items = np.flatnonzero(is_match)
         whole = _run_together(query)
         is_it = self._labels.being(whole) | self._columns["group"].being(whole)
