@@ -205,7 +205,7 @@ def test_a_full_disk_keeps_the_last_good_file_and_tells_the_tree(tmp_path):
 
 
 def test_a_failure_to_draw_costs_no_result(music_job, monkeypatch):
-    monkeypatch.setattr(page, "lay_out", lambda *_: 1 / 0)
+    monkeypatch.setattr(page.collection, "lay_out", lambda *_: 1 / 0)
     log = RecordedLog()
     assert run_here(music_job, log=log).status == "complete"
     assert "the page was not written" in log and (music_job.parent / "out/result.nwk").exists()
