@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from ncdtree.analysis.attribution import Regression
-from ncdtree.analysis.confidence import accuracy_with, wilson_interval
+from ncdtree.analysis.confidence import accuracy_with, binomial_interval
 from ncdtree.analysis.contrasts import NO_PART, contrasts_of
 from ncdtree.analysis.dates import as_number
 from ncdtree.analysis.dating import Dater
@@ -49,10 +49,10 @@ def test_the_bound_for_equal_values_is_never_below_the_exact_chance(some, having
         assert TiedRanks(ranks).p_value(rank_sum, some) >= min(2 * exact, 1) * 0.999
 
 
-def test_wilsons_interval_is_scipys_where_the_trials_are_whole():
+def test_the_interval_is_the_exact_one_where_the_trials_are_whole():
     for right, trials in ((0, 10), (7, 10), (40, 40), (310, 400)):
-        expected = stats.binomtest(right, trials).proportion_ci(method="wilsoncc")
-        assert wilson_interval(right / trials, trials) == pytest.approx(tuple(expected), abs=1e-6)
+        expected = stats.binomtest(right, trials).proportion_ci(method="exact")
+        assert binomial_interval(right / trials, trials) == pytest.approx(tuple(expected), abs=1e-6)
 
 
 def test_correlated_traits_are_silent_on_shuffled_parts_and_a_planted_one_is_not():

@@ -1,15 +1,15 @@
 """How sure a left-out accuracy is: a permutation test, and an interval. The pieces of a work count as one in both."""
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from ncdtree.arrays import Floats, Ints
 from ncdtree.threads import on_threads
 
-_Z = 1.959964  # for 95%
+_TAIL = 0.025  # on each side of the interval
 _SHUFFLES, _SHUFFLES_OF_MANY, MANY = 999, 199, 1_000  # the last in items
 
 
@@ -47,7 +47,7 @@ def _beside_shuffled(accuracy_of: Callable[[Ints], float], truth: Ints, work: In
     accuracy = accuracy_of(truth)
     works = len(work) ** 2 / float((np.bincount(work) ** 2).sum())  # after Kish
     independent = max(shuffled.mean() * (1 - shuffled.mean()), 1e-9) / works
-    low, high = wilson_interval(accuracy, works / max(1.0, shuffled.var() / independent))
+    low, high = binomial_interval(accuracy, works / max(1.0, shuffled.var() / independent))
     bias = max(0.0, float(((np.bincount(truth) / len(truth)) ** 2).sum() - shuffled.mean()))
     high = min(1.0, high + bias * min(1.0, (1 - accuracy) / max(1 - float(shuffled.mean()), 1e-9)))
     return ConfidenceInterval(low, high, float((1 + (shuffled >= accuracy).sum()) / (1 + count)), count)
@@ -61,13 +61,10 @@ def accuracy_with(votes: Floats, labels: Ints) -> float:
     return float(np.mean(np.unique(labels)[best] == labels))
 
 
-def wilson_interval(share: float, trials: float) -> tuple[float, float]:
-    """Return Wilson's 95% interval, with the correction for continuity."""
-
-    def bound(near: float, side: int) -> float:
-        reach = _Z * math.sqrt(near * (1 - near) / trials + _Z**2 / (4 * trials**2))
-        return (near + _Z**2 / (2 * trials) + side * reach) / (1 + _Z**2 / trials)
-
-    lower = share - 0.5 / trials
-    upper = share + 0.5 / trials
-    return bound(lower, -1) if lower > 0 else 0.0, bound(upper, 1) if upper < 1 else 1.0
+def binomial_interval(share: float, trials: float) -> tuple[float, float]:
+    """Return Clopper and Pearson's interval. The trials need not be whole (Korn and Graubard, 1998)."""
+    right = share * trials
+    wrong = trials - right
+    low = scipy.special.betaincinv(right, wrong + 1, _TAIL) if right else 0.0
+    high = scipy.special.betaincinv(right + 1, wrong, 1 - _TAIL) if wrong else 1.0
+    return float(low), float(high)
