@@ -1,6 +1,6 @@
 """Names for the array types that pass between modules, and a few ways through them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, cast
 
 import numpy as np
@@ -45,3 +45,9 @@ def distinct_values(values: Ints) -> Ints:
     is_new = np.ones(len(rising), bool)
     np.not_equal(rising[1:], rising[:-1], out=is_new[1:])
     return np.asarray(rising[is_new])
+
+
+def categories(texts: Sequence[str]) -> tuple[dict[str, int], Ints]:
+    """Number the distinct texts as they first come. Return those numbers, and that of each text in turn."""
+    numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
+    return numbers, np.fromiter(map(numbers.__getitem__, texts), np.int32)

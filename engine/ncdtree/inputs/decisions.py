@@ -24,7 +24,12 @@ class Decision(NamedTuple):
 
 def read_decisions(path: Path, code_page: str | None, warnings: list[str]) -> list[Decision]:
     """Return the rows, or raise one error that names each faulty line. Other columns, such as a note, are let be."""
-    return decisions_in([line + "\n" for _, line in read_lines(path, warnings, code_page)], printable(path))
+    return decisions_in(lines_in(path, code_page, warnings), printable(path))
+
+
+def lines_in(path: Path, code_page: str | None, warnings: list[str]) -> list[str]:
+    """Return them as `decisions_in` takes them."""
+    return [f"{line}\n" for _, line in read_lines(path, warnings, code_page)]
 
 
 def header_of(lines: list[str], name: str) -> tuple[int, str, list[str]]:

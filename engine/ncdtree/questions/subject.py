@@ -44,13 +44,14 @@ class NamedRecord(NamedTuple):
         record = self.record
         if not (self.path and can_be_revised(record)):
             return self
-        file = decisions_file(record, self.path)
-        if is_acted_on and has_gone(record, file):
+        settings = stored_settings(record.config)
+        file = decisions_file(record, settings.works.decisions, self.path)
+        if is_acted_on and has_gone(record, settings.works.decisions, file):
             pass_on([f"{printable(file)} is not there, so this follows only the decisions that the result has stored"])
         if not os.path.exists(file):
             return self
         try:
-            decisions = read_decisions(file, stored_settings(record.config).input.code_page, [])
+            decisions = read_decisions(file, settings.input.code_page, [])
             if not are_stored(record, decisions):
                 record = replace(record, found_works=Reviser(record, file).revised(decisions).works)
         except InputError as error:

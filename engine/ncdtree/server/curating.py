@@ -12,12 +12,12 @@ from ncdtree.analysis.works.revising import Reviser, can_be_revised, decisions_f
 from ncdtree.arrays import Flags
 from ncdtree.config.schema import stored_settings
 from ncdtree.errors import InputError
-from ncdtree.inputs.decisions import Decision, decisions_in
-from ncdtree.questions.page.works import Works
+from ncdtree.inputs.decisions import Decision, decisions_in, lines_in
+from ncdtree.questions.page.works import OF_PAIRS, Works
 from ncdtree.questions.subject import NamedRecord
 from ncdtree.questions.works.reasons import unchecked_note
 from ncdtree.render.template import PageData
-from ncdtree.server.decision_rows import lines_in, save_lines, with_row, without_rows
+from ncdtree.server.decision_rows import save_lines, with_row, without_rows
 from ncdtree.words import printable
 
 
@@ -44,9 +44,10 @@ class Curator:
         settings = stored_settings(record.config)
         self._stored = stored
         self._code_page = settings.input.code_page
+        self._named_file = settings.works.decisions
         self._lock = threading.RLock()
-        file = decisions_file(record, named.path) if named.path and can_be_revised(record) else None
-        self._file = file if file and not has_gone(record, file) else None
+        file = decisions_file(record, self._named_file, named.path) if named.path and can_be_revised(record) else None
+        self._file = file if file and not has_gone(record, self._named_file, file) else None
         self.file_name = self._file and printable(os.path.abspath(self._file))
         self.hindrance = None if self._file else _hindrance(named, file)
         self._reviser = self._file and Reviser(record, self._file)
@@ -70,7 +71,9 @@ class Curator:
         """Return part of a list of works or pairs."""
         state = self._now()
         found = state.works.listed(name, matches, part)
-        return found | {"rows": [_with_decision(state, row) if "kind" in row else row for row in found["rows"]]}
+        if name not in OF_PAIRS:
+            return found
+        return found | {"rows": [_with_decision(state, pair) for pair in found["rows"]]}
 
     def work_of(self, item: int) -> PageData:
         """Return the files and the pairs of an item's work."""
@@ -118,9 +121,9 @@ class Curator:
             raise InputError("the result has no works")
         with self._lock:
             if self._file and (stamp := _stamp_of(self._file)) != self._stamp:
-                if has_gone(self._record, self._file):
+                if has_gone(self._record, self._named_file, self._file):
                     raise InputError(f"{self.file_name} is no longer there; put it back")
-                self._state = self._state_of(lines_in(self._file, self._code_page) if stamp else [])
+                self._state = self._state_of(lines_in(self._file, self._code_page, []) if stamp else [])
                 self._stamp = stamp
             return self._state
 

@@ -7,26 +7,20 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from ncdtree.formats.text import read_lines
 from ncdtree.inputs.decisions import COLUMNS, Decision, header_of
-from ncdtree.render.spreadsheets import as_cell
+from ncdtree.render.spreadsheets import as_cell, csv_line
 from ncdtree.store.atomic import replacing
-
-
-def lines_in(file: Path, code_page: str | None) -> list[str]:
-    """Return them as `decisions_in` takes them."""
-    return [f"{line}\n" for _, line in read_lines(file, [], code_page)]
 
 
 def with_row(lines: list[str], name: str, word: str, labels: Sequence[str]) -> list[str]:
     """Return the lines with one more decision."""
     if not "".join(lines).strip():
-        lines = [_row(COLUMNS, ",")]
+        lines = [csv_line(COLUMNS)]
     start, delimiter, columns = header_of(lines, name)
     cells = dict(zip(COLUMNS, [word, *map(as_cell, labels)], strict=False))
     lacking = [column for column in cells if column not in columns]
     header = delimiter.join([lines[start - 1].removesuffix("\n"), *lacking]) + "\n"
-    row = _row([cells.get(column, "") for column in (*columns, *lacking)], delimiter)
+    row = csv_line([cells.get(column, "") for column in (*columns, *lacking)], delimiter)
     return [*lines[: start - 1], header, *lines[start:], row]
 
 
@@ -39,14 +33,8 @@ def without_rows(lines: list[str], name: str, decisions: Sequence[Decision]) -> 
         cells = next(csv.reader(lines[own], delimiter=delimiter, skipinitialspace=True))
         has_note = any(cell.strip() for column, cell in zip(columns, cells, strict=False) if column not in COLUMNS)
         cells[columns.index(COLUMNS[0])] = f"# {decision.word}"
-        lines[own] = list(io.StringIO(_row(cells, delimiter))) if has_note else []
+        lines[own] = list(io.StringIO(csv_line(cells, delimiter))) if has_note else []
     return lines
-
-
-def _row(cells: Sequence[str], delimiter: str) -> str:
-    text = io.StringIO()
-    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerow(cells)
-    return text.getvalue()
 
 
 def save_lines(file: Path, lines: list[str]) -> None:

@@ -12,7 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ncdtree.arrays import Flags, Ints
+from ncdtree.arrays import Flags, Ints, categories
 from ncdtree.render.template import PageData
 from ncdtree.result.record import Record
 
@@ -37,9 +37,16 @@ def _run_together(text: str) -> str:
 class _Lines:
     """Plain texts as the lines of one array of bytes, which is searched ten times as fast as an array of strings."""
 
-    def __init__(self, texts: Iterable[str]) -> None:
-        self._bytes = np.frombuffer("\n".join(["", *texts, ""]).encode(), np.uint8)
+    def __init__(self, lines: bytes) -> None:
+        self._bytes = np.frombuffer(lines, np.uint8)
         self._breaks = np.flatnonzero(self._bytes == ord("\n"))
+
+    @classmethod
+    def of(cls, texts: Iterable[str]) -> "_Lines":
+        return cls("\n".join(["", *map(plain, texts), ""]).encode())
+
+    def run_together(self) -> "_Lines":
+        return _Lines(self._bytes.tobytes().replace(b" ", b""))
 
     def holding(self, word: str) -> Flags:
         wanted = word.encode()
@@ -57,10 +64,9 @@ class _Column:
 
     def __init__(self, texts: Sequence[str]) -> None:
         self.texts = texts
-        self._numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
-        self._entry = np.fromiter(map(self._numbers.__getitem__, texts), np.int32)
-        self._words = _Lines(map(plain, self._numbers))
-        self._whole = _Lines(map(_run_together, self._numbers))
+        self._numbers, self._entry = categories(texts)
+        self._words = _Lines.of(self._numbers)
+        self._whole = self._words.run_together()
 
     def holding(self, word: str) -> Flags:
         return np.asarray(self._words.holding(word)[self._entry])
@@ -79,8 +85,8 @@ class Search:
         self._record = record
         self._paths = paths
         self._items = {label: item for item, label in enumerate(record.labels)}
-        self._labels = _Lines(map(_run_together, record.labels))
-        self._words = _Lines(map(plain, record.labels))
+        self._words = _Lines.of(record.labels)
+        self._labels = self._words.run_together()
         self._metadata = {name: _Column(texts) for name, texts in record.metadata.columns.items()}
         self._columns = {"group": _Column(record.groups)} | self._metadata
         self._searched = list(self._columns.values())

@@ -24,13 +24,12 @@ from ncdtree.result.update import Numbers
 from ncdtree.result.works import Advice, FoundWorks, WorkPairs, work_numbers
 
 
-def decisions_file(record: Record, result: Path) -> Path:
+def decisions_file(record: Record, named: Path | None, result: Path) -> Path:
     """Return the one that a result's job names, or else the one beside it. It may have been copied with the result."""
-    job = yaml.safe_load(record.config)
-    named = stored_settings(record.config).works.decisions
     if not named:
         return decisions_beside(result)
-    way = os.path.relpath(named, Path(job.get("output") or result).parent)
+    written_to = Path(yaml.safe_load(record.config).get("output") or result)
+    way = os.path.relpath(named, written_to.parent)
     copied = Path(os.path.abspath(result.parent / way))
     return copied if os.path.exists(copied) else named
 
@@ -45,9 +44,9 @@ def can_be_revised(record: Record) -> bool:
     return bool(record.evidence and record.found_works and record.files and not record.is_shareable)
 
 
-def has_gone(record: Record, file: Path) -> bool:
+def has_gone(record: Record, named: Path | None, file: Path) -> bool:
     """Tell whether a record's file of decisions should be there, and is not."""
-    return not os.path.exists(file) and bool(record.named_files or stored_settings(record.config).works.decisions)
+    return not os.path.exists(file) and bool(record.named_files or named)
 
 
 def are_stored(record: Record, decisions: Sequence[Decision]) -> bool:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ncdtree.analysis.works.candidates import DOUBTFUL
-from ncdtree.arrays import Flags, Ints, distinct_values
+from ncdtree.arrays import Flags, Ints, categories, distinct_values
 from ncdtree.questions.works.reasons import Reasons
 from ncdtree.render.template import PageData
 from ncdtree.result.record import Record
@@ -75,7 +75,7 @@ class Works:
         self._record = record
         self._works = revised[1] if revised else record.found_works
         self._pairs: _Pairs = revised[0]._pairs if revised else _Pairs(record, self._works)
-        self._group: Ints = revised[0]._group if revised else _group_numbers(record.groups)
+        self._group: Ints = revised[0]._group if revised else categories(record.groups)[1]
         self._reasons = Reasons(record, self._works.advice)
         self._sizes = np.bincount(self._works.work)
         self._kept = np.bincount(self._works.work, self._works.advice.keep).astype(int)
@@ -191,8 +191,3 @@ class Works:
             "groups": list(dict.fromkeys(filter(None, map(self._record.groups.__getitem__, items)))),
             "distance": least_sure[0]["distance"] if least_sure else None,
         }
-
-
-def _group_numbers(groups: list[str]) -> Ints:
-    numbers = {group: number for number, group in enumerate(dict.fromkeys(groups))}
-    return np.fromiter(map(numbers.__getitem__, groups), np.int64)
