@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numba
 from numba.core import event
 from numba.core.runtime import rtsys
+from numba.extending import register_jitable
 
 from ncdtree.kernel_cache import KernelFiles, cache_folder
 
@@ -60,18 +61,18 @@ def vector_kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that kernels call."""
-    return cast(Function, numba.njit(**_ALWAYS)(function))
+    """Compile a function into the kernels that call it. Python runs it as it is written, which saves compiling."""
+    return cast(Function, register_jitable(**_ALWAYS)(function))
 
 
 def vector_helper(function: Function) -> Function:
     """Compile a tight helper whose arithmetic may be reordered."""
-    return cast(Function, numba.njit(**_ALWAYS, _nrt=False, **_VECTOR_MATH)(function))
+    return cast(Function, register_jitable(**_ALWAYS, _nrt=False, **_VECTOR_MATH)(function))
 
 
 def tight_helper(function: Function) -> Function:
     """Compile a helper that is called in an inner loop. It may not allocate, and so counts no references."""
-    return cast(Function, numba.njit(**_ALWAYS, _nrt=False, forceinline=True)(function))
+    return cast(Function, register_jitable(**_ALWAYS, _nrt=False, forceinline=True)(function))
 
 
 class WarmUp(NamedTuple):
