@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ncdtree.encodings.chords import ChordedPiece, Chords, Sounding, clip, doublings, rotated
+from ncdtree.encodings.chords import ChordedPiece, Chords, Sounding, rotated
 from ncdtree.formats.notes import Notes
 
 _FOLD, _TOGETHER = 251, 8
@@ -39,6 +39,16 @@ def _sounding(chords, pulse):
         heard = set(notes.pitch[is_held | (chords.chord == number)].tolist())
         rows.append((len(heard), min(heard), max(heard), sum({1 << pitch % 12 for pitch in heard})))
     return Sounding(*np.array(rows).T)
+
+
+def clip(values, limit):
+    """Clip values to ±limit, and count them from 0."""
+    return np.minimum(np.maximum(values, -limit), limit) + limit
+
+
+def doublings(ratios, steps, low, high):
+    """Round ratios to `steps` a doubling, hold them between two such steps, and count them from 0."""
+    return np.asarray(np.clip(np.round(np.log2(ratios) * steps), low, high) - low, np.int64)
 
 
 def _within(part, steps):

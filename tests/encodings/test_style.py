@@ -11,7 +11,7 @@ from ncdtree.formats.midi import MIDI
 from ncdtree.formats.notes import Notes, Piece
 from ncdtree.tree.topology import from_edges
 from tests import make
-from tests.encodings import plain_style
+from tests.encodings import plain_style, plain_traits
 from tests.running import run_here
 
 PARTS = [make.tune(1, chord=(0, 3, 7)), make.tune(2)]
@@ -117,9 +117,11 @@ def assert_as_the_plain_version(piece):
     plain = plain_style.score_of(piece)
     np.testing.assert_equal(score_of(piece), plain)
     assert kernels.views(piece) == tuple(view(plain).astype(np.uint8).tobytes() for view in plain_style.VIEWS)
+    views, traits = kernels.STYLE.with_traits(piece, score_of(piece))
+    assert traits == plain_traits.traits_of(piece, plain, views).tobytes()
 
 
-def test_the_kernels_give_the_chords_and_the_views_of_the_plain_version():
+def test_the_kernels_give_the_chords_the_views_and_the_traits_of_the_plain_version():
     assert tuple(view.__name__ for view in plain_style.VIEWS) == VIEWS
     rng = np.random.default_rng(0)
     for _ in range(200):

@@ -129,15 +129,5 @@ def _hear(pitches: Ints, end: Ints, chord: Ints, onset: Ints, pulse: float, soun
         heard_until[pitch] = at
 
 
-def clip(values: Ints, limit: int) -> Ints:
-    """Clip values to ±limit, and count them from 0."""
-    return np.minimum(np.maximum(values, -limit), limit) + limit
-
-
-def doublings(ratios: np.ndarray, steps: int, low: int, high: int) -> Ints:
-    """Round ratios to `steps` a doubling, hold them between two such steps, and count them from 0."""
-    return np.asarray(np.clip(np.round(np.log2(ratios) * steps), low, high) - low, np.int64)
-
-
 def rotated(classes: Ints, key: Ints | int) -> Ints:
     return (classes >> key | classes << 12 - key) & CLASSES
