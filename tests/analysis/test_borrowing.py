@@ -65,6 +65,23 @@ def test_two_notes_have_one_seed_just_if_their_next_steps_and_turns_are_alike():
     assert len(pairs) == len(dict(pairs)) == len(set(tunes.seed)) > 500 and dict(pairs)[None] == NO_SEED
 
 
+@pytest.mark.parametrize("lengths", [(1,), (4, 5, 6), (7, 2, 300, 5)])
+def test_the_seeds_are_the_numbers_that_results_store(lengths):
+    piece = MIDI.read(make.midi(*(make.tune(length, range(-9, 10), length) for length in lengths)))
+    tunes = Side(piece).tunes
+
+    def plain(note):
+        notes = [k for k in range(note, min(note + 6, len(tunes.line))) if tunes.line[k] == tunes.line[note]]
+        if len(notes) < 5:
+            return NO_SEED
+        steps = np.append(np.diff(tunes.pitch[notes]) % 12, 12)[:5]
+        waits = np.diff(tunes.time[notes])
+        turns = [(b > 2**0.5 * a) + 2 * (a > 2**0.5 * b) for a, b in itertools.pairwise(waits) if len(notes) == 6]
+        return np.ravel_multi_index([*steps, *(turns or [0] * 4)], (12, 12, 12, 12, 13, 3, 3, 3, 3))
+
+    assert tunes.seed.tolist() == list(map(plain, range(sum(lengths))))
+
+
 def test_the_index_lists_each_seeds_holders_however_it_is_cut(monkeypatch):
     monkeypatch.setattr(seed_index, "BLOCK", 16)
     monkeypatch.setattr(indexing, "_BLOCKS_OF_A_RUN", 0)

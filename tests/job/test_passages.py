@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 
 import ncdtree
+from ncdtree.analysis.borrowing import indexing
 from ncdtree.errors import InputError, Stopped
 from ncdtree.examples.variations import as_midi, cut, medley
 from ncdtree.job.stages import index, passages
+from ncdtree.result import seed_index
 from ncdtree.store.read import read_record
 from tests import make, sounds
 from tests.running import RecordedLog, on_ranks, patched, run_here
@@ -71,6 +73,29 @@ def test_a_stopped_stage_repeats_no_item(job, tmp_path, monkeypatch, stage, name
     assert 0 < sum(done) < 12
     assert_same_index(run_here(job, *keys), read_record(tmp_path / "unbroken.h5"))
     assert sum(done) == (13 if stage is index else 12)
+
+
+@pytest.mark.parametrize("update", [False, True], ids=["new", "update"])
+def test_a_stopped_merge_holds_each_entry_about_once_and_goes_on(job, tmp_path, monkeypatch, update):
+    monkeypatch.setattr(seed_index, "BLOCK", 16)
+    monkeypatch.setattr(indexing, "_BLOCKS_A_RANGE", 10)
+    monkeypatch.setattr(indexing, "_BLOCKS_OF_A_RUN", 0)
+    monkeypatch.setattr(index, "ITEMS_A_RUN", 5)
+    run_here(job, f"output={tmp_path / 'unbroken.h5'}")
+    unbroken = read_record(tmp_path / "unbroken.h5")
+    if update:
+        later = shutil.move(tmp_path / "music/s6.mid", tmp_path)
+        run_here(job)
+        shutil.move(later, tmp_path / "music")
+    done = []
+    monkeypatch.setattr(index, "merged", lambda task: done.append(task) or indexing.merged(task))
+    with pytest.raises(Stopped):
+        run_here(job, update=update, stop=lambda: "TERM" if len(done) > 4 else None)
+    *rests, so_far = read_record(tmp_path / "out" / ("result.h5.update" if update else "result.h5")).index_runs
+    last = so_far.blocks.entries()[-1]
+    assert len(so_far.blocks.first) > 20 and last < unbroken.index.first[-1]
+    assert all(np.count_nonzero(rest.blocks.entries() <= last) <= 16 for rest in rests)
+    assert_same_index(run_here(job, update=update), unbroken)
 
 
 @pytest.mark.parametrize("keys", [(), (SPARSE,)], ids=["dense", "sparse"])

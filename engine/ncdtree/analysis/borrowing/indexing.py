@@ -8,7 +8,7 @@ import numpy as np
 
 from ncdtree.analysis.borrowing.code import Counts
 from ncdtree.analysis.borrowing.seeds import distinct_seeds
-from ncdtree.arrays import Ints
+from ncdtree.arrays import Ints, distinct_values
 from ncdtree.formats.packed_notes import pieces_in
 from ncdtree.result.seed_index import SEEDS, Blocks, entries_of
 
@@ -21,6 +21,14 @@ class Sorted(NamedTuple):
 
     blocks: Blocks
     places_now: Ints | None = None
+
+    def items(self, count: int) -> int:
+        """Return the number of its places, in an index of `count` items."""
+        return count if self.places_now is None else len(self.places_now)
+
+    def within(self, low: int, high: int, count: int) -> "Sorted":
+        """Return the part that may hold the seeds from one to before another."""
+        return self._replace(blocks=self.blocks.between(low * self.items(count), high * self.items(count)))
 
 
 class SeedRange(NamedTuple):
@@ -51,40 +59,31 @@ def run_of(notes: Sequence[bytes], places: Ints, count: int) -> Blocks:
 
 def borders_of(runs: Sequence[Sorted], count: int) -> list[int]:
     """Cut the seeds into ranges that hold about equally many entries."""
-    firsts = np.sort(np.concatenate([run.blocks.first // _items_of(run, count) for run in runs]))
+    firsts = np.sort(np.concatenate([run.blocks.first // run.items(count) for run in runs]))
     step = max(_BLOCKS_A_RANGE, _BLOCKS_OF_A_RUN * len(runs))
     return list(np.unique([0, *firsts[step::step], SEEDS]).tolist())
 
 
 def ranges_of(runs: Sequence[Sorted], borders: Sequence[int], count: int) -> Iterator[SeedRange]:
     """Yield those ranges."""
-
-    def parts(low: int, high: int) -> Iterator[Sorted]:
-        for run in runs:
-            step = _items_of(run, count)
-            yield run._replace(blocks=run.blocks.between(low * step, high * step))
-
-    return (SeedRange(low, high, list(parts(low, high)), count) for low, high in pairwise(borders))
-
-
-def _items_of(run: Sorted, count: int) -> int:
-    return count if run.places_now is None else len(run.places_now)
+    for low, high in pairwise(borders):
+        yield SeedRange(low, high, [run.within(low, high, count) for run in runs], count)
 
 
 def merged(task: SeedRange) -> Merged:
-    """Merge one range."""
+    """Merge one range. After a stop, an entry may be in two runs."""
     count = task.items
     parts = []
     for run in task.runs:
         entries = run.blocks.entries()
-        before = _items_of(run, count)
+        before = run.items(count)
         entries = entries[slice(*entries.searchsorted([task.low * before, task.high * before]))]
         if run.places_now is not None:
             seeds = entries // before
             places = run.places_now[entries - seeds * before]
             entries = entries_of(seeds, places, count)[places != GONE]
         parts.append(entries)
-    entries = np.sort(np.concatenate(parts))
+    entries = distinct_values(np.concatenate(parts))
     seeds = entries // count
     sizes = np.bincount(entries - seeds * count, minlength=count).astype(np.int32)
     return Merged(Blocks.of(entries), sizes, Counts.of(seeds))

@@ -7,12 +7,13 @@ import numpy as np
 
 from ncdtree.arrays import Floats, Ints, distinct_values
 from ncdtree.encodings.lines import TrackLine, skyline
-from ncdtree.formats.notes import Notes, Piece
+from ncdtree.formats.notes import DEFAULT_TEMPO, Notes, Piece
 from ncdtree.formats.timing import ticks_per_quarter
-from ncdtree.jit import WarmUp
+from ncdtree.jit import WarmUp, kernel
 from ncdtree.result.seed_index import END, NO_SEED, RHYTHMS, STEPS
 
 FIGURE, FIGURES = 3, 12**3 * 3**2  # steps in a figure; the figures that there are
+_FOUR_STEPS = 12 ** (STEPS - 1)
 _LONGER = 2**0.5  # times the wait before, from which a wait counts as longer; it lies between 4:3 and 3:2
 
 
@@ -42,31 +43,33 @@ def tunes_of(piece: Piece, lines: list[TrackLine]) -> Tunes:
     ticks = np.concatenate([none, *(line.notes.start for line in lines)])
     pitch = np.concatenate([none, *(line.notes.pitch for line in lines)])
     line = np.repeat(np.arange(len(lines)), [len(line.notes.start) for line in lines])
-    return Tunes(ticks / ticks_per_quarter(piece), pitch, line, _seeds(ticks, pitch, line))
+    seeds = np.full(len(pitch), NO_SEED)
+    _find_seeds(ticks, pitch, line, seeds)
+    return Tunes(ticks / ticks_per_quarter(piece), pitch, line, seeds)
 
 
-def _seeds(ticks: Ints, pitch: Ints, line: Ints) -> Ints:
+@kernel
+def _find_seeds(ticks: Ints, pitch: Ints, line: Ints, seeds: Ints) -> None:
     """Five intervals within the octave, and whether each wait but the first is shorter, the same or longer.
 
     The last five notes of a line make a seed too, which lacks its last step, so that any five notes can be looked up.
     """
-    count = len(pitch)
-    beyond = np.full(STEPS, -1)
-    line = np.append(line, beyond)
-    steps = np.diff(np.append(pitch, beyond)) % 12
-    turns = _turns(np.diff(np.append(ticks, beyond)))
-    is_last = line[STEPS:] != line[:count]
-    intervals = np.zeros(count, np.int64)
-    rhythm = np.zeros(count, np.int64)
-    for step in range(STEPS - 1):
-        intervals = 12 * intervals + steps[step:][:count]
-        rhythm = 3 * rhythm + turns[step:][:count]
-    intervals = (END + 1) * intervals + np.where(is_last, END, steps[STEPS - 1 :])
-    seeds = RHYTHMS * intervals + np.where(is_last, 0, rhythm)
-    return np.where(line[STEPS - 1 : -1] == line[:count], seeds, NO_SEED)
+    intervals = 0  # of the last four steps
+    rhythm = 0
+    for note in range(1, len(pitch)):
+        step = (pitch[note] - pitch[note - 1]) % 12
+        wait = ticks[note] - ticks[note - 1]
+        before = ticks[note - 1] - ticks[max(note - 2, 0)]
+        rhythm = (3 * rhythm + (wait > _LONGER * before) + 2 * (before > _LONGER * wait)) % RHYTHMS
+        if note >= STEPS and line[note - STEPS] == line[note]:
+            seeds[note - STEPS] = RHYTHMS * ((END + 1) * intervals + step) + rhythm
+        intervals = (12 * intervals + step) % _FOUR_STEPS
+        first = note - STEPS + 1
+        if first >= 0 and line[first] == line[note]:  # until the line goes on
+            seeds[first] = RHYTHMS * ((END + 1) * intervals + END)
 
 
-def _turns(waits: Ints | Floats) -> Ints:
+def _turns(waits: Floats) -> Ints:
     """Return 1 where a wait is longer than the one before, and 2 where it is shorter."""
     return np.asarray((waits[1:] > _LONGER * waits[:-1]) + 2 * (waits[:-1] > _LONGER * waits[1:]))
 
@@ -85,5 +88,9 @@ def distinct_seeds(pieces: Iterable[Piece]) -> Ints:
     return distinct_values(seeds[seeds != NO_SEED])
 
 
-_ONE = np.ones(1, np.int64)
-LINES_WARM_UP = WarmUp(lambda: skyline(Notes(_ONE, _ONE, _ONE, _ONE, np.zeros(1, bool))), 1)
+def _warm_up() -> None:
+    one = np.ones(1, np.int64)
+    distinct_seeds([Piece([Notes(one, one, one, one, np.zeros(1, bool))], 1, None, {0: DEFAULT_TEMPO}, [])])
+
+
+SEEDS_WARM_UP = WarmUp(_warm_up, 1)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncdtree.analysis.borrowing.seeds import LINES_WARM_UP
+from ncdtree.analysis.borrowing.seeds import SEEDS_WARM_UP
 from ncdtree.analysis.works.candidates import ALL, DOUBTFUL
 from ncdtree.analysis.works.note_holding import Copy, holding
 from ncdtree.analysis.works.performances import Order, are_one_score
@@ -171,4 +171,4 @@ def _look_at_a_scale() -> None:
     holding(Copy(piece), Copy(piece))
 
 
-CLOSER_LOOK_WARM_UPS = [WarmUp(_look_at_a_scale, 4), LINES_WARM_UP]
+CLOSER_LOOK_WARM_UPS = [WarmUp(_look_at_a_scale, 4), SEEDS_WARM_UP]

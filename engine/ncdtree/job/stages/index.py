@@ -1,7 +1,8 @@
 """The index of passages, if the result keeps notes.
 
 The ranks sort the seeds of some items each, and merge those runs range by range. The runs are saved as they come.
-In an update, the old index is one more run, so only the new items are unpacked.
+In an update, the old index is one more run, so only the new items are unpacked. What is merged leaves the runs, so that
+no entry is held twice.
 """
 
 from collections import defaultdict
@@ -11,14 +12,14 @@ import numpy as np
 
 from ncdtree.analysis.borrowing.code import Counts
 from ncdtree.analysis.borrowing.indexing import GONE, Merged, SeedRange, Sorted, borders_of, merged, ranges_of, run_of
-from ncdtree.analysis.borrowing.seeds import LINES_WARM_UP
+from ncdtree.analysis.borrowing.seeds import SEEDS_WARM_UP
 from ncdtree.arrays import Ints
 from ncdtree.errors import NcdtreeError
 from ncdtree.job.context import Run
 from ncdtree.job.stages.compiling import compile_kernels
 from ncdtree.parallel.pool import share_out
 from ncdtree.result.record import Record
-from ncdtree.result.seed_index import Blocks, IndexRun, SeedIndex, items_by_place
+from ncdtree.result.seed_index import SEEDS, Blocks, IndexRun, SeedIndex, items_by_place
 
 ITEMS_A_RUN, _MOST_RUNS = 256, 250  # each range of the merge unpacks a block of every run
 _STAGE = "index"
@@ -36,7 +37,7 @@ def build_index(run: Run) -> None:
     count = team.on_root(lambda: len(run.record.labels) * (run.settings.keeps_items and lacks_index(run.record)))
     if not count:
         return
-    compile_kernels(run, "the index", [LINES_WARM_UP])
+    compile_kernels(run, "the index", [SEEDS_WARM_UP])
     old = team.for_root(lambda: _old_runs(run)) or []
     _sort_runs(run, count, old)
     whole = _merge(run, count, old)
@@ -102,22 +103,31 @@ def _sort_runs(run: Run, count: int, old: Sequence[Sorted]) -> None:
     run.halt_if_asked()
 
 
-def _merge(run: Run, count: int, old: Sequence[Sorted]) -> Merged | None:
-    """Return all ranges of the index as one, on rank 0."""
-    runs = [*old, *(Sorted(each.blocks) for each in run.record.index_runs)] if run.team.is_root else []
+def _merge(run: Run, count: int, runs: list[Sorted]) -> Merged | None:
+    """Return all ranges of the index as one, on rank 0. `runs` has any old index, and is used up."""
+    saved = run.record.index_runs if run.team.is_root else []
+    runs[:0] = (Sorted(each.blocks) for each in saved)
     borders = borders_of(runs, count) if runs else []
-    blocks = dict[int, Blocks]()
+    waiting = dict[int, Blocks]()  # for a range before them
+    done = list[Blocks]()
     sums = list[Ints]()
 
     def collect(task: SeedRange, part: Merged) -> None:
-        blocks[task.low] = part.blocks
+        waiting[task.low] = part.blocks
+        while borders[len(done)] in waiting:
+            done.append(waiting.pop(borders[len(done)]))
+        runs[:] = (each.within(borders[len(done)], SEEDS, count) for each in runs)
+        saved[:] = (IndexRun(each.items, rest.blocks) for each, rest in zip(saved, runs, strict=False))
         tables = [part.sizes.astype(np.int64), *part.counts]
         sums[:] = map(np.add, sums, tables) if sums else tables
-        run.log.progress(_STAGE, _OF_RUNS + _OF_MERGING * len(blocks) / (len(borders) - 1), "merging")
+        run.log.progress(_STAGE, _OF_RUNS + _OF_MERGING * len(done) / (len(borders) - 1), "merging")
 
     share_out(run.team, lambda: ranges_of(runs, borders, count), merged, collect, run.busy(_STAGE))
+    blocks = Blocks.joined(done)
+    if done:  # should the job stop now, it is one more run
+        saved.append(IndexRun(np.empty(0, np.int64), blocks))
     run.halt_if_asked()
-    return Merged(Blocks.joined([blocks[low] for low in sorted(blocks)]), sums[0], Counts(*sums[1:])) if sums else None
+    return Merged(blocks, sums[0], Counts(*sums[1:])) if sums else None
 
 
 def _index_of(record: Record, whole: Merged) -> SeedIndex:
