@@ -1,7 +1,8 @@
 """The chains of a sparse job. Each has a copy of the exchanged tree, and moves its own share of the subtrees there.
 
 At the exchange, rank 0 tries again the subtrees that moved in any chain, on one tree, since one chain's move may have
-spoilt another's. The chains' own work is in `ncdtree.search.graph`.
+spoilt another's. It takes the chains in order, each as soon as it is done, while the other ranks run the later ones.
+The chains' own work is in `ncdtree.search.graph`.
 """
 
 from collections import Counter
@@ -21,6 +22,7 @@ from ncdtree.job.context import Run
 from ncdtree.job.stages.search.budget import LEAST_CHAINS
 from ncdtree.job.stages.search.chains import Chains, RoundPlan
 from ncdtree.parallel.pool import share_out
+from ncdtree.parallel.team import Team
 from ncdtree.result.sparse import SparseDistances
 from ncdtree.result.tree import BestTree
 from ncdtree.search.chain import stream
@@ -34,6 +36,32 @@ from ncdtree.tree.score import Scored
 
 _ITEMS_A_CHAIN, _PATIENCE = 8_192, 2
 _NEGLIGIBLE_PART = 0.005  # of what the focus score lacks of 1
+
+
+class _Exchange:
+    """Rank 0's tree, on which the moves of all chains are tried again."""
+
+    def __init__(self, mover: SubtreeMover, team: Team) -> None:
+        self.moved = dict[int, Ints]()  # the nodes of each chain that is done, and not yet taken in
+        self._mover = mover
+        self._team = team
+        self._turn = 0
+
+    def take_in_turn(self) -> None:
+        """Take in the chains up to the first that is not done."""
+        while self._turn in self.moved:
+            self._take(self._turn)
+
+    def finish(self) -> Ints:
+        """Take in the rest, and return the tree. Once time is up, a round ends with the moves that it has found."""
+        for chain in sorted(self.moved):
+            self._take(chain)
+        return self._mover.joins()
+
+    def _take(self, chain: int) -> None:
+        team = self._team
+        self._mover.sweep(self.moved.pop(chain), lambda: team.stopping() and bool(team.stop_reason))
+        self._turn = chain + 1
 
 
 class GraphChains(Chains):
@@ -81,30 +109,31 @@ class GraphChains(Chains):
         tree = plan.best
         assert tree
         queue = nodes_to_move(tree.joins, stream(self._settings.seed, 0, plan.number), self._is_new)
-        moved = [np.empty(0, int)]
+        exchange = _Exchange(SubtreeMover(self._graph, tree), team) if team.is_root else None
         examined = Counter[int]()
 
         def run_chain(chain: int) -> tuple[Ints, int]:
+            if exchange:
+                exchange.take_in_turn()
             mover = SubtreeMover(self._graph, tree)
-            places = np.arange(chain, len(queue), plan.chains)
-            return places[mover.sweep(queue[places], team.stopping)], mover.priced
+            nodes = queue[chain :: plan.chains].copy()
+            return nodes[mover.sweep(nodes, team.stopping)], mover.priced
 
         def collect(chain: int, outcome: tuple[Ints, int]) -> None:
-            moved.append(outcome[0])
+            assert exchange
+            exchange.moved[chain] = outcome[0]
             examined[chain] = outcome[1]
             share = self.progress.share_done(self.budget(self._settings, self.progress, self._graph.items))
             details = [self.scores_in_words(), f"{len(examined)} of {plan.chains} chains"]
             run.log.progress("search", min(share, 0.99), ", ".join(filter(None, details)))
 
         share_out(team, lambda: range(plan.chains), run_chain, collect, run.busy("search"), ahead=1)
-        if any(team.gather(team.stop_reason)) or not team.is_root:
+        if any(team.gather(team.stop_reason)) or not exchange:
             return False
-        mover = SubtreeMover(self._graph, tree)
-        # Once time is up, the round ends with the moves that it has found.
-        mover.sweep(queue[np.sort(np.concatenate(moved))], lambda: team.stopping() and bool(team.stop_reason))
+        joins = exchange.finish()
         if team.stop_reason:
             return False
-        self._write_round(scored_on(self._graph, mover.joins()), examined)
+        self._write_round(scored_on(self._graph, joins), examined)
         return True
 
     def put_into_record(self) -> None:
