@@ -13,7 +13,7 @@ import pytest
 import zstandard
 
 from ncdtree.disk import archives, compressed
-from ncdtree.disk.paths import is_folder, names_in, read_file, reading_order
+from ncdtree.disk.paths import entries_in, is_folder, read_file, reading_order
 from ncdtree.errors import InputError
 from tests.running import command
 
@@ -50,7 +50,7 @@ def test_a_compressed_file(suffix):
 @pytest.mark.parametrize("suffix", ARCHIVES)
 def test_an_archive_is_a_folder(tmp_path, suffix):
     (path := tmp_path / f"x.{suffix}").write_bytes(archive_of(FILES, suffix))
-    assert names_in(path) == ["c.mid", "top"] and is_folder(path / "top/Dvořák")
+    assert entries_in(path) == {"c.mid": False, "top": True} and is_folder(path / "top/Dvořák")
     assert {name: read_file(path / name, 9_999) for name in reversed(FILES)} == FILES
     assert sorted(FILES, key=lambda name: reading_order(path / name)) == list(FILES)
     for name, cause in {"top/a.mid": "4,995 bytes, and the limit is 99", "gone": "no such file"}.items():
@@ -70,7 +70,7 @@ def test_an_archive_that_is_cut_short_is_never_silently_so(tmp_path, suffix):
     for length in (0, 512, 5_632) if suffix == "tar" else (0, len(whole) // 2, len(whole) - 5):
         (path := tmp_path / f"{length}.{suffix}").write_bytes(whole[:length])
         with pytest.raises(InputError, match="damaged"):
-            names_in(path)
+            entries_in(path)
 
 
 @pytest.mark.parametrize("suffix", ["zip", "tar"])
@@ -91,7 +91,7 @@ def test_links_lead_only_to_other_members(tmp_path):
             entry = tarfile.TarInfo(name)
             entry.type, entry.linkname = kind, target
             archive.addfile(entry)
-    assert names_in(tmp_path / "x.tar") == ["a", "b"] and read_file(tmp_path / "x.tar/b", 9) == b"secret"
+    assert list(entries_in(tmp_path / "x.tar")) == ["a", "b"] and read_file(tmp_path / "x.tar/b", 9) == b"secret"
 
 
 @pytest.mark.parametrize("suffix", ["zip", "tar.gz"])
@@ -100,10 +100,10 @@ def test_limits_on_members_and_size(tmp_path, monkeypatch, suffix):
         (tmp_path / f"{name}.{suffix}").write_bytes(archive_of(FILES, suffix))
     monkeypatch.setattr(archives, "MAX_MEMBERS", 2)
     with pytest.raises(InputError, match="more than 2 members"):
-        names_in(tmp_path / f"a.{suffix}")
+        entries_in(tmp_path / f"a.{suffix}")
     monkeypatch.setattr(archives, "most_in_an_archive", lambda size: 4_000)
     with pytest.raises(InputError, match="unpacks to more than 4 kB"):
-        names_in(tmp_path / f"b.{suffix}")
+        entries_in(tmp_path / f"b.{suffix}")
 
 
 def test_files_that_unpack_to_a_terabyte_are_refused_in_little_memory(tmp_path):

@@ -166,12 +166,15 @@ def _inverse_temperature(scores: Floats, truth: Ints, work: Ints) -> float:
     scores, truth = scores[works[truth] > 1], truth[works[truth] > 1]  # a group's only work cannot be got right
     if not len(truth):
         return 1.0
+    below_best = (scores - scores.max(axis=1, keepdims=True)).astype(np.float32)
     doubt = 1 / (len(truth) + 2)
-    aim = (1 - doubt) * scores[np.arange(len(truth)), truth].sum() + doubt * scores.mean(axis=1).sum()
+    aim = (1 - doubt) * below_best[np.arange(len(truth)), truth].sum() + doubt * below_best.mean(axis=1).sum()
     low, high = 0.1, 100.0
     for _ in range(12):
         middle = (low * high) ** 0.5
-        low, high = (middle, high) if (_softmax(middle * scores) * scores).sum() < aim else (low, middle)
+        odds = np.exp(middle * below_best)
+        expected = (np.vecdot(odds, below_best) / odds.sum(axis=1)).sum()
+        low, high = (middle, high) if expected < aim else (low, middle)
     return low
 
 

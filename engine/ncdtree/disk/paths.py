@@ -106,14 +106,18 @@ def is_folder(path: Path) -> bool:
     return False
 
 
-def names_in(folder: Path) -> list[str]:
-    """Return what a folder or an archive holds, by name."""
+def entries_in(folder: Path) -> dict[str, bool]:
+    """Return the names in a folder or an archive, in order, and tell the folders among them."""
     if place := inside(folder / "any"):
-        return sorted(opened(place.archive).folders.get(place.parts[:-1], ()))
+        folders = opened(place.archive).folders
+        own = place.parts[:-1]
+        return {name: (*own, name) in folders for name in sorted(folders.get(own, ()))}
     try:
-        return sorted(entry.name for entry in folder.iterdir())
+        with os.scandir(folder) as entries:  # which knows the kind of each, but for a link, with no look at the disk
+            found = {each.name: os.path.isdir(each) if each.is_symlink() else each.is_dir() for each in entries}
     except OSError as error:
         raise InputError(f"cannot be read: {reason(error)}") from error
+    return dict(sorted(found.items()))
 
 
 def size_of(path: Path) -> int:

@@ -48,8 +48,11 @@ def find_sources(
     for file in taken:
         members[file.parent if unit == "folder" else file].append(file)
     labels = unique_labels(list(members), keep_suffix=unit == "folder", unpacked=not takes_any_file(kinds.formats))
+    one_of_each_folder = {path.parts[:-1]: path for path in members}
+    groups = {folder: group_of(path) for folder, path in one_of_each_folder.items()}
     sources = [
-        Source(label, group_of(path), path, tuple(members[path])) for path, label in zip(members, labels, strict=True)
+        Source(label, groups[path.parts[:-1]], path, tuple(own))
+        for (path, own), label in zip(members.items(), labels, strict=True)
     ]
     sources = _records(sources, kinds.formats) if found.unit == "record" else sources
     found.sources = sorted(sources, key=lambda source: (source.group, source.label))

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from ncdtree.disk.paths import exists, inside, is_archive, is_folder, is_hidden, is_litter, names_in
+from ncdtree.disk.paths import entries_in, exists, inside, is_archive, is_folder, is_hidden, is_litter
 from ncdtree.errors import InputError
 from ncdtree.inputs.kinds import Kinds
 from ncdtree.inputs.sources import Found
@@ -33,7 +33,7 @@ def _named(folder: Path, pattern: str, kinds: Kinds) -> list[str]:
         return []
     else:
         try:
-            names = fnmatch.filter(names_in(folder), pattern)
+            names = fnmatch.filter(entries_in(folder), pattern)
         except InputError:
             return [pattern]  # reading it will say why
     if is_hidden(pattern):  # it asks for such names
@@ -57,18 +57,19 @@ def _folders(top: Path, walked: set[str], found: Found, kinds: Kinds) -> Iterato
             continue
         walked.add(real)
         try:
-            names = names_in(folder)
+            entries = entries_in(folder)
         except InputError as error:
             found.unreadable[printable(folder)] = str(error)
             continue
         files = []
-        for name in names:
+        for name, is_a_folder in entries.items():
+            entry = folder / name
             if kinds.hides(name):
                 found.passed_over["hidden"] += 1
-                found.hidden += [] if is_litter(name) else [folder / name]
+                found.hidden += [] if is_litter(name) else [entry]
             elif kinds.waits_for_update(name):
                 found.passed_over["that only --update takes in"] += 1
-            elif is_folder(entry := folder / name):  # false, not an error, for a link to itself
+            elif is_a_folder:
                 pending.insert(0 if os.path.islink(entry) else len(pending), entry)
             else:
                 files.append(entry)

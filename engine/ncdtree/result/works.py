@@ -157,8 +157,10 @@ def with_found(works: Sequence[str] | None, found: Ints) -> list[str]:
 
 def work_numbers(works: Sequence[str] | None, n: int) -> Ints:
     """Return a number for each item, which those of one work share."""
+    if not works:
+        return np.arange(n)
     first: dict[str | int, int] = {}
-    names = map(_plain, works or [""] * n)
+    names = map(_plain, works)
     return np.array([first.setdefault(name or item, item) for item, name in enumerate(names)])
 
 

@@ -128,11 +128,12 @@ def _explain_the_kept(advice: Advice, work: Ints, sides: _Sides, rank: Ints) -> 
     advice.why[is_open] = Why.OWN_MUSIC
     advice.other[is_open] = best[is_open]
     is_telling = is_open[sides.item] & advice.keep[sides.other]
-    for side in np.flatnonzero(is_telling)[np.lexsort((sides.held[is_telling], sides.fit[is_telling] > 0))].tolist():
-        fit = sides.fit[side]
-        why = Why.OWN_MUSIC if fit == Fit.NONE else Why.PADDED_THERE if fit == Fit.PADDED else Why.HELD_BY_WORSE
-        advice.why[sides.item[side]] = why
-        advice.other[sides.item[side]] = sides.other[side]
+    telling = np.flatnonzero(is_telling)[np.lexsort((sides.held[is_telling], sides.fit[is_telling] > 0))][::-1]
+    items, most = np.unique(sides.item[telling], return_index=True)
+    fit = sides.fit[telling[most]]
+    reasons = Why.OWN_MUSIC, Why.PADDED_THERE
+    advice.why[items] = np.select([fit == Fit.NONE, fit == Fit.PADDED], reasons, Why.HELD_BY_WORSE)
+    advice.other[items] = sides.other[telling[most]]
     is_best = is_open & (best == np.arange(len(work)))
     advice.why[is_best] = Why.BEST
     advice.other[is_best] = best[is_best]
