@@ -172,6 +172,21 @@ def test_all_of_a_joined_padded_or_unclosed_file_is_read(capfd):
     assert 30 < seconds < 40 and "cut off" in warning and not capfd.readouterr().err
 
 
+@pytest.mark.parametrize("suffix", ["wav", "rf64", "aiff"])
+def test_joined_files_that_each_state_their_end_are_read_whole(suffix):
+    first = as_file(sound(0), RATE, suffix)
+    second = as_file(np.outer(sound(1, rate=22_050), [1, 0.5]), 22_050, suffix, "PCM_24")
+    assert seconds_of(first + second + first) == (72, [])
+    whole = as_file(np.concatenate([sound(0), sound(1)]), RATE, suffix)
+    assert distance(CHROMA.encode(first + second), CHROMA.encode(whole)) < 0.1
+
+
+def test_a_wav_file_may_run_on_beyond_its_stated_end_with_sound_or_with_a_tag():
+    wav, shorter = (as_file(sound(0)[:stop], RATE, "wav") for stop in (None, 8 * RATE))
+    assert CHROMA.encode(shorter[:44] + wav[44:]).views == CHROMA.encode(wav).views
+    assert seconds_of(wav + b"ID3\3\0\0\0\x10\0\0" + bytes(1 << 18)) == (24, [])
+
+
 def test_a_part_at_another_rate_keeps_its_pitch():
     first, second = (as_file(sound(0, rate=rate, bars=6), rate, "mp3") for rate in (RATE, 44_100))
     assert distance(CHROMA.encode(first + second), CHROMA.encode(first + first)) < 0.1

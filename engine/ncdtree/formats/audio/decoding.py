@@ -4,7 +4,6 @@ FFmpeg gets an open file with no name, and may use no protocol. So the content a
 that is named like a recording makes it open nothing else.
 """
 
-import io
 from collections.abc import Callable, Iterator
 from itertools import groupby
 from types import SimpleNamespace
@@ -15,16 +14,13 @@ import numpy as np
 
 from ncdtree.arrays import Floats
 from ncdtree.errors import InputError
+from ncdtree.formats.audio.ends import ends_early, is_tag, next_link, runs_on
 from ncdtree.words import clock
 
 _BLOCK_SECONDS, _MOST_IN_A_BLOCK = 4, 1 << 21  # the second in samples of all channels
 _RATES = range(1_000, 800_001)
 _MISSING = 0.2  # seconds; less may be an encoder's padding
-_TAGS = (b"TAG", b"APETAGEX", b"LYRICS", b"ID3")  # which lie between the frames of files that were joined
 _MAY_STATE_NO_LENGTH = ("mp3", "aac", "ac3", "eac3", "dts", "amr", "mpeg", "ogg")
-_UNSTATED = 0x7FFF_F000  # a program that writes WAV to a pipe states a size of this or more
-_LONGEST_PAGE, _LAST_PAGE = 65_307, 4  # of Ogg: bytes; the flag
-_FIRST_PAGE = b"OggS\0\2"
 _OPTIONS = {
     "protocol_whitelist": "none",
     "max_probe_packets": "1",  # to search more of a WAV file for a hidden codec takes longer than to decode a clip
@@ -37,8 +33,9 @@ class Sound:
     """The main stream of sound in a file. Its blocks can be gone through once, and then the rest is known."""
 
     def __init__(self, file: IO[bytes]) -> None:
-        self._is_cut = _ends_early(file)
+        self._is_cut = ends_early(file)
         self._file = file
+        self._options = _OPTIONS | {"ignore_length": str(int(runs_on(file)))}
         self._open(0)
         self.rate: int = self._stream.sample_rate
         if self.rate not in _RATES:
@@ -56,7 +53,7 @@ class Sound:
         file = self._file
         file.seek(0)
         nameless = SimpleNamespace(read=file.read, seek=_refusing_softly(file), tell=file.tell)
-        options = _OPTIONS | {"skip_initial_bytes": str(start)}
+        options = self._options | {"skip_initial_bytes": str(start)}
         try:
             self._container = av.open(nameless, "r", container_options=options, metadata_errors="surrogateescape")
         except av.FFmpegError as error:
@@ -93,14 +90,16 @@ class Sound:
 
     def _frames(self) -> Iterator[av.AudioFrame]:
         while True:
+            has_failed = False
             try:
                 with self._container:
                     yield from self._decoded()
-                return
             except (av.FFmpegError, IndexError):  # the second if a stream appears that the header did not name
-                if not self._opens_next_link():
-                    self._note_damage()
-                    return
+                has_failed = True
+            if not self._opens_next_link():
+                break
+        if has_failed:
+            self._note_damage()
 
     def _decoded(self) -> Iterator[av.AudioFrame]:
         """A packet that cannot be decoded is passed over."""
@@ -113,9 +112,8 @@ class Sound:
             try:
                 frames = packet.decode()
             except av.FFmpegError:
-                content = bytes(packet).lstrip(b"\0")
-                has_padding = not content
-                if content and not content.startswith(_TAGS):
+                has_padding = not any(bytes(packet))
+                if not (has_padding or is_tag(bytes(packet))):
                     self._note_damage()
                 continue
             for frame in frames:
@@ -125,13 +123,12 @@ class Sound:
                 yield frame
 
     def _opens_next_link(self) -> bool:
-        """FFmpeg stops where joined Ogg files change their rate, channels or codec, so it is begun again there."""
-        self._file.seek(self._reached + 1)
-        distance = self._file.read(3 * _LONGEST_PAGE).find(_FIRST_PAGE)
-        if distance < 0:
+        """FFmpeg stops between joined WAV or AIFF files, and Ogg files that differ in kind. So it is begun again."""
+        start = next_link(self._file, self._reached)
+        if start is None:
             return False
         try:
-            self._open(self._reached + 1 + distance)
+            self._open(start)
         except InputError:
             return False
         self._stated_seconds = 0.0  # which FFmpeg took from the last link, at the rate of the first
@@ -187,18 +184,3 @@ def _refusing_softly(file: IO[bytes]) -> Callable[[int, int], int]:
             return -1
 
     return seek
-
-
-def _ends_early(file: IO[bytes]) -> bool | None:
-    """FFmpeg takes the length of WAV and Ogg files from what is there, so only their own ends tell. None for others."""
-    size = file.seek(0, io.SEEK_END)
-    file.seek(0)
-    head = file.read(8)
-    if head.startswith(b"RIFF"):
-        return size < int.from_bytes(head[4:], "little") < _UNSTATED
-    if not head.startswith(b"OggS"):
-        return None
-    file.seek(max(0, size - _LONGEST_PAGE))
-    page = file.read().rpartition(b"OggS\0")[2]
-    lengths = page[22:][: page[21]] if len(page) > 21 else b""
-    return len(page) < 22 + len(lengths) + sum(lengths) or not page[0] & _LAST_PAGE
