@@ -43,6 +43,16 @@ def test_a_single_word_comes_back_too(encoding):
     assert [decoded(word.encode(encoding)) for word in ["", *WORDS[:8]]] == ["", *WORDS[:8]]
 
 
+@pytest.mark.parametrize(
+    ("declared", "name"), [("windows-1250", "Dvořák"), ("ISO-8859-2", "Dvořák"), ("Shift_JIS", "さくら")]
+)
+@pytest.mark.parametrize("frame", ['<?xml version="1.0" encoding="{}"?>\n<a>{}</a>', "%%abc-charset {}\nX:1\nT:{}\n"])
+def test_a_score_is_in_the_code_page_that_it_declares_unless_it_was_saved_again(frame, declared, name):
+    written = frame.format(declared, name)
+    assert [decoded(written.encode(encoding)) for encoding in (declared, "utf-8", "utf-16")] == [written] * 3
+    assert decoded(frame.format("UTF-8", "Fauré").encode("cp1252")) == frame.format("UTF-8", "Fauré")
+
+
 def test_any_bytes_are_some_text():
     rng = np.random.default_rng(0)
     assert all(

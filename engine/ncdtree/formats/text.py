@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import io
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, cast
@@ -27,12 +28,19 @@ _NOT_TEXT = {
 }
 _ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 _GUESSED = "cp1252"
+_DECLARED = re.compile(  # by XML or ABC. Files that declare Unicode or Latin-1 are often saved otherwise.
+    rb"""(?:<\?xml[^>]*encoding=["']|abc-charset +)"""
+    rb"((?:windows-|cp)125[0-8]|iso-8859-(?:[2-9]|1[013-6])|koi8-[ru]|shift[-_]jis|euc-(?:jp|kr)|gbk|gb2312|big5)\b",
+    re.IGNORECASE,
+)
 _SAMPLE = 8 << 20  # bytes, by which the encoding of a longer file is told
 
 
 def decoded(data: bytes) -> str:
-    """Return a file's text."""
-    return data.decode(_encoding_of(data), "replace")
+    """Return a file's text. A code page that it declares holds, unless it has been saved again as Unicode."""
+    encoding = _encoding_of(data)
+    declared = _DECLARED.search(data) if encoding == _GUESSED else None
+    return data.decode(declared[1].decode() if declared else encoding, "replace")
 
 
 def _encoding_of(data: bytes) -> str:
