@@ -144,6 +144,8 @@ def test_a_column_of_mostly_numbers_is_cut_into_even_steps():
         ("15 Mar 94", "no century"),
         ("94", "no century"),
         ("7e8", "is no year"),
+        ("0000", "is no date"),
+        ("0000-00-00", "is no date"),
     ],
 )
 def test_no_entry_is_read_as_an_absurd_year(entry, cause):

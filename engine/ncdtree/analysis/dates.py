@@ -20,6 +20,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 _DECIMAL_COMMA, _THOUSANDS = re.compile(r"-?\d+,(\d\d?|\d{4,})"), re.compile(r"-?\d{1,3}(,\d{3})+(\.\d+|,\d{3})")
 _DOUBT = re.compile(r"\b(circa|ca?|about|around|before|after|between|fl|um|vers)(?![a-z])\.?|^\?-|[~?<>\[\]()年]")
 _UNSURE_DIGITS = re.compile(r"\[?([12]\d\d?)(?:[?xu_]{1,2}|-{1,2}\??)]?")  # 175? and 17--, as libraries write them
+_UNKNOWN = re.compile(r"0000([-/]00){0,2}( 00:00:00)?|00[./]00[./]0000")  # as databases and tags write it
 _COMPACT = re.compile(r"(1\d|20)\d\d(0[1-9]|1[0-2])[0-3]\d")
 _DECADE = re.compile(r"(\d{2,3}0)'?s")
 # The month and the day after a year, as ISO and kern write them. They may be of any calendar.
@@ -50,6 +51,8 @@ def as_year(text: str) -> float:
 
 def _read(text: str) -> float:
     text = unicodedata.normalize("NFKC", text).lower().strip()
+    if _UNKNOWN.fullmatch(text):
+        raise NoDate(_NO_DATE)
     if found := _UNSURE_DIGITS.fullmatch(text):
         return (int(found[1].ljust(4, "0")) + int(found[1].ljust(4, "9"))) / 2
     text = _DOUBT.sub("", text).strip()
