@@ -95,6 +95,9 @@ def test_a_search_that_is_short_is_widened_and_one_that_stays_so_warns(job, made
     assert found[0] + 0.1 < found[1] and narrow.distances.recall.share == pytest.approx(found[0], abs=0.1)
     assert any("more distance.candidates than 10, or all, find more" in warning for warning in narrow.warnings)
     assert narrow.labels[narrow.distances.lists.item[narrow.labels.index("copy"), 0]] == "8"  # by the works' link
+    next((job.parent / "music").rglob("copy.*")).unlink()
+    updated = run_here(job, update=True)
+    assert any("more distance.candidates than 10" in warning for warning in updated.warnings)
 
 
 def test_a_large_job_chooses_candidates_unless_it_asks_for_all_pairs(job, monkeypatch):

@@ -69,6 +69,8 @@ def keep_nearest(run: Run, how: PairMeasure) -> None:
         known.neighbours = merged(known.lists, lists, record.update.origin)
         record.pairs.reused = math.comb(known.count - len(open_items), 2) * len(record.views)
     known.of_landmarks = known.of_landmarks._replace(mean_distance=record.scalings[DISTANCES].mean_distance)
+    if known.recall:
+        _tell_of(run, known.recall, known.lists, is_new=open_items is None)
     for warning in known.warnings():
         run.warn(warning)
 
@@ -106,15 +108,17 @@ def _has_sketches(tasks: Tasks) -> bool:
 
 
 def _recall(tasks: Tasks, lists: NeighbourLists, candidates: int) -> Recall | None:
-    """Measure it on the finished lists, and tell of it."""
+    """Measure it on the finished lists."""
     rows = exact_rows(tasks, scaling_of(tasks).landmarks)
+    share = rows.share_found(partial(is_listed, lists.item), min(NEAREST, lists.item.shape[1]))
+    return None if math.isnan(share) else Recall(share, len(rows.items), candidates)
+
+
+def _tell_of(run: Run, recall: Recall, lists: NeighbourLists, is_new: bool) -> None:
+    """An update keeps most of the lists, and so their recall and its warning."""
     count = min(NEAREST, lists.item.shape[1])
-    share = rows.share_found(partial(is_listed, lists.item), count)
-    if math.isnan(share):
-        return None
-    found = f"{share:.1%} of the {count} nearest were found, in a sample of {len(rows.items)} items"
-    if share < _ENOUGH:
-        tasks.run.warn(f"only {found}; more distance.candidates than {candidates}, or all, find more")
-    else:
-        tasks.run.log.line(f"recall: {found}, with {candidates} candidates")
-    return Recall(share, len(rows.items), candidates)
+    found = f"{recall.share:.1%} of the {count} nearest were found, in a sample of {recall.rows} items"
+    if recall.share < _ENOUGH:
+        run.warn(f"only {found}; more distance.candidates than {recall.candidates}, or all, find more")
+    elif is_new:
+        run.log.line(f"recall: {found}, with {recall.candidates} candidates")
