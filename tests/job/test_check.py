@@ -1,10 +1,13 @@
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from ncdtree.config.load import load_job
-from ncdtree.job.check import sample
+from ncdtree.encodings.style import STYLE
+from ncdtree.job.check import sample, sparse
+from ncdtree.job.check.sample import InputSample
 from ncdtree.result import record
 from ncdtree.store import disk_use
 from tests import make
@@ -91,3 +94,18 @@ def test_more_ranks_shorten_the_estimate(cli, music_job):
     )
     assert one["seconds_on_ranks"] == pytest.approx(sum(one["seconds"].values()))
     assert four["ranks"] == 4 and four["seconds_on_ranks"] < sum(four["seconds"].values()) / 2
+
+
+def test_the_time_of_a_pair_is_that_in_a_tile_however_few_items_were_read(tmp_path, monkeypatch):
+    """The clock counts the columns, since a column's time hardly depends on its rows."""
+    job = load_job(make.job(tmp_path, {"paths": ".", "encoding": "style"}, distance={"neighbours": 30}), [])
+    items = [STYLE.encode(make.midi(make.tune(seed))).with_sizes(job.compressors()) for seed in range(60)]
+    columns = []
+    monkeypatch.setattr(sparse.Rows, "keys", lambda _, some, *scales: columns.append(len(some)))
+    monkeypatch.setattr(sparse, "time", SimpleNamespace(monotonic=lambda: sum(columns)))
+    few, more = (
+        sparse.sparse_costs(job, InputSample(50_000, count, False, 0, record=True, items=items[:count]), True)
+        for count in (4, 60)
+    )
+    assert few["neighbours"].shared == pytest.approx(more["neighbours"].shared, rel=0.05)
+    assert few["neighbours"].shared < 50_000**2 / 2 / 1_000

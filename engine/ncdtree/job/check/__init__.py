@@ -29,7 +29,7 @@ from ncdtree.words import counted, in_bytes, printable
 
 _WORTH_A_RANK = 5.0  # seconds of work; less is eaten by starting the rank
 _MOST_RANKS = 1_024
-_WORKS_A_BYTE, _INDEX_A_BYTE, _PASSAGES_A_BYTE = 6e-7, 2e-7, 8e-6  # seconds
+_WORKS_A_BYTE, _INDEX_A_BYTE, _PASSAGES_A_BYTE = 8e-7, 1.3e-7, 8e-6  # seconds
 _Times = tuple[dict[str, float], int, float]  # each stage's seconds on one core; the ranks; the seconds on those
 
 

@@ -25,7 +25,7 @@ from ncdtree.limits import MIN_ITEMS
 from ncdtree.result.record import Record
 from ncdtree.store.matrix_input import read_ready, rough_count, rough_line_count
 
-_READ_UNTIL, _READ_AT_LEAST = 12.0, 3.0  # seconds from the start; and after compiling, should that take longer
+_READ_UNTIL, _READ_AT_LEAST = 12.0, 3.0  # seconds from the start; and after listing and compiling, if later
 _COMPRESSED_WHOLE = 2 << 20  # bytes; of a longer item, this much stands for the rest
 _WITH_INDEX = 1.25  # times the bytes of the notes
 _FIRST_BATCH = 64  # items
@@ -77,7 +77,6 @@ def _of_files(run: Run, job: Job, found: Found, started: float) -> InputSample:
     encoding = job.encoding().without_traits() if job.distance.neighbours else job.encoding()
     compressors = job.compressors()
     warm_up_kernels(reading_warm_ups(job, encoding) + distance_warm_ups(job), lambda: False)
-    deadline = max(started + _READ_UNTIL, time.monotonic() + _READ_AT_LEAST)
     sources = found.sources
     items = dict[int, EncodedItem]()
     order = np.random.default_rng(0).permutation(len(sources)).tolist()
@@ -85,6 +84,7 @@ def _of_files(run: Run, job: Job, found: Found, started: float) -> InputSample:
     batch = {number: (place // _FIRST_BATCH).bit_length() for place, number in enumerate(order)}
     order.sort(key=lambda number: (batch[number], reading_order(sources[number].files[0])))
     order.sort(key=lambda number: all(map(is_there, sources[number].files)))  # missing files are always seen
+    deadline = max(started + _READ_UNTIL, time.monotonic() + _READ_AT_LEAST)
     usable = 0
     seconds = 0.0
     whole = True
