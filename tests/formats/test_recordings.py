@@ -184,7 +184,8 @@ def test_joined_files_that_each_state_their_end_are_read_whole(suffix):
 def test_a_wav_file_may_run_on_beyond_its_stated_end_with_sound_or_with_a_tag():
     wav, shorter = (as_file(sound(0)[:stop], RATE, "wav") for stop in (None, 8 * RATE))
     assert CHROMA.encode(shorter[:44] + wav[44:]).views == CHROMA.encode(wav).views
-    assert seconds_of(wav + b"ID3\3\0\0\0\x10\0\0" + bytes(1 << 18)) == (24, [])
+    for tag in (b"ID3\3\0\0\0\x10\0\0", b"id3 \0\0\4\0"):
+        assert seconds_of(wav + tag + bytes(1 << 18)) == (24, [])
 
 
 def test_a_part_at_another_rate_keeps_its_pitch():

@@ -4,7 +4,7 @@ import io
 import re
 from typing import IO
 
-_TAGS = (b"TAG", b"APETAGEX", b"LYRICS", b"ID3")  # which lie between the frames of files that were joined
+_TAGS = (b"TAG", b"APETAGEX", b"LYRICS", b"ID3", b"id3 ", b"LIST")  # which may follow the sound, or lie within it
 _UNSTATED = 0x7FFF_F000  # a program that writes WAV to a pipe states a size of this or more
 _LONGEST_PAGE, _LAST_PAGE = 65_307, 4  # of Ogg: bytes; the flag
 _NEXT_LINK = re.compile(rb"OggS\x00\x02|(RIFF|RF64)....WAVE|FORM....AIF[FC]", re.DOTALL)  # of files that were joined
