@@ -1,15 +1,16 @@
 """Lines of single notes, out of polyphonic music. No rule here heeds the tempo or the key."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ncdtree.arrays import Ints
 from ncdtree.formats.notes import Notes, Piece
-from ncdtree.jit import kernel
+from ncdtree.jit import kernel, tight_helper
 
 _TOGETHER = 8  # notes that begin within 1/8 of the shorter one are a chord
 _FOR_SINGLE_NOTES, _FOR_REPEATED_NOTES, _FOR_RHYTHM = 6, 4, 3  # points, if all of a track's notes have that mark
+_LONGER = 2**0.5  # times the wait before, from which a wait counts as longer; it lies between 4:3 and 3:2
 _A_POINT = 24  # semitones of height
 _BASS_FROM = 5  # semitones below the middle track; from there down, height counts five times
 
@@ -66,6 +67,12 @@ def _uncovered(start: Ints, end: Ints, pitch: Ints, chosen: Ints) -> int:
         chosen[count] = note
         count += pitch[last] <= pitch[note] + 4 or 5 * (end[last] - start[note]) <= shorter
     return count
+
+
+@tight_helper
+def turn(wait: Any, before: Any) -> Any:
+    """Return 1 for a wait that is longer than the one before, 2 for a shorter, and else 0. It takes arrays too."""
+    return (wait > _LONGER * before) + 2 * (before > _LONGER * wait)
 
 
 def melody_of(piece: Piece) -> Notes:

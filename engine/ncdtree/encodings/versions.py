@@ -25,7 +25,7 @@ from ncdtree.distance.rare_phrases import (
 )
 from ncdtree.encodings.encoding import Encoding, Learning
 from ncdtree.encodings.item import EncodedItem
-from ncdtree.encodings.lines import in_time
+from ncdtree.encodings.lines import in_time, turn
 from ncdtree.formats.notes import Notes, Piece
 from ncdtree.formats.table import MUSIC
 from ncdtree.jit import kernel, tight_helper
@@ -33,7 +33,6 @@ from ncdtree.jit import kernel, tight_helper
 # Each kind of phrase: its intervals, whether repeated notes are merged into one, and whether it holds the rhythm.
 KINDS = ((5, True, True), (5, False, True), (7, True, False))
 _TOGETHER = 0.4  # of the pulse, within which the notes of a chord begin; it lies between a third and a half
-_LONGER = 2**0.5  # times the wait before, from which a wait counts as longer; it lies between 4:3 and 3:2
 _COVERED_FROM = 5  # semitones beneath a held note
 _LONGEST_WAITS = 0.95  # the quantile above which waits are rests, and count no more
 _ODD = 0x9E3779B97F4A7C15
@@ -185,7 +184,7 @@ def _phrases(onsets: Ints, pitches: Ints, begin: int, length: int) -> Ints:
         for note in range(2, signed(notes)):
             wait = times[note] - times[note - 1]
             before = times[note - 1] - times[note - 2]
-            turns[note] = has_rhythm * ((wait > _LONGER * before) + 2 * (before > _LONGER * wait))
+            turns[note] = has_rhythm * turn(wait, before)
         section = 0
         for first in range(signed(notes) - intervals):
             state = _mixed(unsigned(kind + 1 << 8), steps[first + 1])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ncdtree.arrays import Floats, Ints, distinct_values
-from ncdtree.encodings.lines import TrackLine, skyline
+from ncdtree.encodings.lines import TrackLine, skyline, turn
 from ncdtree.formats.notes import DEFAULT_TEMPO, Notes, Piece
 from ncdtree.formats.timing import ticks_per_quarter
 from ncdtree.jit import WarmUp, kernel
@@ -14,7 +14,6 @@ from ncdtree.result.seed_index import END, NO_SEED, RHYTHMS, STEPS
 
 FIGURE, FIGURES = 3, 12**3 * 3**2  # steps in a figure; the figures that there are
 _FOUR_STEPS = 12 ** (STEPS - 1)
-_LONGER = 2**0.5  # times the wait before, from which a wait counts as longer; it lies between 4:3 and 3:2
 
 
 class Tunes(NamedTuple):
@@ -60,7 +59,7 @@ def _find_seeds(ticks: Ints, pitch: Ints, line: Ints, seeds: Ints) -> None:
         step = (pitch[note] - pitch[note - 1]) % 12
         wait = ticks[note] - ticks[note - 1]
         before = ticks[note - 1] - ticks[max(note - 2, 0)]
-        rhythm = (3 * rhythm + (wait > _LONGER * before) + 2 * (before > _LONGER * wait)) % RHYTHMS
+        rhythm = (3 * rhythm + turn(wait, before)) % RHYTHMS
         if note >= STEPS and line[note - STEPS] == line[note]:
             seeds[note - STEPS] = RHYTHMS * ((END + 1) * intervals + step) + rhythm
         intervals = (12 * intervals + step) % _FOUR_STEPS
@@ -69,15 +68,11 @@ def _find_seeds(ticks: Ints, pitch: Ints, line: Ints, seeds: Ints) -> None:
             seeds[first] = RHYTHMS * ((END + 1) * intervals + END)
 
 
-def _turns(waits: Floats) -> Ints:
-    """Return 1 where a wait is longer than the one before, and 2 where it is shorter."""
-    return np.asarray((waits[1:] > _LONGER * waits[:-1]) + 2 * (waits[:-1] > _LONGER * waits[1:]))
-
-
 def figures_of(tunes: Tunes) -> Ints:
     """Return a number for the last three steps before each note, with their rhythm."""
     steps = np.diff(tunes.pitch, prepend=np.zeros(FIGURE, np.int64)) % 12
-    turns = _turns(np.diff(tunes.time, prepend=np.zeros(FIGURE)))
+    waits = np.diff(tunes.time, prepend=np.zeros(FIGURE))
+    turns = turn(waits[1:], waits[:-1])
     intervals = (12 * steps[:-2] + steps[1:-1]) * 12 + steps[2:]
     return np.asarray(9 * intervals + 3 * turns[:-1] + turns[1:])
 
