@@ -172,8 +172,7 @@ def _inverse_temperature(scores: Floats, truth: Ints, work: Ints) -> float:
     low, high = 0.1, 100.0
     for _ in range(12):
         middle = (low * high) ** 0.5
-        odds = np.exp(middle * below_best)
-        expected = (np.vecdot(odds, below_best) / odds.sum(axis=1)).sum()
+        expected = np.vecdot(_softmax(middle * below_best), below_best).sum()
         low, high = (middle, high) if expected < aim else (low, middle)
     return low
 
