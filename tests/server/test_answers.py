@@ -69,9 +69,13 @@ def test_a_second_click_hits_the_same_file_and_an_edit_by_hand_is_seen(browser, 
     file = result.with_suffix(".decisions.csv")
     with opened(browser, server.address, address="#tab=works&work=1") as page:
         first = page.locator("#files > li").first
+        current = page.locator("#work-list [aria-current]")
+        drawn_before = current.element_handle()
         first.get_by_role("button", name="Drop").dblclick()
         expect(first).to_contain_text("May go since the file of decisions")
         assert file.read_text().splitlines()[1:] == ["drop,1,"]
+        drawn_before.wait_for_element_state("hidden")
+        expect(current).to_be_attached()  # it is marked last, and until then the page takes no further decision
         page.keyboard.press("Enter")
         expect(first).to_contain_text("Stays")
         assert file.read_text().splitlines()[1:] == []
